@@ -1,0 +1,1 @@
+"""The physical world: it answers looks, applies moves and writes the trace."""

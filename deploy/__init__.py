@@ -1,0 +1,1 @@
+"""Launching swarms and campaigns, and showing what came of them."""

@@ -1,0 +1,47 @@
+"""The `torus-swarm` command: one module for each subcommand, each a thin layer over the API."""
+
+import importlib
+import sys
+
+import click
+
+from torus_swarm.errors import SwarmError
+
+COMMANDS = ("run", "verify", "replay", "stress", "report", "inspect", "agent")
+INTERRUPTED = 130
+
+
+class Commands(click.Group):
+    """Imports a subcommand only when it is used, which keeps start-up short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except SwarmError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(error.exit_status)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(INTERRUPTED)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="torus-swarm")
+def main() -> None:
+    """Anonymous, memoryless robot processes gather on a torus.
+
+    Exit status: 0 gathered or holds, 1 the algorithm failed, 2 bad input, 3 inconclusive.
+
+    \b
+    Example:
+      torus-swarm run --torus 5x6 --robots 8
+    """

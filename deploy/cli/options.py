@@ -1,0 +1,30 @@
+"""Options that several subcommands share."""
+
+from pathlib import Path
+
+import click
+
+torus = click.option("--torus", metavar="ROWSxCOLS", help="Size of the torus, as in 5x6.")
+start = click.option(
+    "--start", metavar="FILE", type=click.Path(path_type=Path), help="Read the start from a file."
+)
+seed = click.option("--seed", type=int, help="Seed of every random choice.")
+algorithm = click.option(
+    "--algorithm",
+    metavar="FILE.py:FUNCTION",
+    help="Use your own algorithm (or MODULE:FUNCTION) instead of the paper's protocol.",
+)
+out = click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Folder for what is written.  [default: a new one under runs/]",
+)
+force = click.option("--force", is_flag=True, help="Go on with what lies outside the theorem.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+cluster = click.option(
+    "--cluster", metavar="ADDRESS", help="Use the Dask scheduler there instead of local cores."
+)
+workers = click.option(
+    "--workers", type=click.IntRange(1, 1024), help="Local processes.  [default: one for each core]"
+)

@@ -1,0 +1,1 @@
+"""One robot: its process loop, its algorithm and the paper's protocol."""

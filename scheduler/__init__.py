@@ -1,0 +1,1 @@
+"""The adversary: it delays messages, injects faults, or tries every schedule."""

@@ -1,0 +1,24 @@
+"""Errors that are shown to the user as one message, with no traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SwarmError(Exception):
+    """The work could not be finished, through no fault of the algorithm."""
+
+    exit_status = 3
+
+
+class InputError(SwarmError, ValueError):
+    """What was asked for cannot be done as given. The message names the cause and the remedy."""
+
+    exit_status = 2
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest valid one."""
+    choices = sorted(valid)
+    nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Valid: {', '.join(choices) or 'none'}.")

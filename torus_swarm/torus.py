@@ -1,0 +1,75 @@
+"""The torus in the user's coordinates: (row, col), both from 0."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+
+from torus_swarm.errors import InputError
+
+Node = tuple[int, int]
+Step = tuple[int, int]
+
+MIN_SIDE = 3
+MAX_SIDE = 200
+
+
+def ring_distance(a: int, b: int, length: int) -> int:
+    """Hops between two places on a ring, the short way round."""
+    return min((a - b) % length, (b - a) % length)
+
+
+@dataclass(frozen=True, slots=True)
+class Torus:
+    """A grid whose rows and columns wrap around."""
+
+    rows: int
+    cols: int
+
+    def __post_init__(self) -> None:
+        if not all(MIN_SIDE <= side <= MAX_SIDE for side in (self.rows, self.cols)):
+            raise InputError(
+                f"A {self} torus is out of range. Give it sides from {MIN_SIDE} to {MAX_SIDE}"
+                " (the built-in protocol needs 5 or more)."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.rows}x{self.cols}"
+
+    @classmethod
+    def parse(cls, size: "TorusLike") -> "Torus":
+        """Read `5x6`, `5X6`, `5×6` or `(5, 6)`."""
+        if isinstance(size, Torus):
+            return size
+        text = "x".join(map(str, size)) if isinstance(size, tuple | list) else str(size)
+        match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
+        if not match:
+            raise InputError(f"{size!r} is not a torus size. Write rows x columns, as in 5x6.")
+        return cls(int(match[1]), int(match[2]))
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.cols
+
+    def nodes(self) -> list[Node]:
+        return list(product(range(self.rows), range(self.cols)))
+
+    def __contains__(self, node: Node) -> bool:
+        return 0 <= node[0] < self.rows and 0 <= node[1] < self.cols
+
+    def step(self, node: Node, step: Step) -> Node:
+        return (node[0] + step[0]) % self.rows, (node[1] + step[1]) % self.cols
+
+    def distance(self, a: Node, b: Node) -> int:
+        return ring_distance(a[0], b[0], self.rows) + ring_distance(a[1], b[1], self.cols)
+
+    def draw(self, robots: Iterable[Node]) -> str:
+        """The picture that a start file holds: `.` is empty and `#` is occupied."""
+        occupied = set(robots)
+        return "\n".join(
+            "".join("#" if (row, col) in occupied else "." for col in range(self.cols))
+            for row in range(self.rows)
+        )
+
+
+TorusLike = Torus | str | tuple[int, int]
