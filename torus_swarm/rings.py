@@ -12,7 +12,8 @@ from torus_swarm.view import Grid
 Rings = tuple[int, ...]
 """Bit `col` of entry `row` is set where (row, col) is occupied."""
 
-_CACHED_RINGS = 1 << 12
+# Every ring of a small torus fits, and a robot process stays small on a large one.
+_CACHED_RINGS = 1024
 
 
 class Chart(NamedTuple):

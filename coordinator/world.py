@@ -1,0 +1,201 @@
+"""The physical world, as a fold over events.
+
+The coordinator, the scheduler's copy, the auditor and the checker's counterexamples all step it.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from torus_swarm.events import Ended, Event, Failed, Faulted, Joined, Looked, Moved, Refused, Stayed
+from torus_swarm.start import Start
+from torus_swarm.torus import Node
+from torus_swarm.view import View, frames, view_at
+
+MODEL_BREAKING_FAULTS = frozenset({"crash", "byzantine", "misread", "displace"})
+
+
+class PhysicsError(Exception):
+    """An event that cannot happen in this world."""
+
+
+@dataclass(slots=True)
+class Body:
+    """One robot, as the world knows it."""
+
+    node: Node
+    incarnation: int = -1
+    """Which process is in charge of it; -1 until one has joined."""
+    seq: int = 0
+    """That process's last request that took effect. Its join is number 0."""
+    look: Looked | None = None
+    """The look that it has not answered yet."""
+    looked_at: int = -1
+    """The world's `version` at its last look."""
+
+
+class World:
+    def __init__(self, start: Start) -> None:
+        self.torus = start.torus
+        self.bodies = [Body(node) for node in start.robots]
+        self.grid = start.grid
+        self.heights = Counter(start.robots)
+        self.frames = frames(start.torus)
+        self.version = 0
+        """How often the positions have changed."""
+        self.settled: set[int] = set()
+        """Robots that have seen these very positions and stay."""
+        self.deciding: set[int] = set()
+        """Robots with an unanswered look: their move may be in flight."""
+        self.crashed: set[int] = set()
+        self.byzantine: set[int] = set()
+        self.joined = self.restarts = self.looks = self.moves = self.stale_moves = 0
+        self.faults: Counter[str] = Counter()
+        self.refused: Counter[str] = Counter()
+        self.faults_fired: set[int] = set()
+        self.last_note = (-1, -1)
+        self.first_look_at: float | None = None
+        self.now = 0.0
+        self.failure: Failed | None = None
+        self.end: Ended | None = None
+
+    @property
+    def positions(self) -> list[Node]:
+        return [body.node for body in self.bodies]
+
+    @property
+    def everyone_settled(self) -> bool:
+        return len(self.settled) + len(self.crashed) == len(self.bodies)
+
+    @property
+    def assumptions_broken(self) -> list[str]:
+        return sorted(MODEL_BREAKING_FAULTS & self.faults.keys())
+
+    @property
+    def survivors_met(self) -> bool:
+        faulty = self.crashed | self.byzantine
+        return (
+            len({body.node for robot, body in enumerate(self.bodies) if robot not in faulty}) == 1
+        )
+
+    def frame_of(self, look: Looked) -> int:
+        return self.frames[0] if look.frame is None else look.frame
+
+    def view(self, look: Looked) -> View:
+        """The snapshot for a look that is taken now."""
+        node, grid = self.bodies[look.robot].node, self.grid
+        if look.misread is not None:
+            grid = grid.copy()
+            grid[look.misread] ^= True
+        return view_at(grid, node, self.frame_of(look), self.heights[node] > 1)
+
+    def apply(self, event: Event) -> None:
+        """Change the world, or raise PhysicsError and leave it as it was."""
+        match event:
+            case Looked():
+                self._look(event)
+            case Moved():
+                self._move(event)
+            case Stayed():
+                self._stay(event)
+            case Joined():
+                self._join(event)
+            case Failed():
+                self._answer(event.robot)
+                self.failure = event
+            case Faulted():
+                self._fault(event)
+            case Refused():
+                self.refused[event.reason] += event.count
+                self.last_note = event.note or self.last_note
+            case Ended():
+                self.end = event
+        self.now = event.t
+
+    def _body(self, robot: int) -> Body:
+        if robot >= len(self.bodies):
+            raise PhysicsError(f"there is no robot {robot}")
+        return self.bodies[robot]
+
+    def _join(self, event: Joined) -> None:
+        body = self._body(event.robot)
+        if body.incarnation < 0:
+            self.joined += 1
+        else:
+            self.restarts += 1
+        body.incarnation, body.seq = event.incarnation, 0
+        self._forget(event.robot)
+
+    def _look(self, event: Looked) -> None:
+        body = self._body(event.robot)
+        if self.frame_of(event) not in self.frames:
+            raise PhysicsError(f"a {self.torus} torus has no frame {event.frame}")
+        if event.misread is not None:
+            self._check_node(event.misread)
+        body.look, body.looked_at = event, self.version
+        body.seq += 1
+        self.deciding.add(event.robot)
+        self.looks += 1
+        if self.first_look_at is None:
+            self.first_look_at = event.t
+
+    def _answer(self, robot: int) -> Looked:
+        body = self._body(robot)
+        look = body.look
+        if look is None:
+            raise PhysicsError(f"robot {robot} answers without having looked")
+        body.look = None
+        body.seq += 1
+        self.deciding.discard(robot)
+        return look
+
+    def _stay(self, event: Stayed) -> None:
+        look = self._answer(event.robot)
+        if self.bodies[event.robot].looked_at == self.version and look.misread is None:
+            self.settled.add(event.robot)
+
+    def _move(self, event: Moved) -> None:
+        body = self._body(event.robot)
+        if event.origin != body.node:
+            raise PhysicsError(f"robot {event.robot} is on {body.node}, not on {event.origin}")
+        if event.to not in self.torus or self.torus.distance(body.node, event.to) != 1:
+            raise PhysicsError(f"{event.to} is not one hop from {event.origin}")
+        self._answer(event.robot)
+        self.moves += 1
+        self.stale_moves += body.looked_at != self.version
+        self._put(body, event.to)
+
+    def _fault(self, event: Faulted) -> None:
+        if event.robot is not None:
+            body = self._body(event.robot)
+            if event.to is not None:
+                self._check_node(event.to)
+                self._put(body, event.to)
+            elif event.fault == "crash":
+                self.crashed.add(event.robot)
+                self._forget(event.robot)
+            elif event.fault == "byzantine":
+                self.byzantine.add(event.robot)
+        self.faults[event.fault] += 1
+        self.last_note = event.note or self.last_note
+        if event.index is not None:
+            self.faults_fired.add(event.index)
+
+    def _check_node(self, node: Node) -> None:
+        if node not in self.torus:
+            raise PhysicsError(f"{node} is off the {self.torus} torus")
+
+    def _forget(self, robot: int) -> None:
+        self.bodies[robot].look = None
+        self.deciding.discard(robot)
+        self.settled.discard(robot)
+
+    def _put(self, body: Body, node: Node) -> None:
+        self.heights[body.node] -= 1
+        if not self.heights[body.node]:
+            del self.heights[body.node]
+            self.grid[body.node] = False
+        body.node = node
+        self.heights[node] += 1
+        self.grid[node] = True
+        self.version += 1
+        self.settled.clear()

@@ -1,0 +1,50 @@
+"""Starting a fresh interpreter that talks to its parent over a pair of pipes."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+# numpy would otherwise start a thread pool in every process.
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_RUN_MAIN = """
+import importlib, sys
+sys.path.append(sys.argv[2])
+importlib.import_module(sys.argv[1]).main()
+"""
+
+
+def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[bytes]:
+    """Run the module's `main` in a session of its own, so that Ctrl-C reaches only the parent.
+
+    -P keeps the working folder off the path, where a user's file could shadow a library.
+    """
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD,
+        pass_fds=keep_fds,
+        start_new_session=True,
+    )
+
+
+def take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """In the child: move the pipes out of reach of users' `input` and `print`."""
+    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    return from_parent, to_parent
+
+
+def describe_exit(status: int) -> str:
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was killed by signal {-status} ({signal.strsignal(-status)})"
