@@ -1,0 +1,96 @@
+"""Reading text the way people save it. Every file that users write comes through here."""
+
+import codecs
+import csv
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from torus_swarm.errors import InputError
+
+MAX_FILE_BYTES = 1 << 20
+MAX_NESTING = 16
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−", '   """\'\'-', "\ufeff\u200b\x1a")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class TextFile:
+    def __init__(self, path: Path, what: str) -> None:
+        """`what` names the kind of file in messages."""
+        self.path = path
+        try:
+            with path.expanduser().open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(
+                f"Cannot read the {what} {path}: {error.strerror}. Check the path."
+            ) from None
+        if len(data) > MAX_FILE_BYTES:
+            raise self.error(f"it is over 1 MiB, too large for a {what}. Check the path.")
+        text = _decode(data).translate(_TYPOGRAPHY)
+        if data.startswith(b"PK\x03\x04") or re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            raise self.error("it is not a text file. Save it as plain text or CSV.")
+        self.text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
+
+    @property
+    def lines(self) -> list[Line]:
+        """All but the blank ones."""
+        numbered = enumerate(self.text.split("\n"), start=1)
+        return [Line(number, text) for number, text in numbered if text.strip()]
+
+    def error(self, problem: str, line: int | None = None, column: int | None = None) -> InputError:
+        where = (f", line {line}" if line else "") + (f", column {column}" if column else "")
+        return InputError(f"{self.path}{where}: {problem}")
+
+    def refuse_deep_nesting(self) -> None:
+        depth = 0
+        for bracket in re.finditer(r"[\[\]{}]", self.text):
+            depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+            if depth > MAX_NESTING:
+                raise self.error(
+                    f"brackets are nested more than {MAX_NESTING} deep. Check the file.",
+                    self.line_at(bracket.start()),
+                )
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def cells(self, line: Line) -> list[str]:
+        """Split at semicolons, commas or tabs, or failing those at spaces."""
+        text = line.text
+        separator = next((each for each in ";,\t" if each in text), None)
+        if separator is None:
+            return text.replace('"', " ").split()
+        try:
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise self.error(f"{error}. Check the file.", line.number) from None
+        return [cell.strip() for cell in cells]
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    # Mostly ASCII in UTF-16 with no mark: every other byte is zero.
+    for encoding, high_bytes in ("utf-16-le", data[1::2]), ("utf-16-be", data[::2]):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Code pages agree on ASCII. Beyond it come titles, the sign in 5×6, and paths, which
+        # are then not found and so are not misread in silence.
+        return data.decode("cp1252", errors="replace")
