@@ -19,7 +19,7 @@ TRACE_NAME = "trace.jsonl"
 COUNTEREXAMPLE_NAME = "counterexample.jsonl"
 MAX_LINE_BYTES = 1 << 20
 
-_encoder = msgspec.json.Encoder()
+encode_lines = msgspec.json.Encoder().encode_lines
 _event_decoder = msgspec.json.Decoder(Event)
 _KNOWN_EVENTS = {kind.__struct_config__.tag for kind in typing.get_args(Event)}
 
@@ -55,7 +55,7 @@ class TraceWriter:
         self._file.close()
 
     def write(self, lines: Iterable[Header | Event]) -> None:
-        data = _encoder.encode_lines(lines)
+        data = encode_lines(lines)
         try:
             while data:
                 data = data[self._file.write(data) :]

@@ -1,5 +1,6 @@
 """Loading and calling an algorithm, with a plain message for each way in which that can fail."""
 
+import hashlib
 import importlib
 import linecache
 import reprlib
@@ -12,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from torus_swarm import rings
 from torus_swarm.errors import InputError
 from torus_swarm.robot import protocol
 from torus_swarm.robot.source import BUILT_IN, Source
@@ -77,9 +79,26 @@ def _import(source: Source) -> ModuleType:
     return module
 
 
+def version_of(source: Source) -> str:
+    """A digest of the algorithm, of the modules beside it that it imports, and of the protocol.
+
+    Any algorithm may call the protocol. It raises InputError if the algorithm does not load.
+    """
+    load_code(source)
+    files = {Path(rings.__file__), *Path(protocol.__file__).parent.glob("*.py")}
+    for name, module in list(sys.modules.items()):
+        file, package = Path(getattr(module, "__file__", None) or ""), name.partition(".")[0]
+        if package != "torus_swarm" and file.is_file():
+            beside = Path(source.folder, package) in (file.with_suffix(""), *file.parents)
+            if beside or name == source.target:
+                files.add(file)
+    contents = sorted(file.read_bytes() for file in files)
+    return hashlib.sha256(repr((source.function, source.text, contents)).encode()).hexdigest()
+
+
 def load_algorithm(source: Source) -> Algorithm:
     """The algorithm as a function that returns a Move or raises AlgorithmError."""
-    function = protocol.decide if source == BUILT_IN else load_code(source)
+    function = load_code(source)
     time_limit = nullcontext() if source == BUILT_IN else _TimeLimit(SECONDS_TO_DECIDE)
 
     def checked(view: View) -> Move:

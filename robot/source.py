@@ -12,7 +12,7 @@ from torus_swarm.robot import protocol
 from torus_swarm.view import Algorithm
 
 MAX_SOURCE_BYTES = 512 * 1024
-SAVED_NAME = "algorithm.py"
+SAVED_NAME = "saved-algorithm.py"
 
 
 class Source(msgspec.Struct, frozen=True):
@@ -94,9 +94,3 @@ def _capture(function: Algorithm) -> Source:
     text = f"import base64\nimport pickle\n\ndecide = pickle.loads(base64.b64decode({payload!r}))\n"
     name = getattr(function, "__name__", type(function).__name__)
     return Source(f"<{name}>", "decide", text, str(Path.cwd()))
-
-
-def save_copy(source: Source, folder: Path) -> None:
-    """Keep the source beside a trace, so that it replays after the original is gone."""
-    if source.text is not None:
-        (folder / SAVED_NAME).write_text(source.text, encoding="utf-8")

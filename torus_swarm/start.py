@@ -106,10 +106,13 @@ def outside_theorem(start: Start) -> str | None:
         )
     if reason := size_outside_theorem(start.torus, len(start.robots)):
         return reason
+    if reason := why_not_rigid(start):
+        return f"The start is not rigid: {reason}. Move one robot to break the symmetry."
+    return None
+
+
+def why_not_rigid(start: Start) -> str | None:
     if pair := exchanged_pair(start.grid):
         symmetry, one, other = pair
-        return (
-            f"The start is not rigid: {symmetry} takes the robot on {one} to the robot on {other},"
-            " so the two see the same. Move one robot to break the symmetry."
-        )
+        return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
     return None

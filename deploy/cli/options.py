@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 torus = click.option("--torus", metavar="ROWSxCOLS", help="Size of the torus, as in 5x6.")
+robots = click.option("--robots", type=int, metavar="N", help="Number of robots.  [default: 8]")
 start = click.option(
     "--start", metavar="FILE", type=click.Path(path_type=Path), help="Read the start from a file."
 )
@@ -26,5 +27,5 @@ cluster = click.option(
     "--cluster", metavar="ADDRESS", help="Use the Dask scheduler there instead of local cores."
 )
 workers = click.option(
-    "--workers", type=click.IntRange(1, 1024), help="Local processes.  [default: one for each core]"
+    "--workers", type=click.IntRange(1, 1024), help="Jobs at a time.  [default: one for each core]"
 )

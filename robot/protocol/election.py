@@ -39,12 +39,12 @@ def elect_or_detour(
     board: Board,
     plan: Callable[[Board], Options],
     rules: tuple[Rule, Rule],
-    detour_rows: Iterable[int],
+    detours: Iterable[Hop],
     accept: Callable[[Board], bool] = can_go_on,
 ) -> list[Order]:
     """Elect a hop of the plan with an acceptable result, or else a detour that allows one.
 
-    A detour never lengthens the way and is followed by a hop of the plan, so it cannot repeat.
+    A detour ends the stage, or is followed by a hop of a plan that is no longer, so none repeats.
     """
 
     def acceptable(start: Board, options: Options) -> Iterator[Hop]:
@@ -52,6 +52,8 @@ def elect_or_detour(
 
     def clears_the_way(detour: Hop) -> bool:
         detoured = board.after(detour)
+        if classify(detoured).kind is not kind:
+            return accept(detoured)
         if not detoured.is_rigid:
             return False
         then = plan(detoured)
@@ -59,10 +61,10 @@ def elect_or_detour(
 
     if not board.is_rigid:
         return []
-    now = plan(board)
+    now, kind = plan(board), classify(board).kind
     rule, detour_rule = rules
     return elect(board, acceptable(board, now), rule) or elect(
-        board, filter(clears_the_way, board.slides(detour_rows)), detour_rule
+        board, filter(clears_the_way, detours), detour_rule
     )
 
 

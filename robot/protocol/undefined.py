@@ -10,11 +10,13 @@ from torus_swarm.robot.protocol.names import Kind, Rule
 def undefined(board: Board, layout: Layout) -> list[Order]:
     if board.count(1) == board.count(-1):
         rules = Rule.UNDEFINED_UNBALANCE, Rule.UNDEFINED_DETOUR
-        return elect_or_detour(board, _leave_a_side, rules, range(board.height))
+        return elect_or_detour(board, _leave_a_side, rules, board.slides(range(board.height)))
     column = _column_named_by_gamma(board, layout.side)
     if column is None:
         rules = Rule.UNDEFINED_BREAK_GAMMA, Rule.UNDEFINED_DETOUR
-        return elect_or_detour(board, _reshape_gamma, rules, (MAX, layout.side), _names_a_column)
+        return elect_or_detour(
+            board, _reshape_gamma, rules, _reshape_gamma(board).hops, _names_a_column
+        )
     return _gather(board, layout.side, column)
 
 

@@ -41,23 +41,23 @@ class Graph:
             return ()
         return self._targets[self._first_edge[state] : self._first_edge[state + 1]]
 
-    def path_from_a_start(self, state: int) -> list[int]:
+    def path_from_a_start(self, state: int) -> list[Key]:
         """A shortest one, because the first edge into a state is the one that discovered it."""
         path, targets = [state], np.asarray(self._targets)
         while path[-1] >= self.starts:
             edge = np.argmax(targets == path[-1])
             path.append(int(np.searchsorted(self._first_edge, edge, side="right")) - 1)
-        return path[::-1]
+        return [self.keys[state] for state in reversed(path)]
 
-    def path_within(self, component: set[int], source: int, goal: int) -> list[int]:
+    def path_within(self, component: set[int], source: int, goal: int) -> list[Key]:
         """A shortest path that stays in a strongly connected component, without `source`."""
-        paths: dict[int, list[int]] = {source: []}
+        paths: dict[int, list[Key]] = {source: []}
         queue = deque([source])
         while goal not in paths:
             state = queue.popleft()
             for target in self.successors(state):
                 if target in component and target not in paths:
-                    paths[target] = [*paths[state], target]
+                    paths[target] = [*paths[state], self.keys[target]]
                     queue.append(target)
         return paths[goal]
 

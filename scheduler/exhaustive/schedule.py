@@ -17,7 +17,7 @@ _SECONDS_AN_EVENT = 0.001
 _REASONS = {
     Verdict.STUCK: "Every robot stays, and they are on several nodes.",
     Verdict.SCATTERED: "A robot moves after all have gathered.",
-    Verdict.LIVELOCK: "The robots go round a cycle for ever, though each keeps being served.",
+    Verdict.LIVELOCK: "Every robot is served, yet the state recurs, up to symmetry, for ever.",
 }
 
 
@@ -35,21 +35,14 @@ def plan_schedule(
     walker: Walker, verdict: Verdict, first: Swarm, path: list[Stride], loop: list[Stride]
 ) -> Plan:
     """Each move gets the latest look that can explain it."""
-    swarms = [first, *(stride.swarm for stride in path + loop)]
+    # A look near the loop's end may serve a move of the next lap.
+    next_lap = walker.follow(loop[-1].swarm, (walker.key(s.swarm) for s in loop)) if loop else []
+    strides = path + loop + next_lap
+    offered = [walker.choices(swarm) for swarm in (first, *(stride.swarm for stride in strides))]
     rounds = [stride.moves for stride in path + loop]
-    offered = [walker.choices(swarm) for swarm in swarms]
-    moves = list(enumerate(rounds))
-    if loop:
-        # A look near the loop's end may serve a move of the next lap, in which robots that are
-        # alike have swapped parts.
-        heir = dict(zip(*map(_by_situation, (swarms[len(path)], swarms[-1])), strict=True))
-        for lap_time in range(len(path), len(rounds)):
-            moves.append((len(moves), {heir[r]: step for r, step in rounds[lap_time].items()}))
-            parts = sorted(heir, key=heir.__getitem__)
-            offered.append([offered[lap_time + 1][part] for part in parts])
     looks = defaultdict(list)
-    for time, steps in moves:
-        for robot, step in steps.items():
+    for time, stride in enumerate(strides):
+        for robot, step in stride.moves.items():
             looked = next(t for t in range(time, -1, -1) if offered[t][robot] & BIT_OF[step])
             if looked < len(rounds):
                 looks[looked].append((robot, step))
@@ -60,10 +53,6 @@ def plan_schedule(
             rests = next(t for t in range(len(path), len(rounds)) if offered[t][robot] & STAY)
             looks[rests].insert(0, (robot, (0, 0)))
     return Plan(verdict, dict(looks), rounds, len(path) if loop else None)
-
-
-def _by_situation(swarm: Swarm) -> list[int]:
-    return sorted(range(len(swarm)), key=swarm.__getitem__)
 
 
 def enact(algorithm: Source, start: Start, plan: Plan) -> list[Event]:

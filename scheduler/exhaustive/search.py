@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from torus_swarm.events import Event, Verdict
-from torus_swarm.rings import Rings, occupied_nodes
+from torus_swarm.rings import occupied_nodes
 from torus_swarm.scheduler.exhaustive.choices import Choices, choices_in
 from torus_swarm.scheduler.exhaustive.expansion import Problem, expand
 from torus_swarm.scheduler.exhaustive.graph import Graph
@@ -15,7 +15,7 @@ from torus_swarm.scheduler.exhaustive.schedule import enact, plan_schedule
 from torus_swarm.scheduler.exhaustive.states import Key, State, between_frames, decode
 from torus_swarm.scheduler.exhaustive.walks import Stride, Swarm, Walker
 from torus_swarm.start import Start
-from torus_swarm.torus import Node, Torus
+from torus_swarm.torus import Torus
 from torus_swarm.workers import Pool
 
 _SLICE_STATES = range(64, 4096)
@@ -28,10 +28,16 @@ class Limits:
     deadline: float | None = None
     """On the monotonic clock."""
 
+    def passed(self, states: int) -> str | None:
+        if states > self.states:
+            return f"There are more than {self.states:,} states. Raise --max-states."
+        if self.deadline is not None and time.monotonic() > self.deadline:
+            return "The time is up. Raise --timeout."
+        return None
+
 
 @dataclass(frozen=True)
 class Counterexample:
-    verdict: Verdict
     start: Start
     events: list[Event]
 
@@ -92,10 +98,8 @@ class Search:
                 self._refute(expansion.failure, graph.expanded)
             elif not expansion.degrees:
                 outcome.limit = "A round has too many outcomes. Use fewer robots, or --model async."
-            elif len(graph.keys) > limits.states:
-                outcome.limit = f"More than {limits.states:,} states. Raise --max-states."
-            elif limits.deadline is not None and time.monotonic() > limits.deadline:
-                outcome.limit = "The time is up. Raise --timeout."
+            elif graph.expanded < len(graph.keys):
+                outcome.limit = limits.passed(len(graph.keys))
             if outcome.counterexample or outcome.limit:
                 return
 
@@ -104,27 +108,20 @@ class Search:
         self.outcome.worst_case_moves = None if left else longest
         for component in self.graph.cyclic_components(left):
             _, first, path = self._walk_to(min(component))
-            if found := self.walker.fair_loop(path[-1].swarm if path else first, component):
-                self._refute(Verdict.LIVELOCK, min(component), *found)
+            if loop := self.walker.fair_loop(path[-1].swarm if path else first, component):
+                self._refute(Verdict.LIVELOCK, min(component), loop)
                 return
 
-    def _refute(
-        self,
-        verdict: Verdict,
-        state: int,
-        lead_in: Iterable[Stride] = (),
-        loop: Iterable[Stride] = (),
-    ) -> None:
+    def _refute(self, verdict: Verdict, state: int, loop: Iterable[Stride] = ()) -> None:
         start, first, path = self._walk_to(state)
         if verdict is Verdict.SCATTERED:
             path.append(next(self.walker.strides(path[-1].swarm if path else first)))
-        plan = plan_schedule(self.walker, verdict, first, [*path, *lead_in], list(loop))
+        plan = plan_schedule(self.walker, verdict, first, path, list(loop))
         events = self.pool.call(enact, self.problem.algorithm, start, plan)
-        self.outcome.counterexample = Counterexample(verdict, start, events)
+        self.outcome.counterexample = Counterexample(start, events)
 
     def _walk_to(self, state: int) -> tuple[Start, Swarm, list[Stride]]:
-        origin, *path = self.graph.path_from_a_start(state)
-        key = self.graph.keys[origin]
+        key, *path = self.graph.path_from_a_start(state)
         nodes = occupied_nodes(decode(key, self.problem.torus).rings)
         start = self.as_given.get(key) or Start(
             self.torus, tuple(sorted(between_frames(self.torus, node) for node in nodes))
@@ -134,5 +131,4 @@ class Search:
 
     def _choices(self, state: State) -> Choices:
         """Users' code runs in the pool only, where it can be timed and cannot disturb us."""
-        configuration: tuple[Rings, frozenset[Node]] = state.rings, frozenset(state.towers)
-        return self._evaluate(*configuration)
+        return self._evaluate(state.rings, frozenset(state.towers))

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from torus_swarm.rings import Rings, occupied_nodes, rings_of, standard_form
+from torus_swarm.start import Start
 from torus_swarm.torus import Node, Step, Torus
 
 Key = bytes
@@ -64,6 +65,12 @@ def wide(torus: Torus) -> Torus:
 def between_frames(torus: Torus, pair: Node) -> Node:
     """A node or step of the user's torus in the checker's coordinates, and back."""
     return pair if torus.rows <= torus.cols else (pair[1], pair[0])
+
+
+def key_of_start(start: Start) -> Key:
+    torus = wide(start.torus)
+    robots = [(between_frames(start.torus, node), 0) for node in start.robots]
+    return encode(State.of(torus, robots), torus.cols)
 
 
 def encode(state: State, width: int) -> Key:

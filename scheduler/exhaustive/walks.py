@@ -1,7 +1,7 @@
 """Following the graph with named robots, which fairness and counterexamples both need."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from torus_swarm.scheduler.exhaustive.choices import Choices
@@ -50,34 +50,16 @@ class Walker:
                 moves[robot], after[robot] = step, (self.torus.step(group[0], step), 0)
             yield Stride(moves, tuple(after))
 
-    def follow(self, swarm: Swarm, path: Sequence[int]) -> list[Stride]:
+    def follow(self, swarm: Swarm, keys: Iterable[Key]) -> list[Stride]:
         """Steps that lead through these states."""
         strides = []
-        for state in path:
-            key = self.graph.keys[state]
+        for key in keys:
             strides.append(next(s for s in self.strides(swarm) if self.key(s.swarm) == key))
             swarm = strides[-1].swarm
         return strides
 
-    def fair_loop(
-        self, swarm: Swarm, component: set[int]
-    ) -> tuple[list[Stride], list[Stride]] | None:
-        """A lead-in and a loop in which every robot moves or may stay, if the component has one.
-
-        A tour ends on a symmetric copy of its beginning, so tours repeat until a copy recurs.
-        """
-        strides: list[Stride] = []
-        seen: dict[Swarm, int] = {}
-        while (anonymous := tuple(sorted(swarm))) not in seen:
-            seen[anonymous] = len(strides)
-            tour = self._fair_tour(swarm, component)
-            if tour is None:
-                return None
-            strides += tour
-            swarm = strides[-1].swarm
-        return strides[: seen[anonymous]], strides[seen[anonymous] :]
-
-    def _fair_tour(self, swarm: Swarm, component: set[int]) -> list[Stride] | None:
+    def fair_loop(self, swarm: Swarm, component: set[int]) -> list[Stride] | None:
+        """A way back to a symmetric copy of `swarm` on which every robot moves or may stay."""
         home = self.graph.numbers[self.key(swarm)]
         tour: list[Stride] = []
         for robot in range(len(swarm)):

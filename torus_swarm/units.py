@@ -1,0 +1,63 @@
+"""Durations, and the `NAME:key=value,…` form in which adversaries and faults are given."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from torus_swarm.errors import InputError, unknown_name
+
+_SECONDS_IN = {"us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0}
+_DURATION = re.compile(r"(\d+\.?\d*|\.\d+)(e-?\d)?\s*([a-zµ]*)")
+LONGEST_SECONDS = 366 * 24 * 3600
+
+
+def parse_seconds(text: str) -> float:
+    """Read `5ms`, `0.2s`, `10m` or `2h`. A bare number is in seconds."""
+    match = _DURATION.fullmatch(text.strip().lower())
+    if match and (unit := _SECONDS_IN.get(match[3] or "s")):
+        seconds = float(match[1] + (match[2] or "")) * unit
+        if seconds <= LONGEST_SECONDS:
+            return seconds
+    raise InputError(f"{text!r} is not a duration of up to a year. Write 0, 5ms, 0.2s or 10m.")
+
+
+def check_timeout(seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise InputError(f"A time limit of {seconds} s is of no use. Give a positive number.")
+    return seconds
+
+
+def parse_count(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", text.strip()):
+        raise InputError(f"{text!r} is not a whole number. Write 0, 1, 2 and so on.")
+    return int(text)
+
+
+def parse_probability(text: str) -> float:
+    try:
+        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= 1:
+        raise InputError(f"{text!r} is not a probability. Write a number from 0 to 1, such as 0.2.")
+    return value
+
+
+def parse_settings(text: str, parsers: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
+    """Read `key=value,…`, each value with its key's parser."""
+    settings = {}
+    for item in filter(str.strip, text.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        key = key.lower()
+        if not equals:
+            raise InputError(f"{item!r} in {text!r} has no value. Write key=value,key=value.")
+        if key not in parsers:
+            raise unknown_name("key", key, parsers)
+        if key in settings:
+            raise InputError(f"{text!r} sets {key} twice. Keep one.")
+        try:
+            settings[key] = parsers[key](value)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+    return settings
