@@ -1,0 +1,78 @@
+// The timeline's horizontal axis: events in their order or by the clock, and the part in view.
+
+import { countWhile } from "story";
+import { duration, number, ticks } from "words";
+
+const FEWEST_EVENTS_IN_VIEW = 16;
+
+/** A value is a place on the axis: an event's number, or seconds since the first event shown. */
+export class Axis {
+  byClock = false;
+  #zoom = 1;
+  /** Where the view begins, as a share of the whole run. */
+  #offset = 0;
+
+  constructor(story) {
+    this.story = story;
+  }
+
+  valueOf(event) {
+    const { times, first, last } = this.story;
+    if (!this.byClock) return event - first;
+    return times[Math.max(first, Math.min(event, last - 1))] - times[first] || 0;
+  }
+
+  /** The value some seconds after an event. */
+  valueAfter(event, seconds) {
+    const { times } = this.story;
+    if (this.byClock) return this.valueOf(event) + seconds;
+    return this.valueOf(countWhile(times, (time) => time <= times[event] + seconds));
+  }
+
+  /** How many events lie at or before a value. */
+  cursorAt(value) {
+    const { times, first } = this.story;
+    if (!this.byClock) return first + Math.floor(value) + 1;
+    return countWhile(times, (time) => time - times[first] <= value);
+  }
+
+  /** The value of the last event that a cursor includes. */
+  valueAt = (cursor) => Math.max(0, this.valueOf(cursor - 1));
+
+  get whole() {
+    return this.valueAt(this.story.last) || 1;
+  }
+
+  /** Where a value lies in the view, from 0 at its left to 1 at its right. */
+  share = (value) => (value / this.whole - this.#offset) * this.#zoom;
+  value = (share) => (share / this.#zoom + this.#offset) * this.whole;
+
+  /** Zoom about a value, which stays in its place. */
+  zoom(factor, value) {
+    const share = this.share(value);
+    const most = Math.max(1, (this.story.last - this.story.first) / FEWEST_EVENTS_IN_VIEW);
+    this.#zoom = Math.max(1, Math.min(most, this.#zoom * factor));
+    this.#put(value, share);
+  }
+
+  /** Turn the page if a value is out of view, and say whether it was. */
+  reveal(value) {
+    const share = this.share(value);
+    const outside = share < 0 || share > 1;
+    if (outside) this.#put(value, share < 0 ? 0.8 : 0.2);
+    return outside;
+  }
+
+  ticks(wanted) {
+    const label = this.byClock ? duration : number;
+    return ticks(this.value(0), this.value(1), wanted, this.byClock ? 1e-6 : 1).map((value) => ({
+      value,
+      label: this.byClock && value >= 1 ? `${value} s` : label(value),
+    }));
+  }
+
+  #put(value, share) {
+    const offset = value / this.whole - share / this.#zoom;
+    this.#offset = Math.max(0, Math.min(1 - 1 / this.#zoom, offset));
+  }
+}

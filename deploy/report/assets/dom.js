@@ -1,0 +1,33 @@
+// Building and filling elements. Strings only ever become text nodes, never markup.
+
+export const byId = (id) => document.getElementById(id);
+export const pageData = () => JSON.parse(byId("data").textContent);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+export const html = (tag, attributes, ...children) =>
+  fill(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** Give an element this content, or hide it if there is none. */
+export function show(id, ...content) {
+  const present = content.filter(Boolean);
+  byId(id).replaceChildren(...present);
+  byId(id).hidden = present.length === 0;
+}
+
+/** The paper's notation: what follows an underscore is a subscript. */
+export const notation = (text) =>
+  text.split(/_([\w-]+)/).map((part, index) => (index % 2 ? html("sub", {}, part) : part));
+
+export const badge = (text, tone) => html("span", { class: `badge ${tone}` }, text);
+export const toneOf = (exitStatus) => ({ 0: "good", 1: "bad" })[exitStatus] ?? "unsure";
+
+export const totals = (entries) =>
+  entries.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));

@@ -1,0 +1,88 @@
+// Painting the timeline: the axis, the classes, and the lanes that are scrolled into view.
+
+import { Pen } from "pen";
+import { colourOf } from "scene";
+import { countWhile } from "story";
+
+export const GUTTER = 52;
+export const RIGHT_MARGIN = 10;
+export const HEADER = 40;
+
+const CLASS_TOP = 19;
+const CLASS_HEIGHT = 18;
+const OUTCOME_COLOURS = { stay: "grid", open: "grid", lost: "fault", error: "stale" };
+
+export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled }) {
+  const pen = new Pen(canvas);
+  const width = pen.width - GUTTER - RIGHT_MARGIN;
+  const xOf = (value) => GUTTER + axis.share(value) * width;
+  const x = (event) => xOf(axis.valueOf(event));
+  const inPlot = (top, draw) => pen.clipped(GUTTER - 5, top, width + 10, pen.height, draw);
+
+  function paintCycle(cycle, middle) {
+    const [from, to] = [x(cycle.look), x(cycle.end)];
+    const colour = cycle.move ? colourOf(cycle.move) : OUTCOME_COLOURS[cycle.outcome];
+    const half = laneHeight * 0.3;
+    if (cycle.move || cycle.outcome === "error") {
+      pen.faded(0.35, () => pen.box(from, middle - half, to - from, 2 * half, colour));
+      pen.box(to - 1.5, middle - half - 1, 3, 2 * half + 2, colour);
+    } else {
+      pen.box(from, middle - 0.75, to - from, 1.5, colour);
+    }
+    pen.box(from - 0.5, middle - half / 2, 1.25, half, cycle.move ? "text" : "muted");
+  }
+
+  function paintFault({ event, name, duration }, middle) {
+    const from = x(event);
+    const lasting = name === "crash" || name === "byzantine";
+    const to = lasting ? pen.width : duration ? xOf(axis.valueAfter(event, duration)) : from;
+    pen.faded(0.16, () => pen.box(from, middle - laneHeight / 2, to - from, laneHeight, "fault"));
+    const size = Math.min(5, laneHeight * 0.4);
+    const diamond = [[0, -size], [size, 0], [0, size], [-size, 0]];
+    pen.polygon(diamond.map(([dx, dy]) => [from + dx, middle + dy]), "fault");
+  }
+
+  function paintLane({ cycles, faults }, middle) {
+    const from = countWhile(cycles, ({ end }) => x(end) < 0);
+    const to = countWhile(cycles, ({ look }) => x(look) <= pen.width);
+    for (const cycle of cycles.slice(from, to)) paintCycle(cycle, middle);
+    for (const fault of faults) paintFault(fault, middle);
+  }
+
+  function paintClasses() {
+    const changes = story.phases.filter(({ kind }, index, all) => kind !== all[index - 1]?.kind);
+    changes.forEach(({ kind, since }, index) => {
+      const from = Math.max(GUTTER, xOf(axis.valueAt(since)));
+      const to = index + 1 < changes.length ? xOf(axis.valueAt(changes[index + 1].since)) : xOf(axis.whole);
+      if (!kind || to <= from || from > pen.width) return;
+      pen.box(from, CLASS_TOP, to - from, CLASS_HEIGHT, index % 2 ? "rule" : "ground");
+      if (to - from > 6 + 5.5 * kind.length) {
+        pen.notation([from + 5, CLASS_TOP + CLASS_HEIGHT / 2 - 1], kind, 12, "text");
+      }
+    });
+  }
+
+  for (const { value, label } of axis.ticks(width / 110)) {
+    pen.box(xOf(value), HEADER, 1, pen.height, "rule");
+    pen.text([Math.min(xOf(value), pen.width - 3 * label.length), 8], label, 11, "muted");
+  }
+  if (story.phases.some(({ kind }) => kind)) {
+    pen.text([GUTTER - 10, CLASS_TOP + CLASS_HEIGHT / 2], "class", 11, "muted", "right");
+    inPlot(0, paintClasses);
+  }
+  if (story.repeatsFrom !== null) {
+    const from = Math.max(GUTTER, x(story.repeatsFrom));
+    pen.faded(0.5, () => pen.box(from, CLASS_TOP, pen.width - from, pen.height, "maxband"));
+    pen.text([pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2], "repeats for ever", 12, "max", "right");
+  }
+
+  const first = Math.floor(scrolled / laneHeight);
+  const visible = lanes.slice(first, first + Math.ceil(pen.height / laneHeight));
+  pen.clipped(0, HEADER, pen.width, pen.height, () =>
+    visible.forEach((lane, index) => {
+      const middle = HEADER + (first + index + 0.5) * laneHeight - scrolled;
+      pen.text([GUTTER - 10, middle], lane.label, 10, "muted", "right");
+      inPlot(HEADER, () => paintLane(lane, middle));
+    }),
+  );
+}

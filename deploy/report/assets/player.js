@@ -1,0 +1,55 @@
+// The cursor, and its progress while the run plays.
+
+const LONGEST_FRAME_MS = 100;
+
+export class Player {
+  playing = false;
+  /** Beats a second. */
+  speed = 1;
+  /** How far the latest move has come, from 0 to 1. */
+  progress = 1;
+  #frame = null;
+
+  constructor(story, onChange) {
+    this.story = story;
+    this.onChange = onChange;
+    this.cursor = story.first;
+  }
+
+  /** Pause at a cursor. An undefined one, from a search that found nothing, changes nothing. */
+  seek(cursor = this.cursor) {
+    cancelAnimationFrame(this.#frame);
+    this.cursor = Math.max(this.story.first, Math.min(this.story.last, cursor));
+    this.playing = false;
+    this.progress = 1;
+    this.onChange();
+  }
+
+  forward() {
+    this.seek(this.story.after(this.story.beats, this.cursor) ?? this.story.last);
+  }
+
+  back() {
+    this.seek(this.story.before(this.story.beats, this.cursor) ?? this.story.first);
+  }
+
+  toggle() {
+    if (this.playing) return this.seek();
+    if (!this.story.after(this.story.beats, this.cursor)) this.cursor = this.story.first;
+    this.playing = true;
+    this.#play(performance.now());
+  }
+
+  #play(before) {
+    this.onChange();
+    this.#frame = requestAnimationFrame((now) => {
+      const elapsed = Math.max(0, Math.min(now - before, LONGEST_FRAME_MS));
+      for (this.progress += (this.speed * elapsed) / 1000; this.progress > 1; this.progress--) {
+        const next = this.story.after(this.story.beats, this.cursor);
+        if (!next) return this.seek(this.story.last);
+        this.cursor = next;
+      }
+      this.#play(now);
+    });
+  }
+}

@@ -1,0 +1,129 @@
+// The timeline's behaviour: scrolling, zooming, pointing and following the cursor.
+
+import { Axis } from "axis";
+import { byId } from "dom";
+import { GUTTER, HEADER, RIGHT_MARGIN, paintLanes } from "lanes";
+import { duration, number, place } from "words";
+
+const [THINNEST_LANE, THICKEST_LANE, ROOM_FOR_LANES] = [12, 24, 190];
+const EVENTS_FIRST_IN_VIEW = 4000;
+const REACH_PIXELS = 5;
+const OUTCOMES = {
+  stay: "looked and stayed",
+  error: "looked, and its algorithm failed",
+  lost: "looked, and the answer was lost",
+  open: "looked, and had not answered by the end",
+};
+
+export class Timeline {
+  #cursor;
+
+  constructor(story, seek) {
+    const robots = story.lanes.map((lane, robot) => ({ ...lane, robot, label: robot }));
+    const shared = story.sharedLane.faults.length ? [{ ...story.sharedLane, label: "all" }] : [];
+    this.story = story;
+    this.#cursor = story.first;
+    this.lanes = [...shared, ...robots];
+    const fitting = Math.floor(ROOM_FOR_LANES / this.lanes.length);
+    this.laneHeight = Math.max(THINNEST_LANE, Math.min(THICKEST_LANE, fitting));
+    this.axis = new Axis(story);
+    this.axis.zoom((story.last - story.first) / EVENTS_FIRST_IN_VIEW, 0);
+    this.scroller = byId("timeline");
+    this.canvas = byId("lanes");
+    this.scroller.style.setProperty("--whole", `${HEADER + this.lanes.length * this.laneHeight}px`);
+    this.#listen(seek);
+  }
+
+  get scrolled() {
+    return this.scroller.scrollTop;
+  }
+
+  get #width() {
+    return this.canvas.clientWidth - GUTTER - RIGHT_MARGIN;
+  }
+
+  draw() {
+    paintLanes(this.canvas, this);
+    this.#placePlayhead();
+  }
+
+  zoom(factor, value = this.axis.valueAt(this.#cursor)) {
+    this.axis.zoom(factor, value);
+    this.draw();
+  }
+
+  follow({ cursor, playing }) {
+    this.#cursor = cursor;
+    if (this.axis.reveal(this.axis.valueAt(cursor))) this.draw();
+    else this.#placePlayhead();
+    const beat = this.story.beatAt(cursor);
+    if (!playing && beat?.event === cursor - 1) this.#scrollTo(beat.robot);
+  }
+
+  #placePlayhead() {
+    const share = this.axis.share(this.axis.valueAt(this.#cursor));
+    byId("playhead").hidden = share < 0 || share > 1;
+    byId("playhead").style.left = `${GUTTER + share * this.#width}px`;
+  }
+
+  #scrollTo(robot) {
+    const top = this.lanes.findIndex((lane) => lane.robot === robot) * this.laneHeight;
+    const room = this.scroller.clientHeight - HEADER;
+    const hidden = top < this.scrolled || top + this.laneHeight > this.scrolled + room;
+    if (hidden) this.scroller.scrollTop = top - room / 2;
+  }
+
+  #listen(seek) {
+    const { canvas, axis } = this;
+    this.scroller.onscroll = () => this.draw();
+    byId("by-clock").onchange = ({ target }) => {
+      axis.byClock = target.checked;
+      axis.reveal(axis.valueAt(this.#cursor));
+      this.draw();
+    };
+    canvas.onwheel = (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      this.zoom(Math.exp(-event.deltaY / 200), this.#valueAt(event.offsetX));
+    };
+    canvas.onpointerdown = (event) => {
+      const { fault, cycle } = this.#under(event);
+      const target = fault ?? cycle?.move;
+      seek(target ? target.event + 1 : axis.cursorAt(this.#valueAt(event.offsetX)));
+    };
+    canvas.onpointermove = (event) => {
+      if (event.buttons && event.movementX) seek(axis.cursorAt(this.#valueAt(event.offsetX)));
+      byId("pointed").textContent = this.#describe(this.#under(event));
+    };
+    canvas.onpointerleave = () => (byId("pointed").textContent = "");
+  }
+
+  #valueAt(x) {
+    return this.axis.value(Math.max(0, Math.min(1, (x - GUTTER) / this.#width)));
+  }
+
+  /** The lane under the pointer, and the fault and the cycle there. */
+  #under({ offsetX, offsetY }) {
+    const lane = this.lanes[Math.floor((offsetY - HEADER + this.scrolled) / this.laneHeight)];
+    if (!lane || offsetY < HEADER) return {};
+    const [low, high] = [-REACH_PIXELS, REACH_PIXELS].map((reach) => this.#valueAt(offsetX + reach));
+    const near = (from, to) => this.axis.valueOf(from) <= high && this.axis.valueOf(to) >= low;
+    const cycles = lane.cycles.filter(({ look, end }) => near(look, end));
+    return {
+      lane,
+      fault: lane.faults.find(({ event }) => near(event, event)),
+      cycle: cycles.find(({ move }) => move) ?? cycles[0],
+    };
+  }
+
+  #describe({ lane, fault, cycle }) {
+    if (!lane) return "";
+    const host = this.story.hosts[lane.robot];
+    const who = lane.robot === undefined ? "All" : `Robot ${lane.robot}${host ? ` on ${host}` : ""}`;
+    if (fault) return `${who}: ${fault.name}${fault.duration ? ` for ${duration(fault.duration)}` : ""}`;
+    if (!cycle?.move) return cycle ? `${who} ${OUTCOMES[cycle.outcome]}` : who;
+    const { event, stale, origin, to, rule } = cycle.move;
+    const move = `${stale ? "stale " : ""}move ${number(this.story.movesAt(event + 1))}`;
+    return `${who}: ${move}, ${place(origin)} → ${place(to)}${rule ? `, by ${rule}` : ""}`;
+  }
+}

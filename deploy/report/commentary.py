@@ -1,0 +1,26 @@
+"""What the built-in protocol has to say about a trace: classes, marks and rules."""
+
+from functools import lru_cache
+
+from torus_swarm.events import Header
+from torus_swarm.robot.protocol.explain import Explanation, explain
+from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.torus import Node, Step, Torus
+
+
+def is_explained(header: Header) -> bool:
+    """On a square torus each robot may take other rings for the long ones, so no mark holds."""
+    rows, cols = header.torus
+    return header.algorithm == str(BUILT_IN) and rows != cols
+
+
+@lru_cache(64)
+def explanation_of(torus: Torus, occupied: frozenset[Node]) -> Explanation | None:
+    """A lone robot that misreads its own node sees nothing to explain."""
+    return explain(torus, occupied) if occupied else None
+
+
+def rule_behind(seen: Explanation | None, node: Node, step: Step) -> str | None:
+    """The rule that orders this step from this node, if one does."""
+    orders = seen.orders if seen else ()
+    return next((order.rule for order in orders if (order.node, order.step) == (node, step)), None)
