@@ -1,14 +1,15 @@
 """A run as a bounded series of scenes."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from math import ceil
 from operator import attrgetter
+from pathlib import Path
 from typing import NamedTuple
 
+from torus_swarm.deploy.report.commentary import explanation_of, is_explained
 from torus_swarm.deploy.report.scene import Arrow, Scene, Traveller
-from torus_swarm.deploy.report.story import Change, Story, step_between
+from torus_swarm.deploy.report.story import Change, Marks, Story, read_story, step_between
 from torus_swarm.torus import Node
 
 MAX_FRAMES = 300
@@ -22,8 +23,9 @@ class Frame(NamedTuple):
     milliseconds: int
 
 
-def animate(story: Story) -> Iterator[Frame]:
+def animate(trace: Path) -> Iterator[Frame]:
     """In a short run each robot glides to its node. A long run skips moves evenly."""
+    story = read_story(trace, explained=False)
     changes, stage = story.changes, _Stage(story)
     budget = MAX_FRAMES - 1
     stride = max(1, ceil(len(changes) / budget))
@@ -71,8 +73,8 @@ class _Stage:
         return Arrow(self.positions[move.robot], step, _looked_before(move, self.events))
 
     def _scene(self, heights: Counter[Node], held: set[Change], moving: Traveller | None) -> Scene:
-        phases, world = self.story.phases, self.story.world
-        marks = phases[bisect_right(phases, self.events, key=attrgetter("since")) - 1].marks
+        world, explained = self.story.world, is_explained(self.story.header)
+        marks = Marks.of(explanation_of(self.torus, self.positions) if explained else None)
         caption = f"move {self.moves:,} of {world.moves:,}"
         if self.moves == world.moves and world.end and world.end.verdict != marks.kind:
             caption += f": {world.end.verdict}"

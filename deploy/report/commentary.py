@@ -1,6 +1,6 @@
 """What the built-in protocol has to say about a trace: classes, marks and rules."""
 
-from functools import lru_cache
+from collections.abc import Collection
 
 from torus_swarm.events import Header
 from torus_swarm.robot.protocol.explain import Explanation, explain
@@ -14,8 +14,7 @@ def is_explained(header: Header) -> bool:
     return header.algorithm == str(BUILT_IN) and rows != cols
 
 
-@lru_cache(64)
-def explanation_of(torus: Torus, occupied: frozenset[Node]) -> Explanation | None:
+def explanation_of(torus: Torus, occupied: Collection[Node]) -> Explanation | None:
     """A lone robot that misreads its own node sees nothing to explain."""
     return explain(torus, occupied) if occupied else None
 

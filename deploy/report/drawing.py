@@ -18,6 +18,7 @@ from torus_swarm.torus import Torus
 
 _ROBOT_RADIUS = 0.24
 _TOWER_RADIUS = 0.3
+_UNCOUNTED_TOWER_RADIUS = 0.48
 _BAND = 0.42
 _STUB = 0.7
 _SPARSE_SIDE = 30
@@ -36,7 +37,7 @@ def draw(scene: Scene) -> Drawing:
         *_grid(torus),
         *_coordinates(torus, em),
         *(shape for arrow in scene.arrows for shape in _arrow(arrow)),
-        *_robots(scene),
+        *_robots(scene, em),
         *_key(scene, (left + 2 * em, below), em),
     ]
     if scene.caption:
@@ -100,13 +101,15 @@ def _arrow(arrow: Arrow) -> Iterator[Shape]:
     yield Polygon((point(0.68), point(0.46, 0.13), point(0.46, -0.13)), ink)
 
 
-def _robots(scene: Scene) -> Iterator[Shape]:
+def _robots(scene: Scene, em: float) -> Iterator[Shape]:
+    counted = _is_sparse(scene.torus)
+    tower_radius = _TOWER_RADIUS if counted else _UNCOUNTED_TOWER_RADIUS
     if scene.marks.v_target:
         row, col = scene.marks.v_target
-        yield Circle((col, row), 0.38, Ink.TARGET, outline=0.05)
+        yield Circle((col, row), tower_radius + 0.3 * em, Ink.TARGET, outline=0.18 * em)
     for (row, col), height in sorted(scene.heights.items()):
-        yield Circle((col, row), _ROBOT_RADIUS if height == 1 else _TOWER_RADIUS, Ink.ROBOT)
-        if height > 1 and _is_sparse(scene.torus):
+        yield Circle((col, row), _ROBOT_RADIUS if height == 1 else tower_radius, Ink.ROBOT)
+        if height > 1 and counted:
             count = str(height)
             yield Label((col, row), count, min(0.32, 0.8 / len(count)), Ink.PAPER)
     if scene.traveller:
@@ -139,6 +142,6 @@ def _key(scene: Scene, at: Point, em: float) -> Iterator[Shape]:
 def _caption(scene: Scene, at: Point, em: float) -> Iterator[Shape]:
     x, y = at
     yield Label(at, scene.caption, 0.85 * em, Ink.MUTED, centred=False)
-    for name, ink, left in ("fresh", Ink.HELD, x + 13 * em), ("stale", Ink.STALE, x + 18 * em):
+    for name, ink, left in ("fresh", Ink.HELD, x + 14 * em), ("stale", Ink.STALE, x + 18 * em):
         yield Circle((left, y), 0.4 * em, ink)
         yield Label((left + 0.9 * em, y), name, 0.85 * em, Ink.MUTED, centred=False)

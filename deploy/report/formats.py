@@ -61,7 +61,7 @@ def report(
     elif suffix == ".html":
         content = run_page(read_story(source)).encode()
     elif suffix == ".gif":
-        content = to_gif(animate(read_story(source)))
+        content = to_gif(animate(source))
     else:
         scene = scene_after(source, at or 0) if kind == "trace" else _start_scene(source, torus)
         content = _FIGURES[suffix](draw(scene)).encode()

@@ -58,7 +58,7 @@ def scene_after(trace: Path, moves: int | Literal["end"]) -> Scene:
 
 def _still(torus: Torus, heights: Mapping[Node, int], explained: bool) -> Scene:
     """A configuration, with an arrow for each move that the protocol orders in it."""
-    found = explanation_of(torus, frozenset(heights)) if explained else None
+    found = explanation_of(torus, heights) if explained else None
     arrows = [
         Arrow(order.node, order.step)
         for order in (found.orders if found else ())

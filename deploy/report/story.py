@@ -83,9 +83,11 @@ class Story:
     hosts: dict[int, str] = field(default_factory=dict)
 
 
-def read_story(trace: Path) -> Story:
+def read_story(trace: Path, *, explained: bool = True) -> Story:
+    """Marks and rules take most of the time. Without `explained` they are left out."""
     with TraceReader(trace) as reader:
-        narrator = _Narrator(Story(trace, reader.header, reader.world))
+        story = Story(trace, reader.header, reader.world)
+        narrator = _Narrator(story, explained and is_explained(reader.header))
         for event in reader.all_events():
             narrator.tell(event)
     return narrator.finish()
@@ -106,9 +108,8 @@ class _Pending(NamedTuple):
 class _Narrator:
     """Fills a story from events that its world has already taken in."""
 
-    def __init__(self, story: Story) -> None:
-        self.story, self.world = story, story.world
-        self.explained = is_explained(story.header)
+    def __init__(self, story: Story, explained: bool) -> None:
+        self.story, self.world, self.explained = story, story.world, explained
         self.positions = list(story.header.start)
         self.pending: dict[int, _Pending] = {}
         self.number = 0
@@ -182,5 +183,5 @@ class _Narrator:
     def _explain(self, misread: Node | None = None) -> Explanation | None:
         if not self.explained:
             return None
-        occupied = frozenset(self.world.heights)
+        occupied = self.world.heights.keys()
         return explanation_of(self.world.torus, occupied ^ {misread} if misread else occupied)

@@ -124,7 +124,9 @@ class Board {
       for (let index = -1; index <= length; index++) {
         const copy = index < 0 || index === length;
         if (copy ? every > 1 : index % every) continue;
-        pen.faded(copy ? 0.45 : 1, () => pen.text(where(index), modulo(index, length), 11, "muted"));
+        pen.faded(copy ? 0.45 : 1, () =>
+          pen.text(where(index), modulo(index, length), 11, "muted"),
+        );
       }
     };
     numbers(rows, (row) => [frame.x - 12, this.at([row, 0])[1]]);

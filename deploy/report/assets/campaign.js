@@ -9,7 +9,11 @@ const tone = (verdict) => toneOf(data.exitStatus[verdict]);
 const distinct = (field) => [...new Set(data.cells.map((cell) => cell[field]))].sort();
 const headings = (...names) => html("tr", {}, ...names.map((name) => html("th", {}, name)));
 const tallies = (verdicts) =>
-  Object.entries(verdicts).map(([name, runs]) => ({ runs, text: `${number(runs)} ${name}`, tone: tone(name) }));
+  Object.entries(verdicts).map(([name, runs]) => ({
+    runs,
+    text: `${number(runs)} ${name}`,
+    tone: tone(name),
+  }));
 
 function showHead() {
   document.title = `Campaign ${data.name}`;
@@ -30,12 +34,19 @@ function showMatrix() {
   const cell = (adversary, faults) => {
     const found = data.cells.find((cell) => cell.adversary === adversary && cell.faults === faults);
     const parts = tallies(found?.verdicts ?? {});
-    const shares = parts.map(({ runs, tone }) => html("i", { class: tone, style: `flex: ${runs}` }));
+    const shares = parts.map(({ runs, tone }) =>
+      html("i", { class: tone, style: `flex: ${runs}` }),
+    );
     const lines = parts.map(({ text, tone }) => html("p", { class: tone }, text));
     return html("td", {}, html("div", { class: "shares" }, ...shares), ...lines);
   };
   const row = (fault) =>
-    html("tr", {}, html("th", {}, fault), ...adversaries.map((adversary) => cell(adversary, fault)));
+    html(
+      "tr",
+      {},
+      html("th", {}, fault),
+      ...adversaries.map((adversary) => cell(adversary, fault)),
+    );
   show("matrix", headings("faults", ...adversaries), ...faults.map(row));
 }
 

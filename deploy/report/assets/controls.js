@@ -15,7 +15,11 @@ export function connectControls(story, player, timeline) {
     ["first", "home", () => player.seek(story.first)],
     ["last", "end", () => player.seek(story.last)],
     ["back", "arrowleft", (shift) => (shift ? player.seek(player.cursor - 1) : player.back())],
-    ["forward", "arrowright", (shift) => (shift ? player.seek(player.cursor + 1) : player.forward())],
+    [
+      "forward",
+      "arrowright",
+      (shift) => (shift ? player.seek(player.cursor + 1) : player.forward()),
+    ],
     ["next-stale", "s", (shift) => jump(story.staleMoves, shift)],
     ["next-fault", "f", (shift) => jump(story.faults, shift)],
     ["zoom-in", "+", () => timeline.zoom(2)],

@@ -35,7 +35,11 @@ export function drawDoughnut(canvas, { rows, cols, towers, rings, circles }, for
     return Array.from({ length: lines }, (_, line) => Math.round((line * length) / lines));
   };
   const curves = [
-    ...[...some(short).map(longRing), ...some(long).map(shortRing)].map((path) => [path, "grid", 1]),
+    ...[...some(short).map(longRing), ...some(long).map(shortRing)].map((path) => [
+      path,
+      "grid",
+      1,
+    ]),
     ...rings.map(({ index, colour }) => [longRing(index), colour, 2.5]),
   ];
   const radius = Math.max(1, Math.min(0.065, 0.9 / long) * scale);

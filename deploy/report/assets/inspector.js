@@ -31,7 +31,9 @@ export class Inspector {
     const move = cycle?.move;
     show("beat-title", this.#title(beat));
     show("beat-badge", move && badge(move.stale ? "stale" : "fresh", colourOf(move)));
-    const rule = move?.rule ? [html("span", { class: "muted" }, "Rule "), ...notation(move.rule)] : [];
+    const rule = move?.rule
+      ? [html("span", { class: "muted" }, "Rule "), ...notation(move.rule)]
+      : [];
     show("rule", ...rule);
     show("beat-text", this.#account(beat));
     byId("views").hidden = !cycle;
@@ -68,7 +70,8 @@ export class Inspector {
     const seen = atLook.seek(look).towers();
     const actual = atLanding.seek(end).towers();
     const home = atLook.positions[robot];
-    if (misread && !seen.delete(atLook.key(misread))) seen.set(atLook.key(misread), { node: misread });
+    if (misread && !seen.delete(atLook.key(misread)))
+      seen.set(atLook.key(misread), { node: misread });
     const differing = [...seen, ...actual].filter(([key]) => seen.has(key) !== actual.has(key));
     const { rows, cols, locate } = byId("own-frame").checked
       ? ownFrame(this.story, home, frame)

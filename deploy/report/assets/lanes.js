@@ -38,8 +38,16 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     const to = lasting ? pen.width : duration ? xOf(axis.valueAfter(event, duration)) : from;
     pen.faded(0.16, () => pen.box(from, middle - laneHeight / 2, to - from, laneHeight, "fault"));
     const size = Math.min(5, laneHeight * 0.4);
-    const diamond = [[0, -size], [size, 0], [0, size], [-size, 0]];
-    pen.polygon(diamond.map(([dx, dy]) => [from + dx, middle + dy]), "fault");
+    const diamond = [
+      [0, -size],
+      [size, 0],
+      [0, size],
+      [-size, 0],
+    ];
+    pen.polygon(
+      diamond.map(([dx, dy]) => [from + dx, middle + dy]),
+      "fault",
+    );
   }
 
   function paintLane({ cycles, faults }, middle) {
@@ -53,7 +61,8 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     const changes = story.phases.filter(({ kind }, index, all) => kind !== all[index - 1]?.kind);
     changes.forEach(({ kind, since }, index) => {
       const from = Math.max(GUTTER, xOf(axis.valueAt(since)));
-      const to = index + 1 < changes.length ? xOf(axis.valueAt(changes[index + 1].since)) : xOf(axis.whole);
+      const to =
+        index + 1 < changes.length ? xOf(axis.valueAt(changes[index + 1].since)) : xOf(axis.whole);
       if (!kind || to <= from || from > pen.width) return;
       pen.box(from, CLASS_TOP, to - from, CLASS_HEIGHT, index % 2 ? "rule" : "ground");
       if (to - from > 6 + 5.5 * kind.length) {

@@ -7,7 +7,16 @@ const [WIDTH, HEIGHT] = [580, 290];
 const [LEFT, RIGHT, TOP, BOTTOM] = [56, WIDTH - 16, 32, HEIGHT - 44];
 const INSET = 18;
 const DODGE = 3;
-const COLOURS = ["#2f6fed", "#e0820a", "#0b8577", "#d6409f", "#6e56cf", "#24324d", "#5bb0d8", "#8a9a1b"];
+const COLOURS = [
+  "#2f6fed",
+  "#e0820a",
+  "#0b8577",
+  "#d6409f",
+  "#6e56cf",
+  "#24324d",
+  "#5bb0d8",
+  "#8a9a1b",
+];
 const SIZES = { robots: "robots", nodes: "nodes of the torus" };
 
 export const seriesStyle = (index) => `--tone: ${COLOURS[index % COLOURS.length]}`;
@@ -18,7 +27,9 @@ export function plot({ measure, size, series }) {
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
   const top = 1.05 * Math.max(...points.map(({ high }) => high)) || 1;
   const x = (value) =>
-    LEFT + INSET + (RIGHT - LEFT - 2 * INSET) * (most > least ? (value - least) / (most - least) : 0.5);
+    LEFT +
+    INSET +
+    (RIGHT - LEFT - 2 * INSET) * (most > least ? (value - least) / (most - least) : 0.5);
   const y = (value) => BOTTOM - ((BOTTOM - TOP) * value) / top;
   const text = (x, y, anchor, content, role = "") =>
     svg("text", { x, y, "text-anchor": anchor, class: role }, content);
@@ -46,7 +57,9 @@ export function plot({ measure, size, series }) {
       svg("line", { class: "grid", x1: LEFT, x2: RIGHT, y1: y(value), y2: y(value) }),
       text(LEFT - 8, y(value) + 4, "end", number(value)),
     ]),
-    ...ticks(least, most, 10, 1).map((value) => text(x(value), BOTTOM + 18, "middle", number(value))),
+    ...ticks(least, most, 10, 1).map((value) =>
+      text(x(value), BOTTOM + 18, "middle", number(value)),
+    ),
     text(LEFT, TOP - 12, "start", measure, "name"),
     text((LEFT + RIGHT) / 2, HEIGHT - 6, "middle", SIZES[size], "name"),
     ...series.map(line),

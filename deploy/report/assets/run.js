@@ -26,7 +26,10 @@ function update() {
   drawBoard(byId("board"), scene, { full: true });
   drawDoughnut(byId("doughnut"), scene, meetingPlace);
   show("kind", ...notation(scene.kind ?? ""));
-  show("census", `${count(world.towers().size, "node")}, ${count(scene.arrows.length, "held move")}`);
+  show(
+    "census",
+    `${count(world.towers().size, "node")}, ${count(scene.arrows.length, "held move")}`,
+  );
   inspector.follow(player.cursor);
   timeline.follow(player);
   updateControls(story, player);

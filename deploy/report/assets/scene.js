@@ -20,7 +20,8 @@ export function sceneAt(story, world, { cursor, progress }) {
   const travelling = move && progress < 1;
   const standing = world.towers(travelling ? move.robot : undefined);
   const paint = (robot, colour) => {
-    if (!travelling || robot !== move.robot) standing.get(world.key(world.positions[robot])).colour = colour;
+    if (!travelling || robot !== move.robot)
+      standing.get(world.key(world.positions[robot])).colour = colour;
   };
   if (move && cursor < story.last) paint(move.robot, colourOf(move));
   for (const { robot } of story.faultyAt(cursor)) if (robot !== null) paint(robot, "fault");

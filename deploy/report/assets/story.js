@@ -43,7 +43,8 @@ export class Story {
     this.lanes = this.start.map(() => ({ cycles: [], faults: [] }));
     this.sharedLane = { cycles: [], faults: [] };
     for (const cycle of cycles) this.lanes[cycle.robot].cycles.push(cycle);
-    for (const fault of this.faults) (this.lanes[fault.robot] ?? this.sharedLane).faults.push(fault);
+    for (const fault of this.faults)
+      (this.lanes[fault.robot] ?? this.sharedLane).faults.push(fault);
     this.lastingFaults = this.faults.filter(({ name }) => name === "crash" || name === "byzantine");
 
     // Beats are what playing and stepping stop at: changes, and errors of the algorithm.

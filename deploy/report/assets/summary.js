@@ -5,7 +5,9 @@ import { count, duration, number } from "words";
 
 const tally = (title, counts) =>
   Object.keys(counts).length > 0 &&
-  `${title}: ${Object.entries(counts).map(([name, times]) => `${name} ×${number(times)}`).join(", ")}`;
+  `${title}: ${Object.entries(counts)
+    .map(([name, times]) => `${name} ×${number(times)}`)
+    .join(", ")}`;
 
 export function showSummary(story, summary) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;

@@ -54,10 +54,12 @@ export class Timeline {
 
   follow({ cursor, playing }) {
     this.#cursor = cursor;
-    if (this.axis.reveal(this.axis.valueAt(cursor))) this.draw();
+    const turned = this.axis.reveal(this.axis.valueAt(cursor));
+    if (turned) this.draw();
     else this.#placePlayhead();
     const beat = this.story.beatAt(cursor);
-    if (!playing && beat?.event === cursor - 1) this.#scrollTo(beat.robot);
+    // Chasing every mover during play would leave the reader no way to scroll.
+    if ((turned || !playing) && beat?.event === cursor - 1) this.#scrollTo(beat.robot);
   }
 
   #placePlayhead() {
@@ -106,7 +108,9 @@ export class Timeline {
   #under({ offsetX, offsetY }) {
     const lane = this.lanes[Math.floor((offsetY - HEADER + this.scrolled) / this.laneHeight)];
     if (!lane || offsetY < HEADER) return {};
-    const [low, high] = [-REACH_PIXELS, REACH_PIXELS].map((reach) => this.#valueAt(offsetX + reach));
+    const [low, high] = [-REACH_PIXELS, REACH_PIXELS].map((reach) =>
+      this.#valueAt(offsetX + reach),
+    );
     const near = (from, to) => this.axis.valueOf(from) <= high && this.axis.valueOf(to) >= low;
     const cycles = lane.cycles.filter(({ look, end }) => near(look, end));
     return {
@@ -119,8 +123,10 @@ export class Timeline {
   #describe({ lane, fault, cycle }) {
     if (!lane) return "";
     const host = this.story.hosts[lane.robot];
-    const who = lane.robot === undefined ? "All" : `Robot ${lane.robot}${host ? ` on ${host}` : ""}`;
-    if (fault) return `${who}: ${fault.name}${fault.duration ? ` for ${duration(fault.duration)}` : ""}`;
+    const who =
+      lane.robot === undefined ? "All" : `Robot ${lane.robot}${host ? ` on ${host}` : ""}`;
+    if (fault)
+      return `${who}: ${fault.name}${fault.duration ? ` for ${duration(fault.duration)}` : ""}`;
     if (!cycle?.move) return cycle ? `${who} ${OUTCOMES[cycle.outcome]}` : who;
     const { event, stale, origin, to, rule } = cycle.move;
     const move = `${stale ? "stale " : ""}move ${number(this.story.movesAt(event + 1))}`;

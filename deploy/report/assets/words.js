@@ -18,5 +18,8 @@ export function ticks(low, high, wanted, finest = 1e-6) {
   const step = [1, 2, 5, 10].find((factor) => factor * decade >= rough) * decade;
   const first = Math.ceil(low / step);
   const length = Math.floor(high / step) - first + 1;
-  return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(12)) || 0);
+  return Array.from(
+    { length },
+    (_, index) => Number(((first + index) * step).toPrecision(12)) || 0,
+  );
 }

@@ -9,7 +9,6 @@ from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.deploy.report import report
 from torus_swarm.deploy.report.animation import MAX_FRAMES, animate
 from torus_swarm.deploy.report.shapes import Ink
-from torus_swarm.deploy.report.story import read_story
 
 
 @pytest.fixture
@@ -83,7 +82,7 @@ def test_tikz_compiles(write_run, need):
 
 
 def test_the_animation_keeps_every_robot_and_turns_a_held_move_stale(write_run):
-    scenes = [frame.scene for frame in animate(read_story(find_trace(write_run())))]
+    scenes = [frame.scene for frame in animate(find_trace(write_run()))]
     assert {sum(scene.heights.values()) + bool(scene.traveller) for scene in scenes} == {4}
     stills = [scene.arrows for scene in scenes if not scene.traveller]
     assert stills[:2] == [
@@ -96,7 +95,7 @@ def test_the_animation_keeps_every_robot_and_turns_a_held_move_stale(write_run):
 def test_frames_are_bounded_and_span_the_whole_run(write_run, walk, moves):
     start = [[0, 0], [3, 1]]
     run = write_run(walk(start, 6, moves), start=start, algorithm="walk.py:decide")
-    frames = list(animate(read_story(find_trace(run))))
+    frames = list(animate(find_trace(run)))
     assert len(frames) <= MAX_FRAMES
     assert frames[0].scene.caption == f"move 0 of {moves:,}"
     assert frames[-1].scene.caption == f"move {moves:,} of {moves:,}"
