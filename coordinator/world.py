@@ -12,6 +12,7 @@ from torus_swarm.torus import Node
 from torus_swarm.view import View, frames, view_at
 
 MODEL_BREAKING_FAULTS = frozenset({"crash", "byzantine", "misread", "displace"})
+PROCESS_ENDING_FAULTS = frozenset({"restart", "crash", "byzantine"})
 
 
 class PhysicsError(Exception):
@@ -31,6 +32,10 @@ class Body:
     """The look that it has not answered yet."""
     looked_at: int = -1
     """The world's `version` at its last look."""
+    stayed: bool = False
+    """Whether its last decision was to stay."""
+    fenced: bool = False
+    """Whether a fault has ended its process, which from then on changes nothing."""
 
 
 class World:
@@ -48,7 +53,7 @@ class World:
         """Robots with an unanswered look: their move may be in flight."""
         self.crashed: set[int] = set()
         self.byzantine: set[int] = set()
-        self.joined = self.restarts = self.looks = self.moves = self.stale_moves = 0
+        self.joined = self.restarts = self.fences = self.looks = self.moves = self.stale_moves = 0
         self.faults: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
         self.faults_fired: set[int] = set()
@@ -123,7 +128,7 @@ class World:
         else:
             self.restarts += 1
         body.incarnation, body.seq = event.incarnation, 0
-        self._forget(event.robot)
+        self._change_hands(event.robot, fenced=False)
 
     def _look(self, event: Looked) -> None:
         body = self._body(event.robot)
@@ -143,14 +148,15 @@ class World:
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
-        body.look = None
+        body.look, body.stayed = None, False
         body.seq += 1
         self.deciding.discard(robot)
         return look
 
     def _stay(self, event: Stayed) -> None:
-        look = self._answer(event.robot)
-        if self.bodies[event.robot].looked_at == self.version and look.misread is None:
+        look, body = self._answer(event.robot), self.bodies[event.robot]
+        body.stayed = True
+        if body.looked_at == self.version and look.misread is None:
             self.settled.add(event.robot)
 
     def _move(self, event: Moved) -> None:
@@ -170,10 +176,12 @@ class World:
             if event.to is not None:
                 self._check_node(event.to)
                 self._put(body, event.to)
-            elif event.fault == "crash":
+            if event.fault in PROCESS_ENDING_FAULTS:
+                self._change_hands(event.robot, fenced=True)
+                self.fences += 1
+            if event.fault == "crash":
                 self.crashed.add(event.robot)
-                self._forget(event.robot)
-            elif event.fault == "byzantine":
+            if event.fault == "byzantine":
                 self.byzantine.add(event.robot)
         self.faults[event.fault] += 1
         self.last_note = event.note or self.last_note
@@ -184,8 +192,9 @@ class World:
         if node not in self.torus:
             raise PhysicsError(f"{node} is off the {self.torus} torus")
 
-    def _forget(self, robot: int) -> None:
-        self.bodies[robot].look = None
+    def _change_hands(self, robot: int, fenced: bool) -> None:
+        body = self.bodies[robot]
+        body.look, body.stayed, body.fenced = None, False, fenced
         self.deciding.discard(robot)
         self.settled.discard(robot)
 

@@ -3,12 +3,14 @@
 import fcntl
 import os
 import secrets
+import shlex
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.errors import InputError, SwarmError, cannot_write
+from torus_swarm.robot.source import SAVED_NAME, Source
 
 DEFAULT_PARENT = Path("runs")
 
@@ -50,16 +52,32 @@ def occupy(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def save(path: Path, data: bytes) -> None:
+def save(path: Path, data: bytes, private: bool = False) -> None:
     """Replace a file in one step, so that a kill leaves the old or the new."""
     partial = path.with_name(f".{path.name}.partial")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.unlink(missing_ok=True)
+        partial.touch(0o600 if private else 0o666, exist_ok=False)
         partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
         raise SwarmError(cannot_write(path, error)) from None
 
 
-def cannot_write(path: Path, error: OSError) -> str:
-    return f"Cannot write {path}: {error.strerror}. Free some space, or give --out another folder."
+def save_algorithm(folder: Path, algorithm: Source) -> None:
+    """Keep a copy beside a trace, so that it replays after the original is gone."""
+    if algorithm.text is not None:
+        save(folder / SAVED_NAME, algorithm.text.encode())
+
+
+def short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def command_line(subcommand: str, path: Path) -> str:
+    """A command to paste into a shell, with the path as data."""
+    name = short(path)
+    return f"torus-swarm {subcommand} {shlex.quote(f'./{name}' if name.startswith('-') else name)}"

@@ -28,6 +28,13 @@ class Source(msgspec.Struct, frozen=True):
     def __str__(self) -> str:
         return f"{self.target}:{self.function}"
 
+    @property
+    def saved_reference(self) -> str | None:
+        """How a settings file that lies beside the saved copy names it."""
+        if self.text is None:
+            return None if self == BUILT_IN else str(self)
+        return f"{SAVED_NAME}:{self.function}"
+
 
 BUILT_IN = Source("torus_swarm", "decide")
 AlgorithmLike = Algorithm | Source | str | Path | None

@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from torus_swarm.deploy.traces import Trace, read_trace
     from torus_swarm.deploy.verify import verify
     from torus_swarm.deploy.verify.check import VerifyResult
-    from torus_swarm.scheduler.adversaries.base import Adversary, Held
+    from torus_swarm.scheduler.adversaries.base import Adversary
+    from torus_swarm.scheduler.stage import Held, Stage
 
 # Loaded on first use: a robot that imports `Move` should not pay for launchers and reports.
 _MODULE_OF = {
     "Adversary": "scheduler.adversaries.base",
-    "Held": "scheduler.adversaries.base",
+    "Held": "scheduler.stage",
+    "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
     "Trace": "deploy.traces",
@@ -42,6 +44,7 @@ __all__ = [
     "InputError",
     "Move",
     "RunResult",
+    "Stage",
     "StressResult",
     "SwarmError",
     "Trace",

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO
 
 # numpy would otherwise start a thread pool in every process.
 _ONE_THREAD = dict.fromkeys(
@@ -34,14 +33,19 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
     )
 
 
-def take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+def take_pipes() -> tuple[int, int]:
     """In the child: move the pipes out of reach of users' `input` and `print`."""
-    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    from_parent, to_parent = os.dup(0), os.dup(1)
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     return from_parent, to_parent
+
+
+def is_orphan(parent: int) -> bool:
+    """A last resort: normally the parent ends its children, but it may be killed first."""
+    return os.getppid() != parent
 
 
 def describe_exit(status: int) -> str:

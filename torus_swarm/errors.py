@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from pathlib import Path
 
 
 class SwarmError(Exception):
@@ -22,3 +23,7 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid: {', '.join(choices) or 'none'}.")
+
+
+def cannot_write(path: Path, error: OSError) -> str:
+    return f"Cannot write {path}: {error.strerror}. Free some space, or give --out another folder."

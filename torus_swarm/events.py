@@ -56,6 +56,8 @@ class Joined(_Event, frozen=True, tag="join", kw_only=True):
     host: str
     pid: int
     incarnation: Count = 0
+    byzantine: Count = 0
+    """How many arbitrary moves the process makes in place of the algorithm's."""
     t: float = 0.0
 
 

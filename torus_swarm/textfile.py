@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -78,6 +79,13 @@ class TextFile:
         except csv.Error as error:
             raise self.error(f"{error}. Check the file.", line.number) from None
         return [cell.strip() for cell in cells]
+
+
+def is_file(text: str) -> bool:
+    """For text that may be a path or something else altogether."""
+    with suppress(OSError, ValueError, RuntimeError):
+        return Path(text).expanduser().is_file()
+    return False
 
 
 def _decode(data: bytes) -> str:

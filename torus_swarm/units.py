@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from torus_swarm.errors import InputError, unknown_name
@@ -61,3 +61,14 @@ def parse_settings(text: str, parsers: Mapping[str, Callable[[str], Any]]) -> di
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
     return settings
+
+
+def parse_robots(text: str) -> tuple[int, ...]:
+    """Read `2` or `0+3+4`."""
+    return tuple(dict.fromkeys(parse_count(number) for number in text.split("+")))
+
+
+def check_robots_exist(chosen: Iterable[int], robots: int) -> None:
+    for robot in chosen:
+        if robot >= robots:
+            raise InputError(f"There is no robot {robot}. Choose from 0 to {robots - 1}.")

@@ -7,9 +7,11 @@ outlive a killed parent. These are fresh interpreters that end when their input 
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -23,6 +25,8 @@ from torus_swarm.errors import SwarmError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+_SECONDS_TO_UNWIND = 10
 
 
 class Workers:
@@ -59,9 +63,14 @@ class Workers:
         return answer
 
     def stop(self) -> None:
+        """Ask first, so that a worker can take its swarm down and remove its files."""
         with self._lock:
             self._closed = True
         for worker in self._all:
+            worker.terminate()
+        for worker in self._all:
+            with suppress(subprocess.TimeoutExpired):
+                worker.wait(_SECONDS_TO_UNWIND)
             worker.kill()
 
     def reap(self) -> None:
@@ -123,18 +132,28 @@ def local_pool(size: int) -> Iterator[Pool]:
 
 
 def main() -> None:
-    requests, replies = take_pipes()
+    from_parent, to_parent = take_pipes()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_read_until_the_end, args=(requests, calls), daemon=True).start()
-    while True:
-        function, args = calls.get()
-        try:
-            reply: tuple[Exception | None, object] = None, function(*args)
-        except Exception as error:
+    try:
+        while True:
+            pickle.dump(_outcome(*calls.get()), replies)
+            replies.flush()
+    except (KeyboardInterrupt, BrokenPipeError):
+        os._exit(0)
+
+
+def _outcome(
+    function: Callable[..., object], args: tuple[object, ...]
+) -> tuple[Exception | None, object]:
+    try:
+        return None, function(*args)
+    except Exception as error:
+        if not isinstance(error, SwarmError):
             error.add_note(traceback.format_exc())
-            reply = error, None
-        pickle.dump(reply, replies)
-        replies.flush()
+        return error, None
 
 
 def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") -> None:
@@ -146,4 +165,6 @@ def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") ->
         pass
     except Exception:
         traceback.print_exc()
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    time.sleep(_SECONDS_TO_UNWIND)
     os._exit(0)

@@ -1,14 +1,17 @@
 """The `torus-swarm` command: one module for each subcommand, each a thin layer over the API."""
 
 import importlib
+import logging
+import signal
 import sys
+import warnings
 
 import click
 
+from torus_swarm.deploy.cli.output import tell_user
 from torus_swarm.errors import SwarmError
 
 COMMANDS = ("run", "verify", "replay", "stress", "report", "inspect", "agent")
-INTERRUPTED = 130
 
 
 class Commands(click.Group):
@@ -24,14 +27,25 @@ class Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> None:
+        signal.signal(signal.SIGTERM, _interrupt)
+        signal.signal(signal.SIGINT, _interrupt)
+        warnings.showwarning = lambda message, *_: tell_user(f"Warning: {message}")
+        notices = logging.getLogger("torus_swarm")
+        notices.addHandler(logging.StreamHandler())
+        notices.setLevel(logging.INFO)
         try:
             super().invoke(ctx)
         except SwarmError as error:
-            click.echo(f"Error: {error}", err=True)
+            tell_user(f"Error: {error}")
             sys.exit(error.exit_status)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            sys.exit(INTERRUPTED)
+        except KeyboardInterrupt as interrupt:
+            tell_user("Interrupted.")
+            sys.exit(128 + (interrupt.args or [signal.SIGINT])[0])
+
+
+def _interrupt(number: int, frame: object) -> None:
+    """SIGTERM unwinds like Ctrl-C, so that both leave a trace with an end."""
+    raise KeyboardInterrupt(number)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -21,7 +21,9 @@ out = click.option(
     type=click.Path(path_type=Path),
     help="Folder for what is written.  [default: a new one under runs/]",
 )
-force = click.option("--force", is_flag=True, help="Go on with what lies outside the theorem.")
+force = click.option(
+    "--force", is_flag=True, default=None, help="Go on with what lies outside the theorem."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 cluster = click.option(
     "--cluster", metavar="ADDRESS", help="Use the Dask scheduler there instead of local cores."

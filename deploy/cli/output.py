@@ -1,18 +1,17 @@
 """Printing: results go to standard output, progress and warnings to standard error."""
 
 import json
-import shlex
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import zip_longest
-from pathlib import Path
 
 import click
 import msgspec
 
+from torus_swarm.coordinator.world import World
 from torus_swarm.torus import Node, Torus
 
 _SECONDS_BETWEEN_PLAIN_LINES = 10
@@ -36,17 +35,21 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() or char in "\n\t" else "?" for char in text)
 
 
-def counted(counts: Mapping[str, int]) -> str:
+def tell_user(text: str) -> None:
+    # Not click.echo, which would bypass a live display's redirection of sys.stderr.
+    print(printable(text), file=sys.stderr)
+
+
+def counted(counts: Mapping[str, float]) -> str:
     return ", ".join(f"{name} {count:,}" for name, count in counts.items())
 
 
-def short(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-
-
-def command_line(subcommand: str, path: Path) -> str:
-    name = short(path)
-    return shlex.join(["torus-swarm", subcommand, f"./{name}" if name.startswith("-") else name])
+def counters(world: World) -> str:
+    seconds = world.now - (world.first_look_at or world.now)
+    return (
+        f"{seconds:.1f} s   looks {world.looks:,}   moves {world.moves:,}"
+        f"   stale {world.stale_moves:,}   nodes {len(world.heights):,}"
+    )
 
 
 def symbol(robots: int) -> str:

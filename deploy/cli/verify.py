@@ -7,6 +7,7 @@ import click
 
 from torus_swarm.deploy.cli import options, output
 from torus_swarm.deploy.cli.story import tell
+from torus_swarm.deploy.folders import command_line, short
 from torus_swarm.deploy.verify import verify
 from torus_swarm.deploy.verify.check import VerifyProgress, VerifyResult
 
@@ -31,7 +32,7 @@ from torus_swarm.deploy.verify.check import VerifyProgress, VerifyResult
 @options.workers
 @options.cluster
 @options.as_json
-def command(as_json: bool, **arguments: Any) -> None:
+def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
     """Check an algorithm against every schedule.
 
     Repeat a command with the same --out to resume it.
@@ -46,13 +47,13 @@ def command(as_json: bool, **arguments: Any) -> None:
         def on_progress(progress: VerifyProgress) -> None:
             text = f"{progress.batch}: {progress.starts:,} starts, {progress.states:,} states"
             if progress.finished:
-                print(f"{text}, {progress.finished.seconds:.1f} s", file=sys.stderr)
+                output.tell_user(f"{text}, {progress.finished.seconds:.1f} s")
             else:
                 show(text)
 
-        result = verify(on_progress=on_progress, **arguments)
+        result = verify(force=bool(force), on_progress=on_progress, **arguments)
     if result.warning:
-        click.echo(f"Warning: {output.printable(result.warning)}", err=True)
+        output.tell_user(f"Warning: {result.warning}")
     if as_json:
         output.print_json(result)
     else:
@@ -78,7 +79,7 @@ def _print(result: VerifyResult) -> None:
             "worst case": worst,
             "rules fired": "\n".join(f"{rule:<26}{n:>12,}" for rule, n in result.rules.items()),
             "seconds": f"{result.seconds:.1f}",
-            "folder": output.short(result.folder),
-            "replay": path and output.command_line("replay", path),
+            "folder": short(result.folder),
+            "replay": path and command_line("replay", path),
         }
     )

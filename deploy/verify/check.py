@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
-from torus_swarm.deploy.folders import save
+from torus_swarm.deploy.folders import save, save_algorithm
 from torus_swarm.deploy.verify.batches import Batch
 from torus_swarm.deploy.verify.checkpoint import Checkpoint, Part
 from torus_swarm.events import TRACE_FORMAT, Ended, Header, Verdict
-from torus_swarm.robot.source import BUILT_IN, SAVED_NAME
+from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.scheduler.exhaustive.census import rigid_classes
 from torus_swarm.scheduler.exhaustive.expansion import Problem
 from torus_swarm.scheduler.exhaustive.search import Counterexample, Limits, Outcome, Search
@@ -119,8 +119,7 @@ class Check:
             outside_theorem=self.outside_theorem,
         )
         save(path, encode_lines([header, *found.events]))
-        if algorithm.text is not None:
-            save(self.folder / SAVED_NAME, algorithm.text.encode())
+        save_algorithm(self.folder, algorithm)
         end = found.events[-1]
         assert isinstance(end, Ended)
         result = self._result(parts, "fails", end.reason)

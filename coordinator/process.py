@@ -1,0 +1,57 @@
+"""The coordinator's process: a socket and the trace around its logic."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import zmq
+
+from torus_swarm import sockets
+from torus_swarm.children import is_orphan
+from torus_swarm.coordinator.server import Coordinator
+from torus_swarm.coordinator.trace import TraceReader, TraceWriter
+from torus_swarm.coordinator.world import PROCESS_ENDING_FAULTS
+from torus_swarm.errors import SwarmError, cannot_write
+from torus_swarm.events import Event, Faulted
+from torus_swarm.messages import ANSWERS, FORWARDS, Tagged
+
+
+class CoordinatorTask(Tagged, frozen=True):
+    address: str
+    trace: str
+    epoch: float
+    """The launch, on this machine's monotonic clock."""
+
+
+def run_coordinator(task: CoordinatorTask) -> None:
+    """Begin where the trace ends, so a first start and a restart are the same."""
+    path, parent = Path(task.trace), os.getppid()
+    with TraceWriter(path) as trace:
+        with TraceReader(path) as history:
+            coordinator = Coordinator(history.world, history.new_events())
+        print(f"resumes after {history.line_number - 1} events")
+        socket = sockets.open_socket(zmq.Context(), zmq.DEALER)
+        socket.bind(task.address)
+        while not coordinator.world.end and not is_orphan(parent):
+            messages = FORWARDS.decode(socket.recv()) if sockets.wait([socket], 1) else []
+            events, answers = coordinator.handle(messages, round(time.monotonic() - task.epoch, 6))
+            try:
+                trace.write(events)
+            except OSError as error:
+                raise SwarmError(cannot_write(path, error)) from None
+            if coordinator.world.faults:
+                _set_off_faults(events)
+            if messages:
+                sockets.send(socket, ANSWERS.encode(answers))
+
+
+def _set_off_faults(events: list[Event]) -> None:
+    faults = [event for event in events if isinstance(event, Faulted)]
+    for event in faults:
+        if event.fault in PROCESS_ENDING_FAULTS or event.fault == "pause":
+            # Output wakes the launcher, which then finds the fault in the trace and acts on it.
+            print(f"{event.fault} of robot {event.robot}")
+    if any(event.fault == "restart-coordinator" for event in faults):
+        # The worst moment: the events are written, and their answers are not yet sent.
+        os.kill(os.getpid(), signal.SIGKILL)

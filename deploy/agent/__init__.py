@@ -1,0 +1,1 @@
+"""The host agent: one process on each host that forks, signals and reaps the others."""

@@ -1,0 +1,84 @@
+"""What a launcher asks of a host agent, and what the agent reports."""
+
+from torus_swarm.coordinator.process import CoordinatorTask
+from torus_swarm.messages import Codec, Tagged
+from torus_swarm.robot.process import Ticket
+from torus_swarm.robot.source import Source
+from torus_swarm.scheduler.process import SchedulerTask
+
+
+class Prepare(Tagged, frozen=True):
+    """Load the code and check the limits for so many robots and connections on this host."""
+
+    algorithm: Source
+    robots: int
+    connections: int = 0
+    adversary: str | Source = "none"
+
+
+class RobotTask(Tagged, frozen=True):
+    ticket: Ticket
+    command: list[str] | None = None
+    """A program to run in place of our own robot."""
+    byzantine_moves: int = 0
+    seed: int = 0
+
+
+Task = CoordinatorTask | SchedulerTask | RobotTask
+
+
+class Spawn(Tagged, frozen=True):
+    """Start a process. One that has the same name is killed first."""
+
+    name: str
+    incarnation: int
+    task: Task
+
+
+class Kill(Tagged, frozen=True):
+    name: str
+
+
+class Pause(Tagged, frozen=True):
+    name: str
+    seconds: float
+
+
+class Dismiss(Tagged, frozen=True):
+    """End every process, pass on their last output, and exit."""
+
+
+Command = Prepare | Spawn | Kill | Pause | Dismiss
+
+
+class Ready(Tagged, frozen=True):
+    protocol_version: str
+    socket_folder: str
+    """Private to this user. The agent removes it."""
+
+
+class Rejected(Tagged, frozen=True):
+    reason: str
+
+
+class Output(Tagged, frozen=True):
+    log: str
+    text: bytes
+
+
+class Exited(Tagged, frozen=True):
+    name: str
+    incarnation: int
+    status: int
+
+
+class Gone(Tagged, frozen=True):
+    """The agent has ended."""
+
+    cause: str
+
+
+Report = Ready | Rejected | Output | Exited | Gone
+
+COMMANDS = Codec[Command](Command)
+REPORTS = Codec[Report](Report)

@@ -1,0 +1,79 @@
+"""The launcher's end of the pipes to a host agent on the same machine."""
+
+import os
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from shutil import rmtree
+
+from torus_swarm import sockets
+from torus_swarm.children import start_python
+from torus_swarm.deploy.agent.commands import (
+    COMMANDS,
+    REPORTS,
+    Command,
+    Dismiss,
+    Gone,
+    Ready,
+    Report,
+)
+
+_SECONDS_TO_LEAVE = 30
+_SECONDS_TO_LEAVE_IF_UNREADY = 1
+
+
+class LocalAgent:
+    def __init__(self, keep_fds: Sequence[int] = ()) -> None:
+        self._process = start_python("torus_swarm.deploy.agent.process", keep_fds)
+        assert self._process.stdin and self._process.stdout
+        with self._process.stdin as orders, self._process.stdout as reports:
+            self._orders = Connection(os.dup(orders.fileno()), readable=False)
+            self._reports = Connection(os.dup(reports.fileno()), writable=False)
+        # If both ends could block in a write, they could wait for each other.
+        self._sender = ThreadPoolExecutor(1)
+        self._socket_folder: str | None = None
+        self._gone = False
+
+    def fileno(self) -> int:
+        return self._reports.fileno()
+
+    def send(self, command: Command) -> None:
+        self._sender.submit(self._orders.send_bytes, COMMANDS.encode(command))
+
+    def receive(self) -> Iterator[Report]:
+        """The reports that are waiting."""
+        for _ in range(sockets.MAX_BATCH):
+            if self._gone or not sockets.wait([self.fileno()], 0):
+                return
+            try:
+                report = REPORTS.decode(self._reports.recv_bytes())
+            except (EOFError, OSError):
+                self._gone, report = True, Gone("its agent has ended")
+            if isinstance(report, Ready):
+                self._socket_folder = report.socket_folder
+            yield report
+
+    def close(self) -> list[Report]:
+        """Ask, then kill. Returns the last reports. An agent that is not ready has no children."""
+        self.send(Dismiss())
+        reports: list[Report] = []
+        patience = _SECONDS_TO_LEAVE if self._socket_folder else _SECONDS_TO_LEAVE_IF_UNREADY
+        deadline = time.monotonic() + patience
+        try:
+            while not self._gone and (left := deadline - time.monotonic()) > 0:
+                sockets.wait([self.fileno()], left)
+                reports += self.receive()
+        finally:
+            # The agent is not reaped yet, so its pid still names its own group.
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+            self._sender.shutdown(cancel_futures=True)
+            self._orders.close()
+            self._reports.close()
+            if self._socket_folder:
+                rmtree(self._socket_folder, ignore_errors=True)
+        return reports

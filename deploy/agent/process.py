@@ -1,0 +1,195 @@
+"""The agent's process. It has no threads and no ZeroMQ context, so it can fork safely.
+
+Its children share the code that it has loaded. When its input ends, so do they.
+"""
+
+import gc
+import os
+import select
+import shutil
+import signal
+import sys
+import tempfile
+import time
+import traceback
+from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from torus_swarm.children import take_pipes
+from torus_swarm.deploy.agent import commands
+from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
+from torus_swarm.deploy.agent.limits import claim_resources
+from torus_swarm.deploy.agent.tasks import perform
+from torus_swarm.errors import InputError
+from torus_swarm.robot.algorithm import load_algorithm, version_of
+from torus_swarm.robot.protocol import decide
+from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.scheduler.adversaries import create_adversary
+from torus_swarm.scheduler.timers import Timers
+from torus_swarm.view import Algorithm
+
+MAX_LOG_BYTES = 32 << 20
+# A socket's path must fit in about 100 bytes.
+_LONGEST_TEMP_FOLDER = 60
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+
+
+class _Child(NamedTuple):
+    name: str
+    incarnation: int
+
+
+class _Log:
+    def __init__(self) -> None:
+        self.read_end, self.write_end = os.pipe()
+        os.set_blocking(self.read_end, False)
+        self.room = MAX_LOG_BYTES
+
+
+class Agent:
+    def __init__(self, orders: Connection, reports: Connection) -> None:
+        self._orders, self._reports = orders, reports
+        self._children: dict[int, _Child] = {}
+        self._pids: dict[str, int] = {}
+        self._paused_until: dict[int, float] = {}
+        self._logs = {name: _Log() for name in ("coordinator", "scheduler", "robots")}
+        self._timers = Timers()
+        self._decide: Algorithm = decide
+        self._socket_folder = ""
+        self._signals = _Log()
+
+    def serve(self) -> None:
+        os.set_blocking(self._signals.write_end, False)
+        signal.set_wakeup_fd(self._signals.write_end, warn_on_full_buffer=False)
+        for number in signal.SIGCHLD, *_STOP_SIGNALS:
+            signal.signal(number, lambda *_: None)
+        inputs = [
+            self._orders.fileno(),
+            *(log.read_end for log in (self._signals, *self._logs.values())),
+        ]
+        while True:
+            sleep = min(max(self._timers.next_at - time.monotonic(), 0), 3600)
+            ready = select.select(inputs, [], [], sleep)[0]
+            self._timers.now = time.monotonic()
+            self._timers.run_due()
+            if self._signals.read_end in ready:
+                if set(os.read(self._signals.read_end, 1 << 16)) & set(_STOP_SIGNALS):
+                    return
+                self._reap()
+            self._pass_output_on(ready)
+            if inputs[0] in ready and not self._obey(COMMANDS.decode(self._orders.recv_bytes())):
+                return
+
+    def clean_up(self) -> None:
+        """SIGKILL also ends a stopped process, and the children have nothing to save."""
+        for pid in self._children:
+            os.kill(pid, signal.SIGKILL)
+        for pid in self._children:
+            os.waitpid(pid, 0)
+        if self._socket_folder:
+            shutil.rmtree(self._socket_folder, ignore_errors=True)
+        with suppress(OSError):
+            self._pass_output_on()
+
+    def _obey(self, command: Command) -> bool:
+        match command:
+            case commands.Prepare():
+                self._report(self._prepare(command))
+            case commands.Spawn():
+                self._signal(command.name, signal.SIGKILL)
+                self._spawn(command)
+            case commands.Kill():
+                self._signal(command.name, signal.SIGKILL)
+            case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
+                until = self._timers.now + command.seconds
+                self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
+                self._timers.after(command.seconds, partial(self._resume, pid))
+        return not isinstance(command, commands.Dismiss)
+
+    def _prepare(self, command: commands.Prepare) -> Report:
+        try:
+            claim_resources(command.robots, command.connections)
+            self._decide = load_algorithm(command.algorithm)
+            create_adversary(command.adversary)
+        except InputError as error:
+            return commands.Rejected(str(error))
+        short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
+        self._socket_folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
+        # The children's garbage collections would otherwise copy every shared page.
+        gc.freeze()
+        return commands.Ready(version_of(BUILT_IN), self._socket_folder)
+
+    def _spawn(self, spawn: commands.Spawn) -> None:
+        log = self._logs.get(spawn.name, self._logs["robots"])
+        try:
+            pid = os.fork()
+        except OSError as error:
+            self._report(
+                commands.Rejected(f"Cannot start {spawn.name}: {error.strerror}. Use fewer robots.")
+            )
+            return
+        if not pid:
+            self._leave_the_agent(log)
+            perform(spawn, self._decide)
+        self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
+
+    def _leave_the_agent(self, log: _Log) -> None:
+        signal.set_wakeup_fd(-1)
+        for number in signal.SIGCHLD, *_STOP_SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
+        self._orders.close()
+        self._reports.close()
+        for each in self._logs.values():
+            os.close(each.read_end)
+        for output in 1, 2:
+            os.dup2(log.write_end, output)
+        # Whole lines, so that those of different robots do not mingle.
+        sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1, errors="backslashreplace")
+
+    def _signal(self, name: str, number: int) -> int | None:
+        """A pid is known only until it is reaped, so it cannot have passed to another process."""
+        if pid := self._pids.get(name):
+            os.kill(pid, number)
+        return pid
+
+    def _resume(self, pid: int) -> None:
+        if pid in self._children and self._paused_until.get(pid, 0) <= self._timers.now:
+            os.kill(pid, signal.SIGCONT)
+
+    def _reap(self) -> None:
+        while self._children and (ended := os.waitpid(-1, os.WNOHANG))[0]:
+            pid, status = ended
+            if child := self._children.pop(pid, None):
+                self._paused_until.pop(pid, None)
+                if self._pids.get(child.name) == pid:
+                    del self._pids[child.name]
+                self._pass_output_on()
+                self._report(commands.Exited(*child, os.waitstatus_to_exitcode(status)))
+
+    def _pass_output_on(self, only: list[int] | None = None) -> None:
+        for name, log in self._logs.items():
+            if only is None or log.read_end in only:
+                with suppress(BlockingIOError):
+                    text = os.read(log.read_end, 1 << 16)[: log.room]
+                    log.room -= len(text)
+                    if text:
+                        self._report(commands.Output(name, text + b"\n[cut]\n" * (not log.room)))
+
+    def _report(self, report: Report) -> None:
+        self._reports.send_bytes(REPORTS.encode(report))
+
+
+def main() -> None:
+    orders, reports = take_pipes()
+    agent = Agent(Connection(orders, writable=False), Connection(reports, readable=False))
+    try:
+        with suppress(EOFError, BrokenPipeError):
+            agent.serve()
+    except Exception:
+        traceback.print_exc()
+    finally:
+        agent.clean_up()
+        # The group is this process and whatever its children may have started.
+        os.killpg(os.getpid(), signal.SIGKILL)

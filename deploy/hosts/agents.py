@@ -1,0 +1,150 @@
+"""All the agents of a run behind one face. A local run is the case of one agent."""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+from torus_swarm import sockets
+from torus_swarm.deploy.agent.commands import (
+    Command,
+    Gone,
+    Output,
+    Prepare,
+    Ready,
+    Rejected,
+    Report,
+)
+from torus_swarm.deploy.agent.handle import LocalAgent
+from torus_swarm.deploy.folders import command_line
+from torus_swarm.deploy.hosts.fleet import Fleet
+from torus_swarm.deploy.hosts.invitation import JOIN_NAME
+from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
+from torus_swarm.deploy.logs import Logs
+from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.robot.source import Source
+
+SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
+_SECONDS_TO_ANSWER = 60
+
+_log = logging.getLogger("torus_swarm")
+
+
+class Hosts:
+    def __init__(self, robots: int, roster: Roster | None, logs: Logs) -> None:
+        self.placement = [LOCAL] * robots
+        self._logs = logs
+        self._fleet = Fleet(roster, logs) if roster else None
+        self._local = LocalAgent([self._fleet.robot_listener.fileno()] if self._fleet else [])
+        self._ready: dict[str, Ready] = {}
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def prepare_local(self, algorithm: Source, adversary: str | Source) -> None:
+        robots = len(self.placement)
+        self.send(LOCAL, Prepare(algorithm, 0 if self._fleet else robots, robots, adversary))
+        for _ in self._until(_SECONDS_TO_ANSWER, "The host agent did not start."):
+            if LOCAL in self._ready:
+                return
+
+    def prepare_remote(self, algorithm: Source, folder: Path) -> None:
+        """Bring in every agent, deal the robots out, and have each agent load the algorithm."""
+        if not (fleet := self._fleet):
+            return
+        fleet.invite(folder)
+        self._await_hellos(fleet, folder)
+        self.placement = place(len(self.placement), fleet.capacities)
+        shares = Counter(self.placement)
+        for host in fleet.capacities:
+            self.send(host, Prepare(algorithm, shares[host]))
+        for _ in self._until(_SECONDS_TO_ANSWER, "A host did not load the algorithm in time."):
+            if fleet.capacities.keys() <= self._ready.keys():
+                break
+        for host, ready in self._ready.items():
+            if ready.protocol_version != self._ready[LOCAL].protocol_version:
+                raise InputError(
+                    f"Host {host} has another version of the protocol. Install the same"
+                    " torus-swarm there as here."
+                )
+
+    def local_address(self, name: str) -> str:
+        return f"ipc://{self._ready[LOCAL].socket_folder}/{name}"
+
+    @property
+    def remote_service(self) -> tuple[int, sockets.Keys] | None:
+        """Where and how the scheduler serves robots on other machines."""
+        fleet = self._fleet
+        return (fleet.robot_listener.fileno(), fleet.server_keys) if fleet else None
+
+    def scheduler_seen_from(self, host: str) -> tuple[str, sockets.Keys | None]:
+        if self._fleet:
+            return self._fleet.scheduler_seen_from(host), self._fleet.client_keys
+        return self.local_address("scheduler"), None
+
+    def send(self, host: str, command: Command) -> None:
+        if self._fleet and host != LOCAL:
+            self._fleet.send(host, command)
+        else:
+            self._local.send(command)
+
+    def receive(self, seconds: float) -> list[tuple[str, Report]]:
+        """Wait that long at most for reports. Output goes straight to the logs."""
+        fleet = self._fleet
+        if fleet:
+            fleet.flush()
+        sockets.wait([self._local.fileno(), *([fleet.socket] if fleet else [])], seconds)
+        reports = [(LOCAL, report) for report in self._local.receive()]
+        return self._without_output([*reports, *(fleet.receive() if fleet else ())])
+
+    def close(self) -> None:
+        if not self._closed:
+            self._closed = True
+            try:
+                self._without_output([(LOCAL, report) for report in self._local.close()])
+            finally:
+                self._without_output(self._fleet.close() if self._fleet else [])
+
+    def _await_hellos(self, fleet: Fleet, folder: Path) -> None:
+        roster, patience = fleet.roster, _SECONDS_TO_ANSWER
+        if roster.agents:
+            patience = SECONDS_FOR_AGENTS_TO_DIAL_IN
+            command = command_line("agent", folder / JOIN_NAME)
+            _log.info("Waiting for %d agents. Start each with: %s", roster.agents, command)
+        for _ in self._until(patience):
+            if len(fleet.capacities) == len(roster.ssh_hosts) + roster.agents:
+                return
+        silent = [host.label for host in roster.ssh_hosts if host.label not in fleet.capacities]
+        raise SwarmError(
+            f"No word within {patience} s from {', '.join(silent) or 'all the agents asked for'}."
+            " Check that they run, and can reach this machine."
+        )
+
+    def _until(self, seconds: float, complaint: str | None = None) -> Iterator[None]:
+        """Yield whenever something may have happened, and raise if it was something bad."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            for host, report in self.receive(0.05):
+                match report:
+                    case Ready():
+                        self._ready[host] = report
+                    case Rejected(reason):
+                        raise InputError(reason if host == LOCAL else f"On host {host}: {reason}")
+                    case Gone(cause):
+                        raise SwarmError(f"Host {host} cannot take part: {cause}")
+            yield
+        if complaint:
+            raise SwarmError(f"{complaint} Check that the machine is not overloaded.")
+
+    def _without_output(self, reports: list[tuple[str, Report]]) -> list[tuple[str, Report]]:
+        for host, report in reports:
+            if isinstance(report, Output):
+                is_service = host == LOCAL and report.log != "robots"
+                self._logs.append(report.log if is_service else f"robots-{host}", report.text)
+        return [(host, report) for host, report in reports if not isinstance(report, Output)]

@@ -1,0 +1,42 @@
+"""What an agent needs in order to join a run. It holds a secret key."""
+
+from typing import Annotated
+
+import msgspec
+
+from torus_swarm.errors import InputError
+from torus_swarm.messages import WIRE_VERSION
+from torus_swarm.sockets import Keys
+
+JOIN_NAME = "join.json"
+MAX_INVITATION_BYTES = 4096
+
+
+class _AnyInvitation(msgspec.Struct):
+    version: int
+
+
+class Invitation(_AnyInvitation):
+    address: str
+    keys: Keys
+    lease: Annotated[float, msgspec.Meta(gt=0)]
+    name: str | None = None
+    """For an agent started through SSH: its host's label."""
+
+    def encode(self) -> bytes:
+        return msgspec.json.encode(self) + b"\n"
+
+
+def read_invitation(data: bytes) -> Invitation:
+    try:
+        version = msgspec.json.decode(data, type=_AnyInvitation).version
+        if version == WIRE_VERSION:
+            return msgspec.json.decode(data, type=Invitation)
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"That is no join file. Use the {JOIN_NAME} that `run --agents` writes."
+        ) from None
+    raise InputError(
+        f"The launcher speaks protocol version {version}, and this host version {WIRE_VERSION}."
+        " Install the same torus-swarm on both."
+    )

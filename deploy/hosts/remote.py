@@ -1,0 +1,86 @@
+"""`torus-swarm agent`: a host agent that takes its commands from a launcher on another machine."""
+
+import os
+import secrets
+import socket as plain_socket
+import time
+
+import zmq
+
+from torus_swarm import sockets
+from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report
+from torus_swarm.deploy.agent.handle import LocalAgent
+from torus_swarm.deploy.hosts.invitation import Invitation
+from torus_swarm.deploy.hosts.link import (
+    MAX_PACKET_BYTES,
+    SECONDS_BETWEEN_HEARTBEATS,
+    TO_AGENT,
+    TO_LAUNCHER,
+    Hello,
+    Link,
+)
+from torus_swarm.errors import InputError, SwarmError
+
+_SECONDS_TO_SAY_GOODBYE = 2
+
+
+def serve(
+    invitation: Invitation, name: str | None, capacity: int | None, lifeline: int | None
+) -> None:
+    """Until dismissed, or the lease runs out, or the descriptor `lifeline` reaches its end."""
+    with (
+        zmq.Context() as context,
+        sockets.open_socket(context, zmq.DEALER, MAX_PACKET_BYTES) as socket,
+    ):
+        try:
+            sockets.connect(socket, invitation.address, secrets.token_hex(8), invitation.keys)
+        except (zmq.ZMQError, ValueError):
+            raise InputError("The join file is damaged. Copy it from the launcher again.") from None
+        envoy = _Envoy(socket, invitation)
+        name = invitation.name or name or plain_socket.gethostname()
+        envoy.link.put(Hello(name, capacity, invited_by_ssh=bool(invitation.name)))
+        envoy.relay(lifeline)
+
+
+class _Envoy:
+    """Passes commands from the link to this host's agent, and its reports back."""
+
+    def __init__(self, socket: sockets.Socket, invitation: Invitation) -> None:
+        self._socket, self._invitation = socket, invitation
+        self.link = Link[Report | Hello, Command](time.monotonic())
+
+    def relay(self, lifeline: int | None) -> None:
+        agent = LocalAgent()
+        try:
+            self._until_dismissed(agent, [] if lifeline is None else [lifeline])
+        finally:
+            for report in *agent.close(), Gone("its agent has ended"):
+                self.link.put(report)
+            deadline = time.monotonic() + _SECONDS_TO_SAY_GOODBYE
+            while not self.link.all_confirmed and time.monotonic() < deadline:
+                self._exchange([])
+
+    def _until_dismissed(self, agent: LocalAgent, lifelines: list[int]) -> None:
+        lease = self._invitation.lease
+        while time.monotonic() < self.link.heard_at + lease:
+            for command in self._exchange([agent.fileno(), *lifelines]):
+                if isinstance(command, Dismiss):
+                    return
+                agent.send(command)
+            for report in agent.receive():
+                if isinstance(report, Gone):
+                    raise SwarmError("The process that forks the robots was killed.")
+                self.link.put(report)
+            if lifelines and sockets.wait(lifelines, 0) and not os.read(lifelines[0], 4096):
+                raise SwarmError("The connection from the launcher has closed.")
+        raise SwarmError(
+            f"No word from the launcher at {self._invitation.address} for {lease:g} s. Check that"
+            " it is running, that it can be reached, and that the join file is from this run."
+        )
+
+    def _exchange(self, also_wake_on: list[int]) -> list[Command]:
+        if packet := self.link.due(time.monotonic()):
+            sockets.send(self._socket, TO_LAUNCHER.encode(packet))
+        sockets.wait([self._socket, *also_wake_on], SECONDS_BETWEEN_HEARTBEATS)
+        packets = map(TO_AGENT.decode, sockets.receive(self._socket))
+        return [command for each in packets for command in self.link.take(each, time.monotonic())]

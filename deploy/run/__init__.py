@@ -1,0 +1,41 @@
+"""`run`: launch a swarm of real processes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.plan import make_plan
+from torus_swarm.deploy.run.result import RunResult
+from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.robot.source import AlgorithmLike
+from torus_swarm.torus import Node
+
+
+def run(
+    scenario: str | Path | None = None,
+    *,
+    torus: str | tuple[int, int] | None = None,
+    robots: int | None = None,
+    start: str | Path | Sequence[Node] | None = None,
+    seed: int | None = None,
+    algorithm: AlgorithmLike = None,
+    adversary: str | None = None,
+    delay: str | None = None,
+    faults: Sequence[str] | None = None,
+    timeout: float | None = None,
+    force: bool | None = None,
+    robot_command: str | Sequence[str] | None = None,
+    hosts: str | Path | Sequence[str] | None = None,
+    agents: int | None = None,
+    listen: str | None = None,
+    lease: float | None = None,
+    remote_command: str | None = None,
+    ssh_config: str | Path | None = None,
+    out: str | Path | None = None,
+) -> RunResult:
+    """Run one swarm to its verdict. The arguments are the command's flags, and override the file.
+
+    Raises InputError before any robot starts, and SwarmError if a host cannot be reached.
+    """
+    flags = {key: value for key, value in locals().items() if key not in ("scenario", "algorithm")}
+    return launch(make_plan(combine(scenario, flags), algorithm))

@@ -1,0 +1,134 @@
+"""One run from launch to result. The launcher follows the trace, as any reader could."""
+
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+import msgspec
+
+from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
+from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.agent.commands import Exited, Gone, Rejected
+from torus_swarm.deploy.folders import occupy, refuse_to_overwrite, save, save_algorithm
+from torus_swarm.deploy.hosts.agents import Hosts
+from torus_swarm.deploy.hosts.invitation import JOIN_NAME
+from torus_swarm.deploy.logs import LOGS_NAME, Logs
+from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult, result_of
+from torus_swarm.deploy.run.scenario import SCENARIO_NAME
+from torus_swarm.deploy.run.supervisor import Supervisor
+from torus_swarm.deploy.settings import to_toml
+from torus_swarm.errors import SwarmError
+from torus_swarm.events import Ended, Faulted, Header, Verdict
+from torus_swarm.robot.source import SAVED_NAME
+
+Watcher = Callable[[Header, World], None]
+
+_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, LOGS_NAME, JOIN_NAME)
+_SECONDS_BETWEEN_READS = 0.05
+_SECONDS_WITHOUT_A_JOIN = 60
+
+
+def launch(plan: Plan, watch: Watcher | None = None) -> RunResult:
+    folder, logs = plan.folder, Logs(plan.folder)
+    refuse_to_overwrite(folder, _OWN_FILES)
+    with ExitStack() as stack:
+        hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs))
+        hosts.prepare_local(plan.algorithm, plan.adversary)
+        stack.enter_context(occupy(folder))
+        refuse_to_overwrite(folder, _OWN_FILES)
+        hosts.prepare_remote(plan.algorithm, folder)
+        _save_inputs(plan)
+        run = _Run(plan, hosts, logs, stack.enter_context(TraceReader(folder / TRACE_NAME)))
+        end = Ended(Verdict.INCONCLUSIVE, "The run was interrupted.", t=0)
+        try:
+            end = run.follow(watch)
+        except SwarmError as error:
+            end = Ended(Verdict.INCONCLUSIVE, str(error), t=0)
+        finally:
+            result = run.finish(end)
+    return result
+
+
+def _save_inputs(plan: Plan) -> None:
+    save(plan.folder / TRACE_NAME, encode_lines([plan.header]))
+    save(plan.folder / SCENARIO_NAME, to_toml(plan.scenario))
+    save_algorithm(plan.folder, plan.algorithm)
+
+
+class _Run:
+    def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, trace: TraceReader) -> None:
+        self._plan, self._hosts, self._logs, self._trace = plan, hosts, logs, trace
+        self._epoch, self._all_joined_at = time.monotonic(), 0.0
+        self._supervisor = Supervisor(plan, hosts, logs, self._epoch)
+
+    @property
+    def _now(self) -> float:
+        return round(time.monotonic() - self._epoch, 6)
+
+    def follow(self, watch: Watcher | None) -> Ended:
+        world, supervisor = self._trace.world, self._supervisor
+        supervisor.start()
+        while True:
+            reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
+            # The trace comes first: it tells whether a death was a fault that was asked for.
+            for event in self._trace.new_events():
+                if isinstance(event, Faulted):
+                    supervisor.on_fault(event)
+            if watch:
+                watch(self._trace.header, world)
+            if end := world.end or self._time_is_up(world):
+                return end
+            for host, report in reports:
+                match report:
+                    case Exited():
+                        supervisor.on_exit(host, report, world)
+                    case Gone(cause) | Rejected(cause):
+                        raise SwarmError(f"Host {host} was lost: {cause}")
+
+    def finish(self, end: Ended) -> RunResult:
+        """Stop every process, then see to it that the trace has an end, if the disk allows."""
+        end = msgspec.structs.replace(end, t=self._now)
+        self._hosts.close()
+        world = self._trace.catch_up()
+        if not world.end:
+            with suppress(OSError):
+                append(self._trace.path, [end])
+        result = result_of(self._trace.header, world, world.end or end, self._plan.folder)
+        self._logs.note(f"{result.verdict}. {result.reason}")
+        fields = {"format": RESULT_FORMAT} | msgspec.to_builtins(result, enc_hook=str)
+        try:
+            save(self._plan.folder / RESULT_NAME, msgspec.json.encode(fields) + b"\n")
+        except SwarmError as error:
+            warnings.warn(str(error), stacklevel=1)
+        return result
+
+    def _time_is_up(self, world: World) -> Ended | None:
+        limit, robots = self._plan.timeout, len(world.bodies)
+        if world.joined < robots:
+            if self._now > world.now + _SECONDS_WITHOUT_A_JOIN:
+                raise SwarmError(
+                    f"Only {world.joined} of {robots} robots joined, and none for"
+                    f" {_SECONDS_WITHOUT_A_JOIN} s. See the logs in {self._logs.folder}."
+                )
+            self._all_joined_at = self._now
+            return None
+        if self._now < self._all_joined_at + limit:
+            return None
+        reason = (
+            f"No verdict within {limit:g} s. Raise --timeout, or look for a cycle with `verify`."
+        )
+        if waiting := [
+            r for r in sorted(world.deciding) if _silent_for(world, r, self._now) > limit / 2
+        ]:
+            reason += (
+                f" Robot {waiting[0]} has long left its look unanswered: its move is being held,"
+                " or the algorithm does not return."
+            )
+        return Ended(Verdict.TIMEOUT, reason, t=0)
+
+
+def _silent_for(world: World, robot: int, now: float) -> float:
+    look = world.bodies[robot].look
+    return now - look.t if look else 0

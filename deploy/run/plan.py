@@ -1,0 +1,123 @@
+"""A scenario with every choice made and checked. Bad input ends here, before any process starts."""
+
+import secrets
+import shlex
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from torus_swarm.deploy.folders import choose_folder
+from torus_swarm.deploy.hosts.roster import Roster, make_roster
+from torus_swarm.deploy.run.scenario import Scenario, fault_texts
+from torus_swarm.deploy.starts import admit, choose_start
+from torus_swarm.errors import InputError
+from torus_swarm.events import TRACE_FORMAT, Header
+from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
+from torus_swarm.scheduler.adversaries import find_adversary
+from torus_swarm.scheduler.delays import parse_delays
+from torus_swarm.scheduler.faults import parse_fault
+from torus_swarm.start import Start, outside_theorem
+from torus_swarm.units import check_timeout
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario
+    """As it is saved: it gives the same start and choices from any folder."""
+    start: Start
+    seed: int
+    algorithm: Source
+    adversary: str | Source
+    delay: str | None
+    faults: list[str]
+    timeout: float
+    outside_theorem: str | None
+    robot_command: list[str] | None
+    roster: Roster | None
+    folder: Path
+    script: Path | None = None
+    """The trace to replay."""
+
+    @property
+    def header(self) -> Header:
+        external = self.robot_command and f"$ {shlex.join(self.robot_command)}"
+        return Header(
+            TRACE_FORMAT,
+            (self.start.torus.rows, self.start.torus.cols),
+            self.start.robots,
+            self.seed,
+            external or str(self.algorithm),
+            "replay" if self.script else str(self.adversary),
+            self.outside_theorem,
+        )
+
+
+def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
+    seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
+    start = choose_start(scenario.torus, scenario.robots, scenario.start, seed)
+    robots, source = len(start.robots), find_algorithm(algorithm or scenario.algorithm)
+    command = _split_command(scenario.robot_command)
+    if command and source != BUILT_IN:
+        raise InputError("--robot-command brings its own algorithm. Leave --algorithm out.")
+    outside = None if command else admit(outside_theorem(start), source, scenario.force)
+    adversary, faults = find_adversary(scenario.adversary, robots), fault_texts(scenario.faults)
+    for fault in faults:
+        parse_fault(fault, robots)
+    delay = None if scenario.delay is None else str(scenario.delay)
+    parse_delays(delay or "0")
+    if adversary == "none" and delay not in (None, "0"):
+        warnings.warn("The adversary `none` adds no delay, so --delay is ignored.", stacklevel=3)
+    timeout = (
+        default_timeout(start) if scenario.timeout is None else check_timeout(scenario.timeout)
+    )
+    saved = msgspec.structs.replace(
+        scenario,
+        torus=str(start.torus),
+        robots=robots,
+        start=None if scenario.start is None else list(start.robots),
+        seed=seed,
+        algorithm=source.saved_reference,
+        adversary=str(adversary),
+        faults=[*faults],
+        out=None,
+        json=False,
+    )
+    return Plan(
+        scenario=saved,
+        start=start,
+        seed=seed,
+        algorithm=source,
+        adversary=adversary,
+        delay=delay,
+        faults=faults,
+        timeout=timeout,
+        outside_theorem=outside,
+        robot_command=command,
+        roster=make_roster(
+            robots,
+            scenario.hosts,
+            scenario.agents,
+            scenario.listen,
+            scenario.lease,
+            scenario.remote_command,
+            scenario.ssh_config,
+        ),
+        folder=choose_folder(scenario.out, "run"),
+    )
+
+
+def default_timeout(start: Start) -> float:
+    """The protocol needs about robots × (rows + cols) / 2 moves."""
+    return 60 + len(start.robots) * (start.torus.rows + start.torus.cols) / 20
+
+
+def _split_command(command: str | list[str] | None) -> list[str] | None:
+    try:
+        words = shlex.split(command) if isinstance(command, str) else command
+    except ValueError as error:
+        raise InputError(f"--robot-command {command!r}: {error}. Quote it as in a shell.") from None
+    if words == []:
+        raise InputError("--robot-command is empty. Name a program.")
+    return words

@@ -1,0 +1,60 @@
+"""What came of a run. All of it is read off the trace."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.events import Ended, Header, Verdict
+from torus_swarm.torus import Node
+
+RESULT_NAME = "result.json"
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class RunResult:
+    verdict: Verdict
+    reason: str
+    seed: int | None
+    looks: int
+    moves: int
+    stale_moves: int
+    seconds: float
+    """From the first look to the verdict."""
+    run_dir: Path
+    torus: tuple[int, int]
+    start: tuple[Node, ...]
+    end: tuple[Node, ...]
+    faults: dict[str, int]
+    refused: dict[str, int]
+    restarts: int
+    """Of robots, by a fault or after a kill from outside."""
+    assumptions_broken: list[str]
+    survivors_met: bool
+    outside_theorem: str | None
+
+    @property
+    def exit_status(self) -> int:
+        return self.verdict.exit_status
+
+
+def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResult:
+    return RunResult(
+        verdict=end.verdict,
+        reason=end.reason,
+        seed=header.seed,
+        looks=world.looks,
+        moves=world.moves,
+        stale_moves=world.stale_moves,
+        seconds=0.0 if world.first_look_at is None else round(end.t - world.first_look_at, 6),
+        run_dir=folder,
+        torus=header.torus,
+        start=header.start,
+        end=tuple(world.positions),
+        faults=dict(world.faults),
+        refused=dict(world.refused),
+        restarts=world.restarts,
+        assumptions_broken=world.assumptions_broken,
+        survivors_met=world.survivors_met,
+        outside_theorem=header.outside_theorem,
+    )

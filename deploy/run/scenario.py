@@ -1,0 +1,96 @@
+"""A scenario: all that can be said about a run, in a TOML file, by flags or by arguments."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+
+from torus_swarm.deploy.settings import (
+    SETTINGS_FORMAT,
+    beside,
+    convert,
+    plain_values,
+    read_settings,
+)
+from torus_swarm.scheduler.adversaries import is_users_own
+from torus_swarm.textfile import is_file
+from torus_swarm.torus import Node
+
+SCENARIO_NAME = "scenario.toml"
+
+Seed = Annotated[int, msgspec.Meta(ge=-(1 << 63), le=(1 << 63) - 1)]
+FaultTable = dict[str, str | int | float | list[int]]
+FaultList = str | list[str | FaultTable]
+
+
+class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
+    format: int = SETTINGS_FORMAT
+    torus: str | tuple[int, int] | None = None
+    robots: int | None = None
+    start: str | list[Node] | None = None
+    seed: Seed | None = None
+    algorithm: str | None = None
+    adversary: str = "random"
+    delay: str | int | None = None
+    faults: FaultList = []
+    timeout: float | None = None
+    force: bool = False
+    robot_command: str | list[str] | None = None
+    hosts: str | list[str] = []
+    agents: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 0
+    listen: str | None = None
+    lease: float | None = None
+    remote_command: str | None = None
+    ssh_config: str | None = None
+    out: str | None = None
+    json: bool = False
+
+
+def read_scenario(path: Path) -> Scenario:
+    scenario = read_settings(path, "scenario", Scenario, {"fault": "faults"})
+    located = {
+        key: beside(path, value)
+        for key in ("start", "ssh_config", "out")
+        if isinstance(value := getattr(scenario, key), str)
+    }
+    if scenario.algorithm:
+        located["algorithm"] = code_beside(path, scenario.algorithm)
+    if is_users_own(scenario.adversary):
+        located["adversary"] = code_beside(path, scenario.adversary)
+    if isinstance(scenario.hosts, str) and is_file(hosts := beside(path, scenario.hosts)):
+        located["hosts"] = hosts
+    return msgspec.structs.replace(scenario, **located)
+
+
+def code_beside(file: Path, reference: str) -> str:
+    return beside(file, reference) if ".py" in reference else reference
+
+
+def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
+    """Flags win. A flag about the start also sets aside what the file says that cannot fit it."""
+    scenario = Scenario() if file is None else read_scenario(Path(file))
+    given = plain_values(flags)
+    fields = msgspec.structs.asdict(scenario)
+    if "start" in given:
+        fields |= {"robots": None} | ({"torus": None} if scenario.start else {})
+    elif "robots" in given:
+        fields["start"] = None
+    return convert(fields | given, Scenario)
+
+
+def fault_texts(faults: FaultList) -> list[str]:
+    """A fault may also be a table, as in `[[faults]]` with `name = "drop"` and `rate = 0.2`."""
+    return [
+        fault if isinstance(fault, str) else _from_table(fault)
+        for fault in ([faults] if isinstance(faults, str) else faults)
+    ]
+
+
+def _from_table(table: FaultTable) -> str:
+    texts = {
+        key.lower(): "+".join(map(str, value)) if isinstance(value, list) else str(value)
+        for key, value in table.items()
+    }
+    name = texts.pop("name", "")
+    return f"{name}:" + ",".join(f"{key}={text}" for key, text in texts.items())

@@ -1,0 +1,110 @@
+"""Keeping a run's processes as they should be: started, restarted, paused or dead."""
+
+import secrets
+from collections import Counter
+
+from torus_swarm.children import describe_exit
+from torus_swarm.coordinator.process import CoordinatorTask
+from torus_swarm.coordinator.trace import TRACE_NAME
+from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.agent.commands import Exited, Kill, Pause, RobotTask, Spawn, Task
+from torus_swarm.deploy.hosts.agents import Hosts
+from torus_swarm.deploy.hosts.roster import LOCAL
+from torus_swarm.deploy.logs import Logs
+from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.errors import SwarmError
+from torus_swarm.events import Faulted
+from torus_swarm.robot.process import Ticket
+from torus_swarm.scheduler.identity import identity_for
+from torus_swarm.scheduler.process import SchedulerTask
+
+MOST_KILLS_FROM_OUTSIDE = 3
+_FIRST_RETRY_WITH_FAULTS = 0.02
+_RETRIES_A_SECOND = 50
+"""From a whole swarm whose messages are being held, once its robots have backed off."""
+
+
+class Supervisor:
+    def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, epoch: float) -> None:
+        self._plan, self._hosts, self._logs = plan, hosts, logs
+        self._secret = secrets.token_hex(16)
+        self._incarnations: dict[str, int] = {}
+        self._kills: Counter[str] = Counter()
+        trace, coordinator = str(plan.folder / TRACE_NAME), hosts.local_address("coordinator")
+        self._services: dict[str, Task] = {
+            "coordinator": CoordinatorTask(coordinator, trace, epoch),
+            "scheduler": SchedulerTask(
+                address=hosts.local_address("scheduler"),
+                coordinator=coordinator,
+                trace=trace,
+                epoch=epoch,
+                secret=self._secret,
+                seed=plan.seed,
+                adversary=plan.adversary,
+                delay=plan.delay,
+                faults=plan.faults,
+                script=str(plan.script) if plan.script else None,
+                remote=hosts.remote_service,
+            ),
+        }
+
+    def start(self) -> None:
+        for name in self._services:
+            self._start_service(name)
+        for robot in range(len(self._plan.start.robots)):
+            self._start_robot(robot)
+
+    def on_fault(self, event: Faulted) -> None:
+        if event.robot is None:
+            return
+        host, name = self._hosts.placement[event.robot], f"robot {event.robot}"
+        match event.fault:
+            case "pause":
+                self._hosts.send(host, Pause(name, event.duration or 0))
+            case "crash":
+                self._hosts.send(host, Kill(name))
+            case "restart" | "byzantine":
+                self._start_robot(event.robot, event.moves or 0)
+
+    def on_exit(self, host: str, exited: Exited, world: World) -> None:
+        """Restart a process that was killed. Raises SwarmError if the run cannot go on."""
+        name = exited.name
+        robot = None if name in self._services else int(name.split()[1])
+        if exited.incarnation != self._incarnations[name] or robot in world.crashed:
+            return
+        what = f"{name.capitalize()} on {host} {describe_exit(exited.status)}"
+        self._logs.note(what)
+        if exited.status >= 0:
+            log = name if robot is None else f"robots-{host}"
+            raise SwarmError(f"{what}. Its log ends:\n{self._logs.last_words(log)}")
+        self._kills[name] += 1
+        if self._kills[name] - world.faults[f"restart-{name}"] > MOST_KILLS_FROM_OUTSIDE:
+            raise SwarmError(f"{what}, and was restarted {MOST_KILLS_FROM_OUTSIDE} times before.")
+        if robot is None:
+            self._start_service(name)
+        else:
+            self._start_robot(robot)
+
+    def _start_service(self, name: str) -> None:
+        self._hosts.send(LOCAL, Spawn(name, self._next_incarnation(name), self._services[name]))
+
+    def _start_robot(self, robot: int, byzantine_moves: int = 0) -> None:
+        plan, name, host = self._plan, f"robot {robot}", self._hosts.placement[robot]
+        incarnation = self._next_incarnation(name)
+        patience = max(len(plan.start.robots) / _RETRIES_A_SECOND, 0.1 if plan.faults else 1)
+        address, keys = self._hosts.scheduler_seen_from(host)
+        ticket = Ticket(
+            address=address,
+            identity=identity_for(self._secret, robot, incarnation),
+            robot=robot,
+            host=host,
+            first_retry=_FIRST_RETRY_WITH_FAULTS if plan.faults else patience,
+            last_retry=patience,
+            keys=keys,
+        )
+        task = RobotTask(ticket, plan.robot_command, byzantine_moves, plan.seed)
+        self._hosts.send(host, Spawn(name, incarnation, task))
+
+    def _next_incarnation(self, name: str) -> int:
+        self._incarnations[name] = self._incarnations.get(name, -1) + 1
+        return self._incarnations[name]

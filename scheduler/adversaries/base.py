@@ -1,0 +1,23 @@
+"""The one interface behind which every adversary stands, a user's included."""
+
+from collections.abc import Callable, Mapping
+from typing import ClassVar
+
+from torus_swarm.scheduler.stage import Held, Stage
+
+
+class Adversary:
+    """Decides when each look, snapshot and move passes. It can neither alter nor invent one."""
+
+    max_hold: ClassVar[float] = 10.0
+    """Seconds after which the scheduler releases a message itself, which keeps the run fair."""
+    default_delay: ClassVar[str] = "0"
+    settings: ClassVar[Mapping[str, Callable[[str], object]]] = {}
+    """A parser for each `key=value` that the constructor takes."""
+
+    def on_hold(self, message: Held, stage: Stage) -> None:
+        """A message has arrived. It stays in `stage.held` until `stage.release` is called."""
+        stage.release(message)
+
+    def on_change(self, stage: Stage) -> None:
+        """Messages have arrived or passed, or the world has changed."""

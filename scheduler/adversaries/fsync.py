@@ -1,0 +1,9 @@
+"""`fsync`: every robot takes part in every round."""
+
+from torus_swarm.scheduler.adversaries.rounds import Rounds
+from torus_swarm.scheduler.stage import Held, Stage
+
+
+class FullySynchronous(Rounds):
+    def choose(self, looks: list[Held], stage: Stage) -> list[Held]:
+        return looks

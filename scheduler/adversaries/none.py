@@ -1,0 +1,9 @@
+"""`none`: the operating system is the only adversary."""
+
+from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.stage import Held, Stage
+
+
+class NoDelay(Adversary):
+    def on_hold(self, message: Held, stage: Stage) -> None:
+        stage.release(message, after=0)

@@ -1,0 +1,94 @@
+"""Deciding when each of a run's faults strikes."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.events import Faulted
+from torus_swarm.scheduler.faults.base import Fault, Occasion, Site
+from torus_swarm.scheduler.timers import Timers
+from torus_swarm.torus import Node
+
+
+class Injector:
+    def __init__(
+        self,
+        faults: Sequence[Fault],
+        world: World,
+        timers: Timers,
+        note: Callable[[Faulted], None],
+        seed: str,
+    ) -> None:
+        self._world, self._timers, self._note = world, timers, note
+        self._rng = random.Random(seed)
+        # The trace tells a restarted scheduler which one-time faults are spent.
+        self._armed = {
+            index: fault
+            for index, fault in enumerate(faults)
+            if fault.rate is not None or index not in world.faults_fired
+        }
+        self._moves_seen = world.moves
+        self._cut_until: dict[int, float] = {}
+
+    @property
+    def next_due_at(self) -> float:
+        """When a fault that only waits for the clock comes due."""
+        first_look = self._world.first_look_at
+        times = [first_look + fault.at for fault in self._armed.values()] if first_look else []
+        return min((at for at in times if at > self._timers.now), default=math.inf)
+
+    def deliveries(self, robot: int) -> list[float]:
+        """The delay of each copy of a message to or from this robot that gets through."""
+        deliveries = [0.0] if self._timers.now >= self._cut_until.get(robot, 0) else []
+        for index, fault in self._due(Occasion.MESSAGE):
+            if deliveries and self._hits(index, fault, robot):
+                self._strike(index, fault, robot, deliveries)
+        return deliveries
+
+    def misread(self, robot: int) -> Node | None:
+        for index, fault in self._due(Occasion.LOOK):
+            if self._hits(index, fault, robot):
+                return self._strike(index, fault, robot, []).misread
+        return None
+
+    def after_moves(self) -> None:
+        world = self._world
+        new_moves, self._moves_seen = world.moves - self._moves_seen, world.moves
+        if len(world.crashed) == len(world.bodies):
+            return
+        for index, fault in self._due(Occasion.MOVE):
+            chances = 1 if fault.rate is None else new_moves
+            if any(self._hits(index, fault, None) for _ in range(chances)):
+                alive = [robot for robot in range(len(world.bodies)) if robot not in world.crashed]
+                for robot in fault.victims(alive, self._rng) if fault.has_victim else [None]:
+                    self._strike(index, fault, robot, [])
+
+    def _due(self, occasion: Occasion) -> list[tuple[int, Fault]]:
+        world = self._world
+        if world.first_look_at is None:
+            return []
+        return [
+            (index, fault)
+            for index, fault in self._armed.items()
+            if fault.occasion is occasion
+            and world.moves >= fault.after
+            and self._timers.now >= world.first_look_at + fault.at
+        ]
+
+    def _hits(self, index: int, fault: Fault, robot: int | None) -> bool:
+        if robot is not None and fault.robot and robot not in fault.robot:
+            return False
+        if fault.rate is None:
+            del self._armed[index]
+            return True
+        return self._rng.random() < fault.rate
+
+    def _strike(self, index: int, fault: Fault, robot: int | None, deliveries: list[float]) -> Site:
+        site = Site(self._world, self._rng, Faulted(fault.name, robot, index, t=0), deliveries)
+        fault.strike(site)
+        if robot is not None and site.cut_off_for:
+            until = self._timers.now + site.cut_off_for
+            self._cut_until[robot] = max(until, self._cut_until.get(robot, 0))
+        self._note(site.event)
+        return site

@@ -1,0 +1,104 @@
+"""The scheduler's process: two sockets and the trace around its logic."""
+
+import os
+import signal
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import zmq
+
+from torus_swarm import sockets
+from torus_swarm.children import is_orphan
+from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.messages import ANSWERS, FORWARDS, Tagged
+from torus_swarm.robot.source import BUILT_IN, Source
+from torus_swarm.scheduler.adversaries import create_adversary
+from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.faults import parse_fault
+from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.relay import Relay
+from torus_swarm.scheduler.script import Script
+
+_LONGEST_SLEEP = 1.0
+
+
+class SchedulerTask(Tagged, frozen=True):
+    address: str
+    coordinator: str
+    trace: str
+    epoch: float
+    secret: str
+    seed: int
+    adversary: str | Source
+    delay: str | None
+    faults: list[str]
+    script: str | None = None
+    """The trace to replay, in place of the adversary."""
+    remote: tuple[int, sockets.Keys] | None = None
+    """A listening descriptor, served in place of `address`, and its keys."""
+
+
+def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
+    with ExitStack() as stack:
+        trace = stack.enter_context(TraceReader(Path(task.trace)))
+        relay = _make_relay(task, trace, incarnation)
+        context = zmq.Context()
+        robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
+        if task.remote:
+            stack.enter_context(sockets.serve_with_curve(robots, *task.remote))
+        else:
+            robots.bind(task.address)
+        coordinator = sockets.connect(sockets.open_socket(context, zmq.DEALER), task.coordinator)
+        _serve(relay, trace, robots, coordinator, task.epoch)
+
+
+def _make_relay(task: SchedulerTask, trace: TraceReader, incarnation: int) -> Relay:
+    world = trace.catch_up()
+    notebook = Notebook(world, incarnation)
+    if task.script:
+        adversary: Adversary = Script(TraceReader(Path(task.script)), notebook)
+    else:
+        adversary = create_adversary(task.adversary)
+    return Relay(
+        world,
+        adversary,
+        notebook,
+        delay=task.delay or adversary.default_delay,
+        faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
+        seed=task.seed,
+        secret=task.secret,
+        runs_protocol=trace.header.algorithm == str(BUILT_IN),
+    )
+
+
+def _serve(
+    relay: Relay,
+    trace: TraceReader,
+    robots: sockets.Socket,
+    coordinator: sockets.Socket,
+    epoch: float,
+) -> None:
+    parent, faults = os.getppid(), relay.world.faults
+    earlier_deaths, deadline = faults["restart-scheduler"], 0.0
+    while not is_orphan(parent):
+        sleep = min(epoch + deadline - time.monotonic(), _LONGEST_SLEEP)
+        ready = sockets.wait([robots, coordinator], sleep)
+        relay.timers.now = time.monotonic() - epoch
+        if coordinator in ready:
+            answers = ANSWERS.decode(coordinator.recv())
+            trace.catch_up()
+            if faults["restart-scheduler"] > earlier_deaths:
+                os.kill(os.getpid(), signal.SIGKILL)
+            for answer in answers:
+                relay.from_coordinator(answer)
+        if robots in ready:
+            for identity, data in sockets.receive_from(robots):
+                relay.from_robot(identity, data)
+        deadline = relay.advance()
+        if relay.to_coordinator:
+            sockets.send(coordinator, FORWARDS.encode(relay.to_coordinator))
+            relay.to_coordinator.clear()
+        for identity, data in relay.to_robots:
+            sockets.send_to(robots, identity, data)
+        relay.to_robots.clear()

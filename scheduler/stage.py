@@ -1,0 +1,116 @@
+"""What an adversary can see and do: it sees the whole world, and chooses when messages pass."""
+
+import random
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.messages import STAY, Act, Look, Request, Snapshot
+from torus_swarm.rings import rings_of_grid
+from torus_swarm.robot.protocol import orders_for
+from torus_swarm.scheduler.delays import Draw, Phase
+from torus_swarm.scheduler.timers import Timers
+from torus_swarm.torus import Node, Step
+from torus_swarm.view import world_step
+
+
+@dataclass(slots=True, eq=False)
+class Held:
+    """A message in the adversary's hands. A robot has at most one at a time."""
+
+    robot: int
+    phase: Phase
+    step: Step | None
+    """For a move: the (drow, dcol) that it makes in the world, (0, 0) if the robot stays."""
+    since: float
+    content: Request | Snapshot
+    misread: Node | None = None
+    """Set by a replay, for a look that was misread in the recorded run."""
+
+    @property
+    def is_hop(self) -> bool:
+        return self.step is not None and self.step != STAY
+
+
+class Stage:
+    def __init__(
+        self,
+        world: World,
+        timers: Timers,
+        let_pass: Callable[[Held, int], None],
+        delays: dict[Phase, Draw],
+        seed: int,
+        runs_protocol: bool,
+    ) -> None:
+        self.world = world
+        self.held: OrderedDict[int, Held] = OrderedDict()
+        """The messages that await `release`, by robot, the oldest first."""
+        self.rng = random.Random(f"{seed} adversary")
+        self._timers, self._let_pass, self._delays = timers, let_pass, delays
+        # A stream for each robot, so that the order in which messages arrive changes no draw.
+        self._rngs = [random.Random(f"{seed} robot {robot}") for robot in range(len(world.bodies))]
+        self._runs_protocol = runs_protocol
+        self._forecast: tuple[int, frozenset[Node]] = -1, frozenset()
+
+    @property
+    def positions(self) -> list[Node]:
+        return self.world.positions
+
+    @property
+    def everyone_waits(self) -> bool:
+        """Whether nothing can happen until a message is released."""
+        return len(self.held) + len(self.world.crashed) == len(self.world.bodies)
+
+    def release(self, message: Held, after: float | None = None, frame: int | None = None) -> None:
+        """Let a message pass `after` so many seconds: by default, a draw from `--delay`.
+
+        A look is served in `frame`, by default a random one.
+        """
+        if frame is not None and frame not in self.world.frames:
+            raise ValueError(f"frame must be one of {list(self.world.frames)}, not {frame}")
+        if self.held.get(message.robot) is not message:
+            return
+        del self.held[message.robot]
+        rng, frames = self._rngs[message.robot], self.world.frames
+        if frame is None:
+            frame = frames[int(rng.random() * len(frames))]
+        if after is None:
+            after = self._delays[message.phase](rng)
+        self._timers.after(after, partial(self._let_pass, message, frame))
+
+    def take(self, robot: int, content: Request | Snapshot) -> Held:
+        phase: Phase = "move"
+        step = None
+        if isinstance(content, Look):
+            phase = "look"
+        elif isinstance(content, Snapshot):
+            phase = "snapshot"
+        elif isinstance(content, Act) and (look := self.world.bodies[robot].look):
+            step = world_step(content.step, self.world.frame_of(look))
+        self.held.pop(robot, None)
+        message = self.held[robot] = Held(robot, phase, step, self._timers.now, content)
+        return message
+
+    def ordered_nodes(self) -> frozenset[Node] | None:
+        """Where the built-in protocol has orders now. Users' algorithms run in robots only."""
+        if not self._runs_protocol:
+            return None
+        world = self.world
+        if self._forecast[0] != world.version:
+            tall = world.torus.rows > world.torus.cols
+            grid = world.grid.T if tall else world.grid
+            nodes = [order.node for order in orders_for(rings_of_grid(grid), grid.shape[1])]
+            self._forecast = (
+                world.version,
+                frozenset([(c, r) if tall else (r, c) for r, c in nodes]),
+            )
+        return self._forecast[1]
+
+    def is_idle(self, robot: int) -> bool:
+        """Whether it stayed last time, and nothing suggests that it would move now."""
+        body = self.world.bodies[robot]
+        return body.stayed and (
+            robot in self.world.settled or body.node not in (self.ordered_nodes() or ())
+        )

@@ -1,0 +1,27 @@
+"""Things to do later, on a clock that the caller winds."""
+
+import heapq
+import math
+from collections.abc import Callable
+from itertools import count
+
+
+class Timers:
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._due: list[tuple[float, int, Callable[[], None]]] = []
+        self._tie_breaker = count()
+
+    @property
+    def next_at(self) -> float:
+        return self._due[0][0] if self._due else math.inf
+
+    def after(self, seconds: float, action: Callable[[], None]) -> None:
+        if seconds > 0:
+            heapq.heappush(self._due, (self.now + seconds, next(self._tie_breaker), action))
+        else:
+            action()
+
+    def run_due(self) -> None:
+        while self._due and self._due[0][0] <= self.now:
+            heapq.heappop(self._due)[2]()

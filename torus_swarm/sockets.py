@@ -1,0 +1,128 @@
+"""ZeroMQ sockets that never block a sender, never delay an exit, and bound what they take in.
+
+A message that cannot be sent is dropped. Every sender that matters repeats until answered.
+"""
+
+import select
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import msgspec
+import zmq
+
+Socket = zmq.Socket[bytes]
+Context = zmq.Context[Socket]
+
+MAX_FRAME_BYTES = 1 << 20
+"""A peer that sends more is disconnected before the frame is read."""
+MAX_BATCH = 256
+
+# pyzmq's enums cost more than the calls that they go into.
+_NO_WAIT, _MORE_NO_WAIT = int(zmq.DONTWAIT), int(zmq.DONTWAIT | zmq.SNDMORE)
+_HAS_MORE, _READABLE = int(zmq.RCVMORE), int(zmq.POLLIN)
+
+
+class Keys(msgspec.Struct, frozen=True):
+    """One end's CURVE key pair, and the public key of the one peer that it accepts."""
+
+    public: str
+    secret: str
+    peer: str
+
+    def __repr__(self) -> str:
+        return "Keys(…)"
+
+
+def make_keys() -> tuple[Keys, Keys]:
+    """Fresh keys for a server and for its clients."""
+    server, client = ([key.decode() for key in zmq.curve_keypair()] for _ in range(2))
+    return Keys(server[0], server[1], client[0]), Keys(client[0], client[1], server[0])
+
+
+def open_socket(context: Context, kind: zmq.SocketType, max_frame_bytes: int = -1) -> Socket:
+    socket = context.socket(kind)
+    socket.linger = 0
+    socket.maxmsgsize = max_frame_bytes
+    socket.reconnect_ivl, socket.reconnect_ivl_max = 5, 200
+    socket.ipv6 = True
+    if kind == zmq.ROUTER:
+        socket.router_mandatory = socket.router_handover = True
+        socket.backlog = 4096
+    return socket
+
+
+def connect(socket: Socket, address: str, identity: str = "", keys: Keys | None = None) -> Socket:
+    if identity:
+        socket.routing_id = identity.encode()
+    if keys:
+        socket.curve_publickey, socket.curve_secretkey = keys.public.encode(), keys.secret.encode()
+        socket.curve_serverkey = keys.peer.encode()
+    socket.connect(address)
+    return socket
+
+
+@contextmanager
+def serve_with_curve(socket: Socket, listening_fd: int, keys: Keys) -> Iterator[None]:
+    """Serve on a TCP port that is already bound, to the one client key on the allow-list."""
+    from zmq.auth.thread import ThreadAuthenticator
+
+    class AllowList:
+        @staticmethod
+        def callback(domain: str, key: bytes) -> bool:
+            return key == keys.peer.encode()
+
+    # With no authenticator, CURVE would admit any client. So it starts before the socket serves.
+    authenticator = ThreadAuthenticator(socket.context)
+    authenticator.start()
+    try:
+        authenticator.configure_curve_callback(credentials_provider=AllowList)
+        socket.curve_server, socket.curve_secretkey = True, keys.secret.encode()
+        socket.use_fd = listening_fd
+        socket.bind("tcp://127.0.0.1:1")  # ZeroMQ wants an address, but takes the descriptor.
+        yield
+    finally:
+        authenticator.stop()
+
+
+def send(socket: Socket, data: bytes) -> None:
+    with suppress(zmq.Again):
+        socket.send(data, _NO_WAIT)
+
+
+def send_to(router: Socket, identity: bytes, data: bytes) -> None:
+    try:
+        router.send(identity, _MORE_NO_WAIT)
+        router.send(data, _NO_WAIT)
+    except zmq.ZMQError as error:
+        if error.errno not in (zmq.EAGAIN, zmq.EHOSTUNREACH):
+            raise
+
+
+def receive(socket: Socket) -> Iterator[bytes]:
+    """What has arrived, up to one batch."""
+    for _ in range(MAX_BATCH):
+        if not zmq.zmq_poll([(socket, _READABLE)], 0):
+            return
+        yield socket.recv()
+
+
+def receive_from(router: Socket) -> Iterator[tuple[bytes, bytes]]:
+    """Senders with their messages. A message of several frames comes out empty."""
+    for identity in receive(router):
+        data = router.recv()
+        while router.getsockopt(_HAS_MORE):
+            router.recv()
+            data = b""
+        yield identity, data
+
+
+def wait(sources: Sequence[Socket | int], seconds: float) -> list[Socket | int]:
+    """The sockets and descriptors that have input, once one has or the time is up."""
+    ready: list[tuple[Any, int]] = zmq.zmq_poll(
+        [(source, _READABLE) for source in sources], max(0, int(seconds * 1000))
+    )
+    if not ready and 0 < seconds < 0.001:
+        # ZeroMQ counts whole milliseconds, which is too coarse for injected delays.
+        select.select(sources, [], [], seconds)
+    return [source for source, _ in ready]
