@@ -87,11 +87,10 @@ class _Canvas:
                 self._line(shape)
             case Polygon(corners, ink):
                 self.pen.polygon([self._place(corner) for corner in corners], ink)
-            case Circle(centre, radius, ink, 0):
-                self.pen.circle(self._place(centre), self._pixels(radius), ink)
             case Circle(centre, radius, ink, outline):
-                outer = self._pixels(radius + outline / 2)
-                self.pen.circle(self._place(centre), outer, None, ink, self._pixels(outline))
+                (x, y), reach = self._place(centre), self._pixels(radius + outline / 2)
+                box = x - reach, y - reach, x + reach, y + reach
+                self.pen.ellipse(box, None if outline else ink, ink, self._pixels(outline))
             case Label():
                 self._label(shape)
 

@@ -138,7 +138,7 @@ class Board {
       const where =
         rows < cols
           ? [frame.x + frame.width + 7, y + away * Math.max(0, 8 - hop / 2)]
-          : [x - 17 + away * Math.max(0, 22 - hop / 2), frame.y + frame.height + 8];
+          : [x - 17 + away * Math.max(0, 26 - hop / 2), frame.y + frame.height + 8];
       pen.notation(where, name, 15, colour);
     }
   }

@@ -67,7 +67,7 @@ function failureRow({ run, link, verdict, audit, torus, robots, adversary, fault
     [adversary],
     [faults],
     [
-      html("p", {}, notes.cause),
+      html("p", {}, notes.cause === verdict ? "" : notes.cause),
       html("p", { class: "muted" }, notes.problem ?? ""),
       notes.replay ? html("code", {}, notes.replay) : "",
     ],

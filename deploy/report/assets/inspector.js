@@ -76,7 +76,7 @@ export class Inspector {
     const { rows, cols, locate } = byId("own-frame").checked
       ? ownFrame(this.story, home, frame)
       : { ...this.story, locate: (node) => node };
-    const colour = move ? colourOf(move) : "stale";
+    const colour = move ? colourOf(move) : "held";
 
     const draw = (id, towers, own, arrows) => {
       const scene = {

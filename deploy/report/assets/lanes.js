@@ -10,7 +10,7 @@ export const HEADER = 40;
 
 const CLASS_TOP = 19;
 const CLASS_HEIGHT = 18;
-const OUTCOME_COLOURS = { stay: "grid", open: "grid", lost: "fault", error: "stale" };
+const OUTCOME_COLOURS = { stay: "grid", open: "grid", lost: "fault", error: "robot" };
 
 export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled }) {
   const pen = new Pen(canvas);

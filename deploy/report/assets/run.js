@@ -23,13 +23,13 @@ const timeline = new Timeline(story, (cursor) => player.seek(cursor));
 
 function update() {
   const scene = sceneAt(story, world, player);
-  drawBoard(byId("board"), scene, { full: true });
-  drawDoughnut(byId("doughnut"), scene, meetingPlace);
   show("kind", ...notation(scene.kind ?? ""));
   show(
     "census",
     `${count(world.towers().size, "node")}, ${count(scene.arrows.length, "held move")}`,
   );
+  drawBoard(byId("board"), scene, { full: true });
+  drawDoughnut(byId("doughnut"), scene, meetingPlace);
   inspector.follow(player.cursor);
   timeline.follow(player);
   updateControls(story, player);
@@ -50,6 +50,7 @@ function followAddress() {
 showSummary(story, data.summary);
 byId("clock-choice").hidden = !timed;
 byId("target-key").hidden = !story.phases.some(({ v_target }) => v_target);
+byId("error-key").hidden = data.summary.traceback === null;
 byId("faulty-key").hidden = story.lastingFaults.length === 0;
 connectControls(story, player, timeline);
 followAddress();

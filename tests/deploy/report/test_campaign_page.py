@@ -1,10 +1,11 @@
-import csv
 import shlex
 
 import pytest
 from playwright.sync_api import expect
 
+import torus_swarm
 from torus_swarm.deploy.report import campaign_page, report
+from torus_swarm.deploy.stress.results import Row, append_result, start_results
 from torus_swarm.errors import InputError
 
 GATHERED = {
@@ -30,13 +31,11 @@ def write_campaign(tmp_path, write_run):
 
     def write(*runs):
         folder.mkdir()
-        with (folder / "results.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, ["run", *GATHERED])
-            writer.writeheader()
-            for number, run in enumerate(runs):
-                writer.writerow({"run": number} | GATHERED | run)
-                if "folder" in run:
-                    write_run(folder=folder / run["folder"])
+        start_results(folder)
+        for number, run in enumerate(runs):
+            append_result(folder, Row(run=number, **GATHERED | run))
+            if "folder" in run:
+                write_run(folder=folder / run["folder"])
         return folder
 
     return write
@@ -90,6 +89,17 @@ def test_a_damaged_or_outlying_run_is_listed_without_a_link(open_report, write_c
     assert "line 1" in page.inner_text("#failures")
     assert "holds no trace" in page.inner_text("#failures")
     assert not (folder / "../away/report.html").exists()
+
+
+def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
+    algorithm = tmp_path / "idle.py"
+    algorithm.write_text("from torus_swarm import Move\ndef decide(view): return Move.STAY\n")
+    result = torus_swarm.stress(
+        runs=1, robots=3, faults="none", algorithm=f"{algorithm}:decide", out=tmp_path / "campaign"
+    )
+    page = open_report(result.folder)
+    page.click("#failures a")
+    expect(page.locator("#verdict")).to_have_text("stuck")
 
 
 def test_a_campaign_with_no_results_yet(open_report, write_campaign):
