@@ -29,6 +29,8 @@ def read_settings(
         table = tomllib.loads("\n".join(_plain_lines(file, names)))
     except ValueError as error:
         raise file.error(f'{error}. Write TOML, with text in quotes: torus = "5x6".') from None
+    if not table:
+        raise file.error('it sets nothing. Write a line such as torus = "5x6", or check the path.')
     fields: dict[str, Any] = {}
     for key, value in table.items():
         spelt = _field_name(key)
@@ -39,6 +41,8 @@ def read_settings(
                 raise unknown_name("key", key, kind.__struct_fields__)
             if names[spelt] in fields:
                 raise InputError(f"{names[spelt]} is set twice. Keep one.")
+            if value == "":
+                raise InputError(f"{key} is empty. Give it a value, or remove the line.")
             fields[names[spelt]] = value
             convert({names[spelt]: value}, kind)
         except InputError as error:

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−", '   """\'\'-', "\ufeff\u200b\x1a")
 
 
@@ -44,12 +45,16 @@ class TextFile:
         if data.startswith(b"PK\x03\x04") or re.search(r"[\x00-\x08\x0e-\x1f]", text):
             raise self.error("it is not a text file. Save it as plain text or CSV.")
         self.text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
+        if cell := _SPREADSHEET_ERROR.search(self.text):
+            # It would otherwise pass for a comment.
+            problem = f"{cell[0]} is a spreadsheet's error. Correct that cell."
+            raise self.error(problem, self.line_at(cell.start()))
 
     @property
     def lines(self) -> list[Line]:
-        """All but the blank ones."""
+        """All but the blank ones. A line of tabs is a spreadsheet's row of empty cells."""
         numbered = enumerate(self.text.split("\n"), start=1)
-        return [Line(number, text) for number, text in numbered if text.strip()]
+        return [Line(number, text) for number, text in numbered if text.strip(" ")]
 
     def error(self, problem: str, line: int | None = None, column: int | None = None) -> InputError:
         where = (f", line {line}" if line else "") + (f", column {column}" if column else "")

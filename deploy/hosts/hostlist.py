@@ -49,6 +49,8 @@ def _read_file(path: Path) -> list[SshHost]:
         del rows[0]
     if not rows:
         raise file.error(f"it names no host. {_FORM} on each line.")
+    if rows[-1][1][0].lower() == "total":
+        raise file.error("a total is no host. Remove this line.", rows[-1][0].number)
     (first, cells), *others = rows
     if len(cells) == 1 and cells[0].isalpha() and others and all(len(c) > 1 for _, c in others):
         raise file.error(
@@ -99,7 +101,7 @@ def _listed_host(text: str) -> SshHost:
 def _parse_host(text: str) -> SshHost | None:
     """Only plain names pass, so that ssh can take none for an option or a command."""
     match = _HOST.fullmatch(text)
-    if not match or len(text) > 255 or not 0 < int(match["port"] or 22) < 65536:
+    if not match or text.isdigit() or len(text) > 255 or not 0 < int(match["port"] or 22) < 65536:
         return None
     name, port = (match["name"] or match["ipv6"]), match["port"] and int(match["port"])
     label = name.lower() + (f":{port}" if port else "")

@@ -32,7 +32,7 @@ from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.deploy.stress.trial import Trial, run_trial
 from torus_swarm.errors import InputError
 from torus_swarm.robot.algorithm import version_of
-from torus_swarm.robot.source import BUILT_IN, SAVED_NAME, AlgorithmLike, Source, find_algorithm
+from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm
 from torus_swarm.units import check_timeout, parse_seconds
 
 

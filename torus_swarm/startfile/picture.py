@@ -1,6 +1,7 @@
 """A start drawn with one symbol for each node, in a text editor or a spreadsheet."""
 
 import re
+import warnings
 from collections import Counter
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -37,7 +38,14 @@ def read_picture(file: TextFile, lines: list[Line], torus: Torus | None) -> Star
         raise file.error(f"o may be a robot or an empty node here. {_LEGEND}", rows[0].line.number)
     elif titles and not any(rows[0].cells):
         rows = _without_gap_under_title(file, rows, torus)
-    return _start_from(file, rows)
+    start = _start_from(file, rows)
+    if torus is None and not symbols & _EMPTY and "" in symbols:
+        warnings.warn(
+            f"{file.path} is read as {start.torus}, with every blank cell as a node. Spreadsheets"
+            " add and drop blank margins, so give --torus to have the size checked.",
+            stacklevel=1,
+        )
+    return start
 
 
 def is_title(text: str) -> bool:

@@ -1,0 +1,157 @@
+import json
+import shlex
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import (
+    EXAMPLES,
+    PROGRAM,
+    algorithm_file,
+    background,
+    cli,
+    cli_json,
+    family_of,
+    is_alive,
+    wait_until,
+)
+
+from torus_swarm import InputError, stress
+from torus_swarm.deploy.stress.results import Row, append_result, read_results, start_results
+from torus_swarm.deploy.stress.trial import lower_bound
+from torus_swarm.start import Start
+from torus_swarm.torus import Torus
+
+QUICK = "--robots", "3-5", "--adversary", "eager", "--fault", "none", "--out", "o"
+
+
+def rows_so_far():
+    return len(read_results(Path("o"))) if Path("o/results.csv").exists() else 0
+
+
+def test_every_adversary_meets_the_survivable_faults():
+    result = stress(EXAMPLES / "campaigns/faults.toml", runs=24, robots="3-5", workers=4)
+    table = pd.read_csv(result.results)
+    assert (result.verdicts, result.audit_failures, result.exit_status) == ({"gathered": 24}, 0, 0)
+    assert (table.adversary.nunique(), table.faults.nunique()) == (8, 9)
+    assert table.family.nunique() > 4
+    assert (table.moves >= table.lower_bound).all()
+    assert (table.look_p50_ms <= table.look_p99_ms).all()
+    assert (table.rounds > 1).all()
+    assert not (result.folder / "failures").exists()
+
+
+def test_under_fsync_a_round_is_one_look_of_everyone():
+    (row,) = read_results(stress(runs=1, adversaries="fsync", faults="none").folder)
+    assert row.rounds * row.robots == row.looks
+
+
+def test_the_lower_bound_goes_round_the_back():
+    assert lower_bound(Start(Torus(5, 6), ((0, 0), (4, 5), (0, 1)))) == 3
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_campaign_resumes_with_no_run_lost_or_counted_twice(number, temp_folder):
+    with background(PROGRAM, "stress", "--runs", 12, *QUICK) as first:
+        wait_until(lambda: rows_so_far() >= 2)
+        family = family_of(first.pid)
+        first.send_signal(number)
+        first.wait()
+        wait_until(lambda: not any(map(is_alive, family)))
+    wait_until(lambda: not any(temp_folder.iterdir()))
+    before = read_results(Path("o"))
+    with Path("o/results.csv").open("a") as results:
+        results.write("11,5x6,3,unif")
+    assert cli_json("stress", "--out", "o")["runs"] == 12
+    after = read_results(Path("o"))
+    assert len(before) < 12
+    assert after[: len(before)] == before
+    assert sorted(row.run for row in after) == list(range(12))
+
+
+def test_another_campaign_does_not_resume_this_one():
+    algorithm = algorithm_file("return Move.STAY")
+    stress(runs=1, algorithm=algorithm, out="o")
+    assert stress(runs=2, algorithm=algorithm, out="o").runs == 2
+    with pytest.raises(InputError, match="holds a campaign with robots"):
+        stress(robots=4, out="o")
+    with pytest.raises(InputError, match="another version"):
+        stress(algorithm=algorithm_file("return Move.UP"), out="o")
+
+
+def test_failures_are_kept_grouped_and_replayable():
+    algorithm = algorithm_file("return Move.STAY if view.occupied.sum() == 3 else 1 / 0")
+    done = cli(
+        "stress",
+        "--runs",
+        6,
+        "--seed",
+        1,
+        *QUICK[:-1],
+        "a folder; with $igns",
+        "--algorithm",
+        algorithm,
+    )
+    commands = [
+        shlex.split(line)[1:] for line in done.stdout.splitlines() if "torus-swarm replay" in line
+    ]
+    assert (done.returncode, len(commands)) == (1, 6)
+    assert " x stuck\n" in done.stdout
+    assert " x error: ZeroDivisionError: division by zero\n" in done.stdout
+    assert {cli_json(*commands[at], status=1)["verdict"] for at in (0, -1)} == {"stuck", "error"}
+
+
+def test_time_outs_are_not_failures_of_the_algorithm():
+    result = stress(runs=1, adversaries="random", delay="1h", timeout=0.1)
+    assert (result.timeouts, result.algorithm_failures, result.exit_status) == (1, 0, 3)
+
+
+def test_the_budget_ends_a_campaign():
+    result = stress(runs=10**6, budget="1s", adversaries="eager", faults="none")
+    assert 0 < result.runs < result.planned
+
+
+def test_users_text_stays_text_in_the_csv():
+    fields = {name: kind() for name, kind in Row.__annotations__.items()}
+    row = Row(**fields | {"cause": '=HYPERLINK("x"), y', "adversary": "'@own"})
+    start_results(Path())
+    append_result(Path(), row)
+    assert pd.read_csv("results.csv").cause[0] == '\'=HYPERLINK("x"), y'
+    assert read_results(Path()) == [row]
+
+
+def test_a_real_dask_cluster_with_a_worker_killed_midway():
+    dask = Path(sys.executable).with_name("dask")
+    local = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "dask.json",
+    )
+    with ExitStack() as stack:
+        log = stack.enter_context(Path("dask.log").open("w"))
+        stack.enter_context(background(dask, "scheduler", "--port", 0, *local, stderr=log))
+        wait_until(
+            lambda: Path("dask.json").exists() and Path("dask.json").read_text().endswith("}")
+        )
+        address = json.loads(Path("dask.json").read_text())["address"]
+        worker = dask, "worker", "--nthreads", 1, "--no-nanny", "--local-directory", ".", *local
+        victim, _ = (stack.enter_context(background(*worker, stderr=log)) for _ in range(2))
+        wait_until(lambda: Path("dask.log").read_text().count("Registered to") == 2)
+        with background(
+            PROGRAM, "stress", "--runs", 12, "--cluster", address, "--json", *QUICK
+        ) as campaign:
+            wait_until(lambda: rows_so_far() >= 3)
+            family = family_of(victim.pid)
+            victim.kill()
+            assert json.loads(campaign.communicate()[0])["verdicts"] == {"gathered": 12}
+        assert len(family) > 1
+        wait_until(lambda: not any(map(is_alive, family)))
+        assert sorted(row.run for row in read_results(Path("o"))) == list(range(12))
+        assert cli_json("verify", "--robots", "3-5", "--cluster", address)["states"] == 1517

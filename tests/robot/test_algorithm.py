@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import pytest
+from support import algorithm_file, cli, cli_json
+
+import torus_swarm
+from torus_swarm import InputError, Move
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def decide(view:\n", "failed to import: SyntaxError"),
+        ("x = 1\nimport no_such_thing\n", "failed to import at line 2: ModuleNotFoundError"),
+        ("raise SystemExit(1)\n", "failed to import at line 1: SystemExit"),
+        ("def choose(view): ...\n", "no function or class 'decide'.*it defines: choose"),
+        (None, "Cannot read mine.py: No such file"),
+    ],
+)
+@pytest.mark.parametrize("call", [torus_swarm.run, torus_swarm.verify, torus_swarm.stress])
+def test_a_file_that_does_not_load_is_bad_input(call, text, message):
+    if text:
+        Path("mine.py").write_text(text)
+    with pytest.raises(InputError, match=message):
+        call(algorithm="mine.py:decide")
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("return 1 / 0", ["raised ZeroDivisionError", "line 6, in decide", "return 1 / 0"]),
+        ("return (0, 1)", ["returned (0, 1) instead of a Move"]),
+        ("raise SystemExit", ["raised SystemExit"]),
+        ("import time; time.sleep(999)", ["did not return within 5 s", "time.sleep(999)"]),
+    ],
+)
+def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
+    algorithm = algorithm_file(body)
+    ran = cli_json("run", "--robots", 3, "--algorithm", algorithm, status=1)
+    checked = cli_json("verify", "--robots", 3, "--algorithm", algorithm, status=1)
+    assert (ran["verdict"], checked["failure"]) == ("error", "error")
+    for reason in ran["reason"], checked["reason"]:
+        assert all(word in reason for word in ["Robot ", "on this view:\n#", *words]), reason
+
+
+def test_what_an_algorithm_prints_goes_to_the_log_and_not_into_the_json():
+    algorithm = algorithm_file("print('thinking')\nreturn torus_swarm.decide(view)")
+    assert cli_json("run", "--algorithm", algorithm, "--out", "o")["verdict"] == "gathered"
+    assert "thinking" in Path("o/logs/robots-local.log").read_text()
+    assert cli_json("verify", "--robots", 3, "--algorithm", algorithm)["verdict"] == "holds"
+
+
+def test_modules_and_their_neighbours_are_found():
+    Path("helpers.py").write_text("from torus_swarm import decide as protocol\n")
+    algorithm_file("import helpers\nreturn helpers.protocol(view)", "mine.py")
+    assert cli("run", "--algorithm", "mine:decide").returncode == 0
+
+
+def test_a_function_that_no_other_process_can_import():
+    answer = Move.STAY
+    result = torus_swarm.run(algorithm=lambda view: answer, torus="3x3", robots=2)
+    assert result.verdict == "stuck"
+    assert torus_swarm.replay(result.run_dir).verdict == "stuck"
+    assert torus_swarm.verify(algorithm=lambda view: answer, robots=3).verdict == "fails"
+
+
+def test_on_a_square_torus_views_may_be_transposed():
+    algorithm = algorithm_file("return Move.STAY")
+    result = torus_swarm.run(algorithm=algorithm, torus="6x6", robots=24, seed=1)
+    looks = [e for e in torus_swarm.read_trace(result.run_dir).events if hasattr(e, "frame")]
+    assert {look.frame >= 4 for look in looks} == {True, False}
