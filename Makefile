@@ -1,7 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+# TORUS:ROBOTS for every rigid class, and TORUS:COUNT for seeded samples.
+CLASSES := 5x6:3-8,23-27 5x7:3-7 5x8:3-6 6x7:3-6 6x8:3-6 7x8:3-5 5x12:3-5 8x10:3-4 9x11:3-4
+SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 10x6:1500 5x16:1500 7x11:1500 \
+	8x12:1200 5x20:800 9x15:600 12x20:400
+CHECKS := runs/checks
+
+.PHONY: run test lint bench verify-all verify-5x6
 
 run: .venv/installed
 	$(BIN)/torus-swarm run
@@ -14,6 +20,18 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/measure.py
+
+verify-all: .venv/installed
+	set -e; for each in $(CLASSES); do $(BIN)/torus-swarm verify \
+		--torus $${each%:*} --robots $${each#*:} --out $(CHECKS)/classes-$${each%:*}; done
+	set -e; for each in $(SAMPLES); do $(BIN)/torus-swarm verify \
+		--torus $${each%:*} --sample $${each#*:} --seed 1 --out $(CHECKS)/samples-$${each%:*}; done
+
+verify-5x6: .venv/installed
+	$(BIN)/torus-swarm verify --torus 5x6 --robots 3-27 --out $(CHECKS)/whole-5x6
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -85,6 +85,8 @@ class Coordinator:
             return self._refuse(forward, "superseded")
         elif request.seq < body.seq:
             return None  # A late copy of a request whose reply has arrived.
+        elif isinstance(request, Look) and request.seq == body.seq + 2:
+            return None  # The move before it died with an earlier coordinator, and will come again.
         elif request.seq > body.seq:
             return self._take_turn(forward)
         return self._last_reply(robot)

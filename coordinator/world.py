@@ -33,7 +33,7 @@ class Body:
     looked_at: int = -1
     """The world's `version` at its last look."""
     stayed: bool = False
-    """Whether its last decision was to stay."""
+    """Whether it has decided to stay, and not looked since."""
     fenced: bool = False
     """Whether a fault has ended its process, which from then on changes nothing."""
 
@@ -136,7 +136,7 @@ class World:
             raise PhysicsError(f"a {self.torus} torus has no frame {event.frame}")
         if event.misread is not None:
             self._check_node(event.misread)
-        body.look, body.looked_at = event, self.version
+        body.look, body.looked_at, body.stayed = event, self.version, False
         body.seq += 1
         self.deciding.add(event.robot)
         self.looks += 1
@@ -148,7 +148,7 @@ class World:
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
-        body.look, body.stayed = None, False
+        body.look = None
         body.seq += 1
         self.deciding.discard(robot)
         return look

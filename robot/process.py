@@ -48,17 +48,18 @@ class Dismissed(Exception):
 def run_robot(ticket: Ticket, decide: Algorithm, byzantine_moves: int = 0) -> None:
     link, robot = _Link(ticket), ticket.robot
     try:
-        link.ask(Join(robot, 0, ticket.host, os.getpid(), byzantine_moves))
-        for seq in count(1, 2):
+        link.ask(Join(robot, 0, ticket.host, os.getpid(), byzantine_moves), answered_by=0)
+        request: Request = Look(robot, 1)
+        for look in count(1, 2):
             asked = time.monotonic()
-            snapshot = link.ask(Look(robot, seq))
-            latency = round(time.monotonic() - asked, 6)
+            snapshot = link.ask(request, answered_by=look)
+            latency = int((time.monotonic() - asked) * 1e6) / 1e6
             assert isinstance(snapshot, Snapshot)
             try:
-                answer: Request = Act(robot, seq + 1, decide(snapshot.view()).value, latency)
+                # A move and the next look share a message. The adversary still holds them apart.
+                request = Act(robot, look + 1, decide(snapshot.view()).value, latency, True)
             except AlgorithmError as error:
-                answer = Fail(robot, seq + 1, str(error))
-            link.ask(answer)
+                request = Fail(robot, look + 1, str(error))
     except Dismissed as cause:
         print(f"robot {robot} ends: {cause}")
 
@@ -75,17 +76,22 @@ class _Link:
         self._ticket, self._parent = ticket, os.getppid()
         socket = sockets.open_socket(zmq.Context(), zmq.DEALER, sockets.MAX_FRAME_BYTES)
         self._socket = sockets.connect(socket, ticket.address, ticket.identity, ticket.keys)
+        self._patience = 0.0
 
-    def ask(self, request: Request) -> Reply:
-        """Repeat a request until its reply comes. Replies to earlier ones are ignored."""
+    def ask(self, request: Request, answered_by: int) -> Reply:
+        """Repeat a request until the reply with that number comes. Others are ignored."""
         data, patience = REQUESTS.encode(request), self._ticket.first_retry
-        while not is_orphan(self._parent):
+        while True:
+            if patience != self._patience:
+                self._patience = patience
+                sockets.set_patience(self._socket, patience)
             sockets.send(self._socket, data)
-            while sockets.wait([self._socket], patience):
-                reply = REPLIES.decode(self._socket.recv())
+            while received := sockets.receive_patiently(self._socket):
+                reply = REPLIES.decode(received)
                 if isinstance(reply, Refusal):
                     raise Dismissed(f"refused as {reply.reason}")
-                if reply.seq == request.seq:
+                if reply.seq == answered_by:
                     return reply
+            if is_orphan(self._parent):
+                raise Dismissed("its parent is gone")
             patience = min(2 * patience, self._ticket.last_retry)
-        raise Dismissed("its parent is gone")

@@ -21,6 +21,8 @@ from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
 
 _LONGEST_SLEEP = 1.0
+_FEW_ROBOTS = 32
+_SECONDS_TO_COLLECT_JOINS = 0.04
 
 
 class SchedulerTask(Tagged, frozen=True):
@@ -79,7 +81,7 @@ def _serve(
     coordinator: sockets.Socket,
     epoch: float,
 ) -> None:
-    parent, faults = os.getppid(), relay.world.faults
+    parent, faults, robot_count = os.getppid(), relay.world.faults, len(relay.world.bodies)
     earlier_deaths, deadline = faults["restart-scheduler"], 0.0
     while not is_orphan(parent):
         sleep = min(epoch + deadline - time.monotonic(), _LONGEST_SLEEP)
@@ -102,3 +104,6 @@ def _serve(
         for identity, data in relay.to_robots:
             sockets.send_to(robots, identity, data)
         relay.to_robots.clear()
+        if relay.world.joined < robot_count - _FEW_ROBOTS:
+            # Nobody is in a hurry yet. Joins in large batches leave the cores to the forking.
+            time.sleep(_SECONDS_TO_COLLECT_JOINS)

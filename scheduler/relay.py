@@ -13,6 +13,7 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.messages import (
     REPLIES,
     REQUESTS,
+    Act,
     Answer,
     BadMessage,
     Forward,
@@ -74,6 +75,7 @@ class Relay:
         )
         self._before_the_start: list[Held] | None = []
         self._fences_seen = 0
+        self._early_looks = adversary._takes_looks_early and not faults
 
     def from_robot(self, identity: bytes, data: bytes) -> None:
         sender = sender_of(self._secret, identity)
@@ -103,14 +105,20 @@ class Relay:
         line = self._lines[robot]
         if answer.incarnation != line.incarnation:
             return
-        if line.unanswered and line.unanswered.request.seq == reply.seq:
-            line.unanswered = None
-            if isinstance(reply, Snapshot) and not self.world.bodies[robot].fenced:
-                self._hold(line, robot, reply)
-                return
-        elif line.withheld and isinstance(reply, Snapshot):
+        request = line.unanswered.request if line.unanswered else None
+        if request is None or request.seq != reply.seq:
+            if not (line.withheld or request) or isinstance(reply, Refusal):
+                self._deliver(robot, reply)
             return
-        self._deliver(robot, reply)
+        line.unanswered = None
+        if isinstance(reply, Refusal) or self.world.bodies[robot].fenced:
+            self._deliver(robot, reply)
+        elif isinstance(reply, Snapshot):
+            self._hold(line, robot, reply)
+        elif isinstance(request, Act) and request.then_look:
+            self._admit(line, request)
+        else:
+            self._deliver(robot, reply)
 
     def advance(self) -> float:
         """Act on all that has arrived or come due. Returns the time of the next thing due."""
@@ -134,6 +142,8 @@ class Relay:
     def _admit(self, line: _Line, request: Request) -> None:
         robot = request.robot
         body = self.world.bodies[robot]
+        if isinstance(request, Act) and request.then_look and request.seq <= body.seq:
+            request = Look(robot, request.seq + 1)
         if isinstance(request, Join) or body.fenced or body.incarnation != line.incarnation:
             self._forward(Forward(line.incarnation, request))
         elif request.seq > body.seq + 1:
@@ -172,6 +182,9 @@ class Relay:
         else:
             line.unanswered = Forward(line.incarnation, content)
         self._forward(line.unanswered)
+        if self._early_looks and isinstance(content, Act) and content.then_look and message.is_hop:
+            line.unanswered = None
+            self._hold(line, robot, Look(robot, content.seq + 1))
 
     def _abandon(self, robot: int, line: _Line) -> None:
         """A dead process's move still arrives, late, for the coordinator to refuse."""

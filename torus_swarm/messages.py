@@ -40,6 +40,8 @@ class Act(_Request, frozen=True, tag="move"):
     step: tuple[_Component, _Component]
     """In the robot's view. (0, 0) says that it stays."""
     latency: Annotated[float, msgspec.Meta(ge=0, le=1e9)] = 0.0
+    then_look: bool = False
+    """Also asks for the next look, number `seq + 1`, whose snapshot answers both."""
 
 
 class Fail(_Request, frozen=True):

@@ -5,11 +5,12 @@ A message that cannot be sent is dropped. Every sender that matters repeats unti
 
 import select
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import msgspec
 import zmq
+import zmq.backend
 
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
@@ -18,9 +19,19 @@ MAX_FRAME_BYTES = 1 << 20
 """A peer that sends more is disconnected before the frame is read."""
 MAX_BATCH = 256
 
-# pyzmq's enums cost more than the calls that they go into.
+# pyzmq's enums and its wrapper around `send` cost about as much as the calls themselves.
 _NO_WAIT, _MORE_NO_WAIT = int(zmq.DONTWAIT), int(zmq.DONTWAIT | zmq.SNDMORE)
 _HAS_MORE, _READABLE = int(zmq.RCVMORE), int(zmq.POLLIN)
+_RECEIVE_TIMEOUT = int(zmq.RCVTIMEO)
+_send = zmq.backend.Socket.send
+
+_OPTIONS = [(zmq.LINGER, 0), (zmq.RECONNECT_IVL, 5), (zmq.RECONNECT_IVL_MAX, 200)]
+_ROUTER_OPTIONS = [
+    *_OPTIONS,
+    (zmq.ROUTER_MANDATORY, 1),
+    (zmq.ROUTER_HANDOVER, 1),
+    (zmq.BACKLOG, 4096),
+]
 
 
 class Keys(msgspec.Struct, frozen=True):
@@ -41,21 +52,18 @@ def make_keys() -> tuple[Keys, Keys]:
 
 
 def open_socket(context: Context, kind: zmq.SocketType, max_frame_bytes: int = -1) -> Socket:
-    socket = context.socket(kind)
-    socket.linger = 0
-    socket.maxmsgsize = max_frame_bytes
-    socket.reconnect_ivl, socket.reconnect_ivl_max = 5, 200
-    socket.ipv6 = True
-    if kind == zmq.ROUTER:
-        socket.router_mandatory = socket.router_handover = True
-        socket.backlog = 4096
+    socket = zmq.Socket(context, kind)
+    for option, value in _ROUTER_OPTIONS if kind == zmq.ROUTER else _OPTIONS:
+        socket.set(option, value)
+    socket.set(zmq.MAXMSGSIZE, max_frame_bytes)
     return socket
 
 
 def connect(socket: Socket, address: str, identity: str = "", keys: Keys | None = None) -> Socket:
     if identity:
-        socket.routing_id = identity.encode()
+        socket.set(zmq.ROUTING_ID, identity.encode())
     if keys:
+        socket.ipv6 = address.startswith("tcp://[")
         socket.curve_publickey, socket.curve_secretkey = keys.public.encode(), keys.secret.encode()
         socket.curve_serverkey = keys.peer.encode()
     socket.connect(address)
@@ -86,17 +94,29 @@ def serve_with_curve(socket: Socket, listening_fd: int, keys: Keys) -> Iterator[
 
 
 def send(socket: Socket, data: bytes) -> None:
-    with suppress(zmq.Again):
-        socket.send(data, _NO_WAIT)
+    send_to(socket, None, data)
 
 
-def send_to(router: Socket, identity: bytes, data: bytes) -> None:
+def send_to(socket: Socket, identity: bytes | None, data: bytes) -> None:
     try:
-        router.send(identity, _MORE_NO_WAIT)
-        router.send(data, _NO_WAIT)
+        if identity:
+            _send(socket, identity, _MORE_NO_WAIT)
+        _send(socket, data, _NO_WAIT)
     except zmq.ZMQError as error:
         if error.errno not in (zmq.EAGAIN, zmq.EHOSTUNREACH):
             raise
+
+
+def set_patience(socket: Socket, seconds: float) -> None:
+    socket.set(_RECEIVE_TIMEOUT, int(1000 * seconds))
+
+
+def receive_patiently(socket: Socket) -> bytes | None:
+    """The next message, or None once the socket's patience is spent."""
+    try:
+        return socket.recv()
+    except zmq.Again:
+        return None
 
 
 def receive(socket: Socket) -> Iterator[bytes]:

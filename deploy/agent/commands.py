@@ -80,5 +80,5 @@ class Gone(Tagged, frozen=True):
 
 Report = Ready | Rejected | Output | Exited | Gone
 
-COMMANDS = Codec[Command](Command)
+COMMANDS = Codec[list[Command]](list[Command])
 REPORTS = Codec[Report](Report)

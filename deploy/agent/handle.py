@@ -35,13 +35,20 @@ class LocalAgent:
         # If both ends could block in a write, they could wait for each other.
         self._sender = ThreadPoolExecutor(1)
         self._socket_folder: str | None = None
+        self._unsent: list[Command] = []
         self._gone = False
 
     def fileno(self) -> int:
         return self._reports.fileno()
 
     def send(self, command: Command) -> None:
-        self._sender.submit(self._orders.send_bytes, COMMANDS.encode(command))
+        self._unsent.append(command)
+
+    def flush(self) -> None:
+        """Commands go in batches, so that the agent can fork in a tight loop."""
+        if self._unsent:
+            self._sender.submit(self._orders.send_bytes, COMMANDS.encode(self._unsent))
+            self._unsent = []
 
     def receive(self) -> Iterator[Report]:
         """The reports that are waiting."""
@@ -58,7 +65,8 @@ class LocalAgent:
 
     def close(self) -> list[Report]:
         """Ask, then kill. Returns the last reports. An agent that is not ready has no children."""
-        self.send(Dismiss())
+        self._unsent = [Dismiss()]
+        self.flush()
         reports: list[Report] = []
         patience = _SECONDS_TO_LEAVE if self._socket_folder else _SECONDS_TO_LEAVE_IF_UNREADY
         deadline = time.monotonic() + patience

@@ -14,6 +14,7 @@ import time
 import traceback
 from contextlib import suppress
 from functools import partial
+from itertools import groupby
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
@@ -33,7 +34,6 @@ from torus_swarm.view import Algorithm
 MAX_LOG_BYTES = 32 << 20
 # A socket's path must fit in about 100 bytes.
 _LONGEST_TEMP_FOLDER = 60
-_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
 class _Child(NamedTuple):
@@ -41,7 +41,7 @@ class _Child(NamedTuple):
     incarnation: int
 
 
-class _Log:
+class _Pipe:
     def __init__(self) -> None:
         self.read_end, self.write_end = os.pipe()
         os.set_blocking(self.read_end, False)
@@ -54,17 +54,24 @@ class Agent:
         self._children: dict[int, _Child] = {}
         self._pids: dict[str, int] = {}
         self._paused_until: dict[int, float] = {}
-        self._logs = {name: _Log() for name in ("coordinator", "scheduler", "robots")}
+        self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots")}
         self._timers = Timers()
         self._decide: Algorithm = decide
         self._socket_folder = ""
-        self._signals = _Log()
+        self._signals = _Pipe()
+        self._not_for_children = [
+            orders.fileno(),
+            reports.fileno(),
+            *(log.read_end for log in self._logs.values()),
+        ]
 
     def serve(self) -> None:
         os.set_blocking(self._signals.write_end, False)
         signal.set_wakeup_fd(self._signals.write_end, warn_on_full_buffer=False)
-        for number in signal.SIGCHLD, *_STOP_SIGNALS:
-            signal.signal(number, lambda *_: None)
+        signal.signal(signal.SIGCHLD, lambda *_: None)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        # Whole lines, so that those of different robots do not mingle.
+        sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace")
         inputs = [
             self._orders.fileno(),
             *(log.read_end for log in (self._signals, *self._logs.values())),
@@ -75,12 +82,14 @@ class Agent:
             self._timers.now = time.monotonic()
             self._timers.run_due()
             if self._signals.read_end in ready:
-                if set(os.read(self._signals.read_end, 1 << 16)) & set(_STOP_SIGNALS):
-                    return
+                os.read(self._signals.read_end, 1 << 16)
                 self._reap()
             self._pass_output_on(ready)
-            if inputs[0] in ready and not self._obey(COMMANDS.decode(self._orders.recv_bytes())):
-                return
+            if inputs[0] in ready:
+                for kind, alike in groupby(COMMANDS.decode(self._orders.recv_bytes()), type):
+                    if kind is commands.Dismiss:
+                        return
+                    self._obey(list(alike))
 
     def clean_up(self) -> None:
         """SIGKILL also ends a stopped process, and the children have nothing to save."""
@@ -93,20 +102,18 @@ class Agent:
         with suppress(OSError):
             self._pass_output_on()
 
-    def _obey(self, command: Command) -> bool:
-        match command:
-            case commands.Prepare():
-                self._report(self._prepare(command))
-            case commands.Spawn():
-                self._signal(command.name, signal.SIGKILL)
-                self._spawn(command)
-            case commands.Kill():
-                self._signal(command.name, signal.SIGKILL)
-            case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
-                until = self._timers.now + command.seconds
-                self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
-                self._timers.after(command.seconds, partial(self._resume, pid))
-        return not isinstance(command, commands.Dismiss)
+    def _obey(self, alike: list[Command]) -> None:
+        for command in alike:
+            match command:
+                case commands.Prepare():
+                    self._report(self._prepare(command))
+                case commands.Kill() | commands.Spawn():
+                    self._signal(command.name, signal.SIGKILL)
+                case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
+                    until = self._timers.now + command.seconds
+                    self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
+                    self._timers.after(command.seconds, partial(self._resume, pid))
+        self._spawn({each.name: each for each in alike if isinstance(each, commands.Spawn)})
 
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
@@ -121,32 +128,27 @@ class Agent:
         gc.freeze()
         return commands.Ready(version_of(BUILT_IN), self._socket_folder)
 
-    def _spawn(self, spawn: commands.Spawn) -> None:
-        log = self._logs.get(spawn.name, self._logs["robots"])
+    def _spawn(self, spawns: dict[str, commands.Spawn]) -> None:
+        """The loop is bare, because each page that is touched between two forks is copied anew."""
+        pids = []
         try:
-            pid = os.fork()
+            for spawn in spawns.values():
+                if not (pid := os.fork()):
+                    self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
+                    perform(spawn, self._decide)
+                pids.append(pid)
         except OSError as error:
-            self._report(
-                commands.Rejected(f"Cannot start {spawn.name}: {error.strerror}. Use fewer robots.")
-            )
-            return
-        if not pid:
-            self._leave_the_agent(log)
-            perform(spawn, self._decide)
-        self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
+            self._report(commands.Rejected(f"Cannot fork: {error.strerror}. Use fewer robots."))
+        for pid, spawn in zip(pids, spawns.values(), strict=False):
+            self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
 
-    def _leave_the_agent(self, log: _Log) -> None:
+    def _leave_the_agent(self, log: _Pipe) -> None:
+        """Keep this short: each page that a child touches is copied, a thousand times over."""
         signal.set_wakeup_fd(-1)
-        for number in signal.SIGCHLD, *_STOP_SIGNALS:
-            signal.signal(number, signal.SIG_DFL)
-        self._orders.close()
-        self._reports.close()
-        for each in self._logs.values():
-            os.close(each.read_end)
+        for descriptor in self._not_for_children:
+            os.close(descriptor)
         for output in 1, 2:
             os.dup2(log.write_end, output)
-        # Whole lines, so that those of different robots do not mingle.
-        sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1, errors="backslashreplace")
 
     def _signal(self, name: str, number: int) -> int | None:
         """A pid is known only until it is reaped, so it cannot have passed to another process."""

@@ -3,10 +3,13 @@
 import os
 import signal
 import traceback
+from itertools import dropwhile
+from pathlib import Path
 from typing import NoReturn
 
 import msgspec
 
+import torus_swarm
 from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
 from torus_swarm.errors import SwarmError
@@ -19,7 +22,7 @@ def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
     """Run the task, and exit without returning into the agent's code."""
     status = 1
     try:
-        print(f"{spawn.name}: pid {os.getpid()}, incarnation {spawn.incarnation}")
+        os.write(1, f"{spawn.name}: pid {os.getpid()}, incarnation {spawn.incarnation}\n".encode())
         match task := spawn.task:
             case CoordinatorTask():
                 run_coordinator(task)
@@ -35,10 +38,20 @@ def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
         status = 0
     except SwarmError as error:
         print(error)
-    except BaseException:
-        traceback.print_exc()
+    except BaseException as error:
+        _print_traceback(error)
     finally:
         os._exit(status)
+
+
+def _print_traceback(error: BaseException) -> None:
+    """From a user's adversary on, if one is involved."""
+    details = traceback.TracebackException.from_exception(error)
+    package = str(Path(torus_swarm.__file__).parent)
+    details.stack[:] = [
+        *dropwhile(lambda f: f.filename.startswith(package), details.stack)
+    ] or details.stack
+    print(*details.format(), sep="", end="")
 
 
 def _become(command: list[str], ticket: bytes) -> NoReturn:

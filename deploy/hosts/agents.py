@@ -97,6 +97,7 @@ class Hosts:
     def receive(self, seconds: float) -> list[tuple[str, Report]]:
         """Wait that long at most for reports. Output goes straight to the logs."""
         fleet = self._fleet
+        self._local.flush()
         if fleet:
             fleet.flush()
         sockets.wait([self._local.fileno(), *([fleet.socket] if fleet else [])], seconds)

@@ -67,6 +67,7 @@ class _Envoy:
                 if isinstance(command, Dismiss):
                     return
                 agent.send(command)
+            agent.flush()
             for report in agent.receive():
                 if isinstance(report, Gone):
                     raise SwarmError("The process that forks the robots was killed.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
-from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.deploy.run.scenario import Scenario, combine
 from torus_swarm.robot.source import AlgorithmLike
 from torus_swarm.torus import Node
 
@@ -37,5 +37,5 @@ def run(
 
     Raises InputError before any robot starts, and SwarmError if a host cannot be reached.
     """
-    flags = {key: value for key, value in locals().items() if key not in ("scenario", "algorithm")}
-    return launch(make_plan(combine(scenario, flags), algorithm))
+    flags = {key: value for key, value in locals().items() if key in Scenario.__struct_fields__}
+    return launch(make_plan(combine(scenario, flags | {"algorithm": None}), algorithm))

@@ -72,7 +72,9 @@ class Supervisor:
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
             return
-        what = f"{name.capitalize()} on {host} {describe_exit(exited.status)}"
+        what = f"{name.capitalize()} {describe_exit(exited.status)}" + f" on host {host}" * (
+            host != LOCAL
+        )
         self._logs.note(what)
         if exited.status >= 0:
             log = name if robot is None else f"robots-{host}"

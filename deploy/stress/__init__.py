@@ -60,8 +60,8 @@ def stress(
 
     `on_progress` gets the folder, the count of each verdict so far, and the number of runs planned.
     """
-    own = ("campaign", "algorithm", "on_progress")
-    settings = combine(campaign, {key: value for key, value in locals().items() if key not in own})
+    flags = {key: value for key, value in locals().items() if key in Campaign.__struct_fields__}
+    settings = combine(campaign, flags | {"algorithm": None})
     source, folder = (
         find_algorithm(algorithm or settings.algorithm),
         choose_folder(settings.out, "stress"),

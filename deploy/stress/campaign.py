@@ -73,7 +73,7 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     if not (earlier and earlier.is_file()):
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
     saved = msgspec.structs.asdict(read_settings(earlier, "campaign", Campaign, _SINGULARS))
-    for key in given.keys() - _MAY_CHANGE_ON_RESUMING - {"algorithm"}:
+    for key in given.keys() - _MAY_CHANGE_ON_RESUMING:
         if _comparable(getattr(wanted, key)) != _comparable(saved[key]):
             raise InputError(
                 f"{earlier.parent} holds a campaign with {key} = {saved[key]!r}. Leave {key} as it"

@@ -32,7 +32,7 @@ def explain(torus: Torus, robots: Iterable[Node]) -> Explanation:
         return pair if wide else (pair[1], pair[0])
 
     height, width = turned((torus.rows, torus.cols))
-    rings = rings_of(map(turned, robots), height)
+    rings = rings_of(robots if wide else map(turned, robots), height)
     form, charts = standard_form(rings, width)
     kind, side, column = classify(Board(form, width, len(charts) > 1))
     target = charts[0].locate((side, column), height, width)

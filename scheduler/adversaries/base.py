@@ -14,6 +14,8 @@ class Adversary:
     default_delay: ClassVar[str] = "0"
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {}
     """A parser for each `key=value` that the constructor takes."""
+    _takes_looks_early: ClassVar[bool] = False
+    """Whether a look may arrive while the move before it is on its way, which saves a trip."""
 
     def on_hold(self, message: Held, stage: Stage) -> None:
         """A message has arrived. It stays in `stage.held` until `stage.release` is called."""

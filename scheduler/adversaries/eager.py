@@ -4,4 +4,6 @@ from torus_swarm.scheduler.adversaries.paced import Paced
 
 
 class Eager(Paced):
-    idle_looks_a_move = 1 / 16
+    max_hold = 30.0
+    idle_looks_a_move = 1 / 32
+    wakes_at_once = False

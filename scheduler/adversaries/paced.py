@@ -14,7 +14,10 @@ _FIRST_WAVE = 4
 class Paced(Adversary):
     """Serves busy robots as they come, and idle ones in turn, so many for each move."""
 
+    _takes_looks_early = True
     idle_looks_a_move: ClassVar[float]
+    wakes_at_once: ClassVar[bool] = True
+    """Whether a robot with a new order is served before the busy ones have finished."""
 
     def __init__(self) -> None:
         self._idle: dict[int, Node] = {}
@@ -42,16 +45,21 @@ class Paced(Adversary):
         elif world.version != self._version:
             self._credit += self.idle_looks_a_move * (world.version - self._version)
             self._version, self._wave = world.version, _FIRST_WAVE
-            ordered = [
-                r for node in stage.ordered_nodes() or () for r in self._idle_on.get(node, ())
-            ]
-            self._wake([*ordered, *islice(self._idle, int(self._credit))], stage)
+            self._wake(list(islice(self._idle, int(self._credit))), stage)
             self._credit %= 1
+            if self.wakes_at_once:
+                self._wake_the_ordered(stage)
+        if stage.everyone_waits:
+            self._wake_the_ordered(stage)
         if stage.everyone_waits:
             # Search for a robot with something to do, in growing waves.
             behind = (robot for robot in self._idle if robot not in world.settled)
             self._wake(list(islice(filter(stage.held.__contains__, behind), self._wave)), stage)
             self._wave = min(2 * self._wave, len(world.bodies))
+
+    def _wake_the_ordered(self, stage: Stage) -> None:
+        ordered = (r for node in stage.ordered_nodes() or () for r in self._idle_on.get(node, ()))
+        self._wake([robot for robot in ordered if robot not in stage.world.settled], stage)
 
     def _wake(self, robots: list[int], stage: Stage) -> None:
         for robot in robots:

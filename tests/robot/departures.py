@@ -86,7 +86,7 @@ def is_evenly_spaced(ring):
 SHOWS = {
     1: a_nearest_move_leaves_only_a_half_turn,
     2: lambda m: m.order.rule is Rule.UNIQUE_DETOUR,
-    3: lambda m: m.kind is Kind.EMPTY and not m.board.is_rigid,
+    3: lambda m: not can_go_on(m.board),
     4: lambda m: m.order.rule is Rule.SEMI_EMPTY_FORM_BLOCK and is_evenly_spaced(m.side_ring()),
     5: lambda m: m.order.rule is Rule.SEMI_ORIENTED_JOIN_MAX,
     6: lambda m: m.order.rule is Rule.SEMI_ORIENTED_APPROACH and m.order.step[0] == 0,

@@ -2,7 +2,6 @@
 
 import random
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 from support import GAP, HASTY, algorithm_file
@@ -161,29 +160,22 @@ def test_an_algorithm_that_is_wrong_only_on_stale_views():
 
 
 def test_a_cycle_that_only_starves_a_robot_is_no_failure():
-    # One robot paces to and fro until the other two, who are side by side, have merged.
-    algorithm = algorithm_file(
-        """
-import numpy as np
-others = (np.argwhere(view.occupied)[1:] + 2) % view.occupied.shape - 2
-if view.multiplicity or not len(others):
-    return Move.STAY
-drow, dcol = min(others.tolist(), key=lambda way: abs(way[0]))
-if len(others) == 1:
-    return Move((np.sign(drow), 0) if drow else (0, np.sign(dcol)))
-if drow:
-    return Move((0, np.sign(others[:, 1].sum())))
-return Move((0, dcol)) if view.occupied[1:, 0].any() else Move.STAY
-"""
-    )
-    start = [(0, 0), (0, 1), (2, 0)]
-    result = verify(torus="5x6", start=start, algorithm=algorithm, model="ssync")
-    scope = {}
-    exec(Path("algorithm.py").read_text(), scope)
-    assert Unreduced(Torus(5, 6), start, scope["decide"], "ssync").holds() == (
-        result.verdict == "holds"
-    )
+    # The robot on row 2 paces along it until the one on (0, 1) has joined the tower.
+    def algorithm(view):
+        others = [node for node in zip(*view.occupied.nonzero(), strict=True) if any(node)]
+        if view.multiplicity or not others:
+            return Move.STAY
+        if len(others) > 1 and others[0][0]:
+            return Move.LEFT
+        row, col = others[0]
+        if row:
+            return Move.DOWN if row < 3 else Move.UP
+        return Move.RIGHT if col < 3 else Move.LEFT
+
+    start = [(0, 0), (0, 0), (0, 1), (2, 0)]
+    result = verify(torus="5x6", start=start, algorithm=algorithm)
     assert (result.verdict, result.worst_case_moves) == ("holds", None)
+    assert Unreduced(Torus(5, 6), start, algorithm, "async").holds()
 
 
 def test_an_algorithm_that_is_no_pure_function_gets_a_warning():

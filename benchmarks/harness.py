@@ -1,0 +1,82 @@
+"""Starting the floor and real swarms, and observing them from outside."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
+
+HERE = Path(__file__).parent
+RESTLESS = "--algorithm", f"{HERE}/restless.py:decide"
+MIB = 1 << 20
+
+
+class Floor(NamedTuple):
+    start_up: float
+    rate: float
+
+
+def floor(clients: int, seconds: float = 4) -> Floor:
+    began = time.monotonic()
+    command = [sys.executable, HERE / "floor.py", str(clients), str(seconds)]
+    result = json.loads(subprocess.check_output(command))
+    return Floor(result["all_up_at"] - began, result["rate"])
+
+
+@dataclass
+class Swarm:
+    launcher: subprocess.Popen[bytes]
+    folder: Path
+    began: float
+
+    def wait_for(self, counter: str, count: int) -> float:
+        """Until a counter of the world reaches `count`. Returns the seconds since the launch."""
+        while not (self.folder / TRACE_NAME).exists():
+            self._breathe()
+        with TraceReader(self.folder / TRACE_NAME) as trace:
+            while getattr(trace.catch_up(), counter) < count:
+                self._breathe()
+        return time.monotonic() - self.began
+
+    def processes(self, role: str) -> list[psutil.Process]:
+        """The coordinator, the scheduler or the robots."""
+        logs = "".join(log.read_text() for log in (self.folder / "logs").iterdir())
+        return [psutil.Process(int(pid)) for pid in re.findall(rf"{role}[ \d]*: pid (\d+)", logs)]
+
+    def cpu_seconds(self) -> float:
+        launcher = psutil.Process(self.launcher.pid)
+        return sum(sum(each.cpu_times()[:2]) for each in [launcher, *launcher.children(True)])
+
+    def result(self) -> dict:
+        return json.loads(self.launcher.communicate()[0])
+
+    def _breathe(self) -> None:
+        if self.launcher.poll() is not None:
+            raise SystemExit("The swarm ended before it could be measured.")
+        time.sleep(0.02)
+
+
+@contextmanager
+def swarm(*arguments: object) -> Iterator[Swarm]:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "torus_swarm", "run", "--json", "--seed", "1"]
+        began = time.monotonic()
+        with subprocess.Popen(
+            [*command, "--out", folder, *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        ) as launcher:
+            try:
+                yield Swarm(launcher, Path(folder), began)
+            finally:
+                launcher.terminate()
