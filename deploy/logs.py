@@ -5,7 +5,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-LOGS_NAME = "logs"
 _TAIL_BYTES = 2000
 
 
@@ -13,7 +12,7 @@ class Logs:
     """A log that cannot be written is no reason to end a run, and its tail is still kept."""
 
     def __init__(self, run_folder: Path) -> None:
-        self.folder = run_folder / LOGS_NAME
+        self.folder = run_folder / "logs"
         self._tails: dict[str, bytes] = {}
 
     def path(self, name: str) -> Path:

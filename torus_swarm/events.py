@@ -48,6 +48,10 @@ class _Event(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, tag_
     t: float
     """Seconds since the launch, on the coordinator's clock."""
 
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
 
 class Joined(_Event, frozen=True, tag="join", kw_only=True):
     """A process has taken charge of a robot. Any earlier process for it no longer counts."""

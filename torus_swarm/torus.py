@@ -60,6 +60,10 @@ class Torus:
     def step(self, node: Node, step: Step) -> Node:
         return (node[0] + step[0]) % self.rows, (node[1] + step[1]) % self.cols
 
+    def step_between(self, origin: Node, to: Node) -> Step:
+        """The step from a node to its neighbour, across the edge if need be."""
+        return (to[0] - origin[0] + 1) % self.rows - 1, (to[1] - origin[1] + 1) % self.cols - 1
+
     def distance(self, a: Node, b: Node) -> int:
         return ring_distance(a[0], b[0], self.rows) + ring_distance(a[1], b[1], self.cols)
 

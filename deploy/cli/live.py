@@ -11,9 +11,9 @@ from rich.text import Text
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.cli.output import counted, counters, symbol
+from torus_swarm.deploy.commentary import is_explained
 from torus_swarm.events import Header
 from torus_swarm.robot.protocol.explain import Explanation, explain
-from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.torus import Node
 
 _SECONDS_BETWEEN_FRAMES = 0.1
@@ -36,7 +36,7 @@ class LiveView:
 def draw(header: Header, world: World, width: int, height: int) -> Group:
     """A torus that does not fit is shrunk, so that each cell stands for a block of nodes."""
     torus = world.torus
-    seen = explain(torus, world.heights) if header.algorithm == str(BUILT_IN) else None
+    seen = explain(torus, world.heights) if is_explained(header) else None
     down = math.ceil(torus.rows / max(1, height - _LINES_AROUND_THE_TORUS))
     across = math.ceil(torus.cols / max(1, width // 2))
     legend = "# robot   2-9 + tower   ? deciding" + ("   → move pending" if seen else "")

@@ -18,6 +18,7 @@ from torus_swarm.deploy.stress.summary import StressResult
 @click.option("--runs", type=int, metavar="N", help="Number of swarms.  [default: 100]")
 @click.option("--torus", "tori", metavar="LIST", multiple=True, help="[default: 5x6,5x9,6x7,7x10]")
 @click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-12]")
+@options.start
 @click.option(
     "--family", "families", metavar="LIST", multiple=True, help="Of starts.  [default: all]"
 )

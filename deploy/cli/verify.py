@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from torus_swarm.deploy.cli import options, output
-from torus_swarm.deploy.cli.story import tell
+from torus_swarm.deploy.cli.counterexample import tell
 from torus_swarm.deploy.folders import command_line, short
 from torus_swarm.deploy.verify import verify
 from torus_swarm.deploy.verify.check import VerifyProgress, VerifyResult

@@ -15,6 +15,7 @@ _HOST = re.compile(
 )
 _HOST_HEADINGS = {"host", "hosts", "hostname", "name", "address"}
 _CAPACITY_HEADINGS = {"capacity", "robots", "slots"}
+_FILE_SUFFIXES = (".txt", ".csv", ".tsv")
 _FORM = "Write [user@]host[:port]"
 
 
@@ -93,7 +94,7 @@ def _host_on_line(file: TextFile, line: Line, cells: list[str]) -> SshHost:
 
 
 def _listed_host(text: str) -> SshHost:
-    if host := _parse_host(text.strip()):
+    if not text.lower().endswith(_FILE_SUFFIXES) and (host := _parse_host(text.strip())):
         return host
     raise InputError(f"{text!r} is neither a host nor a hosts file. {_FORM}, with commas between.")
 

@@ -37,7 +37,7 @@ class SshSession:
         self._host, self._log = host, log
         command = _ssh_command(host, roster, tunnels)
         try:
-            with log.open("ab") as output:
+            with log.open("wb") as output:
                 self._process = subprocess.Popen(
                     command,
                     stdin=subprocess.PIPE,

@@ -7,9 +7,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from torus_swarm.deploy.report.commentary import explanation_of, is_explained
+from torus_swarm.deploy.commentary import explanation_of, is_explained
 from torus_swarm.deploy.report.scene import Arrow, Scene, Traveller
-from torus_swarm.deploy.report.story import Change, Marks, Story, read_story, step_between
+from torus_swarm.deploy.report.story import Change, Marks, Story, read_story
 from torus_swarm.torus import Node
 
 MAX_FRAMES = 300
@@ -69,7 +69,7 @@ class _Stage:
         return self._scene(others, self.held - {move}, Traveller(self._arrow(move), progress))
 
     def _arrow(self, move: Change) -> Arrow:
-        step = step_between(self.torus, move.origin, move.to)
+        step = self.torus.step_between(move.origin, move.to)
         return Arrow(self.positions[move.robot], step, _looked_before(move, self.events))
 
     def _scene(self, heights: Counter[Node], held: set[Change], moving: Traveller | None) -> Scene:

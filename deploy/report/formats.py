@@ -42,6 +42,7 @@ def report(
     """
     kind, source = _identify(Path(path).expanduser())
     out = source.with_name(REPORT_NAME) if out is None else Path(out).expanduser()
+    out = out / REPORT_NAME if out.is_dir() else out
     suffix = out.suffix.lower()
     if suffix not in _SUFFIXES[kind]:
         raise InputError(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
-from torus_swarm.deploy.report.commentary import explanation_of, is_explained
+from torus_swarm.deploy.commentary import explanation_of, is_explained
 from torus_swarm.deploy.report.story import Marks
 from torus_swarm.errors import InputError
 from torus_swarm.start import Start, outside_theorem

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.report.commentary import explanation_of, is_explained, rule_behind
+from torus_swarm.deploy.commentary import explanation_of, is_explained, rule_behind
 from torus_swarm.events import Event, Failed, Faulted, Header, Joined, Looked, Moved, Stayed
 from torus_swarm.robot.protocol.explain import Explanation
-from torus_swarm.torus import Node, Step, Torus
+from torus_swarm.torus import Node
 
 Outcome = Literal["move", "stay", "error", "lost", "open"]
 
@@ -93,11 +93,6 @@ def read_story(trace: Path, *, explained: bool = True) -> Story:
     return narrator.finish()
 
 
-def step_between(torus: Torus, origin: Node, to: Node) -> Step:
-    """The step from a node to its neighbour, across the edge if need be."""
-    return (to[0] - origin[0] + 1) % torus.rows - 1, (to[1] - origin[1] + 1) % torus.cols - 1
-
-
 class _Pending(NamedTuple):
     number: int
     look: Looked
@@ -154,7 +149,7 @@ class _Narrator:
     def _move(self, move: Moved) -> None:
         robot, world = move.robot, self.world
         look, _, looked_from, seen = self.pending[robot]
-        step = step_between(world.torus, move.origin, move.to)
+        step = world.torus.step_between(move.origin, move.to)
         rule = None if robot in world.byzantine else rule_behind(seen, looked_from, step)
         # The world's version already counts this move.
         stale = world.bodies[robot].looked_at != world.version - 1

@@ -12,8 +12,7 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.commands import Exited, Gone, Rejected
 from torus_swarm.deploy.folders import occupy, refuse_to_overwrite, save, save_algorithm
 from torus_swarm.deploy.hosts.agents import Hosts
-from torus_swarm.deploy.hosts.invitation import JOIN_NAME
-from torus_swarm.deploy.logs import LOGS_NAME, Logs
+from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult, result_of
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
@@ -25,7 +24,7 @@ from torus_swarm.robot.source import SAVED_NAME
 
 Watcher = Callable[[Header, World], None]
 
-_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, LOGS_NAME, JOIN_NAME)
+_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME)
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
 

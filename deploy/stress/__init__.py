@@ -33,6 +33,7 @@ from torus_swarm.deploy.stress.trial import Trial, run_trial
 from torus_swarm.errors import InputError
 from torus_swarm.robot.algorithm import version_of
 from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm
+from torus_swarm.torus import Node
 from torus_swarm.units import check_timeout, parse_seconds
 
 
@@ -42,6 +43,7 @@ def stress(
     runs: int | None = None,
     tori: str | Sequence[str] | None = None,
     robots: int | str | Iterable[int] | None = None,
+    start: str | Path | Sequence[Node] | None = None,
     families: str | Sequence[str] | None = None,
     adversaries: str | Sequence[str] | None = None,
     faults: str | Sequence[str] | None = None,

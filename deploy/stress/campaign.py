@@ -16,9 +16,11 @@ from torus_swarm.deploy.settings import (
     plain_values,
     read_settings,
 )
+from torus_swarm.deploy.starts import choose_start
 from torus_swarm.errors import InputError
 from torus_swarm.families import FAMILIES
 from torus_swarm.scheduler.adversaries import ADVERSARIES, is_users_own
+from torus_swarm.torus import Node
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"
@@ -44,6 +46,8 @@ class Campaign(msgspec.Struct, frozen=True):
     runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] = 100
     tori: Names = "5x6,5x9,6x7,7x10"
     robots: int | str | list[int] = "3-12"
+    start: str | list[Node] | None = None
+    """One start for every run, in place of the tori, robots and families."""
     families: Names = ",".join(FAMILIES)
     adversaries: Names = ",".join(ADVERSARIES)
     faults: Names = msgspec.field(default_factory=_DEFAULT_FAULTS.copy)
@@ -69,6 +73,16 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     """Flags override the file. A folder that holds a campaign supplies what neither says."""
     given = (_read(Path(file)) if file else {}) | plain_values(flags)
     wanted = convert(given, Campaign)
+    if wanted.start is not None:
+        # The nodes themselves are saved, so that resuming does not depend on the file.
+        torus = listed(wanted.tori)[0] if "tori" in given else None
+        start = choose_start(torus, None, wanted.start, seed=0)
+        given |= {
+            "start": list(start.robots),
+            "tori": str(start.torus),
+            "robots": len(start.robots),
+        }
+        wanted = convert(given, Campaign)
     earlier = Path(wanted.out).expanduser() / CAMPAIGN_NAME if wanted.out else None
     if not (earlier and earlier.is_file()):
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
@@ -90,8 +104,9 @@ def _read(path: Path) -> dict[str, object]:
     fields = msgspec.structs.asdict(campaign)
     if campaign.algorithm:
         fields["algorithm"] = code_beside(path, campaign.algorithm)
-    if campaign.out:
-        fields["out"] = beside(path, campaign.out)
+    for key in "start", "out":
+        if isinstance(fields[key], str):
+            fields[key] = beside(path, fields[key])
     if any(map(is_users_own, adversaries := listed(campaign.adversaries))):
         fields["adversaries"] = [code_beside(path, text) for text in adversaries]
     return {key: value for key, value in fields.items() if value != getattr(defaults, key)}

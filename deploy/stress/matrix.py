@@ -33,7 +33,11 @@ class Matrix:
             raise unknown_name("family", family, FAMILIES)
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
         # Bad input must show now, not in the thousandth run.
-        smallest = random_start(*min(self._sizes, key=lambda size: size[1]), seed=0)
+        torus, fewest = min(self._sizes, key=lambda size: size[1])
+        self._only = (
+            Start(torus, tuple(campaign.start)) if isinstance(campaign.start, list) else None
+        )
+        smallest = self._only or random_start(torus, fewest, seed=0)
         for adversary in self.adversaries:
             self._plan(smallest, 0, adversary, " ".join(self._faults))
 
@@ -42,7 +46,7 @@ class Matrix:
         lap, adversary = divmod(number, len(self.adversaries))
         faults = self._faults[(lap + adversary) % len(self._faults)]
         seed = rng.randrange(10**9)
-        family, start = self._draw_start(rng, seed)
+        family, start = ("given", self._only) if self._only else self._draw_start(rng, seed)
         return Case(number, family, self._plan(start, seed, self.adversaries[adversary], faults))
 
     def _draw_start(self, rng: random.Random, seed: int) -> tuple[str, Start]:

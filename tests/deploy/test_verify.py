@@ -16,6 +16,12 @@ from support import (
 from torus_swarm import InputError, verify
 from torus_swarm.robot.protocol.names import Rule
 
+NO_SAFE_WAY_OFF_A_SIDE = [
+    (row, col)
+    for row, cols in enumerate([(0, 1, 2, 4), *[(0, 2, 4)] * 4, (0, 3, 4)])
+    for col in cols
+]
+
 
 def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
     results = [
@@ -25,13 +31,7 @@ def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
         verify(torus="6x8", sample=300, seed=1),
         verify(torus="13x5", sample=100, seed=1),
         verify(torus="12x20", sample=11, seed=1),
-        # Γ(C) needs two moves here before it names a column.
-        verify(
-            torus="5x8",
-            start=[(0, c) for c in range(8)]
-            + [(1, 0), (1, 4), (2, 0), (2, 4)]
-            + [(1, 2), (1, 6), (4, 0), (4, 1), (4, 3)],
-        ),
+        verify(torus="6x8", start=NO_SAFE_WAY_OFF_A_SIDE),
     ]
     assert [result.verdict for result in results] == ["holds"] * len(results)
     assert [result.starts for result in results] == [70_523, 5546, 368, 300, 100, 11, 1]

@@ -1,10 +1,10 @@
 import json
-import os
 import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
+from support import require
 
 import torus_swarm
 from torus_swarm.deploy.report import report
@@ -68,10 +68,8 @@ def need():
     """The path of a program that the test cannot do without."""
 
     def find(program):
-        if path := shutil.which(program):
-            return path
-        give_up = pytest.fail if os.environ.get("TORUS_SWARM_NO_SKIP") else pytest.skip
-        return give_up(f"{program} is not on PATH")
+        require(path := shutil.which(program), f"{program} is not on PATH")
+        return path
 
     return find
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.cli.output import beside, picture
+from torus_swarm.deploy.commentary import is_explained, rule_behind
 from torus_swarm.deploy.traces import read_trace
 from torus_swarm.events import Ended, Failed, Looked, Moved, Stayed
-from torus_swarm.robot.protocol.explain import explain
-from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.robot.protocol.explain import Explanation, explain
 
 
 def tell(path: Path) -> Iterator[str]:
@@ -16,7 +16,7 @@ def tell(path: Path) -> Iterator[str]:
     trace = read_trace(path)
     world, end = World(trace.start), trace.events[-1]
     cycle_from = end.cycle_from if isinstance(end, Ended) else None
-    rules: dict[int, str] = {}
+    seen: dict[int, Explanation] = {}
     yield beside(picture(world.torus, world.positions), ["start"])
     lines: list[str] = []
     for number, event in enumerate(trace.events):
@@ -26,21 +26,17 @@ def tell(path: Path) -> Iterator[str]:
         match event:
             case Looked(robot):
                 lines.append(f"robot {robot} looks")
-                if trace.header.algorithm == str(BUILT_IN):
-                    rules[robot] = _rule_for(world, robot)
+                if is_explained(trace.header):
+                    seen[robot] = explain(world.torus, world.heights)
             case Stayed():
                 lines[-1] += " and stays"
             case Failed():
                 lines[-1] += ", and the algorithm fails"
             case Moved(robot, origin, to, stale):
-                why = rules.get(robot, "") + (" on a stale view" if stale else "")
+                rule = rule_behind(seen.get(robot), origin, world.torus.step_between(origin, to))
+                why = f" by {rule}" * bool(rule) + " on a stale view" * stale
                 lines.append(f"move {world.moves}: robot {robot} goes {origin} -> {to}{why}")
                 yield beside(picture(world.torus, world.positions), lines)
                 lines = []
     if lines:
         yield beside(picture(world.torus, world.positions), lines)
-
-
-def _rule_for(world: World, robot: int) -> str:
-    orders = explain(world.torus, world.heights).orders
-    return next((f" by {o.rule}" for o in orders if o.node == world.bodies[robot].node), "")

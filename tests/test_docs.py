@@ -1,0 +1,84 @@
+"""The manual's commands run, and say what the manual says they do."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+from support import EXAMPLES, PROGRAM, ROOT
+
+import torus_swarm
+from torus_swarm.deploy.cli import COMMANDS, main
+from torus_swarm.deploy.run.scenario import Scenario
+from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.faults import FAULTS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ALL_TEXT = "".join(page.read_text() for page in PAGES)
+
+
+def subcommand(name):
+    return main.get_command(click.Context(main), name)
+
+
+def run_lines(lines):
+    """A line may end in `# exit N`, and in `: WORD` for a word that it prints."""
+    environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
+    for line in lines:
+        status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
+        done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
+        assert (line, done.returncode) == (line, int(status)), done.stderr
+        assert word in done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_blocks_run_in_order(page):
+    """`sh` and `python` blocks run. `bash` blocks need other machines or much time, and do not."""
+    Path("examples").symlink_to(EXAMPLES)
+    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if language == "sh":
+            run_lines(code.replace("\\\n", "").splitlines())
+        elif named := re.match(r"# (\w+\.py)\n", code):
+            Path(named[1]).write_text(code)
+        else:
+            subprocess.run([sys.executable, "-c", code], check=True)
+    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text()):
+        assert target.startswith("https://") or (page.parent / target).exists(), target
+
+
+def test_every_command_line_uses_flags_that_exist():
+    lines = re.findall(r"torus-swarm (\w+)( [^\n`]*)", ALL_TEXT.replace("\\\n", ""))
+    for name, rest in (line for line in lines if line[0] in COMMANDS):
+        known = {flag for option in subcommand(name).params for flag in option.opts} | {"--help"}
+        assert set(re.findall(r" (--[a-z-]+)", rest)) <= known, (name, rest)
+    assert set(re.findall(r"\bmake ([\w-]+)(?:`|  |\n)", ALL_TEXT)) <= set(
+        re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.M)
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_has_examples_that_work(name):
+    Path("examples").symlink_to(EXAMPLES)
+    examples = re.findall(r"^ +(torus-swarm .*)", subcommand(name).help, re.M)
+    assert examples
+    if name != "agent":
+        run_lines(examples)
+
+
+def test_the_public_surface_is_documented():
+    flags = {
+        flag for name in COMMANDS for option in subcommand(name).params for flag in option.opts
+    }
+    names = [*torus_swarm.__all__, *ADVERSARIES, *FAULTS, *(f for f in flags if f.startswith("--"))]
+    assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", ALL_TEXT)] == []
+    assert all(getattr(torus_swarm, name) for name in torus_swarm.__all__)
+
+
+def test_a_scenario_can_say_all_that_the_flags_can():
+    flags = {option.name for option in subcommand("run").params} - {"file", "scenario"}
+    assert {name.removeprefix("as_") for name in flags} == set(Scenario.__struct_fields__) - {
+        "format"
+    }
