@@ -132,6 +132,7 @@ class Relay:
             for message in sorted(early, key=lambda message: message.robot):
                 if self._stage.held.get(message.robot) is message:
                     message.since = self.timers.now
+                    self._stage.held.move_to_end(message.robot)
                     self._adversary.on_hold(message, self._stage)
             return self.timers.now
         if notes := self._notebook.due(self.timers.now):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from gate import GATE, open_the_gate
 from support import (
     PROGRAM,
     algorithm_file,
@@ -27,7 +28,9 @@ from torus_swarm.deploy.audit import audit
 
 @contextmanager
 def swarm_under_way(*arguments, out="o"):
-    with background(PROGRAM, "run", "--json", "--seed", 1, "--out", out, *arguments) as launcher:
+    with background(
+        PROGRAM, "run", "--json", "--seed", 1, "--out", out, *GATE, *arguments
+    ) as launcher:
         wait_until(lambda: events_in(out, "move"))
         yield launcher, family_of(launcher.pid)
 
@@ -50,28 +53,31 @@ def test_nothing_outlives_the_launcher(number, temp_folder):
 
 
 def test_a_local_run_is_private_and_leaves_nothing(temp_folder):
-    with swarm_under_way("--delay", "20ms") as (launcher, family):
+    with swarm_under_way() as (launcher, family):
         (sockets,) = temp_folder.iterdir()
         assert stat.S_IMODE(sockets.stat().st_mode) == 0o700
         assert {path.name for path in sockets.iterdir()} == {"scheduler", "coordinator"}
         assert [each.net_connections("inet") for each in family] == [[]] * len(family)
+        open_the_gate()
         assert launcher.wait() == 0
     assert not any(map(is_alive, family))
     assert list(temp_folder.iterdir()) == []
 
 
 def test_two_runs_at_once_do_not_disturb_each_other():
-    with swarm_under_way("--delay", "30ms", out="a") as (survivor, _):
-        with swarm_under_way("--delay", "30ms", out="b") as (victim, _):
+    with swarm_under_way(out="a") as (survivor, _):
+        with swarm_under_way(out="b") as (victim, _):
             victim.kill()
+        open_the_gate()
         assert survivor.wait() == 0
     assert audit(Path("a")) is None
 
 
 @pytest.mark.parametrize("name", ["robot 3", "scheduler", "coordinator"])
 def test_a_process_killed_from_outside_is_restarted(name):
-    with swarm_under_way("--delay", "20ms") as (launcher, _):
+    with swarm_under_way() as (launcher, _):
         os.kill(first := pid_of(name), signal.SIGKILL)
+        open_the_gate()
         assert launcher.wait() == 0
     assert pid_of(name) != first
     assert "killed by signal 9" in Path("o/logs/launcher.log").read_text()
@@ -80,7 +86,7 @@ def test_a_process_killed_from_outside_is_restarted(name):
 
 
 def test_a_killed_agent_ends_the_run_as_inconclusive(temp_folder):
-    with swarm_under_way("--delay", "50ms") as (launcher, family):
+    with swarm_under_way() as (launcher, family):
         psutil.Process(launcher.pid).children()[0].kill()
         result = json.loads(launcher.communicate()[0])
         wait_until(lambda: not any(map(is_alive, family)))

@@ -147,11 +147,10 @@ def test_a_real_dask_cluster_with_a_worker_killed_midway():
         with background(
             PROGRAM, "stress", "--runs", 12, "--cluster", address, "--json", *QUICK
         ) as campaign:
-            wait_until(lambda: rows_so_far() >= 3)
+            wait_until(lambda: rows_so_far() >= 3 and len(family_of(victim.pid)) > 1)
             family = family_of(victim.pid)
             victim.kill()
             assert json.loads(campaign.communicate()[0])["verdicts"] == {"gathered": 12}
-        assert len(family) > 1
         wait_until(lambda: not any(map(is_alive, family)))
         assert sorted(row.run for row in read_results(Path("o"))) == list(range(12))
         assert cli_json("verify", "--robots", "3-5", "--cluster", address)["states"] == 1517

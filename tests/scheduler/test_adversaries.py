@@ -150,8 +150,7 @@ def test_stale_splits_towers():
 def test_starve_keeps_its_victims_waiting():
     result = gathered(robots=4, adversary="starve:robot=1+2,wait=80ms")
     assert min(holds_of(result.run_dir, 1) + holds_of(result.run_dir, 2)) >= 0.08
-    looks = [event["robot"] for event in events_in(result.run_dir, "look")]
-    assert looks.count(0) + looks.count(3) > 0
+    assert min(holds_of(result.run_dir, 0)) < min(holds_of(result.run_dir, 1))
 
 
 def test_eager_seldom_serves_idle_robots():

@@ -24,7 +24,7 @@ def test_network_faults_are_survived_and_recorded(fault):
 
 
 def test_a_dropped_message_is_really_lost():
-    result = run(robots=3, faults=["drop:rate=1,robot=1,after=1"], timeout=1, seed=2)
+    result = run(robots=3, faults=["drop:rate=1,robot=1"], timeout=1, seed=2)
     assert result.verdict == "timeout"
     assert {event["robot"] for event in events_in(result.run_dir, "fault")} == {1}
 
@@ -59,11 +59,13 @@ def test_a_pause_stops_the_real_process():
 
 
 def test_a_restart_brings_a_new_process_and_refuses_the_old_ones_move():
-    # Under `stale`, a robot's move is often being held when it is killed.
-    result = survived("restart:rate=0.5,robot=0+1+2+3+4", adversary="stale")
-    joins = events_in(result.run_dir, "join")
-    assert len({join["pid"] for join in joins}) == len(joins) == 5 + result.restarts > 5
-    assert result.refused["superseded"] > 0
+    # Both ends of the block decide to move. `stale` lands one move and holds the other.
+    block = {"robots": 3, "start": [(0, 0), (0, 1), (0, 2)], "force": True}
+    result = survived("restart:after=1,robot=0+2", adversary="stale", **block)
+    assert (
+        len({join["pid"] for join in events_in(result.run_dir, "join")}) == 3 + result.restarts == 5
+    )
+    assert (result.moves, result.refused["superseded"] > 0) == (2, True)
 
 
 @pytest.mark.parametrize("service", ["scheduler", "coordinator"])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import msgpack
 import zmq
+from gate import GATE, open_the_gate
 from support import PROGRAM, background, cli, events_in, family_of, is_alive, wait_until
 
 JOIN = Path("o/join.json")
@@ -23,7 +24,7 @@ def agent(*arguments):
 
 def test_agents_dial_in_and_no_key_shows_anywhere():
     with (
-        launcher_for(2, "--delay", "20ms") as launcher,
+        launcher_for(2, "--seed", 1, *GATE) as launcher,
         agent("--name", "small", "--capacity", 2) as small,
         agent("--name", "large") as large,
     ):
@@ -33,6 +34,7 @@ def test_agents_dial_in_and_no_key_shows_anywhere():
         wait_until(lambda: events_in("o", "move"))
         processes = [each for root in (launcher, small, large) for each in family_of(root.pid)]
         exposed = [str(each.cmdline()) + str(each.environ()) for each in processes]
+        open_the_gate()
         exposed += [text for root in (launcher, small, large) for text in root.communicate()]
     exposed += [path.read_text() for path in Path("o").rglob("*") if path.is_file()]
     assert [root.returncode for root in (launcher, small, large)] == [0, 0, 0]

@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from gate import GATE, MOVES_BEFORE_THE_HALT, open_the_gate
 from lab import ADDRESSES, HOSTS, LISTED, open_lab
 from support import PROGRAM, events_in, wait_until
 
@@ -41,40 +42,23 @@ def test_thirty_robots_gather_through_loss_and_a_partition_that_heals(lab, route
     algorithm = lab.hidden / "mine.py"
     algorithm.write_text("from torus_swarm import decide\nprint('loaded')\n")
     faults = (
-        "restart:after=3",
-        "pause:after=5",
-        "restart-scheduler:after=7",
-        "restart-coordinator:after=9",
+        "restart:after=2",
+        "pause:after=3",
+        "restart-scheduler:after=4",
+        "restart-coordinator:after=5",
     )
-    arguments = (
-        "--hosts",
-        LISTED,
-        "--torus",
-        "6x9",
-        "--robots",
-        30,
-        "--seed",
-        1,
-        "--algorithm",
-        algorithm,
-    )
-    with lab.launch(
-        *arguments,
-        *route,
-        "--timeout",
-        240,
-        "--lease",
-        60,
-        *(f"--fault={fault}" for fault in faults),
-    ) as launcher:
-        wait_until(lambda: len(events_in("o", "move")) > 12)
+    swarm = "--torus", "6x9", "--robots", 30, "--seed", 1, "--algorithm", algorithm, *GATE
+    links = "--hosts", LISTED, *route, "--timeout", 400, "--lease", 60
+    with lab.launch(*swarm, *links, *(f"--fault={fault}" for fault in faults)) as launcher:
+        wait_until(lambda: len(events_in("o", "move")) >= MOVES_BEFORE_THE_HALT)
         assert [len(robots_on(lab, host)) for host in HOSTS] == [10, 10, 10]
         tunnels = re.findall(
             r"/tmp/\S+\.sock", " ".join(w for p in lab.processes("home") for w in p.cmdline())
         )
         for host, percent in ("a", 3), ("b", 100), ("c", 3):
             lab.lose(host, percent)
-        time.sleep(2)
+        open_the_gate()
+        time.sleep(3)
         assert not events_in("o", "end")
         lab.lose("b", 3)
         status, result = outcome(launcher)
