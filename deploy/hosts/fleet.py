@@ -107,6 +107,8 @@ class Fleet:
     def close(self) -> list[tuple[str, Report]]:
         """Dismiss every agent, and return their last reports."""
         reports: list[tuple[str, Report]] = []
+        # ssh would wait for the connections that nobody is left to accept.
+        self.robot_listener.close()
         with self._resources:
             try:
                 for peer in self._peers.values():
