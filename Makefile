@@ -3,8 +3,8 @@ BIN := .venv/bin
 
 # TORUS:ROBOTS for every rigid class, and TORUS:COUNT for seeded samples.
 CLASSES := 5x6:3-8,23-27 5x7:3-7 5x8:3-6 6x7:3-6 6x8:3-6 7x8:3-5 5x12:3-5 8x10:3-4 9x11:3-4
-SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 10x6:1500 5x16:1500 7x11:1500 \
-	8x12:1200 5x20:800 9x15:600 12x20:400
+SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 6x8:1750 10x6:1500 5x16:1500 7x11:1500 \
+	8x12:600 5x20:250 9x15:250 12x20:150
 CHECKS := runs/checks
 
 .PHONY: run test lint bench verify-all verify-5x6

@@ -68,6 +68,7 @@ def test_two_runs_at_once_do_not_disturb_each_other():
     with swarm_under_way(out="a") as (survivor, _):
         with swarm_under_way(out="b") as (victim, _):
             victim.kill()
+            victim.wait()
         open_the_gate()
         assert survivor.wait() == 0
     assert audit(Path("a")) is None

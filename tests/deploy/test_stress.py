@@ -150,6 +150,7 @@ def test_a_real_dask_cluster_with_a_worker_killed_midway():
             wait_until(lambda: rows_so_far() >= 3 and len(family_of(victim.pid)) > 1)
             family = family_of(victim.pid)
             victim.kill()
+            victim.wait()
             assert json.loads(campaign.communicate()[0])["verdicts"] == {"gathered": 12}
         wait_until(lambda: not any(map(is_alive, family)))
         assert sorted(row.run for row in read_results(Path("o"))) == list(range(12))

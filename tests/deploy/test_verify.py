@@ -58,6 +58,7 @@ def test_a_killed_check_leaves_no_worker_and_resumes():
         wait_until(lambda: Path("o/checkpoint.json").exists() and "4 robots" in parts())
         family = family_of(first.pid)
         first.send_signal(signal.SIGKILL)
+        first.wait()
     wait_until(lambda: not any(map(is_alive, family)))
     before = parts()
     assert cli_json("verify", "--robots", "3-7", "--out", "o")["starts"] == 22_551

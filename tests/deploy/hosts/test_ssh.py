@@ -96,6 +96,7 @@ def test_agents_end_their_robots_when_the_launcher_dies(lab):
     ) as launcher:
         wait_until(lambda: events_in("o", "fault"))
         launcher.kill()
+        launcher.wait()
     wait_until(lambda: not any(map(lab.processes, ADDRESSES)))
     assert not events_in("o", "end")
 
