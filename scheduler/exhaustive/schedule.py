@@ -8,7 +8,7 @@ from torus_swarm.events import Ended, Event, Failed, Looked, Moved, Stayed, Verd
 from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
 from torus_swarm.robot.source import Source
 from torus_swarm.scheduler.exhaustive.states import BIT_OF, STAY, between_frames
-from torus_swarm.scheduler.exhaustive.walks import Stride, Swarm, Walker
+from torus_swarm.scheduler.exhaustive.walks import Stride, Swarm, Walker, retraced
 from torus_swarm.start import Start
 from torus_swarm.torus import Step
 from torus_swarm.view import world_step
@@ -43,14 +43,14 @@ def plan_schedule(
     looks = defaultdict(list)
     for time, stride in enumerate(strides):
         for robot, step in stride.moves.items():
-            looked = next(t for t in range(time, -1, -1) if offered[t][robot] & BIT_OF[step])
+            looked = retraced(t for t in range(time, -1, -1) if offered[t][robot] & BIT_OF[step])
             if looked < len(rounds):
                 looks[looked].append((robot, step))
     for robot in range(len(first)):
         if verdict is Verdict.STUCK:
             looks[len(rounds)].append((robot, (0, 0)))
         elif loop and not any(robot in stride.moves for stride in loop):
-            rests = next(t for t in range(len(path), len(rounds)) if offered[t][robot] & STAY)
+            rests = retraced(t for t in range(len(path), len(rounds)) if offered[t][robot] & STAY)
             looks[rests].insert(0, (robot, (0, 0)))
     return Plan(verdict, dict(looks), rounds, len(path) if loop else None)
 

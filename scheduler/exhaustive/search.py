@@ -13,7 +13,7 @@ from torus_swarm.scheduler.exhaustive.expansion import Problem, expand
 from torus_swarm.scheduler.exhaustive.graph import Graph
 from torus_swarm.scheduler.exhaustive.schedule import enact, plan_schedule
 from torus_swarm.scheduler.exhaustive.states import Key, State, between_frames, decode
-from torus_swarm.scheduler.exhaustive.walks import Stride, Swarm, Walker
+from torus_swarm.scheduler.exhaustive.walks import AnswerChanged, Stride, Swarm, Walker, retraced
 from torus_swarm.start import Start
 from torus_swarm.torus import Torus
 from torus_swarm.workers import Pool
@@ -71,6 +71,20 @@ class Search:
         self._evaluate = cache(partial(pool.call, choices_in, problem.algorithm, problem.torus))
 
     def run(self, limits: Limits, on_progress: Callable[[int], None]) -> Outcome:
+        outcome = self.outcome
+        try:
+            self._explore(limits, on_progress)
+        except AnswerChanged:
+            impure = f"{self.problem.algorithm} gave different answers for the same view."
+            outcome.warning = outcome.warning or impure
+            outcome.limit = (
+                "The way to a possible failure could not be retraced, because the algorithm"
+                " answered otherwise the second time. Remove its randomness and memory."
+            )
+        outcome.states = len(self.graph.keys)
+        return outcome
+
+    def _explore(self, limits: Limits, on_progress: Callable[[int], None]) -> None:
         graph, outcome = self.graph, self.outcome
         # A cycle can lie near the start of a graph that is far too large to finish.
         look_for_cycles_at = _FIRST_LOOK_FOR_CYCLES
@@ -80,8 +94,6 @@ class Search:
             if not outcome.counterexample and (finished or graph.expanded >= look_for_cycles_at):
                 look_for_cycles_at = 3 * graph.expanded
                 self._look_for_cycles()
-        outcome.states = len(graph.keys)
-        return outcome
 
     def _expand_level(self, limits: Limits, on_progress: Callable[[int], None]) -> None:
         graph, outcome = self.graph, self.outcome
@@ -115,7 +127,7 @@ class Search:
     def _refute(self, verdict: Verdict, state: int, loop: Iterable[Stride] = ()) -> None:
         start, first, path = self._walk_to(state)
         if verdict is Verdict.SCATTERED:
-            path.append(next(self.walker.strides(path[-1].swarm if path else first)))
+            path.append(retraced(self.walker.strides(path[-1].swarm if path else first)))
         plan = plan_schedule(self.walker, verdict, first, path, list(loop))
         events = self.pool.call(enact, self.problem.algorithm, start, plan)
         self.outcome.counterexample = Counterexample(start, events)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from torus_swarm.scheduler.exhaustive.choices import Choices
 from torus_swarm.scheduler.exhaustive.expansion import Problem
@@ -13,6 +13,19 @@ from torus_swarm.torus import Step
 
 Swarm = tuple[Group, ...]
 """Each robot's node and the moves it may have pending."""
+
+Found = TypeVar("Found")
+
+
+class AnswerChanged(Exception):
+    """A step of the graph cannot be taken again, because the algorithm now answers otherwise."""
+
+
+def retraced(candidates: Iterable[Found]) -> Found:
+    """The first of them. For a pure function, there always is one."""
+    for candidate in candidates:
+        return candidate
+    raise AnswerChanged
 
 
 class Stride(NamedTuple):
@@ -54,7 +67,7 @@ class Walker:
         """Steps that lead through these states."""
         strides = []
         for key in keys:
-            strides.append(next(s for s in self.strides(swarm) if self.key(s.swarm) == key))
+            strides.append(retraced(s for s in self.strides(swarm) if self.key(s.swarm) == key))
             swarm = strides[-1].swarm
         return strides
 

@@ -1,6 +1,7 @@
 """The checker against an unreduced search, and against algorithms that are wrong on purpose."""
 
 import random
+from collections import Counter
 from itertools import combinations
 
 import pytest
@@ -181,3 +182,17 @@ def test_a_cycle_that_only_starves_a_robot_is_no_failure():
 def test_an_algorithm_that_is_no_pure_function_gets_a_warning():
     algorithm = algorithm_file("import random\nreturn random.choice(list(Move))")
     assert "different answers" in verify(robots=3, algorithm=algorithm).warning
+
+
+def test_a_failure_that_cannot_be_retraced_leaves_the_check_incomplete():
+    # It repeats each answer once, so only the walk back to the failure shows the change.
+    asked = Counter()
+
+    def algorithm(view):
+        asked[str(view)] += 1
+        return Move.STAY if asked[str(view)] > 2 or view.multiplicity else decide(view)
+
+    result = verify(start=GAP, algorithm=algorithm, workers=1)
+    assert (result.verdict, result.counterexample) == ("incomplete", None)
+    assert "could not be retraced" in result.reason
+    assert "different answers" in result.warning
