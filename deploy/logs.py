@@ -6,6 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 _TAIL_BYTES = 2000
+# The robots of a host share a log, so one's first line may come after another's last words.
+_FIRST_LINE = re.compile(rb"^[\w ]+: pid \d+, incarnation \d+\n", re.MULTILINE)
+
+
+def first_line(name: str, pid: int, incarnation: int) -> bytes:
+    return f"{name}: pid {pid}, incarnation {incarnation}\n".encode()
 
 
 class Logs:
@@ -20,7 +26,8 @@ class Logs:
         return self.folder / (re.sub(r"[^\w.@-]", "_", name)[:200] + ".log")
 
     def append(self, name: str, text: bytes) -> None:
-        self._tails[name] = (self._tails.get(name, b"") + text)[-_TAIL_BYTES:]
+        tail = self._tails.get(name, b"") + _FIRST_LINE.sub(b"", text)
+        self._tails[name] = tail[-_TAIL_BYTES:]
         with suppress(OSError), self.path(name).open("ab") as log:
             log.write(text)
 

@@ -12,6 +12,7 @@ import msgspec
 import torus_swarm
 from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
+from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
 from torus_swarm.robot.process import byzantine, run_robot
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
@@ -22,7 +23,7 @@ def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
     """Run the task, and exit without returning into the agent's code."""
     status = 1
     try:
-        os.write(1, f"{spawn.name}: pid {os.getpid()}, incarnation {spawn.incarnation}\n".encode())
+        os.write(1, first_line(spawn.name, os.getpid(), spawn.incarnation))
         match task := spawn.task:
             case CoordinatorTask():
                 run_coordinator(task)

@@ -77,8 +77,10 @@ class Supervisor:
         )
         self._logs.note(what)
         if exited.status >= 0:
-            log = name if robot is None else f"robots-{host}"
-            raise SwarmError(f"{what}. Its log ends:\n{self._logs.last_words(log)}")
+            words = self._logs.last_words(name if robot is None else f"robots-{host}")
+            raise SwarmError(
+                f"{what}. " + (f"Its log ends:\n{words}" if words else "It said nothing.")
+            )
         self._kills[name] += 1
         if self._kills[name] - world.faults[f"restart-{name}"] > MOST_KILLS_FROM_OUTSIDE:
             raise SwarmError(f"{what}, and was restarted {MOST_KILLS_FROM_OUTSIDE} times before.")
