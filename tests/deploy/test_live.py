@@ -20,9 +20,10 @@ def screen(start, width, height, looking=()):
         world.apply(Joined(robot=robot, host="here", pid=robot))
     for robot in looking:
         world.apply(Looked(robot, t=0))
+    header = Header(1, (start.torus.rows, start.torus.cols), start.robots)
     console = Console(width=width)
     with console.capture() as capture:
-        console.print(draw(Header(1, (0, 0), start.robots), world, width, height))
+        console.print(draw(header, world, width, height))
     return capture.get().splitlines()
 
 

@@ -24,7 +24,8 @@ def request(version=1, **fields):
     return [msgpack.packb([version, {{"robot": ticket["robot"], **fields}}])]
 
 ask("join", host=ticket["host"], pid=os.getpid())
-if ticket["robot"] == 0:
+# It is in the tower, so the stay with which it ends is what `live` would have said.
+if ticket["robot"] == 2:
     refused([b"\\xc1 not msgpack"], "malformed")
     refused([b"two", b"frames"], "malformed")
     refused([bytes(100_000)], "oversized")
