@@ -56,9 +56,8 @@ def convert(fields: Mapping[str, object], kind: type[Settings]) -> Settings:
         return msgspec.convert(fields, kind, strict=False)
     except msgspec.ValidationError as error:
         problem, _, key = str(error).replace("`", "").partition(" - at $.")
-        raise InputError(
-            f"{key} has the wrong kind of value. {problem.replace(' | null', '')}."
-        ) from None
+        fault = "is out of range" if re.search("[<>]", problem) else "has the wrong kind of value"
+        raise InputError(f"{key} {fault}. {problem.replace(' | null', '')}.") from None
 
 
 def plain_values(arguments: Mapping[str, object]) -> dict[str, Any]:

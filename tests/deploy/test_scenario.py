@@ -43,6 +43,7 @@ def test_a_fault_may_be_a_table():
     ("content", "message"),
     [
         ("seed = 1\nrobtos = 4\n", "line 2: Unknown key 'robtos'. Did you mean 'robots'"),
+        (f"seed = {10**30}\n", "line 1: seed is out of range"),
         ('robots = "many"\n', "line 1: robots has the wrong kind of value"),
         ("robots: 4\nseed = 1\n", "at line 1"),
         ("torus = 5x6\n", "at line 1"),
@@ -52,7 +53,7 @@ def test_a_fault_may_be_a_table():
         ("a." * 5000 + "b = 1", "nested"),
         ("", "sets nothing"),
     ],
-    ids=range(9),
+    ids=lambda text: text[:20],
 )
 def test_bad_scenarios(content, message):
     with pytest.raises(InputError, match=message):
