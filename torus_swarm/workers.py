@@ -29,6 +29,10 @@ Result = TypeVar("Result")
 _SECONDS_TO_UNWIND = 10
 
 
+class DeadlinePassed(Exception):
+    """The time ran out while a result was awaited."""
+
+
 class Workers:
     """Runs each call in an idle worker process, and starts one if none is idle."""
 
@@ -92,13 +96,18 @@ class Pool:
         return self.submit(function, *args).result()
 
     def in_order(
-        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], deadline: float | None
     ) -> Iterator[Result]:
+        """The deadline is on the monotonic clock, and holds however long a task takes."""
         futures = (self.submit(function, task) for task in tasks)
         window = deque(islice(futures, 3 * self.size))
         try:
             while window:
                 window.extend(islice(futures, 1))
+                if deadline is not None:
+                    seconds = min(deadline - time.monotonic(), threading.TIMEOUT_MAX)
+                    if seconds <= 0 or wait([window[0]], seconds).not_done:
+                        raise DeadlinePassed
                 yield window.popleft().result()
         finally:
             for future in window:

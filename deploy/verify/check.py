@@ -1,5 +1,6 @@
 """One check from beginning to end: its batches, its checkpoint and its counterexample."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -13,12 +14,18 @@ from torus_swarm.deploy.verify.batches import Batch
 from torus_swarm.deploy.verify.checkpoint import Checkpoint, Part
 from torus_swarm.events import TRACE_FORMAT, Ended, Header, Verdict
 from torus_swarm.robot.source import BUILT_IN
-from torus_swarm.scheduler.exhaustive.census import rigid_classes
+from torus_swarm.scheduler.exhaustive.census import fewest_classes, rigid_classes
 from torus_swarm.scheduler.exhaustive.expansion import Problem
-from torus_swarm.scheduler.exhaustive.search import Counterexample, Limits, Outcome, Search
+from torus_swarm.scheduler.exhaustive.search import (
+    TIME_IS_UP,
+    Counterexample,
+    Limits,
+    Outcome,
+    Search,
+)
 from torus_swarm.scheduler.exhaustive.states import Key
 from torus_swarm.torus import Torus
-from torus_swarm.workers import Pool
+from torus_swarm.workers import DeadlinePassed, Pool
 
 _PROBE_STATES = 5000
 
@@ -86,12 +93,8 @@ class Check:
 
     def _explore(self, batch: Batch) -> Outcome:
         starts = list(batch.starts)
-        if batch.robots is not None:
-            for keys in rigid_classes(self.problem.torus, batch.robots, self.pool):
-                starts += keys
-                self.on_progress(VerifyProgress(batch.name, len(starts), len(starts)))
-                if limit := self.limits.passed(len(starts)):
-                    return Outcome(0, limit=limit)
+        if batch.robots is not None and (limit := self._take_census(batch, batch.robots, starts)):
+            return Outcome(0, limit=limit)
         if not starts:
             return Outcome(0, worst_case_moves=0)
         if len(starts) > 1 and self.problem.algorithm != BUILT_IN:
@@ -101,6 +104,25 @@ class Check:
             if probe.counterexample:
                 return probe
         return self._search(batch, starts, self.limits)
+
+    def _take_census(self, batch: Batch, robots: int, starts: list[Key]) -> str | None:
+        """Add every class to `starts`, or say which limit is in the way."""
+        torus, limits = self.problem.torus, self.limits
+        if (fewest := fewest_classes(torus, robots)) > limits.states:
+            return (
+                f"There are more than {limits.states:,} states: {robots} robots have over"
+                f" 10^{int(math.log10(fewest))} classes of starts on {self.torus}. Check some"
+                " with --sample, or raise --max-states."
+            )
+        try:
+            for keys in rigid_classes(torus, robots, self.pool, limits.deadline):
+                starts += keys
+                self.on_progress(VerifyProgress(batch.name, len(starts), len(starts)))
+                if limit := limits.passed(len(starts)):
+                    return limit
+        except DeadlinePassed:
+            return TIME_IS_UP
+        return None
 
     def _search(self, batch: Batch, starts: list[Key], limits: Limits) -> Outcome:
         search = Search(self.problem, self.torus, starts, self.pool, batch.starts)

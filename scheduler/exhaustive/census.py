@@ -1,8 +1,13 @@
-"""One start from every class of rigid starts of a size."""
+"""One start from every class of rigid starts of a size.
 
-from collections.abc import Iterator
-from functools import cache, partial
+Rings are chosen in the order first, second, last, then those between, because the first three
+rule out most configurations that are not in standard form. A beginning is some rings in that order.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from itertools import combinations
+from math import comb
 
 from torus_swarm.rings import Rings, charts_agree, least_turns, occupied_nodes, standard_form, turn
 from torus_swarm.scheduler.exhaustive.states import Key, State, encode, pack
@@ -11,41 +16,93 @@ from torus_swarm.torus import Torus
 from torus_swarm.view import grid_of
 from torus_swarm.workers import Pool
 
+# Candidates times their size. Small tasks let limits and progress work on a torus of any size.
+_NODES_IN_A_TASK = 2_000_000
+_MANY_CLASSES = 10_000
 
-def rigid_classes(torus: Torus, robots: int, pool: Pool) -> Iterator[list[Key]]:
+
+def rigid_classes(
+    torus: Torus, robots: int, pool: Pool, deadline: float | None = None
+) -> Iterator[list[Key]]:
     """The keys of the classes, some at a time. A class counts when its standard form comes up."""
-    return pool.in_order(partial(_classes_that_begin, torus, robots), _beginnings(torus, robots))
+    find = partial(_classes_that_begin, torus, robots)
+    return pool.in_order(find, _tasks(torus, robots), deadline)
 
 
-def _beginnings(torus: Torus, robots: int) -> Iterator[tuple[int, int]]:
-    """Each possible first ring, with each possible number of robots on the second."""
-    width = torus.cols
-    for most in range(-(-robots // torus.rows), min(robots, width) + 1):
-        for first in _rings_with(width, most):
-            if least_turns(first, width)[0] == first:
-                yield from ((first, count) for count in range(min(most, robots - most) + 1))
+def fewest_classes(torus: Torus, robots: int) -> int:
+    """A lower bound on the number of rigid classes, found without a census."""
+    symmetries = torus.size * (8 if torus.rows == torus.cols else 4)
+    estimate = comb(torus.size, robots) // symmetries
+    # Among that many, well over half are rigid. Among fewer, there may be none.
+    return estimate // 2 if estimate > _MANY_CLASSES else 0
 
 
-def _classes_that_begin(torus: Torus, robots: int, beginning: tuple[int, int]) -> list[Key]:
-    first, on_second = beginning
-    width, most = torus.cols, first.bit_count()
-    turns = least_turns(first, width)[1]
+def _tasks(torus: Torus, robots: int) -> Iterator[list[Rings]]:
+    room = _NODES_IN_A_TASK // torus.size
+    task: list[Rings] = []
+    candidates = 0
+    for beginning, endings in _beginnings(torus, (), robots, room):
+        task.append(beginning)
+        candidates += endings
+        if candidates >= room:
+            yield task
+            task, candidates = [], 0
+    yield task
 
-    @cache
-    def least_reading(ring: int) -> int:
-        return min(turn(ring, width, col, right) for col, right in turns)
 
-    # In a standard form, no chart that keeps the first ring reads a lesser ring next to it.
+def _beginnings(torus: Torus, chosen: Rings, left: int, room: int) -> Iterator[tuple[Rings, int]]:
+    """Beginnings with at most `room` endings, each with a bound on how many it has."""
+    endings = comb((torus.rows - len(chosen)) * torus.cols, left)
+    if chosen and endings <= room:
+        yield chosen, endings
+    else:
+        for ring in _next_rings(torus, chosen, left):
+            yield from _beginnings(torus, (*chosen, ring), left - ring.bit_count(), room)
+
+
+def _classes_that_begin(torus: Torus, robots: int, beginnings: list[Rings]) -> list[Key]:
     candidates = (
-        (first, second, *between, last)
-        for second in _rings_with(width, on_second)
-        if least_reading(second) == second
-        for on_last in range(min(most, robots - most - on_second) + 1)
-        for last in _rings_with(width, on_last)
-        if least_reading(last) >= second
-        for between in _fillings(width, torus.rows - 3, robots - most - on_second - on_last, most)
+        (rings[0], rings[1], *rings[3:], rings[2])
+        for chosen in beginnings
+        for rings in _completions(torus, chosen, robots - sum(map(int.bit_count, chosen)))
     )
-    return [pack(rings, width) for rings in candidates if _stands_for_a_rigid_class(rings, torus)]
+    return [
+        pack(rings, torus.cols) for rings in candidates if _stands_for_a_rigid_class(rings, torus)
+    ]
+
+
+def _completions(torus: Torus, chosen: Rings, left: int) -> Iterator[Rings]:
+    if len(chosen) >= 3:
+        most, rings = chosen[0].bit_count(), torus.rows - len(chosen)
+        yield from (chosen + rest for rest in _fillings(torus.cols, rings, left, most))
+    else:
+        for ring in _next_rings(torus, chosen, left):
+            yield from _completions(torus, (*chosen, ring), left - ring.bit_count())
+
+
+def _next_rings(torus: Torus, chosen: Rings, left: int) -> Iterable[int]:
+    """The rings that may come next in a standard form with `left` more robots."""
+    width = torus.cols
+    if chosen:
+        most, later = chosen[0].bit_count(), torus.rows - len(chosen) - 1
+        counts = range(max(0, left - later * most), min(most, left) + 1)
+    else:
+        counts = range(-(-left // torus.rows), min(left, width) + 1)
+    rings = (ring for count in counts for ring in _rings_with(width, count))
+    # No chart that keeps the first ring may read a lesser ring next to it.
+    match chosen:
+        case ():
+            return (ring for ring in rings if least_turns(ring, width)[0] == ring)
+        case (first,):
+            return (ring for ring in rings if _least_reading(first, ring, width) == ring)
+        case (first, second):
+            return (ring for ring in rings if _least_reading(first, ring, width) >= second)
+    return rings
+
+
+@lru_cache(4096)
+def _least_reading(first: int, ring: int, width: int) -> int:
+    return min(turn(ring, width, col, right) for col, right in least_turns(first, width)[1])
 
 
 def _stands_for_a_rigid_class(rings: Rings, torus: Torus) -> bool:

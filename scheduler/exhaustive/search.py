@@ -1,6 +1,5 @@
 """Breadth-first search from many starts at once, so that they share the states they reach."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,10 +15,11 @@ from torus_swarm.scheduler.exhaustive.states import Key, State, between_frames, 
 from torus_swarm.scheduler.exhaustive.walks import AnswerChanged, Stride, Swarm, Walker, retraced
 from torus_swarm.start import Start
 from torus_swarm.torus import Torus
-from torus_swarm.workers import Pool
+from torus_swarm.workers import DeadlinePassed, Pool
 
 _SLICE_STATES = range(64, 4096)
 _FIRST_LOOK_FOR_CYCLES = 256
+TIME_IS_UP = "The time is up. Raise --timeout."
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,6 @@ class Limits:
     def passed(self, states: int) -> str | None:
         if states > self.states:
             return f"There are more than {self.states:,} states. Raise --max-states."
-        if self.deadline is not None and time.monotonic() > self.deadline:
-            return "The time is up. Raise --timeout."
         return None
 
 
@@ -89,7 +87,10 @@ class Search:
         # A cycle can lie near the start of a graph that is far too large to finish.
         look_for_cycles_at = _FIRST_LOOK_FOR_CYCLES
         while graph.expanded < len(graph.keys) and not (outcome.counterexample or outcome.limit):
-            self._expand_level(limits, on_progress)
+            try:
+                self._expand_level(limits, on_progress)
+            except DeadlinePassed:
+                outcome.limit = TIME_IS_UP
             finished = outcome.limit or graph.expanded == len(graph.keys)
             if not outcome.counterexample and (finished or graph.expanded >= look_for_cycles_at):
                 look_for_cycles_at = 3 * graph.expanded
@@ -101,7 +102,7 @@ class Search:
         size = len(level) // (2 * self.pool.size) + 1
         size = min(max(size, _SLICE_STATES.start), _SLICE_STATES.stop)
         slices = (level[at : at + size] for at in range(0, len(level), size))
-        for expansion in self.pool.in_order(partial(expand, self.problem), slices):
+        for expansion in self.pool.in_order(partial(expand, self.problem), slices, limits.deadline):
             graph.add(expansion)
             outcome.rules += expansion.rules
             outcome.warning = outcome.warning or expansion.warning

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from support import (
     PROGRAM,
+    algorithm_file,
     background,
     cli,
     cli_json,
@@ -48,6 +49,26 @@ def test_samples_follow_their_seed_and_are_mostly_awkward():
 def test_a_limit_gives_incomplete(limit):
     result = cli_json("verify", "--robots", 5, *limit, status=3)
     assert (result["verdict"], result["starts"]) == ("incomplete", 0)
+
+
+@pytest.mark.parametrize(("torus", "robots"), [("12x20", 8), ("20x30", 10), ("199x200", 5000)])
+def test_the_limit_on_states_ends_a_census_that_could_never_finish(torus, robots):
+    result = verify(torus=torus, robots=robots, max_states=10)
+    assert (result.verdict, result.starts) == ("incomplete", 0)
+    assert "more than 10 states" in result.reason
+    assert "--sample" in verify(torus=torus, robots=robots).reason
+
+
+def test_the_time_limit_ends_a_long_census():
+    result = verify(torus="20x30", robots=10, max_states=10**30, timeout=1)
+    assert (result.verdict, result.reason) == ("incomplete", "The time is up. Raise --timeout.")
+
+
+def test_the_time_limit_does_not_wait_for_a_slow_algorithm():
+    # Its first state alone would take over an hour.
+    slow = algorithm_file("import time\ntime.sleep(4)\nreturn Move.STAY")
+    result = verify(torus="20x30", robots=200, sample=1, algorithm=slow, timeout=1)
+    assert (result.verdict, result.reason) == ("incomplete", "The time is up. Raise --timeout.")
 
 
 def test_a_killed_check_leaves_no_worker_and_resumes():

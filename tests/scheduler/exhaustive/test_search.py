@@ -11,7 +11,7 @@ from unreduced import Unreduced
 from torus_swarm import Move, decide, is_rigid, read_trace, replay, verify, view_key
 from torus_swarm.events import Moved
 from torus_swarm.robot.source import BUILT_IN, find_algorithm
-from torus_swarm.scheduler.exhaustive.census import rigid_classes
+from torus_swarm.scheduler.exhaustive.census import fewest_classes, rigid_classes
 from torus_swarm.scheduler.exhaustive.expansion import Problem
 from torus_swarm.scheduler.exhaustive.models import Model
 from torus_swarm.scheduler.exhaustive.search import Limits, Search
@@ -50,6 +50,7 @@ def search_from(start, source, model, pool):
 def test_the_census_matches_counts_made_by_brute_force(torus, counts, pool):
     found = {k: sum(map(len, rigid_classes(Torus.parse(torus), k, pool))) for k in counts}
     assert found == counts
+    assert all(fewest_classes(Torus.parse(torus), k) <= counts[k] for k in counts)
 
 
 @pytest.mark.parametrize("torus", [Torus(4, 4), Torus(3, 5)])
