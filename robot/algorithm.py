@@ -14,6 +14,7 @@ from pathlib import Path
 from types import ModuleType
 
 from torus_swarm import rings
+from torus_swarm.children import OVERRUN_SIGNAL
 from torus_swarm.errors import InputError
 from torus_swarm.robot import protocol
 from torus_swarm.robot.source import BUILT_IN, Source
@@ -21,6 +22,7 @@ from torus_swarm.view import Algorithm, Move, View
 
 SECONDS_TO_DECIDE = 5
 SECONDS_TO_IMPORT = 20
+_SECONDS_TO_GIVE_UP = 3
 _MAX_REPORT_CHARS = 8000
 
 
@@ -137,6 +139,7 @@ class _TimeLimit:
     """Counts one-second ticks, not the clock: a process that was stopped or starved gets few.
 
     It takes over SIGALRM, so users' code runs only on the main thread of processes of our own.
+    Code that swallows the exception, or loops in C where no handler runs, loses its process.
     """
 
     ticks_left = 0
@@ -148,12 +151,16 @@ class _TimeLimit:
     def __enter__(self) -> None:
         _TimeLimit.ticks_left = self.seconds
         signal.setitimer(signal.ITIMER_REAL, 1, 1)
+        signal.setitimer(signal.ITIMER_VIRTUAL, self.seconds + _SECONDS_TO_GIVE_UP)
 
     def __exit__(self, *_: object) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
     @staticmethod
     def _tick(*_: object) -> None:
         _TimeLimit.ticks_left -= 1
+        if _TimeLimit.ticks_left <= -_SECONDS_TO_GIVE_UP:
+            signal.raise_signal(OVERRUN_SIGNAL)
         if _TimeLimit.ticks_left <= 0:
             raise _OutOfTime

@@ -7,6 +7,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+OVERRUN_SIGNAL = signal.SIGVTALRM
+"""It ends a process that is stuck in users' code, where no exception gets through."""
+
 # numpy would otherwise start a thread pool in every process.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -51,4 +54,6 @@ def is_orphan(parent: int) -> bool:
 def describe_exit(status: int) -> str:
     if status >= 0:
         return f"exited with status {status}"
+    if status == -OVERRUN_SIGNAL:
+        return "was ended, because your code did not return and could not be interrupted"
     return f"was killed by signal {-status} ({signal.strsignal(-status)})"

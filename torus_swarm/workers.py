@@ -58,7 +58,7 @@ class Workers:
         except (EOFError, OSError, pickle.UnpicklingError):
             raise SwarmError(
                 f"A worker process {describe_exit(worker.wait())}. Check that there is enough"
-                " memory and that the algorithm does not end its own process."
+                " memory, and that the algorithm always returns and does not end its process."
             ) from None
         self._idle.append(worker)
         if error is not None:

@@ -23,6 +23,10 @@ from torus_swarm.deploy.agent.commands import (
 
 _SECONDS_TO_LEAVE = 30
 _SECONDS_TO_LEAVE_IF_UNREADY = 1
+_BEFORE_IT_WAS_READY = (
+    " while loading code. Check that importing your algorithm or adversary finishes, and does not"
+    " end the process."
+)
 
 
 class LocalAgent:
@@ -58,7 +62,8 @@ class LocalAgent:
             try:
                 report = REPORTS.decode(self._reports.recv_bytes())
             except (EOFError, OSError):
-                self._gone, report = True, Gone("its agent has ended")
+                hint = "" if self._socket_folder else _BEFORE_IT_WAS_READY
+                self._gone, report = True, Gone(f"its agent has ended{hint}")
             if isinstance(report, Ready):
                 self._socket_folder = report.socket_folder
             yield report

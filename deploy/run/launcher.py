@@ -82,7 +82,8 @@ class _Run:
             for host, report in reports:
                 match report:
                     case Exited():
-                        supervisor.on_exit(host, report, world)
+                        if end := supervisor.on_exit(host, report, world):
+                            return end
                     case Gone(cause) | Rejected(cause):
                         raise SwarmError(f"Host {host} was lost: {cause}")
 

@@ -3,7 +3,7 @@
 import secrets
 from collections import Counter
 
-from torus_swarm.children import describe_exit
+from torus_swarm.children import OVERRUN_SIGNAL, describe_exit
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
@@ -13,7 +13,7 @@ from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
-from torus_swarm.events import Faulted
+from torus_swarm.events import Ended, Faulted, Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
@@ -66,16 +66,18 @@ class Supervisor:
             case "restart" | "byzantine":
                 self._start_robot(event.robot, event.moves or 0)
 
-    def on_exit(self, host: str, exited: Exited, world: World) -> None:
-        """Restart a process that was killed. Raises SwarmError if the run cannot go on."""
+    def on_exit(self, host: str, exited: Exited, world: World) -> Ended | None:
+        """Restart a process that was killed, or blame the algorithm, or raise SwarmError."""
         name = exited.name
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
-            return
+            return None
         what = f"{name.capitalize()} {describe_exit(exited.status)}" + f" on host {host}" * (
             host != LOCAL
         )
         self._logs.note(what)
+        if exited.status == -OVERRUN_SIGNAL:
+            return Ended(Verdict.ERROR, f"{what}. Look for an endless loop in it.", t=0)
         if exited.status >= 0:
             words = self._logs.last_words(name if robot is None else f"robots-{host}")
             raise SwarmError(
@@ -88,6 +90,7 @@ class Supervisor:
             self._start_service(name)
         else:
             self._start_robot(robot)
+        return None
 
     def _start_service(self, name: str) -> None:
         self._hosts.send(LOCAL, Spawn(name, self._next_incarnation(name), self._services[name]))

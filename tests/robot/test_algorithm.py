@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from support import algorithm_file, cli, cli_json
+from support import GAP, PATIENCE, PROGRAM, algorithm_file, background, cli, cli_json
 
 import torus_swarm
 from torus_swarm import InputError, Move
@@ -42,6 +42,29 @@ def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
     assert (ran["verdict"], checked["failure"]) == ("error", "error")
     for reason in ran["reason"], checked["reason"]:
         assert all(word in reason for word in ["Robot ", "on this view:\n#", *words]), reason
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "return sum(range(10**15))",
+        "import time\nwhile True:\n    try: time.sleep(9)\n    except BaseException: pass",
+    ],
+    ids=["a loop in C", "a loop that swallows everything"],
+)
+def test_an_algorithm_that_cannot_be_interrupted_loses_its_process(body):
+    arguments = "--start", GAP, "--algorithm", algorithm_file(body)
+    with background(PROGRAM, "verify", *arguments) as check:
+        ran = cli_json("run", *arguments, "--adversary", "sequential", status=1)
+        complaint = check.communicate(timeout=PATIENCE)[1]
+    assert (ran["verdict"], check.returncode) == ("error", 3)
+    assert all("your code did not return" in text for text in (ran["reason"], complaint))
+
+
+def test_a_file_that_ends_its_process_on_import():
+    Path("mine.py").write_text("import os\nos._exit(1)\n")
+    done = cli("run", "--algorithm", "mine.py")
+    assert (done.returncode, "while loading code" in done.stderr) == (3, True)
 
 
 def test_what_an_algorithm_prints_goes_to_the_log_and_not_into_the_json():
