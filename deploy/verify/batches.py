@@ -1,6 +1,7 @@
 """Which starts a check covers, in batches that are explored and checkpointed one at a time."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from torus_swarm.torus import Torus
 _STATES_IN_A_BATCH = 2_000_000
 _MOST_SAMPLES_IN_A_BATCH = 2000
 # A small size may have fewer classes than were asked for.
-_DRAWS_FOR_EACH_SAMPLE = 20
+_MOST_REPEATS_IN_A_ROW = 1000
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def samples(torus: Torus, counts: list[int], wanted: int, seed: int) -> Iterator
     """So many starts of distinct classes. Ten of the eleven families are awkward ones."""
     states_each = counts[-1] * (torus.rows + torus.cols) / 2
     size = min(_MOST_SAMPLES_IN_A_BATCH, math.ceil(_STATES_IN_A_BATCH / states_each))
-    distinct, first = islice(_distinct(torus, counts, wanted, seed), wanted), 1
+    distinct, first = islice(_distinct(torus, counts, seed), min(wanted, sys.maxsize)), 1
     while drawn := list(islice(distinct, size)):
         yield Batch(
             f"samples {first}-{first + len(drawn) - 1}",
@@ -48,11 +49,12 @@ def samples(torus: Torus, counts: list[int], wanted: int, seed: int) -> Iterator
         first += len(drawn)
 
 
-def _distinct(
-    torus: Torus, counts: list[int], wanted: int, seed: int
-) -> Iterator[tuple[Key, str, Start]]:
-    seen = set()
-    for family, start in islice(mixed_starts(torus, counts, seed), wanted * _DRAWS_FOR_EACH_SAMPLE):
+def _distinct(torus: Torus, counts: list[int], seed: int) -> Iterator[tuple[Key, str, Start]]:
+    seen, repeats = set(), 0
+    for family, start in mixed_starts(torus, counts, seed):
         if (key := key_of_start(start)) not in seen:
             seen.add(key)
+            repeats = 0
             yield key, family, start
+        elif (repeats := repeats + 1) == _MOST_REPEATS_IN_A_ROW:
+            return

@@ -45,6 +45,11 @@ def test_samples_follow_their_seed_and_are_mostly_awkward():
     assert first.families["uniform"] < first.starts / 4
 
 
+def test_a_sample_ends_when_the_classes_run_out():
+    result = verify(robots=3, sample=10**20)
+    assert (result.verdict, result.starts) == ("holds", 29)
+
+
 @pytest.mark.parametrize("limit", [("--max-states", 50), ("--timeout", 0.001)])
 def test_a_limit_gives_incomplete(limit):
     result = cli_json("verify", "--robots", 5, *limit, status=3)
