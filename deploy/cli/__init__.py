@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 import signal
 import sys
 import warnings
@@ -38,6 +39,13 @@ class Commands(click.Group):
         except SwarmError as error:
             tell_user(f"Error: {error}")
             sys.exit(error.exit_status)
+        except OSError as error:
+            # Python would fail once more, on what is left in the buffer of standard output.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            if isinstance(error, BrokenPipeError):
+                sys.exit(128 + signal.SIGPIPE)
+            tell_user(f"Error: {error}. Check the disk, and this user's permissions and limits.")
+            sys.exit(SwarmError.exit_status)
         except KeyboardInterrupt as interrupt:
             tell_user("Interrupted.")
             sys.exit(128 + (interrupt.args or [signal.SIGINT])[0])

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from support import EXAMPLES, algorithm_file, cli, cli_json, events_in
+from support import EXAMPLES, PROGRAM, algorithm_file, cli, cli_json, events_in
 
 from torus_swarm import InputError, View, decide, read_trace, run
 from torus_swarm.deploy.audit import audit
@@ -136,6 +137,21 @@ def test_an_earlier_run_is_never_overwritten():
     with pytest.raises(InputError, match="never overwritten"):
         run(robots=3, out="o")
     assert trace.read_bytes() == before
+
+
+def test_output_that_cannot_be_written_does_not_blame_the_algorithm():
+    def inspect_into(output):
+        return subprocess.run(
+            [PROGRAM, "inspect"], stdout=output, stderr=subprocess.PIPE, text=True
+        )
+
+    read_end, write_end = os.pipe()
+    unwritable = inspect_into(read_end)
+    os.close(read_end)
+    unread = inspect_into(write_end)
+    os.close(write_end)
+    assert (unwritable.returncode, unread.returncode, unread.stderr) == (3, 141, "")
+    assert re.fullmatch("Error: .* Check the disk.*\n", unwritable.stderr)
 
 
 def test_a_full_disk_ends_the_run_with_a_clear_error_and_a_readable_trace():
