@@ -173,5 +173,11 @@ if __name__ == "__main__":
     print("| Measure | Measured | Target | | From |\n|---|---|---|---|---|")
     for measure in MEASURES:
         if measure.__name__ in (sys.argv[1:] or [measure.__name__]):
-            for figure in measure():
+            psutil.cpu_times_percent()
+            figures = list(measure())
+            # A virtual machine is not idle while its host gives the cores to others.
+            stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+            for figure in figures:
+                if stolen >= 1:
+                    figure = figure._replace(detail=f"{figure.detail}; {stolen:.0f}% stolen")
                 print(figure.row(), flush=True)

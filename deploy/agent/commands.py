@@ -44,11 +44,15 @@ class Pause(Tagged, frozen=True):
     seconds: float
 
 
+class ShareOneCore(Tagged, frozen=True):
+    """From now on, run all children on the same core."""
+
+
 class Dismiss(Tagged, frozen=True):
     """End every process, pass on their last output, and exit."""
 
 
-Command = Prepare | Spawn | Kill | Pause | Dismiss
+Command = Prepare | Spawn | Kill | Pause | ShareOneCore | Dismiss
 
 
 class Ready(Tagged, frozen=True):

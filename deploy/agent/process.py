@@ -21,6 +21,7 @@ from typing import NamedTuple
 from torus_swarm.children import take_pipes
 from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
+from torus_swarm.deploy.agent.cores import share_one_core
 from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
@@ -109,6 +110,8 @@ class Agent:
                     self._report(self._prepare(command))
                 case commands.Kill() | commands.Spawn():
                     self._signal(command.name, signal.SIGKILL)
+                case commands.ShareOneCore():
+                    share_one_core([os.getpid(), *self._children])
                 case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))

@@ -19,7 +19,7 @@ from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
 from torus_swarm.deploy.settings import to_toml
 from torus_swarm.errors import SwarmError
-from torus_swarm.events import Ended, Faulted, Header, Verdict
+from torus_swarm.events import Ended, Header, Verdict
 from torus_swarm.robot.source import SAVED_NAME
 
 Watcher = Callable[[Header, World], None]
@@ -73,8 +73,7 @@ class _Run:
             reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
             # The trace comes first: it tells whether a death was a fault that was asked for.
             for event in self._trace.new_events():
-                if isinstance(event, Faulted):
-                    supervisor.on_fault(event)
+                supervisor.on_event(event, world)
             if watch:
                 watch(self._trace.header, world)
             if end := world.end or self._time_is_up(world):

@@ -7,14 +7,23 @@ from torus_swarm.children import OVERRUN_SIGNAL, describe_exit
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.agent.commands import Exited, Kill, Pause, RobotTask, Spawn, Task
+from torus_swarm.deploy.agent.commands import (
+    Exited,
+    Kill,
+    Pause,
+    RobotTask,
+    ShareOneCore,
+    Spawn,
+    Task,
+)
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
-from torus_swarm.events import Ended, Faulted, Verdict
+from torus_swarm.events import Ended, Event, Faulted, Looked, Verdict
 from torus_swarm.robot.process import Ticket
+from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
 
@@ -54,7 +63,20 @@ class Supervisor:
         for robot in range(len(self._plan.start.robots)):
             self._start_robot(robot)
 
-    def on_fault(self, event: Faulted) -> None:
+    def on_event(self, event: Event, world: World) -> None:
+        if isinstance(event, Faulted):
+            self._on_fault(event)
+        elif isinstance(event, Looked) and world.looks == 1:
+            self._on_first_look()
+
+    def _on_first_look(self) -> None:
+        """`eager` serves robots with an order, and the protocol orders about one at a time."""
+        plan = self._plan
+        runs_protocol = plan.header.algorithm == str(BUILT_IN)
+        if runs_protocol and plan.adversary == "eager" and not plan.roster:
+            self._hosts.send(LOCAL, ShareOneCore())
+
+    def _on_fault(self, event: Faulted) -> None:
         if event.robot is None:
             return
         host, name = self._hosts.placement[event.robot], f"robot {event.robot}"

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import stat
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -62,6 +63,22 @@ def test_a_local_run_is_private_and_leaves_nothing(temp_folder):
         assert launcher.wait() == 0
     assert not any(map(is_alive, family))
     assert list(temp_folder.iterdir()) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process choose cores")
+@pytest.mark.parametrize("adversary", ["eager", "random"])
+def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
+    halt = "--fault", "pause:after=1,duration=1h", "--fault", "drop:after=1,rate=1"
+    with background(PROGRAM, "run", "--out", "o", "--adversary", adversary, *halt) as launcher:
+        wait_until(lambda: events_in("o", "fault"))
+        swarm = family_of(launcher.pid)[2:]
+        # The agent obeys in order, so once the robot has stopped, the cores have been chosen.
+        wait_until(lambda: any(each.status() == psutil.STATUS_STOPPED for each in swarm))
+        threads = [thread.id for each in swarm for thread in each.threads()]
+        (cores,) = {frozenset(os.sched_getaffinity(thread)) for thread in threads}
+        launcher.terminate()
+        launcher.wait()
+    assert len(cores) == (1 if adversary == "eager" else len(os.sched_getaffinity(0)))
 
 
 def test_two_runs_at_once_do_not_disturb_each_other():
