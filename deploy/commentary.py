@@ -4,14 +4,14 @@ from collections.abc import Collection
 
 from torus_swarm.events import Header
 from torus_swarm.robot.protocol.explain import Explanation, explain
-from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.robot.source import runs_protocol
 from torus_swarm.torus import Node, Step, Torus
 
 
 def is_explained(header: Header) -> bool:
     """On a square torus each robot may take other rings for the long ones, so no mark holds."""
     rows, cols = header.torus
-    return header.algorithm == str(BUILT_IN) and rows != cols
+    return runs_protocol(header) and rows != cols
 
 
 def explanation_of(torus: Torus, occupied: Collection[Node]) -> Explanation | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import msgspec
 
 from torus_swarm.errors import InputError
+from torus_swarm.events import Header
 from torus_swarm.robot import protocol
 from torus_swarm.view import Algorithm
 
@@ -38,6 +39,11 @@ class Source(msgspec.Struct, frozen=True):
 
 BUILT_IN = Source("torus_swarm", "decide")
 AlgorithmLike = Algorithm | Source | str | Path | None
+
+
+def runs_protocol(header: Header) -> bool:
+    """Whether the robots of a trace run the built-in protocol."""
+    return header.algorithm == str(BUILT_IN)
 
 
 def find_algorithm(algorithm: AlgorithmLike) -> Source:

@@ -12,7 +12,7 @@ from torus_swarm import sockets
 from torus_swarm.children import is_orphan
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.messages import ANSWERS, FORWARDS, Tagged
-from torus_swarm.robot.source import BUILT_IN, Source
+from torus_swarm.robot.source import Source, runs_protocol
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.faults import parse_fault
@@ -70,7 +70,7 @@ def _make_relay(task: SchedulerTask, trace: TraceReader, incarnation: int) -> Re
         faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
         seed=task.seed,
         secret=task.secret,
-        runs_protocol=trace.header.algorithm == str(BUILT_IN),
+        runs_protocol=runs_protocol(trace.header),
     )
 
 

@@ -23,7 +23,7 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
 from torus_swarm.events import Ended, Event, Faulted, Looked, Verdict
 from torus_swarm.robot.process import Ticket
-from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.robot.source import runs_protocol
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
 
@@ -72,8 +72,7 @@ class Supervisor:
     def _on_first_look(self) -> None:
         """`eager` serves robots with an order, and the protocol orders about one at a time."""
         plan = self._plan
-        runs_protocol = plan.header.algorithm == str(BUILT_IN)
-        if runs_protocol and plan.adversary == "eager" and not plan.roster:
+        if runs_protocol(plan.header) and plan.adversary == "eager" and not plan.roster:
             self._hosts.send(LOCAL, ShareOneCore())
 
     def _on_fault(self, event: Faulted) -> None:

@@ -13,7 +13,7 @@ from torus_swarm.rings import Rings, charts_agree, least_turns, occupied_nodes, 
 from torus_swarm.scheduler.exhaustive.states import Key, State, encode, pack
 from torus_swarm.symmetry import is_rigid
 from torus_swarm.torus import Torus
-from torus_swarm.view import grid_of
+from torus_swarm.view import frames, grid_of
 from torus_swarm.workers import Pool
 
 # Candidates times their size. Small tasks let limits and progress work on a torus of any size.
@@ -31,7 +31,7 @@ def rigid_classes(
 
 def fewest_classes(torus: Torus, robots: int) -> int:
     """A lower bound on the number of rigid classes, found without a census."""
-    symmetries = torus.size * (8 if torus.rows == torus.cols else 4)
+    symmetries = torus.size * len(frames(torus))
     estimate = comb(torus.size, robots) // symmetries
     # Among that many, well over half are rigid. Among fewer, there may be none.
     return estimate // 2 if estimate > _MANY_CLASSES else 0
