@@ -13,7 +13,7 @@ from harness import MIB, RESTLESS, floor, swarm
 
 from torus_swarm import decide, rings
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
-from torus_swarm.events import Looked, Moved
+from torus_swarm.files.events import Looked, Moved
 
 THOUSAND = "--torus", "40x50", "--robots", 1000, "--adversary", "eager"
 

@@ -12,11 +12,11 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from torus_swarm.coordinator.trace import TRACE_NAME, append
-from torus_swarm.deploy.report import report
-from torus_swarm.events import TRACE_FORMAT, Event, Header, Looked, Moved, Stayed
-from torus_swarm.robot.protocol.explain import explain
-from torus_swarm.start import Start, random_start
-from torus_swarm.torus import Torus
+from torus_swarm.files.events import TRACE_FORMAT, Event, Header, Looked, Moved, Stayed
+from torus_swarm.model.start import Start, random_start
+from torus_swarm.model.torus import Torus
+from torus_swarm.reports import report
+from torus_swarm.robot.algorithms.paper.explain import explain
 
 ROBOTS, EVENTS, TORUS = 1000, 100_000, Torus(40, 50)
 

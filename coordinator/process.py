@@ -7,14 +7,14 @@ from pathlib import Path
 
 import zmq
 
-from torus_swarm import sockets
-from torus_swarm.children import is_orphan
 from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.trace import TraceReader, TraceWriter
 from torus_swarm.coordinator.world import PROCESS_ENDING_FAULTS
 from torus_swarm.errors import SwarmError, cannot_write
-from torus_swarm.events import Event, Faulted
-from torus_swarm.messages import ANSWERS, FORWARDS, Tagged
+from torus_swarm.files.events import Event, Faulted
+from torus_swarm.runtime import sockets
+from torus_swarm.runtime.children import is_orphan
+from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 
 
 class CoordinatorTask(Tagged, frozen=True):

@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from torus_swarm.coordinator.verdict import judge
 from torus_swarm.coordinator.world import World
-from torus_swarm.events import Event, Failed, Joined, Looked, Moved, Refused, Stayed
-from torus_swarm.messages import (
+from torus_swarm.files.events import Event, Failed, Joined, Looked, Moved, Refused, Stayed
+from torus_swarm.model.view import world_step
+from torus_swarm.runtime.messages import (
     STAY,
     Ack,
     Act,
@@ -22,7 +23,6 @@ from torus_swarm.messages import (
     Reply,
     Snapshot,
 )
-from torus_swarm.view import world_step
 
 
 class Coordinator:

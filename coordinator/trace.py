@@ -11,9 +11,9 @@ import msgspec
 
 from torus_swarm.coordinator.world import PhysicsError, World
 from torus_swarm.errors import InputError
-from torus_swarm.events import TRACE_FORMAT, Event, Header
-from torus_swarm.start import Start
-from torus_swarm.torus import Torus
+from torus_swarm.files.events import TRACE_FORMAT, Event, Header
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
 
 TRACE_NAME = "trace.jsonl"
 COUNTEREXAMPLE_NAME = "counterexample.jsonl"

@@ -6,10 +6,20 @@ The coordinator, the scheduler's copy, the auditor and the checker's counterexam
 from collections import Counter
 from dataclasses import dataclass
 
-from torus_swarm.events import Ended, Event, Failed, Faulted, Joined, Looked, Moved, Refused, Stayed
-from torus_swarm.start import Start
-from torus_swarm.torus import Node
-from torus_swarm.view import View, frames, view_at
+from torus_swarm.files.events import (
+    Ended,
+    Event,
+    Failed,
+    Faulted,
+    Joined,
+    Looked,
+    Moved,
+    Refused,
+    Stayed,
+)
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Node
+from torus_swarm.model.view import View, frames, view_at
 
 MODEL_BREAKING_FAULTS = frozenset({"crash", "byzantine", "misread", "displace"})
 PROCESS_ENDING_FAULTS = frozenset({"restart", "crash", "byzantine"})

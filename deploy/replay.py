@@ -9,8 +9,8 @@ from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.files.textfile import is_file
 from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike
-from torus_swarm.textfile import is_file
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 

@@ -8,9 +8,11 @@ from itertools import count
 import msgspec
 import zmq
 
-from torus_swarm import sockets
-from torus_swarm.children import is_orphan
-from torus_swarm.messages import (
+from torus_swarm.model.view import Algorithm, Move
+from torus_swarm.robot.algorithm import AlgorithmError
+from torus_swarm.runtime import sockets
+from torus_swarm.runtime.children import is_orphan
+from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
     Act,
@@ -22,8 +24,6 @@ from torus_swarm.messages import (
     Request,
     Snapshot,
 )
-from torus_swarm.robot.algorithm import AlgorithmError
-from torus_swarm.view import Algorithm, Move
 
 _HOPS = [move for move in Move if move is not Move.STAY]
 

@@ -8,9 +8,10 @@ from pathlib import Path
 import msgspec
 
 from torus_swarm.errors import InputError
-from torus_swarm.events import Header
-from torus_swarm.robot import protocol
-from torus_swarm.view import Algorithm
+from torus_swarm.files.events import Header
+from torus_swarm.files.folders import save
+from torus_swarm.model.view import Algorithm
+from torus_swarm.robot.algorithms import paper as protocol
 
 MAX_SOURCE_BYTES = 512 * 1024
 SAVED_NAME = "saved-algorithm.py"
@@ -39,6 +40,12 @@ class Source(msgspec.Struct, frozen=True):
 
 BUILT_IN = Source("torus_swarm", "decide")
 AlgorithmLike = Algorithm | Source | str | Path | None
+
+
+def save_algorithm(folder: Path, algorithm: Source) -> None:
+    """Keep a copy beside a trace, so that it replays after the original is gone."""
+    if algorithm.text is not None:
+        save(folder / SAVED_NAME, algorithm.text.encode())
 
 
 def runs_protocol(header: Header) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Literal, get_args
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.units import parse_seconds
+from torus_swarm.files.units import parse_seconds
 
 Phase = Literal["look", "snapshot", "move"]
 PHASES: tuple[Phase, ...] = get_args(Phase)

@@ -3,7 +3,7 @@
 import hmac
 from functools import lru_cache
 
-from torus_swarm.start import MAX_ROBOTS
+from torus_swarm.model.start import MAX_ROBOTS
 
 
 def identity_for(secret: str, robot: int, incarnation: int) -> str:

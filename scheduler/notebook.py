@@ -6,8 +6,8 @@ from collections import Counter
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.events import Ended, Refused
-from torus_swarm.messages import Note, Notes, Reason
+from torus_swarm.files.events import Ended, Refused
+from torus_swarm.runtime.messages import Note, Notes, Reason
 
 _SECONDS_BETWEEN_TRIES = 0.05
 

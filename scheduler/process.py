@@ -8,11 +8,11 @@ from pathlib import Path
 
 import zmq
 
-from torus_swarm import sockets
-from torus_swarm.children import is_orphan
 from torus_swarm.coordinator.trace import TraceReader
-from torus_swarm.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.robot.source import Source, runs_protocol
+from torus_swarm.runtime import sockets
+from torus_swarm.runtime.children import is_orphan
+from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.faults import parse_fault

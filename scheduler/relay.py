@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.messages import (
+from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
     Act,
@@ -26,6 +26,7 @@ from torus_swarm.messages import (
     Request,
     Snapshot,
 )
+from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.faults.base import Fault
@@ -33,7 +34,6 @@ from torus_swarm.scheduler.faults.injector import Injector
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
-from torus_swarm.scheduler.timers import Timers
 
 
 @dataclass(slots=True)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import MODEL_BREAKING_FAULTS
-from torus_swarm.events import (
+from torus_swarm.files.events import (
     Ended,
     Event,
     Failed,
@@ -18,7 +18,7 @@ from torus_swarm.events import (
     Stayed,
     Verdict,
 )
-from torus_swarm.messages import STAY, Fail
+from torus_swarm.runtime.messages import STAY, Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.messages import STAY, Act, Look, Request, Snapshot
-from torus_swarm.rings import rings_of_grid
-from torus_swarm.robot.protocol import orders_for
+from torus_swarm.model.forms import rings_of_grid
+from torus_swarm.model.torus import Node, Step
+from torus_swarm.model.view import world_step
+from torus_swarm.robot.algorithms.paper import orders_for
+from torus_swarm.runtime.messages import STAY, Act, Look, Request, Snapshot
+from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.delays import Draw, Phase
-from torus_swarm.scheduler.timers import Timers
-from torus_swarm.torus import Node, Step
-from torus_swarm.view import world_step
 
 
 @dataclass(slots=True, eq=False)

@@ -23,7 +23,7 @@ GAP = EXAMPLES / "starts/gap.txt"
 def cli(*arguments, **options):
     command = [PROGRAM, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
-    assert "torus_swarm/deploy" not in done.stderr, done.stderr  # None of our tracebacks.
+    assert "torus_swarm/cli" not in done.stderr, done.stderr  # None of our tracebacks.
     return done
 
 

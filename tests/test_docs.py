@@ -11,7 +11,7 @@ import pytest
 from support import EXAMPLES, PROGRAM, ROOT
 
 import torus_swarm
-from torus_swarm.deploy.cli import COMMANDS, main
+from torus_swarm.cli import COMMANDS, main
 from torus_swarm.deploy.run.scenario import Scenario
 from torus_swarm.scheduler.adversaries import ADVERSARIES
 from torus_swarm.scheduler.faults import FAULTS

@@ -4,20 +4,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.robot.protocol import decide
-from torus_swarm.symmetry import is_rigid, symmetries, view_key
-from torus_swarm.view import Move, View
+from torus_swarm.model.symmetry import is_rigid, symmetries, view_key
+from torus_swarm.model.view import Move, View
+from torus_swarm.robot.algorithms.paper import decide
 
 if TYPE_CHECKING:
+    from torus_swarm.checker.check import VerifyResult
+    from torus_swarm.checker.verify import verify
+    from torus_swarm.coordinator.traces import Trace, read_trace
     from torus_swarm.deploy.replay import replay
-    from torus_swarm.deploy.report import report
     from torus_swarm.deploy.run import run
     from torus_swarm.deploy.run.result import RunResult
     from torus_swarm.deploy.stress import stress
     from torus_swarm.deploy.stress.summary import StressResult
-    from torus_swarm.deploy.traces import Trace, read_trace
-    from torus_swarm.deploy.verify import verify
-    from torus_swarm.deploy.verify.check import VerifyResult
+    from torus_swarm.reports import report
     from torus_swarm.scheduler.adversaries.base import Adversary
     from torus_swarm.scheduler.stage import Held, Stage
 
@@ -28,14 +28,14 @@ _MODULE_OF = {
     "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
-    "Trace": "deploy.traces",
-    "VerifyResult": "deploy.verify.check",
-    "read_trace": "deploy.traces",
+    "Trace": "coordinator.traces",
+    "VerifyResult": "checker.check",
+    "read_trace": "coordinator.traces",
     "replay": "deploy.replay",
-    "report": "deploy.report",
+    "report": "reports",
     "run": "deploy.run",
     "stress": "deploy.stress",
-    "verify": "deploy.verify",
+    "verify": "checker.verify",
 }
 
 __all__ = [

@@ -1,3 +1,3 @@
-from torus_swarm.deploy.cli import main
+from torus_swarm.cli import main
 
 main(prog_name="torus-swarm")

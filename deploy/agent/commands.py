@@ -1,9 +1,9 @@
 """What a launcher asks of a host agent, and what the agent reports."""
 
 from torus_swarm.coordinator.process import CoordinatorTask
-from torus_swarm.messages import Codec, Tagged
 from torus_swarm.robot.process import Ticket
 from torus_swarm.robot.source import Source
+from torus_swarm.runtime.messages import Codec, Tagged
 from torus_swarm.scheduler.process import SchedulerTask
 
 

@@ -9,8 +9,6 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from shutil import rmtree
 
-from torus_swarm import sockets
-from torus_swarm.children import start_python
 from torus_swarm.deploy.agent.commands import (
     COMMANDS,
     REPORTS,
@@ -20,6 +18,8 @@ from torus_swarm.deploy.agent.commands import (
     Ready,
     Report,
 )
+from torus_swarm.runtime import sockets
+from torus_swarm.runtime.children import start_python
 
 _SECONDS_TO_LEAVE = 30
 _SECONDS_TO_LEAVE_IF_UNREADY = 1

@@ -18,19 +18,20 @@ from itertools import groupby
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
-from torus_swarm.children import take_pipes
 from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
 from torus_swarm.deploy.agent.cores import share_one_core
 from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
-from torus_swarm.robot.algorithm import load_algorithm, version_of
-from torus_swarm.robot.protocol import decide
+from torus_swarm.model.view import Algorithm
+from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.robot.algorithms.paper import decide
+from torus_swarm.robot.loading import version_of
 from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.runtime.children import take_pipes
+from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries import create_adversary
-from torus_swarm.scheduler.timers import Timers
-from torus_swarm.view import Algorithm
 
 MAX_LOG_BYTES = 32 << 20
 # A socket's path must fit in about 100 bytes.

@@ -9,14 +9,13 @@ from typing import NoReturn
 
 import msgspec
 
-import torus_swarm
 from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
 from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
+from torus_swarm.model.view import Algorithm
 from torus_swarm.robot.process import byzantine, run_robot
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
-from torus_swarm.view import Algorithm
 
 
 def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
@@ -48,7 +47,7 @@ def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
 def _print_traceback(error: BaseException) -> None:
     """From a user's adversary on, if one is involved."""
     details = traceback.TracebackException.from_exception(error)
-    package = str(Path(torus_swarm.__file__).parent)
+    package = str(Path(__file__).parents[2])
     details.stack[:] = [
         *dropwhile(lambda f: f.filename.startswith(package), details.stack)
     ] or details.stack

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
-from torus_swarm import sockets
 from torus_swarm.deploy.agent.commands import (
     Command,
     Gone,
@@ -18,13 +17,14 @@ from torus_swarm.deploy.agent.commands import (
     Report,
 )
 from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.deploy.folders import command_line
 from torus_swarm.deploy.hosts.fleet import Fleet
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME
 from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.files.folders import command_line
 from torus_swarm.robot.source import Source
+from torus_swarm.runtime import sockets
 
 SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
 _SECONDS_TO_ANSWER = 60

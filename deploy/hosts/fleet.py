@@ -10,16 +10,16 @@ from pathlib import Path
 
 import zmq
 
-from torus_swarm import sockets
 from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report
-from torus_swarm.deploy.folders import save
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME, Invitation
 from torus_swarm.deploy.hosts.link import MAX_PACKET_BYTES, TO_AGENT, TO_LAUNCHER, Hello, Link
 from torus_swarm.deploy.hosts.roster import Roster, unused_label
 from torus_swarm.deploy.hosts.ssh import SshSession, tunnel_end
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.errors import InputError
-from torus_swarm.messages import WIRE_VERSION, BadMessage
+from torus_swarm.files.folders import save
+from torus_swarm.runtime import sockets
+from torus_swarm.runtime.messages import WIRE_VERSION, BadMessage
 
 _SECONDS_TO_LEAVE = 5
 

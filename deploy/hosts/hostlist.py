@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from torus_swarm.errors import InputError
-from torus_swarm.textfile import Line, TextFile, is_file
+from torus_swarm.files.textfile import Line, TextFile, is_file
 
 _HOST = re.compile(
     r"(?:(?P<user>\w[\w.@-]*)@)?(?:(?P<name>\w[\w.-]*)|\[(?P<ipv6>[0-9a-f:.]+(?:%\w+)?)\])"

@@ -5,8 +5,8 @@ from typing import Annotated
 import msgspec
 
 from torus_swarm.errors import InputError
-from torus_swarm.messages import WIRE_VERSION
-from torus_swarm.sockets import Keys
+from torus_swarm.runtime.messages import WIRE_VERSION
+from torus_swarm.runtime.sockets import Keys
 
 JOIN_NAME = "join.json"
 MAX_INVITATION_BYTES = 4096

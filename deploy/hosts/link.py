@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 import msgspec
 
 from torus_swarm.deploy.agent.commands import Command, Report
-from torus_swarm.messages import Codec, Tagged
+from torus_swarm.runtime.messages import Codec, Tagged
 
 Sent = TypeVar("Sent")
 Received = TypeVar("Received")

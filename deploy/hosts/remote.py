@@ -7,7 +7,6 @@ import time
 
 import zmq
 
-from torus_swarm import sockets
 from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.invitation import Invitation
@@ -20,6 +19,7 @@ from torus_swarm.deploy.hosts.link import (
     Link,
 )
 from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.runtime import sockets
 
 _SECONDS_TO_SAY_GOODBYE = 2
 

@@ -7,8 +7,8 @@ from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
+from torus_swarm.model.torus import Node
 from torus_swarm.robot.source import AlgorithmLike
-from torus_swarm.torus import Node
 
 
 def run(

@@ -10,17 +10,17 @@ import msgspec
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.commands import Exited, Gone, Rejected
-from torus_swarm.deploy.folders import occupy, refuse_to_overwrite, save, save_algorithm
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult, result_of
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
-from torus_swarm.deploy.settings import to_toml
 from torus_swarm.errors import SwarmError
-from torus_swarm.events import Ended, Header, Verdict
-from torus_swarm.robot.source import SAVED_NAME
+from torus_swarm.files.events import Ended, Header, Verdict
+from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
+from torus_swarm.files.settings import to_toml
+from torus_swarm.robot.source import SAVED_NAME, save_algorithm
 
 Watcher = Callable[[Header, World], None]
 

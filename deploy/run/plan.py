@@ -8,18 +8,19 @@ from pathlib import Path
 
 import msgspec
 
-from torus_swarm.deploy.folders import choose_folder
 from torus_swarm.deploy.hosts.roster import Roster, make_roster
 from torus_swarm.deploy.run.scenario import Scenario, fault_texts
-from torus_swarm.deploy.starts import admit, choose_start
 from torus_swarm.errors import InputError
-from torus_swarm.events import TRACE_FORMAT, Header
+from torus_swarm.files.events import TRACE_FORMAT, Header
+from torus_swarm.files.folders import choose_folder
+from torus_swarm.files.starts import choose_start
+from torus_swarm.files.units import check_timeout
+from torus_swarm.model.start import Start, outside_theorem
+from torus_swarm.robot.admission import admit
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 from torus_swarm.scheduler.adversaries import find_adversary
 from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.faults import parse_fault
-from torus_swarm.start import Start, outside_theorem
-from torus_swarm.units import check_timeout
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ from typing import Annotated
 
 import msgspec
 
-from torus_swarm.deploy.settings import (
+from torus_swarm.files.settings import (
     SETTINGS_FORMAT,
     beside,
     convert,
     plain_values,
     read_settings,
 )
+from torus_swarm.files.textfile import is_file
+from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import is_users_own
-from torus_swarm.textfile import is_file
-from torus_swarm.torus import Node
 
 SCENARIO_NAME = "scenario.toml"
 

@@ -3,7 +3,6 @@
 import secrets
 from collections import Counter
 
-from torus_swarm.children import OVERRUN_SIGNAL, describe_exit
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
@@ -21,9 +20,10 @@ from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
-from torus_swarm.events import Ended, Event, Faulted, Looked, Verdict
+from torus_swarm.files.events import Ended, Event, Faulted, Looked, Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.robot.source import runs_protocol
+from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
 

@@ -11,30 +11,29 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TRACE_NAME
-from torus_swarm.deploy.folders import (
+from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, combine
+from torus_swarm.deploy.stress.matrix import Matrix
+from torus_swarm.deploy.stress.summary import StressResult, summarise
+from torus_swarm.deploy.stress.trial import Trial, run_trial
+from torus_swarm.errors import InputError
+from torus_swarm.files.folders import (
     choose_folder,
     occupy,
     refuse_to_overwrite,
     save,
-    save_algorithm,
 )
-from torus_swarm.deploy.pools import open_pool
-from torus_swarm.deploy.settings import to_toml
-from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, combine
-from torus_swarm.deploy.stress.matrix import Matrix
-from torus_swarm.deploy.stress.results import (
+from torus_swarm.files.results import (
     RESULTS_NAME,
     append_result,
     read_results,
     start_results,
 )
-from torus_swarm.deploy.stress.summary import StressResult, summarise
-from torus_swarm.deploy.stress.trial import Trial, run_trial
-from torus_swarm.errors import InputError
-from torus_swarm.robot.algorithm import version_of
-from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm
-from torus_swarm.torus import Node
-from torus_swarm.units import check_timeout, parse_seconds
+from torus_swarm.files.settings import to_toml
+from torus_swarm.files.units import check_timeout, parse_seconds
+from torus_swarm.model.torus import Node
+from torus_swarm.robot.loading import version_of
+from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm, save_algorithm
+from torus_swarm.runtime.pools import open_pool
 
 
 def stress(

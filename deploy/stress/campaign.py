@@ -9,18 +9,18 @@ from typing import Annotated
 import msgspec
 
 from torus_swarm.deploy.run.scenario import Seed, code_beside
-from torus_swarm.deploy.settings import (
+from torus_swarm.errors import InputError
+from torus_swarm.files.settings import (
     SETTINGS_FORMAT,
     beside,
     convert,
     plain_values,
     read_settings,
 )
-from torus_swarm.deploy.starts import choose_start
-from torus_swarm.errors import InputError
-from torus_swarm.families import FAMILIES
+from torus_swarm.files.starts import choose_start
+from torus_swarm.model.families import FAMILIES
+from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import ADVERSARIES, is_users_own
-from torus_swarm.torus import Node
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.scenario import Scenario
-from torus_swarm.deploy.starts import admit, parse_counts
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.families import FAMILIES, UNIFORM, family_start
+from torus_swarm.files.starts import parse_counts
+from torus_swarm.model.families import FAMILIES, UNIFORM, family_start
+from torus_swarm.model.start import Start, random_start, rigid_start_may_exist, size_outside_theorem
+from torus_swarm.model.torus import Torus
+from torus_swarm.robot.admission import admit
 from torus_swarm.robot.source import Source
-from torus_swarm.start import Start, random_start, rigid_start_may_exist, size_outside_theorem
-from torus_swarm.torus import Torus
 
 _SIZES_TRIED_FOR_A_FAMILY = 8
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from torus_swarm.deploy.folders import command_line
-from torus_swarm.deploy.stress.results import RESULTS_NAME, Row
-from torus_swarm.events import Verdict
+from torus_swarm.files.events import Verdict
+from torus_swarm.files.folders import command_line
+from torus_swarm.files.results import RESULTS_NAME, Row
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from torus_swarm.checker.audit import audit
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
-from torus_swarm.deploy.audit import audit
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
 from torus_swarm.deploy.stress.matrix import Case
-from torus_swarm.deploy.stress.results import Row
-from torus_swarm.events import Looked, Moved, Stayed, Verdict
-from torus_swarm.start import Start
-from torus_swarm.torus import ring_distance
+from torus_swarm.files.events import Looked, Moved, Stayed, Verdict
+from torus_swarm.files.results import Row
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import ring_distance
 
 
 class Trial(NamedTuple):

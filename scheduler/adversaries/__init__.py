@@ -3,7 +3,8 @@
 from typing import Any
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.robot.algorithm import load_code
+from torus_swarm.files.units import check_robots_exist, parse_settings
+from torus_swarm.robot.loading import load_code
 from torus_swarm.robot.source import Source, find_code
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.eager import Eager
@@ -14,7 +15,6 @@ from torus_swarm.scheduler.adversaries.sequential import Sequential
 from torus_swarm.scheduler.adversaries.ssync import SemiSynchronous
 from torus_swarm.scheduler.adversaries.stale import Stale
 from torus_swarm.scheduler.adversaries.starve import Starve
-from torus_swarm.units import check_robots_exist, parse_settings
 
 ADVERSARIES: dict[str, type[Adversary]] = {
     "none": NoDelay,

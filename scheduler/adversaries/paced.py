@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import islice
 from typing import ClassVar
 
+from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
-from torus_swarm.torus import Node
 
 _FIRST_WAVE = 4
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_count
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
-from torus_swarm.units import parse_count
 
 
 class Stale(Adversary):

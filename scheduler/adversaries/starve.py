@@ -3,9 +3,9 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_robots, parse_seconds
 from torus_swarm.scheduler.adversaries.random_delays import RandomDelays
 from torus_swarm.scheduler.stage import Held, Stage
-from torus_swarm.units import parse_robots, parse_seconds
 
 
 class Starve(RandomDelays):

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.scheduler.faults import network, outside_model, processes
-from torus_swarm.scheduler.faults.base import Fault, Occasion
-from torus_swarm.units import (
+from torus_swarm.files.units import (
     check_robots_exist,
     parse_count,
     parse_probability,
@@ -13,6 +11,8 @@ from torus_swarm.units import (
     parse_seconds,
     parse_settings,
 )
+from torus_swarm.scheduler.faults import network, outside_model, processes
+from torus_swarm.scheduler.faults.base import Fault, Occasion
 
 _KINDS: tuple[type[Fault], ...] = (
     network.Drop,

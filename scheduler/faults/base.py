@@ -9,8 +9,8 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.events import Faulted
-from torus_swarm.torus import Node
+from torus_swarm.files.events import Faulted
+from torus_swarm.model.torus import Node
 
 Parsers = Mapping[str, Callable[[str], object]]
 

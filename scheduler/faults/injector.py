@@ -5,10 +5,10 @@ import random
 from collections.abc import Callable, Sequence
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.events import Faulted
+from torus_swarm.files.events import Faulted
+from torus_swarm.model.torus import Node
+from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.faults.base import Fault, Occasion, Site
-from torus_swarm.scheduler.timers import Timers
-from torus_swarm.torus import Node
 
 
 class Injector:

@@ -4,8 +4,8 @@ import random
 from dataclasses import dataclass
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_seconds
 from torus_swarm.scheduler.faults.base import Fault, Occasion, Parsers, Site
-from torus_swarm.units import parse_seconds
 
 
 class Drop(Fault):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_count
+from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.faults.base import Fault, Occasion, Parsers, Site
-from torus_swarm.torus import Node
-from torus_swarm.units import parse_count
 
 
 class Crash(Fault):

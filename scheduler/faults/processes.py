@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_seconds
 from torus_swarm.scheduler.faults.base import Fault, Parsers, Site
-from torus_swarm.units import parse_seconds
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,11 +6,11 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.world import World
-from torus_swarm.events import Ended, Faulted, Moved, Refused
-from torus_swarm.messages import Ack, Act, Forward, Join, Look, Notes, Refusal, Snapshot
-from torus_swarm.start import Start
-from torus_swarm.torus import Torus
-from torus_swarm.view import grid_of, view_at, world_step
+from torus_swarm.files.events import Ended, Faulted, Moved, Refused
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import grid_of, view_at, world_step
+from torus_swarm.runtime.messages import Ack, Act, Forward, Join, Look, Notes, Refusal, Snapshot
 
 START = Start(Torus(5, 6), ((0, 0), (0, 1), (1, 3)))
 robots = st.integers(0, 2)

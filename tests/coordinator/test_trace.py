@@ -4,7 +4,7 @@ import pytest
 
 from torus_swarm import InputError, read_trace
 from torus_swarm.coordinator.trace import CutTraceWarning, append
-from torus_swarm.events import Stayed
+from torus_swarm.files.events import Stayed
 
 LINES = """\
 {"format": 1, "torus": [5, 6], "start": [[0, 0], [0, 1], [1, 3]]}

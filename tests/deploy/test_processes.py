@@ -24,7 +24,7 @@ from support import (
 )
 
 from torus_swarm import read_trace
-from torus_swarm.deploy.audit import audit
+from torus_swarm.checker.audit import audit
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import pytest
 from support import EXAMPLES, PROGRAM, algorithm_file, cli, cli_json, events_in
 
 from torus_swarm import InputError, View, decide, read_trace, run
-from torus_swarm.deploy.audit import audit
+from torus_swarm.checker.audit import audit
 
 SIZES = [
     ("5x6", 3), ("5x6", 8), ("5x6", 27), ("6x5", 9), ("5x7", 4), ("5x12", 20),

@@ -20,10 +20,10 @@ from support import (
 )
 
 from torus_swarm import InputError, stress
-from torus_swarm.deploy.stress.results import Row, append_result, read_results, start_results
 from torus_swarm.deploy.stress.trial import lower_bound
-from torus_swarm.start import Start
-from torus_swarm.torus import Torus
+from torus_swarm.files.results import Row, append_result, read_results, start_results
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
 
 QUICK = "--robots", "3-5", "--adversary", "eager", "--fault", "none", "--out", "o"
 

@@ -4,14 +4,14 @@ from collections import Counter
 from typing import NamedTuple
 
 from torus_swarm import symmetries
-from torus_swarm.rings import occupied_nodes, rings_of, standard_form
-from torus_swarm.robot.protocol import RULES
-from torus_swarm.robot.protocol.board import MAX, Board
-from torus_swarm.robot.protocol.classes import classify, is_aligned
-from torus_swarm.robot.protocol.election import can_go_on, nearest_to_a_hole
-from torus_swarm.robot.protocol.names import Kind, Rule
-from torus_swarm.torus import Torus
-from torus_swarm.view import grid_of
+from torus_swarm.model.forms import occupied_nodes, rings_of, standard_form
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import grid_of
+from torus_swarm.robot.algorithms.paper import RULES
+from torus_swarm.robot.algorithms.paper.board import MAX, Board
+from torus_swarm.robot.algorithms.paper.classes import classify, is_aligned
+from torus_swarm.robot.algorithms.paper.election import can_go_on, nearest_to_a_hole
+from torus_swarm.robot.algorithms.paper.names import Kind, Rule
 
 
 class Moment(NamedTuple):

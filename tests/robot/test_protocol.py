@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from support import ROOT
 
 from torus_swarm import Move, View, decide, verify
-from torus_swarm.robot.protocol.explain import explain
-from torus_swarm.robot.protocol.names import Kind, Rule
-from torus_swarm.start import Start, outside_theorem
-from torus_swarm.torus import Torus
-from torus_swarm.view import frames, grid_of, view_at, world_step
+from torus_swarm.model.start import Start, outside_theorem
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import frames, grid_of, view_at, world_step
+from torus_swarm.robot.algorithms.paper.explain import explain
+from torus_swarm.robot.algorithms.paper.names import Kind, Rule
 
 PAGE = (ROOT / "docs/protocol.md").read_text()
 

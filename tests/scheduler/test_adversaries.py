@@ -9,7 +9,7 @@ import pytest
 from support import EXAMPLES, algorithm_file, cli_json, cycles_in, events_in
 
 from torus_swarm import InputError, run
-from torus_swarm.deploy.audit import audit
+from torus_swarm.checker.audit import audit
 from torus_swarm.scheduler.delays import parse_delays
 
 

@@ -3,7 +3,7 @@ import pytest
 from support import PROGRAM, background, cycles_in, events_in, wait_until
 
 from torus_swarm import replay, run
-from torus_swarm.deploy.audit import audit
+from torus_swarm.checker.audit import audit
 
 
 def survived(*faults, **arguments):

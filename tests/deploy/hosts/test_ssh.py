@@ -9,7 +9,7 @@ from gate import GATE, MOVES_BEFORE_THE_HALT, open_the_gate
 from lab import ADDRESSES, HOSTS, LISTED, open_lab
 from support import PROGRAM, events_in, wait_until
 
-from torus_swarm.deploy.audit import audit
+from torus_swarm.checker.audit import audit
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,31 @@
+"""Reading a whole trace into memory, for scripts and reports."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from torus_swarm.coordinator.trace import TraceReader, find_trace
+from torus_swarm.files.events import Event, Header, Verdict
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Node
+
+
+@dataclass(frozen=True)
+class Trace:
+    path: Path
+    header: Header
+    start: Start
+    events: list[Event]
+    positions: list[Node]
+    """Where each robot stands after the last event."""
+    verdict: Verdict | None
+    """None if the trace stops before the run's end."""
+
+
+def read_trace(path: str | Path) -> Trace:
+    """Read a run's folder, a trace file or a counterexample. No code that it names is run."""
+    with TraceReader(find_trace(Path(path))) as reader:
+        world = reader.world
+        start = Start(world.torus, reader.header.start)
+        events = list(reader.all_events())
+    verdict = world.end.verdict if world.end else None
+    return Trace(reader.path, reader.header, start, events, world.positions, verdict)

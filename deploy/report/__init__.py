@@ -1,5 +1,0 @@
-"""Runs and campaigns as web pages, figures and animations. docs/report.md is the manual."""
-
-from torus_swarm.deploy.report.formats import report
-
-__all__ = ["report"]

@@ -1,0 +1,68 @@
+"""Procedure Align (Section 3.1): arrange two to five robots evenly about u3."""
+
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, Board, Order, Ring
+from torus_swarm.robot.algorithms.paper.election import elect
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+
+def align(board: Board, ring: Ring) -> list[Order]:
+    """An odd number of robots needs u3 occupied, and an even number needs it empty."""
+    odd = len(ring.places) % 2 == 1
+    if ring.has(0) == odd:
+        return _close_in(ring)
+    return _fill_u3(ring) if odd else vacate_u3(board, ring)
+
+
+def vacate_u3(board: Board, ring: Ring) -> list[Order]:
+    """Two or four robots, one of them on u3. One robot moves at a time."""
+    gap, way_to_u3 = ring.flanks()[-1]
+    if gap > 1:
+        return [ring.order(0, -way_to_u3, Rule.ALIGN_VACATE)]
+    outwards = [ring.hop(way, way) for way in BOTH_WAYS if not ring.has(2 * way)]
+    return elect(board, outwards, Rule.ALIGN_MAKE_ROOM) or _step_aside(ring)
+
+
+def _close_in(ring: Ring) -> list[Order]:
+    """Half the robots go each way. The halves move apart, so no stale move can do harm."""
+    others = ring.others
+    half = len(others) // 2
+    orders = []
+    for way, distances in (-1, others), (1, [ring.width - place for place in reversed(others)]):
+        misplaced = [d for goal, d in enumerate(distances[:half], start=1) if d != goal]
+        if misplaced:
+            orders.append(ring.inwards((misplaced[0], way), Rule.ALIGN_CLOSE_IN))
+    return orders
+
+
+def _fill_u3(ring: Ring) -> list[Order]:
+    """Three or five robots, none on u3. Exactly one may arrive there."""
+    if 2 * ring.places[len(ring.places) // 2] == ring.width and (orders := _untie(ring)):
+        return orders
+    return [ring.inwards(ring.flanks()[0], Rule.ALIGN_FILL)]
+
+
+def _untie(ring: Ring) -> list[Order]:
+    """The middle robot faces u3. If the two arms mirror each other, only it can break the tie.
+
+    Where it has no room, the ends of its block first make some (the paper's case c1). If only
+    one of them has moved, the other may hold a stale order, so that order is repeated (case c2).
+    """
+    middle = ring.width // 2
+    arms = {
+        way: sorted((place - middle) * way for place in ring.places if (place - middle) * way > 0)
+        for way in BOTH_WAYS
+    }
+    for way, arm in arms.items():
+        block = sum(distance == rank for rank, distance in enumerate(arm, start=1))
+        if arm == arms[-way]:
+            if not block:
+                return _step_aside(ring)
+            return [ring.order(middle + block * way, way, Rule.ALIGN_SPREAD) for way in BOTH_WAYS]
+        if block and arms[-way] == [distance + (distance == block) for distance in arm]:
+            return [ring.order(middle + block * way, way, Rule.ALIGN_CATCH_UP)]
+    return []
+
+
+def _step_aside(ring: Ring) -> list[Order]:
+    """The robot that faces u3 leaves the axis of symmetry."""
+    return [ring.order(ring.width // 2, 1, Rule.ALIGN_STEP_ASIDE)]

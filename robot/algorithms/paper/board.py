@@ -1,0 +1,141 @@
+"""A configuration as the rules read it, and the orders that they give."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from torus_swarm.model.forms import Rings, columns, rigid, standard_form, turn
+from torus_swarm.model.torus import Node, Step
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+MAX = 0
+"""The row of ℓ_max. The rings adjacent to it, its sides, are rows 1 and -1."""
+
+BOTH_WAYS = (1, -1)
+
+Hop = tuple[Node, Step]
+Flank = tuple[int, int]
+"""A node of a ring, as its distance from place 0 and the way (±1) that leads there."""
+
+
+class Order(NamedTuple):
+    """The robots on `node` take `step`. With `lone_only`, those in a tower do not."""
+
+    node: Node
+    step: Step
+    rule: Rule
+    lone_only: bool = False
+
+
+class Board(NamedTuple):
+    """A configuration in standard form, so every robot reads the same rows and columns.
+
+    A rule may thus break a tie by taking the first candidate. If the configuration is
+    `symmetric`, an order also reaches every mirror image of its node.
+    """
+
+    rings: Rings
+    width: int
+    symmetric: bool
+
+    @classmethod
+    def of(cls, rings: Rings, width: int) -> "Board":
+        form, charts = standard_form(rings, width)
+        return cls(form, width, len(charts) > 1)
+
+    @property
+    def height(self) -> int:
+        return len(self.rings)
+
+    @property
+    def outer_rows(self) -> range:
+        """The rings that are neither ℓ_max nor adjacent to it."""
+        return range(2, self.height - 1)
+
+    @property
+    def is_rigid(self) -> bool:
+        return not self.symmetric or rigid(self.rings, self.width)
+
+    def count(self, row: int) -> int:
+        """The paper's nb: occupied nodes on a ring."""
+        return self.rings[row % len(self.rings)].bit_count()
+
+    def node(self, row: int, col: int) -> Node:
+        return row % len(self.rings), col % self.width
+
+    def occupied(self, row: int, col: int) -> bool:
+        return bool(self.rings[row % len(self.rings)] >> col % self.width & 1)
+
+    def about(self, row: int, origin: int) -> "Ring":
+        row %= len(self.rings)
+        return Ring(row, origin, self.width, columns(turn(self.rings[row], self.width, origin, 1)))
+
+    def lone_robots(self, row: int) -> list[Node]:
+        """The nodes of a ring that cannot hold a tower from opening a full ring.
+
+        Such a tower stands beside the only hole of its ring, and ℓ_max is full.
+        """
+        row %= len(self.rings)
+        cols = columns(self.rings[row])
+        if self.count(MAX) == self.width == len(cols) + 1:
+            cols = tuple(c for c in cols if self.occupied(row, c - 1) and self.occupied(row, c + 1))
+        return [(row, col) for col in cols]
+
+    def slides(self, rows: Iterable[int]) -> Iterator[Hop]:
+        """Every step of a lone robot onto an empty node of its own ring."""
+        for row in rows:
+            for node in self.lone_robots(row):
+                for way in BOTH_WAYS:
+                    if not self.occupied(row, node[1] + way):
+                        yield node, (0, way)
+
+    def after(self, hop: Hop) -> "Board":
+        """The configuration once a lone robot has made this hop."""
+        (row, col), (drow, dcol) = hop
+        to_row, to_col = self.node(row + drow, col + dcol)
+        rings = list(self.rings)
+        rings[row] &= ~(1 << col)
+        rings[to_row] |= 1 << to_col
+        return Board.of(tuple(rings), self.width)
+
+
+class Ring(NamedTuple):
+    """One ring, read from a column of reference: the paper's u3 is place 0."""
+
+    row: int
+    origin: int
+    width: int
+    places: tuple[int, ...]
+    """Occupied places in order, each from 0 to width - 1."""
+
+    @property
+    def others(self) -> tuple[int, ...]:
+        """The occupied places apart from 0."""
+        return self.places[1:] if self.has(0) else self.places
+
+    def has(self, place: int) -> bool:
+        return place % self.width in self.places
+
+    def is_shape(self, shape: tuple[int, ...]) -> bool:
+        return len(shape) == len(self.places) and all(map(self.has, shape))
+
+    def hop(self, place: int, way: int) -> Hop:
+        return (self.row, (self.origin + place) % self.width), (0, way)
+
+    def order(self, place: int, way: int, rule: Rule) -> Order:
+        return Order(*self.hop(place, way), rule)
+
+    def flanks(self) -> list[Flank]:
+        """The first robots met in each direction from place 0, the nearer first."""
+        others = self.others
+        return sorted([(others[0], -1), (self.width - others[-1], 1)])
+
+    def inwards(self, flank: Flank, rule: Rule, stay_below: int = 0) -> Order:
+        """One step towards place 0.
+
+        A tower that steps onto an empty node may split. It waits if that would give the ring
+        `stay_below` occupied nodes.
+        """
+        distance, way = flank
+        place = -distance * way
+        lone_only = len(self.places) + 1 == stay_below and not self.has(place + way)
+        return Order(*self.hop(place, way), rule, lone_only)

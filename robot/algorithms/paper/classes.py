@@ -1,0 +1,89 @@
+"""Which of the paper's classes a configuration belongs to."""
+
+from typing import NamedTuple
+
+from torus_swarm.model.forms import columns
+from torus_swarm.robot.algorithms.paper.board import MAX, Board, Ring
+from torus_swarm.robot.algorithms.paper.names import Kind
+
+# Shapes of a ring, as places about u3.
+ALIGNED = {2: (-1, 1), 3: (-1, 0, 1), 4: (-2, -1, 1, 2), 5: (-2, -1, 0, 1, 2)}
+_HALF_MERGED = ((-2, 0, 1, 2), (-2, -1, 0, 2))
+
+NARROWEST = 6
+
+
+class Layout(NamedTuple):
+    kind: Kind
+    side: int = 1
+    """The row, 1 or -1, of the fuller ring beside ℓ_max: ℓ_k, and later ℓ_target."""
+    column: int = 0
+    """From C_Oriented to C_sp-3, the column of v_target or of the node that will become it."""
+
+
+def classify(board: Board) -> Layout:
+    counts = [ring.bit_count() for ring in board.rings]
+    most, total = counts[MAX], sum(counts)
+    if total == 1:
+        return Layout(Kind.GATHERED)
+    if counts.count(most) > 1:
+        return Layout(Kind.NOT_UNIQUE)
+    side = 1 if counts[1] >= counts[-1] else -1
+    match counts[-side], counts[side]:
+        case 0, 0:
+            last_block = total == most and board.rings[MAX] in (0b11, 0b111)
+            return Layout(Kind.SP_4 if last_block else Kind.EMPTY)
+        case 0, on_side:
+            return _with_one_side_empty(board, side, partial=total > most + on_side)
+        case 1, 1:
+            return Layout(Kind.SEMI_ORIENTED)
+        case 1, _:
+            (column,) = columns(board.rings[-side])
+            ready = _marked_column(board, side) == column
+            return Layout(Kind.ORIENTED_1 if ready else Kind.ORIENTED_2, side, column)
+    return Layout(Kind.UNDEFINED, side)
+
+
+def is_aligned(ring: Ring) -> bool:
+    return len(ring.places) in ALIGNED and ring.is_shape(ALIGNED[len(ring.places)])
+
+
+def _with_one_side_empty(board: Board, side: int, partial: bool) -> Layout:
+    column = _marked_column(board, side)
+    # With three on ℓ_max, ℓ_target must collapse before anyone else may enter it.
+    if board.count(side) > 1 and (not partial or board.count(MAX) == 3):
+        for centre in _adjacent_pair(board, side) if column is None else (column,):
+            if _pins_its_centre(board.about(MAX, centre)):
+                return Layout(Kind.SP_1, side, centre)
+    if column is None:
+        return Layout(Kind.SEMI_EMPTY, side)
+    if partial:
+        return Layout(Kind.PR, side, column)
+    ring = board.about(MAX, column)
+    if board.count(side) == 1 and (is_aligned(ring) or any(map(ring.is_shape, _HALF_MERGED))):
+        return Layout(Kind.SP_2 if len(ring.places) > 3 else Kind.SP_3, side, column)
+    return Layout(Kind.LS, side, column)
+
+
+def _marked_column(board: Board, row: int) -> int | None:
+    """The paper's u_mark: a single node, or the middle of a 2.block of two or a block of three."""
+    cols = columns(board.rings[row])
+    if len(cols) == 1:
+        return cols[0]
+    if len(cols) <= 3:
+        for col in cols:
+            middle = (col + 1) % board.width
+            if is_aligned(board.about(row, middle)):
+                return middle
+    return None
+
+
+def _adjacent_pair(board: Board, row: int) -> tuple[int, ...]:
+    cols = columns(board.rings[row])
+    return cols if len(cols) == 2 and cols[1] - cols[0] in (1, board.width - 1) else ()
+
+
+def _pins_its_centre(ring: Ring) -> bool:
+    """Whether ℓ_max alone tells where v_target is, so that ℓ_target may lose its shape."""
+    only_u3_is_empty = ring.width == NARROWEST and ring.is_shape((1, 2, 3, 4, 5))
+    return only_u3_is_empty or is_aligned(ring)

@@ -1,0 +1,101 @@
+"""The paper's "using the rigidity of C, one robot is elected"."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from torus_swarm.model.forms import standard_form
+from torus_swarm.model.torus import Node
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, Board, Hop, Order
+from torus_swarm.robot.algorithms.paper.classes import classify
+from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+
+_CLASSES_THAT_ELECT = frozenset(
+    {Kind.NOT_UNIQUE, Kind.EMPTY, Kind.SEMI_EMPTY, Kind.SEMI_ORIENTED, Kind.UNDEFINED}
+)
+
+
+class Options(NamedTuple):
+    """Hops that each begin a shortest way to a goal, and the length of that way."""
+
+    distance: int
+    hops: Iterable[Hop]
+
+
+def elect(board: Board, hops: Iterable[Hop], rule: Rule) -> list[Order]:
+    """Order the first hop whose robot no other robot can mistake itself for."""
+    charts = standard_form(board.rings, board.width)[1] if board.symmetric else []
+    for node, step in hops:
+        if all(chart.read(node, board.height, board.width) == node for chart in charts):
+            return [Order(node, step, rule)]
+    return []
+
+
+def can_go_on(board: Board) -> bool:
+    """Whether the configuration is rigid, or no longer needs to be."""
+    return board.is_rigid or classify(board).kind not in _CLASSES_THAT_ELECT
+
+
+def elect_or_detour(
+    board: Board,
+    plan: Callable[[Board], Options],
+    rules: tuple[Rule, Rule],
+    detours: Iterable[Hop],
+    accept: Callable[[Board], bool] = can_go_on,
+) -> list[Order]:
+    """Elect a hop of the plan with an acceptable result, or else a detour that allows one.
+
+    A detour ends the stage, or is followed by a hop of a plan that is no longer, so none repeats.
+    """
+
+    def acceptable(start: Board, options: Options) -> Iterator[Hop]:
+        return (hop for hop in options.hops if accept(start.after(hop)))
+
+    def clears_the_way(detour: Hop) -> bool:
+        detoured = board.after(detour)
+        if classify(detoured).kind is not kind:
+            return accept(detoured)
+        if not detoured.is_rigid:
+            return False
+        then = plan(detoured)
+        return then.distance <= now.distance and any(acceptable(detoured, then))
+
+    if not board.is_rigid:
+        return []
+    now, kind = plan(board), classify(board).kind
+    rule, detour_rule = rules
+    return elect(board, acceptable(board, now), rule) or elect(
+        board, filter(clears_the_way, detours), detour_rule
+    )
+
+
+def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[int]) -> Options:
+    """The hops of the lone robots on `from_rows` nearest to an empty node of another ring."""
+    sources = {row % board.height for row in from_rows if board.count(row)}
+    journeys = [
+        (rings_apart, row, way, goal)
+        for goal in to_rows
+        for way in BOTH_WAYS
+        for rings_apart in range(1, board.height // 2 + 1)
+        if (row := (goal - way * rings_apart) % board.height) in sources
+    ]
+    for distance in range(1, board.height + board.width):
+        hops = [
+            hop
+            for rings_apart, row, way, goal in journeys
+            if rings_apart <= distance
+            for node in board.lone_robots(row)
+            for hop in _first_hops(board, node, way, goal, distance - rings_apart)
+        ]
+        if hops:
+            return Options(distance, hops)
+    return Options(0, [])
+
+
+def _first_hops(board: Board, node: Node, way: int, goal: int, cols_apart: int) -> Iterator[Hop]:
+    """Hops onto empty nodes towards a hole of ring `goal` that is `cols_apart` columns away."""
+    row, col = node
+    for along in BOTH_WAYS if cols_apart else (0,):
+        if not board.occupied(goal, col + along * cols_apart):
+            for drow, dcol in (0, along), (way, 0):
+                if not board.occupied(row + drow, col + dcol):
+                    yield node, (drow, dcol)

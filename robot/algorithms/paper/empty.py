@@ -1,0 +1,36 @@
+"""C_Empty and C_Semi-Empty (Section 3.2, cases 2a and 2b): a side of ℓ_max is empty."""
+
+from torus_swarm.model.forms import columns
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Hop, Order
+from torus_swarm.robot.algorithms.paper.classes import Layout
+from torus_swarm.robot.algorithms.paper.election import elect, nearest_to_a_hole
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+
+def empty(board: Board, layout: Layout) -> list[Order]:
+    """One robot goes to a side and becomes v_target. Once under way, it is the only nearest."""
+    if any(map(board.count, board.outer_rows)):
+        nearest = nearest_to_a_hole(board, board.outer_rows, BOTH_WAYS)
+        return elect(board, nearest.hops, Rule.EMPTY_APPROACH)
+    return elect(board, [(node, (1, 0)) for node in board.lone_robots(MAX)], Rule.EMPTY_LEAVE)
+
+
+def semi_empty(board: Board, layout: Layout) -> list[Order]:
+    """Three robots on ℓ_k form a block. Otherwise one robot goes round the torus to ℓ_i."""
+    side = layout.side
+    if board.count(side) == 3:
+        return elect(board, _towards_a_block(board, side), Rule.SEMI_EMPTY_FORM_BLOCK)
+    beyond_empty_side = (-side * rings_apart for rings_apart in range(2, board.height))
+    row = next(filter(board.count, beyond_empty_side))
+    hops = [(node, (side, 0)) for node in board.lone_robots(row)]
+    return elect(board, hops, Rule.SEMI_EMPTY_APPROACH)
+
+
+def _towards_a_block(board: Board, row: int) -> list[Hop]:
+    """The middle robot of a d.block steps aside; else the odd one out nears the closest pair."""
+    rings = [board.about(row, col) for col in columns(board.rings[row])]
+    gaps = [[distance for distance, _ in ring.flanks()] for ring in rings]
+    shortest = min(map(min, gaps))
+    movers = [ring for ring, gap in zip(rings, gaps, strict=True) if gap == [shortest, shortest]]
+    movers = movers or [ring for ring, gap in zip(rings, gaps, strict=True) if shortest not in gap]
+    return [ring.hop(0, -ring.flanks()[0][1]) for ring in movers]

@@ -1,0 +1,19 @@
+"""C_Semi-Oriented (Section 3.2, case 2d): one node on each side of ℓ_max."""
+
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Order
+from torus_swarm.robot.algorithms.paper.classes import Layout
+from torus_swarm.robot.algorithms.paper.election import elect, nearest_to_a_hole
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+
+def semi_oriented(board: Board, layout: Layout) -> list[Order]:
+    """Make the sides differ. A robot that is under way is the only nearest, so it goes on."""
+    if not any(map(board.count, board.outer_rows)):
+        outwards = [(node, (side, 0)) for side in BOTH_WAYS for node in board.lone_robots(side)]
+        return elect(board, outwards, Rule.SEMI_ORIENTED_LEAVE)
+    if board.count(MAX) == 2:
+        # A second robot on a side would tie ℓ_max.
+        nearest = nearest_to_a_hole(board, BOTH_WAYS, [MAX])
+        return elect(board, nearest.hops, Rule.SEMI_ORIENTED_JOIN_MAX)
+    nearest = nearest_to_a_hole(board, board.outer_rows, BOTH_WAYS)
+    return elect(board, nearest.hops, Rule.SEMI_ORIENTED_APPROACH)

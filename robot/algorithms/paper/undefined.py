@@ -1,0 +1,72 @@
+"""C_Undefined (Section 3.2, case 2e): gather the lighter side of ℓ_max, ℓ_i, on one node."""
+
+from torus_swarm.model.forms import standard_form
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Order
+from torus_swarm.robot.algorithms.paper.classes import Layout, classify
+from torus_swarm.robot.algorithms.paper.election import Options, elect_or_detour, nearest_to_a_hole
+from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+
+
+def undefined(board: Board, layout: Layout) -> list[Order]:
+    if board.count(1) == board.count(-1):
+        rules = Rule.UNDEFINED_UNBALANCE, Rule.UNDEFINED_DETOUR
+        return elect_or_detour(board, _leave_a_side, rules, board.slides(range(board.height)))
+    column = _column_named_by_gamma(board, layout.side)
+    if column is None:
+        rules = Rule.UNDEFINED_BREAK_GAMMA, Rule.UNDEFINED_DETOUR
+        return elect_or_detour(
+            board, _reshape_gamma, rules, _reshape_gamma(board).hops, _names_a_column
+        )
+    return _gather(board, layout.side, column)
+
+
+def _leave_a_side(board: Board) -> Options:
+    """One robot steps outwards where that ties no ring with ℓ_max, or else heads for ℓ_max.
+
+    A full ℓ_max has no room. It also outnumbers any tower's splitting, so one may form outside.
+    """
+    most = board.count(MAX)
+
+    def has_room(row: int, col: int) -> bool:
+        return most == board.width if board.occupied(row, col) else board.count(row) + 1 < most
+
+    outwards = [
+        (node, (side, 0))
+        for side in BOTH_WAYS
+        for node in board.lone_robots(side)
+        if has_room(2 * side, node[1])
+    ]
+    return Options(1, outwards) if outwards else nearest_to_a_hole(board, BOTH_WAYS, [MAX])
+
+
+def _column_named_by_gamma(board: Board, side: int) -> int | None:
+    """The first column that every symmetry of Γ(C) keeps. Γ(C) is all but ℓ_i, and stands still.
+
+    There is none if Γ(C) is periodic, or symmetric about an axis that meets no node.
+    """
+    gamma = list(board.rings)
+    gamma[-side] = 0
+    first, *others = standard_form(tuple(gamma), board.width)[1]
+    shape = board.height, board.width
+    for col in range(board.width):
+        node = first.locate((MAX, col), *shape)
+        if all(chart.locate((MAX, col), *shape) == node for chart in others):
+            return node[1]
+    return None
+
+
+def _names_a_column(board: Board) -> bool:
+    layout = classify(board)
+    return layout.kind is Kind.UNDEFINED and _column_named_by_gamma(board, layout.side) is not None
+
+
+def _reshape_gamma(board: Board) -> Options:
+    return Options(1, board.slides((MAX, classify(board).side)))
+
+
+def _gather(board: Board, side: int, column: int) -> list[Order]:
+    """The nearest robot of each half walks to the column. A stale move leads there too."""
+    ring = board.about(-side, column)
+    near, far = ring.flanks()
+    flanks = [near, far] if 2 * far[0] <= ring.width and len(ring.others) > 1 else [near]
+    return [ring.inwards(flank, Rule.UNDEFINED_GATHER, board.count(side)) for flank in flanks]

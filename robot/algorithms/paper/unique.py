@@ -1,0 +1,46 @@
+"""Preparation while Unique(C) is false (Section 3.2, case 1): leave one maximal ring."""
+
+from collections.abc import Iterator
+
+from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Hop, Order
+from torus_swarm.robot.algorithms.paper.classes import Layout
+from torus_swarm.robot.algorithms.paper.election import (
+    Options,
+    can_go_on,
+    elect,
+    elect_or_detour,
+    nearest_to_a_hole,
+)
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+
+def not_unique(board: Board, layout: Layout) -> list[Order]:
+    if board.count(MAX) == board.width:
+        safe = (hop for hop in _open_a_full_ring(board) if can_go_on(board.after(hop)))
+        return elect(board, safe, Rule.UNIQUE_OPEN_FULL_RING)
+    rules = Rule.UNIQUE_FILL, Rule.UNIQUE_DETOUR
+    return elect_or_detour(board, _fill_a_maximal_ring, rules, _detours(board))
+
+
+def _open_a_full_ring(board: Board) -> Iterator[Hop]:
+    """A robot steps onto its neighbour, which leaves a tower of two beside a hole."""
+    return (((row, col), (0, 1)) for row in _maximal_rows(board) for col in range(board.width))
+
+
+def _fill_a_maximal_ring(board: Board) -> Options:
+    return nearest_to_a_hole(board, range(board.height), _maximal_rows(board))
+
+
+def _detours(board: Board) -> Iterator[Hop]:
+    """A robot slides along its ring, or leaves a maximal ring for an empty node."""
+    yield from board.slides(range(board.height))
+    for row in _maximal_rows(board):
+        for node in board.lone_robots(row):
+            yield from (
+                (node, (way, 0)) for way in BOTH_WAYS if not board.occupied(row + way, node[1])
+            )
+
+
+def _maximal_rows(board: Board) -> list[int]:
+    most = board.count(MAX)
+    return [row for row, ring in enumerate(board.rings) if ring.bit_count() == most]

@@ -1,0 +1,141 @@
+import json
+import signal
+from pathlib import Path
+
+import pytest
+from support import (
+    PROGRAM,
+    algorithm_file,
+    background,
+    cli,
+    cli_json,
+    family_of,
+    is_alive,
+    wait_until,
+)
+
+from torus_swarm import InputError, verify
+from torus_swarm.robot.algorithms.paper.names import Rule
+
+NO_SAFE_WAY_OFF_A_SIDE = [
+    (row, col)
+    for row, cols in enumerate([(0, 1, 2, 4), *[(0, 2, 4)] * 4, (0, 3, 4)])
+    for col in cols
+]
+
+
+def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
+    results = [
+        verify(torus="5x6", robots="3-8,26,27"),
+        verify(torus="6x7", robots="3-5"),
+        verify(torus="9x11", robots=3),
+        verify(torus="6x8", sample=300, seed=1),
+        verify(torus="13x5", sample=100, seed=1),
+        verify(torus="12x20", sample=11, seed=1),
+        verify(torus="6x8", start=NO_SAFE_WAY_OFF_A_SIDE),
+    ]
+    assert [result.verdict for result in results] == ["holds"] * len(results)
+    assert [result.starts for result in results] == [70_523, 5546, 368, 300, 100, 11, 1]
+    assert set(Rule) - {rule for result in results for rule in result.rules} == set()
+
+
+def test_samples_follow_their_seed_and_are_mostly_awkward():
+    first, again, other = (verify(torus="5x7", sample=44, seed=seed) for seed in (1, 1, 2))
+    assert first.states == again.states != other.states
+    assert first.families["uniform"] < first.starts / 4
+
+
+def test_a_sample_ends_when_the_classes_run_out():
+    result = verify(robots=3, sample=10**20)
+    assert (result.verdict, result.starts) == ("holds", 29)
+
+
+@pytest.mark.parametrize("limit", [("--max-states", 50), ("--timeout", 0.001)])
+def test_a_limit_gives_incomplete(limit):
+    result = cli_json("verify", "--robots", 5, *limit, status=3)
+    assert (result["verdict"], result["starts"]) == ("incomplete", 0)
+
+
+@pytest.mark.parametrize(("torus", "robots"), [("12x20", 8), ("20x30", 10), ("199x200", 5000)])
+def test_the_limit_on_states_ends_a_census_that_could_never_finish(torus, robots):
+    result = verify(torus=torus, robots=robots, max_states=10)
+    assert (result.verdict, result.starts) == ("incomplete", 0)
+    assert "more than 10 states" in result.reason
+    assert "--sample" in verify(torus=torus, robots=robots).reason
+
+
+def test_the_time_limit_ends_a_long_census():
+    result = verify(torus="20x30", robots=10, max_states=10**30, timeout=1)
+    assert (result.verdict, result.reason) == ("incomplete", "The time is up. Raise --timeout.")
+
+
+def test_the_time_limit_does_not_wait_for_a_slow_algorithm():
+    # Its first state alone would take over an hour.
+    slow = algorithm_file("import time\ntime.sleep(4)\nreturn Move.STAY")
+    result = verify(torus="20x30", robots=200, sample=1, algorithm=slow, timeout=1)
+    assert (result.verdict, result.reason) == ("incomplete", "The time is up. Raise --timeout.")
+
+
+def test_a_killed_check_leaves_no_worker_and_resumes():
+    def parts():
+        return json.loads(Path("o/checkpoint.json").read_text())["parts"]
+
+    with background(PROGRAM, "verify", "--robots", "3-7", "--out", "o") as first:
+        wait_until(lambda: Path("o/checkpoint.json").exists() and "4 robots" in parts())
+        family = family_of(first.pid)
+        first.send_signal(signal.SIGKILL)
+        first.wait()
+    wait_until(lambda: not any(map(is_alive, family)))
+    before = parts()
+    assert cli_json("verify", "--robots", "3-7", "--out", "o")["starts"] == 22_551
+    assert before.items() <= parts().items()
+
+
+def test_a_checkpoint_belongs_to_one_algorithm_and_one_question():
+    Path("helper.py").write_text("from torus_swarm import decide\n")
+    Path("algorithm.py").write_text("from helper import decide\n")
+    assert verify(robots=3, algorithm="algorithm.py", out="o").verdict == "holds"
+    with pytest.raises(InputError, match="another check"):
+        verify(robots=3, algorithm="algorithm.py", out="o", model="ssync")
+    Path("helper.py").write_text("from torus_swarm import Move\ndecide = lambda view: Move.STAY\n")
+    for algorithm in "algorithm.py", None:
+        with pytest.raises(InputError, match="another version of the algorithm"):
+            verify(robots=3, algorithm=algorithm, out="o")
+
+
+def test_a_counterexample_is_drawn_with_rule_names():
+    Path("towers.txt").write_text("#.#...\n......\n......\n22....\n......\n")
+    done = cli("verify", "--start", "towers.txt", "--force")
+    assert done.returncode == 1
+    assert "move 1: robot" in done.stdout
+    assert " by Unique/" in done.stdout
+    assert "outside theorem" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"robots": "8-3"}, "not a number of robots"),
+        ({"robots": "3-28"}, "No rigid start exists for 28"),
+        ({"robots": 2, "force": True}, "No rigid start of that size"),
+        ({"model": "asnyc"}, "Did you mean 'async'"),
+        ({"torus": "6x6"}, "square"),
+        ({"sample": 0}, "checks nothing"),
+    ],
+)
+def test_bad_input(arguments, message):
+    with pytest.raises(InputError, match=message):
+        verify(**arguments)
+
+
+def test_inspect():
+    Path("start.txt").write_text("......\n#.#...\n.#....\n......\n......\n")
+    seen = cli_json("inspect", "--start", "start.txt")
+    assert (seen["rigid"], seen["class"], seen["l_max"], seen["v_target"]) == (
+        False,
+        "C_sp-3",
+        1,
+        [2, 1],
+    )
+    assert "mirror along column 1" in seen["why_not_rigid"]
+    assert "(2, 1) -> (1, 1) by C_sp-3/join-max" in cli("inspect", "start.txt").stdout

@@ -1,0 +1,68 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from torus_swarm import Move, View, is_rigid, symmetries, view_key
+from torus_swarm.model.symmetry import Symmetry
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import frames, grid_of, nodes_of, view_at, world_step
+
+
+@st.composite
+def configurations(draw):
+    torus = Torus(draw(st.integers(3, 6)), draw(st.integers(3, 6)))
+    nodes = draw(st.sets(st.sampled_from(torus.nodes()), min_size=1, max_size=5))
+    return torus, nodes if draw(st.booleans()) else set(torus.nodes()) - nodes
+
+
+def every_symmetry(torus):
+    transposes = (False, True) if torus.rows == torus.cols else (False,)
+    for signs, shift, transposed in product(product((1, -1), repeat=2), torus.nodes(), transposes):
+        yield Symmetry(torus, signs, shift, transposed)
+
+
+@given(configurations())
+def test_symmetries_are_those_that_brute_force_finds(configuration):
+    torus, nodes = configuration
+    expected = {each for each in every_symmetry(torus) if set(map(each, nodes)) == nodes}
+    found = symmetries(grid_of(torus, nodes))
+    assert set(found) == expected
+    assert str(found[0]) == "the identity"
+
+
+@given(configurations())
+def test_rigid_means_that_no_two_robots_have_the_same_view(configuration):
+    grid = grid_of(*configuration)
+    keys = [view_key(grid, node) for node in nodes_of(grid)]
+    assert is_rigid(grid) == (len(set(keys)) == len(keys))
+
+
+@given(configurations(), st.sampled_from(list(Move)))
+def test_a_step_in_a_view_leads_to_the_node_that_the_view_shows_there(configuration, move):
+    torus, nodes = configuration
+    grid, own = grid_of(torus, nodes), min(nodes)
+    for frame in frames(torus):
+        seen = view_at(grid, own, frame, False).occupied
+        assert seen.shape == (min(grid.shape), max(grid.shape))
+        assert seen[move.value] == grid[torus.step(own, world_step(move.value, frame))]
+
+
+@pytest.mark.parametrize(
+    ("nodes", "name"),
+    [
+        ([(0, 0), (0, 2), (1, 1)], "the mirror along column 1"),
+        ([(0, 0), (1, 1), (3, 2), (4, 3)], "the half-turn about (2, 1.5)"),
+        ([(0, 0), (0, 3), (1, 1), (1, 4), (3, 0), (3, 3)], "the translation by (0, 3)"),
+        ([(1, 0), (4, 3), (2, 1), (3, 4), (0, 0), (0, 3)], "the glide along row 0"),
+    ],
+)
+def test_symmetries_have_names(nodes, name):
+    assert name in map(str, symmetries(grid_of(Torus(5, 6), nodes)))
+
+
+def test_views_are_values():
+    one, other = (View(np.eye(5, 6, dtype=bool), False) for _ in range(2))
+    assert len({one, other, View(one.occupied, True)}) == 2

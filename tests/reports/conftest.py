@@ -1,0 +1,101 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+from support import require
+
+import torus_swarm
+from torus_swarm.reports import report
+
+# Row 1 is ℓ_max and (2, 0) is v_target. Align draws the robots on (1, 2) and (1, 4) to column 0.
+START = [[1, 0], [1, 2], [1, 4], [2, 0]]
+EVENTS = [
+    {"event": "join", "robot": 0, "host": "a", "pid": 1},
+    {"event": "look", "robot": 1, "t": 0.010},
+    {"event": "look", "robot": 2, "t": 0.011},
+    {"event": "move", "robot": 1, "from": [1, 2], "to": [1, 1], "t": 0.020},
+    {"event": "move", "robot": 2, "from": [1, 4], "to": [1, 5], "t": 0.036},
+    {"event": "look", "robot": 3, "t": 0.040},
+    {"event": "move", "robot": 3, "from": [2, 0], "to": [1, 0], "t": 0.050},
+]
+
+
+@pytest.fixture
+def events():
+    """Three moves of the protocol, the second one stale, with only the format's required fields."""
+    return list(EVENTS)
+
+
+@pytest.fixture
+def write_run(tmp_path):
+    """Writes a run's folder. Keywords are fields of the header."""
+
+    def write(events=EVENTS, folder="run", **header):
+        lines = [{"format": 1, "torus": [5, 6], "start": START} | header, *events]
+        (tmp_path / folder).mkdir(parents=True)
+        text = "".join(f"{json.dumps(line)}\n" for line in lines)
+        (tmp_path / folder / "trace.jsonl").write_text(text)
+        return tmp_path / folder
+
+    return write
+
+
+@pytest.fixture
+def walk():
+    """The events of robots that take turns to step right, given their start and the width."""
+
+    def events(start, cols, moves):
+        for move in range(moves):
+            lap, robot = divmod(move, len(start))
+            row, col = start[robot]
+            here, there = [row, (col + lap) % cols], [row, (col + lap + 1) % cols]
+            yield {"event": "look", "robot": robot, "t": move / 1000}
+            yield {"event": "move", "robot": robot, "from": here, "to": there, "t": move / 1000}
+
+    return events
+
+
+@pytest.fixture(scope="session")
+def real_run(tmp_path_factory):
+    out = tmp_path_factory.mktemp("real") / "run"
+    return torus_swarm.run(torus="7x5", robots=8, seed=1, adversary="stale", out=out)
+
+
+@pytest.fixture(scope="session")
+def need():
+    """The path of a program that the test cannot do without."""
+
+    def find(program):
+        require(path := shutil.which(program), f"{program} is not on PATH")
+        return path
+
+    return find
+
+
+# Playwright runs an event loop in this thread, which later tests must not inherit.
+@pytest.fixture(scope="module")
+def browser(need):
+    chromium = need("chromium")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture
+def open_report(browser):
+    """Opens the report on a path. A script error or a network request fails the test."""
+    page = browser.new_page(viewport={"width": 1360, "height": 860})
+    problems = []
+    page.on("pageerror", problems.append)
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("request", lambda sent: sent.url.startswith("http") and problems.append(sent.url))
+
+    def open_page(path: Path, **options):
+        page.goto(report(path, **options).as_uri())
+        return page
+
+    yield open_page
+    page.close()
+    assert not problems

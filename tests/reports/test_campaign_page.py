@@ -1,0 +1,113 @@
+import shlex
+
+import pytest
+from playwright.sync_api import expect
+
+import torus_swarm
+from torus_swarm.errors import InputError
+from torus_swarm.files.results import Row, append_result, start_results
+from torus_swarm.reports import campaign_page, report
+
+GATHERED = {
+    "torus": "5x6",
+    "robots": 4,
+    "family": "random",
+    "adversary": "stale",
+    "faults": "none",
+    "seed": 1,
+    "verdict": "gathered",
+    "audit": "passed",
+    "cause": "",
+    **dict.fromkeys(["looks", "moves", "stale_moves", "lower_bound", "rounds"], 10),
+    **dict.fromkeys(["seconds", "look_p50_ms", "look_p90_ms", "look_p99_ms"], 0.5),
+    "folder": "",
+}
+
+
+@pytest.fixture
+def write_campaign(tmp_path, write_run):
+    """Writes a campaign with one run for each set of differences from a run that gathered."""
+    folder = tmp_path / "it's #1"
+
+    def write(*runs):
+        folder.mkdir()
+        start_results(folder)
+        for number, run in enumerate(runs):
+            append_result(folder, Row(run=number, **GATHERED | run))
+            if "folder" in run:
+                write_run(folder=folder / run["folder"])
+        return folder
+
+    return write
+
+
+def test_verdicts_are_counted_by_adversary_and_fault(open_report, write_campaign):
+    crashed = {"adversary": "starve:wait=50ms", "faults": "crash", "verdict": "disrupted"}
+    page = open_report(write_campaign({}, {}, {"verdict": "stuck"}, crashed))
+    assert [row.split() for row in page.locator("#matrix tr").all_inner_texts()] == [
+        ["faults", "stale", "starve:wait=50ms"],
+        ["none", "2", "gathered", "1", "stuck"],
+        ["crash", "1", "disrupted"],
+    ]
+
+
+def test_plots_show_the_medians_of_runs_that_gathered(open_report, write_campaign):
+    runs = [{"moves": 20}, {"moves": 90}, {}, {"robots": 9}, {"moves": 999, "verdict": "timeout"}]
+    page = open_report(write_campaign(*runs))
+    assert page.locator("#plots svg").count() == 4
+    assert page.locator("#plots svg").first.locator("title").all_text_contents() == [
+        "stale, 4 robots: 20 moves over 3 runs",
+        "stale, 9 robots: 10 moves over 1 run",
+    ]
+
+
+def test_a_failure_has_its_replay_command_and_a_link(open_report, write_campaign, tmp_path):
+    folder = write_campaign({"audit": "failed", "cause": "<img src=x>", "folder": "failures/0"})
+    page = open_report(folder, out=tmp_path / "elsewhere/campaign.html")
+    replay = shlex.split(page.inner_text("#failures code"))
+    assert replay == ["torus-swarm", "replay", str(folder / "failures/0")]
+    assert "<img src=x>" in page.inner_text("#failures")
+    page.click("#failures a")
+    expect(page.locator("#title")).to_have_text("4 robots on a 5×6 torus")
+
+
+def test_pages_are_bounded_and_go_to_real_failures_first(open_report, write_campaign, monkeypatch):
+    monkeypatch.setattr(campaign_page, "MAX_FAILURE_PAGES", 2)
+    verdicts = enumerate(["timeout", "timeout", "stuck"])
+    folder = write_campaign(*({"verdict": v, "folder": f"failures/{n}"} for n, v in verdicts))
+    page = open_report(folder)
+    assert {path.parent.name for path in folder.glob("failures/*/report.html")} == {"0", "2"}
+    assert "The first 2 have a page" in page.inner_text("#failure-note")
+    assert page.locator("#failures code").count() == 3
+
+
+def test_a_damaged_or_outlying_run_is_listed_without_a_link(open_report, write_campaign):
+    folder = write_campaign(*({"verdict": "stuck", "folder": f} for f in ("failures/0", "../away")))
+    (folder / "failures/0/trace.jsonl").write_text("not a trace\n")
+    page = open_report(folder)
+    assert page.locator("#failures a").count() == 0
+    assert "line 1" in page.inner_text("#failures")
+    assert "holds no trace" in page.inner_text("#failures")
+    assert not (folder / "../away/report.html").exists()
+
+
+def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
+    algorithm = tmp_path / "idle.py"
+    algorithm.write_text("from torus_swarm import Move\ndef decide(view): return Move.STAY\n")
+    result = torus_swarm.stress(
+        runs=1, robots=3, faults="none", algorithm=f"{algorithm}:decide", out=tmp_path / "campaign"
+    )
+    page = open_report(result.folder)
+    page.click("#failures a")
+    expect(page.locator("#verdict")).to_have_text("stuck")
+
+
+def test_a_campaign_with_no_results_yet(open_report, write_campaign):
+    page = open_report(write_campaign())
+    assert page.inner_text("#failure-note") == "None."
+    assert page.is_hidden("#cost")
+
+
+def test_a_campaign_has_no_figure(write_campaign, tmp_path):
+    with pytest.raises(InputError, match=r"ends in \.html\."):
+        report(write_campaign({}), out=tmp_path / "campaign.gif")

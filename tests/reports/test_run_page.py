@@ -1,0 +1,150 @@
+import pytest
+from playwright.sync_api import expect
+
+import torus_swarm
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import frames, grid_of, nodes_of, view_at
+from torus_swarm.reports.shapes import Ink
+
+MARKUP = "</script><img src=x><!-- $data"
+
+PAINTED_BOX = """([id, ink]) => {
+  const canvas = document.getElementById(id), {width, height} = canvas;
+  const {data} = canvas.getContext("2d").getImageData(0, 0, width, height);
+  const wanted = parseInt(ink.slice(1), 16), xs = new Set(), ys = new Set();
+  for (let i = 0; i < width * height; i++) {
+    if ((data[4 * i] << 16 | data[4 * i + 1] << 8 | data[4 * i + 2]) !== wanted) continue;
+    xs.add(i % width), ys.add(Math.floor(i / width));
+  }
+  return [xs.size, ys.size];
+}"""
+
+
+def painted(page, canvas, ink):
+    """How many columns and how many rows of a canvas's pixels hold this colour."""
+    return page.evaluate(PAINTED_BOX, [canvas, ink])
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def test_stepping_shows_each_move_with_its_rule_and_both_views(open_report, write_run):
+    page = open_report(write_run())
+    assert page.inner_text("#verdict") == "unfinished"
+    assert page.inner_text("#kind") == "Cls"
+    press(page, "ArrowRight")
+    assert page.inner_text("#beat-badge") == "fresh"
+    assert page.inner_text("#census") == "4 nodes, 1 held move"
+    assert painted(page, "saw", Ink.MAX) == [0, 0]
+    press(page, "ArrowRight")
+    assert page.inner_text("#beat-title") == "Move 2: robot 2, (1, 4) → (1, 5)"
+    assert page.inner_text("#beat-badge") == "stale"
+    assert page.inner_text("#rule") == "Rule Align/close-in"
+    assert page.inner_text("#beat-text").startswith("Held for 25 ms. 1 change")
+    assert page.inner_text("#kind") == "Csp-3"
+    assert painted(page, "saw", Ink.MAX) != [0, 0]
+
+
+def test_keys_buttons_slider_and_address_move_the_cursor(open_report, write_run):
+    page = open_report(write_run())
+    position = page.locator("#position")
+    for key, move in ("End", 3), ("ArrowLeft", 2), ("Home", 0), ("s", 2), ("Shift+ArrowLeft", 1):
+        press(page, key)
+        expect(position).to_have_text(f"move {move} of 3")
+    page.click("#last")
+    expect(position).to_have_text("move 3 of 3")
+    page.fill("#scrub", "4")
+    expect(position).to_have_text("move 1 of 3")
+    page.goto(f"{page.url}#2")
+    expect(position).to_have_text("move 2 of 3")
+
+
+def test_a_real_run_plays_pauses_and_ends_gathered(open_report, real_run):
+    page = open_report(real_run.run_dir)
+    page.click("#play")
+    expect(page.locator("#beat-title")).to_contain_text("Move")
+    press(page, "Space")
+    assert page.inner_text("#play") == "Play"
+    page.select_option("#speed", "300")
+    page.click("#play")
+    expect(page.locator("#kind")).to_have_text("gathered")
+    expect(page.locator("#play")).to_have_text("Play")
+    assert page.inner_text("#position") == f"move {real_run.moves} of {real_run.moves}"
+
+
+@pytest.mark.parametrize("tall", [False, True])
+def test_rings_are_marked_along_the_longer_side(open_report, write_run, tall):
+    turned = {"torus": [6, 5], "start": [[0, 1], [2, 1], [4, 1], [0, 2]]} if tall else {}
+    page = open_report(write_run([], **turned))
+    for band in Ink.MAXBAND, Ink.TARGETBAND:
+        across, down = painted(page, "board", band)
+        assert down > 4 * across > 0 if tall else across > 4 * down > 0
+
+
+def test_the_robots_own_frame_is_the_view_that_the_algorithm_got(open_report, write_run):
+    page, nodes = open_report(write_run()), [(0, 1), (2, 3), (4, 4), (1, 0)]
+    script = """async ([torus, nodes, frame]) =>
+        nodes.map((await import("frame")).ownFrame(torus, nodes[1], frame).locate)"""
+    for torus in Torus(5, 6), Torus(6, 5):
+        for frame in frames(torus):
+            shown = page.evaluate(script, [{"rows": torus.rows, "cols": torus.cols}, nodes, frame])
+            view = view_at(grid_of(torus, nodes), nodes[1], frame, False)
+            assert sorted(map(tuple, shown)) == nodes_of(view.occupied)
+
+
+def test_the_timeline_tells_what_is_pointed_at_and_goes_there(open_report, write_run, events):
+    pause = {"event": "fault", "fault": "pause", "robot": 0, "duration": 0.02, "t": 0.05}
+    page = open_report(write_run([*events, pause]))
+    lanes = page.locator("#lanes")
+    width = lanes.bounding_box()["width"]
+    assert painted(page, "lanes", Ink.STALE) != [0, 0]
+    lanes.click(position={"x": 0.4 * width, "y": 100})
+    pointed = page.locator("#pointed")
+    expect(pointed).to_have_text("Robot 2: stale move 2, (1, 4) → (1, 5), by Align/close-in")
+    assert page.inner_text("#position") == "move 2 of 3"
+    page.check("#by-clock")
+    lanes.hover(position={"x": width - 11, "y": 52})
+    expect(pointed).to_have_text("Robot 0 on a: pause for 20 ms")
+
+
+def test_users_text_stays_text(open_report, write_run, events):
+    failure = [
+        {"event": "look", "robot": 0, "t": 1},
+        {"event": "fault", "fault": MARKUP, "t": 1},
+        {"event": "error", "robot": 0, "report": MARKUP, "t": 1},
+        {"event": "end", "verdict": "error", "reason": MARKUP, "t": 1},
+    ]
+    run = write_run([*events, *failure], folder="<img src=x>", algorithm=MARKUP, adversary=MARKUP)
+    page = open_report(run)
+    press(page, "End")
+    assert page.inner_text("#traceback") == page.inner_text("#reason") == MARKUP
+    assert page.inner_text("#facts").count(MARKUP) == 3
+    assert page.inner_text("#beat-title") == "Robot 0 gave no move"
+    assert page.locator("img").count() == 0
+    assert page.is_hidden("#kind")
+
+
+def test_a_counterexample_shows_the_part_that_repeats(open_report, tmp_path):
+    algorithm = tmp_path / "restless.py"
+    algorithm.write_text("from torus_swarm import Move\ndef decide(view): return Move.RIGHT\n")
+    result = torus_swarm.verify(
+        torus="3x4", robots=3, algorithm=f"{algorithm}:decide", workers=1, out=tmp_path / "check"
+    )
+    page = open_report(result.counterexample)
+    assert page.url == (tmp_path / "check/report.html").as_uri()
+    assert page.inner_text("#verdict") == "livelock"
+    assert page.is_hidden("#clock-choice")
+    assert painted(page, "lanes", Ink.MAX) != [0, 0]
+
+
+def test_a_thousand_robots_and_100_000_events(open_report, write_run, walk):
+    start = Torus(40, 50).nodes()[::2]
+    run = write_run(walk(start, 50, 50_000), torus=[40, 50], start=start, algorithm="walk:decide")
+    page = open_report(run)
+    press(page, "End", "ArrowLeft")
+    assert page.inner_text("#beat-title") == "Move 49,999: robot 998, (39, 45) → (39, 46)"
+    assert page.locator("*").count() < 300
+    assert page.evaluate("document.getElementById('timeline').scrollTop") > 10_000
+    assert (run / "report.html").stat().st_size < 5_000_000

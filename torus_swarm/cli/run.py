@@ -1,0 +1,70 @@
+"""`torus-swarm run`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from torus_swarm.cli import options
+from torus_swarm.cli.watching import launch_and_report
+from torus_swarm.deploy.run.plan import make_plan
+from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.errors import InputError
+from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.faults import FAULTS
+
+
+@click.command("run")
+@click.argument("file", metavar="[SCENARIO]", required=False, type=click.Path(path_type=Path))
+@click.option(
+    "--scenario", metavar="FILE", type=click.Path(path_type=Path), help="The same as SCENARIO."
+)
+@options.torus
+@options.robots
+@options.start
+@options.seed
+@options.algorithm
+@click.option(
+    "--adversary",
+    metavar="NAME",
+    help=f"{', '.join(ADVERSARIES)} or FILE.py:CLASS.  [default: random]",
+)
+@click.option(
+    "--delay", metavar="SPEC", help="0, 5ms, uniform:1ms-9ms, exp:5ms, pareto:5ms, move=5ms."
+)
+@click.option(
+    "--fault",
+    "faults",
+    metavar="NAME:KEY=VALUE,…",
+    multiple=True,
+    help=f"Repeatable: {', '.join(FAULTS)}.",
+)
+@click.option("--timeout", type=float, metavar="SECONDS", help="[default: 60 or more, by size]")
+@options.force
+@click.option("--robot-command", metavar="COMMAND", help="Run this program as each robot.")
+@click.option("--hosts", metavar="LIST|FILE", help="Spread the robots over [user@]host[:port],…")
+@click.option("--agents", type=int, metavar="N", help="Wait for N agents to dial in.")
+@click.option("--listen", metavar="HOST[:PORT]", help="This machine's address, for others to dial.")
+@click.option(
+    "--lease", type=float, metavar="SECONDS", help="Silence that loses a host.  [default: 20]"
+)
+@click.option("--remote-command", metavar="PATH", help="Where torus-swarm is on the hosts.")
+@click.option("--ssh-config", metavar="FILE", help="Use this file in place of ~/.ssh/config.")
+@options.out
+@options.as_json
+def command(
+    file: Path | None, scenario: Path | None, faults: tuple[str, ...], as_json: bool, **flags: Any
+) -> None:
+    """Launch a swarm and watch it gather.
+
+    SCENARIO is a TOML file that holds flags. Those given here override it.
+
+    \b
+    Examples:
+      torus-swarm run --torus 7x10 --robots 20 --seed 1
+      torus-swarm run --adversary stale --fault drop:rate=0.2 --fault restart:after=5
+    """
+    if file and scenario:
+        raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
+    chosen = combine(file or scenario, flags | {"faults": faults or None})
+    launch_and_report(make_plan(chosen), as_json or chosen.json)

@@ -1,0 +1,1 @@
+"""Reading what people write, and the stored formats."""

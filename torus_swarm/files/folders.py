@@ -1,0 +1,76 @@
+"""The folders that runs, checks and campaigns write to."""
+
+import fcntl
+import os
+import secrets
+import shlex
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from torus_swarm.errors import InputError, SwarmError, cannot_write
+
+DEFAULT_PARENT = Path("runs")
+
+
+def choose_folder(out: str | Path | None, kind: str) -> Path:
+    if out is None:
+        out = DEFAULT_PARENT / f"{kind}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
+    return Path(out).expanduser().absolute()
+
+
+def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(
+                f"{folder} already holds {name}, and earlier work is never overwritten."
+                " Give --out a new folder."
+            )
+
+
+@contextmanager
+def occupy(folder: Path) -> Iterator[None]:
+    """Create the folder and keep other commands out. The lock ends with the process."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {folder} as a folder: {error.strerror}. Give --out another."
+        ) from None
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"Another command is writing to {folder}. Wait for it, or give --out a new folder."
+            ) from None
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def save(path: Path, data: bytes, private: bool = False) -> None:
+    """Replace a file in one step, so that a kill leaves the old or the new."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.unlink(missing_ok=True)
+        partial.touch(0o600 if private else 0o666, exist_ok=False)
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise SwarmError(cannot_write(path, error)) from None
+
+
+def short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def command_line(subcommand: str, path: Path) -> str:
+    """A command to paste into a shell, with the path as data."""
+    name = short(path)
+    return f"torus-swarm {subcommand} {shlex.quote(f'./{name}' if name.startswith('-') else name)}"

@@ -1,0 +1,198 @@
+"""Families of rigid starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import count
+
+from torus_swarm.model.start import Start, check_robots_fit, random_start
+from torus_swarm.model.symmetry import Symmetry, is_rigid
+from torus_swarm.model.torus import Node, Torus
+
+UNIFORM = "uniform"
+_DRAWS = 12
+
+
+class _Sketch:
+    """A start in the making, on a torus whose rows are the long rings. Row 0 is to be ℓ_max."""
+
+    def __init__(self, torus: Torus, robots: int, rng: random.Random) -> None:
+        self.torus, self.robots, self.rng = torus, robots, rng
+        self.nodes: set[Node] = set()
+
+    @property
+    def missing(self) -> int:
+        return self.robots - len(self.nodes)
+
+    def put(self, row: int, cols: Iterable[int]) -> None:
+        self.nodes.update(self.torus.step((row, col), (0, 0)) for col in cols)
+
+    def scatter(self, row: int, robots: int) -> None:
+        self.put(row, self.rng.sample(range(self.torus.cols), max(0, min(robots, self.torus.cols))))
+
+    def fill(self, rows: Iterable[int], at_most: int) -> None:
+        """Put the missing robots on these still empty rings, as far as they fit."""
+        cols = range(self.torus.cols)
+        room = [(row, col) for row in rows for col in self.rng.sample(cols, max(0, at_most))]
+        self.nodes.update(self.rng.sample(room, max(0, min(self.missing, len(room)))))
+
+    def pick_most(self, rings: int) -> int:
+        """A count for the fullest ring, such that so many rings can hold everyone."""
+        least = min(self.robots // rings + 1, self.torus.cols)
+        most = max(least, min(self.torus.cols, self.robots // 2 + 1))
+        return min(self.rng.randint(least, most), self.rng.randint(least, most))
+
+    def nudge(self) -> None:
+        """Move one robot to an empty neighbouring node."""
+        hops = [
+            (node, to)
+            for node in sorted(self.nodes)
+            for step in ((0, 1), (0, -1), (1, 0), (-1, 0))
+            if (to := self.torus.step(node, step)) not in self.nodes
+        ]
+        if hops:
+            self.nodes.symmetric_difference_update(self.rng.choice(hops))
+
+
+def _near_symmetry(signs: list[tuple[int, int]], slides: bool, sketch: _Sketch) -> None:
+    torus, rng = sketch.torus, sketch.rng
+    sign, sides = rng.choice(signs), (torus.rows, torus.cols)
+    shift = [
+        rng.randrange(side) if flips < 0 else _fraction_of(side, rng) * slides
+        for flips, side in zip(sign, sides, strict=True)
+    ]
+    along_axis = [
+        by % side for by, side, flips in zip(shift, sides, sign, strict=True) if flips > 0
+    ]
+    if slides and not any(along_axis):
+        return
+    symmetry = Symmetry(torus, sign, (shift[0], shift[1]))
+    for node in rng.sample(torus.nodes(), torus.size):
+        orbit = {node}
+        while (node := symmetry(node)) not in orbit:
+            orbit.add(node)
+        if len(orbit) <= sketch.missing:
+            sketch.nodes |= orbit
+    if sketch.missing == 1:
+        sketch.nodes.add(rng.choice(sorted(set(torus.nodes()) - sketch.nodes)))
+    else:
+        sketch.nudge()
+
+
+def _fraction_of(side: int, rng: random.Random) -> int:
+    return side // rng.choice([parts for parts in range(1, side + 1) if side % parts == 0][:3])
+
+
+def _full_rings(sketch: _Sketch) -> None:
+    torus, rng = sketch.torus, sketch.rng
+    rows = rng.sample(range(torus.rows), torus.rows)
+    if (possible := min(sketch.robots // (torus.cols - 1), torus.rows)) < 2:
+        return
+    crowded, holes = rng.randint(2, possible), rng.choice([(0,), (0, 0, 1), (1,)])
+    for row in rows[:crowded]:
+        sketch.scatter(row, torus.cols - rng.choice(holes))
+    sketch.fill(rows[crowded:], torus.cols)
+
+
+def _tied_rings(sketch: _Sketch) -> None:
+    rows = sketch.rng.sample(range(sketch.torus.rows), sketch.torus.rows)
+    most = min(sketch.pick_most(len(rows)), sketch.robots // 2) or 1
+    tied = sketch.rng.randint(2, max(2, min(sketch.robots // most, len(rows))))
+    for row in rows[:tied]:
+        sketch.scatter(row, most)
+    sketch.fill(rows[tied:], most)
+
+
+def _equal_sides(sketch: _Sketch) -> None:
+    most = max(2, sketch.pick_most(sketch.torus.rows - 1))
+    on_a_side = max(sketch.rng.randint(1, most - 1), sketch.rng.randint(1, most - 1))
+    for row, robots in (0, most), (1, on_a_side), (-1, on_a_side):
+        sketch.scatter(row, robots)
+    sketch.fill(range(2, sketch.torus.rows - 1), most - 1)
+
+
+def _symmetric_gamma(sketch: _Sketch) -> None:
+    """Everything but one side of ℓ_max repeats along the rings, or mirrors across them."""
+    torus, rng = sketch.torus, sketch.rng
+    cols, axis = torus.cols, rng.choice([0, 1, 1])
+    period, mirrored = rng.choice([(cols, True), (_fraction_of(cols, rng), rng.random() < 0.5)])
+    orbits = {
+        frozenset(range(col, cols, period))
+        | frozenset(range((axis - col) % period, cols, period) if mirrored else ())
+        for col in range(period)
+    }
+    most = max(4, sketch.pick_most(torus.rows - 1))
+    for row in range(torus.rows - 1):
+        room = min(most - (row > 0), sketch.missing - 2)
+        for orbit in rng.sample(sorted(orbits, key=min), len(orbits)):
+            if len(orbit) <= room:
+                sketch.put(row, orbit)
+                room -= len(orbit)
+    sketch.scatter(-1, sketch.missing if sketch.missing < most else 0)
+
+
+def _on_an_axis(sketch: _Sketch) -> None:
+    """A mirror keeps one line, and also the opposite one where the side is even."""
+    torus, along = sketch.torus, sketch.rng.randrange(2)
+    side = (torus.rows, torus.cols)[along]
+    line = [node for node in torus.nodes() if 2 * node[along] % side == 0]
+    sketch.nodes.update(sketch.rng.sample(line, min(sketch.robots, len(line))))
+
+
+def _later_stage(sketch: _Sketch) -> None:
+    """ℓ_target, and often ℓ_max, already have a shape that the protocol would give them."""
+    rng = sketch.rng
+    sketch.put(1, rng.choice([(0,), (0, 1), (-1, 1), (-1, 0, 1)]))
+    shapes = (-1, 1), (-1, 0, 1), (-2, -1, 1, 2), (-2, 0, 1, 2), (-2, -1, 0, 1, 2)
+    if rng.random() < 0.5:
+        sketch.put(0, [col + rng.choice([0, 0, 0, 0, 0, 1]) for col in rng.choice(shapes)])
+    else:
+        sketch.scatter(
+            0, rng.choice([sketch.missing, sketch.pick_most(max(1, sketch.torus.rows - 3))])
+        )
+    sketch.put(-1, rng.choice([(), (), (0,)]))
+    sketch.fill(range(2, sketch.torus.rows - 1), sum(row == 0 for row, _ in sketch.nodes) - 1)
+
+
+_MIRRORS = [(1, -1), (-1, 1)]
+AWKWARD: dict[str, Callable[[_Sketch], None]] = {
+    "near-mirror": partial(_near_symmetry, _MIRRORS, False),
+    "near-glide": partial(_near_symmetry, _MIRRORS, True),
+    "near-half-turn": partial(_near_symmetry, [(-1, -1)], False),
+    "near-period": partial(_near_symmetry, [(1, 1)], True),
+    "full-rings": _full_rings,
+    "tied-rings": _tied_rings,
+    "equal-sides": _equal_sides,
+    "symmetric-gamma": _symmetric_gamma,
+    "on-axis": _on_an_axis,
+    "later-stage": _later_stage,
+}
+FAMILIES = (UNIFORM, *AWKWARD)
+
+
+def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | None:
+    """A rigid start of the family, or None if a few draws find none of this size."""
+    if family == UNIFORM:
+        return random_start(torus, robots, seed)
+    check_robots_fit(torus, robots)
+    rng, tall = random.Random(seed), torus.rows > torus.cols
+    for _ in range(_DRAWS):
+        sketch = _Sketch(Torus(torus.cols, torus.rows) if tall else torus, robots, rng)
+        AWKWARD[family](sketch)
+        if not sketch.missing:
+            nodes = ((col, row) if tall else (row, col) for row, col in sketch.nodes)
+            start = Start(torus, tuple(sorted(nodes)))
+            if is_rigid(start.grid):
+                return start
+    return None
+
+
+def mixed_starts(torus: Torus, robots: list[int], seed: int) -> Iterator[tuple[str, Start]]:
+    """Starts from each family in turn, without end. A family tries a few counts of robots."""
+    rng = random.Random(seed)
+    for turn in count():
+        family = FAMILIES[turn % len(FAMILIES)]
+        for size in rng.sample(robots, min(len(robots), _DRAWS)):
+            if start := family_start(family, torus, size, rng.getrandbits(48)):
+                yield family, start
+                break

@@ -1,0 +1,5 @@
+"""Runs and campaigns as web pages, figures and animations. docs/report.md is the manual."""
+
+from torus_swarm.reports.formats import report
+
+__all__ = ["report"]

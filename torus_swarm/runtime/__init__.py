@@ -1,0 +1,1 @@
+"""Messages, sockets, child processes and worker pools."""

@@ -1,0 +1,179 @@
+"""Worker processes for checks and campaigns, on this machine or behind a Dask cluster.
+
+The standard library's pools need a `__main__` guard or a fork of the caller, and their workers
+outlive a killed parent. These are fresh interpreters that end when their input does.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import IO, Any, TypeVar
+
+from torus_swarm.errors import SwarmError
+from torus_swarm.runtime.children import describe_exit, start_python, take_pipes
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_SECONDS_TO_UNWIND = 10
+
+
+class DeadlinePassed(Exception):
+    """The time ran out while a result was awaited."""
+
+
+class Workers:
+    """Runs each call in an idle worker process, and starts one if none is idle."""
+
+    def __init__(self) -> None:
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._all: list[subprocess.Popen[bytes]] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def call(self, function: Callable[..., Result], *args: object) -> Result:
+        with self._lock:
+            if self._closed:
+                raise SwarmError("The workers have been stopped.")
+            if not self._idle:
+                self._all.append(start_python(__name__))
+                self._idle.append(self._all[-1])
+            worker = self._idle.pop()
+        assert worker.stdin and worker.stdout
+        try:
+            pickle.dump((function, args), worker.stdin)
+            worker.stdin.flush()
+            error, result = pickle.load(worker.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            raise SwarmError(
+                f"A worker process {describe_exit(worker.wait())}. Check that there is enough"
+                " memory, and that the algorithm always returns and does not end its process."
+            ) from None
+        self._idle.append(worker)
+        if error is not None:
+            raise error
+        answer: Result = result
+        return answer
+
+    def stop(self) -> None:
+        """Ask first, so that a worker can take its swarm down and remove its files."""
+        with self._lock:
+            self._closed = True
+        for worker in self._all:
+            worker.terminate()
+        for worker in self._all:
+            with suppress(subprocess.TimeoutExpired):
+                worker.wait(_SECONDS_TO_UNWIND)
+            worker.kill()
+
+    def reap(self) -> None:
+        for worker in self._all:
+            with suppress(BrokenPipeError), worker:
+                pass
+
+
+class Pool:
+    """An executor whose calls each run on the main thread of a worker process."""
+
+    def __init__(self, executor: Executor, size: int, call: Callable[..., Any]) -> None:
+        self._executor, self.size, self._call = executor, size, call
+
+    def submit(self, function: Callable[..., Result], *args: object) -> Future[Result]:
+        return self._executor.submit(self._call, function, *args)
+
+    def call(self, function: Callable[..., Result], *args: object) -> Result:
+        return self.submit(function, *args).result()
+
+    def in_order(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], deadline: float | None
+    ) -> Iterator[Result]:
+        """The deadline is on the monotonic clock, and holds however long a task takes."""
+        futures = (self.submit(function, task) for task in tasks)
+        window = deque(islice(futures, 3 * self.size))
+        try:
+            while window:
+                window.extend(islice(futures, 1))
+                if deadline is not None:
+                    seconds = min(deadline - time.monotonic(), threading.TIMEOUT_MAX)
+                    if seconds <= 0 or wait([window[0]], seconds).not_done:
+                        raise DeadlinePassed
+                yield window.popleft().result()
+        finally:
+            for future in window:
+                future.cancel()
+
+    def as_finished(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        """A task is drawn only when a worker is free for it."""
+        futures = (self.submit(function, task) for task in tasks)
+        running = set(islice(futures, self.size))
+        while running:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in finished)
+            running.update(islice(futures, len(finished)))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+@contextmanager
+def local_pool(size: int) -> Iterator[Pool]:
+    workers, threads = Workers(), ThreadPoolExecutor(size)
+    try:
+        yield Pool(threads, size, workers.call)
+    finally:
+        workers.stop()
+        threads.shutdown(cancel_futures=True)
+        workers.reap()
+
+
+def main() -> None:
+    from_parent, to_parent = take_pipes()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
+    calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_read_until_the_end, args=(requests, calls), daemon=True).start()
+    try:
+        while True:
+            pickle.dump(_outcome(*calls.get()), replies)
+            replies.flush()
+    except (KeyboardInterrupt, BrokenPipeError):
+        os._exit(0)
+
+
+def _outcome(
+    function: Callable[..., object], args: tuple[object, ...]
+) -> tuple[Exception | None, object]:
+    try:
+        return None, function(*args)
+    except Exception as error:
+        if not isinstance(error, SwarmError):
+            error.add_note(traceback.format_exc())
+        return error, None
+
+
+def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") -> None:
+    """On a thread of its own, so that a busy worker also notices that its parent is gone."""
+    try:
+        while True:
+            calls.put(pickle.load(requests))
+    except EOFError:
+        pass
+    except Exception:
+        traceback.print_exc()
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    time.sleep(_SECONDS_TO_UNWIND)
+    os._exit(0)
