@@ -7,13 +7,20 @@ SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 6x8:1750 10x6:1500 5x16:
 	8x12:600 5x20:250 9x15:250 12x20:150
 CHECKS := runs/checks
 
-.PHONY: run test lint bench verify-all verify-5x6
+# Most tests wait for real processes much of the time, so two workers share each core.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
+PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+
+.PHONY: run test test-lab lint bench verify-all verify-5x6
 
 run: .venv/installed
 	$(BIN)/torus-swarm run
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(PYTEST) -m 'not lab'
+
+test-lab: .venv/installed-dev
+	$(PYTEST) -m lab
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

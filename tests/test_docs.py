@@ -34,6 +34,7 @@ def run_lines(lines):
         assert word in done.stdout
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_blocks_run_in_order(page):
     """`sh` and `python` blocks run. `bash` blocks need other machines or much time, and do not."""
@@ -45,6 +46,10 @@ def test_a_pages_blocks_run_in_order(page):
             Path(named[1]).write_text(code)
         else:
             subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text()):
         assert target.startswith("https://") or (page.parent / target).exists(), target
 
@@ -59,6 +64,7 @@ def test_every_command_line_uses_flags_that_exist():
     )
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_examples_that_work(name):
     Path("examples").symlink_to(EXAMPLES)

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT, require
 
+pytestmark = pytest.mark.lab
+
 
 def sh(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)

@@ -123,6 +123,7 @@ def test_users_text_stays_text_in_the_csv():
     assert read_results(Path()) == [row]
 
 
+@pytest.mark.lab
 def test_a_real_dask_cluster_with_a_worker_killed_midway():
     dask = Path(sys.executable).with_name("dask")
     local = (

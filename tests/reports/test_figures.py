@@ -71,6 +71,7 @@ def test_tikz_puts_each_robot_on_its_node(write_run):
     assert text.isascii()
 
 
+@pytest.mark.lab
 def test_tikz_compiles(write_run, need):
     run = write_run()
     report(run, out=run / "figure.tex", at=2)

@@ -11,6 +11,8 @@ from support import PROGRAM, events_in, wait_until
 
 from torus_swarm.checker.audit import audit
 
+pytestmark = pytest.mark.lab
+
 
 @pytest.fixture(scope="module")
 def network():
