@@ -2,19 +2,19 @@
 
 import os
 import resource
+import sys
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
 from torus_swarm.errors import InputError
+from torus_swarm.runtime.capacity import usable_memory, usable_tasks
 
 _SPARE_DESCRIPTORS = 48
 _THREADS_A_ROBOT = 3
-_SPARE_THREADS = 16
+_SPARE_TASKS = 16
 _MIB = 1 << 20
 _BYTES_A_ROBOT = 4 * _MIB
-_CGROUPS = Path("/sys/fs/cgroup")
 _FEWER = "use fewer robots, or spread them with --hosts"
 
 
@@ -27,15 +27,15 @@ def claim_resources(robots: int, connections: int) -> None:
             f"This swarm needs {descriptors} open files, and the limit is {limit}."
             " Raise it (ulimit -n), or use fewer robots."
         )
-    threads = robots * _THREADS_A_ROBOT + _SPARE_THREADS
+    tasks = robots * (_THREADS_A_ROBOT if _limit_counts_threads() else 1) + _SPARE_TASKS
     limit = _raise_soft_limit(resource.RLIMIT_NPROC, 1 << 20)
-    if (room := min([limit - _own_threads(limit, threads), *_cgroup_room("pids")])) < threads:
+    if (room := min(limit - _own_tasks(limit, tasks), usable_tasks())) < tasks:
+        kinds = "processes and threads" if _limit_counts_threads() else "processes"
         raise InputError(
-            f"{robots} robots need {threads} processes and threads, and the limits leave"
-            f" {max(room, 0)}. Raise them (ulimit -u, or the cgroup's pids.max), {_FEWER}."
+            f"{robots} robots need {tasks} {kinds}, and the limits leave {max(room, 0)}."
+            f" Raise them (ulimit -u, or the cgroup's pids.max), {_FEWER}."
         )
-    memory = min([psutil.virtual_memory().available, *_cgroup_room("memory")])
-    if memory < robots * _BYTES_A_ROBOT:
+    if (memory := usable_memory()) < robots * _BYTES_A_ROBOT:
         raise InputError(
             f"{robots} robots need about {robots * _BYTES_A_ROBOT // _MIB} MiB of memory, and"
             f" {memory // _MIB} MiB are available. Free some, {_FEWER}."
@@ -53,29 +53,17 @@ def _raise_soft_limit(which: int, wanted: int) -> int:
     return resource.getrlimit(which)[0]
 
 
-def _own_threads(limit: int, wanted: int) -> int:
-    """The threads that this user already has. Counting is slow, so it is skipped if moot."""
+def _limit_counts_threads() -> bool:
+    """Elsewhere, RLIMIT_NPROC counts only processes."""
+    return sys.platform == "linux"
+
+
+def _own_tasks(limit: int, wanted: int) -> int:
+    """What this user already has towards the limit. Counting is slow, so it is skipped if moot."""
     if limit > 10 * wanted + 10_000:
         return 0
     processes = (process.info for process in psutil.process_iter(["uids", "num_threads"]))
     mine = (info for info in processes if info["uids"] and info["uids"].real == os.getuid())
-    return sum(info["num_threads"] or 1 for info in mine)
-
-
-def _cgroup_room(controller: str) -> list[int]:
-    """What this process's cgroup and those above it still allow, where Linux tells."""
-    rooms = []
-    with suppress(OSError):
-        own = Path(Path("/proc/self/cgroup").read_text().rpartition("0::")[2].strip().lstrip("/"))
-        for group in own, *own.parents:
-            with suppress(OSError, ValueError):
-                limit = int((_CGROUPS / group / f"{controller}.max").read_text())
-                rooms.append(limit - _cgroup_use(_CGROUPS / group, controller))
-    return rooms
-
-
-def _cgroup_use(group: Path, controller: str) -> int:
-    if controller == "memory":
-        # memory.current also counts the page cache, which gives way.
-        return int((group / "memory.stat").read_text().partition("anon ")[2].split()[0])
-    return int((group / f"{controller}.current").read_text())
+    if _limit_counts_threads():
+        return sum(info["num_threads"] or 1 for info in mine)
+    return len(list(mine))

@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import takewhile
@@ -33,6 +32,7 @@ from torus_swarm.files.units import check_timeout, parse_seconds
 from torus_swarm.model.torus import Node
 from torus_swarm.robot.loading import version_of
 from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm, save_algorithm
+from torus_swarm.runtime import clock
 from torus_swarm.runtime.pools import open_pool
 
 
@@ -73,10 +73,10 @@ def stress(
         with occupy(folder):
             _open_folder(folder, settings, source)
             done = {row.run: row.verdict for row in read_results(folder)}
-            verdicts, deadline = Counter(done.values()), time.monotonic() + seconds
+            verdicts, deadline = Counter(done.values()), clock.now() + seconds
             on_progress(folder, verdicts, settings.runs)
             to_do = (number for number in range(settings.runs) if number not in done)
-            in_time = takewhile(lambda _: time.monotonic() < deadline, to_do)
+            in_time = takewhile(lambda _: clock.now() < deadline, to_do)
             for trial in pool.as_finished(run_trial, map(matrix.case, in_time)):
                 _record(folder, trial)
                 verdicts[trial.row.verdict] += 1

@@ -1,7 +1,6 @@
 """One check from beginning to end: its batches, its checkpoint and its counterexample."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ from torus_swarm.files.events import TRACE_FORMAT, Ended, Header, Verdict
 from torus_swarm.files.folders import save
 from torus_swarm.model.torus import Torus
 from torus_swarm.robot.source import BUILT_IN, save_algorithm
+from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
 
 _PROBE_STATES = 5000
@@ -78,8 +78,8 @@ class Check:
         self.checkpoint.save(self.folder)
         for batch in batches:
             if batch.name not in self.checkpoint.parts:
-                began, outcome = time.monotonic(), self._explore(batch)
-                part = _part(batch, outcome, time.monotonic() - began)
+                began, outcome = clock.now(), self._explore(batch)
+                part = _part(batch, outcome, clock.now() - began)
                 if outcome.counterexample:
                     return self._fails([*parts, part], outcome.counterexample)
                 if outcome.limit:

@@ -26,7 +26,7 @@ TIME_IS_UP = "The time is up. Raise --timeout."
 class Limits:
     states: int
     deadline: float | None = None
-    """On the monotonic clock."""
+    """A reading of `clock.now`."""
 
     def passed(self, states: int) -> str | None:
         if states > self.states:

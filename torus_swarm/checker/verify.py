@@ -1,10 +1,7 @@
 """`verify`: check an algorithm against every schedule."""
 
-import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-
-import psutil
 
 from torus_swarm.checker import batches
 from torus_swarm.checker.check import Check, VerifyProgress, VerifyResult
@@ -34,6 +31,8 @@ from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.robot.admission import admit
 from torus_swarm.robot.loading import version_of
 from torus_swarm.robot.source import AlgorithmLike, find_algorithm
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.capacity import usable_memory
 from torus_swarm.runtime.pools import open_pool
 
 DEFAULT_ROBOTS = "3-6"
@@ -67,8 +66,8 @@ def verify(
     size, question, outside, chosen = _choose_starts(torus, robots, start, sample, seed or 0)
     outside = admit(outside, source, force)
     limits = Limits(
-        max_states or psutil.virtual_memory().available // (_BYTES_A_STATE + size.size // 8),
-        None if timeout is None else time.monotonic() + check_timeout(timeout),
+        max_states or usable_memory() // (_BYTES_A_STATE + size.size // 8),
+        None if timeout is None else clock.now() + check_timeout(timeout),
     )
     problem, folder = (
         Problem(source, wide(size), Model(model.lower())),

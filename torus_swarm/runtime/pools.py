@@ -7,7 +7,8 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.runtime.workers import Pool, Result, Workers, local_pool, usable_cores
+from torus_swarm.runtime.capacity import default_workers
+from torus_swarm.runtime.workers import Pool, Result, Workers, local_pool
 
 _SECONDS_TO_CONNECT = 10
 
@@ -15,7 +16,7 @@ _SECONDS_TO_CONNECT = 10
 def open_pool(cluster: str | None, workers: int | None) -> AbstractContextManager[Pool]:
     if workers is not None and workers < 1:
         raise InputError(f"{workers} workers cannot do the work. Ask for 1 or more.")
-    return _cluster_pool(cluster, workers) if cluster else local_pool(workers or usable_cores())
+    return _cluster_pool(cluster, workers) if cluster else local_pool(workers or default_workers())
 
 
 @contextmanager

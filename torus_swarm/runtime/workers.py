@@ -9,7 +9,6 @@ import pickle
 import queue
 import signal
 import subprocess
-import sys
 import threading
 import time
 import traceback
@@ -21,6 +20,7 @@ from itertools import islice
 from typing import IO, Any, TypeVar
 
 from torus_swarm.errors import SwarmError
+from torus_swarm.runtime import clock
 from torus_swarm.runtime.children import describe_exit, start_python, take_pipes
 
 Task = TypeVar("Task")
@@ -98,16 +98,14 @@ class Pool:
     def in_order(
         self, function: Callable[[Task], Result], tasks: Iterable[Task], deadline: float | None
     ) -> Iterator[Result]:
-        """The deadline is on the monotonic clock, and holds however long a task takes."""
+        """The deadline is a reading of `clock.now`, and holds however long a task takes."""
         futures = (self.submit(function, task) for task in tasks)
         window = deque(islice(futures, 3 * self.size))
         try:
             while window:
                 window.extend(islice(futures, 1))
                 if deadline is not None:
-                    seconds = min(deadline - time.monotonic(), threading.TIMEOUT_MAX)
-                    if seconds <= 0 or wait([window[0]], seconds).not_done:
-                        raise DeadlinePassed
+                    _await(window[0], deadline)
                 yield window.popleft().result()
         finally:
             for future in window:
@@ -125,8 +123,12 @@ class Pool:
             running.update(islice(futures, len(finished)))
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+def _await(future: Future[Any], deadline: float) -> None:
+    """`wait` also counts the time in which this process is stopped, so it may return early."""
+    while (seconds := deadline - clock.now()) > 0:
+        if wait([future], min(seconds, threading.TIMEOUT_MAX)).done:
+            return
+    raise DeadlinePassed
 
 
 @contextmanager

@@ -1,0 +1,80 @@
+"""What this process may use: the machine's share, within the limits of its container."""
+
+import math
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from torus_swarm.runtime.cgroups import groups_of
+
+# An interpreter with numpy loaded, and the swarm or the slice of states that it works on.
+_BYTES_A_WORKER = 128 << 20
+
+
+def usable_cores() -> int:
+    """A quota of 1.5 cores counts as 2."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min([cores, *_in_each_group("cpu", _cores_v1, _cores_v2)])
+
+
+def usable_memory() -> int:
+    """The bytes that can still be taken."""
+    rooms = _in_each_group("memory", _memory_v1, _memory_v2)
+    return max(0, min([psutil.virtual_memory().available, *rooms]))
+
+
+def usable_tasks() -> float:
+    """How many more processes and threads the cgroups allow. Infinite if they set no limit."""
+    return min([math.inf, *_in_each_group("pids", _tasks)])
+
+
+def default_workers() -> int:
+    """One for each core, if they fit in half the memory. The rest is for what they find."""
+    return max(1, min(usable_cores(), usable_memory() // 2 // _BYTES_A_WORKER))
+
+
+def _in_each_group(controller: str, *readers: Callable[[Path], int]) -> list[int]:
+    """A group with no limit lacks the files, or has a word in place of a number."""
+    rooms = []
+    for group in groups_of(controller):
+        for read in readers:
+            with suppress(OSError, ValueError):
+                rooms.append(read(group))
+    return rooms
+
+
+def _cores_v1(group: Path) -> int:
+    if (quota := _number(group / "cpu.cfs_quota_us")) < 0:
+        raise ValueError("no quota")
+    return math.ceil(quota / _number(group / "cpu.cfs_period_us"))
+
+
+def _cores_v2(group: Path) -> int:
+    quota, period = map(int, (group / "cpu.max").read_text().split())
+    return math.ceil(quota / period)
+
+
+def _memory_v1(group: Path) -> int:
+    return _number(group / "memory.limit_in_bytes") - _held(group, "total_rss", "total_shmem")
+
+
+def _memory_v2(group: Path) -> int:
+    return _number(group / "memory.max") - _held(group, "anon", "shmem")
+
+
+def _held(group: Path, *kinds: str) -> int:
+    """Not the group's whole use, which includes the page cache. That gives way."""
+    amounts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
+    return sum(int(amounts.get(kind, 0)) for kind in kinds)
+
+
+def _tasks(group: Path) -> int:
+    return _number(group / "pids.max") - _number(group / "pids.current")
+
+
+def _number(file: Path) -> int:
+    return int(file.read_text())

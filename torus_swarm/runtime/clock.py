@@ -1,0 +1,62 @@
+"""The clock for time limits, budgets and leases. It stands still while this process is stopped.
+
+A process cannot catch SIGSTOP, and a library may not own SIGTSTP. So a thread reads the clock ten
+times a second, and a long gap in which the process did no work is taken to be a stop.
+Readings mean nothing in another process. The host agent must have no threads, so it reads none.
+"""
+
+import os
+import signal
+import threading
+import time
+
+_SECONDS_BETWEEN_TICKS = 0.1
+_SHORTEST_STOP = 0.5
+
+
+class _Clock:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._is_ticking = False
+        self._read_at = self._worked = self.stopped_for = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            read_at, worked = time.monotonic(), time.process_time()
+            # A long call that keeps the interpreter to itself also leaves a gap, but a busy one.
+            idle = (read_at - self._read_at) - (worked - self._worked)
+            if not self._is_ticking:
+                threading.Thread(target=self._tick, name="torus-swarm clock", daemon=True).start()
+                self._is_ticking = True
+            elif idle > _SHORTEST_STOP:
+                self.stopped_for += idle
+            self._read_at, self._worked = read_at, worked
+            return read_at - self.stopped_for
+
+    def _tick(self) -> None:
+        # A signal that came to this thread would not wake the main one.
+        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        while True:
+            time.sleep(_SECONDS_BETWEEN_TICKS)
+            self.now()
+
+
+def _begin_anew() -> None:
+    global _clock
+    _clock = _Clock()
+
+
+_clock = _Clock()
+# The caller of our API may fork, and its child has no ticking thread.
+os.register_at_fork(after_in_child=_begin_anew)
+
+
+def now() -> float:
+    """Seconds from an arbitrary origin, without those in which this process was stopped."""
+    return _clock.now()
+
+
+def seconds_stopped() -> float:
+    """How long this process has been stopped since it first read the clock."""
+    _clock.now()
+    return _clock.stopped_for
