@@ -1,7 +1,10 @@
 """What robots, scheduler and coordinator say to each other. docs/wire.md is the reference."""
 
-from typing import Annotated, Generic, Literal, TypeVar
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
+import msgpack
 import msgspec
 import numpy as np
 
@@ -11,6 +14,9 @@ from torus_swarm.model.view import View
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
+MAX_REQUEST_ITEMS = 4096
+"""In one array or map. The unpacker sets room aside for as many as a header announces."""
+_BINARY = (bytes,)
 
 Message = TypeVar("Message")
 _Component = Annotated[int, msgspec.Meta(ge=-(1 << 31), le=1 << 31)]
@@ -124,41 +130,58 @@ class BadMessage(Exception):
 
 
 class Codec(Generic[Message]):
-    """Every message travels as the msgpack array `[version, message]`."""
+    """Every message travels as the array `[version, message]`.
 
-    def __init__(self, message_type: object, max_bytes: int | None = None) -> None:
-        envelope = tuple.__class_getitem__((int, message_type))
-        self._decode = msgspec.msgpack.Decoder(envelope).decode
-        self._encode = msgspec.msgpack.Encoder().encode
-        self._max_bytes = max_bytes
+    msgpack packs and unpacks it, and msgspec checks what comes out against the message's type.
+    """
+
+    def __init__(
+        self, message_type: object, max_bytes: int = sys.maxsize, max_items: int = sys.maxsize
+    ) -> None:
+        # msgspec keeps what it has learnt about a struct, and would study a tuple on every call.
+        fields: Any = [("version", int), ("message", message_type)]
+        self._envelope: Any = msgspec.defstruct(
+            "Envelope", fields, array_like=True, forbid_unknown_fields=True
+        )
+        self._pack: Callable[[object], bytes] = msgpack.Packer().pack
+        self._max_bytes, self._max_items = max_bytes, max_items
 
     def encode(self, message: Message) -> bytes:
-        return self._encode((WIRE_VERSION, message))
+        return self._pack(msgspec.to_builtins((WIRE_VERSION, message), builtin_types=_BINARY))
 
     def decode(self, data: bytes) -> Message:
-        if self._max_bytes is not None and len(data) > self._max_bytes:
-            raise BadMessage("oversized")
-        message: Message
+        match content := self._unpack(data):
+            case [int(version), _] if version != WIRE_VERSION:
+                raise BadMessage("wrong-version")
         try:
-            version, message = self._decode(data)
-        except (ValueError, RecursionError):
-            raise BadMessage(
-                "malformed" if _version(data) == WIRE_VERSION else "wrong-version"
-            ) from None
-        if version != WIRE_VERSION:
-            raise BadMessage("wrong-version")
+            message: Message = msgspec.convert(
+                content, self._envelope, builtin_types=_BINARY
+            ).message
+        except msgspec.ValidationError:
+            raise BadMessage("malformed") from None
         return message
 
+    def _unpack(self, data: bytes) -> object:
+        """No part may claim to be longer than the whole."""
+        size = len(data)
+        if size > self._max_bytes:
+            raise BadMessage("oversized")
+        items = min(size, self._max_items)
+        try:
+            return msgpack.unpackb(
+                data,
+                strict_map_key=False,  # Unknown fields are ignored, whatever they hold.
+                max_str_len=size,
+                max_bin_len=size,
+                max_ext_len=size,
+                max_array_len=items,
+                max_map_len=items,
+            )
+        except (ValueError, TypeError):
+            raise BadMessage("malformed") from None
 
-def _version(data: bytes) -> int:
-    """The version that a message claims. One that claims none counts as ours."""
-    try:
-        return msgspec.msgpack.decode(data, type=tuple[int, msgspec.Raw])[0]
-    except (ValueError, RecursionError):
-        return WIRE_VERSION
 
-
-REQUESTS = Codec[Request](Request, MAX_REQUEST_BYTES)
+REQUESTS = Codec[Request](Request, MAX_REQUEST_BYTES, MAX_REQUEST_ITEMS)
 REPLIES = Codec[Reply](Reply)
 # Scheduler and coordinator send in batches, so that a busy swarm costs them fewer wake-ups.
 FORWARDS = Codec[list[Forward | Notes]](list[Forward | Notes])
