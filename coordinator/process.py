@@ -9,8 +9,9 @@ import zmq
 
 from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.trace import TraceReader, TraceWriter
-from torus_swarm.coordinator.world import PROCESS_ENDING_FAULTS
 from torus_swarm.errors import SwarmError, cannot_write
+from torus_swarm.faults import kind_of
+from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Event, Faulted
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
@@ -49,9 +50,9 @@ def run_coordinator(task: CoordinatorTask) -> None:
 def _set_off_faults(events: list[Event]) -> None:
     faults = [event for event in events if isinstance(event, Faulted)]
     for event in faults:
-        if event.fault in PROCESS_ENDING_FAULTS or event.fault == "pause":
+        if kind_of(event).fate is not Fate.SPARED:
             # Output wakes the launcher, which then finds the fault in the trace and acts on it.
             print(f"{event.fault} of robot {event.robot}")
-    if any(event.fault == "restart-coordinator" for event in faults):
+    if any(kind_of(event).kills == "coordinator" for event in faults):
         # The worst moment: the events are written, and their answers are not yet sent.
         os.kill(os.getpid(), signal.SIGKILL)

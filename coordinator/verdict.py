@@ -20,7 +20,7 @@ def judge(world: World) -> Ended | None:
         return Ended(
             Verdict.STUCK, f"Every robot stays, and they are on {nodes} nodes.", t=world.now
         )
-    if world.faults and world.assumptions_broken and _has_had_its_chance(world):
+    if world.assumptions_broken and _has_had_its_chance(world):
         return _disrupted(world, f"the swarm was not at rest after {world.moves} moves")
     return None
 
@@ -29,7 +29,7 @@ def _has_had_its_chance(world: World) -> bool:
     """Outside the model even a right algorithm may never rest, so the run needs an end."""
     sides = world.torus.rows + world.torus.cols
     budget = _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * sides
-    return world.moves + world.faults["misread"] > budget
+    return world.moves + world.misreads > budget
 
 
 def _disrupted(world: World, outcome: str) -> Ended:

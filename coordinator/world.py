@@ -6,6 +6,8 @@ The coordinator, the scheduler's copy, the auditor and the checker's counterexam
 from collections import Counter
 from dataclasses import dataclass
 
+from torus_swarm.faults import kind_of
+from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import (
     Ended,
     Event,
@@ -20,9 +22,6 @@ from torus_swarm.files.events import (
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 from torus_swarm.model.view import View, frames, view_at
-
-MODEL_BREAKING_FAULTS = frozenset({"crash", "byzantine", "misread", "displace"})
-PROCESS_ENDING_FAULTS = frozenset({"restart", "crash", "byzantine"})
 
 
 class PhysicsError(Exception):
@@ -62,7 +61,12 @@ class World:
         self.deciding: set[int] = set()
         """Robots with an unanswered look: their move may be in flight."""
         self.crashed: set[int] = set()
-        self.byzantine: set[int] = set()
+        self.faulty: set[int] = set()
+        """Robots that no longer follow the algorithm, the crashed among them."""
+        self.assumptions_broken: list[str] = []
+        """The faults outside the model that have struck."""
+        self.service_kills: Counter[str] = Counter()
+        self.misreads = 0
         self.joined = self.restarts = self.fences = self.looks = self.moves = self.stale_moves = 0
         self.faults: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
@@ -82,15 +86,9 @@ class World:
         return len(self.settled) + len(self.crashed) == len(self.bodies)
 
     @property
-    def assumptions_broken(self) -> list[str]:
-        return sorted(MODEL_BREAKING_FAULTS & self.faults.keys())
-
-    @property
     def survivors_met(self) -> bool:
-        faulty = self.crashed | self.byzantine
-        return (
-            len({body.node for robot, body in enumerate(self.bodies) if robot not in faulty}) == 1
-        )
+        survivors = (body for robot, body in enumerate(self.bodies) if robot not in self.faulty)
+        return len({body.node for body in survivors}) == 1
 
     def frame_of(self, look: Looked) -> int:
         return self.frames[0] if look.frame is None else look.frame
@@ -146,6 +144,7 @@ class World:
             raise PhysicsError(f"a {self.torus} torus has no frame {event.frame}")
         if event.misread is not None:
             self._check_node(event.misread)
+            self.misreads += 1
         body.look, body.looked_at, body.stayed = event, self.version, False
         body.seq += 1
         self.deciding.add(event.robot)
@@ -181,18 +180,23 @@ class World:
         self._put(body, event.to)
 
     def _fault(self, event: Faulted) -> None:
+        kind = kind_of(event)
         if event.robot is not None:
             body = self._body(event.robot)
             if event.to is not None:
                 self._check_node(event.to)
                 self._put(body, event.to)
-            if event.fault in PROCESS_ENDING_FAULTS:
+            if kind.fate in (Fate.REPLACED, Fate.KILLED):
                 self._change_hands(event.robot, fenced=True)
                 self.fences += 1
-            if event.fault == "crash":
+            if kind.fate is Fate.KILLED:
                 self.crashed.add(event.robot)
-            if event.fault == "byzantine":
-                self.byzantine.add(event.robot)
+            if kind.is_lasting:
+                self.faulty.add(event.robot)
+        if kind.kills:
+            self.service_kills[kind.kills] += 1
+        if kind.breaks_model:
+            self.assumptions_broken = sorted({*self.assumptions_broken, event.fault})
         self.faults[event.fault] += 1
         self.last_note = event.note or self.last_note
         if event.index is not None:

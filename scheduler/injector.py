@@ -5,10 +5,10 @@ import random
 from collections.abc import Callable, Sequence
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.faults.base import Fault, Occasion, Site
 from torus_swarm.files.events import Faulted
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime.timers import Timers
-from torus_swarm.scheduler.faults.base import Fault, Occasion, Site
 
 
 class Injector:
@@ -61,7 +61,7 @@ class Injector:
             chances = 1 if fault.rate is None else new_moves
             if any(self._hits(index, fault, None) for _ in range(chances)):
                 alive = [robot for robot in range(len(world.bodies)) if robot not in world.crashed]
-                for robot in fault.victims(alive, self._rng) if fault.has_victim else [None]:
+                for robot in fault.victims(alive, self._rng) if fault.kills is None else [None]:
                     self._strike(index, fault, robot, [])
 
     def _due(self, occasion: Occasion) -> list[tuple[int, Fault]]:
@@ -85,7 +85,9 @@ class Injector:
         return self._rng.random() < fault.rate
 
     def _strike(self, index: int, fault: Fault, robot: int | None, deliveries: list[float]) -> Site:
-        site = Site(self._world, self._rng, Faulted(fault.name, robot, index, t=0), deliveries)
+        node = None if robot is None else self._world.bodies[robot].node
+        event = Faulted(fault.name, robot, index, t=0)
+        site = Site(self._world.torus, node, self._rng, event, deliveries)
         fault.strike(site)
         if robot is not None and site.cut_off_for:
             until = self._timers.now + site.cut_off_for

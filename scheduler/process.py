@@ -9,13 +9,13 @@ from pathlib import Path
 import zmq
 
 from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.faults import parse_fault
 from torus_swarm.robot.source import Source, runs_protocol
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
-from torus_swarm.scheduler.faults import parse_fault
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
@@ -81,8 +81,8 @@ def _serve(
     coordinator: sockets.Socket,
     epoch: float,
 ) -> None:
-    parent, faults, robot_count = os.getppid(), relay.world.faults, len(relay.world.bodies)
-    earlier_deaths, deadline = faults["restart-scheduler"], 0.0
+    parent, kills, robot_count = os.getppid(), relay.world.service_kills, len(relay.world.bodies)
+    earlier_deaths, deadline = kills["scheduler"], 0.0
     while not is_orphan(parent):
         sleep = min(epoch + deadline - time.monotonic(), _LONGEST_SLEEP)
         ready = sockets.wait([robots, coordinator], sleep)
@@ -90,7 +90,7 @@ def _serve(
         if coordinator in ready:
             answers = ANSWERS.decode(coordinator.recv())
             trace.catch_up()
-            if faults["restart-scheduler"] > earlier_deaths:
+            if kills["scheduler"] > earlier_deaths:
                 os.kill(os.getpid(), signal.SIGKILL)
             for answer in answers:
                 relay.from_coordinator(answer)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.faults.base import Fault
 from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
@@ -29,9 +30,8 @@ from torus_swarm.runtime.messages import (
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.delays import parse_delays
-from torus_swarm.scheduler.faults.base import Fault
-from torus_swarm.scheduler.faults.injector import Injector
 from torus_swarm.scheduler.identity import sender_of
+from torus_swarm.scheduler.injector import Injector
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
 

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TraceReader
-from torus_swarm.coordinator.world import MODEL_BREAKING_FAULTS
+from torus_swarm.faults import kind_of
+from torus_swarm.faults.base import Fate
+from torus_swarm.faults.byzantine import Byzantine
+from torus_swarm.faults.restart import Restart
 from torus_swarm.files.events import (
     Ended,
     Event,
@@ -79,19 +82,21 @@ class Script(Adversary):
         if isinstance(event, Joined):
             # A join that no fault announced follows a kill from outside.
             if self._unused.pop(event.robot, None) != event.byzantine:
-                yield from self._replace_process(event.robot, event.byzantine, stage)
-        elif event.fault in ("restart", "byzantine") and event.robot is not None:
+                kind = Byzantine if event.byzantine else Restart
+                fault = Faulted(kind.name, event.robot, moves=event.byzantine or None, t=0)
+                yield from self._replace_process(event.robot, fault, stage)
+        elif kind_of(event).fate is Fate.REPLACED and event.robot is not None:
             self._unused[event.robot] = event.moves or 0
-            yield from self._replace_process(event.robot, event.moves or 0, stage)
-        elif event.fault in MODEL_BREAKING_FAULTS:
+            yield from self._replace_process(event.robot, event, stage)
+        elif kind_of(event).breaks_model:
             self._notebook.add(replace(event, index=None))
             while not self._notebook.is_empty:
                 yield
 
-    def _replace_process(self, robot: int, byzantine_moves: int, stage: Stage) -> Iterator[None]:
+    def _replace_process(self, robot: int, fault: Faulted, stage: Stage) -> Iterator[None]:
         body = stage.world.bodies[robot]
-        incarnation, fault = body.incarnation, "byzantine" if byzantine_moves else "restart"
-        self._notebook.add(Faulted(fault, robot, moves=byzantine_moves or None, t=0))
+        incarnation = body.incarnation
+        self._notebook.add(replace(fault, index=None))
         while body.incarnation == incarnation and robot not in stage.world.crashed:
             yield
 

@@ -13,8 +13,8 @@ from support import EXAMPLES, PROGRAM, ROOT
 import torus_swarm
 from torus_swarm.cli import COMMANDS, main
 from torus_swarm.deploy.run.scenario import Scenario
+from torus_swarm.faults import FAULTS
 from torus_swarm.scheduler.adversaries import ADVERSARIES
-from torus_swarm.scheduler.faults import FAULTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_TEXT = "".join(page.read_text() for page in PAGES)

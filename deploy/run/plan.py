@@ -11,6 +11,7 @@ import msgspec
 from torus_swarm.deploy.hosts.roster import Roster, make_roster
 from torus_swarm.deploy.run.scenario import Scenario, fault_texts
 from torus_swarm.errors import InputError
+from torus_swarm.faults import parse_fault
 from torus_swarm.files.events import TRACE_FORMAT, Header
 from torus_swarm.files.folders import choose_folder
 from torus_swarm.files.starts import choose_start
@@ -18,9 +19,8 @@ from torus_swarm.files.units import check_timeout
 from torus_swarm.model.start import Start, outside_theorem
 from torus_swarm.robot.admission import admit
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
-from torus_swarm.scheduler.adversaries import find_adversary
+from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 from torus_swarm.scheduler.delays import parse_delays
-from torus_swarm.scheduler.faults import parse_fault
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,9 @@ def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
         parse_fault(fault, robots)
     delay = None if scenario.delay is None else str(scenario.delay)
     parse_delays(delay or "0")
-    if adversary == "none" and delay not in (None, "0"):
-        warnings.warn("The adversary `none` adds no delay, so --delay is ignored.", stacklevel=3)
+    if not adversary_kind(adversary).heeds_delay and delay not in (None, "0"):
+        message = f"The adversary `{adversary}` adds no delay, so --delay is ignored."
+        warnings.warn(message, stacklevel=3)
     timeout = (
         default_timeout(start) if scenario.timeout is None else check_timeout(scenario.timeout)
     )

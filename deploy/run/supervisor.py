@@ -20,10 +20,13 @@ from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
+from torus_swarm.faults import kind_of
+from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Ended, Event, Faulted, Looked, Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.robot.source import runs_protocol
 from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
+from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
 
@@ -70,21 +73,22 @@ class Supervisor:
             self._on_first_look()
 
     def _on_first_look(self) -> None:
-        """`eager` serves robots with an order, and the protocol orders about one at a time."""
+        """If only robots with an order are served, about one process runs at a time."""
         plan = self._plan
-        if runs_protocol(plan.header) and plan.adversary == "eager" and not plan.roster:
+        is_serial = adversary_kind(plan.adversary).serves_few_at_once
+        if runs_protocol(plan.header) and is_serial and not plan.roster:
             self._hosts.send(LOCAL, ShareOneCore())
 
     def _on_fault(self, event: Faulted) -> None:
         if event.robot is None:
             return
         host, name = self._hosts.placement[event.robot], f"robot {event.robot}"
-        match event.fault:
-            case "pause":
+        match kind_of(event).fate:
+            case Fate.PAUSED:
                 self._hosts.send(host, Pause(name, event.duration or 0))
-            case "crash":
+            case Fate.KILLED:
                 self._hosts.send(host, Kill(name))
-            case "restart" | "byzantine":
+            case Fate.REPLACED:
                 self._start_robot(event.robot, event.moves or 0)
 
     def on_exit(self, host: str, exited: Exited, world: World) -> Ended | None:
@@ -105,7 +109,7 @@ class Supervisor:
                 f"{what}. " + (f"Its log ends:\n{words}" if words else "It said nothing.")
             )
         self._kills[name] += 1
-        if self._kills[name] - world.faults[f"restart-{name}"] > MOST_KILLS_FROM_OUTSIDE:
+        if self._kills[name] - world.service_kills[name] > MOST_KILLS_FROM_OUTSIDE:
             raise SwarmError(f"{what}, and was restarted {MOST_KILLS_FROM_OUTSIDE} times before.")
         if robot is None:
             self._start_service(name)

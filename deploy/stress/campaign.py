@@ -20,7 +20,7 @@ from torus_swarm.files.settings import (
 from torus_swarm.files.starts import choose_start
 from torus_swarm.model.families import FAMILIES
 from torus_swarm.model.torus import Node
-from torus_swarm.scheduler.adversaries import ADVERSARIES, is_users_own
+from torus_swarm.scheduler.adversaries import CAMPAIGN_ADVERSARIES, is_users_own
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"
@@ -49,7 +49,7 @@ class Campaign(msgspec.Struct, frozen=True):
     start: str | list[Node] | None = None
     """One start for every run, in place of the tori, robots and families."""
     families: Names = ",".join(FAMILIES)
-    adversaries: Names = ",".join(ADVERSARIES)
+    adversaries: Names = ",".join(CAMPAIGN_ADVERSARIES)
     faults: Names = msgspec.field(default_factory=_DEFAULT_FAULTS.copy)
     """Each entry is one choice for a run: `none`, a fault, or several with spaces between."""
     seed: Seed | None = None

@@ -13,6 +13,7 @@ from torus_swarm.model.start import Start, random_start, rigid_start_may_exist, 
 from torus_swarm.model.torus import Torus
 from torus_swarm.robot.admission import admit
 from torus_swarm.robot.source import Source
+from torus_swarm.scheduler.adversaries import adversary_kind
 
 _SIZES_TRIED_FOR_A_FAMILY = 8
 
@@ -64,7 +65,7 @@ class Matrix:
             start=list(start.robots),
             seed=seed,
             adversary=adversary,
-            delay=None if adversary == "none" else campaign.delay,
+            delay=campaign.delay if adversary_kind(adversary).heeds_delay else None,
             faults=[fault for fault in faults.split() if fault.lower() != NO_FAULT],
             timeout=campaign.timeout,
             force=campaign.force,

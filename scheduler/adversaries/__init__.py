@@ -1,4 +1,4 @@
-"""The adversaries by name, and how `--adversary` is read."""
+"""The adversaries by name. A new one is a file beside this one, and an entry in `ADVERSARIES`."""
 
 from typing import Any
 
@@ -26,12 +26,20 @@ ADVERSARIES: dict[str, type[Adversary]] = {
     "sequential": Sequential,
     "eager": Eager,
 }
+CAMPAIGN_ADVERSARIES = [name for name, kind in ADVERSARIES.items() if kind.suits_every_start]
 
 
 def is_users_own(text: str) -> bool:
     """Whether this names a class, as FILE.py:CLASS or MODULE:CLASS."""
     name, _, rest = text.partition(":")
     return name.strip().lower() not in ADVERSARIES and (rest.isidentifier() or ".py" in text)
+
+
+def adversary_kind(adversary: str | Source) -> type[Adversary]:
+    """The class, to ask about its traits. A user's is not loaded, and has those of the base."""
+    if isinstance(adversary, str) and not is_users_own(adversary):
+        return _parse(adversary)[0]
+    return Adversary
 
 
 def find_adversary(text: str, robots: int) -> str | Source:

@@ -14,6 +14,12 @@ class Adversary:
     default_delay: ClassVar[str] = "0"
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {}
     """A parser for each `key=value` that the constructor takes."""
+    heeds_delay: ClassVar[bool] = True
+    """Whether `--delay` has any effect."""
+    suits_every_start: ClassVar[bool] = True
+    """Whether campaigns use it unasked."""
+    serves_few_at_once: ClassVar[bool] = False
+    """Whether a swarm under it has work for only one core."""
     _takes_looks_early: ClassVar[bool] = False
     """Whether a look may arrive while the move before it is on its way, which saves a trip."""
 

@@ -5,5 +5,6 @@ from torus_swarm.scheduler.adversaries.paced import Paced
 
 class Eager(Paced):
     max_hold = 30.0
+    serves_few_at_once = True
     idle_looks_a_move = 1 / 32
     wakes_at_once = False

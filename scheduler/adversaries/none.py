@@ -5,6 +5,7 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class NoDelay(Adversary):
+    heeds_delay = False
     _takes_looks_early = True
 
     def on_hold(self, message: Held, stage: Stage) -> None:

@@ -10,8 +10,8 @@ from torus_swarm.cli.watching import launch_and_report
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
+from torus_swarm.faults import FAULTS
 from torus_swarm.scheduler.adversaries import ADVERSARIES
-from torus_swarm.scheduler.faults import FAULTS
 
 
 @click.command("run")

@@ -1,8 +1,28 @@
-"""The faults by name, and how `--fault` is read."""
+"""The faults by name. A new one is a file beside this one, and an entry in `_KINDS`.
+
+The scheduler injects a fault, but the world, the launcher and every reader of a trace act on its
+line. So faults lie below them all.
+"""
 
 from collections.abc import Callable
 
 from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.faults import (
+    byzantine,
+    crash,
+    displace,
+    drop,
+    duplicate,
+    misread,
+    partition,
+    pause,
+    reorder,
+    restart,
+    restart_coordinator,
+    restart_scheduler,
+)
+from torus_swarm.faults.base import Fault, Occasion
+from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import (
     check_robots_exist,
     parse_count,
@@ -11,22 +31,20 @@ from torus_swarm.files.units import (
     parse_seconds,
     parse_settings,
 )
-from torus_swarm.scheduler.faults import network, outside_model, processes
-from torus_swarm.scheduler.faults.base import Fault, Occasion
 
 _KINDS: tuple[type[Fault], ...] = (
-    network.Drop,
-    network.Duplicate,
-    network.Reorder,
-    network.Partition,
-    processes.Pause,
-    processes.Restart,
-    processes.RestartScheduler,
-    processes.RestartCoordinator,
-    outside_model.Crash,
-    outside_model.Byzantine,
-    outside_model.Misread,
-    outside_model.Displace,
+    drop.Drop,
+    duplicate.Duplicate,
+    reorder.Reorder,
+    partition.Partition,
+    pause.Pause,
+    restart.Restart,
+    restart_scheduler.RestartScheduler,
+    restart_coordinator.RestartCoordinator,
+    crash.Crash,
+    byzantine.Byzantine,
+    misread.Misread,
+    displace.Displace,
 )
 FAULTS = {kind.name: kind for kind in _KINDS}
 _TRIGGERS: dict[str, Callable[[str], object]] = {
@@ -37,12 +55,17 @@ _TRIGGERS: dict[str, Callable[[str], object]] = {
 _DEFAULT_MESSAGE_RATE = 0.1
 
 
+def kind_of(event: Faulted) -> type[Fault]:
+    """A fault that only a later release knows does no more than its line spells out."""
+    return FAULTS.get(event.fault, Fault)
+
+
 def parse_fault(text: str, robots: int) -> Fault:
     name, _, rest = text.partition(":")
     kind = FAULTS.get(name.strip().lower())
     if kind is None:
         raise unknown_name("fault", name, FAULTS)
-    victims = {"robot": parse_robots} if kind.has_victim else {}
+    victims = {"robot": parse_robots} if kind.kills is None else {}
     try:
         settings = parse_settings(rest, {**_TRIGGERS, **victims, **kind.settings})
         check_robots_exist(settings.get("robot", ()), robots)

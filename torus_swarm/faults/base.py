@@ -1,18 +1,18 @@
-"""What every fault has: an occasion, a trigger, and one method that does the harm."""
+"""The one interface behind which every fault stands."""
 
 import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from msgspec.structs import replace
 
-from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Faulted
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Torus
 
 Parsers = Mapping[str, Callable[[str], object]]
+Service = Literal["scheduler", "coordinator"]
 
 
 class Occasion(Enum):
@@ -23,11 +23,24 @@ class Occasion(Enum):
     MOVE = auto()
 
 
+class Fate(Enum):
+    """What becomes of the victim's process once the fault is in the trace."""
+
+    SPARED = auto()
+    PAUSED = auto()
+    """For the event's `duration`."""
+    REPLACED = auto()
+    """If the event has `moves`, by a process that makes so many arbitrary hops."""
+    KILLED = auto()
+
+
 @dataclass
 class Site:
-    """Where a fault strikes. The fault reads the first fields and changes the last."""
+    """Where a fault strikes. The fault reads the first three fields and changes the others."""
 
-    world: World
+    torus: Torus
+    node: Node | None
+    """The victim's."""
     rng: random.Random
     event: Faulted
     """The line for the trace. Whoever owns the process or the position acts on that line."""
@@ -39,13 +52,27 @@ class Site:
     def record(self, **details: object) -> None:
         self.event = replace(self.event, **details)
 
+    def elsewhere(self) -> Node:
+        """A random node other than the victim's."""
+        assert self.node is not None
+        offset = divmod(self.rng.randrange(1, self.torus.size), self.torus.cols)
+        return self.torus.step(self.node, offset)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fault:
+    """The class says what its line in a trace means. An instance says when it strikes."""
+
     name: ClassVar[str]
     occasion: ClassVar[Occasion] = Occasion.MOVE
-    has_victim: ClassVar[bool] = True
     settings: ClassVar[Parsers] = {}
+    fate: ClassVar[Fate] = Fate.SPARED
+    kills: ClassVar[Service | None] = None
+    """The service that it strikes in place of a robot."""
+    breaks_model: ClassVar[bool] = False
+    """Whether no algorithm is to blame for what follows."""
+    is_lasting: ClassVar[bool] = False
+    """Whether the victim no longer counts as a survivor."""
 
     rate: float | None = None
     """With none, the fault strikes once."""

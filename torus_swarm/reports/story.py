@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
+from torus_swarm.faults import kind_of
 from torus_swarm.files.events import Event, Failed, Faulted, Header, Joined, Looked, Moved, Stayed
 from torus_swarm.model.torus import Node
 from torus_swarm.reports.commentary import explanation_of, is_explained, rule_behind
@@ -45,6 +46,7 @@ class Fault(NamedTuple):
     name: str
     robot: int | None
     duration: float | None
+    lasting: bool
 
 
 class Marks(NamedTuple):
@@ -150,7 +152,7 @@ class _Narrator:
         robot, world = move.robot, self.world
         look, _, looked_from, seen = self.pending[robot]
         step = world.torus.step_between(move.origin, move.to)
-        rule = None if robot in world.byzantine else rule_behind(seen, looked_from, step)
+        rule = None if robot in world.faulty else rule_behind(seen, looked_from, step)
         # The world's version already counts this move.
         stale = world.bodies[robot].looked_at != world.version - 1
         self._close(robot, "move")
@@ -158,10 +160,11 @@ class _Narrator:
 
     def _fault(self, fault: Faulted) -> None:
         robot = fault.robot
-        self.story.faults.append(Fault(self.number, fault.fault, robot, fault.duration))
+        lasting = kind_of(fault).is_lasting
+        self.story.faults.append(Fault(self.number, fault.fault, robot, fault.duration, lasting))
         if robot is not None and fault.to is not None:
             self._change(Change(self.number, robot, self.positions[robot], fault.to))
-        elif robot is not None and fault.fault == "crash":
+        elif robot is not None and robot in self.world.crashed:
             self._close(robot, "lost")
 
     def _change(self, change: Change) -> None:

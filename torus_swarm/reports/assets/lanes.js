@@ -32,9 +32,8 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     pen.box(from - 0.5, middle - half / 2, 1.25, half, cycle.move ? "text" : "muted");
   }
 
-  function paintFault({ event, name, duration }, middle) {
+  function paintFault({ event, lasting, duration }, middle) {
     const from = x(event);
-    const lasting = name === "crash" || name === "byzantine";
     const to = lasting ? pen.width : duration ? xOf(axis.valueAfter(event, duration)) : from;
     pen.faded(0.16, () => pen.box(from, middle - laneHeight / 2, to - from, laneHeight, "fault"));
     const size = Math.min(5, laneHeight * 0.4);

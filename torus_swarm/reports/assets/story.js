@@ -45,7 +45,7 @@ export class Story {
     for (const cycle of cycles) this.lanes[cycle.robot].cycles.push(cycle);
     for (const fault of this.faults)
       (this.lanes[fault.robot] ?? this.sharedLane).faults.push(fault);
-    this.lastingFaults = this.faults.filter(({ name }) => name === "crash" || name === "byzantine");
+    this.lastingFaults = this.faults.filter((fault) => fault.lasting);
 
     // Beats are what playing and stepping stop at: changes, and errors of the algorithm.
     const errors = cycles

@@ -1,0 +1,11 @@
+"""`drop`: a message is lost, in either direction."""
+
+from torus_swarm.faults.base import Fault, Occasion, Site
+
+
+class Drop(Fault):
+    name = "drop"
+    occasion = Occasion.MESSAGE
+
+    def strike(self, site: Site) -> None:
+        site.deliveries.clear()
