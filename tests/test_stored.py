@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 from torus_swarm import read_trace, replay, report, run, stress
-from torus_swarm.deploy.verify.checkpoint import open_checkpoint
+from torus_swarm.checker.checkpoint import open_checkpoint
 
 
 @pytest.fixture(
