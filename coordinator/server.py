@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
+from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.verdict import judge
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Failed, Joined, Looked, Moved, Refused, Stayed
@@ -66,54 +67,51 @@ class Coordinator:
             self._answers.append(Answer(forward.request.robot, forward.incarnation, reply))
 
     def _reply_to(self, forward: Forward) -> Reply | None:
-        request, world = forward.request, self.world
-        robot = request.robot
-        body = world.bodies[robot]
-        if forward.incarnation > body.incarnation and robot not in world.crashed:
-            if not isinstance(request, Join) or request.seq:
+        match turn_of(self.world, forward.incarnation, forward.request):
+            case Turn.NEXT | Turn.JOINS:
+                return self._take_turn(forward)
+            case Turn.REPEATED:
+                return self._last_reply(forward.request.robot)
+            case Turn.OUT_OF_TURN:
                 return self._refuse(forward, "out-of-turn")
-            event = Joined(
-                robot=robot,
-                host=request.host,
-                pid=request.pid,
-                incarnation=forward.incarnation,
-                byzantine=request.byzantine,
-                t=self._now,
-            )
-            self._record(event)
-        elif forward.incarnation != body.incarnation or body.fenced:
-            return self._refuse(forward, "superseded")
-        elif request.seq < body.seq:
-            return None  # A late copy of a request whose reply has arrived.
-        elif isinstance(request, Look) and request.seq == body.seq + 2:
-            return None  # The move before it died with an earlier coordinator, and will come again.
-        elif request.seq > body.seq:
-            return self._take_turn(forward)
-        return self._last_reply(robot)
+            case Turn.SUPERSEDED:
+                return self._refuse(forward, "superseded")
+            case Turn.LATE | Turn.EARLY:
+                # The move before an early look died with a coordinator. Both will come again.
+                return None
 
     def _take_turn(self, forward: Forward) -> Reply | None:
         request, world, now = forward.request, self.world, self._now
         robot = request.robot
         body = world.bodies[robot]
-        match request if request.seq == body.seq + 1 else None, body.look:
-            case Look(), None if world.everyone_settled:
+        match request:
+            case Look() if world.everyone_settled:
                 # The verdict awaits the moves in flight. New looks would put it off for ever.
                 self._parked[robot] = forward
                 return None
-            case Look(), None:
+            case Look():
                 self._record(Looked(robot, forward.frame, forward.misread, t=now))
-            case Act(step=step, latency=latency), Looked() if step == STAY:
+            case Act(step=step, latency=latency) if step == STAY:
                 self._record(Stayed(robot, latency, t=now))
-            case Act(step=step, latency=latency), Looked() as look:
+            case Act(step=step, latency=latency):
                 if abs(step[0]) + abs(step[1]) != 1:
                     return self._refuse(forward, "not-one-hop")
-                to = world.torus.step(body.node, world_step(step, world.frame_of(look)))
+                assert body.look
+                to = world.torus.step(body.node, world_step(step, world.frame_of(body.look)))
                 stale = body.looked_at != world.version
                 self._record(Moved(robot, body.node, to, stale, latency, t=now))
-            case Fail(report=report), Looked():
+            case Fail(report=report):
                 self._record(Failed(robot, report, t=now))
-            case _:
-                return self._refuse(forward, "out-of-turn")
+            case Join():
+                event = Joined(
+                    robot=robot,
+                    host=request.host,
+                    pid=request.pid,
+                    incarnation=forward.incarnation,
+                    byzantine=request.byzantine,
+                    t=now,
+                )
+                self._record(event)
         return self._last_reply(robot)
 
     def _last_reply(self, robot: int) -> Reply:

@@ -3,12 +3,17 @@
 import math
 import random
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import count
+from typing import TypeVar
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault, Occasion, Site
 from torus_swarm.files.events import Faulted
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime.timers import Timers
+
+Parcel = TypeVar("Parcel")
 
 
 class Injector:
@@ -18,16 +23,20 @@ class Injector:
         world: World,
         timers: Timers,
         note: Callable[[Faulted], None],
-        seed: str,
+        seed: int,
     ) -> None:
+        self.is_harmless = not faults
+        """Whether the run has never had a fault to inject."""
         self._world, self._timers, self._note = world, timers, note
-        self._rng = random.Random(seed)
+        self._rng = random.Random(f"{seed} faults {world.faults.total()}")
         # The trace tells a restarted scheduler which one-time faults are spent.
         self._armed = {
             index: fault
             for index, fault in enumerate(faults)
             if fault.rate is not None or index not in world.faults_fired
         }
+        self._spare_indices = count(max([len(faults) - 1, *world.faults_fired]) + 1)
+        self._unplanned: set[int] = set()
         self._moves_seen = world.moves
         self._cut_until: dict[int, float] = {}
 
@@ -35,16 +44,28 @@ class Injector:
     def next_due_at(self) -> float:
         """When a fault that only waits for the clock comes due."""
         first_look = self._world.first_look_at
-        times = [first_look + fault.at for fault in self._armed.values()] if first_look else []
+        if first_look is None or not self._armed:
+            return math.inf
+        times = (first_look + fault.at for fault in self._armed.values())
         return min((at for at in times if at > self._timers.now), default=math.inf)
 
-    def deliveries(self, robot: int) -> list[float]:
-        """The delay of each copy of a message to or from this robot that gets through."""
+    def arm(self, fault: Fault) -> None:
+        """Add a fault that is due at once, whatever its trigger says."""
+        index = next(self._spare_indices)
+        self._armed[index], self.is_harmless = fault, False
+        self._unplanned.add(index)
+
+    def transmit(self, robot: int, send: Callable[[Parcel], None], parcel: Parcel) -> None:
+        """Send a message to or from this robot: once, late, twice or not at all."""
+        if self.is_harmless:
+            send(parcel)
+            return
         deliveries = [0.0] if self._timers.now >= self._cut_until.get(robot, 0) else []
         for index, fault in self._due(Occasion.MESSAGE):
             if deliveries and self._hits(index, fault, robot):
                 self._strike(index, fault, robot, deliveries)
-        return deliveries
+        for delay in deliveries:
+            self._timers.after(delay, partial(send, parcel))
 
     def misread(self, robot: int) -> Node | None:
         for index, fault in self._due(Occasion.LOOK):
@@ -65,16 +86,21 @@ class Injector:
                     self._strike(index, fault, robot, [])
 
     def _due(self, occasion: Occasion) -> list[tuple[int, Fault]]:
-        world = self._world
-        if world.first_look_at is None:
+        if not self._armed:
             return []
         return [
             (index, fault)
             for index, fault in self._armed.items()
-            if fault.occasion is occasion
+            if fault.occasion is occasion and (index in self._unplanned or self._is_due(fault))
+        ]
+
+    def _is_due(self, fault: Fault) -> bool:
+        world = self._world
+        return (
+            world.first_look_at is not None
             and world.moves >= fault.after
             and self._timers.now >= world.first_look_at + fault.at
-        ]
+        )
 
     def _hits(self, index: int, fault: Fault, robot: int | None) -> bool:
         if robot is not None and fault.robot and robot not in fault.robot:

@@ -1,14 +1,13 @@
 """The scheduler's logic: messages and the time go in, messages and a deadline come out.
 
 A request passes the adversary, then the faults, on its way to the coordinator. So does a snapshot
-on its way back. A retry skips the adversary, who has had its say on that message.
+on its way back. line.py has the states of each conversation, and the transitions.
 """
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from typing import Any
 
+from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
 from torus_swarm.runtime.messages import (
@@ -18,7 +17,6 @@ from torus_swarm.runtime.messages import (
     Answer,
     BadMessage,
     Forward,
-    Join,
     Look,
     Notes,
     Reason,
@@ -32,19 +30,10 @@ from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.injector import Injector
+from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
-
-
-@dataclass(slots=True)
-class _Line:
-    """The conversation with the newest process of one robot."""
-
-    incarnation: int = -1
-    identity: bytes = b""
-    withheld: Held | None = None
-    """With the adversary, or waiting out its delay."""
-    unanswered: Forward | None = None
+from torus_swarm.scheduler.warden import Warden
 
 
 class Relay:
@@ -64,18 +53,31 @@ class Relay:
         self.world, self.timers = world, Timers()
         self.to_robots: list[tuple[bytes, bytes]] = []
         self.to_coordinator: list[Forward | Notes] = []
-        self._adversary, self._notebook, self._secret = adversary, notebook, secret
-        self._lines = [_Line() for _ in world.bodies]
+        self._notebook, self._secret = notebook, secret
+        self._lines = [Line(robot) for robot in range(len(world.bodies))]
+        self._injector = Injector(faults, world, self.timers, notebook.add, seed)
         self._stage = Stage(
-            world, self.timers, self._let_pass, parse_delays(delay), seed, runs_protocol
+            world,
+            self.timers,
+            self._on_release,
+            self._injector.arm,
+            parse_delays(delay),
+            seed,
+            runs_protocol,
         )
-        fault_seed = f"{seed} faults {world.faults.total()}"
-        self._injector = (
-            Injector(faults, world, self.timers, notebook.add, fault_seed) if faults else None
-        )
-        self._before_the_start: list[Held] | None = []
+        self._warden = Warden(adversary, self._stage, self.timers)
+        self._takes_looks_early = adversary._takes_looks_early
         self._fences_seen = 0
-        self._early_looks = adversary._takes_looks_early and not faults
+        self._last_words: list[Forward] = []
+        self._effects: dict[Effect, Callable[[Line, Any], None]] = {
+            Effect.HOLD: self._hold,
+            Effect.FORWARD: self._forward,
+            Effect.FORWARD_AGAIN: self._forward_again,
+            Effect.PASS_ON: self._pass_on,
+            Effect.ADMIT_THE_REST: self._admit_the_rest,
+            Effect.DELIVER: self._deliver,
+            Effect.ABANDON: self._abandon,
+        }
 
     def from_robot(self, identity: bytes, data: bytes) -> None:
         sender = sender_of(self._secret, identity)
@@ -93,137 +95,119 @@ class Relay:
             self._refuse(identity, robot, request.seq, "wrong-name")
         elif incarnation < line.incarnation:
             self._refuse(identity, robot, request.seq, "superseded")
-        elif incarnation > line.incarnation:
-            self._lines[robot] = _Line(incarnation, identity)
-            self._admit(self._lines[robot], request)
-            self._abandon(robot, line)
         else:
+            if incarnation > line.incarnation:
+                self._signal(line, Signal.DEATH)
+                line = self._lines[robot] = Line(robot, incarnation, identity)
             self._admit(line, request)
 
     def from_coordinator(self, answer: Answer) -> None:
-        robot, reply = answer.robot, answer.reply
-        line = self._lines[robot]
+        line, reply = self._lines[answer.robot], answer.reply
         if answer.incarnation != line.incarnation:
             return
-        request = line.unanswered.request if line.unanswered else None
+        request = line.forward.request if line.forward else None
         if request is None or request.seq != reply.seq:
-            if not (line.withheld or request) or isinstance(reply, Refusal):
-                self._deliver(robot, reply)
-            return
-        line.unanswered = None
-        if isinstance(reply, Refusal) or self.world.bodies[robot].fenced:
-            self._deliver(robot, reply)
+            if isinstance(reply, Refusal):
+                self._send_to_robot(line, reply)
+            else:
+                self._signal(line, Signal.STRAY_REPLY, reply)
         elif isinstance(reply, Snapshot):
-            self._hold(line, robot, reply)
-        elif isinstance(request, Act) and request.then_look:
-            self._admit(line, request)
+            self._signal(line, Signal.SNAPSHOT, reply)
+        elif isinstance(request, Act) and request.then_look and not isinstance(reply, Refusal):
+            self._signal(line, Signal.PART_DONE, request)
         else:
-            self._deliver(robot, reply)
+            self._signal(line, Signal.REPLY, reply)
 
     def advance(self) -> float:
         """Act on all that has arrived or come due. Returns the time of the next thing due."""
         self.timers.run_due()
-        self._follow_faults()
-        expires_at = self._enforce_fairness()
-        if self._before_the_start is None:
-            self._adversary.on_change(self._stage)
-        elif self.world.joined == len(self._lines):
-            early, self._before_the_start = self._before_the_start, None
-            for message in sorted(early, key=lambda message: message.robot):
-                if self._stage.held.get(message.robot) is message:
-                    message.since = self.timers.now
-                    self._stage.held.move_to_end(message.robot)
-                    self._adversary.on_hold(message, self._stage)
-            return self.timers.now
+        self._follow_deaths()
+        expires_at = self._warden.advance()
+        self._injector.after_moves()
         if notes := self._notebook.due(self.timers.now):
             self.to_coordinator.append(notes)
-        deadline = min(self.timers.next_at, self._notebook.next_try_at, expires_at)
-        return min(deadline, self._injector.next_due_at) if self._injector else deadline
+        return min(
+            self.timers.next_at, self._notebook.next_try_at, expires_at, self._injector.next_due_at
+        )
 
-    def _admit(self, line: _Line, request: Request) -> None:
-        robot = request.robot
-        body = self.world.bodies[robot]
-        if isinstance(request, Act) and request.then_look and request.seq <= body.seq:
-            request = Look(robot, request.seq + 1)
-        if isinstance(request, Join) or body.fenced or body.incarnation != line.incarnation:
-            self._forward(Forward(line.incarnation, request))
-        elif request.seq > body.seq + 1:
-            self._refuse(line.identity, robot, request.seq, "out-of-turn")
-        elif line.withheld and line.withheld.content.seq >= request.seq:
-            pass  # A retry of what is being held on purpose.
-        elif line.unanswered and line.unanswered.request.seq == request.seq:
-            self._forward(line.unanswered)
-        elif request.seq <= body.seq:
-            self._forward(Forward(line.incarnation, request))
-        elif isinstance(request, Look) == bool(body.look):
-            self._refuse(line.identity, robot, request.seq, "out-of-turn")
+    def _admit(self, line: Line, request: Request) -> None:
+        done = self.world.bodies[line.robot].seq
+        if isinstance(request, Act) and request.then_look and request.seq <= done:
+            request = Look(line.robot, request.seq + 1)
+        turn = turn_of(self.world, line.incarnation, request)
+        if turn in (Turn.EARLY, Turn.OUT_OF_TURN):
+            # By the time it reached the coordinator it might be in turn, and never have been held.
+            self._refuse(line.identity, line.robot, request.seq, "out-of-turn")
+        elif line.has_in_hand(request.seq):
+            self._signal(line, Signal.RETRY)
         else:
-            line.unanswered = None
-            self._hold(line, robot, request)
+            self._signal(line, Signal.REQUEST if turn is Turn.NEXT else Signal.FORMALITY, request)
 
-    def _hold(self, line: _Line, robot: int, content: Request | Snapshot) -> None:
-        line.withheld = self._stage.take(robot, content)
-        if self._before_the_start is None:
-            self._adversary.on_hold(line.withheld, self._stage)
-        else:
-            self._before_the_start.append(line.withheld)
+    def _on_release(self, message: Held) -> None:
+        line = self._lines[message.robot]
+        if line.held is message:
+            self._signal(line, Signal.RELEASE, message.content)
 
-    def _let_pass(self, message: Held, frame: int) -> None:
-        robot, content = message.robot, message.content
-        line = self._lines[robot]
-        if line.withheld is not message:
-            return
-        line.withheld = None
-        if isinstance(content, Snapshot):
-            self._deliver(robot, content)
-            return
-        if message.phase == "look":
-            misread = self._injector.misread(robot) if self._injector else message.misread
-            line.unanswered = Forward(line.incarnation, content, frame, misread)
-        else:
-            line.unanswered = Forward(line.incarnation, content)
-        self._forward(line.unanswered)
-        if self._early_looks and isinstance(content, Act) and content.then_look and message.is_hop:
-            line.unanswered = None
-            self._hold(line, robot, Look(robot, content.seq + 1))
-
-    def _abandon(self, robot: int, line: _Line) -> None:
-        """A dead process's move still arrives, late, for the coordinator to refuse."""
-        message, line.withheld = line.withheld, None
-        if message and self._stage.held.get(robot) is message:
-            del self._stage.held[robot]
-        if message and message.is_hop and not isinstance(message.content, Snapshot):
-            self.to_coordinator.append(Forward(line.incarnation, message.content))
-
-    def _follow_faults(self) -> None:
-        if self._injector:
-            self._injector.after_moves()
+    def _follow_deaths(self) -> None:
+        bodies = self.world.bodies
         if self.world.fences != self._fences_seen:
             self._fences_seen = self.world.fences
-            for robot, body in enumerate(self.world.bodies):
-                if body.fenced:
-                    self._abandon(robot, self._lines[robot])
+            for line, body in zip(self._lines, bodies, strict=True):
+                if body.fenced and line.incarnation <= body.incarnation:
+                    self._signal(line, Signal.DEATH)
+        for forward in self._last_words[:]:
+            if turn_of(self.world, forward.incarnation, forward.request) is Turn.SUPERSEDED:
+                self._last_words.remove(forward)
+                self.to_coordinator.append(forward)
 
-    def _enforce_fairness(self) -> float:
-        """Release what has been held too long. Returns when the next message will have been."""
-        held = self._stage.held
-        while held and self._before_the_start is None:
-            oldest = next(iter(held.values()))
-            if (expires_at := oldest.since + self._adversary.max_hold) > self.timers.now:
-                return expires_at
-            self._stage.release(oldest, after=0)
-        return math.inf
+    def _signal(self, line: Line, signal: Signal, message: Request | Reply | None = None) -> None:
+        if transition := TRANSITIONS[line.state].get(signal):
+            effect, line.state = transition
+            self._effects[effect](line, message)
 
-    def _forward(self, forward: Forward) -> None:
-        self._through_faults(forward.request.robot, partial(self.to_coordinator.append, forward))
+    def _hold(self, line: Line, content: Request | Snapshot) -> None:
+        line.held, line.forward = self._stage.take(line.robot, content), None
+        self._warden.present(line.held)
 
-    def _deliver(self, robot: int, reply: Reply) -> None:
-        parcel = self._lines[robot].identity, REPLIES.encode(reply)
-        self._through_faults(robot, partial(self.to_robots.append, parcel))
+    def _forward(self, line: Line, request: Request) -> None:
+        message, line.held = line.held, None
+        assert message
+        if message.phase == "look":
+            misread = message.misread or self._injector.misread(line.robot)
+            line.forward = Forward(line.incarnation, request, message.frame, misread)
+        else:
+            line.forward = Forward(line.incarnation, request)
+        self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
+        may_skip_the_ack = self._takes_looks_early and self._injector.is_harmless
+        if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
+            self._signal(line, Signal.REQUEST, Look(line.robot, request.seq + 1))
 
-    def _through_faults(self, robot: int, send: Callable[[], None]) -> None:
-        for delay in self._injector.deliveries(robot) if self._injector else (0,):
-            self.timers.after(delay, send)
+    def _forward_again(self, line: Line, _: None) -> None:
+        assert line.forward
+        self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
+
+    def _pass_on(self, line: Line, request: Request) -> None:
+        forward = Forward(line.incarnation, request)
+        self._injector.transmit(line.robot, self.to_coordinator.append, forward)
+
+    def _admit_the_rest(self, line: Line, request: Request) -> None:
+        line.forward = None
+        self._admit(line, request)
+
+    def _deliver(self, line: Line, reply: Reply) -> None:
+        line.held = line.forward = None
+        self._send_to_robot(line, reply)
+
+    def _abandon(self, line: Line, _: None) -> None:
+        """A dead process's move still arrives, once the coordinator will refuse it."""
+        message, line.held, line.forward = line.held, None, None
+        self._stage.held.pop(line.robot, None)
+        if message and message.is_hop and isinstance(message.content, Act):
+            self._last_words.append(Forward(line.incarnation, message.content))
+
+    def _send_to_robot(self, line: Line, reply: Reply) -> None:
+        parcel = line.identity, REPLIES.encode(reply)
+        self._injector.transmit(line.robot, self.to_robots.append, parcel)
 
     def _refuse(self, identity: bytes, robot: int | None, seq: int | None, reason: Reason) -> None:
         self._notebook.refuse(reason, robot)

@@ -42,11 +42,15 @@ class Script(Adversary):
 
     def on_hold(self, message: Held, stage: Stage) -> None:
         if message.phase == "snapshot":
-            stage.release(message)
+            stage.release(message, after=0)
 
     def on_change(self, stage: Stage) -> None:
         self._play = self._play or self._enact(stage)
         next(self._play, None)
+
+    def conclude(self, end: Ended) -> None:
+        """The record is played out, or differs. A verdict of the coordinator's own stands."""
+        self._notebook.add(end)
 
     def _enact(self, stage: Stage) -> Iterator[None]:
         """Yields whenever it has to wait. Each event is in the new trace before the next begins."""
@@ -65,16 +69,15 @@ class Script(Adversary):
                 end = replace(event, cycle_from=None)
                 if event.verdict in _OBSERVED:
                     end = Ended(Verdict.DIVERGED, f"The events do not end {event.verdict}.", t=0)
-        # Where the coordinator has reached a verdict of its own by now, that one stands.
-        self._notebook.add(end)
+        self.conclude(end)
 
     def _pass(self, message: Held, event: Event, stage: Stage) -> Iterator[None]:
         body = stage.world.bodies[message.robot]
         if isinstance(event, Looked):
             message.misread = event.misread
-            stage.release(message, frame=stage.world.frame_of(event))
+            stage.release(message, after=0, frame=stage.world.frame_of(event))
         else:
-            stage.release(message)
+            stage.release(message, after=0)
         while body.seq != message.content.seq:
             yield
 

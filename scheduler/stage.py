@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.faults.base import Fault
 from torus_swarm.model.forms import rings_of_grid
 from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import world_step
@@ -26,6 +27,8 @@ class Held:
     """For a move: the (drow, dcol) that it makes in the world, (0, 0) if the robot stays."""
     since: float
     content: Request | Snapshot
+    frame: int | None = None
+    """For a look that has been released."""
     misread: Node | None = None
     """Set by a replay, for a look that was misread in the recorded run."""
 
@@ -39,7 +42,8 @@ class Stage:
         self,
         world: World,
         timers: Timers,
-        let_pass: Callable[[Held, int], None],
+        let_pass: Callable[[Held], None],
+        inject: Callable[[Fault], None],
         delays: dict[Phase, Draw],
         seed: int,
         runs_protocol: bool,
@@ -48,6 +52,9 @@ class Stage:
         self.held: OrderedDict[int, Held] = OrderedDict()
         """The messages that await `release`, by robot, the oldest first."""
         self.rng = random.Random(f"{seed} adversary")
+        self.inject = inject
+        """Makes a fault strike at its next occasion."""
+        self.call_later = timers.after
         self._timers, self._let_pass, self._delays = timers, let_pass, delays
         # A stream for each robot, so that the order in which messages arrive changes no draw.
         self._rngs = [random.Random(f"{seed} robot {robot}") for robot in range(len(world.bodies))]
@@ -74,11 +81,11 @@ class Stage:
             return
         del self.held[message.robot]
         rng, frames = self._rngs[message.robot], self.world.frames
-        if frame is None:
-            frame = frames[int(rng.random() * len(frames))]
+        if message.phase == "look":
+            message.frame = frames[int(rng.random() * len(frames))] if frame is None else frame
         if after is None:
             after = self._delays[message.phase](rng)
-        self._timers.after(after, partial(self._let_pass, message, frame))
+        self._timers.after(after, partial(self._let_pass, message))
 
     def take(self, robot: int, content: Request | Snapshot) -> Held:
         phase: Phase = "move"

@@ -1,0 +1,105 @@
+"""The scheduler's conversation with one robot process, as a state machine.
+
+    ROBOTS_TURN → REQUEST_HELD → FORWARDED → SNAPSHOT_HELD → ROBOTS_TURN      a look
+    ROBOTS_TURN → REQUEST_HELD → FORWARDED → ROBOTS_TURN                      a move
+
+The table says what happens. relay.py turns messages into signals, and carries out the effects.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+
+from torus_swarm.runtime.messages import Forward
+from torus_swarm.scheduler.stage import Held
+
+
+class State(IntEnum):
+    ROBOTS_TURN = auto()
+    REQUEST_HELD = auto()
+    """With the adversary, or waiting out its delay."""
+    FORWARDED = auto()
+    SNAPSHOT_HELD = auto()
+    CLOSED = auto()
+    """A fault has ended the process, or a newer one has spoken."""
+
+
+class Signal(IntEnum):
+    REQUEST = auto()
+    """The robot's next request."""
+    RETRY = auto()
+    """A copy of the request in hand."""
+    FORMALITY = auto()
+    """A request that moves nothing: a join, or one that the coordinator has dealt with."""
+    RELEASE = auto()
+    SNAPSHOT = auto()
+    PART_DONE = auto()
+    """The request has taken effect in part. A move may be followed by a look."""
+    REPLY = auto()
+    """An ack or a refusal of the request in hand."""
+    STRAY_REPLY = auto()
+    DEATH = auto()
+
+
+class Effect(IntEnum):
+    HOLD = auto()
+    """Hand it to the adversary."""
+    FORWARD = auto()
+    FORWARD_AGAIN = auto()
+    """The adversary has had its say on this request, so only the faults get another."""
+    PASS_ON = auto()
+    ADMIT_THE_REST = auto()
+    DELIVER = auto()
+    ABANDON = auto()
+
+
+# A signal that is not listed for a state is ignored.
+TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
+    State.ROBOTS_TURN: {
+        Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
+        Signal.FORMALITY: (Effect.PASS_ON, State.ROBOTS_TURN),
+        Signal.STRAY_REPLY: (Effect.DELIVER, State.ROBOTS_TURN),
+        Signal.DEATH: (Effect.ABANDON, State.CLOSED),
+    },
+    State.REQUEST_HELD: {
+        Signal.RELEASE: (Effect.FORWARD, State.FORWARDED),
+        # What is held took effect after all, sent by a scheduler that has since died.
+        Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
+        Signal.DEATH: (Effect.ABANDON, State.CLOSED),
+    },
+    State.FORWARDED: {
+        Signal.SNAPSHOT: (Effect.HOLD, State.SNAPSHOT_HELD),
+        Signal.PART_DONE: (Effect.ADMIT_THE_REST, State.ROBOTS_TURN),
+        Signal.REPLY: (Effect.DELIVER, State.ROBOTS_TURN),
+        Signal.RETRY: (Effect.FORWARD_AGAIN, State.FORWARDED),
+        # The reply died with a coordinator, or reached the robot another way.
+        Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
+        Signal.DEATH: (Effect.ABANDON, State.CLOSED),
+    },
+    State.SNAPSHOT_HELD: {
+        Signal.RELEASE: (Effect.DELIVER, State.ROBOTS_TURN),
+        # A copy of the snapshot has reached the robot.
+        Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
+        Signal.DEATH: (Effect.ABANDON, State.CLOSED),
+    },
+    State.CLOSED: {
+        Signal.FORMALITY: (Effect.PASS_ON, State.CLOSED),
+    },
+}
+
+
+@dataclass(slots=True)
+class Line:
+    robot: int
+    incarnation: int = -1
+    identity: bytes = b""
+    state: State = State.ROBOTS_TURN
+    held: Held | None = None
+    """In the two states that hold a message."""
+    forward: Forward | None = None
+    """In the state FORWARDED."""
+
+    def has_in_hand(self, seq: int) -> bool:
+        """A look may be held while the move before it, which is what the robot repeats, travels."""
+        if self.held:
+            return seq <= self.held.content.seq
+        return self.forward is not None and seq == self.forward.request.seq
