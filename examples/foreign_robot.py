@@ -20,6 +20,7 @@ if keys := ticket["keys"]:
         keys["secret"].encode(),
     )
     socket.curve_serverkey = keys["peer"].encode()
+socket.ipv6 = ticket["address"].startswith("tcp://[")
 socket.connect(ticket["address"])
 numbers = itertools.count()
 

@@ -44,6 +44,18 @@ class Pause(Tagged, frozen=True):
     seconds: float
 
 
+class Resume(Tagged, frozen=True):
+    """End a pause early."""
+
+    name: str
+
+
+class StandBy(Tagged, frozen=True):
+    """The launcher is about to be stopped. While it stays connected, its silence ends no lease."""
+
+    until_further_notice: bool
+
+
 class ShareOneCore(Tagged, frozen=True):
     """From now on, run all children on the same core."""
 
@@ -52,7 +64,7 @@ class Dismiss(Tagged, frozen=True):
     """End every process, pass on their last output, and exit."""
 
 
-Command = Prepare | Spawn | Kill | Pause | ShareOneCore | Dismiss
+Command = Prepare | Spawn | Kill | Pause | Resume | StandBy | ShareOneCore | Dismiss
 
 
 class Ready(Tagged, frozen=True):

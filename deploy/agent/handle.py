@@ -2,9 +2,8 @@
 
 import os
 import signal
-import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from shutil import rmtree
@@ -18,7 +17,7 @@ from torus_swarm.deploy.agent.commands import (
     Ready,
     Report,
 )
-from torus_swarm.runtime import sockets
+from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.children import start_python
 
 _SECONDS_TO_LEAVE = 30
@@ -54,6 +53,11 @@ class LocalAgent:
             self._sender.submit(self._orders.send_bytes, COMMANDS.encode(self._unsent))
             self._unsent = []
 
+    def await_delivery(self, seconds: float) -> None:
+        """Until the commands so far are in the pipe, where the agent finds them without us."""
+        self.flush()
+        wait([self._sender.submit(lambda: None)], seconds)
+
     def receive(self) -> Iterator[Report]:
         """The reports that are waiting."""
         for _ in range(sockets.MAX_BATCH):
@@ -74,9 +78,9 @@ class LocalAgent:
         self.flush()
         reports: list[Report] = []
         patience = _SECONDS_TO_LEAVE if self._socket_folder else _SECONDS_TO_LEAVE_IF_UNREADY
-        deadline = time.monotonic() + patience
+        deadline = clock.now() + patience
         try:
-            while not self._gone and (left := deadline - time.monotonic()) > 0:
+            while not self._gone and (left := deadline - clock.now()) > 0:
                 sockets.wait([self.fileno()], left)
                 reports += self.receive()
         finally:

@@ -8,7 +8,6 @@ import os
 import select
 import shutil
 import signal
-import sys
 import tempfile
 import time
 import traceback
@@ -72,8 +71,6 @@ class Agent:
         signal.set_wakeup_fd(self._signals.write_end, warn_on_full_buffer=False)
         signal.signal(signal.SIGCHLD, lambda *_: None)
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-        # Whole lines, so that those of different robots do not mingle.
-        sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace")
         inputs = [
             self._orders.fileno(),
             *(log.read_end for log in (self._signals, *self._logs.values())),
@@ -117,6 +114,8 @@ class Agent:
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
                     self._timers.after(command.seconds, partial(self._resume, pid))
+                case commands.Resume():
+                    self._signal(command.name, signal.SIGCONT)
         self._spawn({each.name: each for each in alike if isinstance(each, commands.Spawn)})
 
     def _prepare(self, command: commands.Prepare) -> Report:

@@ -1,7 +1,7 @@
 """All the agents of a run behind one face. A local run is the case of one agent."""
 
 import logging
-import time
+import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,10 +11,12 @@ from torus_swarm.deploy.agent.commands import (
     Command,
     Gone,
     Output,
+    Pause,
     Prepare,
     Ready,
     Rejected,
     Report,
+    Resume,
 )
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.fleet import Fleet
@@ -24,28 +26,36 @@ from torus_swarm.deploy.logs import Logs
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.files.folders import command_line
 from torus_swarm.robot.source import Source
-from torus_swarm.runtime import sockets
+from torus_swarm.runtime import clock, sockets
+from torus_swarm.runtime.streams import fill_closed_descriptors
+from torus_swarm.runtime.suspension import CtrlZ
 
 SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
 _SECONDS_TO_ANSWER = 60
+_SECONDS_TO_SUSPEND = 2
 
 _log = logging.getLogger("torus_swarm")
 
 
 class Hosts:
     def __init__(self, robots: int, roster: Roster | None, logs: Logs) -> None:
+        fill_closed_descriptors()
         self.placement = [LOCAL] * robots
         self._logs = logs
         self._fleet = Fleet(roster, logs) if roster else None
         self._local = LocalAgent([self._fleet.robot_listener.fileno()] if self._fleet else [])
         self._ready: dict[str, Ready] = {}
         self._closed = False
+        self._ctrl_z = CtrlZ()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        try:
+            self.close()
+        finally:
+            self._ctrl_z.release()
 
     def prepare_local(self, algorithm: Source, adversary: str | Source) -> None:
         robots = len(self.placement)
@@ -96,6 +106,8 @@ class Hosts:
 
     def receive(self, seconds: float) -> list[tuple[str, Report]]:
         """Wait that long at most for reports. Output goes straight to the logs."""
+        if self._ctrl_z.is_pressed:
+            self._suspend()
         fleet = self._fleet
         self._local.flush()
         if fleet:
@@ -111,6 +123,17 @@ class Hosts:
                 self._without_output([(LOCAL, report) for report in self._local.close()])
             finally:
                 self._without_output(self._fleet.close() if self._fleet else [])
+
+    def _suspend(self) -> None:
+        """Stop along with the swarm, all of whose messages pass the scheduler."""
+        self._local.send(Pause("scheduler", math.inf))
+        self._local.await_delivery(_SECONDS_TO_SUSPEND)
+        if self._fleet:
+            self._fleet.stand_by(_SECONDS_TO_SUSPEND)
+        self._ctrl_z.stop_until_continued()
+        self._local.send(Resume("scheduler"))
+        if self._fleet:
+            self._fleet.carry_on()
 
     def _await_hellos(self, fleet: Fleet, folder: Path) -> None:
         roster, patience = fleet.roster, _SECONDS_TO_ANSWER
@@ -129,8 +152,8 @@ class Hosts:
 
     def _until(self, seconds: float, complaint: str | None = None) -> Iterator[None]:
         """Yield whenever something may have happened, and raise if it was something bad."""
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline:
+        deadline = clock.now() + seconds
+        while clock.now() < deadline:
             for host, report in self.receive(0.05):
                 match report:
                     case Ready():

@@ -1,24 +1,21 @@
 """The launcher's side of the agents on other machines."""
 
-import re
-import socket as plain_socket
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import zmq
 
-from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report
+from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report, StandBy
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME, Invitation
 from torus_swarm.deploy.hosts.link import MAX_PACKET_BYTES, TO_AGENT, TO_LAUNCHER, Hello, Link
+from torus_swarm.deploy.hosts.listening import find_endpoint
 from torus_swarm.deploy.hosts.roster import Roster, unused_label
 from torus_swarm.deploy.hosts.ssh import SshSession, tunnel_end
 from torus_swarm.deploy.logs import Logs
-from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
-from torus_swarm.runtime import sockets
+from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.messages import WIRE_VERSION, BadMessage
 
 _SECONDS_TO_LEAVE = 5
@@ -42,12 +39,14 @@ class Fleet:
         self._labels: dict[bytes, str] = {}
         self._sessions: dict[str, SshSession] = {}
         self._tunnels: dict[str, str] = {}
+        self._unread: list[tuple[str, Report]] = []
+        self._endpoint = endpoint = find_endpoint(roster.listen or "127.0.0.1")
         with ExitStack() as stack:
-            host, port = _split_address(roster.listen or "127.0.0.1")
+            port = endpoint.port
             # Bound here and handed on, so that a restarted scheduler serves the very same port.
-            self.robot_listener = stack.enter_context(_listen(host, port and port + 1))
-            control = _listen(host, port)
-            self._host, self._port = host, control.getsockname()[1]
+            self.robot_listener = stack.enter_context(endpoint.listen(port and port + 1))
+            control = endpoint.listen(port)
+            self._port = control.getsockname()[1]
             context = stack.enter_context(zmq.Context())
             self.socket = stack.enter_context(
                 sockets.open_socket(context, zmq.ROUTER, MAX_PACKET_BYTES)
@@ -66,11 +65,11 @@ class Fleet:
     def invite(self, folder: Path) -> None:
         lease, keys, robot_port = self.roster.lease, self.client_keys, self._robot_port
         if self.roster.agents:
-            invitation = Invitation(WIRE_VERSION, self._address(self._port), keys, lease)
+            invitation = Invitation(WIRE_VERSION, self._endpoint.url(self._port), keys, lease)
             save(folder / JOIN_NAME, invitation.encode(), private=True)
             self._resources.callback((folder / JOIN_NAME).unlink, missing_ok=True)
         for host in self.roster.ssh_hosts:
-            address, tunnels = self._address(self._port), {}
+            address, tunnels = self._endpoint.url(self._port), {}
             if not self.roster.listen:
                 control, robots = tunnel_end(), tunnel_end()
                 address, tunnels = f"ipc://{control}", {control: self._port, robots: robot_port}
@@ -80,19 +79,21 @@ class Fleet:
             self._sessions[host.label] = SshSession(host, self.roster, invitation, tunnels, log)
 
     def scheduler_seen_from(self, host: str) -> str:
-        return self._tunnels.get(host) or self._address(self._robot_port)
+        return self._tunnels.get(host) or self._endpoint.url(self._robot_port)
 
     def send(self, host: str, command: Command) -> None:
         self._peers[host].link.put(command)
 
     def flush(self) -> None:
-        now = time.monotonic()
+        now = clock.now()
         for peer in self._peers.values():
             if packet := peer.link.due(now):
                 sockets.send_to(self.socket, peer.identity, TO_AGENT.encode(packet))
 
     def receive(self) -> Iterator[tuple[str, Report]]:
-        now = time.monotonic()
+        unread, self._unread = self._unread, []
+        yield from unread
+        now = clock.now()
         for identity, data in sockets.receive_from(self.socket):
             with suppress(BadMessage):
                 yield from self._unpack(identity, data, now)
@@ -104,27 +105,43 @@ class Fleet:
                 cause = f"no word for {self.roster.lease:g} s. Check the link, or raise --lease."
                 yield from self._lose(label, cause)
 
+    def stand_by(self, patience: float) -> None:
+        """Have the agents know of the coming silence."""
+        for peer in self._peers.values():
+            peer.link.put(StandBy(until_further_notice=True))
+        self._unread = self._exchange_until(lambda peer: peer.link.all_confirmed, patience)
+
+    def carry_on(self) -> None:
+        for peer in self._peers.values():
+            peer.link.put(StandBy(until_further_notice=False))
+
     def close(self) -> list[tuple[str, Report]]:
         """Dismiss every agent, and return their last reports."""
-        reports: list[tuple[str, Report]] = []
         # ssh would wait for the connections that nobody is left to accept.
         self.robot_listener.close()
         with self._resources:
             try:
                 for peer in self._peers.values():
                     peer.link.put(Dismiss())
-                deadline = time.monotonic() + _SECONDS_TO_LEAVE
-                while not all(p.gone for p in self._peers.values()) and time.monotonic() < deadline:
-                    self.flush()
-                    sockets.wait([self.socket], 0.05)
-                    reports += self.receive()
+                reports = self._exchange_until(lambda peer: peer.gone, _SECONDS_TO_LEAVE)
                 self.flush()
             finally:
                 for session in self._sessions.values():
                     session.hang_up()
-                deadline = time.monotonic() + _SECONDS_TO_LEAVE
+                deadline = clock.now() + _SECONDS_TO_LEAVE
                 for session in self._sessions.values():
-                    session.end(max(0, deadline - time.monotonic()))
+                    session.end(max(0, deadline - clock.now()))
+        return reports
+
+    def _exchange_until(
+        self, is_done: Callable[[_Peer], bool], patience: float
+    ) -> list[tuple[str, Report]]:
+        reports: list[tuple[str, Report]] = []
+        deadline = clock.now() + patience
+        while not all(map(is_done, self._peers.values())) and clock.now() < deadline:
+            self.flush()
+            sockets.wait([self.socket], 0.05)
+            reports += self.receive()
         return reports
 
     def _unpack(self, identity: bytes, data: bytes, now: float) -> Iterator[tuple[str, Report]]:
@@ -163,27 +180,3 @@ class Fleet:
     @property
     def _robot_port(self) -> int:
         return int(self.robot_listener.getsockname()[1])
-
-    def _address(self, port: int) -> str:
-        host = plain_socket.gethostname() if self._host in ("0.0.0.0", "::") else self._host
-        return f"tcp://[{host}]:{port}" if ":" in host else f"tcp://{host}:{port}"
-
-
-def _split_address(text: str) -> tuple[str, int]:
-    match = re.fullmatch(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?", text.strip())
-    if not match or int(match[3] or 0) > 65534:
-        raise InputError(f"--listen {text!r} is no address. Write HOST or HOST:PORT.")
-    return match[1] or match[2], int(match[3] or 0)
-
-
-def _listen(host: str, port: int) -> plain_socket.socket:
-    family = plain_socket.AF_INET6 if ":" in host else plain_socket.AF_INET
-    try:
-        listener = plain_socket.create_server((host, port), family=family, backlog=4096)
-    except (OSError, UnicodeError) as error:
-        raise InputError(
-            f"Cannot listen on {host}: {error}. Give --listen an address of this machine, and no"
-            " port or the first of two free ones."
-        ) from None
-    listener.setblocking(False)
-    return listener

@@ -3,11 +3,10 @@
 import os
 import secrets
 import socket as plain_socket
-import time
 
 import zmq
 
-from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report
+from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report, StandBy
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.invitation import Invitation
 from torus_swarm.deploy.hosts.link import (
@@ -19,7 +18,7 @@ from torus_swarm.deploy.hosts.link import (
     Link,
 )
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.runtime import sockets
+from torus_swarm.runtime import clock, sockets
 
 _SECONDS_TO_SAY_GOODBYE = 2
 
@@ -31,23 +30,31 @@ def serve(
     with (
         zmq.Context() as context,
         sockets.open_socket(context, zmq.DEALER, MAX_PACKET_BYTES) as socket,
+        socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as disconnections,
     ):
         try:
             sockets.connect(socket, invitation.address, secrets.token_hex(8), invitation.keys)
         except (zmq.ZMQError, ValueError):
             raise InputError("The join file is damaged. Copy it from the launcher again.") from None
-        envoy = _Envoy(socket, invitation)
+        envoy = _Envoy(socket, disconnections, invitation)
         name = invitation.name or name or plain_socket.gethostname()
         envoy.link.put(Hello(name, capacity, invited_by_ssh=bool(invitation.name)))
-        envoy.relay(lifeline)
+        try:
+            envoy.relay(lifeline)
+        finally:
+            # ZeroMQ would wait for ever to tell a closed monitor of the last disconnection.
+            socket.disable_monitor()
 
 
 class _Envoy:
     """Passes commands from the link to this host's agent, and its reports back."""
 
-    def __init__(self, socket: sockets.Socket, invitation: Invitation) -> None:
-        self._socket, self._invitation = socket, invitation
-        self.link = Link[Report | Hello, Command](time.monotonic())
+    def __init__(
+        self, socket: sockets.Socket, disconnections: sockets.Socket, invitation: Invitation
+    ) -> None:
+        self._socket, self._disconnections, self._invitation = socket, disconnections, invitation
+        self._is_standing_by = False
+        self.link = Link[Report | Hello, Command](clock.now())
 
     def relay(self, lifeline: int | None) -> None:
         agent = LocalAgent()
@@ -56,17 +63,20 @@ class _Envoy:
         finally:
             for report in *agent.close(), Gone("its agent has ended"):
                 self.link.put(report)
-            deadline = time.monotonic() + _SECONDS_TO_SAY_GOODBYE
-            while not self.link.all_confirmed and time.monotonic() < deadline:
+            deadline = clock.now() + _SECONDS_TO_SAY_GOODBYE
+            while not self.link.all_confirmed and clock.now() < deadline:
                 self._exchange([])
 
     def _until_dismissed(self, agent: LocalAgent, lifelines: list[int]) -> None:
         lease = self._invitation.lease
-        while time.monotonic() < self.link.heard_at + lease:
+        while self._lease_holds():
             for command in self._exchange([agent.fileno(), *lifelines]):
                 if isinstance(command, Dismiss):
                     return
-                agent.send(command)
+                if isinstance(command, StandBy):
+                    self._is_standing_by = command.until_further_notice
+                else:
+                    agent.send(command)
             agent.flush()
             for report in agent.receive():
                 if isinstance(report, Gone):
@@ -79,9 +89,17 @@ class _Envoy:
             " it is running, that it can be reached, and that the join file is from this run."
         )
 
+    def _lease_holds(self) -> bool:
+        """The connection of a stopped launcher stays open, and that of a killed one does not."""
+        if list(sockets.receive(self._disconnections)):
+            self._is_standing_by = False
+        if self._is_standing_by:
+            self.link.heard_at = clock.now()
+        return clock.now() < self.link.heard_at + self._invitation.lease
+
     def _exchange(self, also_wake_on: list[int]) -> list[Command]:
-        if packet := self.link.due(time.monotonic()):
+        if packet := self.link.due(clock.now()):
             sockets.send(self._socket, TO_LAUNCHER.encode(packet))
         sockets.wait([self._socket, *also_wake_on], SECONDS_BETWEEN_HEARTBEATS)
         packets = map(TO_AGENT.decode, sockets.receive(self._socket))
-        return [command for each in packets for command in self.link.take(each, time.monotonic())]
+        return [command for each in packets for command in self.link.take(each, clock.now())]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
+from pathlib import Path
 
 from torus_swarm.deploy.hosts.hostlist import SshHost, read_hosts
 from torus_swarm.errors import InputError
@@ -48,11 +49,20 @@ def make_roster(
         )
     if not agents:
         place(robots, {str(at): host.capacity for at, host in enumerate(found)})
+    if ssh_config and ssh_config != "none":
+        ssh_config = _existing_config(ssh_config)
     labels: list[str] = []
     for host in found:
         labels.append(unused_label(host.label, labels))
     found = [replace(host, label=label) for host, label in zip(found, labels, strict=True)]
     return Roster(found, agents, listen, lease or DEFAULT_LEASE, remote_command, ssh_config)
+
+
+def _existing_config(name: str) -> str:
+    path = Path(name).expanduser()
+    if not path.exists():
+        raise InputError(f"--ssh-config {name} does not exist. Check the path.")
+    return str(path)
 
 
 def unused_label(wanted: str, taken: Sequence[str]) -> str:

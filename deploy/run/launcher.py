@@ -21,6 +21,7 @@ from torus_swarm.files.events import Ended, Header, Verdict
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
 from torus_swarm.robot.source import SAVED_NAME, save_algorithm
+from torus_swarm.runtime import clock
 
 Watcher = Callable[[Header, World], None]
 
@@ -59,11 +60,13 @@ def _save_inputs(plan: Plan) -> None:
 class _Run:
     def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, trace: TraceReader) -> None:
         self._plan, self._hosts, self._logs, self._trace = plan, hosts, logs, trace
-        self._epoch, self._all_joined_at = time.monotonic(), 0.0
+        self._epoch = time.monotonic()
+        self._joined, self._last_join_at = 0, clock.now()
         self._supervisor = Supervisor(plan, hosts, logs, self._epoch)
 
     @property
     def _now(self) -> float:
+        """As the trace counts time, which goes on while the run is suspended."""
         return round(time.monotonic() - self._epoch, 6)
 
     def follow(self, watch: Watcher | None) -> Ended:
@@ -89,7 +92,13 @@ class _Run:
     def finish(self, end: Ended) -> RunResult:
         """Stop every process, then see to it that the trace has an end, if the disk allows."""
         end = msgspec.structs.replace(end, t=self._now)
-        self._hosts.close()
+        try:
+            self._hosts.close()
+        finally:
+            result = self._record(end)
+        return result
+
+    def _record(self, end: Ended) -> RunResult:
         world = self._trace.catch_up()
         if not world.end:
             with suppress(OSError):
@@ -105,15 +114,17 @@ class _Run:
 
     def _time_is_up(self, world: World) -> Ended | None:
         limit, robots = self._plan.timeout, len(world.bodies)
+        if world.joined > self._joined:
+            self._joined, self._last_join_at = world.joined, clock.now()
+        waited = clock.now() - self._last_join_at
         if world.joined < robots:
-            if self._now > world.now + _SECONDS_WITHOUT_A_JOIN:
+            if waited > _SECONDS_WITHOUT_A_JOIN:
                 raise SwarmError(
                     f"Only {world.joined} of {robots} robots joined, and none for"
                     f" {_SECONDS_WITHOUT_A_JOIN} s. See the logs in {self._logs.folder}."
                 )
-            self._all_joined_at = self._now
             return None
-        if self._now < self._all_joined_at + limit:
+        if waited < limit:
             return None
         reason = (
             f"No verdict within {limit:g} s. Raise --timeout, or look for a cycle with `verify`."

@@ -23,7 +23,7 @@ def screen(start, width, height, looking=()):
     header = Header(1, (start.torus.rows, start.torus.cols), start.robots)
     console = Console(width=width)
     with console.capture() as capture:
-        console.print(draw(header, world, width, height))
+        console.print(*draw(header, world, width, height), sep="\n")
     return capture.get().splitlines()
 
 

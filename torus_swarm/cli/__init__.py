@@ -2,15 +2,14 @@
 
 import importlib
 import logging
-import os
-import signal
-import sys
 import warnings
+from typing import Any
 
 import click
 
+from torus_swarm.cli.endings import exit_on_failure, unwind_on_signals
 from torus_swarm.cli.output import tell_user
-from torus_swarm.errors import SwarmError
+from torus_swarm.cli.terminal import prepare_streams
 
 COMMANDS = ("run", "verify", "replay", "stress", "report", "inspect", "agent")
 
@@ -27,33 +26,22 @@ class Commands(click.Group):
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
 
+    def main(self, *args: Any, **settings: Any) -> Any:
+        prepare_streams()
+        unwind_on_signals()
+        return super().main(*args, **settings)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with exit_on_failure():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
-        signal.signal(signal.SIGTERM, _interrupt)
-        signal.signal(signal.SIGINT, _interrupt)
         warnings.showwarning = lambda message, *_: tell_user(f"Warning: {message}")
         notices = logging.getLogger("torus_swarm")
         notices.addHandler(logging.StreamHandler())
         notices.setLevel(logging.INFO)
-        try:
+        with exit_on_failure():
             super().invoke(ctx)
-        except SwarmError as error:
-            tell_user(f"Error: {error}")
-            sys.exit(error.exit_status)
-        except OSError as error:
-            # Python would fail once more, on what is left in the buffer of standard output.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-            if isinstance(error, BrokenPipeError):
-                sys.exit(128 + signal.SIGPIPE)
-            tell_user(f"Error: {error}. Check the disk, and this user's permissions and limits.")
-            sys.exit(SwarmError.exit_status)
-        except KeyboardInterrupt as interrupt:
-            tell_user("Interrupted.")
-            sys.exit(128 + (interrupt.args or [signal.SIGINT])[0])
-
-
-def _interrupt(number: int, frame: object) -> None:
-    """SIGTERM unwinds like Ctrl-C, so that both leave a trace with an end."""
-    raise KeyboardInterrupt(number)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,6 +9,7 @@ import click
 from torus_swarm.deploy.hosts.invitation import MAX_INVITATION_BYTES, read_invitation
 from torus_swarm.deploy.hosts.remote import serve
 from torus_swarm.errors import InputError
+from torus_swarm.runtime import clock
 
 
 @click.command("agent")
@@ -36,13 +37,13 @@ def command(join_file: Path, name: str | None, capacity: int | None, wait: float
 
 
 def _read_when_there(path: Path, wait: float) -> bytes:
-    deadline = time.monotonic() + wait
+    deadline = clock.now() + wait
     while True:
         try:
             with path.open("rb") as file:
                 return file.read(MAX_INVITATION_BYTES)
         except OSError as error:
-            if not time.monotonic() < deadline:
+            if not clock.now() < deadline:
                 raise InputError(
                     f"Cannot read the join file {path}: {error.strerror}. It exists only while"
                     " `run --agents` does; --wait waits for it."

@@ -1,39 +1,29 @@
 """The torus, live in a terminal. It is drawn from the trace, so the swarm never waits for it."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Iterable
 
-from rich.console import Console, Group
-from rich.live import Live
 from rich.text import Text
 
-from torus_swarm.cli.output import counted, counters, symbol
+from torus_swarm.cli.output import counted, counters, joining, symbol
+from torus_swarm.cli.screen import Screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Header
 from torus_swarm.model.torus import Node
 from torus_swarm.reports.commentary import is_explained
 from torus_swarm.robot.algorithms.paper.explain import Explanation, explain
 
-_SECONDS_BETWEEN_FRAMES = 0.1
 _LINES_AROUND_THE_TORUS = 7
 _ARROWS = {(-1, 0): "↑", (1, 0): "↓", (0, -1): "←", (0, 1): "→"}
 
 
-class LiveView:
-    def __init__(self) -> None:
-        self.display = Live(console=Console(), auto_refresh=False, transient=True)
-        self._next_frame = 0.0
-
-    def show(self, header: Header, world: World) -> None:
-        if time.monotonic() >= self._next_frame:
-            self._next_frame = time.monotonic() + _SECONDS_BETWEEN_FRAMES
-            width, height = self.display.console.size
-            self.display.update(draw(header, world, width, height), refresh=True)
+def show_world(screen: Screen, header: Header, world: World) -> None:
+    if screen.is_due:
+        screen.show(draw(header, world, *screen.console.size))
 
 
-def draw(header: Header, world: World, width: int, height: int) -> Group:
+def draw(header: Header, world: World, width: int, height: int) -> list[Text]:
     """A torus that does not fit is shrunk, so that each cell stands for a block of nodes."""
     torus = world.torus
     seen = explain(torus, world.heights) if is_explained(header) else None
@@ -46,18 +36,16 @@ def draw(header: Header, world: World, width: int, height: int) -> Group:
         Text(f"{torus} torus, {len(world.bodies)} robots, seed {header.seed}", "bold"),
         *_grid(world, seen, down, across),
         Text(legend, "dim"),
-        Text(_stage(world, seen)),
+        Text(joining(world) or _stage(seen)),
         Text(counters(world)),
         Text(f"faults: {counted(world.faults)}" if world.faults else "", "red"),
     ]
     for line in lines:
-        line.truncate(width, overflow="ellipsis")
-    return Group(*lines)
+        line.truncate(width, overflow="crop")
+    return lines
 
 
-def _stage(world: World, seen: Explanation | None) -> str:
-    if world.joined < len(world.bodies):
-        return f"{world.joined} of {len(world.bodies)} robots have joined"
+def _stage(seen: Explanation | None) -> str:
     if seen is None:
         return ""
     return f"class {seen.kind}   rule {', '.join(sorted({o.rule for o in seen.orders})) or 'none'}"

@@ -1,20 +1,22 @@
 """Printing: results go to standard output, progress and warnings to standard error."""
 
 import json
+import math
+import shutil
 import sys
-import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import zip_longest
+from typing import Protocol
 
 import click
 import msgspec
 
+from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.model.torus import Node, Torus
-
-_SECONDS_BETWEEN_PLAIN_LINES = 10
+from torus_swarm.runtime import clock
 
 
 def print_json(result: object) -> None:
@@ -52,17 +54,33 @@ def counters(world: World) -> str:
     )
 
 
+def joining(world: World) -> str | None:
+    """How far the start has come, until it is over."""
+    robots = len(world.bodies)
+    return f"{world.joined:,} of {robots:,} robots have joined" if world.joined < robots else None
+
+
 def symbol(robots: int) -> str:
     """`.` is empty, `#` one robot, a digit a tower of so many, and `+` a higher one."""
     return ".#23456789+"[min(robots, 10)]
 
 
-def picture(torus: Torus, robots: Iterable[Node]) -> list[str]:
-    heights = Counter(robots)
-    return [
-        " ".join(symbol(heights[row, col]) for col in range(torus.cols))
-        for row in range(torus.rows)
+def picture(torus: Torus, robots: Iterable[Node], width: int | None = None) -> list[str]:
+    """Lines that fit the width, which is by default the terminal's. A pipe has no limit.
+
+    The spaces between nodes go first. Then a cell stands for a block of nodes, as a last line says.
+    """
+    if width is None:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 2 * torus.cols
+    gap = " " if 2 * torus.cols - 1 <= width else ""
+    across = math.ceil(torus.cols / max(width, 1))
+    down = min(across, torus.rows)
+    heights = Counter((row // down, col // across) for row, col in robots)
+    lines = [
+        gap.join(symbol(heights[row, col]) for col in range(math.ceil(torus.cols / across)))
+        for row in range(math.ceil(torus.rows / down))
     ]
+    return lines if across == 1 else [*lines, f"each cell counts {down}x{across} nodes"]
 
 
 def beside(left: list[str], right: list[str]) -> str:
@@ -71,22 +89,26 @@ def beside(left: list[str], right: list[str]) -> str:
     return "\n".join(f"{one:<{width}}{other}".rstrip() for one, other in pairs)
 
 
+class ShowStatus(Protocol):
+    def __call__(self, text: str, seconds_between_plain_lines: float = ..., /) -> None: ...
+
+
 @contextmanager
-def status_line() -> Iterator[Callable[[str], None]]:
+def status_line() -> Iterator[ShowStatus]:
     """A line that updates in place on a terminal. In a pipe, a new one comes now and then."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.text import Text
+    if is_screen(sys.stderr):
+        from torus_swarm.cli.screen import Screen
 
-        with Console(stderr=True).status("starting") as status:
-            yield lambda text: status.update(Text(text))
+        with Screen(sys.stderr) as screen:
+            screen.show_line("starting")
+            yield lambda text, *_: screen.show_line(printable(text))
         return
-    last = time.monotonic()
+    last = clock.now()
 
-    def now_and_then(text: str) -> None:
+    def now_and_then(text: str, seconds_between_plain_lines: float = 10) -> None:
         nonlocal last
-        if time.monotonic() > last + _SECONDS_BETWEEN_PLAIN_LINES:
-            last = time.monotonic()
-            click.echo(text, err=True)
+        if clock.now() > last + seconds_between_plain_lines:
+            last = clock.now()
+            tell_user(text)
 
     yield now_and_then

@@ -1,52 +1,75 @@
 """Launching a planned run in front of the user, for `run` and `replay`."""
 
+import shutil
 import sys
+from functools import partial
 from typing import NoReturn
 
 import click
 
 from torus_swarm.cli import output
+from torus_swarm.cli.terminal import is_screen
+from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
-from torus_swarm.files.folders import short
+from torus_swarm.files.events import Header
+from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.torus import Torus
 
-_WIDEST_PAIR = 24
+_ROBOTS_OF_A_SLOW_START = 200
+_SECONDS_BETWEEN_JOIN_COUNTS = 2
 
 
 def launch_and_report(plan: Plan, as_json: bool) -> NoReturn:
+    is_live = is_screen(sys.stdout) and not as_json
+    result = _launch_live(plan) if is_live else _launch_plain(plan, is_quiet=as_json)
     if as_json:
-        result = launch(plan)
         output.print_json(result)
         if result.exit_status == 3:
             output.tell_user(f"{result.verdict}: {result.reason}")
     else:
-        result = _launch_live(plan) if sys.stdout.isatty() else _launch_plain(plan)
         _print(result)
     sys.exit(result.exit_status)
 
 
 def _launch_live(plan: Plan) -> RunResult:
-    from torus_swarm.cli.live import LiveView
+    from torus_swarm.cli.live import show_world
+    from torus_swarm.cli.screen import Screen
 
-    view = LiveView()
-    with view.display:
-        return launch(plan, view.show)
+    with Screen(sys.stdout) as screen:
+        return launch(plan, partial(show_world, screen))
 
 
-def _launch_plain(plan: Plan) -> RunResult:
+def _launch_plain(plan: Plan, is_quiet: bool) -> RunResult:
+    """A large run is never quiet, because it would look like a hang."""
+    robots = len(plan.start.robots)
+    is_large = robots >= _ROBOTS_OF_A_SLOW_START
+    if is_large:
+        output.tell_user(f"Starting {robots:,} robots")
+    elif is_quiet:
+        return launch(plan)
     with output.status_line() as show:
-        return launch(plan, lambda header, world: show(output.counters(world)))
+
+        def watch(header: Header, world: World) -> None:
+            if is_large and (joined := output.joining(world)):
+                show(joined, _SECONDS_BETWEEN_JOIN_COUNTS)
+            else:
+                show(output.counters(world))
+
+        return launch(plan, watch)
+
+
+def _start_and_end(result: RunResult) -> str:
+    torus, width = Torus(*result.torus), shutil.get_terminal_size().columns
+    start = ["start", *output.picture(torus, result.start, width)]
+    end = ["end", *output.picture(torus, result.end, width)]
+    pair = output.beside(start, end)
+    return pair if max(map(len, pair.splitlines())) <= width else "\n".join([*start, "", *end])
 
 
 def _print(result: RunResult) -> None:
-    torus = Torus(*result.torus)
-    start = ["start", *output.picture(torus, result.start)]
-    end = ["end", *output.picture(torus, result.end)]
-    click.echo(
-        output.beside(start, end) if torus.cols <= _WIDEST_PAIR else "\n".join([*start, "", *end])
-    )
+    click.echo(_start_and_end(result))
     click.echo()
     broken = ", ".join(result.assumptions_broken)
     output.print_fields(
@@ -65,5 +88,6 @@ def _print(result: RunResult) -> None:
             "restarts": result.restarts or None,
             "seconds": f"{result.seconds:.2f}",
             "folder": short(result.run_dir),
+            "report": command_line("report", result.run_dir),
         }
     )

@@ -47,6 +47,9 @@ def occupy(folder: Path) -> Iterator[None]:
                 f"Another command is writing to {folder}. Wait for it, or give --out a new folder."
             ) from None
         yield
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"The work so far is in {short(folder)}")
+        raise
     finally:
         os.close(descriptor)
 
@@ -67,7 +70,11 @@ def save(path: Path, data: bytes, private: bool = False) -> None:
 
 
 def short(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    """Relative to the working folder, if that still exists and holds the path."""
+    try:
+        return str(path.relative_to(Path.cwd()))
+    except (ValueError, OSError):
+        return str(path)
 
 
 def command_line(subcommand: str, path: Path) -> str:

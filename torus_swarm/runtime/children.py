@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from torus_swarm.runtime.streams import fill_closed_descriptors, remarks_stream
+
 OVERRUN_SIGNAL = signal.SIGVTALRM
 """It ends a process that is stuck in users' code, where no exception gets through."""
 
@@ -26,6 +28,7 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
 
     -P keeps the working folder off the path, where a user's file could shadow a library.
     """
+    fill_closed_descriptors()
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)],
         stdin=subprocess.PIPE,
@@ -38,11 +41,12 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
 
 def take_pipes() -> tuple[int, int]:
     """In the child: move the pipes out of reach of users' `input` and `print`."""
+    fill_closed_descriptors()
     from_parent, to_parent = os.dup(0), os.dup(1)
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    sys.stdout = sys.stderr = remarks_stream(2, sys.stdout.encoding)
     return from_parent, to_parent
 
 

@@ -1,7 +1,9 @@
 import json
 import re
+import socket
 import time
 from collections import Counter
+from ipaddress import ip_address
 from pathlib import Path
 
 import pytest
@@ -80,6 +82,62 @@ def test_capacities_and_a_jump_host(lab):
     with lab.launch("--hosts", "hosts.txt", "--robots", 7) as launcher:
         assert outcome(launcher)[0] == 0
     assert Counter(join["host"] for join in events_in("o", "join")) == {"b:2222": 2, "behind": 5}
+
+
+HABITS = """
+RemoteCommand tmux new -A
+RequestTTY force
+LocalForward 127.0.0.1:7001 127.0.0.1:1
+LocalForward 127.0.0.1:7001 127.0.0.1:2
+RemoteForward /no/such/folder/socket 127.0.0.1:1
+ExitOnForwardFailure yes
+ControlMaster auto
+ControlPath {folder}/master
+ControlPersist yes
+ForkAfterAuthentication yes
+SessionType none
+StdinNull yes
+PermitLocalCommand yes
+LocalCommand sleep 1000
+"""
+
+
+@pytest.mark.parametrize(
+    ("habits", "program"),
+    [(HABITS, "~/torus-swarm"), ("ClearAllForwardings yes\n", "$HOME/a b/../torus-swarm")],
+    ids=["for logging in by hand", "no forwardings"],
+)
+def test_a_users_own_ssh_settings_and_home_folder(lab, habits, program):
+    config = habits.format(folder=lab.folder) + (lab.folder / "ssh_config").read_text()
+    Path("config").write_text(config)
+    (lab.folder / "a b").mkdir(exist_ok=True)
+    (lab.folder / "torus-swarm").write_text(f'#!/bin/sh\nexec {PROGRAM} "$@"\n')
+    (lab.folder / "torus-swarm").chmod(0o755)
+    flags = "--ssh-config", "config", "--remote-command", program
+    with lab.launch("--hosts", "a", "--robots", 3, *flags) as launcher:
+        status, result = outcome(launcher)
+    assert status == 0, result
+
+
+def test_an_sshd_that_forbids_tunnels_gets_its_remedy(lab):
+    keys = lab.folder / "client.pub"
+    key = keys.read_text()
+    keys.write_text(f"no-port-forwarding {key}")
+    try:
+        with lab.launch("--hosts", "a") as launcher:
+            status, message = outcome(launcher)
+    finally:
+        keys.write_text(key)
+    assert (status, "forbids tunnels. Give --listen" in message) == (3, True), message
+
+
+@pytest.mark.parametrize("listen", ["[::]", "0.0.0.0", socket.gethostname()])
+def test_hosts_reach_a_launcher_whose_name_is_of_no_use_to_them(lab, listen):
+    if not ip_address(socket.gethostbyname(socket.gethostname())).is_loopback:
+        pytest.skip("this machine's name is of use, and test_listening.py covers the choice")
+    with lab.launch("--hosts", "a", "--robots", 3, "--listen", listen) as launcher:
+        assert f"will dial {ADDRESSES['home']}." in launcher.communicate()[1]
+    assert launcher.returncode == 0
 
 
 def test_a_host_that_dies_is_named(lab):

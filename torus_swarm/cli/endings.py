@@ -1,0 +1,86 @@
+"""How a command ends. Status 1 is the algorithm's failure, so nothing here ever gives it."""
+
+import math
+import os
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from torus_swarm.cli.output import tell_user
+from torus_swarm.errors import InputError, SwarmError
+
+_SECONDS_OF_ONE_INTERRUPTION = 2
+
+
+def unwind_on_signals() -> None:
+    """SIGTERM and a closed terminal unwind like Ctrl-C, so that all leave a trace with an end."""
+    last_at = -math.inf
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal last_at
+        # A closed terminal sends two signals, and the second must not cut the cleaning up short.
+        if time.monotonic() > last_at + _SECONDS_OF_ONE_INTERRUPTION:
+            last_at = time.monotonic()
+            raise KeyboardInterrupt(number)
+
+    signal.signal(signal.SIGINT, interrupt)
+    signal.signal(signal.SIGTERM, interrupt)
+    is_under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    if not is_under_nohup:
+        signal.signal(signal.SIGHUP, interrupt)
+
+
+@contextmanager
+def exit_on_failure() -> Iterator[None]:
+    """Python and click would both exit with 1."""
+    try:
+        yield
+    except click.exceptions.Exit:
+        raise
+    except click.ClickException as error:
+        error.show()
+        sys.exit(InputError.exit_status)
+    except (KeyboardInterrupt, click.Abort) as interrupt:
+        tell_user(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", [])]))
+        sys.exit(128 + (interrupt.args or [signal.SIGINT])[0])
+    except BrokenPipeError:
+        _abandon_output()
+        sys.exit(128 + signal.SIGPIPE)
+    except Exception as error:
+        explained = _explain(error)
+        tell_user(f"Error: {explained}")
+        sys.exit(explained.exit_status)
+
+
+def _explain(error: Exception) -> SwarmError:
+    match error:
+        case SwarmError():
+            return error
+        case FileNotFoundError() if not _has_working_folder():
+            return InputError("The working folder has been deleted. Change to one that exists.")
+        case OSError():
+            _abandon_output()
+            return SwarmError(f"{error}. Check the disk, and this user's permissions and limits.")
+        case MemoryError():
+            return SwarmError("The memory ran out. Free some, or ask for less at a time.")
+    details = "".join(traceback.format_exception(error)).rstrip()
+    return SwarmError(f"torus-swarm failed, and not the algorithm. Please report this:\n{details}")
+
+
+def _has_working_folder() -> bool:
+    try:
+        return Path.cwd().exists()
+    except FileNotFoundError:
+        return False
+
+
+def _abandon_output() -> None:
+    """Python would fail once more at its exit, on what is left in the buffer."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
