@@ -10,6 +10,7 @@ from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.eager import Eager
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.adversaries.none import NoDelay
+from torus_swarm.scheduler.adversaries.pct import Priorities
 from torus_swarm.scheduler.adversaries.random_delays import RandomDelays
 from torus_swarm.scheduler.adversaries.sequential import Sequential
 from torus_swarm.scheduler.adversaries.ssync import SemiSynchronous
@@ -20,6 +21,7 @@ ADVERSARIES: dict[str, type[Adversary]] = {
     "none": NoDelay,
     "random": RandomDelays,
     "stale": Stale,
+    "pct": Priorities,
     "starve": Starve,
     "fsync": FullySynchronous,
     "ssync": SemiSynchronous,

@@ -1,4 +1,4 @@
-"""`stale`: lets everyone decide, then lands only the freshest move, so the others grow old."""
+"""`stale`: every robot decides as early as it can, and moves as late as it can."""
 
 from collections.abc import Callable, Mapping
 from typing import ClassVar
@@ -9,7 +9,11 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Stale(Adversary):
-    """Moves land one at a time, with looks in between, which also splits every tower."""
+    """Moves land one at a time, with looks in between, which also splits every tower.
+
+    They land in the order of their looks. So while two robots have something to do, each move
+    outdates the next one. Where three others can keep that up, the oldest move is left to age.
+    """
 
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {"patience": parse_count}
 
@@ -32,12 +36,14 @@ class Stale(Adversary):
         if looks or not hops:
             for message in looks or behind:
                 stage.release(message)
-            return
+        else:
+            stage.release(self._next_to_land(hops, stage))
 
-        def age(hop: Held) -> int:
-            return world.version - world.bodies[hop.robot].looked_at
-
+    def _next_to_land(self, hops: list[Held], stage: Stage) -> Held:
+        bodies = stage.world.bodies
         hops.sort(key=lambda hop: hop.robot)
         stage.rng.shuffle(hops)
-        oldest = max(hops, key=age)
-        stage.release(oldest if age(oldest) >= self._patience else min(hops, key=age))
+        oldest, *others = sorted(hops, key=lambda hop: bodies[hop.robot].looked_at)
+        age = stage.world.version - bodies[oldest.robot].looked_at
+        elsewhere = {bodies[hop.robot].node for hop in others} - {bodies[oldest.robot].node}
+        return others[0] if 0 < age < self._patience and len(elsewhere) >= 3 else oldest

@@ -2,6 +2,7 @@
 
 import random
 import re
+from itertools import groupby
 from pathlib import Path
 from statistics import mean
 
@@ -145,6 +146,35 @@ def test_stale_splits_towers():
     moves = events_in(result.run_dir, "move")
     out_of_one_tower = [m for m in moves if m["from"] == moves[-3]["from"] and m.get("stale")]
     assert len(out_of_one_tower) >= 2
+
+
+def test_stale_outdates_every_move_but_the_first_while_two_robots_are_busy():
+    result = walked(adversary="stale")
+    assert result.stale_moves == result.moves - 1 > 0
+
+
+def walked(**arguments):
+    """Two robots walk towards each other until they are neighbours or have met."""
+    algorithm = algorithm_file("""
+row = view.occupied[0]
+if row[1] or row[-1] or row.sum() != 2:
+    return Move.STAY
+return Move.RIGHT if row.nonzero()[0][1] < len(row) / 2 else Move.LEFT
+""")
+    start = [(0, 0), (0, 12)]
+    return run(torus="5x30", start=start, algorithm=algorithm, seed=1, **arguments)
+
+
+def test_pct_runs_one_robot_alone_until_a_change_point():
+    def movers(adversary):
+        return [move["robot"] for move in events_in(walked(adversary=adversary).run_dir, "move")]
+
+    assert len(set(movers("pct:depth=1"))) == 1
+    assert len(list(groupby(movers("pct:depth=2,steps=21")))) >= 2
+
+
+def test_pct_gathers_and_is_fair():
+    assert gathered(adversary="pct:steps=6").moves > 6
 
 
 def test_starve_keeps_its_victims_waiting():
