@@ -6,12 +6,13 @@ CLASSES := 5x6:3-8,23-27 5x7:3-7 5x8:3-6 6x7:3-6 6x8:3-6 7x8:3-5 5x12:3-5 8x10:3
 SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 6x8:1750 10x6:1500 5x16:1500 7x11:1500 \
 	8x12:600 5x20:250 9x15:250 12x20:150
 CHECKS := runs/checks
+LOWEST := .venv/lowest
 
 # Most tests wait for real processes much of the time, so two workers share each core.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
-.PHONY: run test test-lab lint bench verify-all verify-5x6
+.PHONY: run test test-lab test-lowest lint bench verify-all verify-5x6
 
 run: .venv/installed
 	$(BIN)/torus-swarm run
@@ -21,6 +22,10 @@ test: .venv/installed-dev
 
 test-lab: .venv/installed-dev
 	$(PYTEST) -m lab
+
+# The oldest libraries that pyproject.toml allows, in an environment of their own.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest tests/test_smoke.py tests/test_stored.py tests/coordinator tests/files
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -50,3 +55,10 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py | $(BIN)/python
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--requirement $(LOWEST)/pins.txt --editable . pytest hypothesis pandas
+	touch $@

@@ -4,6 +4,11 @@ import difflib
 from collections.abc import Iterable
 from pathlib import Path
 
+import msgspec
+
+UNDECODABLE = (msgspec.DecodeError, ValueError, RecursionError)
+"""What decoding bad data may raise. Before msgspec 0.21, its own errors are no ValueErrors."""
+
 
 class SwarmError(Exception):
     """The work could not be finished, through no fault of the algorithm."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import msgspec
 
-from torus_swarm.errors import InputError
+from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.runtime.messages import WIRE_VERSION
 from torus_swarm.runtime.sockets import Keys
 
@@ -32,7 +32,7 @@ def read_invitation(data: bytes) -> Invitation:
         version = msgspec.json.decode(data, type=_AnyInvitation).version
         if version == WIRE_VERSION:
             return msgspec.json.decode(data, type=Invitation)
-    except (ValueError, RecursionError):
+    except UNDECODABLE:
         raise InputError(
             f"That is no join file. Use the {JOIN_NAME} that `run --agents` writes."
         ) from None

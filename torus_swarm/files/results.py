@@ -8,7 +8,7 @@ from pathlib import Path
 
 import msgspec
 
-from torus_swarm.errors import InputError, SwarmError, cannot_write
+from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
 
 RESULTS_NAME = "results.csv"
 _FORMULA = re.compile(r"'*[=+\-@]")
@@ -46,7 +46,7 @@ def read_results(folder: Path) -> list[Row]:
         records = list(csv.DictReader(io.StringIO(text, newline="")))
         cells = [{key: _unguarded(cell or "") for key, cell in r.items() if key} for r in records]
         return msgspec.convert(cells, list[Row], strict=False)
-    except (OSError, ValueError, csv.Error) as error:
+    except (OSError, csv.Error, *UNDECODABLE) as error:
         raise InputError(
             f"Cannot read {path}: {error}. Restore it, or start a new campaign."
         ) from None

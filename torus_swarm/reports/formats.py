@@ -7,6 +7,7 @@ from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.files.startfile import read_start
+from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign_page import campaign_page
@@ -27,6 +28,7 @@ _SUFFIXES = {
 }
 
 
+@takes_numpy
 def report(
     path: str | Path,
     *,

@@ -1,0 +1,29 @@
+"""numpy's numbers as Python's own, at the door of the public calls."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def takes_numpy(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """numpy's integers are no `int`: they seed nothing, cannot be saved, and may wrap around."""
+
+    @wraps(call)
+    def with_plain_numbers(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return call(*map(plain, args), **{name: plain(value) for name, value in kwargs.items()})
+
+    return with_plain_numbers
+
+
+def plain(value: Any) -> Any:
+    """An array of two dimensions stays one, because it may be a grid."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim < 2:
+        return value.tolist()
+    if type(value) in (list, tuple):
+        return type(value)(map(plain, value))
+    return value
