@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +37,7 @@ def floor(clients: int, seconds: float = 4) -> Floor:
 class Swarm:
     launcher: subprocess.Popen[bytes]
     folder: Path
+    complaints: Path
     began: float
 
     def wait_for(self, counter: str, count: int) -> float:
@@ -62,21 +63,23 @@ class Swarm:
 
     def _breathe(self) -> None:
         if self.launcher.poll() is not None:
-            raise SystemExit("The swarm ended before it could be measured.")
+            complaints = self.complaints.read_text()
+            raise SystemExit(f"The swarm ended before it could be measured.\n{complaints}")
         time.sleep(0.02)
 
 
 @contextmanager
-def swarm(*arguments: object) -> Iterator[Swarm]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "torus_swarm", "run", "--json", "--seed", "1"]
+def swarm(*arguments: object, within: Sequence[str] = ()) -> Iterator[Swarm]:
+    """`within` is a command that runs the launcher, such as `ip netns exec`."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile() as complaints:
+        command = [*within, sys.executable, "-m", "torus_swarm", "run", "--json", "--seed", "1"]
         began = time.monotonic()
         with subprocess.Popen(
             [*command, "--out", folder, *map(str, arguments)],
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=complaints,
         ) as launcher:
             try:
-                yield Swarm(launcher, Path(folder), began)
+                yield Swarm(launcher, Path(folder), Path(complaints.name), began)
             finally:
                 launcher.terminate()

@@ -1,4 +1,4 @@
-"""Three hosts and a launcher, each a network namespace, on a bridge that leads nowhere else."""
+"""Hosts and a launcher, each a network namespace, on a bridge that leads nowhere else."""
 
 import os
 import secrets
@@ -12,9 +12,15 @@ from pathlib import Path
 import psutil
 from support import PROGRAM, background, is_alive, require, wait_until
 
-ADDRESSES = {"home": "10.77.0.1", "a": "10.77.0.2", "b": "10.77.0.3", "c": "10.77.0.4"}
+ADDRESSES = {
+    "home": "10.77.0.1",
+    "a": "10.77.0.2",
+    "b": "10.77.0.3",
+    "c": "10.77.0.4",
+    "d": "10.77.0.5",
+}
 HOSTS = ["a", "b", "c"]
-PORTS = {"a": 22, "b": 2222, "c": 22}
+PORTS = {"a": 22, "b": 2222, "c": 22, "d": 22}
 LISTED = "root@a,b:2222,c"
 SEARCH_PATH = f"{os.environ['PATH']}:/usr/sbin:/sbin"
 
@@ -34,7 +40,8 @@ def sh(*command, **options):
 
 
 class Lab:
-    def __init__(self, folder):
+    def __init__(self, folder, hosts):
+        self.hosts, self.machines = hosts, ["home", *hosts]
         self.folder, self._prefix = folder, f"ts{secrets.token_hex(3)}"
         self.hidden = folder / "hidden"
         """A folder that the launcher sees and the hosts do not."""
@@ -83,19 +90,19 @@ class Lab:
                 process.send_signal(signal.SIGKILL)
 
     def connect(self, stack):
-        for name in ADDRESSES:
+        for name in self.machines:
             sh("ip", "netns", "add", self.namespace(name))
             stack.callback(sh, "ip", "netns", "delete", self.namespace(name))
             stack.callback(self.kill_everything_on, name)
             self._ip(name, "link set lo up")
         self._ip("home", "link add wire type bridge")
-        for host in HOSTS:
+        for host in self.hosts:
             self._ip(
                 "home", f"link add to-{host} type veth peer name wire netns {self.namespace(host)}"
             )
             self._ip("home", f"link set to-{host} master wire up")
-        for name, address in ADDRESSES.items():
-            self._ip(name, f"address add {address}/24 dev wire")
+        for name in self.machines:
+            self._ip(name, f"address add {ADDRESSES[name]}/24 dev wire")
             self._ip(name, "link set wire up")
 
     def serve_ssh(self, stack):
@@ -106,9 +113,9 @@ class Lab:
         )
         self.hidden.mkdir()
         Path("/run/sshd").mkdir(exist_ok=True)
-        for name in "client", *HOSTS:
+        for name in "client", *self.hosts:
             sh("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / name)
-        for host in HOSTS:
+        for host in self.hosts:
             (folder / f"tmp-{host}").mkdir()
             (folder / f"{host}.conf").write_text(
                 f"ListenAddress {ADDRESSES[host]}:{PORTS[host]}\nHostKey {folder / host}\n"
@@ -134,7 +141,7 @@ class Lab:
             f"{config}Host *\n IdentityFile {folder}/client\n IdentitiesOnly yes\n"
             f" IdentityAgent none\n UserKnownHostsFile {folder}/known_hosts\n"
         )
-        logs = [folder / f"{host}.conf.log" for host in HOSTS]
+        logs = [folder / f"{host}.conf.log" for host in self.hosts]
         wait_until(lambda: all(log.exists() and "listening" in log.read_text() for log in logs))
 
     def _ip(self, name, command):
@@ -142,7 +149,7 @@ class Lab:
 
 
 @contextmanager
-def open_lab():
+def open_lab(hosts=HOSTS):
     require(os.geteuid() == 0, "network namespaces need root")
     for name in "ip", "nft", "ssh", "sshd":
         require(tool(name), f"{name} is not installed")
@@ -151,7 +158,7 @@ def open_lab():
     )
     require(probe.returncode == 0, "this machine allows no network namespaces")
     with tempfile.TemporaryDirectory(dir="/tmp") as folder, ExitStack() as stack:
-        lab = Lab(Path(folder))
+        lab = Lab(Path(folder), hosts)
         lab.connect(stack)
         lab.serve_ssh(stack)
         yield lab

@@ -28,7 +28,7 @@ def lab(network):
     yield network
     for host in HOSTS:
         network.lose(host, 0)
-    wait_until(lambda: not any(map(network.processes, ADDRESSES)))
+    wait_until(lambda: not any(map(network.processes, network.machines)))
 
 
 def outcome(launcher):
@@ -157,7 +157,7 @@ def test_agents_end_their_robots_when_the_launcher_dies(lab):
         wait_until(lambda: events_in("o", "fault"))
         launcher.kill()
         launcher.wait()
-    wait_until(lambda: not any(map(lab.processes, ADDRESSES)))
+    wait_until(lambda: not any(map(lab.processes, lab.machines)))
     assert not events_in("o", "end")
 
 

@@ -1,0 +1,43 @@
+"""The benchmarks still run, here on small swarms. Their figures are not judged."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, background
+
+pytestmark = pytest.mark.lab
+
+
+@pytest.fixture
+def benchmark(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module
+
+
+def test_the_audited_run_on_one_host(benchmark):
+    scale = benchmark("scale")
+    figures = scale.five_thousand(scale.Size("12x20", 60), beside=scale.Size("9x12", 40))
+    start_up, _, whole = figures
+    assert start_up.measure == "Start-up of 60 robots / floor"
+    assert "audited" in whole.detail
+
+
+def test_the_audited_run_on_four_hosts(benchmark):
+    scale = benchmark("scale")
+    (figure,) = scale.four_hosts(scale.Size("9x12", 40))
+    assert "4 SSH hosts" in figure.measure
+    assert figure.detail.endswith("at most 10 robots a host")
+
+
+def test_the_time_inside_an_algorithm_is_found(benchmark):
+    (figure,) = benchmark("costs").checking(robots="3")
+    assert 0 < figure.value < 1
+
+
+def test_a_measure_that_was_kept_is_not_repeated():
+    Path("five_thousand.md").write_text("| kept |\n")
+    script = ROOT / "benchmarks/measure.py"
+    with background(sys.executable, script, "five_thousand", "--out", ".") as measuring:
+        assert measuring.communicate()[0].endswith("| kept |\n")
