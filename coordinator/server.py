@@ -8,7 +8,7 @@ from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.verdict import judge
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Failed, Joined, Looked, Moved, Refused, Stayed
-from torus_swarm.model.view import world_step
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.runtime.messages import (
     STAY,
     Ack,

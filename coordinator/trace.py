@@ -10,10 +10,9 @@ from typing import Self
 import msgspec
 
 from torus_swarm.coordinator.world import PhysicsError, World
-from torus_swarm.errors import InputError
+from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.events import TRACE_FORMAT, Event, Header
-from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.senses import Synchrony
 
 TRACE_NAME = "trace.jsonl"
 COUNTEREXAMPLE_NAME = "counterexample.jsonl"
@@ -84,7 +83,7 @@ class TraceReader:
         self.line_number = 1
         try:
             self.header = self._read_header()
-            self.world = World(Start(Torus(*self.header.torus), self.header.start))
+            self.world = World.of(self.header)
         except InputError:
             self._file.close()
             raise
@@ -122,7 +121,7 @@ class TraceReader:
         try:
             event: Event = _event_decoder.decode(line)
             self.world.apply(event)
-        except (ValueError, RecursionError, PhysicsError) as error:
+        except (*UNDECODABLE, PhysicsError) as error:
             if line.strip() and not _is_unknown_event(line):
                 raise self._damaged(error) from None
             return ()
@@ -132,12 +131,12 @@ class TraceReader:
         line = self._file.readline(MAX_LINE_BYTES).removeprefix(b"\xef\xbb\xbf")
         try:
             version = msgspec.json.decode(line, type=_AnyHeader).format
-            if version == TRACE_FORMAT:
-                return msgspec.json.decode(line, type=Header)
-        except (ValueError, RecursionError) as error:
+            if 1 <= version <= TRACE_FORMAT:
+                return _with_synchrony(msgspec.json.decode(line, type=Header))
+        except UNDECODABLE as error:
             raise self._damaged(error) from None
         raise InputError(
-            f"{self.path} has trace format {version}, and this torus-swarm reads format"
+            f"{self.path} has trace format {version}, and this torus-swarm reads up to"
             f" {TRACE_FORMAT}. Upgrade torus-swarm."
         )
 
@@ -148,11 +147,19 @@ class TraceReader:
         )
 
 
+def _with_synchrony(header: Header) -> Header:
+    """The first release told of rounds only through the name of the adversary."""
+    named = header.adversary.removeprefix("exhaustive ")
+    if named in (Synchrony.SSYNC, Synchrony.FSYNC):
+        return msgspec.structs.replace(header, synchrony=Synchrony(named))
+    return header
+
+
 def _is_unknown_event(line: bytes) -> bool:
     """Later releases may add kinds of event within one format."""
     try:
         return msgspec.json.decode(line, type=_AnyEvent).event not in _KNOWN_EVENTS
-    except (ValueError, RecursionError):
+    except UNDECODABLE:
         return False
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
-from torus_swarm.files.events import Event, Header, Verdict
+from torus_swarm.files.events import Event, Header
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
+from torus_swarm.model.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ def read_trace(path: str | Path) -> Trace:
     """Read a run's folder, a trace file or a counterexample. No code that it names is run."""
     with TraceReader(find_trace(Path(path))) as reader:
         world = reader.world
-        start = Start(world.torus, reader.header.start)
+        start = reader.header.as_start()
         events = list(reader.all_events())
     verdict = world.end.verdict if world.end else None
     return Trace(reader.path, reader.header, start, events, world.positions, verdict)

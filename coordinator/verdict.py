@@ -1,7 +1,8 @@
 """The verdict, from what the world shows and never from a timer."""
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Verdict
+from torus_swarm.files.events import Ended
+from torus_swarm.model.verdict import Verdict
 
 # From any start that was checked, the protocol needs under a twentieth of this.
 _MOVES_FOR_EACH_ROBOT_AND_SIDE = 25

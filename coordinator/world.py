@@ -4,6 +4,7 @@ The coordinator, the scheduler's copy, the auditor and the checker's counterexam
 """
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from torus_swarm.faults import kind_of
@@ -13,15 +14,21 @@ from torus_swarm.files.events import (
     Event,
     Failed,
     Faulted,
+    Header,
     Joined,
+    Lit,
     Looked,
     Moved,
     Refused,
     Stayed,
 )
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model, Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import View, frames, view_at
+from torus_swarm.model.view import View
+
+_PAPERS_SENSES = Senses()
 
 
 class PhysicsError(Exception):
@@ -33,12 +40,15 @@ class Body:
     """One robot, as the world knows it."""
 
     node: Node
+    colour: str = ""
     incarnation: int = -1
     """Which process is in charge of it; -1 until one has joined."""
     seq: int = 0
     """That process's last request that took effect. Its join is number 0."""
     look: Looked | None = None
     """The look that it has not answered yet."""
+    lit: Lit | None = None
+    """The change of colour that it has made since that look."""
     looked_at: int = -1
     """The world's `version` at its last look."""
     stayed: bool = False
@@ -48,14 +58,20 @@ class Body:
 
 
 class World:
-    def __init__(self, start: Start) -> None:
-        self.torus = start.torus
-        self.bodies = [Body(node) for node in start.robots]
-        self.grid = start.grid
-        self.heights = Counter(start.robots)
-        self.frames = frames(start.torus)
+    def __init__(
+        self, start: Start, senses: Senses = _PAPERS_SENSES, in_rounds: bool = False
+    ) -> None:
+        self.torus, self.model, self.in_rounds = start.torus, Model(start.torus, senses), in_rounds
+        self.bodies = [Body(node, start.colours[r : r + 1]) for r, node in enumerate(start.robots)]
+        self.scene = Scene.of(start)
+        self.grid, self.heights, self.frames = (
+            self.scene.grid,
+            self.scene.heights,
+            self.model.frames,
+        )
+        self.events = 0
         self.version = 0
-        """How often the positions have changed."""
+        """How often positions or colours have changed."""
         self.settled: set[int] = set()
         """Robots that have seen these very positions and stay."""
         self.deciding: set[int] = set()
@@ -76,6 +92,16 @@ class World:
         self.now = 0.0
         self.failure: Failed | None = None
         self.end: Ended | None = None
+        self._round_has_effects = False
+
+    @classmethod
+    def of(cls, header: Header) -> "World":
+        return cls(header.as_start(), header.senses, header.synchrony is not Synchrony.ASYNC)
+
+    @property
+    def is_between_rounds(self) -> bool:
+        """Whether robots can see this very state. Within a round's answers they cannot."""
+        return not (self.in_rounds and self._round_has_effects and self.deciding)
 
     @property
     def positions(self) -> list[Node]:
@@ -95,19 +121,26 @@ class World:
 
     def view(self, look: Looked) -> View:
         """The snapshot for a look that is taken now."""
-        node, grid = self.bodies[look.robot].node, self.grid
-        if look.misread is not None:
-            grid = grid.copy()
-            grid[look.misread] ^= True
-        return view_at(grid, node, self.frame_of(look), self.heights[node] > 1)
+        body = self.bodies[look.robot]
+        return self.model.view(
+            self.scene, body.node, self.frame_of(look), body.colour, look.misread
+        )
 
-    def apply(self, event: Event) -> None:
+    def taking(self, events: Iterable[Event]) -> Iterator[Event]:
+        """Each event, once it has been applied."""
+        for event in events:
+            self.apply(event)
+            yield event
+
+    def apply(self, event: Event) -> None:  # noqa: C901
         """Change the world, or raise PhysicsError and leave it as it was."""
         match event:
             case Looked():
                 self._look(event)
             case Moved():
                 self._move(event)
+            case Lit():
+                self._light(event)
             case Stayed():
                 self._stay(event)
             case Joined():
@@ -123,6 +156,9 @@ class World:
             case Ended():
                 self.end = event
         self.now = event.t
+        self.events += 1
+        if not self.deciding:
+            self._round_has_effects = False
 
     def _body(self, robot: int) -> Body:
         if robot >= len(self.bodies):
@@ -141,7 +177,7 @@ class World:
     def _look(self, event: Looked) -> None:
         body = self._body(event.robot)
         if self.frame_of(event) not in self.frames:
-            raise PhysicsError(f"a {self.torus} torus has no frame {event.frame}")
+            raise PhysicsError(f"a {self.torus.name} has no frame {event.frame}")
         if event.misread is not None:
             self._check_node(event.misread)
             self.misreads += 1
@@ -157,15 +193,28 @@ class World:
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
-        body.look = None
+        body.look = body.lit = None
         body.seq += 1
         self.deciding.discard(robot)
         return look
 
+    def _light(self, event: Lit) -> None:
+        body = self._body(event.robot)
+        if body.look is None or body.lit:
+            raise PhysicsError(f"robot {event.robot} changes colour without having looked")
+        if event.colour not in list(self.model.senses.colours):
+            raise PhysicsError(f"there is no colour {event.colour!r}")
+        was_fresh = body.looked_at == self.version
+        self._put(body, body.node, event.colour)
+        body.lit = event
+        if was_fresh:
+            body.looked_at = self.version  # A robot is not overtaken by itself.
+
     def _stay(self, event: Stayed) -> None:
-        look, body = self._answer(event.robot), self.bodies[event.robot]
-        body.stayed = True
-        if body.looked_at == self.version and look.misread is None:
+        body = self._body(event.robot)
+        body.stayed = not body.lit
+        look = self._answer(event.robot)
+        if body.stayed and body.looked_at == self.version and look.misread is None:
             self.settled.add(event.robot)
 
     def _move(self, event: Moved) -> None:
@@ -177,7 +226,7 @@ class World:
         self._answer(event.robot)
         self.moves += 1
         self.stale_moves += body.looked_at != self.version
-        self._put(body, event.to)
+        self._put(body, event.to, body.colour)
 
     def _fault(self, event: Faulted) -> None:
         kind = kind_of(event)
@@ -185,7 +234,7 @@ class World:
             body = self._body(event.robot)
             if event.to is not None:
                 self._check_node(event.to)
-                self._put(body, event.to)
+                self._put(body, event.to, body.colour)
             if kind.fate in (Fate.REPLACED, Fate.KILLED):
                 self._change_hands(event.robot, fenced=True)
                 self.fences += 1
@@ -204,21 +253,18 @@ class World:
 
     def _check_node(self, node: Node) -> None:
         if node not in self.torus:
-            raise PhysicsError(f"{node} is off the {self.torus} torus")
+            raise PhysicsError(f"{node} is off the {self.torus.name}")
 
     def _change_hands(self, robot: int, fenced: bool) -> None:
         body = self.bodies[robot]
-        body.look, body.stayed, body.fenced = None, False, fenced
+        body.look, body.lit, body.stayed, body.fenced = None, None, False, fenced
         self.deciding.discard(robot)
         self.settled.discard(robot)
 
-    def _put(self, body: Body, node: Node) -> None:
-        self.heights[body.node] -= 1
-        if not self.heights[body.node]:
-            del self.heights[body.node]
-            self.grid[body.node] = False
-        body.node = node
-        self.heights[node] += 1
-        self.grid[node] = True
+    def _put(self, body: Body, node: Node, colour: str) -> None:
+        self.scene.remove(body.node, body.colour)
+        self.scene.add(node, colour)
+        body.node, body.colour = node, colour
         self.version += 1
         self.settled.clear()
+        self._round_has_effects = True

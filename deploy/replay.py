@@ -36,8 +36,7 @@ def plan_replay(
         header, events = record.header, sum(1 for _ in record.all_events())
     is_program = header.algorithm.startswith("$ ") and algorithm is None
     flags = {
-        "torus": header.torus,
-        "start": header.start,
+        "start": header.as_start(),
         "seed": header.seed or 0,
         "adversary": "none",
         "force": True,
@@ -47,7 +46,10 @@ def plan_replay(
     }
     if algorithm is None and not is_program:
         algorithm = _recorded_algorithm(header.algorithm, record.path.parent)
-    return replace(make_plan(combine(None, flags), algorithm), script=record.path)
+    plan = make_plan(combine(None, flags), algorithm)
+    return replace(
+        plan, script=record.path, synchrony=header.synchrony, outside_theorem=header.outside_theorem
+    )
 
 
 def _recorded_algorithm(reference: str, folder: Path) -> str:

@@ -2,56 +2,181 @@
 
 import reprlib
 import traceback
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any, TypeVar
 
-from torus_swarm.model.view import Algorithm, Move, View
+from torus_swarm.model import algorithm as seam
+from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.model.orders import BadOrder, Explanation, Order
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import Action, Move, View
 from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import BUILT_IN, Source
+from torus_swarm.robot.source import Source
 from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
 
 SECONDS_TO_DECIDE = 5
-_MAX_REPORT_CHARS = 8000
+# A report must fit in one message, whatever its script.
+_MAX_TRACEBACK_BYTES = 8000
+_MAX_PICTURE_BYTES = 44_000
+_OWN_FOLDERS = Path(__file__).parent, Path(seam.__file__).parent
+_ONLY = {move: (Action(move),) for move in Move}
+
+Result = TypeVar("Result")
 
 
 class AlgorithmError(Exception):
-    """The algorithm raised, returned something that is no Move, or did not return."""
+    """The algorithm raised, gave an answer that is none, or did not return."""
 
 
-def load_algorithm(source: Source) -> Algorithm:
-    """The algorithm as a function that returns a Move or raises AlgorithmError."""
-    function = load_code(source)
-    time_limit = nullcontext() if source == BUILT_IN else TimeLimit(SECONDS_TO_DECIDE)
+class LoadedAlgorithm:
+    """Each call gives a valid answer in time, or raises AlgorithmError."""
 
-    def checked(view: View) -> Move:
+    def __init__(self, source: Source, timed: bool = True) -> None:
+        """It can be `timed` on the main thread only."""
+        code: Any = load_code(source)
+        self.source = source
+        self.declared = code if isinstance(code, seam.Algorithm) else seam.Algorithm(code)
+        self.terms = self.declared.terms
+        self.goal = self.declared.goal
+        if self.goal.invariant:
+            self.goal = replace(self.goal, invariant=self._keeps_invariant)
+        self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed else None
+        self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
+        # The scheduler asks twice about each configuration: to aim, and to comment.
+        self.explain = lru_cache(64)(self._explain)
+
+    @cached_property
+    def guarded(self) -> seam.Algorithm:
+        """The declaration, with its conditions on starts called as carefully as `decide` is."""
+        starts = self.declared.starts
+        if starts and (unless := starts.unless):
+            starts = replace(starts, unless=lambda start: _text(self.call(unless, start, "start")))
+        if starts and (unless_size := starts.unless_size):
+            starts = replace(
+                starts,
+                unless_size=lambda torus, robots: _text(
+                    self.call(lambda _: unless_size(torus, robots), torus, "torus")
+                ),
+            )
+        return replace(self.declared, starts=starts)
+
+    def many_calls(self) -> AbstractContextManager[None]:
+        return self._limit.many_calls() if self._limit else nullcontext()
+
+    def actions(self, view: View) -> tuple[Action, ...]:
+        """At least one, in a fixed order. A colour is named only where it changes."""
+        on_a_ring = len(view.occupied) == 1
+        answer: Any = self.call(self.declared.decide, view, "view")
+        if isinstance(answer, Move) and not on_a_ring:
+            return _ONLY[answer]
+        several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
+        if not several or not all(isinstance(each, Move | Action) for each in several):
+            problem = f"returned {reprlib.repr(answer)} instead of a Move, such as Move.STAY,"
+            raise self._failure(problem, "view", view)
+        actions = {self._valid(each, view, on_a_ring) for each in several}
+        return tuple(sorted(actions, key=lambda a: (a.move.value, a.colour or "", a.rule or "")))
+
+    def has_orders_on(self, torus: Torus) -> bool:
+        """Whether one evaluation tells what every robot would do."""
+        rulebook = self.declared.rulebook
+        return rulebook is not None and rulebook.is_shared_on(torus.rows, torus.cols)
+
+    def orders(self, torus: Torus, rings: Rings) -> list[Order]:
+        rulebook = self.declared.rulebook
+        assert rulebook
+        return self.call(lambda _: rulebook.orders(rings, torus.cols), _Drawn(torus, rings))
+
+    def _explain(self, torus: Torus, rings: Rings) -> Explanation:
+        rulebook = self.declared.rulebook
+        assert rulebook
+        return self.call(lambda _: rulebook.explain(rings, torus.cols), _Drawn(torus, rings))
+
+    def call(
+        self, function: Callable[[Any], Result], subject: object, what: str = "configuration"
+    ) -> Result:
+        """Run a piece of the user's code on `subject`, which a report of its failure shows."""
         try:
-            with time_limit:
-                answer = function(view)
+            with self._in_time:
+                return function(subject)
         except KeyboardInterrupt:
             raise
+        except BadOrder as problem:
+            raise self._failure(str(problem), what, subject) from None
         except OutOfTime as error:
-            problem = f"did not return within {SECONDS_TO_DECIDE} s"
-            raise _failure(source, problem, view, error) from None
+            problem_text = f"did not return within {SECONDS_TO_DECIDE} s"
+            raise self._failure(problem_text, what, subject, error) from None
         except BaseException as error:
-            raise _failure(source, f"raised {type(error).__name__}", view, error) from None
-        if not isinstance(answer, Move):
-            problem = f"returned {reprlib.repr(answer)} instead of a Move, such as Move.STAY,"
-            raise _failure(source, problem, view, None)
-        return answer
+            raise self._failure(f"raised {type(error).__name__}", what, subject, error) from None
 
-    return checked
+    def _keeps_invariant(self, placement: Start) -> bool:
+        invariant = self.declared.invariant
+        assert invariant
+        return self.call(lambda start: bool(invariant(start)), placement)
+
+    def _valid(self, answer: Move | Action, view: View, on_a_ring: bool) -> Action:
+        action = answer if isinstance(answer, Action) else Action(answer)
+        colours = self.terms.senses.colours
+        if not isinstance(action.move, Move):
+            problem = f"returned an Action with {reprlib.repr(action.move)} instead of a Move,"
+        elif on_a_ring and action.move.value[0]:
+            problem = f"returned {action.move}, but a ring has only LEFT and RIGHT,"
+        elif action.colour is not None and action.colour not in list(colours):
+            problem = (
+                f"returned the colour {reprlib.repr(action.colour)}, but declares"
+                f" colours={colours!r},"
+            )
+        else:
+            colour = None if action.colour in (None, view.colour) else str(action.colour)
+            return Action(action.move, colour, None if action.rule is None else str(action.rule))
+        raise self._failure(problem, "view", view)
+
+    def _failure(
+        self, problem: str, what: str, subject: object, error: BaseException | None = None
+    ) -> AlgorithmError:
+        headline = _clipped(f"{self.source.name} {problem} on this {what}:", _MAX_TRACEBACK_BYTES)
+        lines = [headline, _clipped(str(subject), _MAX_PICTURE_BYTES)]
+        if error is not None:
+            lines.append(_clipped("".join(_users_traceback(error)), _MAX_TRACEBACK_BYTES).rstrip())
+        return AlgorithmError("\n".join(lines))
 
 
-def _failure(
-    source: Source, problem: str, view: View, error: BaseException | None
-) -> AlgorithmError:
-    report = f"{source} {problem} on this view:\n{view}"
-    if error is not None:
-        details = traceback.TracebackException.from_exception(error)
-        details.stack[:] = [
-            frame for frame in details.stack if Path(frame.filename).parent != Path(__file__).parent
-        ]
-        lines = list(details.format())
-        text = "".join(lines[:-1] if isinstance(error, OutOfTime) else lines)
-        report += "\n" + text[-_MAX_REPORT_CHARS:].rstrip()
-    return AlgorithmError(report.encode(errors="replace").decode())
+class _Drawn:
+    """A configuration that is drawn only if a report needs it."""
+
+    def __init__(self, torus: Torus, rings: Rings) -> None:
+        self._torus, self._rings = torus, rings
+
+    def __str__(self) -> str:
+        return self._torus.draw(occupied_nodes(self._rings))
+
+
+@lru_cache(1)
+def load_algorithm(source: Source) -> LoadedAlgorithm:
+    return LoadedAlgorithm(source)
+
+
+def _text(refusal: object) -> str | None:
+    """A condition may also answer with a plain True."""
+    if isinstance(refusal, str):
+        return refusal or None
+    return "The algorithm declares this start unlawful. Use another." if refusal else None
+
+
+def _users_traceback(error: BaseException) -> Iterable[str]:
+    details = traceback.TracebackException.from_exception(error)
+    details.stack[:] = [f for f in details.stack if Path(f.filename).parent not in _OWN_FOLDERS]
+    lines = list(details.format())
+    return lines[:-1] if isinstance(error, OutOfTime) else lines
+
+
+def _clipped(text: str, most_bytes: int) -> str:
+    """Without its middle, if it is too long. The ends say where it happened, and what."""
+    data, half = text.encode(errors="replace"), most_bytes // 2
+    if len(data) > most_bytes:
+        data = data[:half] + " … ".encode() + data[-half:]
+    return data.decode(errors="ignore")

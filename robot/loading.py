@@ -10,9 +10,10 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from torus_swarm import model
 from torus_swarm.errors import InputError
-from torus_swarm.model import forms as rings
-from torus_swarm.robot.algorithms import paper as protocol
+from torus_swarm.robot import algorithms
+from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.robot.source import Source
 from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
 
@@ -22,6 +23,8 @@ SECONDS_TO_IMPORT = 20
 @cache
 def load_code(source: Source) -> Callable[..., object]:
     """Import the file or module and return the named callable."""
+    if source.bundled:
+        return ALGORITHMS[source.bundled]
     if source.folder and source.folder not in sys.path:
         sys.path.insert(0, source.folder)
     try:
@@ -72,7 +75,7 @@ def version_of(source: Source) -> str:
     Any algorithm may call the protocol. It raises InputError if the algorithm does not load.
     """
     load_code(source)
-    files = {Path(rings.__file__), *Path(protocol.__file__).parent.glob("*.py")}
+    files = {file for part in (model, algorithms) for file in Path(part.__path__[0]).rglob("*.py")}
     for name, module in list(sys.modules.items()):
         file, package = Path(getattr(module, "__file__", None) or ""), name.partition(".")[0]
         if package != "torus_swarm" and file.is_file():

@@ -3,12 +3,13 @@
 import os
 import random
 import time
+from collections.abc import Callable
 from itertools import count
 
 import msgspec
 import zmq
 
-from torus_swarm.model.view import Algorithm, Move
+from torus_swarm.model.view import Action, Move, View
 from torus_swarm.robot.algorithm import AlgorithmError
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
@@ -24,6 +25,8 @@ from torus_swarm.runtime.messages import (
     Request,
     Snapshot,
 )
+
+Actions = Callable[[View], tuple[Action, ...]]
 
 _HOPS = [move for move in Move if move is not Move.STAY]
 
@@ -45,7 +48,7 @@ class Dismissed(Exception):
     """This process is no longer wanted."""
 
 
-def run_robot(ticket: Ticket, decide: Algorithm, byzantine_moves: int = 0) -> None:
+def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None:
     link, robot = _Link(ticket), ticket.robot
     try:
         link.ask(Join(robot, 0, ticket.host, os.getpid(), byzantine_moves), answered_by=0)
@@ -57,18 +60,18 @@ def run_robot(ticket: Ticket, decide: Algorithm, byzantine_moves: int = 0) -> No
             assert isinstance(snapshot, Snapshot)
             try:
                 # A move and the next look share a message. The adversary still holds them apart.
-                request = Act(robot, look + 1, decide(snapshot.view()).value, latency, True)
+                request = Act(robot, look + 1, decide(snapshot.view())[0].move.value, latency, True)
             except AlgorithmError as error:
                 request = Fail(robot, look + 1, str(error))
     except Dismissed as cause:
         print(f"robot {robot} ends: {cause}")
 
 
-def byzantine(moves: int, seed: str) -> Algorithm:
+def byzantine(moves: int, seed: str) -> Actions:
     """So many arbitrary hops, then no more. The seed lets a replay repeat them."""
     rng = random.Random(seed)
     hops = (rng.choice(_HOPS) for _ in range(moves))
-    return lambda view: next(hops, Move.STAY)
+    return lambda view: (Action(next(hops, Move.STAY)),)
 
 
 class _Link:

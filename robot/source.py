@@ -3,15 +3,18 @@
 import base64
 import importlib.util
 import inspect
+import re
+import sys
+import warnings
 from pathlib import Path
 
 import msgspec
 
-from torus_swarm.errors import InputError
-from torus_swarm.files.events import Header
+from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
-from torus_swarm.model.view import Algorithm
-from torus_swarm.robot.algorithms import paper as protocol
+from torus_swarm.files.textfile import is_file
+from torus_swarm.model.view import Decide
+from torus_swarm.robot.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, decide
 
 MAX_SOURCE_BYTES = 512 * 1024
 SAVED_NAME = "saved-algorithm.py"
@@ -28,7 +31,18 @@ class Source(msgspec.Struct, frozen=True):
     """Where its imports are looked for first."""
 
     def __str__(self) -> str:
+        """As traces name it."""
         return f"{self.target}:{self.function}"
+
+    @property
+    def bundled(self) -> str | None:
+        """Its key in ALGORITHMS, if it has one."""
+        return bundled_name(str(self))
+
+    @property
+    def name(self) -> str:
+        """As people see it."""
+        return self.bundled or str(self)
 
     @property
     def saved_reference(self) -> str | None:
@@ -39,7 +53,15 @@ class Source(msgspec.Struct, frozen=True):
 
 
 BUILT_IN = Source("torus_swarm", "decide")
-AlgorithmLike = Algorithm | Source | str | Path | None
+AlgorithmLike = Decide | Source | str | Path | None
+
+
+def bundled_name(reference: str) -> str | None:
+    """The key in ALGORITHMS of the algorithm that a trace names, if it has one."""
+    package, _, name = reference.partition(":")
+    if reference == str(BUILT_IN):
+        return DEFAULT_ALGORITHM
+    return name if package == BUILT_IN.target and name in ALGORITHMS else None
 
 
 def save_algorithm(folder: Path, algorithm: Source) -> None:
@@ -48,20 +70,45 @@ def save_algorithm(folder: Path, algorithm: Source) -> None:
         save(folder / SAVED_NAME, algorithm.text.encode())
 
 
-def runs_protocol(header: Header) -> bool:
-    """Whether the robots of a trace run the built-in protocol."""
-    return header.algorithm == str(BUILT_IN)
-
-
 def find_algorithm(algorithm: AlgorithmLike) -> Source:
-    """Resolve `path.py:function`, `module:function` or a function, without running any of it."""
-    if algorithm is None or algorithm is protocol.decide or algorithm == str(BUILT_IN):
+    """Resolve a name, `path.py:function`, `module:function` or a function, and run none of it."""
+    if algorithm is None or algorithm is decide:
         return BUILT_IN
     if isinstance(algorithm, Source):
         return algorithm
     if callable(algorithm):
-        return _capture(algorithm)
-    return find_code(str(algorithm), default_name="decide")
+        names = [name for name in ALGORITHMS if ALGORITHMS[name] is algorithm]
+        return bundled_source(names[0]) if names else _capture(algorithm)
+    reference = str(algorithm)
+    if name := bundled_name(reference):
+        return bundled_source(name)
+    if re.fullmatch(r"[\w-]+", reference):
+        return _find_bare_name(reference)
+    return find_code(reference, default_name="decide")
+
+
+def bundled_source(name: str) -> Source:
+    return BUILT_IN if name == DEFAULT_ALGORITHM else Source(BUILT_IN.target, name)
+
+
+def _find_bare_name(name: str) -> Source:
+    """A file of the user's comes first, so that bundling an algorithm changes no one's command."""
+    files = [f"{name}.py", f"{name}/__init__.py"] if name.isidentifier() else [name]
+    own = next(filter(is_file, files), None)
+    if name in ALGORITHMS:
+        if not own:
+            return bundled_source(name)
+        warnings.warn(
+            f"Using your {own}. For the bundled algorithm, give {BUILT_IN.target}:{name}.",
+            stacklevel=1,
+        )
+    elif name == BUILT_IN.target:
+        return BUILT_IN
+    elif not own and name not in sys.modules and not importlib.util.find_spec(name):
+        raise InputError(
+            f"{unknown_name('algorithm', name, ALGORITHMS)} Name your own as FILE.py:FUNCTION."
+        )
+    return find_code(name, default_name="decide")
 
 
 def find_code(reference: str, default_name: str) -> Source:
@@ -93,7 +140,7 @@ def find_code(reference: str, default_name: str) -> Source:
     return Source(str(path), name, text, str(path.parent))
 
 
-def _capture(function: Algorithm) -> Source:
+def _capture(function: Decide) -> Source:
     """Source that rebuilds a function which other processes cannot import, as in a notebook."""
     import cloudpickle
 

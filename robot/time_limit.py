@@ -1,6 +1,9 @@
 """Ending a call into users' code that does not return."""
 
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import ClassVar
 
 from torus_swarm.runtime.children import OVERRUN_SIGNAL
 
@@ -18,25 +21,54 @@ class TimeLimit:
     Code that swallows the exception, or loops in C where no handler runs, loses its process.
     """
 
-    ticks_left = 0
+    _current: ClassVar["TimeLimit"]
 
     def __init__(self, seconds: int) -> None:
-        self.seconds = seconds
-        signal.signal(signal.SIGALRM, self._tick)
+        self._seconds = seconds
+        self._ticks_left: int | None = None
+        self._keeps_ticking = False
+        signal.signal(signal.SIGALRM, lambda *_: TimeLimit._current._tick())
 
     def __enter__(self) -> None:
-        TimeLimit.ticks_left = self.seconds
-        signal.setitimer(signal.ITIMER_REAL, 1, 1)
-        signal.setitimer(signal.ITIMER_VIRTUAL, self.seconds + _SECONDS_TO_GIVE_UP)
+        self._ticks_left = self._seconds
+        if not self._keeps_ticking:
+            self._start()
 
     def __exit__(self, *_: object) -> None:
+        self._ticks_left = None
+        if not self._keeps_ticking:
+            self._stop()
+
+    @contextmanager
+    def many_calls(self) -> Iterator[None]:
+        """Keep the timers running between calls, which saves each call four system calls."""
+        self._keeps_ticking = True
+        self._start()
+        try:
+            yield
+        finally:
+            self._stop()
+            self._keeps_ticking = False
+
+    def _start(self) -> None:
+        TimeLimit._current = self
+        signal.setitimer(signal.ITIMER_REAL, 1, 1)
+        self._wind_the_last_resort()
+
+    def _wind_the_last_resort(self) -> None:
+        signal.setitimer(signal.ITIMER_VIRTUAL, self._seconds + _SECONDS_TO_GIVE_UP)
+
+    def _stop(self) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
-    @staticmethod
-    def _tick(*_: object) -> None:
-        TimeLimit.ticks_left -= 1
-        if TimeLimit.ticks_left <= -_SECONDS_TO_GIVE_UP:
+    def _tick(self) -> None:
+        if self._keeps_ticking and self._ticks_left in (None, self._seconds):
+            self._wind_the_last_resort()
+        if self._ticks_left is None:
+            return
+        self._ticks_left -= 1
+        if self._ticks_left <= -_SECONDS_TO_GIVE_UP:
             signal.raise_signal(OVERRUN_SIGNAL)
-        if TimeLimit.ticks_left <= 0:
+        if self._ticks_left <= 0:
             raise OutOfTime

@@ -10,7 +10,8 @@ import zmq
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import parse_fault
-from torus_swarm.robot.source import Source, runs_protocol
+from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.robot.source import Source
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
@@ -32,6 +33,8 @@ class SchedulerTask(Tagged, frozen=True):
     epoch: float
     secret: str
     seed: int
+    algorithm: Source | None
+    """None if the robots are programs of their own."""
     adversary: str | Source
     delay: str | None
     faults: list[str]
@@ -70,7 +73,7 @@ def _make_relay(task: SchedulerTask, trace: TraceReader, incarnation: int) -> Re
         faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
         seed=task.seed,
         secret=task.secret,
-        runs_protocol=runs_protocol(trace.header),
+        algorithm=load_algorithm(task.algorithm) if task.algorithm else None,
     )
 
 

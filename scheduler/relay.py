@@ -10,6 +10,7 @@ from typing import Any
 from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
+from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
@@ -47,7 +48,7 @@ class Relay:
         faults: Sequence[Fault],
         seed: int,
         secret: str,
-        runs_protocol: bool,
+        algorithm: LoadedAlgorithm | None,
     ) -> None:
         """`world` follows the trace. The caller brings it up to date before each answer."""
         self.world, self.timers = world, Timers()
@@ -63,7 +64,7 @@ class Relay:
             self._injector.arm,
             parse_delays(delay),
             seed,
-            runs_protocol,
+            algorithm,
         )
         self._warden = Warden(adversary, self._stage, self.timers)
         self._takes_looks_early = adversary._takes_looks_early

@@ -10,17 +10,8 @@ from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.faults.restart import Restart
-from torus_swarm.files.events import (
-    Ended,
-    Event,
-    Failed,
-    Faulted,
-    Joined,
-    Looked,
-    Moved,
-    Stayed,
-    Verdict,
-)
+from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Looked, Moved, Stayed
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import STAY, Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.notebook import Notebook

@@ -8,10 +8,9 @@ from functools import partial
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
-from torus_swarm.model.forms import rings_of_grid
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import world_step
-from torus_swarm.robot.algorithms.paper import orders_for
+from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
 from torus_swarm.runtime.messages import STAY, Act, Look, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.delays import Draw, Phase
@@ -46,7 +45,7 @@ class Stage:
         inject: Callable[[Fault], None],
         delays: dict[Phase, Draw],
         seed: int,
-        runs_protocol: bool,
+        algorithm: LoadedAlgorithm | None,
     ) -> None:
         self.world = world
         self.held: OrderedDict[int, Held] = OrderedDict()
@@ -58,7 +57,7 @@ class Stage:
         self._timers, self._let_pass, self._delays = timers, let_pass, delays
         # A stream for each robot, so that the order in which messages arrive changes no draw.
         self._rngs = [random.Random(f"{seed} robot {robot}") for robot in range(len(world.bodies))]
-        self._runs_protocol = runs_protocol
+        self._algorithm = algorithm
         self._forecast: tuple[int, frozenset[Node]] = -1, frozenset()
 
     @property
@@ -101,18 +100,16 @@ class Stage:
         return message
 
     def ordered_nodes(self) -> frozenset[Node] | None:
-        """Where the built-in protocol has orders now. Users' algorithms run in robots only."""
-        if not self._runs_protocol:
+        """Where the algorithm has orders now, if it is written as orders."""
+        world, algorithm = self.world, self._algorithm
+        if not (algorithm and algorithm.has_orders_on(world.torus)):
             return None
-        world = self.world
         if self._forecast[0] != world.version:
-            tall = world.torus.rows > world.torus.cols
-            grid = world.grid.T if tall else world.grid
-            nodes = [order.node for order in orders_for(rings_of_grid(grid), grid.shape[1])]
-            self._forecast = (
-                world.version,
-                frozenset([(c, r) if tall else (r, c) for r, c in nodes]),
-            )
+            try:
+                orders = algorithm.explain(world.torus, tuple(world.scene.rings)).orders
+            except AlgorithmError:
+                orders = ()  # A robot will fail on it too, and report that.
+            self._forecast = world.version, frozenset([order.node for order in orders])
         return self._forecast[1]
 
     def is_idle(self, robot: int) -> bool:

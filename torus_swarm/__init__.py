@@ -4,12 +4,18 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.model.symmetry import is_rigid, symmetries, view_key
-from torus_swarm.model.view import Move, View
-from torus_swarm.robot.algorithms.paper import decide
+from torus_swarm.model.configuration import Configuration
+from torus_swarm.model.declare import algorithm, from_orders, in_every_direction
+from torus_swarm.model.lawful import Starts
+from torus_swarm.model.orders import Marks, Order
+from torus_swarm.model.rigidity import is_rigid, symmetries, view_key
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import Action, Move, View
 
 if TYPE_CHECKING:
-    from torus_swarm.checker.check import VerifyResult
+    from torus_swarm.checker.inspection import Inspection, inspect
+    from torus_swarm.checker.result import VerifyResult
     from torus_swarm.checker.verify import verify
     from torus_swarm.coordinator.traces import Trace, read_trace
     from torus_swarm.deploy.replay import replay
@@ -18,18 +24,27 @@ if TYPE_CHECKING:
     from torus_swarm.deploy.stress import stress
     from torus_swarm.deploy.stress.summary import StressResult
     from torus_swarm.reports import report
+    from torus_swarm.robot.algorithms import ALGORITHMS
     from torus_swarm.scheduler.adversaries.base import Adversary
     from torus_swarm.scheduler.stage import Held, Stage
 
+    def decide(view: View) -> Move:
+        """The paper's protocol."""
+
+
 # Loaded on first use: a robot that imports `Move` should not pay for launchers and reports.
 _MODULE_OF = {
+    "ALGORITHMS": "robot.algorithms",
     "Adversary": "scheduler.adversaries.base",
     "Held": "scheduler.stage",
+    "Inspection": "checker.inspection",
     "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
     "Trace": "coordinator.traces",
-    "VerifyResult": "checker.check",
+    "VerifyResult": "checker.result",
+    "decide": "robot.algorithms",
+    "inspect": "checker.inspection",
     "read_trace": "coordinator.traces",
     "replay": "deploy.replay",
     "report": "reports",
@@ -39,18 +54,31 @@ _MODULE_OF = {
 }
 
 __all__ = [
+    "ALGORITHMS",
+    "Action",
     "Adversary",
+    "Configuration",
     "Held",
     "InputError",
+    "Inspection",
+    "Marks",
     "Move",
+    "Order",
     "RunResult",
     "Stage",
+    "Start",
+    "Starts",
     "StressResult",
     "SwarmError",
+    "Torus",
     "Trace",
     "VerifyResult",
     "View",
+    "algorithm",
     "decide",
+    "from_orders",
+    "in_every_direction",
+    "inspect",
     "is_rigid",
     "read_trace",
     "replay",
@@ -67,4 +95,6 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in _MODULE_OF:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+        found = getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+        globals()[name] = found
+        return found

@@ -22,6 +22,12 @@ class InputError(SwarmError, ValueError):
     exit_status = 2
 
 
+class AlgorithmFailed(SwarmError):
+    """The algorithm gave no answer, in a call that has no verdict to say so with."""
+
+    exit_status = 1
+
+
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest valid one."""
     choices = sorted(valid)

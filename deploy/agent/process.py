@@ -23,10 +23,9 @@ from torus_swarm.deploy.agent.cores import share_one_core
 from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
-from torus_swarm.model.view import Algorithm
 from torus_swarm.robot.algorithm import load_algorithm
-from torus_swarm.robot.algorithms.paper import decide
 from torus_swarm.robot.loading import version_of
+from torus_swarm.robot.process import Actions
 from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.runtime.children import take_pipes
 from torus_swarm.runtime.timers import Timers
@@ -57,7 +56,7 @@ class Agent:
         self._paused_until: dict[int, float] = {}
         self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots")}
         self._timers = Timers()
-        self._decide: Algorithm = decide
+        self._decide: Actions = load_algorithm(BUILT_IN).actions
         self._socket_folder = ""
         self._signals = _Pipe()
         self._not_for_children = [
@@ -121,7 +120,7 @@ class Agent:
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
             claim_resources(command.robots, command.connections)
-            self._decide = load_algorithm(command.algorithm)
+            self._decide = load_algorithm(command.algorithm).actions
             create_adversary(command.adversary)
         except InputError as error:
             return commands.Rejected(str(error))

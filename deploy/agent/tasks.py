@@ -13,12 +13,11 @@ from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
 from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
-from torus_swarm.model.view import Algorithm
-from torus_swarm.robot.process import byzantine, run_robot
+from torus_swarm.robot.process import Actions, byzantine, run_robot
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
 
 
-def perform(spawn: Spawn, decide: Algorithm) -> NoReturn:
+def perform(spawn: Spawn, decide: Actions) -> NoReturn:
     """Run the task, and exit without returning into the agent's code."""
     status = 1
     try:

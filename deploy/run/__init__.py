@@ -7,7 +7,7 @@ from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
-from torus_swarm.model.torus import Node
+from torus_swarm.files.starts import StartLike
 from torus_swarm.robot.source import AlgorithmLike
 
 
@@ -15,8 +15,9 @@ def run(
     scenario: str | Path | None = None,
     *,
     torus: str | tuple[int, int] | None = None,
+    ring: int | None = None,
     robots: int | None = None,
-    start: str | Path | Sequence[Node] | None = None,
+    start: StartLike | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
     adversary: str | None = None,

@@ -17,9 +17,10 @@ from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult,
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
 from torus_swarm.errors import SwarmError
-from torus_swarm.files.events import Ended, Header, Verdict
+from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.source import SAVED_NAME, save_algorithm
 from torus_swarm.runtime import clock
 

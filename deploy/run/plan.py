@@ -9,18 +9,22 @@ from pathlib import Path
 import msgspec
 
 from torus_swarm.deploy.hosts.roster import Roster, make_roster
-from torus_swarm.deploy.run.scenario import Scenario, fault_texts
+from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields
 from torus_swarm.errors import InputError
 from torus_swarm.faults import parse_fault
-from torus_swarm.files.events import TRACE_FORMAT, Header
+from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
-from torus_swarm.files.starts import choose_start
+from torus_swarm.files.starts import StartLike, space_of
 from torus_swarm.files.units import check_timeout
-from torus_swarm.model.start import Start, outside_theorem
-from torus_swarm.robot.admission import admit
+from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.robot.consultant import Consultant
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 from torus_swarm.scheduler.delays import parse_delays
+
+_USUAL_ADVERSARY = {Synchrony.ASYNC: "random", Synchrony.SSYNC: "ssync", Synchrony.FSYNC: "fsync"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Plan:
     start: Start
     seed: int
     algorithm: Source
+    terms: Terms
+    synchrony: Synchrony
     adversary: str | Source
     delay: str | None
     faults: list[str]
@@ -44,26 +50,33 @@ class Plan:
     @property
     def header(self) -> Header:
         external = self.robot_command and f"$ {shlex.join(self.robot_command)}"
-        return Header(
-            TRACE_FORMAT,
-            (self.start.torus.rows, self.start.torus.cols),
-            self.start.robots,
-            self.seed,
-            external or str(self.algorithm),
-            "replay" if self.script else str(self.adversary),
-            self.outside_theorem,
+        return Header.of(
+            self.start,
+            self.terms,
+            seed=self.seed,
+            algorithm=external or str(self.algorithm),
+            adversary="replay" if self.script else str(self.adversary),
+            outside_theorem=self.outside_theorem,
+            synchrony=self.synchrony,
         )
 
 
 def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
+    with Consultant(find_algorithm(algorithm or scenario.algorithm)) as consultant:
+        return plan_with(consultant, scenario)
+
+
+def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
+    """For many plans of one algorithm, which can then share a consultant."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
-    start = choose_start(scenario.torus, scenario.robots, scenario.start, seed)
-    robots, source = len(start.robots), find_algorithm(algorithm or scenario.algorithm)
-    command = _split_command(scenario.robot_command)
+    source, command = consultant.source, _split_command(scenario.robot_command)
+    start, terms = _start_of(scenario, consultant, seed), consultant.terms
+    robots = len(start.robots)
     if command and source != BUILT_IN:
         raise InputError("--robot-command brings its own algorithm. Leave --algorithm out.")
-    outside = None if command else admit(outside_theorem(start), source, scenario.force)
-    adversary, faults = find_adversary(scenario.adversary, robots), fault_texts(scenario.faults)
+    outside = None if command else consultant.admit(start, scenario.force)
+    adversary = find_adversary(scenario.adversary or _USUAL_ADVERSARY[terms.synchrony], robots)
+    synchrony, faults = adversary_kind(adversary).synchrony, fault_texts(scenario.faults)
     for fault in faults:
         parse_fault(fault, robots)
     delay = None if scenario.delay is None else str(scenario.delay)
@@ -74,11 +87,12 @@ def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
     timeout = (
         default_timeout(start) if scenario.timeout is None else check_timeout(scenario.timeout)
     )
+    fields = start_fields(start)
+    if scenario.start is None:
+        fields |= {"start": None, "colours": None}
     saved = msgspec.structs.replace(
         scenario,
-        torus=str(start.torus),
-        robots=robots,
-        start=None if scenario.start is None else list(start.robots),
+        **fields,
         seed=seed,
         algorithm=source.saved_reference,
         adversary=str(adversary),
@@ -91,11 +105,13 @@ def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
         start=start,
         seed=seed,
         algorithm=source,
+        terms=terms,
+        synchrony=synchrony,
         adversary=adversary,
         delay=delay,
         faults=faults,
         timeout=timeout,
-        outside_theorem=outside,
+        outside_theorem=outside or terms.refuses_schedule(synchrony),
         robot_command=command,
         roster=make_roster(
             robots,
@@ -108,6 +124,16 @@ def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
         ),
         folder=choose_folder(scenario.out, "run"),
     )
+
+
+def _start_of(scenario: Scenario, consultant: Consultant, seed: int) -> Start:
+    space = space_of(scenario.torus, scenario.ring)
+    given: StartLike | None = scenario.start
+    if scenario.colours:
+        if not isinstance(scenario.start, list):
+            raise InputError("colours go with a start that is a list of nodes. Leave them out.")
+        given = Start(space or consultant.terms.torus, tuple(scenario.start), scenario.colours)
+    return consultant.choose_start(space, scenario.robots, given, seed)
 
 
 def default_timeout(start: Start) -> float:

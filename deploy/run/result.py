@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Header, Verdict
+from torus_swarm.files.events import Ended, Header
 from torus_swarm.model.torus import Node
+from torus_swarm.model.verdict import Verdict
 
 RESULT_NAME = "result.json"
 RESULT_FORMAT = 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 
@@ -14,6 +14,7 @@ from torus_swarm.files.settings import (
     read_settings,
 )
 from torus_swarm.files.textfile import is_file
+from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import is_users_own
 
@@ -27,11 +28,15 @@ FaultList = str | list[str | FaultTable]
 class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     format: int = SETTINGS_FORMAT
     torus: str | tuple[int, int] | None = None
+    ring: int | None = None
     robots: int | None = None
     start: str | list[Node] | None = None
+    colours: str | None = None
+    """With a list of nodes as the start: a letter for each robot."""
     seed: Seed | None = None
     algorithm: str | None = None
-    adversary: str = "random"
+    adversary: str | None = None
+    """By default, one whose schedules the algorithm is for."""
     delay: str | int | None = None
     faults: FaultList = []
     timeout: float | None = None
@@ -56,7 +61,7 @@ def read_scenario(path: Path) -> Scenario:
     }
     if scenario.algorithm:
         located["algorithm"] = code_beside(path, scenario.algorithm)
-    if is_users_own(scenario.adversary):
+    if scenario.adversary and is_users_own(scenario.adversary):
         located["adversary"] = code_beside(path, scenario.adversary)
     if isinstance(scenario.hosts, str) and is_file(hosts := beside(path, scenario.hosts)):
         located["hosts"] = hosts
@@ -70,13 +75,29 @@ def code_beside(file: Path, reference: str) -> str:
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     """Flags win. A flag about the start also sets aside what the file says that cannot fit it."""
     scenario = Scenario() if file is None else read_scenario(Path(file))
+    if isinstance(start := flags.get("start"), Start):
+        flags = {**flags, **start_fields(start)}
     given = plain_values(flags)
     fields = msgspec.structs.asdict(scenario)
+    if given.keys() & {"torus", "ring"} or ("start" in given and scenario.start):
+        fields["torus"] = fields["ring"] = None
     if "start" in given:
-        fields |= {"robots": None} | ({"torus": None} if scenario.start else {})
+        fields["robots"] = fields["colours"] = None
     elif "robots" in given:
-        fields["start"] = None
+        fields["start"] = fields["colours"] = None
     return convert(fields | given, Scenario)
+
+
+def start_fields(start: Start) -> dict[str, Any]:
+    """How a scenario holds this start."""
+    torus = start.torus
+    return {
+        "torus": None if torus.is_ring else str(torus),
+        "ring": torus.cols if torus.is_ring else None,
+        "robots": len(start.robots),
+        "start": list(start.robots),
+        "colours": start.colours or None,
+    }
 
 
 def fault_texts(faults: FaultList) -> list[str]:

@@ -22,9 +22,9 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
-from torus_swarm.files.events import Ended, Event, Faulted, Looked, Verdict
+from torus_swarm.files.events import Ended, Event, Faulted, Looked
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
-from torus_swarm.robot.source import runs_protocol
 from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.identity import identity_for
@@ -52,6 +52,7 @@ class Supervisor:
                 epoch=epoch,
                 secret=self._secret,
                 seed=plan.seed,
+                algorithm=None if plan.robot_command else plan.algorithm,
                 adversary=plan.adversary,
                 delay=plan.delay,
                 faults=plan.faults,
@@ -76,7 +77,7 @@ class Supervisor:
         """If only robots with an order are served, about one process runs at a time."""
         plan = self._plan
         is_serial = adversary_kind(plan.adversary).serves_few_at_once
-        if runs_protocol(plan.header) and is_serial and not plan.roster:
+        if plan.terms.has_orders and not plan.robot_command and is_serial and not plan.roster:
             self._hosts.send(LOCAL, ShareOneCore())
 
     def _on_fault(self, event: Faulted) -> None:

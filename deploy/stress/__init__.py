@@ -30,6 +30,7 @@ from torus_swarm.files.results import (
 from torus_swarm.files.settings import to_toml
 from torus_swarm.files.units import check_timeout, parse_seconds
 from torus_swarm.model.torus import Node
+from torus_swarm.robot.consultant import Consultant
 from torus_swarm.robot.loading import version_of
 from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm, save_algorithm
 from torus_swarm.runtime import clock
@@ -67,8 +68,9 @@ def stress(
         find_algorithm(algorithm or settings.algorithm),
         choose_folder(settings.out, "stress"),
     )
-    matrix, seconds = Matrix(settings, source), _budget_in_seconds(settings.budget)
-    with open_pool(settings.cluster, settings.workers) as pool:
+    seconds = _budget_in_seconds(settings.budget)
+    with Consultant(source) as consultant, open_pool(settings.cluster, settings.workers) as pool:
+        matrix = Matrix(settings, consultant)
         pool.call(version_of, source)
         with occupy(folder):
             _open_folder(folder, settings, source)

@@ -17,7 +17,8 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
-from torus_swarm.files.starts import choose_start
+from torus_swarm.files.starts import given_start, space_of
+from torus_swarm.model.algorithm import DEFAULT_TORUS
 from torus_swarm.model.families import FAMILIES
 from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import CAMPAIGN_ADVERSARIES, is_users_own
@@ -76,7 +77,7 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     if wanted.start is not None:
         # The nodes themselves are saved, so that resuming does not depend on the file.
         torus = listed(wanted.tori)[0] if "tori" in given else None
-        start = choose_start(torus, None, wanted.start, seed=0)
+        start = given_start(wanted.start, space_of(torus, None), None, DEFAULT_TORUS)
         given |= {
             "start": list(start.robots),
             "tori": str(start.torus),
@@ -87,7 +88,8 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     if not (earlier and earlier.is_file()):
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
     saved = msgspec.structs.asdict(read_settings(earlier, "campaign", Campaign, _SINGULARS))
-    for key in given.keys() - _MAY_CHANGE_ON_RESUMING:
+    # An algorithm is compared by its code, and not by how it is named.
+    for key in given.keys() - _MAY_CHANGE_ON_RESUMING - {"algorithm"}:
         if _comparable(getattr(wanted, key)) != _comparable(saved[key]):
             raise InputError(
                 f"{earlier.parent} holds a campaign with {key} = {saved[key]!r}. Leave {key} as it"

@@ -3,16 +3,15 @@
 import random
 from typing import NamedTuple
 
-from torus_swarm.deploy.run.plan import Plan, make_plan
+from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.starts import parse_counts
 from torus_swarm.model.families import FAMILIES, UNIFORM, family_start
-from torus_swarm.model.start import Start, random_start, rigid_start_may_exist, size_outside_theorem
+from torus_swarm.model.start import Start, random_start, rigid_start_may_exist
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.admission import admit
-from torus_swarm.robot.source import Source
+from torus_swarm.robot.consultant import Consultant
 from torus_swarm.scheduler.adversaries import adversary_kind
 
 _SIZES_TRIED_FOR_A_FAMILY = 8
@@ -27,7 +26,7 @@ class Case(NamedTuple):
 class Matrix:
     """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn."""
 
-    def __init__(self, campaign: Campaign, algorithm: Source) -> None:
+    def __init__(self, campaign: Campaign, algorithm: Consultant) -> None:
         self._campaign, self._algorithm = campaign, algorithm
         self._sizes = _sizes(campaign, algorithm)
         self._families = [name.lower() for name in listed(campaign.families)]
@@ -70,10 +69,10 @@ class Matrix:
             timeout=campaign.timeout,
             force=campaign.force,
         )
-        return make_plan(scenario, self._algorithm)
+        return plan_with(self._algorithm, scenario)
 
 
-def _sizes(campaign: Campaign, algorithm: Source) -> list[tuple[Torus, int]]:
+def _sizes(campaign: Campaign, algorithm: Consultant) -> list[tuple[Torus, int]]:
     """A count that is too large for one torus is used on the others."""
     tori = [Torus.parse(text) for text in listed(campaign.tori)]
     sizes = []
@@ -86,6 +85,6 @@ def _sizes(campaign: Campaign, algorithm: Source) -> list[tuple[Torus, int]]:
         for torus in [
             torus for torus in fitting if rigid_start_may_exist(torus, robots)
         ] or fitting:
-            admit(size_outside_theorem(torus, robots), algorithm, campaign.force)
+            algorithm.admit_size(torus, robots, campaign.force)
             sizes.append((torus, robots))
     return sizes

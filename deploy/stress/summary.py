@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from torus_swarm.files.events import Verdict
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.results import RESULTS_NAME, Row
+from torus_swarm.model.verdict import Verdict
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,11 @@ from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
 from torus_swarm.deploy.stress.matrix import Case
-from torus_swarm.files.events import Looked, Moved, Stayed, Verdict
+from torus_swarm.files.events import Looked, Moved, Stayed
 from torus_swarm.files.results import Row
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import ring_distance
+from torus_swarm.model.verdict import Verdict
 
 
 class Trial(NamedTuple):

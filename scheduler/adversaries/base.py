@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.scheduler.stage import Held, Stage
 
 
@@ -14,6 +15,8 @@ class Adversary:
     default_delay: ClassVar[str] = "0"
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {}
     """A parser for each `key=value` that the constructor takes."""
+    synchrony: ClassVar[Synchrony] = Synchrony.ASYNC
+    """The kind of schedule that it keeps to."""
     heeds_delay: ClassVar[bool] = True
     """Whether `--delay` has any effect."""
     suits_every_start: ClassVar[bool] = True

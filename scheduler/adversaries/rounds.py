@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
 
@@ -12,6 +13,7 @@ class Rounds(Adversary, ABC):
 
     # Fairness is counted in rounds here. A release by the clock would break the model.
     max_hold = math.inf
+    synchrony = Synchrony.SSYNC
 
     @abstractmethod
     def choose(self, looks: list[Held], stage: Stage) -> list[Held]:

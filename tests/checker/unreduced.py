@@ -6,7 +6,8 @@ Robots have names, every look is a step, and symmetric states are different stat
 from functools import cache
 from itertools import product
 
-from torus_swarm.model.view import frames, grid_of, view_at, world_step
+from torus_swarm.model.symmetry import frames, world_step
+from torus_swarm.model.view import grid_of, view_at
 
 STAY = (0, 0)
 

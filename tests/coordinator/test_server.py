@@ -8,8 +8,9 @@ from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Ended, Faulted, Moved, Refused
 from torus_swarm.model.start import Start
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import grid_of, view_at, world_step
+from torus_swarm.model.view import grid_of, view_at
 from torus_swarm.runtime.messages import Ack, Act, Forward, Join, Look, Notes, Refusal, Snapshot
 
 START = Start(Torus(5, 6), ((0, 0), (0, 1), (1, 3)))

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from torus_swarm import Move, View, is_rigid, symmetries, view_key
-from torus_swarm.model.symmetry import Symmetry
+from torus_swarm.model.symmetry import Symmetry, frames, world_step
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import frames, grid_of, nodes_of, view_at, world_step
+from torus_swarm.model.view import grid_of, nodes_of, view_at
 
 
 @st.composite

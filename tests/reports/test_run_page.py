@@ -2,8 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 import torus_swarm
+from torus_swarm.model.symmetry import frames
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import frames, grid_of, nodes_of, view_at
+from torus_swarm.model.view import grid_of, nodes_of, view_at
 from torus_swarm.reports.shapes import Ink
 
 MARKUP = "</script><img src=x><!-- $data"

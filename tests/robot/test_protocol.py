@@ -9,8 +9,9 @@ from support import ROOT
 
 from torus_swarm import Move, View, decide, verify
 from torus_swarm.model.start import Start, outside_theorem
+from torus_swarm.model.symmetry import frames, world_step
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import frames, grid_of, view_at, world_step
+from torus_swarm.model.view import grid_of, view_at
 from torus_swarm.robot.algorithms.paper.explain import explain
 from torus_swarm.robot.algorithms.paper.names import Kind, Rule
 

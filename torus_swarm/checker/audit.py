@@ -5,9 +5,11 @@ from pathlib import Path
 from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.coordinator.verdict import judge
 from torus_swarm.errors import InputError
-from torus_swarm.files.events import Ended, Event, Joined, Looked, Moved, Stayed, Verdict
+from torus_swarm.files.events import Ended, Event, Joined, Looked, Moved, Stayed
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import View, world_step
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.model.view import View
 from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
 from torus_swarm.robot.source import BUILT_IN, Source
 
@@ -30,7 +32,7 @@ def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:
 
 class _Auditor:
     def __init__(self, trace: TraceReader, algorithm: Source) -> None:
-        self._world, self._decide = trace.world, load_algorithm(algorithm)
+        self._world, self._decide = trace.world, load_algorithm(algorithm).actions
         self._looks: dict[int, tuple[View, int]] = {}
         self._processes: dict[int, Joined] = {}
         self._owners: dict[tuple[str, int], int] = {}
@@ -62,7 +64,7 @@ class _Auditor:
         if self._processes[robot].byzantine:
             return None
         try:
-            step = world_step(self._decide(view).value, frame)
+            step = world_step(self._decide(view)[0].move.value, frame)
         except AlgorithmError:
             return f"robot {robot} answers a look on which the algorithm fails"
         if (expected := self._world.torus.step(origin, step)) != to:

@@ -1,60 +1,89 @@
 """Which starts a check covers, in batches that are explored and checkpointed one at a time."""
 
 import math
+import random
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import count, islice
 
+from torus_swarm.checker.selection import Selection, draw_chosen
 from torus_swarm.checker.states import Key, key_of_start
+from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.robot.consultant import Consultant
 
 _STATES_IN_A_BATCH = 2_000_000
 _MOST_SAMPLES_IN_A_BATCH = 2000
 # A small size may have fewer classes than were asked for.
 _MOST_REPEATS_IN_A_ROW = 1000
+_MOST_MISSES_IN_A_ROW = 20
+
+Drawn = tuple[str, Start]
+"""A start, with the name of its family."""
 
 
 @dataclass(frozen=True)
 class Batch:
     name: str
-    robots: int | None = None
-    """Every rigid class with so many robots, or else the `starts`."""
+    census: Selection | None = None
+    """Every class of these, or else the `starts`."""
     starts: dict[Key, Start] = field(default_factory=dict)
     families: Counter[str] = field(default_factory=Counter)
 
 
-def one_start(start: Start) -> list[Batch]:
-    return [Batch("the start", starts={key_of_start(start): start})]
+def these_starts(name: str, starts: Iterable[Start], terms: Terms) -> Batch:
+    return Batch(name, starts={key_of_start(start, terms): start for start in starts})
 
 
-def every_class(counts: list[int]) -> list[Batch]:
-    return [Batch(f"{robots} robots", robots) for robots in counts]
+def every_class(selection: Selection, terms: Terms) -> Batch:
+    name = f"{selection.robots} robots"
+    if selection.pictured is None:
+        return Batch(name, selection)
+    return these_starts(name, selection.pictured, terms)
 
 
-def samples(torus: Torus, counts: list[int], wanted: int, seed: int) -> Iterator[Batch]:
-    """So many starts of distinct classes. Ten of the eleven families are awkward ones."""
+def samples(
+    consultant: Consultant, selections: list[Selection], wanted: int, seed: int
+) -> Iterator[Batch]:
+    """So many starts of distinct classes, mostly from awkward families."""
+    torus, counts = selections[0].torus, [selection.robots for selection in selections]
+    if all(selection.are_whole_classes for selection in selections):
+        drawn = mixed_starts(torus, counts, seed, selections[0].classes)
+    else:
+        drawn = _lawful_starts(consultant, selections, seed)
     states_each = counts[-1] * (torus.rows + torus.cols) / 2
     size = min(_MOST_SAMPLES_IN_A_BATCH, math.ceil(_STATES_IN_A_BATCH / states_each))
-    distinct, first = islice(_distinct(torus, counts, seed), min(wanted, sys.maxsize)), 1
-    while drawn := list(islice(distinct, size)):
+    distinct, first = islice(_distinct(drawn, consultant.terms), min(wanted, sys.maxsize)), 1
+    while some := list(islice(distinct, size)):
         yield Batch(
-            f"samples {first}-{first + len(drawn) - 1}",
-            starts={key: start for key, _, start in drawn},
-            families=Counter(family for _, family, _ in drawn),
+            f"samples {first}-{first + len(some) - 1}",
+            starts={key: start for key, _, start in some},
+            families=Counter(family for _, family, _ in some),
         )
-        first += len(drawn)
+        first += len(some)
 
 
-def _distinct(torus: Torus, counts: list[int], seed: int) -> Iterator[tuple[Key, str, Start]]:
+def _lawful_starts(
+    consultant: Consultant, selections: list[Selection], seed: int
+) -> Iterator[Drawn]:
+    rng, misses = random.Random(seed), count(1)
+    while True:
+        if start := consultant.ask(draw_chosen, rng.choice(selections), rng.getrandbits(48)):
+            misses = count(1)
+            yield "lawful", start
+        elif next(misses) == _MOST_MISSES_IN_A_ROW:
+            return
+
+
+def _distinct(drawn: Iterable[Drawn], terms: Terms) -> Iterator[tuple[Key, str, Start]]:
     seen, repeats = set(), 0
-    for family, start in mixed_starts(torus, counts, seed):
-        if (key := key_of_start(start)) not in seen:
+    for family, start in drawn:
+        if (key := key_of_start(start, terms)) not in seen:
             seen.add(key)
             repeats = 0
-            yield key, family, start
+            yield key, family, start.lit(terms.senses.colours)
         elif (repeats := repeats + 1) == _MOST_REPEATS_IN_A_ROW:
             return

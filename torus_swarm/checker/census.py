@@ -1,4 +1,4 @@
-"""One start from every class of rigid starts of a size.
+"""One start from every class of the chosen starts of a size.
 
 Rings are chosen in the order first, second, last, then those between, because the first three
 rule out most configurations that are not in standard form. A beginning is some rings in that order.
@@ -9,35 +9,39 @@ from functools import lru_cache, partial
 from itertools import combinations
 from math import comb
 
-from torus_swarm.checker.states import Key, State, encode, pack
-from torus_swarm.model.forms import (
-    Rings,
-    charts_agree,
-    least_turns,
-    occupied_nodes,
-    standard_form,
-    turn,
-)
-from torus_swarm.model.symmetry import is_rigid
+from torus_swarm.checker.runner import Runner
+from torus_swarm.checker.selection import Selection, starts_on
+from torus_swarm.checker.states import Key, first_neglect, key_of_start, pack
+from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.forms import Rings, least_turns, occupied_nodes, standard_form, turn
+from torus_swarm.model.lawful import CLASSES
+from torus_swarm.model.start import StartClass, class_by
+from torus_swarm.model.symmetry import frames
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import frames, grid_of
-from torus_swarm.runtime.workers import Pool
+from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.robot.consultant import consult
+from torus_swarm.robot.source import Source
 
 # Candidates times their size. Small tasks let limits and progress work on a torus of any size.
 _NODES_IN_A_TASK = 2_000_000
 _MANY_CLASSES = 10_000
 
 
-def rigid_classes(
-    torus: Torus, robots: int, pool: Pool, deadline: float | None = None
+def census(
+    algorithm: Source, selection: Selection, pool: Runner, deadline: float | None = None
 ) -> Iterator[list[Key]]:
     """The keys of the classes, some at a time. A class counts when its standard form comes up."""
-    find = partial(_classes_that_begin, torus, robots)
-    return pool.in_order(find, _tasks(torus, robots), deadline)
+    torus, robots = selection.torus.wide, selection.robots
+    spreads = range(min(robots, torus.size), 0, -1) if selection.towers else [robots]
+    tasks = ((nodes, task) for nodes in spreads for task in _tasks(torus, nodes))
+    return pool.in_order(partial(_keys_that_begin, algorithm, selection), tasks, deadline)
 
 
-def fewest_classes(torus: Torus, robots: int) -> int:
-    """A lower bound on the number of rigid classes, found without a census."""
+def fewest_classes(selection: Selection) -> int:
+    """A lower bound on the number of classes, found without a census."""
+    if not (selection.are_whole_classes and StartClass.RIGID in CLASSES[selection.classes]):
+        return 0
+    torus, robots = selection.torus, selection.robots
     symmetries = torus.size * len(frames(torus))
     estimate = comb(torus.size, robots) // symmetries
     # Among that many, well over half are rigid. Among fewer, there may be none.
@@ -59,6 +63,10 @@ def _tasks(torus: Torus, robots: int) -> Iterator[list[Rings]]:
 
 def _beginnings(torus: Torus, chosen: Rings, left: int, room: int) -> Iterator[tuple[Rings, int]]:
     """Beginnings with at most `room` endings, each with a bound on how many it has."""
+    if torus.is_ring:
+        # The least reading of a ring begins on a robot.
+        yield from (((others << 1 | 1,), 1) for others in _rings_with(torus.cols - 1, left - 1))
+        return
     endings = comb((torus.rows - len(chosen)) * torus.cols, left)
     if chosen and endings <= room:
         yield chosen, endings
@@ -67,15 +75,41 @@ def _beginnings(torus: Torus, chosen: Rings, left: int, room: int) -> Iterator[t
             yield from _beginnings(torus, (*chosen, ring), left - ring.bit_count(), room)
 
 
-def _classes_that_begin(torus: Torus, robots: int, beginnings: list[Rings]) -> list[Key]:
-    candidates = (
+def _keys_that_begin(
+    source: Source, selection: Selection, task: tuple[int, list[Rings]]
+) -> list[Key]:
+    return consult(load_algorithm(source), partial(_keys, selection, *task))
+
+
+def _keys(
+    selection: Selection, nodes: int, beginnings: list[Rings], algorithm: Algorithm
+) -> list[Key]:
+    torus, terms, wanted = selection.torus.wide, algorithm.terms, CLASSES[selection.classes]
+    is_bare = selection.are_whole_classes and not first_neglect(terms)
+    keys: dict[Key, None] = {}
+    for rings in _candidates(torus, nodes, beginnings):
+        form, symmetries = standard_form(rings, torus.cols)
+        if form != rings:
+            continue
+        if not is_bare:
+            for start in starts_on(algorithm, selection, occupied_nodes(rings)):
+                keys[key_of_start(start, terms)] = None
+        elif len(symmetries) == 1:
+            if StartClass.RIGID in wanted:
+                keys[pack(rings, torus.cols)] = None
+        elif class_by(symmetries, occupied_nodes(rings)) in wanted:
+            keys[pack(rings, torus.cols)] = None
+    return list(keys)
+
+
+def _candidates(torus: Torus, nodes: int, beginnings: list[Rings]) -> Iterable[Rings]:
+    if torus.is_ring:
+        return beginnings
+    return (
         (rings[0], rings[1], *rings[3:], rings[2])
         for chosen in beginnings
-        for rings in _completions(torus, chosen, robots - sum(map(int.bit_count, chosen)))
+        for rings in _completions(torus, chosen, nodes - sum(map(int.bit_count, chosen)))
     )
-    return [
-        pack(rings, torus.cols) for rings in candidates if _stands_for_a_rigid_class(rings, torus)
-    ]
 
 
 def _completions(torus: Torus, chosen: Rings, left: int) -> Iterator[Rings]:
@@ -110,16 +144,6 @@ def _next_rings(torus: Torus, chosen: Rings, left: int) -> Iterable[int]:
 @lru_cache(4096)
 def _least_reading(first: int, ring: int, width: int) -> int:
     return min(turn(ring, width, col, right) for col, right in least_turns(first, width)[1])
-
-
-def _stands_for_a_rigid_class(rings: Rings, torus: Torus) -> bool:
-    form, charts = standard_form(rings, torus.cols)
-    if form != rings or not charts_agree(rings, torus.cols, charts):
-        return False
-    return torus.rows != torus.cols or (
-        encode(State(rings, {}, {}), torus.cols) == pack(rings, torus.cols)
-        and is_rigid(grid_of(torus, occupied_nodes(rings)))
-    )
 
 
 def _fillings(width: int, rings: int, robots: int, most: int) -> Iterator[Rings]:

@@ -1,172 +1,187 @@
 """One check from beginning to end: its batches, its checkpoint and its counterexample."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 from torus_swarm.checker.batches import Batch
-from torus_swarm.checker.census import fewest_classes, rigid_classes
-from torus_swarm.checker.checkpoint import Checkpoint, Part
-from torus_swarm.checker.expansion import Problem
-from torus_swarm.checker.search import (
-    TIME_IS_UP,
-    Counterexample,
-    Limits,
-    Outcome,
-    Search,
-)
-from torus_swarm.checker.states import Key
-from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
-from torus_swarm.files.events import TRACE_FORMAT, Ended, Header, Verdict
+from torus_swarm.checker.census import census, fewest_classes
+from torus_swarm.checker.checkpoint import FAILING_NAME, Checkpoint, Part
+from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.question import Question
+from torus_swarm.checker.refutation import Origin
+from torus_swarm.checker.result import Conclusion, Scope, VerifyProgress, VerifyResult, total
+from torus_swarm.checker.search import TIME_IS_UP, Limits, Outcome, Search
+from torus_swarm.checker.selection import Selection
+from torus_swarm.checker.states import Key, start_of_key
+from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
+from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
-from torus_swarm.model.torus import Torus
-from torus_swarm.robot.source import BUILT_IN, save_algorithm
+from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.goals import GOALS
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
 
-_PROBE_STATES = 5000
+_PROBE_STATES = 2000
+_FEWEST_STARTS_TO_PROBE = 20
 
 
-@dataclass(frozen=True)
-class VerifyResult:
-    verdict: Literal["holds", "fails", "incomplete"]
-    reason: str
-    starts: int
-    """Classes of starts that were explored to the end, or up to the failure."""
-    states: int
-    worst_case_moves: int | None
-    """None unless the verdict is `holds`, or if starving a robot allows any number of moves."""
-    rules: dict[str, int]
-    """For each rule of the built-in protocol, the number of states in which it gave an order."""
-    families: dict[str, int]
-    parts: list[Part]
-    failure: Verdict | None
-    counterexample: Path | None
-    warning: str | None
-    outside_theorem: str | None
-    seconds: float
-    folder: Path
-
-    @property
-    def exit_status(self) -> int:
-        return {"holds": 0, "fails": 1, "incomplete": 3}[self.verdict]
-
-
-class VerifyProgress(NamedTuple):
-    batch: str
-    starts: int
-    states: int
-    finished: Part | None = None
+class _CensusTooLarge(Exception):
+    """The message says which limit is in the way."""
 
 
 @dataclass
 class Check:
     problem: Problem
-    torus: Torus
+    terms: Terms
+    question: Question
     limits: Limits
-    outside_theorem: str | None
+    keep_going: bool
     folder: Path
     checkpoint: Checkpoint
     pool: Pool
     on_progress: Callable[[VerifyProgress], None]
+    _parts: list[Part] = field(default_factory=list)
 
-    def run(self, batches: Iterable[Batch]) -> VerifyResult:
-        parts: list[Part] = []
-        self.checkpoint.save(self.folder)
-        for batch in batches:
-            if batch.name not in self.checkpoint.parts:
+    def run(self) -> VerifyResult:
+        checkpoint = self.checkpoint
+        checkpoint.save(self.folder)
+        for batch in self.question.batches:
+            if batch.name not in checkpoint.parts:
                 began, outcome = clock.now(), self._explore(batch)
                 part = _part(batch, outcome, clock.now() - began)
-                if outcome.counterexample:
-                    return self._fails([*parts, part], outcome.counterexample)
-                if outcome.limit:
-                    result = self._result([*parts, part], "incomplete", outcome.limit)
-                    return replace(result, starts=result.starts - part.starts)
-                self.checkpoint.parts[batch.name] = part
-                self.checkpoint.save(self.folder)
-            parts.append(part := self.checkpoint.parts[batch.name])
+                self._record_failures(batch, outcome)
+                if outcome.limit or (outcome.counterexample and not self.keep_going):
+                    self._parts.append(part)
+                    return self._cut_short(outcome)
+                checkpoint.parts[batch.name] = part
+                checkpoint.save(self.folder)
+            self._parts.append(part := checkpoint.parts[batch.name])
             self.on_progress(VerifyProgress(batch.name, part.starts, part.states, part))
-        return self._result(parts, "holds", "Every fair schedule gathers from every start checked.")
+        return self._fails() if any(part.failing for part in self._parts) else self._no_failure()
 
     def _explore(self, batch: Batch) -> Outcome:
-        starts = list(batch.starts)
-        if batch.robots is not None and (limit := self._take_census(batch, batch.robots, starts)):
-            return Outcome(0, limit=limit)
+        try:
+            starts = self._take_census(batch, batch.census) if batch.census else list(batch.starts)
+        except _CensusTooLarge as limit:
+            return Outcome(0, limit=str(limit))
+        except DeadlinePassed:
+            return Outcome(0, limit=TIME_IS_UP)
         if not starts:
             return Outcome(0, worst_case_moves=0)
-        if len(starts) > 1 and self.problem.algorithm != BUILT_IN:
+        if len(starts) >= _FEWEST_STARTS_TO_PROBE and not self.keep_going:
             # One start reaches the depth of a cycle long before thousands side by side do.
             limits = replace(self.limits, states=min(self.limits.states, _PROBE_STATES))
             probe = self._search(batch, starts[:1], limits)
-            if probe.counterexample:
+            if probe.counterexample or probe.warning:
                 return probe
         return self._search(batch, starts, self.limits)
 
-    def _take_census(self, batch: Batch, robots: int, starts: list[Key]) -> str | None:
-        """Add every class to `starts`, or say which limit is in the way."""
-        torus, limits = self.problem.torus, self.limits
-        if (fewest := fewest_classes(torus, robots)) > limits.states:
-            return (
-                f"There are more than {limits.states:,} states: {robots} robots have over"
-                f" 10^{int(math.log10(fewest))} classes of starts on {self.torus}. Check some"
+    def _take_census(self, batch: Batch, selection: Selection) -> list[Key]:
+        limits, starts = self.limits, []
+        if (fewest := fewest_classes(selection)) > limits.states:
+            raise _CensusTooLarge(
+                f"There are more than {limits.states:,} states: {selection.robots} robots have over"
+                f" 10^{int(math.log10(fewest))} classes of starts on {selection.torus}. Check some"
                 " with --sample, or raise --max-states."
             )
-        try:
-            for keys in rigid_classes(torus, robots, self.pool, limits.deadline):
-                starts += keys
-                self.on_progress(VerifyProgress(batch.name, len(starts), len(starts)))
-                if limit := limits.passed(len(starts)):
-                    return limit
-        except DeadlinePassed:
-            return TIME_IS_UP
-        return None
+        for keys in census(self.problem.algorithm, selection, self.pool, limits.deadline):
+            starts += keys
+            self.on_progress(VerifyProgress(batch.name, len(starts), len(starts)))
+            if limit := limits.passed(len(starts)):
+                raise _CensusTooLarge(limit)
+        return starts
 
     def _search(self, batch: Batch, starts: list[Key], limits: Limits) -> Outcome:
-        search = Search(self.problem, self.torus, starts, self.pool, batch.starts)
+        search = Search(
+            self.problem, starts, lambda key: self._origin(batch, key), self.pool, self.keep_going
+        )
         return search.run(
             limits, lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states))
         )
 
-    def _fails(self, parts: list[Part], found: Counterexample) -> VerifyResult:
-        algorithm, path = self.problem.algorithm, self.folder / COUNTEREXAMPLE_NAME
-        header = Header(
-            TRACE_FORMAT,
-            (self.torus.rows, self.torus.cols),
-            found.start.robots,
-            algorithm=str(algorithm),
-            adversary=f"exhaustive {self.problem.model}",
-            outside_theorem=self.outside_theorem,
-        )
-        save(path, encode_lines([header, *found.events]))
-        save_algorithm(self.folder, algorithm)
-        end = found.events[-1]
-        assert isinstance(end, Ended)
-        result = self._result(parts, "fails", end.reason)
-        return replace(result, failure=end.verdict, counterexample=path)
+    def _origin(self, batch: Batch, key: Key) -> Origin:
+        return Origin(batch.starts.get(key) or start_of_key(key, self.question.torus, self.terms))
 
-    def _result(
-        self, parts: list[Part], verdict: Literal["holds", "fails", "incomplete"], reason: str
-    ) -> VerifyResult:
+    def _record_failures(self, batch: Batch, outcome: Outcome) -> None:
+        if outcome.counterexample and not self.checkpoint.failure:
+            outcome.counterexample.save(self.folder, self.problem.algorithm)
+            end = outcome.counterexample.end
+            self.checkpoint.failure = end.verdict, end.reason
+        if self.keep_going and outcome.failing:
+            path = self.folder / FAILING_NAME
+            lines = path.read_text().splitlines() if path.exists() else []
+            lines += [self._origin(batch, key).start.in_one_line() for key in outcome.failing]
+            save(path, "".join(f"{line}\n" for line in dict.fromkeys(lines)).encode())
+
+    def _cut_short(self, outcome: Outcome) -> VerifyResult:
+        if self.checkpoint.failure and not outcome.warning:
+            result = self._fails()
+            if self.keep_going:
+                return replace(result, warning=f"More starts may fail. {outcome.limit}")
+            return result
+        result = self._result("incomplete", outcome.limit or "")
+        return replace(result, starts=result.starts - outcome.starts)
+
+    def _fails(self) -> VerifyResult:
+        assert self.checkpoint.failure
+        failure, reason = self.checkpoint.failure
+        result = self._result("fails", reason)
+        return replace(result, failure=failure, counterexample=self.folder / COUNTEREXAMPLE_NAME)
+
+    def _no_failure(self) -> VerifyResult:
+        """A number of robots that has no start was not checked, so the whole cannot hold."""
+        question = self.question
+        remedy = "Pick other starts with --classes, or check one with --start."
+        if not any(part.starts for part in self._parts):
+            raise InputError(
+                f"No {question.kind} of that size exists on {question.torus}. {remedy}"
+            )
+        empty = [f"{robots} robots" for robots in question.without_starts]
+        empty += [part.name for part in self._parts if not part.starts]
+        if empty:
+            reason = (
+                f"No {question.kind} of {', '.join(empty)} exists on {question.torus}, so none was"
+                f" checked. The others hold. Leave that count out of --robots. {remedy}"
+            )
+            return self._result("incomplete", reason)
+        wording = GOALS[self.terms.goal].wording
+        return self._result("holds", f"Every fair schedule {wording} from every start checked.")
+
+    def _result(self, verdict: Conclusion, reason: str) -> VerifyResult:
+        parts, question, terms = self._parts, self.question, self.terms
         longest = [part.worst_case_moves for part in parts]
         bounded = verdict == "holds" and None not in longest
+        rules = total(part.rules for part in parts)
+        synchrony = self.problem.synchrony
         return VerifyResult(
             verdict=verdict,
             reason=reason,
             starts=sum(part.starts for part in parts),
             states=sum(part.states for part in parts),
             worst_case_moves=max(moves or 0 for moves in longest) if bounded else None,
-            rules=_total(part.rules for part in parts),
-            families=_total(part.families for part in parts),
+            rules=rules,
+            families=total(part.families for part in parts),
             parts=parts,
             failure=None,
             counterexample=None,
             warning=next((part.warning for part in parts if part.warning), None),
-            outside_theorem=self.outside_theorem,
+            outside_theorem=question.outside_theorem or terms.refuses_schedule(synchrony),
             seconds=round(sum(part.seconds for part in parts), 3),
             folder=self.folder,
+            scope=Scope(
+                algorithm=self.problem.algorithm.name,
+                torus=(question.torus.rows, question.torus.cols),
+                model=str(synchrony),
+                senses=str(terms.senses),
+                goal=terms.aim,
+                starts=question.starts,
+            ),
+            failing=sum(part.failing for part in parts),
+            rules_never_fired=tuple(rule for rule in terms.rules if rule not in rules),
+            start=question.start.robots if question.start else None,
+            colours=question.start.colours if question.start else "",
         )
 
 
@@ -176,13 +191,9 @@ def _part(batch: Batch, outcome: Outcome, seconds: float) -> Part:
         outcome.starts,
         outcome.states,
         outcome.worst_case_moves,
-        _total([outcome.rules]),
+        total([outcome.rules]),
         dict(batch.families),
         round(seconds, 3),
         outcome.warning,
+        len(outcome.failing),
     )
-
-
-def _total(counts: Iterable[dict[str, int]]) -> dict[str, int]:
-    total = sum(map(Counter, counts), Counter[str]())
-    return {str(name): count for name, count in sorted(total.items())}

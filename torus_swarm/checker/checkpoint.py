@@ -1,14 +1,21 @@
 """The finished parts of a check, kept so that the same command can resume it."""
 
+import warnings
+from itertools import count
 from pathlib import Path
 
 import msgspec
 
-from torus_swarm.errors import InputError
+from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
 from torus_swarm.files.folders import save
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.robot.algorithms import FIRST_RELEASE_VERSIONS
+from torus_swarm.robot.source import Source
 
 CHECKPOINT_NAME = "checkpoint.json"
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
+FAILING_NAME = "failing-starts.txt"
+_WRITTEN_BY_A_CHECK = (CHECKPOINT_NAME, FAILING_NAME, "counterexample.jsonl", "commentary.jsonl")
 
 
 class Part(msgspec.Struct, frozen=True):
@@ -22,6 +29,7 @@ class Part(msgspec.Struct, frozen=True):
     families: dict[str, int]
     seconds: float
     warning: str | None = None
+    failing: int = 0
 
 
 class Checkpoint(msgspec.Struct):
@@ -29,28 +37,69 @@ class Checkpoint(msgspec.Struct):
     algorithm_version: str
     question: str
     parts: dict[str, Part] = {}
+    algorithm: str | None = None
+    failure: tuple[Verdict, str] | None = None
+    """Of the counterexample beside it, in a check that kept going."""
 
     def save(self, folder: Path) -> None:
         save(folder / CHECKPOINT_NAME, msgspec.json.format(msgspec.json.encode(self)))
 
 
-def open_checkpoint(folder: Path, algorithm_version: str, question: str) -> Checkpoint:
-    """The folder's checkpoint if it answers the same question about the same code, or a new one."""
-    path = folder / CHECKPOINT_NAME
-    fresh = Checkpoint(CHECKPOINT_FORMAT, algorithm_version, question)
-    if not path.exists():
-        return fresh
+def read_checkpoint(path: Path) -> Checkpoint:
     try:
         saved = msgspec.json.decode(path.read_bytes(), type=Checkpoint)
-    except (OSError, ValueError, RecursionError) as error:
-        problem = f"cannot be read ({error})"
+    except (OSError, *UNDECODABLE) as error:
+        raise _unusable(path, f"cannot be read ({error})") from None
+    if not 1 <= saved.format <= CHECKPOINT_FORMAT:
+        raise _unusable(path, f"has format {saved.format}, which needs a later torus-swarm")
+    return saved
+
+
+def open_checkpoint(folder: Path, source: Source, version: str, question: str) -> Checkpoint:
+    """The folder's checkpoint if it answers the same question about the same code, or a new one."""
+    path = folder / CHECKPOINT_NAME
+    fresh = Checkpoint(CHECKPOINT_FORMAT, version, question, algorithm=str(source))
+    if not path.exists():
+        return fresh
+    saved = read_checkpoint(path)
+    if saved.algorithm not in (None, fresh.algorithm):
+        raise _unusable(path, f"belongs to another algorithm ({saved.algorithm})")
+    if saved.question != question:
+        raise _unusable(path, f"belongs to another check ({saved.question})")
+    if saved.format == 1:
+        if _can_be_trusted(saved, source):
+            return msgspec.structs.replace(fresh, parts=saved.parts)
+        _set_aside(folder, "has format 1, which could miss changes to the algorithm's modules")
+    elif saved.algorithm_version != version:
+        _set_aside(folder, "belongs to another version of the algorithm")
     else:
-        if saved.format != CHECKPOINT_FORMAT:
-            problem = f"has format {saved.format}, which needs a later torus-swarm"
-        elif saved.algorithm_version != fresh.algorithm_version:
-            problem = "belongs to another version of the algorithm"
-        elif saved.question != question:
-            problem = f"belongs to another check ({saved.question})"
-        else:
-            return saved
-    raise InputError(f"The checkpoint {path} {problem}. Give --out a new folder.")
+        return saved
+    return fresh
+
+
+def _can_be_trusted(saved: Checkpoint, source: Source) -> bool:
+    """Format 1 was right about a bundled algorithm, except that it read squares by rows alone."""
+    rows, _, cols = saved.question.partition(",")[0].partition("x")
+    released = FIRST_RELEASE_VERSIONS.get(source.bundled or "")
+    return saved.algorithm_version == released and rows != cols
+
+
+def _set_aside(folder: Path, why: str) -> None:
+    """Nothing is lost: the files of the earlier check move to a folder of their own."""
+    earlier = next(path for n in count(1) if not (path := folder / f"earlier-{n}").exists())
+    files = [*folder.glob("saved-*"), *(folder / name for name in reversed(_WRITTEN_BY_A_CHECK))]
+    try:
+        earlier.mkdir()
+        for file in filter(Path.exists, files):
+            file.rename(earlier / file.name)
+    except OSError as error:
+        raise SwarmError(cannot_write(earlier, error)) from None
+    warnings.warn(
+        f"The checkpoint in {folder} {why}, so the check starts afresh. The earlier one is now in"
+        f" {earlier.name}.",
+        stacklevel=1,
+    )
+
+
+def _unusable(path: Path, problem: str) -> InputError:
+    return InputError(f"The checkpoint {path} {problem}. Give --out a new folder.")

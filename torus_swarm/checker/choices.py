@@ -1,80 +1,155 @@
-"""What each robot may decide in a configuration, over all the mirror images it may be shown."""
+"""What each robot may decide in a state, over all the mirror images it may be shown."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from torus_swarm.checker.states import BIT_OF, STAY
-from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.checker.states import Group, State
+from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY, Mask, colour_in, mask_of
+from torus_swarm.model.forms import Rings
+from torus_swarm.model.orders import Order
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model, Multiplicity
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import frames, grid_of, view_at, world_step
-from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
-from torus_swarm.robot.algorithms.paper import orders_for
-from torus_swarm.robot.algorithms.paper.board import Order
-from torus_swarm.robot.source import BUILT_IN, Source
+from torus_swarm.model.view import Action, View
+from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.robot.purity import Impure, different_answers
 
-_CACHED_CONFIGURATIONS = 1 << 18
-_VIEWS_ASKED_TWICE = 20_000
+_CACHED = 1 << 18
+_ASKED_TWICE_AT_FIRST = 20_000
+_ASKED_TWICE_LATER = 64
+"""One in so many."""
 
 
 class Choices(NamedTuple):
-    masks: dict[Node, int]
-    """The choices on each node whose robots might move. All others stay."""
+    masks: dict[Group, Mask]
+    """By node and colour, for the robots that might act. All others stay."""
     rules: frozenset[str] = frozenset()
     error: str | None = None
-    warning: str | None = None
 
 
-def choices_in(algorithm: Source, torus: Torus, rings: Rings, towers: Collection[Node]) -> Choices:
-    if algorithm != BUILT_IN:
-        return _ask_every_robot(algorithm, torus, rings, frozenset(towers))
-    choices, lone_only = _protocol_choices(rings, torus.cols)
-    if lone_only and not lone_only.isdisjoint(towers):
-        obeyed = [
-            o for o in orders_for(rings, torus.cols) if not (o.lone_only and o.node in towers)
+class Oracle:
+    """It asks some questions twice, and raises Impure if the answers differ."""
+
+    def __init__(self, algorithm: LoadedAlgorithm, torus: Torus) -> None:
+        self._algorithm, self._torus = algorithm, torus
+        self._senses = algorithm.terms.senses
+        self._model = Model(torus, self._senses)
+        self._by_orders = algorithm.has_orders_on(torus)
+        self._questions = 0
+        self._ordered = lru_cache(_CACHED)(self._ask_for_orders)
+        self._asked = lru_cache(_CACHED)(self._ask_every_robot)
+        # Short-sighted robots see the same few views again and again.
+        self._answered = self._ask if self._senses.sight is None else lru_cache(_CACHED)(self._ask)
+
+    def choices(self, state: State) -> Choices:
+        try:
+            if self._by_orders:
+                return self._obeyed(state)
+            return self._asked(self._sensed(state))
+        except AlgorithmError as error:
+            return Choices({}, error=str(error))
+
+    def views(self, state: State) -> list[View]:
+        """All that robots may be shown in this state."""
+        looks = self._looks(self._sensed(state))
+        return [image for _, view in looks for image in view.images(self._model.frames)]
+
+    def confirm(self, states: Iterable[State]) -> None:
+        """Raise Impure if the answers that were kept for these states are no longer given."""
+        afresh = Oracle(self._algorithm, self._torus)
+        for state in states:
+            if afresh.choices(state).masks != self.choices(state).masks:
+                picture = state.as_start(self._torus, self._senses.colours)
+                raise Impure(
+                    f"{self._algorithm.source.name} gave different answers at different times, so"
+                    f" it is random or remembers. The configuration was:\n{picture}"
+                )
+
+    def _obeyed(self, state: State) -> Choices:
+        choices, orders = self._ordered(state.rings)
+        if orders and state.towers and self._senses.multiplicity is not Multiplicity.NONE:
+            return _from_orders(o for o in orders if not (o.lone_only and o.node in state.towers))
+        return choices
+
+    def _ask_for_orders(self, rings: Rings) -> tuple[Choices, list[Order] | None]:
+        """The orders themselves are kept only if towers may disobey some."""
+        orders = self._algorithm.orders(self._torus, rings)
+        if self._is_asked_twice(10) and (
+            sorted(again := self._algorithm.orders(self._torus, rings)) != sorted(orders)
+        ):
+            picture = State(rings, {}, {}).as_start(self._torus, "")
+            raise Impure(different_answers(self._algorithm, orders, again, picture))
+        return _from_orders(orders), orders if any(o.lone_only for o in orders) else None
+
+    def _sensed(self, state: State) -> frozenset[tuple[Node, int, int]]:
+        """A node, a tag and a count for each kind of robot, without what no look depends on."""
+        sensed: dict[Group, int] = {}
+        for (node, tag), count in state.everyone().items():
+            kind = node, tag & (COLOUR | COMMITTED)
+            sensed[kind] = sensed.get(kind, 0) + count
+        if not (self._senses.tells_counts or self._senses.count_colours):
+            return frozenset([(*kind, min(count, 2)) for kind, count in sensed.items()])
+        return frozenset([(*kind, count) for kind, count in sensed.items()])
+
+    def _looks(self, sensed: frozenset[tuple[Node, int, int]]) -> list[tuple[Group, View]]:
+        """A robot that owes a step does not look, so its view may be one that never occurs."""
+        scene, colours = Scene(self._torus), self._senses.colours or [""]
+        for node, tag, count in sensed:
+            scene.add(node, colours[colour_in(tag)], count)
+        return [
+            ((node, tag), self._model.view(scene, node, 0, colours[colour_in(tag)]))
+            for node, tag, _ in sorted(sensed)
+            if not tag & COMMITTED
         ]
-        return _from_orders(obeyed)
-    return choices
+
+    def _ask_every_robot(self, sensed: frozenset[tuple[Node, int, int]]) -> Choices:
+        masks: dict[Group, Mask] = {}
+        rules: frozenset[str] = frozenset()
+        for group, view in self._looks(sensed):
+            mask, named = self._answered(view)
+            if mask != STAY:
+                masks[group] = mask
+            if named:
+                rules |= named
+        return Choices(masks, rules)
+
+    def _ask(self, view: View) -> tuple[Mask, frozenset[str]]:
+        frames, ask = self._model.frames, self._algorithm.actions
+        answers = list(map(ask, view.images(frames)))
+        if self._is_asked_twice(len(frames)):
+            # Each call gets a view of its own, in case the algorithm writes to it.
+            for at, again in enumerate(map(ask, view.images(frames))):
+                if again != answers[at]:
+                    shown = view.images(frames)[at]
+                    raise Impure(different_answers(self._algorithm, answers[at], again, shown))
+        mask, rules = 0, []
+        for frame, actions in zip(frames, answers, strict=True):
+            for action in actions:
+                mask |= action_mask(action, frame, self._senses.colours)
+                if action.rule:
+                    rules.append(action.rule)
+        return mask, frozenset(rules)
+
+    def _is_asked_twice(self, weight: int) -> bool:
+        self._questions += 1
+        return (
+            self._questions * weight <= _ASKED_TWICE_AT_FIRST
+            or self._questions % _ASKED_TWICE_LATER == 0
+        )
 
 
-@lru_cache(_CACHED_CONFIGURATIONS)
-def _protocol_choices(rings: Rings, width: int) -> tuple[Choices, frozenset[Node] | None]:
-    """`decide` only looks its own node up in these orders, so one call serves every robot."""
-    orders = orders_for(rings, width)
-    return _from_orders(orders), frozenset([o.node for o in orders if o.lone_only]) or None
+def action_mask(action: Action, frame: int, colours: str) -> Mask:
+    """An action that was decided in `frame`, as one in the world."""
+    colour = colours.index(action.colour) if action.colour else None
+    return mask_of(world_step(action.move._value_, frame), colour)
 
 
-def _from_orders(orders: list[Order]) -> Choices:
-    masks: dict[Node, int] = {}
-    for order in orders:
-        masks[order.node] = masks.get(order.node, 0) | BIT_OF[order.step]
-    return Choices(masks, frozenset([order.rule for order in orders]))
-
-
-@lru_cache(_CACHED_CONFIGURATIONS)
-def _ask_every_robot(
-    algorithm: Source, torus: Torus, rings: Rings, towers: frozenset[Node]
-) -> Choices:
-    decide, nodes = load_algorithm(algorithm), occupied_nodes(rings)
-    grid = grid_of(torus, nodes)
-    ask_twice = _ask_every_robot.cache_info().misses * len(nodes) <= _VIEWS_ASKED_TWICE
-    masks, warning = dict.fromkeys(nodes, 0), None
-    try:
-        for node in nodes:
-            for frame in frames(torus):
-                # Each call gets a view of its own, in case the algorithm writes to it.
-                move = decide(view_at(grid, node, frame, node in towers))
-                masks[node] |= BIT_OF[world_step(move.value, frame)]
-                if (
-                    ask_twice
-                    and (again := decide(view_at(grid, node, frame, node in towers))) != move
-                ):
-                    warning = (
-                        f"{algorithm} gave different answers, {move} and {again}, for the same"
-                        " view. It must be a pure function for this check to mean anything:"
-                        f" remove its randomness and memory.\n"
-                        f"{view_at(grid, node, frame, node in towers)}"
-                    )
-    except AlgorithmError as error:
-        return Choices({}, error=str(error))
-    return Choices({node: mask for node, mask in masks.items() if mask != STAY}, warning=warning)
+def _from_orders(orders: Iterable[Order]) -> Choices:
+    masks: dict[Group, Mask] = {}
+    rules = []
+    for node, step, rule, _ in orders:
+        masks[node, 0] = masks.get((node, 0), 0) | mask_of(step)
+        rules.append(rule)
+    return Choices(masks, frozenset(rules))

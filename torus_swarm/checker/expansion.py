@@ -3,30 +3,17 @@
 from array import array
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from torus_swarm.checker.choices import choices_in
-from torus_swarm.checker.models import (
-    Model,
-    able_to_move,
-    activations,
-    failure_in,
-    successor,
-)
-from torus_swarm.checker.states import Key, decode, encode
-from torus_swarm.files.events import Verdict
-from torus_swarm.model.torus import Torus
-from torus_swarm.robot.source import Source
+from torus_swarm.checker.dynamics import Dynamics, Problem, dynamics_of, informed, neglecting
+from torus_swarm.checker.states import UNCHOSEN, Key, State, decode, encode
+from torus_swarm.checker.tags import NO_STEP
+from torus_swarm.model.goals.base import Visits
+from torus_swarm.robot.purity import watching_generators
 
 MAX_SUCCESSORS = 1_000_000
 """For one slice. A synchronous round of many robots has exponentially many outcomes."""
-
-
-class Problem(NamedTuple):
-    algorithm: Source
-    torus: Torus
-    """With its long rings as rows."""
-    model: Model
+_ENDS_INSISTED_ON = 2
+"""In a slice, of the states that nothing follows."""
 
 
 @dataclass
@@ -38,30 +25,56 @@ class Expansion:
     """How many robots move on the way to each successor."""
     degrees: "array[int]" = field(default_factory=lambda: array("I"))
     rules: Counter[str] = field(default_factory=Counter)
-    failure: Verdict | None = None
-    warning: str | None = None
+    failing: list[int] = field(default_factory=list)
+    """The places in the slice of the states that fail. They get no successors."""
 
 
-def expand(problem: Problem, keys: list[Key]) -> Expansion:
-    algorithm, torus, model = problem
-    width = torus.cols
-    result = Expansion()
-    successors = result.successors
+def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
+    """`problem` has the long rings as rows, as keys do."""
+    dynamics, result = dynamics_of(problem), Expansion()
     fired: list[str] = []
-    for key in keys:
-        state = decode(key, torus)
-        choices = choices_in(algorithm, torus, state.rings, state.towers)
-        result.warning = result.warning or choices.warning
-        if failure := failure_in(state, choices):
-            result.failure = failure
-            break
-        groups, before = able_to_move(state, choices), len(successors)
-        for moves in activations(model, groups, choices):
-            successors.append(encode(successor(model, state, width, groups, moves), width))
-            result.moves.append(len(moves))
-            if len(successors) > MAX_SUCCESSORS:
+    ends: list[State] = []
+    with dynamics.algorithm.many_calls(), watching_generators(dynamics.algorithm):
+        for key in keys:
+            state = decode(key, problem.torus)
+            edges = _edges(dynamics, state, fired)
+            if edges is None:
+                result.failing.append(len(result.degrees))
+            elif not edges:
+                ends.append(state)
+            for successor, moves in edges or ():
+                result.successors.append(successor)
+                result.moves.append(moves)
+            if len(result.successors) > MAX_SUCCESSORS:
                 return Expansion()
-        result.degrees.append(len(successors) - before)
-        fired.extend(choices.rules)
+            result.degrees.append(len(edges or ()))
+            if result.failing and not keep_going:
+                break
+        dynamics.judge.insist([end for end in ends if not end.neglected][:_ENDS_INSISTED_ON])
     result.rules.update(fired)
     return result
+
+
+def _edges(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[Key, int]] | None:
+    """Each successor with the number of moves to it, or None if the state or a step fails."""
+    width, judge = dynamics.torus.cols, dynamics.judge
+    choices = dynamics.oracle.choices(state)
+    if judge.state(state, choices):
+        return None
+    edges = []
+    if dynamics.visits is not Visits.NONE:
+        edges = [(encode(neglecting(state, *how), width), 0) for how in dynamics.neglects(state)]
+        if state.neglected == UNCHOSEN:
+            return edges
+    groups, nodes = informed(state, choices), state.nodes_occupied
+    for activation in dynamics.activations(groups, choices):
+        if judge.step(nodes, activation):
+            return None
+        if after := dynamics.after(state, groups, activation):
+            moves = len([option for _, option in activation if option.step != NO_STEP])
+            edges.append((encode(after, width), moves))
+        if len(edges) > MAX_SUCCESSORS:
+            break
+    if not state.neglected:
+        fired.extend(choices.rules)
+    return edges

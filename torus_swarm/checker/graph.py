@@ -1,7 +1,6 @@
 """The graph of the states found so far, numbered in breadth-first order."""
 
 from array import array
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -49,17 +48,25 @@ class Graph:
             path.append(int(np.searchsorted(self._first_edge, edge, side="right")) - 1)
         return [self.keys[state] for state in reversed(path)]
 
-    def path_within(self, component: set[int], source: int, goal: int) -> list[Key]:
-        """A shortest path that stays in a strongly connected component, without `source`."""
-        paths: dict[int, list[Key]] = {source: []}
-        queue = deque([source])
-        while goal not in paths:
-            state = queue.popleft()
-            for target in self.successors(state):
-                if target in component and target not in paths:
-                    paths[target] = [*paths[state], self.keys[target]]
-                    queue.append(target)
-        return paths[goal]
+    def has_a_move(self, component: list[int]) -> bool:
+        """Whether a robot moves on some edge between these states."""
+        within = set(component)
+        return any(
+            self._moves[edge] and self._targets[edge] in within
+            for state in component
+            for edge in range(self._first_edge[state], self._first_edge[state + 1])
+        )
+
+    def starts_that_reach(self, states: list[int]) -> list[Key]:
+        if not states:
+            return []
+        targets = np.asarray(self._targets)
+        sources = np.repeat(np.arange(self.expanded, dtype=np.uint32), np.diff(self._first_edge))
+        reaches = np.zeros(len(self.keys), dtype=np.bool_)
+        reaches[states] = True
+        while (new := sources[reaches[targets] & ~reaches[sources]]).size:
+            reaches[new] = True
+        return [self.keys[start] for start in np.flatnonzero(reaches[: self.starts])]
 
     def peel(self) -> tuple[int, list[int]]:
         """Remove states with no predecessor, again and again.

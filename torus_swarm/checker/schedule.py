@@ -1,113 +1,147 @@
-"""Turning a failing walk into looks and moves that real robots can be made to repeat."""
+"""Turning a walk into looks and moves that real robots can be made to repeat."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
-from torus_swarm.checker.states import BIT_OF, STAY, between_frames
-from torus_swarm.checker.walks import Stride, Swarm, Walker, retraced
+from torus_swarm.checker.choices import action_mask
+from torus_swarm.checker.dynamics import Dynamics
+from torus_swarm.checker.tags import COLOUR, COMMITTED, NO_STEP, STAY, Mask, Option, actions_in
+from torus_swarm.checker.walks import NotRetraced, Stride, Swarm, Walker
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Event, Failed, Looked, Moved, Stayed, Verdict
-from torus_swarm.model.start import Start
+from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.torus import Step
-from torus_swarm.model.view import world_step
-from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
-from torus_swarm.robot.source import Source
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.robot.algorithm import AlgorithmError
 
 _SECONDS_AN_EVENT = 0.001
-_REASONS = {
-    Verdict.STUCK: "Every robot stays, and they are on several nodes.",
-    Verdict.SCATTERED: "A robot moves after all have gathered.",
-    Verdict.LIVELOCK: "Every robot is served, yet the state recurs, up to symmetry, for ever.",
-}
 
 
-@dataclass(frozen=True)
-class Plan:
-    """Before each round of moves, and after the last: who looks, and what they must decide."""
-
-    verdict: Verdict
-    looks: dict[int, list[tuple[int, Step]]]
-    rounds: list[dict[int, Step]]
-    loop_from: int | None = None
-
-
-def plan_schedule(
-    walker: Walker, verdict: Verdict, first: Swarm, path: list[Stride], loop: list[Stride]
-) -> Plan:
-    """Each move gets the latest look that can explain it."""
-    # A look near the loop's end may serve a move of the next lap.
-    next_lap = walker.follow(loop[-1].swarm, (walker.key(s.swarm) for s in loop)) if loop else []
-    strides = path + loop + next_lap
-    offered = [walker.choices(swarm) for swarm in (first, *(stride.swarm for stride in strides))]
-    rounds = [stride.moves for stride in path + loop]
-    looks = defaultdict(list)
-    for time, stride in enumerate(strides):
-        for robot, step in stride.moves.items():
-            looked = retraced(t for t in range(time, -1, -1) if offered[t][robot] & BIT_OF[step])
-            if looked < len(rounds):
-                looks[looked].append((robot, step))
-    for robot in range(len(first)):
-        if verdict is Verdict.STUCK:
-            looks[len(rounds)].append((robot, (0, 0)))
-        elif loop and not any(robot in stride.moves for stride in loop):
-            rests = retraced(t for t in range(len(path), len(rounds)) if offered[t][robot] & STAY)
-            looks[rests].insert(0, (robot, (0, 0)))
-    return Plan(verdict, dict(looks), rounds, len(path) if loop else None)
-
-
-def enact(algorithm: Source, start: Start, plan: Plan) -> list[Event]:
-    """Play a plan in the coordinator's world with the robots' own code, and record it."""
-    play = _Play(algorithm, start)
+def enact(
+    walker: Walker,
+    world: World,
+    first: Swarm,
+    path: list[Stride],
+    loop: list[Stride],
+    finding: Finding,
+) -> list[Event]:
+    """Play a walk in the coordinator's world with the robots' own code, and record it."""
+    play = _Play(walker.dynamics, world)
+    looks = _plan_looks(walker, first, path, loop)
     cycle_from = None
-    for time, moves in enumerate([*plan.rounds, {}]):
-        if time == plan.loop_from:
-            cycle_from = len(play.events)
-        for robot, step in plan.looks.get(time, []):
-            play.look(robot, between_frames(start.torus, step))
-        for robot, step in moves.items():
-            play.move(robot, between_frames(start.torus, step))
-    reason = _REASONS.get(plan.verdict) or play.fail()
-    return [*play.events, Ended(plan.verdict, reason, cycle_from, t=play.now)]
+    for time, stride in enumerate(path + loop):
+        if loop and time == len(path):
+            cycle_from = world.events
+        play.stride(stride, looks[time])
+    if finding.verdict is Verdict.STUCK:
+        play.rest()
+    elif finding.verdict is Verdict.ERROR:
+        finding = play.fail() or finding
+    return [*play.events, Ended(*finding, cycle_from, t=play.now)]
+
+
+def _plan_looks(
+    walker: Walker, first: Swarm, path: list[Stride], loop: list[Stride]
+) -> dict[int, dict[int, Mask]]:
+    """Before each stride: who looks, and what they decide. An action gets its latest look."""
+    strides = path + loop
+    if loop and not walker.dynamics.in_rounds:
+        # A look near the loop's end may serve an action of the next lap.
+        strides += walker.follow(loop[-1].swarm, (walker.key(s.swarm) for s in loop if s.acts))
+    swarms = [first, *(stride.swarm for stride in strides)]
+    offers = [walker.choices(swarm).masks for swarm in swarms[:-1]]
+    looks: dict[int, dict[int, Mask]] = defaultdict(dict)
+    for time, stride in enumerate(strides):
+        for robot, option in stride.acts.items():
+            node, tag = swarms[time].robots[robot]
+            if not tag & COMMITTED:
+                offered = (offers[t].get((node, tag & COLOUR), 0) for t in range(time, -1, -1))
+                ago = walker.retraced(t for t, mask in enumerate(offered) if mask & option.action)
+                looks[time - ago][robot] = option.action
+    return looks
 
 
 class _Play:
-    def __init__(self, algorithm: Source, start: Start) -> None:
-        self.decide, self.world = load_algorithm(algorithm), World(start)
+    def __init__(self, dynamics: Dynamics, world: World) -> None:
+        self._dynamics, self._world = dynamics, world
+        self._colours = dynamics.algorithm.terms.senses.colours
+        self._began = world.now
         self.events: list[Event] = []
 
     @property
     def now(self) -> float:
-        return round(len(self.events) * _SECONDS_AN_EVENT, 6)
+        return round(self._began + len(self.events) * _SECONDS_AN_EVENT, 6)
 
-    def record(self, event: Event) -> None:
-        self.world.apply(event)
+    def stride(self, stride: Stride, looks: dict[int, Mask]) -> None:
+        """In a round everyone looks before anyone answers."""
+        world, resting = self._world, list(stride.rests)
+        if self._dynamics.problem.synchrony is Synchrony.FSYNC:
+            everyone = range(len(world.bodies) if stride.acts else 0)
+            resting = [robot for robot in everyone if robot not in stride.acts]
+        # One that holds an action for the next lap needs no rest to be served.
+        resting = [robot for robot in resting if robot not in world.deciding]
+        for robot in resting:
+            self._look(robot, STAY)
+            if not self._dynamics.in_rounds:
+                self._record(Stayed(robot, t=self.now))
+        for robot, action in looks.items():
+            self._look(robot, action)
+        for robot in resting if self._dynamics.in_rounds else ():
+            self._record(Stayed(robot, t=self.now))
+        for robot, option in stride.acts.items():
+            self._act(robot, option)
+
+    def rest(self) -> None:
+        everyone = tuple(range(len(self._world.bodies)))
+        for robot in everyone:
+            self._look(robot, STAY)
+        for robot in everyone:
+            self._record(Stayed(robot, t=self.now))
+
+    def fail(self) -> Finding | None:
+        """None if it was not a robot's call that failed, but the invariant's."""
+        world = self._world
+        for robot in sorted(set(range(len(world.bodies))) - world.deciding):
+            for frame in world.frames:
+                try:
+                    self._decisions(robot, frame)
+                except AlgorithmError as error:
+                    self._record(Looked(robot, frame, t=self.now))
+                    self._record(Failed(robot, str(error), t=self.now))
+                    return Finding(Verdict.ERROR, f"Robot {robot}: {error}")
+        if not self._dynamics.algorithm.goal.invariant:
+            raise NotRetraced
+        return None
+
+    def _record(self, event: Event) -> None:
+        self._world.apply(event)
         self.events.append(event)
 
-    def decision(self, robot: int, frame: int) -> Step:
-        return world_step(self.decide(self.world.view(Looked(robot, frame, t=0))).value, frame)
+    def _decisions(self, robot: int, frame: int) -> list[Mask]:
+        actions = self._dynamics.algorithm.actions(self._world.view(Looked(robot, frame, t=0)))
+        return [action_mask(action, frame, self._colours) for action in actions]
 
-    def look(self, robot: int, step: Step) -> None:
-        if robot in self.world.deciding:
-            return  # It holds a move for the next lap, so it needs no rest to be served.
-        frames = self.world.frames
-        # Only an algorithm that is no pure function can fail to repeat its answer.
-        frame = next((f for f in frames if self.decision(robot, f) == step), frames[0])
-        self.record(Looked(robot, frame, t=self.now))
-        if step == (0, 0):
-            self.record(Stayed(robot, t=self.now))
+    def _look(self, robot: int, action: Mask) -> None:
+        for frame in self._world.frames:
+            if action in self._decisions(robot, frame):
+                self._record(Looked(robot, frame, t=self.now))
+                return
+        raise NotRetraced
 
-    def move(self, robot: int, step: Step) -> None:
-        body, world = self.world.bodies[robot], self.world
-        to, stale = world.torus.step(body.node, step), body.looked_at != world.version
-        self.record(Moved(robot, body.node, to, stale, t=self.now))
+    def _act(self, robot: int, option: Option) -> None:
+        body, torus = self._world.bodies[robot], self._world.torus
+        ((step, colour),) = actions_in(option.action)
+        if colour is not None:
+            to = None if step == NO_STEP else torus.step(body.node, step)
+            self._record(Lit(robot, self._colours[colour], to, t=self.now))
+        if not option.after & COMMITTED:
+            self._finish(robot, step)
 
-    def fail(self) -> str:
-        for robot in range(len(self.world.bodies)):
-            for frame in self.world.frames:
-                try:
-                    self.decision(robot, frame)
-                except AlgorithmError as error:
-                    self.record(Looked(robot, frame, t=self.now))
-                    self.record(Failed(robot, str(error), t=self.now))
-                    return f"Robot {robot}: {error}"
-        return "The algorithm failed here once, but not again: it is no pure function."
+    def _finish(self, robot: int, step: Step) -> None:
+        body, world = self._world.bodies[robot], self._world
+        if step == NO_STEP:
+            self._record(Stayed(robot, t=self.now))
+        else:
+            stale = body.looked_at != world.version and not self._dynamics.in_rounds
+            self._record(
+                Moved(robot, body.node, world.torus.step(body.node, step), stale, t=self.now)
+            )

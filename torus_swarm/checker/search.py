@@ -1,25 +1,27 @@
 """Breadth-first search from many starts at once, so that they share the states they reach."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 
-from torus_swarm.checker.choices import Choices, choices_in
-from torus_swarm.checker.expansion import Problem, expand
+from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.expansion import expand
+from torus_swarm.checker.fairness import Component, failing_components
 from torus_swarm.checker.graph import Graph
-from torus_swarm.checker.schedule import enact, plan_schedule
-from torus_swarm.checker.states import Key, State, between_frames, decode
-from torus_swarm.checker.walks import AnswerChanged, Stride, Swarm, Walker, retraced
-from torus_swarm.files.events import Event, Verdict
-from torus_swarm.model.forms import occupied_nodes
-from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
-from torus_swarm.runtime.workers import DeadlinePassed, Pool
+from torus_swarm.checker.refutation import Counterexample, Origin, refute
+from torus_swarm.checker.runner import Runner
+from torus_swarm.checker.states import Key
+from torus_swarm.robot.purity import Impure
+from torus_swarm.runtime.workers import DeadlinePassed
 
 _SLICE_STATES = range(64, 4096)
 _FIRST_LOOK_FOR_CYCLES = 256
 TIME_IS_UP = "The time is up. Raise --timeout."
+NO_PURE_FUNCTION = (
+    "The algorithm is no pure function of its view, so no verdict on all its schedules can be"
+    " given. Remove its randomness and memory. To leave a choice open, return a set of moves."
+)
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,16 @@ class Limits:
         return None
 
 
-@dataclass(frozen=True)
-class Counterexample:
-    start: Start
-    events: list[Event]
-
-
 @dataclass
 class Outcome:
     starts: int
     states: int = 0
     worst_case_moves: int | None = None
-    """None if a cycle that starves a robot makes the number unbounded."""
+    """None if a cycle makes the number unbounded."""
     rules: Counter[str] = field(default_factory=Counter)
     counterexample: Counterexample | None = None
+    failing: list[Key] = field(default_factory=list)
+    """The starts that are known to fail: all that do, if the search kept going to its end."""
     limit: str | None = None
     warning: str | None = None
 
@@ -56,92 +54,94 @@ class Search:
     def __init__(
         self,
         problem: Problem,
-        torus: Torus,
         starts: Iterable[Key],
-        pool: Pool,
-        as_given: Mapping[Key, Start],
+        origin_of: Callable[[Key], Origin],
+        pool: Runner,
+        keep_going: bool = False,
     ) -> None:
-        """`torus` is the user's. A counterexample begins on the start `as_given`, if it has one."""
-        self.problem, self.torus, self.pool, self.as_given = problem, torus, pool, as_given
+        """`origin_of` says where a counterexample from that start begins."""
+        self._problem = problem._replace(torus=problem.torus.wide)
+        self._origin_of, self._pool, self._keep_going = origin_of, pool, keep_going
         self.graph = Graph(starts)
-        self.outcome = Outcome(self.graph.starts)
-        self.walker = Walker(problem, self.graph, self._choices)
-        self._evaluate = cache(partial(pool.call, choices_in, problem.algorithm, problem.torus))
+        self._outcome = Outcome(self.graph.starts)
+        self._failing_states: list[int] = []
 
-    def run(self, limits: Limits, on_progress: Callable[[int], None]) -> Outcome:
-        outcome = self.outcome
+    def run(self, limits: Limits, on_progress: Callable[[int], None] = lambda _: None) -> Outcome:
+        outcome, graph = self._outcome, self.graph
         try:
             self._explore(limits, on_progress)
-        except AnswerChanged:
-            impure = f"{self.problem.algorithm} gave different answers for the same view."
-            outcome.warning = outcome.warning or impure
-            outcome.limit = (
-                "The way to a possible failure could not be retraced, because the algorithm"
-                " answered otherwise the second time. Remove its randomness and memory."
-            )
-        outcome.states = len(self.graph.keys)
+        except DeadlinePassed:
+            outcome.limit = TIME_IS_UP
+        except Impure as seen:
+            outcome.limit, outcome.warning = NO_PURE_FUNCTION, str(seen)
+            outcome.counterexample, self._failing_states = None, []
+        outcome.states = len(graph.keys)
+        if self._keep_going:
+            outcome.failing = graph.starts_that_reach(self._failing_states)
+        elif self._failing_states:
+            outcome.failing = graph.path_from_a_start(self._failing_states[0])[:1]
         return outcome
 
+    @property
+    def _is_cut_short(self) -> bool:
+        return bool(self._outcome.limit or (self._failing_states and not self._keep_going))
+
     def _explore(self, limits: Limits, on_progress: Callable[[int], None]) -> None:
-        graph, outcome = self.graph, self.outcome
+        graph = self.graph
         # A cycle can lie near the start of a graph that is far too large to finish.
         look_for_cycles_at = _FIRST_LOOK_FOR_CYCLES
-        while graph.expanded < len(graph.keys) and not (outcome.counterexample or outcome.limit):
-            try:
-                self._expand_level(limits, on_progress)
-            except DeadlinePassed:
-                outcome.limit = TIME_IS_UP
-            finished = outcome.limit or graph.expanded == len(graph.keys)
-            if not outcome.counterexample and (finished or graph.expanded >= look_for_cycles_at):
+        while graph.expanded < len(graph.keys) and not self._is_cut_short:
+            self._expand_level(limits, on_progress)
+            finished = self._outcome.limit or graph.expanded == len(graph.keys)
+            is_due = graph.expanded >= look_for_cycles_at and not self._keep_going
+            if (finished or is_due) and (self._keep_going or not self._failing_states):
                 look_for_cycles_at = 3 * graph.expanded
-                self._look_for_cycles()
+                self._look_for_cycles(limits)
 
     def _expand_level(self, limits: Limits, on_progress: Callable[[int], None]) -> None:
-        graph, outcome = self.graph, self.outcome
+        graph, outcome = self.graph, self._outcome
         level = graph.keys[graph.expanded :]
-        size = len(level) // (2 * self.pool.size) + 1
+        size = len(level) // (2 * self._pool.size) + 1
         size = min(max(size, _SLICE_STATES.start), _SLICE_STATES.stop)
         slices = (level[at : at + size] for at in range(0, len(level), size))
-        for expansion in self.pool.in_order(partial(expand, self.problem), slices, limits.deadline):
+        work = partial(expand, self._problem, self._keep_going)
+        for expansion in self._pool.in_order(work, slices, limits.deadline):
+            first = graph.expanded
             graph.add(expansion)
             outcome.rules += expansion.rules
-            outcome.warning = outcome.warning or expansion.warning
             on_progress(len(graph.keys))
-            if expansion.failure:
-                self._refute(expansion.failure, graph.expanded)
-            elif not expansion.degrees:
+            for place in expansion.failing:
+                self._fail(first + place)
+            if not expansion.degrees:
                 outcome.limit = "A round has too many outcomes. Use fewer robots, or --model async."
-            elif graph.expanded < len(graph.keys):
+            elif graph.expanded < len(graph.keys) and not self._is_cut_short:
                 outcome.limit = limits.passed(len(graph.keys))
-            if outcome.counterexample or outcome.limit:
+            if self._is_cut_short:
                 return
 
-    def _look_for_cycles(self) -> None:
-        longest, left = self.graph.peel()
-        self.outcome.worst_case_moves = None if left else longest
-        for component in self.graph.cyclic_components(left):
-            _, first, path = self._walk_to(min(component))
-            if loop := self.walker.fair_loop(path[-1].swarm if path else first, component):
-                self._refute(Verdict.LIVELOCK, min(component), loop)
-                return
+    def _look_for_cycles(self, limits: Limits) -> None:
+        graph = self.graph
+        longest, left = graph.peel()
+        self._outcome.worst_case_moves = None if left else longest
+        cyclic = [sorted(states) for states in graph.cyclic_components(left)]
+        components = [
+            Component([graph.keys[state] for state in states], graph.has_a_move(states))
+            for states in cyclic
+        ]
+        size = _SLICE_STATES.start
+        slices = (components[at : at + size] for at in range(0, len(components), size))
+        work = partial(failing_components, self._problem)
+        verdicts = (v for some in self._pool.in_order(work, slices, limits.deadline) for v in some)
+        for states, component, fails in zip(cyclic, components, verdicts, strict=True):
+            if fails:
+                self._fail(states[0], component)
+                if not self._keep_going:
+                    return
 
-    def _refute(self, verdict: Verdict, state: int, loop: Iterable[Stride] = ()) -> None:
-        start, first, path = self._walk_to(state)
-        if verdict is Verdict.SCATTERED:
-            path.append(retraced(self.walker.strides(path[-1].swarm if path else first)))
-        plan = plan_schedule(self.walker, verdict, first, path, list(loop))
-        events = self.pool.call(enact, self.problem.algorithm, start, plan)
-        self.outcome.counterexample = Counterexample(start, events)
-
-    def _walk_to(self, state: int) -> tuple[Start, Swarm, list[Stride]]:
-        key, *path = self.graph.path_from_a_start(state)
-        nodes = occupied_nodes(decode(key, self.problem.torus).rings)
-        start = self.as_given.get(key) or Start(
-            self.torus, tuple(sorted(between_frames(self.torus, node) for node in nodes))
-        )
-        first = tuple((between_frames(self.torus, node), 0) for node in start.robots)
-        return start, first, self.walker.follow(first, path)
-
-    def _choices(self, state: State) -> Choices:
-        """Users' code runs in the pool only, where it can be timed and cannot disturb us."""
-        return self._evaluate(state.rings, frozenset(state.towers))
+    def _fail(self, state: int, component: Component | None = None) -> None:
+        if not self._outcome.counterexample:
+            start, *keys = self.graph.path_from_a_start(state)
+            self._outcome.counterexample = self._pool.call(
+                refute, self._problem, self._origin_of(start), keys, component
+            )
+        self._failing_states.append(state)

@@ -1,117 +1,123 @@
-"""The checker's states, and the one key that stands for all symmetric copies of a state.
+"""The checker's states, and the one key that stands for all symmetric copies of a state."""
 
-Looks are not steps. Instead each robot carries every move that it could have decided on since
-it last moved, and the adversary picks one of them when it lets the robot move.
-
-Coordinates here have the long rings as rows.
-"""
-
-from array import array
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from torus_swarm.checker.tags import Tag, colour_in, mirrored, tag_of_colour
+from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, standard_form
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Torus
 
 Key = bytes
+Group = tuple[Node, Tag]
+"""The robots on one node that are alike."""
 
-# A set of choices is a bit mask.
-BIT_OF: dict[Step, int] = {(-1, 0): 1, (1, 0): 2, (0, -1): 4, (0, 1): 8, (0, 0): 16}
-STAY = BIT_OF[0, 0]
-MOVES = STAY - 1
-STEPS_IN = [[step for step, bit in BIT_OF.items() if bit & mask] for mask in range(2 * STAY)]
+UNCHOSEN: Node = (-1, -1)
+"""As the neglected node of a start: the adversary has yet to choose one."""
 
-
-def _mask(steps: Iterable[Step]) -> int:
-    return sum(BIT_OF[step] for step in steps)
-
-
-_MIRRORED = {
-    (down, right): [_mask((dr * down, dc * right) for dr, dc in steps) for steps in STEPS_IN]
-    for down in (1, -1)
-    for right in (1, -1)
-}
-_TRANSPOSED = [_mask((dcol, drow) for drow, dcol in steps) for steps in STEPS_IN]
-_TOWER = 0
-
-Group = tuple[Node, int]
-"""The robots on one node that have the same set of choices."""
+# After its cells, a key lists entries: a tag, a node and a count. A tower has no tag, the
+# neglected node no count, and UNCHOSEN is the entry with nothing at all.
+_FIELD = 16
+_FIELD_MASK = (1 << _FIELD) - 1
+_NEGLECTED = 1
 
 
 class State(NamedTuple):
     rings: Rings
     towers: dict[Node, int]
     """The height of each node with more than one robot."""
-    pending: dict[Group, int]
-    """How many robots could make these moves on the strength of an earlier look."""
+    groups: dict[Group, int]
+    """How many robots have each tag, other than 0."""
+    neglected: Node | None = None
+    """A node that the adversary has set out to keep unvisited. It is all the history needed."""
 
     @classmethod
-    def of(cls, torus: Torus, robots: Iterable[Group]) -> "State":
+    def of(cls, torus: Torus, robots: Iterable[Group], neglected: Node | None = None) -> "State":
         groups = Counter(robots)
         heights = Counter(node for node, _ in groups.elements())
         return cls(
             rings_of(heights, torus.rows),
             {node: height for node, height in heights.items() if height > 1},
             {group: count for group, count in groups.items() if group[1]},
+            neglected,
         )
 
+    @property
+    def nodes_occupied(self) -> int:
+        return sum(map(int.bit_count, self.rings))
 
-def wide(torus: Torus) -> Torus:
-    return torus if torus.rows <= torus.cols else Torus(torus.cols, torus.rows)
+    def everyone(self) -> Counter[Group]:
+        """The groups, with those of tag 0."""
+        robots = Counter(
+            {(node, 0): self.towers.get(node, 1) for node in occupied_nodes(self.rings)}
+        )
+        for (node, tag), count in self.groups.items():
+            robots[node, 0] -= count
+            robots[node, tag] = count
+        return +robots
+
+    def as_start(self, torus: Torus, colours: str) -> Start:
+        robots = sorted((node, colour_in(tag)) for node, tag in self.everyone().elements())
+        letters = "".join(colours[colour : colour + 1] for _, colour in robots)
+        return Start(torus, tuple(node for node, _ in robots), letters)
 
 
-def between_frames(torus: Torus, pair: Node) -> Node:
-    """A node or step of the user's torus in the checker's coordinates, and back."""
-    return pair if torus.rows <= torus.cols else (pair[1], pair[0])
+def groups_of(start: Start, colours: str) -> tuple[Group, ...]:
+    """One for each robot, in their order."""
+    tags = [tag_of_colour(colours.index(letter)) for letter in start.colours]
+    return tuple(zip(start.robots, tags or [0] * len(start.robots), strict=True))
 
 
-def key_of_start(start: Start) -> Key:
-    torus = wide(start.torus)
-    robots = [(between_frames(start.torus, node), 0) for node in start.robots]
-    return encode(State.of(torus, robots), torus.cols)
+def first_neglect(terms: Terms) -> Node | None:
+    """A goal of single visits is failed from the very start, or not at all."""
+    return UNCHOSEN if GOALS[terms.goal].visits is Visits.ONCE else None
+
+
+def key_of_start(start: Start, terms: Terms) -> Key:
+    robots = groups_of(start.lit(terms.senses.colours), terms.senses.colours)
+    return encode(State.of(start.torus, robots, first_neglect(terms)), start.torus.cols)
+
+
+def start_of_key(key: Key, torus: Torus, terms: Terms) -> Start:
+    """One start of the class, on the user's torus."""
+    wide = decode(key, torus.wide).as_start(torus.wide, terms.senses.colours)
+    if torus == wide.torus:
+        return wide
+    return Scene.of(Start(torus, tuple((c, r) for r, c in wide.robots), wide.colours)).as_start()
 
 
 def encode(state: State, width: int) -> Key:
-    key = _encode_up_to_mirrors(state, width)
-    if len(state.rings) == width:
-        return min(key, _encode_up_to_mirrors(_transpose(state), width))
-    return key
-
-
-def _encode_up_to_mirrors(state: State, width: int) -> Key:
-    rings, towers, pending = state
-    form, charts = standard_form(rings, width)
+    """The key holds the state on the torus whose rows are the long rings."""
+    rings, towers, groups, neglected = state
+    form, readings = standard_form(rings, width)
+    width = max(width, len(rings))
     key = pack(form, width)
-    if not towers and not pending:
+    if not (towers or groups or neglected):
         return key
-    height, readings = len(rings), []
-    for top, left, down, right in charts:
-        mirrored = _MIRRORED[down, right]
-        entries = [
-            ((row - top) * down % height, (col - left) * right % width, _TOWER, count)
-            for (row, col), count in towers.items()
-        ]
-        for ((row, col), mask), count in pending.items():
-            entries.append(
-                ((row - top) * down % height, (col - left) * right % width, mirrored[mask], count)
-            )
+    items = [(node, 0, height) for node, height in towers.items()]
+    items += [(node, tag, count) for (node, tag), count in groups.items()]
+    if neglected and neglected != UNCHOSEN:
+        items.append((neglected, _NEGLECTED, 0))
+    candidates = []
+    for reading in readings:
+        entries, frame = [0] if neglected == UNCHOSEN else [], reading.frame
+        for node, tag, count in items:
+            row, col = reading(node)
+            entries.append((mirrored(tag, frame) << _FIELD | row * width + col) << _FIELD | count)
         entries.sort()
-        readings.append(entries)
-    return key + array("H", [field for entry in min(readings) for field in entry]).tobytes()
-
-
-def _transpose(state: State) -> State:
-    return State(
-        rings_of(((col, row) for row, col in occupied_nodes(state.rings)), len(state.rings)),
-        {(col, row): height for (row, col), height in state.towers.items()},
-        {((c, r), _TRANSPOSED[mask]): count for ((r, c), mask), count in state.pending.items()},
-    )
+        candidates.append(entries)
+    least = min(candidates)
+    size = least[-1].bit_length() // 8 + 1
+    return b"".join([key, bytes([size]), *[entry.to_bytes(size) for entry in least]])
 
 
 def pack(rings: Rings, width: int) -> Key:
-    """The key of a configuration in standard form with no tower and nothing pending."""
+    """The key of a configuration in standard form with no tower and no tag."""
     cells = 0
     for ring in rings:
         cells = cells << width | ring
@@ -119,14 +125,24 @@ def pack(rings: Rings, width: int) -> Key:
 
 
 def decode(key: Key, torus: Torus) -> State:
-    width, size = torus.cols, torus.rows * torus.cols
-    split = (size + 7) // 8
+    """`torus` has the long rings as rows."""
+    width, nodes = torus.cols, torus.rows * torus.cols
+    split = (nodes + 7) // 8
     cells, full = int.from_bytes(key[:split]), (1 << width) - 1
-    state = State(tuple([cells >> at & full for at in range(size - width, -1, -width)]), {}, {})
-    fields = iter(array("H", key[split:]))
-    for row, col, mask, count in zip(fields, fields, fields, fields, strict=True):
-        if mask == _TOWER:
-            state.towers[row, col] = count
-        else:
-            state.pending[(row, col), mask] = count
-    return state
+    rings = tuple([cells >> at & full for at in range(nodes - width, -1, -width)])
+    towers: dict[Node, int] = {}
+    groups: dict[Group, int] = {}
+    neglected = None
+    if len(key) > split:
+        size = key[split]
+        for at in range(split + 1, len(key), size):
+            entry = int.from_bytes(key[at : at + size])
+            tag, count = entry >> 2 * _FIELD, entry & _FIELD_MASK
+            node = divmod(entry >> _FIELD & _FIELD_MASK, width)
+            if not count:
+                neglected = node if tag else UNCHOSEN
+            elif tag:
+                groups[node, tag] = count
+            else:
+                towers[node] = count
+    return State(rings, towers, groups, neglected)

@@ -1,109 +1,107 @@
-"""Following the graph with named robots, which fairness and counterexamples both need."""
+"""Taking the adversary's steps with named robots, which fairness and counterexamples both need."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from torus_swarm.checker.choices import Choices
-from torus_swarm.checker.expansion import Problem
-from torus_swarm.checker.graph import Graph
-from torus_swarm.checker.models import Model, able_to_move, activations
-from torus_swarm.checker.states import MOVES, STAY, Group, Key, State, encode
-from torus_swarm.model.torus import Step
-
-Swarm = tuple[Group, ...]
-"""Each robot's node and the moves it may have pending."""
+from torus_swarm.checker.dynamics import Activation, Dynamics, informed, informed_tag
+from torus_swarm.checker.states import UNCHOSEN, Group, Key, State, encode, first_neglect, groups_of
+from torus_swarm.checker.tags import LASTING, WATCHED, Option
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Node
+from torus_swarm.model.verdict import Finding
+from torus_swarm.robot.algorithm import LoadedAlgorithm
 
 Found = TypeVar("Found")
 
 
-class AnswerChanged(Exception):
-    """A step of the graph cannot be taken again, because the algorithm now answers otherwise."""
+class Swarm(NamedTuple):
+    """A state whose robots have names."""
 
-
-def retraced(candidates: Iterable[Found]) -> Found:
-    """The first of them. For a pure function, there always is one."""
-    for candidate in candidates:
-        return candidate
-    raise AnswerChanged
+    robots: tuple[Group, ...]
+    neglected: Node | None = None
 
 
 class Stride(NamedTuple):
     """One step of the adversary, and the swarm after it."""
 
-    moves: dict[int, Step]
+    acts: dict[int, Option]
     swarm: Swarm
+    rests: tuple[int, ...] = ()
+    """Robots that look and stay, which changes no state but serves them."""
+    failure: Finding | None = None
+
+
+def first_swarm(algorithm: LoadedAlgorithm, start: Start) -> Swarm:
+    robots = groups_of(start, algorithm.terms.senses.colours)
+    return Swarm(robots, first_neglect(algorithm.terms))
 
 
 class Walker:
-    def __init__(self, problem: Problem, graph: Graph, choices: Callable[[State], Choices]) -> None:
-        self.torus, self.model, self.graph = problem.torus, problem.model, graph
-        self._choices = choices
+    def __init__(self, dynamics: Dynamics) -> None:
+        self.dynamics, self.torus = dynamics, dynamics.torus
 
-    def choices(self, swarm: Swarm) -> list[int]:
-        """What each robot might decide if it looked now."""
-        masks = self._choices(State.of(self.torus, swarm)).masks
-        return [masks.get(node, STAY) for node, _ in swarm]
+    def state(self, swarm: Swarm) -> State:
+        return State.of(self.torus, *swarm)
 
-    def key(self, swarm: Sequence[Group]) -> Key:
-        return encode(State.of(self.torus, swarm), self.torus.cols)
+    def key(self, swarm: Swarm) -> Key:
+        return encode(self.state(swarm), self.torus.cols)
+
+    def choices(self, swarm: Swarm) -> Choices:
+        return self.dynamics.oracle.choices(self.state(swarm))
+
+    def failure(self, swarm: Swarm) -> Finding | None:
+        return self.dynamics.judge.state(self.state(swarm), self.choices(swarm))
 
     def strides(self, swarm: Swarm, first: int = 0) -> Iterator[Stride]:
-        """Every step from here. Among robots that are alike, `first` is the first to move."""
-        state = State.of(self.torus, swarm)
-        choices = self._choices(state)
-        informed = [(node, mask | choices.masks.get(node, 0) & MOVES) for node, mask in swarm]
-        kept = informed if self.model is Model.ASYNC else swarm
-        robots = [first, *range(len(swarm))]
-        for activation in activations(self.model, able_to_move(state, choices), choices):
-            moves: dict[int, Step] = {}
-            after = list(kept)
-            for group, step in activation:
-                robot = next(r for r in robots if informed[r] == group and r not in moves)
-                moves[robot], after[robot] = step, (self.torus.step(group[0], step), 0)
-            yield Stride(moves, tuple(after))
+        """Every step from here. Among robots that are alike, `first` is the first to act."""
+        dynamics, state = self.dynamics, self.state(swarm)
+        choices = dynamics.oracle.choices(state)
+        if swarm.neglected != UNCHOSEN:
+            groups = informed(state, choices)
+            for activation in dynamics.activations(groups, choices):
+                if dynamics.after(state, groups, activation):
+                    yield self.take(swarm, choices, activation, first)
+        for node, watched in dynamics.neglects(state):
+            robots = list(swarm.robots)
+            if watched:
+                robots[robots.index(watched)] = watched[0], watched[1] | WATCHED
+            yield Stride({}, Swarm(tuple(robots), node))
+
+    def take(
+        self, swarm: Swarm, choices: Choices, activation: Activation, first: int = 0
+    ) -> Stride:
+        robots = [(group[0], informed_tag(group, choices)) for group in swarm.robots]
+        after = [(n, tag & LASTING) for n, tag in robots] if self.dynamics.in_rounds else robots[:]
+        acts: dict[int, Option] = {}
+        for group, option in activation:
+            turn = (first, *range(len(robots)))
+            robot = next(r for r in turn if robots[r] == group and r not in acts)
+            acts[robot] = option
+            after[robot] = self.torus.step(group[0], option.step), option.after
+        failure = self.dynamics.judge.step(len({node for node, _ in robots}), activation)
+        return Stride(acts, Swarm(tuple(after), swarm.neglected), failure=failure)
 
     def follow(self, swarm: Swarm, keys: Iterable[Key]) -> list[Stride]:
         """Steps that lead through these states."""
         strides = []
         for key in keys:
-            strides.append(retraced(s for s in self.strides(swarm) if self.key(s.swarm) == key))
+            strides.append(
+                self.retraced(s for s in self.strides(swarm) if self.key(s.swarm) == key)
+            )
             swarm = strides[-1].swarm
         return strides
 
-    def fair_loop(self, swarm: Swarm, component: set[int]) -> list[Stride] | None:
-        """A way back to a symmetric copy of `swarm` on which every robot moves or may stay."""
-        home = self.graph.numbers[self.key(swarm)]
-        tour: list[Stride] = []
-        for robot in range(len(swarm)):
-            if any(robot in stride.moves for stride in tour):
-                continue
-            leg = self._serve(swarm, robot, component)
-            if leg is None:
-                return None
-            tour += leg
-            swarm = tour[-1].swarm if tour else swarm
-        here = self.graph.numbers[self.key(swarm)]
-        return tour + self.follow(swarm, self.graph.path_within(component, here, home))
+    def retraced(self, candidates: Iterable[Found]) -> Found:
+        """The first of them. For a pure function, there always is one."""
+        for candidate in candidates:
+            return candidate
+        raise NotRetraced
 
-    def _serve(self, swarm: Swarm, robot: int, component: set[int]) -> list[Stride] | None:
-        """The fewest steps within the component until `robot` has moved or may look and stay."""
-        queue: deque[tuple[Swarm, list[Stride]]] = deque([(swarm, [])])
-        seen = set()
-        while queue:
-            swarm, strides = queue.popleft()
-            if self.choices(swarm)[robot] & STAY:
-                return strides
-            for stride in self.strides(swarm, first=robot):
-                if self.graph.numbers.get(self.key(stride.swarm)) not in component:
-                    continue
-                if robot in stride.moves:
-                    return [*strides, stride]
-                # No pending set holds STAY, so that bit can single the robot out.
-                marked = [
-                    (n, mask | STAY * (r == robot)) for r, (n, mask) in enumerate(stride.swarm)
-                ]
-                if (key := self.key(marked)) not in seen:
-                    seen.add(key)
-                    queue.append((stride.swarm, [*strides, stride]))
-        return None
+
+class NotRetraced(Exception):
+    """A step cannot be taken again. Whether the algorithm is the cause is still to be shown."""
+
+
+def last_swarm(first: Swarm, strides: list[Stride]) -> Swarm:
+    return strides[-1].swarm if strides else first

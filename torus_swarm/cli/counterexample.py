@@ -1,42 +1,63 @@
-"""A counterexample, drawn move by move."""
+"""A counterexample, drawn step by step. In a synchronous model a step is a whole round."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from torus_swarm.cli.output import beside, picture
+from torus_swarm.cli.output import beside, picture_of, printable
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Failed, Looked, Moved, Stayed
-from torus_swarm.reports.commentary import is_explained, rule_behind
-from torus_swarm.robot.algorithms.paper.explain import Explanation, explain
+from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
+from torus_swarm.scheduler.commentator import Commentary
 
 
 def tell(path: Path) -> Iterator[str]:
-    """Paragraphs: each shows the torus, and beside it what led there."""
-    trace = read_trace(path)
-    world, end = World(trace.start), trace.events[-1]
+    """Paragraphs: each shows the space, and beside it what led there."""
+    trace, commentary = read_trace(path), Commentary.of(path)
+    world, end = World.of(trace.header), trace.events[-1]
     cycle_from = end.cycle_from if isinstance(end, Ended) else None
-    seen: dict[int, Explanation] = {}
-    yield beside(picture(world.torus, world.positions), ["start"])
+    yield _paragraph(world, ["start"])
     lines: list[str] = []
-    for number, event in enumerate(trace.events):
-        if number == cycle_from:
-            yield "The rest leads back to this state, up to symmetry, and can repeat for ever:"
-        world.apply(event)
-        match event:
-            case Looked(robot):
-                lines.append(f"robot {robot} looks")
-                if is_explained(trace.header):
-                    seen[robot] = explain(world.torus, world.heights)
-            case Stayed():
-                lines[-1] += " and stays"
-            case Failed():
-                lines[-1] += ", and the algorithm fails"
-            case Moved(robot, origin, to, stale):
-                rule = rule_behind(seen.get(robot), origin, world.torus.step_between(origin, to))
-                why = f" by {rule}" * bool(rule) + " on a stale view" * stale
-                lines.append(f"move {world.moves}: robot {robot} goes {origin} -> {to}{why}")
-                yield beside(picture(world.torus, world.positions), lines)
+    rounds = 0
+    for event in trace.events:
+        if world.events == cycle_from:
+            if lines:
+                yield _paragraph(world, lines)
                 lines = []
+            yield "The rest leads back to this state, up to symmetry, and can repeat for ever:"
+        is_lit = isinstance(event, Stayed) and world.bodies[event.robot].lit
+        world.apply(event)
+        rule = commentary.rule_after(world.events)
+        if world.in_rounds and not lines and isinstance(event, Looked):
+            rounds += 1
+            lines.append(f"round {rounds}")
+        if not is_lit:
+            _describe(event, world, f" by {rule}" if rule else "", lines)
+        is_over = not world.deciding if world.in_rounds else isinstance(event, Moved | Lit)
+        if lines and is_over:
+            yield _paragraph(world, lines)
+            lines = []
     if lines:
-        yield beside(picture(world.torus, world.positions), lines)
+        yield _paragraph(world, lines)
+
+
+def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
+    match event:
+        case Looked(robot) if not world.in_rounds:
+            lines.append(f"robot {robot} looks")
+        case Stayed(robot) if lines[-1:] == [f"robot {robot} looks"]:
+            lines[-1] += " and stays"
+        case Stayed(robot):
+            lines.append(f"robot {robot} stays")
+        case Failed(robot):
+            lines.append(f"the algorithm fails for robot {robot}")
+        case Lit(robot, colour):
+            lines.append(f"robot {robot} turns {colour}{why}")
+        case Moved(robot, origin, to) if world.in_rounds:
+            lines.append(f"robot {robot} goes {origin} -> {to}{why}")
+        case Moved(robot, origin, to, stale):
+            how = " on a stale view" if stale else ""
+            lines.append(f"move {world.moves}: robot {robot} goes {origin} -> {to}{why}{how}")
+
+
+def _paragraph(world: World, lines: list[str]) -> str:
+    return printable(beside(picture_of(world.scene.as_start()), lines))

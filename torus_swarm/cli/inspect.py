@@ -1,32 +1,28 @@
 """`torus-swarm inspect`"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
+from torus_swarm.checker.inspection import Inspection, inspect
 from torus_swarm.cli import options, output
 from torus_swarm.errors import InputError
-from torus_swarm.files.starts import choose_start
-from torus_swarm.model.start import outside_theorem, why_not_rigid
-from torus_swarm.robot.algorithms.paper.explain import explain
+from torus_swarm.model.orders import Explanation
+from torus_swarm.model.torus import Torus
 
 
 @click.command("inspect")
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 @options.start
 @options.torus
+@options.ring
 @options.robots
 @options.seed
+@options.algorithm
 @options.as_json
-def command(
-    file: Path | None,
-    start: Path | None,
-    torus: str | None,
-    robots: int | None,
-    seed: int | None,
-    as_json: bool,
-) -> None:
-    """Show what the protocol makes of a start.
+def command(file: Path | None, start: Path | None, as_json: bool, **flags: Any) -> None:
+    """Show a start, whether it can be gathered, and what an algorithm makes of it.
 
     With no file, it is the start that `run` draws for the seed, which is 0 unless given.
 
@@ -37,51 +33,40 @@ def command(
     """
     if file and start:
         raise InputError("Two starts are named. Give FILE or --start, not both.")
-    chosen = choose_start(torus, robots, file or start, seed or 0)
-    seen, symmetry = explain(chosen.torus, chosen.robots), why_not_rigid(chosen)
+    found = inspect(file or start, **flags)
+    if as_json:
+        output.print_json(found.as_json())
+    else:
+        _print(found)
+
+
+def _print(found: Inspection) -> None:
+    start, symmetry = found.start, found.why_not_rigid
+    click.echo("\n".join(output.picture_of(start)) + "\n")
+    is_about_symmetry = symmetry and symmetry in (found.outside_theorem or "")
+    fields = {
+        "space": start.torus.name,
+        "robots": len(start.robots),
+        "nodes": output.listed_nodes(start),
+        "rigid": f"no: {symmetry}" if symmetry else "yes",
+        "gatherable": f"{found.gatherable}: {found.why_gatherable}",
+        "algorithm": found.algorithm,
+        "outside theorem": None if is_about_symmetry else found.outside_theorem,
+    }
+    seen = found.explanation
+    output.print_fields(fields | (_explained(start.torus, seen) if seen else {}))
+
+
+def _explained(torus: Torus, seen: Explanation) -> dict[str, object]:
+    ring = "row" if seen.rings_are_rows else "column"
     orders = [
-        {
-            "robots": [robot for robot, node in enumerate(chosen.robots) if node == order.node],
-            "from": order.node,
-            "to": chosen.torus.step(order.node, order.step),
-            "rule": order.rule,
-            "lone_only": order.lone_only,
-        }
+        f"{order.node} -> {torus.step(order.node, order.step)} by {order.rule}"
+        + (", if alone" if order.lone_only else "")
         for order in seen.orders
     ]
-    ring = "row" if seen.rings_are_rows else "column"
-    if as_json:
-        output.print_json(
-            {
-                "torus": (chosen.torus.rows, chosen.torus.cols),
-                "start": chosen.robots,
-                "rigid": symmetry is None,
-                "why_not_rigid": symmetry,
-                "outside_theorem": outside_theorem(chosen),
-                "class": seen.kind,
-                "rings": f"{ring}s",
-                "l_max": seen.l_max,
-                "l_target": seen.l_target,
-                "v_target": seen.v_target,
-                "orders": orders,
-            }
-        )
-        return
-    click.echo("\n".join(output.picture(chosen.torus, chosen.robots)) + "\n")
-    lines = [
-        "{from} -> {to} by {rule}".format_map(o) + (", if alone" if o["lone_only"] else "")
-        for o in orders
-    ]
-    output.print_fields(
-        {
-            "torus": chosen.torus,
-            "robots": len(chosen.robots),
-            "rigid": f"no: {symmetry}" if symmetry else "yes",
-            "outside theorem": None if symmetry else outside_theorem(chosen),
-            "class": seen.kind,
-            "ℓ_max": "not unique" if seen.l_max is None else f"{ring} {seen.l_max}",
-            "ℓ_target": None if seen.l_target is None else f"{ring} {seen.l_target}",
-            "v_target": seen.v_target or "none",
-            "orders": "\n".join(lines) or "none",
-        }
-    )
+    return {
+        "class": ": ".join(filter(None, [seen.kind, seen.gloss])),
+        **{output.printable(name): f"{ring} {number}" for name, number in seen.rings.items()},
+        **{output.printable(name): node for name, node in seen.nodes.items()},
+        "orders": "\n".join(orders) or "none",
+    }

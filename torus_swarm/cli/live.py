@@ -10,9 +10,9 @@ from torus_swarm.cli.output import counted, counters, joining, symbol
 from torus_swarm.cli.screen import Screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Header
+from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Node
-from torus_swarm.reports.commentary import is_explained
-from torus_swarm.robot.algorithms.paper.explain import Explanation, explain
+from torus_swarm.reports.commentary import explanation_of, is_explained
 
 _LINES_AROUND_THE_TORUS = 7
 _ARROWS = {(-1, 0): "↑", (1, 0): "↓", (0, -1): "←", (0, 1): "→"}
@@ -26,7 +26,7 @@ def show_world(screen: Screen, header: Header, world: World) -> None:
 def draw(header: Header, world: World, width: int, height: int) -> list[Text]:
     """A torus that does not fit is shrunk, so that each cell stands for a block of nodes."""
     torus = world.torus
-    seen = explain(torus, world.heights) if is_explained(header) else None
+    seen = explanation_of(torus, world.heights) if is_explained(header) else None
     down = math.ceil(torus.rows / max(1, height - _LINES_AROUND_THE_TORUS))
     across = math.ceil(torus.cols / max(1, width // 2))
     legend = "# robot   2-9 + tower   ? deciding" + ("   → move pending" if seen else "")
@@ -62,7 +62,7 @@ def _grid(world: World, seen: Explanation | None, down: int, across: int) -> Ite
     marks |= {
         cell_of(order.node): _ARROWS[order.step] for order in orders if order.node in deciding
     }
-    target = cell_of(seen.v_target) if seen and seen.v_target else None
+    target = next(map(cell_of, seen.nodes.values()), None) if seen else None
     for row in range(math.ceil(world.torus.rows / down)):
         line = Text()
         for col in range(math.ceil(world.torus.cols / across)):

@@ -18,6 +18,7 @@ def _only_algorithm(_: click.Context, __: click.Parameter, given: tuple[str, ...
 
 
 torus = click.option("--torus", metavar="ROWSxCOLS", help="Size of the torus, as in 5x6.")
+ring = click.option("--ring", type=int, metavar="N", help="A ring of so many nodes instead.")
 robots = click.option("--robots", type=int, metavar="N", help="Number of robots.  [default: 8]")
 start = click.option(
     "--start", metavar="FILE", type=click.Path(path_type=Path), help="Read the start from a file."
@@ -27,8 +28,8 @@ algorithm = click.option(
     "--algorithm",
     multiple=True,
     callback=_only_algorithm,
-    metavar="FILE.py:FUNCTION",
-    help="Use your own algorithm (or MODULE:FUNCTION) instead of the paper's protocol.",
+    metavar="NAME|FILE.py:FUNCTION",
+    help="A bundled algorithm, or your own (also as MODULE:FUNCTION).  [default: paper]",
 )
 out = click.option(
     "--out",
@@ -37,7 +38,7 @@ out = click.option(
     help="Folder for what is written.  [default: a new one under runs/]",
 )
 force = click.option(
-    "--force", is_flag=True, default=None, help="Go on with what lies outside the theorem."
+    "--force", is_flag=True, default=None, help="Go on with what the algorithm does not claim."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 cluster = click.option(

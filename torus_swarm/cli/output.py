@@ -15,8 +15,11 @@ import msgspec
 
 from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.world import World
+from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.runtime import clock
+
+_MOST_NODES_LISTED = 10
 
 
 def print_json(result: object) -> None:
@@ -81,6 +84,27 @@ def picture(torus: Torus, robots: Iterable[Node], width: int | None = None) -> l
         for row in range(math.ceil(torus.rows / down))
     ]
     return lines if across == 1 else [*lines, f"each cell counts {down}x{across} nodes"]
+
+
+def picture_of(start: Start) -> list[str]:
+    """With lights, a node shows a letter for each of its robots."""
+    torus = start.torus
+    if not start.colours:
+        return picture(torus, start.robots)
+    stacks = start.stacks
+    width = max(map(len, stacks.values()))
+    return [
+        " ".join(stacks.get((row, col), ".").ljust(width) for col in range(torus.cols))
+        for row in range(torus.rows)
+    ]
+
+
+def listed_nodes(start: Start) -> str:
+    """The robots' nodes in their order, or the first few of a large swarm."""
+    nodes = [f"({row}, {col})" for row, col in start.robots]
+    return " ".join(
+        nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
+    )
 
 
 def beside(left: list[str], right: list[str]) -> str:

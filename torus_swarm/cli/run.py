@@ -20,6 +20,7 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     "--scenario", metavar="FILE", type=click.Path(path_type=Path), help="The same as SCENARIO."
 )
 @options.torus
+@options.ring
 @options.robots
 @options.start
 @options.seed

@@ -1,25 +1,41 @@
 """`torus-swarm verify`"""
 
 import sys
+import textwrap
 from typing import Any
 
 import click
 
-from torus_swarm.checker.check import VerifyProgress, VerifyResult
+from torus_swarm.checker.checkpoint import FAILING_NAME
+from torus_swarm.checker.result import VerifyProgress, VerifyResult
 from torus_swarm.checker.verify import verify
 from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+
+_WIDTH = 80
 
 
 @click.command("verify")
 @options.torus
-@click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6]")
+@options.ring
+@click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6, or its own]")
+@click.option(
+    "--classes",
+    metavar="NAME",
+    help="Of starts: rigid, symmetric, all (those two), impossible or any."
+    "  [default: the algorithm's own, or rigid]",
+)
 @options.start
 @click.option("--sample", type=int, metavar="N", help="Check N seeded starts, mostly awkward ones.")
 @options.seed
 @options.algorithm
-@click.option("--model", default="async", metavar="MODEL", help="async (default), ssync or fsync.")
+@click.option(
+    "--model", metavar="MODEL", help="async, ssync or fsync.  [default: the algorithm's, or async]"
+)
+@click.option("--keep-going", is_flag=True, help="Go on after a failure, and count failing starts.")
 @click.option(
     "--max-states",
     type=click.IntRange(min=1),
@@ -41,6 +57,7 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
     Examples:
       torus-swarm verify --torus 5x6 --robots 3-6
       torus-swarm verify --torus 7x10 --sample 100 --seed 1
+      torus-swarm verify --algorithm min-repaired --ring 10
     """
     with output.status_line() as show:
 
@@ -62,24 +79,51 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
 
 
 def _print(result: VerifyResult) -> None:
-    path = result.counterexample
-    for paragraph in tell(path) if path else ():
-        click.echo(paragraph + "\n")
-    worst = f"{result.worst_case_moves} moves"
-    if result.worst_case_moves is None:
-        worst = "unbounded, by starving a robot" if result.verdict == "holds" else ""
+    """The verdict comes last, where the eye rests when the command ends."""
+    path, scope = result.counterexample, result.scope
+    assert scope
+    torus = Torus(*scope.torus)
+    if path:
+        click.echo("\n\n".join(tell(path)) + "\n")
+    elif result.start:
+        start = Start(torus, result.start, result.colours)
+        click.echo(output.beside(output.picture_of(start), ["start"]) + "\n")
+    failing = result.folder / FAILING_NAME
     output.print_fields(
         {
-            "verdict": result.verdict + (f" ({result.failure})" if result.failure else ""),
-            "reason": result.reason,
+            "algorithm": scope.algorithm,
+            "space": torus.name,
+            "model": f"{scope.model.upper()}, {scope.senses}",
+            "goal": scope.goal,
+            "scope": scope.starts,
             "outside theorem": result.outside_theorem,
             "starts": result.starts,
-            "families": output.counted(result.families),
+            "families": textwrap.fill(output.counted(result.families), _WIDTH),
             "states": result.states,
-            "worst case": worst,
-            "rules fired": "\n".join(f"{rule:<26}{n:>12,}" for rule, n in result.rules.items()),
+            "worst case": _worst_case(result),
+            "rules fired": _rules(result),
             "seconds": f"{result.seconds:.1f}",
             "folder": short(result.folder),
             "replay": path and command_line("replay", path),
+            "failing": f"{result.failing:,} starts, in {short(failing)}"
+            if failing.exists()
+            else None,
+            "verdict": result.verdict + (f" ({result.failure})" if result.failure else ""),
+            "reason": result.reason,
         }
     )
+
+
+def _worst_case(result: VerifyResult) -> str | None:
+    if result.worst_case_moves is not None:
+        return f"{result.worst_case_moves} moves"
+    return "unbounded: there is a cycle, but none that fails" if result.verdict == "holds" else None
+
+
+def _rules(result: VerifyResult) -> str:
+    """How many states each applied in."""
+    counts = ", ".join(f"{rule}\N{NO-BREAK SPACE}{n:,}" for rule, n in result.rules.items())
+    lines = textwrap.wrap(counts, _WIDTH, break_on_hyphens=False)
+    if result.rules_never_fired and result.verdict == "holds":
+        lines.append(f"and {len(result.rules_never_fired)} never, which --json lists")
+    return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")

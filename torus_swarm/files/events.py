@@ -1,37 +1,19 @@
 """The lines of a trace. docs/trace.md describes the format."""
 
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 
-from torus_swarm.model.torus import Node
+from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.verdict import Verdict
 
-TRACE_FORMAT = 1
+TRACE_FORMAT = 2
+"""A trace of the paper's model is written as format 1, which has all that it needs."""
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=1 << 53)]
-
-
-class Verdict(StrEnum):
-    """How a run ended."""
-
-    GATHERED = "gathered"
-    STUCK = "stuck"
-    ERROR = "error"
-    LIVELOCK = "livelock"
-    SCATTERED = "scattered"
-    TIMEOUT = "timeout"
-    DISRUPTED = "disrupted"
-    DIVERGED = "diverged"
-    INCONCLUSIVE = "inconclusive"
-
-    @property
-    def blames_algorithm(self) -> bool:
-        return self in (Verdict.STUCK, Verdict.ERROR, Verdict.LIVELOCK, Verdict.SCATTERED)
-
-    @property
-    def exit_status(self) -> int:
-        return 0 if self is Verdict.GATHERED else 1 if self.blames_algorithm else 3
 
 
 class Header(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -42,6 +24,31 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     algorithm: str = "torus_swarm:decide"
     adversary: str = ""
     outside_theorem: str | None = None
+    synchrony: Synchrony = Synchrony.ASYNC
+    """Unless it is ASYNC, the robots of a round all look, and then all act."""
+    senses: Senses = Senses()
+    goal: str = "gather"
+    collisions: bool = True
+    colours: str = ""
+    """Of the start, a letter for each robot."""
+
+    @classmethod
+    def of(cls, start: Start, terms: Terms, **others: Any) -> "Header":
+        model = terms.senses, terms.goal, terms.collisions, terms.has_invariant, start.torus.is_ring
+        is_papers = model == (Senses(), "gather", True, False, False)
+        return cls(
+            1 if is_papers else TRACE_FORMAT,
+            (start.torus.rows, start.torus.cols),
+            start.robots,
+            senses=terms.senses,
+            goal=terms.goal,
+            collisions=terms.collisions,
+            colours=start.colours,
+            **others,
+        )
+
+    def as_start(self) -> Start:
+        return Start(Torus(*self.torus), self.start, self.colours).lit(self.senses.colours)
 
 
 class _Event(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="event"):
@@ -70,6 +77,15 @@ class Looked(_Event, frozen=True, tag="look"):
     frame: Annotated[int, msgspec.Meta(ge=0, le=7)] | None = None
     misread: Node | None = None
     """The node that the snapshot showed wrongly."""
+
+
+class Lit(_Event, frozen=True, tag="light"):
+    """A change of colour. The look stays open until the move or the stay that follows."""
+
+    robot: Count
+    colour: str
+    to: Node | None = None
+    """Where the robot is now bound to move."""
 
 
 class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
@@ -122,4 +138,4 @@ class Ended(_Event, frozen=True, tag="end"):
     """For a livelock: how many events come before the part that repeats for ever."""
 
 
-Event = Joined | Looked | Moved | Stayed | Failed | Faulted | Refused | Ended
+Event = Joined | Looked | Lit | Moved | Stayed | Failed | Faulted | Refused | Ended

@@ -1,4 +1,4 @@
-"""From what the user asked for to a start, and whether the algorithm may be run on it."""
+"""From what the user asked for to a start, a space and numbers of robots."""
 
 import operator
 import re
@@ -10,33 +10,32 @@ from torus_swarm.files.startfile import read_start
 from torus_swarm.model.start import (
     Start,
     check_robot_count,
-    check_robots_fit,
-    random_start,
 )
 from torus_swarm.model.torus import Node, Torus, TorusLike
-
-DEFAULT_TORUS = Torus(5, 6)
-DEFAULT_ROBOTS = 8
 
 StartLike = Start | str | Path | Sequence[Node]
 CountsLike = int | str | Iterable[int]
 
 
-def choose_start(
-    torus: TorusLike | None, robots: int | None, start: StartLike | None, seed: int
+def space_of(torus: TorusLike | None, ring: int | None) -> Torus | None:
+    if ring is None:
+        return None if torus is None else Torus.parse(torus)
+    if torus is not None:
+        raise InputError("Two spaces are named. Give --torus or --ring, not both.")
+    return Torus.ring(ring)
+
+
+def given_start(
+    start: StartLike, size: Torus | None, robots: int | None, usual_size: Torus, colours: str = ""
 ) -> Start:
-    size = None if torus is None else Torus.parse(torus)
-    if start is None:
-        size = size or DEFAULT_TORUS
-        return random_start(
-            size, min(DEFAULT_ROBOTS, size.size // 2) if robots is None else robots, seed
-        )
+    """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
     if isinstance(start, str | Path):
         start = read_start(Path(start), size)
     elif not isinstance(start, Start):
-        start = Start(size or DEFAULT_TORUS, _nodes(start))
-    if size not in (None, start.torus):
-        raise InputError(f"The start is on a {start.torus} torus, not {size}. Leave --torus out.")
+        start = Start(size or usual_size, _nodes(start))
+    if size and size != start.torus:
+        flag = "--ring" if size.is_ring else "--torus"
+        raise InputError(f"The start is on a {start.torus.name}, not {size}. Leave {flag} out.")
     if robots not in (None, len(start.robots)):
         raise InputError(
             f"The start has {len(start.robots)} robots, not {robots}. Leave --robots out."
@@ -58,12 +57,6 @@ def parse_counts(robots: CountsLike) -> list[int]:
     counts = sorted(set(robots))
     for count in counts or [0]:
         check_robot_count(count)
-    return counts
-
-
-def counts_for(torus: Torus, robots: CountsLike) -> list[int]:
-    counts = parse_counts(robots)
-    check_robots_fit(torus, counts[-1])
     return counts
 
 

@@ -1,16 +1,22 @@
-"""Families of rigid starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
+"""Families of starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
 
 import random
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import count
+from itertools import chain, cycle
 
-from torus_swarm.model.start import Start, check_robots_fit, random_start
-from torus_swarm.model.symmetry import Symmetry, is_rigid
+from torus_swarm.model.draws import symmetric_start
+from torus_swarm.model.lawful import CLASSES
+from torus_swarm.model.rigidity import is_rigid
+from torus_swarm.model.start import Start, check_robots_fit, class_of, random_start
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, Symmetry
 from torus_swarm.model.torus import Node, Torus
 
 UNIFORM = "uniform"
+SYMMETRIC = "symmetric"
+NEAR_SYMMETRIC = "near-symmetric"
 _DRAWS = 12
+_MOST_MISSES_IN_A_ROW = 500
 
 
 class _Sketch:
@@ -66,7 +72,8 @@ def _near_symmetry(signs: list[tuple[int, int]], slides: bool, sketch: _Sketch) 
     ]
     if slides and not any(along_axis):
         return
-    symmetry = Symmetry(torus, sign, (shift[0], shift[1]))
+    frame = (FLIP_ROWS if sign[0] < 0 else 0) + (FLIP_COLS if sign[1] < 0 else 0)
+    symmetry = Symmetry(*sides, -sign[0] * shift[0], -sign[1] * shift[1], frame)
     for node in rng.sample(torus.nodes(), torus.size):
         orbit = {node}
         while (node := symmetry(node)) not in orbit:
@@ -171,10 +178,20 @@ FAMILIES = (UNIFORM, *AWKWARD)
 
 
 def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | None:
-    """A rigid start of the family, or None if a few draws find none of this size."""
+    """A start of the family, or None if a few draws find none. The awkward ones are rigid."""
     if family == UNIFORM:
         return random_start(torus, robots, seed)
     check_robots_fit(torus, robots)
+    if family in (SYMMETRIC, NEAR_SYMMETRIC):
+        sketch = _Sketch(torus, robots, random.Random(seed))
+        if not (symmetric := symmetric_start(torus, robots, sketch.rng)):
+            return None
+        sketch.nodes.update(symmetric.robots)
+        if family == NEAR_SYMMETRIC:
+            sketch.nudge()
+        return Start(torus, tuple(sorted(sketch.nodes)))
+    if torus.is_ring:
+        return None
     rng, tall = random.Random(seed), torus.rows > torus.cols
     for _ in range(_DRAWS):
         sketch = _Sketch(Torus(torus.cols, torus.rows) if tall else torus, robots, rng)
@@ -187,12 +204,22 @@ def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | N
     return None
 
 
-def mixed_starts(torus: Torus, robots: list[int], seed: int) -> Iterator[tuple[str, Start]]:
-    """Starts from each family in turn, without end. A family tries a few counts of robots."""
-    rng = random.Random(seed)
-    for turn in count():
-        family = FAMILIES[turn % len(FAMILIES)]
+def mixed_starts(
+    torus: Torus, robots: list[int], seed: int, classes: str = "rigid"
+) -> Iterator[tuple[str, Start]]:
+    """Starts of these classes from each family in turn. A family tries a few counts of robots."""
+    rng, wanted = random.Random(seed), CLASSES[classes]
+    families = FAMILIES
+    if classes != "rigid":
+        # Half are symmetric, or one step from it.
+        families = tuple(chain(*zip(FAMILIES, cycle([SYMMETRIC, NEAR_SYMMETRIC, SYMMETRIC]))))
+    misses = 0
+    for family in cycle(families):
         for size in rng.sample(robots, min(len(robots), _DRAWS)):
-            if start := family_start(family, torus, size, rng.getrandbits(48)):
+            start = family_start(family, torus, size, rng.getrandbits(48))
+            if start and class_of(start) in wanted:
+                misses = 0
                 yield family, start
                 break
+        if (misses := misses + 1) > _MOST_MISSES_IN_A_ROW:
+            return

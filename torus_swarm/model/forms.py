@@ -1,11 +1,11 @@
-"""Configurations as one bit mask for each row, and the frame that all robots agree on."""
+"""Configurations as one bit mask for each row, and the form that all robots agree on."""
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node
 from torus_swarm.model.view import Grid
 
@@ -14,23 +14,8 @@ Rings = tuple[int, ...]
 
 # Every ring of a small torus fits, and a robot process stays small on a large one.
 _CACHED_RINGS = 1024
-
-
-class Chart(NamedTuple):
-    """Coordinates with their origin on (row, col) and their axes along `down` and `right` (±1)."""
-
-    row: int
-    col: int
-    down: int
-    right: int
-
-    def read(self, node: Node, height: int, width: int) -> Node:
-        """The coordinates that this chart gives to `node`."""
-        return (node[0] - self.row) * self.down % height, (node[1] - self.col) * self.right % width
-
-    def locate(self, node: Node, height: int, width: int) -> Node:
-        """The node to which this chart gives these coordinates."""
-        return (self.row + node[0] * self.down) % height, (self.col + node[1] * self.right) % width
+# The frame of a reading of the transposed configuration, as one of the configuration itself.
+_SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
 
 
 def rings_of(nodes: Iterable[Node], height: int) -> Rings:
@@ -79,13 +64,35 @@ def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]
     return least, tuple([how for how, reading in readings.items() if reading == least])
 
 
-def standard_form(rings: Rings, width: int) -> tuple[Rings, list[Chart]]:
-    """The least image of a configuration that has a maximal ring as row 0, and its charts.
+def transposed(rings: Rings, width: int) -> Rings:
+    bits = "".join([f"{ring:0{width}b}" for ring in reversed(rings)])
+    return tuple([int(bits[at::width], 2) for at in reversed(range(width))])
 
-    Configurations that look alike have the same standard form. There is one chart for each
-    symmetry of the configuration, so a configuration with none has exactly one.
+
+def standard_form(
+    rings: Rings, width: int, keep_rows: bool = False
+) -> tuple[Rings, list[Symmetry]]:
+    """The least image that has a maximal long ring as row 0, and every reading that gives it.
+
+    Configurations that look alike have the same standard form. There is one reading for each
+    symmetry of the configuration. With `keep_rows`, the rows count as the long rings.
     """
-    most = max(map(int.bit_count, rings))
+    height = len(rings)
+    if height < width or keep_rows:
+        return _least_by_rows(rings, width)
+    by_columns, sideways = _least_by_rows(transposed(rings, width), height)
+    turned = [
+        Symmetry(height, width, each.col, each.row, _SIDEWAYS[each.frame]) for each in sideways
+    ]
+    if height == width:
+        by_rows, readings = _least_by_rows(rings, width)
+        if by_rows <= by_columns:
+            return by_rows, readings + turned if by_rows == by_columns else readings
+    return by_columns, turned
+
+
+def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
+    height, most = len(rings), max(map(int.bit_count, rings))
     maximal = [
         (least_turns(ring, width), row)
         for row, ring in enumerate(rings)
@@ -93,31 +100,28 @@ def standard_form(rings: Rings, width: int) -> tuple[Rings, list[Chart]]:
     ]
     first_ring = min(maximal)[0][0]
     least = [1 << width]
-    charts: list[Chart] = []
+    found: list[tuple[int, int, int, int, int]] = []
     for (reading, turns), row in maximal:
         if reading != first_ring:
             continue
         from_row = rings[row:] + rings[:row]
         for col, right in turns:
             downwards = [turn(ring, width, col, right) for ring in from_row]
-            for down, image in (1, downwards), (-1, downwards[:1] + downwards[:0:-1]):
+            frame = FLIP_COLS if right < 0 else 0
+            images = (frame, downwards), (frame + FLIP_ROWS, downwards[:1] + downwards[:0:-1])
+            # A ring has no up and down.
+            for frame, image in images[:height]:
                 if image < least:
-                    least, charts = image, [Chart(row, col, down, right)]
+                    least, found = image, [(height, width, row, col, frame)]
                 elif image == least:
-                    charts.append(Chart(row, col, down, right))
-    return tuple(least), charts
+                    found.append((height, width, row, col, frame))
+    return tuple(least), list(map(Symmetry._make, found))
 
 
-def charts_agree(rings: Rings, width: int, charts: list[Chart]) -> bool:
-    """Whether the charts give every robot the same coordinates, which is to say: rigid."""
-    height = len(rings)
-    return len(charts) == 1 or all(
-        chart.read(node, height, width) == charts[0].read(node, height, width)
-        for chart in charts[1:]
+def readings_agree(rings: Rings, readings: list[Symmetry]) -> bool:
+    """Whether they give every robot the same coordinates, which is to say: rigid."""
+    return len(readings) == 1 or all(
+        reading(node) == readings[0](node)
+        for reading in readings[1:]
         for node in occupied_nodes(rings)
     )
-
-
-def rigid(rings: Rings, width: int) -> bool:
-    """Whether no translation, mirror, half-turn or glide exchanges two occupied nodes."""
-    return charts_agree(rings, width, standard_form(rings, width)[1])

@@ -1,18 +1,18 @@
-"""Where the robots begin, and whether the paper's theorem covers that."""
+"""Where the robots begin, and how symmetric that is."""
 
 import random
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
+from enum import StrEnum
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.symmetry import exchanged_pair, is_rigid
+from torus_swarm.model.rigidity import exchanged_pair, is_rigid, symmetries
+from torus_swarm.model.symmetry import Symmetry
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Grid, grid_of
 
 MAX_ROBOTS = 10_000
-THEOREM_MIN_SIDE = 5
-THEOREM_MIN_ROBOTS = 3
-FORCE_HINT = "Add --force to try it all the same."
 
 # Rigid starts are at least a tenth of all starts wherever there are any.
 _DRAWS = 500
@@ -24,15 +24,21 @@ class Start:
 
     torus: Torus
     robots: tuple[Node, ...]
+    colours: str = ""
+    """One letter for each robot, or none at all."""
 
     def __post_init__(self) -> None:
         check_robot_count(len(self.robots))
         for node in self.robots:
             if node not in self.torus:
                 raise InputError(
-                    f"{node} is off the {self.torus} torus. Rows run from 0 to"
+                    f"{node} is off the {self.torus.name}. Rows run from 0 to"
                     f" {self.torus.rows - 1} and columns from 0 to {self.torus.cols - 1}."
                 )
+        if self.colours and len(self.colours) != len(self.robots):
+            raise InputError(
+                f"{len(self.robots)} robots have {len(self.colours)} colours. Give each robot one."
+            )
 
     def __str__(self) -> str:
         return self.torus.draw(self.robots)
@@ -41,20 +47,83 @@ class Start:
     def grid(self) -> Grid:
         return grid_of(self.torus, self.robots)
 
+    @property
+    def stacks(self) -> dict[Node, str]:
+        """For each occupied node, a letter for each of its robots: its colour, or `#`."""
+        stacks: defaultdict[Node, str] = defaultdict(str)
+        letters = self.colours or "#" * len(self.robots)
+        for node, letter in sorted(zip(self.robots, letters, strict=True)):
+            stacks[node] += letter
+        return dict(stacks)
+
+    def in_one_line(self) -> str:
+        """A picture with `/` between its rows, and several robots on a node in brackets."""
+        stacks = {n: stack if len(stack) == 1 else f"({stack})" for n, stack in self.stacks.items()}
+        rows, cols = range(self.torus.rows), range(self.torus.cols)
+        return "/".join("".join(stacks.get((row, col), ".") for col in cols) for row in rows)
+
+    def lit(self, colours: str) -> "Start":
+        """As robots with these colours take it: with the first, unless it gives others."""
+        if unknown := sorted(set(self.colours) - set(colours)):
+            declared = f"only {', '.join(colours)}" if colours else "no lights"
+            raise InputError(
+                f"The start has the colour {unknown[0]!r}, and the algorithm declares {declared}."
+                " Change the start, or name another algorithm."
+            )
+        return Start(self.torus, self.robots, self.colours or colours[:1] * len(self.robots))
+
+
+class StartClass(StrEnum):
+    RIGID = "rigid"
+    """Every symmetry keeps every robot in place."""
+    SYMMETRIC = "symmetric"
+    IMPOSSIBLE = "impossible"
+    """A symmetry fixes no node. The adversary can keep it for ever, so robots cannot gather."""
+
+
+def class_of(start: Start) -> StartClass:
+    return class_by(symmetries_of(start), start.robots)
+
+
+def class_by(kept: list[Symmetry], robots: Collection[Node]) -> StartClass:
+    """The class of a start with these symmetries."""
+    if all(symmetry(node) == node for symmetry in kept for node in robots):
+        return StartClass.RIGID
+    if all(symmetry.fixes_a_node for symmetry in kept):
+        return StartClass.SYMMETRIC
+    return StartClass.IMPOSSIBLE
+
+
+def symmetries_of(start: Start) -> list[Symmetry]:
+    """Those that also keep its towers and colours, the identity first."""
+    stacks, kept = start.stacks, symmetries(start.grid)
+    if len(set(stacks.values())) == 1:
+        return kept
+    return [each for each in kept if all(stacks[each(n)] == stacks[n] for n in stacks)]
+
+
+def free_symmetry(start: Start) -> Symmetry | None:
+    """A symmetry of the start that fixes no node, if it has one."""
+    return next((each for each in symmetries_of(start) if not each.fixes_a_node), None)
+
+
+def why_not_rigid(start: Start) -> str | None:
+    if pair := exchanged_pair(start.grid):
+        symmetry, one, other = pair
+        return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
+    return None
+
 
 def check_robot_count(robots: int) -> None:
     if not 1 <= robots <= MAX_ROBOTS:
-        raise InputError(
-            f"A swarm of {robots} robots is out of range. Use 1 to {MAX_ROBOTS}"
-            f" (the built-in protocol needs {THEOREM_MIN_ROBOTS} or more)."
-        )
+        raise InputError(f"A swarm of {robots} robots is out of range. Use 1 to {MAX_ROBOTS}.")
 
 
 def check_robots_fit(torus: Torus, robots: int) -> None:
     check_robot_count(robots)
     if robots > torus.size:
         raise InputError(
-            f"{robots} robots do not fit on the {torus.size} nodes of a {torus} torus."
+            f"{robots} robots do not fit on the {torus.size} nodes of a {torus.name}."
             " Use fewer robots or a larger torus."
         )
 
@@ -72,47 +141,4 @@ def random_start(torus: Torus, robots: int, seed: int) -> Start:
 
 def rigid_start_may_exist(torus: Torus, robots: int) -> bool:
     """A half-turn exchanges any two robots, and likewise any two holes."""
-    return robots == 1 or THEOREM_MIN_ROBOTS <= robots <= torus.size - 3
-
-
-def size_outside_theorem(torus: Torus, robots: int) -> str | None:
-    """Why the theorem covers no start of this size, with the remedy; None if it covers some."""
-    if min(torus.rows, torus.cols) < THEOREM_MIN_SIDE:
-        return (
-            f"The protocol needs sides of {THEOREM_MIN_SIDE} or more, and the torus is {torus}."
-            " Use 5x6 or larger."
-        )
-    if torus.rows == torus.cols:
-        return (
-            f"The torus is square ({torus}), so robots cannot tell rows from columns."
-            f" Use unequal sides, such as {torus.rows}x{torus.cols + 1}."
-        )
-    if robots < THEOREM_MIN_ROBOTS:
-        return f"The protocol needs at least {THEOREM_MIN_ROBOTS} robots, not {robots}. Add some."
-    if not rigid_start_may_exist(torus, robots):
-        return (
-            f"No rigid start exists for {robots} robots on {torus}: with fewer than 3 empty nodes,"
-            f" a symmetry always remains. Use at most {torus.size - 3} robots."
-        )
-    return None
-
-
-def outside_theorem(start: Start) -> str | None:
-    """Why the theorem does not cover this start, with the remedy; None if it does."""
-    node, height = Counter(start.robots).most_common(1)[0]
-    if height > 1:
-        return (
-            f"The start has a tower: {height} robots on {node}. Give each robot a node of its own."
-        )
-    if reason := size_outside_theorem(start.torus, len(start.robots)):
-        return reason
-    if reason := why_not_rigid(start):
-        return f"The start is not rigid: {reason}. Move one robot to break the symmetry."
-    return None
-
-
-def why_not_rigid(start: Start) -> str | None:
-    if pair := exchanged_pair(start.grid):
-        symmetry, one, other = pair
-        return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
-    return None
+    return robots == 1 or 3 <= robots <= torus.size - 3

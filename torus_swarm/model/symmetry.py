@@ -1,77 +1,101 @@
-"""Symmetries, rigidity and the order of views, for any grid of occupied nodes."""
+"""Mirror images. Views, standard forms and the checker's states all turn the world with these."""
 
-from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
-from torus_swarm.model.forms import rings_of_grid, standard_form
-from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import Grid, frames, nodes_of, view_at
+from torus_swarm.model.torus import Node, Step, Torus
+
+# A frame is a mirror image: the sum of some of these, applied in order.
+FLIP_ROWS = 1
+FLIP_COLS = 2
+TRANSPOSE = 4
+EVERY_FRAME = range(2 * TRANSPOSE)
 
 
-@dataclass(frozen=True, slots=True)
-class Symmetry:
-    """A map of the torus onto itself. Call it on a node.
+def frames(torus: Torus) -> range:
+    """The frames that show the torus with its long rings as rows."""
+    if torus.is_ring:
+        return range(0, TRANSPOSE, FLIP_COLS)
+    if torus.rows == torus.cols:
+        return EVERY_FRAME
+    return EVERY_FRAME[:TRANSPOSE] if torus.rows < torus.cols else EVERY_FRAME[TRANSPOSE:]
 
-    It exchanges the coordinates if `transposed` (square tori only), multiplies them by `signs`
-    and adds `shift`.
-    """
 
-    torus: Torus
-    signs: tuple[int, int]
-    shift: tuple[int, int]
-    transposed: bool = False
+def world_step(step: Step, frame: int) -> Step:
+    """The step in the world that looks like `step` in `frame`."""
+    drow, dcol = step[::-1] if frame & TRANSPOSE else step
+    return -drow if frame & FLIP_ROWS else drow, -dcol if frame & FLIP_COLS else dcol
+
+
+def seen_step(step: Step, frame: int) -> Step:
+    """What a step in the world looks like in `frame`."""
+    drow, dcol = world_step(step, frame & ~TRANSPOSE)
+    return (dcol, drow) if frame & TRANSPOSE else (drow, dcol)
+
+
+_FRAME_THAT_SHOWS = {seen_step((1, 2), frame): frame for frame in EVERY_FRAME}
+_FRAME_BETWEEN = {
+    (one, other): _FRAME_THAT_SHOWS[world_step(seen_step((1, 2), one), other)]
+    for one, other in product(EVERY_FRAME, repeat=2)
+}
+
+
+class Symmetry(NamedTuple):
+    """A torus of `rows` by `cols`, read from the node (row, col) in a frame. Call it on a node."""
+
+    rows: int
+    cols: int
+    row: int
+    col: int
+    frame: int
 
     def __call__(self, node: Node) -> Node:
-        row, col = node[::-1] if self.transposed else node
-        return self.torus.step((row * self.signs[0], col * self.signs[1]), self.shift)
+        rows, cols, row, col, frame = self
+        row = (row - node[0] if frame & FLIP_ROWS else node[0] - row) % rows
+        col = (col - node[1] if frame & FLIP_COLS else node[1] - col) % cols
+        return (col, row) if frame & TRANSPOSE else (row, col)
+
+    def locate(self, image: Node) -> Node:
+        """The node that has this image."""
+        drow, dcol = world_step(image, self.frame)
+        return (self.row + drow) % self.rows, (self.col + dcol) % self.cols
+
+    def onto(self, other: "Symmetry") -> "Symmetry":
+        """The map that takes a node to the one which `other` gives the same image."""
+        row, col = self.locate(other((0, 0)))
+        return Symmetry(self.rows, self.cols, row, col, _FRAME_BETWEEN[self.frame, other.frame])
+
+    @property
+    def fixes_a_node(self) -> bool:
+        if self.frame & TRANSPOSE:
+            # The image's column depends on the row alone, so each row has one candidate.
+            candidates = ((row, self((row, 0))[1]) for row in range(self.rows))
+            return any(self(node) == node for node in candidates)
+        return any(self((row, 0))[0] == row for row in range(self.rows)) and any(
+            self((0, col))[1] == col for col in range(self.cols)
+        )
 
     def __str__(self) -> str:
-        down, across = self.shift
-        if self.transposed:
-            return "a quarter-turn" if self.signs[0] != self.signs[1] else "a diagonal mirror"
-        if self.signs == (1, 1):
+        down, across = self((0, 0))
+        flips = self.frame & ~TRANSPOSE
+        if self.frame & TRANSPOSE:
+            if flips in (FLIP_ROWS, FLIP_COLS):
+                return "a quarter-turn"
+            return "a diagonal mirror" if self.fixes_a_node else "a diagonal glide"
+        if not flips:
             return f"the translation by ({down}, {across})" if down or across else "the identity"
-        if self.signs == (-1, -1):
+        if flips == FLIP_ROWS + FLIP_COLS:
             return f"the half-turn about ({down / 2:g}, {across / 2:g})"
-        line, axis, slide = ("row", down, across) if self.signs[0] < 0 else ("column", across, down)
+        line, axis, slide = (
+            ("row", down, across) if flips == FLIP_ROWS else ("column", across, down)
+        )
         return f"the {'glide' if slide else 'mirror'} along {line} {axis / 2:g}"
 
 
-def symmetries(occupied: Grid) -> list[Symmetry]:
-    """Every symmetry that keeps the configuration, the identity first."""
-    torus = Torus(*occupied.shape)
-    form, charts = standard_form(rings_of_grid(occupied), torus.cols)
-    sources = [(chart, False) for chart in charts]
-    if torus.rows == torus.cols:
-        transposed_form, transposed_charts = standard_form(rings_of_grid(occupied.T), torus.cols)
-        if transposed_form == form:
-            sources += [(chart, True) for chart in transposed_charts]
-    home, shape = charts[0], (torus.rows, torus.cols)
+def every_symmetry(torus: Torus) -> list[Symmetry]:
+    """All maps of the torus onto itself, the identity first."""
     return [
-        Symmetry(
-            torus,
-            (chart.down * home.down, chart.right * home.right),
-            home.locate(chart.read((0, 0), *shape), *shape),
-            transposed,
-        )
-        for chart, transposed in sources
+        Symmetry(torus.rows, torus.cols, row, col, frame)
+        for frame in frames(torus.wide)
+        for row, col in torus.nodes()
     ]
-
-
-def exchanged_pair(occupied: Grid) -> tuple[Symmetry, Node, Node] | None:
-    """A symmetry and two robots that it makes look alike, or None if there is none."""
-    others = symmetries(occupied)[1:]
-    nodes = nodes_of(occupied) if others else []
-    pairs = ((each, node, each(node)) for each in others for node in nodes if each(node) != node)
-    return next(pairs, None)
-
-
-def is_rigid(occupied: Grid) -> bool:
-    """Whether no two occupied nodes have the same view."""
-    return exchanged_pair(occupied) is None
-
-
-def view_key(occupied: Grid, node: Node) -> tuple[bytes, ...]:
-    """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
-    every_frame = frames(Torus(*occupied.shape))
-    images = (view_at(occupied, node, frame, False).occupied.tobytes() for frame in every_frame)
-    return tuple(sorted(images, reverse=True))

@@ -1,4 +1,4 @@
-"""The torus in the user's coordinates: (row, col), both from 0."""
+"""The space in the user's coordinates: (row, col), both from 0."""
 
 import re
 from collections.abc import Iterable
@@ -12,6 +12,9 @@ Step = tuple[int, int]
 
 MIN_SIDE = 3
 MAX_SIDE = 200
+MAX_RING = 1000
+
+STEPS: tuple[Step, ...] = ((-1, 0), (1, 0), (0, -1), (0, 1))
 
 
 def ring_distance(a: int, b: int, length: int) -> int:
@@ -21,13 +24,18 @@ def ring_distance(a: int, b: int, length: int) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Torus:
-    """A grid whose rows and columns wrap around."""
+    """A grid whose rows and columns wrap around. A ring is the torus of one row."""
 
     rows: int
     cols: int
 
     def __post_init__(self) -> None:
-        if not all(MIN_SIDE <= side <= MAX_SIDE for side in (self.rows, self.cols)):
+        if self.is_ring:
+            if not MIN_SIDE <= self.cols <= MAX_RING:
+                raise InputError(
+                    f"A {self.name} is out of range. Give it {MIN_SIDE} to {MAX_RING} nodes."
+                )
+        elif not all(MIN_SIDE <= side <= MAX_SIDE for side in (self.rows, self.cols)):
             raise InputError(
                 f"A {self} torus is out of range. Give it sides from {MIN_SIDE} to {MAX_SIDE}"
                 " (the built-in protocol needs 5 or more)."
@@ -47,6 +55,28 @@ class Torus:
             raise InputError(f"{size!r} is not a torus size. Write rows x columns, as in 5x6.")
         return cls(int(match[1]), int(match[2]))
 
+    @classmethod
+    def ring(cls, nodes: int) -> "Torus":
+        return cls(1, nodes)
+
+    @property
+    def is_ring(self) -> bool:
+        return self.rows == 1
+
+    @property
+    def name(self) -> str:
+        return f"ring of {self.cols} nodes" if self.is_ring else f"{self} torus"
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps that lead to a neighbour."""
+        return STEPS[2:] if self.is_ring else STEPS
+
+    @property
+    def wide(self) -> "Torus":
+        """The same torus with its long rings as rows, which is how robots see it."""
+        return self if self.rows <= self.cols else Torus(self.cols, self.rows)
+
     @property
     def size(self) -> int:
         return self.rows * self.cols
@@ -62,7 +92,8 @@ class Torus:
 
     def step_between(self, origin: Node, to: Node) -> Step:
         """The step from a node to its neighbour, across the edge if need be."""
-        return (to[0] - origin[0] + 1) % self.rows - 1, (to[1] - origin[1] + 1) % self.cols - 1
+        down = 0 if self.is_ring else (to[0] - origin[0] + 1) % self.rows - 1
+        return down, (to[1] - origin[1] + 1) % self.cols - 1
 
     def distance(self, a: Node, b: Node) -> int:
         return ring_distance(a[0], b[0], self.rows) + ring_distance(a[1], b[1], self.cols)

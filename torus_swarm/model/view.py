@@ -1,21 +1,19 @@
-"""What a robot sees, what it may answer, and how both relate to the world."""
+"""What a robot sees, and what it may answer."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE
+from torus_swarm.model.torus import Node, Torus
 
 Grid = NDArray[np.bool_]
-
-# A frame is the mirror image in which a robot sees: the sum of some of these, applied in order.
-FLIP_ROWS = 1
-FLIP_COLS = 2
-TRANSPOSE = 4
+Cell = TypeVar("Cell", bound=np.generic)
 
 
 class Move(Enum):
@@ -28,15 +26,35 @@ class Move(Enum):
     RIGHT = (0, 1)
 
 
+@dataclass(frozen=True, slots=True)
+class Action:
+    """A move, before which the robot may change its colour. `rule` names the reason."""
+
+    move: Move = Move.STAY
+    colour: str | None = None
+    rule: str | None = None
+
+
+Answer = Move | Action | Iterable[Move | Action]
+"""Of several, the adversary picks one."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class View:
-    """A snapshot: one row for each long ring, with the robot at `occupied[0, 0]`.
+    """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
 
-    `multiplicity` says whether the robot shares its own node. Towers elsewhere are invisible.
+    With full sight there is one row for each long ring. With short sight it is a window.
     """
 
     occupied: Grid
     multiplicity: bool
+    """Whether the robot can tell that it shares its own node."""
+    counts: NDArray[np.int16] | None = None
+    """With strong or global multiplicity: the robots on each node, as far as it can tell."""
+    colour: str | None = None
+    colours: NDArray[np.object_] | None = None
+    """With lights: the colours on each node as a string, such as "GW", the robot's own included."""
+    sight: int | None = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, View) and self._key() == other._key()
@@ -45,24 +63,51 @@ class View:
         return hash(self._key())
 
     def __str__(self) -> str:
-        rows = ["".join("#" if cell else "." for cell in row) for row in self.occupied]
-        return "\n".join(rows) + f"\n(the robot is at the top left, {self._company()})"
+        cells = self._cells()
+        place = "at the top left"
+        if self.sight is not None:
+            cells, place = np.roll(cells, (self.sight, self.sight), axis=(0, 1)), "in the middle"
+        widest = max(len(cell) for cell in cells.ravel().tolist())
+        gap = " " if widest > 1 else ""
+        rows = [gap.join(cell.ljust(widest) for cell in row).rstrip() for row in cells]
+        own = [place, "in a tower" if self.multiplicity else "alone"]
+        if self.colour:
+            own[1:] = [f"with colour {self.colour}"]
+        return "\n".join(rows) + f"\n(the robot is {', '.join(own)})"
 
-    def _company(self) -> str:
-        return "in a tower" if self.multiplicity else "alone"
+    def images(self, frames: range) -> list["View"]:
+        """The same snapshot in each of these frames. No two share memory."""
+        cells = _cells_in_frames(self.occupied.shape, frames)
+        nothing = [None] * len(frames)
+        counts = nothing if self.counts is None else self.counts.take(cells)
+        colours = nothing if self.colours is None else self.colours.take(cells)
+        return [
+            View(occupied, self.multiplicity, counted, self.colour, coloured, self.sight)
+            for occupied, counted, coloured in zip(
+                self.occupied.take(cells), counts, colours, strict=True
+            )
+        ]
 
-    def _key(self) -> tuple[tuple[int, ...], bytes, bool]:
-        return self.occupied.shape, self.occupied.tobytes(), bool(self.multiplicity)
+    def _cells(self) -> NDArray[np.object_]:
+        robots: Any = "#"
+        if self.colours is not None:
+            robots = self.colours
+        elif self.counts is not None:
+            robots = np.where(self.counts > 1, self.counts.astype(str), "#")
+        return np.where(self.occupied, robots, ".").astype(object)
+
+    def _key(self) -> tuple[object, ...]:
+        return (
+            self.occupied.shape,
+            self.occupied.tobytes(),
+            bool(self.multiplicity),
+            None if self.counts is None else tuple(self.counts.flat),
+            self.colour,
+            None if self.colours is None else tuple(self.colours.flat),
+        )
 
 
-Algorithm = Callable[[View], Move]
-
-
-def frames(torus: Torus) -> range:
-    """The frames that the adversary may choose. In each, the view's rows are the long rings."""
-    if torus.rows == torus.cols:
-        return range(2 * TRANSPOSE)
-    return range(TRANSPOSE) if torus.rows < torus.cols else range(TRANSPOSE, 2 * TRANSPOSE)
+Decide = Callable[[View], Answer]
 
 
 def grid_of(torus: Torus, robots: Iterable[Node]) -> Grid:
@@ -77,19 +122,32 @@ def nodes_of(grid: Grid) -> list[Node]:
 
 
 def view_at(grid: Grid, node: Node, frame: int, multiplicity: bool) -> View:
-    """The view of a robot on `node` that looks in `frame`."""
-    rows, cols = grid.shape
-    seen = grid.take(_walk(node[0], rows, frame & FLIP_ROWS), axis=0)
-    seen = seen.take(_walk(node[1], cols, frame & FLIP_COLS), axis=1)
-    return View(seen.T.copy() if frame & TRANSPOSE else seen, multiplicity)
+    """The view of a robot of the paper's model on `node` that looks in `frame`."""
+    return View(seen_from(grid, node, frame), multiplicity)
 
 
-def world_step(step: Step, frame: int) -> Step:
-    """The step in the world of a robot that takes `step` in a view seen in `frame`."""
-    drow, dcol = step[::-1] if frame & TRANSPOSE else step
-    return -drow if frame & FLIP_ROWS else drow, -dcol if frame & FLIP_COLS else dcol
+def seen_from(
+    cells: NDArray[Cell], node: Node, frame: int, sight: int | None = None
+) -> NDArray[Cell]:
+    """A copy with `node` at [0, 0]. A window repeats nodes where it is wider than the space."""
+    rows, cols = cells.shape
+    seen = cells.take(_walk(node[0], rows, frame & FLIP_ROWS, sight), axis=0)
+    seen = seen.take(_walk(node[1], cols, frame & FLIP_COLS, sight), axis=1)
+    return seen.T.copy() if frame & TRANSPOSE else seen
+
+
+def offsets(sight: int) -> NDArray[np.intp]:
+    """How far each row or column of a window lies from the robot's."""
+    return np.roll(np.arange(-sight, sight + 1), -sight)
 
 
 @cache
-def _walk(origin: int, length: int, backwards: int) -> NDArray[np.intp]:
-    return (origin + np.arange(length) * (-1 if backwards else 1)) % length
+def _cells_in_frames(shape: tuple[int, int], frames: range) -> NDArray[np.intp]:
+    numbered = np.arange(shape[0] * shape[1]).reshape(shape)
+    return np.stack([seen_from(numbered, (0, 0), frame) for frame in frames])
+
+
+@cache
+def _walk(origin: int, length: int, backwards: int, sight: int | None) -> NDArray[np.intp]:
+    hops = np.arange(length) if sight is None or length == 1 else offsets(sight)
+    return (origin + (-hops if backwards else hops)) % length

@@ -13,9 +13,9 @@ import numpy as np
 
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError
-from torus_swarm.files.events import Verdict
 from torus_swarm.files.results import Row, read_results
 from torus_swarm.model.torus import Torus
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.reports.output import REPORT_NAME, write_output
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.run_page import run_page

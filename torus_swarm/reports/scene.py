@@ -8,10 +8,11 @@ from typing import Literal, NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.errors import InputError
-from torus_swarm.model.start import Start, outside_theorem
+from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Step, Torus
 from torus_swarm.reports.commentary import explanation_of, is_explained
 from torus_swarm.reports.story import Marks
+from torus_swarm.robot.algorithms import ALGORITHMS
 
 
 class Arrow(NamedTuple):
@@ -39,7 +40,9 @@ class Scene:
 
 
 def scene_of_start(start: Start) -> Scene:
-    return _still(start.torus, Counter(start.robots), explained=not outside_theorem(start))
+    return _still(
+        start.torus, Counter(start.robots), explained=not ALGORITHMS["paper"].refuses(start)
+    )
 
 
 def scene_after(trace: Path, moves: int | Literal["end"]) -> Scene:

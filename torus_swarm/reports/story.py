@@ -11,9 +11,9 @@ from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults import kind_of
 from torus_swarm.files.events import Event, Failed, Faulted, Header, Joined, Looked, Moved, Stayed
+from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Node
 from torus_swarm.reports.commentary import explanation_of, is_explained, rule_behind
-from torus_swarm.robot.algorithms.paper.explain import Explanation
 
 Outcome = Literal["move", "stay", "error", "lost", "open"]
 
@@ -59,7 +59,16 @@ class Marks(NamedTuple):
 
     @classmethod
     def of(cls, found: Explanation | None) -> "Marks":
-        return cls(found.kind, found.l_max, found.l_target, found.v_target) if found else cls()
+        return (
+            cls(
+                found.kind,
+                found.rings.get("ℓ_max"),
+                found.rings.get("ℓ_target"),
+                found.nodes.get("v_target"),
+            )
+            if found
+            else cls()
+        )
 
 
 class Phase(NamedTuple):

@@ -1,24 +1,19 @@
 """The protocol of "Asynchronous Gathering in a Torus" (Kamei, Lamani, Ooshita, Tixeuil, Wada).
 
-A rule reads the whole configuration and gives orders. A robot obeys the order on its own node,
-and stays if there is none. docs/protocol.md explains the rules and where they leave the paper.
+docs/protocol.md explains the rules and where they leave the paper. The package uses public names
+only, so a copy of it is a user's algorithm like any other.
 """
 
 from collections.abc import Callable
 
-from torus_swarm.model.forms import Rings, rings_of_grid, standard_form
-from torus_swarm.model.view import Move, View
-from torus_swarm.robot.algorithms.paper import (
-    empty,
-    gathering,
-    oriented,
-    semi_oriented,
-    undefined,
-    unique,
-)
-from torus_swarm.robot.algorithms.paper.board import Board, Order
-from torus_swarm.robot.algorithms.paper.classes import Layout, classify
-from torus_swarm.robot.algorithms.paper.names import Kind
+from torus_swarm import Configuration, Order, from_orders
+
+from . import empty, gathering, oriented, semi_oriented, undefined, unique
+from .board import Board
+from .classes import Layout, classify
+from .marks import marks
+from .names import Kind, Rule
+from .theorem import STARTS
 
 RULES: dict[Kind, Callable[[Board, Layout], list[Order]]] = {
     Kind.NOT_UNIQUE: unique.not_unique,
@@ -38,27 +33,9 @@ RULES: dict[Kind, Callable[[Board, Layout], list[Order]]] = {
 }
 
 
-def decide(view: View) -> Move:
-    """The paper's protocol: a pure function of one robot's view."""
-    steps = [
-        order.step
-        for order in orders_for(rings_of_grid(view.occupied), view.occupied.shape[1])
-        if order.node == (0, 0) and not (order.lone_only and view.multiplicity)
-    ]
-    # Two steps look alike to the robot. Which one is the least depends on its mirror image.
-    return Move(min(steps)) if steps else Move.STAY
-
-
-def orders_for(rings: Rings, width: int) -> list[Order]:
-    """Every order in a configuration whose rows are the long rings, in its own coordinates."""
-    form, charts = standard_form(rings, width)
-    board = Board(form, width, len(charts) > 1)
+@from_orders(torus="5x6", starts=STARTS, rules=Rule, marks=marks, keep_rows=True)
+def decide(configuration: Configuration) -> list[Order]:
+    """Gathers from rigid starts, after "Asynchronous Gathering in a Torus"."""
+    board = Board(*configuration)
     layout = classify(board)
-    height = len(rings)
-    return [
-        Order(
-            chart.locate(node, height, width), (drow * chart.down, dcol * chart.right), rule, lone
-        )
-        for node, (drow, dcol), rule, lone in RULES[layout.kind](board, layout)
-        for chart in charts
-    ]
+    return RULES[layout.kind](board, layout)

@@ -1,8 +1,10 @@
 """Procedure Align (Section 3.1): arrange two to five robots evenly about u3."""
 
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, Board, Order, Ring
-from torus_swarm.robot.algorithms.paper.election import elect
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, Board, Ring
+from .election import elect
+from .names import Rule
 
 
 def align(board: Board, ring: Ring) -> list[Order]:

@@ -1,73 +1,36 @@
-"""A configuration as the rules read it, and the orders that they give."""
+"""A configuration as the rules read it."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from torus_swarm.model.forms import Rings, columns, rigid, standard_form, turn
-from torus_swarm.model.torus import Node, Step
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Configuration, Order
+
+from .names import Rule
 
 MAX = 0
 """The row of ℓ_max. The rings adjacent to it, its sides, are rows 1 and -1."""
 
 BOTH_WAYS = (1, -1)
 
-Hop = tuple[Node, Step]
+Node = tuple[int, int]
+Hop = tuple[Node, tuple[int, int]]
 Flank = tuple[int, int]
 """A node of a ring, as its distance from place 0 and the way (±1) that leads there."""
 
 
-class Order(NamedTuple):
-    """The robots on `node` take `step`. With `lone_only`, those in a tower do not."""
+class Board(Configuration):
+    """The standard form has a maximal ring as row 0."""
 
-    node: Node
-    step: Step
-    rule: Rule
-    lone_only: bool = False
-
-
-class Board(NamedTuple):
-    """A configuration in standard form, so every robot reads the same rows and columns.
-
-    A rule may thus break a tie by taking the first candidate. If the configuration is
-    `symmetric`, an order also reaches every mirror image of its node.
-    """
-
-    rings: Rings
-    width: int
-    symmetric: bool
-
-    @classmethod
-    def of(cls, rings: Rings, width: int) -> "Board":
-        form, charts = standard_form(rings, width)
-        return cls(form, width, len(charts) > 1)
-
-    @property
-    def height(self) -> int:
-        return len(self.rings)
+    __slots__ = ()
 
     @property
     def outer_rows(self) -> range:
         """The rings that are neither ℓ_max nor adjacent to it."""
         return range(2, self.height - 1)
 
-    @property
-    def is_rigid(self) -> bool:
-        return not self.symmetric or rigid(self.rings, self.width)
-
-    def count(self, row: int) -> int:
-        """The paper's nb: occupied nodes on a ring."""
-        return self.rings[row % len(self.rings)].bit_count()
-
-    def node(self, row: int, col: int) -> Node:
-        return row % len(self.rings), col % self.width
-
-    def occupied(self, row: int, col: int) -> bool:
-        return bool(self.rings[row % len(self.rings)] >> col % self.width & 1)
-
     def about(self, row: int, origin: int) -> "Ring":
         row %= len(self.rings)
-        return Ring(row, origin, self.width, columns(turn(self.rings[row], self.width, origin, 1)))
+        return Ring(row, origin, self.width, self.columns(row, origin))
 
     def lone_robots(self, row: int) -> list[Node]:
         """The nodes of a ring that cannot hold a tower from opening a full ring.
@@ -75,7 +38,7 @@ class Board(NamedTuple):
         Such a tower stands beside the only hole of its ring, and ℓ_max is full.
         """
         row %= len(self.rings)
-        cols = columns(self.rings[row])
+        cols = self.columns(row)
         if self.count(MAX) == self.width == len(cols) + 1:
             cols = tuple(c for c in cols if self.occupied(row, c - 1) and self.occupied(row, c + 1))
         return [(row, col) for col in cols]
@@ -87,15 +50,6 @@ class Board(NamedTuple):
                 for way in BOTH_WAYS:
                     if not self.occupied(row, node[1] + way):
                         yield node, (0, way)
-
-    def after(self, hop: Hop) -> "Board":
-        """The configuration once a lone robot has made this hop."""
-        (row, col), (drow, dcol) = hop
-        to_row, to_col = self.node(row + drow, col + dcol)
-        rings = list(self.rings)
-        rings[row] &= ~(1 << col)
-        rings[to_row] |= 1 << to_col
-        return Board.of(tuple(rings), self.width)
 
 
 class Ring(NamedTuple):

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from torus_swarm.model.forms import columns
-from torus_swarm.robot.algorithms.paper.board import MAX, Board, Ring
-from torus_swarm.robot.algorithms.paper.names import Kind
+from .board import MAX, Board, Ring
+from .names import Kind
 
 # Shapes of a ring, as places about u3.
 ALIGNED = {2: (-1, 1), 3: (-1, 0, 1), 4: (-2, -1, 1, 2), 5: (-2, -1, 0, 1, 2)}
@@ -38,7 +37,7 @@ def classify(board: Board) -> Layout:
         case 1, 1:
             return Layout(Kind.SEMI_ORIENTED)
         case 1, _:
-            (column,) = columns(board.rings[-side])
+            (column,) = board.columns(-side)
             ready = _marked_column(board, side) == column
             return Layout(Kind.ORIENTED_1 if ready else Kind.ORIENTED_2, side, column)
     return Layout(Kind.UNDEFINED, side)
@@ -67,7 +66,7 @@ def _with_one_side_empty(board: Board, side: int, partial: bool) -> Layout:
 
 def _marked_column(board: Board, row: int) -> int | None:
     """The paper's u_mark: a single node, or the middle of a 2.block of two or a block of three."""
-    cols = columns(board.rings[row])
+    cols = board.columns(row)
     if len(cols) == 1:
         return cols[0]
     if len(cols) <= 3:
@@ -79,7 +78,7 @@ def _marked_column(board: Board, row: int) -> int | None:
 
 
 def _adjacent_pair(board: Board, row: int) -> tuple[int, ...]:
-    cols = columns(board.rings[row])
+    cols = board.columns(row)
     return cols if len(cols) == 2 and cols[1] - cols[0] in (1, board.width - 1) else ()
 
 

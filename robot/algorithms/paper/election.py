@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from torus_swarm.model.forms import standard_form
-from torus_swarm.model.torus import Node
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, Board, Hop, Order
-from torus_swarm.robot.algorithms.paper.classes import classify
-from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, Board, Hop, Node
+from .classes import classify
+from .names import Kind, Rule
 
 _CLASSES_THAT_ELECT = frozenset(
     {Kind.NOT_UNIQUE, Kind.EMPTY, Kind.SEMI_EMPTY, Kind.SEMI_ORIENTED, Kind.UNDEFINED}
@@ -23,9 +23,9 @@ class Options(NamedTuple):
 
 def elect(board: Board, hops: Iterable[Hop], rule: Rule) -> list[Order]:
     """Order the first hop whose robot no other robot can mistake itself for."""
-    charts = standard_form(board.rings, board.width)[1] if board.symmetric else []
+    symmetries = board.symmetries[1:]
     for node, step in hops:
-        if all(chart.read(node, board.height, board.width) == node for chart in charts):
+        if all(symmetry(node) == node for symmetry in symmetries):
             return [Order(node, step, rule)]
     return []
 
@@ -48,10 +48,10 @@ def elect_or_detour(
     """
 
     def acceptable(start: Board, options: Options) -> Iterator[Hop]:
-        return (hop for hop in options.hops if accept(start.after(hop)))
+        return (hop for hop in options.hops if accept(start.after(*hop)))
 
     def clears_the_way(detour: Hop) -> bool:
-        detoured = board.after(detour)
+        detoured = board.after(*detour)
         if classify(detoured).kind is not kind:
             return accept(detoured)
         if not detoured.is_rigid:

@@ -1,10 +1,11 @@
 """C_Empty and C_Semi-Empty (Section 3.2, cases 2a and 2b): a side of ℓ_max is empty."""
 
-from torus_swarm.model.forms import columns
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Hop, Order
-from torus_swarm.robot.algorithms.paper.classes import Layout
-from torus_swarm.robot.algorithms.paper.election import elect, nearest_to_a_hole
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, MAX, Board, Hop
+from .classes import Layout
+from .election import elect, nearest_to_a_hole
+from .names import Rule
 
 
 def empty(board: Board, layout: Layout) -> list[Order]:
@@ -28,7 +29,7 @@ def semi_empty(board: Board, layout: Layout) -> list[Order]:
 
 def _towards_a_block(board: Board, row: int) -> list[Hop]:
     """The middle robot of a d.block steps aside; else the odd one out nears the closest pair."""
-    rings = [board.about(row, col) for col in columns(board.rings[row])]
+    rings = [board.about(row, col) for col in board.columns(row)]
     gaps = [[distance for distance, _ in ring.flanks()] for ring in rings]
     shortest = min(map(min, gaps))
     movers = [ring for ring, gap in zip(rings, gaps, strict=True) if gap == [shortest, shortest]]

@@ -1,9 +1,11 @@
 """The gathering phase (Section 3.3): C_pr, C_ls and C_sp-1 to C_sp-4."""
 
-from torus_swarm.robot.algorithms.paper.align import align
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Flank, Order, Ring
-from torus_swarm.robot.algorithms.paper.classes import NARROWEST, Layout
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Order
+
+from .align import align
+from .board import BOTH_WAYS, MAX, Board, Flank, Ring
+from .classes import NARROWEST, Layout
+from .names import Rule
 
 
 def pr(board: Board, layout: Layout) -> list[Order]:

@@ -1,9 +1,11 @@
 """C_Oriented (Section 3.2, case 2c): the single node on ℓ_i names the column of v_target."""
 
-from torus_swarm.robot.algorithms.paper.align import align, vacate_u3
-from torus_swarm.robot.algorithms.paper.board import MAX, Board, Order, Ring
-from torus_swarm.robot.algorithms.paper.classes import Layout, is_aligned
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Order
+
+from .align import align, vacate_u3
+from .board import MAX, Board, Ring
+from .classes import Layout, is_aligned
+from .names import Rule
 
 
 def oriented_2(board: Board, layout: Layout) -> list[Order]:

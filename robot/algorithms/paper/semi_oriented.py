@@ -1,9 +1,11 @@
 """C_Semi-Oriented (Section 3.2, case 2d): one node on each side of ℓ_max."""
 
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Order
-from torus_swarm.robot.algorithms.paper.classes import Layout
-from torus_swarm.robot.algorithms.paper.election import elect, nearest_to_a_hole
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, MAX, Board
+from .classes import Layout
+from .election import elect, nearest_to_a_hole
+from .names import Rule
 
 
 def semi_oriented(board: Board, layout: Layout) -> list[Order]:

@@ -1,10 +1,11 @@
 """C_Undefined (Section 3.2, case 2e): gather the lighter side of ℓ_max, ℓ_i, on one node."""
 
-from torus_swarm.model.forms import standard_form
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Order
-from torus_swarm.robot.algorithms.paper.classes import Layout, classify
-from torus_swarm.robot.algorithms.paper.election import Options, elect_or_detour, nearest_to_a_hole
-from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, MAX, Board
+from .classes import Layout, classify
+from .election import Options, elect_or_detour, nearest_to_a_hole
+from .names import Kind, Rule
 
 
 def undefined(board: Board, layout: Layout) -> list[Order]:
@@ -46,11 +47,10 @@ def _column_named_by_gamma(board: Board, side: int) -> int | None:
     """
     gamma = list(board.rings)
     gamma[-side] = 0
-    first, *others = standard_form(tuple(gamma), board.width)[1]
-    shape = board.height, board.width
+    first, *others = board.like(tuple(gamma)).readings
     for col in range(board.width):
-        node = first.locate((MAX, col), *shape)
-        if all(chart.locate((MAX, col), *shape) == node for chart in others):
+        node = first.locate((MAX, col))
+        if all(reading.locate((MAX, col)) == node for reading in others):
             return node[1]
     return None
 

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator
 
-from torus_swarm.robot.algorithms.paper.board import BOTH_WAYS, MAX, Board, Hop, Order
-from torus_swarm.robot.algorithms.paper.classes import Layout
-from torus_swarm.robot.algorithms.paper.election import (
+from torus_swarm import Order
+
+from .board import BOTH_WAYS, MAX, Board, Hop
+from .classes import Layout
+from .election import (
     Options,
     can_go_on,
     elect,
     elect_or_detour,
     nearest_to_a_hole,
 )
-from torus_swarm.robot.algorithms.paper.names import Rule
+from .names import Rule
 
 
 def not_unique(board: Board, layout: Layout) -> list[Order]:
     if board.count(MAX) == board.width:
-        safe = (hop for hop in _open_a_full_ring(board) if can_go_on(board.after(hop)))
+        safe = (hop for hop in _open_a_full_ring(board) if can_go_on(board.after(*hop)))
         return elect(board, safe, Rule.UNIQUE_OPEN_FULL_RING)
     rules = Rule.UNIQUE_FILL, Rule.UNIQUE_DETOUR
     return elect_or_detour(board, _fill_a_maximal_ring, rules, _detours(board))

@@ -1,0 +1,19 @@
+"""How three robots on a ring describe their configuration."""
+
+from itertools import pairwise
+
+from torus_swarm import Start, View
+
+
+def gaps(view: View) -> list[int]:
+    """The empty nodes before each occupied node ahead, and last before the robot's own."""
+    (ring,) = view.occupied
+    places = [*ring.nonzero()[0].tolist(), len(ring)]
+    return [after - before - 1 for before, after in pairwise(places)]
+
+
+def evenly_spaced(start: Start) -> str | None:
+    first, second, third = sorted(col for _, col in start.robots)
+    if 3 * (second - first) == 3 * (third - second) == start.torus.cols:
+        return "The robots are evenly spaced, so all three see the same. Move one."
+    return None

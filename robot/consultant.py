@@ -1,0 +1,134 @@
+"""Asking an algorithm what it declares, from a process that must not run users' code."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+
+from torus_swarm.errors import AlgorithmFailed, InputError, SwarmError
+from torus_swarm.files.starts import StartLike, given_start
+from torus_swarm.model.algorithm import Algorithm, Terms
+from torus_swarm.model.draws import draw_start
+from torus_swarm.model.forms import rings_of
+from torus_swarm.model.orders import Explanation
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm, load_algorithm
+from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.robot.source import Source
+from torus_swarm.runtime.workers import Pool, Workers
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+FORCE_HINT = "Add --force to try it all the same."
+
+
+class Consultant:
+    """A user's algorithm answers in the `pool`, or in a worker that lasts until `close`."""
+
+    def __init__(self, source: Source, pool: Pool | None = None) -> None:
+        self.source = source
+        self._own_workers = Workers()
+        self._call = pool.call if pool else self._own_workers.call
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._own_workers.stop()
+        self._own_workers.reap()
+
+    @cached_property
+    def terms(self) -> Terms:
+        try:
+            return self.ask(_terms)
+        except InputError:
+            raise
+        except SwarmError as error:
+            raise SwarmError(f"{error} This happened while loading code.") from None
+
+    def ask(
+        self,
+        question: Callable[Concatenate[Algorithm, Arguments], Result],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        """`question` is a function of ours, at the top level of its module."""
+        if self.source.bundled:
+            return question(ALGORITHMS[self.source.bundled], *args, **kwargs)
+        answer: Result = self._call(_answer, self.source, question, args, kwargs)
+        return answer
+
+    def choose_start(
+        self, torus: Torus | None, robots: int | None, start: StartLike | None, seed: int
+    ) -> Start:
+        """The start that was given, or else a lawful one that the seed draws."""
+        if start is None:
+            return self.ask(_draw, torus or self.terms.torus, robots, seed)
+        colours = self.terms.senses.colours
+        return given_start(start, torus, robots, self.terms.torus, colours).lit(colours)
+
+    def admit(self, start: Start, force: bool) -> str | None:
+        """Refuse a start that is not lawful, or return the reason for the result to carry."""
+        reason = self.ask(Algorithm.refuses, start)
+        if reason and not force:
+            raise self.refusal(reason, lambda other: not other.refuses(start))
+        return reason
+
+    def admit_size(self, torus: Torus, robots: int, force: bool) -> str | None:
+        reason = self.ask(Algorithm.refuses_size, torus, robots)
+        if reason and not force:
+            raise self.refusal(reason, lambda other: not other.refuses_size(torus, robots))
+        return reason
+
+    def refusal(self, reason: str, takes_it: Callable[[Algorithm], bool]) -> InputError:
+        """It names a bundled algorithm that does the same job and takes what this one refuses."""
+        for name, other in ALGORITHMS.items():
+            job = other.terms.senses, other.terms.goal
+            if job == (self.terms.senses, self.terms.goal) and takes_it(other):
+                return InputError(
+                    f"{reason} Or use --algorithm {name}, which takes it. {FORCE_HINT}"
+                )
+        return InputError(f"{reason} {FORCE_HINT}")
+
+    def explain(self, start: Start) -> Explanation | None:
+        """Its marks and orders, if it is written as orders."""
+        if not self.terms.has_orders:
+            return None
+        if self.source.bundled:
+            return _explain(self.source, start, False)
+        return self._call(_explain, self.source, start, True)
+
+
+def _answer(
+    source: Source, question: Callable[..., Result], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> Result:
+    return consult(load_algorithm(source), lambda declared: question(declared, *args, **kwargs))
+
+
+def consult(algorithm: LoadedAlgorithm, question: Callable[[Algorithm], Result]) -> Result:
+    """Where a declaration fails, the input is bad: no schedule is to blame."""
+    try:
+        return question(algorithm.guarded)
+    except AlgorithmError as error:
+        raise InputError(f"{error}\nFix that and try again.") from None
+
+
+def _terms(algorithm: Algorithm) -> Terms:
+    return algorithm.terms
+
+
+def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> Start:
+    count = algorithm.default_robots(torus) if robots is None else robots
+    return draw_start(algorithm.starts, algorithm.terms.senses.colours, torus, count, seed)
+
+
+def _explain(source: Source, start: Start, timed: bool) -> Explanation:
+    rings = rings_of(start.robots, start.torus.rows)
+    try:
+        return LoadedAlgorithm(source, timed).explain(start.torus, rings)
+    except AlgorithmError as error:
+        raise AlgorithmFailed(str(error)) from None

@@ -1,0 +1,142 @@
+"""Commenting on a trace with an algorithm's own names for its rules, classes and marks."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.coordinator.world import World
+from torus_swarm.files.commentary import Remark, RemarkReader
+from torus_swarm.files.events import Event, Lit, Looked, Moved
+from torus_swarm.model.forms import Rings
+from torus_swarm.model.orders import Explanation
+from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.torus import Node, Step
+from torus_swarm.model.view import View
+from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.robot.source import bundled_name, find_algorithm
+
+
+class Commentator:
+    """It evaluates an algorithm that has orders or names rules, and leaves any other alone."""
+
+    def __init__(self, algorithm: LoadedAlgorithm, world: World, said_until: int = -1) -> None:
+        """Up to `said_until` events it only listens, because those remarks are on record."""
+        self._algorithm, self._world, self._said_until = algorithm, world, said_until
+        self._by_orders = algorithm.has_orders_on(world.torus)
+        self._by_views = bool(algorithm.terms.rules) and not algorithm.terms.has_orders
+        self._rings: Rings = ()
+        self._version = -1
+        self._configurations: dict[int, tuple[Rings, Node]] = {}
+        self._views: dict[int, tuple[View, int]] = {}
+
+    @property
+    def has_remarks(self) -> bool:
+        return self._by_orders or self._by_views
+
+    def remark_on(self, event: Event | None) -> Remark | None:
+        """Call it with None at the start, and then with each event once the world has taken it."""
+        world = self._world
+        if isinstance(event, Looked):
+            self._remember(event)
+            return None
+        is_new = self._by_orders and world.version != self._version and self._follow_the_world()
+        if world.events <= self._said_until:
+            return None
+        rule = self._rule_behind(event) if isinstance(event, Moved | Lit) else None
+        explanation = self._explain(self._rings) if is_new else None
+        return Remark(world.events, rule, explanation) if rule or explanation else None
+
+    def _follow_the_world(self) -> bool:
+        before, self._rings = self._rings, tuple(self._world.scene.rings)
+        self._version = self._world.version
+        return self._rings != before
+
+    def _remember(self, look: Looked) -> None:
+        world = self._world
+        if self._by_views:
+            self._views[look.robot] = world.view(look), world.frame_of(look)
+        elif self._by_orders:
+            rings = self._rings
+            if look.misread:
+                row, col = look.misread
+                rings = (*rings[:row], rings[row] ^ 1 << col, *rings[row + 1 :])
+            self._configurations[look.robot] = rings, world.bodies[look.robot].node
+
+    def _rule_behind(self, event: Moved | Lit) -> str | None:
+        world = self._world
+        if event.robot in world.faulty or not self.has_remarks:
+            return None
+        origin = event.origin if isinstance(event, Moved) else world.bodies[event.robot].node
+        step = world.torus.step_between(origin, event.to or origin)
+        if self._by_views:
+            return self._rule_in_view(event.robot, step)
+        rings, node = self._configurations[event.robot]
+        seen = self._explain(rings)
+        orders = seen.orders if seen else ()
+        return next((o.rule for o in orders if (o.node, o.step) == (node, step)), None)
+
+    def _rule_in_view(self, robot: int, step: Step) -> str | None:
+        view, frame = self._views[robot]
+        try:
+            actions = self._algorithm.actions(view)
+        except AlgorithmError:
+            return None
+        for action in actions:
+            has_the_colour = (action.colour or view.colour or "") == self._world.bodies[
+                robot
+            ].colour
+            if has_the_colour and world_step(action.move.value, frame) == step:
+                return action.rule
+        return None
+
+    def _explain(self, rings: Rings) -> Explanation | None:
+        """A lone robot that misreads its own node sees nothing to explain."""
+        try:
+            return self._algorithm.explain(self._world.torus, rings) if any(rings) else None
+        except AlgorithmError:
+            return None
+
+
+def comment_on(algorithm: LoadedAlgorithm, world: World, events: Iterable[Event]) -> list[Remark]:
+    """`events` yields each event just after `world` has taken it."""
+    commentator = Commentator(algorithm, world)
+    remarks = [commentator.remark_on(None), *map(commentator.remark_on, events)]
+    return [remark for remark in remarks if remark]
+
+
+class Commentary:
+    """The remarks on one trace, by the number of events that have happened."""
+
+    def __init__(self, remarks: Iterable[Remark] = ()) -> None:
+        self._rules: dict[int, str] = {}
+        self._since: list[int] = []
+        self._explanations: list[Explanation] = []
+        for remark in remarks:
+            if remark.rule:
+                self._rules[remark.after] = remark.rule
+            if remark.explanation:
+                self._since.append(remark.after)
+                self._explanations.append(remark.explanation)
+
+    @classmethod
+    def of(cls, trace: Path) -> "Commentary":
+        """As recorded. Failing that, a bundled algorithm is asked now; a user's code never is."""
+        return cls(_remarks_on(trace))
+
+    def rule_after(self, events: int) -> str | None:
+        """The rule behind the move or change of colour that was the last of so many events."""
+        return self._rules.get(events)
+
+    def explanation_after(self, events: int) -> Explanation | None:
+        at = bisect_right(self._since, events)
+        return self._explanations[at - 1] if at else None
+
+
+def _remarks_on(trace: Path) -> Iterator[Remark]:
+    with TraceReader(trace) as reader:
+        recorded = RemarkReader(trace, reader.header)
+        yield from recorded.new_remarks()
+        if not recorded.bytes_read and bundled_name(reader.header.algorithm):
+            algorithm = LoadedAlgorithm(find_algorithm(reader.header.algorithm), timed=False)
+            yield from comment_on(algorithm, reader.world, reader.new_events())

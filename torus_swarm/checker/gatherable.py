@@ -1,0 +1,51 @@
+"""Whether robots of the paper's model can gather from a start. A `yes` is checked on the spot."""
+
+from typing import Literal
+
+from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.refutation import Origin
+from torus_swarm.checker.search import Limits, Search
+from torus_swarm.checker.states import key_of_start
+from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start, free_symmetry
+from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.robot.source import bundled_source
+from torus_swarm.runtime.workers import local_pool
+
+Gatherable = Literal["yes", "no", "unknown"]
+
+# Counted, not timed, so that the answer is the same on every machine.
+_MOST_STATES_TIMES_ROWS = 150_000
+_PAPERS = Terms()
+
+
+def gatherable(start: Start) -> tuple[Gatherable, str]:
+    if symmetry := free_symmetry(start):
+        return "no", f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
+    if start.colours:
+        return "unknown", "it is a question about robots without lights"
+    limits = Limits(_MOST_STATES_TIMES_ROWS // (start.torus.rows + start.torus.cols))
+    why = "no bundled algorithm gathers it under every schedule"
+    with local_pool(1) as pool:
+        for name in _gathering_algorithms(start):
+            problem = Problem(bundled_source(name), start.torus, Synchrony.ASYNC)
+            search = Search(problem, [key_of_start(start, _PAPERS)], lambda _: Origin(start), pool)
+            outcome = search.run(limits)
+            if outcome.limit:
+                why = f"it is too large to check here. Try verify --algorithm {name} --start"
+            elif not outcome.counterexample:
+                return "yes", f"{name} gathers it under every ASYNC schedule, as was just checked"
+    return "unknown", why
+
+
+def _gathering_algorithms(start: Start) -> list[str]:
+    """Those for the paper's model and this kind of space. The ones that claim the start lead."""
+    names = [
+        name
+        for name, algorithm in ALGORITHMS.items()
+        if algorithm.terms.senses == _PAPERS.senses
+        and algorithm.terms.goal.startswith(_PAPERS.goal)
+        and (start.torus.is_ring or not algorithm.terms.torus.is_ring)
+    ]
+    return sorted(names, key=lambda name: ALGORITHMS[name].refuses(start) is not None)

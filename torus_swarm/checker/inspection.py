@@ -1,0 +1,91 @@
+"""`inspect`: what can be said about one start, and what an algorithm makes of it."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from torus_swarm.checker.gatherable import Gatherable, gatherable
+from torus_swarm.files.starts import StartLike, space_of
+from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.model.orders import Explanation
+from torus_swarm.model.start import Start, StartClass, class_of, why_not_rigid
+from torus_swarm.model.torus import TorusLike
+from torus_swarm.robot.consultant import Consultant
+from torus_swarm.robot.source import AlgorithmLike, find_algorithm
+
+_ALWAYS_IN_JSON = ("l_max", "l_target", "v_target")
+
+
+@dataclass(frozen=True)
+class Inspection:
+    start: Start
+    algorithm: str
+    start_class: StartClass
+    why_not_rigid: str | None
+    gatherable: Gatherable
+    why_gatherable: str
+    """The symmetry behind a `no`, or the check behind a `yes`."""
+    outside_theorem: str | None
+    explanation: Explanation | None
+    """None unless the algorithm is written as orders."""
+
+    @property
+    def rigid(self) -> bool:
+        return self.why_not_rigid is None
+
+    def as_json(self) -> dict[str, Any]:
+        start, seen = self.start, self.explanation or Explanation()
+        marks = {unicodedata.normalize("NFKC", k): v for k, v in (seen.rings | seen.nodes).items()}
+        return {
+            "torus": (start.torus.rows, start.torus.cols),
+            "start": start.robots,
+            **({"colours": start.colours} if start.colours else {}),
+            "algorithm": self.algorithm,
+            "rigid": self.rigid,
+            "why_not_rigid": self.why_not_rigid,
+            "start_class": self.start_class,
+            "gatherable": self.gatherable,
+            "why_gatherable": self.why_gatherable,
+            "outside_theorem": self.outside_theorem,
+            "class": seen.kind,
+            "rings": "rows" if seen.rings_are_rows else "columns",
+            **{name: marks.get(name) for name in _ALWAYS_IN_JSON},
+            "marks": marks,
+            "orders": [
+                {
+                    "robots": [r for r, node in enumerate(start.robots) if node == order.node],
+                    "from": order.node,
+                    "to": start.torus.step(order.node, order.step),
+                    "rule": order.rule,
+                    "lone_only": order.lone_only,
+                }
+                for order in seen.orders
+            ],
+        }
+
+
+@takes_numpy
+def inspect(
+    start: StartLike | None = None,
+    *,
+    torus: TorusLike | None = None,
+    ring: int | None = None,
+    robots: int | None = None,
+    seed: int | None = None,
+    algorithm: AlgorithmLike = None,
+) -> Inspection:
+    """With no `start`, it is the one that `run` draws for the seed, which is 0 unless given."""
+    with Consultant(find_algorithm(algorithm)) as consultant:
+        chosen = consultant.choose_start(space_of(torus, ring), robots, start, seed or 0)
+        answer, why = gatherable(chosen)
+        return Inspection(
+            start=chosen,
+            algorithm=consultant.source.name,
+            start_class=class_of(chosen),
+            why_not_rigid=why_not_rigid(chosen),
+            gatherable=answer,
+            why_gatherable=why,
+            outside_theorem=consultant.ask(Algorithm.refuses, chosen),
+            explanation=consultant.explain(chosen),
+        )

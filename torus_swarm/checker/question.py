@@ -1,0 +1,126 @@
+"""What a check is asked: the starts and the schedules, with every default filled in."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from torus_swarm.checker import batches
+from torus_swarm.checker.selection import select
+from torus_swarm.errors import InputError
+from torus_swarm.files.starts import CountsLike, StartLike, parse_counts
+from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.lawful import CLASSES, classes_named, spans
+from torus_swarm.model.start import MAX_ROBOTS, Start, check_robots_fit, rigid_start_may_exist
+from torus_swarm.model.torus import Torus
+from torus_swarm.robot.consultant import Consultant
+
+_WORDS = {"all": "rigid or symmetric ", "any": ""}
+
+
+@dataclass(frozen=True)
+class Question:
+    torus: Torus
+    batches: Iterable[batches.Batch]
+    identity: str
+    """What a checkpoint must match."""
+    starts: str
+    """For people: which starts a verdict covers."""
+    kind: str
+    """As in "No rigid start"."""
+    outside_theorem: str | None
+    start: Start | None = None
+    without_starts: tuple[int, ...] = ()
+    """Numbers of robots that were asked for, and are known to have no start."""
+
+
+def about_one_start(
+    consultant: Consultant, torus: Torus | None, start: StartLike, force: bool
+) -> Question:
+    given = consultant.choose_start(torus, None, start, seed=0)
+    return Question(
+        given.torus,
+        [batches.these_starts("the start", [given], consultant.terms)],
+        identity=f"start {given.robots}{given.colours}",
+        starts=f"one start of {len(given.robots)} robots",
+        kind="given start",
+        outside_theorem=consultant.admit(given, force),
+        start=given,
+    )
+
+
+def about_sizes(
+    consultant: Consultant,
+    torus: Torus,
+    robots: CountsLike | None,
+    classes: str | None,
+    sample: int | None,
+    seed: int,
+    force: bool,
+) -> Question:
+    if sample is not None and sample < 1:
+        raise InputError(f"A sample of {sample} checks nothing. Ask for 1 or more.")
+    declared = consultant.ask(_declared_classes)
+    classes = (classes or declared or "rigid").lower()
+    counts = parse_counts(robots) if robots is not None else None
+    counts = counts or consultant.ask(_usual_counts, torus, bool(sample))
+    outside = _admit(consultant, torus, counts, classes, force)
+    selections = consultant.ask(select, torus, counts, classes)
+    for selection in selections:
+        if not (selection.towers or selection.pictured is not None):
+            check_robots_fit(torus, selection.robots)
+    is_narrowed = not all(selection.are_whole_classes for selection in selections)
+    kind = _WORDS.get(classes, f"{classes} ") + ("lawful start" if is_narrowed else "start")
+    which = "" if classes == "rigid" else f", {classes}"
+    if sample is None:
+        every = [batches.every_class(selection, consultant.terms) for selection in selections]
+        covered = f"every {kind} of {spans(counts)} robots"
+        return Question(torus, every, f"every class{which}", covered, kind, outside)
+    if classes == "rigid" and not is_narrowed:
+        selections = [each for each in selections if rigid_start_may_exist(torus, each.robots)]
+    possible = [selection.robots for selection in selections]
+    return Question(
+        torus,
+        batches.samples(consultant, selections, sample, seed) if selections else [],
+        identity=f"{sample} samples with seed {seed} and robots {possible}{which}",
+        starts=f"a sample, with seed {seed}, of the {kind}s of {spans(counts)} robots",
+        kind=kind,
+        outside_theorem=outside,
+        without_starts=tuple(sorted(set(counts) - set(possible))),
+    )
+
+
+def _admit(
+    consultant: Consultant,
+    torus: Torus,
+    counts: list[int],
+    classes: str,
+    force: bool,
+) -> str | None:
+    reason = consultant.ask(_refuses, torus, counts, classes)
+    if reason and not force:
+        raise consultant.refusal(reason, lambda other: not _refuses(other, torus, counts, classes))
+    return reason
+
+
+def _refuses(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) -> str | None:
+    declared = _declared_classes(algorithm) or "any"
+    if not classes_named(classes) <= CLASSES[declared]:
+        return (
+            f"The algorithm is for {_WORDS.get(declared, f'{declared} ')}starts, and --classes"
+            f" {classes} takes in others. Leave --classes out."
+        )
+    return next(filter(None, (algorithm.refuses_size(torus, count) for count in counts)), None)
+
+
+def _declared_classes(algorithm: Algorithm) -> str | None:
+    return algorithm.starts.classes if algorithm.starts else None
+
+
+def _usual_counts(algorithm: Algorithm, torus: Torus, at_every_density: bool) -> list[int]:
+    usual = list(algorithm.default_counts())
+    if at_every_density:
+        dense = range(3, min(torus.size - 3, MAX_ROBOTS) + 1)
+        lawful = [count for count in dense if not algorithm.refuses_size(torus, count)]
+        return lawful or list(dense if len(usual) > 1 else usual) or usual
+    if algorithm.starts and not algorithm.starts.are_whole_classes:
+        return usual
+    return [count for count in usual if count <= torus.size - 3] or usual[:1]

@@ -1,0 +1,69 @@
+"""What came of a check."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from torus_swarm.checker.checkpoint import Part
+from torus_swarm.model.torus import Node
+from torus_swarm.model.verdict import Verdict
+
+Conclusion = Literal["holds", "fails", "incomplete"]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a verdict covers."""
+
+    algorithm: str
+    torus: tuple[int, int]
+    model: str
+    senses: str
+    goal: str
+    starts: str
+
+
+@dataclass(frozen=True)
+class VerifyResult:
+    verdict: Conclusion
+    reason: str
+    starts: int
+    """Classes of starts that were explored to the end, or up to the failure."""
+    states: int
+    worst_case_moves: int | None
+    """None unless the verdict is `holds`, or if a cycle allows any number of moves."""
+    rules: dict[str, int]
+    """For each named rule, the number of states in which it applied."""
+    families: dict[str, int]
+    parts: list[Part]
+    failure: Verdict | None
+    counterexample: Path | None
+    warning: str | None
+    outside_theorem: str | None
+    seconds: float
+    folder: Path
+    scope: Scope | None = None
+    failing: int = 0
+    """The starts that are known to fail. A check that keeps going finds them all."""
+    rules_never_fired: tuple[str, ...] = ()
+    start: tuple[Node, ...] | None = None
+    colours: str = ""
+    """With `start`, the one start that was given, as it was read."""
+
+    @property
+    def exit_status(self) -> int:
+        return {"holds": 0, "fails": 1, "incomplete": 3}[self.verdict]
+
+
+class VerifyProgress(NamedTuple):
+    batch: str
+    starts: int
+    states: int
+    finished: Part | None = None
+
+
+def total(counts: Iterable[dict[str, int]]) -> dict[str, int]:
+    summed = sum(map(Counter, counts), Counter[str]())
+    return dict(sorted(summed.items()))

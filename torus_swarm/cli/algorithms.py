@@ -1,0 +1,32 @@
+"""`torus-swarm algorithms`"""
+
+import click
+
+from torus_swarm.cli import options, output
+from torus_swarm.robot.algorithms import ALGORITHMS
+
+
+@click.command("algorithms")
+@options.as_json
+def command(as_json: bool) -> None:
+    """List the bundled algorithms, which --algorithm takes by name.
+
+    \b
+    Example:
+      torus-swarm algorithms
+    """
+    described = {
+        name: {
+            "summary": algorithm.summary,
+            "space": "ring" if algorithm.terms.torus.is_ring else "torus",
+            "model": str(algorithm.terms.synchrony),
+            "senses": str(algorithm.terms.senses),
+            "goal": algorithm.terms.aim,
+        }
+        for name, algorithm in ALGORITHMS.items()
+    }
+    if as_json:
+        output.print_json(described)
+        return
+    layout = "{summary}\n{space}, {model}, {senses}; goal: {goal}"
+    output.print_fields({name: layout.format_map(each) for name, each in described.items()})

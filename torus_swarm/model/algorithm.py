@@ -1,0 +1,120 @@
+"""The seam between an algorithm and all that runs, checks or draws it."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.base import Goal, Invariant
+from torus_swarm.model.lawful import Starts
+from torus_swarm.model.orders import Rulebook
+from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import Answer, Decide, View
+
+DEFAULT_TORUS = Torus(5, 6)
+_DEFAULT_ROBOTS = 8
+_DEFAULT_COUNTS = (3, 4, 5, 6)
+
+
+class Terms(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What an algorithm declares, as data that can travel without its code."""
+
+    senses: Senses = Senses()
+    synchrony: Synchrony = Synchrony.ASYNC
+    goal: str = "gather"
+    collisions: bool = True
+    space: tuple[int, int] | None = None
+    """The default size. It also says whether the algorithm is for rings or for tori."""
+    rules: tuple[str, ...] = ()
+    has_orders: bool = False
+    has_invariant: bool = False
+
+    @property
+    def torus(self) -> Torus:
+        return Torus(*self.space) if self.space else DEFAULT_TORUS
+
+    @property
+    def aim(self) -> str:
+        """The goal with its conditions, for people."""
+        parts = [self.goal]
+        if not self.collisions:
+            parts.append("no collisions")
+        if self.has_invariant:
+            parts.append("its invariant")
+        return ", ".join(parts)
+
+    def refuses_schedule(self, schedule: Synchrony) -> str | None:
+        """Whoever names such a schedule gets it, and the result carries this reason."""
+        if self.synchrony.allows(schedule):
+            return None
+        return f"The algorithm is for {self.synchrony.upper()}, and this is {schedule.upper()}."
+
+
+@dataclass(eq=False)
+class Algorithm:
+    """Call it on a `View`. A plain `decide` makes one with the defaults: the paper's model."""
+
+    decide: Decide
+    terms: Terms = Terms()  # noqa: RUF009
+    starts: Starts | None = None
+    """None allows any start."""
+    invariant: Invariant | None = None
+    rulebook: Rulebook | None = None
+
+    def __post_init__(self) -> None:
+        # Whoever sends it to other processes looks for the module that it was written in.
+        written: Callable[..., Any] = self.rulebook.give if self.rulebook else self.decide
+        functools.update_wrapper(self, written, ("__module__", "__name__", "__doc__"), ())
+
+    def __call__(self, view: View) -> Answer:
+        return self.decide(view)
+
+    def __repr__(self) -> str:
+        return f"<algorithm: {self.summary or getattr(self, '__name__', 'unnamed')}>"
+
+    @property
+    def summary(self) -> str:
+        return (self.__doc__ or "").strip().partition("\n")[0]
+
+    @property
+    def goal(self) -> Goal:
+        return GOALS[self.terms.goal](self.terms.collisions, self.invariant)
+
+    def default_counts(self) -> Sequence[int]:
+        """The numbers of robots to check: its first few from three on, or else its largest."""
+        if not self.starts:
+            return _DEFAULT_COUNTS
+        counts = sorted(self.starts.counts)
+        if len(counts) <= len(_DEFAULT_COUNTS):
+            return counts
+        return [count for count in counts if count >= _DEFAULT_COUNTS[0]][: len(_DEFAULT_COUNTS)]
+
+    def default_robots(self, torus: Torus) -> int:
+        usual = min(_DEFAULT_ROBOTS, torus.size // 2)
+        counts = self.starts.counts if self.starts else [usual]
+        return min(counts, key=lambda count: abs(count - usual))
+
+    def refuses_size(self, torus: Torus, robots: int) -> str | None:
+        """Why it claims nothing for this size, with the remedy; None if it claims something."""
+        return self._refuses_space(torus) or (
+            self.starts.refuses_size(torus, robots) if self.starts else None
+        )
+
+    def refuses(self, start: Start) -> str | None:
+        """Why it claims nothing for this start, with the remedy; None if the start is lawful."""
+        return self._refuses_space(start.torus) or (
+            self.starts.refuses(start, self.terms.senses.colours) if self.starts else None
+        )
+
+    def _refuses_space(self, torus: Torus) -> str | None:
+        own = self.terms.torus
+        if self.terms.space is None or own.is_ring == torus.is_ring:
+            return None
+        if own.is_ring:
+            return f"The algorithm is for rings, not for a {torus.name}. Use --ring {own.cols}."
+        return f"The algorithm is for tori, not for a {torus.name}. Use --torus {own}."

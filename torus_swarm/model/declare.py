@@ -1,0 +1,143 @@
+"""The decorators with which an algorithm declares its model, goal and starts."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import TypedDict, Unpack
+
+from msgspec.structs import replace
+
+from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.model.algorithm import Algorithm, Terms
+from torus_swarm.model.configuration import Configuration
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.base import Invariant
+from torus_swarm.model.lawful import Starts
+from torus_swarm.model.orders import Marks, Order, Rulebook
+from torus_swarm.model.senses import MAX_SIGHT, Multiplicity, Senses, Synchrony
+from torus_swarm.model.symmetry import EVERY_FRAME, frames, world_step
+from torus_swarm.model.torus import Torus, TorusLike
+from torus_swarm.model.view import Action, Answer, Decide, Move, View
+
+
+class Claims(TypedDict, total=False):
+    """What any algorithm may declare. docs/algorithms.md gives the defaults."""
+
+    torus: TorusLike
+    ring: int
+    multiplicity: str
+    synchrony: str
+    goal: str
+    collisions: bool
+    invariant: Invariant
+    starts: Starts
+    rules: Iterable[str]
+
+
+def algorithm(
+    *,
+    sight: int | None = None,
+    colours: str = "",
+    count_colours: bool = False,
+    **claims: Unpack[Claims],
+) -> Callable[[Decide], Algorithm]:
+    """Declare what a function from a `View` to its answer needs, and what it claims."""
+    if sight is not None and not (isinstance(sight, int) and 1 <= sight <= MAX_SIGHT):
+        raise InputError(f"sight={sight!r} is out of range. Give 1 to {MAX_SIGHT} hops, or None")
+    _check_colours(colours)
+    terms = _terms(claims, Senses(sight, colours=colours, count_colours=bool(count_colours)))
+    return lambda decide: Algorithm(decide, terms, claims.get("starts"), claims.get("invariant"))
+
+
+def from_orders(
+    *,
+    marks: Callable[[Configuration], Marks] | None = None,
+    keep_rows: bool = False,
+    **claims: Unpack[Claims],
+) -> Callable[[Callable[[Configuration], Iterable[Order]]], Algorithm]:
+    """Make an algorithm of a function from a `Configuration` to its orders."""
+    terms = replace(_terms(claims, Senses()), has_orders=True)
+    if terms.senses.tells_counts:
+        raise InputError(
+            f"Orders cannot use {terms.senses.multiplicity} multiplicity. Write a function of the"
+            " view, and declare it with @algorithm"
+        )
+
+    def declare(give: Callable[[Configuration], Iterable[Order]]) -> Algorithm:
+        book = Rulebook(give, marks, keep_rows)
+        return Algorithm(book.decide, terms, claims.get("starts"), claims.get("invariant"), book)
+
+    return declare
+
+
+def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
+    """Try a rule in each mirror image. Where it never answers, the robot stays."""
+
+    @functools.wraps(rule)
+    def decide(view: View) -> Answer:
+        found: dict[Action, None] = {}
+        mirrors = _own_frames(view)
+        for frame, image in zip(mirrors, view.images(mirrors), strict=True):
+            answer = rule(image)
+            for each in [answer] if isinstance(answer, Move | Action) else answer or ():
+                action = each if isinstance(each, Action) else Action(each)
+                if not isinstance(action.move, Move):
+                    return action  # The caller reports it, as it does any wrong answer.
+                move = Move(world_step(action.move.value, frame))
+                found[Action(move, action.colour, action.rule)] = None
+        return frozenset(found) or Move.STAY
+
+    return decide
+
+
+def _own_frames(view: View) -> range:
+    rows, cols = view.occupied.shape
+    return EVERY_FRAME if rows == cols else frames(Torus(rows, cols))
+
+
+def _terms(claims: Claims, senses: Senses) -> Terms:
+    for name in claims.keys() - Claims.__annotations__.keys():
+        known = [*Claims.__annotations__, "sight", "colours", "count_colours", "marks"]
+        raise unknown_name("declaration", name, known)
+    if "ring" in claims and "torus" in claims:
+        raise InputError("ring and torus are both declared. Keep one")
+    space = Torus.ring(claims["ring"]) if "ring" in claims else claims.get("torus")
+    torus = None if space is None else Torus.parse(space)
+    _check_starts(claims.get("starts"), senses.colours)
+    multiplicity = _one_of(Multiplicity, "multiplicity", claims.get("multiplicity", "local-weak"))
+    return Terms(
+        replace(senses, multiplicity=Multiplicity(multiplicity)),
+        Synchrony(_one_of(Synchrony, "synchrony", claims.get("synchrony", "async"))),
+        _one_of(GOALS, "goal", claims.get("goal", "gather")),
+        bool(claims.get("collisions", True)),
+        (torus.rows, torus.cols) if torus else None,
+        tuple(map(str, claims.get("rules", ()))),
+        has_invariant=claims.get("invariant") is not None,
+    )
+
+
+def _one_of(valid: Iterable[str], kind: str, name: str) -> str:
+    spelt = "-".join(str(name).lower().split())
+    if spelt not in list(valid):
+        raise unknown_name(kind, str(name), map(str, valid))
+    return spelt
+
+
+def _check_colours(colours: str) -> None:
+    are_letters = isinstance(colours, str) and all("A" <= letter <= "Z" for letter in colours)
+    if not are_letters or len(set(colours)) != len(colours):
+        raise InputError(
+            f"colours={colours!r} is no string of different capital letters. For white, red and"
+            ' blue, write colours="WRB"'
+        )
+
+
+def _check_starts(starts: Starts | None, colours: str) -> None:
+    if starts is None:
+        return
+    if not isinstance(starts, Starts):
+        raise InputError(f"starts={starts!r} is no Starts. Write starts=Starts(robots=3)")
+    letters = {
+        cell for text in (starts.colours, *starts.pictures) for cell in text if cell.isalpha()
+    }
+    for letter in sorted(letters - set(colours)):
+        raise InputError(f"The starts use the colour {letter}. Declare it in colours")

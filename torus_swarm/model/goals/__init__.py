@@ -1,0 +1,17 @@
+"""The goals by name. A new one is a file with a `Goal`, and a line here."""
+
+from torus_swarm.model.goals.base import Goal
+from torus_swarm.model.goals.explore import Explore
+from torus_swarm.model.goals.gather import Gather, GatherEventually
+from torus_swarm.model.goals.patrol import Patrol, PatrolByEach
+from torus_swarm.model.goals.safe import Safe
+
+_KINDS: tuple[type[Goal], ...] = (
+    Gather,
+    GatherEventually,
+    Explore,
+    Patrol,
+    PatrolByEach,
+    Safe,
+)
+GOALS = {kind.name: kind for kind in _KINDS}

@@ -1,0 +1,34 @@
+"""Gathering: all robots end on one node."""
+
+from collections.abc import Collection
+
+from torus_swarm.model.goals.base import NEVER_RESTS, Future, Goal, Hop
+from torus_swarm.model.verdict import Finding, Verdict
+
+
+class GatherEventually(Goal):
+    """They may meet and part before they meet for good."""
+
+    name = "gather-eventually"
+    wording = "gathers from some time on"
+
+    def judge_future(self, future: Future) -> Finding:
+        if future.nodes == 1 and not future.moves:
+            return Finding(Verdict.GATHERED)
+        if future.at_rest:
+            return Finding(
+                Verdict.STUCK, f"Every robot stays, and they are on {future.nodes} nodes."
+            )
+        return NEVER_RESTS
+
+
+class Gather(GatherEventually):
+    """Once all are on one node, nobody moves again."""
+
+    name = "gather"
+    wording = "gathers"
+
+    def judge_moves(self, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
+        if nodes_before == 1 and hops:
+            return Finding(Verdict.SCATTERED, "A robot moves after all have gathered.")
+        return super().judge_moves(nodes_before, hops)

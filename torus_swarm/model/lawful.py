@@ -1,0 +1,162 @@
+"""The starts from which an algorithm claims to work."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.model.forms import rings_of, standard_form
+from torus_swarm.model.start import (
+    MAX_ROBOTS,
+    Start,
+    StartClass,
+    class_of,
+    free_symmetry,
+    why_not_rigid,
+)
+from torus_swarm.model.torus import MIN_SIDE, Node, Torus
+
+CLASSES: dict[str, frozenset[StartClass]] = {
+    **{str(each): frozenset({each}) for each in StartClass},
+    "all": frozenset({StartClass.RIGID, StartClass.SYMMETRIC}),
+    "any": frozenset(StartClass),
+}
+
+
+def classes_named(name: str) -> frozenset[StartClass]:
+    if name not in CLASSES:
+        raise unknown_name("class of starts", str(name), CLASSES)
+    return CLASSES[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Starts:
+    """A start is lawful if it meets every condition. docs/algorithms.md explains each."""
+
+    robots: int | Sequence[int] | None = None
+    classes: str = "any"
+    towers: bool = False
+    colours: str = ""
+    """Those that a robot may begin with. By default, only the algorithm's first."""
+    pictures: Sequence[str] = ()
+    """The only starts, up to symmetry, as in "GWW" or "#./##". The other nodes are empty."""
+    min_side: int = MIN_SIDE
+    unless: Callable[[Start], str | None] | None = None
+    unless_size: Callable[[Torus, int], str | None] | None = None
+    """Each returns the reason why it refuses a start, or so many robots on a torus."""
+
+    def __post_init__(self) -> None:
+        classes_named(self.classes)
+        if isinstance(self.pictures, str):
+            raise InputError(f"pictures must be a list. Write pictures=[{self.pictures!r}].")
+        if not self.counts or not all(isinstance(count, int) for count in self.counts[:100]):
+            raise InputError(
+                f"robots={self.robots!r} names no count. Write 3, [3, 5] or range(3, 9)."
+            )
+
+    @property
+    def counts(self) -> Sequence[int]:
+        if self.pictures:
+            return sorted({len(_robots_in(picture, "#")) for picture in self.pictures})
+        if self.robots is None:
+            return range(1, MAX_ROBOTS + 1)
+        return [self.robots] if isinstance(self.robots, int) else self.robots
+
+    @property
+    def are_whole_classes(self) -> bool:
+        """Whether they are simply all starts of their classes with no tower and one colour."""
+        return not (self.towers or self.colours or self.pictures or self.unless)
+
+    def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
+        """The pictures of so many robots that fit, lying along the rows and along the columns."""
+        found = []
+        for picture in self.pictures:
+            nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
+            for laid in dict.fromkeys([nodes, tuple(node[::-1] for node in nodes)]):
+                if len(laid) == robots and all(node in torus for node in laid):
+                    found.append(Start(torus, laid, "".join(letters)).lit(colours))
+        return found
+
+    def refuses_size(self, torus: Torus, robots: int) -> str | None:
+        """Why no start of this size is lawful, with the remedy."""
+        if self.unless_size and (reason := self.unless_size(torus, robots)):
+            return reason
+        if (torus.cols if torus.is_ring else min(torus.rows, torus.cols)) < self.min_side:
+            least = f"{self.min_side} nodes" if torus.is_ring else f"sides of {self.min_side}"
+            return f"The algorithm needs {least} or more, not a {torus.name}. Use a larger one."
+        if robots not in self.counts:
+            return f"The algorithm is for {spans(self.counts)} robots, not {robots}. Use so many."
+        return None
+
+    def refuses(self, start: Start, colours: str) -> str | None:
+        """Why the start is not lawful for robots with these colours, with the remedy."""
+        node, height = Counter(start.robots).most_common(1)[0]
+        if height > 1 and not (self.towers or self.pictures):
+            return (
+                f"The start has a tower: {height} robots on {node}. Give each robot a node of its"
+                " own."
+            )
+        return (
+            self.refuses_size(start.torus, len(start.robots))
+            or self._refuses_looks(start, colours)
+            or (self.unless(start) if self.unless else None)
+            or self._refuses_class(start)
+        )
+
+    def _refuses_looks(self, start: Start, colours: str) -> str | None:
+        if self.pictures:
+            pictured = self.pictured(start.torus, len(start.robots), colours)
+            if _shape(start) not in map(_shape, pictured):
+                return (
+                    f"The algorithm starts from {', '.join(self.pictures)} only. Use one of them."
+                )
+        elif others := sorted(set(start.colours) - set(self.colours or colours[:1])):
+            return (
+                f"The algorithm does not start with the colour {others[0]}. Use"
+                f" {', '.join(self.colours or colours[:1])}."
+            )
+        return None
+
+    def _refuses_class(self, start: Start) -> str | None:
+        if self.classes == "any" or (found := class_of(start)) in CLASSES[self.classes]:
+            return None
+        if self.classes == "rigid":
+            reason = f"The start is not rigid: {why_not_rigid(start)}."
+        elif found is StartClass.IMPOSSIBLE:
+            reason = f"No algorithm gathers this start: {free_symmetry(start)} fixes no node."
+        else:
+            return f"The start is {found}, and the algorithm is for {self.classes} ones. Use one."
+        return f"{reason} Move one robot to break the symmetry."
+
+
+def spans(counts: Sequence[int]) -> str:
+    """As `--robots` takes them: 3-5,8."""
+    present = set(counts)
+    firsts = sorted(count for count in present if count - 1 not in present)
+    lasts = sorted(count for count in present if count + 1 not in present)
+    parts = [str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True)]
+    return ",".join(parts if len(parts) <= 12 else [*parts[:10], "…", parts[-1]])
+
+
+def _robots_in(picture: str, plain: str) -> list[tuple[Node, str]]:
+    robots = []
+    for row, line in enumerate(picture.split("/")):
+        for col, cell in enumerate(line):
+            if cell in "#123456789":
+                robots += [((row, col), plain)] * (1 if cell == "#" else int(cell))
+            elif cell.isupper():
+                robots.append(((row, col), cell))
+            elif cell != ".":
+                raise InputError(
+                    f"The picture {picture!r} holds {cell!r}. Use . # a digit, a colour or /."
+                )
+    if not robots:
+        raise InputError(f"The picture {picture!r} holds no robot. Draw one with #.")
+    return robots
+
+
+def _shape(start: Start) -> list[tuple[Node, str]]:
+    """The same for starts that are images of each other."""
+    readings = standard_form(rings_of(start.robots, start.torus.rows), start.torus.cols)[1]
+    stacks = start.stacks.items()
+    return min(sorted((reading(node), stack) for node, stack in stacks) for reading in readings)

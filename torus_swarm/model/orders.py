@@ -1,0 +1,124 @@
+"""An algorithm written as named orders for a whole configuration, with marks to draw."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import msgspec
+
+from torus_swarm.model.configuration import Configuration
+from torus_swarm.model.forms import Rings, rings_of_grid
+from torus_swarm.model.symmetry import TRANSPOSE, world_step
+from torus_swarm.model.torus import STEPS, Node, Step
+from torus_swarm.model.view import Move, View
+
+
+class Order(NamedTuple):
+    """The robots on `node` take `step`. With `lone_only`, those in a tower do not."""
+
+    node: Node
+    step: Step
+    rule: str
+    lone_only: bool = False
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What to tell people about a configuration: its class, and rows and nodes by name."""
+
+    kind: str | None = None
+    gloss: str | None = None
+    """The class in plain words."""
+    rows: Mapping[str, int] = field(default_factory=dict)
+    nodes: Mapping[str, Node] = field(default_factory=dict)
+
+
+class Explanation(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Marks and orders in the user's coordinates."""
+
+    orders: tuple[Order, ...] = ()
+    """A node with several has a choice, which the adversary makes."""
+    kind: str | None = None
+    gloss: str | None = None
+    rings: dict[str, int] = {}
+    rings_are_rows: bool = True
+    """Whether `rings` numbers rows. Otherwise it numbers columns."""
+    nodes: dict[str, Node] = {}
+
+
+class BadOrder(Exception):
+    """The message completes "The algorithm …"."""
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    give: Callable[[Configuration], Iterable[Order]]
+    marks: Callable[[Configuration], Marks] | None = None
+    keep_rows: bool = False
+    """Whether a robot takes the rows of its view for the long rings, even on a square torus."""
+
+    def is_shared_on(self, rows: int, cols: int) -> bool:
+        """Whether all robots read the same configuration, so that one evaluation serves all."""
+        return not (self.keep_rows and rows == cols)
+
+    def decide(self, view: View) -> Move | frozenset[Move]:
+        """The robot obeys the order on its own node, and stays if there is none."""
+        rows, cols = view.occupied.shape
+        steps = sorted(
+            order.step
+            for order in self.orders(rings_of_grid(view.occupied), cols)
+            if order.node == (0, 0) and not (order.lone_only and view.multiplicity)
+        )
+        if not steps:
+            return Move.STAY
+        # Where any of the steps is the least in some mirror image, that image is the choice.
+        if rows == cols or len({drow == 0 for drow, _ in steps}) == 1:
+            return Move(steps[0])
+        return frozenset(map(Move, steps))
+
+    def orders(self, rings: Rings, width: int) -> list[Order]:
+        """In the coordinates given. An order reaches every image of its node."""
+        return self._orders_in(self._read(rings, width))
+
+    def explain(self, rings: Rings, width: int) -> Explanation:
+        configuration = self._read(rings, width)
+        orders = tuple(sorted(set(self._orders_in(configuration))))
+        reading = configuration.readings[0]
+        rings_are_rows = not reading.frame & TRANSPOSE
+        marks = self.marks(configuration) if self.marks else Marks()
+        return Explanation(
+            orders,
+            None if marks.kind is None else str(marks.kind),
+            None if marks.gloss is None else str(marks.gloss),
+            {
+                str(name): reading.locate((int(row), 0))[0 if rings_are_rows else 1]
+                for name, row in marks.rows.items()
+            },
+            rings_are_rows,
+            {str(name): reading.locate((int(r), int(c))) for name, (r, c) in marks.nodes.items()},
+        )
+
+    def _read(self, rings: Rings, width: int) -> Configuration:
+        return Configuration.of(rings, width, self.keep_rows and len(rings) <= width)
+
+    def _orders_in(self, configuration: Configuration) -> list[Order]:
+        return [
+            Order(reading.locate(node), world_step(step, reading.frame), rule, lone_only)
+            for order in self.give(configuration) or ()
+            for node, step, rule, lone_only in [_checked(order, configuration)]
+            for reading in configuration.readings
+        ]
+
+
+_STEP_OF: dict[object, Step] = {step: step for step in STEPS} | {Move(s): s for s in STEPS}
+
+
+def _checked(order: Order, configuration: Configuration) -> tuple[Node, Step, str, bool]:
+    if not isinstance(order, Order):
+        raise BadOrder(f"gave {order!r} instead of an Order")
+    (row, col), step = order.node, _STEP_OF.get(order.step)
+    if step is None or (step[0] and configuration.height == 1):
+        raise BadOrder(f"ordered the step {order.step!r}, which leads to no neighbour,")
+    if not configuration.occupied(row, col):
+        raise BadOrder(f"gave an order to the empty node {order.node}")
+    return (int(row), int(col)), step, str(order.rule), bool(order.lone_only)

@@ -1,0 +1,32 @@
+"""The symmetries of a configuration, rigidity and the order of views."""
+
+from torus_swarm.model.forms import rings_of_grid, standard_form
+from torus_swarm.model.symmetry import Symmetry, frames
+from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.view import Grid, nodes_of, view_at
+
+
+def symmetries(occupied: Grid) -> list[Symmetry]:
+    """Every symmetry that keeps the configuration, the identity first."""
+    readings = standard_form(rings_of_grid(occupied), occupied.shape[1])[1]
+    return [reading.onto(readings[0]) for reading in readings]
+
+
+def exchanged_pair(occupied: Grid) -> tuple[Symmetry, Node, Node] | None:
+    """A symmetry and two robots that it makes look alike, or None if there is none."""
+    others = symmetries(occupied)[1:]
+    nodes = nodes_of(occupied) if others else []
+    pairs = ((each, node, each(node)) for each in others for node in nodes if each(node) != node)
+    return next(pairs, None)
+
+
+def is_rigid(occupied: Grid) -> bool:
+    """Whether no two occupied nodes have the same view."""
+    return exchanged_pair(occupied) is None
+
+
+def view_key(occupied: Grid, node: Node) -> tuple[bytes, ...]:
+    """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
+    every_frame = frames(Torus(*occupied.shape))
+    images = (view_at(occupied, node, frame, False).occupied.tobytes() for frame in every_frame)
+    return tuple(sorted(images, reverse=True))

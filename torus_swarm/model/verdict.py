@@ -1,0 +1,45 @@
+"""How a run or a schedule ends."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Verdict(StrEnum):
+    GATHERED = "gathered"
+    EXPLORED = "explored"
+    PATROLLED = "patrolled"
+    SAFE = "safe"
+
+    STUCK = "stuck"
+    ERROR = "error"
+    LIVELOCK = "livelock"
+    SCATTERED = "scattered"
+    COLLISION = "collision"
+    NEGLECTED = "neglected"
+    VIOLATED = "violated"
+
+    TIMEOUT = "timeout"
+    DISRUPTED = "disrupted"
+    DIVERGED = "diverged"
+    INCONCLUSIVE = "inconclusive"
+
+    @property
+    def meets_goal(self) -> bool:
+        return self in _SUCCESSES
+
+    @property
+    def blames_algorithm(self) -> bool:
+        return self not in _SUCCESSES and self not in _UNDECIDED
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.meets_goal else 1 if self.blames_algorithm else 3
+
+
+_SUCCESSES = frozenset({Verdict.GATHERED, Verdict.EXPLORED, Verdict.PATROLLED, Verdict.SAFE})
+_UNDECIDED = frozenset({Verdict.TIMEOUT, Verdict.DISRUPTED, Verdict.DIVERGED, Verdict.INCONCLUSIVE})
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    reason: str = ""
