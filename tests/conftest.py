@@ -1,3 +1,5 @@
+import compileall
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -13,6 +15,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Otherwise each of the many commands that the tests run spins up threads for algebra it never does.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_configure(config):
+    """Compile the source once. Where Python may write no bytecode, each process does it anew."""
+    if not hasattr(config, "workerinput"):
+        for package in "torus_swarm", "robot", "coordinator", "scheduler", "deploy":
+            compileall.compile_dir(config.rootpath / package, quiet=2)
 
 
 @pytest.fixture(autouse=True)
