@@ -7,7 +7,6 @@ from collections.abc import Callable
 from itertools import count
 
 import msgspec
-import zmq
 
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.robot.algorithm import AlgorithmError
@@ -77,7 +76,7 @@ def byzantine(moves: int, seed: str) -> Actions:
 class _Link:
     def __init__(self, ticket: Ticket) -> None:
         self._ticket, self._parent = ticket, os.getppid()
-        socket = sockets.open_socket(zmq.Context(), zmq.DEALER, sockets.MAX_FRAME_BYTES)
+        socket = sockets.open_only_socket()
         self._socket = sockets.connect(socket, ticket.address, ticket.identity, ticket.keys)
         self._patience = 0.0
 

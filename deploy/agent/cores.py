@@ -1,23 +1,58 @@
-"""Keeping processes that take turns on one core."""
+"""Keeping processes that take turns on one core, which no other swarm has."""
 
 import os
+import socket
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
+CLAIM_PREFIX = "torus-swarm-core"
 
-def share_one_core(pids: Iterable[int]) -> None:
-    """Confine every thread of these processes to the core that the kernel has just found for us.
 
-    A message then wakes its reader where it was written. Waking an idle core for each hop costs
-    more than the hop, above all in a virtual machine. It is a hint, so a refusal is no error.
+class SharedCore:
+    """A message then wakes its reader where it was written.
+
+    Waking an idle core for each hop costs more than the hop, above all in a virtual machine.
+    It is a hint, so a refusal is no error, and a swarm that finds no free core stays unconfined.
     """
+
+    def __init__(self) -> None:
+        self._claim: socket.socket | None = None
+        self._all_cores: set[int] = set()
+
+    def confine(self, pids: Iterable[int]) -> None:
+        if sys.platform == "linux" and not self._claim:
+            self._all_cores, present = os.sched_getaffinity(0), psutil.Process().cpu_num()
+            # The kernel has just found the present core for us, so it is likely to be idle.
+            for core in sorted(self._all_cores, key=lambda core: core != present):
+                if claim := _claim(core):
+                    self._claim = claim
+                    _allow(pids, {core})
+                    return
+
+    def release(self, pids: Iterable[int]) -> None:
+        if self._claim:
+            _allow(pids, self._all_cores)
+            self._claim.close()
+            self._claim = None
+
+
+def _claim(core: int) -> socket.socket | None:
+    """An abstract socket name is a lock for all users that needs no file and ends with us."""
+    claim = socket.socket(socket.AF_UNIX)
+    try:
+        claim.bind(f"\0{CLAIM_PREFIX}-{core}")
+    except OSError:
+        claim.close()
+        return None
+    return claim
+
+
+def _allow(pids: Iterable[int], cores: set[int]) -> None:
     if sys.platform == "linux":
-        core = {psutil.Process().cpu_num()}
         for pid in pids:
-            with suppress(OSError):
-                for thread in Path(f"/proc/{pid}/task").iterdir():
-                    os.sched_setaffinity(int(thread.name), core)
+            with suppress(OSError), os.scandir(f"/proc/{pid}/task") as threads:
+                for thread in threads:
+                    os.sched_setaffinity(int(thread.name), cores)

@@ -3,7 +3,6 @@
 Its children share the code that it has loaded. When its input ends, so do they.
 """
 
-import gc
 import os
 import select
 import shutil
@@ -11,6 +10,7 @@ import signal
 import tempfile
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
@@ -18,8 +18,9 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from torus_swarm.deploy.agent import commands
-from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
-from torus_swarm.deploy.agent.cores import share_one_core
+from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report, RobotTask
+from torus_swarm.deploy.agent.cores import SharedCore
+from torus_swarm.deploy.agent.forking import robot_fork, share_what_is_loaded
 from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
@@ -32,6 +33,8 @@ from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries import create_adversary
 
 MAX_LOG_BYTES = 32 << 20
+# Each child greets in its log, and would wait once that pipe is full.
+_FORKS_IN_A_ROW = 500
 # A socket's path must fit in about 100 bytes.
 _LONGEST_TEMP_FOLDER = 60
 
@@ -57,6 +60,8 @@ class Agent:
         self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots")}
         self._timers = Timers()
         self._decide: Actions = load_algorithm(BUILT_IN).actions
+        self._is_bundled = True
+        self._core = SharedCore()
         self._socket_folder = ""
         self._signals = _Pipe()
         self._not_for_children = [
@@ -91,7 +96,10 @@ class Agent:
 
     def clean_up(self) -> None:
         """SIGKILL also ends a stopped process, and the children have nothing to save."""
-        for pid in self._children:
+        self._core.release([os.getpid(), *self._children])
+        # Robots first: without their scheduler, all of them would keep trying to reconnect.
+        self._signal("scheduler", signal.SIGSTOP)
+        for pid in sorted(self._children, key=lambda pid: pid == self._pids.get("scheduler")):
             os.kill(pid, signal.SIGKILL)
         for pid in self._children:
             os.waitpid(pid, 0)
@@ -108,40 +116,48 @@ class Agent:
                 case commands.Kill() | commands.Spawn():
                     self._signal(command.name, signal.SIGKILL)
                 case commands.ShareOneCore():
-                    share_one_core([os.getpid(), *self._children])
+                    self._core.confine([os.getpid(), *self._children])
                 case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
                     self._timers.after(command.seconds, partial(self._resume, pid))
                 case commands.Resume():
                     self._signal(command.name, signal.SIGCONT)
-        self._spawn({each.name: each for each in alike if isinstance(each, commands.Spawn)})
+        self._spawn_all({each.name: each for each in alike if isinstance(each, commands.Spawn)})
 
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
             claim_resources(command.robots, command.connections)
             self._decide = load_algorithm(command.algorithm).actions
+            self._is_bundled = command.algorithm.bundled is not None
             create_adversary(command.adversary)
         except InputError as error:
             return commands.Rejected(str(error))
         short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
         self._socket_folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
-        # The children's garbage collections would otherwise copy every shared page.
-        gc.freeze()
+        share_what_is_loaded()
         return commands.Ready(version_of(BUILT_IN), self._socket_folder)
 
-    def _spawn(self, spawns: dict[str, commands.Spawn]) -> None:
+    def _spawn_all(self, spawns: dict[str, commands.Spawn]) -> None:
+        robots = [each for each in spawns.values() if isinstance(each.task, RobotTask)]
+        services = [each for each in spawns.values() if not isinstance(each.task, RobotTask)]
+        self._spawn(services, os.fork)
+        for first in range(0, len(robots), _FORKS_IN_A_ROW):
+            self._spawn(robots[first : first + _FORKS_IN_A_ROW], robot_fork(self._is_bundled))
+            self._pass_output_on()
+
+    def _spawn(self, spawns: list[commands.Spawn], fork: Callable[[], int]) -> None:
         """The loop is bare, because each page that is touched between two forks is copied anew."""
         pids = []
         try:
-            for spawn in spawns.values():
-                if not (pid := os.fork()):
+            for spawn in spawns:
+                if not (pid := fork()):
                     self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
                     perform(spawn, self._decide)
                 pids.append(pid)
         except OSError as error:
             self._report(commands.Rejected(f"Cannot fork: {error.strerror}. Use fewer robots."))
-        for pid, spawn in zip(pids, spawns.values(), strict=False):
+        for pid, spawn in zip(pids, spawns, strict=False):
             self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
 
     def _leave_the_agent(self, log: _Pipe) -> None:

@@ -3,8 +3,10 @@
 import json
 import os
 import re
+import shutil
 import signal
 import stat
+import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +22,7 @@ from support import (
     events_in,
     family_of,
     is_alive,
+    require,
     wait_until,
 )
 
@@ -68,8 +71,13 @@ def test_a_local_run_is_private_and_leaves_nothing(temp_folder):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process choose cores")
 @pytest.mark.parametrize("adversary", ["eager", "random"])
 def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
+    # In a network namespace of its own, the swarms of other tests cannot have claimed the cores.
+    alone = "unshare", "--map-root-user", "--net"
+    require(shutil.which("unshare"), "unshare is not installed")
+    require(subprocess.run([*alone, "true"]).returncode == 0, "there are no network namespaces")
     halt = "--fault", "pause:after=1,duration=1h", "--fault", "drop:after=1,rate=1"
-    with background(PROGRAM, "run", "--out", "o", "--adversary", adversary, *halt) as launcher:
+    flags = "--out", "o", "--adversary", adversary, *halt
+    with background(*alone, PROGRAM, "run", *flags) as launcher:
         wait_until(lambda: events_in("o", "fault"))
         swarm = family_of(launcher.pid)[2:]
         # The agent obeys in order, so once the robot has stopped, the cores have been chosen.

@@ -1,6 +1,6 @@
 """Configurations as one bit mask for each row, and the form that all robots agree on."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +14,7 @@ Rings = tuple[int, ...]
 
 # Every ring of a small torus fits, and a robot process stays small on a large one.
 _CACHED_RINGS = 1024
+_WIDEST_CACHED_TURN = 16
 # The frame of a reading of the transposed configuration, as one of the configuration itself.
 _SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
 
@@ -50,11 +51,17 @@ def turn(ring: int, width: int, col: int, right: int) -> int:
     return (ring >> col | ring << width - col) & (1 << width) - 1
 
 
+def _turn_for(width: int) -> Callable[[int, int, int, int], int]:
+    """A wide ring seldom comes back, and remembering it would cost every robot's process memory."""
+    return turn if width <= _WIDEST_CACHED_TURN else turn.__wrapped__
+
+
 @lru_cache(_CACHED_RINGS)
 def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]]:
     """The least reading of an occupied ring, and every (col, right) that gives it."""
+    turned = _turn_for(width)
     readings = {
-        (col, right): turn(ring, width, col, right)
+        (col, right): turned(ring, width, col, right)
         for col in columns(ring)
         for right in (1, -1)
         # The least reading starts at the end of a block, if the ring has one.
@@ -99,14 +106,14 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
         if ring.bit_count() == most
     ]
     first_ring = min(maximal)[0][0]
-    least = [1 << width]
+    least, turned = [1 << width], _turn_for(width)
     found: list[tuple[int, int, int, int, int]] = []
     for (reading, turns), row in maximal:
         if reading != first_ring:
             continue
         from_row = rings[row:] + rings[:row]
         for col, right in turns:
-            downwards = [turn(ring, width, col, right) for ring in from_row]
+            downwards = [turned(ring, width, col, right) for ring in from_row]
             frame = FLIP_COLS if right < 0 else 0
             images = (frame, downwards), (frame + FLIP_ROWS, downwards[:1] + downwards[:0:-1])
             # A ring has no up and down.

@@ -6,7 +6,7 @@ A message that cannot be sent is dropped. Every sender that matters repeats unti
 import select
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 import zmq
@@ -25,7 +25,10 @@ _HAS_MORE, _READABLE = int(zmq.RCVMORE), int(zmq.POLLIN)
 _RECEIVE_TIMEOUT = int(zmq.RCVTIMEO)
 _send = zmq.backend.Socket.send
 
-_OPTIONS = [(zmq.LINGER, 0), (zmq.RECONNECT_IVL, 5), (zmq.RECONNECT_IVL_MAX, 200)]
+_DEALER, _MAX_SOCKETS = int(zmq.DEALER), int(zmq.MAX_SOCKETS)
+_IDENTITY, _MAX_FRAME = int(zmq.ROUTING_ID), int(zmq.MAXMSGSIZE)
+
+_OPTIONS = [(int(zmq.LINGER), 0), (int(zmq.RECONNECT_IVL), 5), (int(zmq.RECONNECT_IVL_MAX), 200)]
 _ROUTER_OPTIONS = [
     *_OPTIONS,
     (zmq.ROUTER_MANDATORY, 1),
@@ -55,17 +58,28 @@ def open_socket(context: Context, kind: zmq.SocketType, max_frame_bytes: int = -
     socket = zmq.Socket(context, kind)
     for option, value in _ROUTER_OPTIONS if kind == zmq.ROUTER else _OPTIONS:
         socket.set(option, value)
-    socket.set(zmq.MAXMSGSIZE, max_frame_bytes)
+    socket.set(_MAX_FRAME, max_frame_bytes)
+    return socket
+
+
+def open_only_socket() -> Socket:
+    """A robot's DEALER, without pyzmq's classes around it, which cost each process 200 KiB."""
+    context = zmq.backend.Context()
+    context.set(_MAX_SOCKETS, 1)
+    socket = cast(Socket, zmq.backend.Socket(context, _DEALER))
+    for option, value in (*_OPTIONS, (_MAX_FRAME, MAX_FRAME_BYTES)):
+        socket.set(option, value)
     return socket
 
 
 def connect(socket: Socket, address: str, identity: str = "", keys: Keys | None = None) -> Socket:
     if identity:
-        socket.set(zmq.ROUTING_ID, identity.encode())
+        socket.set(_IDENTITY, identity.encode())
     if keys:
-        socket.ipv6 = address.startswith("tcp://[")
-        socket.curve_publickey, socket.curve_secretkey = keys.public.encode(), keys.secret.encode()
-        socket.curve_serverkey = keys.peer.encode()
+        socket.set(zmq.IPV6, address.startswith("tcp://["))
+        socket.set(zmq.CURVE_PUBLICKEY, keys.public.encode())
+        socket.set(zmq.CURVE_SECRETKEY, keys.secret.encode())
+        socket.set(zmq.CURVE_SERVERKEY, keys.peer.encode())
     socket.connect(address)
     return socket
 
