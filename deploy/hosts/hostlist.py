@@ -3,18 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.textfile import Line, TextFile, is_file
+from torus_swarm.files.titles import RULE
 
 _HOST = re.compile(
     r"(?:(?P<user>\w[\w.@-]*)@)?(?:(?P<name>\w[\w.-]*)|\[(?P<ipv6>[0-9a-f:.]+(?:%\w+)?)\])"
     r"(?::(?P<port>\d{1,5}))?",
     re.ASCII | re.IGNORECASE,
 )
-_HOST_HEADINGS = {"host", "hosts", "hostname", "name", "address"}
-_CAPACITY_HEADINGS = {"capacity", "robots", "slots"}
+_HOST_HEADINGS = {"host", "hosts", "hostname", "name", "address", "machine", "server"}
+_CAPACITY_HEADINGS = {"capacity", "robots", "slots", "max"}
+_SMALL_WORDS = {"the", "of", "for", "in", "on", "at", "to", "and", "my", "our", "de", "du", "für"}
+_TITLE_WORDS = {
+    *_SMALL_WORDS,
+    *("host", "hosts", "machines", "servers", "nodes", "computers", "workers", "cluster", "lab"),
+    *("list", "file", "report", "export", "exported", "available", "ssh", "swarm", "test"),
+}
 _FILE_SUFFIXES = (".txt", ".csv", ".tsv")
 _FORM = "Write [user@]host[:port]"
 
@@ -38,56 +46,84 @@ def read_hosts(hosts: str | Sequence[str]) -> list[SshHost]:
 def _read_file(path: Path) -> list[SshHost]:
     """One host on each line, with its capacity after it if it has one."""
     file = TextFile(path, "hosts file")
-    rows = [(line, _cells(file, line)) for line in file.lines]
+    rows = [(line, _cells(file, line)) for line in file.lines if not RULE.fullmatch(line.text)]
     rows = [(line, cells) for line, cells in rows if cells]
     heading = next((at for at, (_, cells) in enumerate(rows) if _is_heading(cells)), None)
-    if heading is not None:
-        if rows[heading][1][0].lower() in _CAPACITY_HEADINGS:
-            rows = [(line, cells[::-1]) for line, cells in rows]
-        if not any(_is_entry(cells) and len(cells) == 2 for _, cells in rows[:heading]):
-            rows = rows[heading + 1 :]
-    while len(rows) > 1 and _is_title(rows[0][1]):
-        del rows[0]
+    if heading is not None and all(
+        _is_title(line, is_above_heading=True) for line, _ in rows[:heading]
+    ):
+        is_capacity_first = rows[heading][1][0].lower() in _CAPACITY_HEADINGS
+        rows = [(line, cells[::-1] if is_capacity_first else cells) for line, cells in rows]
+        rows = rows[heading + 1 :]
+    else:
+        rows = list(dropwhile(lambda row: _is_title(row[0]), rows))
+        _refuse_unclear_first_line(file, rows)
     if not rows:
         raise file.error(f"it names no host. {_FORM} on each line.")
     if rows[-1][1][0].lower() == "total":
         raise file.error("a total is no host. Remove this line.", rows[-1][0].number)
-    (first, cells), *others = rows
-    if len(cells) == 1 and cells[0].isalpha() and others and all(len(c) > 1 for _, c in others):
-        raise file.error(
-            f"{cells[0]!r} may be a title or a host. Put # before a title, or give it a capacity.",
-            first.number,
-        )
     return [_host_on_line(file, line, cells) for line, cells in rows]
 
 
 def _cells(file: TextFile, line: Line) -> list[str]:
-    text = re.sub(r"(?i)\b(slots|capacity)\s*=\s*", "", line.text.partition("#")[0])
+    if re.fullmatch(r"(?i)\W*host(name)?\W+port\W*", line.text):
+        raise file.error(f"a second column is a capacity, never a port. {_FORM}.", line.number)
+    # In `node#2` the sign begins no comment, and the name is refused.
+    text = re.sub(r"""(^|(?<=[\s,;"])|(?<=[\s,;=]\d))#.*""", "", line.text)
+    text = re.sub(r"(?i)\b(slots|capacity)\s*=\s*", "", text).replace("|", " ")
     cells = file.cells(Line(line.number, text))
-    return [re.sub(r"^(\d+)[.,]0+$", r"\1", word) for cell in cells for word in cell.split()]
+    # 1.000 may be a thousand.
+    return [re.sub(r"^(\d+)[.,]00?$", r"\1", word) for cell in cells for word in cell.split()]
 
 
 def _is_heading(cells: list[str]) -> bool:
-    return {cell.lower() for cell in cells} <= _HOST_HEADINGS | _CAPACITY_HEADINGS
+    names = {cell.lower() for cell in cells}
+    return names <= _HOST_HEADINGS | _CAPACITY_HEADINGS and bool(names & _HOST_HEADINGS)
 
 
-def _is_entry(cells: list[str]) -> bool:
-    return bool(_HOST.fullmatch(cells[0])) and all(map(str.isdecimal, cells[1:]))
-
-
-def _is_title(cells: list[str]) -> bool:
-    """Words, as against a host with a slip in its capacity."""
-    if re.search(r"[@.]\w|\d$", cells[0]) or _is_entry(cells):
+def _is_title(line: Line, is_above_heading: bool = False) -> bool:
+    """Nearly any word can be a host, so a title must show that it is one."""
+    words = [word.strip("\"'().:").lower() for word in re.findall(r"[^\s,;]+", line.text)]
+    if any(re.search(r"[a-z][\w-]*(\d|[@.]\w)|^\d+(\.\d+){3}|^\[", word) for word in words):
         return False
-    return len(cells) != 2 or not re.search(r"\d", cells[1])
+    if len(words) == 1:
+        is_marked = is_above_heading or line.text.rstrip(" \t,;").endswith(":")
+        return not words[0].isascii() or (is_marked and words[0] in _TITLE_WORDS)
+    if len(words) == 2 and re.fullmatch(r"\d{1,3}", words[1]):
+        return False
+    is_capitalised = line.text.lstrip('" ')[:1].isupper()
+    if is_above_heading and is_capitalised:
+        return True
+    if re.search(r"[:,;\t]\s*\w", line.text):
+        return False
+    others = [word for word in words if word not in _TITLE_WORDS and _parse_host(word)]
+    is_sentence = is_capitalised and words[0] in _TITLE_WORDS and bool(_SMALL_WORDS & set(words))
+    is_named_list = is_capitalised and len(words) == 2 and words[1] in _TITLE_WORDS
+    return not others or is_sentence or is_named_list
+
+
+def _refuse_unclear_first_line(file: TextFile, rows: list[tuple[Line, list[str]]]) -> None:
+    if len(rows) < 2 or len(rows[0][1]) > 1:
+        return
+    (first, (word,)), *others = rows
+    stands_out = word.isalpha() and all(len(cells) > 1 for _, cells in others)
+    if stands_out or (word.istitle() and word.lower() in _TITLE_WORDS):
+        raise file.error(
+            f"{word!r} may be a title or a host. Put # before a title, or give it a capacity.",
+            first.number,
+        )
 
 
 def _host_on_line(file: TextFile, line: Line, cells: list[str]) -> SshHost:
     host = _parse_host(cells[0])
+    if len(cells) > 1 and _is_heading(cells):
+        raise file.error(
+            "a heading must stand above every host. Move it, or put # before a title.", line.number
+        )
     if host is None or len(cells) > 2 or not re.fullmatch(r"\d{0,9}", "".join(cells[1:])):
         raise file.error(
             f"{line.text.strip()[:60]!r} is no host. {_FORM}, then a whole number of robots if it"
-            " has a capacity.",
+            " has a capacity. Put # before a title.",
             line.number,
         )
     return replace(host, capacity=int(cells[1]) if cells[1:] else None)

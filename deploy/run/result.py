@@ -33,6 +33,8 @@ class RunResult:
     assumptions_broken: list[str]
     survivors_met: bool
     outside_theorem: str | None
+    colours: str = ""
+    """Of the robots at the start, a letter each, if they have lights."""
 
     @property
     def exit_status(self) -> int:
@@ -58,4 +60,5 @@ def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResu
         assumptions_broken=world.assumptions_broken,
         survivors_met=world.survivors_met,
         outside_theorem=header.outside_theorem,
+        colours=header.colours,
     )

@@ -45,7 +45,7 @@ def test_a_fault_may_be_a_table():
         ("seed = 1\nrobtos = 4\n", "line 2: Unknown key 'robtos'. Did you mean 'robots'"),
         (f"seed = {10**30}\n", "line 1: seed is out of range"),
         ('robots = "many"\n', "line 1: robots has the wrong kind of value"),
-        ("robots: 4\nseed = 1\n", "at line 1"),
+        ("robots: 4\nseed = 1\n", "line 1: .* is no setting"),
         ("torus = 5x6\n", "at line 1"),
         ("seed = 1\nSeed = 2\n", "line 2: seed is set twice"),
         ("format = 2\n", "later torus-swarm"),

@@ -1,8 +1,10 @@
 """Scenario and campaign files: TOML as people save it, checked against a typed struct."""
 
+import difflib
 import re
+import shlex
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +13,7 @@ import numpy as np
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.textfile import TextFile
+from torus_swarm.files.titles import RULE, has_word, may_hold_robots
 
 Settings = TypeVar("Settings", bound=msgspec.Struct)
 
@@ -22,18 +25,21 @@ def read_settings(
     path: Path, what: str, kind: type[Settings], singulars: Mapping[str, str]
 ) -> Settings:
     """A key may also be spelt like its flag, which `singulars` maps to the field's name."""
+    as_start = f"If it holds a start, write --start {shlex.quote(str(path))}"
+    if path.expanduser().is_dir():
+        raise InputError(f"{path} is a folder, not a {what}. {as_start}")
     file = TextFile(path, what)
-    file.refuse_deep_nesting()
     names = {name: name for name in kind.__struct_fields__} | dict(singulars)
     try:
-        table = tomllib.loads("\n".join(_plain_lines(file, names)))
-    except ValueError as error:
-        raise file.error(f'{error}. Write TOML, with text in quotes: torus = "5x6".') from None
-    if not table:
-        raise file.error('it sets nothing. Write a line such as torus = "5x6", or check the path.')
+        table = parse_settings(file, names)
+    except InputError as error:
+        # JSON or a picture has no such line, and Python's list of tuples has no other.
+        if re.search(r"^\s*[\w-]+\s*=(?!\s*\[\s*\()", file.text, re.MULTILINE):
+            raise
+        raise InputError(f"{error} {as_start}") from None
     fields: dict[str, Any] = {}
     for key, value in table.items():
-        spelt = _field_name(key)
+        spelt = field_name(key)
         try:
             if spelt == "format" and value != SETTINGS_FORMAT:
                 raise InputError(f"format {value!r} needs a later torus-swarm. Upgrade it.")
@@ -49,6 +55,19 @@ def read_settings(
             line = re.search(rf"^[ \t\[\"]*{re.escape(key)}\b", file.text, re.MULTILINE)
             raise file.error(str(error), line and file.line_at(line.start())) from None
     return convert(fields, kind)
+
+
+def parse_settings(file: TextFile, names: Collection[str]) -> dict[str, Any]:
+    """`names` are the keys, so that no slip in one is taken for a title."""
+    file.refuse_deep_nesting()
+    text = "\n".join(_plain_lines(file, names))
+    try:
+        table = tomllib.loads(text)
+    except ValueError as error:
+        raise file.error(f'{error}. Write TOML, with text in quotes: torus = "5x6".') from None
+    if not table:
+        raise file.error('it sets nothing. Write a line such as torus = "5x6", or check the path.')
+    return table
 
 
 def convert(fields: Mapping[str, object], kind: type[Settings]) -> Settings:
@@ -85,11 +104,11 @@ def beside(file: Path, reference: str) -> str:
     return str(file.expanduser().absolute().parent / Path(reference).expanduser())
 
 
-def _field_name(key: str) -> str:
+def field_name(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-def _plain_lines(file: TextFile, names: Mapping[str, str]) -> list[str]:
+def _plain_lines(file: TextFile, names: Collection[str]) -> list[str]:
     """The file without a title and without the habits of other formats, line for line."""
     lines, begun = file.text.split("\n"), False
     for at, line in enumerate(lines):
@@ -102,8 +121,29 @@ def _plain_lines(file: TextFile, names: Mapping[str, str]) -> list[str]:
             begun = True
             line = re.sub(r"(=\s*)(true|false)\b", lambda m: m[0].lower(), line, flags=re.I)
             lines[at] = line.rstrip("; \t")
-        elif not begun and not line.lstrip().startswith("["):
-            # `robots: 8` is a slip, and must be reported as one, not skipped as a title.
-            is_slip = len(words) == 2 or re.match(r"\s*[\w-]+\s*:", line)
-            lines[at] = line if is_slip and _field_name(words[0]) in names else ""
+        elif not begun and not line.lstrip().startswith(("[", "#")):
+            if not _is_title(line, names):
+                raise file.error(
+                    f"{line.strip()[:40]!r} is no setting, and may be more than a title. Write"
+                    ' torus = "5x6" and the like, or put # before a comment.',
+                    at + 1,
+                )
+            lines[at] = ""
     return lines
+
+
+def _is_title(line: str, names: Collection[str]) -> bool:
+    """`robots: 8`, `--seed 1` and `5x6` are slips, and must be reported, not skipped."""
+    if not line.strip(" \t,") or RULE.fullmatch(line):
+        return True
+    if not has_word(line) or may_hold_robots(line) or re.search(r"--\w|^\s*\{|\.py:", line):
+        return False
+    words = re.findall(r"\w[\w.-]*", line)
+    is_labelled = bool(re.match(r"""[\s"'*-]*[\w -]+["']?:\s*\S""", line))
+    if len(words) == 2 and words[0].isdigit():
+        words.reverse()
+    if not difflib.get_close_matches(field_name(words[0]), names, cutoff=0.8):
+        return True
+    # `Robots on a ring` begins like a setting, and reads like a title.
+    is_sentence = words[0].istitle() and len(words) > 2 and words[1].isalpha()
+    return is_sentence and not is_labelled

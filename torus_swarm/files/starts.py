@@ -30,7 +30,7 @@ def given_start(
 ) -> Start:
     """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
     if isinstance(start, str | Path):
-        start = read_start(Path(start), size)
+        start = read_start(Path(start), size, colours)
     elif not isinstance(start, Start):
         start = Start(size or usual_size, _nodes(start))
     if size and size != start.torus:

@@ -20,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+_TERMINAL_STYLE = re.compile(r"\x1b\[[\d;]*m")
+# Markdown's fences, and the line that tells Excel the separator.
+_WRAPPING = re.compile(r"^ *(```|~~~)[a-z]* *$|\Asep=.$", re.MULTILINE)
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−", '   """\'\'-', "\ufeff\u200b\x1a")
 
 
@@ -29,23 +32,24 @@ class Line(NamedTuple):
 
 
 class TextFile:
-    def __init__(self, path: Path, what: str) -> None:
+    def __init__(self, path: Path, what: str, first_line_only: bool = False) -> None:
         """`what` names the kind of file in messages."""
         self.path = path
         try:
             with path.expanduser().open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+                data = (file.readline if first_line_only else file.read)(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise InputError(
                 f"Cannot read the {what} {path}: {error.strerror}. Check the path."
             ) from None
         if len(data) > MAX_FILE_BYTES:
             raise self.error(f"it is over 1 MiB, too large for a {what}. Check the path.")
-        text = _decode(data).translate(_TYPOGRAPHY)
+        text = _TERMINAL_STYLE.sub("", _decode(data).translate(_TYPOGRAPHY))
         if data.startswith(b"PK\x03\x04") or re.search(r"[\x00-\x08\x0e-\x1f]", text):
             raise self.error("it is not a text file. Save it as plain text or CSV.")
-        self.text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
-        if cell := _SPREADSHEET_ERROR.search(self.text):
+        text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
+        self.text = _WRAPPING.sub("", text)
+        if not first_line_only and (cell := _SPREADSHEET_ERROR.search(self.text)):
             # It would otherwise pass for a comment.
             problem = f"{cell[0]} is a spreadsheet's error. Correct that cell."
             raise self.error(problem, self.line_at(cell.start()))
@@ -76,7 +80,9 @@ class TextFile:
     def cells(self, line: Line) -> list[str]:
         """Split at semicolons, commas or tabs, or failing those at spaces."""
         text = line.text
-        separator = next((each for each in ";,\t" if each in text), None)
+        # Between tabs, as between semicolons, a comma is a decimal one.
+        separators = ";\t," if re.search(r"\d,\d+\t\d|\d\t\d+,\d", text) else ";,\t"
+        separator = next((each for each in separators if each in text), None)
         if separator is None:
             return text.replace('"', " ").split()
         try:

@@ -29,8 +29,13 @@ def read(content):
         "Host\tCapacity\n" + CLEAN.replace(" ", "\t"),
         "HOST;ROBOTS\n" + CLEAN.replace(" ", ";"),
         CLEAN.replace(" ", " slots="),
+        f"Hosts for the spring experiment\n{CLEAN}",
+        f"Lab machines\n============\n{CLEAN}",
+        f"Hosts:\n{CLEAN}",
+        f"Second floor, east wing\nhost capacity\n{CLEAN}",
+        "| host | capacity |\n|---|---|\n" + CLEAN.replace(" ", " | "),
     ],
-    ids=range(8),
+    ids=range(13),
 )
 def test_hosts_files_as_people_save_them(content):
     assert read(content) == HOSTS
@@ -44,12 +49,27 @@ def test_hosts_files_as_people_save_them(content):
         ("Cluster\na 4\nb 4\n", "line 1: 'Cluster' may be a title or a host"),
         ("a 4\nb 4\ntotal 8\n", "line 3: a total is no host"),
         ("host,capacity\n,200\n", "line 2"),
+        ("alpha beta gamma\ndelta\n", "line 1: 'alpha beta gamma' is no host"),
+        ("alpha,beta\ndelta\n", "line 1"),
+        ("alpha four\nbeta 4\n", "line 1"),
+        ("Alpha the fast one\nbeta 4\n", "line 1"),
+        ("Hosts: alpha beta\ngamma\n", "line 1"),
+        ("Host alpha\nbeta\n", "line 1"),
+        ("Machines\nalpha\nbeta\n", "line 1: 'Machines' may be a title or a host"),
+        ("lab-1\nhost capacity\nlab-2 4\n", "line 2: a heading must stand above"),
+        ("host,port\nalpha,2222\n", "line 1: a second column is a capacity"),
+        ("node#1\nnode#2\n", "line 1"),
+        ("alpha 1.000\n", "line 1"),
         ("# nothing\n", "names no host"),
     ],
 )
 def test_bad_hosts_files(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_hosts_above_one_that_is_named_like_a_heading_are_kept():
+    assert [name for _, name, _, _ in read("alpha\nserver\nbeta\n")] == ["alpha", "server", "beta"]
 
 
 @pytest.mark.parametrize(

@@ -1,26 +1,87 @@
-"""Start files: a picture, a spreadsheet's grid, a list of coordinates, or JSON."""
+"""Start files. Every line and cell is understood, or the file is refused with cause and line.
+
+The content decides the form, not the suffix:
+- `records`: a folder, trace, result or scenario of ours;
+- `literal` and `values`: JSON, Python or numpy;
+- `table` and `coordinates`: one node on each line;
+- `picture`: one symbol for each node.
+"""
 
 from pathlib import Path
+from typing import Any
 
-from torus_swarm.files.startfile.coordinates import is_coordinate_list, read_coordinates
-from torus_swarm.files.startfile.json_form import is_json, read_json
+from torus_swarm.files.settings import beside
+from torus_swarm.files.startfile import records
+from torus_swarm.files.startfile.coordinates import read_coordinates
+from torus_swarm.files.startfile.literal import find_opening, with_lines
 from torus_swarm.files.startfile.picture import read_picture
-from torus_swarm.files.textfile import TextFile
-from torus_swarm.model.start import Start
+from torus_swarm.files.startfile.printed import without_printed_extras
+from torus_swarm.files.startfile.prose import without_quotation_marks, without_sizes
+from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.startfile.table import sort_lines
+from torus_swarm.files.startfile.values import read_literal, read_object, state_sizes
+from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
 
+_MOST_SCENARIOS_IN_A_CHAIN = 8
+# Far beyond any start, so that a wrong file is refused at once.
+_MOST_LINES = 60_000
+_LONGEST_LINE = 30_000
 
-def read_start(path: Path, torus: Torus | None = None) -> Start:
-    """The content decides the form, not the suffix. A `torus` must agree with the file's own."""
-    file = TextFile(path, "start file")
-    if is_json(file):
-        start = read_json(file, torus)
-    elif is_coordinate_list(file):
-        start = read_coordinates(file, torus)
-    else:
-        start = read_picture(file, file.lines, torus)
-    if torus is not None and start.torus != torus:
-        raise file.error(
-            f"it shows a {start.torus} torus, not {torus}. Leave --torus out, or correct the file."
-        )
-    return start
+
+def read_start(path: Path, torus: Torus | None = None, colours: str = "") -> Start:
+    """A `torus` must agree with the file's own. `colours` are those that the algorithm declares."""
+    for _ in range(_MOST_SCENARIOS_IN_A_CHAIN):
+        path = records.record_in(path) if path.expanduser().is_dir() else path
+        header = records.stored_header(path.expanduser())
+        file = StartFile(path, torus, colours, first_line_only=header is not None)
+        if header:
+            return read_object(file, header)
+        settings = records.settings_in(file)
+        if settings is None:
+            return _read_text(file)
+        found = _read_settings(file, settings)
+        if isinstance(found, Start):
+            return found
+        path, torus = found, file.torus
+    raise file.error("its start leads round in a circle. Name a start file there.")
+
+
+def _read_settings(file: StartFile, settings: dict[str, Any]) -> Start | Path:
+    """The start of a scenario or a campaign, or the file that holds it."""
+    fields = with_lines(settings, 0).content
+    state_sizes(file, fields)
+    match settings:
+        case {"start": str(reference)}:
+            return Path(beside(file.path, reference))
+        case {"start": _} | {"robots": list([list(), *_])}:
+            return read_object(file, fields, is_ours=True)
+    if trace := records.trace_of_scenario(file.path.expanduser(), settings):
+        return trace
+    # Which start a seed gives depends on the algorithm, and no file may make us run one.
+    match settings:
+        case {"robots": int(robots), "seed": int(seed)} if "algorithm" not in settings:
+            if file.torus and "torus" in settings:
+                with file.blaming(None):
+                    return random_start(file.torus, robots, seed)
+    raise file.error("it leaves the start to chance. Name the folder of a run that it gave.")
+
+
+def _read_text(file: StartFile) -> Start:
+    lines = file.lines
+    if len(lines) > _MOST_LINES:
+        raise file.error("it has too many lines for a start. Check the path.")
+    if file.path.name == records.FAILING_STARTS and len(lines) > 1:
+        # Starts on a ring would otherwise pass for the rows of a torus.
+        raise file.error("each line is a start of its own. Copy one to a new file.", 2)
+    lines = without_sizes(file, without_printed_extras(file, without_quotation_marks(lines)))
+    opening = find_opening(lines)
+    if opening is not None:
+        return read_literal(file, lines, opening)
+    for line in lines:
+        if len(line.text) > _LONGEST_LINE:
+            raise file.error("this line is too long for a start. Check the path.", line.number)
+    table = sort_lines(file, lines)
+    if table.is_list(file):
+        return read_coordinates(file, table)
+    return read_picture(file, lines)

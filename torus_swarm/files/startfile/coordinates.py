@@ -1,92 +1,127 @@
-"""A start as a list with one `row,col` on each line."""
+"""A start as a table with one node on each line."""
 
 import re
-from typing import NamedTuple
+from itertools import pairwise
 
-from torus_swarm.errors import InputError
-from torus_swarm.files.startfile.picture import is_title
-from torus_swarm.files.textfile import Line, TextFile
+from torus_swarm.files.startfile.cells import Row, are_labels, split, whole_number
+from torus_swarm.files.startfile.heading import Role, role_of
+from torus_swarm.files.startfile.nodes import check_convention, check_roles, robots_of
+from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
+from torus_swarm.files.startfile.ring import read_flat_list
+from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.startfile.table import Table
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
 
-ROW_NAMES = {"row", "rows", "r"}
-COLUMN_NAMES = {"col", "cols", "column", "columns", "c"}
-_WHOLE_NUMBER = re.compile(r"([+-]?\d{1,9})([.,]0*)?")
-
-
-class Placed(NamedTuple):
-    line: int | None
-    node: Node
+_COUNTING_NAMES = {"n", "num", "number"}
+_NEW_LIST = re.compile(r"\b(start|end|final|after|second|step|round|case|config\w*)\b", re.I)
+_SMALLEST_SWARM = 3
 
 
-def is_coordinate_list(file: TextFile) -> bool:
-    """No torus is two nodes wide, and two robots on a spreadsheet's row are both called 1."""
-    rows = [_cells(file, line) for line in file.lines]
-    if any(map(_heading, rows)):
-        return True
-    filled = [[cell for cell in cells if cell] for cells in rows if any(cells)]
-    pairs = [
-        cells for cells in filled if len(cells) == 2 and all(map(_WHOLE_NUMBER.fullmatch, cells))
-    ]
-    return 2 * len(pairs) >= len(filled) and any(pair != ["1", "1"] for pair in pairs)
+def read_coordinates(file: StartFile, table: Table) -> Start:
+    heading, rows = table.heading, table.rows
+    if not rows:
+        raise file.error("it lists no robots. Write one node on each line, as in 2,4.")
+    data = [row.line for row in ([heading, *rows] if heading else rows)]
+    prose = [line for line in table.others if not COMMENT_MARK.match(line.text)]
+    bare = table.bare_numbers
+    if bare and (len(bare.cells) > 2 or file.is_ring):
+        check_prose(file, prose, data, lambda line: table.resembles_entry(split(file, line)))
+        return read_flat_list(file, bare)
+    roles = _named_roles(file, heading, rows) if heading else _plain_roles(file, rows)
+    if not heading or Role.NODE in roles:
+        check_convention(file, [*table.others, *table.remarks])
+    check_prose(file, prose, data, lambda line: table.resembles_entry(split(file, line)))
+    _check_robots_differ(file, rows, roles)
+    _check_it_is_one_list(file, table)
+    return file.place([each for row in rows for each in robots_of(file, row, roles)])
 
 
-def read_coordinates(file: TextFile, torus: Torus | None) -> Start:
-    placed: list[Placed] = []
-    heading = None
-    for line in file.lines:
-        cells = _cells(file, line)
-        filled = [cell for cell in cells if cell]
-        if not filled or (filled[0].startswith("#") and not _heading(cells)):
-            continue
-        if _heading(cells):
-            heading = _heading(cells)
-        elif not placed and {"x", "y"} <= set(filled):
-            raise file.error(
-                "x and y may each be the row. Call the columns row and col.", line.number
-            )
-        elif placed or heading or not is_title(line.text):
-            chosen = [cells[at] for at in heading if at < len(cells)] if heading else filled
-            placed.append(Placed(line.number, _node(file, line, chosen)))
-    return place(file, placed, torus)
+def _named_roles(file: StartFile, heading: Row, rows: list[Row]) -> list[Role]:
+    names = heading.cells
+    if heading.filled == ["0", "1"]:
+        names = [{"0": "row", "1": "col"}.get(name, name) for name in names]
+    roles = [_role(name, _column(rows, at)) for at, name in enumerate(names)]
+    check_roles(file, names, roles, heading.line.number)
+    if _has_printed_index(heading, rows):
+        return [Role.ROBOT, *roles]
+    return roles
 
 
-def place(file: TextFile, placed: list[Placed], torus: Torus | None) -> Start:
-    if torus is None:
+def _role(name: str, cells: list[str]) -> Role:
+    """The cells may show that a column of unknown name is harmless."""
+    role = role_of(name)
+    if role is not Role.UNKNOWN:
+        return role
+    are_names = len(set(cells)) == len(cells) > 2 and all(
+        len(cell) > 1 and cell[0].isalpha() and not cell.isupper() for cell in cells
+    )
+    is_numbering = name.lower() in _COUNTING_NAMES and len(cells) > 2 and are_labels(cells)
+    return Role.NOTE if are_names or is_numbering else role
+
+
+def _column(rows: list[Row], at: int) -> list[str]:
+    return [row.cells[at] if at < len(row.cells) else "" for row in rows]
+
+
+def _has_printed_index(heading: Row, rows: list[Row]) -> bool:
+    """pandas prints an index to the left of where the heading begins."""
+    indent = len(heading.line.text) - len(heading.line.text.lstrip())
+    return all(
+        len(row.cells) == len(heading.cells) + 1
+        and row.line.text.find(row.cells[0]) + len(row.cells[0]) <= indent
+        for row in rows
+    )
+
+
+def _plain_roles(file: StartFile, rows: list[Row]) -> list[Role]:
+    """With no heading: perhaps a label, then the node, then perhaps a colour."""
+    first = _column(rows, 0)
+    margin = next(at for at, cell in enumerate(rows[0].cells) if cell)
+    roles = [Role.NOTE] * margin if not any(first) else []
+    is_pair = [cell.startswith(("(", "[")) for cell in rows[0].cells]
+    is_number = whole_number(first[0]) is not None and not first[0].endswith(".")
+    if all(first) and are_labels(first) and len(is_pair) > 1 and (not is_number or is_pair[1]):
+        roles.append(Role.ROBOT)
+    cells = [cell for cell in rows[0].cells[len(roles) :] if cell]
+    is_one_cell = len(cells) < 2 or whole_number(cells[1]) is None
+    roles += [Role.NODE] if is_one_cell else [Role.ROW, Role.COL]
+    if all(re.fullmatch("[A-Z]*", cell) for cell in _column(rows, len(roles))):
+        roles.append(Role.COLOUR)
+    nodes = [row.cells for row in rows]
+    if nodes[0] == ["0", "1"] and nodes[0] in nodes[2:] and nodes[1] != nodes[0]:
         raise file.error(
-            "a list of coordinates does not give the torus's size. Add --torus, as in 5x6."
+            "0,1 may be a node or the heading that pandas writes. Head the list row,col.",
+            rows[0].line.number,
         )
-    for line, node in placed:
-        try:
-            Start(torus, (node,))
-        except InputError as error:
-            raise file.error(str(error), line) from None
-    try:
-        return Start(torus, tuple(node for _, node in placed))
-    except InputError as error:
-        raise file.error(str(error)) from None
+    return roles
 
 
-def _cells(file: TextFile, line: Line) -> list[str]:
-    cells = file.cells(Line(line.number, line.text.lower().strip(" ").strip("()")))
-    filled = [cell for cell in cells if cell]
-    # A spreadsheet that did not split the line saves it as one quoted cell.
-    return [part.strip() for part in filled[0].split(",")] if len(filled) == 1 else cells
+def _check_robots_differ(file: StartFile, rows: list[Row], roles: list[Role]) -> None:
+    """A robot that is listed twice is a history, or a column that means something else."""
+    for at in (at for at, role in enumerate(roles) if role is Role.ROBOT):
+        first_lines: dict[str, int] = {}
+        for row, name in zip(rows, _column(rows, at), strict=True):
+            if name and first_lines.setdefault(name, row.line.number) != row.line.number:
+                raise file.error(
+                    f"robot {name[:20]!r} is listed twice. Give each robot one line, or head this"
+                    " column count if it counts robots.",
+                    row.line.number,
+                )
 
 
-def _heading(cells: list[str]) -> tuple[int, int] | None:
-    """Where a heading puts the row and the column."""
-    names = [cell.lstrip("# ") for cell in cells]
-    rows = [at for at, name in enumerate(names) if name in ROW_NAMES]
-    cols = [at for at, name in enumerate(names) if name in COLUMN_NAMES]
-    return (rows[0], cols[0]) if len(rows) == len(cols) == 1 else None
-
-
-def _node(file: TextFile, line: Line, cells: list[str]) -> Node:
-    numbers = [int(match[1]) for cell in cells if (match := _WHOLE_NUMBER.fullmatch(cell))]
-    if len(cells) != 2 or len(numbers) != 2:
+def _check_it_is_one_list(file: StartFile, table: Table) -> None:
+    """Blank lines, or a comment such as `# end`, may part two swarms."""
+    numbers = [row.line.number for row in table.rows]
+    others = {line.number: line.text for line in table.others}
+    usual = min((below - above for above, below in pairwise(numbers)), default=1)
+    breaks = []
+    for at, (above, below) in enumerate(pairwise(numbers), start=1):
+        between = [others[number] for number in range(above, below) if number in others]
+        if below - above > usual * (1 + len(between)) or any(map(_NEW_LIST.search, between)):
+            breaks.append(at)
+    sizes = [end - begin for begin, end in pairwise([0, *breaks, len(numbers)])]
+    if breaks and min(sizes) >= _SMALLEST_SWARM:
         raise file.error(
-            f"{line.text.strip()[:40]!r} is not a node. Write two whole numbers, as in 2,4.",
-            line.number,
+            "a second list may begin here. Keep one start in a file, and close the gap in it.",
+            numbers[breaks[0]],
         )
-    return numbers[0], numbers[1]

@@ -1,126 +1,168 @@
-"""A start drawn with one symbol for each node, in a text editor or a spreadsheet."""
+"""A start drawn with one symbol for each node, in a text editor, a spreadsheet or a program."""
 
 import re
 import warnings
 from collections import Counter
-from string import ascii_lowercase
-from typing import NamedTuple
 
-from torus_swarm.errors import InputError
-from torus_swarm.files.textfile import Line, TextFile
+from torus_swarm.files.startfile import margins
+from torus_swarm.files.startfile.cells import BAR, Row, split
+from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
+from torus_swarm.files.startfile.source import Placed, StartFile
+from torus_swarm.files.startfile.symbols import (
+    is_drawn,
+    legend,
+    picture_row,
+    resembles_row,
+    robots_in,
+)
+from torus_swarm.files.textfile import Line
+from torus_swarm.files.titles import has_word
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import MIN_SIDE, Torus
 
-_EMPTY = {".", "0", "·", "false"}
-_ROBOT = {"#", "1", "o", "x", "true"}
-_LEGEND = "Use . or 0 for an empty node, and #, 1, o or x for a robot."
+_ONE_LINE = re.compile(r"[.#A-Z\d() ]{3,}(/[.#A-Z\d() ]{3,}){2,}")
 
 
-class _Row(NamedTuple):
-    line: Line
-    cells: list[str]
-
-
-def read_picture(file: TextFile, lines: list[Line], torus: Torus | None) -> Start:
-    rows = [_Row(line, _symbols(file, line)) for line in lines]
-    rows = _without_labels([row for row in rows if not _is_remark(row)])
-    first = next((at for at, row in enumerate(rows) if _is_drawing(row)), None)
-    if first is None:
+def read_picture(file: StartFile, lines: list[Line]) -> Start:
+    every = [picture_row(file, line) for line in _with_one_row_a_line(file, lines)]
+    heading = _heading(file, every)
+    if heading:
+        every = [row for row in every if row.filled or row.line.number > heading.line.number]
+        every.remove(heading)
+    rows = [row for row in every if is_drawn(row, file.colours)]
+    if not any(row.filled for row in rows):
         raise file.error(
-            f"it holds no picture of a torus. {_LEGEND}", rows[0].line.number if rows else None
+            f"it holds no picture of a torus. {legend(file.colours)}",
+            lines[0].number if lines else None,
         )
-    titles = [at for at, row in enumerate(rows[:first]) if is_title(row.line.text)]
-    rows = rows[titles[-1] + 1 :] if titles else rows
-    symbols = {cell for row in rows for cell in row.cells}
-    if symbols & _EMPTY:
-        rows = _without_blank_margins(rows)
-    elif "" not in symbols and "o" in symbols and len(symbols) > 1:
-        raise file.error(f"o may be a robot or an empty node here. {_LEGEND}", rows[0].line.number)
-    elif titles and not any(rows[0].cells):
-        rows = _without_gap_under_title(file, rows, torus)
-    start = _start_from(file, rows)
-    if torus is None and not symbols & _EMPTY and "" in symbols:
+    prose = [row for row in every if not is_drawn(row, file.colours)]
+    has_empty_symbol = any(_is_empty(file, cell) for row in rows for cell in row.filled[1:])
+    if has_empty_symbol:
+        rows = margins.without_blank_margins(rows)
+    elif not heading:
+        rows = _without_gap_under_title(file, rows, prose)
+    rows = margins.without_row_labels(file, rows, heading)
+    width = _usual_width(rows)
+    words = [row.line for row in prose if not _is_comment(file, row.line, width)]
+    data = [row.line for row in ([heading, *rows] if heading else rows)]
+    # Under a grid of blank cells, a word in the first cell may be a row's.
+    padded = [line for line in words if line > data[-1] and split(file, line).cells.count("") > 1]
+    check_prose(file, words, data, lambda line: line in padded or resembles_row(file, line, width))
+    if heading and len(margins.column_labels(heading)) != width:
+        raise file.error(
+            f"these labels do not fit rows of {width} cells. Label the columns 0, 1, 2 and so on,"
+            " and the rows likewise or not at all.",
+            heading.line.number,
+        )
+    return start_from_rows(file, rows, is_labelled=heading is not None)
+
+
+def start_from_rows(file: StartFile, rows: list[Row], is_labelled: bool = False) -> Start:
+    """Every cell is a node."""
+    width = _usual_width(rows)
+    placed = [each for at, row in enumerate(rows) for each in _robots_on(file, at, row, width)]
+    symbols = {cell.lower() for row in rows for cell in row.cells}
+    has_empty_symbol = any(_is_empty(file, symbol) for symbol in symbols - {""})
+    is_full = not has_empty_symbol and "" not in symbols
+    if is_full and "o" in symbols and len(symbols) > 1 and "O" not in file.colours:
+        raise file.error(
+            f"o may be a robot or an empty node here. {legend(file.colours)}", rows[0].line.number
+        )
+    with file.blaming(rows[0].line.number):
+        torus = Torus(len(rows), width)
+    if file.torus != torus:
+        for line, doubt in margins.doubts(rows, has_empty_symbol):
+            raise file.error(
+                f"{doubt}. Keep one picture and nothing else, or head a list row,col. If it is all"
+                f" one {torus.name}, give that size with --torus or --ring.",
+                line,
+            )
+    if file.torus is None and not has_empty_symbol and "" in symbols and not is_labelled:
         warnings.warn(
-            f"{file.path} is read as {start.torus}, with every blank cell as a node. Spreadsheets"
+            f"{file.path} is read as {torus}, with every blank cell as a node. Spreadsheets"
             " add and drop blank margins, so give --torus to have the size checked.",
             stacklevel=1,
         )
-    return start
+    file.state_size(torus)
+    return file.place(placed)
 
 
-def is_title(text: str) -> bool:
-    """A title has a word or a size in it. A row with one slip of the finger has neither."""
-    return bool(
-        re.search(r"[^\W\d_ox]\w*[^\W\d_]|[^\W\d_][^\W\d_ox]|\b[1-9]\d* ?[x×] ?[1-9]", text, re.I)
-    )
+def _robots_on(file: StartFile, number: int, row: Row, width: int) -> list[Placed]:
+    placed = []
+    for col, cell in enumerate(row.cells):
+        robots = robots_in(cell, file.colours)
+        if robots is None:
+            is_colour = cell.isupper() and not file.colours
+            cause = "no node, and the algorithm has no lights" if is_colour else "no node"
+            raise file.error(
+                f"{cell[:20]!r} is {cause}. {legend(file.colours)}",
+                row.line.number,
+                row.line.text.find(cell) + 1,
+            )
+        placed += [Placed(row.line.number, (number, col), colour) for colour in robots]
+    if len(row.cells) != width:
+        raise file.error(
+            f"this row has {len(row.cells)} nodes and the others have {width}. Make them equal.",
+            row.line.number,
+            min(len(row.cells), width) + 1,
+        )
+    return placed
 
 
-def _symbols(file: TextFile, line: Line) -> list[str]:
-    cells = [re.sub(r"(?<=^\d)[.,]0+$", "", cell.lower()) for cell in file.cells(line)]
-    filled = [cell for cell in cells if cell]
-    if len(filled) == 1 and len(filled[0]) > 1 and filled[0] not in _EMPTY | _ROBOT:
-        return list(line.text.lower().strip('" \t,;').replace("…", "..."))
-    return cells
+def _with_one_row_a_line(file: StartFile, lines: list[Line]) -> list[Line]:
+    """A whole picture may stand on one line, as in `##../..../.#..`."""
+    pictures = [line for line in lines if "." in line.text and _ONE_LINE.fullmatch(line.text)]
+    if len(pictures) > 1:
+        raise file.error("a second start begins here. Keep one line.", pictures[1].number)
+    if not pictures:
+        return lines
+    (picture,) = pictures
+    others = [line for line in lines if line != picture]
+    for line in others:
+        if is_drawn(picture_row(file, line), file.colours):
+            raise file.error("this row belongs to no picture. Remove it.", line.number)
+    rows = [Line(picture.number, row) for row in picture.text.split("/")]
+    return sorted([*others, *rows], key=lambda line: line.number)
 
 
-def _is_drawing(row: _Row) -> bool:
-    filled = [cell for cell in row.cells if cell.strip()]
-    known = sum(cell in _EMPTY | _ROBOT for cell in filled)
-    if is_title(row.line.text) and not {"true", "false"} & set(filled):
-        return 3 * known >= 2 * len(filled) and len(filled) > 4
-    return known > 0
+def _heading(file: StartFile, rows: list[Row]) -> Row | None:
+    """The columns' labels, which stand above every row of nodes."""
+    drawn = [row for row in rows if row.filled and is_drawn(row, file.colours)]
+    above = [row for row in rows if drawn and row.line.number <= drawn[0].line.number]
+    heading = next(filter(margins.column_labels, above), None)
+    below = [row for row in drawn if row is not heading]
+    if heading is None or not below:
+        return None
+    # 0 1 2 may be the towers of a short row.
+    is_short_row = heading in drawn and len(heading.filled) == len(below[0].cells) == MIN_SIDE
+    is_one_too_many = file.torus is not None and file.torus.rows == len(below)
+    return None if is_short_row and not is_one_too_many else heading
 
 
-def _is_remark(row: _Row) -> bool:
-    return bool(re.match(r"\s*(#|//) ", row.line.text)) and not _is_drawing(row)
+def _usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
 
-def _without_labels(rows: list[_Row]) -> list[_Row]:
-    """Drop a spreadsheet's heading 0, 1, 2 or A, B, C, with what is above and left of it."""
-    for at, (_, cells) in enumerate(rows[:4]):
-        for margin in 0, 1:
-            labels, count = cells[margin:], len(cells) - margin
-            numbers = [str(number) for number in range(count + 1)]
-            headings = numbers[:-1], numbers[1:], list(ascii_lowercase[:count])
-            if count >= 3 and labels in headings and not any(map(_is_drawing, rows[:at])):
-                return [_Row(line, cells[margin:]) for line, cells in rows[at + 1 :]]
-    return rows
+def _is_empty(file: StartFile, cell: str) -> bool:
+    return robots_in(cell, file.colours) == []
 
 
-def _without_blank_margins(rows: list[_Row]) -> list[_Row]:
-    """Where empty nodes have a symbol, wholly blank rows and columns are no part of the torus."""
-    rows = [row for row in rows if any(row.cells)]
-    used = {at for row in rows for at, cell in enumerate(row.cells) if cell}
-    return [_Row(line, cells[min(used) : max(used) + 1]) for line, cells in rows]
+def _is_comment(file: StartFile, line: Line, width: int) -> bool:
+    """A row may begin with #, so the mark alone does not settle it."""
+    return bool(COMMENT_MARK.match(line.text)) and not resembles_row(file, line, width)
 
 
-def _without_gap_under_title(file: TextFile, rows: list[_Row], torus: Torus | None) -> list[_Row]:
-    if torus is None:
+def _without_gap_under_title(file: StartFile, rows: list[Row], prose: list[Row]) -> list[Row]:
+    """In a grid of blank cells, a blank row may be a gap, a table's empty heading or nodes."""
+    top = next(row.line.number for row in rows if row.filled)
+    titles = [line.number for line, _ in prose if line.number < top and has_word(line.text)]
+    rows = [row for row in rows if row.line.number > max(titles, default=0)]
+    if rows[0].filled or not (titles or BAR.search(rows[0].line.text)):
+        return rows
+    if file.torus is None:
         raise file.error(
             "this blank row may be a gap under the title or a row of the torus. Give --torus, or"
             " write 0 in the empty cells.",
             rows[0].line.number,
         )
-    return rows[1:] if len(rows) == torus.rows + 1 else rows
-
-
-def _start_from(file: TextFile, rows: list[_Row]) -> Start:
-    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    robots = []
-    for row, (line, cells) in enumerate(rows):
-        for col, cell in enumerate(cells):
-            if cell in _ROBOT or re.fullmatch("[2-9]", cell):
-                robots += [(row, col)] * (1 if cell in _ROBOT else int(cell))
-            elif cell and cell not in _EMPTY:
-                column = line.text.lower().find(cell) + 1
-                raise file.error(f"{cell[:20]!r} is no node. {_LEGEND}", line.number, column)
-        if len(cells) != width:
-            raise file.error(
-                f"this row has {len(cells)} nodes and the others have {width}. Make them equal.",
-                line.number,
-                min(len(cells), width) + 1,
-            )
-    try:
-        return Start(Torus(len(rows), width), tuple(robots))
-    except InputError as error:
-        raise file.error(str(error)) from None
+    return rows[1:] if len(rows) == file.torus.rows + 1 else rows

@@ -1,0 +1,144 @@
+"""Values in brackets, as JSON, Python and numpy write them. They are parsed, and never run."""
+
+import ast
+import re
+import warnings
+from typing import Any, NamedTuple
+
+from torus_swarm.files.startfile.prose import COMMENT_MARK
+from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.textfile import Line
+
+EXAMPLE = 'Write {"torus": [5, 6], "start": [[0, 0], [0, 1], [1, 3]]}.'
+
+_OPENING = re.compile(
+    r"""\s* (?P<name> Out\[\d+\]: | \w+\s*= | start\s*: )? \s*
+        (?: [\w.]*(?:array|tensor|matrix|set)\( | \{
+          | [\[(] \s* (?: $ | [\[({"'\]\d] | \#[ ] | -\d | True | False | array | np\. ) )""",
+    re.VERBOSE,
+)
+_LONE_PAIR = re.compile(r"\s*[(\[]\s*[\d.]+[\s,;]+[\d.]+([\s,]+'?[A-Z]'?)?\s*[)\]][\s,;]*(#.*)?")
+_TOKEN = re.compile(
+    r"""(?P<value> "(?:[^"\\\n]|\\.)*" | '[^'\n]*' | [\w.+-]+ )
+      | (?P<comment> (?:\#|//).* ) | \S""",
+    re.VERBOSE,
+)
+_WRAPPERS = {"array", "tensor", "matrix", "set", "frozenset"}
+_NUMPY_SCALAR = re.compile(r"(u?int|float)\d+|bool_?|str_")
+_NAMES = {"true": True, "false": False, "null": None, "True_": True, "False_": False}
+
+
+class Value(NamedTuple):
+    """A list of Values, a dict of them, or a plain value, with the line on which it begins."""
+
+    line: int
+    content: Any
+
+
+def find_opening(lines: list[Line]) -> int | None:
+    """Which line opens a value, unless the file is a table with a pair on each line."""
+    openings = [
+        at
+        for at, line in enumerate(lines)
+        if _OPENING.match(line.text) and not COMMENT_MARK.match(line.text)
+    ]
+    if all(_LONE_PAIR.fullmatch(lines[at].text) for at in openings):
+        return None
+    return openings[0]
+
+
+def parse(file: StartFile, lines: list[Line]) -> tuple[list[Value], list[Line]]:
+    """The values that stand one after another from the first line on, and the lines left over."""
+    opening = _OPENING.match(lines[0].text)
+    assert opening
+    name = max(opening.end("name"), 0)
+    lines = [Line(lines[0].number, " " * name + lines[0].text[name:]), *lines[1:]]
+    code, used = _as_python(lines)
+    file.refuse_deep_nesting()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(f"[\n{code}\n]", mode="eval").body
+    except SyntaxError as error:
+        line = min(max((error.lineno or 2) - 1, lines[0].number), lines[used - 1].number)
+        raise file.error(f"{error.msg}. {EXAMPLE}", line) from None
+    except (ValueError, RecursionError, MemoryError):
+        raise file.error(f"it cannot be read as a list. {EXAMPLE}", lines[0].number) from None
+    values = _value(file, tree).content
+    return values, lines[used:]
+
+
+def _as_python(lines: list[Line]) -> tuple[str, int]:
+    """The code, line for line and with the commas that numpy leaves out, and the lines it took."""
+    code, last, depth, used = [], "", 0, 0
+    for line in lines:
+        if used and depth <= 0 and not re.match(r"\s*([\[({,#]|array\()", line.text):
+            break
+        code.append("\n" * (line.number - (lines[used - 1].number if used else 1)))
+        for token in _TOKEN.finditer(line.text):
+            text = token[0]
+            if token["comment"] or (text == ";" and depth <= 0):
+                continue
+            follows_value = last[-1:] in tuple(")]}\"'.") or last[-1:].isalnum()
+            is_call = text == "(" and last[:1].isalpha()
+            if follows_value and (token["value"] or text in "([{") and not is_call:
+                code.append(",")
+            code.append(text)
+            depth += (text in ("(", "[", "{")) - (text in (")", "]", "}"))
+            last = text
+        used += 1
+    return "".join(code), used
+
+
+def _value(file: StartFile, node: ast.expr) -> Value:
+    line = node.lineno - 1
+    match node:
+        case ast.Constant(int() | float() | str() | None as constant):
+            return Value(line, constant)
+        case ast.UnaryOp(ast.USub(), ast.Constant(int() | float() as number)):
+            return Value(line, -number)
+        case ast.Name(name) | ast.Attribute(attr=name) if name in _NAMES:
+            return Value(line, _NAMES[name])
+        case ast.Tuple([ast.Call(ast.Name("array")), *_]):
+            raise file.error(
+                "a tuple of arrays may be rows and columns apart. Print np.argwhere(grid).", line
+            )
+        case ast.List(items) | ast.Tuple(items) | ast.Set(items):
+            return Value(line, [_value(file, item) for item in items])
+        case ast.Dict(keys, values):
+            return Value(line, _fields(file, keys, values))
+        case ast.Call(ast.Name(name) | ast.Attribute(attr=name), [argument]) if (
+            name in _WRAPPERS or _NUMPY_SCALAR.fullmatch(name)
+        ):
+            return _value(file, argument)
+        case ast.Constant():
+            raise file.error("... stands for what was not printed. Save the whole of it.", line)
+    raise file.error(f"this is neither a number, text in quotes nor a list. {EXAMPLE}", line)
+
+
+def _fields(
+    file: StartFile, keys: list[ast.expr | None], values: list[ast.expr]
+) -> dict[str, Value]:
+    fields = {}
+    for key, value in zip(keys, values, strict=True):
+        line = (key or value).lineno - 1
+        if not (isinstance(key, ast.Constant) and isinstance(key.value, str)):
+            raise file.error(f"a key must be a name in quotes. {EXAMPLE}", line)
+        if (name := key.value.strip().lower()) in fields:
+            raise file.error("an object has the same key twice. Keep one.", line)
+        fields[name] = _value(file, value)
+    return fields
+
+
+def with_lines(content: object, line: int) -> Value:
+    """A value that another parser has read."""
+    if isinstance(content, dict):
+        return Value(line, {key.lower(): with_lines(item, line) for key, item in content.items()})
+    if isinstance(content, list):
+        return Value(line, [with_lines(item, line) for item in content])
+    return Value(line, content)
+
+
+def plain(value: Value) -> Any:
+    if isinstance(value.content, dict):
+        return {key: plain(item) for key, item in value.content.items()}
+    return list(map(plain, value.content)) if isinstance(value.content, list) else value.content

@@ -1,0 +1,79 @@
+"""From the cells of one entry in a list, each with its role, to robots."""
+
+import re
+from collections.abc import Sequence
+
+from torus_swarm.files.startfile.cells import Row, whole_number
+from torus_swarm.files.startfile.heading import Role, tells_of_another_convention
+from torus_swarm.files.startfile.source import Placed, StartFile
+from torus_swarm.files.textfile import Line
+from torus_swarm.model.torus import Node
+
+_PLACES = ({Role.ROW, Role.COL}, {Role.NODE}, {Role.COL})
+_SUMMARIES = {"total", "totals", "sum", "mean", "average", "all"}
+_ONCE_ONLY = Role.ROW, Role.COL, Role.NODE, Role.COUNT, Role.COLOUR
+
+
+def check_roles(file: StartFile, names: Sequence[str], roles: Sequence[Role], line: int) -> None:
+    unclear = [name for name, role in zip(names, roles, strict=True) if role is Role.EITHER_AXIS]
+    if unclear and not {Role.ROW, Role.COL} <= set(roles):
+        raise file.error(
+            f"{' and '.join(unclear)} may each be the row. Call the columns row and col.", line
+        )
+    for name, role in zip(names, roles, strict=True):
+        if role is Role.UNKNOWN or (role in _ONCE_ONLY and roles.count(role) > 1):
+            raise file.error(
+                f"it is not clear what {name[:20]!r} holds. Name one row and one col, and if you"
+                " like count, colour, robot and note.",
+                line,
+            )
+    if set(roles) & {Role.ROW, Role.COL, Role.NODE} not in _PLACES:
+        raise file.error("this does not say where robots are. Name one row and one col.", line)
+
+
+def check_convention(file: StartFile, words: Sequence[Line]) -> None:
+    """A title or a comment may be all that tells how a list with no heading is meant."""
+    for line in words:
+        if tells_of_another_convention(line.text):
+            raise file.error(
+                f"{line.text.strip()[:40]!r} may mean that the pairs are not row, then column,"
+                " both from 0. Write them so and remove this line, or head them col,row.",
+                line.number,
+            )
+
+
+def robots_of(file: StartFile, row: Row, roles: Sequence[Role]) -> list[Placed]:
+    if any(cell.lower().rstrip(":") in _SUMMARIES for cell in row.cells):
+        raise file.error(f"{row.quoted} sums up, and is no robot. Remove it.", row.line.number)
+    cells = dict(zip(roles, row.cells, strict=False))
+    node = _node(file, cells) if not any(row.cells[len(roles) :]) else None
+    if node is None:
+        example = "a whole number, or 0 and one" if file.is_ring else "two whole numbers"
+        raise file.error(
+            f"{row.quoted} is not a node. Write {example}, as in 0,4. More columns need a heading,"
+            " such as row,col,count.",
+            row.line.number,
+        )
+    count = whole_number(cells.get(Role.COUNT, "")) if Role.COUNT in roles else 1
+    if count is None or count < 0:
+        raise file.error(f"{row.quoted} has no count. Write a whole number.", row.line.number)
+    letters = cells.get(Role.COLOUR, "")
+    # GW is two robots, and `red` is no colour at all.
+    is_several = letters.isupper() and set(letters) <= set(file.colours) and count == 1
+    colours = list(letters) if is_several else [letters.upper() if len(letters) == 1 else letters]
+    return [Placed(row.line.number, node, colour, count) for colour in colours]
+
+
+def _node(file: StartFile, cells: dict[Role, str]) -> Node | None:
+    if Role.NODE in cells:
+        parts = re.split(r"[\s,;]+", cells[Role.NODE].strip("()[] "))
+    else:
+        parts = [cells[role] for role in (Role.ROW, Role.COL) if role in cells]
+    numbers = [whole_number(part) for part in parts]
+    is_place = Role.ROW not in cells and (file.torus is None or file.is_ring)
+    match numbers:
+        case [int(row), int(col)]:
+            return row, col
+        case [int(col)] if is_place:
+            return 0, col
+    return None

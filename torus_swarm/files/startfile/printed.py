@@ -1,0 +1,57 @@
+"""What programs print around a start: our own commands, and pandas."""
+
+import re
+from itertools import takewhile
+
+from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.textfile import Line
+
+_FIRST_FIELD = re.compile(r"(verdict|torus|ring|space|algorithm) {2,}\S")
+_FIELD = re.compile(r"(\S+ )* +\S")
+_SIZE_FIELD = re.compile(r"(torus|ring|space) {2,}(\d+x\d+( torus)?|ring of \d+ nodes)\s*")
+_ROBOTS_FIELD = re.compile(r"robots {2,}(\d{1,9})\s*")
+_PROMPT = re.compile(r"\S*\$ +\S*torus-swarm |(>>>|In \[\d+\]:) [\w.()]+$")
+_PANDAS_SHAPE = re.compile(r"\[\d+ rows x \d+ columns\]")
+
+
+def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
+    lines = [
+        line for line in lines if not (_PROMPT.match(line.text) or _PANDAS_SHAPE.match(line.text))
+    ]
+    return _without_end(_without_fields(file, lines))
+
+
+def _without_fields(file: StartFile, lines: list[Line]) -> list[Line]:
+    """The aligned `name  value` lines that follow a picture. Those that give a size are kept."""
+    first = next((at for at, line in enumerate(lines) if _FIRST_FIELD.match(line.text)), 0)
+    if first == 0:
+        return lines
+    fields = list(takewhile(lambda line: _FIELD.match(line.text), _paragraph(lines, first)))
+    for line in fields:
+        if robots := _ROBOTS_FIELD.fullmatch(line.text):
+            file.robots = int(robots[1])
+    sizes = [line for line in fields if _SIZE_FIELD.fullmatch(line.text)]
+    return lines[:first] + sizes + lines[first + len(fields) :]
+
+
+def _without_end(lines: list[Line]) -> list[Line]:
+    """`run` draws the end beside the start, or below a wide one, and names both."""
+    words = [line.text.lower().split() for line in lines]
+    if ["start", "end"] in words:
+        first = words.index(["start", "end"]) + 1
+        pictures = _paragraph(lines, first)
+        halves = [re.split(r"\s{3,}", line.text.strip()) for line in pictures]
+        if all(len(pair) == 2 for pair in halves):
+            left = [Line(line.number, pair[0]) for line, pair in zip(pictures, halves, strict=True)]
+            return lines[:first] + left + lines[first + len(left) :]
+    elif ["start"] in words and ["end"] in words[words.index(["start"]) :]:
+        first = words.index(["end"])
+        return lines[:first] + lines[first + len(_paragraph(lines, first)) :]
+    return lines
+
+
+def _paragraph(lines: list[Line], first: int) -> list[Line]:
+    """The lines from this one to the next blank one."""
+    return [
+        line for at, line in enumerate(lines[first:]) if line.number == lines[first].number + at
+    ]

@@ -1,0 +1,63 @@
+"""Telling the lines that hold a start from comments, titles and closing words."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.textfile import Line
+from torus_swarm.files.titles import RULE, SIZE, may_hold_robots
+from torus_swarm.model.torus import Torus
+
+COMMENT_MARK = re.compile(r'[\s"]*(#|//|%|<!--)')
+
+_SIZE_LINE = re.compile(
+    rf"""[\s"]*(?:
+        (?:(?:torus|size|space)[\s:=,;"]*)? {SIZE.pattern.replace(" ?", "[ ]?")} (?:[ ]torus)?
+      | torus[\s:=,;"(\[]+ (\d{{1,9}})[ ,;]+(\d{{1,9}}) [)\]]?
+      | (?:space\s+)? ring(?:[ ]of)?[\s:=,;"]+ (\d{{1,9}}) (?:[ ]nodes)?
+    )[\s",;:]*""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+
+def without_quotation_marks(lines: list[Line]) -> list[Line]:
+    """Mail and Markdown put > before each line."""
+    if all(line.text.startswith(">") for line in lines):
+        lines = [Line(number, re.sub("^> ?", "", text)) for number, text in lines]
+    return [line for line in lines if line.text.strip(" ")]
+
+
+def without_sizes(file: StartFile, lines: list[Line]) -> list[Line]:
+    """A line such as `torus 5x6` or `ring 10` states the size, and the start must fit it."""
+    others = []
+    for line in lines:
+        if match := _SIZE_LINE.fullmatch(line.text):
+            sides = [int(side) for side in match.groups() if side]
+            with file.blaming(line.number):
+                torus = Torus(*sides) if len(sides) == 2 else Torus.ring(*sides)
+            file.state_size(torus, line.number)
+        else:
+            others.append(line)
+    return others
+
+
+def check_prose(
+    file: StartFile,
+    prose: Sequence[Line],
+    data: Sequence[Line],
+    resembles_data: Callable[[Line], bool] = lambda line: False,
+) -> None:
+    """Words may stand above and below the data, so long as they cannot be a part of it."""
+    for line in prose:
+        is_inside = data[0].number < line.number < data[-1].number
+        if resembles_data(line) or may_hold_robots(line.text):
+            problem = "may hold robots, and does not fit the other lines"
+        elif is_inside and not RULE.fullmatch(line.text):
+            problem = "stands in the middle of the start, and a file holds one start"
+        else:
+            continue
+        raise file.error(
+            f"{line.text.strip()[:40]!r} {problem}. Correct or remove it, or put # and a space"
+            " before a comment.",
+            line.number,
+        )
