@@ -66,6 +66,18 @@ def test_what_is_unclear_is_never_misread(name):
 
 
 @pytest.mark.parametrize("forms", [PICTURES, LISTS], ids=["pictures", "lists"])
+def test_a_ring_is_never_misread(forms):
+    rng = random.Random(1)
+    for render in forms.values():
+        for _ in range(STARTS_FOR_EACH_FORM):
+            ring = Torus.ring(rng.randint(3, 12))
+            start = Start(ring, tuple(sorted(rng.choices(ring.nodes(), k=rng.randint(2, 5)))))
+            text = rng.choice(list(DRESSINGS.values()))(render(start), rng)
+            for torus in ring, None:
+                assert (refusal(start, text, torus) or "start").startswith("start")
+
+
+@pytest.mark.parametrize("forms", [PICTURES, LISTS], ids=["pictures", "lists"])
 def test_a_line_with_a_slip_is_never_skipped(forms):
     rng = random.Random(1)
 

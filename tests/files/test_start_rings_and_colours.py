@@ -73,6 +73,7 @@ def test_places_may_repeat_and_be_few_or_far():
         ("1 2 7", RING, r"\(0, 7\) is off the ring of 7 nodes"),
         ("0,0,0,1,1,3,3,2", None, "Give --ring"),
         ("20260", None, "may be towers or the places"),
+        (". # . . # gw . .", None, "'gw' is no node"),
         ("###...", RING, "shows a ring of 6 nodes"),
         ("###...\n\n#.##..", None, "2x6 torus is out of range"),
         ("col\n1\n2", TORUS, "line 2: '1' is not a node"),
@@ -116,6 +117,10 @@ def test_colours_are_read_only_if_they_are_declared(text):
 def test_a_coloured_ring(text, torus):
     start = read(text, torus, "WG")
     assert start == Start(Torus.ring(5), ((0, 0), (0, 1), (0, 4), (0, 4)), "GWWW")
+
+
+def test_three_cells_on_a_ring_of_three_are_its_nodes():
+    assert read("0 1 G", Torus.ring(3), "WG") == Start(Torus.ring(3), ((0, 1), (0, 2)), "WG")
 
 
 def test_o_and_x_are_plain_robots_unless_they_are_declared():

@@ -107,6 +107,8 @@ def test_a_grid_of_blank_cells_warns_that_its_size_is_a_guess():
         ("row,col,count\n0,0,999999999\n", TORUS, "out of range"),
         ("row,col,count\n0,0,\n", TORUS, "line 2: '0,0,' has no count"),
         ("leader 0,0\n0,1\n1,3\n", TORUS, "line 1: 'leader 0,0' may hold robots"),
+        ("# 1-based\nrow,col\n1,1\n", TORUS, "line 1: .* count from 1"),
+        ("# col then row\n1,1\n1,2\n", TORUS, "line 1: .* the column comes first"),
         ("# 1-based\n1,1\n1,2\n", TORUS, "line 1: .* both from 0"),
         ("0,1\n0,0\n0,1\n1,3\n", TORUS, "line 1: 0,1 may be a node or the heading"),
         ("torus 6x7\n0,0\n0,1\n", TORUS, "line 1: it shows a 6x7 torus, not 5x6"),

@@ -28,8 +28,8 @@ def read_coordinates(file: StartFile, table: Table) -> Start:
         check_prose(file, prose, data, lambda line: table.resembles_entry(split(file, line)))
         return read_flat_list(file, bare)
     roles = _named_roles(file, heading, rows) if heading else _plain_roles(file, rows)
-    if not heading or Role.NODE in roles:
-        check_convention(file, [*table.others, *table.remarks])
+    are_axes_named = heading is not None and Role.NODE not in roles
+    check_convention(file, [*table.others, *table.remarks], are_axes_named)
     check_prose(file, prose, data, lambda line: table.resembles_entry(split(file, line)))
     _check_robots_differ(file, rows, roles)
     _check_it_is_one_list(file, table)

@@ -36,15 +36,17 @@ _FILLERS = {"index", "idx", "ix", "id", "no", "nr", "num", "number", "of", "n"}
 _FILLERS |= {"start", "initial", "robot", "node", "pos", "position", "coord", "coordinate", "grid"}
 
 _ROW, _COL = ("|".join(_NAMES[role].split()) for role in (Role.ROW, Role.COL))
-_OTHER_CONVENTION = re.compile(
+OTHER_ORDER = re.compile(
     rf"""(?<![a-z]) (?<!\d[ ]) (?:
         (?:{_COL}) (?:_\w+)? [\s,;/"]+ (?:(?:then|and|before)[ ])? (?:{_ROW})
       | ^\W*col(?:umn)?(?=[\s,;_])
       | col(?:umn)?s?[ -](?:first|major)
       | x[\s,;/"]+y | y[\s,;/"]+x | [xy][ ]?(?:=|is)[ ](?:the[ ])?(?:row|col)\w*
-      | (?:1|one)[ -](?:based|indexed) | count\w*[ ]from[ ](?:1|one)
     )(?![a-z\d])""",
     re.IGNORECASE | re.VERBOSE,
+)
+COUNTED_FROM_ONE = re.compile(
+    r"\b((1|one)[ -](based|indexed)|(count|number|index)\w* from (1|one))\b", re.IGNORECASE
 )
 
 
@@ -59,8 +61,3 @@ def role_of(name: str) -> Role:
     if roles & {Role.ROW, Role.COL}:
         roles.discard(Role.EITHER_AXIS)
     return roles.pop() if len(roles) == 1 else Role.UNKNOWN
-
-
-def tells_of_another_convention(text: str) -> bool:
-    """Whether words say that pairs are something else than (row, col) from 0."""
-    return bool(_OTHER_CONVENTION.search(text))

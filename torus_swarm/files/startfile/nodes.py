@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from torus_swarm.files.startfile.cells import Row, whole_number
-from torus_swarm.files.startfile.heading import Role, tells_of_another_convention
+from torus_swarm.files.startfile.heading import COUNTED_FROM_ONE, OTHER_ORDER, Role
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.textfile import Line
 from torus_swarm.model.torus import Node
@@ -31,15 +31,16 @@ def check_roles(file: StartFile, names: Sequence[str], roles: Sequence[Role], li
         raise file.error("this does not say where robots are. Name one row and one col.", line)
 
 
-def check_convention(file: StartFile, words: Sequence[Line]) -> None:
-    """A title or a comment may be all that tells how a list with no heading is meant."""
+def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: bool = False) -> None:
+    """A title or a comment may be all that tells how a list is meant."""
     for line in words:
-        if tells_of_another_convention(line.text):
-            raise file.error(
-                f"{line.text.strip()[:40]!r} may mean that the pairs are not row, then column,"
-                " both from 0. Write them so and remove this line, or head them col,row.",
-                line.number,
-            )
+        if COUNTED_FROM_ONE.search(line.text):
+            problem = "says that nodes count from 1. Count both from 0, and remove this line"
+        elif OTHER_ORDER.search(line.text) and not are_axes_named:
+            problem = "may mean that the column comes first. Head the list row,col or col,row"
+        else:
+            continue
+        raise file.error(f"{line.text.strip()[:40]!r} {problem}.", line.number)
 
 
 def robots_of(file: StartFile, row: Row, roles: Sequence[Role]) -> list[Placed]:

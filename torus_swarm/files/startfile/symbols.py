@@ -13,11 +13,13 @@ _EMPTY = {".", "·", "false"}
 _ROBOT = {"#", "o", "x", "true"}
 _HIGHEST_TOWER = 9
 
+# After `<-` or `//`, or in brackets; after a # that a word follows; or after a wide gap.
 _REMARK = re.compile(r"(?<=\S)\s*(<-|←|//|\s--\s|\s%|\s\((?![A-Z]+\))(?=[^()]{0,80}\w\w)).*")
 _HASH_REMARK = re.compile(r"(?<=\S)(?:\s+|[,;])#[ ]?((?:\d+ )?[^\W\d_]{2}\S*)")
 _BARE_REMARK = re.compile(r"(?<=\S)\s{2,}(?=[^\W\d_]{2})")
 _ROW_LABEL = re.compile(r"\s*((?:row|ring|line) ?\d+:?|[a-z]?\d+:)\s*(?=[^\s,;|])", re.IGNORECASE)
 _LABEL = re.compile(r"\d{1,3}[.:)]?|(row|ring|line|r)? ?\d{1,3}:?", re.IGNORECASE)
+# A date or a size after # is made of a picture's symbols, and is a comment all the same.
 _PLAIN_COMMENT = re.compile(r'[\s"]*(//|%|<|#+ ?(\d{4}[ -]|[1-9]\d* ?[x×] ?[1-9]\d*($| [a-z]{2})))')
 _COMPACT_CELL = re.compile(r"\([A-Z#]+\)|.")
 
@@ -108,7 +110,9 @@ def _is_whole_row(filled: list[str], colours: str) -> bool:
 def _without_remark(text: str, colours: str) -> str:
     text = _REMARK.sub("", text)
     for remark in _HASH_REMARK.finditer(text):
-        if robots_in(remark[1].rstrip(",;"), colours) is None and not remark[1].isupper():
+        is_node = robots_in(remark[1].rstrip(",;"), colours) is not None or remark[1].isupper()
+        # On a ring no other row would show that the nodes after a slip were cut off.
+        if not is_node and not re.search(r"\s[.#]\s*$", text):
             return text[: remark.start()]
     # Unmarked words must stand further off than the nodes do from each other.
     gap = _BARE_REMARK.search(text)

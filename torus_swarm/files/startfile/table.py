@@ -23,7 +23,9 @@ _REMARK = re.compile(
     re.VERBOSE,
 )
 _BULLET = re.compile(r"^\s*([-*•] |\d+[.)] (?=\(?\d+, ?\d))")
-_LABEL = re.compile(r"^(\s*[^\W\d]+) (\d+:|\d+(?= [(\[]))")
+# As in `robot 1: (2, 4)`, which is two cells.
+_SPACED_LABEL = re.compile(r"^(\s*[^\W\d]+) (\d+:|\d+(?= [(\[]))")
+# What shows that two words above pairs of numbers are no heading.
 _TITLE_SIGN = re.compile(
     r"""\b(start|robots|nodes|positions|list|my|the|torus|ring|report|example|run|test|case|seed
           |config\w*|fig|figure|table|legend)\b | [a-z][.:]+\s*$ | ^\s*\w+:[ ][a-z] | ^--[ ]""",
@@ -61,6 +63,12 @@ class Table:
             # 110 is a row of three nodes, unless the ring is long enough to have that place.
             has_long_ring = file.torus is not None and file.is_ring and file.torus.cols > 100
             return has_long_ring or not any(re.fullmatch(r"\d{3}", cell) for cell in bare.cells)
+        if (
+            file.torus
+            and file.is_ring
+            and [len(row.cells) for row in self.rows] == [file.torus.cols]
+        ):
+            return False
         entries = [row for row in self.rows if _is_entry(row, file.is_ring)]
         is_grid = all(set(row.filled) == {"1"} and len(row.cells) > 2 for row in entries)
         return 2 * len(entries) >= len(self.rows) and not is_grid
@@ -116,17 +124,19 @@ def _is_name_of_index(row: Row, heading: Row) -> bool:
 
 def _has_numbered_columns(rows: list[Row]) -> bool:
     """pandas calls unnamed columns 0 and 1, and puts an index before each node."""
-    return [row.filled for row in rows[:1]] == [["0", "1"]] and {
-        len(row.filled) for row in rows[1:]
-    } == {3}
+    has_index = {len(row.filled) for row in rows[1:]} == {3}
+    return has_index and rows[0].filled == ["0", "1"]
 
 
 def _row(file: StartFile, line: Line) -> Row:
     """A pair in brackets is one cell, unless it is all that the line holds."""
-    text = _LABEL.sub(r"\1_\2", _BULLET.sub("", re.sub(r"^\s*# ?(?=[\w(])", "", line.text)))
+    # numpy saves a heading as a comment.
+    text = _BULLET.sub("", re.sub(r"^\s*# ?(?=[\w(])", "", line.text))
+    text = _SPACED_LABEL.sub(r"\1_\2", text)
     text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text)
     if alone := re.fullmatch(r'[\s"]*[(\[]([^()\[\]]*)[)\]][\s",;]*', text):
         text = alone[1]
+    # The tilde keeps a pair whole while the line is split.
     cells = split(file, Line(line.number, PAIR.sub(r"(\1~\2)", text))).cells
     cells = [cell.replace("~", ",").strip("'*") for cell in cells]
     filled = [cell for cell in cells if cell]
