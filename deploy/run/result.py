@@ -35,6 +35,7 @@ class RunResult:
     outside_theorem: str | None
     colours: str = ""
     """Of the robots at the start, a letter each, if they have lights."""
+    end_colours: str = ""
 
     @property
     def exit_status(self) -> int:
@@ -61,4 +62,5 @@ def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResu
         survivors_met=world.survivors_met,
         outside_theorem=header.outside_theorem,
         colours=header.colours,
+        end_colours="".join(body.colour for body in world.bodies),
     )

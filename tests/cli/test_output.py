@@ -1,11 +1,14 @@
 import os
 import re
+from pathlib import Path
 
 import pytest
 from support import PROGRAM, background, cli
 
-from torus_swarm.cli.output import picture
-from torus_swarm.model.start import random_start
+from torus_swarm import InputError
+from torus_swarm.cli.pictures import draw_within
+from torus_swarm.files.startfile import read_start
+from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
 
 
@@ -15,10 +18,34 @@ from torus_swarm.model.torus import Torus
 )
 def test_a_picture_fits_its_width_and_loses_no_robot(width, line_length, legend):
     start = random_start(Torus(30, 50), 60, seed=1)
-    lines = picture(start.torus, start.robots, width=width)
+    lines = draw_within(start, width, may_simplify=True)
     assert legend is None or lines.pop() == legend
     assert set(map(len, lines)) == {line_length}
     assert sum(map(int, re.findall(r"\d", "".join(lines).replace("#", "1")))) == 60
+
+
+@pytest.mark.parametrize(
+    ("colours", "width", "may_simplify", "lines"),
+    [
+        ("", 80, True, ["2 . # . . ."]),
+        ("", 3, True, ["2#.", "each cell counts 1x2 nodes"]),
+        ("", 3, False, ["2.#..."]),
+        ("WGR", 80, True, ["GW .  R  .  .  ."]),
+        ("WGR", 12, True, ["2 . # . . .", "colours are left out"]),
+        ("WGR", 12, False, ["GW .  R  .  .  ."]),
+    ],
+)
+def test_a_ring_with_and_without_lights(colours, width, may_simplify, lines):
+    start = Start(Torus.ring(6), ((0, 0), (0, 0), (0, 2)), colours)
+    assert draw_within(start, width, may_simplify) == lines
+
+
+@pytest.mark.parametrize("heading", ["", "start\n"])
+def test_a_shrunk_picture_is_not_taken_for_a_start(heading):
+    lines = draw_within(random_start(Torus(30, 50), 9, seed=1), 40, may_simplify=True)
+    Path("copied.txt").write_text(heading + "\n".join(lines) + "\n")
+    with pytest.raises(InputError, match="made to fit"):
+        read_start(Path("copied.txt"), None)
 
 
 def test_a_run_ends_within_the_window_and_names_the_report():

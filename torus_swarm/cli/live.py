@@ -1,40 +1,45 @@
-"""The torus, live in a terminal. It is drawn from the trace, so the swarm never waits for it."""
+"""The swarm, live in a terminal. It is drawn from the trace, so the swarm never waits for it."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable
+from pathlib import Path
 
 from rich.text import Text
 
-from torus_swarm.cli.output import counted, counters, joining, symbol
+from torus_swarm.cli.output import counted, counters, joining, printable
+from torus_swarm.cli.pictures import Cells
 from torus_swarm.cli.screen import Screen
 from torus_swarm.coordinator.world import World
+from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Header
 from torus_swarm.model.orders import Explanation
-from torus_swarm.model.torus import Node
-from torus_swarm.reports.commentary import explanation_of, is_explained
+from torus_swarm.model.start import Start
 
 _LINES_AROUND_THE_TORUS = 7
 _ARROWS = {(-1, 0): "↑", (1, 0): "↓", (0, -1): "←", (0, 1): "→"}
 
 
-def show_world(screen: Screen, header: Header, world: World) -> None:
-    if screen.is_due:
-        screen.show(draw(header, world, *screen.console.size))
+class LiveView:
+    def __init__(self, screen: Screen, trace: Path, header: Header) -> None:
+        self._screen, self._remarks = screen, RemarkReader(trace, header)
+        self._seen: Explanation | None = None
+
+    def show(self, header: Header, world: World) -> None:
+        if self._screen.is_due and world.is_between_rounds:
+            for remark in self._remarks.new_remarks():
+                self._seen = remark.explanation or self._seen
+            self._screen.show(draw(header, world, self._seen, *self._screen.console.size))
 
 
-def draw(header: Header, world: World, width: int, height: int) -> list[Text]:
-    """A torus that does not fit is shrunk, so that each cell stands for a block of nodes."""
-    torus = world.torus
-    seen = explanation_of(torus, world.heights) if is_explained(header) else None
-    down = math.ceil(torus.rows / max(1, height - _LINES_AROUND_THE_TORUS))
-    across = math.ceil(torus.cols / max(1, width // 2))
-    legend = "# robot   2-9 + tower   ? deciding" + ("   → move pending" if seen else "")
-    if down * across > 1:
-        legend = f"each cell counts {down}x{across} nodes   ? deciding   → move pending"
+def draw(
+    header: Header, world: World, seen: Explanation | None, width: int, height: int
+) -> list[Text]:
+    cells = _cells_that_fit(world.scene.as_start(), width, height - _LINES_AROUND_THE_TORUS)
+    robots = "a letter for each robot" if cells.shows_colours else "# robot   2-9 + tower"
+    legend = f"{cells.what_is_lost or robots}   ? deciding" + ("   → move pending" if seen else "")
     lines = [
-        Text(f"{torus} torus, {len(world.bodies)} robots, seed {header.seed}", "bold"),
-        *_grid(world, seen, down, across),
+        Text(f"{world.torus.name}, {len(world.bodies)} robots, seed {header.seed}", "bold"),
+        *_grid(cells, world, seen or Explanation()),
         Text(legend, "dim"),
         Text(joining(world) or _stage(seen)),
         Text(counters(world)),
@@ -45,29 +50,38 @@ def draw(header: Header, world: World, width: int, height: int) -> list[Text]:
     return lines
 
 
+def _cells_that_fit(start: Start, width: int, height: int) -> Cells:
+    """Each cell is followed by a mark."""
+    torus, lit = start.torus, Cells(start, shows_colours=bool(start.colours))
+    if torus.rows <= height and torus.cols * (lit.characters + 1) <= width:
+        return lit
+    down = math.ceil(torus.rows / max(1, height))
+    return Cells(start, down, across=math.ceil(torus.cols / max(1, width // 2)))
+
+
 def _stage(seen: Explanation | None) -> str:
     if seen is None:
         return ""
-    return f"class {seen.kind}   rule {', '.join(sorted({o.rule for o in seen.orders})) or 'none'}"
+    rules = f"rule {', '.join(sorted({order.rule for order in seen.orders})) or 'none'}"
+    return printable(f"class {seen.kind}   {rules}" if seen.kind else rules).replace("\n", " ")
 
 
-def _grid(world: World, seen: Explanation | None, down: int, across: int) -> Iterable[Text]:
-    def cell_of(node: Node) -> Node:
-        return node[0] // down, node[1] // across
-
-    robots = Counter(map(cell_of, world.positions))
+def _grid(cells: Cells, world: World, seen: Explanation) -> Iterable[Text]:
     deciding = {world.bodies[robot].node for robot in world.deciding}
-    marks = dict.fromkeys(map(cell_of, deciding), "?")
-    orders = seen.orders if seen else ()
-    marks |= {
-        cell_of(order.node): _ARROWS[order.step] for order in orders if order.node in deciding
-    }
-    target = next(map(cell_of, seen.nodes.values()), None) if seen else None
-    for row in range(math.ceil(world.torus.rows / down)):
+    pending = (order for order in seen.orders if order.node in deciding)
+    marks = dict.fromkeys(map(cells.cell_of, deciding), "?")
+    marks |= {cells.cell_of(order.node): _ARROWS[order.step] for order in pending}
+    named, characters = set(map(cells.cell_of, seen.nodes.values())), cells.characters
+    for row, texts in enumerate(cells.rows()):
         line = Text()
-        for col in range(math.ceil(world.torus.cols / across)):
-            count = robots[row, col]
-            style = "dim" if not count else "cyan" if count == 1 else "bold magenta"
-            line.append(symbol(count), f"{style} reverse" if (row, col) == target else style)
-            line.append(marks.get((row, col), " "), "yellow")
+        for col, text in enumerate(texts):
+            line.append(text, _style_of(text) + (" reverse" if (row, col) in named else ""))
+            line.append(marks.get((row, col), " ").ljust(characters - len(text) + 1), "yellow")
         yield line
+
+
+def _style_of(cell: str) -> str:
+    if cell == ".":
+        return "dim"
+    is_alone = cell == "#" or (len(cell) == 1 and cell.isalpha())
+    return "cyan" if is_alone else "bold magenta"

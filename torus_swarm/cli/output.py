@@ -1,11 +1,9 @@
 """Printing: results go to standard output, progress and warnings to standard error."""
 
 import json
-import math
 import shutil
 import sys
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import zip_longest
 from typing import Protocol
@@ -13,10 +11,10 @@ from typing import Protocol
 import click
 import msgspec
 
+from torus_swarm.cli.pictures import draw_within
 from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
 from torus_swarm.runtime import clock
 
 _MOST_NODES_LISTED = 10
@@ -63,40 +61,10 @@ def joining(world: World) -> str | None:
     return f"{world.joined:,} of {robots:,} robots have joined" if world.joined < robots else None
 
 
-def symbol(robots: int) -> str:
-    """`.` is empty, `#` one robot, a digit a tower of so many, and `+` a higher one."""
-    return ".#23456789+"[min(robots, 10)]
-
-
-def picture(torus: Torus, robots: Iterable[Node], width: int | None = None) -> list[str]:
-    """Lines that fit the width, which is by default the terminal's. A pipe has no limit.
-
-    The spaces between nodes go first. Then a cell stands for a block of nodes, as a last line says.
-    """
-    if width is None:
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 2 * torus.cols
-    gap = " " if 2 * torus.cols - 1 <= width else ""
-    across = math.ceil(torus.cols / max(width, 1))
-    down = min(across, torus.rows)
-    heights = Counter((row // down, col // across) for row, col in robots)
-    lines = [
-        gap.join(symbol(heights[row, col]) for col in range(math.ceil(torus.cols / across)))
-        for row in range(math.ceil(torus.rows / down))
-    ]
-    return lines if across == 1 else [*lines, f"each cell counts {down}x{across} nodes"]
-
-
 def picture_of(start: Start) -> list[str]:
-    """With lights, a node shows a letter for each of its robots."""
-    torus = start.torus
-    if not start.colours:
-        return picture(torus, start.robots)
-    stacks = start.stacks
-    width = max(map(len, stacks.values()))
-    return [
-        " ".join(stacks.get((row, col), ".").ljust(width) for col in range(torus.cols))
-        for row in range(torus.rows)
-    ]
+    """Lines that fit the window. A pipe may lead to a start file, so there nothing is left out."""
+    width = shutil.get_terminal_size().columns
+    return draw_within(start, width, may_simplify=sys.stdout.isatty())
 
 
 def listed_nodes(start: Start) -> str:

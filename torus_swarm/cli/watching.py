@@ -2,19 +2,20 @@
 
 import shutil
 import sys
-from functools import partial
 from typing import NoReturn
 
 import click
 
 from torus_swarm.cli import output
 from torus_swarm.cli.terminal import is_screen
+from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 
 _ROBOTS_OF_A_SLOW_START = 200
@@ -34,11 +35,11 @@ def launch_and_report(plan: Plan, as_json: bool) -> NoReturn:
 
 
 def _launch_live(plan: Plan) -> RunResult:
-    from torus_swarm.cli.live import show_world
+    from torus_swarm.cli.live import LiveView
     from torus_swarm.cli.screen import Screen
 
     with Screen(sys.stdout) as screen:
-        return launch(plan, partial(show_world, screen))
+        return launch(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show)
 
 
 def _launch_plain(plan: Plan, is_quiet: bool) -> RunResult:
@@ -62,8 +63,8 @@ def _launch_plain(plan: Plan, is_quiet: bool) -> RunResult:
 
 def _start_and_end(result: RunResult) -> str:
     torus, width = Torus(*result.torus), shutil.get_terminal_size().columns
-    start = ["start", *output.picture(torus, result.start, width)]
-    end = ["end", *output.picture(torus, result.end, width)]
+    start = ["start", *output.picture_of(Start(torus, result.start, result.colours))]
+    end = ["end", *output.picture_of(Start(torus, result.end, result.end_colours))]
     pair = output.beside(start, end)
     return pair if max(map(len, pair.splitlines())) <= width else "\n".join([*start, "", *end])
 

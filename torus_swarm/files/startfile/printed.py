@@ -11,10 +11,18 @@ _FIELD = re.compile(r"(\S+ )* +\S")
 _SIZE_FIELD = re.compile(r"(torus|ring|space) {2,}(\d+x\d+( torus)?|ring of \d+ nodes)\s*")
 _ROBOTS_FIELD = re.compile(r"robots {2,}(\d{1,9})\s*")
 _PROMPT = re.compile(r"\S*\$ +\S*torus-swarm |(>>>|In \[\d+\]:) [\w.()]+$")
+_SIMPLIFIED = re.compile(r"each cell counts \d+x\d+ nodes|colours are left out")
 _PANDAS_SHAPE = re.compile(r"\[\d+ rows x \d+ columns\]")
 
 
 def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
+    for line in lines:
+        if legend := _SIMPLIFIED.search(line.text):
+            raise file.error(
+                f"this picture was made to fit a window: {legend[0]}. Name the run's folder, or"
+                " send the command's output to a file.",
+                line.number,
+            )
     lines = [
         line for line in lines if not (_PROMPT.match(line.text) or _PANDAS_SHAPE.match(line.text))
     ]

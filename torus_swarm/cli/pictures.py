@@ -1,0 +1,58 @@
+"""A configuration as characters, in as much detail as there is room for."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Node
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Each stands for a block of `down` by `across` nodes."""
+
+    start: Start
+    down: int = 1
+    across: int = 1
+    shows_colours: bool = False
+
+    def cell_of(self, node: Node) -> Node:
+        return node[0] // self.down, node[1] // self.across
+
+    def rows(self) -> list[list[str]]:
+        """`.` is empty, `#` one robot, a digit so many, `+` more. With lights, each is a letter."""
+        torus, counts = self.start.torus, Counter(map(self.cell_of, self.start.robots))
+        texts = {cell: ".#23456789+"[min(count, 10)] for cell, count in counts.items()}
+        if self.shows_colours:
+            texts = self.start.stacks
+        return [
+            [texts.get((row, col), ".") for col in range(math.ceil(torus.cols / self.across))]
+            for row in range(math.ceil(torus.rows / self.down))
+        ]
+
+    @property
+    def characters(self) -> int:
+        """In the widest cell."""
+        return max(map(len, self.start.stacks.values())) if self.shows_colours else 1
+
+    @property
+    def what_is_lost(self) -> str | None:
+        if self.down * self.across > 1:
+            return f"each cell counts {self.down}x{self.across} nodes"
+        return "colours are left out" if self.start.colours and not self.shows_colours else None
+
+
+def draw_within(start: Start, width: int, may_simplify: bool) -> list[str]:
+    """The spaces between nodes go first, then the colours, and then nodes merge into blocks."""
+    torus, cells = start.torus, Cells(start, shows_colours=bool(start.colours))
+    if may_simplify and max(map(len, _lines(cells, width))) > width:
+        across = math.ceil(torus.cols / width)
+        cells = Cells(start, min(across, torus.rows), across)
+    return [*_lines(cells, width), *filter(None, [cells.what_is_lost])]
+
+
+def _lines(cells: Cells, width: int) -> list[str]:
+    rows, characters = cells.rows(), cells.characters
+    gap = " " if cells.shows_colours or 2 * len(rows[0]) - 1 <= width else ""
+    return [gap.join(text.ljust(characters) for text in row).rstrip() for row in rows]
