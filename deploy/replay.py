@@ -10,11 +10,13 @@ from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.textfile import is_file
+from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 
 
+@takes_numpy
 def replay(
     path: str | Path,
     *,

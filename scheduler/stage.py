@@ -81,10 +81,10 @@ class Stage:
         del self.held[message.robot]
         rng, frames = self._rngs[message.robot], self.world.frames
         if message.phase == "look":
-            message.frame = frames[int(rng.random() * len(frames))] if frame is None else frame
+            message.frame = frames[int(rng.random() * len(frames))] if frame is None else int(frame)
         if after is None:
             after = self._delays[message.phase](rng)
-        self._timers.after(after, partial(self._let_pass, message))
+        self._timers.after(float(after), partial(self._let_pass, message))
 
     def take(self, robot: int, content: Request | Snapshot) -> Held:
         phase: Phase = "move"

@@ -8,9 +8,11 @@ from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
 from torus_swarm.files.starts import StartLike
+from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.robot.source import AlgorithmLike
 
 
+@takes_numpy
 def run(
     scenario: str | Path | None = None,
     *,

@@ -61,15 +61,15 @@ class Configuration(NamedTuple):
         return self.rings[row % len(self.rings)].bit_count()
 
     def node(self, row: int, col: int) -> Node:
-        return row % len(self.rings), col % self.width
+        return int(row) % len(self.rings), int(col) % self.width
 
     def occupied(self, row: int, col: int) -> bool:
-        return bool(self.rings[row % len(self.rings)] >> col % self.width & 1)
+        return bool(self.rings[row % len(self.rings)] >> int(col) % self.width & 1)
 
     def columns(self, row: int, origin: int = 0) -> tuple[int, ...]:
         """The occupied columns of a row in order, counted from the column `origin`."""
         ring = self.rings[row % len(self.rings)]
-        return columns(turn(ring, self.width, origin % self.width, 1) if origin else ring)
+        return columns(turn(ring, self.width, int(origin) % self.width, 1) if origin else ring)
 
     def like(self, rings: Rings) -> Self:
         """The standard form of other rows on the same torus."""
@@ -77,7 +77,8 @@ class Configuration(NamedTuple):
 
     def after(self, node: Node, step: Step) -> Self:
         """The standard form once all robots on `node` have taken this step."""
-        (row, col), (to_row, to_col) = node, self.node(node[0] + step[0], node[1] + step[1])
+        row, col = self.node(*node)
+        to_row, to_col = self.node(row + int(step[0]), col + int(step[1]))
         rings = list(self.rings)
         rings[row] &= ~(1 << col)
         rings[to_row] |= 1 << to_col

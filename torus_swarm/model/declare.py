@@ -12,6 +12,7 @@ from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.lawful import Starts
+from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Marks, Order, Rulebook
 from torus_swarm.model.senses import MAX_SIGHT, Multiplicity, Senses, Synchrony
 from torus_swarm.model.symmetry import EVERY_FRAME, frames, world_step
@@ -33,6 +34,7 @@ class Claims(TypedDict, total=False):
     rules: Iterable[str]
 
 
+@takes_numpy
 def algorithm(
     *,
     sight: int | None = None,
@@ -48,6 +50,7 @@ def algorithm(
     return lambda decide: Algorithm(decide, terms, claims.get("starts"), claims.get("invariant"))
 
 
+@takes_numpy
 def from_orders(
     *,
     marks: Callable[[Configuration], Marks] | None = None,

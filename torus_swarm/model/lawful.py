@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.forms import rings_of, standard_form
+from torus_swarm.model.numbers import make_fields_plain
 from torus_swarm.model.start import (
     MAX_ROBOTS,
     Start,
@@ -46,6 +47,7 @@ class Starts:
     """Each returns the reason why it refuses a start, or so many robots on a torus."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         classes_named(self.classes)
         if isinstance(self.pictures, str):
             raise InputError(f"pictures must be a list. Write pictures=[{self.pictures!r}].")

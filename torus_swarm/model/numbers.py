@@ -1,6 +1,7 @@
 """numpy's numbers as Python's own, at the door of the public calls."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -27,3 +28,9 @@ def plain(value: Any) -> Any:
     if type(value) in (list, tuple):
         return type(value)(map(plain, value))
     return value
+
+
+def make_fields_plain(frozen: Any) -> None:
+    """For the `__post_init__` of a public dataclass."""
+    for field in fields(frozen):
+        object.__setattr__(frozen, field.name, plain(getattr(frozen, field.name)))

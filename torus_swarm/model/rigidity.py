@@ -1,6 +1,7 @@
 """The symmetries of a configuration, rigidity and the order of views."""
 
 from torus_swarm.model.forms import rings_of_grid, standard_form
+from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.symmetry import Symmetry, frames
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Grid, nodes_of, view_at
@@ -25,6 +26,7 @@ def is_rigid(occupied: Grid) -> bool:
     return exchanged_pair(occupied) is None
 
 
+@takes_numpy
 def view_key(occupied: Grid, node: Node) -> tuple[bytes, ...]:
     """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
     every_frame = frames(Torus(*occupied.shape))

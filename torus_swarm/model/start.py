@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from torus_swarm.errors import InputError
+from torus_swarm.model.numbers import plain
 from torus_swarm.model.rigidity import exchanged_pair, is_rigid, symmetries
 from torus_swarm.model.symmetry import Symmetry
 from torus_swarm.model.torus import Node, Torus
@@ -28,6 +29,8 @@ class Start:
     """One letter for each robot, or none at all."""
 
     def __post_init__(self) -> None:
+        if not all(type(row) is type(col) is int for row, col in self.robots):
+            object.__setattr__(self, "robots", tuple(map(tuple, map(plain, self.robots))))
         check_robot_count(len(self.robots))
         for node in self.robots:
             if node not in self.torus:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from torus_swarm.errors import InputError
+from torus_swarm.model.numbers import make_fields_plain
 
 Node = tuple[int, int]
 Step = tuple[int, int]
@@ -30,6 +31,8 @@ class Torus:
     cols: int
 
     def __post_init__(self) -> None:
+        if not (type(self.rows) is type(self.cols) is int):
+            make_fields_plain(self)
         if self.is_ring:
             if not MIN_SIDE <= self.cols <= MAX_RING:
                 raise InputError(
