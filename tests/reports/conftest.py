@@ -7,6 +7,7 @@ from playwright.sync_api import sync_playwright
 from support import require
 
 import torus_swarm
+from torus_swarm.files.commentary import COMMENTARY_NAME, encode_remarks, opening_line
 from torus_swarm.reports import report
 
 # Row 1 is ℓ_max and (2, 0) is v_target. Align draws the robots on (1, 2) and (1, 4) to column 0.
@@ -57,6 +58,49 @@ def walk():
     return events
 
 
+@pytest.fixture
+def write_rounds(write_run):
+    """Under FSYNC a pair walks round a ring. In the first round the leader also turns red."""
+
+    def write(cut=None, **header):
+        lines = []
+        for col in range(2):
+            lines += [{"event": "look", "robot": robot} for robot in range(2)]
+            lines += [{"event": "light", "robot": 1, "colour": "R"}] if col == 0 else []
+            lines += [
+                {"event": "move", "robot": robot, "from": [0, at], "to": [0, at + 1]}
+                for robot, at in enumerate([col, col + 1])
+            ]
+        model = {"synchrony": "fsync", "senses": {"sight": 1, "colours": "WR"}, "goal": "explore"}
+        space = {
+            "format": 2,
+            "torus": [1, 8],
+            "start": [[0, 0], [0, 1]],
+            "algorithm": "pair:decide",
+        }
+        return write_run([line | {"t": 0} for line in lines[:cut]], **space | model | header)
+
+    return write
+
+
+@pytest.fixture
+def comment():
+    """Records remarks beside a run, as the scheduler or the checker does."""
+
+    def record(folder, *remarks):
+        opening = opening_line(torus_swarm.read_trace(folder).header)
+        (folder / COMMENTARY_NAME).write_bytes(opening + encode_remarks(remarks))
+        return folder
+
+    return record
+
+
+@pytest.fixture(scope="session")
+def collision(tmp_path_factory):
+    out = tmp_path_factory.mktemp("min")
+    return torus_swarm.verify(algorithm="min", ring=10, workers=1, out=out).counterexample
+
+
 @pytest.fixture(scope="session")
 def real_run(tmp_path_factory):
     out = tmp_path_factory.mktemp("real") / "run"
@@ -75,7 +119,7 @@ def need():
 
 
 # Playwright runs an event loop in this thread, which later tests must not inherit.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser(need):
     chromium = need("chromium")
     with sync_playwright() as playwright:
@@ -86,7 +130,7 @@ def browser(need):
 @pytest.fixture
 def open_report(browser):
     """Opens the report on a path. A script error or a network request fails the test."""
-    page = browser.new_page(viewport={"width": 1360, "height": 860})
+    page = browser.new_page(viewport={"width": 1280, "height": 860})
     problems = []
     page.on("pageerror", problems.append)
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))

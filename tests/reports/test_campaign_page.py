@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 import torus_swarm
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import Row, append_result, start_results
-from torus_swarm.reports import campaign_page, report
+from torus_swarm.reports import report
+from torus_swarm.reports.campaign import causes
 
 GATHERED = {
     "torus": "5x6",
@@ -51,10 +52,22 @@ def test_verdicts_are_counted_by_adversary_and_fault(open_report, write_campaign
     ]
 
 
+def test_failures_come_first_and_fit_a_phone(open_report, write_campaign):
+    fine = [{"adversary": name} for name in ("eager", "fsync", "none", "random", "ssync")]
+    page = open_report(write_campaign(*fine, {"adversary": "starve", "verdict": "stuck"}))
+    assert page.locator("h2:visible").first.inner_text() == "Failures"
+    assert "5x6 torus" in page.inner_text("#facts")
+    assert page.locator("#matrix th").all_inner_texts()[:2] == ["faults", "starve"]
+    assert page.is_hidden("#cost")
+    page.set_viewport_size({"width": 390, "height": 700})
+    boxes = [cell.bounding_box() for cell in page.locator("#matrix td").all()]
+    assert max(box["x"] + box["width"] for box in boxes) < 390
+
+
 def test_plots_show_the_medians_of_runs_that_gathered(open_report, write_campaign):
     runs = [{"moves": 20}, {"moves": 90}, {}, {"robots": 9}, {"moves": 999, "verdict": "timeout"}]
     page = open_report(write_campaign(*runs))
-    assert page.locator("#plots svg").count() == 4
+    assert page.locator("#plots svg").count() == 2
     assert page.locator("#plots svg").first.locator("title").all_text_contents() == [
         "stale, 4 robots: 20 moves over 3 runs",
         "stale, 9 robots: 10 moves over 1 run",
@@ -72,7 +85,7 @@ def test_a_failure_has_its_replay_command_and_a_link(open_report, write_campaign
 
 
 def test_pages_are_bounded_and_go_to_real_failures_first(open_report, write_campaign, monkeypatch):
-    monkeypatch.setattr(campaign_page, "MAX_FAILURE_PAGES", 2)
+    monkeypatch.setattr(causes, "MAX_FAILURE_PAGES", 2)
     verdicts = enumerate(["timeout", "timeout", "stuck"])
     folder = write_campaign(*({"verdict": v, "folder": f"failures/{n}"} for n, v in verdicts))
     page = open_report(folder)
@@ -87,7 +100,7 @@ def test_a_damaged_or_outlying_run_is_listed_without_a_link(open_report, write_c
     page = open_report(folder)
     assert page.locator("#failures a").count() == 0
     assert "line 1" in page.inner_text("#failures")
-    assert "holds no trace" in page.inner_text("#failures")
+    assert "holds no trace" in page.text_content("#failures")
     assert not (folder / "../away/report.html").exists()
 
 
@@ -98,6 +111,7 @@ def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
         runs=1, robots=3, faults="none", algorithm=f"{algorithm}:decide", out=tmp_path / "campaign"
     )
     page = open_report(result.folder)
+    assert f"seed {result.seed}" in page.inner_text("#facts")
     page.click("#failures a")
     expect(page.locator("#verdict")).to_have_text("stuck")
 

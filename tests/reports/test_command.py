@@ -43,6 +43,7 @@ def test_json_names_the_file_written(invoke, tmp_path, line, written, beginning)
         ("run --out a.svg --at -1", "from 0 up"),
         ("run --out a.svg --at soon", "Give a number of moves"),
         ("run --torus 5x6", "--torus is for start files"),
+        ("run --algorithm min", "--algorithm is for start files"),
         ("run --out start.txt/a.html", "Cannot write start.txt/a.html"),
     ],
 )

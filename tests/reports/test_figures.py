@@ -1,3 +1,4 @@
+import math
 import re
 import subprocess
 from xml.etree import ElementTree
@@ -6,9 +7,14 @@ import pytest
 from PIL import Image, ImageColor, ImageSequence
 
 from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.files.commentary import Remark
+from torus_swarm.model.orders import Explanation
 from torus_swarm.reports import report
 from torus_swarm.reports.animation import MAX_FRAMES, animate
 from torus_swarm.reports.shapes import Ink
+from torus_swarm.reports.story import read_story
+
+AWKWARD = "Γ_1 \\input{x} <b>&é%$#^~\x07漢"
 
 
 @pytest.fixture
@@ -22,6 +28,12 @@ def svg(tmp_path):
 def robots_in(figure):
     discs = figure.findall(f"{{*}}circle[@fill='{Ink.ROBOT}']")
     return {(float(disc.get("cy")) / 100, float(disc.get("cx")) / 100) for disc in discs}
+
+
+def patches_in(figure, ink):
+    """On a ring. A box in the key has four corners."""
+    polygons = figure.findall(f"{{*}}polygon[@fill='{ink}']")
+    return [polygon for polygon in polygons if len(polygon.get("points").split()) > 8]
 
 
 def words_in(figure):
@@ -47,8 +59,14 @@ def test_a_tall_start_file_keeps_its_coordinates_and_its_rings_are_columns(tmp_p
     start.write_text(".##..\n.....\n.#...\n.....\n.....\n.#...\n")
     figure = svg(start)
     assert robots_in(figure) == {(0, 1), (0, 2), (2, 1), (5, 1)}
-    band = figure.find(f"{{*}}polygon[@fill='{Ink.MAXBAND}']")
+    band = figure.find(f"{{*}}polygon[@fill='{Ink.AMBERBAND}']")
     assert set(band.get("points").split()[::2]) == {"58", "142"}
+
+
+def test_a_start_file_takes_its_colours_from_the_algorithm(tmp_path, svg):
+    start = tmp_path / "pair.txt"
+    start.write_text("GW....\n")
+    assert {"G", "W", "5"} <= words_in(svg(start, algorithm="ring-patrol"))
 
 
 def test_a_list_of_coordinates_takes_its_size_from_torus(tmp_path, svg):
@@ -64,6 +82,44 @@ def test_figures_of_a_users_algorithm_have_no_marks_and_none_of_its_text(write_r
     assert not re.search("mine|max|target", text)
 
 
+def test_an_algorithms_names_stay_text(write_run, comment, svg):
+    found = Explanation(kind=AWKWARD, nodes={"meeting_point": (1, 0)})
+    run = comment(write_run(algorithm="mine:decide"), Remark(0, explanation=found))
+    assert {"Γ1 \\input{x} <b>&é%$#^~ 漢", "meeting_point"} <= words_in(svg(run))
+    text = report(run, out=run / "figure.tex").read_text()
+    assert r"$\Gamma$\textsubscript{1} \textbackslash{}input\{x\} $<$b$>$\&e\%\$\#" in text
+    assert r"{meeting\_point}" in text
+
+
+def test_a_ring_is_round_and_shows_its_collision(collision, svg):
+    figure = svg(collision, at="end")
+    assert {round(math.hypot(*robot), 2) for robot in robots_in(figure)} == {1.91}
+    assert {"2", "collision", "visited"} <= words_in(figure)
+    assert len(patches_in(figure, Ink.RED)) == 1
+    assert not patches_in(svg(collision), Ink.RED)
+
+
+def test_a_figure_shows_whole_rounds_with_colours_sight_and_visits(write_rounds, svg):
+    run = write_rounds()
+    first, second = (report(run, out=run / f"{at}.svg", at=at).read_text() for at in (1, 2))
+    assert first == second
+    figure = svg(run, at=1)
+    assert {"W", "R"} <= words_in(figure)
+    assert len(figure.findall(f"{{*}}circle[@fill='{Ink.RED}']")) == 1
+    assert [len(patches_in(figure, ink)) for ink in (Ink.SIGHT, Ink.VISITED)] == [4, 3]
+
+
+def test_the_robots_of_a_round_glide_together(write_rounds):
+    scenes = [frame.scene for frame in animate(read_story(find_trace(write_rounds())))]
+    assert {len(scene.travellers) for scene in scenes} == {0, 2}
+    assert [(scene.caption, scene.stacks) for scene in scenes if not scene.travellers] == [
+        ("round 0 of 2", {(0, 0): "W", (0, 1): "W"}),
+        ("round 1 of 2", {(0, 1): "W", (0, 2): "R"}),
+        ("round 2 of 2", {(0, 2): "W", (0, 3): "R"}),
+    ]
+    assert not any(arrow.stale for scene in scenes for arrow in scene.arrows)
+
+
 def test_tikz_puts_each_robot_on_its_node(write_run):
     run = write_run()
     text = report(run, out=run / "figure.tex", at="end").read_text()
@@ -72,8 +128,9 @@ def test_tikz_puts_each_robot_on_its_node(write_run):
 
 
 @pytest.mark.lab
-def test_tikz_compiles(write_run, need):
-    run = write_run()
+def test_tikz_compiles(write_run, comment, need):
+    found = Explanation(kind=AWKWARD, rings={"ℓ_max": 0}, nodes={"lone_node": (1, 0)})
+    run = comment(write_run(algorithm="mine:decide"), Remark(0, explanation=found))
     report(run, out=run / "figure.tex", at=2)
     paper = r"\documentclass{article}\usepackage{tikz}\begin{document}\input{figure}\end{document}"
     (run / "paper.tex").write_text(paper)
@@ -83,9 +140,9 @@ def test_tikz_compiles(write_run, need):
 
 
 def test_the_animation_keeps_every_robot_and_turns_a_held_move_stale(write_run):
-    scenes = [frame.scene for frame in animate(find_trace(write_run()))]
-    assert {sum(scene.heights.values()) + bool(scene.traveller) for scene in scenes} == {4}
-    stills = [scene.arrows for scene in scenes if not scene.traveller]
+    scenes = [frame.scene for frame in animate(read_story(find_trace(write_run())))]
+    assert {len("".join(scene.stacks.values())) + len(scene.travellers) for scene in scenes} == {4}
+    stills = [scene.arrows for scene in scenes if not scene.travellers]
     assert stills[:2] == [
         [((1, 2), (0, -1), False), ((1, 4), (0, 1), False)],
         [((1, 4), (0, 1), True)],
@@ -96,7 +153,7 @@ def test_the_animation_keeps_every_robot_and_turns_a_held_move_stale(write_run):
 def test_frames_are_bounded_and_span_the_whole_run(write_run, walk, moves):
     start = [[0, 0], [3, 1]]
     run = write_run(walk(start, 6, moves), start=start, algorithm="walk.py:decide")
-    frames = list(animate(find_trace(run)))
+    frames = list(animate(read_story(find_trace(run))))
     assert len(frames) <= MAX_FRAMES
     assert frames[0].scene.caption == f"move 0 of {moves:,}"
     assert frames[-1].scene.caption == f"move {moves:,} of {moves:,}"
@@ -108,6 +165,6 @@ def test_the_gif_loops_and_rests_at_both_ends(write_run):
         assert gif.info["loop"] == 0
         colours = {colour for _, colour in gif.convert("RGB").getcolors()}
         first, *between, last = [frame.info["duration"] for frame in ImageSequence.Iterator(gif)]
-    assert {ImageColor.getrgb(ink) for ink in (Ink.PAPER, Ink.ROBOT, Ink.MAXBAND)} <= colours
+    assert {ImageColor.getrgb(ink) for ink in (Ink.PAPER, Ink.ROBOT, Ink.AMBERBAND)} <= colours
     assert len(between) > 10
     assert min(first, last) > 5 * max(between)

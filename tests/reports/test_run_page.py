@@ -2,9 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 import torus_swarm
-from torus_swarm.model.symmetry import frames
+from torus_swarm.files.commentary import Remark
+from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import grid_of, nodes_of, view_at
 from torus_swarm.reports.shapes import Ink
 
 MARKUP = "</script><img src=x><!-- $data"
@@ -38,14 +38,14 @@ def test_stepping_shows_each_move_with_its_rule_and_both_views(open_report, writ
     press(page, "ArrowRight")
     assert page.inner_text("#beat-badge") == "fresh"
     assert page.inner_text("#census") == "4 nodes, 1 held move"
-    assert painted(page, "saw", Ink.MAX) == [0, 0]
+    assert painted(page, "saw", Ink.AMBER) == [0, 0]
     press(page, "ArrowRight")
     assert page.inner_text("#beat-title") == "Move 2: robot 2, (1, 4) → (1, 5)"
     assert page.inner_text("#beat-badge") == "stale"
     assert page.inner_text("#rule") == "Rule Align/close-in"
     assert page.inner_text("#beat-text").startswith("Held for 25 ms. 1 change")
     assert page.inner_text("#kind") == "Csp-3"
-    assert painted(page, "saw", Ink.MAX) != [0, 0]
+    assert painted(page, "saw", Ink.AMBER) != [0, 0]
 
 
 def test_keys_buttons_slider_and_address_move_the_cursor(open_report, write_run):
@@ -79,20 +79,66 @@ def test_a_real_run_plays_pauses_and_ends_gathered(open_report, real_run):
 def test_rings_are_marked_along_the_longer_side(open_report, write_run, tall):
     turned = {"torus": [6, 5], "start": [[0, 1], [2, 1], [4, 1], [0, 2]]} if tall else {}
     page = open_report(write_run([], **turned))
-    for band in Ink.MAXBAND, Ink.TARGETBAND:
+    for band in Ink.AMBERBAND, Ink.TEALBAND:
         across, down = painted(page, "board", band)
         assert down > 4 * across > 0 if tall else across > 4 * down > 0
 
 
-def test_the_robots_own_frame_is_the_view_that_the_algorithm_got(open_report, write_run):
-    page, nodes = open_report(write_run()), [(0, 1), (2, 3), (4, 4), (1, 0)]
-    script = """async ([torus, nodes, frame]) =>
-        nodes.map((await import("frame")).ownFrame(torus, nodes[1], frame).locate)"""
-    for torus in Torus(5, 6), Torus(6, 5):
-        for frame in frames(torus):
-            shown = page.evaluate(script, [{"rows": torus.rows, "cols": torus.cols}, nodes, frame])
-            view = view_at(grid_of(torus, nodes), nodes[1], frame, False)
-            assert sorted(map(tuple, shown)) == nodes_of(view.occupied)
+def test_the_first_screen_shows_a_view_a_gloss_and_no_folder(open_report, write_run):
+    page = open_report(write_run())
+    assert page.inner_text("#beat-title") == "Next. Move 1: robot 1, (1, 2) → (1, 1)"
+    assert painted(page, "saw", Ink.ROBOT) != [0, 0]
+    assert page.inner_text("#gloss") == "two rings are left, and the fullest thins out"
+    assert page.is_hidden("#hidden-lanes")
+    page = open_report(write_run(folder="mine", algorithm="/home/some one/mine.py:decide"))
+    assert page.inner_text("#facts") == "run mine · algorithm mine.py:decide"
+    assert "/home" not in page.content()
+
+
+def test_on_a_phone_play_is_under_the_board_on_the_first_screen(open_report, write_run):
+    page = open_report(write_run())
+    page.set_viewport_size({"width": 390, "height": 700})
+    board, play = (page.locator(part).bounding_box() for part in ("#board", "#play"))
+    assert 0 < play["y"] - (board["y"] + board["height"]) < 30
+    assert play["y"] + play["height"] < 700
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_any_algorithms_recorded_names_are_shown_as_text(open_report, write_run, comment):
+    found = Explanation((), MARKUP, MARKUP, {"home_column": 2}, False, {MARKUP: (3, 3)})
+    run = write_run(algorithm="mine.py:decide")
+    page = open_report(comment(run, Remark(0, explanation=found), Remark(4, rule="go_west")))
+    assert page.inner_text("#kind") == page.inner_text("#gloss") == MARKUP
+    assert page.inner_text("#rule") == "Rule go_west"
+    assert {"home_column", MARKUP} <= set(page.locator("#legend li").all_inner_texts())
+    across, down = painted(page, "board", Ink.AMBERBAND)
+    assert down > 4 * across > 0
+
+
+def test_a_synchronous_run_steps_by_rounds(open_report, write_rounds):
+    page = open_report(write_rounds())
+    assert page.inner_text("#title") == "2 robots on a ring of 8 nodes"
+    assert painted(page, "board", Ink.RED) == [0, 0]
+    press(page, "ArrowRight")
+    assert page.inner_text("#position") == "round 1 of 2"
+    assert page.inner_text("#census") == "2 nodes, 0 held moves"
+    page.click("#actor-1")
+    assert page.inner_text("#beat-title") == "Round 1: robot 1, turns R, node 1 → node 2"
+    assert "in sight of robot 1" in page.inner_text("#legend")
+    for canvas, ink in ("board", Ink.RED), ("lanes", Ink.RED), ("board", Ink.VISITED):
+        assert painted(page, canvas, ink) != [0, 0]
+    assert "stale" not in page.inner_text("main") + page.inner_text("#history")
+    press(page, "Shift+ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight")
+    assert page.inner_text("#census") == "2 nodes, 2 held moves"
+
+
+def test_a_collision_is_marked_where_it_happens(open_report, collision):
+    page = open_report(collision)
+    assert page.inner_text("#verdict") == "collision"
+    assert painted(page, "board", Ink.RED) == [0, 0]
+    press(page, "End")
+    assert painted(page, "board", Ink.RED) != [0, 0]
+    assert page.inner_text("#rule").startswith("Rule R")
 
 
 def test_the_timeline_tells_what_is_pointed_at_and_goes_there(open_report, write_run, events):
@@ -137,7 +183,7 @@ def test_a_counterexample_shows_the_part_that_repeats(open_report, tmp_path):
     assert page.url == (tmp_path / "check/report.html").as_uri()
     assert page.inner_text("#verdict") == "livelock"
     assert page.is_hidden("#clock-choice")
-    assert painted(page, "lanes", Ink.MAX) != [0, 0]
+    assert painted(page, "lanes", Ink.AMBER) != [0, 0]
 
 
 def test_a_thousand_robots_and_100_000_events(open_report, write_run, walk):
@@ -148,4 +194,5 @@ def test_a_thousand_robots_and_100_000_events(open_report, write_run, walk):
     assert page.inner_text("#beat-title") == "Move 49,999: robot 998, (39, 45) → (39, 46)"
     assert page.locator("*").count() < 300
     assert page.evaluate("document.getElementById('timeline').scrollTop") > 10_000
+    assert page.inner_text("#hidden-lanes").startswith("↑ 984 more lanes")
     assert (run / "report.html").stat().st_size < 5_000_000

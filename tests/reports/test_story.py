@@ -1,7 +1,7 @@
 import pytest
 
 from torus_swarm.coordinator.trace import CutTraceWarning, find_trace
-from torus_swarm.reports.story import Marks, read_story
+from torus_swarm.reports.story import read_story
 
 
 def story_of(folder):
@@ -9,7 +9,7 @@ def story_of(folder):
 
 
 def rules(story):
-    return [change.rule for change in story.changes if change.look is not None]
+    return [cycle.rule for cycle in story.cycles if cycle.outcome == "move"]
 
 
 def fault(name, robot, **fields):
@@ -18,16 +18,38 @@ def fault(name, robot, **fields):
 
 def test_each_move_gets_its_look_its_staleness_and_its_rule(write_run):
     story = story_of(write_run())
-    assert [(move.look, move.event, move.stale, move.rule) for move in story.changes] == [
-        (1, 3, False, "Align/close-in"),
-        (2, 4, True, "Align/close-in"),
-        (5, 6, False, "C_sp-3/join-max"),
+    moves = [(move.look, move.event, move.stale) for move in story.changes]
+    assert moves == [(1, 3, False), (2, 4, True), (5, 6, False)]
+    assert rules(story) == ["Align/close-in", "Align/close-in", "C_sp-3/join-max"]
+    marks = [("ℓ_max", 1, None), ("ℓ_target", 2, None), ("v_target", 2, 0)]
+    assert [(p.since, p.kind, [mark[:3] for mark in p.marks]) for p in story.phases] == [
+        (0, "C_ls", marks),
+        (5, "C_sp-3", marks),
+        (7, "C_sp-4", marks[:1]),
     ]
-    assert story.phases == [
-        (0, Marks("C_ls", 1, 2, (2, 0))),
-        (5, Marks("C_sp-3", 1, 2, (2, 0))),
-        (7, Marks("C_sp-4", 1)),
+
+
+def test_a_round_happens_at_once_and_nothing_in_it_is_stale(write_rounds):
+    story = story_of(write_rounds())
+    assert story.rounds == [(0, 4), (5, 8)]
+    assert [(c.look, c.event, c.kind, c.stale) for c in story.changes] == [
+        (0, 4, "light", False),
+        *[(0, 4, "move", False)] * 2,
+        *[(5, 8, "move", False)] * 2,
     ]
+
+
+def test_half_a_round_changes_nothing(write_rounds):
+    story = story_of(write_rounds(cut=-1))
+    assert story.rounds == [(0, 4)]
+    assert {change.event for change in story.changes} == {4}
+    assert [cycle.outcome for cycle in story.cycles[2:]] == ["open", "open"]
+
+
+def test_a_released_synchronous_trace_is_told_in_rounds(write_run):
+    story = story_of(write_run(adversary="exhaustive ssync"))
+    assert story.rounds == [(1, 4), (5, 6)]
+    assert not any(change.stale for change in story.changes)
 
 
 def test_every_move_of_a_real_run_has_a_rule(real_run):
@@ -35,14 +57,14 @@ def test_every_move_of_a_real_run_has_a_rule(real_run):
     assert len(story.changes) == real_run.moves
     assert all(rules(story))
     assert sum(change.stale for change in story.changes) == real_run.stale_moves
-    assert story.phases[-1].marks.kind == "gathered"
+    assert story.phases[-1].kind == "gathered"
 
 
 @pytest.mark.parametrize("header", [{"algorithm": "mine.py:decide"}, {"torus": [6, 6]}])
 def test_no_rules_or_marks_where_the_protocol_does_not_speak(write_run, header):
     story = story_of(write_run(**header))
     assert rules(story) == [None, None, None]
-    assert story.phases == [(0, Marks())]
+    assert story.phases == [(0, None, None, ())]
 
 
 def test_a_byzantine_robot_follows_no_rule(write_run, events):
@@ -55,7 +77,7 @@ def test_a_displaced_robot_keeps_the_rule_of_its_look(write_run, events):
     story = story_of(write_run([events[1], fault("displace", 1, to=[4, 0]), move]))
     displacement, moved = story.changes
     assert (displacement.origin, displacement.to, displacement.look) == ((1, 2), (4, 0), None)
-    assert (moved.stale, moved.rule) == (True, "Align/close-in")
+    assert (moved.stale, rules(story)) == (True, ["Align/close-in"])
 
 
 def test_a_misread_look_is_explained_as_it_was_seen(write_run, events):

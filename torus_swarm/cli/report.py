@@ -31,14 +31,21 @@ def _moment(text: str) -> int | Literal["end"]:
     help="For .svg and .tex: draw the configuration after N moves.  [default: the start]",
 )
 @options.torus
+@options.algorithm
 @options.as_json
 def command(
-    path: Path, out: Path | None, at: int | Literal["end"] | None, torus: str | None, as_json: bool
+    path: Path,
+    out: Path | None,
+    at: int | Literal["end"] | None,
+    torus: str | None,
+    algorithm: str | None,
+    as_json: bool,
 ) -> None:
     """Write a web page, a figure or an animation.
 
     PATH is the folder of a run or a campaign, or a counterexample. For a figure it may also be a
-    start file. A page is one file that needs no network.
+    start file, which --torus and --algorithm help to read. A page is one file that needs no
+    network.
 
     \b
     Examples:
@@ -47,7 +54,7 @@ def command(
       torus-swarm report runs/demo --out demo.gif
       torus-swarm report runs/demo --out third.svg --at 3
     """
-    written = report(path, out=out, at=at, torus=torus)
+    written = report(path, out=out, at=at, torus=torus, algorithm=algorithm)
     if as_json:
         output.print_json({"path": written})
     else:

@@ -6,19 +6,23 @@ from typing import Literal
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
-from torus_swarm.files.startfile import read_start
+from torus_swarm.files.starts import space_of
+from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.numbers import takes_numpy
-from torus_swarm.model.torus import Torus, TorusLike
+from torus_swarm.model.torus import TorusLike
 from torus_swarm.reports.animation import animate
-from torus_swarm.reports.campaign_page import campaign_page
+from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.gif import to_gif
 from torus_swarm.reports.output import REPORT_NAME, write_output
+from torus_swarm.reports.playback import scene_after
 from torus_swarm.reports.run_page import run_page
-from torus_swarm.reports.scene import Scene, scene_after, scene_of_start
+from torus_swarm.reports.scene import Scene, scene_of_start
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.svg import to_svg
 from torus_swarm.reports.tikz import to_tikz
+from torus_swarm.robot.consultant import Consultant
+from torus_swarm.robot.source import AlgorithmLike, find_algorithm
 
 _FIGURES = {".svg": to_svg, ".tex": to_tikz}
 _SUFFIXES = {
@@ -35,12 +39,14 @@ def report(
     out: str | Path | None = None,
     at: int | Literal["end"] | None = None,
     torus: TorusLike | None = None,
+    algorithm: AlgorithmLike = None,
 ) -> Path:
     """Report on a run, a counterexample, a campaign or a start file, and return the file written.
 
     The suffix of `out` picks the format: .html (by default `report.html` beside the input), .gif,
     .svg or .tex. The last two draw the configuration after `at` moves, by default the start.
-    `torus` is for a start file that does not give its size. No code that a trace names is run.
+    For a start file, `torus` gives a missing size, and `algorithm` its colours, marks and orders.
+    No code that a trace names is run.
     """
     kind, source = _identify(Path(path).expanduser())
     out = source.with_name(REPORT_NAME) if out is None else Path(out).expanduser()
@@ -56,24 +62,30 @@ def report(
             "--at picks one configuration of a run for a figure. Leave it out, or name a run and"
             " an --out that ends in .svg or .tex."
         )
-    if torus is not None and kind != "start file":
-        raise InputError(f"--torus is for start files, and {path} is a {kind}. Leave it out.")
+    for flag, value in ("--torus", torus), ("--algorithm", algorithm):
+        if value is not None and kind != "start file":
+            raise InputError(f"{flag} is for start files, and {path} is a {kind}. Leave it out.")
 
     if kind == "campaign":
         content = campaign_page(source.parent, out).encode()
     elif suffix == ".html":
         content = run_page(read_story(source)).encode()
     elif suffix == ".gif":
-        content = to_gif(animate(source))
+        content = to_gif(animate(read_story(source)))
+    elif kind == "trace":
+        content = _FIGURES[suffix](draw(scene_after(read_story(source), at or 0))).encode()
     else:
-        scene = scene_after(source, at or 0) if kind == "trace" else _start_scene(source, torus)
-        content = _FIGURES[suffix](draw(scene)).encode()
+        content = _FIGURES[suffix](draw(_start_scene(source, torus, algorithm))).encode()
     write_output(out, content, source)
     return out
 
 
-def _start_scene(path: Path, torus: TorusLike | None) -> Scene:
-    return scene_of_start(read_start(path, None if torus is None else Torus.parse(torus)))
+def _start_scene(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Scene:
+    """With the algorithm's marks and orders, if the start is one of its own."""
+    with Consultant(find_algorithm(algorithm)) as consultant:
+        start = consultant.choose_start(space_of(torus, None), None, path, seed=0)
+        is_lawful = not consultant.ask(Algorithm.refuses, start)
+        return scene_of_start(start, consultant.explain(start) if is_lawful else None)
 
 
 def _identify(path: Path) -> tuple[str, Path]:

@@ -24,6 +24,7 @@ _HOP_PIXELS, _MAX_PIXELS = 64, 760
 # Pillow draws hard edges. Drawing large and shrinking smooths them.
 _OVERSAMPLING = 2
 _DASH = 0.1
+_LINE_INKS = (Ink.GRID, Ink.ROBOT, Ink.HELD, Ink.STALE, Ink.AMBER, Ink.TEAL)
 
 
 def to_gif(frames: Iterable[Frame]) -> bytes:
@@ -46,11 +47,13 @@ def _palette() -> Image.Image:
             for fore, back in zip(ImageColor.getrgb(ink), ImageColor.getrgb(ground), strict=True)
         )
         for ink in Ink
-        for ground in (Ink.PAPER, Ink.MAXBAND, Ink.TARGETBAND)
+        for ground in (Ink.PAPER, Ink.AMBERBAND, Ink.TEALBAND)
         for share in range(1, 5)
+        if share == 4 or ground is Ink.PAPER or ink in _LINE_INKS
     }
     # Pillow matches colours coarsely, so a blend that is nearly white would tint the paper.
-    colours = sorted(blend for blend in blends if min(blend) == 255 or min(blend) < 240)
+    inks = {ImageColor.getrgb(ink) for ink in Ink if ink is not Ink.WHITE}
+    colours = sorted(inks | {blend for blend in blends if min(blend) < 240})
     palette = Image.new("P", (1, 1))
     palette.putpalette([channel for colour in colours for channel in colour])
     return palette

@@ -9,14 +9,15 @@ from string import Template
 from torus_swarm.reports.shapes import Ink
 
 _IMPORT = re.compile(r'^import .* from "([\w-]+)";$', re.MULTILINE)
+_INCLUDE = re.compile(r'<!-- include ([\w.]+) -->|@import "([\w.]+)";')
 
 
 def build_page(name: str, data: object) -> str:
     """Inline NAME.html, NAME.css and NAME.js. The script gets `data` and shows its text as text."""
-    inks = " ".join(f"--{ink.name.lower()}: {ink};" for ink in Ink)
+    inks = " ".join(f"--{ink.css_name}: {ink};" for ink in Ink)
     return Template(_asset("page.html")).substitute(
-        style="\n".join([f":root {{ {inks} }}", _asset("page.css"), _asset(f"{name}.css")]),
-        body=_asset(f"{name}.html"),
+        style="\n".join([f":root {{ {inks} }}", _asset("page.css"), _expanded(f"{name}.css")]),
+        body=_expanded(f"{name}.html"),
         data=_script_json(data),
         modules=_script_json({"imports": _modules(name)}),
         main=name,
@@ -25,6 +26,11 @@ def build_page(name: str, data: object) -> str:
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _expanded(name: str) -> str:
+    """Markup or a style sheet, with the files that it includes put in place."""
+    return _INCLUDE.sub(lambda found: _expanded(found[1] or found[2]), _asset(name))
 
 
 def _modules(name: str) -> dict[str, str]:

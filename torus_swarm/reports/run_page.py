@@ -1,21 +1,52 @@
 """The page of one run or counterexample. assets/story.js reads what this writes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
+from torus_swarm.model.goals.base import Visits
+from torus_swarm.reports.names import model_name, short_name
 from torus_swarm.reports.page import build_page
-from torus_swarm.reports.story import Change, Cycle, Fault, Marks, Story
+from torus_swarm.reports.palette import Mark, lamps_for
+from torus_swarm.reports.records import Change, Cycle, Fault, Round
+from torus_swarm.reports.story import Phase, Story
 
 
 def run_page(story: Story) -> str:
+    return build_page("run", run_data(story))
+
+
+def run_data(story: Story) -> dict[str, Any]:
+    header, end = story.header, story.world.end
+    return {
+        "summary": _summary(story),
+        "torus": header.torus,
+        "start": header.start,
+        "colours": header.as_start().colours,
+        "model": _model(story),
+        "hosts": story.hosts,
+        "repeatsFrom": end and end.cycle_from,
+        "collisions": story.collisions,
+        "times": [round(time, 6) for time in story.times],
+        "cycles": _table(Cycle._fields, story.cycles),
+        "changes": _table(Change._fields, story.changes),
+        "faults": _table(Fault._fields, story.faults),
+        "rounds": None if story.rounds is None else _table(Round._fields, story.rounds),
+        **_phases(story.phases),
+    }
+
+
+def _summary(story: Story) -> dict[str, object]:
     header, world, end = story.header, story.world, story.world.end
     is_counterexample = story.path.name == COUNTEREXAMPLE_NAME
-    first_look = world.first_look_at
-    summary = {
-        "name": story.path.resolve().parent.name,
-        "isCounterexample": is_counterexample,
-        "algorithm": header.algorithm,
-        "adversary": header.adversary,
+    # The checker has no clock: its times only space the events out.
+    first_look = None if is_counterexample else world.first_look_at
+    kind = "counterexample" if is_counterexample else "run"
+    return {
+        "name": f"{kind} {story.path.resolve().parent.name}",
+        "algorithm": short_name(header.algorithm),
+        "model": model_name(header),
+        "adversary": short_name(header.adversary),
         "seed": None if header.seed is None else str(header.seed),
         "outsideTheorem": header.outside_theorem,
         "verdict": end and end.verdict,
@@ -25,29 +56,52 @@ def run_page(story: Story) -> str:
         "looks": world.looks,
         "moves": world.moves,
         "staleMoves": world.stale_moves,
-        # The checker has no clock: its times only space the events out.
-        "seconds": None
-        if is_counterexample or first_look is None
-        else story.times[-1] - first_look,
+        "seconds": None if first_look is None else story.times[-1] - first_look,
         "faults": world.faults,
         "refused": world.refused,
     }
-    phases = [(since, *marks) for since, marks in story.phases]
-    data = {
-        "summary": summary,
-        "torus": header.torus,
-        "start": header.start,
-        "hosts": story.hosts,
-        "repeatsFrom": end and end.cycle_from,
-        "times": [round(time, 6) for time in story.times],
-        "cycles": _table(Cycle._fields, story.cycles),
-        "changes": _table(Change._fields, story.changes),
-        "faults": _table(Fault._fields, story.faults),
-        "phases": _table(("since", *Marks._fields), phases),
+
+
+def _model(story: Story) -> dict[str, object]:
+    senses = story.header.senses
+    return {
+        "sight": senses.sight,
+        "multiplicity": senses.multiplicity,
+        "colours": senses.colours,
+        "countColours": senses.count_colours,
+        "lamps": {letter: ink.css_name for letter, ink in lamps_for(senses.colours).items()},
+        "showsVisits": story.visits is not Visits.NONE,
+        "visitsByEach": story.visits is Visits.FOR_EVER_BY_EACH,
+        "visitsCountFrom": story.visits_count_from,
     }
-    return build_page("run", data)
+
+
+def _phases(phases: list[Phase]) -> dict[str, object]:
+    """Each gloss and each mark is sent once, and phases give their numbers."""
+    glosses: dict[str | None, int] = {}
+    marks: dict[Mark, int] = {}
+    rows = [
+        (
+            phase.since,
+            phase.kind,
+            glosses.setdefault(phase.gloss, len(glosses)),
+            [marks.setdefault(mark, len(marks)) for mark in phase.marks],
+        )
+        for phase in phases
+    ]
+    return {
+        "phases": _table(Phase._fields, rows),
+        "glosses": list(glosses),
+        "marks": _table(Mark._fields, [(*mark[:-1], mark.ink.css_name) for mark in marks]),
+    }
 
 
 def _table(fields: Sequence[str], rows: Sequence[Sequence[object]]) -> object:
     """Naming the fields once halves the size of a long run's page."""
-    return {"fields": fields, "rows": rows}
+    return {"fields": fields, "rows": [_without_last_nones(row) for row in rows]}
+
+
+def _without_last_nones(row: Sequence[object]) -> Sequence[object]:
+    while row and row[-1] is None:
+        row = row[:-1]
+    return row

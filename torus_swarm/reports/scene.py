@@ -1,18 +1,14 @@
-"""One moment of a run, with all that a figure shows of it."""
+"""One moment, with all that a figure shows of it."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from torus_swarm.coordinator.trace import TraceReader
-from torus_swarm.errors import InputError
+from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Step, Torus
-from torus_swarm.reports.commentary import explanation_of, is_explained
-from torus_swarm.reports.story import Marks
-from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.reports.palette import BAND_OF, Mark, Marker, lamps_for
+from torus_swarm.reports.shapes import Ink
 
 
 class Arrow(NamedTuple):
@@ -26,45 +22,62 @@ class Traveller(NamedTuple):
 
     way: Arrow
     progress: float
+    colour: str
+
+
+class Entry(NamedTuple):
+    """One item of the key."""
+
+    symbol: Literal["box", "circle", "disc", "text"]
+    ink: Ink
+    text: str
 
 
 @dataclass(frozen=True)
 class Scene:
     torus: Torus
-    heights: Mapping[Node, int]
-    """How many robots stand on each occupied node."""
-    marks: Marks
+    stacks: Mapping[Node, str]
+    """For each occupied node, a letter for each of its robots, as in `Start.stacks`."""
+    lamps: Mapping[str, Ink] = field(default_factory=dict)
+    kind: str | None = None
+    marks: Sequence[Mark] = ()
     arrows: Sequence[Arrow] = ()
-    traveller: Traveller | None = None
+    travellers: Sequence[Traveller] = ()
+    in_sight: Collection[Node] = ()
+    visited: Collection[Node] = ()
+    collisions: Collection[Node] = ()
     caption: str = ""
+    key: Sequence[Entry] = ()
+    is_window: bool = False
+    """Whether this is what a short-sighted robot sees, and so has edges."""
 
 
-def scene_of_start(start: Start) -> Scene:
-    return _still(
-        start.torus, Counter(start.robots), explained=not ALGORITHMS["paper"].refuses(start)
+def scene_of_start(start: Start, found: Explanation | None = None) -> Scene:
+    marks, stacks = Marker().marks_of(found), start.stacks
+    return Scene(
+        start.torus,
+        stacks,
+        lamps_for("".join(sorted(set(start.colours)))),
+        kind=found.kind if found else None,
+        marks=marks,
+        arrows=ordered_arrows(found, stacks) if found else (),
+        key=key_to(marks),
     )
 
 
-def scene_after(trace: Path, moves: int | Literal["end"]) -> Scene:
-    if moves != "end" and not (isinstance(moves, int) and moves >= 0):
-        raise InputError(f"--at cannot be {moves!r}. Give a number of moves from 0 up, or `end`.")
-    with TraceReader(trace) as reader:
-        world, events = reader.world, reader.all_events()
-        while world.moves != moves and next(events, None):
-            pass
-    if moves not in ("end", world.moves):
-        raise InputError(
-            f"--at {moves} is past the end of {trace}. Give 0 to {world.moves}, or `end`."
-        )
-    return _still(world.torus, world.heights, is_explained(reader.header))
-
-
-def _still(torus: Torus, heights: Mapping[Node, int], explained: bool) -> Scene:
-    """A configuration, with an arrow for each move that the protocol orders in it."""
-    found = explanation_of(torus, heights) if explained else None
-    arrows = [
+def ordered_arrows(found: Explanation, stacks: Mapping[Node, str]) -> list[Arrow]:
+    return [
         Arrow(order.node, order.step)
-        for order in (found.orders if found else ())
-        if not (order.lone_only and heights[order.node] > 1)
+        for order in found.orders
+        if not (order.lone_only and len(stacks.get(order.node, "")) > 1)
     ]
-    return Scene(torus, heights, Marks.of(found), arrows)
+
+
+def key_to(marks: Iterable[Mark]) -> list[Entry]:
+    entries = (
+        Entry("box", BAND_OF[mark.ink], mark.name)
+        if mark.is_band
+        else Entry("circle", mark.ink, mark.name)
+        for mark in marks
+    )
+    return list(dict.fromkeys(entries))

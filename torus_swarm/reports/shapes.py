@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 Point = tuple[float, float]
 
+_SUBSCRIPT = re.compile(r"(?<=(?<![^\W_])[^\W\d_])_([\w-]+)")
+
 
 class Ink(StrEnum):
     """The colours of figures and pages alike. A page has each as a CSS variable."""
@@ -18,12 +20,34 @@ class Ink(StrEnum):
     MUTED = "#667085"
     GRID = "#c5ccd8"
     ROBOT = "#24324d"
-    MAX = "#b26a00"
-    MAXBAND = "#ffe9b8"
-    TARGET = "#0b8577"
-    TARGETBAND = "#c9f0e8"
     HELD = "#2f6fed"
     STALE = "#e5484d"
+    SIGHT = "#e6efff"
+    VISITED = "#cfeccb"
+
+    # An algorithm's marks.
+    AMBER = "#b26a00"
+    AMBERBAND = "#ffe9b8"
+    TEAL = "#0b8577"
+    TEALBAND = "#c9f0e8"
+    PLUM = "#a23d8f"
+    PLUMBAND = "#f8dcf2"
+
+    # Robots' lights, all pale enough for dark text.
+    WHITE = "#fdfdfd"
+    RED = "#ff8f87"
+    GREEN = "#62d083"
+    BLUE = "#85b4ff"
+    YELLOW = "#ffe05c"
+    ORANGE = "#ffb25c"
+    PURPLE = "#c9a2f7"
+    CYAN = "#74e2ec"
+    MAGENTA = "#fb9bdc"
+    SLATE = "#a3acbb"
+
+    @property
+    def css_name(self) -> str:
+        return self.name.lower()
 
 
 class Line(NamedTuple):
@@ -48,7 +72,7 @@ class Circle(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Text that is centred on `at`, or starts there. `_` begins a subscript, as in ℓ_max."""
+    """Text that is centred on `at`, or starts there. Names such as ℓ_max get a subscript."""
 
     at: Point
     text: str
@@ -58,7 +82,8 @@ class Label(NamedTuple):
 
     def runs(self) -> list[tuple[str, bool]]:
         """Each stretch of the text, and whether it is a subscript."""
-        parts = re.split(r"_([\w-]+)", self.text)
+        text = "".join(letter if letter.isprintable() else " " for letter in self.text)
+        parts = _SUBSCRIPT.split(text)
         return [(part, index % 2 == 1) for index, part in enumerate(parts) if part]
 
 

@@ -1,81 +1,41 @@
-"""A trace retold for viewing: each look joined to its answer, and each move to its rule.
+"""A trace retold for viewing: each look joined to its answer, and each answer to its rule."""
 
-Events are numbered from 0 in the order of the trace. Records name them by that number.
-"""
-
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults import kind_of
-from torus_swarm.files.events import Event, Failed, Faulted, Header, Joined, Looked, Moved, Stayed
-from torus_swarm.model.orders import Explanation
+from torus_swarm.files.events import (
+    Event,
+    Failed,
+    Faulted,
+    Header,
+    Joined,
+    Lit,
+    Looked,
+    Moved,
+    Stayed,
+)
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
-from torus_swarm.reports.commentary import explanation_of, is_explained, rule_behind
-
-Outcome = Literal["move", "stay", "error", "lost", "open"]
-
-
-class Cycle(NamedTuple):
-    """A look and what came of it. It is `lost` if it was given up, `open` if the trace ends."""
-
-    robot: int
-    look: int
-    end: int
-    outcome: Outcome
-    frame: int | None
-    misread: Node | None
-
-
-class Change(NamedTuple):
-    """A move, or with no `look` a displacement."""
-
-    event: int
-    robot: int
-    origin: Node
-    to: Node
-    look: int | None = None
-    stale: bool = False
-    rule: str | None = None
-
-
-class Fault(NamedTuple):
-    event: int
-    name: str
-    robot: int | None
-    duration: float | None
-    lasting: bool
-
-
-class Marks(NamedTuple):
-    """A configuration's class and landmarks. Rings run along the torus's longer side."""
-
-    kind: str | None = None
-    l_max: int | None = None
-    l_target: int | None = None
-    v_target: Node | None = None
-
-    @classmethod
-    def of(cls, found: Explanation | None) -> "Marks":
-        return (
-            cls(
-                found.kind,
-                found.rings.get("ℓ_max"),
-                found.rings.get("ℓ_target"),
-                found.nodes.get("v_target"),
-            )
-            if found
-            else cls()
-        )
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.reports.palette import Mark, Marker
+from torus_swarm.reports.records import Change, Cycle, Fault, Outcome, Round
+from torus_swarm.reports.rounds import RoundKeeper
+from torus_swarm.scheduler.commentator import Commentary
 
 
 class Phase(NamedTuple):
-    """The marks that hold once `since` events have happened, until the next phase."""
+    """What the algorithm says of the configuration from `since` events on, until the next phase."""
 
     since: int
-    marks: Marks
+    kind: str | None
+    gloss: str | None
+    marks: tuple[Mark, ...]
 
 
 @dataclass(frozen=True)
@@ -84,43 +44,76 @@ class Story:
     header: Header
     world: World
     """As the last event left it."""
+    commentary: Commentary
     times: list[float] = field(default_factory=list)
     """When each event happened. They never decrease, even where a join has no time."""
     cycles: list[Cycle] = field(default_factory=list)
     """In the order of their ends."""
     changes: list[Change] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-    phases: list[Phase] = field(default_factory=list)
     hosts: dict[int, str] = field(default_factory=dict)
+    rounds: list[Round] | None = None
+    """None for an asynchronous run."""
+
+    @cached_property
+    def phases(self) -> list[Phase]:
+        marker, phases = Marker(), list[Phase]()
+        for since in [0, *(change.event + 1 for change in self.changes)]:
+            found = self.commentary.explanation_after(since)
+            kind, gloss = (found.kind, found.gloss) if found else (None, None)
+            phase = Phase(since, kind, gloss, marker.marks_of(found))
+            if not phases or phase._replace(since=phases[-1].since) != phases[-1]:
+                phases.append(phase)
+        return phases
+
+    @property
+    def visits(self) -> Visits:
+        goal = GOALS.get(self.header.goal)
+        return goal.visits if goal else Visits.NONE
+
+    @property
+    def visits_count_from(self) -> int:
+        """A patrol fails by what its repeating part leaves out, so visits count anew from there."""
+        end = self.world.end
+        repeats_from = end and end.cycle_from
+        return (repeats_from or 0) if self.visits is not Visits.ONCE else 0
+
+    @cached_property
+    def collisions(self) -> list[Node]:
+        """The nodes that robots share, or swap, in a run that ends for that reason."""
+        if not (self.world.end and self.world.end.verdict is Verdict.COLLISION):
+            return []
+        hops = {(c.origin, c.to) for c in self.changes if c.event == self.changes[-1].event}
+        swapped = (origin for origin, to in hops if origin != to and (to, origin) in hops)
+        return sorted({*self.world.scene.towers, *swapped})
 
 
-def read_story(trace: Path, *, explained: bool = True) -> Story:
-    """Marks and rules take most of the time. Without `explained` they are left out."""
+def read_story(trace: Path) -> Story:
     with TraceReader(trace) as reader:
-        story = Story(trace, reader.header, reader.world)
-        narrator = _Narrator(story, explained and is_explained(reader.header))
+        story = Story(trace, reader.header, reader.world, Commentary.of(trace))
+        narrator, keeper = _Narrator(story), RoundKeeper(reader.world)
         for event in reader.all_events():
             narrator.tell(event)
-    return narrator.finish()
-
-
-class _Pending(NamedTuple):
-    number: int
-    look: Looked
-    node: Node
-    seen: Explanation | None
+            keeper.follow(event)
+    narrator.finish()
+    if not story.world.in_rounds:
+        return story
+    return replace(
+        story,
+        cycles=[keeper.aligned_cycle(cycle) for cycle in story.cycles],
+        changes=keeper.aligned_changes(story.changes),
+        rounds=keeper.rounds,
+    )
 
 
 class _Narrator:
     """Fills a story from events that its world has already taken in."""
 
-    def __init__(self, story: Story, explained: bool) -> None:
-        self.story, self.world, self.explained = story, story.world, explained
+    def __init__(self, story: Story) -> None:
+        self.story, self.world = story, story.world
         self.positions = list(story.header.start)
-        self.pending: dict[int, _Pending] = {}
+        self.open: dict[int, Cycle] = {}
         self.number = 0
-        self.explanation = self._explain()
-        story.phases.append(Phase(0, Marks.of(self.explanation)))
 
     def tell(self, event: Event) -> None:
         match event:
@@ -128,6 +121,8 @@ class _Narrator:
                 self._look(event)
             case Moved():
                 self._move(event)
+            case Lit():
+                self._light(event)
             case Stayed():
                 self._close(event.robot, "stay")
             case Failed():
@@ -141,54 +136,44 @@ class _Narrator:
         times.append(max(event.t, times[-1]) if times else event.t)
         self.number += 1
 
-    def finish(self) -> Story:
-        for robot in list(self.pending):
+    def finish(self) -> None:
+        for robot in list(self.open):
             self._close(robot, "open")
-        return self.story
 
     def _look(self, look: Looked) -> None:
-        self._close(look.robot, "lost")
-        seen = self.explanation if look.misread is None else self._explain(look.misread)
-        self.pending[look.robot] = _Pending(self.number, look, self.positions[look.robot], seen)
+        robot, frame = look.robot, self.world.frame_of(look)
+        self._close(robot, "lost")
+        self.open[robot] = Cycle(robot, self.number, self.number, "open", frame, look.misread)
 
     def _close(self, robot: int, outcome: Outcome) -> None:
-        if pending := self.pending.pop(robot, None):
-            look = pending.look
-            cycle = Cycle(robot, pending.number, self.number, outcome, look.frame, look.misread)
-            self.story.cycles.append(cycle)
+        if cycle := self.open.pop(robot, None):
+            self.story.cycles.append(cycle._replace(end=self.number, outcome=outcome))
+
+    def _note_rule(self, robot: int) -> Cycle:
+        if rule := self.story.commentary.rule_after(self.world.events):
+            self.open[robot] = self.open[robot]._replace(rule=rule)
+        return self.open[robot]
+
+    def _light(self, lit: Lit) -> None:
+        look, node = self._note_rule(lit.robot).look, self.positions[lit.robot]
+        self._change(Change(self.number, lit.robot, "light", node, node, look, colour=lit.colour))
 
     def _move(self, move: Moved) -> None:
         robot, world = move.robot, self.world
-        look, _, looked_from, seen = self.pending[robot]
-        step = world.torus.step_between(move.origin, move.to)
-        rule = None if robot in world.faulty else rule_behind(seen, looked_from, step)
+        look = self._note_rule(robot).look
         # The world's version already counts this move.
         stale = world.bodies[robot].looked_at != world.version - 1
         self._close(robot, "move")
-        self._change(Change(self.number, robot, move.origin, move.to, look, stale, rule))
+        self._change(Change(self.number, robot, "move", move.origin, move.to, look, stale))
 
     def _fault(self, fault: Faulted) -> None:
-        robot = fault.robot
-        lasting = kind_of(fault).is_lasting
+        robot, lasting = fault.robot, kind_of(fault).is_lasting
         self.story.faults.append(Fault(self.number, fault.fault, robot, fault.duration, lasting))
         if robot is not None and fault.to is not None:
-            self._change(Change(self.number, robot, self.positions[robot], fault.to))
-        elif robot is not None and robot in self.world.crashed:
+            self._change(Change(self.number, robot, "displace", self.positions[robot], fault.to))
+        elif robot is not None and not self.world.bodies[robot].look:
             self._close(robot, "lost")
 
     def _change(self, change: Change) -> None:
         self.story.changes.append(change)
         self.positions[change.robot] = change.to
-        heights = self.world.heights
-        if change.origin in heights and heights[change.to] > 1:
-            return  # From one tower to another: the same nodes are occupied.
-        self.explanation = self._explain()
-        marks = Marks.of(self.explanation)
-        if marks != self.story.phases[-1].marks:
-            self.story.phases.append(Phase(self.number + 1, marks))
-
-    def _explain(self, misread: Node | None = None) -> Explanation | None:
-        if not self.explained:
-            return None
-        occupied = self.world.heights.keys()
-        return explanation_of(self.world.torus, occupied ^ {misread} if misread else occupied)

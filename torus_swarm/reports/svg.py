@@ -1,5 +1,6 @@
 """A drawing as SVG."""
 
+from base64 import b64encode
 from html import escape
 
 from torus_swarm.reports.shapes import Circle, Drawing, Label, Line, Polygon, Shape
@@ -21,6 +22,11 @@ def to_svg(drawing: Drawing) -> str:
             "</svg>\n",
         ]
     )
+
+
+def to_address(drawing: Drawing) -> str:
+    """For the `src` of an image within a page."""
+    return f"data:image/svg+xml;base64,{b64encode(to_svg(drawing).encode()).decode()}"
 
 
 def _lengths(*hops: float) -> str:

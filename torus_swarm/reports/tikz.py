@@ -1,5 +1,7 @@
 """A drawing as a `tikzpicture`, for `\\input` in a document that loads TikZ."""
 
+import unicodedata
+
 from torus_swarm.reports.shapes import (
     Circle,
     Drawing,
@@ -12,6 +14,16 @@ from torus_swarm.reports.shapes import (
 )
 
 _HOP_POINTS, _MAX_POINTS = 30, 340
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+_COMMANDS = {
+    "ℓ": r"$\ell$",
+    "×": r"$\times$",
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    **{sign: f"${sign}$" for sign in "<>|"},
+    **{sign: rf"\{sign}" for sign in "#$%&_{}"},
+}
 
 
 def to_tikz(drawing: Drawing) -> str:
@@ -25,7 +37,7 @@ def to_tikz(drawing: Drawing) -> str:
     commands = [_command(shape, scale) for shape in drawing.shapes]
     return "\n".join(
         [
-            r"% Needs \usepackage{tikz}. The node in row r and column c is at (c,r).",
+            r"% Needs \usepackage{tikz}. On a torus, row r and column c meet at (c,r).",
             rf"\begin{{tikzpicture}}[x={scale:.2f}pt, y=-{scale:.2f}pt, inner sep=0]",
             *(f"  {line}" for line in colours + commands),
             "\\end{tikzpicture}\n",
@@ -35,6 +47,23 @@ def to_tikz(drawing: Drawing) -> str:
 
 def _colour(ink: Ink) -> str:
     return f"swarm{ink.name.title()}"
+
+
+def _escaped(text: str) -> str:
+    """An algorithm's names stay text, in ASCII that any LaTeX takes."""
+    return "".join(map(_letter, text))
+
+
+def _letter(letter: str) -> str:
+    if letter in _COMMANDS:
+        return _COMMANDS[letter]
+    if letter in _GREEK:
+        name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.title() if letter.isupper() else name.lower()}$"
+    unaccented = unicodedata.normalize("NFD", letter)[0]
+    return (
+        unaccented if (unaccented.isascii() and unaccented.isalnum()) or letter.isascii() else "?"
+    )
 
 
 def _point(point: Point) -> str:
@@ -60,7 +89,7 @@ def _command(shape: Shape, scale: float) -> str:
             return f"{paint} {_point(centre)} circle[radius={pt(radius)}];"
         case Label((x, y), _, size, _, centred):
             text = "".join(
-                rf"\textsubscript{{{run}}}" if subscript else run.replace("ℓ", r"$\ell$")
+                rf"\textsubscript{{{_escaped(run)}}}" if subscript else _escaped(run)
                 for run, subscript in shape.runs()
             )
             font = rf"\fontsize{{{pt(size)}}}{{{pt(size)}}}\selectfont"

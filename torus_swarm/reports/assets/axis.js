@@ -64,10 +64,20 @@ export class Axis {
   }
 
   ticks(wanted) {
+    if (this.story.rounds && !this.byClock) return this.#roundTicks(wanted);
     const label = this.byClock ? duration : number;
     return ticks(this.value(0), this.value(1), wanted, this.byClock ? 1e-6 : 1).map((value) => ({
       value,
       label: this.byClock && value >= 1 ? `${value} s` : label(value),
+    }));
+  }
+
+  #roundTicks(wanted) {
+    const { story } = this;
+    const [low, high] = [0, 1].map((share) => story.roundsAt(this.cursorAt(this.value(share))));
+    return ticks(Math.max(1, low), high, wanted, 1).map((round) => ({
+      value: this.valueOf(story.rounds[round - 1].event),
+      label: `round ${number(round)}`,
     }));
   }
 

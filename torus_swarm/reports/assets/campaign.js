@@ -1,24 +1,21 @@
 // The page of a campaign.
 
-import { badge, byId, html, pageData, show, toneOf, totals } from "dom";
+import { showCauses } from "causes";
+import { badge, byId, html, pageData, show, totals } from "dom";
 import { plot, seriesStyle } from "plot";
+import { shares, tallies } from "tallies";
 import { count, number } from "words";
 
 const data = pageData();
-const tone = (verdict) => toneOf(data.exitStatus[verdict]);
-const distinct = (field) => [...new Set(data.cells.map((cell) => cell[field]))].sort();
-const headings = (...names) => html("tr", {}, ...names.map((name) => html("th", {}, name)));
-const tallies = (verdicts) =>
-  Object.entries(verdicts).map(([name, runs]) => ({
-    runs,
-    text: `${number(runs)} ${name}`,
-    tone: tone(name),
-  }));
+const isComparison = data.algorithms.length > 1;
+const heading = (name) => html("th", {}, name);
+const row = (name, cells) => html("tr", {}, heading(name), ...cells);
 
 function showHead() {
   document.title = `Campaign ${data.name}`;
   show("title", document.title);
   show("verdicts", ...tallies(data.verdicts).map(({ text, tone }) => badge(text, tone)));
+  show("facts", data.facts.join(" · "));
   const figures = [
     ["runs", data.runs],
     ["moves", data.moves],
@@ -28,69 +25,61 @@ function showHead() {
   show("totals", ...totals(figures.map(([name, value]) => [name, number(value)])));
 }
 
-function showMatrix() {
-  const adversaries = distinct("adversary");
-  const faults = distinct("faults").sort((one, other) => (other === "none") - (one === "none"));
-  const cell = (adversary, faults) => {
-    const found = data.cells.find((cell) => cell.adversary === adversary && cell.faults === faults);
-    const parts = tallies(found?.verdicts ?? {});
-    const shares = parts.map(({ runs, tone }) =>
-      html("i", { class: tone, style: `flex: ${runs}` }),
-    );
-    const lines = parts.map(({ text, tone }) => html("p", { class: tone }, text));
-    return html("td", {}, html("div", { class: "shares" }, ...shares), ...lines);
+function showComparison() {
+  const { algorithms, sharedCases } = data;
+  byId("compared").hidden = !isComparison;
+  if (!isComparison) return;
+  const cells = (content) => algorithms.map((each) => html("td", {}, ...content(each)));
+  const spread = (measure) => (algorithm) => {
+    const { median, most } = algorithm[measure] ?? {};
+    return [median === undefined ? "–" : `${number(median)} (at most ${number(most)})`];
   };
-  const row = (fault) =>
-    html(
-      "tr",
-      {},
-      html("th", {}, fault),
-      ...adversaries.map((adversary) => cell(adversary, fault)),
-    );
-  show("matrix", headings("faults", ...adversaries), ...faults.map(row));
+  show(
+    "comparison-note",
+    "Each ran on the same starts and seeds. Moves and rounds are medians over the ",
+    `${count(sharedCases, "start")} from which all met their goal.`,
+  );
+  show(
+    "comparison",
+    row("", algorithms.map(({ name }) => heading(name))),
+    row("verdicts", cells(({ verdicts }) => shares(verdicts))),
+    row("moves", cells(spread("moves"))),
+    row("rounds", cells(spread("rounds"))),
+  );
+}
+
+function showCoverage() {
+  const entry = ([name, text]) => [html("dt", {}, name), html("dd", {}, text)];
+  show("coverage", ...Object.entries(data.coverage).flatMap(entry));
+}
+
+/** Rows and columns come in the order of the cells, which is failures first. */
+function matrixOf({ name, cells }) {
+  const distinct = (field) => [...new Set(cells.map((cell) => cell[field]))];
+  const adversaries = distinct("adversary");
+  const cell = (adversary, faults) => {
+    const found = cells.find((cell) => cell.adversary === adversary && cell.faults === faults);
+    return html("td", { "data-column": adversary }, ...(found ? shares(found.verdicts) : []));
+  };
+  const rows = distinct("faults").map((faults) =>
+    row(faults, adversaries.map((adversary) => cell(adversary, faults))),
+  );
+  const table = html("table", {}, row("faults", adversaries.map(heading)), ...rows);
+  return [isComparison && html("h3", {}, name), table];
 }
 
 function showPlots() {
-  const { series } = data.plots[0];
-  byId("cost").hidden = series.length === 0;
-  if (series.length === 0) return;
+  byId("cost").hidden = data.plots.length === 0;
+  if (data.plots.length === 0) return;
   const entry = ({ name }, index) => html("li", {}, html("i", { style: seriesStyle(index) }), name);
-  show("series", ...series.map(entry));
+  show("series", ...data.plots[0].series.map(entry));
   show("plots", ...data.plots.map(plot));
 }
 
-function failureRow({ run, link, verdict, audit, torus, robots, adversary, faults, ...notes }) {
-  const cells = [
-    [link ? html("a", { href: link }, `run\u00a0${run}`) : `run\u00a0${run}`],
-    [badge(verdict, tone(verdict)), audit === "passed" ? "" : badge("audit failed", "bad")],
-    [`${robots}\u00a0on\u00a0${torus}`],
-    [adversary],
-    [faults],
-    [
-      html("p", {}, notes.cause === verdict ? "" : notes.cause),
-      html("p", { class: "muted" }, notes.problem ?? ""),
-      notes.replay ? html("code", {}, notes.replay) : "",
-    ],
-  ];
-  return html("tr", {}, ...cells.map((content) => html("td", {}, ...content)));
-}
-
-function showFailures() {
-  const { failures, failureCount, maxFailurePages } = data;
-  if (failureCount === 0) return show("failure-note", "None.");
-  show(
-    "failure-note",
-    `${count(failureCount, "run")} did not gather or failed the audit.`,
-    failureCount > failures.length &&
-      ` The first ${number(failures.length)} are listed here, and results.csv has all.`,
-    failureCount > maxFailurePages &&
-      ` The first ${maxFailurePages} have a page. For another, run torus-swarm report on its folder.`,
-  );
-  const names = headings("run", "verdict", "robots", "adversary", "faults", "cause and replay");
-  show("failures", names, ...failures.map(failureRow));
-}
-
 showHead();
-showMatrix();
+showCauses(data);
+showComparison();
+showCoverage();
+byId("by-adversary").hidden = data.runs === 0;
+show("matrix", ...data.algorithms.flatMap(matrixOf));
 showPlots();
-showFailures();

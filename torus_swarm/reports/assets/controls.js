@@ -1,10 +1,13 @@
 // Buttons, the slider and keys.
 
 import { byId, html } from "dom";
+import { bindKey } from "keys";
 import { count, number } from "words";
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, 3000];
 const SECONDS_A_RUN = 45;
+
+const unitOf = (story) => (story.rounds ? "round" : "move");
 
 export function connectControls(story, player, timeline) {
   const jump = (items, backwards) =>
@@ -26,13 +29,8 @@ export function connectControls(story, player, timeline) {
     ["zoom-out", "-", () => timeline.zoom(1 / 2)],
   ];
   for (const [id, , act] of actions) byId(id).onclick = (event) => act(event.shiftKey);
-  document.onkeydown = (event) => {
-    const action = actions.find(([, key]) => key === event.key.toLowerCase());
-    const ownsKey = event.key === " " && event.target.matches("select, summary, [type=checkbox]");
-    if (!action || ownsKey || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action[2](event.shiftKey);
-  };
+  for (const [, key, act] of actions) bindKey(key, act);
+  byId("next-stale").hidden = Boolean(story.rounds);
   byId("next-stale").disabled = story.staleMoves.length === 0;
   byId("next-fault").disabled = story.faults.length === 0;
 
@@ -41,7 +39,8 @@ export function connectControls(story, player, timeline) {
 
   const speed = byId("speed");
   const fitting = SPEEDS.slice(1).find((beats) => beats * SECONDS_A_RUN >= story.beats.length);
-  speed.append(...SPEEDS.map((value) => html("option", { value }, `${count(value, "move")}/s`)));
+  const option = (value) => html("option", { value }, `${count(value, unitOf(story))}/s`);
+  speed.replaceChildren(...SPEEDS.map(option));
   speed.value = player.speed = fitting ?? SPEEDS.at(-1);
   speed.onchange = () => (player.speed = Number(speed.value));
 }
@@ -51,6 +50,8 @@ export function updateControls(story, { cursor, playing }) {
   // Replacing the text between press and release would swallow the click.
   if (byId("play").textContent !== label) byId("play").textContent = label;
   byId("scrub").value = cursor;
-  byId("position").textContent =
-    `move ${number(story.movesAt(cursor))} of ${number(story.moves.length)}`;
+  const [done, all] = story.rounds
+    ? [story.roundsAt(cursor), story.rounds.length]
+    : [story.movesAt(cursor), story.moves.length];
+  byId("position").textContent = `${unitOf(story)} ${number(done)} of ${number(all)}`;
 }

@@ -1,5 +1,7 @@
 // Building and filling elements. Strings only ever become text nodes, never markup.
 
+import { runsOf } from "words";
+
 export const byId = (id) => document.getElementById(id);
 export const pageData = () => JSON.parse(byId("data").textContent);
 
@@ -22,9 +24,19 @@ export function show(id, ...content) {
   byId(id).hidden = present.length === 0;
 }
 
-/** The paper's notation: what follows an underscore is a subscript. */
 export const notation = (text) =>
-  text.split(/_([\w-]+)/).map((part, index) => (index % 2 ? html("sub", {}, part) : part));
+  runsOf(text).map(([run, isSubscript]) => (isSubscript ? html("sub", {}, run) : run));
+
+/** A button that is one of a set, of which one is pressed. */
+export const choice = (id, content, pressed, onclick) =>
+  Object.assign(html("button", { id, "aria-pressed": pressed }, content), { onclick });
+
+/** Where `rebuild` replaces the element that has the focus, the new one with its id gets it. */
+export function keepingFocus(rebuild) {
+  const { id } = document.activeElement;
+  rebuild();
+  if (id && document.activeElement.id !== id) byId(id)?.focus();
+}
 
 export const badge = (text, tone) => html("span", { class: `badge ${tone}` }, text);
 export const toneOf = (exitStatus) => ({ 0: "good", 1: "bad" })[exitStatus] ?? "unsure";

@@ -8,7 +8,7 @@ const SEGMENTS = 72;
 const MOST_LINES = 24;
 
 /** It is turned so that the node `foremost` faces the viewer. */
-export function drawDoughnut(canvas, { rows, cols, towers, rings, circles }, foremost) {
+export function drawDoughnut(canvas, { rows, cols, towers, bands, circles }, foremost) {
   const pen = new Pen(canvas);
   const scale = Math.min(pen.width / 2.95, pen.height / 2.6);
   const [long, short] = rows <= cols ? [cols, rows] : [rows, cols];
@@ -40,7 +40,10 @@ export function drawDoughnut(canvas, { rows, cols, towers, rings, circles }, for
       "grid",
       1,
     ]),
-    ...rings.map(({ index, colour }) => [longRing(index), colour, 2.5]),
+    ...bands.map(({ row, col, ink }) => {
+      const [ring, along] = turned([row, col]);
+      return [ring === null ? shortRing(along) : longRing(ring), ink, 2.5];
+    }),
   ];
   const radius = Math.max(1, Math.min(0.065, 0.9 / long) * scale);
 
@@ -54,10 +57,12 @@ export function drawDoughnut(canvas, { rows, cols, towers, rings, circles }, for
         if (point.front === front) draw(point.at, item);
       }
     };
-    visit(circles, (at, { colour }) => pen.ring(at, 1.4 * radius + 3, colour, 1.5));
-    visit(towers, (at, { height, colour = "robot" }) =>
-      pen.disc(at, height > 1 ? 1.4 * radius : radius, colour),
-    );
+    visit(circles, (at, { ink }) => pen.ring(at, 1.4 * radius + 3, ink, 1.5));
+    visit(towers, (at, { members }) => {
+      const size = members.length > 1 ? 1.4 * radius : radius;
+      pen.disc(at, size, members[0].halo ?? "robot");
+      if (members[0].lamp) pen.disc(at, 0.75 * size, members[0].lamp);
+    });
   }
 
   /** The outline of a torus is that of a thick line along its core. Thinner ones add the light. */

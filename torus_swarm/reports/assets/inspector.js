@@ -1,106 +1,123 @@
-// The latest move: its rule, and what the robot saw beside the world in which it landed.
+// The latest beat: a robot's rule, and what it saw beside the world in which it acted.
 
 import { drawBoard } from "board";
-import { badge, byId, html, notation, show } from "dom";
-import { ownFrame } from "frame";
-import { colourOf, stepOf } from "scene";
-import { World } from "story";
-import { count, duration, number, place } from "words";
+import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
+import { inkOf } from "scene";
+import { differences, sceneOfView, sceneOfWorld, standingOf } from "sights";
+import { count, duration, number, place, way } from "words";
+import { World } from "world";
+
+const MOST_ROBOTS_OFFERED = 24;
 
 export class Inspector {
-  #beat;
+  #beat = null;
+  #act;
+  #ahead = false;
 
-  constructor(story, timed) {
-    this.story = story;
-    this.timed = timed;
+  constructor(story, timed, onFocus) {
+    Object.assign(this, { story, timed, onFocus });
     this.atLook = new World(story);
     this.atLanding = new World(story);
     byId("own-frame").onchange = () => this.draw();
   }
 
-  follow(cursor) {
-    const beat = this.story.beatAt(cursor);
-    if (beat === this.#beat) return;
-    this.#beat = beat;
+  get focus() {
+    return this.#act?.robot ?? 0;
+  }
+
+  /** At the start it shows the first beat, which is still ahead. */
+  follow({ cursor }) {
+    const latest = this.story.beatAt(cursor);
+    const beat = latest ?? this.story.beats[0];
+    if (beat === this.#beat && this.#ahead === !latest) return;
+    [this.#beat, this.#ahead] = [beat, !latest];
+    this.#act = beat?.acts.find(({ robot }) => robot === this.focus) ?? beat?.acts[0];
     this.draw();
   }
 
   draw() {
-    const beat = this.#beat;
-    const cycle = beat?.cycle;
-    const move = cycle?.move;
-    show("beat-title", this.#title(beat));
-    show("beat-badge", move && badge(move.stale ? "stale" : "fresh", colourOf(move)));
-    const rule = move?.rule
-      ? [html("span", { class: "muted" }, "Rule "), ...notation(move.rule)]
-      : [];
-    show("rule", ...rule);
-    show("beat-text", this.#account(beat));
+    const act = this.#act;
+    const cycle = act ? act.cycle : this.story.cycles[0];
+    const judged = act?.kind === "move" && !this.story.rounds;
+    show("beat-title", this.#ahead && act && "Next. ", this.#title(act));
+    show("beat-badge", judged && badge(act.stale ? "stale" : "fresh", inkOf(act)));
+    keepingFocus(() => show("actors", ...this.#actors()));
+    const rule = cycle?.rule && [html("span", { class: "muted" }, "Rule "), ...notation(cycle.rule)];
+    show("rule", ...(rule || []));
+    show("beat-text", this.#account(act));
     byId("views").hidden = !cycle;
-    if (cycle) this.#drawViews(cycle);
+    if (cycle) this.#drawViews(cycle, act);
   }
 
-  #title(beat) {
-    if (!beat) return "The start";
-    if (!beat.to) return `Robot ${beat.robot} gave no move`;
-    const way = `${place(beat.origin)} → ${place(beat.to)}`;
-    if (!beat.cycle) return `A fault displaced robot ${beat.robot}, ${way}`;
-    return `Move ${number(this.story.movesAt(beat.event + 1))}: robot ${beat.robot}, ${way}`;
-  }
-
-  #account(beat) {
-    const { story } = this;
-    if (!beat) {
-      return story.beats.length
-        ? "Play or step to see each move here, with what its robot saw."
-        : "No robot ever moves.";
-    }
-    if (!beat.cycle) return "It did not choose this, and it does not know.";
-    const { look, end, move, misread } = beat.cycle;
-    const missed = story.changesAt(end) - story.changesAt(look);
-    const held = this.timed ? `Held for ${duration(story.times[end] - story.times[look])}. ` : "";
-    const account = !move
-      ? "The algorithm failed on this view."
-      : `${held}${missed ? count(missed, "change") : "No change"} to the world since its look.`;
-    return misread ? `${account} The snapshot showed ${place(misread)} wrongly.` : account;
-  }
-
-  #drawViews({ robot, look, end, frame, misread, move }) {
-    const { atLook, atLanding } = this;
-    const seen = atLook.seek(look).towers();
-    const actual = atLanding.seek(end).towers();
-    const home = atLook.positions[robot];
-    if (misread && !seen.delete(atLook.key(misread)))
-      seen.set(atLook.key(misread), { node: misread });
-    const differing = [...seen, ...actual].filter(([key]) => seen.has(key) !== actual.has(key));
-    const { rows, cols, locate } = byId("own-frame").checked
-      ? ownFrame(this.story, home, frame)
-      : { ...this.story, locate: (node) => node };
-    const colour = move ? colourOf(move) : "held";
-
-    const draw = (id, towers, own, arrows) => {
-      const scene = {
-        rows,
-        cols,
-        rings: [],
-        towers: [...towers].map(([key, { node, height }]) => ({
-          node: locate(node),
-          height,
-          colour: key === atLook.key(own) ? colour : undefined,
-        })),
-        arrows,
-        circles: differing.map(([, { node }]) => ({ node: locate(node), colour: "max" })),
-      };
-      drawBoard(byId(id), scene, { full: false });
+  /** In a round several robots act, and the reader picks one. */
+  #actors() {
+    const acts = new Map(this.#beat?.acts.map((act) => [act.robot, act]));
+    if (acts.size < 2) return [];
+    const pick = (act) => {
+      this.#act = act;
+      this.draw();
+      this.onFocus();
     };
-    // A robot sees no tower, and only knows whether it stands in one.
-    const inTower = seen.get(atLook.key(home))?.height > 1;
-    for (const tower of seen.values()) tower.height = 1;
-    show("saw-caption", `What it saw, ${inTower ? "from a tower" : "standing alone"}`);
-    show("landed-caption", `The world when ${move ? "its move landed" : "it failed"}`);
-    draw("saw", seen, home, []);
-    const way = move && { origin: locate(move.origin), to: locate(move.to) };
-    const arrows = way ? [{ node: way.origin, step: stepOf(way, { rows, cols }), colour }] : [];
-    draw("landed", actual, atLanding.positions[robot], arrows);
+    return [...acts.values()]
+      .slice(0, MOST_ROBOTS_OFFERED)
+      .map((act) =>
+        choice(`actor-${act.robot}`, `robot ${act.robot}`, act.robot === this.focus, () => pick(act)),
+      );
+  }
+
+  #title(act) {
+    const { story } = this;
+    if (!act) return "No robot ever moves";
+    const { kind, robot, event, cycle } = act;
+    if (kind === "error") return `Robot ${robot} gave no move`;
+    if (kind === "displace") return `A fault displaced robot ${robot}, ${way(act, story)}`;
+    if (story.rounds) {
+      const { light, move } = cycle;
+      const deeds = [light && `turns ${light.colour}`, move && way(move, story)].filter(Boolean);
+      return `Round ${number(story.roundsAt(event + 1))}: robot ${robot}, ${deeds.join(", ")}`;
+    }
+    if (kind === "light") return `Robot ${robot} turns from ${act.was} to ${act.colour}`;
+    return `Move ${number(story.movesAt(event + 1))}: robot ${robot}, ${way(act, story)}`;
+  }
+
+  #account(act) {
+    const { story } = this;
+    if (!act) return story.cycles[0] && `This was the first look, by robot ${story.cycles[0].robot}.`;
+    if (!act.cycle) return "It did not choose this, and it does not know.";
+    const { misread } = act.cycle;
+    const wrong = misread ? ` The snapshot showed ${place(misread, story)} wrongly.` : "";
+    return this.#timing(act) + wrong;
+  }
+
+  #timing({ kind, event, cycle }) {
+    const { story } = this;
+    if (kind === "error") return "The algorithm failed on this view.";
+    if (story.rounds) return "The robots of a round look together, and then act together.";
+    const missed = story.missedBy(cycle, event);
+    const seconds = story.times[event] - story.times[cycle.look];
+    const held = this.timed ? `Held for ${duration(seconds)}. ` : "";
+    return `${held}${missed ? count(missed, "change") : "No change"} to the world since its look.`;
+  }
+
+  #drawViews(cycle, act) {
+    const { story, atLook, atLanding } = this;
+    const event = act?.event ?? cycle.end;
+    atLook.seek(cycle.look);
+    atLanding.seek(story.rounds ? event + 1 : event);
+    const options = {
+      ink: act ? inkOf(act) : "held",
+      inOwnFrame: byId("own-frame").checked,
+      home: atLook.positions[cycle.robot],
+      circled: story.rounds ? [] : differences(atLook, atLanding, cycle),
+      move: story.rounds ? undefined : cycle.move,
+    };
+    const moment = { move: "its move landed", light: "it changed colour", error: "it failed" };
+    const then = story.rounds ? "after the round" : `when ${moment[act?.kind] ?? "it stayed"}`;
+    show("saw-caption", `What it saw${standingOf(atLook, cycle.robot)}`);
+    show("landed-caption", `The world ${then}`);
+    byId("differs-key").hidden = Boolean(story.rounds);
+    const seen = sceneOfView(atLook, cycle, { ...options, move: story.rounds && cycle.move });
+    drawBoard(byId("saw"), seen, { full: false });
+    drawBoard(byId("landed"), sceneOfWorld(atLanding, cycle, options), { full: false });
   }
 }

@@ -1,10 +1,10 @@
 // Painting the timeline: the axis, the classes, and the lanes that are scrolled into view.
 
 import { Pen } from "pen";
-import { colourOf } from "scene";
+import { inkOf } from "scene";
 import { countWhile } from "story";
 
-export const GUTTER = 52;
+export const GUTTER = 62;
 export const RIGHT_MARGIN = 10;
 export const HEADER = 40;
 
@@ -21,7 +21,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
 
   function paintCycle(cycle, middle) {
     const [from, to] = [x(cycle.look), x(cycle.end)];
-    const colour = cycle.move ? colourOf(cycle.move) : OUTCOME_COLOURS[cycle.outcome];
+    const colour = cycle.move ? inkOf(cycle.move) : OUTCOME_COLOURS[cycle.outcome];
     const half = laneHeight * 0.3;
     if (cycle.move || cycle.outcome === "error") {
       pen.faded(0.35, () => pen.box(from, middle - half, to - from, 2 * half, colour));
@@ -49,10 +49,27 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     );
   }
 
-  function paintLane({ cycles, faults }, middle) {
+  /** A lane is underlined in the colour of its robot's light, with a bead where that changes. */
+  function paintLights(robot, lights, middle) {
+    const { lamps } = story.model;
+    const spans = [{ event: story.first, colour: story.startColours[robot] }, ...lights];
+    spans.forEach(({ event, colour }, index) => {
+      const [from, to] = [x(event), spans[index + 1] ? x(spans[index + 1].event) : pen.width];
+      if (to < 0 || from > pen.width) return;
+      const ink = lamps[colour] === "white" ? "rule" : lamps[colour];
+      pen.box(from, middle + 0.3 * laneHeight, to - from, 0.15 * laneHeight, ink);
+      if (index === 0) return;
+      pen.disc([from, middle], 0.36 * laneHeight, lamps[colour]);
+      pen.ring([from, middle], 0.36 * laneHeight, "robot", 1);
+      pen.text([from, middle], colour, 0.48 * laneHeight, "text");
+    });
+  }
+
+  function paintLane({ robot, cycles, faults, lights }, middle) {
     const from = countWhile(cycles, ({ end }) => x(end) < 0);
     const to = countWhile(cycles, ({ look }) => x(look) <= pen.width);
     for (const cycle of cycles.slice(from, to)) paintCycle(cycle, middle);
+    if (story.startColours[robot]) paintLights(robot, lights, middle);
     for (const fault of faults) paintFault(fault, middle);
   }
 
@@ -80,8 +97,8 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
   }
   if (story.repeatsFrom !== null) {
     const from = Math.max(GUTTER, x(story.repeatsFrom));
-    pen.faded(0.5, () => pen.box(from, CLASS_TOP, pen.width - from, pen.height, "maxband"));
-    pen.text([pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2], "repeats for ever", 12, "max", "right");
+    pen.faded(0.5, () => pen.box(from, CLASS_TOP, pen.width - from, pen.height, "amberband"));
+    pen.text([pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2], "repeats for ever", 12, "amber", "right");
   }
 
   const first = Math.floor(scrolled / laneHeight);

@@ -1,5 +1,7 @@
 // Drawing on a canvas in CSS pixels, with colours named as in the style sheet.
 
+import { runsOf } from "words";
+
 const style = getComputedStyle(document.body);
 const inks = new Map();
 
@@ -44,6 +46,13 @@ export class Pen {
     this.#stroke(colour, width, []);
   }
 
+  /** A part of a disc, between two shares of a turn. */
+  wedge([x, y], radius, from, to, colour) {
+    this.#trace([[x, y]]);
+    this.context.arc(x, y, radius, 2 * Math.PI * from, 2 * Math.PI * to);
+    this.#fill(colour);
+  }
+
   /** Returns the width of the text. */
   text([x, y], text, size, colour, align = "center") {
     const font = `${size}px ${style.fontFamily}`;
@@ -54,9 +63,11 @@ export class Pen {
 
   /** Text in the paper's notation, such as ℓ_max, that starts at a point. */
   notation([x, y], text, size, colour) {
-    const [base, subscript = ""] = text.split("_");
-    const width = this.text([x, y], base, size, colour, "left");
-    this.text([x + width, y + 0.25 * size], subscript, 0.8 * size, colour, "left");
+    for (const [run, isSubscript] of runsOf(text)) {
+      x += isSubscript
+        ? this.text([x, y + 0.25 * size], run, 0.8 * size, colour, "left")
+        : this.text([x, y], run, size, colour, "left");
+    }
   }
 
   faded(opacity, draw) {

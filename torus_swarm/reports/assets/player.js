@@ -18,11 +18,15 @@ export class Player {
 
   /** Pause at a cursor. An undefined one, from a search that found nothing, changes nothing. */
   seek(cursor = this.cursor) {
-    cancelAnimationFrame(this.#frame);
+    this.stop();
     this.cursor = Math.max(this.story.first, Math.min(this.story.last, cursor));
-    this.playing = false;
     this.progress = 1;
     this.onChange();
+  }
+
+  stop() {
+    cancelAnimationFrame(this.#frame);
+    this.playing = false;
   }
 
   forward() {
@@ -35,8 +39,12 @@ export class Player {
 
   toggle() {
     if (this.playing) return this.seek();
-    if (!this.story.after(this.story.beats, this.cursor)) this.cursor = this.story.first;
-    this.playing = true;
+    this.playFrom(this.story.after(this.story.beats, this.cursor) ? this.cursor : this.story.first);
+  }
+
+  playFrom(cursor, progress = 1) {
+    if (progress >= 1 && !this.story.after(this.story.beats, cursor)) return this.seek(Infinity);
+    Object.assign(this, { cursor: Math.max(cursor, this.story.first), progress, playing: true });
     this.#play(performance.now());
   }
 

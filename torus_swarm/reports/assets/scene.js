@@ -1,56 +1,90 @@
-// What there is to draw at one moment. The flat board and the doughnut both take a scene:
+// What there is to draw at one moment. The board and the doughnut both take a scene:
 //   rows, cols
-//   kind       the class of the configuration, if it has one
-//   towers     [{node, height, colour}]; a node may lie between two others
-//   arrows     [{node, step, colour}]
-//   rings      [{index, name, colour}], each along the longer side
-//   circles    [{node, colour}]
+//   isWindow   whether this is what a short-sighted robot sees, and so has edges
+//   towers     [{node, members: [{robot, label, lamp, halo}], note}]; a node may lie between two
+//   arrows     [{node, step, ink}]
+//   bands      [{row or col, name, ink}]
+//   circles    [{node, ink}]
+//   patches    [{node, ink}]
 
-export const modulo = (value, length) => ((value % length) + length) % length;
-export const colourOf = (move) => (move.stale ? "stale" : "held");
+import { nodesInSight } from "view";
+import { stepOf, visitedBetween } from "world";
 
-/** The step from a node to its neighbour, across the edge if need be. */
-export const stepOf = ({ origin, to }, { rows, cols }) =>
-  [rows, cols].map((length, axis) => modulo(to[axis] - origin[axis] + 1, length) - 1);
+export const inkOf = (move) => (move.stale ? "stale" : "held");
 
-export function sceneAt(story, world, { cursor, progress }) {
-  world.seek(cursor);
+/** A mark has a row, a column, or both if it is on one node. */
+export const isBand = ({ row, col }) => row === null || col === null;
+
+export const blankScene = ({ rows, cols }) => ({
+  rows,
+  cols,
+  towers: [],
+  arrows: [],
+  bands: [],
+  circles: [],
+  patches: [],
+});
+
+/** Robots as the reader sees them: with their numbers and colours. */
+export function numbered({ story, colours }, { node, robots }, halos) {
+  const members = robots.map((robot) => ({
+    robot,
+    label: robot,
+    lamp: story.model.lamps[colours[robot]],
+    halo: halos.get(robot),
+  }));
+  const shown = new Set(robots.map((robot) => colours[robot] ?? ""));
+  return { node, members, note: [...shown].join("") };
+}
+
+/** `focus` is the robot whose sight and visits are shown. */
+export function sceneAt(world, { cursor, progress }, focus) {
+  const { story } = world.seek(cursor);
   const beat = story.beatAt(cursor);
-  const move = beat?.cycle?.move;
-  const travelling = move && progress < 1;
-  const standing = world.towers(travelling ? move.robot : undefined);
-  const paint = (robot, colour) => {
-    if (!travelling || robot !== move.robot)
-      standing.get(world.key(world.positions[robot])).colour = colour;
-  };
-  if (move && cursor < story.last) paint(move.robot, colourOf(move));
-  for (const { robot } of story.faultyAt(cursor)) if (robot !== null) paint(robot, "fault");
+  const acts = beat?.acts.filter(({ cycle }) => cycle) ?? [];
+  const travelling = progress < 1 ? acts.filter(({ kind }) => kind === "move") : [];
+  const shown = travelling.length ? beat.event : cursor;
+  const halos = new Map([
+    ...acts.map((act) => [act.robot, inkOf(act)]),
+    ...story.faultyAt(cursor).map(({ robot }) => [robot, "fault"]),
+  ]);
 
-  const towers = [...standing.values()];
-  if (travelling) {
-    const eased = progress * progress * (3 - 2 * progress);
-    const node = stepOf(move, story).map((step, axis) => move.origin[axis] + step * eased);
-    towers.push({ node, height: 1, colour: colourOf(move) });
-  }
+  const eased = progress * progress * (3 - 2 * progress);
+  const standing = world.towers(new Set(travelling.map(({ robot }) => robot)));
+  const underWay = travelling.map((move) => ({
+    node: stepOf(move, story).map((step, axis) => move.origin[axis] + step * eased),
+    robots: [move.robot],
+  }));
 
-  const shown = travelling ? move.event : cursor;
-  const { kind, l_max, l_target, v_target } = story.phaseAt(shown);
-  const rings = [
-    { index: l_max, name: "ℓ_max", colour: "max" },
-    { index: l_target, name: "ℓ_target", colour: "target" },
-  ];
-  const landed = story.changesAt(shown);
+  const { kind, gloss, marks } = story.phaseAt(shown);
+  const landmarks = marks.map((index) => story.marks[index]);
+  const collisions = story.changesAt(shown) === story.changes.length ? story.collisions : [];
+  const sight = nodesInSight(story, world.positions[focus]);
   return {
-    rows: story.rows,
-    cols: story.cols,
+    ...blankScene(story),
     kind,
-    towers,
+    gloss: story.glosses[gloss],
+    towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos)),
     arrows: story.heldAt(cursor).map((held) => ({
       node: world.positions[held.robot],
       step: stepOf(held, story),
-      colour: colourOf({ stale: story.changesAt(held.look) < landed }),
+      ink: inkOf({ stale: story.missedBy(held.cycle, shown) > 0 }),
     })),
-    rings: rings.filter(({ index }) => index !== null),
-    circles: v_target ? [{ node: v_target, colour: "target" }] : [],
+    bands: landmarks.filter(isBand),
+    circles: landmarks
+      .filter((mark) => !isBand(mark))
+      .map(({ row, col, ink }) => ({ node: [row, col], ink })),
+    patches: [
+      ...sight.map((node) => ({ node, ink: "sight" })),
+      ...visited(story, shown, focus).map((node) => ({ node, ink: "visited" })),
+      ...collisions.map((node) => ({ node, ink: "red" })),
+    ],
   };
+}
+
+function visited(story, cursor, focus) {
+  const { showsVisits, visitsByEach, visitsCountFrom } = story.model;
+  if (!showsVisits) return [];
+  const from = cursor > visitsCountFrom ? visitsCountFrom : 0;
+  return visitedBetween(story, from, cursor, visitsByEach ? focus : null);
 }

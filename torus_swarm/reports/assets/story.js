@@ -1,4 +1,5 @@
 // The run, and what holds at any point of it. A cursor counts the events that have happened.
+// In a synchronous run all looks of a round share one event, and so do all of its changes.
 
 /** How many leading items pass a test that, once failed, fails for all the rest. */
 export function countWhile(items, test) {
@@ -17,51 +18,84 @@ const lastBefore = (items, cursor) => items[countBefore(items, cursor) - 1];
 const records = ({ fields, rows }) =>
   rows.map((row) => {
     const record = {};
-    fields.forEach((field, index) => (record[field] = row[index]));
+    fields.forEach((field, index) => (record[field] = row[index] ?? null));
     return record;
   });
 
 export class Story {
   constructor(data) {
     [this.rows, this.cols] = data.torus;
+    this.isRing = this.rows === 1;
+    this.model = data.model;
     this.start = data.start;
+    this.startColours = [...data.colours];
     this.hosts = data.hosts;
     this.times = data.times;
     this.repeatsFrom = data.repeatsFrom;
-    this.changes = records(data.changes);
-    this.faults = records(data.faults);
+    this.collisions = data.collisions;
+    this.glosses = data.glosses;
+    this.marks = records(data.marks);
     this.phases = records(data.phases);
-    this.moves = this.changes.filter((change) => change.look !== null);
+    this.rounds = data.rounds && records(data.rounds);
+    this.faults = records(data.faults);
+    this.lastingFaults = this.faults.filter(({ lasting }) => lasting);
+
+    this.changes = records(data.changes);
+    this.moves = this.changes.filter(({ kind }) => kind === "move");
     this.staleMoves = this.moves.filter((move) => move.stale);
-
-    const cycles = records(data.cycles).sort((one, other) => one.look - other.look);
-    this.looks = cycles.map((cycle) => cycle.look);
-    for (const move of this.moves) {
-      move.cycle = cycles[countWhile(this.looks, (look) => look < move.look)];
-      move.cycle.move = move;
-    }
-    this.lanes = this.start.map(() => ({ cycles: [], faults: [] }));
-    this.sharedLane = { cycles: [], faults: [] };
-    for (const cycle of cycles) this.lanes[cycle.robot].cycles.push(cycle);
-    for (const fault of this.faults)
-      (this.lanes[fault.robot] ?? this.sharedLane).faults.push(fault);
-    this.lastingFaults = this.faults.filter((fault) => fault.lasting);
-
-    // Beats are what playing and stepping stop at: changes, and errors of the algorithm.
-    const errors = cycles
-      .filter((cycle) => cycle.outcome === "error")
-      .map((cycle) => ({ event: cycle.end, robot: cycle.robot, cycle }));
-    this.beats = [...this.changes, ...errors].sort((one, other) => one.event - other.event);
+    this.cycles = records(data.cycles).sort((one, other) => one.look - other.look);
+    this.#fillLanes();
+    this.beats = this.#findBeats();
 
     // Nothing happens while the robots join.
     this.last = this.times.length;
-    this.first = Math.min(this.looks[0] ?? this.last, this.faults[0]?.event ?? this.last);
+    this.first = Math.min(this.cycles[0]?.look ?? this.last, this.faults[0]?.event ?? this.last);
+  }
+
+  /** Sort cycles and faults by robot, and join each cycle to its move and its change of colour. */
+  #fillLanes() {
+    this.lanes = this.start.map(() => ({ cycles: [], faults: [], lights: [] }));
+    this.sharedLane = { cycles: [], faults: [], lights: [] };
+    for (const cycle of this.cycles) this.lanes[cycle.robot].cycles.push(cycle);
+    for (const fault of this.faults) {
+      (this.lanes[fault.robot] ?? this.sharedLane).faults.push(fault);
+    }
+    for (const change of this.changes) {
+      const { robot, kind, look } = change;
+      if (kind === "light") {
+        change.was = this.lanes[robot].lights.at(-1)?.colour ?? this.startColours[robot];
+        this.lanes[robot].lights.push(change);
+      }
+      if (look === null) continue;
+      change.cycle = this.cycleAt(robot, look + 1);
+      change.cycle[kind] = change;
+    }
+  }
+
+  /** Playing and stepping stop at beats. A beat's acts are changes, and errors of the algorithm. */
+  #findBeats() {
+    const errors = this.cycles
+      .filter((cycle) => cycle.outcome === "error")
+      .map((cycle) => ({ kind: "error", event: cycle.end, robot: cycle.robot, cycle }));
+    const beats = [];
+    for (const act of [...this.changes, ...errors].sort((one, other) => one.event - other.event)) {
+      if (beats.at(-1)?.event === act.event) beats.at(-1).acts.push(act);
+      else beats.push({ event: act.event, acts: [act] });
+    }
+    return beats;
   }
 
   changesAt = (cursor) => countBefore(this.changes, cursor);
   movesAt = (cursor) => countBefore(this.moves, cursor);
+  roundsAt = (cursor) => countBefore(this.rounds, cursor);
   beatAt = (cursor) => lastBefore(this.beats, cursor);
   phaseAt = (cursor) => this.phases[countWhile(this.phases, ({ since }) => since <= cursor) - 1];
+
+  /** The cycle of a robot's latest look. */
+  cycleAt(robot, cursor) {
+    const { cycles } = this.lanes[robot];
+    return cycles[countWhile(cycles, ({ look }) => look < cursor) - 1];
+  }
 
   /** The cursor just after the next of these items; undefined if none is left. */
   after(items, cursor) {
@@ -78,47 +112,16 @@ export class Story {
   /** The moves that have been decided and have not landed. */
   heldAt(cursor) {
     return this.lanes
-      .map(({ cycles }) => cycles[countWhile(cycles, ({ look }) => look < cursor) - 1]?.move)
+      .map((_, robot) => this.cycleAt(robot, cursor)?.move)
       .filter((move) => move && move.event >= cursor);
+  }
+
+  /** How often the world has changed since a cycle's look, not counting the robot's own light. */
+  missedBy({ look, light }, cursor) {
+    const own = light && light.event < cursor ? 1 : 0;
+    return this.changesAt(cursor) - this.changesAt(look) - own;
   }
 
   /** The crashes and Byzantine turns so far. */
   faultyAt = (cursor) => this.lastingFaults.slice(0, countBefore(this.lastingFaults, cursor));
-}
-
-/** Where the robots stand. Seeking costs only the changes that lie between two cursors. */
-export class World {
-  #made = 0;
-
-  constructor(story) {
-    this.story = story;
-    this.positions = [...story.start];
-  }
-
-  seek(cursor) {
-    const { changes } = this.story;
-    const wanted = this.story.changesAt(cursor);
-    while (this.#made < wanted) {
-      const { robot, to } = changes[this.#made++];
-      this.positions[robot] = to;
-    }
-    while (this.#made > wanted) {
-      const { robot, origin } = changes[--this.#made];
-      this.positions[robot] = origin;
-    }
-    return this;
-  }
-
-  key = ([row, col]) => row * this.story.cols + col;
-
-  /** The occupied nodes as {node, height}, by `key`. One robot may be left out. */
-  towers(without) {
-    const towers = new Map();
-    this.positions.forEach((node, robot) => {
-      if (robot === without) return;
-      const key = this.key(node);
-      towers.set(key, { node, height: (towers.get(key)?.height ?? 0) + 1 });
-    });
-    return towers;
-  }
 }

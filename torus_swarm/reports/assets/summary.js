@@ -1,7 +1,7 @@
 // The head of a run's page: what was run, and how it ended.
 
-import { badge, show, toneOf, totals } from "dom";
-import { count, duration, number } from "words";
+import { badge, byId, show, toneOf, totals } from "dom";
+import { count, duration, number, plural, space } from "words";
 
 const tally = (title, counts) =>
   Object.keys(counts).length > 0 &&
@@ -9,32 +9,36 @@ const tally = (title, counts) =>
     .map(([name, times]) => `${name} ×${number(times)}`)
     .join(", ")}`;
 
-export function showSummary(story, summary) {
+/** `unfinished` has the name and the reason to show where there is no verdict. */
+export function showSummary(story, summary, unfinished) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;
-  const title = `${count(story.start.length, "robot")} on a ${story.rows}×${story.cols} torus`;
+  const title = `${count(story.start.length, "robot")} on ${space(story)}`;
   document.title = `${name}: ${title}`;
   show("title", title);
-  show("verdict", badge(verdict ?? "unfinished", toneOf(summary.exitStatus)));
+  show("verdict", badge(verdict ?? unfinished.name, toneOf(summary.exitStatus)));
   const facts = [
-    `${summary.isCounterexample ? "counterexample" : "run"} ${name}`,
-    summary.algorithm,
+    name,
+    `algorithm ${summary.algorithm}`,
+    summary.model,
     adversary && `adversary ${adversary}`,
     seed && `seed ${seed}`,
     tally("faults", summary.faults),
     tally("refused", summary.refused),
   ];
   show("facts", facts.filter(Boolean).join(" · "));
+  const total = (value, noun) => [plural(value, noun), number(value)];
   show(
     "totals",
     ...totals([
-      ["looks", number(summary.looks)],
-      ["moves", number(summary.moves)],
-      ["stale moves", number(summary.staleMoves)],
+      total(summary.looks, "look"),
+      total(summary.moves, "move"),
+      story.rounds ? total(story.rounds.length, "round") : total(summary.staleMoves, "stale move"),
       ...(seconds === null ? [] : [["time", duration(seconds)]]),
     ]),
   );
-  const reason = verdict ? summary.reason : "The trace stops before the end of the run.";
-  show("reason", verdict !== "gathered" && reason);
+  const reason = verdict ? summary.reason : unfinished.reason;
+  show("reason", reason);
+  byId("reason").className = `notice ${toneOf(summary.exitStatus)}`;
   show("outside", outsideTheorem && `Outside the theorem. ${outsideTheorem}`);
   show("traceback", summary.traceback);
 }

@@ -1,9 +1,9 @@
 // The timeline's behaviour: scrolling, zooming, pointing and following the cursor.
 
 import { Axis } from "axis";
-import { byId } from "dom";
+import { byId, show } from "dom";
 import { GUTTER, HEADER, RIGHT_MARGIN, paintLanes } from "lanes";
-import { duration, number, place } from "words";
+import { count, duration, number, way } from "words";
 
 const [THINNEST_LANE, THICKEST_LANE, ROOM_FOR_LANES] = [12, 24, 190];
 const EVENTS_FIRST_IN_VIEW = 4000;
@@ -19,7 +19,7 @@ export class Timeline {
   #cursor;
 
   constructor(story, seek) {
-    const robots = story.lanes.map((lane, robot) => ({ ...lane, robot, label: robot }));
+    const robots = story.lanes.map((lane, robot) => ({ ...lane, robot, label: `robot ${robot}` }));
     const shared = story.sharedLane.faults.length ? [{ ...story.sharedLane, label: "all" }] : [];
     this.story = story;
     this.#cursor = story.first;
@@ -27,6 +27,7 @@ export class Timeline {
     const fitting = Math.floor(ROOM_FOR_LANES / this.lanes.length);
     this.laneHeight = Math.max(THINNEST_LANE, Math.min(THICKEST_LANE, fitting));
     this.axis = new Axis(story);
+    this.axis.byClock = byId("by-clock").checked;
     this.axis.zoom((story.last - story.first) / EVENTS_FIRST_IN_VIEW, 0);
     this.scroller = byId("timeline");
     this.canvas = byId("lanes");
@@ -45,6 +46,7 @@ export class Timeline {
   draw() {
     paintLanes(this.canvas, this);
     this.#placePlayhead();
+    this.#tellOfHiddenLanes();
   }
 
   zoom(factor, value = this.axis.valueAt(this.#cursor)) {
@@ -59,13 +61,25 @@ export class Timeline {
     else this.#placePlayhead();
     const beat = this.story.beatAt(cursor);
     // Chasing every mover during play would leave the reader no way to scroll.
-    if ((turned || !playing) && beat?.event === cursor - 1) this.#scrollTo(beat.robot);
+    if ((turned || !playing) && beat?.event === cursor - 1) this.#scrollTo(beat.acts[0].robot);
   }
 
   #placePlayhead() {
     const share = this.axis.share(this.axis.valueAt(this.#cursor));
     byId("playhead").hidden = share < 0 || share > 1;
     byId("playhead").style.left = `${GUTTER + share * this.#width}px`;
+  }
+
+  #tellOfHiddenLanes() {
+    const { scrollHeight, clientHeight } = this.scroller;
+    const [above, below] = [this.scrolled, scrollHeight - clientHeight - this.scrolled].map(
+      (pixels) => Math.round(pixels / this.laneHeight),
+    );
+    const sides = [
+      above > 0 && `↑ ${count(above, "more lane")}`,
+      below > 0 && `↓ ${count(below, "more lane")}`,
+    ].filter(Boolean);
+    show("hidden-lanes", sides.length > 0 && `${sides.join(", ")}: scroll the timeline`);
   }
 
   #scrollTo(robot) {
@@ -90,7 +104,7 @@ export class Timeline {
     };
     canvas.onpointerdown = (event) => {
       const { fault, cycle } = this.#under(event);
-      const target = fault ?? cycle?.move;
+      const target = fault ?? cycle?.move ?? cycle?.light;
       seek(target ? target.event + 1 : axis.cursorAt(this.#valueAt(event.offsetX)));
     };
     canvas.onpointermove = (event) => {
@@ -127,9 +141,20 @@ export class Timeline {
       lane.robot === undefined ? "All" : `Robot ${lane.robot}${host ? ` on ${host}` : ""}`;
     if (fault)
       return `${who}: ${fault.name}${fault.duration ? ` for ${duration(fault.duration)}` : ""}`;
-    if (!cycle?.move) return cycle ? `${who} ${OUTCOMES[cycle.outcome]}` : who;
-    const { event, stale, origin, to, rule } = cycle.move;
-    const move = `${stale ? "stale " : ""}move ${number(this.story.movesAt(event + 1))}`;
-    return `${who}: ${move}, ${place(origin)} → ${place(to)}${rule ? `, by ${rule}` : ""}`;
+    if (!cycle) return who;
+    const { move, light, rule } = cycle;
+    if (!move && !light) return `${who} ${OUTCOMES[cycle.outcome]}`;
+    const deeds = [
+      light && `turns ${light.colour}`,
+      move && `${this.#nameOf(move)}, ${way(move, this.story)}`,
+      rule && `by ${rule}`,
+    ];
+    return `${who}: ${deeds.filter(Boolean).join(", ")}`;
+  }
+
+  #nameOf({ event, stale }) {
+    const { story } = this;
+    if (story.rounds) return `round ${number(story.roundsAt(event + 1))}`;
+    return `${stale ? "stale " : ""}move ${number(story.movesAt(event + 1))}`;
   }
 }

@@ -1,10 +1,18 @@
-// Numbers and nodes as people read them.
+// Numbers, nodes and names as people read them.
 
 const english = new Intl.NumberFormat("en");
 
 export const number = (value) => english.format(value);
-export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
-export const place = ([row, col]) => `(${row}, ${col})`;
+export const plural = (value, noun) => (value === 1 ? noun : `${noun}s`);
+export const count = (value, noun) => `${number(value)} ${plural(value, noun)}`;
+export const place = ([row, col], { isRing }) => (isRing ? `node ${col}` : `(${row}, ${col})`);
+export const way = ({ origin, to }, story) => `${place(origin, story)} → ${place(to, story)}`;
+export const space = ({ rows, cols }) =>
+  rows === 1 ? `a ring of ${number(cols)} nodes` : `a ${rows}×${cols} torus`;
+
+/** Each stretch of a name, and whether it is a subscript, as after the lone letter of ℓ_max. */
+export const runsOf = (name) =>
+  name.split(/(?<=(?<![\p{L}\d])\p{L})_([\w-]+)/u).map((run, index) => [run, index % 2 === 1]);
 
 export function duration(seconds) {
   const [value, unit] = seconds < 1 ? [seconds * 1000, "ms"] : [seconds, "s"];

@@ -1,0 +1,61 @@
+"""The page works out what a robot saw. It must be the view that the model gives the algorithm."""
+
+import random
+from itertools import product
+
+import msgspec
+import numpy as np
+
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model, Multiplicity, Senses
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+
+VIEWS_IN_THE_PAGE = """async (cases) => {
+  const [{ viewOf }, { World }] = [await import("view"), await import("world")];
+  return JSON.stringify(JSON.parse(cases).map(([story, look]) => viewOf(new World(story), look)));
+}"""
+
+
+def cases():
+    rng = random.Random(1)
+    spaces = Torus(3, 4), Torus(7, 5), Torus(6, 6), Torus.ring(3), Torus.ring(9)
+    lights = ("", False), ("WRB", False), ("WRB", True)
+    for torus, sight, multiplicity, lit in product(spaces, (None, 1, 2), Multiplicity, lights):
+        model = Model(torus, Senses(sight, multiplicity, *lit))
+        for frame in model.frames:
+            nodes = rng.choices(rng.sample(torus.nodes(), 3), k=6)
+            colours = "".join(rng.choices(lit[0], k=6)) if lit[0] else ""
+            misread = rng.choice([None, rng.choice([n for n in torus.nodes() if n != nodes[0]])])
+            yield model, Start(torus, tuple(nodes), colours), frame, misread
+
+
+def for_the_page(model, start, frame, misread):
+    senses = msgspec.structs.asdict(model.senses) | {"countColours": model.senses.count_colours}
+    torus = start.torus
+    story = {"rows": torus.rows, "cols": torus.cols, "isRing": torus.is_ring, "model": senses}
+    story |= {"start": start.robots, "startColours": list(start.colours)}
+    return story, {"robot": 0, "frame": frame, "misread": misread}
+
+
+def cells_of(view):
+    counts = view.occupied.astype(int) if view.counts is None else view.counts.copy()
+    counts[0, 0] = max(counts[0, 0], 1 + view.multiplicity)
+    return {
+        (row, col): (counts[row, col], "" if view.colours is None else view.colours[row, col])
+        for row, col in np.argwhere(view.occupied).tolist()
+    }
+
+
+def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
+    page, all_cases = open_report(write_run()), list(cases())
+    sent = msgspec.json.encode([for_the_page(*case) for case in all_cases]).decode()
+    shown = msgspec.json.decode(page.evaluate(VIEWS_IN_THE_PAGE, sent))
+    for (model, start, frame, misread), seen in zip(all_cases, shown, strict=True):
+        view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], misread)
+        size = seen["rows"], seen["cols"]
+        cells = {
+            tuple(np.subtract(cell["at"], seen["own"]) % size): (cell["count"], cell["colours"])
+            for cell in seen["cells"]
+        }
+        assert (size, cells) == (view.occupied.shape, cells_of(view)), (model, start, frame)

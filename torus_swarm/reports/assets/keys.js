@@ -1,0 +1,24 @@
+// Keyboard shortcuts. A control that has the focus keeps the keys that work it.
+
+const actions = new Map();
+
+/** `key` is in lower case, and `act` learns whether Shift was down. A later binding wins. */
+export const bindKey = (key, act) => actions.set(key, act);
+
+function belongsToTarget({ key, target }) {
+  if (target.matches("select, dialog, dialog *")) return true;
+  return [" ", "Enter"].includes(key) && target.matches("button, summary, a, [type=checkbox]");
+}
+
+document.addEventListener("keydown", (event) => {
+  const act = actions.get(event.key.toLowerCase());
+  const modified = event.ctrlKey || event.metaKey || event.altKey;
+  if (!act || modified || belongsToTarget(event)) return;
+  event.preventDefault();
+  act(event.shiftKey);
+});
+
+// After a click, Space should play, and not press that button again.
+document.addEventListener("click", ({ detail }) => {
+  if (detail > 0 && document.activeElement.matches("button")) document.activeElement.blur();
+});

@@ -1,0 +1,65 @@
+// The robots on one node. A few are drawn one by one, and more as one disc with their count.
+
+const MOST_SEATS = 4;
+const SMALLEST_LABELLED_HOP = 20;
+const SMALLEST_SHARED_HOP = 32;
+const SMALLEST_HALO = 5;
+
+/** Where each member of a tower is drawn; undefined if they are too many or too small. */
+export function seatsOf([x, y], hop, { members }) {
+  if (members.length === 1) return [[x, y]];
+  if (members.length > MOST_SEATS || hop < SMALLEST_SHARED_HOP) return undefined;
+  const spread = (0.12 + 0.027 * members.length) * hop;
+  return members.map((_, seat) => {
+    const angle = (2 * Math.PI * (seat + 0.5)) / members.length;
+    return [x - spread * Math.sin(angle), y - spread * Math.cos(angle)];
+  });
+}
+
+export function drawTower(pen, centre, hop, tower) {
+  const { members, note } = tower;
+  const seats = seatsOf(centre, hop, tower);
+  const labelled = hop >= SMALLEST_LABELLED_HOP;
+  if (members.length === 1) {
+    drawRobot(pen, centre, (labelled ? 0.28 : 0.32) * hop, members[0], labelled);
+  } else if (seats) {
+    pen.disc(centre, 0.41 * hop, "grid");
+    seats.forEach((seat, index) => drawRobot(pen, seat, 0.165 * hop, members[index], true));
+  } else {
+    drawPile(pen, centre, (labelled ? 0.38 : 0.52) * hop, members, labelled);
+  }
+  if (note && labelled) {
+    const corner = [centre[0] + 0.3 * hop, centre[1] - 0.36 * hop];
+    pen.text(corner, note, Math.max(9, 0.2 * hop), "text", "left");
+  }
+}
+
+function drawRobot(pen, centre, radius, { label, lamp, halo }, labelled) {
+  drawHalo(pen, centre, radius, halo);
+  pen.disc(centre, Math.max(radius, 0.75), lamp ?? "robot");
+  if (lamp) pen.ring(centre, radius, "robot", Math.min(1.5, radius / 4));
+  if (labelled && label !== undefined) drawLabel(pen, centre, radius, label, lamp);
+}
+
+/** Each colour gets its share of the disc. */
+function drawPile(pen, centre, radius, members, labelled) {
+  const lamps = members.map(({ lamp }) => lamp).sort();
+  const halo = members.find((member) => member.halo)?.halo;
+  drawRobot(pen, centre, radius, { lamp: lamps[0], halo }, false);
+  for (const lamp of new Set(lamps)) {
+    const [from, to] = [lamps.indexOf(lamp), lamps.lastIndexOf(lamp) + 1];
+    if (from > 0) pen.wedge(centre, 0.96 * radius, from / lamps.length, to / lamps.length, lamp);
+  }
+  if (labelled) drawLabel(pen, centre, 0.85 * radius, `×${members.length}`, lamps[0]);
+}
+
+function drawHalo(pen, centre, radius, ink) {
+  if (!ink) return;
+  pen.disc(centre, Math.max(1.2 * radius + 2, SMALLEST_HALO), ink);
+  pen.disc(centre, radius + Math.min(1.25, radius / 6), "paper");
+}
+
+function drawLabel(pen, centre, radius, label, lamp) {
+  const size = radius * Math.min(1.3, 2.4 / String(label).length);
+  pen.text(centre, label, size, lamp ? "text" : "paper");
+}

@@ -1,0 +1,53 @@
+// The board, the buttons under it and the timeline, which all follow one player's cursor.
+
+import { drawBoard } from "board";
+import { connectControls, updateControls } from "controls";
+import { byId, notation, show } from "dom";
+import { drawDoughnut } from "doughnut";
+import { legendOf } from "legend";
+import { Player } from "player";
+import { sceneAt } from "scene";
+import { Timeline } from "timeline";
+import { count } from "words";
+import { World } from "world";
+
+export class Viewer {
+  /**
+   * The panel beside the board has `follow(player)`, `draw()`, and `focus`, the robot that it
+   * is about. It may add to the scene with `adorn(scene, player)`.
+   */
+  constructor(story, panel, { timed }) {
+    Object.assign(this, { story, panel, world: new World(story) });
+    this.meetingPlace = this.world.seek(story.last).positions[0];
+    this.player = new Player(story, () => this.update());
+    this.timeline = new Timeline(story, (cursor) => this.player.seek(cursor));
+    connectControls(story, this.player, this.timeline);
+    byId("clock-choice").hidden = !timed;
+    byId("in-space").hidden = story.isRing;
+    byId("stale-key").hidden = Boolean(story.rounds);
+    byId("light-key").hidden = story.startColours.length === 0;
+    byId("error-key").hidden = !story.cycles.some(({ outcome }) => outcome === "error");
+  }
+
+  update() {
+    const { story, panel, world, player } = this;
+    panel.follow(player);
+    const scene = sceneAt(world, player, panel.focus);
+    panel.adorn?.(scene, player);
+    show("kind", ...notation(scene.kind ?? ""));
+    show("gloss", ...notation(scene.gloss ?? ""));
+    const nodes = count(world.towers().size, "node");
+    show("census", `${nodes}, ${count(scene.arrows.length, "held move")}`);
+    show("legend", ...legendOf(story, panel.focus));
+    this.board = drawBoard(byId("board"), scene, { full: true });
+    if (!story.isRing) drawDoughnut(byId("doughnut"), scene, this.meetingPlace);
+    this.timeline.follow(player);
+    updateControls(story, player);
+  }
+
+  redraw() {
+    this.update();
+    this.panel.draw();
+    this.timeline.draw();
+  }
+}

@@ -1,0 +1,62 @@
+// Where the robots stand, and in which colours.
+
+export const modulo = (value, length) => ((value % length) + length) % length;
+
+/** The step from a node to its neighbour, across the edge if need be. */
+export const stepOf = ({ origin, to }, { rows, cols }) =>
+  [rows, cols].map((length, axis) =>
+    to[axis] === origin[axis] ? 0 : modulo(to[axis] - origin[axis] + 1, length) - 1,
+  );
+
+/** Seeking costs only the changes that lie between two cursors. */
+export class World {
+  #made = 0;
+
+  constructor(story) {
+    this.story = story;
+    this.positions = [...story.start];
+    this.colours = [...story.startColours];
+  }
+
+  seek(cursor) {
+    const { changes } = this.story;
+    const wanted = this.story.changesAt(cursor);
+    while (this.#made < wanted) {
+      const { robot, kind, to, colour } = changes[this.#made++];
+      if (kind === "light") this.colours[robot] = colour;
+      else this.positions[robot] = to;
+    }
+    while (this.#made > wanted) {
+      const { robot, kind, origin, was } = changes[--this.#made];
+      if (kind === "light") this.colours[robot] = was;
+      else this.positions[robot] = origin;
+    }
+    return this;
+  }
+
+  key = ([row, col]) => row * this.story.cols + col;
+
+  /** The occupied nodes as {node, robots}, by `key`. Some robots may be left out. */
+  towers(without = new Set()) {
+    const towers = new Map();
+    this.positions.forEach((node, robot) => {
+      if (without.has(robot)) return;
+      const key = this.key(node);
+      if (!towers.has(key)) towers.set(key, { node, robots: [] });
+      towers.get(key).robots.push(robot);
+    });
+    return towers;
+  }
+}
+
+/** The nodes on which a robot, or any, has stood between two cursors. */
+export function visitedBetween(story, from, to, only = null) {
+  const world = new World(story).seek(from);
+  const counts = (robot) => only === null || robot === only;
+  const later = story.changes.slice(story.changesAt(from), story.changesAt(to));
+  const nodes = [
+    ...world.positions.filter((_, robot) => counts(robot)),
+    ...later.filter(({ robot }) => counts(robot)).map((change) => change.to),
+  ];
+  return [...new Map(nodes.map((node) => [world.key(node), node])).values()];
+}

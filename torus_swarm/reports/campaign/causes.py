@@ -1,0 +1,87 @@
+"""A campaign's failures by cause, with links to their own pages."""
+
+import os
+import shlex
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+from urllib.parse import quote
+
+from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.errors import InputError
+from torus_swarm.files.results import Row
+from torus_swarm.model.torus import Torus
+from torus_swarm.reports.campaign.rows import Severity, grouped, severity
+from torus_swarm.reports.drawing import draw
+from torus_swarm.reports.names import short_name
+from torus_swarm.reports.output import REPORT_NAME, write_output
+from torus_swarm.reports.playback import scene_after
+from torus_swarm.reports.run_page import run_page
+from torus_swarm.reports.story import read_story
+from torus_swarm.reports.svg import to_address
+
+MAX_FAILURE_PAGES = 50
+MAX_FAILURES_LISTED = 1000
+
+
+def causes_data(rows: list[Row], campaign: Path, out: Path) -> dict[str, object]:
+    failures = sorted((row for row in rows if severity(row) is not Severity.FINE), key=severity)
+    causes = list(grouped(failures, lambda row: (row.verdict, row.audit, row.cause)).values())
+    # Each cause gets a page before any gets a second.
+    in_turn = sorted(filter(None, chain.from_iterable(zip_longest(*causes))), key=severity)
+    listed = {
+        row: _run(row, campaign, out, with_page=rank < MAX_FAILURE_PAGES)
+        for rank, row in enumerate(islice(in_turn, MAX_FAILURES_LISTED))
+    }
+    return {
+        "causes": [_cause(runs, listed) for runs in causes if runs[0] in listed],
+        "failureCount": len(failures),
+        "maxFailuresListed": MAX_FAILURES_LISTED,
+        "maxFailurePages": MAX_FAILURE_PAGES,
+    }
+
+
+def _cause(runs: list[Row], listed: dict[Row, dict[str, object]]) -> dict[str, object]:
+    first, shown = runs[0], [listed[run] for run in runs if run in listed]
+    pictures = [run.pop("picture", None) for run in shown]
+    return {
+        "verdict": first.verdict,
+        "audited": first.audit == "passed",
+        "cause": first.cause,
+        "runs": len(runs),
+        "picture": pictures[0],
+        "listed": shown,
+    }
+
+
+def _run(row: Row, campaign: Path, out: Path, with_page: bool) -> dict[str, object]:
+    return {
+        "run": row.run,
+        "robots": row.robots,
+        "space": Torus.parse(row.torus).name,
+        "adversary": short_name(row.adversary),
+        "faults": row.faults,
+        **_kept(campaign, row.folder, out, with_page),
+    }
+
+
+def _kept(campaign: Path, name: str, out: Path, with_page: bool) -> dict[str, object]:
+    """What can be said of a trace that the campaign has kept under this name."""
+    path = (campaign / name).resolve()
+    trace = find_trace(path)
+    if campaign not in path.parents or not trace.is_file():
+        return {"problem": "The campaign's folder holds no trace of this run."}
+    replay = shlex.join(["torus-swarm", "replay", str(path)])
+    if not with_page:
+        return {"replay": replay}
+    page = trace.with_name(REPORT_NAME)
+    try:
+        story = read_story(trace)
+        write_output(page, run_page(story).encode(), trace)
+    except InputError as error:
+        # One damaged run must not hide the rest of the campaign.
+        return {"replay": replay, "problem": str(error)}
+    return {
+        "replay": replay,
+        "link": quote(os.fsencode(os.path.relpath(page, out.resolve().parent))),
+        "picture": to_address(draw(scene_after(story, 0))),
+    }

@@ -1,0 +1,39 @@
+"""Sorting and counting a campaign's runs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from enum import IntEnum, auto
+from typing import TypeVar
+
+from torus_swarm.files.results import Row
+from torus_swarm.model.verdict import Verdict
+
+Key = TypeVar("Key")
+
+_SUCCESSES = frozenset(verdict for verdict in Verdict if verdict.meets_goal)
+_FAILURES = frozenset(verdict for verdict in Verdict if verdict.blames_algorithm)
+
+
+class Severity(IntEnum):
+    """The worst comes first: hundreds of time-outs must not crowd out one run that shows a bug."""
+
+    BLAMED = auto()
+    UNDECIDED = auto()
+    FINE = auto()
+
+
+def severity(row: Row) -> Severity:
+    if row.audit != "passed" or row.verdict in _FAILURES:
+        return Severity.BLAMED
+    return Severity.FINE if row.verdict in _SUCCESSES else Severity.UNDECIDED
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def verdicts(rows: list[Row]) -> dict[str, int]:
+    return dict(Counter(row.verdict for row in rows).most_common())

@@ -1,0 +1,31 @@
+"""What a page calls an algorithm and its model. A page is shared, so it shows no folders."""
+
+import re
+from pathlib import PurePath
+
+from torus_swarm.files.events import Header
+from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.robot.source import bundled_name
+
+_FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =])/\S*/")
+
+
+def short_name(reference: str) -> str:
+    """Of an algorithm or an adversary, as a trace names it."""
+    if reference.startswith("$ "):
+        return _FOLDERS_IN_A_COMMAND.sub("", reference)
+    if reference.startswith("/"):
+        return PurePath(reference).name
+    return bundled_name(reference) or reference
+
+
+def model_name(header: Header) -> str:
+    """Where it differs from asynchronous gathering with the default senses."""
+    parts = []
+    if header.synchrony is not Synchrony.ASYNC:
+        parts.append(header.synchrony.upper())
+    if header.senses != Senses():
+        parts.append(str(header.senses))
+    if header.goal != "gather" or not header.collisions:
+        parts.append(f"goal {header.goal}" + ("" if header.collisions else " with no collisions"))
+    return " · ".join(parts)

@@ -1,0 +1,47 @@
+"""What a story is made of. Records name events by their number in the trace, from 0."""
+
+from typing import Literal, NamedTuple
+
+from torus_swarm.model.torus import Node
+
+Outcome = Literal["move", "stay", "error", "lost", "open"]
+
+
+class Cycle(NamedTuple):
+    """A look and what came of it. It is `lost` if it was given up, `open` if the trace ends."""
+
+    robot: int
+    look: int
+    end: int
+    outcome: Outcome
+    frame: int
+    misread: Node | None
+    rule: str | None = None
+
+
+class Change(NamedTuple):
+    """Only a displacement has no `look`, and only a light has a `colour`."""
+
+    event: int
+    robot: int
+    kind: Literal["move", "light", "displace"]
+    origin: Node
+    to: Node
+    look: int | None = None
+    stale: bool = False
+    colour: str | None = None
+
+
+class Fault(NamedTuple):
+    event: int
+    name: str
+    robot: int | None
+    duration: float | None
+    lasting: bool
+
+
+class Round(NamedTuple):
+    """From its first look to its last event."""
+
+    look: int
+    event: int

@@ -1,0 +1,65 @@
+"""Synchronous runs, round by round.
+
+A trace lists a round's looks and answers one by one. Here they come to share one event each, so
+that no move is stale and no configuration shows that lay between two answers.
+"""
+
+from bisect import bisect_left
+from operator import attrgetter
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.files.events import Event, Looked
+from torus_swarm.reports.records import Change, Cycle, Round
+
+
+class RoundKeeper:
+    """A round is over once no look is unanswered, or a robot sees what the round has changed."""
+
+    def __init__(self, world: World) -> None:
+        self.rounds: list[Round] = []
+        self._world = world
+        self._first_look: int | None = None
+        self._version = 0
+
+    def follow(self, event: Event) -> None:
+        """The world has taken the event."""
+        world, number = self._world, self._world.events - 1
+        if isinstance(event, Looked):
+            if world.version != self._version:
+                self._close(number - 1)
+            if self._first_look is None:
+                self._first_look, self._version = number, world.version
+        elif not world.deciding:
+            self._close(number)
+
+    def aligned_changes(self, changes: list[Change]) -> list[Change]:
+        """Those of a round that the trace does not finish are left out."""
+        aligned = []
+        for change in changes:
+            if not self._is_unfinished(change.event):
+                look = None if change.look is None else self._round_of(change.look).look
+                event = self._round_of(change.event).event
+                aligned.append(change._replace(event=event, look=look, stale=False))
+        return aligned
+
+    def aligned_cycle(self, cycle: Cycle) -> Cycle:
+        has_acted = cycle.outcome in ("move", "stay")
+        return cycle._replace(
+            look=self._round_of(cycle.look).look,
+            end=self._round_of(cycle.end).event,
+            outcome="open" if has_acted and self._is_unfinished(cycle.end) else cycle.outcome,
+        )
+
+    def _close(self, last: int) -> None:
+        if self._first_look is not None:
+            self.rounds.append(Round(self._first_look, last))
+        self._first_look = None
+
+    def _is_unfinished(self, event: int) -> bool:
+        return self._first_look is not None and event >= self._first_look
+
+    def _round_of(self, event: int) -> Round:
+        """An event between rounds, or in an unfinished one, stays where it is."""
+        at = bisect_left(self.rounds, event, key=attrgetter("event"))
+        is_within = at < len(self.rounds) and self.rounds[at].look <= event
+        return self.rounds[at] if is_within else Round(event, event)
