@@ -12,7 +12,7 @@ LOWEST := .venv/lowest
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
-.PHONY: run test test-lab test-lowest lint bench verify-all verify-5x6
+.PHONY: run test test-lab test-lowest lint bench bench-large verify-all verify-5x6
 
 run: .venv/installed
 	$(BIN)/torus-swarm run
@@ -35,6 +35,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/measure.py
+
+bench-large: .venv/installed-dev
+	$(BIN)/python benchmarks/measure.py five_thousand four_hosts
 
 verify-all: .venv/installed
 	set -e; for each in $(CLASSES); do $(BIN)/torus-swarm verify \

@@ -38,3 +38,11 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
 
 def cannot_write(path: Path, error: OSError) -> str:
     return f"Cannot write {path}: {error.strerror}. Free some space, or give --out another folder."
+
+
+def undecoded_name(error: UnicodeEncodeError) -> InputError:
+    """Python keeps the bytes of a name that it cannot decode, and no file of ours can hold them."""
+    return InputError(
+        f"{error.object[:200]!a} is not text in this locale's encoding. Rename it, or choose the"
+        " locale in which it was written, such as LC_ALL=C.UTF-8."
+    )

@@ -16,7 +16,7 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult, result_of
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import SwarmError, undecoded_name
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
@@ -33,6 +33,7 @@ _SECONDS_WITHOUT_A_JOIN = 60
 
 def launch(plan: Plan, watch: Watcher | None = None) -> RunResult:
     folder, logs = plan.folder, Logs(plan.folder)
+    _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
     refuse_to_overwrite(folder, _OWN_FILES)
     with ExitStack() as stack:
         hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs))
@@ -50,6 +51,15 @@ def launch(plan: Plan, watch: Watcher | None = None) -> RunResult:
         finally:
             result = run.finish(end)
     return result
+
+
+def _refuse_undecoded_names(*names: str) -> None:
+    """They travel in messages and are stored in the trace, which are UTF-8."""
+    for name in names:
+        try:
+            name.encode()
+        except UnicodeEncodeError as error:
+            raise undecoded_name(error) from None
 
 
 def _save_inputs(plan: Plan) -> None:

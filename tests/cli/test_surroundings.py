@@ -74,6 +74,15 @@ def test_a_deleted_working_folder_matters_only_if_it_is_needed(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("out", "words"), [("caf\udce9", "not text in this locale"), ("~no-such-user/o", "known user")]
+)
+def test_a_name_that_cannot_be_used_is_bad_input(out, words):
+    done = cli("run", "--out", out, env=os.environ | {"LC_ALL": "C.UTF-8"})
+    assert (done.returncode, words in done.stderr) == (2, True)
+    assert not any(Path().iterdir())
+
+
+@pytest.mark.parametrize(
     ("error", "status", "words"),
     [
         (ZeroDivisionError("oops"), 3, "and not the algorithm"),

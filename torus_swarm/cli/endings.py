@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 
 from torus_swarm.cli.output import tell_user
-from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.errors import InputError, SwarmError, undecoded_name
 
 _SECONDS_OF_ONE_INTERRUPTION = 2
 
@@ -67,6 +67,10 @@ def _explain(error: Exception) -> SwarmError:
         case OSError():
             _abandon_output()
             return SwarmError(f"{error}. Check the disk, and this user's permissions and limits.")
+        case UnicodeEncodeError(reason="surrogates not allowed"):
+            return undecoded_name(error)
+        case RuntimeError() if "home directory" in str(error):
+            return InputError("A path begins with the ~ of no known user. Write it out in full.")
         case MemoryError():
             return SwarmError("The memory ran out. Free some, or ask for less at a time.")
     details = "".join(traceback.format_exception(error)).rstrip()
