@@ -1,9 +1,11 @@
 """Reading a whole trace into memory, for scripts and reports."""
 
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
+from torus_swarm.display import Displayable
 from torus_swarm.files.events import Event, Header
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
@@ -11,7 +13,7 @@ from torus_swarm.model.verdict import Verdict
 
 
 @dataclass(frozen=True)
-class Trace:
+class Trace(Displayable):
     path: Path
     header: Header
     start: Start
@@ -21,8 +23,11 @@ class Trace:
     verdict: Verdict | None
     """None if the trace stops before the run's end."""
 
+    def __fspath__(self) -> str:
+        return str(self.path)
 
-def read_trace(path: str | Path) -> Trace:
+
+def read_trace(path: str | PathLike[str]) -> Trace:
     """Read a run's folder, a trace file or a counterexample. No code that it names is run."""
     with TraceReader(find_trace(Path(path))) as reader:
         world = reader.world

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.display import Displayable
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
@@ -13,7 +14,7 @@ RESULT_FORMAT = 1
 
 
 @dataclass(frozen=True)
-class RunResult:
+class RunResult(Displayable):
     verdict: Verdict
     reason: str
     seed: int | None
@@ -36,6 +37,9 @@ class RunResult:
     colours: str = ""
     """Of the robots at the start, a letter each, if they have lights."""
     end_colours: str = ""
+
+    def __fspath__(self) -> str:
+        return str(self.run_dir)
 
     @property
     def exit_status(self) -> int:

@@ -1,11 +1,13 @@
 """A scenario: all that can be said about a run, in a TOML file, by flags or by arguments."""
 
 from collections.abc import Mapping
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any
 
 import msgspec
 
+from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.settings import (
     SETTINGS_FORMAT,
     beside,
@@ -13,6 +15,7 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
+from torus_swarm.files.starts import given_start, space_of
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
@@ -75,9 +78,7 @@ def code_beside(file: Path, reference: str) -> str:
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     """Flags win. A flag about the start also sets aside what the file says that cannot fit it."""
     scenario = Scenario() if file is None else read_scenario(Path(file))
-    if isinstance(start := flags.get("start"), Start):
-        flags = {**flags, **start_fields(start)}
-    given = plain_values(flags)
+    given = plain_values({**flags, **_start_given_in(flags)})
     fields = msgspec.structs.asdict(scenario)
     if given.keys() & {"torus", "ring"} or ("start" in given and scenario.start):
         fields["torus"] = fields["ring"] = None
@@ -86,6 +87,18 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     elif "robots" in given:
         fields["start"] = fields["colours"] = None
     return convert(fields | given, Scenario)
+
+
+def _start_given_in(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """A start that is one of Python's objects, as a file would hold it."""
+    start = flags.get("start")
+    if isinstance(start, PathLike):
+        return {"start": fspath(start)}
+    whole = start if isinstance(start, Start) else start_of_grid(start)
+    if whole is None:
+        return {}
+    size = space_of(flags.get("torus"), flags.get("ring"))
+    return start_fields(given_start(whole, size, flags.get("robots"), whole.torus))
 
 
 def start_fields(start: Start) -> dict[str, Any]:

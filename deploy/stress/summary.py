@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.results import RESULTS_NAME, Row
 from torus_swarm.model.verdict import Verdict
 
 
 @dataclass(frozen=True)
-class StressResult:
+class StressResult(Displayable):
     runs: int
     planned: int
     seed: int | None
@@ -31,6 +32,9 @@ class StressResult:
     """The median, over the runs, of each run's percentile."""
     folder: Path
     results: Path
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
 
     @property
     def exit_status(self) -> int:

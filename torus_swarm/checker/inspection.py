@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from torus_swarm.checker.gatherable import Gatherable, gatherable
+from torus_swarm.display import Displayable
 from torus_swarm.files.starts import StartLike, space_of
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.numbers import takes_numpy
@@ -18,7 +19,7 @@ _ALWAYS_IN_JSON = ("l_max", "l_target", "v_target")
 
 
 @dataclass(frozen=True)
-class Inspection:
+class Inspection(Displayable):
     start: Start
     algorithm: str
     start_class: StartClass

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from torus_swarm.checker.checkpoint import Part
+from torus_swarm.display import Displayable
+from torus_swarm.errors import InputError
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 
@@ -26,7 +28,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class VerifyResult:
+class VerifyResult(Displayable):
     verdict: Conclusion
     reason: str
     starts: int
@@ -51,6 +53,14 @@ class VerifyResult:
     start: tuple[Node, ...] | None = None
     colours: str = ""
     """With `start`, the one start that was given, as it was read."""
+
+    def __fspath__(self) -> str:
+        if self.counterexample is None:
+            raise InputError(
+                f"This check has no counterexample: its verdict is `{self.verdict}`. Pass the"
+                " result of one that fails, or of a run."
+            )
+        return str(self.counterexample)
 
     @property
     def exit_status(self) -> int:

@@ -3,9 +3,14 @@
 import operator
 import re
 from collections.abc import Iterable, Sequence
+from os import PathLike
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
 
 from torus_swarm.errors import InputError
+from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.startfile import read_start
 from torus_swarm.model.start import (
     Start,
@@ -13,7 +18,7 @@ from torus_swarm.model.start import (
 )
 from torus_swarm.model.torus import Node, Torus, TorusLike
 
-StartLike = Start | str | Path | Sequence[Node]
+StartLike = Start | str | PathLike[str] | Sequence[Node] | NDArray[Any]
 CountsLike = int | str | Iterable[int]
 
 
@@ -29,10 +34,10 @@ def given_start(
     start: StartLike, size: Torus | None, robots: int | None, usual_size: Torus, colours: str = ""
 ) -> Start:
     """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
-    if isinstance(start, str | Path):
+    if isinstance(start, str | PathLike):
         start = read_start(Path(start), size, colours)
     elif not isinstance(start, Start):
-        start = Start(size or usual_size, _nodes(start))
+        start = start_of_grid(start) or Start(size or usual_size, _nodes(start))
     if size and size != start.torus:
         flag = "--ring" if size.is_ring else "--torus"
         raise InputError(f"The start is on a {start.torus.name}, not {size}. Leave {flag} out.")
@@ -43,11 +48,13 @@ def given_start(
     return start
 
 
-def _nodes(pairs: Sequence[Node]) -> tuple[Node, ...]:
+def _nodes(pairs: Iterable[Node]) -> tuple[Node, ...]:
     try:
         return tuple((operator.index(row), operator.index(col)) for row, col in pairs)
     except (TypeError, ValueError):
-        raise InputError("A start is a file's path, or a list of (row, col) pairs.") from None
+        raise InputError(
+            "A start is a file's path, a numpy grid, or a list of (row, col) pairs."
+        ) from None
 
 
 def parse_counts(robots: CountsLike) -> list[int]:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
+from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.model.numbers import plain
 from torus_swarm.model.rigidity import exchanged_pair, is_rigid, symmetries
@@ -20,7 +21,7 @@ _DRAWS = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Start:
+class Start(Displayable):
     """A torus and one node for each robot. A robot's number is its index in `robots`."""
 
     torus: Torus

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from torus_swarm.display import Displayable
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE
 from torus_swarm.model.torus import Node, Torus
 
@@ -40,7 +41,7 @@ Answer = Move | Action | Iterable[Move | Action]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class View:
+class View(Displayable):
     """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
 
     With full sight there is one row for each long ring. With short sight it is a window.

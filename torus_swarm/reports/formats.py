@@ -1,5 +1,6 @@
 """Which report a path and a suffix ask for."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -34,7 +35,7 @@ _SUFFIXES = {
 
 @takes_numpy
 def report(
-    path: str | Path,
+    path: str | PathLike[str],
     *,
     out: str | Path | None = None,
     at: int | Literal["end"] | None = None,
@@ -48,7 +49,8 @@ def report(
     For a start file, `torus` gives a missing size, and `algorithm` its colours, marks and orders.
     No code that a trace names is run.
     """
-    kind, source = _identify(Path(path).expanduser())
+    path = Path(path)
+    kind, source = _identify(path.expanduser())
     out = source.with_name(REPORT_NAME) if out is None else Path(out).expanduser()
     out = out / REPORT_NAME if out.is_dir() else out
     suffix = out.suffix.lower()

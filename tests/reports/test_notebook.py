@@ -1,0 +1,79 @@
+import base64
+import re
+import shutil
+from html import unescape
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import torus_swarm
+from torus_swarm import InputError, Start, Torus
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model, Senses
+from torus_swarm.reports.shapes import Ink
+
+
+def pictures_of(shown):
+    images = re.findall(r"base64,([^\"]+)", shown._repr_html_())
+    return [ElementTree.fromstring(base64.b64decode(image)) for image in images]
+
+
+def table_of(shown):
+    rows = re.findall(r"<th[^>]*>(.*?)</th><td[^>]*>(.*?)</td>", shown._repr_html_(), re.S)
+    return {name: unescape(text) for name, text in rows}
+
+
+def discs(picture, ink=Ink.ROBOT):
+    found = picture.findall(f"{{*}}circle[@fill='{ink}']")
+    return {(float(disc.get("cy")) / 100, float(disc.get("cx")) / 100) for disc in found}
+
+
+def test_a_run_and_its_trace_show_both_ends(real_run):
+    for shown in real_run, torus_swarm.read_trace(real_run):
+        assert list(map(discs, pictures_of(shown))) == [set(real_run.start), set(real_run.end)]
+        assert table_of(shown)["verdict"] == "gathered"
+    assert table_of(real_run)["moves"] == str(real_run.moves)
+
+
+def test_a_result_is_reported_and_replayed(real_run):
+    assert torus_swarm.report(real_run) == real_run.run_dir / "report.html"
+    assert torus_swarm.replay(real_run).end == real_run.end
+
+
+def test_a_check_shows_its_counterexample_while_that_exists():
+    check = torus_swarm.verify(algorithm="min", ring=10, workers=1, out="check")
+    assert table_of(check)["failure"] == "collision"
+    assert len(pictures_of(check)) == 2
+    assert torus_swarm.report(check) == check.counterexample.with_name("report.html")
+    shutil.rmtree("check")
+    assert (pictures_of(check), table_of(check)["verdict"]) == ([], "fails")
+
+
+def test_a_check_that_holds_has_nothing_to_replay():
+    check = torus_swarm.verify(algorithm="ring-patrol", ring=4, workers=1)
+    assert "ring-patrol" in table_of(check)["scope"]
+    with pytest.raises(InputError, match="no counterexample: its verdict is `holds`"):
+        torus_swarm.replay(check)
+
+
+def test_a_traces_text_stays_text(write_run):
+    trace = torus_swarm.read_trace(write_run(adversary="<script>"))
+    assert "<script>" not in trace._repr_html_()
+    assert table_of(trace)["adversary"] == "<script>"
+
+
+def test_an_inspection_shows_class_and_orders():
+    grid = np.zeros((5, 6), dtype=bool)
+    grid[1, [0, 2, 4]] = grid[2, 0] = True
+    found = torus_swarm.inspect(grid)
+    assert discs(*pictures_of(found)) == {(1, 0), (1, 2), (1, 4), (2, 0)}
+    assert table_of(found)["class"].startswith("C_ls: two rings are left")
+    assert "(1, 2) → (1, 1) by Align/close-in" in table_of(found)["orders"]
+
+
+def test_a_short_sighted_view_has_the_robot_in_the_middle():
+    start = Start(Torus(7, 7), ((0, 0), (6, 0), (3, 3)), "GRR")
+    view = Model(start.torus, Senses(2, colours="GR")).view(Scene.of(start), (0, 0), 0, "G")
+    (picture,) = pictures_of(view)
+    assert (discs(picture, Ink.GREEN), discs(picture, Ink.RED)) == ({(2, 2)}, {(1, 2)})

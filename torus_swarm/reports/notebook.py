@@ -1,0 +1,190 @@
+"""Results, traces, starts and views as pictures and tables, for a notebook's cells.
+
+The markup has no script and no style sheet, so it also shows in a notebook that is not trusted.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from functools import singledispatch
+from html import escape
+from pathlib import Path
+
+from torus_swarm.checker.inspection import Inspection
+from torus_swarm.checker.result import VerifyResult
+from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.coordinator.traces import Trace
+from torus_swarm.deploy.run.result import RunResult
+from torus_swarm.deploy.stress.summary import StressResult
+from torus_swarm.errors import InputError
+from torus_swarm.files.folders import short
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import View, nodes_of
+from torus_swarm.reports.drawing import draw
+from torus_swarm.reports.names import model_name, short_name
+from torus_swarm.reports.palette import Mark, lamps_for
+from torus_swarm.reports.playback import scene_after
+from torus_swarm.reports.scene import Scene, key_to, scene_of_start
+from torus_swarm.reports.shapes import Ink
+from torus_swarm.reports.story import read_story
+from torus_swarm.reports.svg import to_address
+
+_LEFT = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
+_PICTURE = "width: 300px; max-width: 100%; background: white; border-radius: 6px"
+_MOST_CAUSES = 10
+
+
+@singledispatch
+def to_html(shown: object) -> str:
+    raise NotImplementedError(f"{type(shown).__name__} has no picture")
+
+
+@to_html.register
+def _start(start: Start) -> str:
+    return _picture(scene_of_start(start), f"{len(start.robots)} robots on a {start.torus.name}")
+
+
+@to_html.register
+def _view(view: View) -> str:
+    """With short sight the robot is in the middle, and else at the top left."""
+    rows, cols = view.occupied.shape
+    own = (0, 0) if view.sight is None else (rows // 2, cols // 2)
+    stacks = {
+        ((row + own[0]) % rows, (col + own[1]) % cols): _stack_in(view, row, col)
+        for row, col in nodes_of(view.occupied)
+    }
+    torus, marks = Torus(rows, cols), [Mark("the robot", own[0], own[1], Ink.TEAL)]
+    sight = -1 if view.sight is None else view.sight
+    scene = Scene(
+        torus,
+        stacks,
+        lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"}))),
+        marks=marks,
+        in_sight=[node for node in torus.nodes() if torus.distance(node, own) <= sight],
+        key=key_to(marks),
+        is_window=view.sight is not None,
+    )
+    notes = [
+        "in a tower" if view.multiplicity else None,
+        f"with colour {view.colour}" if view.colour else None,
+    ]
+    return _picture(scene, ", ".join(["A robot's view", *filter(None, notes)]))
+
+
+def _stack_in(view: View, row: int, col: int) -> str:
+    if view.colours is not None:
+        return "".join(sorted(view.colours[row, col]))
+    return "#" * (1 if view.counts is None else int(view.counts[row, col]))
+
+
+@to_html.register
+def _inspection(found: Inspection) -> str:
+    said = found.explanation
+    orders = [
+        f"{order.node} → {found.start.torus.step(order.node, order.step)} by {order.rule}"
+        for order in (said.orders if said else ())
+    ]
+    facts = {
+        "algorithm": short_name(found.algorithm),
+        "start": ": ".join(filter(None, [found.start_class, found.why_not_rigid])),
+        "gatherable": f"{found.gatherable}: {found.why_gatherable}",
+        "outside the theorem": found.outside_theorem,
+        "class": said and ": ".join(filter(None, [said.kind, said.gloss])),
+        "orders": "\n".join(orders),
+    }
+    return _beside(_picture(scene_of_start(found.start, said), "The start"), _table(facts))
+
+
+@to_html.register
+def _trace(trace: Trace) -> str:
+    facts = {
+        "verdict": trace.verdict or "unfinished",
+        "algorithm": short_name(trace.header.algorithm),
+        "model": model_name(trace.header),
+        "adversary": short_name(trace.header.adversary),
+        "events": Counter(event.kind for event in trace.events),
+        "path": trace.path,
+    }
+    return _beside(*_both_ends(trace.path), _table(facts))
+
+
+@to_html.register
+def _run(result: RunResult) -> str:
+    names = "verdict", "reason", "outside_theorem", "looks", "moves", "stale_moves", "seconds"
+    facts = _fields(result, *names, "faults", "seed", "run_dir")
+    return _beside(*_both_ends(result.run_dir), _table(facts))
+
+
+@to_html.register
+def _check(result: VerifyResult) -> str:
+    facts = {
+        **_fields(result, "verdict", "failure", "reason", "warning", "outside_theorem"),
+        "scope": result.scope,
+        "starts checked": result.starts,
+        **_fields(result, "states", "worst_case_moves", "rules_never_fired", "counterexample"),
+    }
+    pictures = _both_ends(result.counterexample) if result.counterexample else []
+    return _beside(*pictures, _table(facts))
+
+
+@to_html.register
+def _campaign(result: StressResult) -> str:
+    causes = list(result.failures.items())[:_MOST_CAUSES]
+    facts = {
+        **_fields(result, "runs", "verdicts", "audit_failures"),
+        "failures": "\n".join(f"{cause}: {commands[0]}" for cause, commands in causes),
+        **_fields(result, "moves", "stale_moves", "rounds", "seed", "folder"),
+    }
+    return _table(facts)
+
+
+def _both_ends(path: Path) -> list[str]:
+    """No pictures if the trace is gone. The table still shows."""
+    try:
+        story = read_story(find_trace(path))
+    except InputError:
+        return []
+    first, last = scene_after(story, 0), scene_after(story, "end")
+    return [_picture(first, "The start"), _picture(last, "The end")]
+
+
+def _picture(scene: Scene, caption: str) -> str:
+    text = escape(caption)
+    image = f'<img src="{to_address(draw(scene))}" alt="{text}" style="{_PICTURE}">'
+    return f'<div style="width: fit-content; text-align: center">{image}<br>{text}</div>'
+
+
+def _beside(*parts: str) -> str:
+    style = "display: flex; flex-wrap: wrap; gap: 16px; align-items: flex-start"
+    return f'<div style="{style}">{"".join(parts)}</div>'
+
+
+def _fields(result: object, *names: str) -> dict[str, object]:
+    return {name.replace("_", " "): getattr(result, name) for name in names}
+
+
+def _table(facts: Mapping[str, object]) -> str:
+    rows = [
+        f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(text)}</td></tr>"
+        for name, value in facts.items()
+        if (text := _text(value))
+    ]
+    return f'<table style="max-width: 44em">{"".join(rows)}</table>'
+
+
+def _text(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case float():
+            return f"{value:,.3f}".rstrip("0").rstrip(".")
+        case Path():
+            return short(value)
+        case Mapping():
+            return ", ".join(f"{name} {_text(each)}" for name, each in value.items())
+        case Sequence() if not isinstance(value, str):
+            return ", ".join(map(_text, value))
+    if is_dataclass(value):
+        return "\n".join(f"{each.name}: {getattr(value, each.name)}" for each in fields(value))
+    return str(value)
