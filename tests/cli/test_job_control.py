@@ -98,7 +98,7 @@ def test_a_closed_terminal_leaves_a_trace_with_an_end():
     with background(*GATED_RUN, **streams, env=environment) as launcher:
         os.close(theirs)
         shown = b""
-        while b"move pending" not in shown or not events_in("o", "move"):
+        while b"deciding" not in shown or not events_in("o", "move"):
             shown += os.read(ours, 4096)
         family = family_of(launcher.pid)
         os.close(ours)
