@@ -13,10 +13,11 @@ from playwright.sync_api import sync_playwright
 
 from torus_swarm.coordinator.trace import TRACE_NAME, append
 from torus_swarm.files.events import TRACE_FORMAT, Event, Header, Looked, Moved, Stayed
+from torus_swarm.model.forms import rings_of
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports import report
-from torus_swarm.robot.algorithms.paper.explain import explain
+from torus_swarm.robot.algorithms import decide
 
 ROBOTS, EVENTS, TORUS = 1000, 100_000, Torus(40, 50)
 
@@ -40,7 +41,7 @@ def protocol_events(start: Start) -> Iterator[Event]:
             standing[node].append(robot)
         steps = {
             robot: order.step
-            for order in explain(TORUS, standing).orders
+            for order in decide.rulebook.orders(rings_of(standing, TORUS.rows), TORUS.cols)
             for robot in standing[order.node]
             if not order.lone_only or len(standing[order.node]) == 1
         }

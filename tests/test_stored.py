@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from torus_swarm import read_trace, replay, report, run, stress
-from torus_swarm.checker.checkpoint import open_checkpoint
+from torus_swarm import read_trace, replay, report, run, stress, verify
 
 
 @pytest.fixture(
@@ -40,8 +39,11 @@ def test_a_campaign():
 
 
 def test_a_checkpoint():
-    saved = json.loads(Path("check/checkpoint.json").read_text())
-    checkpoint = open_checkpoint(
-        Path("check"), saved["algorithm_version"], "5x6, async, every class"
-    )
-    assert [part.starts for part in checkpoint.parts.values()] == [29, 186]
+    saved = json.loads(Path("check/checkpoint.json").read_text())["parts"].values()
+    resumed, fresh = verify(robots="3-5", out="check").parts, verify(robots="3-4").parts
+    assert [part.starts for part in resumed] == [29, 186, 1110]
+    assert [part.seconds for part in resumed[:2]] == [part["seconds"] for part in saved]
+    # It may be trusted only while the protocol gives the same orders.
+    assert [(part.states, part.rules) for part in fresh] == [
+        (p["states"], p["rules"]) for p in saved
+    ]

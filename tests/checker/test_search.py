@@ -1,39 +1,40 @@
-"""The checker against an unreduced search, and against algorithms that are wrong on purpose."""
+"""The census, and the checker against algorithms that are wrong on purpose."""
 
-import random
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
 import pytest
-from support import GAP, HASTY, algorithm_file
+from support import GAP, HASTY, algorithm_file, cli
 from unreduced import Unreduced
 
-from torus_swarm import Move, decide, is_rigid, read_trace, replay, verify, view_key
-from torus_swarm.checker.census import fewest_classes, rigid_classes
-from torus_swarm.checker.expansion import Problem
-from torus_swarm.checker.models import Model
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.states import decode, key_of_start, pack, wide
+import torus_swarm
+from torus_swarm import (
+    Action,
+    Move,
+    Start,
+    Starts,
+    Torus,
+    decide,
+    is_rigid,
+    read_trace,
+    replay,
+    verify,
+    view_key,
+)
+from torus_swarm.checker.census import census, fewest_classes
+from torus_swarm.checker.runner import Here
+from torus_swarm.checker.selection import select
 from torus_swarm.files.events import Moved
-from torus_swarm.model.start import Start, random_start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.symmetry import every_symmetry
 from torus_swarm.model.view import grid_of
-from torus_swarm.robot.source import BUILT_IN, find_algorithm
-from torus_swarm.runtime.workers import local_pool
+from torus_swarm.robot.source import find_algorithm
 
 
-@pytest.fixture(scope="module")
-def pool():
-    with local_pool(2) as pool:
-        yield pool
-
-
-def search_from(start, source, model, pool):
-    key = key_of_start(start)
-    search = Search(
-        Problem(source, wide(start.torus), model), start.torus, [key], pool, {key: start}
-    )
-    return search, search.run(Limits(10**6), lambda states: None)
+def count_classes(torus, robots, classes="rigid", algorithm=decide):
+    (selection,) = select(algorithm, Torus.parse(torus), [robots], classes)
+    found = sum(map(len, census(find_algorithm(algorithm), selection, Here())))
+    assert fewest_classes(selection) <= found
+    return found
 
 
 @pytest.mark.parametrize(
@@ -47,74 +48,49 @@ def search_from(start, source, model, pool):
         ("9x11", {3: 368}),
     ],
 )
-def test_the_census_matches_counts_made_by_brute_force(torus, counts, pool):
-    found = {k: sum(map(len, rigid_classes(Torus.parse(torus), k, pool))) for k in counts}
-    assert found == counts
-    assert all(fewest_classes(Torus.parse(torus), k) <= counts[k] for k in counts)
+def test_the_census_matches_counts_made_by_brute_force(torus, counts):
+    assert {robots: count_classes(torus, robots) for robots in counts} == counts
+
+
+@pytest.mark.parametrize(
+    ("torus", "robots", "rigid", "impossible", "symmetric"),
+    [
+        ("5x6", 4, 186, 42, 63),
+        ("6x5", 6, 4670, 185, 412),
+        ("5x5", 5, 230, 3, 76),
+        ("5x5", 7, 2280, 0, 257),
+        ("6x6", 4, 165, 52, 65),
+        ("6x6", 5, 1207, 0, 248),
+    ],
+)
+def test_the_three_classes_of_starts(torus, robots, rigid, impossible, symmetric):
+    names = "rigid", "impossible", "symmetric", "all"
+    counts = [count_classes(torus, robots, name) for name in names]
+    assert counts == [rigid, impossible, symmetric, rigid + symmetric]
+
+
+@pytest.mark.parametrize("torus", [Torus.ring(6), Torus(3, 3), Torus(4, 3)], ids=str)
+def test_the_census_of_starts_with_towers_and_colours(torus):
+    lawful = Starts(towers=True, colours="AB")
+    algorithm = torus_swarm.algorithm(colours="ABC", starts=lawful)(lambda view: Move.STAY)
+    kinds = [(node, colour) for node in torus.nodes() for colour in "AB"]
+    symmetries = every_symmetry(torus)
+    classes = {
+        min(tuple(sorted((each(node), colour) for node, colour in robots)) for each in symmetries)
+        for robots in combinations_with_replacement(kinds, 3)
+    }
+    assert count_classes(torus, 3, "any", algorithm) == len(classes)
 
 
 @pytest.mark.parametrize("torus", [Torus(4, 4), Torus(3, 5)])
-def test_the_census_on_square_and_tiny_tori(torus, pool):
+def test_the_census_on_square_and_tiny_tori(torus):
     grids = (grid_of(torus, [(0, 0), *others]) for others in combinations(torus.nodes()[1:], 4))
     classes = {
         max(view_key(grid, node) for node in torus.nodes() if grid[node])
         for grid in grids
         if is_rigid(grid)
     }
-    assert sum(map(len, rigid_classes(torus, 5, pool))) == len(classes) > 0
-
-
-@pytest.mark.parametrize("model", Model)
-@pytest.mark.parametrize(("torus", "robots"), [("5x6", 3), ("6x5", 5), ("5x7", 6), ("5x6", 7)])
-def test_the_protocol_reaches_what_it_reaches_in_an_unreduced_search(torus, robots, model, pool):
-    for seed in range(4):
-        start = random_start(Torus.parse(torus), robots, seed)
-        search, outcome = search_from(start, BUILT_IN, model, pool)
-        plain = Unreduced(start.torus, start.robots, decide, model)
-        assert plain.holds()
-        assert outcome.counterexample is None
-        assert outcome.worst_case_moves == plain.worst_case_moves()
-        states = [decode(key, wide(start.torus)) for key in search.graph.keys]
-        placements = [Start(start.torus, nodes) for nodes in plain.placements()]
-        shapes = {key_of_start(Start(p.torus, tuple(set(p.robots)))) for p in placements}
-        assert {pack(state.rings, wide(start.torus).cols) for state in states} == shapes
-
-
-def arbitrary_algorithm(seed):
-    """Mostly towards the nearest robot, else anything. Some gather, and the rest fail every way."""
-
-    def algorithm(view):
-        rng = random.Random(f"{seed} {view}")
-        rows, cols = view.occupied.shape
-        others = [
-            ((r + 1) % rows - 1, (c + 1) % cols - 1)
-            for r, c in zip(*view.occupied.nonzero(), strict=True)
-        ][1:]
-        if not others or (view.multiplicity and rng.random() < 0.97):
-            return Move.STAY
-        if rng.random() < 0.04:
-            return rng.choice(list(Move))
-        here = (0, 0)
-        goal = max([here, *others], key=lambda node: view_key(view.occupied, node))
-        drow, dcol = others[0] if len(others) == 1 else goal
-        return Move((max(-1, min(1, drow)), 0) if drow else (0, max(-1, min(1, dcol))))
-
-    return algorithm
-
-
-@pytest.mark.parametrize("model", Model)
-def test_verdicts_agree_with_an_unreduced_search(model, pool):
-    endings = set()
-    for seed in range(36):
-        torus, algorithm = (
-            [Torus(3, 4), Torus(4, 3), Torus(3, 3)][seed % 3],
-            arbitrary_algorithm(seed),
-        )
-        start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
-        found = search_from(start, find_algorithm(algorithm), model, pool)[1].counterexample
-        assert (found is None) == Unreduced(torus, start.robots, algorithm, model).holds(), seed
-        endings.add(found and found.events[-1].verdict)
-    assert {None, "livelock"} <= endings
+    assert count_classes(torus, 5) == len(classes) > 0
 
 
 def test_state_counts_do_not_depend_on_the_workers():
@@ -177,16 +153,47 @@ def test_a_cycle_that_only_starves_a_robot_is_no_failure():
     start = [(0, 0), (0, 0), (0, 1), (2, 0)]
     result = verify(torus="5x6", start=start, algorithm=algorithm)
     assert (result.verdict, result.worst_case_moves) == ("holds", None)
-    assert Unreduced(Torus(5, 6), start, algorithm, "async").holds()
+    declared = torus_swarm.algorithm()(algorithm)
+    assert Unreduced([Start(Torus(5, 6), tuple(start))], declared, "async").failing() == [False]
 
 
-def test_an_algorithm_that_is_no_pure_function_gets_a_warning():
-    algorithm = algorithm_file("import random\nreturn random.choice(list(Move))")
-    assert "different answers" in verify(robots=3, algorithm=algorithm).warning
+@pytest.mark.parametrize("start", [[(0, 0), (0, 1), (1, 0)], [(0, 5), (0, 4), (1, 5)]])
+def test_a_livelock_whose_resting_robot_is_served_last(start):
+    def algorithm(view):
+        row, column = view.occupied[0, 1:].any(), view.occupied[1:, 0].any()
+        if view.occupied.sum() == 1 or view.multiplicity or (row and column):
+            return Move.STAY
+        if view.occupied[:, 1].any():
+            return Move.RIGHT
+        if view.occupied[:, -1].any():
+            return Move.LEFT
+        return Move.DOWN if view.occupied[1, 0] else Move.UP
+
+    result = verify(torus="5x6", start=start, algorithm=algorithm, model="ssync")
+    assert (result.verdict, result.failure, result.warning) == ("fails", "livelock", None)
+    assert replay(result.counterexample).verdict == "livelock"
 
 
-def test_a_failure_that_cannot_be_retraced_leaves_the_check_incomplete():
-    # It repeats each answer once, so only the walk back to the failure shows the change.
+@pytest.mark.parametrize(
+    "body",
+    [
+        "return random.choice(list(Move))",
+        "return torus_swarm.decide(view) if random.random() < 0.5 else Move.STAY",
+        "return torus_swarm.decide(view) if os.urandom(1)[0] < 10 else Move.STAY",
+        "leaves = view.occupied.sum() == 1 and random.SystemRandom().random() < 0.1\n"
+        "return Move.UP if leaves else torus_swarm.decide(view)",
+        "return Move.UP if random.random() < 1e-9 else torus_swarm.decide(view)",
+    ],
+)
+def test_a_random_algorithm_neither_holds_nor_is_stuck(body):
+    result = verify(start=GAP, algorithm=algorithm_file(f"import os, random\n{body}"), workers=1)
+    assert (result.verdict, result.counterexample) == ("incomplete", None)
+    assert "no pure function" in result.reason
+    assert "random" in result.warning
+
+
+def test_a_failure_that_only_memory_caused_leaves_the_check_incomplete():
+    # It repeats each answer once, so only later questions show the change.
     asked = Counter()
 
     def algorithm(view):
@@ -195,5 +202,54 @@ def test_a_failure_that_cannot_be_retraced_leaves_the_check_incomplete():
 
     result = verify(start=GAP, algorithm=algorithm, workers=1)
     assert (result.verdict, result.counterexample) == ("incomplete", None)
-    assert "could not be retraced" in result.reason
     assert "different answers" in result.warning
+
+
+@pytest.mark.parametrize("model", ["fsync", "ssync"])
+def test_a_synchronous_counterexample_is_shown_round_by_round(model):
+    # Both step right at once, so neither ever stands where the other does.
+    arguments = "--ring", 5, "--robots", 2, "--classes", "any", "--model", model, "--out", "o"
+    body = "return Move.RIGHT if view.occupied[0, 1] else Move.LEFT"
+    done = cli("verify", *arguments, "--algorithm", algorithm_file(body))
+    assert (done.returncode, "round 1" in done.stdout, "stale" in done.stdout) == (1, True, False)
+    assert not any(getattr(event, "stale", False) for event in read_trace("o").events)
+    if model == "fsync":
+        pictures = [line[:9] for line in done.stdout.splitlines() if "round" in line]
+        assert all(picture.count("#") == 2 for picture in pictures)
+
+
+def test_the_adversary_picks_among_several_moves():
+    def algorithm(view):
+        return {decide(view), Move.STAY}
+
+    assert verify(start=GAP, algorithm=algorithm).failure == "stuck"
+
+
+def test_an_invariant_is_checked_in_every_state():
+    def no_tower_of_two(placement):
+        return 2 not in Counter(placement.robots).values()
+
+    guarded = torus_swarm.algorithm(invariant=no_tower_of_two)(lambda view: decide(view))
+    result = verify(start=GAP, algorithm=guarded)
+    assert (result.failure, result.scope.goal) == ("violated", "gather, its invariant")
+    assert sorted(Counter(read_trace(result.counterexample).positions).values()) == [1, 2]
+
+
+def test_an_invariant_that_reads_coordinates_is_refused():
+    guarded = torus_swarm.algorithm(invariant=lambda at: (4, 4) not in at.robots)(decide)
+    with pytest.raises(torus_swarm.InputError, match="Robots have no coordinates"):
+        verify(start=GAP, algorithm=guarded)
+
+
+def test_a_robot_that_owes_a_step_is_not_asked():
+    # An A turns B and steps away from the C, so no B ever looks at a C.
+    @torus_swarm.algorithm(ring=5, colours="ABC", sight=1, goal="safe")
+    def algorithm(view):
+        _, ahead, behind = view.colours[0]
+        assert view.colour != "B" or "C" not in ahead + behind
+        if view.colour == "A":
+            return Action(Move.LEFT if ahead else Move.RIGHT, "B")
+        return Move.STAY
+
+    start = Start(Torus.ring(5), ((0, 0), (0, 1)), "AC")
+    assert verify(start=start, algorithm=algorithm).verdict == "holds"

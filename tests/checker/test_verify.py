@@ -1,10 +1,14 @@
 import json
+import shutil
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import (
+    GAP,
     PROGRAM,
+    ROOT,
     algorithm_file,
     background,
     cli,
@@ -14,7 +18,7 @@ from support import (
     wait_until,
 )
 
-from torus_swarm import InputError, verify
+from torus_swarm import InputError, Move, verify
 from torus_swarm.robot.algorithms.paper.names import Rule
 
 NO_SAFE_WAY_OFF_A_SIDE = [
@@ -98,9 +102,68 @@ def test_a_checkpoint_belongs_to_one_algorithm_and_one_question():
     with pytest.raises(InputError, match="another check"):
         verify(robots=3, algorithm="algorithm.py", out="o", model="ssync")
     Path("helper.py").write_text("from torus_swarm import Move\ndecide = lambda view: Move.STAY\n")
-    for algorithm in "algorithm.py", None:
-        with pytest.raises(InputError, match="another version of the algorithm"):
-            verify(robots=3, algorithm=algorithm, out="o")
+    with pytest.raises(InputError, match="another algorithm"):
+        verify(robots=3, out="o")
+    earlier = Path("o/checkpoint.json").read_text()
+    with pytest.warns(UserWarning, match="another version of the algorithm"):
+        assert verify(robots=3, algorithm="algorithm.py", out="o").verdict == "fails"
+    assert Path("o/earlier-1/checkpoint.json").read_text() == earlier
+
+
+def test_a_first_release_checkpoint_of_a_users_algorithm_is_not_trusted():
+    algorithm = algorithm_file("return Move.STAY")
+    shutil.copytree(ROOT / "tests/stored/1/check", "o")
+    with pytest.warns(UserWarning, match="format 1"):
+        assert verify(robots="3-4", algorithm=algorithm, out="o").verdict == "fails"
+
+
+@pytest.mark.parametrize("sample", [None, 20])
+def test_a_count_with_no_starts_never_holds(sample):
+    result = verify(
+        robots="2-3", sample=sample, algorithm=algorithm_file("return torus_swarm.decide(view)")
+    )
+    assert (result.verdict, result.starts) == ("incomplete", sample or 29)
+    assert "No rigid start of 2 robots exists on 5x6" in result.reason
+
+
+def test_a_verdict_states_its_scope_and_comes_last():
+    scope = cli_json("verify", "--torus", "6x5", "--robots", "3-4", "--model", "ssync")["scope"]
+    assert scope == {
+        "algorithm": "paper",
+        "torus": [6, 5],
+        "model": "ssync",
+        "senses": "full sight, local weak multiplicity",
+        "goal": "gather",
+        "starts": "every rigid start of 3-4 robots",
+    }
+    lines = cli("verify", "--start", GAP).stdout.splitlines()
+    assert [line[:11].replace(" ", "") for line in lines[:5]] == GAP.read_text().split()
+    assert lines[-2].split() == ["verdict", "holds"]
+
+
+def test_numpy_integers():
+    numbers = {"robots": np.int64(3), "sample": np.int32(5), "seed": np.int64(1)}
+    assert verify(torus=np.array([5, 6]), workers=np.int8(1), **numbers).starts == 5
+    assert verify(robots=np.arange(3, 5), max_states=np.int64(999)).starts == 215
+
+
+def test_keeping_going_counts_and_lists_the_failing_starts_and_resumes():
+    arguments = {"robots": "3-4", "classes": "all", "force": True, "keep_going": True, "out": "o"}
+    result = verify(**arguments)
+    listed = Path("o/failing-starts.txt").read_text().split()
+    assert (result.verdict, result.starts) == ("fails", 29 + 17 + 186 + 63)
+    assert 0 < result.failing == len(listed) < 17 + 63
+    Path("start.txt").write_text(listed[-1].replace("/", "\n"))
+    assert verify(start="start.txt", force=True).verdict == "fails"
+    assert verify(**arguments) == result
+
+
+def test_a_sample_of_all_classes_is_half_symmetric_or_nearly():
+    result = verify(
+        torus="6x6", sample=60, classes="all", algorithm=lambda view: Move.STAY, keep_going=True
+    )
+    assert result.families["symmetric"] + result.families["near-symmetric"] >= 25
+    assert result.failing == result.starts == 60
 
 
 def test_a_counterexample_is_drawn_with_rule_names():
@@ -120,6 +183,13 @@ def test_a_counterexample_is_drawn_with_rule_names():
         ({"robots": 2, "force": True}, "No rigid start of that size"),
         ({"model": "asnyc"}, "Did you mean 'async'"),
         ({"torus": "6x6"}, "square"),
+        ({"classes": "all"}, "for rigid starts.*--force"),
+        ({"classes": "rigd"}, "Did you mean 'rigid'"),
+        ({"ring": 9}, "for tori"),
+        ({"ring": 9, "torus": "5x6"}, "not both"),
+        ({"algorithm": "min", "ring": 9}, "needs 10 nodes or more"),
+        ({"algorithm": "min", "robots": 4}, "for 3 robots, not 4"),
+        ({"algorithm": "min", "torus": "5x6"}, "for rings.*--ring 10"),
         ({"sample": 0}, "checks nothing"),
     ],
 )

@@ -3,9 +3,9 @@ from itertools import islice
 
 import pytest
 
-from torus_swarm import InputError, is_rigid, symmetries
+from torus_swarm import ALGORITHMS, InputError, is_rigid, symmetries
 from torus_swarm.model.families import FAMILIES, family_start, mixed_starts
-from torus_swarm.model.start import Start, outside_theorem, random_start
+from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of
 
@@ -25,7 +25,7 @@ def test_bad_sizes(text):
 def test_random_starts_are_rigid_at_every_density(robots):
     start = random_start(Torus(5, 6), robots, seed=robots)
     assert len(set(start.robots)) == robots
-    assert outside_theorem(start) is None
+    assert ALGORITHMS["paper"].refuses(start) is None
 
 
 def test_the_seed_decides_the_start():
@@ -36,7 +36,7 @@ def test_the_seed_decides_the_start():
 
 
 def test_a_start_on_an_axis_can_be_rigid():
-    assert outside_theorem(Start(Torus(5, 6), ((2, 0), (2, 1), (2, 3)))) is None
+    assert ALGORITHMS["paper"].refuses(Start(Torus(5, 6), ((2, 0), (2, 1), (2, 3)))) is None
 
 
 @pytest.mark.parametrize("torus", [Torus(6, 8), Torus(9, 5)])

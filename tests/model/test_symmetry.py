@@ -1,4 +1,5 @@
 from itertools import product
+from operator import eq
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from torus_swarm import Move, View, is_rigid, symmetries, view_key
-from torus_swarm.model.symmetry import Symmetry, frames, world_step
+from torus_swarm.model.symmetry import frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, nodes_of, view_at
 
@@ -21,15 +22,23 @@ def configurations(draw):
 def every_symmetry(torus):
     transposes = (False, True) if torus.rows == torus.cols else (False,)
     for signs, shift, transposed in product(product((1, -1), repeat=2), torus.nodes(), transposes):
-        yield Symmetry(torus, signs, shift, transposed)
+        yield {
+            node: torus.step((row * signs[0], col * signs[1]), shift)
+            for node in torus.nodes()
+            for row, col in [node[::-1] if transposed else node]
+        }
 
 
 @given(configurations())
 def test_symmetries_are_those_that_brute_force_finds(configuration):
     torus, nodes = configuration
-    expected = {each for each in every_symmetry(torus) if set(map(each, nodes)) == nodes}
+    expected = [each for each in every_symmetry(torus) if set(map(each.get, nodes)) == nodes]
     found = symmetries(grid_of(torus, nodes))
-    assert set(found) == expected
+    maps = [{node: each(node) for node in torus.nodes()} for each in found]
+    assert sorted(sorted(each.items()) for each in maps) == sorted(
+        sorted(each.items()) for each in expected
+    )
+    assert [each.fixes_a_node for each in found] == [any(map(eq, m, m.values())) for m in maps]
     assert str(found[0]) == "the identity"
 
 

@@ -1,10 +1,11 @@
 """For each departure from the paper, what a configuration that shows the trouble looks like."""
 
 from collections import Counter
+from itertools import starmap
 from typing import NamedTuple
 
 from torus_swarm import symmetries
-from torus_swarm.model.forms import occupied_nodes, rings_of, standard_form
+from torus_swarm.model.forms import occupied_nodes, rings_of
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of
 from torus_swarm.robot.algorithms.paper import RULES
@@ -31,11 +32,9 @@ class Moment(NamedTuple):
 
 def moments(torus, robots):
     """The configurations of one execution in which the robots move one at a time."""
-    shape = torus.rows, torus.cols
     while True:
-        form, charts = standard_form(rings_of(robots, torus.rows), torus.cols)
-        robots = [charts[0].read(node, *shape) for node in robots]
-        board = Board(form, torus.cols, len(charts) > 1)
+        board = Board.of(rings_of(robots, torus.rows), torus.cols)
+        robots = list(map(board.readings[0], robots))
         layout = classify(board)
         towers = {node for node, height in Counter(robots).items() if height > 1}
         orders = RULES[layout.kind](board, layout)
@@ -55,7 +54,9 @@ def a_nearest_move_leaves_only_a_half_turn(m):
     if m.kind is not Kind.NOT_UNIQUE:
         return False
     maximal = [row for row in range(m.board.height) if m.board.count(row) == m.board.count(MAX)]
-    results = map(m.board.after, nearest_to_a_hole(m.board, range(m.board.height), maximal).hops)
+    results = starmap(
+        m.board.after, nearest_to_a_hole(m.board, range(m.board.height), maximal).hops
+    )
     return any(
         not can_go_on(result) and all("half-turn" in name for name in symmetry_names(result))
         for result in results

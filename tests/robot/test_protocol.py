@@ -7,15 +7,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT
 
-from torus_swarm import Move, View, decide, verify
-from torus_swarm.model.start import Start, outside_theorem
+from torus_swarm import ALGORITHMS, Move, View, decide, verify
+from torus_swarm.model.forms import rings_of
+from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, view_at
-from torus_swarm.robot.algorithms.paper.explain import explain
 from torus_swarm.robot.algorithms.paper.names import Kind, Rule
 
 PAGE = (ROOT / "docs/protocol.md").read_text()
+
+
+def explain(torus, nodes):
+    return decide.rulebook.explain(rings_of(nodes, torus.rows), torus.cols)
 
 
 @st.composite
@@ -51,7 +55,7 @@ def test_robots_stay_where_no_rule_applies():
 
 def test_a_tall_torus_is_explained_in_its_own_coordinates():
     seen = explain(Torus(6, 5), [(0, 2), (2, 2), (1, 3)])
-    assert (seen.kind, seen.rings_are_rows, seen.l_max, seen.v_target) == (
+    assert (seen.kind, seen.rings_are_rows, seen.rings["ℓ_max"], seen.nodes["v_target"]) == (
         Kind.SP_3,
         False,
         2,
@@ -69,7 +73,7 @@ def documented_start(number):
 @pytest.mark.parametrize("number", SHOWS)
 def test_each_departure_is_shown_by_its_start_and_repaired(number):
     start = documented_start(number)
-    assert outside_theorem(start) is None
+    assert ALGORITHMS["paper"].refuses(start) is None
     assert any(map(SHOWS[number], moments(start.torus, start.robots)))
     assert verify(start=start, workers=1).verdict == "holds"
 

@@ -1,0 +1,257 @@
+"""The checker against an unreduced search, on generated algorithms in every model."""
+
+import os
+import random
+from collections import Counter
+from contextlib import suppress
+
+import pytest
+from unreduced import STAY, TooLarge, Unreduced, decisions_in
+
+import torus_swarm
+from torus_swarm import ALGORITHMS, Action, Move, Start, Torus
+from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.refutation import Origin
+from torus_swarm.checker.runner import Here
+from torus_swarm.checker.search import Limits, Search
+from torus_swarm.checker.states import decode, key_of_start
+from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.draws import draw_start
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.senses import Multiplicity, Synchrony
+from torus_swarm.model.start import random_start
+from torus_swarm.robot.source import find_algorithm
+
+CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
+
+
+def searched(starts, algorithm, model):
+    keys = {key_of_start(start, algorithm.terms): start for start in starts}
+    problem = Problem(find_algorithm(algorithm), starts[0].torus, model)
+    search = Search(problem, keys, lambda key: Origin(keys[key]), Here(), keep_going=True)
+    return search, search.run(Limits(10**6))
+
+
+def shapes(starts, terms):
+    return {key_of_start(start, Terms(terms.senses)) for start in starts}
+
+
+def assert_same_placements(search, plain, terms):
+    torus, colours = plain.torus, terms.senses.colours
+    reduced = (decode(key, torus.wide).as_start(torus.wide, colours) for key in search.graph.keys)
+    unreduced = (
+        Start(torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
+        for each in plain.placements()
+    )
+    assert shapes(reduced, terms) == shapes(unreduced, terms)
+
+
+def assert_is_a_real_schedule(found, algorithm):
+    """Every answer is one that the algorithm gives, and a cycle serves everyone and closes."""
+    start, end = found.header.as_start(), found.end
+    robots = list(zip(start.robots, start.colours or [""] * len(start.robots), strict=True))
+    allowed, served, entry = {}, set(), None
+    for number, event in enumerate(found.events[:-1]):
+        if number == end.cycle_from:
+            entry, served = list(robots), set()
+        node, colour = robots[event.robot]
+        served.add(event.robot)
+        if event.kind == "look":
+            assert event.robot not in allowed
+            allowed[event.robot] = decisions_in(
+                algorithm, start.torus, robots, (node, colour), event.frame
+            )
+        elif event.kind == "light":
+            robots[event.robot] = node, event.colour
+        else:
+            step = STAY if event.kind == "stay" else start.torus.step_between(node, event.to)
+            assert (step, colour) in allowed.pop(event.robot)
+            robots[event.robot] = start.torus.step(node, step), colour
+    assert (entry is not None) == (end.verdict in ("livelock", "neglected"))
+    if entry:
+        assert served == set(range(len(robots)))
+        both = [
+            Start(start.torus, tuple(n for n, _ in r), "".join(c for _, c in r))
+            for r in (entry, robots)
+        ]
+        assert len(shapes(both, algorithm.terms)) == 1
+
+
+def compare(starts, algorithm, model, most_states=100_000):
+    """Returns how many starts fail and hold."""
+    plain = Unreduced(starts, algorithm, model, most_states)
+    search, outcome = searched(starts, algorithm, model)
+    failing = [key_of_start(start, algorithm.terms) in outcome.failing for start in starts]
+    assert outcome.limit is None
+    assert failing == plain.failing()
+    if outcome.counterexample:
+        assert_is_a_real_schedule(outcome.counterexample, algorithm)
+    else:
+        assert_same_placements(search, plain, algorithm.terms)
+    return Counter(failing)
+
+
+def generated(seed, goal):
+    """An arbitrary function of the view in an arbitrary model, with some starts."""
+    rng = random.Random(f"{seed} {goal}")
+    torus = rng.choice([*map(Torus.ring, (3, 3, 4, 4, 5)), Torus(3, 3), Torus(4, 3)])
+    robots = rng.choice([2, 2, 3] if torus.size <= 4 else [1, 2, 2])
+    if goal == "explore" and not torus.is_ring:
+        torus, robots = Torus(3, 3), 1  # The sets of visited nodes would be too many.
+    colours = rng.choice(["", "", "AB", "AB", "ABC"] if robots * torus.size < 12 else ["", "AB"])
+    moves = [Move(step) for step in torus.steps]
+    activity = rng.choice([0.1, 0.25, 0.6, 1] if goal in ("explore", "safe") else [0.3, 0.7, 1])
+    restful = goal.startswith("gather") and rng.random() < 0.8
+
+    def decide(view):
+        counts = None if view.counts is None else view.counts.tolist()
+        dice = random.Random(f"{seed} {view} {view.multiplicity} {counts}")
+        if dice.random() > activity or (restful and view.occupied.sum() == 1):
+            blinks = colours and dice.random() < 0.1
+            return Action(colour=dice.choice(colours)) if blinks else Move.STAY
+        return [
+            Action(dice.choice([*moves, *moves, Move.STAY]), dice.choice([None, *colours]))
+            for _ in range(dice.choice([1, 1, 1, 2]))
+        ]
+
+    def at_most_two_on_a_node(placement):
+        return max(map(placement.robots.count, placement.robots)) < 3
+
+    algorithm = torus_swarm.algorithm(
+        sight=rng.choice([None, 1, 2]),
+        multiplicity=rng.choice(list(Multiplicity)),
+        colours=colours,
+        count_colours=rng.random() < 0.5,
+        goal=goal,
+        collisions=rng.random() < (0.4 if goal == "safe" else 0.85),
+        invariant=rng.choice([None, None, at_most_two_on_a_node]),
+    )(decide)
+    starts = [
+        Start(
+            torus,
+            tuple(rng.choices(torus.nodes(), k=robots)),
+            "".join(rng.choices(colours, k=robots)) if colours else "",
+        )
+        for _ in range(6)
+    ]
+    return algorithm, starts
+
+
+def mutated(name, seed):
+    """A published algorithm that answers otherwise on a few views, so it may well still hold."""
+    original = ALGORITHMS[name]
+    terms, senses = original.terms, original.terms.senses
+
+    def decide(view):
+        dice = random.Random(f"{seed} {view}")
+        if dice.random() < 0.06:
+            move = dice.choice([Move.LEFT, Move.RIGHT, Move.STAY])
+            return Action(move, dice.choice([None, *senses.colours]))
+        return ALGORITHMS[name](view)
+
+    return torus_swarm.algorithm(
+        sight=senses.sight,
+        multiplicity=senses.multiplicity,
+        colours=senses.colours,
+        count_colours=senses.count_colours,
+        goal=terms.goal,
+        collisions=terms.collisions,
+    )(decide)
+
+
+@pytest.mark.parametrize("model", Synchrony)
+@pytest.mark.parametrize("goal", GOALS)
+def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, model):
+    verdicts = Counter()
+    for seed in range(CASES):
+        algorithm, starts = generated(seed, goal)
+        with suppress(TooLarge):
+            verdicts += compare(starts, algorithm, model, most_states=1500)
+    assert verdicts[True] and verdicts.total() >= 2 * CASES
+
+
+@pytest.mark.parametrize(
+    ("name", "ring", "robots", "model"),
+    [
+        ("min-repaired", 10, 3, "fsync"),
+        pytest.param("min-repaired", 10, 3, "async", marks=pytest.mark.lab),
+        ("ring-three", 5, 3, "async"),
+        ("ring-three", 6, 3, "ssync"),
+        ("myopic-ring", 5, 3, "async"),
+        ("myopic-ring", 5, 4, "fsync"),
+        ("ring-patrol", 6, 2, "fsync"),
+        ("ring-explore", 6, 3, "fsync"),
+        ("ring-explore", 3, 3, "ssync"),
+        ("ring-explore", 3, 3, "async"),
+    ],
+)
+def test_changed_published_algorithms_hold_and_fail_where_they_should(name, ring, robots, model):
+    original, verdicts = ALGORITHMS[name], Counter()
+    colours = original.terms.senses.colours
+    starts = [draw_start(original.starts, colours, Torus.ring(ring), robots, s) for s in range(3)]
+    for seed in range(CASES):
+        with suppress(TooLarge):
+            verdicts += compare(starts, mutated(name, seed), Synchrony(model), 2000 * robots)
+    assert verdicts[True] and verdicts[False]
+
+
+@pytest.mark.parametrize("model", Synchrony)
+@pytest.mark.parametrize(("torus", "robots"), [("5x6", 3), ("6x5", 5), ("5x7", 6), ("5x6", 7)])
+def test_the_protocol_reaches_what_it_reaches_in_an_unreduced_search(torus, robots, model):
+    paper = ALGORITHMS["paper"]
+    for seed in range(4):
+        starts = [random_start(Torus.parse(torus), robots, seed)]
+        search, outcome = searched(starts, paper, model)
+        plain = Unreduced(starts, paper, model)
+        assert (plain.failing(), outcome.counterexample) == ([False], None)
+        assert outcome.worst_case_moves == plain.worst_case_moves()
+        assert_same_placements(search, plain, paper.terms)
+
+
+def towards_a_leader(seed):
+    """Mostly towards the robot with the largest view. Some gather, and the rest fail every way."""
+
+    @torus_swarm.algorithm()
+    def decide(view):
+        rng = random.Random(f"{seed} {view}")
+        rows, cols = view.occupied.shape
+        others = [
+            ((r + 1) % rows - 1, (c + 1) % cols - 1)
+            for r, c in zip(*view.occupied.nonzero(), strict=True)
+        ][1:]
+        if not others or (view.multiplicity and rng.random() < 0.97):
+            return Move.STAY
+        if rng.random() < 0.04:
+            return rng.choice(list(Move))
+        goal = max([STAY, *others], key=lambda node: torus_swarm.view_key(view.occupied, node))
+        drow, dcol = others[0] if len(others) == 1 else goal
+        return Move((max(-1, min(1, drow)), 0) if drow else (0, max(-1, min(1, dcol))))
+
+    return decide
+
+
+@pytest.mark.parametrize("model", Synchrony)
+def test_three_robots_on_small_tori(model):
+    verdicts = Counter()
+    for seed in range(36):
+        torus = [Torus(3, 4), Torus(4, 3), Torus(3, 3)][seed % 3]
+        start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
+        verdicts += compare([start], towards_a_leader(seed), model)
+    assert verdicts[True] and verdicts[False]
+
+
+@pytest.mark.parametrize("keep_rows", [False, True])
+@pytest.mark.parametrize("torus", [Torus.ring(5), Torus(3, 3), Torus(3, 4), Torus(4, 3)], ids=str)
+def test_one_evaluation_of_generated_orders_serves_all_robots(torus, keep_rows):
+    for seed in range(CASES // 3):
+
+        @torus_swarm.from_orders(keep_rows=keep_rows, goal="safe")
+        def decide(configuration, seed=seed):
+            dice, steps = random.Random(f"{seed} {configuration}"), torus.steps
+            return [
+                torus_swarm.Order(dice.choice(configuration.nodes), step, "r", dice.random() < 0.5)
+                for step in dice.sample(steps, dice.choice([0, 1, 1, 2]))
+            ]
+
+        start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
+        assert compare([start], decide, Synchrony.SSYNC) == {False: 1}

@@ -1,0 +1,100 @@
+"""The verdicts that the literature reports, and the way in which bundled algorithms are written."""
+
+import ast
+from pathlib import Path
+
+import pytest
+from support import cli, cli_json
+
+import torus_swarm
+from torus_swarm import ALGORITHMS, Move, Start, Torus, read_trace
+from torus_swarm.checker.census import census
+from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.refutation import Origin
+from torus_swarm.checker.runner import Here
+from torus_swarm.checker.search import Limits, Search
+from torus_swarm.checker.selection import select
+from torus_swarm.checker.states import key_of_start, start_of_key
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.robot import algorithms
+from torus_swarm.robot.source import find_algorithm
+
+
+def failure_of(algorithm, ring, model, robots=3, starts=None):
+    """What `verify` finds, without the cost of its workers."""
+    algorithm, torus = ALGORITHMS.get(algorithm, algorithm), Torus.ring(ring)
+    source, terms = find_algorithm(algorithm), algorithm.terms
+    (selection,) = select(algorithm, torus, [robots], "any")
+    keys = [key_of_start(start, terms) for start in starts or selection.pictured or ()]
+    keys = keys or [key for some in census(source, selection, Here()) for key in some]
+    search = Search(
+        Problem(source, torus, Synchrony(model)),
+        keys,
+        lambda key: Origin(start_of_key(key, torus, terms)),
+        Here(),
+    )
+    outcome = search.run(Limits(10**6))
+    assert outcome.starts and not outcome.limit
+    return outcome.counterexample and outcome.counterexample.end.verdict
+
+
+def test_min_collides_under_async_only():
+    assert [failure_of("min", 10, model) for model in Synchrony] == ["collision", None, None]
+
+
+@pytest.mark.parametrize("model", Synchrony)
+def test_min_repaired_holds(model):
+    assert [failure_of("min-repaired", ring, model) for ring in range(10, 17)] == [None] * 7
+
+
+@pytest.mark.parametrize("model", ["fsync", "async"])
+def test_ring_three_holds(model):
+    assert [failure_of("ring-three", ring, model) for ring in range(4, 13)] == [None] * 9
+
+
+def test_ring_three_needs_its_tie():
+    @torus_swarm.algorithm(ring=4, goal="gather-eventually", starts=ALGORITHMS["ring-three"].starts)
+    def without_the_tie(view):
+        (ring,) = view.occupied
+        faces_the_other = ring.sum() == 2 and len(ring) % 2 == 0 and ring[len(ring) // 2]
+        return Move.STAY if faces_the_other else ALGORITHMS["ring-three"](view)
+
+    failures = [failure_of(without_the_tie, ring, "async") for ring in range(4, 13)]
+    assert failures == ["stuck", None] * 4 + ["stuck"]
+
+
+@pytest.mark.parametrize(
+    ("ring", "cols"), [(5, (0, 1, 2)), (5, (0, 0, 1, 2)), (5, (0, 1, 1, 2)), (7, (0, 1, 2, 3, 4))]
+)
+def test_myopic_ring_holds(ring, cols):
+    start = Start(Torus.ring(ring), tuple((0, col) for col in cols)).lit("WRB")
+    assert ALGORITHMS["myopic-ring"].refuses(start) is None
+    assert failure_of("myopic-ring", ring, "async", starts=[start]) is None
+
+
+@pytest.mark.parametrize(("name", "robots"), [("ring-patrol", 2), ("ring-explore", 3)])
+def test_the_luminous_explorers_need_full_synchrony(name, robots):
+    assert [failure_of(name, ring, "fsync", robots) for ring in range(3, 13)] == [None] * 10
+    assert all(failure_of(name, ring, "ssync", robots) for ring in range(4, 13))
+
+
+def test_the_published_collision_from_the_command_line_to_real_processes():
+    found = cli_json("verify", "--algorithm", "min", "--ring", 10, "--out", "o", status=1)
+    assert found["failure"] == "collision"
+    assert read_trace("o").start.robots == ((0, 0), (0, 1), (0, 2))
+    replayed = cli_json("replay", "o", status=1)
+    assert (replayed["verdict"], len({*map(tuple, replayed["end"])})) == ("collision", 2)
+    assert cli_json("verify", "--algorithm", "min-repaired", "--ring", 10)["verdict"] == "holds"
+
+
+def test_the_command_lists_every_bundled_algorithm():
+    listed = cli("algorithms").stdout
+    assert all(name in listed and each.summary in listed for name, each in ALGORITHMS.items())
+
+
+def test_bundled_algorithms_use_public_names_only():
+    for file in Path(algorithms.__file__).parent.glob("*/*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("torus_swarm"):
+                assert node.module == "torus_swarm", file
+                assert {alias.name for alias in node.names} <= set(torus_swarm.__all__), file
