@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import combinations, combinations_with_replacement
+from pathlib import Path
 
 import pytest
 from support import GAP, HASTY, algorithm_file, cli
@@ -207,8 +208,9 @@ def test_a_failure_that_only_memory_caused_leaves_the_check_incomplete():
 
 @pytest.mark.parametrize("model", ["fsync", "ssync"])
 def test_a_synchronous_counterexample_is_shown_round_by_round(model):
-    # Both step right at once, so neither ever stands where the other does.
-    arguments = "--ring", 5, "--robots", 2, "--classes", "any", "--model", model, "--out", "o"
+    # Under FSYNC the two swap places, so they never stand on one node.
+    Path("start.txt").write_text("##...")
+    arguments = "--start", "start.txt", "--model", model, "--out", "o"
     body = "return Move.RIGHT if view.occupied[0, 1] else Move.LEFT"
     done = cli("verify", *arguments, "--algorithm", algorithm_file(body))
     assert (done.returncode, "round 1" in done.stdout, "stale" in done.stdout) == (1, True, False)

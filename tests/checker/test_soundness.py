@@ -230,13 +230,14 @@ def towards_a_leader(seed):
     return decide
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("model", Synchrony)
 def test_three_robots_on_small_tori(model):
     verdicts = Counter()
     for seed in range(36):
         torus = [Torus(3, 4), Torus(4, 3), Torus(3, 3)][seed % 3]
         start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
-        verdicts += compare([start], towards_a_leader(seed), model)
+        verdicts += compare([start], towards_a_leader(seed), model, 10**6)
     assert verdicts[True] and verdicts[False]
 
 

@@ -28,6 +28,7 @@ NO_SAFE_WAY_OFF_A_SIDE = [
 ]
 
 
+@pytest.mark.lab
 def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
     results = [
         verify(torus="5x6", robots="3-8,26,27"),

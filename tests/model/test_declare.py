@@ -111,7 +111,8 @@ def test_a_long_report_in_any_script_stays_an_error():
 def test_a_users_orders_are_inspected_counted_and_told():
     Path("mine.py").write_text(
         "from torus_swarm import Marks, Order, from_orders\n"
-        "@from_orders(rules=['drift', 'idle'], marks=lambda c: Marks('adrift', nodes={'top': (0, 0)}))\n"
+        "marks = Marks('adrift', nodes={'top': (0, 0)})\n"
+        "@from_orders(rules=['drift', 'idle'], marks=lambda configuration: marks)\n"
         "def decide(configuration):\n"
         "    return [Order((0, 0), (0, 1), 'drift')] if len(configuration.nodes) == 3 else []\n"
     )

@@ -44,6 +44,7 @@ def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
         assert all(word in reason for word in ["Robot ", "on this view:\n#", *words]), reason
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize(
     "body",
     [
