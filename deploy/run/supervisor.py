@@ -22,7 +22,7 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
-from torus_swarm.files.events import Ended, Event, Faulted, Looked
+from torus_swarm.files.events import Ended, Event, Faulted, Moved, Stayed
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
@@ -42,6 +42,7 @@ class Supervisor:
         self._secret = secrets.token_hex(16)
         self._incarnations: dict[str, int] = {}
         self._kills: Counter[str] = Counter()
+        self._decisions = 0
         trace, coordinator = str(plan.folder / TRACE_NAME), hosts.local_address("coordinator")
         self._services: dict[str, Task] = {
             "coordinator": CoordinatorTask(coordinator, trace, epoch),
@@ -70,10 +71,13 @@ class Supervisor:
     def on_event(self, event: Event, world: World) -> None:
         if isinstance(event, Faulted):
             self._on_fault(event)
-        elif isinstance(event, Looked) and world.looks == 1:
-            self._on_first_look()
+        elif isinstance(event, Moved | Stayed):
+            self._decisions += 1
+            # All robots make their first decision at once, and that needs every core.
+            if self._decisions == len(world.bodies):
+                self._share_one_core()
 
-    def _on_first_look(self) -> None:
+    def _share_one_core(self) -> None:
         """If only robots with an order are served, about one process runs at a time."""
         plan = self._plan
         is_serial = adversary_kind(plan.adversary).serves_few_at_once

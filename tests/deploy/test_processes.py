@@ -75,8 +75,8 @@ def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
     alone = "unshare", "--map-root-user", "--net"
     require(shutil.which("unshare"), "unshare is not installed")
     require(subprocess.run([*alone, "true"]).returncode == 0, "there are no network namespaces")
-    halt = "--fault", "pause:after=1,duration=1h", "--fault", "drop:after=1,rate=1"
-    flags = "--out", "o", "--adversary", adversary, *halt
+    halt = "--fault", "pause:after=10,duration=1h", "--fault", "drop:after=10,rate=1"
+    flags = "--out", "o", "--seed", 1, "--adversary", adversary, *halt
     with background(*alone, PROGRAM, "run", *flags) as launcher:
         wait_until(lambda: events_in("o", "fault"))
         swarm = family_of(launcher.pid)[2:]
