@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from torus_swarm.checker.states import Group, State
 from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY, Mask, colour_in, mask_of
-from torus_swarm.model.forms import Rings
+from torus_swarm.model.forms import Rings, rings_of, standard_form
 from torus_swarm.model.orders import Order
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Multiplicity
@@ -32,8 +32,8 @@ class Choices(NamedTuple):
 class Oracle:
     """It asks some questions twice, and raises Impure if the answers differ."""
 
-    def __init__(self, algorithm: LoadedAlgorithm, torus: Torus) -> None:
-        self._algorithm, self._torus = algorithm, torus
+    def __init__(self, algorithm: LoadedAlgorithm, torus: Torus, thorough: bool = True) -> None:
+        self._algorithm, self._torus, self._thorough = algorithm, torus, thorough
         self._senses = algorithm.terms.senses
         self._model = Model(torus, self._senses)
         self._by_orders = algorithm.has_orders_on(torus)
@@ -58,7 +58,7 @@ class Oracle:
 
     def confirm(self, states: Iterable[State]) -> None:
         """Raise Impure if the answers that were kept for these states are no longer given."""
-        afresh = Oracle(self._algorithm, self._torus)
+        afresh = Oracle(self._algorithm, self._torus, self._thorough)
         for state in states:
             if afresh.choices(state).masks != self.choices(state).masks:
                 picture = state.as_start(self._torus, self._senses.colours)
@@ -107,16 +107,27 @@ class Oracle:
     def _ask_every_robot(self, sensed: frozenset[tuple[Node, int, int]]) -> Choices:
         masks: dict[Group, Mask] = {}
         rules: frozenset[str] = frozenset()
+        frames = self._frames_to_show(node for node, _, _ in sensed)
         for group, view in self._looks(sensed):
-            mask, named = self._answered(view)
+            mask, named = self._answered(view, frames)
             if mask != STAY:
                 masks[group] = mask
             if named:
                 rules |= named
         return Choices(masks, rules)
 
-    def _ask(self, view: View) -> tuple[Mask, frozenset[str]]:
-        frames, ask = self._model.frames, self._algorithm.actions
+    def _frames_to_show(self, nodes: Iterable[Node]) -> range:
+        """A single frame must be that of the standard form, so that all images of a state agree."""
+        if not self._thorough and self._senses.sight is None:
+            _, (reading, *others) = standard_form(
+                rings_of(nodes, self._torus.rows), self._torus.cols
+            )
+            if not others:
+                return range(reading.frame, reading.frame + 1)
+        return self._model.frames
+
+    def _ask(self, view: View, frames: range) -> tuple[Mask, frozenset[str]]:
+        ask = self._algorithm.actions
         answers = list(map(ask, view.images(frames)))
         if self._is_asked_twice(len(frames)):
             # Each call gets a view of its own, in case the algorithm writes to it.
@@ -134,7 +145,7 @@ class Oracle:
 
     def _is_asked_twice(self, weight: int) -> bool:
         self._questions += 1
-        return (
+        return self._thorough and (
             self._questions * weight <= _ASKED_TWICE_AT_FIRST
             or self._questions % _ASKED_TWICE_LATER == 0
         )

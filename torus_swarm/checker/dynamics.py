@@ -34,6 +34,8 @@ class Problem(NamedTuple):
     algorithm: Source
     torus: Torus
     synchrony: Synchrony
+    thorough: bool = True
+    """If not, robots may be shown just one mirror image, which can find failures but no proof."""
 
 
 class Dynamics:
@@ -42,7 +44,7 @@ class Dynamics:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.torus = problem, problem.torus
         self.algorithm = load_algorithm(problem.algorithm)
-        self.oracle = Oracle(self.algorithm, self.torus)
+        self.oracle = Oracle(self.algorithm, self.torus, problem.thorough)
         self.judge = Judge(self.algorithm, self.torus, self.oracle)
         self.in_rounds = problem.synchrony is not Synchrony.ASYNC
         self.visits = self.algorithm.goal.visits
@@ -109,7 +111,7 @@ class Dynamics:
         return self.visits is not Visits.FOR_EVER_BY_EACH or bool(tag & WATCHED)
 
 
-@lru_cache(8)
+@lru_cache(32)
 def dynamics_of(problem: Problem) -> Dynamics:
     return Dynamics(problem)
 

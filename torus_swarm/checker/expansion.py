@@ -8,6 +8,7 @@ from torus_swarm.checker.dynamics import Dynamics, Problem, dynamics_of, informe
 from torus_swarm.checker.states import UNCHOSEN, Key, State, decode, encode
 from torus_swarm.checker.tags import NO_STEP
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.verdict import Finding
 from torus_swarm.robot.purity import watching_generators
 
 MAX_SUCCESSORS = 1_000_000
@@ -25,8 +26,8 @@ class Expansion:
     """How many robots move on the way to each successor."""
     degrees: "array[int]" = field(default_factory=lambda: array("I"))
     rules: Counter[str] = field(default_factory=Counter)
-    failing: list[int] = field(default_factory=list)
-    """The places in the slice of the states that fail. They get no successors."""
+    failing: dict[int, str] = field(default_factory=dict)
+    """The cause for each state that fails, by its place in the slice. It gets no successors."""
 
 
 def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
@@ -37,30 +38,32 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
     with dynamics.algorithm.many_calls(), watching_generators(dynamics.algorithm):
         for key in keys:
             state = decode(key, problem.torus)
-            edges = _edges(dynamics, state, fired)
-            if edges is None:
-                result.failing.append(len(result.degrees))
-            elif not edges:
+            edges = edges_of(dynamics, state, fired)
+            if isinstance(edges, Finding):
+                result.failing[len(result.degrees)] = edges.cause
+                edges = []
+            elif not (edges or state.neglected):
                 ends.append(state)
-            for successor, moves in edges or ():
+            for successor, moves in edges:
                 result.successors.append(successor)
                 result.moves.append(moves)
             if len(result.successors) > MAX_SUCCESSORS:
                 return Expansion()
-            result.degrees.append(len(edges or ()))
+            result.degrees.append(len(edges))
             if result.failing and not keep_going:
                 break
-        dynamics.judge.insist([end for end in ends if not end.neglected][:_ENDS_INSISTED_ON])
+        if problem.thorough:
+            dynamics.judge.insist(ends[:_ENDS_INSISTED_ON])
     result.rules.update(fired)
     return result
 
 
-def _edges(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[Key, int]] | None:
-    """Each successor with the number of moves to it, or None if the state or a step fails."""
+def edges_of(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[Key, int]] | Finding:
+    """Each successor with the number of moves to it, or how the state or a step fails."""
     width, judge = dynamics.torus.cols, dynamics.judge
     choices = dynamics.oracle.choices(state)
-    if judge.state(state, choices):
-        return None
+    if failure := judge.state(state, choices):
+        return failure
     edges = []
     if dynamics.visits is not Visits.NONE:
         edges = [(encode(neglecting(state, *how), width), 0) for how in dynamics.neglects(state)]
@@ -68,8 +71,8 @@ def _edges(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[Key
             return edges
     groups, nodes = informed(state, choices), state.nodes_occupied
     for activation in dynamics.activations(groups, choices):
-        if judge.step(nodes, activation):
-            return None
+        if failure := judge.step(nodes, activation):
+            return failure
         if after := dynamics.after(state, groups, activation):
             moves = len([option for _, option in activation if option.step != NO_STEP])
             edges.append((encode(after, width), moves))

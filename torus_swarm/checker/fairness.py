@@ -21,19 +21,18 @@ class Component(NamedTuple):
     """Whether a robot moves on some step within it."""
 
 
-def failing_components(problem: Problem, components: list[Component]) -> list[bool]:
-    """For each: whether it has a fair cycle that the goal forbids."""
+def failing_components(problem: Problem, components: list[Component]) -> list[str | None]:
+    """For each: the cause, if it has a fair cycle that the goal forbids."""
     dynamics = dynamics_of(problem)
-    verdicts = []
+    causes = []
     with dynamics.algorithm.many_calls():
         for component in components:
             state = decode(component.keys[0], problem.torus)
             swarm = Swarm(tuple(state.everyone().elements()), state.neglected)
-            verdicts.append(
-                dynamics.judge.cycle(state, component.moves) is not None
-                and fair_loop(Walker(dynamics), swarm, component) is not None
-            )
-    return verdicts
+            failure = dynamics.judge.cycle(state, component.moves)
+            is_fair = failure and fair_loop(Walker(dynamics), swarm, component)
+            causes.append(failure.cause if failure and is_fair else None)
+    return causes
 
 
 def fair_loop(walker: Walker, swarm: Swarm, component: Component) -> list[Stride] | None:

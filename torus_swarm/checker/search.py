@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 
 from torus_swarm.checker.dynamics import Problem
 from torus_swarm.checker.expansion import expand
@@ -58,10 +59,15 @@ class Search:
         origin_of: Callable[[Key], Origin],
         pool: Runner,
         keep_going: bool = False,
+        only_cause: str | None = None,
     ) -> None:
-        """`origin_of` says where a counterexample from that start begins."""
+        """`origin_of` says where a counterexample from that start begins.
+
+        With `only_cause`, failures of other causes are mere dead ends.
+        """
         self._problem = problem._replace(torus=problem.torus.wide)
         self._origin_of, self._pool, self._keep_going = origin_of, pool, keep_going
+        self._only_cause = only_cause
         self.graph = Graph(starts)
         self._outcome = Outcome(self.graph.starts)
         self._failing_states: list[int] = []
@@ -104,14 +110,14 @@ class Search:
         size = len(level) // (2 * self._pool.size) + 1
         size = min(max(size, _SLICE_STATES.start), _SLICE_STATES.stop)
         slices = (level[at : at + size] for at in range(0, len(level), size))
-        work = partial(expand, self._problem, self._keep_going)
+        work = partial(expand, self._problem, self._keep_going or bool(self._only_cause))
         for expansion in self._pool.in_order(work, slices, limits.deadline):
             first = graph.expanded
             graph.add(expansion)
             outcome.rules += expansion.rules
             on_progress(len(graph.keys))
-            for place in expansion.failing:
-                self._fail(first + place)
+            for place, cause in expansion.failing.items():
+                self._fail(first + place, cause)
             if not expansion.degrees:
                 outcome.limit = "A round has too many outcomes. Use fewer robots, or --model async."
             elif graph.expanded < len(graph.keys) and not self._is_cut_short:
@@ -131,14 +137,16 @@ class Search:
         size = _SLICE_STATES.start
         slices = (components[at : at + size] for at in range(0, len(components), size))
         work = partial(failing_components, self._problem)
-        verdicts = (v for some in self._pool.in_order(work, slices, limits.deadline) for v in some)
-        for states, component, fails in zip(cyclic, components, verdicts, strict=True):
-            if fails:
-                self._fail(states[0], component)
-                if not self._keep_going:
-                    return
+        causes = chain.from_iterable(self._pool.in_order(work, slices, limits.deadline))
+        for states, component, cause in zip(cyclic, components, causes, strict=True):
+            if cause:
+                self._fail(states[0], cause, component)
+            if self._failing_states and not self._keep_going:
+                return
 
-    def _fail(self, state: int, component: Component | None = None) -> None:
+    def _fail(self, state: int, cause: str, component: Component | None = None) -> None:
+        if self._only_cause not in (None, cause):
+            return
         if not self._outcome.counterexample:
             start, *keys = self.graph.path_from_a_start(state)
             self._outcome.counterexample = self._pool.call(

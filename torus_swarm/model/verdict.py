@@ -1,5 +1,6 @@
 """How a run or a schedule ends."""
 
+import re
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -43,3 +44,15 @@ _UNDECIDED = frozenset({Verdict.TIMEOUT, Verdict.DISRUPTED, Verdict.DIVERGED, Ve
 class Finding(NamedTuple):
     verdict: Verdict
     reason: str = ""
+
+    @property
+    def cause(self) -> str:
+        """The same words for failures of the same kind, so numbers are left out."""
+        if self.verdict is not Verdict.ERROR:
+            return str(self.verdict)
+        lines = self.reason.splitlines() or [""]
+        misbehaviour = re.search(
+            r"(returned|did not return|gave|ordered) .*(?= on this )", lines[0]
+        )
+        cause = misbehaviour[0] if misbehaviour else lines[-1]
+        return re.sub(r"\b\d+\b", "N", f"error: {cause}")[:200]
