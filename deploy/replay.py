@@ -11,7 +11,7 @@ from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.numbers import takes_numpy
-from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike
+from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike, is_still_there
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 
@@ -57,7 +57,7 @@ def plan_replay(
 def _recorded_algorithm(reference: str, folder: Path) -> str:
     """The file as it is now, so that a change shows; the saved copy only if it is gone."""
     target, _, function = reference.rpartition(":")
-    if is_file(target) or not is_file(str(folder / SAVED_NAME)):
+    if is_still_there(target) or not is_file(str(folder / SAVED_NAME)):
         return reference
     if not target.startswith("<"):
         warnings.warn(f"{target} is gone, so the copy saved with the trace is used.", stacklevel=1)

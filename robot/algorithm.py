@@ -47,6 +47,8 @@ class LoadedAlgorithm:
             self.goal = replace(self.goal, invariant=self._keeps_invariant)
         self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed else None
         self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
+        self.journal: list[tuple[Callable[[Any], object], object]] | None = None
+        """While it is a list, each call is noted there."""
         # The scheduler asks twice about each configuration: to aim, and to comment.
         self.explain = lru_cache(64)(self._explain)
 
@@ -100,6 +102,8 @@ class LoadedAlgorithm:
         self, function: Callable[[Any], Result], subject: object, what: str = "configuration"
     ) -> Result:
         """Run a piece of the user's code on `subject`, which a report of its failure shows."""
+        if self.journal is not None:
+            self.journal.append((function, subject))
         try:
             with self._in_time:
                 return function(subject)

@@ -38,8 +38,7 @@ class Consultant:
         self.close()
 
     def close(self) -> None:
-        self._own_workers.stop()
-        self._own_workers.reap()
+        self._own_workers.close()
 
     @cached_property
     def terms(self) -> Terms:

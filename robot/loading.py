@@ -1,32 +1,84 @@
-"""Importing the code that a user names, with a plain message for each way in which that fails."""
+"""Importing the code that a user names, with a plain message for each way in which that fails.
+
+An import cannot be undone, so a process of ours serves one algorithm and ends with its command.
+"""
 
 import hashlib
 import importlib
-import linecache
+import os
+import re
 import sys
 import traceback
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from torus_swarm import model
 from torus_swarm.errors import InputError
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.robot.importer import (
+    Importer,
+    forget_package,
+    forget_users_modules,
+    show_in_tracebacks,
+)
+from torus_swarm.robot.reading import files_read, start_noting_reads
 from torus_swarm.robot.source import Source
 from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
+from torus_swarm.robot.unpickling import PICKLED, unpickled
 
 SECONDS_TO_IMPORT = 20
 
 
-@cache
+class _Loaded(NamedTuple):
+    code: Callable[..., object]
+    files_read: dict[str, str]
+
+
 def load_code(source: Source) -> Callable[..., object]:
     """Import the file or module and return the named callable."""
-    if source.bundled:
-        return ALGORITHMS[source.bundled]
-    if source.folder and source.folder not in sys.path:
-        sys.path.insert(0, source.folder)
+    return ALGORITHMS[source.bundled] if source.bundled else _load(source).code
+
+
+def unload(source: Source) -> None:
+    """Have the next `load_code` run its files again."""
+    _load.cache_clear()
+    forget_users_modules()
+    if source.text is None and not source.bundled:
+        forget_package(source.module_name.partition(".")[0])
+
+
+def read_at_import(source: Source) -> dict[str, str]:
+    """The digest of each file that importing it reads, beyond those that the source holds."""
+    return {} if source.bundled else _load(source).files_read
+
+
+def version_of(source: Source) -> str:
+    """A digest of its code, of what it reads at import, and of ours, which any algorithm may call.
+
+    It raises InputError if the algorithm does not load.
+    """
+    copy = source.saved_files
+    words = {word.decode() for code in copy.values() for word in re.findall(rb"['\"](\w\w+)", code)}
+    variables = sorted((word, os.environ[word]) for word in words & os.environ.keys())
+    read = sorted(read_at_import(source).values())
+    parts = _own_version(), source.saved_reference, copy, read, variables
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+@cache
+def _own_version() -> str:
+    files = [file for part in (model, algorithms) for file in Path(part.__path__[0]).rglob("*.py")]
+    return hashlib.sha256(b"\0".join(sorted(map(Path.read_bytes, files)))).hexdigest()
+
+
+@cache
+def _load(source: Source) -> _Loaded:
+    start_noting_reads()
+    Importer(source).install()
     try:
         with TimeLimit(SECONDS_TO_IMPORT):
             module = _import(source)
@@ -36,12 +88,11 @@ def load_code(source: Source) -> Callable[..., object]:
             " at its top level into a function."
         ) from None
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == source.target]
-        where = f" at line {lines[-1]}" if lines else ""
+        if isinstance(error, InputError) and PICKLED.fullmatch(source.text or ""):
+            raise
         raise InputError(
-            f"{source.target} failed to import{where}: {type(error).__name__}: {error}."
-            " Fix that and try again."
+            f"{source.target} failed to import{_where(source, error)}: {type(error).__name__}:"
+            f" {error}. Fix that and try again."
         ) from None
     found: object = getattr(module, source.function, None)
     if not callable(found):
@@ -54,33 +105,29 @@ def load_code(source: Source) -> Callable[..., object]:
             f"{source.target} has no function or class {source.function!r}. Name one after the"
             f" colon; it defines: {', '.join(own) or 'none'}."
         )
-    return found
+    return _Loaded(found, files_read())
 
 
 def _import(source: Source) -> ModuleType:
     if source.text is None:
-        return importlib.import_module(source.target)
+        return importlib.import_module(source.module_name)
     module = ModuleType(f"torus_swarm_user_{Path(source.target).stem}")
     module.__file__ = source.target
     sys.modules[module.__name__] = module
-    # Tracebacks show the lines that ran, even on a host that lacks the file.
-    linecache.cache[source.target] = (0, None, source.text.splitlines(keepends=True), source.target)
-    exec(compile(source.text, source.target, "exec"), vars(module))
+    if stored := PICKLED.fullmatch(source.text):
+        vars(module)["decide"] = unpickled(stored[2], python=stored[1])
+    else:
+        show_in_tracebacks(source.target, source.text)
+        exec(compile(source.text, source.target, "exec"), vars(module))
     return module
 
 
-def version_of(source: Source) -> str:
-    """A digest of the algorithm, of the modules beside it that it imports, and of the protocol.
-
-    Any algorithm may call the protocol. It raises InputError if the algorithm does not load.
-    """
-    load_code(source)
-    files = {file for part in (model, algorithms) for file in Path(part.__path__[0]).rglob("*.py")}
-    for name, module in list(sys.modules.items()):
-        file, package = Path(getattr(module, "__file__", None) or ""), name.partition(".")[0]
-        if package != "torus_swarm" and file.is_file():
-            beside = Path(source.folder, package) in (file.with_suffix(""), *file.parents)
-            if beside or name == source.target:
-                files.add(file)
-    contents = sorted(file.read_bytes() for file in files)
-    return hashlib.sha256(repr((source.function, source.text, contents)).encode()).hexdigest()
+def _where(source: Source, error: BaseException) -> str:
+    """The last line of the user's that ran."""
+    names = {str(Path(each.folder or source.folder, each.path)): each for each in source.modules}
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename == source.target:
+            return f" at line {frame.lineno}"
+        if frame.filename in names:
+            return f" at line {frame.lineno} of {names[frame.filename].path}"
+    return ""

@@ -1,16 +1,23 @@
 """Telling whether an algorithm is a pure function. A verdict on all schedules needs it to be."""
 
+import sys
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from typing import Any
 
 from torus_swarm.model.view import Action, View
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.robot.randomness import Generator, find_generators, fingerprint, reseed
 
 # An answer that differs one time in twenty then slips through less than once in a million.
 _REPEATS = 300
 _FEWEST_REPEATS = 8
 _SECONDS_TO_INSIST = 2.0
+_SEEDINGS_CHECKED = 20
+
+_Call = tuple[Callable[[Any], object], object]
 
 
 class Impure(Exception):
@@ -51,7 +58,58 @@ def impurity(algorithm: LoadedAlgorithm, views: Iterable[View]) -> str | None:
 
 @contextmanager
 def watching_generators(algorithm: LoadedAlgorithm) -> Iterator[None]:
-    yield
+    """Raise Impure after a block in which the algorithm drew from a generator that lasts."""
+    if algorithm.source.bundled or algorithm.journal is not None:
+        yield
+        return
+    generators = _generators(algorithm, len(sys.modules))
+    before, calls = fingerprint(generators), list[_Call]()
+    algorithm.journal = calls
+    try:
+        yield
+    finally:
+        algorithm.journal = None
+    if _generators(algorithm, len(sys.modules)) != generators:
+        # An import in the block has made more, so only repeating its calls can tell.
+        generators = _generators(algorithm, len(sys.modules))
+        is_random = not all(_seedings(algorithm, generators, calls))
+    elif fingerprint(generators) != before:
+        seedings = list(_seedings(algorithm, generators, calls))
+        is_random = not seedings or not all(seedings)
+    else:
+        is_random = False
+    if is_random:
+        raise Impure(
+            f"{algorithm.source.name} draws random numbers from a generator that its view does not"
+            " seed, so it is random."
+        )
+
+
+@lru_cache(1)
+def _generators(algorithm: LoadedAlgorithm, modules_imported: int) -> list[Generator]:
+    """The search is slow, so it is repeated only after an import."""
+    return find_generators()
+
+
+def _seedings(
+    algorithm: LoadedAlgorithm, generators: list[Generator], calls: list[_Call]
+) -> Iterator[bool]:
+    """For the first calls that use a generator: whether they leave it the same from any state."""
+
+    def effect_of(call: _Call) -> list[object]:
+        before = fingerprint(generators)
+        with suppress(AlgorithmError):
+            algorithm.call(*call)
+        return [new for old, new in zip(before, fingerprint(generators), strict=True) if new != old]
+
+    users = 0
+    reseed(generators)
+    for call in calls:
+        if users < _SEEDINGS_CHECKED and (effect := effect_of(call)):
+            users += 1
+            reseed(generators)
+            yield effect == effect_of(call)
+            reseed(generators)
 
 
 def _answer_to(algorithm: LoadedAlgorithm, view: View) -> tuple[Action, ...] | None:

@@ -1,6 +1,5 @@
 """Finding the code that a user names, in a form that can travel to other processes and hosts."""
 
-import base64
 import importlib.util
 import inspect
 import re
@@ -9,26 +8,40 @@ import warnings
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, decide
+from torus_swarm.robot.installed import is_installed
+from torus_swarm.robot.neighbours import (
+    Module,
+    capture,
+    guess_names,
+    has_relative_imports,
+    locate,
+)
 
 MAX_SOURCE_BYTES = 512 * 1024
 SAVED_NAME = "saved-algorithm.py"
+SAVED_MODULES = "saved-modules"
 
 
 class Source(msgspec.Struct, frozen=True):
     """All that another process, on any host, needs to load a function or class."""
 
     target: str
-    """A module's name, or the path from which `text` was read."""
+    """A module's name, or the path of a file or a package."""
     function: str
     text: str | None = None
     folder: str = ""
     """Where its imports are looked for first."""
+    modules: tuple[Module, ...] = ()
+    """Those that it imports from there, as they were when the command began."""
+    member: str = ""
+    """The name to import, for a path that is a package or belongs to one."""
 
     def __str__(self) -> str:
         """As traces name it."""
@@ -45,11 +58,26 @@ class Source(msgspec.Struct, frozen=True):
         return self.bundled or str(self)
 
     @property
+    def module_name(self) -> str:
+        """What to import where there is no `text`."""
+        return self.member or self.target
+
+    @property
     def saved_reference(self) -> str | None:
         """How a settings file that lies beside the saved copy names it."""
-        if self.text is None:
+        if self.text is None and not self.modules:
             return None if self == BUILT_IN else str(self)
         return f"{SAVED_NAME}:{self.function}"
+
+    @property
+    def saved_files(self) -> dict[str, bytes]:
+        """The saved copy, by path. It is empty for what is installed."""
+        if self.text is None and not self.modules:
+            return {}
+        imported = f"import_module({self.module_name!r}).{self.function}"
+        text = self.text or f"from importlib import import_module\n\n{self.function} = {imported}\n"
+        modules = {f"{SAVED_MODULES}/{module.path}": module.code for module in self.modules}
+        return modules | {SAVED_NAME: text.encode()}
 
 
 BUILT_IN = Source("torus_swarm", "decide")
@@ -66,8 +94,8 @@ def bundled_name(reference: str) -> str | None:
 
 def save_algorithm(folder: Path, algorithm: Source) -> None:
     """Keep a copy beside a trace, so that it replays after the original is gone."""
-    if algorithm.text is not None:
-        save(folder / SAVED_NAME, algorithm.text.encode())
+    for path, data in algorithm.saved_files.items():
+        save(folder / path, data)
 
 
 def find_algorithm(algorithm: AlgorithmLike) -> Source:
@@ -112,15 +140,36 @@ def _find_bare_name(name: str) -> Source:
 
 
 def find_code(reference: str, default_name: str) -> Source:
-    """Resolve `path.py:name` or `module:name`."""
+    """Resolve `path.py:name`, `package/:name` or `module:name`."""
     target, _, name = reference.rpartition(":")
     if not target or not name.isidentifier():
         target, name = reference, default_name
     path = Path(target).expanduser()
     if all(part.isidentifier() for part in target.split(".")) and path.suffix != ".py":
         path = Path(f"{target}.py")
-        if not path.is_file():
-            return Source(target, name, folder=str(Path.cwd()))
+        if not is_file(str(path)) and not is_file(f"{target}/__init__.py"):
+            here = Path.cwd()
+            return Source(target, name, folder=str(here), modules=capture([here], [target]))
+        path = path if is_file(str(path)) else Path(target)
+    if is_file(str(path / "__init__.py")):
+        path /= "__init__.py"
+    text, path = _read(path, name), path.resolve()
+    is_in_a_package = is_file(str(path.with_name("__init__.py")))
+    if path.name == "__init__.py" or (is_in_a_package and has_relative_imports(text)):
+        return _in_its_package(path, name)
+    if path.name == SAVED_NAME and (saved := path.with_name(SAVED_MODULES)).is_dir():
+        files = sorted(str(file.relative_to(saved)) for file in saved.rglob("*.py"))
+        modules = tuple(Module(file, (saved / file).read_bytes()) for file in files)
+        return Source(str(path), name, text, str(saved), modules)
+    return Source(str(path), name, text, str(path.parent), capture([path.parent], text=text))
+
+
+def is_still_there(target: str) -> bool:
+    """Whether the file, package or module of the working folder that a trace names exists."""
+    return is_file(target) or bool(locate(target, [Path.cwd()]))
+
+
+def _read(path: Path, name: str) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_SOURCE_BYTES + 1)
@@ -136,28 +185,31 @@ def find_code(reference: str, default_name: str) -> Source:
             f"{path} is larger than {MAX_SOURCE_BYTES // 1024} KiB. Install it as a module, and"
             " name it as MODULE:FUNCTION."
         )
-    path = path.resolve()
-    return Source(str(path), name, text, str(path.parent))
+    return text
+
+
+def _in_its_package(path: Path, name: str) -> Source:
+    package = path.parent
+    while package.parent != package and is_file(str(package.parent / "__init__.py")):
+        package = package.parent
+    parts = path.relative_to(package.parent).with_suffix("").parts
+    if any("." in part for part in parts):
+        raise InputError(
+            f"Python cannot import {path} as part of a package. Rename it without dots."
+        )
+    member, root = ".".join(parts).removesuffix(".__init__"), package.parent
+    return Source(str(path), name, None, str(root), capture([root], [member]), member)
 
 
 def _capture(function: Decide) -> Source:
     """Source that rebuilds a function which other processes cannot import, as in a notebook."""
-    import cloudpickle
+    from torus_swarm.robot.pickling import pickled
 
-    module = inspect.getmodule(function)
-    by_value = module is not None and not module.__name__.startswith("torus_swarm")
-    try:
-        if by_value:
-            cloudpickle.register_pickle_by_value(module)
-        payload = base64.b64encode(cloudpickle.dumps(function)).decode()
-    except Exception as error:
-        raise InputError(
-            f"{function!r} cannot be sent to other processes ({error}). Put it in a file and pass"
-            " algorithm='FILE.py:FUNCTION'."
-        ) from None
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    text = f"import base64\nimport pickle\n\ndecide = pickle.loads(base64.b64decode({payload!r}))\n"
+    text, imports, words = pickled(function)
+    home = getattr(inspect.getmodule(function), "__file__", None)
+    places = [*sys.path, *([str(Path(home).parent)] if home else []), "."]
+    folders = [Path(place).absolute() for place in places if not is_installed(place)]
+    modules = capture(folders, sorted({*imports, *guess_names(words, "", folders)} - {"__main__"}))
     name = getattr(function, "__name__", type(function).__name__)
-    return Source(f"<{name}>", "decide", text, str(Path.cwd()))
+    located = [replace(each, folder=each.folder or str(folders[0])) for each in modules]
+    return Source(f"<{name}>", "decide", text, str(Path.cwd()), tuple(located))

@@ -60,11 +60,15 @@ class ShareOneCore(Tagged, frozen=True):
     """From now on, run all children on the same core."""
 
 
+class Clear(Tagged, frozen=True):
+    """End every process, pass on their last output, and stay for another run."""
+
+
 class Dismiss(Tagged, frozen=True):
     """End every process, pass on their last output, and exit."""
 
 
-Command = Prepare | Spawn | Kill | Pause | Resume | StandBy | ShareOneCore | Dismiss
+Command = Prepare | Spawn | Kill | Pause | Resume | StandBy | ShareOneCore | Clear | Dismiss
 
 
 class Ready(Tagged, frozen=True):
@@ -88,13 +92,17 @@ class Exited(Tagged, frozen=True):
     status: int
 
 
+class Cleared(Tagged, frozen=True):
+    """Nothing more will come of the earlier run."""
+
+
 class Gone(Tagged, frozen=True):
     """The agent has ended."""
 
     cause: str
 
 
-Report = Ready | Rejected | Output | Exited | Gone
+Report = Ready | Rejected | Output | Exited | Cleared | Gone
 
 COMMANDS = Codec[list[Command]](list[Command])
 REPORTS = Codec[Report](Report)

@@ -11,6 +11,8 @@ from shutil import rmtree
 from torus_swarm.deploy.agent.commands import (
     COMMANDS,
     REPORTS,
+    Clear,
+    Cleared,
     Command,
     Dismiss,
     Gone,
@@ -39,7 +41,7 @@ class LocalAgent:
         self._sender = ThreadPoolExecutor(1)
         self._socket_folder: str | None = None
         self._unsent: list[Command] = []
-        self._gone = False
+        self._gone = self.is_closed = False
 
     def fileno(self) -> int:
         return self._reports.fileno()
@@ -72,17 +74,21 @@ class LocalAgent:
                 self._socket_folder = report.socket_folder
             yield report
 
+    def clear(self) -> list[Report]:
+        """End a run, and return its last reports. An agent that does not confirm that is closed."""
+        reports = self._last_reports(Clear())
+        if reports and isinstance(reports[-1], Cleared):
+            self._socket_folder = None
+            return reports
+        return reports + self.close()
+
     def close(self) -> list[Report]:
-        """Ask, then kill. Returns the last reports. An agent that is not ready has no children."""
-        self._unsent = [Dismiss()]
-        self.flush()
-        reports: list[Report] = []
-        patience = _SECONDS_TO_LEAVE if self._socket_folder else _SECONDS_TO_LEAVE_IF_UNREADY
-        deadline = clock.now() + patience
+        """Ask, then kill. Returns the last reports."""
+        if self.is_closed:
+            return []
+        self.is_closed = True
         try:
-            while not self._gone and (left := deadline - clock.now()) > 0:
-                sockets.wait([self.fileno()], left)
-                reports += self.receive()
+            return self._last_reports(Dismiss())
         finally:
             # The agent is not reaped yet, so its pid still names its own group.
             with suppress(ProcessLookupError, PermissionError):
@@ -93,4 +99,17 @@ class LocalAgent:
             self._reports.close()
             if self._socket_folder:
                 rmtree(self._socket_folder, ignore_errors=True)
+
+    def _last_reports(self, command: Clear | Dismiss) -> list[Report]:
+        """An agent that is not ready has no children, so it gets little time."""
+        self._unsent = [command]
+        self.flush()
+        reports: list[Report] = []
+        patience = _SECONDS_TO_LEAVE if self._socket_folder else _SECONDS_TO_LEAVE_IF_UNREADY
+        deadline = clock.now() + patience
+        while not self._gone and (left := deadline - clock.now()) > 0:
+            sockets.wait([self.fileno()], left)
+            reports += self.receive()
+            if isinstance(command, Clear) and reports and isinstance(reports[-1], Cleared):
+                break
         return reports

@@ -1,6 +1,7 @@
 """The agent's process. It has no threads and no ZeroMQ context, so it can fork safely.
 
-Its children share the code that it has loaded. When its input ends, so do they.
+Its children share the code that it has loaded. It serves one algorithm, for one run after
+another. When its input ends, so does all that it has started.
 """
 
 import os
@@ -21,12 +22,11 @@ from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report, RobotTask
 from torus_swarm.deploy.agent.cores import SharedCore
 from torus_swarm.deploy.agent.forking import robot_fork, share_what_is_loaded
+from torus_swarm.deploy.agent.guest import Guest, refuse_namesakes
 from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
-from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.loading import version_of
-from torus_swarm.robot.process import Actions
 from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.runtime.children import take_pipes
 from torus_swarm.runtime.timers import Timers
@@ -59,8 +59,7 @@ class Agent:
         self._paused_until: dict[int, float] = {}
         self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots")}
         self._timers = Timers()
-        self._decide: Actions = load_algorithm(BUILT_IN).actions
-        self._is_bundled = True
+        self._guest: Guest | None = None
         self._core = SharedCore()
         self._socket_folder = ""
         self._signals = _Pipe()
@@ -107,12 +106,19 @@ class Agent:
             shutil.rmtree(self._socket_folder, ignore_errors=True)
         with suppress(OSError):
             self._pass_output_on()
+        self._socket_folder, self._timers = "", Timers()
+        self._children, self._pids, self._paused_until = {}, {}, {}
+        for log in self._logs.values():
+            log.room = MAX_LOG_BYTES
 
     def _obey(self, alike: list[Command]) -> None:
         for command in alike:
             match command:
                 case commands.Prepare():
                     self._report(self._prepare(command))
+                case commands.Clear():
+                    self.clean_up()
+                    self._report(commands.Cleared())
                 case commands.Kill() | commands.Spawn():
                     self._signal(command.name, signal.SIGKILL)
                 case commands.ShareOneCore():
@@ -128,32 +134,39 @@ class Agent:
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
             claim_resources(command.robots, command.connections)
-            self._decide = load_algorithm(command.algorithm).actions
-            self._is_bundled = command.algorithm.bundled is not None
+            refuse_namesakes(command.algorithm, command.adversary)
+            guest = self._guest or Guest(command.algorithm)
+            assert guest.algorithm == command.algorithm
             create_adversary(command.adversary)
         except InputError as error:
             return commands.Rejected(str(error))
         short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
         self._socket_folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
-        share_what_is_loaded()
+        guest.note_threads()
+        if not self._guest:
+            share_what_is_loaded()
+        self._guest = guest
         return commands.Ready(version_of(BUILT_IN), self._socket_folder)
 
     def _spawn_all(self, spawns: dict[str, commands.Spawn]) -> None:
+        if not (guest := self._guest):
+            return
         robots = [each for each in spawns.values() if isinstance(each.task, RobotTask)]
         services = [each for each in spawns.values() if not isinstance(each.task, RobotTask)]
-        self._spawn(services, os.fork)
+        self._spawn(services, guest, os.fork)
         for first in range(0, len(robots), _FORKS_IN_A_ROW):
-            self._spawn(robots[first : first + _FORKS_IN_A_ROW], robot_fork(self._is_bundled))
+            some = robots[first : first + _FORKS_IN_A_ROW]
+            self._spawn(some, guest, robot_fork(guest.is_bundled))
             self._pass_output_on()
 
-    def _spawn(self, spawns: list[commands.Spawn], fork: Callable[[], int]) -> None:
+    def _spawn(self, spawns: list[commands.Spawn], guest: Guest, fork: Callable[[], int]) -> None:
         """The loop is bare, because each page that is touched between two forks is copied anew."""
         pids = []
         try:
             for spawn in spawns:
                 if not (pid := fork()):
                     self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
-                    perform(spawn, self._decide)
+                    perform(spawn, guest)
                 pids.append(pid)
         except OSError as error:
             self._report(commands.Rejected(f"Cannot fork: {error.strerror}. Use fewer robots."))

@@ -11,17 +11,19 @@ import msgspec
 
 from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
+from torus_swarm.deploy.agent.guest import Guest
 from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
-from torus_swarm.robot.process import Actions, byzantine, run_robot
+from torus_swarm.robot.process import byzantine, run_robot
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
 
 
-def perform(spawn: Spawn, decide: Actions) -> NoReturn:
+def perform(spawn: Spawn, guest: Guest) -> NoReturn:
     """Run the task, and exit without returning into the agent's code."""
     status = 1
     try:
         os.write(1, first_line(spawn.name, os.getpid(), spawn.incarnation))
+        guest.recover_from_fork()
         match task := spawn.task:
             case CoordinatorTask():
                 run_coordinator(task)
@@ -33,7 +35,7 @@ def perform(spawn: Spawn, decide: Actions) -> NoReturn:
             case RobotTask(command=[*command]):
                 _become(command, msgspec.json.encode(task.ticket))
             case RobotTask():
-                run_robot(task.ticket, decide)
+                run_robot(task.ticket, guest.actions_of_a_robot())
         status = 0
     except SwarmError as error:
         print(error)

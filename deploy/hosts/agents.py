@@ -38,12 +38,18 @@ _log = logging.getLogger("torus_swarm")
 
 
 class Hosts:
-    def __init__(self, robots: int, roster: Roster | None, logs: Logs) -> None:
+    def __init__(
+        self, robots: int, roster: Roster | None, logs: Logs, warm: LocalAgent | None
+    ) -> None:
+        """A `warm` agent is used in place of a new one, and left for the next run."""
         fill_closed_descriptors()
         self.placement = [LOCAL] * robots
         self._logs = logs
         self._fleet = Fleet(roster, logs) if roster else None
-        self._local = LocalAgent([self._fleet.robot_listener.fileno()] if self._fleet else [])
+        listeners = [self._fleet.robot_listener.fileno()] if self._fleet else []
+        assert not (warm and listeners)
+        self._local = warm or LocalAgent(listeners)
+        self._end_local = self._local.clear if warm else self._local.close
         self._ready: dict[str, Ready] = {}
         self._closed = False
         self._ctrl_z = CtrlZ()
@@ -120,7 +126,7 @@ class Hosts:
         if not self._closed:
             self._closed = True
             try:
-                self._without_output([(LOCAL, report) for report in self._local.close()])
+                self._without_output([(LOCAL, report) for report in self._end_local()])
             finally:
                 self._without_output(self._fleet.close() if self._fleet else [])
 

@@ -10,6 +10,7 @@ import msgspec
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.commands import Exited, Gone, Rejected
+from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
@@ -21,22 +22,23 @@ from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.source import SAVED_NAME, save_algorithm
+from torus_swarm.robot.source import SAVED_MODULES, SAVED_NAME, save_algorithm
 from torus_swarm.runtime import clock
 
 Watcher = Callable[[Header, World], None]
 
-_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME)
+_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, SAVED_MODULES)
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
 
 
-def launch(plan: Plan, watch: Watcher | None = None) -> RunResult:
+def launch(plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None) -> RunResult:
+    """An `agent` that has served only this algorithm saves a local run from starting one."""
     folder, logs = plan.folder, Logs(plan.folder)
     _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
     refuse_to_overwrite(folder, _OWN_FILES)
     with ExitStack() as stack:
-        hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs))
+        hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs, agent))
         hosts.prepare_local(plan.algorithm, plan.adversary)
         stack.enter_context(occupy(folder))
         refuse_to_overwrite(folder, _OWN_FILES)

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from msgspec.structs import replace
 
@@ -90,6 +90,26 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
         return frozenset(found) or Move.STAY
 
     return decide
+
+
+def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any], object]:
+    """The decorator, its arguments and the function from which it can be made again."""
+    terms, senses, book = made.terms, made.terms.senses, made.rulebook
+    claims: dict[str, Any] = {
+        "multiplicity": str(senses.multiplicity),
+        "synchrony": str(terms.synchrony),
+        "goal": terms.goal,
+        "collisions": terms.collisions,
+        "invariant": made.invariant,
+        "starts": made.starts,
+        "rules": terms.rules,
+    }
+    if terms.space:
+        claims["torus"] = terms.space
+    if book:
+        return from_orders, claims | {"marks": book.marks, "keep_rows": book.keep_rows}, book.give
+    lights = {"colours": senses.colours, "count_colours": senses.count_colours}
+    return algorithm, claims | lights | {"sight": senses.sight}, made.decide
 
 
 def _own_frames(view: View) -> range:

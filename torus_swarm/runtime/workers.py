@@ -12,10 +12,10 @@ import subprocess
 import threading
 import time
 import traceback
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import IO, Any, TypeVar
 
@@ -26,7 +26,12 @@ from torus_swarm.runtime.children import describe_exit, start_python, take_pipes
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+TASKS_AHEAD = 3
+"""For each worker, so that none waits for the results before its own to be taken."""
 _SECONDS_TO_UNWIND = 10
+
+at_exit = ExitStack()
+"""In a worker: what calls keep open from one to the next."""
 
 
 class DeadlinePassed(Exception):
@@ -37,19 +42,23 @@ class Workers:
     """Runs each call in an idle worker process, and starts one if none is idle."""
 
     def __init__(self) -> None:
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._idle: dict[Hashable, list[subprocess.Popen[bytes]]] = defaultdict(list)
         self._all: list[subprocess.Popen[bytes]] = []
         self._lock = threading.Lock()
         self._closed = False
 
     def call(self, function: Callable[..., Result], *args: object) -> Result:
+        return self.call_in(None, function, *args)
+
+    def call_in(self, group: Hashable, function: Callable[..., Result], *args: object) -> Result:
+        """Calls of different groups never share a process."""
         with self._lock:
             if self._closed:
                 raise SwarmError("The workers have been stopped.")
-            if not self._idle:
+            if not (idle := self._idle[group]):
                 self._all.append(start_python(__name__))
-                self._idle.append(self._all[-1])
-            worker = self._idle.pop()
+                idle.append(self._all[-1])
+            worker = idle.pop()
         assert worker.stdin and worker.stdout
         try:
             pickle.dump((function, args), worker.stdin)
@@ -60,7 +69,7 @@ class Workers:
                 f"A worker process {describe_exit(worker.wait())}. Check that there is enough"
                 " memory, and that the algorithm always returns and does not end its process."
             ) from None
-        self._idle.append(worker)
+        idle.append(worker)
         if error is not None:
             raise error
         answer: Result = result
@@ -77,6 +86,10 @@ class Workers:
                 worker.wait(_SECONDS_TO_UNWIND)
             worker.kill()
 
+    def close(self) -> None:
+        self.stop()
+        self.reap()
+
     def reap(self) -> None:
         for worker in self._all:
             with suppress(BrokenPipeError), worker:
@@ -86,11 +99,17 @@ class Workers:
 class Pool:
     """An executor whose calls each run on the main thread of a worker process."""
 
-    def __init__(self, executor: Executor, size: int, call: Callable[..., Any]) -> None:
-        self._executor, self.size, self._call = executor, size, call
+    def __init__(
+        self, executor: Executor, size: int, call_in: Callable[..., Any], group: Hashable = None
+    ) -> None:
+        self._executor, self.size, self._call_in, self._group = executor, size, call_in, group
+
+    def apart(self, group: Hashable) -> "Pool":
+        """The same pool with processes for this group alone, as each algorithm needs."""
+        return Pool(self._executor, self.size, self._call_in, group)
 
     def submit(self, function: Callable[..., Result], *args: object) -> Future[Result]:
-        return self._executor.submit(self._call, function, *args)
+        return self._executor.submit(self._call_in, self._group, function, *args)
 
     def call(self, function: Callable[..., Result], *args: object) -> Result:
         return self.submit(function, *args).result()
@@ -100,7 +119,7 @@ class Pool:
     ) -> Iterator[Result]:
         """The deadline is a reading of `clock.now`, and holds however long a task takes."""
         futures = (self.submit(function, task) for task in tasks)
-        window = deque(islice(futures, 3 * self.size))
+        window = deque(islice(futures, TASKS_AHEAD * self.size))
         try:
             while window:
                 window.extend(islice(futures, 1))
@@ -135,7 +154,7 @@ def _await(future: Future[Any], deadline: float) -> None:
 def local_pool(size: int) -> Iterator[Pool]:
     workers, threads = Workers(), ThreadPoolExecutor(size)
     try:
-        yield Pool(threads, size, workers.call)
+        yield Pool(threads, size, workers.call_in)
     finally:
         workers.stop()
         threads.shutdown(cancel_futures=True)
@@ -153,6 +172,8 @@ def main() -> None:
             pickle.dump(_outcome(*calls.get()), replies)
             replies.flush()
     except (KeyboardInterrupt, BrokenPipeError):
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        at_exit.close()
         os._exit(0)
 
 

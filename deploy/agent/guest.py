@@ -1,0 +1,48 @@
+"""The code that an agent has loaded, and what a forked process must do before it runs that code."""
+
+import sys
+
+from torus_swarm.errors import InputError
+from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.robot.loading import unload
+from torus_swarm.robot.process import Actions
+from torus_swarm.robot.randomness import find_generators, reseed
+from torus_swarm.robot.source import Source
+
+
+class Guest:
+    def __init__(self, algorithm: Source) -> None:
+        self.algorithm = algorithm
+        self.is_bundled = algorithm.bundled is not None
+        self._actions = load_algorithm(algorithm).actions
+        self._generators = [] if self.is_bundled else find_generators()
+        self._has_threads = False
+
+    def note_threads(self) -> None:
+        """The agent has none of its own, so any other was started by an import."""
+        self._has_threads = len(sys._current_frames()) > 1
+
+    def recover_from_fork(self) -> None:
+        """Threads do not survive a fork. Importing the code again starts them anew."""
+        if self._has_threads:
+            unload(self.algorithm)
+            load_algorithm.cache_clear()
+
+    def actions_of_a_robot(self) -> Actions:
+        if self._has_threads:
+            self._actions = load_algorithm(self.algorithm).actions
+            self._generators += find_generators()
+        if self._generators:
+            reseed(self._generators)
+        return self._actions
+
+
+def refuse_namesakes(algorithm: Source, adversary: str | Source) -> None:
+    """The scheduler holds both, and a process has one module of each name."""
+    own = {module.name: module.code for module in algorithm.modules}
+    for module in adversary.modules if isinstance(adversary, Source) else ():
+        if own.get(module.name, module.code) != module.code:
+            raise InputError(
+                f"The algorithm and the adversary import different modules named {module.name}."
+                " Rename one of them."
+            )

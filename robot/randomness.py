@@ -1,0 +1,45 @@
+"""The random generators that users' code may draw from."""
+
+import gc
+import random
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+Generator = Any
+"""A `random.Random`, or the bit generator inside one of numpy's."""
+
+
+def find_generators() -> list[Generator]:
+    """The global ones of `random` and numpy, and all that imports have made. It takes some ms."""
+    kinds: tuple[type, ...] = (random.Random,)
+    if numpy_random := sys.modules.get("numpy.random"):
+        kinds += (numpy_random.BitGenerator,)
+    return [
+        each
+        for each in gc.get_objects()
+        if issubclass(type(each), kinds) and not isinstance(each, random.SystemRandom)
+    ]
+
+
+def fingerprint(generators: Iterable[Generator]) -> list[object]:
+    """An entry for each, which changes whenever it is drawn from."""
+    return [
+        each.getstate() if isinstance(each, random.Random) else _comparable(each.state)
+        for each in generators
+    ]
+
+
+def reseed(generators: Iterable[Generator]) -> None:
+    """From the system's entropy. Forked processes would otherwise all draw the same numbers."""
+    for each in generators:
+        if isinstance(each, random.Random):
+            random.Random.seed(each)
+        else:
+            each.state = type(each)().state
+
+
+def _comparable(state: Any) -> object:
+    if isinstance(state, dict):
+        return [_comparable(value) for value in state.values()]
+    return state.tobytes() if hasattr(state, "tobytes") else state

@@ -1,0 +1,75 @@
+"""The files that users' code reads: data, installed modules, and whatever else was not captured.
+
+They are not saved with a result, but a digest of each tells later whether the result still stands.
+"""
+
+import hashlib
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.util import source_from_cache
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from torus_swarm.robot.installed import comes_with_us
+
+# Users' code runs only beneath these.
+_CALLERS = {"torus_swarm.robot.loading", "torus_swarm.robot.algorithm"}
+_PLACE_OF_PATH = {"open": 0, "sqlite3.connect": 0, "ctypes.dlopen": 0, "import": 1}
+_NO_FILES = ("/dev/", "/proc/", "/sys/")
+
+_digests: dict[str, str] = {}
+
+
+@cache
+def start_noting_reads() -> None:
+    sys.addaudithook(_note)
+
+
+def files_read() -> dict[str, str]:
+    """The digest of each, as it was when users' code first opened it in this process."""
+    return dict(_digests)
+
+
+def add_reads(known: dict[str, str], digests: Mapping[str, str]) -> None:
+    """A file that was seen in two versions then matches neither."""
+    for path, digest in digests.items():
+        known[path] = digest if known.get(path, digest) == digest else "edited meanwhile"
+
+
+def changed_files(digests: Mapping[str, str]) -> list[str]:
+    return sorted(path for path, digest in digests.items() if _digest(path) != digest)
+
+
+def _note(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _PLACE_OF_PATH or (event == "open" and _is_for_writing(arguments[2])):
+        return
+    file = arguments[_PLACE_OF_PATH[event]]
+    if isinstance(file, str | bytes | os.PathLike) and _is_beneath_users_code(sys._getframe(1)):
+        path = str(Path(os.fsdecode(file)).absolute())
+        with suppress(ValueError):
+            path = source_from_cache(path)
+        if path not in _digests and not (path.startswith(_NO_FILES) or comes_with_us(path)):
+            _digests[path] = _digest(path)
+
+
+def _is_for_writing(flags: int) -> bool:
+    return bool(flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL))
+
+
+def _is_beneath_users_code(frame: FrameType | None) -> bool:
+    """Not so while this module reads a file for its digest."""
+    while frame and frame.f_globals.get("__name__") not in (__name__, *_CALLERS):
+        frame = frame.f_back
+    return frame is not None and frame.f_globals["__name__"] != __name__
+
+
+def _digest(path: str) -> str:
+    with suppress(OSError, ValueError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return "missing"

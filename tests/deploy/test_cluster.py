@@ -1,0 +1,67 @@
+"""A real Dask scheduler and worker, on loopback."""
+
+import json
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from support import PATIENCE, PROGRAM, algorithm_file, background, cli_json, family_of, wait_until
+
+pytestmark = pytest.mark.lab
+
+
+class Cluster(NamedTuple):
+    address: str
+    scheduler: object
+    worker: object
+
+    def own_processes(self):
+        return [each for each in family_of(self.worker.pid) if "torus_swarm" in str(each.cmdline())]
+
+
+@pytest.fixture
+def cluster():
+    dask, file = Path(sys.executable).with_name("dask"), Path("dask.json")
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    local += "--scheduler-file", file
+    with ExitStack() as stack:
+        log = stack.enter_context(Path("dask.log").open("w"))
+        scheduler = stack.enter_context(
+            background(dask, "scheduler", "--port", 0, *local, stderr=log)
+        )
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        options = "--nthreads", 1, "--no-nanny", "--local-directory", "."
+        worker = stack.enter_context(background(dask, "worker", *options, *local, stderr=log))
+        wait_until(lambda: "Registered to" in Path("dask.log").read_text())
+        yield Cluster(json.loads(file.read_text())["address"], scheduler, worker)
+
+
+def test_nothing_of_an_algorithm_outlives_its_command(cluster):
+    algorithm = algorithm_file("import rules\nreturn rules.rule(view)")
+    flags = "--algorithm", algorithm, "--robots", 3, "--cluster", cluster.address
+    for rule, status in ("torus_swarm.decide", 0), ("lambda view: torus_swarm.Move.STAY", 1):
+        Path("rules.py").write_text(f"import torus_swarm\nrule = {rule}\n")
+        cli_json("verify", *flags, status=status)
+        assert cli_json("stress", "--runs", 2, *flags, status=status)["audit_failures"] == 0
+        assert not cluster.own_processes()
+
+
+def test_the_workers_of_a_killed_command_end(cluster):
+    with background(PROGRAM, "stress", "--runs", 10**6, "--cluster", cluster.address) as campaign:
+        wait_until(lambda: len(family_of(cluster.worker.pid)) > 2)
+        campaign.kill()
+    wait_until(lambda: len(family_of(cluster.worker.pid)) == 1)
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGSTOP])
+@pytest.mark.parametrize("command", ["stress --runs 1000000", "verify --torus 6x7 --robots 3-12"])
+def test_a_lost_scheduler_ends_the_command(cluster, command, number):
+    with background(PROGRAM, *command.split(), "--cluster", cluster.address, "--out", "o") as work:
+        wait_until(lambda: any(Path().glob("o/*")))
+        cluster.scheduler.send_signal(number)
+        complaint = work.communicate(timeout=PATIENCE)[1]
+    assert (work.returncode, "lost the work" in complaint) == (3, True), complaint
+    assert "Traceback" not in complaint

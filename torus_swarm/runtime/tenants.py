@@ -1,0 +1,58 @@
+"""Inside a Dask worker: processes of our own for each command, which end when it does.
+
+Dask runs tasks on threads of a process that lasts. Ours need a main thread, and a fresh process.
+"""
+
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Hashable
+
+from torus_swarm.errors import SwarmError
+from torus_swarm.runtime.workers import Result, Workers
+
+_IDLE_SECONDS = 20
+"""A command that was killed cannot say so. One that was only slow gets new processes."""
+
+_lock = threading.Lock()
+_workers: dict[str, Workers] = {}
+_busy: Counter[str] = Counter()
+_last_call: dict[str, float] = {}
+_dismissed: deque[str] = deque(maxlen=100)
+
+
+def call(command: str, group: Hashable, function: Callable[..., Result], *args: object) -> Result:
+    with _lock:
+        if command in _dismissed:
+            raise SwarmError("The command has ended.")
+        if command not in _workers:
+            _workers[command] = Workers()
+            threading.Thread(target=_end_when_idle, args=(command,), daemon=True).start()
+        workers = _workers[command]
+        _busy[command] += 1
+    try:
+        return workers.call_in(group, function, *args)
+    finally:
+        with _lock:
+            _busy[command] -= 1
+            _last_call[command] = time.monotonic()
+
+
+def dismiss(command: str) -> None:
+    with _lock:
+        _dismissed.append(command)
+        workers = _workers.pop(command, None)
+    if workers:
+        workers.close()
+
+
+def _end_when_idle(command: str) -> None:
+    while True:
+        time.sleep(_IDLE_SECONDS / 4)
+        with _lock:
+            if not _busy[command] and time.monotonic() > _last_call[command] + _IDLE_SECONDS:
+                del _busy[command], _last_call[command]
+                workers = _workers.pop(command, None)
+                break
+    if workers:
+        workers.close()
