@@ -20,6 +20,7 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
 from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.goals import GOALS
+from torus_swarm.robot.reading import add_reads
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
 
@@ -52,6 +53,7 @@ class Check:
                 began, outcome = clock.now(), self._explore(batch)
                 part = _part(batch, outcome, clock.now() - began)
                 self._record_failures(batch, outcome)
+                add_reads(checkpoint.files_read, outcome.files_read)
                 if outcome.limit or (outcome.counterexample and not self.keep_going):
                     self._parts.append(part)
                     return self._cut_short(outcome)

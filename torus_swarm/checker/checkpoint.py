@@ -10,6 +10,7 @@ from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
 from torus_swarm.files.folders import save
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithms import FIRST_RELEASE_VERSIONS
+from torus_swarm.robot.reading import changed_files
 from torus_swarm.robot.source import Source
 
 CHECKPOINT_NAME = "checkpoint.json"
@@ -40,6 +41,8 @@ class Checkpoint(msgspec.Struct):
     algorithm: str | None = None
     failure: tuple[Verdict, str] | None = None
     """Of the counterexample beside it, in a check that kept going."""
+    files_read: dict[str, str] = {}
+    """The digest of each file that the algorithm has read, apart from its own modules."""
 
     def save(self, folder: Path) -> None:
         save(folder / CHECKPOINT_NAME, msgspec.json.format(msgspec.json.encode(self)))
@@ -72,6 +75,8 @@ def open_checkpoint(folder: Path, source: Source, version: str, question: str) -
         _set_aside(folder, "has format 1, which could miss changes to the algorithm's modules")
     elif saved.algorithm_version != version:
         _set_aside(folder, "belongs to another version of the algorithm")
+    elif changed := changed_files(saved.files_read):
+        _set_aside(folder, f"rests on {changed[0]}, which has changed")
     else:
         return saved
     return fresh

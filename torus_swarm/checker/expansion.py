@@ -10,6 +10,7 @@ from torus_swarm.checker.tags import NO_STEP
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.verdict import Finding
 from torus_swarm.robot.purity import watching_generators
+from torus_swarm.robot.reading import files_read
 
 MAX_SUCCESSORS = 1_000_000
 """For one slice. A synchronous round of many robots has exponentially many outcomes."""
@@ -28,6 +29,7 @@ class Expansion:
     rules: Counter[str] = field(default_factory=Counter)
     failing: dict[int, str] = field(default_factory=dict)
     """The cause for each state that fails, by its place in the slice. It gets no successors."""
+    files_read: dict[str, str] = field(default_factory=dict)
 
 
 def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
@@ -55,6 +57,7 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
         if problem.thorough:
             dynamics.judge.insist(ends[:_ENDS_INSISTED_ON])
     result.rules.update(fired)
+    result.files_read = files_read()
     return result
 
 

@@ -14,6 +14,7 @@ from torus_swarm.checker.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.runner import Runner
 from torus_swarm.checker.states import Key
 from torus_swarm.robot.purity import Impure
+from torus_swarm.robot.reading import add_reads
 from torus_swarm.runtime.workers import DeadlinePassed
 
 _SLICE_STATES = range(64, 4096)
@@ -49,6 +50,7 @@ class Outcome:
     """The starts that are known to fail: all that do, if the search kept going to its end."""
     limit: str | None = None
     warning: str | None = None
+    files_read: dict[str, str] = field(default_factory=dict)
 
 
 class Search:
@@ -115,6 +117,7 @@ class Search:
             first = graph.expanded
             graph.add(expansion)
             outcome.rules += expansion.rules
+            add_reads(outcome.files_read, expansion.files_read)
             on_progress(len(graph.keys))
             for place, cause in expansion.failing.items():
                 self._fail(first + place, cause)
