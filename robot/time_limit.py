@@ -42,6 +42,9 @@ class TimeLimit:
     @contextmanager
     def many_calls(self) -> Iterator[None]:
         """Keep the timers running between calls, which saves each call four system calls."""
+        if self._keeps_ticking:
+            yield
+            return
         self._keeps_ticking = True
         self._start()
         try:

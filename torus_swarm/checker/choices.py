@@ -21,6 +21,9 @@ _ASKED_TWICE_AT_FIRST = 20_000
 _ASKED_TWICE_LATER = 64
 """One in so many."""
 
+Sensed = frozenset[tuple[Node, int, int]]
+"""A node, a tag and a count for each kind of robot, without what no look depends on."""
+
 
 class Choices(NamedTuple):
     masks: dict[Group, Mask]
@@ -83,8 +86,7 @@ class Oracle:
             raise Impure(different_answers(self._algorithm, orders, again, picture))
         return _from_orders(orders), orders if any(o.lone_only for o in orders) else None
 
-    def _sensed(self, state: State) -> frozenset[tuple[Node, int, int]]:
-        """A node, a tag and a count for each kind of robot, without what no look depends on."""
+    def _sensed(self, state: State) -> Sensed:
         sensed: dict[Group, int] = {}
         for (node, tag), count in state.everyone().items():
             kind = node, tag & (COLOUR | COMMITTED)
@@ -93,7 +95,7 @@ class Oracle:
             return frozenset([(*kind, min(count, 2)) for kind, count in sensed.items()])
         return frozenset([(*kind, count) for kind, count in sensed.items()])
 
-    def _looks(self, sensed: frozenset[tuple[Node, int, int]]) -> list[tuple[Group, View]]:
+    def _looks(self, sensed: Sensed) -> list[tuple[Group, View]]:
         """A robot that owes a step does not look, so its view may be one that never occurs."""
         scene, colours = Scene(self._torus), self._senses.colours or [""]
         for node, tag, count in sensed:
@@ -104,7 +106,7 @@ class Oracle:
             if not tag & COMMITTED
         ]
 
-    def _ask_every_robot(self, sensed: frozenset[tuple[Node, int, int]]) -> Choices:
+    def _ask_every_robot(self, sensed: Sensed) -> Choices:
         masks: dict[Group, Mask] = {}
         rules: frozenset[str] = frozenset()
         frames = self._frames_to_show(node for node, _, _ in sensed)

@@ -36,6 +36,10 @@ class Counterexample:
         assert isinstance(end, Ended)
         return end
 
+    @property
+    def cause(self) -> str:
+        return Finding(self.end.verdict, self.end.reason).cause
+
     def save(self, folder: Path, algorithm: Source) -> Path:
         save_algorithm(folder, algorithm)
         if self.remarks:

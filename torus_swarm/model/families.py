@@ -204,17 +204,20 @@ def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | N
     return None
 
 
+def families_for(classes: str) -> tuple[str, ...]:
+    """Beyond rigid starts, half of the turns go to those that are symmetric or one step from it."""
+    if classes == "rigid":
+        return FAMILIES
+    return tuple(chain(*zip(FAMILIES, cycle([SYMMETRIC, NEAR_SYMMETRIC, SYMMETRIC]))))
+
+
 def mixed_starts(
     torus: Torus, robots: list[int], seed: int, classes: str = "rigid"
 ) -> Iterator[tuple[str, Start]]:
     """Starts of these classes from each family in turn. A family tries a few counts of robots."""
     rng, wanted = random.Random(seed), CLASSES[classes]
-    families = FAMILIES
-    if classes != "rigid":
-        # Half are symmetric, or one step from it.
-        families = tuple(chain(*zip(FAMILIES, cycle([SYMMETRIC, NEAR_SYMMETRIC, SYMMETRIC]))))
     misses = 0
-    for family in cycle(families):
+    for family in cycle(families_for(classes)):
         for size in rng.sample(robots, min(len(robots), _DRAWS)):
             start = family_start(family, torus, size, rng.getrandbits(48))
             if start and class_of(start) in wanted:

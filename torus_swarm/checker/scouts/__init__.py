@@ -1,0 +1,1 @@
+"""Scouts: cheap searches that choose starts and schedules worth a real run."""

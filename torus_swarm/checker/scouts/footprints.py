@@ -1,0 +1,99 @@
+"""Telling behaviour that has been seen from behaviour that has not, for any algorithm."""
+
+import random
+import sys
+import sysconfig
+from collections import Counter
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType, FrameType
+from typing import Any
+
+from torus_swarm.model.start import Start
+from torus_swarm.model.view import View
+from torus_swarm.robot import algorithms
+from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+
+_LIBRARIES = "stdlib", "purelib"
+_STARTS_KEPT = 8
+_MOST_TRAITS = 20_000
+_RIVALS = 12
+
+
+def branches_taken(algorithm: LoadedAlgorithm, view: View) -> set[Hashable]:
+    """The steps from line to line that the algorithm's own code takes on this view."""
+    taken: set[Hashable] = set()
+
+    def on_call(frame: FrameType, *_: object) -> Callable[..., Any] | None:
+        code, last = frame.f_code, 0
+
+        def on_line(frame: FrameType, event: str, result: object) -> Callable[..., Any]:
+            nonlocal last
+            taken.add((id(code), last, last := frame.f_lineno))
+            if event == "return":
+                taken.add((id(code), last, _outline(result)))
+            return on_line
+
+        return on_line if _is_the_algorithms(code) else None
+
+    debugger = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        with suppress(AlgorithmError):
+            algorithm.actions(view)
+    finally:
+        sys.settrace(debugger)
+    return taken
+
+
+def _outline(result: object) -> str:
+    """A line may hold several branches, which show only in what is returned."""
+    if type(result) in (list, tuple, set):
+        return f"{min(len(result), 3)} items"  # type: ignore[arg-type]
+    return str(result) if result is None or type(result) is bool else ""
+
+
+@cache
+def _is_the_algorithms(code: CodeType) -> bool:
+    file = Path(code.co_filename)
+    libraries = [Path(__file__).parents[2], *(Path(sysconfig.get_path(n)) for n in _LIBRARIES)]
+    is_bundled = file.is_relative_to(Path(algorithms.__file__).parent)
+    return is_bundled or not any(map(file.is_relative_to, libraries))
+
+
+class Rarities:
+    """How often each trait has been seen, and some starts that lead to it."""
+
+    def __init__(self, rng: random.Random) -> None:
+        self._rng = rng
+        self._seen: Counter[Hashable] = Counter()
+        self._traits: list[Hashable] = []
+        self._starts: dict[Hashable, list[Start]] = {}
+
+    def note(self, traits: set[Hashable], start: Start) -> int:
+        """Returns how often the rarest of them had been seen before."""
+        if not traits:
+            return sys.maxsize
+        rarest = min(traits, key=self._seen.__getitem__)
+        before = self._seen[rarest]
+        if rarest not in self._starts:
+            if len(self._traits) == _MOST_TRAITS:
+                return sys.maxsize
+            self._traits.append(rarest)
+        starts = self._starts.setdefault(rarest, [])
+        starts.append(start)
+        if len(starts) > _STARTS_KEPT:
+            starts.pop(self._rng.randrange(_STARTS_KEPT))
+        self._seen.update(traits)
+        return before
+
+    def promising(self) -> Start | None:
+        """A start that has led to a rare trait."""
+        if not self._traits:
+            return None
+        trait = min(self._rng.choices(self._traits, k=_RIVALS), key=self._seen.__getitem__)
+        # A trait that cannot be had again must not keep all the attention.
+        self._seen[trait] += 1
+        return self._rng.choice(self._starts[trait])
