@@ -9,10 +9,12 @@ import zmq
 
 from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.trace import TraceReader, TraceWriter
+from torus_swarm.coordinator.verdict import Referee, Witness
 from torus_swarm.errors import SwarmError, cannot_write
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Event, Faulted
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
@@ -23,27 +25,35 @@ class CoordinatorTask(Tagged, frozen=True):
     trace: str
     epoch: float
     """The launch, on this machine's monotonic clock."""
+    expects: Verdict | None = None
+    """In a replay, the record's verdict."""
+    remark: str = ""
+    """The adversary's, on a swarm that fails for ever."""
 
 
-def run_coordinator(task: CoordinatorTask) -> None:
+def run_coordinator(task: CoordinatorTask, witness: Witness) -> None:
     """Begin where the trace ends, so a first start and a restart are the same."""
     path, parent = Path(task.trace), os.getppid()
     with TraceWriter(path) as trace:
         with TraceReader(path) as history:
-            coordinator = Coordinator(history.world, history.new_events())
+            referee = Referee(history.world, history.header, witness, task.expects, task.remark)
+            coordinator = Coordinator(history.world, referee, history.new_events())
         print(f"resumes after {history.line_number - 1} events")
         socket = sockets.open_socket(zmq.Context(), zmq.DEALER)
         socket.bind(task.address)
-        while not coordinator.world.end and not is_orphan(parent):
+        # It stays after the end, or its last answers might never leave.
+        while not is_orphan(parent):
             messages = FORWARDS.decode(socket.recv()) if sockets.wait([socket], 1) else []
             events, answers = coordinator.handle(messages, round(time.monotonic() - task.epoch, 6))
             try:
                 trace.write(events)
             except OSError as error:
                 raise SwarmError(cannot_write(path, error)) from None
+            if events and coordinator.world.end:
+                print(coordinator.world.end.verdict)  # Output wakes the launcher.
             if coordinator.world.faults:
                 _set_off_faults(events)
-            if messages:
+            if messages or events:
                 sockets.send(socket, ANSWERS.encode(answers))
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.turns import Turn, turn_of
-from torus_swarm.coordinator.verdict import judge
+from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Event, Failed, Joined, Looked, Moved, Refused, Stayed
+from torus_swarm.files.events import Event, Failed, Joined, Lit, Looked, Moved, Refused, Stayed
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.runtime.messages import (
     STAY,
@@ -16,9 +16,11 @@ from torus_swarm.runtime.messages import (
     Answer,
     Fail,
     Forward,
+    Glowing,
     Join,
     Look,
     Notes,
+    Option,
     Reason,
     Refusal,
     Reply,
@@ -27,46 +29,43 @@ from torus_swarm.runtime.messages import (
 
 
 class Coordinator:
-    def __init__(self, world: World, history: Iterable[Event] = ()) -> None:
+    def __init__(self, world: World, referee: Referee, history: Iterable[Event] = ()) -> None:
         """`history` yields each event of an earlier life just after `world` has applied it."""
-        self.world = world
+        self.world, self._referee = world, referee
+        self._steps, self._colours = {STAY, *world.torus.steps}, {None, *world.model.senses.colours}
         self._snapshots: dict[int, Snapshot] = {}
         self._parked: dict[int, Forward] = {}
         self._events: list[Event] = []
         self._answers: list[Answer] = []
         self._now = 0.0
         for event in history:
-            self._remember(event)
+            self._follow(event)
 
     def handle(
         self, messages: Iterable[Forward | Notes], now: float
     ) -> tuple[list[Event], list[Answer]]:
         """The events must be in the trace before the answers leave."""
         self._events, self._answers, self._now = [], [], now
-        world = self.world
+        world, referee = self.world, self._referee
         for message in messages:
-            if self._is_over():
+            if referee.end or world.end:
                 break
             if isinstance(message, Forward):
                 self._serve(message)
             elif message.number > world.last_note:
                 for note in message.events:
                     self._record(replace(note, t=now))
-            while self._parked and not world.everyone_settled and not self._is_over():
+            while self._parked and not (world.everyone_settled or referee.end or world.end):
                 self._serve(self._parked.pop(next(iter(self._parked))))
-        self._is_over()
+        if referee.end and not world.end:
+            self._record(replace(referee.end, t=now))
         return self._events, self._answers
-
-    def _is_over(self) -> bool:
-        if not self.world.end and (end := judge(self.world)):
-            self._record(end)
-        return self.world.end is not None
 
     def _serve(self, forward: Forward) -> None:
         if reply := self._reply_to(forward):
             self._answers.append(Answer(forward.request.robot, forward.incarnation, reply))
 
-    def _reply_to(self, forward: Forward) -> Reply | None:
+    def _reply_to(self, forward: Forward) -> Reply | Glowing | None:
         match turn_of(self.world, forward.incarnation, forward.request):
             case Turn.NEXT | Turn.JOINS:
                 return self._take_turn(forward)
@@ -80,7 +79,7 @@ class Coordinator:
                 # The move before an early look died with a coordinator. Both will come again.
                 return None
 
-    def _take_turn(self, forward: Forward) -> Reply | None:
+    def _take_turn(self, forward: Forward) -> Reply | Glowing | None:
         request, world, now = forward.request, self.world, self._now
         robot = request.robot
         body = world.bodies[robot]
@@ -89,17 +88,13 @@ class Coordinator:
                 # The verdict awaits the moves in flight. New looks would put it off for ever.
                 self._parked[robot] = forward
                 return None
+            case Look() if body.look and (body.lit or body.looked_at != world.version):
+                # The process is new, and owes the answer that its predecessor did not give.
+                self._record(Looked(robot, body.look.frame, again=True, t=now))
             case Look():
                 self._record(Looked(robot, forward.frame, forward.misread, t=now))
-            case Act(step=step, latency=latency) if step == STAY:
-                self._record(Stayed(robot, latency, t=now))
-            case Act(step=step, latency=latency):
-                if abs(step[0]) + abs(step[1]) != 1:
-                    return self._refuse(forward, "not-one-hop")
-                assert body.look
-                to = world.torus.step(body.node, world_step(step, world.frame_of(body.look)))
-                stale = body.looked_at != world.version
-                self._record(Moved(robot, body.node, to, stale, latency, t=now))
+            case Act():
+                return self._act(forward, request)
             case Fail(report=report):
                 self._record(Failed(robot, report, t=now))
             case Join():
@@ -114,9 +109,43 @@ class Coordinator:
                 self._record(event)
         return self._last_reply(robot)
 
+    def _act(self, forward: Forward, act: Act) -> Reply | Glowing:
+        world, robot, now = self.world, act.robot, self._now
+        body = world.bodies[robot]
+        if not body.lit:
+            options = act.options
+            if reason := self._fault_in(options):
+                return self._refuse(forward, reason)
+            assert body.look
+            option = options[forward.choice % len(options)]
+            step = world_step(option.step, world.frame_of(body.look))
+            if option.colour and option.colour != body.colour:
+                to = None if step == STAY else world.torus.step(body.node, step)
+                self._record(Lit(robot, option.colour, to, t=now))
+                if to:
+                    return Glowing(act.seq)
+        elif forward.light_only and body.bound != STAY:
+            return Glowing(act.seq)
+        else:
+            step = body.bound
+        if step == STAY:
+            self._record(Stayed(robot, act.latency, t=now))
+        else:
+            to, stale = world.torus.step(body.node, step), body.looked_at != world.version
+            self._record(Moved(robot, body.node, to, stale, act.latency, t=now))
+        return Ack(body.seq)
+
+    def _fault_in(self, options: Iterable[Option]) -> Reason | None:
+        for option in options:
+            if option.step not in self._steps:
+                return "not-one-hop"
+            if option.colour not in self._colours:
+                return "unknown-colour"
+        return None
+
     def _last_reply(self, robot: int) -> Reply:
         body = self.world.bodies[robot]
-        return self._snapshots[robot] if body.look else Ack(body.seq)
+        return Ack(body.seq) if body.needs_snapshot else self._snapshots[robot]
 
     def _refuse(self, forward: Forward, reason: Reason) -> Refusal:
         self._record(Refused(reason, forward.request.robot, t=self._now))
@@ -125,10 +154,14 @@ class Coordinator:
     def _record(self, event: Event) -> None:
         self.world.apply(event)
         self._events.append(event)
-        self._remember(event)
+        self._follow(event)
 
-    def _remember(self, event: Event) -> None:
-        """A repeated look must get the same snapshot, whatever has moved since."""
+    def _follow(self, event: Event) -> None:
+        self._referee.observe(event)
         if isinstance(event, Looked):
-            seq = self.world.bodies[event.robot].seq
-            self._snapshots[event.robot] = Snapshot.of(seq, self.world.view(event))
+            # A repeated look must get the same snapshot, whatever has moved since.
+            robot, seq = event.robot, self.world.bodies[event.robot].seq
+            if event.again:
+                self._snapshots[robot] = replace(self._snapshots[robot], seq=seq)
+            else:
+                self._snapshots[robot] = Snapshot.of(seq, self.world.view(event))

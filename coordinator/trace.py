@@ -12,6 +12,7 @@ import msgspec
 from torus_swarm.coordinator.world import PhysicsError, World
 from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.events import TRACE_FORMAT, Event, Header
+from torus_swarm.model.goals import GOALS
 from torus_swarm.model.senses import Synchrony
 
 TRACE_NAME = "trace.jsonl"
@@ -84,6 +85,8 @@ class TraceReader:
         try:
             self.header = self._read_header()
             self.world = World.of(self.header)
+            if self.header.goal not in GOALS:
+                raise self._damaged(ValueError(f"there is no goal {self.header.goal!r}"))
         except InputError:
             self._file.close()
             raise

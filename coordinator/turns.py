@@ -29,7 +29,7 @@ def turn_of(world: World, incarnation: int, request: Request) -> Turn:
     if incarnation != body.incarnation or body.fenced:
         return Turn.SUPERSEDED
     ahead = request.seq - body.seq
-    if ahead == 1 and kind is not Join and (kind is Look) == (body.look is None):
+    if ahead == 1 and kind is not Join and (kind is Look) == body.needs_snapshot:
         return Turn.NEXT
     if ahead == 0 or (kind is Join and request.seq == 0):
         return Turn.REPEATED

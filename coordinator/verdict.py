@@ -1,41 +1,175 @@
-"""The verdict, from what the world shows and never from a timer."""
+"""The verdict, from what the world shows and never from a timer. The goal has the last word."""
 
+from collections.abc import Iterable
+from typing import Protocol
+
+from torus_swarm.coordinator.cycles import Cycle, CycleFinder
+from torus_swarm.coordinator.visits import Logbook
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended
-from torus_swarm.model.verdict import Verdict
+from torus_swarm.errors import AlgorithmFailed
+from torus_swarm.files.events import Ended, Event, Header, Lit, Looked, Moved
+from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.model.view import View
 
-# From any start that was checked, the protocol needs under a twentieth of this.
+LAPS_TO_WATCH = 3
+# From any start that was checked, the paper's protocol needs under a twentieth of this.
 _MOVES_FOR_EACH_ROBOT_AND_SIDE = 25
+_PATROLLERS = {Visits.FOR_EVER: "The swarm", Visits.FOR_EVER_BY_EACH: "Each robot"}
 
 
-def judge(world: World) -> Ended | None:
-    if world.failure:
-        reason = f"Robot {world.failure.robot}: {world.failure.report}"
-        return Ended(Verdict.ERROR, reason, t=world.now)
-    if world.everyone_settled and not world.deciding:
-        nodes = len(world.heights)
-        if nodes == 1:
-            return Ended(Verdict.GATHERED, t=world.now)
-        if world.assumptions_broken:
-            return _disrupted(world, f"the swarm came to rest on {nodes} nodes")
-        return Ended(
-            Verdict.STUCK, f"Every robot stays, and they are on {nodes} nodes.", t=world.now
+class Witness(Protocol):
+    """The two things that only the algorithm's code can tell."""
+
+    @property
+    def invariant(self) -> Invariant | None:
+        """It may raise AlgorithmFailed."""
+
+    def impurity(self, views: Iterable[View]) -> str | None: ...
+
+
+class Referee:
+    """Show it each event once the world has taken it. `end` is the first verdict that it reaches.
+
+    A replay `expects` its record's verdict, and plays on through cycles, laps and partings that
+    the record went through. A `remark` is added where the swarm rests or cycles in failure.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        header: Header,
+        witness: Witness,
+        expects: Verdict | None = None,
+        remark: str = "",
+    ) -> None:
+        self.end: Ended | None = None
+        self._world, self._witness, self._is_foreign = world, witness, header.is_foreign
+        self._expects, self._remark = expects, remark
+        self._goal = GOALS[header.goal](header.collisions, witness.invariant)
+        self._logbook, self._cycles = Logbook(world, self._goal.visits), CycleFinder(world)
+        self._last_looks: dict[int, Looked] = {}
+        self._hops: list[Hop] = []
+        self._last_hop_at = 0
+        self._judged_version, self._nodes_before = world.version, len(world.heights)
+        self._conclude(self._judge_state())
+
+    def observe(self, event: Event) -> None:
+        if self.end:
+            return
+        world = self._world
+        self._cycles.observe(event)
+        if isinstance(event, Looked):
+            self._last_looks[event.robot] = event
+            if not world.assumptions_broken:
+                return
+        elif isinstance(event, Moved):
+            self._hops.append((event.origin, event.to))
+            self._last_hop_at = world.events
+            self._logbook.note(event.robot, event.origin, event.to)
+        elif isinstance(event, Lit) and event.to is None:
+            return  # Its stay comes with it.
+        if world.failure:
+            reason = f"Robot {world.failure.robot}: {world.failure.report}"
+            self._conclude(Finding(Verdict.ERROR, reason))
+        elif world.version != self._judged_version and world.is_between_rounds:
+            self._judge_change()
+        if not self.end and not world.deciding and world.everyone_settled:
+            self._judge_rest()
+        if not self.end and world.assumptions_broken and self._has_had_its_chance():
+            self._disrupted(f"the swarm was not at rest after {world.moves} moves.")
+
+    def _judge_change(self) -> None:
+        world = self._world
+        self._logbook.count_lap()
+        finding = self._goal.judge_moves(self._nodes_before, self._hops)
+        self._judged_version, self._nodes_before, self._hops = world.version, len(world.heights), []
+        if finding and finding.verdict is Verdict.SCATTERED:
+            # A swarm that a fault has scattered may well gather again.
+            finding = None if world.assumptions_broken else self._unless_passed(finding)
+        if finding := finding or self._judge_state() or self._judge_laps():
+            self._conclude(finding)
+        elif not world.assumptions_broken and (cycle := self._cycles.closed_cycle()):
+            self._judge_cycle(cycle)
+
+    def _judge_state(self) -> Finding | None:
+        try:
+            return self._goal.judge_state(self._world.scene)
+        except AlgorithmFailed as error:
+            return Finding(Verdict.ERROR, str(error))
+
+    def _judge_laps(self) -> Finding | None:
+        if self._logbook.laps < LAPS_TO_WATCH or self._goal.visits not in _PATROLLERS:
+            return None
+        reason = (
+            f"{_PATROLLERS[self._goal.visits]} visited every node in each of {self._logbook.laps}"
+            " laps. That is what this run observed; `verify` tells whether it goes on for ever."
         )
-    if world.assumptions_broken and _has_had_its_chance(world):
-        return _disrupted(world, f"the swarm was not at rest after {world.moves} moves")
-    return None
+        return self._unless_passed(Finding(Verdict.PATROLLED, reason))
 
+    def _judge_rest(self) -> None:
+        world = self._world
+        nodes, neglected = len(world.heights), self._logbook.neglected(world.events)
+        finding = self._goal.judge_future(Future(True, False, nodes, neglected))
+        if finding.verdict is Verdict.PATROLLED:
+            self._conclude(Finding(finding.verdict, "The swarm rests, and covers every node."))
+        elif finding.verdict.meets_goal:
+            self._conclude(finding)
+        elif world.assumptions_broken:
+            self._disrupted(f"the swarm came to rest on {nodes} nodes.")
+        else:
+            self._blame_for_ever(finding, map(world.view, self._last_looks.values()))
 
-def _has_had_its_chance(world: World) -> bool:
-    """Outside the model even a right algorithm may never rest, so the run needs an end."""
-    sides = world.torus.rows + world.torus.cols
-    budget = _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * sides
-    return world.moves + world.misreads > budget
+    def _judge_cycle(self, cycle: Cycle) -> None:
+        moves, neglected = self._last_hop_at > cycle.since, self._logbook.neglected(cycle.since)
+        finding = self._goal.judge_future(Future(False, moves, len(self._world.heights), neglected))
+        if finding.verdict is Verdict.PATROLLED or not self._unless_passed(finding):
+            return  # A patrol ends with its laps.
+        if finding.verdict.meets_goal:
+            reason = finding.reason or "Nobody moves, and the colours go round a cycle."
+            self._conclude(Finding(finding.verdict, reason), cycle.since)
+        elif self._is_foreign and cycle.has_wavered:
+            self._doubt("A robot gave different answers for the same view, so it may be random.")
+        else:
+            length = self._world.events - cycle.since
+            reason = f"{finding.reason} The last {length} events are one lap of that cycle."
+            self._blame_for_ever(Finding(finding.verdict, reason), cycle.views, cycle.since)
 
+    def _blame_for_ever(
+        self, finding: Finding, views: Iterable[View], cycle_from: int | None = None
+    ) -> None:
+        """What has happened once goes on for ever only if the algorithm is a pure function."""
+        if not self._is_foreign and (impurity := self._witness.impurity(views)):
+            self._doubt(impurity)
+        else:
+            reason = f"{finding.reason} {self._remark}".rstrip()
+            self._conclude(Finding(finding.verdict, reason), cycle_from)
 
-def _disrupted(world: World, outcome: str) -> Ended:
-    reason = (
-        f"Faults broke the model's assumptions ({', '.join(world.assumptions_broken)}), and"
-        f" {outcome}. The survivors {'met' if world.survivors_met else 'did not meet'}."
-    )
-    return Ended(Verdict.DISRUPTED, reason, t=world.now)
+    def _doubt(self, impurity: str) -> None:
+        reason = f"The swarm made no progress, but that may be chance. {impurity}"
+        self._conclude(Finding(Verdict.INCONCLUSIVE, reason))
+
+    def _unless_passed(self, finding: Finding) -> Finding | None:
+        return finding if self._expects in (None, finding.verdict) else None
+
+    def _conclude(self, finding: Finding | None, cycle_from: int | None = None) -> None:
+        if finding and finding.verdict.blames_algorithm and self._world.assumptions_broken:
+            self._disrupted("then the run failed.", f"\n{finding.reason}")
+        elif finding:
+            self.end = Ended(*finding, cycle_from, t=self._world.now)
+
+    def _has_had_its_chance(self) -> bool:
+        """Outside the model even a right algorithm may never rest, so the run needs an end."""
+        world = self._world
+        sides = world.torus.rows + world.torus.cols
+        budget = _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * sides
+        return world.moves + world.lightings + world.misreads > budget
+
+    def _disrupted(self, outcome: str, detail: str = "") -> None:
+        world = self._world
+        reason = (
+            f"Faults broke the model's assumptions ({', '.join(world.assumptions_broken)}), and"
+            f" {outcome} The survivors {'met' if world.survivors_met else 'did not meet'}.{detail}"
+        )
+        self.end = Ended(Verdict.DISRUPTED, reason, t=world.now)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
+from torus_swarm.faults.misread import Misread
 from torus_swarm.files.events import (
     Ended,
     Event,
@@ -25,7 +26,7 @@ from torus_swarm.files.events import (
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Senses, Synchrony
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View
 
 _PAPERS_SENSES = Senses()
@@ -49,6 +50,10 @@ class Body:
     """The look that it has not answered yet."""
     lit: Lit | None = None
     """The change of colour that it has made since that look."""
+    bound: Step = (0, 0)
+    """The step to which that change has committed it."""
+    needs_snapshot: bool = True
+    """Whether a look is its next request. A new process needs one even for an open look."""
     looked_at: int = -1
     """The world's `version` at its last look."""
     stayed: bool = False
@@ -62,6 +67,7 @@ class World:
         self, start: Start, senses: Senses = _PAPERS_SENSES, in_rounds: bool = False
     ) -> None:
         self.torus, self.model, self.in_rounds = start.torus, Model(start.torus, senses), in_rounds
+        self.start = start
         self.bodies = [Body(node, start.colours[r : r + 1]) for r, node in enumerate(start.robots)]
         self.scene = Scene.of(start)
         self.grid, self.heights, self.frames = (
@@ -82,7 +88,7 @@ class World:
         self.assumptions_broken: list[str] = []
         """The faults outside the model that have struck."""
         self.service_kills: Counter[str] = Counter()
-        self.misreads = 0
+        self.misreads = self.lightings = 0
         self.joined = self.restarts = self.fences = self.looks = self.moves = self.stale_moves = 0
         self.faults: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
@@ -92,7 +98,7 @@ class World:
         self.now = 0.0
         self.failure: Failed | None = None
         self.end: Ended | None = None
-        self._round_has_effects = False
+        self.round_has_answers = self._round_has_effects = False
 
     @classmethod
     def of(cls, header: Header) -> "World":
@@ -158,7 +164,7 @@ class World:
         self.now = event.t
         self.events += 1
         if not self.deciding:
-            self._round_has_effects = False
+            self.round_has_answers = self._round_has_effects = False
 
     def _body(self, robot: int) -> Body:
         if robot >= len(self.bodies):
@@ -178,10 +184,17 @@ class World:
         body = self._body(event.robot)
         if self.frame_of(event) not in self.frames:
             raise PhysicsError(f"a {self.torus.name} has no frame {event.frame}")
+        if event.again and body.look is None:
+            raise PhysicsError(f"robot {event.robot} has no look to be shown again")
+        if body.lit and not event.again:
+            raise PhysicsError(f"robot {event.robot} looks between its colour and its move")
         if event.misread is not None:
             self._check_node(event.misread)
             self.misreads += 1
-        body.look, body.looked_at, body.stayed = event, self.version, False
+            self._break_assumption(Misread.name)  # The fault's own line may come a little later.
+        if not event.again:
+            body.look, body.looked_at = event, self.version
+        body.stayed = body.needs_snapshot = False
         body.seq += 1
         self.deciding.add(event.robot)
         self.looks += 1
@@ -193,7 +206,8 @@ class World:
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
-        body.look = body.lit = None
+        body.look, body.lit, body.needs_snapshot = None, None, True
+        self.round_has_answers = True
         body.seq += 1
         self.deciding.discard(robot)
         return look
@@ -204,6 +218,11 @@ class World:
             raise PhysicsError(f"robot {event.robot} changes colour without having looked")
         if event.colour not in list(self.model.senses.colours):
             raise PhysicsError(f"there is no colour {event.colour!r}")
+        if event.to is not None:
+            self._check_hop(body.node, event.to)
+        body.bound = self.torus.step_between(body.node, event.to) if event.to else (0, 0)
+        self.lightings += 1
+        self.round_has_answers = True
         was_fresh = body.looked_at == self.version
         self._put(body, body.node, event.colour)
         body.lit = event
@@ -212,6 +231,7 @@ class World:
 
     def _stay(self, event: Stayed) -> None:
         body = self._body(event.robot)
+        self._check_commitment(event.robot, body.node)
         body.stayed = not body.lit
         look = self._answer(event.robot)
         if body.stayed and body.looked_at == self.version and look.misread is None:
@@ -221,8 +241,8 @@ class World:
         body = self._body(event.robot)
         if event.origin != body.node:
             raise PhysicsError(f"robot {event.robot} is on {body.node}, not on {event.origin}")
-        if event.to not in self.torus or self.torus.distance(body.node, event.to) != 1:
-            raise PhysicsError(f"{event.to} is not one hop from {event.origin}")
+        self._check_hop(body.node, event.to)
+        self._check_commitment(event.robot, event.to)
         self._answer(event.robot)
         self.moves += 1
         self.stale_moves += body.looked_at != self.version
@@ -236,30 +256,45 @@ class World:
                 self._check_node(event.to)
                 self._put(body, event.to, body.colour)
             if kind.fate in (Fate.REPLACED, Fate.KILLED):
+                if kind.fate is Fate.KILLED:
+                    self.crashed.add(event.robot)
                 self._change_hands(event.robot, fenced=True)
                 self.fences += 1
-            if kind.fate is Fate.KILLED:
-                self.crashed.add(event.robot)
             if kind.is_lasting:
                 self.faulty.add(event.robot)
         if kind.kills:
             self.service_kills[kind.kills] += 1
         if kind.breaks_model:
-            self.assumptions_broken = sorted({*self.assumptions_broken, event.fault})
+            self._break_assumption(event.fault)
         self.faults[event.fault] += 1
         self.last_note = event.note or self.last_note
         if event.index is not None:
             self.faults_fired.add(event.index)
+
+    def _break_assumption(self, fault: str) -> None:
+        self.assumptions_broken = sorted({*self.assumptions_broken, fault})
+
+    def _check_hop(self, origin: Node, to: Node) -> None:
+        if to not in self.torus or self.torus.distance(origin, to) != 1:
+            raise PhysicsError(f"{to} is not one hop from {origin}")
+
+    def _check_commitment(self, robot: int, to: Node) -> None:
+        body = self.bodies[robot]
+        if body.lit and to != self.torus.step(body.node, body.bound):
+            raise PhysicsError(f"robot {robot} goes back on the step that came with its colour")
 
     def _check_node(self, node: Node) -> None:
         if node not in self.torus:
             raise PhysicsError(f"{node} is off the {self.torus.name}")
 
     def _change_hands(self, robot: int, fenced: bool) -> None:
+        """A look is void, unless the model needs its answer: after a new colour, or in a round."""
         body = self.bodies[robot]
-        body.look, body.lit, body.stayed, body.fenced = None, None, False, fenced
-        self.deciding.discard(robot)
+        body.stayed, body.needs_snapshot, body.fenced = False, True, fenced
         self.settled.discard(robot)
+        if robot in self.crashed or not (body.lit or self.in_rounds):
+            body.look = body.lit = None
+            self.deciding.discard(robot)
 
     def _put(self, body: Body, node: Node, colour: str) -> None:
         self.scene.remove(body.node, body.colour)

@@ -9,8 +9,14 @@ from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.errors import InputError
+from torus_swarm.files.events import Looked
 from torus_swarm.files.textfile import is_file
+from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike, is_still_there
 
 _SECONDS_FOR_EACH_EVENT = 0.02
@@ -35,22 +41,38 @@ def plan_replay(
     path: Path, algorithm: AlgorithmLike, timeout: float | None, out: str | Path | None
 ) -> Plan:
     with TraceReader(find_trace(path.expanduser().absolute())) as record:
-        header, events = record.header, sum(1 for _ in record.all_events())
-    is_program = header.algorithm.startswith("$ ") and algorithm is None
+        header, world, keeps_rounds = record.header, record.world, True
+        for event in record.all_events():
+            # The first release let a restarted robot look in the middle of a round.
+            if isinstance(event, Looked) and not (event.again or world.is_between_rounds):
+                keeps_rounds = False
+    is_program = header.is_foreign and algorithm is None
     flags = {
-        "start": header.as_start(),
+        "start": Start(world.torus, header.start) if is_program else world.start,
         "seed": header.seed or 0,
         "adversary": "none",
         "force": True,
         "robot_command": header.algorithm[2:] if is_program else None,
-        "timeout": 60 + events * _SECONDS_FOR_EACH_EVENT if timeout is None else timeout,
+        "timeout": 60 + world.events * _SECONDS_FOR_EACH_EVENT if timeout is None else timeout,
         "out": out,
     }
     if algorithm is None and not is_program:
         algorithm = _recorded_algorithm(header.algorithm, record.path.parent)
     plan = make_plan(combine(None, flags), algorithm)
+    if is_program:
+        terms = Terms(header.senses, goal=header.goal, collisions=header.collisions)
+        plan = replace(plan, start=world.start, terms=terms)
+    if plan.terms.senses != header.senses:
+        raise InputError(
+            f"{record.path} was made with {header.senses}, and {plan.algorithm.name} declares"
+            f" {plan.terms.senses}. Replay it with an algorithm of the same model."
+        )
     return replace(
-        plan, script=record.path, synchrony=header.synchrony, outside_theorem=header.outside_theorem
+        plan,
+        script=record.path,
+        expects=world.end.verdict if world.end else Verdict.INCONCLUSIVE,
+        synchrony=header.synchrony if keeps_rounds else Synchrony.ASYNC,
+        outside_theorem=header.outside_theorem,
     )
 
 

@@ -19,6 +19,7 @@ from torus_swarm.runtime.messages import (
     Fail,
     Join,
     Look,
+    Option,
     Refusal,
     Reply,
     Request,
@@ -27,10 +28,12 @@ from torus_swarm.runtime.messages import (
 
 Actions = Callable[[View], tuple[Action, ...]]
 
+_MOST_RULE_CHARS = 80
 _HOPS = [move for move in Move if move is not Move.STAY]
+_HOPS_ON_A_RING = [Move.LEFT, Move.RIGHT]
 
 
-class Ticket(msgspec.Struct, frozen=True):
+class Ticket(msgspec.Struct, frozen=True, omit_defaults=True):
     """All that a robot's process is told. None of it reaches the algorithm."""
 
     address: str
@@ -40,7 +43,9 @@ class Ticket(msgspec.Struct, frozen=True):
     first_retry: float
     last_retry: float
     """Seconds to wait for a reply. The wait doubles from the first to the last."""
-    keys: sockets.Keys | None = None
+    keys: sockets.Keys | None
+    needs: tuple[str, ...] = ()
+    """The extensions of the wire that the model needs."""
 
 
 class Dismissed(Exception):
@@ -50,7 +55,8 @@ class Dismissed(Exception):
 def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None:
     link, robot = _Link(ticket), ticket.robot
     try:
-        link.ask(Join(robot, 0, ticket.host, os.getpid(), byzantine_moves), answered_by=0)
+        join = Join(robot, 0, ticket.host, os.getpid(), byzantine_moves, ticket.needs)
+        link.ask(join, answered_by=0)
         request: Request = Look(robot, 1)
         for look in count(1, 2):
             asked = time.monotonic()
@@ -58,19 +64,34 @@ def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None
             latency = int((time.monotonic() - asked) * 1e6) / 1e6
             assert isinstance(snapshot, Snapshot)
             try:
-                # A move and the next look share a message. The adversary still holds them apart.
-                request = Act(robot, look + 1, decide(snapshot.view())[0].move.value, latency, True)
+                request = _act(robot, look + 1, decide(snapshot.view()), latency)
             except AlgorithmError as error:
                 request = Fail(robot, look + 1, str(error))
     except Dismissed as cause:
         print(f"robot {robot} ends: {cause}")
 
 
+def _act(robot: int, seq: int, actions: tuple[Action, ...], latency: float) -> Act:
+    """A move and the next look share a message. The adversary still holds them apart."""
+    first = actions[0]
+    if len(actions) == 1 and not first.rule:
+        return Act(robot, seq, first.move.value, latency, True, first.colour)
+    rules = {
+        (a.move.value, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)
+    }
+    option, *others = [Option(*deed, rule) for deed, rule in sorted(rules.items(), key=str)]
+    return Act(robot, seq, option.step, latency, True, option.colour, option.rule, tuple(others))
+
+
 def byzantine(moves: int, seed: str) -> Actions:
     """So many arbitrary hops, then no more. The seed lets a replay repeat them."""
-    rng = random.Random(seed)
-    hops = (rng.choice(_HOPS) for _ in range(moves))
-    return lambda view: (Action(next(hops, Move.STAY)),)
+    rng, made = random.Random(seed), count()
+
+    def decide(view: View) -> tuple[Action, ...]:
+        hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
+        return (Action(rng.choice(hops) if next(made) < moves else Move.STAY),)
+
+    return decide
 
 
 class _Link:

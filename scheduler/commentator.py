@@ -38,7 +38,8 @@ class Commentator:
         """Call it with None at the start, and then with each event once the world has taken it."""
         world = self._world
         if isinstance(event, Looked):
-            self._remember(event)
+            if not event.again:
+                self._remember(event)
             return None
         is_new = self._by_orders and world.version != self._version and self._follow_the_world()
         if world.events <= self._said_until:

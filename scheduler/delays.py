@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.units import parse_seconds
 
-Phase = Literal["look", "snapshot", "move"]
+Phase = Literal["look", "snapshot", "light", "move"]
 PHASES: tuple[Phase, ...] = get_args(Phase)
 Draw = Callable[[random.Random], float]
 

@@ -75,6 +75,8 @@ class Injector:
 
     def after_moves(self) -> None:
         world = self._world
+        if not world.is_between_rounds:
+            return  # A round's moves are one occasion.
         new_moves, self._moves_seen = world.moves - self._moves_seen, world.moves
         if len(world.crashed) == len(world.bodies):
             return

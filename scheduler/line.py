@@ -1,7 +1,7 @@
 """The scheduler's conversation with one robot process, as a state machine.
 
     ROBOTS_TURN → REQUEST_HELD → FORWARDED → SNAPSHOT_HELD → ROBOTS_TURN      a look
-    ROBOTS_TURN → REQUEST_HELD → FORWARDED → ROBOTS_TURN                      a move
+    ROBOTS_TURN → REQUEST_HELD → FORWARDED → ROBOTS_TURN                      a move, a colour
 
 The table says what happens. relay.py turns messages into signals, and carries out the effects.
 """
@@ -33,7 +33,7 @@ class Signal(IntEnum):
     RELEASE = auto()
     SNAPSHOT = auto()
     PART_DONE = auto()
-    """The request has taken effect in part. A move may be followed by a look."""
+    """The request has taken effect in part. A hop may follow a colour, and a look a move."""
     REPLY = auto()
     """An ack or a refusal of the request in hand."""
     STRAY_REPLY = auto()

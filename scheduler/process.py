@@ -3,20 +3,22 @@
 import os
 import signal
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import zmq
 
 from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.coordinator.world import World
 from torus_swarm.faults import parse_fault
-from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.robot.algorithm import LoadedAlgorithm, load_algorithm
 from torus_swarm.robot.source import Source
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.follower import Follower
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
@@ -47,7 +49,10 @@ class SchedulerTask(Tagged, frozen=True):
 def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
     with ExitStack() as stack:
         trace = stack.enter_context(TraceReader(Path(task.trace)))
-        relay = _make_relay(task, trace, incarnation)
+        algorithm = load_algorithm(task.algorithm) if task.algorithm else None
+        follower = stack.enter_context(closing(Follower(trace, algorithm)))
+        follower.catch_up()
+        relay = _make_relay(task, trace.world, algorithm, incarnation)
         context = zmq.Context()
         robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
         if task.remote:
@@ -55,11 +60,12 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
         else:
             robots.bind(task.address)
         coordinator = sockets.connect(sockets.open_socket(context, zmq.DEALER), task.coordinator)
-        _serve(relay, trace, robots, coordinator, task.epoch)
+        _serve(relay, follower, robots, coordinator, task.epoch)
 
 
-def _make_relay(task: SchedulerTask, trace: TraceReader, incarnation: int) -> Relay:
-    world = trace.catch_up()
+def _make_relay(
+    task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
+) -> Relay:
     notebook = Notebook(world, incarnation)
     if task.script:
         adversary: Adversary = Script(TraceReader(Path(task.script)), notebook)
@@ -73,27 +79,28 @@ def _make_relay(task: SchedulerTask, trace: TraceReader, incarnation: int) -> Re
         faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
         seed=task.seed,
         secret=task.secret,
-        algorithm=load_algorithm(task.algorithm) if task.algorithm else None,
+        algorithm=algorithm,
     )
 
 
 def _serve(
     relay: Relay,
-    trace: TraceReader,
+    follower: Follower,
     robots: sockets.Socket,
     coordinator: sockets.Socket,
     epoch: float,
 ) -> None:
     parent, kills, robot_count = os.getppid(), relay.world.service_kills, len(relay.world.bodies)
     earlier_deaths, deadline = kills["scheduler"], 0.0
-    while not is_orphan(parent):
+    while not (relay.world.end or is_orphan(parent)):
         sleep = min(epoch + deadline - time.monotonic(), _LONGEST_SLEEP)
         ready = sockets.wait([robots, coordinator], sleep)
         relay.timers.now = time.monotonic() - epoch
         if coordinator in ready:
             answers = ANSWERS.decode(coordinator.recv())
-            trace.catch_up()
+            follower.catch_up()
             if kills["scheduler"] > earlier_deaths:
+                follower.flush()
                 os.kill(os.getpid(), signal.SIGKILL)
             for answer in answers:
                 relay.from_coordinator(answer)
@@ -101,12 +108,17 @@ def _serve(
             for identity, data in sockets.receive_from(robots):
                 relay.from_robot(identity, data)
         deadline = relay.advance()
-        if relay.to_coordinator:
-            sockets.send(coordinator, FORWARDS.encode(relay.to_coordinator))
-            relay.to_coordinator.clear()
-        for identity, data in relay.to_robots:
-            sockets.send_to(robots, identity, data)
-        relay.to_robots.clear()
+        _send(relay, robots, coordinator)
+        follower.flush()
         if relay.world.joined < robot_count - _FEW_ROBOTS:
             # Nobody is in a hurry yet. Joins in large batches leave the cores to the forking.
             time.sleep(_SECONDS_TO_COLLECT_JOINS)
+
+
+def _send(relay: Relay, robots: sockets.Socket, coordinator: sockets.Socket) -> None:
+    if relay.to_coordinator:
+        sockets.send(coordinator, FORWARDS.encode(relay.to_coordinator))
+        relay.to_coordinator.clear()
+    for identity, data in relay.to_robots:
+        sockets.send_to(robots, identity, data)
+    relay.to_robots.clear()

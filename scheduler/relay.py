@@ -5,11 +5,14 @@ on its way back. line.py has the states of each conversation, and the transition
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
+from torus_swarm.files.events import Ended
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.runtime.messages import (
     REPLIES,
@@ -18,6 +21,8 @@ from torus_swarm.runtime.messages import (
     Answer,
     BadMessage,
     Forward,
+    Glowing,
+    Join,
     Look,
     Notes,
     Reason,
@@ -25,6 +30,8 @@ from torus_swarm.runtime.messages import (
     Reply,
     Request,
     Snapshot,
+    extensions_for,
+    old_wire_message,
 )
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries.base import Adversary
@@ -35,6 +42,8 @@ from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.scheduler.warden import Warden
+
+_SECONDS_TO_HEAR_A_REFUSAL = 0.5
 
 
 class Relay:
@@ -68,6 +77,7 @@ class Relay:
         )
         self._warden = Warden(adversary, self._stage, self.timers)
         self._takes_looks_early = adversary._takes_looks_early
+        self._extensions = extensions_for(world.model)
         self._fences_seen = 0
         self._last_words: list[Forward] = []
         self._effects: dict[Effect, Callable[[Line, Any], None]] = {
@@ -96,6 +106,8 @@ class Relay:
             self._refuse(identity, robot, request.seq, "wrong-name")
         elif incarnation < line.incarnation:
             self._refuse(identity, robot, request.seq, "superseded")
+        elif isinstance(request, Join) and not set(request.knows).issuperset(self._extensions):
+            self._turn_away(identity, request)
         else:
             if incarnation > line.incarnation:
                 self._signal(line, Signal.DEATH)
@@ -107,7 +119,10 @@ class Relay:
         if answer.incarnation != line.incarnation:
             return
         request = line.forward.request if line.forward else None
-        if request is None or request.seq != reply.seq:
+        if isinstance(reply, Glowing):
+            if line.forward and line.forward.light_only and line.has_in_hand(reply.seq):
+                self._signal(line, Signal.PART_DONE, request)
+        elif request is None or request.seq != reply.seq:
             if isinstance(reply, Refusal):
                 self._send_to_robot(line, reply)
             else:
@@ -177,7 +192,8 @@ class Relay:
             misread = message.misread or self._injector.misread(line.robot)
             line.forward = Forward(line.incarnation, request, message.frame, misread)
         else:
-            line.forward = Forward(line.incarnation, request)
+            is_light = message.phase == "light"
+            line.forward = Forward(line.incarnation, request, None, None, message.choice, is_light)
         self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
         may_skip_the_ack = self._takes_looks_early and self._injector.is_harmless
         if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
@@ -209,6 +225,14 @@ class Relay:
     def _send_to_robot(self, line: Line, reply: Reply) -> None:
         parcel = line.identity, REPLIES.encode(reply)
         self._injector.transmit(line.robot, self.to_robots.append, parcel)
+
+    def _turn_away(self, identity: bytes, join: Join) -> None:
+        """The run ends, but not before the robot has had time to hear why."""
+        reason = old_wire_message(self._extensions)
+        self._notebook.refuse("old-wire", join.robot)
+        self.to_robots.append((identity, REPLIES.encode(Refusal(join.seq, "old-wire", reason))))
+        end = Ended(Verdict.INCONCLUSIVE, reason, t=0)
+        self.timers.after(_SECONDS_TO_HEAR_A_REFUSAL, partial(self._notebook.add, end))
 
     def _refuse(self, identity: bytes, robot: int | None, seq: int | None, reason: Reason) -> None:
         self._notebook.refuse(reason, robot)

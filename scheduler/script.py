@@ -10,14 +10,28 @@ from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.faults.restart import Restart
-from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Looked, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Lit, Looked, Stayed
+from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.runtime.messages import STAY, Fail
+from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.laps import Deed, Loop, outcome_of
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
 
-_OBSERVED = (Verdict.GATHERED, Verdict.STUCK, Verdict.DISRUPTED)
+_ALWAYS_OBSERVED = {
+    Verdict.GATHERED,
+    Verdict.EXPLORED,
+    Verdict.PATROLLED,
+    Verdict.SAFE,
+    Verdict.STUCK,
+    Verdict.COLLISION,
+    Verdict.DISRUPTED,
+}
+
+
+class _Differs(Exception):
+    """A robot does not do what the record says."""
 
 
 class Script(Adversary):
@@ -27,6 +41,11 @@ class Script(Adversary):
 
     def __init__(self, record: TraceReader, notebook: Notebook) -> None:
         self._record, self._notebook = record, notebook
+        with TraceReader(record.path) as ahead:
+            end = ahead.catch_up().end
+        self._cycle_from = end.cycle_from if end else None
+        self._loop: Loop | None = None
+        self._have_stayed: set[int] = set()
         self._play: Iterator[None] | None = None
         self._unused = dict.fromkeys(range(len(record.header.start)), 0)
         """The byzantine moves of each process whose recorded join is still to come."""
@@ -46,30 +65,63 @@ class Script(Adversary):
     def _enact(self, stage: Stage) -> Iterator[None]:
         """Yields whenever it has to wait. Each event is in the new trace before the next begins."""
         end = Ended(Verdict.INCONCLUSIVE, "The recorded trace stops here, before its end.", t=0)
-        for event in self._record.all_events():
-            if isinstance(event, Looked | Moved | Stayed | Failed):
-                while not (message := stage.held.get(event.robot)):
-                    yield
-                if difference := self._difference(event, message, stage):
-                    end = Ended(Verdict.DIVERGED, difference, t=0)
-                    break
-                yield from self._pass(message, event, stage)
-            elif isinstance(event, Joined | Faulted):
-                yield from self._repeat_fault(event, stage)
-            elif isinstance(event, Ended):
-                end = replace(event, cycle_from=None)
-                if event.verdict in _OBSERVED:
-                    end = Ended(Verdict.DIVERGED, f"The events do not end {event.verdict}.", t=0)
+        try:
+            for event in self._events():
+                if isinstance(event, Deed | Failed):
+                    yield from self._pass(event, stage)
+                elif isinstance(event, Joined | Faulted):
+                    yield from self._repeat_fault(event, stage)
+                elif isinstance(event, Ended):
+                    yield from self._go_round(stage)
+                    end = self._unobserved(event)
+        except _Differs as difference:
+            end = Ended(Verdict.DIVERGED, str(difference), t=0)
         self.conclude(end)
 
-    def _pass(self, message: Held, event: Event, stage: Stage) -> Iterator[None]:
-        body = stage.world.bodies[message.robot]
+    def _events(self) -> Iterator[Event]:
+        """The record's, with note taken of its cycle."""
+        world = self._record.world
+        if self._cycle_from == 0:
+            self._loop = Loop(world)
+        for event in self._record.all_events():
+            if self._loop and isinstance(event, Deed):
+                self._loop.deeds.append(event)
+            elif world.events == self._cycle_from:
+                self._loop = Loop(world)
+            yield event
+
+    def _go_round(self, stage: Stage) -> Iterator[None]:
+        """Repeat a cycle until the coordinator has seen it close."""
+        if self._loop and self._loop.deeds and not stage.world.end:
+            while not stage.everyone_waits:
+                yield
+            for deed in self._loop.further_laps(stage):
+                yield from self._pass(deed, stage)
+
+    def _unobserved(self, recorded: Ended) -> Ended:
+        """The end, for the case that the coordinator has not reached a verdict of its own."""
+        if recorded.verdict in _ALWAYS_OBSERVED and recorded.cycle_from is None:
+            return Ended(Verdict.DIVERGED, f"The events do not end {recorded.verdict}.", t=0)
+        if recorded.verdict is Verdict.VIOLATED and not self._record.header.is_foreign:
+            return Ended(Verdict.DIVERGED, "The invariant now holds throughout.", t=0)
+        return replace(recorded, cycle_from=None)
+
+    def _pass(self, event: Deed | Failed, stage: Stage) -> Iterator[None]:
+        if isinstance(event, Stayed) and event.robot in self._have_stayed:
+            self._have_stayed.remove(event.robot)
+            return
+        while not (message := stage.held.get(event.robot)):
+            yield
+        world, choice = stage.world, self._choice(event, message, stage)
+        body = world.bodies[event.robot]
         if isinstance(event, Looked):
             message.misread = event.misread
-            stage.release(message, after=0, frame=stage.world.frame_of(event))
+            stage.release(message, after=0, frame=world.frame_of(event))
         else:
-            stage.release(message, after=0)
-        while body.seq != message.content.seq:
+            stage.release(message, after=0, choice=choice)
+        if isinstance(event, Lit) and event.to is None:
+            self._have_stayed.add(event.robot)  # The coordinator records the two together.
+        while body.seq != message.content.seq and not (isinstance(event, Lit) and body.lit):
             yield
 
     def _repeat_fault(self, event: Joined | Faulted, stage: Stage) -> Iterator[None]:
@@ -94,24 +146,25 @@ class Script(Adversary):
         while body.incarnation == incarnation and robot not in stage.world.crashed:
             yield
 
-    def _difference(
-        self, event: Looked | Moved | Stayed | Failed, message: Held, stage: Stage
-    ) -> str | None:
-        node = stage.world.bodies[event.robot].node
-        recorded = {Looked: "looks", Stayed: "stays", Failed: "fails"}.get(type(event))
-        if isinstance(event, Moved):
-            recorded = f"moves from {event.origin} to {event.to}"
-        if message.step is None:
-            actual = "looks" if message.phase == "look" else "fails"
-        elif message.step == STAY:
-            actual = "stays"
+    def _choice(self, event: Deed | Failed, message: Held, stage: Stage) -> int:
+        """Which of the things that the robot offers is the recorded one."""
+        torus, node = stage.world.torus, stage.world.bodies[event.robot].node
+        if isinstance(event, Looked | Failed):
+            recorded = "looks" if isinstance(event, Looked) else "fails"
         else:
-            actual = f"moves from {node} to {stage.world.torus.step(node, message.step)}"
-        if actual == recorded:
-            return None
+            recorded = _worded(node, *outcome_of(event, node))
+        offered = [_worded(node, torus.step(node, o.step), o.colour) for o in message.options]
+        offered = offered or ["looks" if message.phase == "look" else "fails"]
+        if recorded in offered:
+            return offered.index(recorded)
         detail = f"\n{message.content.report}" if isinstance(message.content, Fail) else ""
-        return (
+        raise _Differs(
             f"The first event that differs is on line {self._record.line_number} of"
-            f" {self._record.path}: there robot {event.robot} {recorded}, and now it {actual}."
-            f" Has the algorithm changed?{detail}"
+            f" {self._record.path}: there robot {event.robot} {recorded}, and now it"
+            f" {' or '.join(offered)}. Has the algorithm changed?{detail}"
         )
+
+
+def _worded(node: Node, to: Node, colour: str | None) -> str:
+    step = "stays" if to == node else f"moves from {node} to {to}"
+    return f"turns {colour} and {step}" if colour else step

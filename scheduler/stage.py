@@ -11,21 +11,32 @@ from torus_swarm.faults.base import Fault
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Step
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.runtime.messages import STAY, Act, Look, Request, Snapshot
+from torus_swarm.runtime.messages import STAY, Act, Look, Option, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.delays import Draw, Phase
+
+_PHASE_OF: dict[type, Phase] = {Look: "look", Snapshot: "snapshot"}
 
 
 @dataclass(slots=True, eq=False)
 class Held:
-    """A message in the adversary's hands. A robot has at most one at a time."""
+    """A message in the adversary's hands. A robot has at most one at a time.
+
+    An answer that changes the colour is held in the phase `light`, and then again for its hop.
+    """
 
     robot: int
     phase: Phase
-    step: Step | None
-    """For a move: the (drow, dcol) that it makes in the world, (0, 0) if the robot stays."""
     since: float
     content: Request | Snapshot
+    options: tuple[Option, ...] = ()
+    """What the robot is willing to do, with steps in the world, and colours only where new."""
+    choice: int = 0
+    """The option that is taken unless the adversary picks another: a random one."""
+    step: Step | None = None
+    """That option's (drow, dcol), which is (0, 0) if the robot stays."""
+    colour: str | None = None
+    rule: str | None = None
     frame: int | None = None
     """For a look that has been released."""
     misread: Node | None = None
@@ -33,7 +44,17 @@ class Held:
 
     @property
     def is_hop(self) -> bool:
-        return self.step is not None and self.step != STAY
+        return self.step is not None and self.step != STAY and self.colour is None
+
+    @property
+    def acts(self) -> bool:
+        """Whether it changes the world, by a hop or a colour."""
+        return self.step is not None and (self.step != STAY or self.colour is not None)
+
+    def pick(self, choice: int) -> None:
+        option = self.options[choice]
+        self.choice, self.phase = choice, "light" if option.colour else "move"
+        self.step, self.colour, self.rule = option.step, option.colour, option.rule
 
 
 class Stage:
@@ -69,35 +90,63 @@ class Stage:
         """Whether nothing can happen until a message is released."""
         return len(self.held) + len(self.world.crashed) == len(self.world.bodies)
 
-    def release(self, message: Held, after: float | None = None, frame: int | None = None) -> None:
+    def release(
+        self,
+        message: Held,
+        after: float | None = None,
+        frame: int | None = None,
+        choice: int | None = None,
+    ) -> None:
         """Let a message pass `after` so many seconds: by default, a draw from `--delay`.
 
-        A look is served in `frame`, by default a random one.
+        A look is served in `frame`, by default a random one. Of an answer's options, the one with
+        the index `choice` is taken.
         """
-        if frame is not None and frame not in self.world.frames:
-            raise ValueError(f"frame must be one of {list(self.world.frames)}, not {frame}")
+        frames = self.world.frames
+        if frame is not None and frame not in frames:
+            raise ValueError(f"frame must be one of {list(frames)}, not {frame}")
         if self.held.get(message.robot) is not message:
             return
+        if choice is not None and message.options:
+            if choice not in range(len(message.options)):
+                raise ValueError(
+                    f"choice must be from 0 to {len(message.options) - 1}, not {choice}"
+                )
+            message.pick(int(choice))
         del self.held[message.robot]
-        rng, frames = self._rngs[message.robot], self.world.frames
+        rng = self._rngs[message.robot]
         if message.phase == "look":
             message.frame = frames[int(rng.random() * len(frames))] if frame is None else int(frame)
         if after is None:
             after = self._delays[message.phase](rng)
-        self._timers.after(float(after), partial(self._let_pass, message))
+        if after > 0:
+            self._timers.after(float(after), partial(self._let_pass, message))
+        else:
+            self._let_pass(message)
 
     def take(self, robot: int, content: Request | Snapshot) -> Held:
-        phase: Phase = "move"
-        step = None
-        if isinstance(content, Look):
-            phase = "look"
-        elif isinstance(content, Snapshot):
-            phase = "snapshot"
-        elif isinstance(content, Act) and (look := self.world.bodies[robot].look):
-            step = world_step(content.step, self.world.frame_of(look))
+        message = Held(robot, _PHASE_OF.get(type(content), "move"), self._timers.now, content)
+        if isinstance(content, Act):
+            options = message.options = self._options(content)
+            message.pick(self._rngs[robot].randrange(len(options)) if len(options) > 1 else 0)
         self.held.pop(robot, None)
-        message = self.held[robot] = Held(robot, phase, step, self._timers.now, content)
+        self.held[robot] = message
         return message
+
+    def _options(self, act: Act) -> tuple[Option, ...]:
+        body = self.world.bodies[act.robot]
+        if body.lit:
+            return (Option(body.bound),)
+        assert body.look
+        frame = self.world.frame_of(body.look)
+        return tuple(
+            [
+                Option(
+                    world_step(o.step, frame), None if o.colour == body.colour else o.colour, o.rule
+                )
+                for o in act.options
+            ]
+        )
 
     def ordered_nodes(self) -> frozenset[Node] | None:
         """Where the algorithm has orders now, if it is written as orders."""

@@ -14,7 +14,9 @@ from torus_swarm.deploy.agent.commands import RobotTask, Spawn
 from torus_swarm.deploy.agent.guest import Guest
 from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
+from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.process import byzantine, run_robot
+from torus_swarm.robot.witness import AlgorithmWitness
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
 
 
@@ -26,7 +28,7 @@ def perform(spawn: Spawn, guest: Guest) -> NoReturn:
         guest.recover_from_fork()
         match task := spawn.task:
             case CoordinatorTask():
-                run_coordinator(task)
+                run_coordinator(task, AlgorithmWitness(load_algorithm(guest.algorithm)))
             case SchedulerTask():
                 run_scheduler(task, spawn.incarnation)
             case RobotTask() if task.byzantine_moves:

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 
 import msgspec
@@ -18,6 +18,7 @@ from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult,
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
 from torus_swarm.errors import SwarmError, undecoded_name
+from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
@@ -27,9 +28,10 @@ from torus_swarm.runtime import clock
 
 Watcher = Callable[[Header, World], None]
 
-_OWN_FILES = (TRACE_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, SAVED_MODULES)
+_OWN_FILES = (TRACE_NAME, COMMENTARY_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, SAVED_MODULES)
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
+_SECONDS_TO_FINISH_COMMENTING = 3
 
 
 def launch(plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None) -> RunResult:
@@ -92,6 +94,8 @@ class _Run:
                 supervisor.on_event(event, world)
             if watch:
                 watch(self._trace.header, world)
+            if world.end and (self._plan.folder / COMMENTARY_NAME).exists():
+                self._await_the_scheduler(reports)
             if end := world.end or self._time_is_up(world):
                 return end
             for host, report in reports:
@@ -101,6 +105,15 @@ class _Run:
                             return end
                     case Gone(cause) | Rejected(cause):
                         raise SwarmError(f"Host {host} was lost: {cause}")
+
+    def _await_the_scheduler(self, reports: Sequence[tuple[str, object]]) -> None:
+        """It exits once it has commented on the last event."""
+        give_up_at = clock.now() + _SECONDS_TO_FINISH_COMMENTING
+        while clock.now() < give_up_at:
+            for _, report in reports:
+                if isinstance(report, Exited) and report.name == "scheduler":
+                    return
+            reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
 
     def finish(self, end: Ended) -> RunResult:
         """Stop every process, then see to it that the trace has an end, if the disk allows."""

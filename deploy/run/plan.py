@@ -19,6 +19,7 @@ from torus_swarm.files.units import check_timeout
 from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.consultant import Consultant
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
@@ -44,8 +45,11 @@ class Plan:
     robot_command: list[str] | None
     roster: Roster | None
     folder: Path
+    remark: str = ""
     script: Path | None = None
     """The trace to replay."""
+    expects: Verdict | None = None
+    """How that trace ends."""
 
     @property
     def header(self) -> Header:
@@ -72,16 +76,21 @@ def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
     source, command = consultant.source, _split_command(scenario.robot_command)
     start, terms = _start_of(scenario, consultant, seed), consultant.terms
     robots = len(start.robots)
-    if command and source != BUILT_IN:
-        raise InputError("--robot-command brings its own algorithm. Leave --algorithm out.")
-    outside = None if command else consultant.admit(start, scenario.force)
+    if command and source != BUILT_IN and Header.of(start, terms).format == 1:
+        raise InputError(
+            "--robot-command brings its own algorithm, and --algorithm could only lend it another"
+            " model or goal. Leave --algorithm out."
+        )
     adversary = find_adversary(scenario.adversary or _USUAL_ADVERSARY[terms.synchrony], robots)
-    synchrony, faults = adversary_kind(adversary).synchrony, fault_texts(scenario.faults)
+    kind, faults = adversary_kind(adversary), fault_texts(scenario.faults)
+    synchrony, remark = kind.synchrony, kind.remark_on(start)
+    force = scenario.force or not kind.suits_every_start
+    outside = None if command else consultant.admit(start, force)
     for fault in faults:
         parse_fault(fault, robots)
     delay = None if scenario.delay is None else str(scenario.delay)
     parse_delays(delay or "0")
-    if not adversary_kind(adversary).heeds_delay and delay not in (None, "0"):
+    if not kind.heeds_delay and delay not in (None, "0"):
         message = f"The adversary `{adversary}` adds no delay, so --delay is ignored."
         warnings.warn(message, stacklevel=3)
     timeout = (
@@ -123,6 +132,7 @@ def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
             scenario.ssh_config,
         ),
         folder=choose_folder(scenario.out, "run"),
+        remark=remark,
     )
 
 

@@ -23,9 +23,11 @@ from torus_swarm.errors import SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Ended, Event, Faulted, Moved, Stayed
+from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
+from torus_swarm.runtime.messages import extensions_for, old_wire_message
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
@@ -40,12 +42,13 @@ class Supervisor:
     def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, epoch: float) -> None:
         self._plan, self._hosts, self._logs = plan, hosts, logs
         self._secret = secrets.token_hex(16)
+        self._extensions = extensions_for(Model(plan.start.torus, plan.terms.senses))
         self._incarnations: dict[str, int] = {}
         self._kills: Counter[str] = Counter()
         self._decisions = 0
         trace, coordinator = str(plan.folder / TRACE_NAME), hosts.local_address("coordinator")
         self._services: dict[str, Task] = {
-            "coordinator": CoordinatorTask(coordinator, trace, epoch),
+            "coordinator": CoordinatorTask(coordinator, trace, epoch, plan.expects, plan.remark),
             "scheduler": SchedulerTask(
                 address=hosts.local_address("scheduler"),
                 coordinator=coordinator,
@@ -108,6 +111,8 @@ class Supervisor:
         self._logs.note(what)
         if exited.status == -OVERRUN_SIGNAL:
             return Ended(Verdict.ERROR, f"{what}. Look for an endless loop in it.", t=0)
+        if world.refused["old-wire"]:
+            raise SwarmError(old_wire_message(self._extensions))
         if exited.status >= 0:
             words = self._logs.last_words(name if robot is None else f"robots-{host}")
             raise SwarmError(
@@ -138,6 +143,7 @@ class Supervisor:
             first_retry=_FIRST_RETRY_WITH_FAULTS if plan.faults else patience,
             last_retry=patience,
             keys=keys,
+            needs=self._extensions,
         )
         task = RobotTask(ticket, plan.robot_command, byzantine_moves, plan.seed)
         self._hosts.send(host, Spawn(name, incarnation, task))

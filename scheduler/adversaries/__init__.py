@@ -9,6 +9,7 @@ from torus_swarm.robot.source import Source, find_code
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.eager import Eager
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
+from torus_swarm.scheduler.adversaries.mirror import Mirror
 from torus_swarm.scheduler.adversaries.none import NoDelay
 from torus_swarm.scheduler.adversaries.pct import Priorities
 from torus_swarm.scheduler.adversaries.random_delays import RandomDelays
@@ -27,6 +28,7 @@ ADVERSARIES: dict[str, type[Adversary]] = {
     "ssync": SemiSynchronous,
     "sequential": Sequential,
     "eager": Eager,
+    "mirror": Mirror,
 }
 CAMPAIGN_ADVERSARIES = [name for name, kind in ADVERSARIES.items() if kind.suits_every_start]
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start
 from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Adversary:
-    """Decides when each look, snapshot and move passes. It can neither alter nor invent one."""
+    """Decides when each message passes. It can neither alter nor invent one."""
 
     max_hold: ClassVar[float] = 10.0
     """Seconds after which the scheduler releases a message itself, which keeps the run fair."""
@@ -20,11 +21,19 @@ class Adversary:
     heeds_delay: ClassVar[bool] = True
     """Whether `--delay` has any effect."""
     suits_every_start: ClassVar[bool] = True
-    """Whether campaigns use it unasked."""
+    """Otherwise campaigns leave it out, and it runs its own starts without `--force`."""
     serves_few_at_once: ClassVar[bool] = False
     """Whether a swarm under it has work for only one core."""
     _takes_looks_early: ClassVar[bool] = False
     """Whether a look may arrive while the move before it is on its way, which saves a trip."""
+
+    @classmethod
+    def remark_on(cls, start: Start) -> str:
+        """What a run that fails for ever should add to its reason.
+
+        One that does not suit every start raises InputError here, for a start that it cannot use.
+        """
+        return ""
 
     def on_hold(self, message: Held, stage: Stage) -> None:
         """A message has arrived. It stays in `stage.held` until `stage.release` is called."""

@@ -31,9 +31,9 @@ class Priorities(Adversary):
         self._steps_left = 0
 
     def on_hold(self, message: Held, stage: Stage) -> None:
-        if message.phase != "look" and not message.is_hop:
+        if message.phase != "look" and not message.acts:
             stage.release(message)
-        elif message.is_hop:
+        elif message.acts:
             self._count_step(message.robot)
 
     def on_change(self, stage: Stage) -> None:
@@ -47,15 +47,15 @@ class Priorities(Adversary):
                 stage.release(message)
         elif first := self._first_with_work(stage):
             stage.release(first)
-            if first.is_hop:
+            if first.acts:
                 self._count_step(first.robot)
 
     def _first_with_work(self, stage: Stage) -> Held | None:
         """A robot that has seen the present state and stays is like a thread that is blocked."""
         ranked = [stage.held[robot] for robot in self._ranking if robot in stage.held]
-        awake = [m for m in ranked if m.is_hop or m.robot not in stage.world.settled]
+        awake = [m for m in ranked if m.acts or m.robot not in stage.world.settled]
         if stage.ordered_nodes() is not None:
-            awake = [m for m in awake if m.is_hop or not stage.is_idle(m.robot)] or awake
+            awake = [m for m in awake if m.acts or not stage.is_idle(m.robot)] or awake
         return awake[0] if awake else None
 
     def _count_step(self, robot: int) -> None:

@@ -22,28 +22,37 @@ class Stale(Adversary):
         self._patience = patience
 
     def on_hold(self, message: Held, stage: Stage) -> None:
-        if message.phase != "look" and not message.is_hop:
+        if message.phase != "look" and not message.acts:
             stage.release(message)
 
     def on_change(self, stage: Stage) -> None:
         if not stage.everyone_waits:
             return
         world, held = stage.world, stage.held.values()
-        hops = [message for message in held if message.is_hop]
-        behind = [m for m in held if not m.is_hop and m.robot not in world.settled]
+        hops = [message for message in held if message.acts]
+        behind = [m for m in held if not m.acts and m.robot not in world.settled]
         foreseen = stage.ordered_nodes() is not None
-        looks = [m for m in behind if not (foreseen and stage.is_idle(m.robot))]
+        looks = [
+            m
+            for m in behind
+            if not (foreseen and stage.is_idle(m.robot)) or self._age(m, stage) >= self._patience
+        ]
         if looks or not hops:
             for message in looks or behind:
                 stage.release(message)
         else:
             stage.release(self._next_to_land(hops, stage))
 
+    @staticmethod
+    def _age(message: Held, stage: Stage) -> int:
+        """How often the world has changed since the robot's last look."""
+        return stage.world.version - stage.world.bodies[message.robot].looked_at
+
     def _next_to_land(self, hops: list[Held], stage: Stage) -> Held:
         bodies = stage.world.bodies
         hops.sort(key=lambda hop: hop.robot)
         stage.rng.shuffle(hops)
         oldest, *others = sorted(hops, key=lambda hop: bodies[hop.robot].looked_at)
-        age = stage.world.version - bodies[oldest.robot].looked_at
+        age = self._age(oldest, stage)
         elsewhere = {bodies[hop.robot].node for hop in others} - {bodies[oldest.robot].node}
         return others[0] if 0 < age < self._patience and len(elsewhere) >= 3 else oldest

@@ -1,16 +1,20 @@
-import copy
-
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from torus_swarm.coordinator.server import Coordinator
+from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Faulted, Moved, Refused
+from torus_swarm.files.events import Ended, Faulted, Header, Moved, Refused
+from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Torus
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.model.view import grid_of, view_at
+from torus_swarm.robot.algorithm import LoadedAlgorithm
+from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.robot.witness import AlgorithmWitness
 from torus_swarm.runtime.messages import Ack, Act, Forward, Join, Look, Notes, Refusal, Snapshot
 
 START = Start(Torus(5, 6), ((0, 0), (0, 1), (1, 3)))
@@ -18,12 +22,19 @@ robots = st.integers(0, 2)
 hops = st.sampled_from([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
+def coordinator_for(start, history=()):
+    world, witness = World(start), AlgorithmWitness(LoadedAlgorithm(BUILT_IN, timed=False))
+    # As in a replay that ends otherwise, so that a chance meeting does not end the run.
+    referee = Referee(world, Header.of(start, Terms()), witness, expects=Verdict.TIMEOUT)
+    return Coordinator(world, referee, world.taking(history))
+
+
 class Conversations(RuleBasedStateMachine):
     """Honest turns, mixed with retries, rogue messages and restarts, against a plain model."""
 
     def __init__(self):
         super().__init__()
-        self.coordinator = Coordinator(World(START))
+        self.coordinator = coordinator_for(START)
         self.trace, self.sent = [], []
         self.positions = list(START.robots)
         self.incarnations, self.seqs, self.frames, self.last = (
@@ -95,10 +106,7 @@ class Conversations(RuleBasedStateMachine):
 
     @rule()
     def restart_coordinator(self):
-        world = World(START)
-        self.coordinator = Coordinator(
-            world, (world.apply(event) or event for event in copy.copy(self.trace))
-        )
+        self.coordinator = coordinator_for(START, self.trace)
 
     @invariant()
     def the_world_is_the_models(self):
@@ -110,7 +118,7 @@ TestConversations.settings = settings(max_examples=60, stateful_step_count=60)
 
 
 def coordinator_with(*nodes):
-    coordinator = Coordinator(World(Start(Torus(5, 6), nodes)))
+    coordinator = coordinator_for(Start(Torus(5, 6), nodes))
     coordinator.handle(
         [Forward(0, Join(robot, 0, "here", robot)) for robot in range(len(nodes))], 0
     )

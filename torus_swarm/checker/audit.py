@@ -3,15 +3,17 @@
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
-from torus_swarm.coordinator.verdict import judge
+from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.errors import InputError
-from torus_swarm.files.events import Ended, Event, Joined, Looked, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, Joined, Lit, Looked, Moved, Stayed
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.model.view import View
 from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
 from torus_swarm.robot.source import BUILT_IN, Source
+from torus_swarm.robot.witness import AlgorithmWitness
 
 
 def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:
@@ -31,42 +33,104 @@ def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:
 
 
 class _Auditor:
-    def __init__(self, trace: TraceReader, algorithm: Source) -> None:
-        self._world, self._decide = trace.world, load_algorithm(algorithm).actions
+    def __init__(self, trace: TraceReader, source: Source) -> None:
+        self._world, self._algorithm = trace.world, load_algorithm(source)
+        self._is_fsync = trace.header.synchrony is Synchrony.FSYNC
+        expects = _ending_of(trace.path) if trace.header.adversary == "replay" else None
+        self._referee = Referee(
+            trace.world, trace.header, AlgorithmWitness(self._algorithm), expects
+        )
         self._looks: dict[int, tuple[View, int]] = {}
         self._processes: dict[int, Joined] = {}
         self._owners: dict[tuple[str, int], int] = {}
+        self._round: set[int] = set()
 
     def check(self, event: Event) -> str | None:
+        self._referee.observe(event)
+        return self._check_event(event) or self._check_round(event)
+
+    def _check_event(self, event: Event) -> str | None:
         world = self._world
         match event:
-            case Joined(robot=robot):
-                if earlier := self._processes.get(robot):
-                    del self._owners[earlier.host, earlier.pid]
-                self._processes[robot] = event
-                if (other := self._owners.setdefault((event.host, event.pid), robot)) != robot:
-                    return f"robots {other} and {robot} share a process"
+            case Joined():
+                return self._check_join(event)
             case Looked(robot) if robot not in self._processes or world.bodies[robot].fenced:
                 return f"robot {robot} looks, though no process is in charge of it"
-            case Looked(robot):
+            case Looked(robot) if not event.again:
                 self._looks[robot] = world.view(event), world.frame_of(event)
+            case Lit(robot, colour, to):
+                node = world.bodies[robot].node
+                return self._compare(robot, node, to or node, colour)
             case Moved(robot, origin, to):
-                return self._compare(robot, origin, to)
+                return self._compare(robot, origin, to, None)
             case Stayed(robot):
-                return self._compare(robot, world.bodies[robot].node, world.bodies[robot].node)
-            case Ended(verdict) if verdict in (Verdict.GATHERED, Verdict.STUCK):
-                if not (seen := judge(world)) or seen.verdict is not verdict:
-                    return f"the events do not bear out the verdict {verdict}"
+                return self._compare(
+                    robot, world.bodies[robot].node, world.bodies[robot].node, None
+                )
+            case Ended():
+                return self._check_end(event)
         return None
 
-    def _compare(self, robot: int, origin: Node, to: Node) -> str | None:
+    def _check_join(self, join: Joined) -> str | None:
+        if earlier := self._processes.get(join.robot):
+            del self._owners[earlier.host, earlier.pid]
+        self._processes[join.robot] = join
+        if (other := self._owners.setdefault((join.host, join.pid), join.robot)) != join.robot:
+            return f"robots {other} and {join.robot} share a process"
+        return None
+
+    def _check_round(self, event: Event) -> str | None:
+        world = self._world
+        if not world.in_rounds:
+            return None
+        if isinstance(event, Looked):
+            self._round.add(event.robot)
+            if not (event.again or world.is_between_rounds):
+                return f"robot {event.robot} looks in the middle of a round"
+        elif isinstance(event, Lit | Moved) and self._is_fsync and self._round_lacks_a_robot():
+            return f"robot {event.robot} acts in a round that lacks a robot"
+        if not world.deciding:
+            self._round.clear()
+        return None
+
+    def _round_lacks_a_robot(self) -> bool:
+        return len(self._round) + len(self._world.crashed - self._round) < len(self._world.bodies)
+
+    def _check_end(self, end: Ended) -> str | None:
+        """A robot that overran its time is the one failure that leaves no event."""
+        verdict, seen = end.verdict, self._referee.end
+        needs_proof = verdict.exit_status in (0, 1) and verdict is not Verdict.ERROR
+        if needs_proof and not (seen and seen.verdict is verdict):
+            return f"the events do not bear out the verdict {verdict}"
+        return None
+
+    def _compare(self, robot: int, origin: Node, to: Node, colour: str | None) -> str | None:
+        """The step that comes with a colour is checked there. The world holds the robot to it."""
+        if robot not in self._looks:
+            return None
         view, frame = self._looks.pop(robot)
         if self._processes[robot].byzantine:
             return None
         try:
-            step = world_step(self._decide(view)[0].move.value, frame)
+            actions = self._algorithm.actions(view)
         except AlgorithmError:
             return f"robot {robot} answers a look on which the algorithm fails"
-        if (expected := self._world.torus.step(origin, step)) != to:
-            return f"robot {robot} goes from {origin} to {to}, and the algorithm says {expected}"
-        return None
+        step = self._world.torus.step
+        allowed = [(step(origin, world_step(a.move.value, frame)), a.colour) for a in actions]
+        if (to, colour) in allowed:
+            return None
+        expected = " or ".join(_worded(*outcome) for outcome in allowed)
+        return (
+            f"robot {robot} goes from {origin} to {_worded(to, colour)}, and the algorithm says"
+            f" {expected}"
+        )
+
+
+def _ending_of(path: Path) -> Verdict | None:
+    with TraceReader(path) as trace:
+        end = trace.catch_up().end
+    return end.verdict if end else None
+
+
+def _worded(to: Node, colour: str | None) -> str:
+    return f"{to} as {colour}" if colour else str(to)

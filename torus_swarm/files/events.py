@@ -47,6 +47,11 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
             **others,
         )
 
+    @property
+    def is_foreign(self) -> bool:
+        """Whether the robots are programs of their own. `algorithm` then holds the command."""
+        return self.algorithm.startswith("$ ")
+
     def as_start(self) -> Start:
         return Start(Torus(*self.torus), self.start, self.colours).lit(self.senses.colours)
 
@@ -77,6 +82,8 @@ class Looked(_Event, frozen=True, tag="look"):
     frame: Annotated[int, msgspec.Meta(ge=0, le=7)] | None = None
     misread: Node | None = None
     """The node that the snapshot showed wrongly."""
+    again: bool = False
+    """Whether a new process was given the snapshot of the robot's open look."""
 
 
 class Lit(_Event, frozen=True, tag="light"):

@@ -65,6 +65,10 @@ class Symmetry(NamedTuple):
         row, col = self.locate(other((0, 0)))
         return Symmetry(self.rows, self.cols, row, col, _FRAME_BETWEEN[self.frame, other.frame])
 
+    def carry(self, frame: int) -> int:
+        """The frame in which a robot's image sees what the robot sees in `frame`."""
+        return _FRAME_THAT_SHOWS[seen_step(world_step((1, 2), self.frame), frame)]
+
     @property
     def fixes_a_node(self) -> bool:
         if self.frame & TRANSPOSE:

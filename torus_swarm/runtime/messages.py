@@ -7,10 +7,12 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 import msgpack
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
+from torus_swarm.model.senses import Model, Senses
 from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import View
+from torus_swarm.model.view import Grid, View
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
@@ -36,10 +38,20 @@ class Join(_Request, frozen=True):
     host: Annotated[str, msgspec.Meta(max_length=300)]
     pid: Count
     byzantine: Count = 0
+    knows: tuple[str, ...] = ()
+    """The extensions of the wire that this robot understands."""
 
 
 class Look(_Request, frozen=True):
     pass
+
+
+class Option(msgspec.Struct, frozen=True, omit_defaults=True):
+    """One thing that a robot is willing to do."""
+
+    step: tuple[_Component, _Component]
+    colour: str | None = None
+    rule: str | None = None
 
 
 class Act(_Request, frozen=True, tag="move"):
@@ -48,6 +60,14 @@ class Act(_Request, frozen=True, tag="move"):
     latency: Annotated[float, msgspec.Meta(ge=0, le=1e9)] = 0.0
     then_look: bool = False
     """Also asks for the next look, number `seq + 1`, whose snapshot answers both."""
+    colour: str | None = None
+    rule: str | None = None
+    others: tuple[Option, ...] = ()
+    """What it would do just as well. The adversary picks."""
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return Option(self.step, self.colour, self.rule), *self.others
 
 
 class Fail(_Request, frozen=True):
@@ -68,15 +88,54 @@ class Snapshot(Tagged, frozen=True):
     cells: bytes
     """One bit for each node, row by row, the highest bit of each byte first."""
     multiplicity: bool
+    sight: int | None = None
+    counts: list[int] | None = None
+    """One for each occupied node, in the order of `cells`. So has `colours`."""
+    colour: str | None = None
+    colours: list[str] | None = None
 
     @classmethod
     def of(cls, seq: int, view: View) -> "Snapshot":
-        rows, cols = view.occupied.shape
-        return cls(seq, rows, cols, np.packbits(view.occupied).tobytes(), view.multiplicity)
+        occupied = view.occupied
+        rows, cols = occupied.shape
+        counts = None if view.counts is None else view.counts[occupied].tolist()
+        colours = None if view.colours is None else view.colours[occupied].tolist()
+        cells = np.packbits(occupied).tobytes()
+        return cls(
+            seq, rows, cols, cells, view.multiplicity, view.sight, counts, view.colour, colours
+        )
 
     def view(self) -> View:
         bits = np.unpackbits(np.frombuffer(self.cells, np.uint8), count=self.rows * self.cols)
-        return View(bits.view(np.bool_).reshape(self.rows, self.cols), self.multiplicity)
+        occupied = bits.view(np.bool_).reshape(self.rows, self.cols)
+        counts = None if self.counts is None else _spread(self.counts, occupied, 0, np.int16)
+        colours = None if self.colours is None else _spread(self.colours, occupied, "", np.object_)
+        return View(occupied, self.multiplicity, counts, self.colour, colours, self.sight)
+
+
+def _spread(values: object, occupied: Grid, blank: object, kind: type) -> NDArray[Any]:
+    cells: NDArray[Any] = np.full(occupied.shape, blank, kind)
+    cells[occupied] = values
+    return cells
+
+
+def extensions_for(model: Model) -> tuple[str, ...]:
+    """What a robot must understand, beyond the wire of the paper's model."""
+    is_needed = {
+        "ring": model.torus.is_ring,
+        "sight": model.senses.sight is not None,
+        "multiplicity": model.senses.multiplicity is not Senses().multiplicity,
+        "lights": bool(model.senses.colours),
+    }
+    return tuple(name for name in is_needed if is_needed[name])
+
+
+def old_wire_message(needs: tuple[str, ...]) -> str:
+    return (
+        f"A robot speaks only the wire of the paper's model, and this model needs the extensions"
+        f" {', '.join(needs)}. Add them to the program as docs/wire.md describes, and list them"
+        " under `knows` in its join."
+    )
 
 
 Reason = Literal[
@@ -88,24 +147,31 @@ Reason = Literal[
     "out-of-turn",
     "not-one-hop",
     "superseded",
+    "unknown-colour",
+    "old-wire",
 ]
 
 
 class Refusal(Tagged, frozen=True):
     seq: int | None
     reason: Reason
+    detail: str = ""
 
 
 Reply = Ack | Snapshot | Refusal
 
 
 class Forward(Tagged, frozen=True):
-    """A robot's request on its way to the coordinator, with the adversary's say on a look."""
+    """A robot's request on its way to the coordinator, with the adversary's say on it."""
 
     incarnation: int
     request: Request
     frame: int | None = None
     misread: Node | None = None
+    choice: int = 0
+    """Which of a move's options."""
+    light_only: bool = False
+    """Whether the adversary has released the change of colour, and not yet the step."""
 
 
 Note = Faulted | Refused | Ended
@@ -118,10 +184,16 @@ class Notes(Tagged, frozen=True):
     events: list[Note]
 
 
+class Glowing(Tagged, frozen=True):
+    """For the scheduler: the colour has changed, and the step is still to come."""
+
+    seq: int
+
+
 class Answer(msgspec.Struct, frozen=True, array_like=True):
     robot: int
     incarnation: int
-    reply: Reply
+    reply: Reply | Glowing
 
 
 class BadMessage(Exception):

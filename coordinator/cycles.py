@@ -1,0 +1,178 @@
+"""Noticing that a run has gone round a fair cycle, which its adversary could repeat for ever.
+
+The state is each robot's node, colour and held decision. It is kept as the XOR of a 128-bit digest
+for each robot, so an event costs the same in any swarm. Even that is spent only while the
+positions keep recurring.
+"""
+
+from dataclasses import dataclass
+from hashlib import blake2b
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.files.events import Event, Faulted, Joined, Lit, Looked, Moved, Stayed
+from torus_swarm.model.torus import Step
+from torus_swarm.model.view import View
+from torus_swarm.runtime.messages import REPLIES, STAY, Snapshot
+
+_MOST_PLACEMENTS = 1 << 16
+_MOST_ENTRIES = 1 << 19
+_MOST_VIEWS = 256
+# Suspicion rises with each placement that recurs, and falls by one with each that is new.
+_RISE, _ENOUGH_SUSPICION, _MOST_SUSPICION = 8, 24, 512
+
+_Decision = tuple[Step, str | None]
+_NOTHING: _Decision = STAY, None
+
+
+@dataclass(frozen=True)
+class Cycle:
+    since: int
+    """How many events come before it."""
+    views: list[View]
+    """Some that were answered in it."""
+    has_wavered: bool
+    """Whether one view has been answered in two ways."""
+
+
+class CycleFinder:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._hashes = [0] * len(world.bodies)
+        for robot in range(len(world.bodies)):
+            self._hashes[robot] = self._hash_of(robot)
+        self._placement = self._suspicion = 0
+        self._placements = {0}
+        self._watch: _Watch | None = None
+
+    def observe(self, event: Event) -> None:
+        if isinstance(event, Moved | Lit):
+            old, new = self._hashes[event.robot], self._hash_of(event.robot)
+            self._hashes[event.robot] = new
+            self._placement ^= old ^ new
+        if self._watch:
+            self._watch.observe(event)
+
+    def closed_cycle(self) -> Cycle | None:
+        """Call it once for each new state that robots can see."""
+        if self._placement in self._placements:
+            self._suspicion = min(self._suspicion + _RISE, _MOST_SUSPICION)
+        else:
+            self._suspicion = max(self._suspicion - 1, 0)
+            if len(self._placements) == _MOST_PLACEMENTS:
+                self._placements.clear()
+            self._placements.add(self._placement)
+        if self._watch and (not self._suspicion or self._watch.is_full):
+            self._watch = None
+        if not self._watch and self._suspicion >= _ENOUGH_SUSPICION:
+            self._watch = _Watch(self._world)
+        return self._watch.closed_cycle() if self._watch else None
+
+    def _hash_of(self, robot: int) -> int:
+        body = self._world.bodies[robot]
+        return hash((robot, body.node, body.colour))
+
+
+class _Watch:
+    """A held decision shows only when it lands. Until then it is known by the look behind it.
+
+    Once a look's answer has been seen, the same look counts as that answer. So an idle robot has
+    one state, whether it is looking or not, and in whichever mirror image.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._answers: dict[bytes, _Decision | None] = {}
+        """None for a look that has been answered in several ways."""
+        self._open: dict[int, tuple[bytes, _Decision | None]] = {}
+        """Each robot's look, and the answer that was expected."""
+        self._views: dict[bytes, View] = {}
+        self._has_wavered = False
+        self._state, self._parts = 0, [0] * len(world.bodies)
+        self._seen_at: dict[int, int] = {}
+        self._fairness = _Fairness(world)
+        for robot, body in enumerate(world.bodies):
+            self._update(robot, "unknown" if body.look else _NOTHING)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._seen_at) + len(self._answers) > _MOST_ENTRIES
+
+    def observe(self, event: Event) -> None:
+        world = self._world
+        match event:
+            case Looked(robot) if not event.again:
+                self._fairness.looked(robot)
+                self._look(event)
+            case Lit(robot):
+                bound = world.bodies[robot].bound
+                self._learn(robot, (bound, event.colour))
+                self._update(robot, ("bound", bound))
+            case Moved(robot, origin, to):
+                self._answer(robot, world.torus.step_between(origin, to))
+            case Stayed(robot):
+                self._answer(robot, STAY)
+            case Joined(robot=int(robot)) | Faulted(robot=int(robot)):
+                if not world.bodies[robot].look:
+                    self._update(robot, _NOTHING)
+
+    def closed_cycle(self) -> Cycle | None:
+        since = self._seen_at.setdefault(self._state, self._world.events)
+        if since > self._fairness.all_served_since:
+            return None
+        self._seen_at[self._state] = (
+            self._world.events
+        )  # This one may suit the goal, and the next not.
+        return Cycle(since, list(self._views.values()), self._has_wavered)
+
+    def _look(self, look: Looked) -> None:
+        view = self._world.view(look)
+        seen = REPLIES.encode(Snapshot.of(self._world.frame_of(look), view))
+        key = blake2b(seen, digest_size=16).digest()
+        expected = self._answers.get(key)
+        self._open[look.robot] = key, expected
+        self._update(look.robot, expected or key)
+        self._views.pop(key, None)
+        self._views[key] = view
+        if len(self._views) > _MOST_VIEWS:
+            del self._views[next(iter(self._views))]
+
+    def _answer(self, robot: int, step: Step) -> None:
+        self._learn(robot, (step, None))
+        self._update(robot, _NOTHING)
+        self._fairness.answered(robot)
+
+    def _learn(self, robot: int, decision: _Decision) -> None:
+        if robot not in self._open:
+            return
+        key, expected = self._open.pop(robot)
+        if self._answers.setdefault(key, decision) != decision:
+            self._answers[key], self._has_wavered = None, True
+        if expected not in (None, decision):
+            self._seen_at.clear()  # Some of those states were not what they seemed.
+
+    def _update(self, robot: int, held: object) -> None:
+        body = self._world.bodies[robot]
+        text = repr((robot, body.node, body.colour, held))
+        part = int.from_bytes(blake2b(text.encode(), digest_size=16).digest())
+        self._state ^= self._parts[robot] ^ part
+        self._parts[robot] = part
+
+
+class _Fairness:
+    """Cuts the run into stretches, in each of which every robot looks and then answers."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._began = world, world.events
+        self._looked: set[int] = set()
+        self._served: set[int] = set()
+        self.all_served_since = -1
+
+    def looked(self, robot: int) -> None:
+        self._looked.add(robot)
+
+    def answered(self, robot: int) -> None:
+        if robot in self._looked:
+            self._served.add(robot)
+        if len(self._served) == len(self._world.bodies):
+            self.all_served_since, self._began = self._began, self._world.events
+            self._looked, self._served = set(), set()

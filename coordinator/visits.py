@@ -1,0 +1,53 @@
+"""Which nodes have been visited, for the goals that ask."""
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.torus import Node
+
+_ANYONE = -1
+_Visit = tuple[int, Node]
+
+
+class Logbook:
+    """A robot visits a node for as long as it stands there."""
+
+    def __init__(self, world: World, needed: Visits) -> None:
+        self._world, self._needed = world, needed
+        self._by_each = needed is Visits.FOR_EVER_BY_EACH
+        self._visitors = range(len(world.bodies)) if self._by_each else [_ANYONE]
+        self._left_at: dict[_Visit, int] = {}
+        self._this_lap = self._present()
+        self.laps = 0
+        """How often all the visits have been made, one lap after the other."""
+
+    def note(self, robot: int, origin: Node, to: Node) -> None:
+        if self._needed is Visits.NONE:
+            return
+        visitor = robot if self._by_each else _ANYONE
+        self._left_at[visitor, origin] = self._world.events
+        self._this_lap.add((visitor, to))
+
+    def count_lap(self) -> None:
+        """Call it once for each new state that robots can see."""
+        if self._needed is Visits.NONE:
+            return
+        if len(self._this_lap) == len(self._visitors) * self._world.torus.size:
+            self.laps += 1
+            self._this_lap = self._present()
+
+    def neglected(self, since: int) -> Node | None:
+        """A node that lacks its visits, if what has happened after so many events is repeated."""
+        if self._needed is Visits.NONE:
+            return None
+        present, since = self._present(), 0 if self._needed is Visits.ONCE else since
+        for visitor in self._visitors:
+            for node in self._world.torus.nodes():
+                visit = visitor, node
+                if visit not in present and self._left_at.get(visit, 0) <= since:
+                    return node
+        return None
+
+    def _present(self) -> set[_Visit]:
+        if self._by_each:
+            return set(enumerate(self._world.positions))
+        return {(_ANYONE, node) for node in self._world.heights}

@@ -1,0 +1,94 @@
+"""Going on round a counterexample's cycle, which closes only up to symmetry and robots' names."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from torus_swarm.coordinator.world import World
+from torus_swarm.files.events import Lit, Looked, Moved, Stayed
+from torus_swarm.model.symmetry import Symmetry, frames
+from torus_swarm.model.torus import Node, Torus
+from torus_swarm.scheduler.stage import Stage
+
+Deed = Looked | Lit | Moved | Stayed
+_Pose = tuple[Node, str, tuple[Node, str | None] | None]
+"""A robot's node and colour, and where and with what new colour it has decided to go."""
+
+_MOST_EVENTS = 20_000
+
+
+class Loop:
+    def __init__(self, world: World) -> None:
+        """`world` is the record's, where the cycle begins."""
+        self.deeds: list[Deed] = []
+        self._bodies = [(body.node, body.colour, body.look is not None) for body in world.bodies]
+
+    def further_laps(self, stage: Stage) -> Iterator[Deed]:
+        """Call it after the first lap, with every answer held. None come if those do not fit."""
+        torus, poses = stage.world.torus, self._first_poses()
+        for symmetry in _candidates(torus, poses[0][0], stage.world.positions):
+            if heirs := _heirs([_image(pose, symmetry) for pose in poses], stage):
+                lap = self.deeds
+                for _ in range(_MOST_EVENTS // len(lap)):
+                    lap = [_repeated(deed, symmetry, heirs, stage.world) for deed in lap]
+                    yield from lap
+                return
+
+    def _first_poses(self) -> list[_Pose]:
+        first_deeds = {deed.robot: deed for deed in reversed(self.deeds)}
+        poses: list[_Pose] = []
+        for robot, (node, colour, is_deciding) in enumerate(self._bodies):
+            deed = first_deeds.get(robot)
+            poses.append((node, colour, outcome_of(deed, node) if deed and is_deciding else None))
+        return poses
+
+
+def outcome_of(deed: Deed, node: Node) -> tuple[Node, str | None]:
+    """Where a robot on `node` goes, and its new colour."""
+    if isinstance(deed, Lit):
+        return deed.to or node, deed.colour
+    return deed.to if isinstance(deed, Moved) else node, None
+
+
+def _candidates(torus: Torus, node: Node, images: Sequence[Node]) -> Iterator[Symmetry]:
+    """The maps that take `node` to one of the `images`."""
+    for frame in frames(torus.wide):
+        for image in dict.fromkeys(images):
+            seen = Symmetry(torus.rows, torus.cols, *node, frame)
+            yield seen.onto(Symmetry(torus.rows, torus.cols, *image, 0))
+
+
+def _image(pose: _Pose, symmetry: Symmetry) -> _Pose:
+    node, colour, outcome = pose
+    return symmetry(node), colour, outcome and (symmetry(outcome[0]), outcome[1])
+
+
+def _heirs(poses: list[_Pose], stage: Stage) -> list[int] | None:
+    """For each pose, a robot of its own that has it now."""
+    world = stage.world
+    having: dict[_Pose, list[int]] = defaultdict(list)
+    for robot, body in enumerate(world.bodies):
+        options = stage.held[robot].options
+        outcomes = [(world.torus.step(body.node, each.step), each.colour) for each in options]
+        if not outcomes:
+            having[body.node, body.colour, None].append(robot)
+        for outcome in outcomes:
+            having[body.node, body.colour, outcome].append(robot)
+    heirs: list[int] = []
+    for pose in poses:
+        heirs += [robot for robot in having[pose] if robot not in heirs][:1]
+    return heirs if len(heirs) == len(poses) else None
+
+
+def _repeated(deed: Deed, symmetry: Symmetry, heirs: list[int], world: World) -> Deed:
+    robot = heirs[deed.robot]
+    match deed:
+        case Looked():
+            return replace(deed, robot=robot, frame=symmetry.carry(world.frame_of(deed)))
+        case Lit(to=to):
+            return replace(deed, robot=robot, to=to and symmetry(to))
+        case Moved(origin=origin, to=to):
+            return replace(deed, robot=robot, origin=symmetry(origin), to=symmetry(to))
+        case Stayed():
+            return replace(deed, robot=robot)
