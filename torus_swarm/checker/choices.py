@@ -1,6 +1,6 @@
 """What each robot may decide in a state, over all the mirror images it may be shown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -59,6 +59,19 @@ class Oracle:
         looks = self._looks(self._sensed(state))
         return [image for _, view in looks for image in view.images(self._model.frames)]
 
+    def first_to_act(self, state: State, near: Node) -> Choices:
+        """Of just one robot that acts, if any does. Those near a node are asked first."""
+        sensed = self._sensed(state)
+        frames = self._frames_to_show(node for node, _, _ in sensed)
+        try:
+            for group, view in self._looks(sensed, near):
+                mask, rules = self._answered(view, frames)
+                if mask != STAY:
+                    return Choices({group: mask}, rules) if not mask & STAY else self.choices(state)
+        except AlgorithmError as error:
+            return Choices({}, error=str(error))
+        return Choices({})
+
     def confirm(self, states: Iterable[State]) -> None:
         """Raise Impure if the answers that were kept for these states are no longer given."""
         afresh = Oracle(self._algorithm, self._torus, self._thorough)
@@ -95,16 +108,17 @@ class Oracle:
             return frozenset([(*kind, min(count, 2)) for kind, count in sensed.items()])
         return frozenset([(*kind, count) for kind, count in sensed.items()])
 
-    def _looks(self, sensed: Sensed) -> list[tuple[Group, View]]:
+    def _looks(self, sensed: Sensed, near: Node | None = None) -> Iterator[tuple[Group, View]]:
         """A robot that owes a step does not look, so its view may be one that never occurs."""
         scene, colours = Scene(self._torus), self._senses.colours or [""]
         for node, tag, count in sensed:
             scene.add(node, colours[colour_in(tag)], count)
-        return [
-            ((node, tag), self._model.view(scene, node, 0, colours[colour_in(tag)]))
-            for node, tag, _ in sorted(sensed)
-            if not tag & COMMITTED
-        ]
+        kinds = sorted(sensed)
+        if near:
+            kinds.sort(key=lambda kind: self._torus.distance(kind[0], near))
+        for node, tag, _ in kinds:
+            if not tag & COMMITTED:
+                yield (node, tag), self._model.view(scene, node, 0, colours[colour_in(tag)])
 
     def _ask_every_robot(self, sensed: Sensed) -> Choices:
         masks: dict[Group, Mask] = {}

@@ -4,6 +4,7 @@ from array import array
 from collections import Counter
 from dataclasses import dataclass, field
 
+from torus_swarm.checker.choices import Choices
 from torus_swarm.checker.dynamics import Dynamics, Problem, dynamics_of, informed, neglecting
 from torus_swarm.checker.states import UNCHOSEN, Key, State, decode, encode
 from torus_swarm.checker.tags import NO_STEP
@@ -40,7 +41,10 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
     with dynamics.algorithm.many_calls(), watching_generators(dynamics.algorithm):
         for key in keys:
             state = decode(key, problem.torus)
-            edges = edges_of(dynamics, state, fired)
+            choices = dynamics.oracle.choices(state)
+            edges = edges_of(dynamics, state, choices)
+            if not (state.neglected or isinstance(edges, Finding)):
+                fired.extend(choices.rules)
             if isinstance(edges, Finding):
                 result.failing[len(result.degrees)] = edges.cause
                 edges = []
@@ -61,10 +65,9 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
     return result
 
 
-def edges_of(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[Key, int]] | Finding:
+def edges_of(dynamics: Dynamics, state: State, choices: Choices) -> list[tuple[Key, int]] | Finding:
     """Each successor with the number of moves to it, or how the state or a step fails."""
     width, judge = dynamics.torus.cols, dynamics.judge
-    choices = dynamics.oracle.choices(state)
     if failure := judge.state(state, choices):
         return failure
     edges = []
@@ -81,6 +84,4 @@ def edges_of(dynamics: Dynamics, state: State, fired: list[str]) -> list[tuple[K
             edges.append((encode(after, width), moves))
         if len(edges) > MAX_SUCCESSORS:
             break
-    if not state.neglected:
-        fired.extend(choices.rules)
     return edges

@@ -51,7 +51,7 @@ class Starts:
         classes_named(self.classes)
         if isinstance(self.pictures, str):
             raise InputError(f"pictures must be a list. Write pictures=[{self.pictures!r}].")
-        if not self.counts or not all(isinstance(count, int) for count in self.counts[:100]):
+        if not self.counts or not all(isinstance(count, int) for count in self.counts[:3]):
             raise InputError(
                 f"robots={self.robots!r} names no count. Write 3, [3, 5] or range(3, 9)."
             )

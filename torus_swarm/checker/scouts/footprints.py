@@ -85,7 +85,8 @@ class Rarities:
         starts = self._starts.setdefault(rarest, [])
         starts.append(start)
         if len(starts) > _STARTS_KEPT:
-            starts.pop(self._rng.randrange(_STARTS_KEPT))
+            # The fewer robots, the less a walk costs.
+            starts.remove(max(self._rng.sample(starts, 3), key=lambda each: len(each.robots)))
         self._seen.update(traits)
         return before
 

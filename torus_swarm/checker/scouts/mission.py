@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
-from math import comb
 from typing import NamedTuple
 
 from torus_swarm.checker.census import census
@@ -11,11 +10,10 @@ from torus_swarm.checker.dynamics import Problem
 from torus_swarm.checker.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.runner import Here
 from torus_swarm.checker.scouts.rover import Rover
-from torus_swarm.checker.scouts.territory import Territory
+from torus_swarm.checker.scouts.territory import Territory, effort
 from torus_swarm.checker.search import Limits, Search
 from torus_swarm.checker.selection import Selection
 from torus_swarm.checker.states import key_of_start, start_of_key
-from torus_swarm.model.symmetry import frames
 from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.purity import Impure
 from torus_swarm.runtime import clock
@@ -56,15 +54,6 @@ def small_cases(territory: Territory) -> list[Selection]:
     """Those that can be searched whole at little cost, the cheapest first."""
     cheapest = sorted(territory.selections, key=effort)[:_SMALL_CASES]
     return [each for each in cheapest if effort(each) <= _MOST_EFFORT_OF_A_SMALL_CASE]
-
-
-def effort(selection: Selection) -> int:
-    """Roughly its classes of starts, times the robots to ask, times the moves to follow."""
-    torus, robots = selection.torus, selection.robots
-    if selection.pictured is not None:
-        return len(selection.pictured) * robots**2
-    placements = comb(torus.size + (robots - 1 if selection.towers else 0), robots)
-    return (placements // (torus.size * len(frames(torus))) + 1) * robots**2
 
 
 def scout(mission: Mission) -> Tidings:

@@ -1,6 +1,7 @@
 """Random depth-first walks that never go the same way twice, steered towards rare behaviour."""
 
 import random
+import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,20 +15,20 @@ from torus_swarm.checker.scouts.territory import Draws, Territory
 from torus_swarm.checker.states import Key, decode, key_of_start, start_of_key
 from torus_swarm.model.rigidity import symmetries
 from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model
+from torus_swarm.model.senses import Model, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Finding
 from torus_swarm.robot.algorithm import load_algorithm
 
 _MOST_STATES_REMEMBERED = 200_000
-_SHARE_OF_VARIED_STARTS = 0.8
-_SHARE_OF_LONG_WALKS = 0.02
-_SHARE_OF_COMMON_STARTS_WALKED = 0.1
+_SHARE_OF_STATES_TRACED = 0.15
 _SHARE_WITHOUT_TOWERS = 0.7
-# In configurations.
-_LONG_WALK, _SHORT_WALK = 200, 4
-_STATES_A_CONFIGURATION = 4
 _RARE_BRANCH, _RARE_PATH = 50, 3
+_SHORT_WALK, _LONG_WALK = 3, 150
+"""In configurations. A tower takes several states from one to the next."""
+_STATES_A_CONFIGURATION = 4
+_SHARE_OF_DASHES = 0.75
+_SHARES = (1.5, 1, 1, 1, 0.3)
 
 
 class Lead(NamedTuple):
@@ -56,6 +57,10 @@ class Rover:
         self._branches, self._paths = Rarities(self._rng), Rarities(self._rng)
         self._visited: set[tuple[Problem, Key]] = set()
         self._tally = Tally()
+        self._may_dash = not self._algorithm.terms.has_orders and territory.synchrony.allows(
+            Synchrony.SSYNC
+        )
+        self._unswept = self._draws.every_small_start()
 
     def set_out(self, seed: str) -> Tally:
         """The tally that `leads` keeps from now on."""
@@ -65,28 +70,61 @@ class Rover:
 
     def leads(self) -> Iterator[Lead | None]:
         """Without end. It also yields None all the time, so that the caller can watch the clock."""
-        rng = self._rng
+        spent = dict.fromkeys(
+            [self._sweep, self._glance, self._pursue, self._follow, self._follow_rare], 0.0
+        )
+        share = dict(zip(spent, _SHARES, strict=True))
         while True:
-            yield None
             if len(self._visited) > _MOST_STATES_REMEMBERED:
                 self._visited.clear()
-            rarities = rng.choice([self._branches, self._paths])
-            promising = rarities.promising() if rng.random() < _SHARE_OF_VARIED_STARTS else None
-            start = self._draws.varied(promising) if promising else self._draws.fresh()
-            if not start:
-                continue
-            if rng.random() < _SHARE_OF_LONG_WALKS:
-                yield from self._walk(start, _LONG_WALK)
-            elif self._is_rare(start, start) or rng.random() < _SHARE_OF_COMMON_STARTS_WALKED:
-                yield from self._walk(start, _SHORT_WALK)
+            tactic, began = min(spent, key=spent.__getitem__), time.process_time()
+            yield from tactic()
+            yield None
+            spent[tactic] += (time.process_time() - began) / share[tactic]
 
-    def _walk(self, start: Start, allowance: int) -> Iterator[Lead | None]:
+    def _sweep(self) -> Iterator[Lead | None]:
+        """Most failures have a small example. These starts share states, so each costs little."""
+        if start := next(self._unswept, None):
+            yield from self._walk(start, _LONG_WALK, traces=False)
+        else:
+            yield from self._glance()
+
+    def _glance(self) -> Iterator[Lead | None]:
+        """Many failures lie within a move or two of some awkward start."""
+        if start := self._draws.fresh():
+            if self._rng.random() < _SHARE_OF_STATES_TRACED:
+                self._is_rare(start, start)
+            yield from self._walk(start, _SHORT_WALK)
+
+    def _pursue(self) -> Iterator[Lead | None]:
+        """Code that seldom runs has had the least testing."""
+        start = self._near_something_rare()
+        if start and self._is_rare(start, start):
+            yield from self._walk(start, _SHORT_WALK)
+
+    def _follow(self) -> Iterator[Lead | None]:
+        """Towers and stale moves come only late in a schedule."""
+        if start := self._draws.fresh():
+            yield from self._walk(start, _LONG_WALK)
+
+    def _follow_rare(self) -> Iterator[Lead | None]:
+        if start := self._near_something_rare():
+            yield from self._walk(start, _LONG_WALK)
+
+    def _near_something_rare(self) -> Start | None:
+        promising = self._rng.choice([self._branches, self._paths]).promising()
+        return promising and self._draws.varied(promising)
+
+    def _walk(self, start: Start, allowance: int, traces: bool = True) -> Iterator[Lead | None]:
         """`allowance` counts configurations. Rare behaviour on the way earns more."""
+        dashes = self._may_dash and (not traces or self._rng.random() < _SHARE_OF_DASHES)
         territory, tally, terms = self._territory, self._tally, self._algorithm.terms
-        problem = Problem(territory.algorithm, start.torus.wide, territory.synchrony, False)
+        synchrony = Synchrony.SSYNC if dashes else territory.synchrony
+        problem = Problem(territory.algorithm, start.torus.wide, synchrony, False)
         dynamics, first = dynamics_of(problem), key_of_start(start, terms)
         if (problem, first) not in self._visited:
             tally.walks[str(start.torus), len(start.robots)] += 1
+        busy = self._rng.choice(problem.torus.nodes())
         path: dict[Key, int] = {}  # Each state on the way, with the moves that led to it.
         untried, shapes, patience = [[(first, 0)]], set(), _STATES_A_CONFIGURATION * allowance
         while untried and allowance > 0 and patience > 0:
@@ -104,14 +142,19 @@ class Rover:
             tally.states += 1
             patience -= 1
             state = decode(key, problem.torus)
-            edges = edges_of(dynamics, state, tally.fired)
+            oracle = dynamics.oracle
+            choices = oracle.first_to_act(state, busy) if dashes else oracle.choices(state)
+            busy = next((node for node, _ in choices.masks), busy)
+            tally.fired += choices.rules
+            edges = edges_of(dynamics, state, choices)
             if isinstance(edges, Finding):
                 yield Lead(edges.cause, problem, start, [*path, key][1:])
                 continue
             if path and state.rings not in shapes:
                 shapes.add(state.rings)
                 allowance -= 1
-                if self._is_rare(start_of_key(key, start.torus, terms), start):
+                is_traced = traces and self._rng.random() < _SHARE_OF_STATES_TRACED
+                if is_traced and self._is_rare(start_of_key(key, start.torus, terms), start):
                     allowance = max(allowance, _SHORT_WALK)
                     patience = max(patience, _STATES_A_CONFIGURATION * allowance)
             self._rng.shuffle(edges)

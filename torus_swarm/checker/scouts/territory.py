@@ -1,15 +1,20 @@
 """Where scouts may look, and how they draw and vary starts within it."""
 
 import random
-from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate
+from math import comb
 from typing import NamedTuple
 
+from torus_swarm.checker.census import census
+from torus_swarm.checker.runner import Here
 from torus_swarm.checker.selection import Selection, chosen_starts, draw_chosen
+from torus_swarm.checker.states import start_of_key
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import families_for, family_start
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.symmetry import frames
 from torus_swarm.robot.source import Source
 
 
@@ -22,21 +27,52 @@ class Territory(NamedTuple):
     """None means all."""
 
 
+A, B = 1.5, 2
+_EFFORT_ON_THE_SMALLEST, _EFFORT_ELSEWHERE = 250_000, 12_000
+
+
+def effort(selection: Selection) -> int:
+    """Roughly its classes of starts, times the robots to ask, times the moves to follow."""
+    torus, robots = selection.torus, selection.robots
+    if selection.pictured is not None:
+        return len(selection.pictured) * robots**2
+    placements = comb(torus.size + (robots - 1 if selection.towers else 0), robots)
+    return (placements // (torus.size * len(frames(torus))) + 1) * robots**2
+
+
+def _weight(selection: Selection) -> float:
+    """Small cases are cheap to follow, and accidents such as near symmetries are common in them."""
+    return float(1 / (selection.robots**A * selection.torus.size**B))
+
+
 class Draws:
     """Each method gives a start of the territory, or None if this attempt found none."""
 
     def __init__(self, territory: Territory, algorithm: Algorithm, rng: random.Random) -> None:
         self._territory, self._algorithm, self._rng = territory, algorithm, rng
         self._by_size = {(each.torus, each.robots): each for each in territory.selections}
-        self._on: defaultdict[Torus, list[Selection]] = defaultdict(list)
-        for selection in territory.selections:
-            self._on[selection.torus].append(selection)
+        self._weights = list(accumulate(map(_weight, territory.selections)))
+
+    def every_small_start(self) -> Iterator[Start]:
+        """The cheapest sizes first. The smallest torus gets the most robots."""
+        territory = self._territory
+        smallest = min(each.torus.size for each in territory.selections)
+        for selection in sorted(territory.selections, key=effort):
+            most = (
+                _EFFORT_ON_THE_SMALLEST if selection.torus.size == smallest else _EFFORT_ELSEWHERE
+            )
+            if selection.pictured is not None:
+                yield from selection.pictured
+            elif effort(selection) <= most and 2 * selection.robots <= selection.torus.size:
+                for keys in census(territory.algorithm, selection, Here()):
+                    self._rng.shuffle(keys)
+                    yield from (
+                        start_of_key(k, selection.torus, self._algorithm.terms) for k in keys
+                    )
 
     def fresh(self) -> Start | None:
-        """Sparse starts are cheap to follow, so they come more often."""
         rng = self._rng
-        selections = self._on[rng.choice(list(self._on))]
-        selection = selections[int(len(selections) * rng.random() ** 1.5)]
+        (selection,) = rng.choices(self._territory.selections, cum_weights=self._weights)
         if selection.pictured is not None:
             return rng.choice(selection.pictured) if selection.pictured else None
         if not selection.are_whole_classes:

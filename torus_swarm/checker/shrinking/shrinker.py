@@ -9,8 +9,8 @@ from typing import NamedTuple
 from torus_swarm.checker.dynamics import Problem
 from torus_swarm.checker.refutation import Counterexample, Origin
 from torus_swarm.checker.runner import Runner
-from torus_swarm.checker.scouts.mission import Mission, effort, scout
-from torus_swarm.checker.scouts.territory import Territory
+from torus_swarm.checker.scouts.mission import Mission, scout
+from torus_swarm.checker.scouts.territory import Territory, effort
 from torus_swarm.checker.search import Limits, Search
 from torus_swarm.checker.selection import Selection
 from torus_swarm.checker.shrinking.bounds import allowed, bounds_of, smaller_sizes
