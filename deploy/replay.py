@@ -57,7 +57,7 @@ def plan_replay(
         "out": out,
     }
     if algorithm is None and not is_program:
-        algorithm = _recorded_algorithm(header.algorithm, record.path.parent)
+        algorithm = recorded_algorithm(header.algorithm, record.path.parent)
     plan = make_plan(combine(None, flags), algorithm)
     if is_program:
         terms = Terms(header.senses, goal=header.goal, collisions=header.collisions)
@@ -76,7 +76,7 @@ def plan_replay(
     )
 
 
-def _recorded_algorithm(reference: str, folder: Path) -> str:
+def recorded_algorithm(reference: str, folder: Path) -> str:
     """The file as it is now, so that a change shows; the saved copy only if it is gone."""
     target, _, function = reference.rpartition(":")
     if is_still_there(target) or not is_file(str(folder / SAVED_NAME)):

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from torus_swarm.deploy.replay import replay
     from torus_swarm.deploy.run import run
     from torus_swarm.deploy.run.result import RunResult
+    from torus_swarm.deploy.shrink import ShrinkResult, shrink
     from torus_swarm.deploy.stress import stress
     from torus_swarm.deploy.stress.summary import StressResult
     from torus_swarm.reports import report
@@ -38,6 +39,7 @@ _MODULE_OF = {
     "Adversary": "scheduler.adversaries.base",
     "Held": "scheduler.stage",
     "Inspection": "checker.inspection",
+    "ShrinkResult": "deploy.shrink",
     "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
@@ -49,6 +51,7 @@ _MODULE_OF = {
     "replay": "deploy.replay",
     "report": "reports",
     "run": "deploy.run",
+    "shrink": "deploy.shrink",
     "stress": "deploy.stress",
     "verify": "checker.verify",
 }
@@ -65,6 +68,7 @@ __all__ = [
     "Move",
     "Order",
     "RunResult",
+    "ShrinkResult",
     "Stage",
     "Start",
     "Starts",
@@ -84,6 +88,7 @@ __all__ = [
     "replay",
     "report",
     "run",
+    "shrink",
     "stress",
     "symmetries",
     "verify",

@@ -11,7 +11,17 @@ from torus_swarm.cli.endings import exit_on_failure, unwind_on_signals
 from torus_swarm.cli.output import tell_user
 from torus_swarm.cli.terminal import prepare_streams
 
-COMMANDS = ("run", "verify", "replay", "stress", "report", "inspect", "algorithms", "agent")
+COMMANDS = (
+    "run",
+    "verify",
+    "replay",
+    "stress",
+    "shrink",
+    "report",
+    "inspect",
+    "algorithms",
+    "agent",
+)
 
 
 class Commands(click.Group):

@@ -1,0 +1,126 @@
+"""`shrink`: cut a failure down to a small example, and confirm that on real processes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike, fspath
+from pathlib import Path
+
+from torus_swarm.checker.refutation import Counterexample
+from torus_swarm.checker.shrinking.shrinker import Shrinker, Size
+from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, TRACE_NAME
+from torus_swarm.coordinator.traces import read_trace
+from torus_swarm.deploy.replay import recorded_algorithm, replay
+from torus_swarm.display import Displayable
+from torus_swarm.errors import InputError
+from torus_swarm.files.commentary import RemarkReader
+from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
+from torus_swarm.files.units import check_timeout
+from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.robot.consultant import Consultant
+from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm
+from torus_swarm.runtime.pools import open_pool
+from torus_swarm.runtime.workers import Pool
+
+DEFAULT_SECONDS = 30.0
+REPLAY_NAME = "replay"
+
+
+@dataclass(frozen=True)
+class ShrinkResult(Displayable):
+    failure: Verdict
+    reason: str
+    counterexample: Path
+    robots: int
+    moves: int
+    torus: tuple[int, int]
+    before: dict[str, int]
+    """The robots, nodes and moves of the failure that was given."""
+    finished: bool
+    """Whether nothing was left to try. Otherwise more time might give a smaller example."""
+    confirmed: bool
+    """Whether real processes, led through the example, failed in the same way."""
+    replayed: str
+    """What they did."""
+    folder: Path
+
+    def __fspath__(self) -> str:
+        return fspath(self.counterexample)
+
+    @property
+    def exit_status(self) -> int:
+        return self.failure.exit_status if self.confirmed else Verdict.INCONCLUSIVE.exit_status
+
+
+@takes_numpy
+def shrink(
+    path: str | PathLike[str],
+    *,
+    algorithm: AlgorithmLike = None,
+    timeout: float | None = None,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    on_progress: Callable[[Size], None] = lambda size: None,
+) -> ShrinkResult:
+    """Shrink a failed run or a counterexample. This runs the trace's algorithm.
+
+    The best example so far is always in the folder, so an interruption loses nothing.
+    """
+    seconds = DEFAULT_SECONDS if timeout is None else check_timeout(timeout)
+    trace, failure = read_failure(Path(path))
+    source = find_algorithm(algorithm or recorded_algorithm(failure.header.algorithm, trace.parent))
+    folder = choose_folder(out, "shrink")
+    refuse_to_overwrite(folder, [COUNTEREXAMPLE_NAME, TRACE_NAME, REPLAY_NAME])
+    with open_pool(None, workers) as pool:
+        return shrink_in(pool, failure, source, folder, seconds, on_progress)
+
+
+def shrink_in(
+    pool: Pool,
+    failure: Counterexample,
+    source: Source,
+    folder: Path,
+    seconds: float,
+    on_progress: Callable[[Size], None] = lambda size: None,
+) -> ShrinkResult:
+    def keep(better: Counterexample) -> None:
+        better.save(folder, source)
+        on_progress(Size.of(better))
+
+    shrinker = Shrinker(failure, Consultant(source, pool), pool, keep)
+    with occupy(folder):
+        keep(failure)
+        finished = shrinker.run(seconds)
+        best, path = shrinker.best, folder / COUNTEREXAMPLE_NAME
+        replayed = replay(path, algorithm=source, out=folder / REPLAY_NAME)
+    size, before = Size.of(best), Size.of(failure)
+    return ShrinkResult(
+        failure=best.end.verdict,
+        reason=best.end.reason,
+        counterexample=path,
+        robots=size.robots,
+        moves=size.moves,
+        torus=best.header.torus,
+        before={"robots": before.robots, "nodes": before.nodes, "moves": before.moves},
+        finished=finished,
+        confirmed=Finding(replayed.verdict, replayed.reason).cause == best.cause,
+        replayed=f"{replayed.verdict}. {replayed.reason}".strip(),
+        folder=folder,
+    )
+
+
+def read_failure(path: Path) -> tuple[Path, Counterexample]:
+    trace = read_trace(path.expanduser().absolute())
+    if not (trace.verdict and trace.verdict.blames_algorithm):
+        ending = f"ends `{trace.verdict}`" if trace.verdict else "has no end"
+        raise InputError(
+            f"{trace.path} {ending}, which is no failure of the algorithm. Name a run or a"
+            " counterexample with exit status 1. `verify --start` with this run may find one."
+        )
+    if trace.header.is_foreign:
+        raise InputError(
+            f"The robots of {trace.path} were programs, and only a Python algorithm can be"
+            " searched. Run one with --algorithm, and shrink that run."
+        )
+    remarks = list(RemarkReader(trace.path, trace.header).new_remarks())
+    return trace.path, Counterexample(trace.header, trace.events, remarks)
