@@ -4,7 +4,7 @@ import ast
 from pathlib import Path
 
 import pytest
-from support import cli, cli_json
+from support import EXAMPLES, cli, cli_json
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Move, Start, Torus, read_trace
@@ -98,3 +98,8 @@ def test_bundled_algorithms_use_public_names_only():
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("torus_swarm"):
                 assert node.module == "torus_swarm", file
                 assert {alias.name for alias in node.names} <= set(torus_swarm.__all__), file
+
+
+def test_the_example_with_lights_and_short_sight_on_a_torus():
+    result = torus_swarm.verify(algorithm=EXAMPLES / "algorithms/beacon.py", robots="2-4")
+    assert (result.verdict, result.starts, result.rules_never_fired) == ("holds", 2 + 7 + 23, ())
