@@ -43,6 +43,11 @@ class LocalAgent:
         self._unsent: list[Command] = []
         self._gone = self.is_closed = False
 
+    @property
+    def is_idle(self) -> bool:
+        """Between runs an agent says nothing, unless it has died."""
+        return not (self.is_closed or sockets.wait([self.fileno()], 0))
+
     def fileno(self) -> int:
         return self._reports.fileno()
 

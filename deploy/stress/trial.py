@@ -11,6 +11,7 @@ import numpy as np
 
 from torus_swarm.checker.audit import audit
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
+from torus_swarm.deploy.agent.warm import warm_agent
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
@@ -31,7 +32,7 @@ class Trial(NamedTuple):
 def run_trial(case: Case) -> Trial:
     with tempfile.TemporaryDirectory(prefix="torus-swarm-run-") as name:
         folder, plan = Path(name), case.plan
-        result = launch(replace(plan, folder=folder))
+        result = launch(replace(plan, folder=folder), agent=warm_agent(plan.algorithm, plan.adversary))
         problem = audit(folder, plan.algorithm)
         rounds, (p50, p90, p99) = _rounds_and_latencies(folder / TRACE_NAME)
         keep = bool(problem) or result.verdict is not Verdict.GATHERED
