@@ -32,7 +32,9 @@ class Trial(NamedTuple):
 def run_trial(case: Case) -> Trial:
     with tempfile.TemporaryDirectory(prefix="torus-swarm-run-") as name:
         folder, plan = Path(name), case.plan
-        result = launch(replace(plan, folder=folder), agent=warm_agent(plan.algorithm, plan.adversary))
+        result = launch(
+            replace(plan, folder=folder), agent=warm_agent(plan.algorithm, plan.adversary)
+        )
         problem = audit(folder, plan.algorithm)
         rounds, (p50, p90, p99) = _rounds_and_latencies(folder / TRACE_NAME)
         keep = bool(problem) or result.verdict is not Verdict.GATHERED
