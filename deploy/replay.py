@@ -10,7 +10,7 @@ from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
-from torus_swarm.files.events import Looked
+from torus_swarm.files.events import Header, Looked
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.numbers import takes_numpy
@@ -62,11 +62,7 @@ def plan_replay(
     if is_program:
         terms = Terms(header.senses, goal=header.goal, collisions=header.collisions)
         plan = replace(plan, start=world.start, terms=terms)
-    if plan.terms.senses != header.senses:
-        raise InputError(
-            f"{record.path} was made with {header.senses}, and {plan.algorithm.name} declares"
-            f" {plan.terms.senses}. Replay it with an algorithm of the same model."
-        )
+    check_same_model(plan, header, str(record.path))
     return replace(
         plan,
         script=record.path,
@@ -74,6 +70,14 @@ def plan_replay(
         synchrony=header.synchrony if keeps_rounds else Synchrony.ASYNC,
         outside_theorem=header.outside_theorem,
     )
+
+
+def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
+    if plan.terms.senses != recorded.senses:
+        raise InputError(
+            f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"
+            f" {plan.terms.senses}. Replay it with an algorithm of the same model."
+        )
 
 
 def recorded_algorithm(reference: str, folder: Path) -> str:

@@ -18,8 +18,10 @@ from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.console import Console
 from torus_swarm.scheduler.follower import Follower
 from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.puppet import Puppet
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
 
@@ -42,6 +44,8 @@ class SchedulerTask(Tagged, frozen=True):
     faults: list[str]
     script: str | None = None
     """The trace to replay, in place of the adversary."""
+    console: str | None = None
+    """Where a player gives the orders that follow that trace."""
     remote: tuple[int, sockets.Keys] | None = None
     """A listening descriptor, served in place of `address`, and its keys."""
 
@@ -67,8 +71,12 @@ def _make_relay(
     task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
 ) -> Relay:
     notebook = Notebook(world, incarnation)
-    if task.script:
-        adversary: Adversary = Script(TraceReader(Path(task.script)), notebook)
+    adversary: Adversary
+    if task.script and task.console:
+        console, record = Console(Path(task.console)), TraceReader(Path(task.script))
+        adversary = Puppet(console, record, notebook, is_restarted=incarnation > 0)
+    elif task.script:
+        adversary = Script(TraceReader(Path(task.script)), notebook)
     else:
         adversary = create_adversary(task.adversary)
     return Relay(

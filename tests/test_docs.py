@@ -70,7 +70,7 @@ def test_help_has_examples_that_work(name):
     Path("examples").symlink_to(EXAMPLES)
     examples = re.findall(r"^ +(torus-swarm .*)", subcommand(name).help, re.M)
     assert examples
-    if name != "agent":
+    if name not in ("agent", "play"):  # These wait for somebody.
         run_lines(examples)
 
 

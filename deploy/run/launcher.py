@@ -14,7 +14,7 @@ from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
-from torus_swarm.deploy.run.result import RESULT_FORMAT, RESULT_NAME, RunResult, result_of
+from torus_swarm.deploy.run.result import RESULT_NAME, RunResult, result_of, save_result
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME
 from torus_swarm.deploy.run.supervisor import Supervisor
 from torus_swarm.errors import SwarmError, undecoded_name
@@ -131,9 +131,8 @@ class _Run:
                 append(self._trace.path, [end])
         result = result_of(self._trace.header, world, world.end or end, self._plan.folder)
         self._logs.note(f"{result.verdict}. {result.reason}")
-        fields = {"format": RESULT_FORMAT} | msgspec.to_builtins(result, enc_hook=str)
         try:
-            save(self._plan.folder / RESULT_NAME, msgspec.json.encode(fields) + b"\n")
+            save_result(result)
         except SwarmError as error:
             warnings.warn(str(error), stacklevel=1)
         return result

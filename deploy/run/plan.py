@@ -50,16 +50,19 @@ class Plan:
     """The trace to replay."""
     expects: Verdict | None = None
     """How that trace ends."""
+    console: Path | None = None
+    """In a game, the folder of the player's orders, which are obeyed once the script is over."""
 
     @property
     def header(self) -> Header:
         external = self.robot_command and f"$ {shlex.join(self.robot_command)}"
+        scripted = "play" if self.console else "replay"
         return Header.of(
             self.start,
             self.terms,
             seed=self.seed,
             algorithm=external or str(self.algorithm),
-            adversary="replay" if self.script else str(self.adversary),
+            adversary=scripted if self.script else str(self.adversary),
             outside_theorem=self.outside_theorem,
             synchrony=self.synchrony,
         )

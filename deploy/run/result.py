@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import msgspec
+
 from torus_swarm.coordinator.world import World
 from torus_swarm.display import Displayable
 from torus_swarm.files.events import Ended, Header
+from torus_swarm.files.folders import save
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 
@@ -68,3 +71,8 @@ def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResu
         colours=header.colours,
         end_colours="".join(body.colour for body in world.bodies),
     )
+
+
+def save_result(result: RunResult) -> None:
+    fields = {"format": RESULT_FORMAT} | msgspec.to_builtins(result, enc_hook=str)
+    save(result.run_dir / RESULT_NAME, msgspec.json.encode(fields) + b"\n")

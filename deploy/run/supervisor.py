@@ -61,6 +61,7 @@ class Supervisor:
                 delay=plan.delay,
                 faults=plan.faults,
                 script=str(plan.script) if plan.script else None,
+                console=str(plan.console) if plan.console else None,
                 remote=hosts.remote_service,
             ),
         }

@@ -17,6 +17,7 @@ COMMANDS = (
     "replay",
     "stress",
     "shrink",
+    "play",
     "report",
     "inspect",
     "algorithms",

@@ -13,7 +13,7 @@ const tally = (title, counts) =>
 export function showSummary(story, summary, unfinished) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;
   const title = `${count(story.start.length, "robot")} on ${space(story)}`;
-  document.title = `${name}: ${title}`;
+  document.title = name ? `${name}: ${title}` : title;
   show("title", title);
   show("verdict", badge(verdict ?? unfinished.name, toneOf(summary.exitStatus)));
   const facts = [

@@ -1,0 +1,99 @@
+"""One life of a game's processes: they replay a moment, and go on from there."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from threading import Event
+from typing import NamedTuple
+
+import msgspec
+
+from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append
+from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.replay import check_same_model
+from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.result import result_of, save_result
+from torus_swarm.errors import SwarmError
+from torus_swarm.files.events import Ended
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.scheduler.console import PLAYER, Console, Order, Table
+
+
+class Moment(NamedTuple):
+    """A start, and so many events of a trace from it."""
+
+    start: Start
+    seed: int
+    synchrony: Synchrony
+    trace: Path | None = None
+    events: int = 0
+
+    @classmethod
+    def at_end_of(cls, trace: Path) -> "Moment":
+        with TraceReader(trace) as reader:
+            header, events = reader.header, sum(1 for _ in reader.all_events())
+        return cls(header.as_start(), header.seed or 0, header.synchrony, trace, events)
+
+
+class Take:
+    def __init__(self, plan: Plan, moment: Moment, folder: Path) -> None:
+        """Raises what keeps the swarm from starting."""
+        script = folder / "script.jsonl"
+        append(script, [plan.header])
+        if moment.trace:
+            with TraceReader(moment.trace) as record:
+                check_same_model(plan, record.header, "That run")
+                append(script, islice(record.all_events(), moment.events))
+        self.plan = replace(plan, folder=folder / "run", script=script, console=folder)
+        self.trace = self.plan.folder / TRACE_NAME
+        self._console, self._orders = Console(folder), 0
+        self._has_begun, self._must_stop = Event(), Event()
+        self._thread = ThreadPoolExecutor(1)
+        self._run = self._thread.submit(launch, self.plan, self._watch)
+        self._run.add_done_callback(lambda _: self._has_begun.set())
+        try:
+            self._has_begun.wait()
+            if self._run.done():
+                self._run.result()
+        except BaseException:
+            self.stop()
+            raise
+
+    def give(self, order: Order) -> None:
+        self._console.give(order)
+        self._orders += 1
+
+    def table(self) -> Table:
+        if self._run.done():
+            return Table(PLAYER, self._orders, is_quiet=True)
+        table = self._console.table()
+        is_quiet = table.is_quiet and table.orders_done == self._orders and not self.world().end
+        return msgspec.structs.replace(table, is_quiet=is_quiet)
+
+    def world(self) -> World:
+        with TraceReader(self.trace) as reader:
+            return reader.catch_up()
+
+    def save(self, folder: Path) -> None:
+        """As the folder of an ordinary run. The game goes on."""
+        shutil.copytree(self.plan.folder, folder)
+        with TraceReader(folder / TRACE_NAME) as reader:
+            world = reader.catch_up()
+        end = world.end or Ended(Verdict.INCONCLUSIVE, "The game was saved here.", t=world.now)
+        if not world.end:
+            append(reader.path, [end])
+        save_result(result_of(reader.header, world, end, folder))
+
+    def stop(self) -> None:
+        self._must_stop.set()
+        self._thread.shutdown()
+
+    def _watch(self, *_: object) -> None:
+        self._has_begun.set()
+        if self._must_stop.is_set():
+            raise SwarmError("The game was left here.")

@@ -1,0 +1,130 @@
+"""The adversary of `play`. It replays a record, and then does as the player says."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.faults import FAULTS
+from torus_swarm.files.events import Ended
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.runtime.messages import Fail
+from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.adversaries.by_hand import ByHand
+from torus_swarm.scheduler.console import (
+    PLAYER,
+    RECORD,
+    Console,
+    HandOver,
+    Inject,
+    Land,
+    Option,
+    Order,
+    Serve,
+    Table,
+    Waiting,
+)
+from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.script import Script
+from torus_swarm.scheduler.stage import Held, Stage
+
+_SECONDS_BETWEEN_POLLS = 0.02
+
+
+class _Prefix(Script):
+    def __init__(
+        self, record: TraceReader, notebook: Notebook, then: Callable[[str], None]
+    ) -> None:
+        super().__init__(record, notebook)
+        self._then = then
+
+    def conclude(self, end: Ended) -> None:
+        """Where a replay would end without a verdict on the algorithm, the player goes on."""
+        if end.verdict.blames_algorithm or end.verdict.meets_goal:
+            super().conclude(end)
+        self._then(end.reason if end.verdict is Verdict.DIVERGED else "")
+
+
+class Puppet(Adversary):
+    """It passes every call on to whoever drives: the record, the player or a named adversary."""
+
+    max_hold = math.inf
+
+    def __init__(
+        self, console: Console, record: TraceReader, notebook: Notebook, is_restarted: bool
+    ) -> None:
+        self._console, self._notebook = console, notebook
+        self._by_hand = ByHand(record.header.synchrony)
+        self._name, self._remark = RECORD, ""
+        self._driver: Adversary = _Prefix(record, notebook, self._record_is_over)
+        self._orders_done = len(console.new_orders()) if is_restarted else 0
+        self._orders: deque[Order] = deque()
+        self._shown: Table | None = None
+        self._is_polling = False
+        if is_restarted:
+            self._record_is_over("")
+
+    def on_hold(self, message: Held, stage: Stage) -> None:
+        driver = self._driver
+        driver.on_hold(message, stage)
+        if driver.max_hold < math.inf:
+            # Its bound counts from the moment that it took over, and only while it drives.
+            overdue = partial(self._release_overdue, message, driver, stage)
+            stage.call_later(driver.max_hold, overdue)
+
+    def on_change(self, stage: Stage) -> None:
+        if not self._is_polling:
+            self._is_polling = True
+            self._poll(stage)
+        self._driver.on_change(stage)
+
+    def _record_is_over(self, remark: str) -> None:
+        self._name, self._driver, self._remark = PLAYER, self._by_hand, remark
+
+    def _poll(self, stage: Stage) -> None:
+        """The table comes first, so that it never calls the swarm quiet just after an order."""
+        if (table := self._table(stage)) != self._shown:
+            self._console.show(table)
+            self._shown = table
+        self._orders += self._console.new_orders()
+        # Orders wait for a quiet swarm, so that what they do never depends on a race.
+        if self._orders and (table.is_quiet or self._name in ADVERSARIES):
+            self._obey(self._orders.popleft(), stage)
+            self._orders_done += 1
+        stage.call_later(_SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
+
+    def _obey(self, order: Order, stage: Stage) -> None:
+        self._remark = ""
+        match order:
+            case Serve(robot, frame):
+                self._by_hand.serve(robot, frame, stage)
+            case Land(robot, choice):
+                self._by_hand.land(robot, choice, stage)
+            case Inject(name, robot):
+                stage.inject(FAULTS[name](robot=(robot,)))
+            case HandOver(name):
+                self._name = name
+                self._driver = self._by_hand if name == PLAYER else ADVERSARIES[name]()
+                for message in list(stage.held.values()):
+                    self.on_hold(message, stage)
+
+    def _release_overdue(self, message: Held, driver: Adversary, stage: Stage) -> None:
+        if driver is self._driver:
+            stage.release(message, after=0)
+
+    def _table(self, stage: Stage) -> Table:
+        is_quiet = (
+            self._name == PLAYER and self._notebook.is_empty and self._by_hand.awaits_orders(stage)
+        )
+        waiting = [_waiting(stage.held[robot]) for robot in sorted(stage.held)]
+        remark = self._remark or self._by_hand.remark(stage)
+        return Table(self._name, self._orders_done, is_quiet, waiting, remark)
+
+
+def _waiting(message: Held) -> Waiting:
+    failure = message.content.report if isinstance(message.content, Fail) else None
+    options = [Option(each.step, each.colour, each.rule) for each in message.options]
+    only = Option(message.step, message.colour, message.rule)
+    return Waiting(message.robot, message.phase, options or [only], failure)

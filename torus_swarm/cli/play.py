@@ -1,0 +1,99 @@
+"""`torus-swarm play`"""
+
+import secrets
+import sys
+from pathlib import Path
+
+import click
+
+from torus_swarm.cli import options, output
+from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.coordinator.traces import read_trace
+from torus_swarm.deploy.play import Game
+from torus_swarm.deploy.play.take import Moment
+from torus_swarm.deploy.replay import recorded_algorithm
+from torus_swarm.errors import InputError
+from torus_swarm.files.starts import space_of
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.reports.play.server import serve
+from torus_swarm.reports.play.uploads import is_trace
+
+
+@click.command("play")
+@click.argument("path", required=False, type=click.Path(path_type=Path))
+@options.start
+@options.torus
+@options.ring
+@options.robots
+@options.seed
+@options.algorithm
+@click.option(
+    "--model",
+    type=click.Choice([str(each) for each in Synchrony], case_sensitive=False),
+    help="The schedules that you may play.  [default: the algorithm's, or async]",
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="[default: a free one]")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@options.as_json
+def command(
+    path: Path | None,
+    start: Path | None,
+    torus: str | None,
+    ring: int | None,
+    robots: int | None,
+    seed: int | None,
+    algorithm: str | None,
+    model: str | None,
+    port: int,
+    no_browser: bool,
+    as_json: bool,
+) -> None:
+    """Be the scheduler of a real swarm, in a browser.
+
+    PATH is a start file, or a run or a counterexample to go on from. That runs the algorithm which
+    the trace names, so open only traces that you trust. Ctrl-C ends the game.
+
+    \b
+    Examples:
+      torus-swarm play
+      torus-swarm play examples/starts/gap.txt --algorithm examples/algorithms/hasty.py
+      torus-swarm play --algorithm min --ring 10
+    """
+    if path and start:
+        raise InputError("Two starts are named. Give PATH or --start, not both.")
+    trace = path and find_trace(path.expanduser())
+    recorded = None
+    if trace and is_trace(trace):
+        if any(flag is not None for flag in (torus, ring, robots, seed, model)):
+            raise InputError(
+                f"{path} is a recorded run, which sets the start, the seed and the model. Leave"
+                " those flags out, or give it as --start."
+            )
+        recorded = Moment.at_end_of(trace)
+        algorithm = algorithm or _algorithm_of(trace)
+
+    def announce(address: str) -> None:
+        if as_json:
+            output.print_json({"address": address})
+        else:
+            click.echo(f"Play at {address}\nCtrl-C ends the game.")
+        if sys.stdout.isatty() and not no_browser:
+            click.launch(address)
+
+    with Game(algorithm) as game:
+        seed = secrets.randbelow(10**6) if seed is None else seed
+        if recorded:
+            game.go_to(recorded)
+        else:
+            chosen = game.consultant.choose_start(
+                space_of(torus, ring), robots, path or start, seed
+            )
+            game.go_to(Moment(chosen, seed, Synchrony(model or game.consultant.terms.synchrony)))
+        serve(game, port, announce)
+
+
+def _algorithm_of(trace: Path) -> str:
+    reference = read_trace(trace).header.algorithm
+    if reference.startswith("$ "):
+        raise InputError(f"{trace} was run by another program's robots. Name an --algorithm.")
+    return recorded_algorithm(reference, trace.parent)

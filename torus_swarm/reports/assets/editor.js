@@ -1,0 +1,108 @@
+// Drawing a start. The server judges each draft: rigid, symmetric or impossible.
+
+import { drawBoard } from "board";
+import { badge, byId, show } from "dom";
+import { judgeStart } from "link";
+import { blankScene, numbered } from "scene";
+import { modulo, World } from "world";
+
+const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+const TONES = { rigid: "good", symmetric: "unsure", impossible: "bad" };
+
+export class Editor {
+  #caret = [0, 0];
+  #edits = 0;
+
+  constructor(begin) {
+    const canvas = byId("draft");
+    canvas.onclick = ({ offsetX, offsetY, shiftKey }) => {
+      const node = this.board.nodeAt([offsetX, offsetY]);
+      if (node) this.#change(node, shiftKey);
+    };
+    canvas.onkeydown = (event) => this.#press(event);
+    byId("rows").onchange = byId("cols").onchange = () => this.#resize();
+    byId("clear").onclick = () => this.#keep(() => false);
+    byId("cancel").onclick = () => byId("editor").close();
+    byId("begin").onclick = () => {
+      byId("editor").close();
+      begin(this.#start);
+    };
+  }
+
+  open({ rows, cols, isRing, model, start, startColours }) {
+    Object.assign(this, { rows, cols, model });
+    this.robots = start.map((node, robot) => ({ node, colour: startColours[robot] ?? "" }));
+    [byId("rows").value, byId("cols").value] = [rows, cols];
+    byId("rows-choice").hidden = isRing;
+    show("cols-name", isRing ? "nodes" : "columns");
+    this.#caret = [0, 0];
+    byId("editor").showModal();
+    this.#update();
+  }
+
+  get #start() {
+    const colours = this.robots.map(({ colour }) => colour).join("");
+    return { torus: [this.rows, this.cols], robots: this.robots.map(({ node }) => node), colours };
+  }
+
+  #press(event) {
+    const step = STEPS[event.key];
+    if (step) {
+      const [row, col] = this.#caret;
+      this.#caret = [modulo(row + step[0], this.rows), modulo(col + step[1], this.cols)];
+      this.#draw();
+    } else if (event.key === "Enter" || event.key === " ") {
+      this.#change(this.#caret, event.shiftKey);
+    } else {
+      return;
+    }
+    event.preventDefault();
+  }
+
+  /** The top robot on a node goes through the colours, and then away. */
+  #change(node, stacking) {
+    const { colours } = this.model;
+    const top = this.robots.findLast((robot) => String(robot.node) === String(node));
+    const next = top && colours[colours.indexOf(top.colour) + 1];
+    this.#caret = node;
+    if (!top || stacking) this.robots.push({ node, colour: colours[0] ?? "" });
+    else if (next) top.colour = next;
+    else this.robots.splice(this.robots.indexOf(top), 1);
+    this.#update();
+  }
+
+  #resize() {
+    const side = (input) =>
+      (input.value = Math.max(input.min, Math.min(input.max, Math.round(input.value))));
+    if (this.rows > 1) this.rows = side(byId("rows"));
+    this.cols = side(byId("cols"));
+    this.#caret = [0, 0];
+    this.#keep(({ node: [row, col] }) => row < this.rows && col < this.cols);
+  }
+
+  #keep(test) {
+    this.robots = this.robots.filter(test);
+    this.#update();
+  }
+
+  async #update() {
+    const edit = ++this.#edits;
+    this.#draw();
+    const { kind, text } = await judgeStart(this.#start).catch(({ message }) => ({ text: message }));
+    if (edit !== this.#edits) return;
+    show("draft-class", kind && badge(kind, TONES[kind]));
+    byId("draft-text").textContent = text;
+    byId("begin").disabled = !kind;
+  }
+
+  #draw() {
+    const { robots, colours } = this.#start;
+    const world = new World({ ...this, start: robots, startColours: colours });
+    const scene = {
+      ...blankScene(this),
+      towers: [...world.towers().values()].map((tower) => numbered(world, tower, new Map())),
+      circles: [{ node: this.#caret, ink: "amber" }],
+    };
+    this.board = drawBoard(byId("draft"), scene, { full: true });
+  }
+}

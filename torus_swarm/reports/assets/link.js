@@ -1,0 +1,85 @@
+// The line to the game's server. Requests go one at a time, each once the swarm is quiet.
+
+const TOKEN = new URLSearchParams(location.search).get("token");
+const [BUSY_POLL_MS, QUIET_POLL_MS] = [50, 1000];
+const LONGEST_WAIT_MS = 3000;
+const GONE = "The game's server does not answer. Run torus-swarm play again.";
+
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** The answer's text. A refusal becomes an error with the server's words. */
+async function ask(path, request) {
+  const options = { headers: { Authorization: `Bearer ${TOKEN}` }, cache: "no-store" };
+  if (request) Object.assign(options, { method: "POST", body: JSON.stringify(request) });
+  const response = await fetch(path, options).catch(() => Promise.reject(new Error(GONE)));
+  const text = await response.text();
+  if (!response.ok) throw new Error(text);
+  return text;
+}
+
+export const judgeStart = async (start) => JSON.parse(await ask("/start", start));
+
+export class Link {
+  #queue = Promise.resolve();
+  #jobs = 0;
+  #text = "";
+  #timer;
+
+  constructor({ onState, onMessage }) {
+    Object.assign(this, { onState, onMessage });
+    this.#enqueue(() => this.#refresh());
+  }
+
+  /** `request` may be a function, to be worked out when its turn has come. */
+  send(request) {
+    this.#jobs++;
+    this.#showBusy();
+    return this.#enqueue(async () => {
+      try {
+        const due = typeof request === "function" ? request() : request;
+        if (due) this.onMessage(await ask("/game", due));
+        await this.#settle();
+      } finally {
+        this.#jobs--;
+      }
+    });
+  }
+
+  #enqueue(job) {
+    clearTimeout(this.#timer);
+    this.#queue = this.#queue
+      .then(job)
+      .catch((error) => this.onMessage(error.message, "bad"))
+      .then(() => this.#pollLater());
+    return this.#queue;
+  }
+
+  #pollLater() {
+    this.#showBusy();
+    clearTimeout(this.#timer);
+    const wait = this.state?.table.is_quiet === false ? BUSY_POLL_MS : QUIET_POLL_MS;
+    this.#timer = setTimeout(() => this.#enqueue(() => this.#refresh()), wait);
+  }
+
+  /** A replay is awaited. An adversary, or a robot that thinks for long, is not. */
+  async #settle() {
+    let deadline = performance.now() + LONGEST_WAIT_MS;
+    for (await this.#refresh(); !this.state.table.is_quiet; await this.#refresh()) {
+      const { driver } = this.state.table;
+      if (driver === "record") deadline = performance.now() + LONGEST_WAIT_MS;
+      else if (driver !== "player" || performance.now() > deadline) return;
+      await sleep(BUSY_POLL_MS);
+    }
+  }
+
+  async #refresh() {
+    const text = await ask("/game");
+    if (text === this.#text) return;
+    [this.#text, this.state] = [text, JSON.parse(text)];
+    this.onState(this.state);
+  }
+
+  #showBusy() {
+    document.body.setAttribute("aria-busy", this.#jobs > 0 || !this.state?.table.is_quiet);
+  }
+}

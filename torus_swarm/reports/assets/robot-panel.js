@@ -1,0 +1,181 @@
+// The chosen robot in a game: what it sees, what it holds, and what the player can do with it.
+
+import { drawBoard } from "board";
+import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
+import { bindKey } from "keys";
+import { arrowOf, describe, mirrorName, wayOf } from "options";
+import { inkOf } from "scene";
+import { sceneOfView, standingOf } from "sights";
+import { count, place } from "words";
+import { World } from "world";
+
+export class RobotPanel {
+  focus = 0;
+  #frame;
+  #cursor;
+
+  constructor(link, viewer) {
+    Object.assign(this, { link, viewer });
+    for (let digit = 0; digit < 10; digit++) bindKey(String(digit), () => this.#choose(digit));
+    bindKey("n", (back) => this.#choose(this.#next(this.robots, this.focus, back)));
+    bindKey("i", (back) => this.#mirror(this.#next(this.state.frames, this.#frame, back)));
+    bindKey("l", () => this.#look(this.focus));
+    bindKey("a", () => this.#lookAll());
+    bindKey("m", () => this.#land(0));
+    bindKey("b", () => this.#branch());
+    bindKey("x", () => this.#inject());
+    byId("inject").onclick = () => this.#inject();
+  }
+
+  take(story, state) {
+    Object.assign(this, { story, state, world: new World(story) });
+    this.robots = story.start.map((_, robot) => robot);
+    this.waiting = new Map(state.table.waiting.map((message) => [message.robot, message]));
+    if (this.focus >= this.robots.length) this.focus = 0;
+    if (!state.frames.includes(this.#frame)) this.#frame = state.frames[0];
+    this.#cursor = undefined;
+  }
+
+  /** While the latest moves still glide into place, orders are already for the present. */
+  follow({ cursor, playing }) {
+    const shown = playing ? this.story.last : cursor;
+    if (shown === this.#cursor) return;
+    this.#cursor = shown;
+    this.draw();
+  }
+
+  /** The trace does not know a move until it lands, so the held ones are added here. */
+  adorn(scene, { cursor }) {
+    const { story, world } = this;
+    for (const { robot, options } of this.waiting.values()) {
+      const cycle = story.lanes[robot].cycles.at(-1);
+      if (cycle?.outcome !== "open" || cycle.look >= cursor) continue;
+      const [node, ink] = [world.seek(cursor).positions[robot], this.#inkOf(cycle, cursor)];
+      for (const { step } of options) if (step?.some(Boolean)) scene.arrows.push({ node, step, ink });
+    }
+    for (const member of scene.towers.flatMap(({ members }) => members)) {
+      if (member.robot === this.focus) member.halo = "amber";
+    }
+  }
+
+  /** A click lets a robot look. If it holds a move, one click chooses it and the next lands it. */
+  click(robots) {
+    if (robots.length === 0) return;
+    const again = robots.length === 1 && robots[0] === this.focus;
+    this.#choose(robots.includes(this.focus) ? this.#next(robots, this.focus) : robots[0]);
+    if (!this.#isLive || robots.length > 1) return;
+    if (!this.#heldBy(this.focus)) this.#look(this.focus);
+    else if (again && this.#heldBy(this.focus).options.length < 2) this.#land(0);
+  }
+
+  draw() {
+    keepingFocus(() => {
+      const { story, focus } = this;
+      const node = this.world.seek(this.#cursor).positions[focus];
+      const held = this.#heldBy(focus);
+      const cycle = story.cycleAt(focus, this.#cursor);
+      const ink = held && this.#inkOf(cycle, this.#cursor);
+      show("robots", ...this.robots.map((robot) => this.#chip(robot)));
+      show("robot-title", `Robot ${focus} on ${place(node, story)}`);
+      show("robot-badge", held && !story.rounds && badge(ink === "held" ? "fresh" : "stale", ink));
+      byId("robot-text").replaceChildren(...this.#account(held, cycle));
+      byId("deeds").replaceChildren(...this.#deeds(held, node));
+      show("mirrors", "Mirror image of the next look", ...this.state.frames.map(this.#mirrorButton));
+      byId("inject").disabled = !this.#isLive;
+      this.#drawView(held, cycle, node);
+    });
+  }
+
+  get #isPresent() {
+    return this.#cursor === this.story.last;
+  }
+
+  get #isLive() {
+    const { table, run } = this.state;
+    return this.#isPresent && table.driver === "player" && run.summary.verdict === null;
+  }
+
+  /** Its decision, if the scheduler holds one. */
+  #heldBy(robot) {
+    const message = this.#isPresent && this.waiting.get(robot);
+    const isOpen = this.story.lanes[robot].cycles.at(-1)?.outcome === "open";
+    return message && isOpen && !["look", "snapshot"].includes(message.phase) ? message : undefined;
+  }
+
+  #inkOf = (cycle, cursor) => inkOf({ stale: this.story.missedBy(cycle, cursor) > 0 });
+  #next = (items, item, back) => items.at((items.indexOf(item) + (back ? -1 : 1)) % items.length);
+
+  #chip(robot) {
+    const held = this.#heldBy(robot);
+    const isFaulty = this.story.faultyAt(this.#cursor).some((fault) => fault.robot === robot);
+    const tone = held && this.#inkOf(this.story.cycleAt(robot, this.#cursor), this.#cursor);
+    const sign = held ? ` ${arrowOf(held, this.story)}` : "";
+    const text = html("span", { class: isFaulty ? "fault" : (tone ?? "") }, `${robot}${sign}`);
+    return choice(`robot-${robot}`, text, robot === this.focus, () => this.#choose(robot));
+  }
+
+  #mirrorButton = (frame) => {
+    const { sign, name } = mirrorName(frame);
+    const pick = () => this.#mirror(frame);
+    return Object.assign(choice(`mirror-${frame}`, sign, frame === this.#frame, pick), {
+      title: `${name} (I)`,
+      ariaLabel: name,
+    });
+  };
+
+  #account(held, cycle) {
+    if (!this.#isPresent) return ["This is the past. Branch to go on from here in another way."];
+    if (this.state.run.summary.verdict) return ["The game is over. Undo, or step back and branch."];
+    if (held?.failure) return ["Its algorithm failed on this view."];
+    if (held) {
+      const rules = [...new Set(held.options.map(({ rule }) => rule).filter(Boolean))];
+      const missed = this.story.missedBy(cycle, this.#cursor);
+      const age = `${missed ? count(missed, "change") : "No change"} to the world since its look.`;
+      return [...(rules.length ? ["Rule ", ...notation(rules.join(" or ")), ".\n"] : []), age];
+    }
+    if (!this.waiting.has(this.focus)) return ["It waits for nothing from you now."];
+    const stays = cycle?.outcome === "stay" && this.story.missedBy(cycle, this.#cursor) === 0;
+    return [stays ? "It has looked, and decided to stay." : "It has asked for a look."];
+  }
+
+  #deeds(held, node) {
+    const button = (id, text, act, kind = "main") =>
+      Object.assign(html("button", { id, class: kind }, text), { onclick: act });
+    if (!this.#isPresent) {
+      return [button("deed-0", "Branch from here", () => this.#branch())];
+    }
+    if (!this.#isLive) return [];
+    const all = button("look-all", "Let all look", () => this.#lookAll(), "");
+    if (!held) return [button("deed-0", "Let it look", () => this.#look(this.focus)), all];
+    const land = (option, index) =>
+      button(`deed-${index}`, describe(held, option, node, this.story), () => this.#land(index));
+    return [...held.options.map(land), all];
+  }
+
+  #drawView(held, cycle, node) {
+    const look = held ? cycle : { robot: this.focus, frame: this.#frame, look: this.#cursor };
+    const world = this.world.seek(look.look);
+    const move = held?.options.length === 1 && wayOf(held.options[0], node, this.story);
+    const scene = sceneOfView(world, look, { ink: "amber", inOwnFrame: true, move });
+    const tense = held ? "What it saw" : "What it would see";
+    show("saw-caption", `${tense}${standingOf(world, this.focus)}`);
+    drawBoard(byId("saw"), scene, { full: false });
+  }
+
+  #choose(robot) {
+    if (!this.robots.includes(robot)) return;
+    this.focus = robot;
+    this.viewer().redraw();
+  }
+
+  #mirror(frame) {
+    this.#frame = frame;
+    this.draw();
+  }
+
+  #look = (robot) => this.link.send({ type: "serve", robot, frame: this.#frame });
+  #land = (choice) => this.link.send({ type: "land", robot: this.focus, choice });
+  #branch = () => this.link.send({ type: "branch", events: this.#cursor });
+  #inject = () => this.link.send({ type: "inject", fault: byId("fault").value, robot: this.focus });
+  #lookAll = () => this.link.send({ type: "serve", frame: this.#frame });
+}

@@ -1,0 +1,55 @@
+"""Which of a player's orders may reach the scheduler."""
+
+from torus_swarm.deploy.play import Game
+from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.faults import FAULTS
+from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.console import (
+    PLAYER,
+    RECORD,
+    HandOver,
+    Inject,
+    Land,
+    Order,
+    Serve,
+    Table,
+)
+
+GAME_OVER = "The game is over. Undo, or step back and branch."
+
+
+def adversaries_for(game: Game) -> list[str]:
+    """The bundled ones that keep to the game's synchrony."""
+    synchrony = game.take.plan.synchrony
+    return [name for name, kind in ADVERSARIES.items() if synchrony.allows(kind.synchrony)]
+
+
+def check_order(order: Order, game: Game) -> None:
+    world, table = game.take.world(), game.take.table()
+    if world.end:
+        raise InputError(GAME_OVER)
+    if table.driver == RECORD:
+        raise InputError("The game is still being replayed. Wait a moment.")
+    match order:
+        case HandOver(driver) if driver not in (PLAYER, *adversaries_for(game)):
+            raise unknown_name("adversary", driver, adversaries_for(game))
+        case Inject(fault) if fault not in FAULTS:
+            raise unknown_name("fault", fault, FAULTS)
+        case Inject(robot=robot) if robot >= len(world.bodies) or robot in world.crashed:
+            raise InputError(f"There is no live robot {robot}. Choose another.")
+        case Serve(frame=int(frame)) if frame not in world.frames:
+            raise InputError(f"There is no mirror image {frame} here. Choose another.")
+        case Serve() | Land():
+            _check_turn(order, table)
+
+
+def _check_turn(order: Serve | Land, table: Table) -> None:
+    if table.driver != PLAYER:
+        raise InputError(f"The adversary {table.driver} is playing. Take back first.")
+    waiting = [message for message in table.waiting if order.robot in (None, message.robot)]
+    if isinstance(order, Land):
+        if not any(each.phase != "look" and order.choice < len(each.options) for each in waiting):
+            raise InputError(f"Robot {order.robot} holds no such move. Let it look first.")
+    elif not any(each.phase == "look" for each in waiting):
+        who = "No robot is" if order.robot is None else f"Robot {order.robot} is not"
+        raise InputError(f"{who} waiting for a look. Let a held move land first.")
