@@ -46,6 +46,9 @@ class _Prefix(Script):
             super().conclude(end)
         self._then(end.reason if end.verdict is Verdict.DIVERGED else "")
 
+    def difference(self, what: str, detail: str) -> str:
+        return f"The replay stops here, and you go on. In the record {what}.{detail}"
+
 
 class Puppet(Adversary):
     """It passes every call on to whoever drives: the record, the player or a named adversary."""

@@ -159,9 +159,15 @@ class Script(Adversary):
             return offered.index(recorded)
         detail = f"\n{message.content.report}" if isinstance(message.content, Fail) else ""
         raise _Differs(
+            self.difference(
+                f"robot {event.robot} {recorded}, and now it {' or '.join(offered)}", detail
+            )
+        )
+
+    def difference(self, what: str, detail: str) -> str:
+        return (
             f"The first event that differs is on line {self._record.line_number} of"
-            f" {self._record.path}: there robot {event.robot} {recorded}, and now it"
-            f" {' or '.join(offered)}. Has the algorithm changed?{detail}"
+            f" {self._record.path}: there {what}. Has the algorithm changed?{detail}"
         )
 
 

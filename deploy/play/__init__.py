@@ -71,9 +71,16 @@ class Game:
 
     def reload(self) -> None:
         """The game is replayed as far as the new code agrees. Code that fails changes nothing."""
-        world, fresh = self.take.world(), Consultant(find_algorithm(self._algorithm))
+        now, world = self.now(), self.take.world()
+        fresh = Consultant(find_algorithm(self._algorithm))
         try:
-            self._launch(self.now()._replace(events=world.events - bool(world.end)), fresh)
+            if fresh.terms.senses == self.consultant.terms.senses:
+                self._launch(now._replace(events=world.events - bool(world.end)), fresh)
+            else:
+                # What other robots saw means nothing to these.
+                start = replace(now.start, colours="")
+                self._launch(Moment(start, now.seed, now.synchrony), fresh)
+                self.history.clear()
             self.consultant, fresh = fresh, self.consultant
         finally:
             fresh.close()

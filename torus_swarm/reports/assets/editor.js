@@ -7,7 +7,7 @@ import { blankScene, numbered } from "scene";
 import { modulo, World } from "world";
 
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
-const TONES = { rigid: "good", symmetric: "unsure", impossible: "bad" };
+export const TONES = { rigid: "good", symmetric: "unsure", impossible: "bad" };
 
 export class Editor {
   #caret = [0, 0];

@@ -6,7 +6,8 @@ const actions = new Map();
 export const bindKey = (key, act) => actions.set(key, act);
 
 function belongsToTarget({ key, target }) {
-  if (target.matches("select, dialog, dialog *")) return true;
+  if (target.matches("dialog, dialog *")) return true;
+  if (target.matches("select")) return !/^\w$/.test(key);
   return [" ", "Enter"].includes(key) && target.matches("button, summary, a, [type=checkbox]");
 }
 

@@ -21,15 +21,16 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
 
   function paintCycle(cycle, middle) {
     const [from, to] = [x(cycle.look), x(cycle.end)];
-    const colour = cycle.move ? inkOf(cycle.move) : OUTCOME_COLOURS[cycle.outcome];
+    const move = cycle.move ?? cycle.held;
+    const colour = move ? inkOf(move) : OUTCOME_COLOURS[cycle.outcome];
     const half = laneHeight * 0.3;
-    if (cycle.move || cycle.outcome === "error") {
+    if (move || cycle.outcome === "error") {
       pen.faded(0.35, () => pen.box(from, middle - half, to - from, 2 * half, colour));
-      pen.box(to - 1.5, middle - half - 1, 3, 2 * half + 2, colour);
+      if (!cycle.held) pen.box(to - 1.5, middle - half - 1, 3, 2 * half + 2, colour);
     } else {
       pen.box(from, middle - 0.75, to - from, 1.5, colour);
     }
-    pen.box(from - 0.5, middle - half / 2, 1.25, half, cycle.move ? "text" : "muted");
+    pen.box(from - 0.5, middle - half / 2, 1.25, half, move ? "text" : "muted");
   }
 
   function paintFault({ event, lasting, duration }, middle) {

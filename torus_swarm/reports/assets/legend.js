@@ -6,7 +6,7 @@ import { isBand } from "scene";
 const entry = (shape, ink, ...text) =>
   html("li", {}, html("i", { class: shape, style: `--tone: var(--${ink})` }), ...text);
 
-export function legendOf(story, focus) {
+export function legendOf(story, { focus, focusName }) {
   const { lamps, sight, showsVisits, visitsByEach } = story.model;
   const marks = new Map(story.marks.map((mark) => [mark.name, mark]));
   const colours = Object.entries(lamps).map(([letter, ink]) =>
@@ -17,6 +17,7 @@ export function legendOf(story, focus) {
   return [
     entry("round", "robot", "robot, by number; ×5 is a tower"),
     ...colours,
+    focusName && entry("round hollow", "amber", focusName),
     entry("round hollow", "held", "has just acted"),
     stale && entry("round hollow", "stale", "has just moved on a stale view"),
     entry("arrow", "held", "held move"),

@@ -1,7 +1,7 @@
 // The page of a game. It shows the run so far, and sends the player's orders.
 
-import { byId, html, pageData, show } from "dom";
-import { Editor } from "editor";
+import { badge, byId, html, pageData, show } from "dom";
+import { Editor, TONES } from "editor";
 import { bindKey } from "keys";
 import { Link } from "link";
 import { RobotPanel } from "robot-panel";
@@ -15,12 +15,24 @@ const editor = new Editor((start) => link.send({ type: "begin", start }));
 let viewer;
 let take;
 let remark = "";
+let isHinting = true;
 /** How many beats of the next take the player has seen, if the rest are to be played. */
 let beatsSeen = null;
 
+/** The line always says something, so that the board never moves under the pointer. */
 function tell(text, tone = "held") {
-  show("message", text);
-  byId("message").className = `notice ${tone}`;
+  show("message", text || hint());
+  byId("message").className = `notice ${text ? tone : "grid"}`;
+  isHinting = !text;
+}
+
+function hint() {
+  const { run, table } = link.state;
+  if (run.summary.verdict) return "The game is over. Undo, step back and branch, or save it.";
+  if (table.driver === "record") return "New processes are replaying the game…";
+  if (table.driver !== "player") return `The adversary ${table.driver} is the scheduler now.`;
+  const second = run.rounds ? "to end the round" : "to let its move land";
+  return `You are the scheduler. Click a robot to let it look, and again ${second}.`;
 }
 
 function showState(state) {
@@ -32,8 +44,10 @@ function showState(state) {
   const { cursor, progress } = before ?? {};
   before?.stop();
   showSummary(story, run.summary, { name: "playing" });
+  show("start-class", badge(`${state.startClass} start`, TONES[state.startClass]));
   showButtons(state);
   if (table.remark && table.remark !== remark) tell(table.remark, "unsure");
+  else if (isHinting) tell("");
   remark = table.remark;
 
   panel.take(story, state);
@@ -48,13 +62,14 @@ function showState(state) {
 }
 
 /** A list that stays the same keeps what is chosen in it. */
-function offer(id, names) {
-  const offered = [...byId(id).options].map(({ value }) => value);
-  if (String(offered) !== String(names)) show(id, ...names.map((name) => html("option", {}, name)));
+function offer(id, names, preferred) {
+  if (String([...byId(id).options].map(({ value }) => value)) === String(names)) return;
+  show(id, ...names.map((name) => html("option", {}, name)));
+  if (names.includes(preferred)) byId(id).value = preferred;
 }
 
 function showButtons({ table, run, canUndo, adversaries }) {
-  offer("adversary", adversaries);
+  offer("adversary", adversaries, "stale");
   const over = run.summary.verdict !== null;
   const mine = table.driver === "player" || table.driver === "record";
   byId("undo").disabled = !canUndo;
@@ -98,17 +113,16 @@ const actions = [
   ["win", "w", askToWin],
   ["hand-over", "h", () => link.send(handOver)],
   ["edit", "e", () => editor.open(viewer.story)],
-  ["load", null, () => byId("file").click()],
+  ["load", "o", () => byId("file").click()],
   ["reload", "r", () => announce("Loading the algorithm…", { type: "reload" })],
-  ["save", null, () => link.send({ type: "save" })],
+  ["save", "k", () => link.send({ type: "save" })],
 ];
 for (const [id, key, act] of actions) {
   byId(id).onclick = act;
-  if (key) bindKey(key, act);
+  bindKey(key, act);
 }
 byId("file").onchange = loadFile;
 byId("board").onclick = ({ offsetX, offsetY }) =>
   panel.click(viewer.board.robotsAt([offsetX, offsetY]));
-offer("fault", pageData().faults);
-tell("You are the scheduler. Click a robot to let it look, and again to let its move land.");
+offer("fault", pageData().faults, "restart");
 addEventListener("resize", () => viewer?.redraw());

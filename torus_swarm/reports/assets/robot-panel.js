@@ -11,6 +11,7 @@ import { World } from "world";
 
 export class RobotPanel {
   focus = 0;
+  focusName = "the chosen robot";
   #frame;
   #cursor;
 
@@ -21,7 +22,7 @@ export class RobotPanel {
     bindKey("i", (back) => this.#mirror(this.#next(this.state.frames, this.#frame, back)));
     bindKey("l", () => this.#look(this.focus));
     bindKey("a", () => this.#lookAll());
-    bindKey("m", () => this.#land(0));
+    bindKey("m", (second) => this.#land(second ? 1 : 0));
     bindKey("b", () => this.#branch());
     bindKey("x", () => this.#inject());
     byId("inject").onclick = () => this.#inject();
@@ -31,6 +32,13 @@ export class RobotPanel {
     Object.assign(this, { story, state, world: new World(story) });
     this.robots = story.start.map((_, robot) => robot);
     this.waiting = new Map(state.table.waiting.map((message) => [message.robot, message]));
+    // The trace does not know a move until it lands, so the timeline is told of the held ones.
+    for (const { robot, options } of this.waiting.values()) {
+      const cycle = story.lanes[robot].cycles.at(-1);
+      const acts = options.some(({ step, colour }) => colour || step?.some(Boolean));
+      if (cycle?.outcome !== "open" || !acts) continue;
+      cycle.held = { stale: story.missedBy(cycle, story.last) > 0 };
+    }
     if (this.focus >= this.robots.length) this.focus = 0;
     if (!state.frames.includes(this.#frame)) this.#frame = state.frames[0];
     this.#cursor = undefined;
@@ -44,14 +52,14 @@ export class RobotPanel {
     this.draw();
   }
 
-  /** The trace does not know a move until it lands, so the held ones are added here. */
   adorn(scene, { cursor }) {
     const { story, world } = this;
     for (const { robot, options } of this.waiting.values()) {
       const cycle = story.lanes[robot].cycles.at(-1);
-      if (cycle?.outcome !== "open" || cycle.look >= cursor) continue;
+      if (!cycle?.held || cycle.look >= cursor) continue;
       const [node, ink] = [world.seek(cursor).positions[robot], this.#inkOf(cycle, cursor)];
-      for (const { step } of options) if (step?.some(Boolean)) scene.arrows.push({ node, step, ink });
+      const hops = options.filter(({ step }) => step?.some(Boolean));
+      scene.arrows.push(...hops.map(({ step }) => ({ robot, node, step, ink })));
     }
     for (const member of scene.towers.flatMap(({ members }) => members)) {
       if (member.robot === this.focus) member.halo = "amber";
@@ -125,7 +133,7 @@ export class RobotPanel {
 
   #account(held, cycle) {
     if (!this.#isPresent) return ["This is the past. Branch to go on from here in another way."];
-    if (this.state.run.summary.verdict) return ["The game is over. Undo, or step back and branch."];
+    if (this.state.run.summary.verdict) return ["The game is over."];
     if (held?.failure) return ["Its algorithm failed on this view."];
     if (held) {
       const rules = [...new Set(held.options.map(({ rule }) => rule).filter(Boolean))];
@@ -133,8 +141,10 @@ export class RobotPanel {
       const age = `${missed ? count(missed, "change") : "No change"} to the world since its look.`;
       return [...(rules.length ? ["Rule ", ...notation(rules.join(" or ")), ".\n"] : []), age];
     }
-    if (!this.waiting.has(this.focus)) return ["It waits for nothing from you now."];
-    const stays = cycle?.outcome === "stay" && this.story.missedBy(cycle, this.#cursor) === 0;
+    if (this.state.crashed.includes(this.focus)) return ["It has crashed. The others still see it."];
+    if (!this.waiting.has(this.focus)) return ["Its message is under way."];
+    const stays =
+      cycle?.outcome === "stay" && !cycle.light && this.story.missedBy(cycle, this.#cursor) === 0;
     return [stays ? "It has looked, and decided to stay." : "It has asked for a look."];
   }
 
@@ -146,6 +156,7 @@ export class RobotPanel {
     }
     if (!this.#isLive) return [];
     const all = button("look-all", "Let all look", () => this.#lookAll(), "");
+    if (this.state.crashed.includes(this.focus)) return [all];
     if (!held) return [button("deed-0", "Let it look", () => this.#look(this.focus)), all];
     const land = (option, index) =>
       button(`deed-${index}`, describe(held, option, node, this.story), () => this.#land(index));

@@ -2,7 +2,7 @@
 //   rows, cols
 //   isWindow   whether this is what a short-sighted robot sees, and so has edges
 //   towers     [{node, members: [{robot, label, lamp, halo}], note}]; a node may lie between two
-//   arrows     [{node, step, ink}]
+//   arrows     [{robot, node, step, ink}]
 //   bands      [{row or col, name, ink}]
 //   circles    [{node, ink}]
 //   patches    [{node, ink}]
@@ -66,6 +66,7 @@ export function sceneAt(world, { cursor, progress }, focus) {
     gloss: story.glosses[gloss],
     towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos)),
     arrows: story.heldAt(cursor).map((held) => ({
+      robot: held.robot,
       node: world.positions[held.robot],
       step: stepOf(held, story),
       ink: inkOf({ stale: story.missedBy(held.cycle, shown) > 0 }),

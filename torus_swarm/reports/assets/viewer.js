@@ -14,7 +14,7 @@ import { World } from "world";
 export class Viewer {
   /**
    * The panel beside the board has `follow(player)`, `draw()`, and `focus`, the robot that it
-   * is about. It may add to the scene with `adorn(scene, player)`.
+   * is about. It may add to the scene with `adorn(scene, player)`, and `focusName` to the legend.
    */
   constructor(story, panel, { timed }) {
     Object.assign(this, { story, panel, world: new World(story) });
@@ -37,8 +37,9 @@ export class Viewer {
     show("kind", ...notation(scene.kind ?? ""));
     show("gloss", ...notation(scene.gloss ?? ""));
     const nodes = count(world.towers().size, "node");
-    show("census", `${nodes}, ${count(scene.arrows.length, "held move")}`);
-    show("legend", ...legendOf(story, panel.focus));
+    const holders = new Set(scene.arrows.map(({ robot }) => robot));
+    show("census", `${nodes}, ${count(holders.size, "held move")}`);
+    show("legend", ...legendOf(story, panel));
     this.board = drawBoard(byId("board"), scene, { full: true });
     if (!story.isRing) drawDoughnut(byId("doughnut"), scene, this.meetingPlace);
     this.timeline.follow(player);

@@ -32,7 +32,9 @@ def state(game: Game) -> str:
         {
             "take": game.takes,
             "run": run,
+            "startClass": class_of(story.world.start),
             "table": msgspec.to_builtins(replace(table, waiting=waiting)),
+            "crashed": sorted(story.world.crashed),
             "frames": list(story.world.frames),
             "adversaries": adversaries_for(game),
             "canUndo": bool(game.history),

@@ -7,6 +7,8 @@ from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play import Game
 from torus_swarm.deploy.play.take import Moment
 from torus_swarm.errors import InputError
+from torus_swarm.faults import FAULTS
+from torus_swarm.faults.base import Occasion
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.start import Start
@@ -16,9 +18,10 @@ from torus_swarm.reports.play.uploads import moment_in
 from torus_swarm.reports.story import read_story
 from torus_swarm.runtime.messages import Tagged
 from torus_swarm.runtime.pools import open_pool
-from torus_swarm.scheduler.console import Order
+from torus_swarm.scheduler.console import Inject, Order
 
 SECONDS_TO_SEARCH = 20
+_AWAITED = {Occasion.MESSAGE: "message", Occasion.LOOK: "look"}
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -94,11 +97,10 @@ class Win(_Request, frozen=True):
             question = source, trace.header, trace.events, SECONDS_TO_SEARCH
             outcome = pool.call(failing_continuation, *question)
         if found := outcome.counterexample:
-            game.go_to(Moment.at_end_of(found.save(game.new_folder(), source)))
-            return (
-                f"Yes: this schedule ends in the verdict {found.end.verdict}. Undo to find it"
-                " yourself."
-            )
+            won = Moment.at_end_of(found.save(game.new_folder(), source))
+            game.go_to(won._replace(seed=game.now().seed))
+            verdict = found.end.verdict
+            return f"Yes. This schedule ends in “{verdict}”. Undo to find it yourself."
         if outcome.limit:
             return f"The checker cannot tell, after {outcome.states:,} states. {outcome.limit}"
         model = trace.header.synchrony.upper()
@@ -116,4 +118,6 @@ def carry_out(game: Game, request: Request) -> str:
         return request.carry_out(game)
     check_order(request, game)
     game.give(request)
+    if isinstance(request, Inject) and (awaited := _AWAITED.get(FAULTS[request.fault].occasion)):
+        return f"The fault {request.fault} will strike robot {request.robot}'s next {awaited}."
     return ""

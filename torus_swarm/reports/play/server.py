@@ -86,6 +86,12 @@ class _Guarded(RequestHandler):
         if not hmac.compare_digest(self.token().encode(), self.door.token.encode()):
             self.refuse(HTTPStatus.FORBIDDEN, "Open the whole address that the command printed.")
 
+    def write_error(self, status_code: int, **_: Any) -> None:
+        if status_code == HTTPStatus.INTERNAL_SERVER_ERROR:
+            self.write("torus-swarm failed, and not the algorithm. Its terminal has the details.")
+        else:
+            self.write(HTTPStatus(status_code).phrase)
+
     def token(self) -> str:
         return self.request.headers.get("Authorization", "").removeprefix("Bearer ")
 

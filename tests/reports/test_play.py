@@ -1,0 +1,351 @@
+"""`play` as its user meets it: the real command, real robots, and headless Chromium."""
+
+import base64
+import json
+import re
+import signal
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+from support import (
+    EXAMPLES,
+    GAP,
+    HASTY,
+    PATIENCE,
+    PROGRAM,
+    algorithm_file,
+    background,
+    cli,
+    cycles_in,
+    events_in,
+    family_of,
+    is_alive,
+    wait_until,
+)
+
+import torus_swarm
+from torus_swarm.faults import FAULTS
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+class Server:
+    def __init__(self, process):
+        self.process = process
+        self.address = json.loads(process.stdout.readline())["address"]
+        parts = urlsplit(self.address)
+        self.port, self.token = parts.port, parse_qs(parts.query)["token"][0]
+
+    def ask(self, path="/game", request=None, **headers):
+        """The status and the text. A header that is None is left out."""
+        headers = {"Authorization": f"Bearer {self.token}"} | headers
+        body = request if isinstance(request, bytes | None) else json.dumps(request)
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)) as connection:
+            sent = {name: value for name, value in headers.items() if value is not None}
+            connection.request("GET" if body is None else "POST", path, body, sent)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+
+    def state(self):
+        """Once the swarm waits for the player."""
+        states = iter(lambda: json.loads(self.ask()[1]), None)
+        return wait_until(lambda: (state := next(states))["table"]["is_quiet"] and state)
+
+
+@contextmanager
+def serving(*arguments):
+    with background(PROGRAM, "play", "--json", *arguments) as process:
+        yield Server(process)
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=PATIENCE)[1]
+
+
+class Player:
+    def __init__(self, page):
+        self.page = page
+
+    def wait(self):
+        self.page.wait_for_selector("body[aria-busy=false]")
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+            self.wait()
+
+    def click_node(self, canvas, row, col):
+        """Finds the place with the page's own drawing code, on a canvas of the same size."""
+        x, y = self.page.evaluate(
+            """async ([id, node]) => {
+              const [{ drawBoard }, { blankScene }] = await Promise.all(
+                ["board", "scene"].map((name) => import(name)));
+              const twin = document.createElement("canvas");
+              document.getElementById(id).after(twin);
+              const board = drawBoard(twin, blankScene({ rows: 5, cols: 6 }), { full: true });
+              twin.remove();
+              return board.layout.at(node);
+            }""",
+            [canvas, [row, col]],
+        )
+        self.page.click(f"#{canvas}", position={"x": x, "y": y})
+        self.wait()
+
+    def sees(self, element, text):
+        expect(self.page.locator(f"#{element}")).to_contain_text(text)
+
+    def save(self):
+        self.press("k")
+        return Path(re.search(r"Saved as (\S+)\.", self.page.inner_text("#message"))[1])
+
+    def load(self, path):
+        with self.page.expect_response(lambda response: response.request.method == "POST"):
+            self.page.set_input_files("#file", path)
+        self.wait()
+
+
+@pytest.fixture
+def play(browser):
+    """Starts a game and opens its page. A script error fails the test."""
+    problems = []
+    with ExitStack() as stack:
+
+        def begin(*arguments, width=1280):
+            server = stack.enter_context(serving(*arguments))
+            page = stack.enter_context(browser.new_page(viewport={"width": width, "height": 860}))
+            page.set_default_timeout(PATIENCE * 1000)
+            page.on("pageerror", problems.append)
+            page.goto(server.address)
+            player = Player(page)
+            player.wait()
+            return player
+
+        yield begin
+    assert not problems
+
+
+def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
+    player = play(GAP, "--algorithm", HASTY)
+    player.sees("start-class", "rigid")
+    player.click_node("board", 1, 1)
+    player.sees("deeds", "Let it move to (1, 0)")
+    player.click_node("board", 2, 1)
+    player.click_node("board", 2, 1)
+    player.sees("robot-title", "Robot 2 on (2, 2)")
+    player.press("l", "m", "1", "i", "l", "0")
+    player.sees("robot-badge", "stale")
+    player.press("m", "1", "m", "a")
+    player.sees("verdict", "stuck")
+
+    saved = player.save()
+    assert [look["frame"] for look in events_in(saved, "look")][:4] == [0, 0, 0, 1]
+    assert len({join["pid"] for join in events_in(saved, "join")}) == 3
+    replayed = torus_swarm.replay(saved)
+    assert (replayed.verdict, cycles_in(replayed.run_dir)) == ("stuck", cycles_in(saved))
+    assert "adversary" in torus_swarm.report(saved).read_text()
+
+
+def test_the_checker_wins_only_while_a_held_move_allows_it(play):
+    player = play(GAP, "--algorithm", HASTY, width=390)
+    player.press("a", "w")
+    player.sees("verdict", "stuck")
+    player.press("u")
+    player.sees("census", "2 held moves")
+    player.press("2", "m", "x", "0", "x")  # Restarts: robot 0 loses the move that it holds.
+    player.sees("census", "0 held moves")
+    player.press("2", "l", "m", "w")
+    player.sees("message", "No. Every fair ASYNC schedule")
+    assert player.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_only_its_own_page_is_served_and_closing_leaves_nothing(temp_folder):
+    with serving(GAP) as server:
+        before, own = server.state(), f"127.0.0.1:{server.port}"
+        family = family_of(server.process.pid)
+        listening = [
+            each.laddr.ip
+            for process in family
+            for each in process.net_connections()
+            if each.status == psutil.CONN_LISTEN
+        ]
+        assert listening == ["127.0.0.1"]
+
+        look = {"type": "serve"}
+        for headers in (
+            {"Authorization": None},
+            {"Authorization": f"Bearer {server.token[:-1]}"},
+            {"Authorization": "Bearer é"},
+            {"Origin": "http://elsewhere.example"},
+            {"Origin": "http://127.0.0.1:1"},
+            {"Origin": "null"},
+            {"Host": f"elsewhere.example:{server.port}"},
+            {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
+        ):
+            assert server.ask("/game", **headers)[0] == 403, headers
+            assert server.ask("/game", look, **headers)[0] == 403, headers
+            assert server.ask("/start", {}, **headers)[0] == 403, headers
+        assert server.ask("/")[0] == server.ask("/?token=guess")[0] == 403
+        assert server.ask(f"/?token={server.token}", Host="elsewhere.example")[0] == 403
+
+        scenario = base64.b64encode(f'start = "{GAP}"\nalgorithm = "{HASTY}"\n'.encode()).decode()
+        for request in (
+            b"\xff",
+            {"type": "reload", "algorithm": HASTY},
+            {"type": "save", "out": "elsewhere"},
+            {"type": "load", "content": scenario},
+            {"type": "handover", "driver": f"{EXAMPLES}/adversaries/slow_towers.py:SlowTowers"},
+            {"type": "inject", "fault": "crash", "robot": 3},
+            {"type": "serve", "robot": 0, "frame": 99},
+            {"type": "land", "robot": 0},
+            {"type": "begin", "start": {"torus": [5, 6], "robots": [[5, 0]]}},
+            {"type": "undo"},
+        ):
+            assert server.ask("/game", request)[0] == 400, request
+        assert server.state() == before
+
+        assert server.ask("/game", look, Origin=f"http://{own}") == (200, "")
+        assert server.state()["run"]["summary"]["looks"] == 3
+    assert len(family) > 5
+    assert not [process for process in family if is_alive(process)]
+    assert not list(temp_folder.iterdir())
+
+
+@pytest.mark.lab
+def test_a_killed_command_leaves_no_process():
+    with serving(GAP, "--algorithm", HASTY) as server:
+        server.state()
+        family = family_of(server.process.pid)
+        server.process.send_signal(signal.SIGKILL)
+        wait_until(lambda: not any(map(is_alive, family)))
+
+
+@pytest.mark.lab
+def test_a_drawn_start_is_judged_at_once(play):
+    player = play(GAP)
+    player.press("e")
+    player.page.click("#clear")
+    player.sees("draft-text", "0 robots")
+    player.click_node("draft", 0, 0)
+    player.press("ArrowRight", "Enter")
+    player.sees("draft-class", "impossible")
+    player.press("ArrowRight", "Enter")
+    player.sees("draft-class", "symmetric")
+    player.sees("draft-text", "makes no claim")
+    player.click_node("draft", 1, 0)
+    player.sees("draft-class", "rigid")
+    player.page.click("#begin")
+    player.sees("title", "4 robots")
+    player.wait()
+    assert torus_swarm.read_trace(player.save()).start.robots == ((0, 0), (0, 1), (0, 2), (1, 0))
+
+
+@pytest.mark.lab
+def test_a_counterexample_is_loaded_branched_handed_over_and_shrunk(play):
+    check = torus_swarm.verify(start=GAP, algorithm=HASTY, workers=1)
+    player = play(check.counterexample)
+    player.sees("verdict", "stuck")
+    shrunk = torus_swarm.shrink(player.save(), workers=1, timeout=5)
+    assert (shrunk.failure, shrunk.confirmed) == ("stuck", True)
+
+    player.press("Home", "b")
+    player.sees("position", "move 0 of 0")
+    player.page.select_option("#adversary", "sequential")
+    player.press("h")
+    player.sees("verdict", "gathered")
+    player.load(check.counterexample)
+    player.sees("verdict", "stuck")
+    player.load(EXAMPLES / "starts/mirrored.txt")
+    player.sees("start-class", "impossible")
+
+    Path("notes.txt").write_text("<b>no start</b>")
+    player.load("notes.txt")
+    player.sees("message", "The file")
+    assert player.page.locator("#message b").count() == 0
+
+
+@pytest.mark.lab
+def test_an_adversary_gives_the_game_back(play):
+    player = play("--torus", "9x12", "--robots", "6", "--seed", "1")
+    player.page.keyboard.press("h")
+    player.sees("hand-over", "Take back")
+    expect(player.page.locator("#position")).not_to_contain_text("of 0")
+    player.press("h", "a")
+    player.sees("message", "You are the scheduler")
+    player.page.locator("#robots button:has(.held, .stale)").first.click()
+    player.sees("robot-text", "Rule")
+
+
+@pytest.mark.lab
+def test_an_edited_algorithm_is_reloaded(play):
+    player = play(GAP, "--algorithm", algorithm_file("return 1 / 0"))
+    player.press("l", "m")
+    player.sees("traceback", "ZeroDivisionError")
+    algorithm_file("return (")
+    player.press("r")
+    player.sees("message", "SyntaxError")
+    algorithm_file("return Move.DOWN")
+    player.press("r")
+    player.sees("message", "robot 0 fails, and now it moves from (1, 1) to (2, 1)")
+    player.press("m")
+    player.sees("robot-title", "Robot 0 on (2, 1)")
+
+
+@pytest.mark.lab
+def test_every_fault_strikes(play):
+    player = play("--robots", len(FAULTS), "--seed", "1")
+    for fault in FAULTS:
+        player.page.select_option("#fault", fault)
+        player.press("x", "l")
+        player.sees("facts", f"{fault} ×1")
+        player.press("n")
+    player.press("w")
+    player.sees("message", "The checker knows no")
+
+
+@pytest.mark.lab
+def test_a_colour_lands_before_its_move(play):
+    Path("start.txt").write_text("..RWW...\n")
+    player = play("start.txt", "--ring", "8", "--algorithm", "myopic-ring")
+    player.press("l")
+    player.sees("deeds", "Let it turn B (then it holds a move to node 3)")
+    player.press("m")
+    player.sees("robot-title", "node 2")
+    player.press("m")
+    player.sees("robot-title", "node 3")
+
+
+@pytest.mark.lab
+def test_a_synchronous_game_keeps_to_rounds(play):
+    player = play("--algorithm", "ring-explore", "--seed", "1")
+    player.press("l", "m", "a", "m")
+    player.sees("message", "Robot 1 has a choice too")
+    player.press("1", "Shift+M")
+    player.sees("position", "round 2 of 2")
+    player.press("h")
+    player.sees("verdict", "explored")
+    assert torus_swarm.replay(player.save()).verdict == "explored"
+
+
+@pytest.mark.lab
+def test_the_checker_finds_the_collision_of_min(play, collision):
+    player = play("--start", collision, "--algorithm", "min")
+    player.press("w")
+    player.sees("verdict", "collision")
+
+
+@pytest.mark.lab
+def test_bad_input_is_refused_before_anything_listens(collision):
+    for arguments, words in (
+        (["missing.txt"], "missing.txt"),
+        ([GAP, "--start", GAP], "Two starts"),
+        ([collision, "--ring", "9"], "recorded run"),
+        ([collision, "--algorithm", "myopic-ring"], "same model"),
+    ):
+        done = cli("play", *arguments)
+        assert (done.returncode, done.stdout) == (2, "") and words in done.stderr, done.stderr
+    with serving(GAP) as server:
+        done = cli("play", GAP, "--port", server.port)
+        assert done.returncode == 2 and "another --port" in done.stderr
