@@ -78,7 +78,7 @@ def code_beside(file: Path, reference: str) -> str:
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     """Flags win. A flag about the start also sets aside what the file says that cannot fit it."""
     scenario = Scenario() if file is None else read_scenario(Path(file))
-    given = plain_values({**flags, **_start_given_in(flags)})
+    given = plain_values({**flags, **start_given_in(flags)})
     fields = msgspec.structs.asdict(scenario)
     if given.keys() & {"torus", "ring"} or ("start" in given and scenario.start):
         fields["torus"] = fields["ring"] = None
@@ -89,7 +89,7 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     return convert(fields | given, Scenario)
 
 
-def _start_given_in(flags: Mapping[str, Any]) -> dict[str, Any]:
+def start_given_in(flags: Mapping[str, Any]) -> dict[str, Any]:
     """A start that is one of Python's objects, as a file would hold it."""
     start = flags.get("start")
     if isinstance(start, PathLike):

@@ -4,11 +4,11 @@ import re
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 
-from torus_swarm.deploy.run.scenario import Seed, code_beside
+from torus_swarm.deploy.run.scenario import Seed, code_beside, start_given_in
 from torus_swarm.errors import InputError
 from torus_swarm.files.settings import (
     SETTINGS_FORMAT,
@@ -17,11 +17,8 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
-from torus_swarm.files.starts import given_start, space_of
-from torus_swarm.model.algorithm import DEFAULT_TORUS
-from torus_swarm.model.families import FAMILIES
 from torus_swarm.model.torus import Node
-from torus_swarm.scheduler.adversaries import CAMPAIGN_ADVERSARIES, is_users_own
+from torus_swarm.scheduler.adversaries import is_users_own
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"
@@ -36,81 +33,125 @@ _DEFAULT_FAULTS = [
     "restart-scheduler:after=2",
     "restart-coordinator:after=2",
 ]
-_SINGULARS = {"torus": "tori", "adversary": "adversaries", "fault": "faults", "family": "families"}
-_MAY_CHANGE_ON_RESUMING = {"runs", "budget", "workers", "cluster", "out"}
+_SINGULARS = {
+    "torus": "tori",
+    "ring": "rings",
+    "adversary": "adversaries",
+    "fault": "faults",
+    "family": "families",
+    "algorithms": "algorithm",
+}
+_MAY_CHANGE_ON_RESUMING = {"runs", "scouts", "algorithm"}
+"""An algorithm is compared by its code, and not by how it is named."""
+_FOR_ONE_SITTING = "budget", "fail_fast", "shrink", "workers", "cluster", "out"
 
 Names = str | Annotated[list[str], msgspec.Meta(min_length=1)]
+Counts = int | str | list[int]
 
 
 class Campaign(msgspec.Struct, frozen=True):
+    """What is None is filled in from what the algorithms declare."""
+
     format: int = SETTINGS_FORMAT
-    runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] = 100
-    tori: Names = "5x6,5x9,6x7,7x10"
-    robots: int | str | list[int] = "3-12"
+    runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] | None = None
+    tori: Names | None = None
+    rings: Counts | None = None
+    robots: Counts | None = None
     start: str | list[Node] | None = None
     """One start for every run, in place of the tori, robots and families."""
-    families: Names = ",".join(FAMILIES)
-    adversaries: Names = ",".join(CAMPAIGN_ADVERSARIES)
+    colours: str | None = None
+    """With a list of nodes as the start: a letter for each robot."""
+    families: Names | None = None
+    adversaries: Names | None = None
     faults: Names = msgspec.field(default_factory=_DEFAULT_FAULTS.copy)
     """Each entry is one choice for a run: `none`, a fault, or several with spaces between."""
     seed: Seed | None = None
-    algorithm: str | None = None
+    algorithm: Names | None = None
+    names: list[str] | None = None
+    """What to call each algorithm, which a saved copy does not tell."""
+    scouts: bool | None = None
+    scouted_robots: Counts | None = None
     delay: str | int | None = None
     timeout: float | None = None
     force: bool = False
     budget: float | str | None = None
+    fail_fast: bool | None = None
+    shrink: float | str | None = None
     workers: int | None = None
     cluster: str | None = None
     out: str | None = None
 
+    @property
+    def algorithms(self) -> list[str]:
+        return [self.algorithm] if isinstance(self.algorithm, str) else self.algorithm or []
 
-def listed(names: Names) -> list[str]:
+    @property
+    def lasting(self) -> "Campaign":
+        """As its folder keeps it."""
+        return msgspec.structs.replace(self, **dict.fromkeys(_FOR_ONE_SITTING))
+
+
+def listed(names: Names | None) -> list[str]:
     """Split at commas, but not at those between one entry's `key=value` settings."""
-    texts = [names] if isinstance(names, str) else names
+    texts = [names] if isinstance(names, str) else names or []
     return [part.strip() for text in texts for part in re.split(r",(?!\s*[\w-]+\s*=)", text)]
 
 
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
-    """Flags override the file. A folder that holds a campaign supplies what neither says."""
-    given = (_read(Path(file)) if file else {}) | plain_values(flags)
-    wanted = convert(given, Campaign)
-    if wanted.start is not None:
-        # The nodes themselves are saved, so that resuming does not depend on the file.
-        torus = listed(wanted.tori)[0] if "tori" in given else None
-        start = given_start(wanted.start, space_of(torus, None), None, DEFAULT_TORUS)
-        given |= {
-            "start": list(start.robots),
-            "tori": str(start.torus),
-            "robots": len(start.robots),
-        }
-        wanted = convert(given, Campaign)
-    earlier = Path(wanted.out).expanduser() / CAMPAIGN_NAME if wanted.out else None
-    if not (earlier and earlier.is_file()):
+    """Flags override the file."""
+    fields, given = _read(Path(file)) if file else {}, plain_values({**flags, **_start_in(flags)})
+    if given.keys() & {"tori", "rings"}:
+        fields["tori"] = fields["rings"] = None
+    if "start" in given:
+        fields["colours"] = None
+    return convert(fields | given, Campaign)
+
+
+def saved_in(folder: Path) -> Campaign | None:
+    path = folder / CAMPAIGN_NAME
+    return convert(_read(path), Campaign) if path.is_file() else None
+
+
+def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign:
+    """A folder that holds a campaign supplies what is not said now."""
+    given = _chosen(wanted)
+    if saved is None:
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
-    saved = msgspec.structs.asdict(read_settings(earlier, "campaign", Campaign, _SINGULARS))
-    # An algorithm is compared by its code, and not by how it is named.
-    for key in given.keys() - _MAY_CHANGE_ON_RESUMING - {"algorithm"}:
-        if _comparable(getattr(wanted, key)) != _comparable(saved[key]):
+    for key in sorted(given.keys() - _MAY_CHANGE_ON_RESUMING - set(_FOR_ONE_SITTING)):
+        if _comparable(given[key]) != _comparable(earlier := getattr(saved, key)):
             raise InputError(
-                f"{earlier.parent} holds a campaign with {key} = {saved[key]!r}. Leave {key} as it"
+                f"{folder} holds a campaign with {key} = {earlier!r}. Leave {key} as it"
                 " was to resume that one, or give --out a new folder."
             )
-    if saved["algorithm"]:
-        saved["algorithm"] = code_beside(earlier, saved["algorithm"])
-    return convert(saved | given, Campaign)
+    return msgspec.structs.replace(saved, **given)
 
 
-def _read(path: Path) -> dict[str, object]:
-    """What the file sets apart from the defaults, with its paths made absolute."""
-    campaign, defaults = read_settings(path, "campaign", Campaign, _SINGULARS), Campaign()
-    fields = msgspec.structs.asdict(campaign)
+def _start_in(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """A start that is one of Python's objects, as a file would hold it."""
+    whole = start_given_in({"start": flags.get("start")})
+    if "robots" not in whole:
+        return whole
+    size = {"rings": whole["ring"]} if whole["ring"] else {"tori": whole["torus"]}
+    asked = {key: value for key, value in flags.items() if value is not None}
+    return size | asked | {"start": whole["start"], "colours": whole["colours"]}
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """What the file sets, with its paths made absolute."""
+    campaign = read_settings(path, "campaign", Campaign, _SINGULARS)
+    fields = _chosen(campaign)
     if campaign.algorithm:
-        fields["algorithm"] = code_beside(path, campaign.algorithm)
+        fields["algorithm"] = [code_beside(path, text) for text in campaign.algorithms]
     for key in "start", "out":
-        if isinstance(fields[key], str):
+        if isinstance(fields.get(key), str):
             fields[key] = beside(path, fields[key])
     if any(map(is_users_own, adversaries := listed(campaign.adversaries))):
         fields["adversaries"] = [code_beside(path, text) for text in adversaries]
+    return fields
+
+
+def _chosen(campaign: Campaign) -> dict[str, Any]:
+    fields, defaults = msgspec.structs.asdict(campaign), Campaign()
     return {key: value for key, value in fields.items() if value != getattr(defaults, key)}
 
 

@@ -1,90 +1,183 @@
-"""The runs of a campaign. Run number n depends on the settings and on n alone."""
+"""The runs of a campaign. Run number n depends on the settings and on n alone, unless scouted."""
 
 import random
+from itertools import product
 from typing import NamedTuple
 
+from torus_swarm.checker.refutation import Counterexample
+from torus_swarm.checker.selection import Selection, draw_chosen, select
 from torus_swarm.deploy.run.plan import Plan, plan_with
-from torus_swarm.deploy.run.scenario import Scenario
-from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
+from torus_swarm.deploy.run.scenario import Scenario, start_fields
+from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, Counts, listed
+from torus_swarm.deploy.stress.defaults import classes_for, spaces_of
+from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.faults import parse_fault
 from torus_swarm.files.starts import parse_counts
-from torus_swarm.model.families import FAMILIES, UNIFORM, family_start
+from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.families import FAMILIES, NEAR_SYMMETRIC, SYMMETRIC, UNIFORM, family_start
 from torus_swarm.model.start import Start, random_start, rigid_start_may_exist
-from torus_swarm.model.torus import Torus
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.scheduler.adversaries import adversary_kind
+from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 
+GIVEN, LAWFUL, SCOUTED = "given", "lawful", "scouted"
+"""What stands for the family of a start that has none."""
+_ALL_FAMILIES = (*FAMILIES, SYMMETRIC, NEAR_SYMMETRIC)
 _SIZES_TRIED_FOR_A_FAMILY = 8
+_DRAWS = 200
 
 
 class Case(NamedTuple):
     number: int
     family: str
     plan: Plan
+    algorithm: str = ""
+    folder: str = ""
+    """Where the run is kept if it fails."""
+    schedule: Counterexample | None = None
+    """A scout's, to follow in place of the plan's adversary and faults."""
 
 
 class Matrix:
     """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn."""
 
-    def __init__(self, campaign: Campaign, algorithm: Consultant) -> None:
-        self._campaign, self._algorithm = campaign, algorithm
-        self._sizes = _sizes(campaign, algorithm)
-        self._families = [name.lower() for name in listed(campaign.families)]
-        for family in set(self._families) - set(FAMILIES):
-            raise unknown_name("family", family, FAMILIES)
+    def __init__(self, campaign: Campaign, entrants: list[Entrant]) -> None:
+        self._campaign, self._entrants = campaign, entrants
+        self.algorithms = [entrant.name for entrant in entrants]
+        self.families = tuple(name.lower() for name in listed(campaign.families))
+        for family in set(self.families) - set(_ALL_FAMILIES):
+            raise unknown_name("family", family, _ALL_FAMILIES)
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
-        # Bad input must show now, not in the thousandth run.
-        torus, fewest = min(self._sizes, key=lambda size: size[1])
-        self._only = (
-            Start(torus, tuple(campaign.start)) if isinstance(campaign.start, list) else None
-        )
-        smallest = self._only or random_start(torus, fewest, seed=0)
-        for adversary in self.adversaries:
-            self._plan(smallest, 0, adversary, " ".join(self._faults))
+        self._classes = classes_for(entrants)
+        self.sizes = self._admitted(self.sizes_for(campaign.robots, entrants[0]))
+        self.only_start = None
+        if isinstance(campaign.start, list):
+            nodes, torus = tuple(campaign.start), self.sizes[0].torus
+            self.only_start = Start(torus, nodes, campaign.colours or "")
+        self._refuse_bad_input()
 
-    def case(self, number: int) -> Case:
+    def sizes_for(self, counts: Counts | None, entrant: Entrant) -> list[Selection]:
+        """Those that have starts, and that every algorithm takes unless the campaign is forced."""
+        return [
+            size
+            for size in self._every_size(counts, entrant)
+            if _has_starts(size) and (self._campaign.force or not self._is_refused(size))
+        ]
+
+    def cases(self, number: int, find: tuple[str, Counterexample] | None = None) -> list[Case]:
+        """One for each algorithm. A scout's find gives its schedule to one and its start to all."""
         rng = random.Random(f"{self._campaign.seed} {number}")
-        lap, adversary = divmod(number, len(self.adversaries))
-        faults = self._faults[(lap + adversary) % len(self._faults)]
+        lap, turn = divmod(number, len(self.adversaries))
+        adversary, faults = self.adversaries[turn], self._faults[(lap + turn) % len(self._faults)]
         seed = rng.randrange(10**9)
-        family, start = ("given", self._only) if self._only else self._draw_start(rng, seed)
-        return Case(number, family, self._plan(start, seed, self.adversaries[adversary], faults))
+        usual = self._start(rng, seed)
+        finder, schedule = find or (None, None)
+        cases = []
+        for place, entrant in enumerate(self._entrants, 1):
+            family, start = usual
+            if schedule and self._is_for(entrant, scouted := schedule.header.as_start()):
+                family, start = SCOUTED, scouted
+            plan = self._plan(entrant, start, seed, adversary, faults)
+            own = schedule if entrant.name == finder else None
+            folder = f"failures/{number:06}" + (f"-{place}" if len(self._entrants) > 1 else "")
+            cases.append(Case(number, family, plan, entrant.name, folder, own))
+        return cases
 
-    def _draw_start(self, rng: random.Random, seed: int) -> tuple[str, Start]:
-        family = rng.choice(self._families)
-        for size in rng.choices(self._sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
-            if start := family_start(family, *size, seed):
+    def _start(self, rng: random.Random, seed: int) -> tuple[str, Start]:
+        if self.only_start:
+            return GIVEN, self.only_start
+        for attempt in range(_DRAWS):
+            family, start = self._draw(rng, seed + attempt)
+            if start and all(self._is_for(entrant, start) for entrant in self._entrants):
                 return family, start
-        return UNIFORM, random_start(*rng.choice(self._sizes), seed)
+        whom = " and ".join(entrant.name for entrant in self._entrants)
+        raise InputError(
+            f"{_DRAWS} draws gave no lawful start for {whom}. Give other sizes or families, or"
+            " --start."
+        )
 
-    def _plan(self, start: Start, seed: int, adversary: str, faults: str) -> Plan:
+    def _draw(self, rng: random.Random, seed: int) -> tuple[str, Start | None]:
+        family = rng.choice(self.families)
+        for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
+            if not size.are_whole_classes:
+                return LAWFUL, self._entrants[0].consultant.ask(draw_chosen, size, seed)
+            if start := family_start(family, size.torus, size.robots, seed):
+                return family, start
+        size = rng.choice(self.sizes)
+        return UNIFORM, random_start(size.torus, size.robots, seed)
+
+    def _is_for(self, entrant: Entrant, start: Start) -> bool:
+        start, consultant = as_lit_for(entrant, start), entrant.consultant
+        if not set(start.colours) <= set(consultant.terms.senses.colours):
+            return False
+        return self._campaign.force or not consultant.ask(Algorithm.refuses, start)
+
+    def _plan(self, entrant: Entrant, start: Start, seed: int, adversary: str, faults: str) -> Plan:
         campaign = self._campaign
         scenario = Scenario(
-            torus=str(start.torus),
-            start=list(start.robots),
+            **start_fields(as_lit_for(entrant, start)),
             seed=seed,
             adversary=adversary,
             delay=campaign.delay if adversary_kind(adversary).heeds_delay else None,
-            faults=[fault for fault in faults.split() if fault.lower() != NO_FAULT],
+            faults=[*_faults_in(faults)],
             timeout=campaign.timeout,
             force=campaign.force,
         )
-        return plan_with(self._algorithm, scenario)
+        return plan_with(entrant.consultant, scenario)
 
+    def _every_size(self, counts: Counts | None, entrant: Entrant) -> list[Selection]:
+        wanted = parse_counts(counts or [])
+        sizes = [
+            size
+            for torus in spaces_of(self._campaign)
+            for size in entrant.consultant.ask(select, torus, wanted, self._classes)
+            if size.robots <= torus.size or size.towers or self._campaign.start
+        ]
+        return sorted(sizes, key=lambda size: size.robots)
 
-def _sizes(campaign: Campaign, algorithm: Consultant) -> list[tuple[Torus, int]]:
-    """A count that is too large for one torus is used on the others."""
-    tori = [Torus.parse(text) for text in listed(campaign.tori)]
-    sizes = []
-    for robots in parse_counts(campaign.robots):
-        fitting = [torus for torus in tori if robots <= torus.size]
-        if not fitting:
+    def _is_refused(self, size: Selection) -> bool:
+        return any(
+            entrant.consultant.ask(Algorithm.refuses_size, size.torus, size.robots)
+            for entrant in self._entrants
+        )
+
+    def _admitted(self, usable: list[Selection]) -> list[Selection]:
+        """A count that one space cannot take is used on the others. None is silently left out."""
+        every = self._every_size(self._campaign.robots, self._entrants[0])
+        for robots in set(parse_counts(self._campaign.robots or [])) - {s.robots for s in every}:
             raise InputError(
                 f"{robots} robots fit on none of the tori. Use fewer, or a larger torus."
             )
-        for torus in [
-            torus for torus in fitting if rigid_start_may_exist(torus, robots)
-        ] or fitting:
-            algorithm.admit_size(torus, robots, campaign.force)
-            sizes.append((torus, robots))
-    return sizes
+        counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
+        rest = [size for size in every if size.robots not in counts or size.torus not in spaces]
+        for size, entrant in product(rest, self._entrants):
+            entrant.consultant.admit_size(size.torus, size.robots, self._campaign.force)
+        return sorted([*usable, *rest], key=lambda size: size.robots)
+
+    def _refuse_bad_input(self) -> None:
+        """It must show now, and not in the thousandth run."""
+        fewest, faults = self.sizes[0].robots, " ".join(self._faults)
+        for fault in _faults_in(faults):
+            parse_fault(fault, fewest)
+        _, start = self._start(random.Random(0), 0)
+        for adversary, entrant in product(self.adversaries, self._entrants):
+            find_adversary(adversary, fewest)
+            self._plan(entrant, start, 0, adversary, faults)
+
+
+def _has_starts(size: Selection) -> bool:
+    if size.pictured is not None:
+        return bool(size.pictured)
+    needs_rigidity = size.are_whole_classes and size.classes == "rigid"
+    return not needs_rigidity or rigid_start_may_exist(size.torus, size.robots)
+
+
+def as_lit_for(entrant: Entrant, start: Start) -> Start:
+    """Where all have one colour, and it is another algorithm's, this one uses its own first."""
+    colours, used = entrant.consultant.terms.senses.colours, set(start.colours)
+    if len(used) > 1 or (used and used <= set(colours)):
+        return start
+    return Start(start.torus, start.robots).lit(colours)
+
+
+def _faults_in(choice: str) -> list[str]:
+    return [fault for fault in choice.split() if fault.lower() != NO_FAULT]

@@ -1,15 +1,57 @@
-"""What a campaign came to, computed from its rows."""
+"""What a campaign came to. All of it is read off its folder, and no algorithm is run."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from msgspec.structs import replace
+
+from torus_swarm.deploy.stress.campaign import Campaign, saved_in
 from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
-from torus_swarm.files.results import RESULTS_NAME, Row
+from torus_swarm.files.logbook import Logbook, Scouted, Shrunk, read_logbook
+from torus_swarm.files.results import RESULTS_NAME, Row, read_results
+from torus_swarm.model.lawful import spans
+from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Score:
+    """How one algorithm did on real processes."""
+
+    verdicts: dict[str, int]
+    moves: dict[str, float]
+    rounds: dict[str, float]
+    """The median and the most, over the runs that met the goal."""
+    rules_never_fired: list[str]
+    """Of those that it declares."""
+    rules_only_scouted: list[str]
+    """Those among them that did fire in a scout's search."""
+
+
+@dataclass(frozen=True)
+class Covered:
+    """By the runs on real processes."""
+
+    sizes: dict[str, str]
+    """The numbers of robots in each space."""
+    families: list[str]
+    adversaries: list[str]
+    faults: list[str]
+
+
+@dataclass(frozen=True)
+class Scouts:
+    schedules: int
+    states: int
+    seconds: float
+    sizes: dict[str, str]
+    exhausted: dict[str, str]
+    """Sizes at which, for each algorithm, every schedule of every start was tried."""
+    recalled: list[str]
 
 
 @dataclass(frozen=True)
@@ -25,13 +67,17 @@ class StressResult(Displayable):
     """For each cause, the command that replays each of its runs."""
     moves_over_lower_bound: dict[str, float]
     rounds: dict[str, float]
-    """The median and the most, over the runs that gathered."""
+    """The median and the most, over the runs that met the goal."""
     moves: int
     stale_moves: int
     look_latency_ms: dict[str, float]
     """The median, over the runs, of each run's percentile."""
     folder: Path
     results: Path
+    shrunk: list[Shrunk]
+    algorithms: dict[str, Score]
+    covered: Covered
+    scouts: Scouts
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -40,26 +86,34 @@ class StressResult(Displayable):
     def exit_status(self) -> int:
         if self.algorithm_failures or self.audit_failures:
             return 1
-        return 0 if self.verdicts.keys() == {Verdict.GATHERED} else 3
+        all_met = all(Verdict(verdict).meets_goal for verdict in self.verdicts)
+        return 0 if self.verdicts and all_met else 3
 
 
-def summarise(rows: list[Row], planned: int, seed: int | None, folder: Path) -> StressResult:
+def summarise(folder: Path) -> StressResult:
+    campaign, rows, logbook = (
+        saved_in(folder) or Campaign(),
+        read_results(folder),
+        read_logbook(folder),
+    )
+    names = campaign.names or list(dict.fromkeys(row.algorithm for row in rows))
     gathered = [row for row in rows if row.verdict == Verdict.GATHERED]
     failures = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.run):
         if row.folder:
-            failures[row.cause].append(command_line("replay", folder / row.folder))
+            cause = f"{row.algorithm}: {row.cause}" if len(names) > 1 else row.cause
+            failures[cause].append(command_line("replay", folder / row.folder))
     return StressResult(
         runs=len(rows),
-        planned=planned,
-        seed=seed,
-        verdicts=dict(Counter(row.verdict for row in rows).most_common()),
-        algorithm_failures=sum(Verdict(row.verdict).blames_algorithm for row in rows),
+        planned=campaign.runs * len(names) if campaign.runs else len(rows),
+        seed=campaign.seed,
+        verdicts=_verdicts(rows),
+        algorithm_failures=sum(row.blames_algorithm for row in rows),
         timeouts=sum(row.verdict == Verdict.TIMEOUT for row in rows),
         audit_failures=sum(row.audit != "passed" for row in rows),
         failures=dict(failures),
         moves_over_lower_bound=_spread(r.moves / r.lower_bound for r in gathered if r.lower_bound),
-        rounds=_spread(row.rounds for row in gathered),
+        rounds=_spread(row.rounds for row in rows if row.meets_goal),
         moves=sum(row.moves for row in rows),
         stale_moves=sum(row.stale_moves for row in rows),
         look_latency_ms={
@@ -68,7 +122,63 @@ def summarise(rows: list[Row], planned: int, seed: int | None, folder: Path) -> 
         },
         folder=folder,
         results=folder / RESULTS_NAME,
+        shrunk=[replace(s, counterexample=str(folder / s.counterexample)) for s in logbook.shrunk],
+        algorithms={name: _score(name, rows, logbook) for name in names},
+        covered=_covered(rows),
+        scouts=_scouts(logbook),
     )
+
+
+def _score(name: str, rows: list[Row], logbook: Logbook) -> Score:
+    own = [row for row in rows if row.algorithm == name]
+    met = [row for row in own if row.meets_goal]
+    unfired = [rule for rule in logbook.rules.get(name, []) if not any(r.fired(rule) for r in own)]
+    scouted = logbook.scouted.get(name, Scouted()).rules
+    return Score(
+        verdicts=_verdicts(own),
+        moves=_spread(row.moves for row in met),
+        rounds=_spread(row.rounds for row in met),
+        rules_never_fired=unfired,
+        rules_only_scouted=[rule for rule in unfired if rule in scouted],
+    )
+
+
+def _covered(rows: list[Row]) -> Covered:
+    return Covered(
+        sizes=_sizes({(row.torus, row.robots) for row in rows}),
+        families=sorted({row.family for row in rows}),
+        adversaries=sorted({row.adversary for row in rows}),
+        faults=sorted({row.faults for row in rows}),
+    )
+
+
+def _scouts(logbook: Logbook) -> Scouts:
+    records = logbook.scouted.values()
+    exhausted = [_pairs(record.exhausted) for record in records]
+    return Scouts(
+        schedules=sum(record.schedules for record in records),
+        states=sum(record.states for record in records),
+        seconds=logbook.seconds_scouted,
+        sizes=_sizes({size for record in records for size in _pairs(record.sizes)}),
+        exhausted=_sizes(set.intersection(*exhausted)) if exhausted else {},
+        recalled=[record.recalled for record in records if record.recalled],
+    )
+
+
+def _pairs(sizes: Mapping[str, list[int]]) -> set[tuple[str, int]]:
+    return {(torus, robots) for torus, counts in sizes.items() for robots in counts}
+
+
+def _sizes(pairs: set[tuple[str, int]]) -> dict[str, str]:
+    counts = defaultdict(list)
+    for torus, robots in pairs:
+        counts[Torus.parse(torus)].append(robots)
+    spaces = sorted(counts, key=lambda torus: (torus.size, torus.rows))
+    return {torus.name: spans(counts[torus]) for torus in spaces}
+
+
+def _verdicts(rows: list[Row]) -> dict[str, int]:
+    return dict(Counter(row.verdict for row in rows).most_common())
 
 
 def _spread(values: Iterable[float]) -> dict[str, float]:

@@ -1,6 +1,5 @@
 """One run of a campaign, on whichever machine a worker is: launch it, audit it, measure it."""
 
-import re
 import tempfile
 from array import array
 from dataclasses import replace
@@ -12,15 +11,20 @@ import numpy as np
 from torus_swarm.checker.audit import audit
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
 from torus_swarm.deploy.agent.warm import warm_agent
+from torus_swarm.deploy.replay import plan_replay
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
 from torus_swarm.deploy.stress.matrix import Case
+from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Looked, Moved, Stayed
-from torus_swarm.files.results import Row
+from torus_swarm.files.results import RULE_SEPARATOR, Row, as_a_cell
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import ring_distance
-from torus_swarm.model.verdict import Verdict
+from torus_swarm.model.verdict import Finding, Verdict, without_numbers
+
+SCOUT = "scout"
+"""Stands for the adversary of a run that follows a scout's schedule."""
 
 
 class Trial(NamedTuple):
@@ -31,13 +35,15 @@ class Trial(NamedTuple):
 
 def run_trial(case: Case) -> Trial:
     with tempfile.TemporaryDirectory(prefix="torus-swarm-run-") as name:
-        folder, plan = Path(name), case.plan
-        result = launch(
-            replace(plan, folder=folder), agent=warm_agent(plan.algorithm, plan.adversary)
-        )
+        folder, plan = Path(name) / "run", case.plan
+        if case.schedule:
+            script = case.schedule.save(Path(name), plan.algorithm)
+            plan = replace(plan_replay(script, plan.algorithm, None, folder), seed=plan.seed)
+        agent = warm_agent(plan.algorithm, plan.adversary)
+        result = launch(replace(plan, folder=folder), agent=agent)
         problem = audit(folder, plan.algorithm)
-        rounds, (p50, p90, p99) = _rounds_and_latencies(folder / TRACE_NAME)
-        keep = bool(problem) or result.verdict is not Verdict.GATHERED
+        rounds, (p50, p90, p99), rules = _measure(folder / TRACE_NAME)
+        keep = bool(problem) or not result.verdict.meets_goal
         paths = [path for path in folder.rglob("*") if keep and path.is_file()]
         files = {str(path.relative_to(folder)): path.read_bytes() for path in paths}
     row = Row(
@@ -45,12 +51,12 @@ def run_trial(case: Case) -> Trial:
         torus=str(plan.start.torus),
         robots=len(plan.start.robots),
         family=case.family,
-        adversary=str(plan.adversary),
+        adversary=SCOUT if case.schedule else str(plan.adversary),
         faults=" ".join(plan.faults) or NO_FAULT,
         seed=plan.seed,
         verdict=str(result.verdict),
         audit="failed" if problem else "passed",
-        cause=_cause(result, problem) if keep else "",
+        cause=as_a_cell(_cause(result, problem)) if keep else "",
         looks=result.looks,
         moves=result.moves,
         stale_moves=result.stale_moves,
@@ -60,7 +66,9 @@ def run_trial(case: Case) -> Trial:
         look_p50_ms=p50,
         look_p90_ms=p90,
         look_p99_ms=p99,
-        folder=f"failures/{case.number:06}" if keep else "",
+        folder=case.folder if keep else "",
+        algorithm=case.algorithm,
+        rules=RULE_SEPARATOR.join(sorted(rules)),
     )
     return Trial(row, files)
 
@@ -77,8 +85,11 @@ def lower_bound(start: Start) -> int:
     )
 
 
-def _rounds_and_latencies(path: Path) -> tuple[int, list[float]]:
-    """A round ends once every robot has completed a cycle that began in it."""
+def _measure(path: Path) -> tuple[int, list[float], set[str]]:
+    """The rounds, the latencies' percentiles and the rules that fired.
+
+    A round ends once every robot has completed a cycle that began in it.
+    """
     latencies, rounds = array("d"), 0
     looked: set[int] = set()
     done: set[int] = set()
@@ -91,19 +102,15 @@ def _rounds_and_latencies(path: Path) -> tuple[int, list[float]]:
                 done.update({event.robot} & looked)
                 if len(done) + len(trace.world.crashed - done) == len(trace.header.start):
                     rounds, looked, done = rounds + 1, set(), set()
-    return rounds + bool(looked), np.percentile(latencies or [0], [50, 90, 99]).round(3).tolist()
+    percentiles = np.percentile(latencies or [0], [50, 90, 99]).round(3).tolist()
+    remarks = RemarkReader(path, trace.header).new_remarks()
+    return rounds + bool(looked), percentiles, {remark.rule for remark in remarks if remark.rule}
 
 
 def _cause(result: RunResult, audit_problem: str | None) -> str:
     """The same words for runs that failed in the same way, so numbers are left out."""
     if audit_problem and not result.verdict.blames_algorithm:
-        cause = f"audit: {audit_problem}"
-    elif result.verdict is Verdict.ERROR:
-        lines = result.reason.splitlines() or [""]
-        misbehaviour = re.search(r"(returned|did not return) .*", lines[0])
-        cause = f"error: {misbehaviour[0] if misbehaviour else lines[-1]}"
-    elif result.verdict is Verdict.INCONCLUSIVE:
-        cause = f"inconclusive: {result.reason.splitlines()[0]}"
-    else:
-        cause = str(result.verdict)
-    return re.sub(r"\b\d+\b", "N", cause.removesuffix(" on this view:"))[:200]
+        return without_numbers(f"audit: {audit_problem}")
+    if result.verdict is Verdict.INCONCLUSIVE:
+        return without_numbers(f"inconclusive: {result.reason.splitlines()[0]}")
+    return Finding(result.verdict, result.reason).cause

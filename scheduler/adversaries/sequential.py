@@ -7,6 +7,8 @@ from torus_swarm.scheduler.stage import Held, Stage
 class Sequential(Rounds):
     """Every other turn goes to the robot that has waited longest, the rest to a busy one."""
 
+    spans_its_synchrony = False
+
     def __init__(self) -> None:
         self._turns = 0
 

@@ -25,7 +25,7 @@ from torus_swarm.files.results import Row, append_result, read_results, start_re
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 
-QUICK = "--robots", "3-5", "--adversary", "eager", "--fault", "none", "--out", "o"
+QUICK = "--robots", "3-5", "--adversary", "eager", "--fault", "none", "--no-scouts", "--out", "o"
 
 
 def rows_so_far():
@@ -33,10 +33,10 @@ def rows_so_far():
 
 
 def test_every_adversary_meets_the_survivable_faults():
-    result = stress(EXAMPLES / "campaigns/faults.toml", runs=24, robots="3-5", workers=4)
+    result = stress(EXAMPLES / "campaigns/faults.toml", runs=27, robots="3-5", scouts=False)
     table = pd.read_csv(result.results)
-    assert (result.verdicts, result.audit_failures, result.exit_status) == ({"gathered": 24}, 0, 0)
-    assert (table.adversary.nunique(), table.faults.nunique()) == (8, 9)
+    assert (result.verdicts, result.audit_failures, result.exit_status) == ({"gathered": 27}, 0, 0)
+    assert (table.adversary.nunique(), table.faults.nunique()) == (9, 9)
     assert table.family.nunique() > 4
     assert (table.moves >= table.lower_bound).all()
     assert (table.look_p50_ms <= table.look_p99_ms).all()
@@ -74,8 +74,8 @@ def test_a_campaign_resumes_with_no_run_lost_or_counted_twice(number, temp_folde
 
 def test_another_campaign_does_not_resume_this_one():
     algorithm = algorithm_file("return Move.STAY")
-    stress(runs=1, algorithm=algorithm, out="o")
-    assert stress(runs=2, algorithm=algorithm, out="o").runs == 2
+    stress(runs=1, algorithm=algorithm, shrink=0, out="o")
+    assert stress(runs=2, algorithm=algorithm, shrink=0, out="o").runs == 2
     with pytest.raises(InputError, match="holds a campaign with robots"):
         stress(robots=4, out="o")
     with pytest.raises(InputError, match="another version"):
@@ -90,6 +90,8 @@ def test_failures_are_kept_grouped_and_replayable():
         6,
         "--seed",
         1,
+        "--shrink",
+        0,
         *QUICK[:-1],
         "a folder; with $igns",
         "--algorithm",
@@ -114,10 +116,31 @@ def test_the_budget_ends_a_campaign():
     assert 0 < result.runs < result.planned
 
 
+def a_row(**fields):
+    return Row(**{name: kind() for name, kind in Row.__annotations__.items()} | fields)
+
+
+def test_no_control_character_reaches_the_csv():
+    algorithm = algorithm_file(r"raise ValueError('é\x1b[2J\x00\x07\u202e\x85\ud800 end')")
+    result = stress(runs=1, robots=3, algorithm=algorithm, shrink=0)
+    text = result.results.read_text(encoding="utf-8")
+    assert text.replace("\n", "").isprintable()
+    assert (text.count("\n"), result.verdicts) == (2, {"error": 1})
+
+
+def test_resuming_keeps_a_column_that_the_user_added():
+    start_results(Path(), "paper")
+    append_result(Path(), a_row(run=7))
+    pd.read_csv("results.csv").assign(remark="seen").to_csv("results.csv", index=False)
+    start_results(Path(), "paper")
+    append_result(Path(), a_row(run=8))
+    assert pd.read_csv("results.csv").remark.fillna("").tolist() == ["seen", ""]
+    assert [(row.run, row.algorithm) for row in read_results(Path())] == [(7, "paper"), (8, "")]
+
+
 def test_users_text_stays_text_in_the_csv():
-    fields = {name: kind() for name, kind in Row.__annotations__.items()}
-    row = Row(**fields | {"cause": '=HYPERLINK("x"), y', "adversary": "'@own"})
-    start_results(Path())
+    row = a_row(cause='=HYPERLINK("x"), y', adversary="'@own")
+    start_results(Path(), "paper")
     append_result(Path(), row)
     assert pd.read_csv("results.csv").cause[0] == '\'=HYPERLINK("x"), y'
     assert read_results(Path()) == [row]

@@ -1,23 +1,28 @@
 """`torus-swarm stress`"""
 
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
 from torus_swarm.cli import options, output
+from torus_swarm.cli.campaign_summary import print_summary
 from torus_swarm.deploy.stress import stress
-from torus_swarm.deploy.stress.summary import StressResult
-from torus_swarm.files.folders import command_line, short
+from torus_swarm.files.folders import command_line
 
 
 @click.command("stress")
 @click.argument("campaign", required=False, type=click.Path(path_type=Path))
-@click.option("--runs", type=int, metavar="N", help="Number of swarms.  [default: 100]")
+@click.option(
+    "--runs",
+    type=int,
+    metavar="N",
+    help="Real swarms for each algorithm.  [default: 100, or all that fit in --budget]",
+)
 @click.option("--torus", "tori", metavar="LIST", multiple=True, help="[default: 5x6,5x9,6x7,7x10]")
-@click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-12]")
+@click.option("--ring", "rings", metavar="N|N-M", help="Rings of so many nodes.")
+@click.option("--robots", metavar="N|N-M", help="[default: 3-12, and any number for scouts]")
 @options.start
 @click.option(
     "--family", "families", metavar="LIST", multiple=True, help="Of starts.  [default: all]"
@@ -32,10 +37,24 @@ from torus_swarm.files.folders import command_line, short
     "  [default: none, and each that the protocol must survive]",
 )
 @options.seed
-@options.algorithm
+@click.option(
+    "--algorithm",
+    multiple=True,
+    metavar="NAME|FILE.py:FUNCTION",
+    help="Repeat it to compare several on the same starts and seeds.  [default: paper]",
+)
 @click.option("--delay", metavar="SPEC", help="As for `run`.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="For each run.")
 @click.option("--budget", metavar="DURATION", help="Start no run after this long, as in 10m.")
+@click.option("--fail-fast", is_flag=True, default=None, help="Stop at the first failure.")
+@click.option(
+    "--scouts/--no-scouts",
+    default=None,
+    help="Search for schedules that are worth a real run.  [default: on]",
+)
+@click.option(
+    "--shrink", metavar="DURATION", help="Time to shrink the failures, or 0.  [default: 15s]"
+)
 @options.force
 @options.out
 @options.workers
@@ -50,46 +69,24 @@ def command(as_json: bool, **arguments: Any) -> None:
     Examples:
       torus-swarm stress --runs 10
       torus-swarm stress --runs 4 --torus 5x6,6x8 --adversary stale --fault drop:rate=0.1
+      torus-swarm stress --algorithm min --algorithm min-repaired --ring 10 --fail-fast  # exit 1
     """
     announced = False
     with output.status_line() as show:
 
-        def on_progress(folder: Path, verdicts: Mapping[str, int], planned: int) -> None:
+        def on_progress(folder: Path, line: str) -> None:
             nonlocal announced
             if not announced:
                 output.tell_user(
                     f"If interrupted, resume with: {command_line('stress --out', folder)}"
                 )
                 announced = True
-            show(f"{sum(verdicts.values()):,} of {planned:,} runs: {output.counted(verdicts)}")
+            show(line)
 
         given = {key: value for key, value in arguments.items() if value != ()}
         result = stress(on_progress=on_progress, **given)
     if as_json:
         output.print_json(result)
     else:
-        _print(result)
+        print_summary(result)
     sys.exit(result.exit_status)
-
-
-def _print(result: StressResult) -> None:
-    for cause, commands in result.failures.items():
-        click.echo(
-            output.printable(f"{len(commands)} x {cause}\n  " + "\n  ".join(commands) + "\n")
-        )
-    unfinished = f" of {result.planned:,} (the budget is spent)" * (result.runs < result.planned)
-    output.print_fields(
-        {
-            "runs": f"{result.runs:,}{unfinished}",
-            "verdicts": output.counted(result.verdicts),
-            "algorithm failures": result.algorithm_failures,
-            "time-outs": result.timeouts,
-            "audit failures": result.audit_failures,
-            "moves / lower bound": output.counted(result.moves_over_lower_bound),
-            "rounds": output.counted(result.rounds),
-            "stale moves": f"{result.stale_moves:,} of {result.moves:,}",
-            "look latency (ms)": output.counted(result.look_latency_ms),
-            "seed": result.seed,
-            "results": short(result.results),
-        }
-    )

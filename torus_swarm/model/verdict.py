@@ -55,4 +55,8 @@ class Finding(NamedTuple):
             r"(returned|did not return|gave|ordered) .*(?= on this )", lines[0]
         )
         cause = misbehaviour[0] if misbehaviour else lines[-1]
-        return re.sub(r"\b\d+\b", "N", f"error: {cause}")[:200]
+        return without_numbers(f"error: {cause}")
+
+
+def without_numbers(cause: str) -> str:
+    return re.sub(r"\b\d+\b", "N", cause)[:200]

@@ -40,7 +40,8 @@ def _facts(folder: Path, rows: list[Row]) -> list[str]:
     facts = []
     if (folder / CAMPAIGN_NAME).exists():
         campaign = read_settings(folder / CAMPAIGN_NAME, "campaign", Campaign, {})
-        facts += [f"algorithm {short_name(campaign.algorithm or str(BUILT_IN))}"]
+        names = campaign.names or map(short_name, campaign.algorithms or [str(BUILT_IN)])
+        facts += [f"algorithm {', '.join(names)}"]
         facts += [f"seed {campaign.seed}"]
     return [*facts, _spaces(rows)] if rows else facts
 

@@ -1,0 +1,124 @@
+"""Filling in what a campaign leaves open, from what all its algorithms declare."""
+
+from msgspec.structs import replace
+
+from torus_swarm.deploy.stress.campaign import Campaign, Counts, listed
+from torus_swarm.deploy.stress.entrants import Entrant
+from torus_swarm.errors import InputError
+from torus_swarm.files.starts import StartLike, parse_counts
+from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.families import families_for
+from torus_swarm.model.lawful import CLASSES, spans
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.scheduler.adversaries import ADVERSARIES, CAMPAIGN_ADVERSARIES
+
+_USUAL_RUNS = 100
+"""With a budget, there are as many as fit."""
+_USUAL_TORI = Torus(5, 6), Torus(5, 9), Torus(6, 7), Torus(7, 10)
+_USUAL_SQUARES = Torus(5, 5), Torus(6, 6)
+_NODES_ADDED_TO_A_RING = 0, 1, 2, 5
+_USUAL_ROBOTS = range(3, 13)
+_MOST_ROBOTS_SCOUTED = 100
+
+
+def spaces_of(campaign: Campaign) -> list[Torus]:
+    rings = [] if campaign.rings is None else parse_counts(campaign.rings)
+    return [*map(Torus.parse, listed(campaign.tori)), *map(Torus.ring, rings)]
+
+
+def with_its_start_read(campaign: Campaign, entrant: Entrant) -> Campaign:
+    """The nodes themselves are saved, so that resuming does not depend on the file."""
+    if campaign.start is None:
+        return campaign
+    space = next(iter(spaces_of(campaign)), None)
+    given: StartLike = campaign.start
+    if campaign.colours and isinstance(campaign.start, list):
+        torus = space or entrant.consultant.terms.torus
+        given = Start(torus, tuple(campaign.start), campaign.colours)
+    start = entrant.consultant.choose_start(space, None, given, seed=0)
+    campaign = _on(campaign, [start.torus])
+    colours = start.colours or None
+    return replace(campaign, start=list(start.robots), colours=colours, robots=len(start.robots))
+
+
+def with_defaults(campaign: Campaign, entrants: list[Entrant]) -> Campaign:
+    if not spaces_of(campaign):
+        counts = [] if campaign.robots is None else parse_counts(campaign.robots)
+        campaign = _on(campaign, _usual_spaces(entrants, counts))
+    if campaign.robots is None:
+        each = (_lawful_counts(entrants, torus) for torus in spaces_of(campaign))
+        lawful = sorted(set().union(*each)) or list(_USUAL_ROBOTS)
+        campaign = replace(
+            campaign,
+            robots=_written([count for count in lawful if count in _USUAL_ROBOTS] or lawful[:1]),
+            scouted_robots=campaign.scouted_robots or _written(lawful),
+        )
+    return replace(
+        campaign,
+        runs=campaign.runs or (_USUAL_RUNS if campaign.budget is None else None),
+        families=campaign.families or ",".join(families_for(classes_for(entrants))),
+        adversaries=campaign.adversaries or ",".join(_usual_adversaries(entrants)),
+    )
+
+
+def classes_for(entrants: list[Entrant]) -> str:
+    """The narrowest class of starts that any of them declares."""
+    declared = (entrant.consultant.ask(_classes) for entrant in entrants)
+    return min(declared, key=lambda name: len(CLASSES[name]))
+
+
+def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
+    tori = ",".join(str(torus) for torus in spaces if not torus.is_ring)
+    rings = ",".join(str(torus.cols) for torus in spaces if torus.is_ring)
+    return replace(campaign, tori=tori or None, rings=rings or None)
+
+
+def _usual_spaces(entrants: list[Entrant], counts: list[int]) -> list[Torus]:
+    candidates = entrants[0].consultant.ask(_spaces_to_try)
+    lawful = [torus for torus in candidates if _lawful_counts(entrants, torus)]
+    if not lawful and len(entrants) > 1:
+        raise InputError(
+            "These algorithms declare no size in common. Give --torus or --ring, with --robots"
+            " and --force, or run a campaign for each."
+        )
+    roomy = [torus for torus in lawful if set(counts) & set(_lawful_counts(entrants, torus))]
+    return roomy or lawful or candidates[:1]
+
+
+def _lawful_counts(entrants: list[Entrant], torus: Torus) -> list[int]:
+    each = (set(entrant.consultant.ask(_counts_claimed, torus)) for entrant in entrants)
+    return sorted(set.intersection(*each))
+
+
+def _usual_adversaries(entrants: list[Entrant]) -> list[str]:
+    return [
+        name
+        for name in CAMPAIGN_ADVERSARIES
+        if all(e.consultant.terms.synchrony.allows(ADVERSARIES[name].synchrony) for e in entrants)
+    ]
+
+
+def _classes(algorithm: Algorithm) -> str:
+    return algorithm.starts.classes if algorithm.starts else "rigid"
+
+
+def _spaces_to_try(algorithm: Algorithm) -> list[Torus]:
+    """Squares are for an algorithm that says which starts it takes."""
+    own = algorithm.terms.torus
+    if own.is_ring:
+        return [Torus.ring(own.cols + more) for more in _NODES_ADDED_TO_A_RING]
+    return list(dict.fromkeys([own, *_USUAL_TORI, *(_USUAL_SQUARES if algorithm.starts else ())]))
+
+
+def _counts_claimed(algorithm: Algorithm, torus: Torus) -> list[int]:
+    """Those that the algorithm names, or else all from three on that leave three nodes empty."""
+    starts = algorithm.starts
+    are_named = starts and (starts.robots is not None or starts.pictures)
+    counts = range(1, torus.size + 1) if are_named else range(3, max(3, torus.size - 3) + 1)
+    return [n for n in counts[:_MOST_ROBOTS_SCOUTED] if not algorithm.refuses_size(torus, n)]
+
+
+def _written(counts: list[int]) -> Counts:
+    has_gaps = counts[-1] - counts[0] >= len(counts)
+    return counts if has_gaps else spans(counts)

@@ -1,0 +1,76 @@
+"""The algorithms of a campaign, and the copies of them that its folder keeps."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+from typing import NamedTuple
+
+from torus_swarm.deploy.stress.campaign import Campaign
+from torus_swarm.errors import InputError
+from torus_swarm.files.results import as_a_cell
+from torus_swarm.robot.consultant import Consultant
+from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm, save_algorithm
+
+
+class Entrant(NamedTuple):
+    name: str
+    consultant: Consultant
+
+    @property
+    def source(self) -> Source:
+        return self.consultant.source
+
+
+def enter(given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path) -> list[Entrant]:
+    """Those given, which must be the ones that the folder has seen so far, or else those."""
+    earlier = list(map(find_algorithm, saved.algorithms or [str(BUILT_IN)])) if saved else []
+    sources = list(map(find_algorithm, given)) or earlier or [BUILT_IN]
+    if len(set(sources)) < len(sources):
+        raise InputError("One algorithm is named twice. Name each once.")
+    if saved and not (len(sources) == len(earlier) and all(map(_is_same_code, sources, earlier))):
+        raise InputError(
+            f"{folder} holds a campaign of another algorithm, or of another version of this one."
+            " Give --out a new folder."
+        )
+    names = saved.names if saved and saved.names else _names_for(sources)
+    if len(set(names)) != len(sources):
+        raise InputError(f"{len(sources)} algorithms need as many different names. Remove `names`.")
+    return [Entrant(name, Consultant(source)) for name, source in zip(names, sources, strict=True)]
+
+
+def save_entrants(entrants: list[Entrant], folder: Path) -> str | list[str] | None:
+    """Returns how the campaign's file names them."""
+    if len(entrants) == 1:
+        save_algorithm(folder, entrants[0].source)
+        return entrants[0].source.saved_reference
+    references = []
+    for number, entrant in enumerate(entrants, 1):
+        source, place = entrant.source, f"algorithms/{number}"
+        save_algorithm(folder / place, source)
+        has_a_copy = bool(source.saved_files)
+        references.append(f"{place}/{source.saved_reference}" if has_a_copy else str(source))
+    return references
+
+
+def _is_same_code(source: Source, earlier: Source) -> bool:
+    """The first release kept a copy of the one file, and none of the modules beside it."""
+    now, then = source.saved_files, earlier.saved_files
+    if source.function != earlier.function:
+        return False
+    if not then:
+        return source.target == earlier.target
+    return now == then if earlier.modules else source.text == earlier.text
+
+
+def _names_for(sources: list[Source]) -> list[str]:
+    """A file's name, with its folder only where that tells two apart."""
+    names = [source.bundled or _tail(source, 1) for source in sources]
+    if len(set(names)) < len(names):
+        names = [source.bundled or _tail(source, 2) for source in sources]
+    counts = Counter(names)
+    return [name if counts[name] == 1 else f"{name} ({at})" for at, name in enumerate(names, 1)]
+
+
+def _tail(source: Source, parts: int) -> str:
+    tail = "/".join(PurePath(source.target.removesuffix("/__init__.py")).parts[-parts:])
+    return as_a_cell(tail if source.function == "decide" else f"{tail}:{source.function}")

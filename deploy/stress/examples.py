@@ -1,0 +1,52 @@
+"""A small example for each cause of failure in a campaign."""
+
+import shutil
+import warnings
+from pathlib import Path
+
+from torus_swarm.deploy.shrink import read_failure, shrink_in
+from torus_swarm.errors import SwarmError
+from torus_swarm.files.logbook import Shrunk
+from torus_swarm.files.results import Row
+from torus_swarm.robot.source import Source
+from torus_swarm.runtime.workers import Pool
+
+_MOST_CAUSES_SHRUNK = 8
+"""An error whose text differs from run to run would have as many causes as runs."""
+
+
+def first_failures(rows: list[Row], shrunk: list[Shrunk]) -> list[Row]:
+    """Of the causes that have no example yet."""
+    firsts: dict[tuple[str, str], Row] = {}
+    for row in rows:
+        if row.blames_algorithm:
+            firsts.setdefault((row.algorithm, row.cause), row)
+    for example in shrunk:
+        firsts.pop((example.algorithm, example.cause), None)
+    return list(firsts.values())[:_MOST_CAUSES_SHRUNK]
+
+
+def shrink_run(row: Row, source: Source, folder: Path, pool: Pool, seconds: float) -> Shrunk | None:
+    """None, with a warning, if real processes confirm no example. The run itself still stands."""
+    place = folder / "shrunk" / Path(row.folder).name
+    shutil.rmtree(place, ignore_errors=True)
+    try:
+        _, failure = read_failure(folder / row.folder)
+        result = shrink_in(pool, failure, source, place, seconds)
+        if not result.confirmed:
+            raise SwarmError(f"Its replay ended {result.replayed}")
+    except SwarmError as error:
+        shutil.rmtree(place, ignore_errors=True)
+        reason = str(error).partition("\n")[0]
+        warnings.warn(f"Run {row.run} was not shrunk. {reason}", stacklevel=1)
+        return None
+    return Shrunk(
+        algorithm=row.algorithm,
+        cause=row.cause,
+        run=row.run,
+        counterexample=str(result.counterexample.relative_to(folder)),
+        torus=result.torus,
+        robots=result.robots,
+        moves=result.moves,
+        before=result.before,
+    )

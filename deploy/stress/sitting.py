@@ -1,0 +1,112 @@
+"""One command's work on a campaign: its runs, then its examples, then the summary."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from torus_swarm.coordinator.trace import TRACE_NAME
+from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign
+from torus_swarm.deploy.stress.dispatch import Dispatcher
+from torus_swarm.deploy.stress.entrants import Entrant, save_entrants
+from torus_swarm.deploy.stress.examples import first_failures, shrink_run
+from torus_swarm.deploy.stress.matrix import Matrix
+from torus_swarm.deploy.stress.scouting import Scouting
+from torus_swarm.deploy.stress.summary import StressResult, summarise
+from torus_swarm.files.folders import refuse_to_overwrite, save
+from torus_swarm.files.logbook import read_logbook
+from torus_swarm.files.results import RESULTS_NAME, read_results, start_results
+from torus_swarm.files.settings import to_toml
+from torus_swarm.files.units import check_timeout, parse_seconds
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.capacity import default_workers
+from torus_swarm.runtime.pools import open_pool
+from torus_swarm.runtime.workers import Pool
+
+RUNS_A_CORE = 3
+"""A small swarm waits for much of its time, on delays and faults."""
+_MOST_ROBOTS_OF_A_SMALL_SWARM = 30
+_SECONDS_TO_SHRINK = 15
+_SECONDS_BETWEEN_SAVES = 2
+
+
+class Sitting:
+    def __init__(
+        self, campaign: Campaign, entrants: list[Entrant], folder: Path, show: Callable[[str], None]
+    ) -> None:
+        self._campaign = replace(campaign, names=[entrant.name for entrant in entrants])
+        self._entrants, self._folder, self._show = entrants, folder, show
+        budget, shrink = campaign.budget, campaign.shrink
+        self._budget = math.inf if budget is None else check_timeout(parse_seconds(str(budget)))
+        self._seconds_to_shrink = (
+            _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
+        )
+        self._matrix, self._logbook = Matrix(campaign, entrants), read_logbook(folder)
+
+    def runners(self) -> AbstractContextManager[Pool]:
+        cluster, workers = self._campaign.cluster, self._campaign.workers
+        is_small = self._matrix.sizes[-1].robots <= _MOST_ROBOTS_OF_A_SMALL_SWARM
+        if is_small and workers is None and not cluster:
+            workers = RUNS_A_CORE * default_workers()
+        return open_pool(cluster, workers)
+
+    def searchers(self) -> AbstractContextManager[Pool]:
+        cluster, workers = self._campaign.cluster, self._campaign.workers
+        if workers and not cluster:
+            workers = min(workers, default_workers())
+        return open_pool(cluster, workers)
+
+    def open_folder(self) -> None:
+        folder, entrants = self._folder, self._entrants
+        if not (folder / CAMPAIGN_NAME).exists():
+            refuse_to_overwrite(folder, [RESULTS_NAME, TRACE_NAME, "failures", "shrunk"])
+        lasting = replace(self._campaign.lasting, algorithm=save_entrants(entrants, folder))
+        save(folder / CAMPAIGN_NAME, to_toml(lasting))
+        start_results(folder, entrants[0].name)
+        self._logbook.rules = {each.name: list(each.consultant.terms.rules) for each in entrants}
+        self._logbook.save(folder)
+
+    def make_runs(self, runners: Pool, searchers: Pool) -> None:
+        campaign, earlier = self._campaign, read_results(self._folder)
+        scouting = Scouting(campaign, self._entrants, self._matrix, searchers, self._logbook)
+        dispatcher = Dispatcher(self._matrix, scouting, runners, self._folder, earlier)
+        verdicts, saved_at = Counter(row.verdict for row in earlier), clock.now()
+        self._show_progress(verdicts)
+        try:
+            for row in dispatcher.rows(campaign.runs, clock.now() + self._budget):
+                verdicts[row.verdict] += 1
+                self._show_progress(verdicts)
+                if campaign.fail_fast and (row.blames_algorithm or row.audit != "passed"):
+                    return
+                if clock.now() > saved_at + _SECONDS_BETWEEN_SAVES:
+                    self._logbook.save(self._folder)
+                    saved_at = clock.now()
+        finally:
+            self._logbook.save(self._folder)
+
+    def conclude(self) -> StressResult:
+        """The causes of failure share the time for shrinking."""
+        rows, sources = read_results(self._folder), {e.name: e.source for e in self._entrants}
+        firsts = first_failures(rows, self._logbook.shrunk) if self._seconds_to_shrink else []
+        for row in firsts:
+            self._show(f"shrinking run {row.run}: {row.cause}")
+            seconds = self._seconds_to_shrink / len(firsts)
+            # A search that is cut short leaves its workers busy, so each gets new ones.
+            with self.searchers() as pool:
+                example = shrink_run(row, sources[row.algorithm], self._folder, pool, seconds)
+            if example:
+                self._logbook.shrunk.append(example)
+                self._logbook.save(self._folder)
+        return summarise(self._folder)
+
+    def _show_progress(self, verdicts: Counter[str]) -> None:
+        runs = self._campaign.runs
+        planned = f" of {runs * len(self._entrants):,}" if runs else ""
+        counted = ", ".join(f"{verdict} {count:,}" for verdict, count in verdicts.items())
+        line = f"{verdicts.total():,}{planned} runs: {counted}"
+        if schedules := sum(record.schedules for record in self._logbook.scouted.values()):
+            line += f"; {schedules:,} schedules scouted"
+        self._show(line)

@@ -1,0 +1,65 @@
+"""`logbook.json`: what a campaign has learnt besides the rows of its runs."""
+
+from pathlib import Path
+
+import msgspec
+
+from torus_swarm.errors import UNDECODABLE, InputError
+from torus_swarm.files.folders import save
+
+LOGBOOK_NAME = "logbook.json"
+LOGBOOK_FORMAT = 1
+
+
+class Scouted(msgspec.Struct):
+    """What the scouts of one algorithm have done."""
+
+    schedules: int = 0
+    states: int = 0
+    sizes: dict[str, list[int]] = {}
+    """The numbers of robots on each torus."""
+    exhausted: dict[str, list[int]] = {}
+    """Those with which every schedule of every start was tried, and none failed."""
+    rules: list[str] = []
+    recalled: str | None = None
+    """Why they had to stop."""
+
+
+class Shrunk(msgspec.Struct, frozen=True):
+    """The small example of one cause of failure."""
+
+    algorithm: str
+    cause: str
+    run: int
+    counterexample: str
+    """In the logbook, relative to the campaign's folder."""
+    torus: tuple[int, int]
+    robots: int
+    moves: int
+    before: dict[str, int]
+
+
+class Logbook(msgspec.Struct):
+    format: int = LOGBOOK_FORMAT
+    rules: dict[str, list[str]] = {}
+    """Those that each algorithm declares."""
+    scouted: dict[str, Scouted] = {}
+    seconds_scouted: float = 0.0
+    shrunk: list[Shrunk] = []
+
+    def save(self, folder: Path) -> None:
+        save(folder / LOGBOOK_NAME, msgspec.json.encode(self) + b"\n")
+
+
+def read_logbook(folder: Path) -> Logbook:
+    """Campaigns of the first release have none."""
+    path = folder / LOGBOOK_NAME
+    try:
+        logbook = msgspec.json.decode(path.read_bytes(), type=Logbook)
+    except FileNotFoundError:
+        return Logbook()
+    except (OSError, *UNDECODABLE) as error:
+        raise InputError(f"Cannot read {path}: {error}. Restore it, or remove it.") from None
+    if logbook.format != LOGBOOK_FORMAT:
+        raise InputError(f"{path} has format {logbook.format}. Upgrade torus-swarm to read it.")
+    return logbook
