@@ -1,0 +1,32 @@
+"""The first release, taken from this clone's history, to measure beside today's code."""
+
+import compileall
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+COMMIT = "0d722f6"
+TODAY = sys.executable, "-P", "-m", "torus_swarm"
+"""The command of this clone, to which a subcommand and its flags are added."""
+
+
+@contextmanager
+def released_command() -> Iterator[tuple[str, ...]]:
+    """The same for the release. It runs on the libraries that are installed here."""
+    archive = subprocess.run(
+        ["git", "archive", COMMIT], cwd=Path(__file__).parent.parent, capture_output=True
+    )
+    if archive.returncode:
+        raise SystemExit(
+            f"This needs a git clone that has commit {COMMIT}. Run `git fetch --unshallow`."
+        )
+    with tempfile.TemporaryDirectory(prefix="torus-swarm-release-") as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        # As pip would have done. Otherwise each of its many interpreters might compile it anew.
+        compileall.compile_dir(Path(folder, "torus_swarm"), quiet=2)
+        for package in "robot", "coordinator", "scheduler", "deploy":
+            compileall.compile_dir(Path(folder, package), quiet=2)
+        yield "env", f"PYTHONPATH={folder}", *TODAY
