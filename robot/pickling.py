@@ -49,8 +49,8 @@ def pickled(function: Callable[..., object]) -> Pickled:
         pickler.dump(function)
     except Exception as error:
         raise InputError(
-            f"{function!r} cannot be sent to other processes ({error}). Put it in a file and pass"
-            " algorithm='FILE.py:FUNCTION'."
+            f"{function!r} cannot be sent to other processes ({error}). Put it in a file and name"
+            " it as 'FILE.py:FUNCTION'."
         ) from None
     finally:
         if by_value:

@@ -5,6 +5,7 @@ import inspect
 import re
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
@@ -58,6 +59,11 @@ class Source(msgspec.Struct, frozen=True):
         return self.bundled or str(self)
 
     @property
+    def is_captured(self) -> bool:
+        """Whether it was given as an object, as in a notebook, so that no file holds it."""
+        return self.target.startswith("<")
+
+    @property
     def module_name(self) -> str:
         """What to import where there is no `text`."""
         return self.member or self.target
@@ -106,7 +112,7 @@ def find_algorithm(algorithm: AlgorithmLike) -> Source:
         return algorithm
     if callable(algorithm):
         names = [name for name in ALGORITHMS if ALGORITHMS[name] is algorithm]
-        return bundled_source(names[0]) if names else _capture(algorithm)
+        return bundled_source(names[0]) if names else capture_code(algorithm)
     reference = str(algorithm)
     if name := bundled_name(reference):
         return bundled_source(name)
@@ -201,8 +207,8 @@ def _in_its_package(path: Path, name: str) -> Source:
     return Source(str(path), name, None, str(root), capture([root], [member]), member)
 
 
-def _capture(function: Decide) -> Source:
-    """Source that rebuilds a function which other processes cannot import, as in a notebook."""
+def capture_code(function: Callable[..., object]) -> Source:
+    """Source that rebuilds a function or class which no other process can import."""
     from torus_swarm.robot.pickling import pickled
 
     text, imports, words = pickled(function)

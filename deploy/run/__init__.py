@@ -10,6 +10,7 @@ from torus_swarm.deploy.run.scenario import Scenario, combine
 from torus_swarm.files.starts import StartLike
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.robot.source import AlgorithmLike
+from torus_swarm.scheduler.adversaries import AdversaryLike
 
 
 @takes_numpy
@@ -22,7 +23,7 @@ def run(
     start: StartLike | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
-    adversary: str | None = None,
+    adversary: AdversaryLike | None = None,
     delay: str | None = None,
     faults: Sequence[str] | None = None,
     timeout: float | None = None,
@@ -41,4 +42,5 @@ def run(
     Raises InputError before any robot starts, and SwarmError if a host cannot be reached.
     """
     flags = {key: value for key, value in locals().items() if key in Scenario.__struct_fields__}
-    return launch(make_plan(combine(scenario, flags | {"algorithm": None}), algorithm))
+    written = combine(scenario, flags | {"algorithm": None, "adversary": None})
+    return launch(make_plan(written, algorithm, adversary))

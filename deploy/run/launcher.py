@@ -25,10 +25,19 @@ from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.source import SAVED_MODULES, SAVED_NAME, save_algorithm
 from torus_swarm.runtime import clock
+from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
 
 Watcher = Callable[[Header, World], None]
 
-_OWN_FILES = (TRACE_NAME, COMMENTARY_NAME, RESULT_NAME, SCENARIO_NAME, SAVED_NAME, SAVED_MODULES)
+_OWN_FILES = (
+    TRACE_NAME,
+    COMMENTARY_NAME,
+    RESULT_NAME,
+    SCENARIO_NAME,
+    SAVED_NAME,
+    SAVED_MODULES,
+    SAVED_ADVERSARY,
+)
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
 _SECONDS_TO_FINISH_COMMENTING = 3
@@ -70,6 +79,7 @@ def _save_inputs(plan: Plan) -> None:
     save(plan.folder / TRACE_NAME, encode_lines([plan.header]))
     save(plan.folder / SCENARIO_NAME, to_toml(plan.scenario))
     save_algorithm(plan.folder, plan.algorithm)
+    save_adversary(plan.folder, plan.adversary)
 
 
 class _Run:

@@ -22,7 +22,12 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.consultant import Consultant
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
-from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
+from torus_swarm.scheduler.adversaries import (
+    AdversaryLike,
+    adversary_kind,
+    find_adversary,
+    saved_reference,
+)
 from torus_swarm.scheduler.delays import parse_delays
 
 _USUAL_ADVERSARY = {Synchrony.ASYNC: "random", Synchrony.SSYNC: "ssync", Synchrony.FSYNC: "fsync"}
@@ -68,12 +73,17 @@ class Plan:
         )
 
 
-def make_plan(scenario: Scenario, algorithm: AlgorithmLike = None) -> Plan:
+def make_plan(
+    scenario: Scenario, algorithm: AlgorithmLike = None, adversary: AdversaryLike | None = None
+) -> Plan:
+    """The last two may be Python's objects, which a scenario cannot hold."""
     with Consultant(find_algorithm(algorithm or scenario.algorithm)) as consultant:
-        return plan_with(consultant, scenario)
+        return plan_with(consultant, scenario, adversary)
 
 
-def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
+def plan_with(
+    consultant: Consultant, scenario: Scenario, chosen: AdversaryLike | Source | None = None
+) -> Plan:
     """For many plans of one algorithm, which can then share a consultant."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
     source, command = consultant.source, _split_command(scenario.robot_command)
@@ -84,7 +94,8 @@ def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
             "--robot-command brings its own algorithm, and --algorithm could only lend it another"
             " model or goal. Leave --algorithm out."
         )
-    adversary = find_adversary(scenario.adversary or _USUAL_ADVERSARY[terms.synchrony], robots)
+    usual = _USUAL_ADVERSARY[terms.synchrony]
+    adversary = find_adversary(chosen or scenario.adversary or usual, robots)
     kind, faults = adversary_kind(adversary), fault_texts(scenario.faults)
     synchrony, remark = kind.synchrony, kind.remark_on(start)
     force = scenario.force or not kind.suits_every_start
@@ -107,7 +118,7 @@ def plan_with(consultant: Consultant, scenario: Scenario) -> Plan:
         **fields,
         seed=seed,
         algorithm=source.saved_reference,
-        adversary=str(adversary),
+        adversary=saved_reference(adversary),
         faults=[*faults],
         out=None,
         json=False,

@@ -1,11 +1,13 @@
 """The adversaries by name. A new one is a file beside this one, and an entry in `ADVERSARIES`."""
 
+from pathlib import Path
 from typing import Any
 
 from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.files.folders import save
 from torus_swarm.files.units import check_robots_exist, parse_settings
 from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import Source, find_code
+from torus_swarm.robot.source import Source, capture_code, find_code
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.eager import Eager
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
@@ -31,6 +33,9 @@ ADVERSARIES: dict[str, type[Adversary]] = {
     "mirror": Mirror,
 }
 CAMPAIGN_ADVERSARIES = [name for name, kind in ADVERSARIES.items() if kind.suits_every_start]
+SAVED_ADVERSARY = "saved-adversary.py"
+
+AdversaryLike = str | type[Adversary]
 
 
 def is_users_own(text: str) -> bool:
@@ -46,12 +51,32 @@ def adversary_kind(adversary: str | Source) -> type[Adversary]:
     return Adversary
 
 
-def find_adversary(text: str, robots: int) -> str | Source:
+def find_adversary(given: AdversaryLike | Source, robots: int) -> str | Source:
     """Check `NAME:key=value,…`, or resolve a user's class without running its code."""
-    if is_users_own(text):
-        return find_code(text, default_name="Adversary")
-    check_robots_exist(_parse(text)[1].get("robot", ()), robots)
-    return text
+    if isinstance(given, Source):
+        return given
+    if isinstance(given, type) and issubclass(given, Adversary):
+        return capture_code(given)
+    if not isinstance(given, str):
+        raise InputError(
+            f"{given!r} is no adversary. Give a name, or a class derived from torus_swarm.Adversary"
+            " and not an instance of it."
+        )
+    if is_users_own(given):
+        return find_code(given, default_name="Adversary")
+    check_robots_exist(_parse(given)[1].get("robot", ()), robots)
+    return given
+
+
+def saved_reference(found: str | Source) -> str:
+    """How a settings file names it. A class that no file holds is saved beside that file."""
+    is_saved = isinstance(found, Source) and found.is_captured
+    return f"{SAVED_ADVERSARY}:decide" if is_saved else str(found)
+
+
+def save_adversary(folder: Path, found: str | Source) -> None:
+    if isinstance(found, Source) and found.is_captured and found.text:
+        save(folder / SAVED_ADVERSARY, found.text.encode())
 
 
 def create_adversary(found: str | Source) -> Adversary:

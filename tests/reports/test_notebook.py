@@ -4,8 +4,11 @@ import shutil
 from html import unescape
 from xml.etree import ElementTree
 
+import nbformat
 import numpy as np
 import pytest
+from nbclient import NotebookClient
+from support import EXAMPLES, GAP, HASTY, PATIENCE, cycles_in
 
 import torus_swarm
 from torus_swarm import InputError, Start, Torus
@@ -77,3 +80,33 @@ def test_a_short_sighted_view_has_the_robot_in_the_middle():
     view = Model(start.torus, Senses(2, colours="GR")).view(Scene.of(start), (0, 0), 0, "G")
     (picture,) = pictures_of(view)
     assert (discs(picture, Ink.GREEN), discs(picture, Ink.RED)) == ({(2, 2)}, {(1, 2)})
+
+
+def test_a_class_is_an_adversary_and_is_saved_with_the_run():
+    class HighestFirst(torus_swarm.Adversary):
+        def on_hold(self, message, stage):
+            pass
+
+        def on_change(self, stage):
+            if stage.everyone_waits:
+                turns = [robot for robot in stage.held if robot not in stage.world.settled]
+                stage.release(stage.held[max(turns, default=0)], after=0)
+
+    result = torus_swarm.run(start=GAP, seed=1, adversary=HighestFirst)
+    cycles = cycles_in(result)
+    assert [robot for kind, robot, *_ in cycles if kind == "look"][:3] == [2, 1, 0]
+    assert table_of(torus_swarm.read_trace(result))["adversary"] == "<HighestFirst>"
+    assert cycles_in(torus_swarm.run(result.run_dir / "scenario.toml")) == cycles
+    with pytest.raises(InputError, match="not an instance"):
+        torus_swarm.run(algorithm=HASTY, adversary=HighestFirst())
+
+
+@pytest.mark.lab
+def test_the_example_notebook_runs_and_shows_pictures():
+    notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=PATIENCE).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [output.data["text/html"] for output in outputs if "data" in output]
+    words = "rigid", "gathered", "view", "livelock", "confirmed", "fails", "holds"
+    assert all(word in markup for word, markup in zip(words, shown, strict=True))
+    assert [markup.count("<img") for markup in shown] == [1, 2, 1, 2, 2, 2, 0]

@@ -14,6 +14,8 @@ def short_name(reference: str) -> str:
     """Of an algorithm or an adversary, as a trace names it."""
     if reference.startswith("$ "):
         return _FOLDERS_IN_A_COMMAND.sub("", reference)
+    if reference.startswith("<"):
+        return reference.removesuffix(":decide")
     if reference.startswith("/"):
         return PurePath(reference).name
     return bundled_name(reference) or reference

@@ -15,6 +15,7 @@ from torus_swarm.checker.result import VerifyResult
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.coordinator.traces import Trace
 from torus_swarm.deploy.run.result import RunResult
+from torus_swarm.deploy.shrink import ShrinkResult
 from torus_swarm.deploy.stress.summary import StressResult
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import short
@@ -30,7 +31,8 @@ from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.svg import to_address
 
-_LEFT = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
+_NAME = 'style="text-align: left; vertical-align: top; white-space: nowrap; padding-right: 1em"'
+_VALUE = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
 _PICTURE = "width: 300px; max-width: 100%; background: white; border-radius: 6px"
 _MOST_CAUSES = 10
 
@@ -122,10 +124,31 @@ def _check(result: VerifyResult) -> str:
         **_fields(result, "verdict", "failure", "reason", "warning", "outside_theorem"),
         "scope": result.scope,
         "starts checked": result.starts,
-        **_fields(result, "states", "worst_case_moves", "rules_never_fired", "counterexample"),
+        **_fields(result, "states", "worst_case_moves", "counterexample"),
+        "rules": _rules_fired(result),
     }
     pictures = _both_ends(result.counterexample) if result.counterexample else []
     return _beside(*pictures, _table(facts))
+
+
+def _rules_fired(result: VerifyResult) -> str | None:
+    never = len(result.rules_never_fired)
+    return f"{len(result.rules)} fired, and {never} never" if result.verdict == "holds" and never else None
+
+
+@to_html.register
+def _shrunk(result: ShrinkResult) -> str:
+    before = result.before
+    facts = {
+        **_fields(result, "failure", "reason"),
+        "robots": f"{result.robots}, from {before['robots']}",
+        "moves": f"{result.moves}, from {before['moves']}",
+        "nodes": f"{Torus(*result.torus).size}, from {before['nodes']}",
+        "search": "finished" if result.finished else "stopped at its time limit",
+        "on real processes": "confirmed" if result.confirmed else result.replayed,
+        "counterexample": result.counterexample,
+    }
+    return _beside(*_both_ends(result.counterexample), _table(facts))
 
 
 @to_html.register
@@ -166,7 +189,7 @@ def _fields(result: object, *names: str) -> dict[str, object]:
 
 def _table(facts: Mapping[str, object]) -> str:
     rows = [
-        f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(text)}</td></tr>"
+        f"<tr><th {_NAME}>{escape(name)}</th><td {_VALUE}>{escape(text)}</td></tr>"
         for name, value in facts.items()
         if (text := _text(value))
     ]
