@@ -255,3 +255,25 @@ def test_a_robot_that_owes_a_step_is_not_asked():
 
     start = Start(Torus.ring(5), ((0, 0), (0, 1)), "AC")
     assert verify(start=start, algorithm=algorithm).verdict == "holds"
+
+
+@pytest.mark.parametrize(("forbidden", "failure"), [(0, "violated"), (1, None)])
+def test_an_invariant_sees_a_tall_torus_as_it_was_given(forbidden, failure):
+    def share_no_line(placement):
+        return len({node[forbidden] for node in placement.robots}) == 2
+
+    guarded = torus_swarm.algorithm(goal="safe", invariant=share_no_line)(lambda view: Move.STAY)
+    assert verify(torus="4x3", start=[(0, 0), (0, 1)], algorithm=guarded).failure == failure
+
+
+def test_a_condition_on_starts_sees_a_tall_torus_as_it_was_given():
+    in_one_column = Starts(unless=lambda start: len({col for _, col in start.robots}) > 1)
+    algorithm = torus_swarm.algorithm(starts=in_one_column)(lambda view: Move.STAY)
+    assert [count_classes(torus, 2, "any", algorithm) for torus in ("6x3", "3x6")] == [3, 1]
+
+
+def test_a_condition_on_starts_that_reads_coordinates_is_refused():
+    on_the_last_node = Starts(unless=lambda start: (0, 5) not in start.robots)
+    algorithm = torus_swarm.algorithm(starts=on_the_last_node)(lambda view: Move.STAY)
+    with pytest.raises(torus_swarm.InputError, match="Robots have no coordinates"):
+        count_classes(Torus.ring(6), 2, "any", algorithm)

@@ -85,21 +85,21 @@ def _keys(
     selection: Selection, nodes: int, beginnings: list[Rings], algorithm: Algorithm
 ) -> list[Key]:
     torus, terms, wanted = selection.torus.wide, algorithm.terms, CLASSES[selection.classes]
-    is_bare = selection.are_whole_classes and not first_neglect(terms)
-    keys: dict[Key, None] = {}
-    for rings in _candidates(torus, nodes, beginnings):
-        form, symmetries = standard_form(rings, torus.cols)
-        if form != rings:
-            continue
-        if not is_bare:
-            for start in starts_on(algorithm, selection, occupied_nodes(rings)):
-                keys[key_of_start(start, terms)] = None
-        elif len(symmetries) == 1:
-            if StartClass.RIGID in wanted:
-                keys[pack(rings, torus.cols)] = None
-        elif class_by(symmetries, occupied_nodes(rings)) in wanted:
-            keys[pack(rings, torus.cols)] = None
-    return list(keys)
+    forms = (
+        (rings, symmetries)
+        for rings in _candidates(torus, nodes, beginnings)
+        for form, symmetries in [standard_form(rings, torus.cols)]
+        if form == rings
+    )
+    if not selection.are_whole_classes or first_neglect(terms):
+        starts = starts_on(algorithm, selection, (occupied_nodes(rings) for rings, _ in forms))
+        return list(dict.fromkeys(key_of_start(start, terms) for start in starts))
+    return [
+        pack(rings, torus.cols)
+        for rings, symmetries in forms
+        if (class_by(symmetries, occupied_nodes(rings)) if symmetries[1:] else StartClass.RIGID)
+        in wanted
+    ]
 
 
 def _candidates(torus: Torus, nodes: int, beginnings: list[Rings]) -> Iterable[Rings]:

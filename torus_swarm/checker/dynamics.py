@@ -36,6 +36,14 @@ class Problem(NamedTuple):
     synchrony: Synchrony
     thorough: bool = True
     """If not, robots may be shown just one mirror image, which can find failures but no proof."""
+    is_turned: bool = False
+    """Whether the user's torus is the tall form of `torus`. Only an invariant can tell."""
+
+    def widened(self) -> "Problem":
+        """With the long rings as rows, as keys have them."""
+        if self.torus == self.torus.wide:
+            return self
+        return self._replace(torus=self.torus.wide, is_turned=True)
 
 
 class Dynamics:
@@ -45,7 +53,7 @@ class Dynamics:
         self.problem, self.torus = problem, problem.torus
         self.algorithm = load_algorithm(problem.algorithm)
         self.oracle = Oracle(self.algorithm, self.torus, problem.thorough)
-        self.judge = Judge(self.algorithm, self.torus, self.oracle)
+        self.judge = Judge(self.algorithm, self.torus, self.oracle, problem.is_turned)
         self.in_rounds = problem.synchrony is not Synchrony.ASYNC
         self.visits = self.algorithm.goal.visits
 

@@ -9,9 +9,7 @@ from torus_swarm.checker.states import UNCHOSEN, Group, State
 from torus_swarm.checker.tags import COMMITTED, NO_STEP, STAY, Option
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Future
-from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
-from torus_swarm.model.symmetry import every_symmetry
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
@@ -24,25 +22,30 @@ class _Placement(NamedTuple):
     state: State
     torus: Torus
     colours: str
+    is_turned: bool
 
     @property
     def towers(self) -> Mapping[Node, int]:
         return self.state.towers
 
     def as_start(self) -> Start:
-        return self.state.as_start(self.torus, self.colours)
+        start = self.state.as_start(self.torus, self.colours)
+        return start.transposed() if self.is_turned else start
 
 
 class Judge:
     """Each method gives the failure that it finds, or None."""
 
-    def __init__(self, algorithm: LoadedAlgorithm, torus: Torus, oracle: Oracle) -> None:
+    def __init__(
+        self, algorithm: LoadedAlgorithm, torus: Torus, oracle: Oracle, is_turned: bool
+    ) -> None:
+        self._is_turned = is_turned
         self._algorithm, self._torus, self._oracle = algorithm, torus, oracle
         self._goal, self._colours = algorithm.goal, algorithm.terms.senses.colours
         self._check_invariant = lru_cache(_CACHED_PLACEMENTS)(self._check_all_images)
 
     def state(self, state: State, choices: Choices) -> Finding | None:
-        placement = _Placement(state, self._torus, self._colours)
+        placement = _Placement(state, self._torus, self._colours, self._is_turned)
         try:
             if self._goal.invariant:
                 self._check_invariant(placement.as_start())
@@ -81,9 +84,7 @@ class Judge:
         invariant = self._goal.invariant
         assert invariant
         expected = invariant(placement)
-        for symmetry in every_symmetry(self._torus):
-            moved = tuple(symmetry(node) for node in placement.robots)
-            image = Scene.of(Start(self._torus, moved, placement.colours)).as_start()
+        for image in placement.images():
             if invariant(image) != expected:
                 raise InputError(
                     f"The invariant is {expected} for robots on {placement.robots}, but not for"

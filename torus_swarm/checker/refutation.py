@@ -61,7 +61,7 @@ def refute(
     problem: Problem, origin: Origin, keys: list[Key], component: Component | None
 ) -> Counterexample:
     """`keys` lead from the origin to a failing state, or into a component with a failing cycle."""
-    walker = Walker(dynamics_of(problem._replace(torus=origin.start.torus)))
+    walker = Walker(dynamics_of(problem._replace(torus=origin.start.torus, is_turned=False)))
     first = origin.swarm or first_swarm(walker.dynamics.algorithm, origin.start)
     try:
         return counterexample_of(walker, origin, first, walker.follow(first, keys), component)

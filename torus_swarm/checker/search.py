@@ -67,7 +67,7 @@ class Search:
 
         With `only_cause`, failures of other causes are mere dead ends.
         """
-        self._problem = problem._replace(torus=problem.torus.wide)
+        self._problem = problem.widened()
         self._origin_of, self._pool, self._keep_going = origin_of, pool, keep_going
         self._only_cause = only_cause
         self.graph = Graph(starts)

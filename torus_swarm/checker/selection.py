@@ -1,15 +1,19 @@
 """Which starts a check covers: classes of symmetry, narrowed by what the algorithm declares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from typing import NamedTuple
 
+from torus_swarm.errors import InputError
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import MIN_SIDE, Node, Torus
+
+_IMAGES_TRIED = 1000
+"""Translations of refused starts, in each task of a census."""
 
 
 class Selection(NamedTuple):
@@ -45,18 +49,45 @@ def select(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) 
     return selections
 
 
-def starts_on(algorithm: Algorithm, selection: Selection, nodes: list[Node]) -> Iterator[Start]:
-    """Every chosen start that occupies exactly these nodes, some of them images of others."""
+def starts_on(
+    algorithm: Algorithm, selection: Selection, configurations: Iterable[list[Node]]
+) -> Iterator[Start]:
+    """Every chosen start on exactly such nodes of the wide torus, some of them images of others."""
     starts = chosen_starts(algorithm, selection.robots, selection.classes)
-    colours = algorithm.terms.senses.colours
+    colours, torus = algorithm.terms.senses.colours, selection.torus
     letters = starts.colours or colours[:1] or [""]
-    for cuts in combinations(range(1, selection.robots), len(nodes) - 1):
-        heights = [end - begin for begin, end in pairwise([0, *cuts, selection.robots])]
-        robots = tuple(n for n, height in zip(nodes, heights, strict=True) for _ in range(height))
-        for stacks in product(*(combinations_with_replacement(letters, h) for h in heights)):
-            start = Start(selection.torus.wide, robots, "".join(map("".join, stacks)))
+    refusals_to_doubt = _IMAGES_TRIED // torus.size + 1 if starts.unless else 0
+    for nodes in configurations:
+        for start in _fillings(torus.wide, nodes, selection.robots, letters):
+            if start.torus != torus:
+                start = start.transposed()
             if not starts.refuses(start, colours):
                 yield start
+            elif refusals_to_doubt:
+                refusals_to_doubt -= 1
+                _check_images_are_refused(start, starts, colours)
+
+
+def _fillings(
+    torus: Torus, nodes: list[Node], robots: int, letters: Sequence[str]
+) -> Iterator[Start]:
+    """Every way to give the nodes towers and colours."""
+    for cuts in combinations(range(1, robots), len(nodes) - 1):
+        heights = [end - begin for begin, end in pairwise([0, *cuts, robots])]
+        places = tuple(n for n, height in zip(nodes, heights, strict=True) for _ in range(height))
+        for stacks in product(*(combinations_with_replacement(letters, h) for h in heights)):
+            yield Start(torus, places, "".join(map("".join, stacks)))
+
+
+def _check_images_are_refused(start: Start, starts: Starts, colours: str) -> None:
+    """One start stands for its class, so a lawful image of a refused one would go unchecked."""
+    for image in start.images():
+        if not starts.refuses(image, colours):
+            raise InputError(
+                f"`unless` refuses robots on {start.robots}, but not their image {image.robots}."
+                " Robots have no coordinates, so let it depend on distances, towers and colours"
+                " alone, or list the starts as `pictures`."
+            )
 
 
 def draw_chosen(algorithm: Algorithm, selection: Selection, seed: int) -> Start | None:

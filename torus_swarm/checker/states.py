@@ -9,7 +9,6 @@ from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, standard_form
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 
@@ -86,9 +85,7 @@ def key_of_start(start: Start, terms: Terms) -> Key:
 def start_of_key(key: Key, torus: Torus, terms: Terms) -> Start:
     """One start of the class, on the user's torus."""
     wide = decode(key, torus.wide).as_start(torus.wide, terms.senses.colours)
-    if torus == wide.torus:
-        return wide
-    return Scene.of(Start(torus, tuple((c, r) for r, c in wide.robots), wide.colours)).as_start()
+    return wide if torus == wide.torus else wide.transposed()
 
 
 def encode(state: State, width: int) -> Key:

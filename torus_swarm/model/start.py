@@ -2,15 +2,16 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.model.numbers import plain
 from torus_swarm.model.rigidity import exchanged_pair, is_rigid, symmetries
-from torus_swarm.model.symmetry import Symmetry
+from torus_swarm.model.symmetry import Symmetry, every_symmetry
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Grid, grid_of
 
@@ -65,6 +66,20 @@ class Start(Displayable):
         stacks = {n: stack if len(stack) == 1 else f"({stack})" for n, stack in self.stacks.items()}
         rows, cols = range(self.torus.rows), range(self.torus.cols)
         return "/".join("".join(stacks.get((row, col), ".") for col in cols) for row in rows)
+
+    def placed(self, torus: Torus, nodes: Iterable[Node]) -> "Start":
+        """The same robots on other nodes, renumbered in the order of those."""
+        robots = sorted(zip(nodes, self.colours or repeat(""), strict=False))
+        return Start(torus, tuple(node for node, _ in robots), "".join(c for _, c in robots))
+
+    def transposed(self) -> "Start":
+        torus = Torus(self.torus.cols, self.torus.rows)
+        return self.placed(torus, [(col, row) for row, col in self.robots])
+
+    def images(self) -> Iterator["Start"]:
+        """Under each symmetry of its torus. No robot can tell them apart."""
+        for symmetry in every_symmetry(self.torus):
+            yield self.placed(self.torus, [symmetry(node) for node in self.robots])
 
     def lit(self, colours: str) -> "Start":
         """As robots with these colours take it: with the first, unless it gives others."""

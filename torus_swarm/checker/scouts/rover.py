@@ -120,7 +120,7 @@ class Rover:
         dashes = self._may_dash and (not traces or self._rng.random() < _SHARE_OF_DASHES)
         territory, tally, terms = self._territory, self._tally, self._algorithm.terms
         synchrony = Synchrony.SSYNC if dashes else territory.synchrony
-        problem = Problem(territory.algorithm, start.torus.wide, synchrony, False)
+        problem = Problem(territory.algorithm, start.torus, synchrony, False).widened()
         dynamics, first = dynamics_of(problem), key_of_start(start, terms)
         if (problem, first) not in self._visited:
             tally.walks[str(start.torus), len(start.robots)] += 1
