@@ -4,12 +4,15 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
+from torus_swarm.errors import InputError
 from torus_swarm.model.view import Action, View
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.robot.loading import load_code, unload
 from torus_swarm.robot.randomness import Generator, find_generators, fingerprint, reseed
+from torus_swarm.robot.source import Source
 
 # An answer that differs one time in twenty then slips through less than once in a million.
 _REPEATS = 300
@@ -56,6 +59,30 @@ def impurity(algorithm: LoadedAlgorithm, views: Iterable[View]) -> str | None:
     return None
 
 
+@cache
+def impurity_of_import(source: Source) -> str | None:
+    """What shows that each import may make another function of it. This imports it again."""
+    if not any(b"random" in code for code in source.saved_files.values()):
+        return None
+    load_code(source)
+    generators = find_generators()
+
+    def import_again() -> None:
+        unload(source)
+        with suppress(InputError):
+            load_code(source)
+
+    reseed(generators)
+    effect = _effect_of(import_again, generators)
+    reseed(generators)
+    if not effect or effect == _effect_of(import_again, generators):
+        return None
+    return (
+        f"{source.name} draws random numbers while it is imported, so each process may get another"
+        " algorithm. Seed the generator first."
+    )
+
+
 @contextmanager
 def watching_generators(algorithm: LoadedAlgorithm) -> Iterator[None]:
     """Raise Impure after a block in which the algorithm drew from a generator that lasts."""
@@ -96,20 +123,25 @@ def _seedings(
 ) -> Iterator[bool]:
     """For the first calls that use a generator: whether they leave it the same from any state."""
 
-    def effect_of(call: _Call) -> list[object]:
-        before = fingerprint(generators)
+    def repeat(call: _Call) -> None:
         with suppress(AlgorithmError):
             algorithm.call(*call)
-        return [new for old, new in zip(before, fingerprint(generators), strict=True) if new != old]
 
     users = 0
     reseed(generators)
     for call in calls:
-        if users < _SEEDINGS_CHECKED and (effect := effect_of(call)):
+        if users < _SEEDINGS_CHECKED and (effect := _effect_of(partial(repeat, call), generators)):
             users += 1
             reseed(generators)
-            yield effect == effect_of(call)
+            yield effect == _effect_of(partial(repeat, call), generators)
             reseed(generators)
+
+
+def _effect_of(work: Callable[[], None], generators: list[Generator]) -> list[object]:
+    """The new states of those that it uses."""
+    before = fingerprint(generators)
+    work()
+    return [new for old, new in zip(before, fingerprint(generators), strict=True) if new != old]
 
 
 def _answer_to(algorithm: LoadedAlgorithm, view: View) -> tuple[Action, ...] | None:

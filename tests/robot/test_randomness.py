@@ -1,14 +1,16 @@
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import algorithm_file
+from support import GAP, algorithm_file
 
 import torus_swarm
 from torus_swarm import View
 from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.robot.purity import Impure, watching_generators
 from torus_swarm.robot.source import find_algorithm
+from torus_swarm.runtime.workers import Workers
 
 TOP = """
 import random
@@ -52,3 +54,27 @@ def test_a_generator_that_the_view_seeds_is_no_randomness(generator):
     watch(seeded)
     with pytest.raises(Impure):
         watch(f"{seeded}\nnew.random()")
+
+
+@pytest.mark.parametrize(
+    ("top", "verdict"),
+    [
+        ("import random\nLAZY = random.random() < 1e-9", "incomplete"),
+        ("import numpy as np\nLAZY = np.random.rand() < 1e-9", "incomplete"),
+        ("import random\nrandom.seed(1)\nLAZY = random.random() < 1e-9", "holds"),
+    ],
+)
+def test_a_draw_at_import_gives_no_verdict_unless_it_is_seeded(top, verdict):
+    algorithm = algorithm_file("return Move.STAY if LAZY else torus_swarm.decide(view)")
+    Path("algorithm.py").write_text(f"{top}\n{Path('algorithm.py').read_text()}")
+    result = torus_swarm.verify(start=GAP, algorithm=algorithm, workers=1)
+    assert (result.verdict, "imported" in (result.warning or "")) == (verdict, verdict != "holds")
+
+
+def test_a_set_has_one_order_in_every_process(monkeypatch):
+    orders = set()
+    for seed in "1", "2":
+        monkeypatch.setenv("PYTHONHASHSEED", seed)
+        with closing(Workers()) as workers:
+            orders.add(workers.call(hash, "UP"))
+    assert len(orders) == 1

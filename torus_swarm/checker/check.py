@@ -12,7 +12,7 @@ from torus_swarm.checker.dynamics import Problem
 from torus_swarm.checker.question import Question
 from torus_swarm.checker.refutation import Origin
 from torus_swarm.checker.result import Conclusion, Scope, VerifyProgress, VerifyResult, total
-from torus_swarm.checker.search import TIME_IS_UP, Limits, Outcome, Search
+from torus_swarm.checker.search import NO_PURE_FUNCTION, TIME_IS_UP, Limits, Outcome, Search
 from torus_swarm.checker.selection import Selection
 from torus_swarm.checker.states import Key, start_of_key
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
@@ -20,6 +20,7 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
 from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.goals import GOALS
+from torus_swarm.robot.purity import impurity_of_import
 from torus_swarm.robot.reading import add_reads
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
@@ -64,6 +65,8 @@ class Check:
         return self._fails() if any(part.failing for part in self._parts) else self._no_failure()
 
     def _explore(self, batch: Batch) -> Outcome:
+        if impurity := self.pool.call(impurity_of_import, self.problem.algorithm):
+            return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
         try:
             starts = self._take_census(batch, batch.census) if batch.census else list(batch.starts)
         except _CensusTooLarge as limit:

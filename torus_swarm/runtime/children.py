@@ -16,6 +16,9 @@ OVERRUN_SIGNAL = signal.SIGVTALRM
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# The order of a set of strings or Moves follows this seed. An algorithm that breaks a tie by that
+# order would otherwise be another function in each worker, on each host and in each replay.
+_ONE_ORDER = {"PYTHONHASHSEED": "0"}
 _RUN_MAIN = """
 import importlib, sys
 sys.path.append(sys.argv[2])
@@ -33,7 +36,7 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
         [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD,
+        env=os.environ | _ONE_THREAD | _ONE_ORDER,
         pass_fds=keep_fds,
         start_new_session=True,
     )
