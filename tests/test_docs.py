@@ -85,6 +85,7 @@ def test_the_public_surface_is_documented():
 
 def test_a_scenario_can_say_all_that_the_flags_can():
     flags = {option.name for option in subcommand("run").params} - {"file", "scenario"}
-    assert {name.removeprefix("as_") for name in flags} == set(Scenario.__struct_fields__) - {
-        "format"
-    }
+    only_in_files = {"format", "colours"}
+    assert {name.removeprefix("as_") for name in flags} | only_in_files == set(
+        Scenario.__struct_fields__
+    )

@@ -25,6 +25,14 @@ from torus_swarm.robot.source import find_algorithm
 CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.lab)
+
+
+# A round has many outcomes, which makes the unreduced search slow.
+MODELS = [Synchrony.ASYNC, slow(Synchrony.SSYNC), slow(Synchrony.FSYNC)]
+
+
 def searched(starts, algorithm, model):
     keys = {key_of_start(start, algorithm.terms): start for start in starts}
     problem = Problem(find_algorithm(algorithm), starts[0].torus, model)
@@ -159,7 +167,7 @@ def mutated(name, seed):
     )(decide)
 
 
-@pytest.mark.parametrize("model", Synchrony)
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("goal", GOALS)
 def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, model):
     verdicts = Counter()
@@ -173,16 +181,16 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
 @pytest.mark.parametrize(
     ("name", "ring", "robots", "model"),
     [
-        ("min-repaired", 10, 3, "fsync"),
-        pytest.param("min-repaired", 10, 3, "async", marks=pytest.mark.lab),
-        ("ring-three", 5, 3, "async"),
+        slow("min-repaired", 10, 3, "fsync"),
+        slow("min-repaired", 10, 3, "async"),
+        slow("ring-three", 5, 3, "async"),
         ("ring-three", 6, 3, "ssync"),
-        ("myopic-ring", 5, 3, "async"),
-        ("myopic-ring", 5, 4, "fsync"),
+        slow("myopic-ring", 5, 3, "async"),
+        slow("myopic-ring", 5, 4, "fsync"),
         ("ring-patrol", 6, 2, "fsync"),
         ("ring-explore", 6, 3, "fsync"),
         ("ring-explore", 3, 3, "ssync"),
-        ("ring-explore", 3, 3, "async"),
+        slow("ring-explore", 3, 3, "async"),
     ],
 )
 def test_changed_published_algorithms_hold_and_fail_where_they_should(name, ring, robots, model):
@@ -195,8 +203,10 @@ def test_changed_published_algorithms_hold_and_fail_where_they_should(name, ring
     assert verdicts[True] and verdicts[False]
 
 
-@pytest.mark.parametrize("model", Synchrony)
-@pytest.mark.parametrize(("torus", "robots"), [("5x6", 3), ("6x5", 5), ("5x7", 6), ("5x6", 7)])
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("torus", "robots"), [("5x6", 3), ("6x5", 5), slow("5x7", 6), slow("5x6", 7)]
+)
 def test_the_protocol_reaches_what_it_reaches_in_an_unreduced_search(torus, robots, model):
     paper = ALGORITHMS["paper"]
     for seed in range(4):
@@ -242,7 +252,9 @@ def test_three_robots_on_small_tori(model):
 
 
 @pytest.mark.parametrize("keep_rows", [False, True])
-@pytest.mark.parametrize("torus", [Torus.ring(5), Torus(3, 3), Torus(3, 4), Torus(4, 3)], ids=str)
+@pytest.mark.parametrize(
+    "torus", [Torus.ring(5), slow(Torus(3, 3)), slow(Torus(3, 4)), slow(Torus(4, 3))], ids=str
+)
 def test_one_evaluation_of_generated_orders_serves_all_robots(torus, keep_rows):
     for seed in range(CASES // 3):
 

@@ -38,6 +38,7 @@ SIZED = {
     "labelled": ",0,1,2,3,4,5\n"
     + "".join(f"{n},{row}\n" for n, row in enumerate(drawn("0", "1", ",").split())),
     "json": '{"torus": [5, 6], "start": [[0, 0], [0, 1], [1, 3], [3, 2]]}\n',
+    "json floats": '{"torus": [5.0, 6.0], "start": [[0, 0], [0, 1], [1, 3], [3, 2]]}\n',
     "json names": '{"Torus": "5×6", "ROBOTS": [{"row": 0, "col": 0}, [0, 1], [1, 3], [3.0, 2]]}\n',
     "fenced": f"```\n{PICTURE}```\n",
     "a remark beside a row": PICTURE.replace("\n", "  <- fullest ring\n", 1),

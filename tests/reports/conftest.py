@@ -66,7 +66,9 @@ def write_rounds(write_run):
         lines = []
         for col in range(2):
             lines += [{"event": "look", "robot": robot} for robot in range(2)]
-            lines += [{"event": "light", "robot": 1, "colour": "R"}] if col == 0 else []
+            lines += (
+                [{"event": "light", "robot": 1, "colour": "R", "to": [0, 2]}] if col == 0 else []
+            )
             lines += [
                 {"event": "move", "robot": robot, "from": [0, at], "to": [0, at + 1]}
                 for robot, at in enumerate([col, col + 1])

@@ -122,7 +122,7 @@ def _worst_case(result: VerifyResult) -> str | None:
 
 def _rules(result: VerifyResult) -> str:
     """How many states each applied in."""
-    counts = ", ".join(f"{rule}\N{NO-BREAK SPACE}{n:,}" for rule, n in result.rules.items())
+    counts = ", ".join(f"{rule}\N{NO-BREAK SPACE}({n:,})" for rule, n in result.rules.items())
     lines = textwrap.wrap(counts, _WIDTH, break_on_hyphens=False)
     if result.rules_never_fired and result.verdict == "holds":
         lines.append(f"and {len(result.rules_never_fired)} never, which --json lists")

@@ -133,7 +133,11 @@ def _check(result: VerifyResult) -> str:
 
 def _rules_fired(result: VerifyResult) -> str | None:
     never = len(result.rules_never_fired)
-    return f"{len(result.rules)} fired, and {never} never" if result.verdict == "holds" and never else None
+    return (
+        f"{len(result.rules)} fired, and {never} never"
+        if result.verdict == "holds" and never
+        else None
+    )
 
 
 @to_html.register

@@ -1,10 +1,11 @@
 """A start as a value: a list of nodes, a grid, or an object that holds one of those."""
 
 import json
+from typing import Any
 
 from torus_swarm.errors import unknown_name
 from torus_swarm.files.events import TRACE_FORMAT
-from torus_swarm.files.startfile.cells import Row
+from torus_swarm.files.startfile.cells import Row, whole_number
 from torus_swarm.files.startfile.heading import Role, role_of
 from torus_swarm.files.startfile.literal import EXAMPLE, Value, parse, plain
 from torus_swarm.files.startfile.nodes import check_convention, check_roles, robots_of
@@ -62,8 +63,11 @@ def read_object(file: StartFile, fields: dict[str, Value], is_ours: bool = False
 def state_sizes(file: StartFile, fields: dict[str, Value]) -> None:
     for key in "torus", "ring":
         if value := fields.get(key):
+            size: Any = plain(value) if key == "torus" else [1, plain(value)]
+            if isinstance(size, list):
+                size = [whole_number(str(side)) or side for side in size]
             with file.blaming(value.line):
-                torus = Torus.parse(plain(value) if key == "torus" else (1, plain(value)))
+                torus = Torus.parse(size)
             file.state_size(torus, value.line)
 
 

@@ -10,7 +10,7 @@ class GatherEventually(Goal):
     """They may meet and part before they meet for good."""
 
     name = "gather-eventually"
-    wording = "gathers from some time on"
+    wording = "gathers for good"
 
     def judge_future(self, future: Future) -> Finding:
         if future.nodes == 1 and not future.moves:
