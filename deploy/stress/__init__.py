@@ -6,7 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import cast
 
+from msgspec.structs import replace
+
 from torus_swarm.deploy.stress.campaign import Campaign, combine, resuming, saved_in
+from torus_swarm.deploy.stress.classes import Classes, name_adversaries
 from torus_swarm.deploy.stress.defaults import with_defaults, with_its_start_read
 from torus_swarm.deploy.stress.entrants import enter
 from torus_swarm.deploy.stress.sitting import Sitting
@@ -15,6 +18,7 @@ from torus_swarm.files.folders import choose_folder, occupy
 from torus_swarm.files.starts import StartLike
 from torus_swarm.robot.loading import version_of
 from torus_swarm.robot.source import AlgorithmLike
+from torus_swarm.scheduler.adversaries import AdversaryLike
 
 Progress = Callable[[Path, str], None]
 """It gets the campaign's folder, and a line that says how far it has come."""
@@ -29,7 +33,7 @@ def stress(
     robots: int | str | Iterable[int] | None = None,
     start: StartLike | None = None,
     families: str | Sequence[str] | None = None,
-    adversaries: str | Sequence[str] | None = None,
+    adversaries: AdversaryLike | Sequence[AdversaryLike] | None = None,
     faults: str | Sequence[str] | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike | Sequence[AlgorithmLike] = None,
@@ -47,10 +51,14 @@ def stress(
 ) -> StressResult:
     """Run a campaign, or resume the one in `out`. The arguments are the command's flags."""
     flags = {key: value for key, value in locals().items() if key in Campaign.__struct_fields__}
-    wanted = combine(campaign, flags | {"algorithm": None})
+    wanted = combine(campaign, flags | {"algorithm": None, "adversaries": None})
     is_several = isinstance(algorithm, Sequence) and not isinstance(algorithm, str)
     named = cast(Sequence[AlgorithmLike], algorithm if is_several else [algorithm])
     folder = choose_folder(wanted.out, "stress")
+    classes: Classes = {}
+    if adversaries is not None:
+        names, classes = name_adversaries(adversaries, folder)
+        wanted = replace(wanted, adversaries=combine(None, {"adversaries": names}).adversaries)
     saved = saved_in(folder)
     entrants = enter([each for each in named if each] or wanted.algorithms, saved, folder)
     with ExitStack() as stack:
@@ -58,7 +66,7 @@ def stress(
             stack.enter_context(entrant.consultant)
         settings = resuming(saved, with_its_start_read(wanted, entrants[0]), folder)
         settings = with_defaults(settings, entrants)
-        sitting = Sitting(settings, entrants, folder, partial(on_progress, folder))
+        sitting = Sitting(settings, entrants, classes, folder, partial(on_progress, folder))
         with sitting.runners() as runners, sitting.searchers() as searchers:
             for entrant in entrants:
                 runners.apart(entrant.source).call(version_of, entrant.source)

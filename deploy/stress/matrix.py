@@ -9,6 +9,7 @@ from torus_swarm.checker.selection import Selection, draw_chosen, select
 from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, Counts, listed
+from torus_swarm.deploy.stress.classes import Classes
 from torus_swarm.deploy.stress.defaults import classes_for, spaces_of
 from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.errors import InputError, unknown_name
@@ -40,7 +41,10 @@ class Case(NamedTuple):
 class Matrix:
     """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn."""
 
-    def __init__(self, campaign: Campaign, entrants: list[Entrant]) -> None:
+    def __init__(
+        self, campaign: Campaign, entrants: list[Entrant], own_adversaries: Classes | None = None
+    ) -> None:
+        self.own_adversaries = own_adversaries or {}
         self._campaign, self._entrants = campaign, entrants
         self.algorithms = [entrant.name for entrant in entrants]
         self.families = tuple(name.lower() for name in listed(campaign.families))
@@ -122,7 +126,7 @@ class Matrix:
             timeout=campaign.timeout,
             force=campaign.force,
         )
-        return plan_with(entrant.consultant, scenario)
+        return plan_with(entrant.consultant, scenario, self.own_adversaries.get(adversary))
 
     def _every_size(self, counts: Counts | None, entrant: Entrant) -> list[Selection]:
         wanted = parse_counts(counts or [])
@@ -160,7 +164,7 @@ class Matrix:
             parse_fault(fault, fewest)
         _, start = self._start(random.Random(0), 0)
         for adversary, entrant in product(self.adversaries, self._entrants):
-            find_adversary(adversary, fewest)
+            find_adversary(self.own_adversaries.get(adversary, adversary), fewest)
             self._plan(entrant, start, 0, adversary, faults)
 
 

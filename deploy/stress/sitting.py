@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign
+from torus_swarm.deploy.stress.classes import Classes, save_classes
 from torus_swarm.deploy.stress.dispatch import Dispatcher
 from torus_swarm.deploy.stress.entrants import Entrant, save_entrants
 from torus_swarm.deploy.stress.examples import first_failures, shrink_run
@@ -35,7 +36,12 @@ _SECONDS_BETWEEN_SAVES = 2
 
 class Sitting:
     def __init__(
-        self, campaign: Campaign, entrants: list[Entrant], folder: Path, show: Callable[[str], None]
+        self,
+        campaign: Campaign,
+        entrants: list[Entrant],
+        classes: Classes,
+        folder: Path,
+        show: Callable[[str], None],
     ) -> None:
         self._campaign = replace(campaign, names=[entrant.name for entrant in entrants])
         self._entrants, self._folder, self._show = entrants, folder, show
@@ -44,7 +50,7 @@ class Sitting:
         self._seconds_to_shrink = (
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
-        self._matrix, self._logbook = Matrix(campaign, entrants), read_logbook(folder)
+        self._matrix, self._logbook = Matrix(campaign, entrants, classes), read_logbook(folder)
 
     def runners(self) -> AbstractContextManager[Pool]:
         cluster, workers = self._campaign.cluster, self._campaign.workers
@@ -64,6 +70,7 @@ class Sitting:
         if not (folder / CAMPAIGN_NAME).exists():
             refuse_to_overwrite(folder, [RESULTS_NAME, TRACE_NAME, "failures", "shrunk"])
         lasting = replace(self._campaign.lasting, algorithm=save_entrants(entrants, folder))
+        save_classes(self._matrix.own_adversaries)
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
         start_results(folder, entrants[0].name)
         self._logbook.rules = {each.name: list(each.consultant.terms.rules) for each in entrants}

@@ -55,17 +55,21 @@ def find_adversary(given: AdversaryLike | Source, robots: int) -> str | Source:
     """Check `NAME:key=value,…`, or resolve a user's class without running its code."""
     if isinstance(given, Source):
         return given
-    if isinstance(given, type) and issubclass(given, Adversary):
-        return capture_code(given)
     if not isinstance(given, str):
-        raise InputError(
-            f"{given!r} is no adversary. Give a name, or a class derived from torus_swarm.Adversary"
-            " and not an instance of it."
-        )
+        return capture_adversary(given)
     if is_users_own(given):
         return find_code(given, default_name="Adversary")
     check_robots_exist(_parse(given)[1].get("robot", ()), robots)
     return given
+
+
+def capture_adversary(given: object) -> Source:
+    if not (isinstance(given, type) and issubclass(given, Adversary)):
+        raise InputError(
+            f"{given!r} is no adversary. Give a name, or a class derived from torus_swarm.Adversary"
+            " and not an instance of it."
+        )
+    return capture_code(given)
 
 
 def saved_reference(found: str | Source) -> str:

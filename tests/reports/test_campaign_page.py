@@ -112,6 +112,12 @@ def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
     )
     page = open_report(result.folder)
     assert f"seed {result.seed}" in page.inner_text("#facts")
+    (example,) = result.shrunk
+    first = page.locator("#failures li").first
+    assert first.inner_text().startswith(f"Shrunk example: {example.robots} robot")
+    assert shlex.split(first.locator("code").inner_text())[-1] == example.counterexample
+    assert page.locator("#failures img").count() == 2
+    assert "idle.py: stuck, in 0 moves" in result._repr_html_()
     page.click("#failures a")
     expect(page.locator("#verdict")).to_have_text("stuck")
 
@@ -125,3 +131,19 @@ def test_a_campaign_with_no_results_yet(open_report, write_campaign):
 def test_a_campaign_has_no_figure(write_campaign, tmp_path):
     with pytest.raises(InputError, match=r"ends in \.html\."):
         report(write_campaign({}), out=tmp_path / "campaign.gif")
+
+
+def test_algorithms_stand_side_by_side(open_report, write_campaign):
+    old, new = {"algorithm": "old.py"}, {"algorithm": "<b>new"}
+    runs = old | {"moves": 30}, old | {"verdict": "stuck"}, new, new | {"moves": 14, "robots": 5}
+    page = open_report(write_campaign(*runs))
+    rows = [" ".join(row.split()) for row in page.locator("#comparison tr").all_inner_texts()]
+    assert rows == [
+        "old.py <b>new",
+        "verdicts 1 gathered 1 stuck 2 gathered",
+        "moves 30 (at most 30) 12 (at most 14)",
+        "rounds 10 (at most 10) 10 (at most 10)",
+    ]
+    assert "1 run of old.py" in page.inner_text("#failures")
+    assert "4-5 robots on a 5x6 torus" in page.inner_text("#coverage")
+    assert page.locator("#series li").all_inner_texts() == ["<b>new", "old.py"]

@@ -110,3 +110,17 @@ def test_the_example_notebook_runs_and_shows_pictures():
     words = "rigid", "gathered", "view", "livelock", "confirmed", "fails", "holds"
     assert all(word in markup for word, markup in zip(words, shown, strict=True))
     assert [markup.count("<img") for markup in shown] == [1, 2, 1, 2, 2, 2, 0]
+
+
+@pytest.mark.lab
+def test_a_campaign_takes_a_class_and_resumes_without_it():
+    class Prompt(torus_swarm.Adversary):
+        def on_hold(self, message, stage):
+            stage.release(message, after=0)
+
+    settings = {"start": GAP, "faults": "none", "scouts": False, "workers": 1, "out": "campaign"}
+    first = torus_swarm.stress(runs=2, adversaries=[Prompt, "stale"], **settings)
+    assert table_of(first)["adversaries"] == "<Prompt>, stale"
+    assert torus_swarm.stress(runs=3, out="campaign").verdicts == {"gathered": 3}
+    with pytest.raises(InputError, match="not an instance"):
+        torus_swarm.stress(adversaries=Prompt())

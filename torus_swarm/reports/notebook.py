@@ -16,19 +16,20 @@ from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.coordinator.traces import Trace
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.shrink import ShrinkResult
-from torus_swarm.deploy.stress.summary import StressResult
+from torus_swarm.deploy.stress.summary import Score, StressResult
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import short
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View, nodes_of
+from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import model_name, short_name
 from torus_swarm.reports.palette import Mark, lamps_for
 from torus_swarm.reports.playback import scene_after
 from torus_swarm.reports.scene import Scene, key_to, scene_of_start
 from torus_swarm.reports.shapes import Ink
-from torus_swarm.reports.story import read_story
+from torus_swarm.reports.story import Story, read_story
 from torus_swarm.reports.svg import to_address
 
 _NAME = 'style="text-align: left; vertical-align: top; white-space: nowrap; padding-right: 1em"'
@@ -161,16 +162,34 @@ def _campaign(result: StressResult) -> str:
     facts = {
         **_fields(result, "runs", "verdicts", "audit_failures"),
         "failures": "\n".join(f"{cause}: {commands[0]}" for cause, commands in causes),
-        **_fields(result, "moves", "stale_moves", "rounds", "seed", "folder"),
+        **{f"algorithm {name}": _score(score) for name, score in result.algorithms.items()},
+        **{heading: "\n".join(lines) for heading, lines in coverage(result).items()},
+        **_fields(result, "seed", "folder"),
     }
-    return _table(facts)
+    examples = [
+        _picture(scene_after(story, 0), f"{each.algorithm}: {each.cause}, in {each.moves} moves")
+        for each in result.shrunk[:_MOST_CAUSES]
+        if (story := _story_in(Path(each.counterexample)))
+    ]
+    return _beside(*examples, _table(facts))
+
+
+def _score(score: Score) -> str:
+    costs = {"moves": score.moves, "rounds": score.rounds}
+    lines = (f"{name}: {_text(spread)}" for name, spread in costs.items() if spread)
+    return "\n".join([_text(score.verdicts), *lines])
+
+
+def _story_in(path: Path) -> Story | None:
+    """None if the trace is gone. The table still shows."""
+    try:
+        return read_story(find_trace(path))
+    except InputError:
+        return None
 
 
 def _both_ends(path: Path) -> list[str]:
-    """No pictures if the trace is gone. The table still shows."""
-    try:
-        story = read_story(find_trace(path))
-    except InputError:
+    if not (story := _story_in(path)):
         return []
     first, last = scene_after(story, 0), scene_after(story, "end")
     return [_picture(first, "The start"), _picture(last, "The end")]

@@ -2,7 +2,7 @@
 
 import { layoutFor } from "layouts";
 import { Pen } from "pen";
-import { drawTower, seatsOf } from "towers";
+import { drawNamed, drawTower, seatsOf } from "towers";
 
 const FEW_CIRCLES = 12;
 const SMALLEST_ARROW_HOP = 16;
@@ -39,6 +39,10 @@ class Board {
       const drawAt = (place) => drawTower(pen, layout.at(place), layout.hop, tower);
       for (const copy of layout.copiesOf(node)) pen.faded(0.16, () => drawAt(copy));
       drawAt(node);
+    }
+    for (const { node, members } of scene.towers) {
+      if (members.length === 1 && members[0].isFocus)
+        drawNamed(pen, layout.at(layout.inside(node)), layout.hop, members[0]);
     }
   }
 

@@ -26,19 +26,14 @@ function showHead() {
 }
 
 function showComparison() {
-  const { algorithms, sharedCases } = data;
+  const { algorithms } = data;
   byId("compared").hidden = !isComparison;
   if (!isComparison) return;
   const cells = (content) => algorithms.map((each) => html("td", {}, ...content(each)));
   const spread = (measure) => (algorithm) => {
-    const { median, most } = algorithm[measure] ?? {};
-    return [median === undefined ? "–" : `${number(median)} (at most ${number(most)})`];
+    const { median, max } = algorithm[measure];
+    return [median === undefined ? "–" : `${number(median)} (at most ${number(max)})`];
   };
-  show(
-    "comparison-note",
-    "Each ran on the same starts and seeds. Moves and rounds are medians over the ",
-    `${count(sharedCases, "start")} from which all met their goal.`,
-  );
   show(
     "comparison",
     row("", algorithms.map(({ name }) => heading(name))),
@@ -49,7 +44,10 @@ function showComparison() {
 }
 
 function showCoverage() {
-  const entry = ([name, text]) => [html("dt", {}, name), html("dd", {}, text)];
+  const entry = ([name, lines]) => [
+    html("dt", {}, name),
+    html("dd", {}, ...lines.map((line) => html("p", {}, line))),
+  ];
   show("coverage", ...Object.entries(data.coverage).flatMap(entry));
 }
 

@@ -4,6 +4,8 @@ import { badge, html, show } from "dom";
 import { tone } from "tallies";
 import { count, number } from "words";
 
+const CAPTIONS = ["The start", "The end"];
+
 const linked = (text, link) => (link ? html("a", { href: link }, text) : text);
 
 const notes = ({ problem, replay }) => [
@@ -19,13 +21,25 @@ function runItem(failure) {
 }
 
 function exampleItem(example) {
-  const { link, robots, space, moves } = example;
-  const size = robots ? `: ${count(robots, "robot")} on a ${space}, ${count(moves, "move")}` : "";
+  const { link, robots, space, moves, run, before, reason } = example;
+  const size = `: ${count(robots, "robot")} on a ${space}, ${count(moves, "move")}`;
+  const had = `Run ${run} had ${count(before.robots, "robot")} and ${count(before.moves, "move")}.`;
+  const isSame = before.robots === robots && before.moves === moves;
+  const origin = isSame ? `Run ${run} had as many.` : had;
   const name = html("b", {}, linked("Shrunk example", link));
-  return html("li", { class: "example" }, html("p", {}, name, size), ...notes(example));
+  return html(
+    "li",
+    { class: "example" },
+    html("p", {}, name, size, ". ", html("span", { class: "muted" }, origin)),
+    reason ? html("p", { class: "reason" }, reason) : "",
+    ...notes(example),
+  );
 }
 
-function causeBlock({ verdict, audited, cause, algorithm, runs, example, picture, listed }) {
+const figure = (src, index) =>
+  html("figure", {}, html("img", { src, alt: "" }), html("figcaption", {}, CAPTIONS[index]));
+
+function causeBlock({ verdict, audited, cause, algorithm, runs, example, pictures, listed }) {
   const items = [...(example ? [exampleItem(example)] : []), ...listed.map(runItem)];
   const [first, ...others] = items;
   const heading = html(
@@ -49,9 +63,8 @@ function causeBlock({ verdict, audited, cause, algorithm, runs, example, picture
     html("ul", {}, first ?? ""),
     others.length ? more : "",
   );
-  const caption = html("figcaption", {}, "The start");
-  const figure = picture && html("figure", {}, html("img", { src: picture, alt: "" }), caption);
-  return html("article", { class: "cause" }, account, figure || "");
+  const figures = html("aside", {}, ...pictures.map(figure));
+  return html("article", { class: "cause" }, account, pictures.length ? figures : "");
 }
 
 export function showCauses({ causes, failureCount, maxFailuresListed, maxFailurePages }) {

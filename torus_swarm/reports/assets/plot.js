@@ -1,4 +1,4 @@
-// One measure against one size, with a line for each adversary.
+// One measure against one size, with a line for each adversary, or each algorithm.
 
 import { svg } from "dom";
 import { count, number, ticks } from "words";

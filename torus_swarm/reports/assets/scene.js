@@ -1,7 +1,7 @@
 // What there is to draw at one moment. The board and the doughnut both take a scene:
 //   rows, cols
 //   isWindow   whether this is what a short-sighted robot sees, and so has edges
-//   towers     [{node, members: [{robot, label, lamp, halo}], note}]; a node may lie between two
+//   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note}]; a node may lie between two
 //   arrows     [{robot, node, step, ink}]
 //   bands      [{row or col, name, ink}]
 //   circles    [{node, ink}]
@@ -26,12 +26,13 @@ export const blankScene = ({ rows, cols }) => ({
 });
 
 /** Robots as the reader sees them: with their numbers and colours. */
-export function numbered({ story, colours }, { node, robots }, halos) {
+export function numbered({ story, colours }, { node, robots }, halos, focus) {
   const members = robots.map((robot) => ({
     robot,
     label: robot,
     lamp: story.model.lamps[colours[robot]],
     halo: halos.get(robot),
+    isFocus: robot === focus,
   }));
   const shown = new Set(robots.map((robot) => colours[robot] ?? ""));
   return { node, members, note: [...shown].join("") };
@@ -64,7 +65,7 @@ export function sceneAt(world, { cursor, progress }, focus) {
     ...blankScene(story),
     kind,
     gloss: story.glosses[gloss],
-    towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos)),
+    towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos, focus)),
     arrows: story.heldAt(cursor).map((held) => ({
       robot: held.robot,
       node: world.positions[held.robot],

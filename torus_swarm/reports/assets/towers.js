@@ -4,6 +4,7 @@ const MOST_SEATS = 4;
 const SMALLEST_LABELLED_HOP = 20;
 const SMALLEST_SHARED_HOP = 32;
 const SMALLEST_HALO = 5;
+const NAMED_RADIUS = 8;
 
 /** Where each member of a tower is drawn; undefined if they are too many or too small. */
 export function seatsOf([x, y], hop, { members }) {
@@ -14,6 +15,11 @@ export function seatsOf([x, y], hop, { members }) {
     const angle = (2 * Math.PI * (seat + 0.5)) / members.length;
     return [x - spread * Math.sin(angle), y - spread * Math.cos(angle)];
   });
+}
+
+/** However small the nodes are, the robot that the text is about shows its number. */
+export function drawNamed(pen, centre, hop, member) {
+  if (hop < SMALLEST_LABELLED_HOP) drawRobot(pen, centre, NAMED_RADIUS, member, true);
 }
 
 export function drawTower(pen, centre, hop, tower) {

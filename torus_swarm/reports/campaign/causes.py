@@ -3,11 +3,13 @@
 import os
 import shlex
 from itertools import chain, islice, zip_longest
+from operator import attrgetter
 from pathlib import Path
 from urllib.parse import quote
 
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
+from torus_swarm.files.logbook import Shrunk
 from torus_swarm.files.results import Row
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
@@ -22,10 +24,15 @@ from torus_swarm.reports.svg import to_address
 MAX_FAILURE_PAGES = 50
 MAX_FAILURES_LISTED = 1000
 
+_Entry = dict[str, object]
 
-def causes_data(rows: list[Row], campaign: Path, out: Path) -> dict[str, object]:
+
+def causes_data(
+    rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path
+) -> dict[str, object]:
     failures = sorted((row for row in rows if severity(row) is not Severity.FINE), key=severity)
-    causes = list(grouped(failures, lambda row: (row.verdict, row.audit, row.cause)).values())
+    causes = list(grouped(failures, attrgetter("algorithm", "verdict", "audit", "cause")).values())
+    examples = {(each.algorithm, each.cause): _example(each, campaign, out) for each in shrunk}
     # Each cause gets a page before any gets a second.
     in_turn = sorted(filter(None, chain.from_iterable(zip_longest(*causes))), key=severity)
     listed = {
@@ -33,23 +40,40 @@ def causes_data(rows: list[Row], campaign: Path, out: Path) -> dict[str, object]
         for rank, row in enumerate(islice(in_turn, MAX_FAILURES_LISTED))
     }
     return {
-        "causes": [_cause(runs, listed) for runs in causes if runs[0] in listed],
+        "causes": [
+            _cause(runs, listed, examples.get((runs[0].algorithm, runs[0].cause)))
+            for runs in causes
+            if runs[0] in listed
+        ],
         "failureCount": len(failures),
         "maxFailuresListed": MAX_FAILURES_LISTED,
         "maxFailurePages": MAX_FAILURE_PAGES,
     }
 
 
-def _cause(runs: list[Row], listed: dict[Row, dict[str, object]]) -> dict[str, object]:
+def _cause(runs: list[Row], listed: dict[Row, _Entry], example: _Entry | None) -> _Entry:
     first, shown = runs[0], [listed[run] for run in runs if run in listed]
-    pictures = [run.pop("picture", None) for run in shown]
+    pictures = [each.pop("pictures", None) for each in filter(None, [example, *shown])]
     return {
+        "algorithm": first.algorithm,
         "verdict": first.verdict,
         "audited": first.audit == "passed",
         "cause": first.cause,
         "runs": len(runs),
-        "picture": pictures[0],
+        "example": example,
+        "pictures": pictures[0] or [],
         "listed": shown,
+    }
+
+
+def _example(shrunk: Shrunk, campaign: Path, out: Path) -> _Entry:
+    return {
+        "run": shrunk.run,
+        "robots": shrunk.robots,
+        "space": Torus(*shrunk.torus).name,
+        "moves": shrunk.moves,
+        "before": shrunk.before,
+        **_kept(campaign, shrunk.counterexample, out, with_page=True),
     }
 
 
@@ -83,5 +107,8 @@ def _kept(campaign: Path, name: str, out: Path, with_page: bool) -> dict[str, ob
     return {
         "replay": replay,
         "link": quote(os.fsencode(os.path.relpath(page, out.resolve().parent))),
-        "picture": to_address(draw(scene_after(story, 0))),
+        "reason": story.world.end and story.world.end.reason,
+        "pictures": [
+            to_address(draw(s)) for s in (scene_after(story, 0), scene_after(story, "end"))
+        ],
     }

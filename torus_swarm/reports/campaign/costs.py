@@ -16,24 +16,24 @@ _SIZES: dict[str, Callable[[Row], int]] = {
 }
 
 
-def plots(rows: list[Row]) -> list[object]:
-    """A size that never varies gets none."""
+def plots(rows: list[Row], series_by: str) -> list[object]:
+    """A size that never varies gets none. `series_by` is the column that tells the lines apart."""
     fine = [row for row in rows if severity(row) is Severity.FINE]
     return [
-        {"measure": measure, "size": size, "series": _series(fine, measure, size)}
+        {"measure": measure, "size": size, "series": _series(fine, series_by, measure, size)}
         for size, size_of in _SIZES.items()
         if len(set(map(size_of, fine))) > 1
         for measure in ("moves", "seconds")
     ]
 
 
-def _series(rows: list[Row], measure: str, size: str) -> list[object]:
-    """For each adversary, the spread of a measure at each size."""
+def _series(rows: list[Row], column: str, measure: str, size: str) -> list[object]:
+    """For each value of the column, the spread of a measure at each size."""
     series: list[object] = []
-    for adversary, its_rows in sorted(grouped(rows, attrgetter("adversary")).items()):
+    for name, its_rows in sorted(grouped(rows, attrgetter(column)).items()):
         points = []
         for x, runs in sorted(grouped(its_rows, _SIZES[size]).items()):
             low, median, high = np.percentile([getattr(run, measure) for run in runs], (10, 50, 90))
             points.append({"x": x, "low": low, "median": median, "high": high, "runs": len(runs)})
-        series.append({"name": short_name(adversary), "points": points})
+        series.append({"name": short_name(name), "points": points})
     return series

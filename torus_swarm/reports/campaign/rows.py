@@ -6,12 +6,8 @@ from enum import IntEnum, auto
 from typing import TypeVar
 
 from torus_swarm.files.results import Row
-from torus_swarm.model.verdict import Verdict
 
 Key = TypeVar("Key")
-
-_SUCCESSES = frozenset(verdict for verdict in Verdict if verdict.meets_goal)
-_FAILURES = frozenset(verdict for verdict in Verdict if verdict.blames_algorithm)
 
 
 class Severity(IntEnum):
@@ -23,9 +19,9 @@ class Severity(IntEnum):
 
 
 def severity(row: Row) -> Severity:
-    if row.audit != "passed" or row.verdict in _FAILURES:
+    if row.audit != "passed" or row.blames_algorithm:
         return Severity.BLAMED
-    return Severity.FINE if row.verdict in _SUCCESSES else Severity.UNDECIDED
+    return Severity.FINE if row.meets_goal else Severity.UNDECIDED
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
