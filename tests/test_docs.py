@@ -18,6 +18,7 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_TEXT = "".join(page.read_text() for page in PAGES)
+WAIT_FOR_SOMEBODY = "torus-swarm agent", "torus-swarm play"
 
 
 def subcommand(name):
@@ -28,6 +29,8 @@ def run_lines(lines):
     """A line may end in `# exit N`, and in `: WORD` for a word that it prints."""
     environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
     for line in lines:
+        if line.startswith(WAIT_FOR_SOMEBODY):
+            continue
         status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
         done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
         assert (line, done.returncode) == (line, int(status)), done.stderr
@@ -70,8 +73,7 @@ def test_help_has_examples_that_work(name):
     Path("examples").symlink_to(EXAMPLES)
     examples = re.findall(r"^ +(torus-swarm .*)", subcommand(name).help, re.M)
     assert examples
-    if name not in ("agent", "play"):  # These wait for somebody.
-        run_lines(examples)
+    run_lines(examples)
 
 
 def test_the_public_surface_is_documented():
