@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import torus_swarm
 from torus_swarm import ALGORITHMS
 from torus_swarm.robot import algorithms
 
 BUNDLED = Path(algorithms.__file__).parent
+_NO_CACHES = shutil.ignore_patterns("__pycache__")
 # What these say is told to people, or defines what counts as a failure.
 _NOT_RULES = {"marks.py", "names.py", "theorem.py", "starts.py"}
 _OTHER_COMPARISON = {
@@ -22,11 +24,15 @@ _OTHER_COMPARISON = {
     ast.NotEq: ast.Eq,
 }
 _AS_DECLARED = "from {module} import decide\n"
-_AS_PLAIN = """from {module} import decide as declared
+_AS_PLAIN = """import seams
+from {module} import decide as declared
+
+from torus_swarm import Move
 
 
 def decide(view):
-    return declared(view)
+    answer = declared(seams.View(view.occupied, view.multiplicity))
+    return Move(min(move.value for move in (answer if type(answer) is frozenset else [answer])))
 """
 
 
@@ -42,14 +48,29 @@ class Mutant(NamedTuple):
         return f"{self.algorithm}, {self.file.name}:{self.line}, {self.kind}: {self.before[:70]}"
 
     def write(self, folder: Path, plain: bool) -> Path:
-        """A user's folder that holds it. A `plain` one hides its orders and its declaration."""
+        """A user's folder that holds it.
+
+        A `plain` one hides its orders and its declaration, and brings its own copy of what it
+        needs from the package, so that the first release can run it too.
+        """
         package = folder / "mutated"
-        shutil.copytree(self.file.parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(self.file.parent, package, ignore=_NO_CACHES)
         (package / self.file.name).write_text(self.text, encoding="utf-8")
+        if plain:
+            _bring_seams(folder)
         module = ".".join(["mutated", *_module_of(self.algorithm).split(".")[1:]])
         entry = folder / "mutant.py"
         entry.write_text((_AS_PLAIN if plain else _AS_DECLARED).format(module=module))
         return entry
+
+
+def _bring_seams(folder: Path) -> None:
+    ours = Path(torus_swarm.__file__).parent
+    shutil.copytree(ours / "model", folder / "seams/model", ignore=_NO_CACHES)
+    for name in "__init__.py", "errors.py", "display.py":
+        shutil.copy(ours / name, folder / "seams")
+    for file in folder.rglob("*.py"):
+        file.write_text(file.read_text("utf-8").replace("torus_swarm", "seams"), "utf-8")
 
 
 def mutants_of(algorithm: str) -> Iterator[Mutant]:

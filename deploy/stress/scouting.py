@@ -52,7 +52,7 @@ class Scouting:
     ) -> None:
         self._pool, self._logbook, self._seed = pool, logbook, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
-        self._parties = deque(
+        self._parties = list(
             _Party(entrant.name, territory, logbook.scouted.setdefault(entrant.name, Scouted()))
             for entrant in entrants
             if synchrony and (territory := _territory(campaign, matrix, entrant, synchrony))
@@ -61,7 +61,7 @@ class Scouting:
         # A resumed campaign must not send its scouts down the same paths again.
         self._missions = count(sum(party.record.states for party in self._parties))
         self._began_at = self._turn_ends_at = clock.now()
-        self._seconds = 0.0
+        self._seconds, self._turns = 0.0, 0
 
     @property
     def have_their_turn(self) -> bool:
@@ -75,7 +75,7 @@ class Scouting:
 
     @property
     def are_yet_to_go(self) -> bool:
-        return bool(self._parties) and not self._seconds
+        return bool(self._parties) and not self._turns
 
     def know_of(self, algorithm: str, cause: str) -> None:
         for party in self._parties:
@@ -88,15 +88,15 @@ class Scouting:
         seconds_of_runs = now - self._began_at - self._seconds
         if self._parties and now < deadline and seconds_of_runs >= self._seconds + _SECONDS_A_TURN:
             self._turn_ends_at = min(now + _SECONDS_A_TURN, deadline)
+            self._turns += 1
             self._spend(self._turn_ends_at - now)
         if not self._parties or self._turn_ends_at - now < _SHORTEST_MISSION:
             return
         for worker in set(range(self._pool.size)) - {each.worker for each in self.out.values()}:
-            party = self._parties[0]
-            self._parties.rotate()
+            party = self._parties[(self._turns + worker) % len(self._parties)]
             # A scout remembers where it has been, so it keeps its process.
             pool = self._pool.apart((party.territory.algorithm, worker))
-            future = pool.submit(scout, self._mission(party, now))
+            future = pool.submit(scout, self._mission(party, worker, now))
             self.out[future] = _Outing(party, worker, self._turn_ends_at)
 
     def finds(self) -> Iterator[tuple[str, Counterexample]]:
@@ -117,10 +117,10 @@ class Scouting:
                 party.known_causes.add(tidings.find.cause)
                 yield party.name, tidings.find
 
-    def _mission(self, party: _Party, now: float) -> Mission:
+    def _mission(self, party: _Party, worker: int, now: float) -> Mission:
         whole = party.unsearched.popleft() if party.unsearched else None
         return Mission(
-            party.territory,
+            party.territory._replace(share=(worker, self._pool.size)),
             seed=f"{self._seed} {next(self._missions)}",
             seconds=_SECONDS_FOR_A_SMALL_CASE if whole else self._turn_ends_at - now,
             whole=whole,

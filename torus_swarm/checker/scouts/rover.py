@@ -13,6 +13,7 @@ from torus_swarm.checker.fairness import Component, failing_components
 from torus_swarm.checker.scouts.footprints import Rarities, branches_taken
 from torus_swarm.checker.scouts.territory import Draws, Territory
 from torus_swarm.checker.states import Key, decode, key_of_start, start_of_key
+from torus_swarm.model.forms import Rings
 from torus_swarm.model.rigidity import symmetries
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Synchrony
@@ -28,7 +29,7 @@ _SHORT_WALK, _LONG_WALK = 3, 150
 """In configurations. A tower takes several states from one to the next."""
 _STATES_A_CONFIGURATION = 4
 _SHARE_OF_DASHES = 0.75
-_SHARES = (1.5, 1, 1, 1, 0.3)
+"""A dash asks robots only until one acts, and lets it move alone: fast, but with no stale view."""
 
 
 class Lead(NamedTuple):
@@ -39,6 +40,11 @@ class Lead(NamedTuple):
     start: Start
     keys: list[Key]
     component: Component | None = None
+
+
+class _Reached(NamedTuple):
+    key: Key
+    rings: Rings
 
 
 @dataclass
@@ -70,10 +76,14 @@ class Rover:
 
     def leads(self) -> Iterator[Lead | None]:
         """Without end. It also yields None all the time, so that the caller can watch the clock."""
-        spent = dict.fromkeys(
-            [self._sweep, self._glance, self._pursue, self._follow, self._follow_rare], 0.0
-        )
-        share = dict(zip(spent, _SHARES, strict=True))
+        share = {
+            self._sweep: 1.5,
+            self._glance: 1.0,
+            self._pursue: 1.0,
+            self._follow: 1.0,
+            self._follow_rare: 0.3,
+        }
+        spent = dict.fromkeys(share, 0.0)
         while True:
             if len(self._visited) > _MOST_STATES_REMEMBERED:
                 self._visited.clear()
@@ -118,49 +128,63 @@ class Rover:
     def _walk(self, start: Start, allowance: int, traces: bool = True) -> Iterator[Lead | None]:
         """`allowance` counts configurations. Rare behaviour on the way earns more."""
         dashes = self._may_dash and (not traces or self._rng.random() < _SHARE_OF_DASHES)
-        territory, tally, terms = self._territory, self._tally, self._algorithm.terms
-        synchrony = Synchrony.SSYNC if dashes else territory.synchrony
-        problem = Problem(territory.algorithm, start.torus, synchrony, False).widened()
-        dynamics, first = dynamics_of(problem), key_of_start(start, terms)
+        shapes: set[Rings] = set()
+        patience = _STATES_A_CONFIGURATION * allowance
+        for found in self._depth_first(start, dashes):
+            if isinstance(found, Lead):
+                yield found
+                continue
+            yield None
+            patience -= 1
+            if shapes and found.rings not in shapes:
+                allowance -= 1
+                if traces and self._happens_to_be_rare(found, start):
+                    allowance = max(allowance, _SHORT_WALK)
+                    patience = max(patience, _STATES_A_CONFIGURATION * allowance)
+            shapes.add(found.rings)
+            if allowance <= 0 or patience <= 0:
+                return
+
+    def _depth_first(self, start: Start, dashes: bool) -> Iterator[Lead | _Reached]:
+        """Through the states that no walk has reached, in a random order."""
+        synchrony = Synchrony.SSYNC if dashes else self._territory.synchrony
+        problem = Problem(self._territory.algorithm, start.torus, synchrony, False).widened()
+        dynamics, first = dynamics_of(problem), key_of_start(start, self._algorithm.terms)
         if (problem, first) not in self._visited:
-            tally.walks[str(start.torus), len(start.robots)] += 1
-        busy = self._rng.choice(problem.torus.nodes())
+            self._tally.walks[str(start.torus), len(start.robots)] += 1
+        oracle, busy = dynamics.oracle, self._rng.choice(problem.torus.nodes())
         path: dict[Key, int] = {}  # Each state on the way, with the moves that led to it.
-        untried, shapes, patience = [[(first, 0)]], set(), _STATES_A_CONFIGURATION * allowance
-        while untried and allowance > 0 and patience > 0:
+        untried = [[(first, 0)]]
+        while path or untried[0]:
             if not untried[-1]:
                 untried.pop()
-                if path:
-                    path.popitem()
+                path.popitem()
                 continue
             key, moves = untried[-1].pop()
-            if key in path:
-                yield _cycle(problem, start, path, key, moves)
+            if key in path and (lead := _cycle(problem, start, path, key, moves)):
+                yield lead
             if (problem, key) in self._visited:
                 continue
             self._visited.add((problem, key))
-            tally.states += 1
-            patience -= 1
             state = decode(key, problem.torus)
-            oracle = dynamics.oracle
             choices = oracle.first_to_act(state, busy) if dashes else oracle.choices(state)
             busy = next((node for node, _ in choices.masks), busy)
-            tally.fired += choices.rules
+            self._tally.states += 1
+            self._tally.fired += choices.rules
             edges = edges_of(dynamics, state, choices)
             if isinstance(edges, Finding):
                 yield Lead(edges.cause, problem, start, [*path, key][1:])
-                continue
-            if path and state.rings not in shapes:
-                shapes.add(state.rings)
-                allowance -= 1
-                is_traced = traces and self._rng.random() < _SHARE_OF_STATES_TRACED
-                if is_traced and self._is_rare(start_of_key(key, start.torus, terms), start):
-                    allowance = max(allowance, _SHORT_WALK)
-                    patience = max(patience, _STATES_A_CONFIGURATION * allowance)
-            self._rng.shuffle(edges)
-            path[key] = moves
-            untried.append(edges)
-            yield None
+            else:
+                self._rng.shuffle(edges)
+                path[key] = moves
+                untried.append(edges)
+            yield _Reached(key, state.rings)
+
+    def _happens_to_be_rare(self, reached: _Reached, start: Start) -> bool:
+        """Tracing an algorithm is slow, so most states go untraced."""
+        return self._rng.random() < _SHARE_OF_STATES_TRACED and self._is_rare(
+            start_of_key(reached.key, start.torus, self._algorithm.terms), start
+        )
 
     def _is_rare(self, placement: Start, start: Start) -> bool:
         """If it is, remember a start that leads there: at best, that very placement."""

@@ -25,9 +25,10 @@ class Territory(NamedTuple):
     """A selection that lists its starts is kept to them."""
     families: tuple[str, ...] = ()
     """None means all."""
+    share: tuple[int, int] = (0, 1)
+    """Which scout this is, and of how many. They divide the small starts among them."""
 
 
-A, B = 1.5, 2
 _EFFORT_ON_THE_SMALLEST, _EFFORT_ELSEWHERE = 250_000, 12_000
 
 
@@ -42,7 +43,7 @@ def effort(selection: Selection) -> int:
 
 def _weight(selection: Selection) -> float:
     """Small cases are cheap to follow, and accidents such as near symmetries are common in them."""
-    return float(1 / (selection.robots**A * selection.torus.size**B))
+    return float(1 / (selection.robots**1.5 * selection.torus.size**2))
 
 
 class Draws:
@@ -57,18 +58,17 @@ class Draws:
         """The cheapest sizes first. The smallest torus gets the most robots."""
         territory = self._territory
         smallest = min(each.torus.size for each in territory.selections)
+        (number, scouts), terms = territory.share, self._algorithm.terms
         for selection in sorted(territory.selections, key=effort):
-            most = (
-                _EFFORT_ON_THE_SMALLEST if selection.torus.size == smallest else _EFFORT_ELSEWHERE
-            )
+            torus = selection.torus
+            most = _EFFORT_ON_THE_SMALLEST if torus.size == smallest else _EFFORT_ELSEWHERE
             if selection.pictured is not None:
                 yield from selection.pictured
-            elif effort(selection) <= most and 2 * selection.robots <= selection.torus.size:
+            elif effort(selection) <= most and 2 * selection.robots <= torus.size:
                 for keys in census(territory.algorithm, selection, Here()):
-                    self._rng.shuffle(keys)
-                    yield from (
-                        start_of_key(k, selection.torus, self._algorithm.terms) for k in keys
-                    )
+                    own = keys[number::scouts]
+                    self._rng.shuffle(own)
+                    yield from (start_of_key(key, torus, terms) for key in own)
 
     def fresh(self) -> Start | None:
         rng = self._rng

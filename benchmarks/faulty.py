@@ -1,0 +1,84 @@
+"""Choosing the mutants of the benchmark: in a shuffled order, each that can be shown faulty."""
+
+import json
+import random
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mutants import Mutant, mutants_of
+
+from torus_swarm import ALGORITHMS, SwarmError, read_trace, verify
+from torus_swarm.checker.scouts.mission import Mission, scout
+from torus_swarm.checker.scouts.territory import Territory
+from torus_swarm.checker.selection import select
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
+from torus_swarm.robot.source import find_algorithm
+from torus_swarm.runtime.workers import local_pool
+
+_TORI = Torus(5, 6), Torus(5, 7), Torus(6, 7), Torus(5, 9), Torus(7, 10)
+_ROBOTS_TO_VERIFY = "3-7"
+_STATES_TO_SCOUT = 15_000
+_SECONDS_A_CHECK = 120
+
+
+class Faulty(NamedTuple):
+    name: str
+    folder: Path
+    is_plain: bool
+    robots: int
+    """The fewest with which `verify` has refuted it."""
+
+    @property
+    def entry(self) -> Path:
+        return self.folder / "tried/mutant.py"
+
+
+def faulty_mutants(
+    algorithms: Sequence[str], plain: bool, seed: int, out: Path
+) -> Iterator[Faulty]:
+    """What is learnt of each mutant is kept under `out`, so that no work is repeated."""
+    mutants = [mutant for algorithm in algorithms for mutant in mutants_of(algorithm)]
+    numbers = random.Random(seed).sample(range(len(mutants)), len(mutants))
+    for number in numbers:
+        mutant = mutants[number]
+        folder = out / f"{mutant.algorithm}-{number}"
+        record = folder / "refuted.json"
+        if not record.exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            record.write_text(json.dumps(_refute(mutant, plain, folder)))
+        if robots := json.loads(record.read_text()):
+            yield Faulty(str(mutant), folder, plain, robots)
+
+
+def _refute(mutant: Mutant, plain: bool, folder: Path) -> int | None:
+    """Every small start first, then scouts. As orders, a mutant is searched several times faster."""
+    declared = mutant.write(folder / "declared", plain=False)
+    tried = mutant.write(folder / "tried", plain)
+    options = {"timeout": _SECONDS_A_CHECK, "workers": 1}
+    try:
+        robots = _ROBOTS_TO_VERIFY if plain else None
+        check = verify(algorithm=declared, robots=robots, out=folder / "small", **options)
+        start = check.counterexample and read_trace(check.counterexample).start
+        start = start or (_scout(declared) if plain else None)
+        if start and verify(algorithm=tried, start=start, out=folder / "shown", **options).failure:
+            return len(start.robots)
+    except SwarmError as error:
+        print(f"{mutant} cannot be judged: {error}")
+    return None
+
+
+def _scout(entry: Path) -> Start | None:
+    paper = ALGORITHMS["paper"]
+    sizes = [s for t in _TORI for s in select(paper, t, list(range(7, t.size - 2)), "rigid")]
+    territory, states = Territory(find_algorithm(entry), Synchrony.ASYNC, tuple(sizes)), 0
+    with local_pool(1) as pool:
+        while states < _STATES_TO_SCOUT:
+            tidings = pool.call(scout, Mission(territory, f"{entry.name} {states}", seconds=1))
+            if tidings.find:
+                return tidings.find.header.as_start()
+            states += tidings.states + 1
+    return None

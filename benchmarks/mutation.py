@@ -1,0 +1,155 @@
+"""How many faulty mutants `stress` refutes, and how soon, beside the first release and `verify`.
+
+    python benchmarks/mutation.py --out runs/mutation
+
+It takes about an hour on two cores. Give the same --out again to resume.
+"""
+
+import argparse
+import csv
+import json
+import shutil
+import signal
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from itertools import islice
+from pathlib import Path
+from statistics import median
+
+from faulty import Faulty, faulty_mutants
+from release import TODAY, released_command
+
+from torus_swarm import ALGORITHMS
+from torus_swarm.model.verdict import Verdict
+
+SECONDS = 30
+PUBLISHED = [name for name, each in ALGORITHMS.items() if ".published." in each.__module__]
+COLUMNS = {
+    "stress": "`stress`",
+    "release": "`stress` of the first release",
+    "verify": "`verify`",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=Path("runs/mutation"))
+    parser.add_argument("--seed", type=int, default=1, help="of the mutants' order")
+    parser.add_argument("--paper", type=int, default=40, help="mutants of the paper's protocol")
+    parser.add_argument("--published", type=int, default=12, help="and of the ring algorithms")
+    parser.add_argument("--only", nargs="*", choices=[*COLUMNS, "shrink"], help="measures to take")
+    options = parser.parse_args()
+    out = options.out.absolute()
+    mutants = [
+        *islice(faulty_mutants(["paper"], True, options.seed, out), options.paper),
+        *islice(faulty_mutants(_correct(PUBLISHED), False, options.seed, out), options.published),
+    ]
+    with released_command() as released:
+        measures: dict[str, Callable[[Faulty, Path], float | None]] = {
+            "stress": lambda mutant, folder: _stress(TODAY, mutant, folder),
+            "shrink": _robots_after_shrinking,
+            "release": lambda mutant, folder: _stress(released, mutant, folder),
+            "verify": _verify,
+        }
+        for name in measures if options.only is None else options.only:
+            for mutant in mutants:
+                if mutant.is_plain or name != "release":
+                    _take(name, measures[name], mutant)
+    _print(mutants)
+
+
+def _correct(names: list[str]) -> list[str]:
+    """`min` fails as it stands, and `min-repaired` is all but the same code."""
+    return [name for name in names if not name.startswith("min")]
+
+
+def _take(name: str, measure: Callable[[Faulty, Path], float | None], mutant: Faulty) -> None:
+    record = mutant.folder / f"{name}.json"
+    if not record.exists():
+        shutil.rmtree(mutant.folder / name, ignore_errors=True)
+        record.write_text(json.dumps(measure(mutant, mutant.folder / name)))
+        print(f"{name}: {record.read_text()} for {mutant.name}", flush=True)
+
+
+def _stress(command: Sequence[str], mutant: Faulty, folder: Path) -> float | None:
+    """Seconds from the launch until a real run has failed. All settings are the defaults."""
+    flags = "--algorithm", mutant.entry, "--budget", str(SECONDS), "--out", folder
+    return _seconds_until([*command, "stress", *flags], lambda _: bool(_first_failure(folder)))
+
+
+def _verify(mutant: Faulty, folder: Path) -> float | None:
+    """It goes on to more robots than it would by default, so as to use all the time."""
+    robots = ("--robots", "3-12") if mutant.is_plain else ()
+    command = [*TODAY, "verify", "--algorithm", mutant.entry, *robots, "--out", folder]
+    return _seconds_until(command, lambda process: process.returncode == 1)
+
+
+def _seconds_until(
+    command: Sequence[str | Path], has_refuted: Callable[[subprocess.Popen[bytes]], bool]
+) -> float | None:
+    began = time.monotonic()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, **quiet) as process:
+        try:
+            while (seconds := time.monotonic() - began) <= SECONDS:
+                has_ended = process.poll() is not None
+                if has_refuted(process):
+                    return round(seconds, 1)
+                if has_ended:
+                    break
+                time.sleep(0.1)
+        finally:
+            process.send_signal(signal.SIGINT)
+    if process.returncode == 2:
+        raise SystemExit(f"This command was refused: {' '.join(map(str, command))}")
+    return None
+
+
+def _first_failure(campaign: Path) -> Path | None:
+    results = campaign / "results.csv"
+    text = results.read_text(encoding="utf-8").rpartition("\n")[0] if results.exists() else ""
+    rows = csv.DictReader(text.splitlines())
+    failed = (row for row in rows if Verdict(row["verdict"]).blames_algorithm)
+    return next((campaign / row["folder"] for row in failed), None)
+
+
+def _robots_after_shrinking(mutant: Faulty, folder: Path) -> int | None:
+    if not (failure := _first_failure(mutant.folder / "stress")):
+        return None
+    command = [*TODAY, "shrink", failure, "--out", folder, "--json"]
+    done = subprocess.run(command, capture_output=True)
+    return json.loads(done.stdout)["robots"] if done.returncode == 1 else None
+
+
+def _taken(name: str, mutants: list[Faulty]) -> dict[Faulty, float | None]:
+    records = {mutant: mutant.folder / f"{name}.json" for mutant in mutants}
+    return {each: json.loads(path.read_text()) for each, path in records.items() if path.exists()}
+
+
+def _print(mutants: list[Faulty]) -> None:
+    missed = [mutant for mutant, seconds in _taken("release", mutants).items() if seconds is None]
+    groups = {
+        "The paper's protocol, as a plain `decide`": [m for m in mutants if m.is_plain],
+        "Of those, the ones that the first release misses": missed,
+        "The ring algorithms": [m for m in mutants if not m.is_plain],
+    }
+    print(f"\n| Mutants of | {' | '.join(COLUMNS.values())} |\n|---|---|---|---|")
+    for title, group in groups.items():
+        print(f"| {title} | {' | '.join(_cell(_taken(name, group)) for name in COLUMNS)} |")
+    shrunk = _taken("shrink", mutants)
+    if excess := [robots - mutant.robots for mutant, robots in shrunk.items() if robots]:
+        print(
+            f"\n`shrink` confirmed {len(excess)} of {len(shrunk)}. Robots over the fewest that"
+            f" `verify` found: median {median(excess):g}, from {min(excess)} to {max(excess)}."
+        )
+
+
+def _cell(taken: dict[Faulty, float | None]) -> str:
+    times = [seconds for seconds in taken.values() if seconds is not None]
+    how_soon = f", median {median(times):.1f} s, slowest {max(times):.1f} s" if times else ""
+    return f"{len(times)} of {len(taken)}{how_soon}" if taken else "not run"
+
+
+if __name__ == "__main__":
+    main()
