@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from torus_swarm.model import algorithm as seam
-from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.model.forms import Rings, occupied_nodes, rings_of_cells
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
@@ -18,6 +18,7 @@ from torus_swarm.model.view import Action, Move, View
 from torus_swarm.robot.loading import load_code
 from torus_swarm.robot.source import Source
 from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
+from torus_swarm.runtime.messages import Snapshot
 
 SECONDS_TO_DECIDE = 5
 # A report must fit in one message, whatever its script.
@@ -36,9 +37,9 @@ class AlgorithmError(Exception):
 class LoadedAlgorithm:
     """Each call gives a valid answer in time, or raises AlgorithmError."""
 
-    def __init__(self, source: Source, timed: bool = True) -> None:
-        """It can be `timed` on the main thread only."""
-        code: Any = load_code(source)
+    def __init__(self, source: Source, timed: bool = True, code: Any = None) -> None:
+        """It can be `timed` on the main thread only. `code` takes the place of the source's."""
+        code = code or load_code(source)
         self.source = source
         self.declared = code if isinstance(code, seam.Algorithm) else seam.Algorithm(code)
         self.terms = self.declared.terms
@@ -82,6 +83,23 @@ class LoadedAlgorithm:
             raise self._failure(problem, "view", view)
         actions = {self._valid(each, view, on_a_ring) for each in several}
         return tuple(sorted(actions, key=lambda a: (a.move.value, a.colour or "", a.rule or "")))
+
+    def answer(self, snapshot: Snapshot) -> tuple[Action, ...]:
+        """The actions for a view that is still packed. Orders are read off it without numpy."""
+        if not self.declared.rulebook:
+            return self.actions(snapshot.view())
+        moves = self.call(self._obey, snapshot, "view")
+        if isinstance(moves, Move):
+            return _ONLY[moves]
+        return tuple([Action(move) for move in sorted(moves, key=lambda move: move.value)])
+
+    def _obey(self, snapshot: Snapshot) -> Move | frozenset[Move]:
+        rulebook, rings = (
+            self.declared.rulebook,
+            rings_of_cells(snapshot.cells, snapshot.rows, snapshot.cols),
+        )
+        assert rulebook
+        return rulebook.obey(rings, snapshot.cols, snapshot.multiplicity)
 
     def has_orders_on(self, torus: Torus) -> bool:
         """Whether one evaluation tells what every robot would do."""

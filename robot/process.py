@@ -8,7 +8,7 @@ from itertools import count
 
 import msgspec
 
-from torus_swarm.model.view import Action, Move, View
+from torus_swarm.model.view import Action, Move
 from torus_swarm.robot.algorithm import AlgorithmError
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
@@ -26,7 +26,7 @@ from torus_swarm.runtime.messages import (
     Snapshot,
 )
 
-Actions = Callable[[View], tuple[Action, ...]]
+Actions = Callable[[Snapshot], tuple[Action, ...]]
 
 _MOST_RULE_CHARS = 80
 _HOPS = [move for move in Move if move is not Move.STAY]
@@ -63,19 +63,21 @@ def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None
             snapshot = link.ask(request, answered_by=look)
             latency = int((time.monotonic() - asked) * 1e6) / 1e6
             assert isinstance(snapshot, Snapshot)
-            try:
-                request = _act(robot, look + 1, decide(snapshot.view()), latency)
-            except AlgorithmError as error:
-                request = Fail(robot, look + 1, str(error))
+            request = reply_to(snapshot, robot, decide, latency)
     except Dismissed as cause:
         print(f"robot {robot} ends: {cause}")
 
 
-def _act(robot: int, seq: int, actions: tuple[Action, ...], latency: float) -> Act:
+def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) -> Act | Fail:
     """A move and the next look share a message. The adversary still holds them apart."""
+    seq = snapshot.seq + 1
+    try:
+        actions = decide(snapshot)
+    except AlgorithmError as error:
+        return Fail(robot, seq, str(error))
     first = actions[0]
     if len(actions) == 1 and not first.rule:
-        return Act(robot, seq, first.move.value, latency, True, first.colour)
+        return Act(robot, seq, first.move._value_, latency, True, first.colour)
     rules = {
         (a.move.value, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)
     }
@@ -87,8 +89,8 @@ def byzantine(moves: int, seed: str) -> Actions:
     """So many arbitrary hops, then no more. The seed lets a replay repeat them."""
     rng, made = random.Random(seed), count()
 
-    def decide(view: View) -> tuple[Action, ...]:
-        hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
+    def decide(snapshot: Snapshot) -> tuple[Action, ...]:
+        hops = _HOPS_ON_A_RING if snapshot.rows == 1 else _HOPS
         return (Action(rng.choice(hops) if next(made) < moves else Move.STAY),)
 
     return decide

@@ -1,5 +1,6 @@
 """The code that an agent has loaded, and what a forked process must do before it runs that code."""
 
+import random
 import sys
 
 from torus_swarm.errors import InputError
@@ -9,13 +10,15 @@ from torus_swarm.robot.process import Actions
 from torus_swarm.robot.randomness import find_generators, reseed
 from torus_swarm.robot.source import Source
 
+_OF_THE_MODULE = getattr(random.seed, "__self__", None)
+
 
 class Guest:
     def __init__(self, algorithm: Source) -> None:
         self.algorithm = algorithm
-        self.is_bundled = algorithm.bundled is not None
-        self._actions = load_algorithm(algorithm).actions
-        self._generators = [] if self.is_bundled else find_generators()
+        self._actions = load_algorithm(algorithm).answer
+        # Python itself reseeds the generator behind `random.random` after a fork.
+        self._generators = [each for each in find_generators() if each is not _OF_THE_MODULE]
         self._has_threads = False
 
     def note_threads(self) -> None:
@@ -30,7 +33,7 @@ class Guest:
 
     def actions_of_a_robot(self) -> Actions:
         if self._has_threads:
-            self._actions = load_algorithm(self.algorithm).actions
+            self._actions = load_algorithm(self.algorithm).answer
             self._generators += find_generators()
         if self._generators:
             reseed(self._generators)

@@ -41,7 +41,7 @@ class LocalAgent:
         self._sender = ThreadPoolExecutor(1)
         self._socket_folder: str | None = None
         self._unsent: list[Command] = []
-        self._gone = self.is_closed = False
+        self._gone = self._has_work = self.is_closed = False
 
     @property
     def is_idle(self) -> bool:
@@ -53,6 +53,7 @@ class LocalAgent:
 
     def send(self, command: Command) -> None:
         self._unsent.append(command)
+        self._has_work = True
 
     def flush(self) -> None:
         """Commands go in batches, so that the agent can fork in a tight loop."""
@@ -83,7 +84,7 @@ class LocalAgent:
         """End a run, and return its last reports. An agent that does not confirm that is closed."""
         reports = self._last_reports(Clear())
         if reports and isinstance(reports[-1], Cleared):
-            self._socket_folder = None
+            self._socket_folder, self._has_work = None, False
             return reports
         return reports + self.close()
 
@@ -93,7 +94,7 @@ class LocalAgent:
             return []
         self.is_closed = True
         try:
-            return self._last_reports(Dismiss())
+            return self._last_reports(Dismiss()) if self._has_work else []
         finally:
             # The agent is not reaped yet, so its pid still names its own group.
             with suppress(ProcessLookupError, PermissionError):

@@ -11,7 +11,6 @@ import signal
 import tempfile
 import time
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
@@ -19,11 +18,11 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from torus_swarm.deploy.agent import commands
-from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report, RobotTask
+from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
 from torus_swarm.deploy.agent.cores import SharedCore
-from torus_swarm.deploy.agent.forking import robot_fork, share_what_is_loaded
 from torus_swarm.deploy.agent.guest import Guest, refuse_namesakes
 from torus_swarm.deploy.agent.limits import claim_resources
+from torus_swarm.deploy.agent.rehearsal import rehearse
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
 from torus_swarm.robot.loading import version_of
@@ -129,7 +128,8 @@ class Agent:
                     self._timers.after(command.seconds, partial(self._resume, pid))
                 case commands.Resume():
                     self._signal(command.name, signal.SIGCONT)
-        self._spawn_all({each.name: each for each in alike if isinstance(each, commands.Spawn)})
+        spawns = {each.name: each for each in alike if isinstance(each, commands.Spawn)}
+        self._spawn_all(list(spawns.values()))
 
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
@@ -144,27 +144,22 @@ class Agent:
         self._socket_folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
         guest.note_threads()
         if not self._guest:
-            share_what_is_loaded()
+            rehearse(command.algorithm)
         self._guest = guest
         return commands.Ready(version_of(BUILT_IN), self._socket_folder)
 
-    def _spawn_all(self, spawns: dict[str, commands.Spawn]) -> None:
-        if not (guest := self._guest):
-            return
-        robots = [each for each in spawns.values() if isinstance(each.task, RobotTask)]
-        services = [each for each in spawns.values() if not isinstance(each.task, RobotTask)]
-        self._spawn(services, guest, os.fork)
-        for first in range(0, len(robots), _FORKS_IN_A_ROW):
-            some = robots[first : first + _FORKS_IN_A_ROW]
-            self._spawn(some, guest, robot_fork(guest.is_bundled))
-            self._pass_output_on()
+    def _spawn_all(self, spawns: list[commands.Spawn]) -> None:
+        if self._guest:
+            for first in range(0, len(spawns), _FORKS_IN_A_ROW):
+                self._spawn(spawns[first : first + _FORKS_IN_A_ROW], self._guest)
+                self._pass_output_on()
 
-    def _spawn(self, spawns: list[commands.Spawn], guest: Guest, fork: Callable[[], int]) -> None:
+    def _spawn(self, spawns: list[commands.Spawn], guest: Guest) -> None:
         """The loop is bare, because each page that is touched between two forks is copied anew."""
         pids = []
         try:
             for spawn in spawns:
-                if not (pid := fork()):
+                if not (pid := os.fork()):
                     self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
                     perform(spawn, guest)
                 pids.append(pid)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.launcher import agent_in_advance, launch
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
@@ -43,4 +43,5 @@ def run(
     """
     flags = {key: value for key, value in locals().items() if key in Scenario.__struct_fields__}
     written = combine(scenario, flags | {"algorithm": None, "adversary": None})
-    return launch(make_plan(written, algorithm, adversary))
+    with agent_in_advance(written) as agent:
+        return launch(make_plan(written, algorithm, adversary), agent=agent)

@@ -1,21 +1,23 @@
 """One run from launch to result. The launcher follows the trace, as any reader could."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 
 import msgspec
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.agent.commands import Exited, Gone, Rejected
+from torus_swarm.deploy.agent.commands import Exited, Gone, Pause, Rejected
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.agents import Hosts
+from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RESULT_NAME, RunResult, result_of, save_result
-from torus_swarm.deploy.run.scenario import SCENARIO_NAME
+from torus_swarm.deploy.run.scenario import SCENARIO_NAME, Scenario
 from torus_swarm.deploy.run.supervisor import Supervisor
 from torus_swarm.errors import SwarmError, undecoded_name
 from torus_swarm.files.commentary import COMMENTARY_NAME
@@ -26,6 +28,7 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.source import SAVED_MODULES, SAVED_NAME, save_algorithm
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
+from torus_swarm.scheduler.follower import MOST_SECONDS_BEHIND
 
 Watcher = Callable[[Header, World], None]
 
@@ -41,6 +44,11 @@ _OWN_FILES = (
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
 _SECONDS_TO_FINISH_COMMENTING = 3
+
+
+def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | None]:
+    """It starts up while the plan is made. With other hosts it needs the plan's port, and waits."""
+    return nullcontext() if scenario.hosts or scenario.agents else closing(LocalAgent())
 
 
 def launch(plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None) -> RunResult:
@@ -129,10 +137,18 @@ class _Run:
         """Stop every process, then see to it that the trace has an end, if the disk allows."""
         end = msgspec.structs.replace(end, t=self._now)
         try:
+            if not self._trace.world.end and (self._plan.folder / COMMENTARY_NAME).exists():
+                self._let_the_scheduler_catch_up()
             self._hosts.close()
         finally:
             result = self._record(end)
         return result
+
+    def _let_the_scheduler_catch_up(self) -> None:
+        """Its commentary lags, and would leave the last moves of a run that is cut short bare."""
+        self._hosts.send(LOCAL, Pause("coordinator", math.inf))
+        self._hosts.receive(0)
+        time.sleep(3 * MOST_SECONDS_BEHIND)
 
     def _record(self, end: Ended) -> RunResult:
         world = self._trace.catch_up()

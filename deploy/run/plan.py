@@ -1,4 +1,4 @@
-"""A scenario with every choice made and checked. Bad input ends here, before any process starts."""
+"""A scenario with every choice made and checked. Bad input ends here, before any robot starts."""
 
 import secrets
 import shlex

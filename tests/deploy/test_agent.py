@@ -1,12 +1,11 @@
 import os
 import secrets
 import sys
-import threading
 
 import pytest
 from support import background
 
-from torus_swarm.deploy.agent import cores, forking
+from torus_swarm.deploy.agent import cores
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process choose cores")
@@ -28,11 +27,3 @@ def test_no_two_swarms_get_the_same_core(monkeypatch):
         for swarm in swarms:
             swarm.release([process.pid])
         assert os.sched_getaffinity(process.pid) == every_core
-
-
-def test_users_code_and_threads_get_pythons_own_fork():
-    assert forking.robot_fork(is_bundled=False) is os.fork
-    done = threading.Event()
-    threading.Thread(target=done.wait).start()
-    assert forking.robot_fork(is_bundled=True) is os.fork
-    done.set()

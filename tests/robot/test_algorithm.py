@@ -1,10 +1,14 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import GAP, PATIENCE, PROGRAM, algorithm_file, background, cli, cli_json
 
 import torus_swarm
 from torus_swarm import InputError, Move
+from torus_swarm.robot.algorithm import LoadedAlgorithm
+from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.runtime.messages import Snapshot
 
 
 @pytest.mark.parametrize(
@@ -94,3 +98,22 @@ def test_on_a_square_torus_views_may_be_transposed():
     result = torus_swarm.run(algorithm=algorithm, torus="6x6", robots=24, seed=1)
     looks = [e for e in torus_swarm.read_trace(result.run_dir).events if hasattr(e, "frame")]
     assert {look.frame >= 4 for look in looks} == {True, False}
+
+
+@pytest.mark.parametrize("shape", [(1, 9), (5, 6), (6, 6), (9, 21)])
+def test_orders_give_one_answer_for_a_view_whether_it_is_packed_or_not(shape):
+    @torus_swarm.from_orders()
+    def decide(configuration):
+        steps = [(0, 1)] if configuration.height == 1 else [(0, 1), (1, 0)]
+        some = configuration.nodes[::2]
+        return [torus_swarm.Order(node, step, "", True) for node in some for step in steps]
+
+    algorithm, rng = LoadedAlgorithm(BUILT_IN, timed=False, code=decide), np.random.default_rng(1)
+    answers = set()
+    for _ in range(40):
+        occupied = rng.random(shape) < 0.4
+        occupied[0, 0] = True
+        view = torus_swarm.View(occupied, bool(rng.random() < 0.3))
+        assert algorithm.answer(Snapshot.of(1, view)) == algorithm.actions(view)
+        answers.add(algorithm.actions(view))
+    assert len(answers) > 2

@@ -7,6 +7,7 @@ import click
 
 from torus_swarm.cli import options
 from torus_swarm.cli.watching import launch_and_report
+from torus_swarm.deploy.run.launcher import agent_in_advance
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
@@ -68,4 +69,5 @@ def command(
     if file and scenario:
         raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
     chosen = combine(file or scenario, flags | {"faults": faults or None})
-    launch_and_report(make_plan(chosen), as_json or chosen.json)
+    with agent_in_advance(chosen) as agent:
+        launch_and_report(make_plan(chosen), as_json or chosen.json, agent)

@@ -10,6 +10,7 @@ from torus_swarm.cli import output
 from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
@@ -22,9 +23,9 @@ _ROBOTS_OF_A_SLOW_START = 200
 _SECONDS_BETWEEN_JOIN_COUNTS = 2
 
 
-def launch_and_report(plan: Plan, as_json: bool) -> NoReturn:
+def launch_and_report(plan: Plan, as_json: bool, agent: LocalAgent | None = None) -> NoReturn:
     is_live = is_screen(sys.stdout) and not as_json
-    result = _launch_live(plan) if is_live else _launch_plain(plan, is_quiet=as_json)
+    result = _launch_live(plan, agent) if is_live else _launch_plain(plan, agent, is_quiet=as_json)
     if as_json:
         output.print_json(result)
         if result.exit_status == 3:
@@ -34,22 +35,22 @@ def launch_and_report(plan: Plan, as_json: bool) -> NoReturn:
     sys.exit(result.exit_status)
 
 
-def _launch_live(plan: Plan) -> RunResult:
+def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:
     from torus_swarm.cli.live import LiveView
     from torus_swarm.cli.screen import Screen
 
     with Screen(sys.stdout) as screen:
-        return launch(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show)
+        return launch(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show, agent)
 
 
-def _launch_plain(plan: Plan, is_quiet: bool) -> RunResult:
+def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunResult:
     """A large run is never quiet, because it would look like a hang."""
     robots = len(plan.start.robots)
     is_large = robots >= _ROBOTS_OF_A_SLOW_START
     if is_large:
         output.tell_user(f"Starting {robots:,} robots")
     elif is_quiet:
-        return launch(plan)
+        return launch(plan, agent=agent)
     with output.status_line() as show:
 
         def watch(header: Header, world: World) -> None:
@@ -58,7 +59,7 @@ def _launch_plain(plan: Plan, is_quiet: bool) -> RunResult:
             else:
                 show(output.counters(world))
 
-        return launch(plan, watch)
+        return launch(plan, watch, agent)
 
 
 def _start_and_end(result: RunResult) -> str:

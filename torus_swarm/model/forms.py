@@ -1,6 +1,6 @@
 """Configurations as one bit mask for each row, and the form that all robots agree on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +15,7 @@ Rings = tuple[int, ...]
 # Every ring of a small torus fits, and a robot process stays small on a large one.
 _CACHED_RINGS = 1024
 _WIDEST_CACHED_TURN = 16
+_BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 # The frame of a reading of the transposed configuration, as one of the configuration itself.
 _SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
 
@@ -27,10 +28,13 @@ def rings_of(nodes: Iterable[Node], height: int) -> Rings:
 
 
 def rings_of_grid(grid: Grid) -> Rings:
-    packed = np.packbits(grid, axis=1, bitorder="little")
-    data, stride = packed.tobytes(), packed.shape[1]
-    starts = range(0, len(data), stride)
-    return tuple([int.from_bytes(data[at : at + stride], "little") for at in starts])
+    return rings_of_cells(np.packbits(grid).tobytes(), *grid.shape)
+
+
+def rings_of_cells(cells: bytes, height: int, width: int) -> Rings:
+    """`cells` has one bit for each node, row by row, the highest bit of each byte first."""
+    bits, full = int.from_bytes(cells.translate(_BITS_REVERSED), "little"), (1 << width) - 1
+    return tuple([bits >> at & full for at in range(0, height * width, width)])
 
 
 @lru_cache(_CACHED_RINGS)
@@ -46,29 +50,46 @@ def occupied_nodes(rings: Rings) -> list[Node]:
 @lru_cache(_CACHED_RINGS)
 def turn(ring: int, width: int, col: int, right: int) -> int:
     """The ring as read from `col` on, in the direction `right`."""
+    return _turn_each((ring,), width, col, right)[0]
+
+
+def _turn_each(rings: Rings, width: int, col: int, right: int) -> list[int]:
     if right < 0:
-        ring, col = int(f"{ring:0{width}b}"[::-1], 2), width - 1 - col
-    return (ring >> col | ring << width - col) & (1 << width) - 1
+        rings, col = _mirror_each(rings, width), width - 1 - col
+    back, full = width - col, (1 << width) - 1
+    return [ring and (ring >> col | ring << back) & full for ring in rings]
 
 
-def _turn_for(width: int) -> Callable[[int, int, int, int], int]:
-    """A wide ring seldom comes back, and remembering it would cost every robot's process memory."""
-    return turn if width <= _WIDEST_CACHED_TURN else turn.__wrapped__
+def _mirror_each(rings: Rings, width: int) -> Rings:
+    size, spare = (width + 7) // 8, -width % 8
+    return tuple(
+        [
+            ring
+            and int.from_bytes(ring.to_bytes(size, "little").translate(_BITS_REVERSED)) >> spare
+            for ring in rings
+        ]
+    )
 
 
 @lru_cache(_CACHED_RINGS)
 def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]]:
     """The least reading of an occupied ring, and every (col, right) that gives it."""
-    turned = _turn_for(width)
-    readings = {
-        (col, right): turned(ring, width, col, right)
-        for col in columns(ring)
-        for right in (1, -1)
+    least = full = (1 << width) - 1
+    ways: list[tuple[int, int]] = []
+    for right, bits in (1, ring), (-1, _mirror_each((ring,), width)[0]):
+        twice = bits << width | bits
         # The least reading starts at the end of a block, if the ring has one.
-        if not ring >> (col - right) % width & 1 or ring.bit_count() == width
-    }
-    least = min(readings.values())
-    return least, tuple([how for how, reading in readings.items() if reading == least])
+        ends = bits & ~(twice >> width - 1) or bits
+        while ends:
+            at = ends.bit_length() - 1
+            ends ^= 1 << at
+            if (reading := twice >> at & full) < least:
+                least, ways = reading, []
+            if reading == least:
+                ways.append((at if right > 0 else width - 1 - at, right))
+    if len(ways) > 1:
+        ways.sort(key=lambda way: (way[0], -way[1]))
+    return least, tuple(ways)
 
 
 def transposed(rings: Rings, width: int) -> Rings:
@@ -106,14 +127,18 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
         if ring.bit_count() == most
     ]
     first_ring = min(maximal)[0][0]
-    least, turned = [1 << width], _turn_for(width)
+    least = [1 << width]
     found: list[tuple[int, int, int, int, int]] = []
     for (reading, turns), row in maximal:
         if reading != first_ring:
             continue
         from_row = rings[row:] + rings[:row]
         for col, right in turns:
-            downwards = [turned(ring, width, col, right) for ring in from_row]
+            if width <= _WIDEST_CACHED_TURN:
+                downwards = [turn(ring, width, col, right) for ring in from_row]
+            else:
+                # A wide ring seldom comes back, and remembering it would cost each robot memory.
+                downwards = _turn_each(from_row, width, col, right)
             frame = FLIP_COLS if right < 0 else 0
             images = (frame, downwards), (frame + FLIP_ROWS, downwards[:1] + downwards[:0:-1])
             # A ring has no up and down.

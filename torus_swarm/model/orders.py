@@ -62,18 +62,20 @@ class Rulebook:
         return not (self.keep_rows and rows == cols)
 
     def decide(self, view: View) -> Move | frozenset[Move]:
-        """The robot obeys the order on its own node, and stays if there is none."""
-        rows, cols = view.occupied.shape
-        steps = sorted(
-            order.step
-            for order in self.orders(rings_of_grid(view.occupied), cols)
-            if order.node == (0, 0) and not (order.lone_only and view.multiplicity)
-        )
+        return self.obey(rings_of_grid(view.occupied), view.occupied.shape[1], view.multiplicity)
+
+    def obey(self, rings: Rings, width: int, in_a_tower: bool) -> Move | frozenset[Move]:
+        """The robot on (0, 0) obeys the order on its node, and stays if there is none."""
+        steps = [
+            step
+            for node, step, _, lone_only in self.orders(rings, width)
+            if node == (0, 0) and not (lone_only and in_a_tower)
+        ]
         if not steps:
             return Move.STAY
         # Where any of the steps is the least in some mirror image, that image is the choice.
-        if rows == cols or len({drow == 0 for drow, _ in steps}) == 1:
-            return Move(steps[0])
+        if len(steps) == 1 or len(rings) == width or len({drow == 0 for drow, _ in steps}) == 1:
+            return _MOVE_OF[min(steps)]
         return frozenset(map(Move, steps))
 
     def orders(self, rings: Rings, width: int) -> list[Order]:
@@ -110,6 +112,7 @@ class Rulebook:
         ]
 
 
+_MOVE_OF = {step: Move(step) for step in STEPS}
 _STEP_OF: dict[object, Step] = {step: step for step in STEPS} | {Move(s): s for s in STEPS}
 
 

@@ -105,6 +105,9 @@ class Snapshot(Tagged, frozen=True):
             seq, rows, cols, cells, view.multiplicity, view.sight, counts, view.colour, colours
         )
 
+    def __str__(self) -> str:
+        return str(self.view())
+
     def view(self) -> View:
         bits = np.unpackbits(np.frombuffer(self.cells, np.uint8), count=self.rows * self.cols)
         occupied = bits.view(np.bool_).reshape(self.rows, self.cols)
