@@ -55,7 +55,7 @@ def faulty_mutants(
 
 
 def _refute(mutant: Mutant, plain: bool, folder: Path) -> int | None:
-    """Every small start first, then scouts. As orders, a mutant is searched several times faster."""
+    """Every small start first, then scouts. Both are faster where they can ask for orders."""
     declared = mutant.write(folder / "declared", plain=False)
     tried = mutant.write(folder / "tried", plain)
     options = {"timeout": _SECONDS_A_CHECK, "workers": 1}

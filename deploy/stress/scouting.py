@@ -52,11 +52,11 @@ class Scouting:
     ) -> None:
         self._pool, self._logbook, self._seed = pool, logbook, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
-        self._parties = list(
+        self._parties = [
             _Party(entrant.name, territory, logbook.scouted.setdefault(entrant.name, Scouted()))
             for entrant in entrants
             if synchrony and (territory := _territory(campaign, matrix, entrant, synchrony))
-        )
+        ]
         self.out: dict[Future[Tidings], _Outing] = {}
         # A resumed campaign must not send its scouts down the same paths again.
         self._missions = count(sum(party.record.states for party in self._parties))

@@ -1,4 +1,4 @@
-"""Random depth-first walks that never go the same way twice, steered towards rare behaviour."""
+"""Random depth-first walks that skip what has been explored, steered towards rare behaviour."""
 
 import random
 import time
@@ -30,6 +30,7 @@ _SHORT_WALK, _LONG_WALK = 3, 150
 _STATES_A_CONFIGURATION = 4
 _SHARE_OF_DASHES = 0.75
 """A dash asks robots only until one acts, and lets it move alone: fast, but with no stale view."""
+_TOO_FEW_TO_DASH = 4
 
 
 class Lead(NamedTuple):
@@ -61,7 +62,7 @@ class Rover:
         self._algorithm = load_algorithm(territory.algorithm)
         self._draws = Draws(territory, self._algorithm.guarded, self._rng)
         self._branches, self._paths = Rarities(self._rng), Rarities(self._rng)
-        self._visited: set[tuple[Problem, Key]] = set()
+        self._explored: set[tuple[Problem, Key]] = set()
         self._tally = Tally()
         self._may_dash = not self._algorithm.terms.has_orders and territory.synchrony.allows(
             Synchrony.SSYNC
@@ -85,8 +86,8 @@ class Rover:
         }
         spent = dict.fromkeys(share, 0.0)
         while True:
-            if len(self._visited) > _MOST_STATES_REMEMBERED:
-                self._visited.clear()
+            if len(self._explored) > _MOST_STATES_REMEMBERED:
+                self._explored.clear()
             tactic, began = min(spent, key=spent.__getitem__), time.process_time()
             yield from tactic()
             yield None
@@ -127,7 +128,8 @@ class Rover:
 
     def _walk(self, start: Start, allowance: int, traces: bool = True) -> Iterator[Lead | None]:
         """`allowance` counts configurations. Rare behaviour on the way earns more."""
-        dashes = self._may_dash and (not traces or self._rng.random() < _SHARE_OF_DASHES)
+        may_dash = self._may_dash and len(start.robots) > _TOO_FEW_TO_DASH
+        dashes = may_dash and (not traces or self._rng.random() < _SHARE_OF_DASHES)
         shapes: set[Rings] = set()
         patience = _STATES_A_CONFIGURATION * allowance
         for found in self._depth_first(start, dashes):
@@ -146,11 +148,11 @@ class Rover:
                 return
 
     def _depth_first(self, start: Start, dashes: bool) -> Iterator[Lead | _Reached]:
-        """Through the states that no walk has reached, in a random order."""
+        """In a random order, through the states that no walk has explored to the end."""
         synchrony = Synchrony.SSYNC if dashes else self._territory.synchrony
         problem = Problem(self._territory.algorithm, start.torus, synchrony, False).widened()
         dynamics, first = dynamics_of(problem), key_of_start(start, self._algorithm.terms)
-        if (problem, first) not in self._visited:
+        if (problem, first) not in self._explored:
             self._tally.walks[str(start.torus), len(start.robots)] += 1
         oracle, busy = dynamics.oracle, self._rng.choice(problem.torus.nodes())
         path: dict[Key, int] = {}  # Each state on the way, with the moves that led to it.
@@ -158,14 +160,13 @@ class Rover:
         while path or untried[0]:
             if not untried[-1]:
                 untried.pop()
-                path.popitem()
+                self._explored.add((problem, path.popitem()[0]))
                 continue
             key, moves = untried[-1].pop()
             if key in path and (lead := _cycle(problem, start, path, key, moves)):
                 yield lead
-            if (problem, key) in self._visited:
+            if key in path or (problem, key) in self._explored:
                 continue
-            self._visited.add((problem, key))
             state = decode(key, problem.torus)
             choices = oracle.first_to_act(state, busy) if dashes else oracle.choices(state)
             busy = next((node for node, _ in choices.masks), busy)
@@ -173,6 +174,7 @@ class Rover:
             self._tally.fired += choices.rules
             edges = edges_of(dynamics, state, choices)
             if isinstance(edges, Finding):
+                self._explored.add((problem, key))
                 yield Lead(edges.cause, problem, start, [*path, key][1:])
             else:
                 self._rng.shuffle(edges)
