@@ -14,6 +14,8 @@ from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
+from torus_swarm.files.results import RESULTS_NAME, read_results
+from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import check_timeout
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.verdict import Finding, Verdict
@@ -110,7 +112,7 @@ def shrink_in(
 
 
 def read_failure(path: Path) -> tuple[Path, Counterexample]:
-    trace = read_trace(path.expanduser().absolute())
+    trace = read_trace(_first_failure_if_a_campaign(path.expanduser().absolute()))
     if not (trace.verdict and trace.verdict.blames_algorithm):
         ending = f"ends `{trace.verdict}`" if trace.verdict else "has no end"
         raise InputError(
@@ -124,3 +126,12 @@ def read_failure(path: Path) -> tuple[Path, Counterexample]:
         )
     remarks = list(RemarkReader(trace.path, trace.header).new_remarks())
     return trace.path, Counterexample(trace.header, trace.events, remarks)
+
+
+def _first_failure_if_a_campaign(path: Path) -> Path:
+    if not is_file(str(path / RESULTS_NAME)):
+        return path
+    for row in read_results(path):
+        if row.blames_algorithm:
+            return path / row.folder
+    raise InputError(f"No run of the campaign in {path} shows a failure. Give it more --runs.")

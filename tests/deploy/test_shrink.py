@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support import HASTY, PROGRAM, algorithm_file, background, cli, cli_json, wait_until
 
-from torus_swarm import ALGORITHMS, InputError, read_trace, replay, run, shrink, verify
+from torus_swarm import ALGORITHMS, InputError, read_trace, replay, run, shrink, stress, verify
 
 # It needs a tower and three other nodes, so five robots at the least.
 FAILS_WITH_FIVE = """
@@ -80,6 +80,14 @@ def test_ctrl_c_keeps_the_best_so_far():
         True,
     )
     assert read_trace("o").verdict == "stuck"
+
+
+def test_a_campaign_gives_its_first_failure():
+    campaign = stress(runs=1, robots=4, algorithm=algorithm_file("return Move.STAY"), shrink=0)
+    result = shrink(campaign, timeout=600)
+    assert (result.failure, result.before["robots"], result.robots) == ("stuck", 4, 3)
+    with pytest.raises(InputError, match="No run of the campaign"):
+        shrink(stress(runs=1, robots=3))
 
 
 def test_a_run_that_did_not_fail_is_refused():

@@ -26,7 +26,8 @@ _MOST_MOVES_DRAWN = 30
 def command(path: Path, as_json: bool, **arguments: Any) -> None:
     """Cut a failed run or a counterexample down to a small example.
 
-    Ctrl-C keeps the best so far. This runs the algorithm that the trace names, so shrink only
+    PATH may also be a campaign, for its first failure. Ctrl-C keeps the best so far.
+    This runs the algorithm that the trace names, so shrink only
     traces that you trust.
 
     \b
