@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+from release import TODAY
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
 
@@ -69,13 +70,11 @@ class Swarm:
 
 
 @contextmanager
-def swarm(*arguments: object, within: Sequence[str] = ()) -> Iterator[Swarm]:
-    """`within` is a command that runs the launcher, such as `ip netns exec`."""
+def swarm(*arguments: object, command: Sequence[str] = TODAY) -> Iterator[Swarm]:
     with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile() as complaints:
-        command = [*within, sys.executable, "-m", "torus_swarm", "run", "--json", "--seed", "1"]
         began = time.monotonic()
         with subprocess.Popen(
-            [*command, "--out", folder, *map(str, arguments)],
+            [*command, "run", "--json", "--seed", "1", "--out", folder, *map(str, arguments)],
             stdout=subprocess.PIPE,
             stderr=complaints,
         ) as launcher:

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import costs
 import psutil
+import rivals
 import scale
 from figure import HEADING, Figure
 
@@ -24,6 +25,9 @@ USUAL: tuple[Measure, ...] = (
     costs.delay,
     costs.held,
     costs.length,
+    rivals.campaigns,
+    rivals.users_copy,
+    rivals.beside_release,
 )
 ON_REQUEST: tuple[Measure, ...] = scale.five_thousand, scale.four_hosts
 MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}

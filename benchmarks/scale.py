@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from figure import Figure
 from harness import HERE, MIB, Swarm, floor, swarm
+from release import TODAY
 
 from torus_swarm import read_trace
 from torus_swarm.checker.audit import audit
@@ -109,7 +110,7 @@ def four_hosts(size: Size = TWO_THOUSAND) -> Iterator[Figure]:
             *("--hosts", ",".join(f"{host}:{port}" for host, port in PORTS.items())),
             *("--ssh-config", lab.folder / "ssh_config", "--listen", ADDRESSES["home"]),
         )
-        with swarm(*size.flags, *links, within=lab.inside("home")) as running:
+        with swarm(*size.flags, *links, command=[*lab.inside("home"), *TODAY]) as running:
             run = _await_end(running, size)
             _audit(running)
             shares = _robots_of_each_host(running.folder)
