@@ -131,7 +131,7 @@ class Coordinator:
         if step == STAY:
             self._record(Stayed(robot, act.latency, t=now))
         else:
-            to, stale = world.torus.step(body.node, step), body.looked_at != world.version
+            to, stale = world.torus.step(body.node, step), world.is_stale(robot)
             self._record(Moved(robot, body.node, to, stale, act.latency, t=now))
         return Ack(body.seq)
 

@@ -122,6 +122,10 @@ class World:
         survivors = (body for robot, body in enumerate(self.bodies) if robot not in self.faulty)
         return len({body.node for body in survivors}) == 1
 
+    def is_stale(self, robot: int) -> bool:
+        """Whether others have acted since its look. Within a round, all act at the same time."""
+        return not self.in_rounds and self.bodies[robot].looked_at != self.version
+
     def frame_of(self, look: Looked) -> int:
         return self.frames[0] if look.frame is None else look.frame
 
@@ -245,7 +249,7 @@ class World:
         self._check_commitment(event.robot, event.to)
         self._answer(event.robot)
         self.moves += 1
-        self.stale_moves += body.looked_at != self.version
+        self.stale_moves += self.is_stale(event.robot)
         self._put(body, event.to, body.colour)
 
     def _fault(self, event: Faulted) -> None:

@@ -218,6 +218,8 @@ def test_a_synchronous_counterexample_is_shown_round_by_round(model):
     if model == "fsync":
         pictures = [line[:9] for line in done.stdout.splitlines() if "round" in line]
         assert all(picture.count("#") == 2 for picture in pictures)
+        replayed = replay("o")
+        assert (replayed.moves > 1, replayed.stale_moves) == (True, 0)
 
 
 def test_the_adversary_picks_among_several_moves():

@@ -64,4 +64,4 @@ def test_a_lost_scheduler_ends_the_command(cluster, command, number):
         cluster.scheduler.send_signal(number)
         complaint = work.communicate(timeout=PATIENCE)[1]
     assert (work.returncode, "lost the work" in complaint) == (3, True), complaint
-    assert "Traceback" not in complaint
+    assert "Traceback" not in complaint, complaint

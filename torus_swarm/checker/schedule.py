@@ -141,7 +141,5 @@ class _Play:
         if step == NO_STEP:
             self._record(Stayed(robot, t=self.now))
         else:
-            stale = body.looked_at != world.version and not self._dynamics.in_rounds
-            self._record(
-                Moved(robot, body.node, world.torus.step(body.node, step), stale, t=self.now)
-            )
+            to = world.torus.step(body.node, step)
+            self._record(Moved(robot, body.node, to, world.is_stale(robot), t=self.now))

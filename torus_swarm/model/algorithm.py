@@ -70,6 +70,7 @@ class Algorithm:
         # Whoever sends it to other processes looks for the module that it was written in.
         written: Callable[..., Any] = self.rulebook.give if self.rulebook else self.decide
         functools.update_wrapper(self, written, ("__module__", "__name__", "__doc__"), ())
+        self.__wrapped__ = self.decide  # `help` and `inspect.signature` follow it.
 
     def __call__(self, view: View) -> Answer:
         return self.decide(view)

@@ -145,7 +145,9 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--cluster needs Dask. In a clone of torus-swarm, run: pip install '.[cluster]'"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Each has a level of its own, and would print tracebacks for a loss that we report ourselves.
+    for logger in "distributed", "distributed.client", "tornado.application":
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
