@@ -41,7 +41,7 @@ class LoadedAlgorithm:
         """It can be `timed` on the main thread only. `code` takes the place of the source's."""
         code = code or load_code(source)
         self.source = source
-        self.declared = code if isinstance(code, seam.Algorithm) else seam.Algorithm(code)
+        self.declared = seam.Algorithm.of(code)
         self.terms = self.declared.terms
         self.goal = self.declared.goal
         if self.goal.invariant:

@@ -88,8 +88,11 @@ def _load(source: Source) -> _Loaded:
             " at its top level into a function."
         ) from None
     except (Exception, SystemExit) as error:
-        if isinstance(error, InputError) and PICKLED.fullmatch(source.text or ""):
-            raise
+        if isinstance(error, InputError):
+            if PICKLED.fullmatch(source.text or ""):
+                raise
+            complaint = str(error).removesuffix(".")
+            raise InputError(f"{source.target}{_where(source, error)}: {complaint}.") from None
         raise InputError(
             f"{source.target} failed to import{_where(source, error)}: {type(error).__name__}:"
             f" {error}. Fix that and try again."

@@ -1,5 +1,6 @@
 """What an algorithm may declare and answer, and what each model shows a robot."""
 
+import functools
 import random
 from pathlib import Path
 
@@ -16,10 +17,13 @@ from torus_swarm import (
     Starts,
     Torus,
     algorithm,
+    decide,
     from_orders,
+    in_every_direction,
     inspect,
     verify,
 )
+from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Multiplicity, Senses
 
@@ -64,6 +68,9 @@ def test_short_sight_shows_neither_what_is_beyond_nor_the_size():
         ({"ring": 2}, "3 to 1000 nodes"),
         ({"starts": Starts(pictures=["GW"]), "colours": "G"}, "the colour W"),
         ({"starts": 3}, "no Starts"),
+        ({"rules": 5}, "no list of names"),
+        ({"invariant": "no towers"}, "no function"),
+        ({"marks": print}, "Unknown declaration 'marks'. Did you mean '(?!marks)"),
     ],
 )
 def test_a_declaration_that_cannot_be_meant(claims, message):
@@ -135,3 +142,18 @@ def test_a_users_orders_are_inspected_counted_and_told():
 def test_whether_a_start_can_be_gathered(nodes, answer, why):
     found = inspect(nodes)
     assert (found.gatherable, why in found.why_gatherable) == (answer, True)
+
+
+@pytest.mark.parametrize("decorator", [functools.cache, in_every_direction])
+def test_a_decorator_above_the_declaration_does_not_hide_it(decorator):
+    declared = algorithm(ring=4, goal="patrol", starts=Starts(robots=1))(lambda view: Move.STAY)
+    wrapped = Algorithm.of(decorator(declared))
+    assert (wrapped.terms, wrapped.starts) == (declared.terms, declared.starts)
+
+
+def test_a_wrapper_is_asked_and_not_the_orders_beneath_it():
+    @functools.wraps(decide)
+    def lazy(view):
+        return Move.STAY
+
+    assert verify(robots=3, algorithm=lazy, workers=1).failure == "stuck"

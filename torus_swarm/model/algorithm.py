@@ -1,6 +1,7 @@
 """The seam between an algorithm and all that runs, checks or draws it."""
 
 import functools
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -71,6 +72,20 @@ class Algorithm:
         written: Callable[..., Any] = self.rulebook.give if self.rulebook else self.decide
         functools.update_wrapper(self, written, ("__module__", "__name__", "__doc__"), ())
         self.__wrapped__ = self.decide  # `help` and `inspect.signature` follow it.
+
+    @classmethod
+    def of(cls, decide: Decide) -> "Algorithm":
+        """A decorator above the declaration, such as `functools.cache`, must not hide it."""
+        declared = inspect.unwrap(decide, stop=lambda each: isinstance(each, Algorithm))
+        if not isinstance(declared, Algorithm):
+            return cls(decide)
+        if declared is decide:
+            return declared
+        terms = declared.terms
+        if terms.has_orders:
+            # The wrapper may answer otherwise than the orders say.
+            terms = msgspec.structs.replace(terms, has_orders=False, rules=())
+        return cls(decide, terms, declared.starts, declared.invariant)
 
     def __call__(self, view: View) -> Answer:
         return self.decide(view)

@@ -46,6 +46,7 @@ def algorithm(
     if sight is not None and not (isinstance(sight, int) and 1 <= sight <= MAX_SIGHT):
         raise InputError(f"sight={sight!r} is out of range. Give 1 to {MAX_SIGHT} hops, or None")
     _check_colours(colours)
+    _check_names(claims, "sight", "colours", "count_colours")
     terms = _terms(claims, Senses(sight, colours=colours, count_colours=bool(count_colours)))
     return lambda decide: Algorithm(decide, terms, claims.get("starts"), claims.get("invariant"))
 
@@ -58,6 +59,7 @@ def from_orders(
     **claims: Unpack[Claims],
 ) -> Callable[[Callable[[Configuration], Iterable[Order]]], Algorithm]:
     """Make an algorithm of a function from a `Configuration` to its orders."""
+    _check_names(claims, "marks", "keep_rows")
     terms = replace(_terms(claims, Senses()), has_orders=True)
     if terms.senses.tells_counts:
         raise InputError(
@@ -117,10 +119,16 @@ def _own_frames(view: View) -> range:
     return EVERY_FRAME if rows == cols else frames(Torus(rows, cols))
 
 
-def _terms(claims: Claims, senses: Senses) -> Terms:
+def _check_names(claims: Claims, *others: str) -> None:
     for name in claims.keys() - Claims.__annotations__.keys():
-        known = [*Claims.__annotations__, "sight", "colours", "count_colours", "marks"]
-        raise unknown_name("declaration", name, known)
+        raise unknown_name("declaration", name, [*Claims.__annotations__, *others])
+
+
+def _terms(claims: Claims, senses: Senses) -> Terms:
+    if not isinstance(claims.get("rules", ()), Iterable):
+        raise InputError(f"rules={claims['rules']!r} is no list of names. Write rules=['R1', 'R2']")
+    if (invariant := claims.get("invariant")) is not None and not callable(invariant):
+        raise InputError(f"invariant={invariant!r} is no function. Give one that takes a Start")
     if "ring" in claims and "torus" in claims:
         raise InputError("ring and torus are both declared. Keep one")
     space = Torus.ring(claims["ring"]) if "ring" in claims else claims.get("torus")
