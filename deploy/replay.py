@@ -78,6 +78,11 @@ def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
             f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"
             f" {plan.terms.senses}. Replay it with an algorithm of the same model."
         )
+    if plan.terms.goal != recorded.goal:
+        raise InputError(
+            f"{record_name} was judged by the goal {recorded.goal}, and {plan.algorithm.name}"
+            f" declares {plan.terms.goal}. Replay it with an algorithm of the same goal."
+        )
 
 
 def recorded_algorithm(reference: str, folder: Path) -> str:

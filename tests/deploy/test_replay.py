@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from support import EXAMPLES, algorithm_file, cli, cli_json, cycles_in
 
-from torus_swarm import replay, run, verify
+from torus_swarm import InputError, Move, algorithm, replay, run, verify
 
 
 def test_a_replay_repeats_every_look_mirror_image_and_move():
@@ -55,3 +55,13 @@ def test_the_stale_view_example_from_run_to_counterexample_to_replay():
     found = verify(robots=3, algorithm=f"{EXAMPLES}/algorithms/hasty.py")
     result = cli_json("replay", found.counterexample, status=1)
     assert (result["verdict"], result["stale_moves"] > 0) == ("stuck", True)
+
+
+def test_a_failure_of_one_goal_is_not_replayed_as_a_failure_of_another():
+    def leave(view):
+        return Move.UP
+
+    found = verify(start=[(0, 0), (0, 0)], algorithm=leave, workers=1)
+    assert found.failure == "scattered"
+    with pytest.raises(InputError, match=r"goal gather, .* declares safe"):
+        replay(found, algorithm=algorithm(goal="safe")(leave))
