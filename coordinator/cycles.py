@@ -10,9 +10,9 @@ from hashlib import blake2b
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Faulted, Joined, Lit, Looked, Moved, Stayed
-from torus_swarm.model.torus import Step
+from torus_swarm.model.torus import NO_STEP, Step
 from torus_swarm.model.view import View
-from torus_swarm.runtime.messages import REPLIES, STAY, Snapshot
+from torus_swarm.runtime.messages import REPLIES, Snapshot
 
 _MOST_PLACEMENTS = 1 << 16
 _MOST_ENTRIES = 1 << 19
@@ -21,7 +21,7 @@ _MOST_VIEWS = 256
 _RISE, _ENOUGH_SUSPICION, _MOST_SUSPICION = 8, 24, 512
 
 _Decision = tuple[Step, str | None]
-_NOTHING: _Decision = STAY, None
+_NOTHING: _Decision = NO_STEP, None
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,7 @@ class Cycle:
 class CycleFinder:
     def __init__(self, world: World) -> None:
         self._world = world
-        self._hashes = [0] * len(world.bodies)
-        for robot in range(len(world.bodies)):
-            self._hashes[robot] = self._hash_of(robot)
+        self._hashes = [self._hash_of(robot) for robot in range(len(world.bodies))]
         self._placement = self._suspicion = 0
         self._placements = {0}
         self._watch: _Watch | None = None
@@ -110,7 +108,7 @@ class _Watch:
             case Moved(robot, origin, to):
                 self._answer(robot, world.torus.step_between(origin, to))
             case Stayed(robot):
-                self._answer(robot, STAY)
+                self._answer(robot, NO_STEP)
             case Joined(robot=int(robot)) | Faulted(robot=int(robot)):
                 if not world.bodies[robot].look:
                     self._update(robot, _NOTHING)
@@ -119,9 +117,8 @@ class _Watch:
         since = self._seen_at.setdefault(self._state, self._world.events)
         if since > self._fairness.all_served_since:
             return None
-        self._seen_at[self._state] = (
-            self._world.events
-        )  # This one may suit the goal, and the next not.
+        # This cycle may suit the goal, and the next one not.
+        self._seen_at[self._state] = self._world.events
         return Cycle(since, list(self._views.values()), self._has_wavered)
 
     def _look(self, look: Looked) -> None:

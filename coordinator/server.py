@@ -9,8 +9,8 @@ from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Failed, Joined, Lit, Looked, Moved, Refused, Stayed
 from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.torus import NO_STEP
 from torus_swarm.runtime.messages import (
-    STAY,
     Ack,
     Act,
     Answer,
@@ -32,7 +32,10 @@ class Coordinator:
     def __init__(self, world: World, referee: Referee, history: Iterable[Event] = ()) -> None:
         """`history` yields each event of an earlier life just after `world` has applied it."""
         self.world, self._referee = world, referee
-        self._steps, self._colours = {STAY, *world.torus.steps}, {None, *world.model.senses.colours}
+        self._steps, self._colours = (
+            {NO_STEP, *world.torus.steps},
+            {None, *world.model.senses.colours},
+        )
         self._snapshots: dict[int, Snapshot] = {}
         self._parked: dict[int, Forward] = {}
         self._events: list[Event] = []
@@ -120,15 +123,15 @@ class Coordinator:
             option = options[forward.choice % len(options)]
             step = world_step(option.step, world.frame_of(body.look))
             if option.colour and option.colour != body.colour:
-                to = None if step == STAY else world.torus.step(body.node, step)
+                to = None if step == NO_STEP else world.torus.step(body.node, step)
                 self._record(Lit(robot, option.colour, to, t=now))
                 if to:
                     return Glowing(act.seq)
-        elif forward.light_only and body.bound != STAY:
+        elif forward.light_only and body.bound != NO_STEP:
             return Glowing(act.seq)
         else:
             step = body.bound
-        if step == STAY:
+        if step == NO_STEP:
             self._record(Stayed(robot, act.latency, t=now))
         else:
             to, stale = world.torus.step(body.node, step), world.is_stale(robot)

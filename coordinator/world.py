@@ -70,11 +70,8 @@ class World:
         self.start = start
         self.bodies = [Body(node, start.colours[r : r + 1]) for r, node in enumerate(start.robots)]
         self.scene = Scene.of(start)
-        self.grid, self.heights, self.frames = (
-            self.scene.grid,
-            self.scene.heights,
-            self.model.frames,
-        )
+        self.grid, self.heights = self.scene.grid, self.scene.heights
+        self.frames = self.model.frames
         self.events = 0
         self.version = 0
         """How often positions or colours have changed."""

@@ -83,10 +83,9 @@ class Commentator:
             actions = self._algorithm.actions(view)
         except AlgorithmError:
             return None
+        colour = self._world.bodies[robot].colour
         for action in actions:
-            has_the_colour = (action.colour or view.colour or "") == self._world.bodies[
-                robot
-            ].colour
+            has_the_colour = (action.colour or view.colour or "") == colour
             if has_the_colour and world_step(action.move.value, frame) == step:
                 return action.rule
         return None

@@ -9,9 +9,9 @@ from functools import partial
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
 from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Node, Step
+from torus_swarm.model.torus import NO_STEP, Node, Step
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.runtime.messages import STAY, Act, Look, Option, Request, Snapshot
+from torus_swarm.runtime.messages import Act, Look, Option, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.delays import Draw, Phase
 
@@ -44,12 +44,12 @@ class Held:
 
     @property
     def is_hop(self) -> bool:
-        return self.step is not None and self.step != STAY and self.colour is None
+        return self.step is not None and self.step != NO_STEP and self.colour is None
 
     @property
     def acts(self) -> bool:
         """Whether it changes the world, by a hop or a colour."""
-        return self.step is not None and (self.step != STAY or self.colour is not None)
+        return self.step is not None and (self.step != NO_STEP or self.colour is not None)
 
     def pick(self, choice: int) -> None:
         option = self.options[choice]

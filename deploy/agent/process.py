@@ -203,7 +203,8 @@ class Agent:
                     text = os.read(log.read_end, 1 << 16)[: log.room]
                     log.room -= len(text)
                     if text:
-                        self._report(commands.Output(name, text + b"\n[cut]\n" * (not log.room)))
+                        ending = b"" if log.room else b"\n[cut]\n"
+                        self._report(commands.Output(name, text + ending))
 
     def _report(self, report: Report) -> None:
         self._reports.send_bytes(REPORTS.encode(report))

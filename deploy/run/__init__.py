@@ -6,7 +6,7 @@ from pathlib import Path
 from torus_swarm.deploy.run.launcher import agent_in_advance, launch
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
-from torus_swarm.deploy.run.scenario import Scenario, combine
+from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.starts import StartLike
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.robot.source import AlgorithmLike
@@ -41,7 +41,25 @@ def run(
 
     Raises InputError before any robot starts, and SwarmError if a host cannot be reached.
     """
-    flags = {key: value for key, value in locals().items() if key in Scenario.__struct_fields__}
-    written = combine(scenario, flags | {"algorithm": None, "adversary": None})
+    flags = {
+        "torus": torus,
+        "ring": ring,
+        "robots": robots,
+        "start": start,
+        "seed": seed,
+        "delay": delay,
+        "faults": faults,
+        "timeout": timeout,
+        "force": force,
+        "robot_command": robot_command,
+        "hosts": hosts,
+        "agents": agents,
+        "listen": listen,
+        "lease": lease,
+        "remote_command": remote_command,
+        "ssh_config": ssh_config,
+        "out": out,
+    }
+    written = combine(scenario, flags)
     with agent_in_advance(written) as agent:
         return launch(make_plan(written, algorithm, adversary), agent=agent)

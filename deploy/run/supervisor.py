@@ -106,9 +106,8 @@ class Supervisor:
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
             return None
-        what = f"{name.capitalize()} {describe_exit(exited.status)}" + f" on host {host}" * (
-            host != LOCAL
-        )
+        where = "" if host == LOCAL else f" on host {host}"
+        what = f"{name.capitalize()} {describe_exit(exited.status)}{where}"
         self._logs.note(what)
         if exited.status == -OVERRUN_SIGNAL:
             return Ended(Verdict.ERROR, f"{what}. Look for an endless loop in it.", t=0)

@@ -8,7 +8,7 @@ from typing import cast
 
 from msgspec.structs import replace
 
-from torus_swarm.deploy.stress.campaign import Campaign, combine, resuming, saved_in
+from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
 from torus_swarm.deploy.stress.classes import Classes, name_adversaries
 from torus_swarm.deploy.stress.defaults import with_defaults, with_its_start_read
 from torus_swarm.deploy.stress.entrants import enter
@@ -50,8 +50,27 @@ def stress(
     on_progress: Progress = lambda folder, line: None,
 ) -> StressResult:
     """Run a campaign, or resume the one in `out`. The arguments are the command's flags."""
-    flags = {key: value for key, value in locals().items() if key in Campaign.__struct_fields__}
-    wanted = combine(campaign, flags | {"algorithm": None, "adversaries": None})
+    flags = {
+        "runs": runs,
+        "tori": tori,
+        "rings": rings,
+        "robots": robots,
+        "start": start,
+        "families": families,
+        "faults": faults,
+        "seed": seed,
+        "delay": delay,
+        "timeout": timeout,
+        "force": force,
+        "scouts": scouts,
+        "budget": budget,
+        "fail_fast": fail_fast,
+        "shrink": shrink,
+        "workers": workers,
+        "cluster": cluster,
+        "out": out,
+    }
+    wanted = combine(campaign, flags)
     is_several = isinstance(algorithm, Sequence) and not isinstance(algorithm, str)
     named = cast(Sequence[AlgorithmLike], algorithm if is_several else [algorithm])
     folder = choose_folder(wanted.out, "stress")

@@ -3,7 +3,7 @@
 import math
 
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.runtime.messages import STAY
+from torus_swarm.model.torus import NO_STEP
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
 
@@ -61,7 +61,7 @@ class ByHand(Adversary):
             return message.phase == "snapshot"
         if self._synchrony is not Synchrony.ASYNC:
             return not stage.world.is_between_rounds
-        return message.phase == "move" and message.step == STAY and len(message.options) < 2
+        return message.phase == "move" and message.step == NO_STEP and len(message.options) < 2
 
     def _undecided(self, stage: Stage) -> list[int]:
         held = stage.held.values()

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from torus_swarm.checker.states import Group, State
-from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY, Mask, colour_in, mask_of
+from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY_BIT, Mask, colour_in, mask_of
 from torus_swarm.model.forms import Rings, rings_of, standard_form
 from torus_swarm.model.orders import Order
 from torus_swarm.model.scene import Scene
@@ -66,8 +66,12 @@ class Oracle:
         try:
             for group, view in self._looks(sensed, near):
                 mask, rules = self._answered(view, frames)
-                if mask != STAY:
-                    return Choices({group: mask}, rules) if not mask & STAY else self.choices(state)
+                if mask != STAY_BIT:
+                    return (
+                        Choices({group: mask}, rules)
+                        if not mask & STAY_BIT
+                        else self.choices(state)
+                    )
         except AlgorithmError as error:
             return Choices({}, error=str(error))
         return Choices({})
@@ -126,7 +130,7 @@ class Oracle:
         frames = self._frames_to_show(node for node, _, _ in sensed)
         for group, view in self._looks(sensed):
             mask, named = self._answered(view, frames)
-            if mask != STAY:
+            if mask != STAY_BIT:
                 masks[group] = mask
             if named:
                 rules |= named

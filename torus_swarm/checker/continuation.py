@@ -8,7 +8,14 @@ from torus_swarm.checker.dynamics import Problem, dynamics_of
 from torus_swarm.checker.refutation import Origin
 from torus_swarm.checker.runner import Here
 from torus_swarm.checker.search import Limits, Outcome, Search
-from torus_swarm.checker.tags import COMMITTED, PENDING_SHIFT, STAY, Mask, mask_of, tag_of_colour
+from torus_swarm.checker.tags import (
+    COMMITTED,
+    PENDING_SHIFT,
+    STAY_BIT,
+    Mask,
+    mask_of,
+    tag_of_colour,
+)
 from torus_swarm.checker.walks import Swarm, Walker
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmFailed, InputError
@@ -54,14 +61,14 @@ def _origins(
     if algorithm.goal.visits is Visits.ONCE:
         neglectable += [node for node in world.torus.nodes() if node not in visited]
     colours = algorithm.terms.senses.colours
-    alternatives = [filter(None, (mask & ~STAY, mask & STAY)) for mask in held.values()]
+    alternatives = [filter(None, (mask & ~STAY_BIT, mask & STAY_BIT)) for mask in held.values()]
     for picks in product(*alternatives):
         owed = dict(zip(held, picks, strict=True))
-        stays = [Stayed(robot, t=world.now) for robot in owed if owed[robot] == STAY]
+        stays = [Stayed(robot, t=world.now) for robot in owed if owed[robot] == STAY_BIT]
         robots = []
         for robot, body in enumerate(world.bodies):
             tag = tag_of_colour(colours.index(body.colour))
-            if owed.get(robot, STAY) != STAY:
+            if owed.get(robot, STAY_BIT) != STAY_BIT:
                 tag |= COMMITTED | owed[robot] << PENDING_SHIFT
             robots.append((body.node, tag))
         for node in neglectable:

@@ -12,9 +12,8 @@ from torus_swarm.checker.tags import (
     COLOUR,
     COMMITTED,
     LASTING,
-    NO_STEP,
     PENDING_SHIFT,
-    STAY,
+    STAY_BIT,
     WATCHED,
     Option,
     Tag,
@@ -22,7 +21,7 @@ from torus_swarm.checker.tags import (
 )
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import NO_STEP, Node, Torus
 from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.source import Source
 
@@ -136,7 +135,9 @@ def neglecting(state: State, node: Node | None, watched: Group | None) -> State:
 def may_stay(group: Group, choices: Choices) -> bool:
     """Whether such a robot can look now and stay. It can always have put its look off."""
     node, tag = group
-    return not tag & COMMITTED and bool(choices.masks.get((node, tag & COLOUR), STAY) & STAY)
+    return not tag & COMMITTED and bool(
+        choices.masks.get((node, tag & COLOUR), STAY_BIT) & STAY_BIT
+    )
 
 
 def informed_tag(group: Group, choices: Choices) -> Tag:
@@ -144,7 +145,7 @@ def informed_tag(group: Group, choices: Choices) -> Tag:
     node, tag = group
     if tag & COMMITTED:
         return tag
-    return tag | (choices.masks.get((node, tag & COLOUR), 0) & ~STAY) << PENDING_SHIFT
+    return tag | (choices.masks.get((node, tag & COLOUR), 0) & ~STAY_BIT) << PENDING_SHIFT
 
 
 def informed(state: State, choices: Choices) -> dict[Group, int]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from torus_swarm.checker.choices import Choices
 from torus_swarm.checker.dynamics import Dynamics, Problem, dynamics_of, informed, neglecting
 from torus_swarm.checker.states import UNCHOSEN, Key, State, decode, encode
-from torus_swarm.checker.tags import NO_STEP
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Finding
 from torus_swarm.robot.purity import watching_generators
 from torus_swarm.robot.reading import files_read

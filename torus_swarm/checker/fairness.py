@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from torus_swarm.checker.dynamics import Problem, dynamics_of, may_stay
 from torus_swarm.checker.states import Key, decode
-from torus_swarm.checker.tags import NO_STEP, SINGLED_OUT
+from torus_swarm.checker.tags import SINGLED_OUT
 from torus_swarm.checker.walks import Stride, Swarm, Walker, last_swarm
+from torus_swarm.model.torus import NO_STEP
 
 
 class Component(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from torus_swarm.checker.choices import Choices, Oracle
 from torus_swarm.checker.states import UNCHOSEN, Group, State
-from torus_swarm.checker.tags import COMMITTED, NO_STEP, STAY, Option
+from torus_swarm.checker.tags import COMMITTED, STAY_BIT, Option
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Future
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import NO_STEP, Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
 from torus_swarm.robot.purity import insist
@@ -95,6 +95,6 @@ class Judge:
 
 def _may_rest(state: State, choices: Choices) -> bool:
     for mask in choices.masks.values():
-        if not mask & STAY:
+        if not mask & STAY_BIT:
             return False
     return not any(tag & COMMITTED for _, tag in state.groups)

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 from torus_swarm.checker.choices import action_mask
 from torus_swarm.checker.dynamics import Dynamics
-from torus_swarm.checker.tags import COLOUR, COMMITTED, NO_STEP, STAY, Mask, Option, actions_in
+from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY_BIT, Mask, Option, actions_in
 from torus_swarm.checker.walks import NotRetraced, Stride, Swarm, Walker
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import Step
+from torus_swarm.model.torus import NO_STEP, Step
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.robot.algorithm import AlgorithmError
 
@@ -80,7 +80,7 @@ class _Play:
         # One that holds an action for the next lap needs no rest to be served.
         resting = [robot for robot in resting if robot not in world.deciding]
         for robot in resting:
-            self._look(robot, STAY)
+            self._look(robot, STAY_BIT)
             if not self._dynamics.in_rounds:
                 self._record(Stayed(robot, t=self.now))
         for robot, action in looks.items():
@@ -93,7 +93,7 @@ class _Play:
     def rest(self) -> None:
         everyone = tuple(range(len(self._world.bodies)))
         for robot in everyone:
-            self._look(robot, STAY)
+            self._look(robot, STAY_BIT)
         for robot in everyone:
             self._record(Stayed(robot, t=self.now))
 

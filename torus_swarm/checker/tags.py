@@ -8,16 +8,15 @@ from functools import cache
 from typing import NamedTuple
 
 from torus_swarm.model.symmetry import seen_step
-from torus_swarm.model.torus import STEPS, Step
+from torus_swarm.model.torus import NO_STEP, STEPS, Step
 
 Tag = int
 """0 is a robot of the first colour with nothing pending."""
 Mask = int
 """A set of actions: a bit for each step, first with the colour kept, then with each new colour."""
 
-NO_STEP: Step = (0, 0)
 _STEPS = (*STEPS, NO_STEP)
-STAY: Mask = 1 << _STEPS.index(NO_STEP)
+STAY_BIT: Mask = 1 << _STEPS.index(NO_STEP)
 
 COMMITTED: Tag = 1
 """It must carry out its one pending action before it can look again."""

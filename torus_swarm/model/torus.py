@@ -16,6 +16,7 @@ MAX_SIDE = 200
 MAX_RING = 1000
 
 STEPS: tuple[Step, ...] = ((-1, 0), (1, 0), (0, -1), (0, 1))
+NO_STEP: Step = (0, 0)
 
 
 def ring_distance(a: int, b: int, length: int) -> int:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
 from torus_swarm.model.senses import Model, Senses
-from torus_swarm.model.torus import Node, Step
+from torus_swarm.model.torus import Node
 from torus_swarm.model.view import Grid, View
 
 WIRE_VERSION = 1
@@ -261,5 +261,3 @@ REPLIES = Codec[Reply](Reply)
 # Scheduler and coordinator send in batches, so that a busy swarm costs them fewer wake-ups.
 FORWARDS = Codec[list[Forward | Notes]](list[Forward | Notes])
 ANSWERS = Codec[list[Answer]](list[Answer])
-
-STAY: Step = (0, 0)

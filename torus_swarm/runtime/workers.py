@@ -14,7 +14,7 @@ import time
 import traceback
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import IO, Any, TypeVar
@@ -129,17 +129,6 @@ class Pool:
         finally:
             for future in window:
                 future.cancel()
-
-    def as_finished(
-        self, function: Callable[[Task], Result], tasks: Iterable[Task]
-    ) -> Iterator[Result]:
-        """A task is drawn only when a worker is free for it."""
-        futures = (self.submit(function, task) for task in tasks)
-        running = set(islice(futures, self.size))
-        while running:
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in finished)
-            running.update(islice(futures, len(finished)))
 
 
 def _await(future: Future[Any], deadline: float) -> None:
