@@ -10,7 +10,8 @@ from torus_swarm.faults import FAULTS
 from torus_swarm.files.events import Ended
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
-from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.adversaries import ADVERSARIES, create_adversary
+from torus_swarm.robot.source import Source
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.by_hand import ByHand
 from torus_swarm.scheduler.console import (
@@ -56,9 +57,10 @@ class Puppet(Adversary):
     max_hold = math.inf
 
     def __init__(
-        self, console: Console, record: TraceReader, notebook: Notebook, is_restarted: bool
+        self, console: Console, record: TraceReader, notebook: Notebook, own: str | Source, is_restarted: bool
     ) -> None:
-        self._console, self._notebook = console, notebook
+        """`own` is the adversary for a name that is not a bundled one's."""
+        self._console, self._notebook, self._own = console, notebook, own
         self._by_hand = ByHand(record.header.synchrony)
         self._name, self._remark = RECORD, ""
         self._driver: Adversary = _Prefix(record, notebook, self._record_is_over)
@@ -93,7 +95,7 @@ class Puppet(Adversary):
             self._shown = table
         self._orders += self._console.new_orders()
         # Orders wait for a quiet swarm, so that what they do never depends on a race.
-        if self._orders and (table.is_quiet or self._name in ADVERSARIES):
+        if self._orders and (table.is_quiet or self._name not in (PLAYER, RECORD)):
             self._obey(self._orders.popleft(), stage)
             self._orders_done += 1
         stage.call_later(_SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
@@ -108,10 +110,14 @@ class Puppet(Adversary):
             case Inject(name, robot):
                 stage.inject(FAULTS[name](robot=(robot,)))
             case HandOver(name):
-                self._name = name
-                self._driver = self._by_hand if name == PLAYER else ADVERSARIES[name]()
+                self._name, self._driver = name, self._driver_called(name)
                 for message in list(stage.held.values()):
                     self.on_hold(message, stage)
+
+    def _driver_called(self, name: str) -> Adversary:
+        if name == PLAYER:
+            return self._by_hand
+        return create_adversary(name if name in ADVERSARIES else self._own)
 
     def _release_overdue(self, message: Held, driver: Adversary, stage: Stage) -> None:
         if driver is self._driver:

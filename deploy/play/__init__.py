@@ -26,7 +26,9 @@ class Game:
     take: Take
     """From the first `go_to` on."""
 
-    def __init__(self, algorithm: AlgorithmLike) -> None:
+    def __init__(self, algorithm: AlgorithmLike, adversary: str | None = None) -> None:
+        """The player can hand over to this `adversary`, besides the bundled ones."""
+        self.adversary = adversary
         self.consultant = Consultant(find_algorithm(algorithm))
         self.takes = 0
         self.history: list[Moment] = []
@@ -87,7 +89,7 @@ class Game:
 
     def _launch(self, moment: Moment, consultant: Consultant) -> None:
         flags = {"start": moment.start, "seed": moment.seed, "force": True}
-        plan, terms = plan_with(consultant, combine(None, flags)), consultant.terms
+        plan, terms = plan_with(consultant, combine(None, flags), self.adversary), consultant.terms
         plan = replace(
             plan,
             delay=_SLOW_MOTION,

@@ -279,6 +279,25 @@ def test_an_adversary_gives_the_game_back(play):
 
 
 @pytest.mark.lab
+def test_the_adversaries_on_offer_suit_the_start_and_include_your_own(play):
+    Path("own.py").write_text(
+        "from torus_swarm import Adversary\n"
+        "class Mirrored(Adversary):\n"
+        "    def on_hold(self, message, stage):\n"
+        "        stage.release(message, after=0, frame=3)\n"
+    )
+    player = play(GAP, "--adversary", "own.py:Mirrored")
+    offered = player.page.locator("#adversary option")
+    assert "mirror" not in offered.all_inner_texts()
+    player.press("h")
+    player.sees("verdict", "gathered")
+    assert {look["frame"] for look in events_in(player.save(), "look")} == {3}
+    player.load(EXAMPLES / "starts/mirrored.txt")
+    player.sees("start-class", "impossible")
+    assert "mirror" in offered.all_inner_texts()
+
+
+@pytest.mark.lab
 def test_an_edited_algorithm_is_reloaded(play):
     player = play(GAP, "--algorithm", algorithm_file("return 1 / 0"))
     player.press("l", "m")

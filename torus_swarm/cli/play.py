@@ -28,6 +28,11 @@ from torus_swarm.reports.play.uploads import is_trace
 @options.seed
 @options.algorithm
 @click.option(
+    "--adversary",
+    metavar="FILE.py:CLASS",
+    help="One more to hand over to: your own, or a bundled one with settings.",
+)
+@click.option(
     "--model",
     type=click.Choice([str(each) for each in Synchrony], case_sensitive=False),
     help="The schedules that you may play.  [default: the algorithm's, or async]",
@@ -43,6 +48,7 @@ def command(
     robots: int | None,
     seed: int | None,
     algorithm: str | None,
+    adversary: str | None,
     model: str | None,
     port: int,
     no_browser: bool,
@@ -80,7 +86,7 @@ def command(
         if sys.stdout.isatty() and not no_browser:
             click.launch(address)
 
-    with Game(algorithm) as game:
+    with Game(algorithm, adversary) as game:
         seed = secrets.randbelow(10**6) if seed is None else seed
         if recorded:
             game.go_to(recorded)

@@ -69,7 +69,7 @@ function offer(id, names, preferred) {
 }
 
 function showButtons({ table, run, canUndo, adversaries }) {
-  offer("adversary", adversaries, "stale");
+  offer("adversary", adversaries, adversaries[0] === "none" ? "stale" : adversaries[0]);
   const over = run.summary.verdict !== null;
   const mine = table.driver === "player" || table.driver === "record";
   byId("undo").disabled = !canUndo;

@@ -3,7 +3,10 @@
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import FAULTS
-from torus_swarm.scheduler.adversaries import ADVERSARIES
+from torus_swarm.scheduler.adversaries import ADVERSARIES, adversary_kind
+from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.model.start import Start
+from torus_swarm.reports.names import short_name
 from torus_swarm.scheduler.console import (
     PLAYER,
     RECORD,
@@ -19,9 +22,22 @@ GAME_OVER = "The game is over. Undo, or step back and branch."
 
 
 def adversaries_for(game: Game) -> list[str]:
-    """The bundled ones that keep to the game's synchrony."""
-    synchrony = game.take.plan.synchrony
-    return [name for name, kind in ADVERSARIES.items() if synchrony.allows(kind.synchrony)]
+    """Those that keep to the game's synchrony and can use its start. The user's own comes first."""
+    plan = game.take.plan
+    own = {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
+    return [
+        name
+        for name, kind in (own | ADVERSARIES).items()
+        if plan.synchrony.allows(kind.synchrony) and _can_use(kind, plan.start)
+    ]
+
+
+def _can_use(kind: type[Adversary], start: Start) -> bool:
+    try:
+        kind.remark_on(start)
+    except InputError:
+        return False
+    return True
 
 
 def check_order(order: Order, game: Game) -> None:
