@@ -24,6 +24,8 @@ export class Link {
   #jobs = 0;
   #text = "";
   #timer;
+  /** A long game takes long to retell. Asking less often leaves the cores to the swarm. */
+  #busyPollMs = BUSY_POLL_MS;
 
   constructor({ onState, onMessage }) {
     Object.assign(this, { onState, onMessage });
@@ -57,7 +59,7 @@ export class Link {
   #pollLater() {
     this.#showBusy();
     clearTimeout(this.#timer);
-    const wait = this.state?.table.is_quiet === false ? BUSY_POLL_MS : QUIET_POLL_MS;
+    const wait = this.state?.table.is_quiet === false ? this.#busyPollMs : QUIET_POLL_MS;
     this.#timer = setTimeout(() => this.#enqueue(() => this.#refresh()), wait);
   }
 
@@ -68,12 +70,14 @@ export class Link {
       const { driver } = this.state.table;
       if (driver === "record") deadline = performance.now() + LONGEST_WAIT_MS;
       else if (driver !== "player" || performance.now() > deadline) return;
-      await sleep(BUSY_POLL_MS);
+      await sleep(this.#busyPollMs);
     }
   }
 
   async #refresh() {
+    const asked = performance.now();
     const text = await ask("/game");
+    this.#busyPollMs = Math.min(Math.max(BUSY_POLL_MS, 2 * (performance.now() - asked)), QUIET_POLL_MS);
     if (text === this.#text) return;
     [this.#text, this.state] = [text, JSON.parse(text)];
     this.onState(this.state);
