@@ -74,7 +74,7 @@ def _make_relay(
     adversary: Adversary
     if task.script and task.console:
         console, record = Console(Path(task.console)), TraceReader(Path(task.script))
-        adversary = Puppet(console, record, notebook, is_restarted=incarnation > 0)
+        adversary = Puppet(console, record, notebook, task.adversary, is_restarted=incarnation > 0)
     elif task.script:
         adversary = Script(TraceReader(Path(task.script)), notebook)
     else:

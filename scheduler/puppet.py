@@ -9,9 +9,9 @@ from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import FAULTS
 from torus_swarm.files.events import Ended
 from torus_swarm.model.verdict import Verdict
+from torus_swarm.robot.source import Source
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries import ADVERSARIES, create_adversary
-from torus_swarm.robot.source import Source
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.by_hand import ByHand
 from torus_swarm.scheduler.console import (
@@ -57,7 +57,12 @@ class Puppet(Adversary):
     max_hold = math.inf
 
     def __init__(
-        self, console: Console, record: TraceReader, notebook: Notebook, own: str | Source, is_restarted: bool
+        self,
+        console: Console,
+        record: TraceReader,
+        notebook: Notebook,
+        own: str | Source,
+        is_restarted: bool,
     ) -> None:
         """`own` is the adversary for a name that is not a bundled one's."""
         self._console, self._notebook, self._own = console, notebook, own

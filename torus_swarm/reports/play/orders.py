@@ -3,10 +3,10 @@
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import FAULTS
-from torus_swarm.scheduler.adversaries import ADVERSARIES, adversary_kind
-from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.model.start import Start
 from torus_swarm.reports.names import short_name
+from torus_swarm.scheduler.adversaries import ADVERSARIES, adversary_kind
+from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import (
     PLAYER,
     RECORD,
@@ -24,7 +24,9 @@ GAME_OVER = "The game is over. Undo, or step back and branch."
 def adversaries_for(game: Game) -> list[str]:
     """Those that keep to the game's synchrony and can use its start. The user's own comes first."""
     plan = game.take.plan
-    own = {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
+    own = (
+        {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
+    )
     return [
         name
         for name, kind in (own | ADVERSARIES).items()
