@@ -9,6 +9,9 @@ import { sceneOfView, standingOf } from "sights";
 import { count, place } from "words";
 import { World } from "world";
 
+/** Of a larger swarm, only the chosen robot and those that hold a move have a button. */
+const MOST_ROBOTS_LISTED = 16;
+
 export class RobotPanel {
   focus = 0;
   focusName = "the chosen robot";
@@ -83,7 +86,9 @@ export class RobotPanel {
       const held = this.#heldBy(focus);
       const cycle = story.cycleAt(focus, this.#cursor);
       const ink = held && this.#inkOf(cycle, this.#cursor);
-      show("robots", ...this.robots.map((robot) => this.#chip(robot)));
+      const isListed = (robot) =>
+        this.robots.length <= MOST_ROBOTS_LISTED || robot === focus || this.#heldBy(robot);
+      show("robots", ...this.robots.filter(isListed).map((robot) => this.#chip(robot)));
       show("robot-title", `Robot ${focus} on ${place(node, story)}`);
       show("robot-badge", held && !story.rounds && badge(ink === "held" ? "fresh" : "stale", ink));
       byId("robot-text").replaceChildren(...this.#account(held, cycle));
