@@ -117,7 +117,8 @@ class Referee:
         elif finding.verdict.meets_goal:
             self._conclude(finding)
         elif world.assumptions_broken:
-            self._disrupted(f"the swarm came to rest on {nodes} nodes.")
+            place = "one node" if nodes == 1 else f"{nodes} nodes"
+            self._disrupted(f"the swarm came to rest on {place}.")
         else:
             self._blame_for_ever(finding, map(world.view, self._last_looks.values()))
 

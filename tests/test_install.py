@@ -4,7 +4,6 @@ import json
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -42,7 +41,7 @@ def test_it_installs_one_name_and_gathers(source):
     sh(sys.executable, "-m", "venv", "--without-pip", "env")
     (site,) = Path("env").glob("lib/*/site-packages")
     # The dependencies are borrowed, so that no registry is needed. The checkout is not.
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (site / "borrowed.pth").write_text(str(Path(pytest.__file__).parent.parent))
     sh(
         "env/bin/python",
         "-m",

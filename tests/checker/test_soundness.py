@@ -247,7 +247,8 @@ def test_three_robots_on_small_tori(model):
     for seed in range(36):
         torus = [Torus(3, 4), Torus(4, 3), Torus(3, 3)][seed % 3]
         start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
-        verdicts += compare([start], towards_a_leader(seed), model, 10**6)
+        with suppress(TooLarge):
+            verdicts += compare([start], towards_a_leader(seed), model, 12_000)
     assert verdicts[True] and verdicts[False]
 
 

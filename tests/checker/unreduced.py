@@ -22,8 +22,14 @@ class Robot(NamedTuple):
     """The step and the colour that it has still to take."""
 
 
+class State(tuple):
+    """The robots and the visited nodes. There is one object for each, so it hashes by identity."""
+
+    __hash__ = object.__hash__
+
+
 class Edge(NamedTuple):
-    after: tuple
+    after: State
     served: frozenset
     hops: tuple
     acts: bool
@@ -89,12 +95,13 @@ def decisions_in(algorithm, torus, everyone, own, frame):
 
 
 class Unreduced:
-    """One graph for all the `starts`. A state is the robots and the visited nodes."""
+    """One graph for all the `starts`."""
 
     def __init__(self, starts, algorithm, model, most_states=100_000):
         self.torus, self.algorithm, self.model = starts[0].torus, algorithm, model
         self.goal = algorithm.terms.goal
         self.decisions = cache(self._decisions)
+        self._intern = cache(State)
         self.firsts = [self.first_state(start) for start in starts]
         self.edges, stack = {}, list(self.firsts)
         while stack:
@@ -104,13 +111,19 @@ class Unreduced:
                 stack += [edge.after for edge in self.edges[state]]
             if len(self.edges) > most_states:
                 raise TooLarge
+        self.sources = {state: [] for state in self.edges}
+        for state, edges in self.edges.items():
+            for edge in edges:
+                self.sources[edge.after].append(state)
 
     def first_state(self, start):
         colours = start.colours or [""] * len(start.robots)
         return self.state(tuple(map(Robot, start.robots, colours)), frozenset())
 
     def state(self, robots, visited):
-        return robots, visited | {robot.node for robot in robots if self.goal == "explore"}
+        if self.goal == "explore":
+            visited |= {robot.node for robot in robots}
+        return self._intern((robots, visited))
 
     def _decisions(self, everyone, own):
         frames = frames_for(self.torus, self.algorithm.terms.senses)
@@ -194,22 +207,17 @@ class Unreduced:
                 return alive
 
     def _reaching(self, targets, within):
-        sources = {state: [] for state in within}
-        for state in within:
-            for edge in self.edges[state]:
-                if edge.after in within:
-                    sources[edge.after].append(state)
         reached, stack = set(), list(targets)
         while stack:
-            if (state := stack.pop()) not in reached:
+            if (state := stack.pop()) in within and state not in reached:
                 reached.add(state)
-                stack += sources[state]
+                stack += self.sources[state]
         return reached
 
     def worst_case_moves(self):
         @cache
         def longest(state):
-            edges = [edge for edge in self.edges[state] if edge.after != state]
+            edges = [edge for edge in self.edges[state] if edge.after is not state]
             return max((len(edge.hops) + longest(edge.after) for edge in edges), default=0)
 
         return max(map(longest, self.firsts))

@@ -42,6 +42,10 @@ def test_min_collides_under_async_only():
     assert [failure_of("min", 10, model) for model in Synchrony] == ["collision", None, None]
 
 
+def test_min_collides_on_ten_nodes_only():
+    assert [failure_of("min", ring, "async") for ring in range(11, 21)] == [None] * 10
+
+
 @pytest.mark.parametrize("model", Synchrony)
 def test_min_repaired_holds(model):
     assert [failure_of("min-repaired", ring, model) for ring in range(10, 17)] == [None] * 7
@@ -70,6 +74,11 @@ def test_myopic_ring_holds(ring, cols):
     start = Start(Torus.ring(ring), tuple((0, col) for col in cols)).lit("WRB")
     assert ALGORITHMS["myopic-ring"].refuses(start) is None
     assert failure_of("myopic-ring", ring, "async", starts=[start]) is None
+
+
+@pytest.mark.parametrize("robots", range(3, 7))
+def test_myopic_ring_holds_from_every_lawful_start(robots):
+    assert [failure_of("myopic-ring", ring, "async", robots) for ring in range(5, 10)] == [None] * 5
 
 
 @pytest.mark.parametrize(("name", "robots"), [("ring-patrol", 2), ("ring-explore", 3)])
