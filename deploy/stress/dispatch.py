@@ -40,7 +40,7 @@ class Dispatcher:
                     self._queue(numbers.take(), find)
             is_over = not numbers.left or clock.now() >= deadline
             if not is_over:
-                self._scouting.send(deadline)
+                self._send_scouts(numbers)
                 self._queue_ordinary_runs(numbers)
             self._start_waiting_runs()
             if is_over and not (self._running or (numbers.left and self._scouting.are_awaited)):
@@ -55,12 +55,15 @@ class Dispatcher:
     def _is_to_do(self, number: int) -> bool:
         return any((number, name) not in self._done for name in self._matrix.algorithms)
 
+    def _send_scouts(self, numbers: "_Numbers") -> None:
+        """A find needs a run to show it, so the last run waits for them, unless it is alone."""
+        if not numbers.is_at_the_last or (numbers.taken and self._scouting.have_hardly_begun):
+            self._scouting.send()
+
     def _queue_ordinary_runs(self, numbers: "_Numbers") -> None:
-        scouting = self._scouting
-        while numbers.left and len(self._running) + len(self._waiting) < self._pool.size:
-            # A find needs a run to show it, so the last one waits for the scouts.
-            may_be_needed = scouting.are_awaited or (scouting.are_yet_to_go and numbers.taken)
-            if scouting.have_their_turn or (numbers.is_at_the_last and may_be_needed):
+        room = self._scouting.room_for_runs(self._pool.size)
+        while numbers.left and len(self._running) + len(self._waiting) < room:
+            if numbers.is_at_the_last and self._scouting.are_awaited:
                 return
             self._queue(numbers.take())
 

@@ -1,6 +1,6 @@
-"""Sending scouts out, in turns with the real runs, which keep at least half of the time."""
+"""Sending scouts out, on half of the cores, while real runs are under way all the time."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from itertools import count
@@ -19,8 +19,10 @@ from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import Pool
 from torus_swarm.scheduler.adversaries import adversary_kind, is_users_own
 
-_SECONDS_A_TURN = 1.0
-_SHORTEST_MISSION = 0.1
+_SECONDS_A_MISSION = 0.4
+_FEWEST_MISSIONS = 5
+"""For each algorithm, however short the campaign."""
+_FAIR_SHARE_OF_A_CORE = 0.8
 _SECONDS_FOR_A_SMALL_CASE = 4.0
 _SECONDS_OF_PATIENCE = 12.0
 """Longer than a mission in which the algorithm overruns its own limit."""
@@ -38,7 +40,7 @@ class _Party:
 class _Outing(NamedTuple):
     party: _Party
     worker: int
-    counted_until: float
+    sent_at: float
 
 
 class Scouting:
@@ -50,7 +52,7 @@ class Scouting:
         pool: Pool,
         logbook: Logbook,
     ) -> None:
-        self._pool, self._logbook, self._seed = pool, logbook, campaign.seed
+        self._pool, self._seed = pool, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
         self._parties = [
             _Party(entrant.name, territory, logbook.scouted.setdefault(entrant.name, Scouted()))
@@ -60,76 +62,68 @@ class Scouting:
         self.out: dict[Future[Tidings], _Outing] = {}
         # A resumed campaign must not send its scouts down the same paths again.
         self._missions = count(sum(party.record.states for party in self._parties))
-        self._began_at = self._turn_ends_at = clock.now()
-        self._seconds, self._turns = 0.0, 0
+        self._sent: Counter[int] = Counter()
+        self._scouts = max(1, pool.size // 2)
+        self._room = pool.size
 
-    @property
-    def have_their_turn(self) -> bool:
-        return bool(self._parties) and clock.now() < self._turn_ends_at
+    def room_for_runs(self, most: int) -> int:
+        """How many may be under way: one for each other core, and more if scouts do not suffer."""
+        self._room = min(most, max(self._room, self._pool.size - self._scouts, 1))
+        return self._room if self._parties else most
 
     @property
     def are_awaited(self) -> bool:
         """Whether a find may be on its way."""
         since = clock.now() - _SECONDS_OF_PATIENCE
-        return any(outing.counted_until > since for outing in self.out.values())
+        return any(outing.sent_at > since for outing in self.out.values())
 
     @property
-    def are_yet_to_go(self) -> bool:
-        return bool(self._parties) and not self._turns
+    def have_hardly_begun(self) -> bool:
+        return self._sent.total() < _FEWEST_MISSIONS * len(self._parties)
 
     def know_of(self, algorithm: str, cause: str) -> None:
         for party in self._parties:
             if party.name == algorithm:
                 party.known_causes.add(cause)
 
-    def send(self, deadline: float) -> None:
-        """Begin a turn if one is due, and give each idle worker a mission for the rest of it."""
-        now = clock.now()
-        seconds_of_runs = now - self._began_at - self._seconds
-        if self._parties and now < deadline and seconds_of_runs >= self._seconds + _SECONDS_A_TURN:
-            self._turn_ends_at = min(now + _SECONDS_A_TURN, deadline)
-            self._turns += 1
-            self._spend(self._turn_ends_at - now)
-        if not self._parties or self._turn_ends_at - now < _SHORTEST_MISSION:
-            return
-        for worker in set(range(self._pool.size)) - {each.worker for each in self.out.values()}:
-            party = self._parties[(self._turns + worker) % len(self._parties)]
+    def send(self) -> None:
+        """Give each scout that is back a mission, for each algorithm in turn."""
+        idle = set(range(self._scouts)) - {outing.worker for outing in self.out.values()}
+        for worker in idle if self._parties else ():
+            party = self._parties[(self._sent[worker] + worker) % len(self._parties)]
+            self._sent[worker] += 1
             # A scout remembers where it has been, so it keeps its process.
             pool = self._pool.apart((party.territory.algorithm, worker))
-            future = pool.submit(scout, self._mission(party, worker, now))
-            self.out[future] = _Outing(party, worker, self._turn_ends_at)
+            future = pool.submit(scout, self._mission(party, worker))
+            self.out[future] = _Outing(party, worker, clock.now())
 
     def finds(self) -> Iterator[tuple[str, Counterexample]]:
         """Of the scouts that are back, each with the name of its algorithm."""
         for future in [each for each in self.out if each.done()]:
-            party, _, counted_until = self.out.pop(future)
-            overtime = clock.now() - max(counted_until, self._turn_ends_at)
-            self._spend(max(0.0, overtime) / self._pool.size)
+            party = self.out.pop(future).party
             try:
                 tidings = future.result()
             except SwarmError as error:
                 self._recall(party, str(error))
                 continue
             _add(tidings, party.record)
+            has_its_core = tidings.cpu_seconds >= _FAIR_SHARE_OF_A_CORE * tidings.seconds
+            self._room += 1 if has_its_core else -1
             if tidings.impurity:
                 self._recall(party, tidings.impurity)
             elif tidings.find and tidings.find.cause not in party.known_causes:
                 party.known_causes.add(tidings.find.cause)
                 yield party.name, tidings.find
 
-    def _mission(self, party: _Party, worker: int, now: float) -> Mission:
+    def _mission(self, party: _Party, worker: int) -> Mission:
         whole = party.unsearched.popleft() if party.unsearched else None
         return Mission(
-            party.territory._replace(share=(worker, self._pool.size)),
+            party.territory._replace(share=(worker, self._scouts)),
             seed=f"{self._seed} {next(self._missions)}",
-            seconds=_SECONDS_FOR_A_SMALL_CASE if whole else self._turn_ends_at - now,
+            seconds=_SECONDS_FOR_A_SMALL_CASE if whole else _SECONDS_A_MISSION,
             whole=whole,
             known_causes=frozenset(party.known_causes),
         )
-
-    def _spend(self, seconds: float) -> None:
-        self._seconds += seconds
-        self._logbook.seconds_scouted = round(self._logbook.seconds_scouted + seconds, 3)
 
     def _recall(self, party: _Party, reason: str) -> None:
         """The real runs go on, and show what there is to show."""
@@ -160,6 +154,7 @@ def _territory(
 def _add(tidings: Tidings, record: Scouted) -> None:
     record.schedules += tidings.schedules
     record.states += tidings.states
+    record.cpu_seconds = round(record.cpu_seconds + tidings.cpu_seconds, 3)
     record.rules = sorted({*record.rules, *tidings.rules})
     for torus, robots in tidings.sizes:
         record.sizes[torus] = sorted({*record.sizes.get(torus, []), robots})

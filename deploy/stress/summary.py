@@ -48,6 +48,7 @@ class Scouts:
     schedules: int
     states: int
     seconds: float
+    """Of one core."""
     sizes: dict[str, str]
     exhausted: dict[str, str]
     """Sizes at which, for each algorithm, every schedule of every start was tried."""
@@ -158,7 +159,7 @@ def _scouts(logbook: Logbook) -> Scouts:
     return Scouts(
         schedules=sum(record.schedules for record in records),
         states=sum(record.states for record in records),
-        seconds=logbook.seconds_scouted,
+        seconds=round(sum(record.cpu_seconds for record in records), 3),
         sizes=_sizes({size for record in records for size in _pairs(record.sizes)}),
         exhausted=_sizes(set.intersection(*exhausted)) if exhausted else {},
         recalled=[record.recalled for record in records if record.recalled],

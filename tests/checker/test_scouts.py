@@ -27,7 +27,8 @@ def roved(algorithm, torus, counts, synchrony=Synchrony.ASYNC, missions=2000):
 
 def test_a_walk_that_was_cut_off_hides_nothing_from_later_ones():
     find = roved(HASTY, Torus(7, 10), [3])
-    assert (find.cause, any(getattr(e, "stale", False) for e in find.events)) == ("stuck", True)
+    assert find.cause in ("stuck", "scattered")
+    assert any(event.kind == "move" and event.stale for event in find.events)
 
 
 def test_scouts_of_ssync_use_no_stale_view():

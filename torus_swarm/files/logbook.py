@@ -16,6 +16,7 @@ class Scouted(msgspec.Struct):
 
     schedules: int = 0
     states: int = 0
+    cpu_seconds: float = 0.0
     sizes: dict[str, list[int]] = {}
     """The numbers of robots on each torus."""
     exhausted: dict[str, list[int]] = {}
@@ -44,7 +45,6 @@ class Logbook(msgspec.Struct):
     rules: dict[str, list[str]] = {}
     """Those that each algorithm declares."""
     scouted: dict[str, Scouted] = {}
-    seconds_scouted: float = 0.0
     shrunk: list[Shrunk] = []
 
     def save(self, folder: Path) -> None:

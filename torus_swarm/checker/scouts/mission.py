@@ -1,5 +1,6 @@
 """One short outing of a scout, in a worker. It comes back with schedules for real robots to try."""
 
+import time
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -48,6 +49,8 @@ class Tidings:
     """A case in which every schedule was tried, and none failed."""
     find: Counterexample | None = None
     impurity: str | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
 
 
 def small_cases(territory: Territory) -> list[Selection]:
@@ -58,7 +61,13 @@ def small_cases(territory: Territory) -> list[Selection]:
 
 def scout(mission: Mission) -> Tidings:
     """It returns with its first find, or when its time is up."""
-    deadline = clock.now() + mission.seconds
+    began, cpu_before = clock.now(), time.process_time()
+    tidings = _carry_out(mission, deadline=began + mission.seconds)
+    tidings.seconds, tidings.cpu_seconds = clock.now() - began, time.process_time() - cpu_before
+    return tidings
+
+
+def _carry_out(mission: Mission, deadline: float) -> Tidings:
     try:
         with load_algorithm(mission.territory.algorithm).many_calls():
             if mission.whole:
