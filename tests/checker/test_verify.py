@@ -44,6 +44,7 @@ def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
     assert set(Rule) - {rule for result in results for rule in result.rules} == set()
 
 
+@pytest.mark.lab
 def test_samples_follow_their_seed_and_are_mostly_awkward():
     first, again, other = (verify(torus="5x7", sample=44, seed=seed) for seed in (1, 1, 2))
     assert first.states == again.states != other.states

@@ -94,6 +94,7 @@ def test_algorithms_with_no_size_in_common_are_not_compared():
     ("name", "verdict"),
     [("myopic-ring", "gathered"), ("ring-explore", "explored"), ("ring-patrol", "patrolled")],
 )
+@pytest.mark.lab
 def test_a_campaign_takes_its_defaults_from_the_algorithm(name, verdict):
     result = stress(algorithm=name, runs=3, seed=1)
     assert (result.verdicts, result.audit_failures, result.exit_status) == ({verdict: 3}, 0, 0)

@@ -63,6 +63,7 @@ def test_when_the_time_is_up_the_failure_itself_is_confirmed():
     assert (result.finished, result.confirmed, result.torus) == (False, True, (1, 13))
 
 
+@pytest.mark.lab
 def test_ctrl_c_keeps_the_best_so_far():
     # With fewer than five robots it answers so slowly that the search cannot end.
     body = "import os, time\ntime.sleep(int(view.occupied.sum() < 5 and os.path.exists('wait')))\n"

@@ -32,6 +32,7 @@ def rows_so_far():
     return len(read_results(Path("o"))) if Path("o/results.csv").exists() else 0
 
 
+@pytest.mark.lab
 def test_every_adversary_meets_the_survivable_faults():
     result = stress(EXAMPLES / "campaigns/faults.toml", runs=27, robots="3-5", scouts=False)
     table = pd.read_csv(result.results)
@@ -54,6 +55,7 @@ def test_the_lower_bound_goes_round_the_back():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.lab
 def test_a_campaign_resumes_with_no_run_lost_or_counted_twice(number, temp_folder):
     with background(PROGRAM, "stress", "--runs", 12, *QUICK) as first:
         wait_until(lambda: rows_so_far() >= 2)

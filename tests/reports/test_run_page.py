@@ -186,6 +186,7 @@ def test_a_counterexample_shows_the_part_that_repeats(open_report, tmp_path):
     assert painted(page, "lanes", Ink.AMBER) != [0, 0]
 
 
+@pytest.mark.lab
 def test_a_thousand_robots_and_100_000_events(open_report, write_run, walk):
     start = Torus(40, 50).nodes()[::2]
     run = write_run(walk(start, 50, 50_000), torus=[40, 50], start=start, algorithm="walk:decide")
