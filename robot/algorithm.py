@@ -25,7 +25,9 @@ SECONDS_TO_DECIDE = 5
 _MAX_TRACEBACK_BYTES = 8000
 _MAX_PICTURE_BYTES = 44_000
 _OWN_FOLDERS = Path(__file__).parent, Path(seam.__file__).parent
-_ONLY = {move: (Action(move),) for move in Move}
+# By name, because an enum's own hash is slow.
+_ONLY = {move.name: (Action(move),) for move in Move}
+STAYS = _ONLY["STAY"]
 
 Result = TypeVar("Result")
 
@@ -76,7 +78,7 @@ class LoadedAlgorithm:
         on_a_ring = len(view.occupied) == 1
         answer: Any = self.call(self.declared.decide, view, "view")
         if isinstance(answer, Move) and not on_a_ring:
-            return _ONLY[answer]
+            return _ONLY[answer._name_]
         several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
         if not several or not all(isinstance(each, Move | Action) for each in several):
             problem = f"returned {reprlib.repr(answer)} instead of a Move, such as Move.STAY,"
@@ -90,7 +92,7 @@ class LoadedAlgorithm:
             return self.actions(snapshot.view())
         moves = self.call(self._obey, snapshot, "view")
         if isinstance(moves, Move):
-            return _ONLY[moves]
+            return _ONLY[moves._name_]
         return tuple([Action(move) for move in sorted(moves, key=lambda move: move.value)])
 
     def _obey(self, snapshot: Snapshot) -> Move | frozenset[Move]:

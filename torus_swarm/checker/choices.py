@@ -13,7 +13,7 @@ from torus_swarm.model.senses import Model, Multiplicity
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Action, View
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.robot.algorithm import STAYS, AlgorithmError, LoadedAlgorithm
 from torus_swarm.robot.purity import Impure, different_answers
 
 _CACHED = 1 << 18
@@ -155,6 +155,8 @@ class Oracle:
                 if again != answers[at]:
                     shown = view.images(frames)[at]
                     raise Impure(different_answers(self._algorithm, answers[at], again, shown))
+        if answers.count(STAYS) == len(answers):
+            return STAY_BIT, frozenset()  # As most robots do, most of the time.
         mask, rules = 0, []
         for frame, actions in zip(frames, answers, strict=True):
             for action in actions:
