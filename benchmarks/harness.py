@@ -57,7 +57,7 @@ class Swarm:
 
     def cpu_seconds(self) -> float:
         launcher = psutil.Process(self.launcher.pid)
-        return sum(sum(each.cpu_times()[:2]) for each in [launcher, *launcher.children(True)])
+        return sum(map(_cpu_seconds, [launcher, *launcher.children(True)]))
 
     def result(self) -> dict:
         return json.loads(self.launcher.communicate()[0])
@@ -67,6 +67,14 @@ class Swarm:
             complaints = self.complaints.read_text()
             raise SystemExit(f"The swarm ended before it could be measured.\n{complaints}")
         time.sleep(0.02)
+
+
+def _cpu_seconds(process: psutil.Process) -> float:
+    """The usual count is in ticks of 10 ms, and a robot takes less than one to start."""
+    threads = list(Path(f"/proc/{process.pid}/task").glob("*/schedstat"))
+    if not threads:
+        return sum(process.cpu_times()[:2])
+    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
 
 @contextmanager

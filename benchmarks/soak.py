@@ -1,4 +1,4 @@
-"""`make soak`: thousands of faulted runs, watched for memory that grows and processes that stay."""
+"""Thousands of faulted runs, watched for memory that grows and processes that stay."""
 
 import os
 import secrets

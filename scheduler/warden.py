@@ -38,9 +38,10 @@ class Warden:
 
     def _release_overdue(self) -> float:
         held = self._stage.held
+        longest = self._adversary._longest_hold(len(self._stage.world.bodies))
         while held:
             oldest = next(iter(held.values()))
-            if (expires_at := oldest.since + self._adversary.max_hold) > self._timers.now:
+            if (expires_at := oldest.since + longest) > self._timers.now:
                 return expires_at
             self._stage.release(oldest, after=0)
         return math.inf

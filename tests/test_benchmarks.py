@@ -41,3 +41,16 @@ def test_a_measure_that_was_kept_is_not_repeated():
     script = ROOT / "benchmarks/measure.py"
     with background(sys.executable, script, "five_thousand", "--out", ".") as measuring:
         assert measuring.communicate()[0].endswith("| kept |\n")
+
+
+def test_a_users_copy_of_the_protocol_runs_and_verifies(benchmark):
+    rivals = benchmark("rivals")
+    run, verify = rivals.users_copy(rivals.Size("5x6", 5), robots="3")
+    assert run.measure.startswith("`run` of 5 robots") and run.value > 0 and verify.value > 0
+
+
+def test_the_soak_counts_its_runs_and_what_is_left():
+    command = sys.executable, ROOT / "benchmarks/soak.py", "o", "--runs", 2, "--robots", 3
+    with background(*command) as soaking:
+        printed = soaking.communicate()[0]
+    assert printed.endswith("2 of 2 runs gathered and passed the audit\n0 processes are left\n")

@@ -20,7 +20,7 @@ from torus_swarm.model.algorithm import Terms
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.consultant import Consultant
+from torus_swarm.robot.consultant import FORCE_HINT, Consultant
 from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 from torus_swarm.scheduler.adversaries import (
     AdversaryLike,
@@ -30,6 +30,8 @@ from torus_swarm.scheduler.adversaries import (
 )
 from torus_swarm.scheduler.delays import parse_delays
 
+MOST_ROBOTS_MEASURED = 5000
+"""By `make bench-large`."""
 _USUAL_ADVERSARY = {Synchrony.ASYNC: "random", Synchrony.SSYNC: "ssync", Synchrony.FSYNC: "fsync"}
 
 
@@ -89,6 +91,11 @@ def plan_with(
     source, command = consultant.source, _split_command(scenario.robot_command)
     start, terms = _start_of(scenario, consultant, seed), consultant.terms
     robots = len(start.robots)
+    if robots > MOST_ROBOTS_MEASURED and not scenario.force:
+        raise InputError(
+            f"{robots} robots are more than the {MOST_ROBOTS_MEASURED} that have been measured"
+            f" as processes. Use fewer. {FORCE_HINT}"
+        )
     if command and source != BUILT_IN and Header.of(start, terms).format == 1:
         raise InputError(
             "--robot-command brings its own algorithm, and --algorithm could only lend it another"

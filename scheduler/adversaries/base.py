@@ -37,6 +37,9 @@ class Adversary:
         """
         return ""
 
+    def _longest_hold(self, robots: int) -> float:
+        return self.max_hold
+
     def on_hold(self, message: Held, stage: Stage) -> None:
         """A message has arrived. It stays in `stage.held` until `stage.release` is called."""
         stage.release(message)

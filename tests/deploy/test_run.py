@@ -98,6 +98,7 @@ def test_a_time_out_is_inconclusive():
         ("--robots 28", ["No rigid start exists"]),
         ("--robots 31 --force", ["do not fit"]),
         ("--robots 10001 --torus 199x200", ["1 to 10000"]),
+        ("--robots 5001 --torus 100x110", ["more than the 5000", "--force"]),
         ("--torus 6x6", ["square"]),
         ("--torus 4x9", ["sides of 5"]),
         ("--torus 5x999", ["3 to 200"]),
