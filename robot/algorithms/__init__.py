@@ -11,6 +11,7 @@ from torus_swarm.model.algorithm import Algorithm
 DEFAULT_ALGORITHM = "paper"
 _MODULE_OF = {
     "paper": "paper",
+    "universal": "universal",
     "min": "published.min",
     "min-repaired": "published.min_repaired",
     "ring-three": "published.ring_three",

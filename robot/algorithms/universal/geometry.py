@@ -1,0 +1,159 @@
+"""Steps, distances and mirror images on a torus."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Protocol
+
+from torus_swarm import Configuration
+
+Node = tuple[int, int]
+Rings = tuple[int, ...]
+Hop = tuple[Node, Node]
+"""From a node to a neighbour."""
+Hops = frozenset[Hop]
+
+STEPS = ((-1, 0), (1, 0), (0, -1), (0, 1))
+
+
+class Map(Protocol):
+    """Of the torus onto itself."""
+
+    def __call__(self, node: Node, /) -> Node: ...
+
+    def __hash__(self) -> int: ...
+
+
+class Grid:
+    """A torus. Its frames, the maps onto itself, have numbers, so a set of them is a bit mask.
+
+    A set of nodes is a bit mask too, with the bit `offset(node)` for each.
+    """
+
+    def __init__(self, height: int, width: int) -> None:
+        self.height, self.width = height, width
+        self.turns = range(8 if height == width else 4)[:: 2 if height == 1 else 1]
+        """Sums of 1 for flipping the rows, 2 for the columns, and 4 for exchanging the two."""
+        self.squares = [[min(n, side - n) ** 2 for n in range(side)] for side in (height, width)]
+        """Of the distance between two rows, and two columns, that lie so far apart."""
+        self._turn_bits = 4 * height * width
+        self.every_node = self.mask_of(self.nodes())
+        self.every_frame = sum(self.every_node << turn * self._turn_bits for turn in self.turns)
+        self.frame = lru_cache(1024)(self._frame)
+
+    def nodes(self) -> Iterator[Node]:
+        return ((row, col) for row in range(self.height) for col in range(self.width))
+
+    def neighbours(self, node: Node) -> list[Node]:
+        """In the order of STEPS."""
+        (row, col), height, width = node, self.height, self.width
+        return [
+            ((row - 1) % height, col),
+            ((row + 1) % height, col),
+            (row, (col - 1) % width),
+            (row, (col + 1) % width),
+        ]
+
+    def step_of(self, hop: Hop) -> Node:
+        return STEPS[self.neighbours(hop[0]).index(hop[1])]
+
+    def distance(self, one: Node, other: Node) -> int:
+        """The square of the straight distance."""
+        return self.squares[0][one[0] - other[0]] + self.squares[1][one[1] - other[1]]
+
+    def inwards(self, node: Node, centre: Node) -> list[Node]:
+        """The neighbours that are nearer to `centre`, the nearest first."""
+        own = self.distance(node, centre)
+        around = sorted([(self.distance(near, centre), near) for near in self.neighbours(node)])
+        return [near for distance, near in around if distance < own]
+
+    def offset(self, node: Node) -> int:
+        return node[0] * 2 * self.width + node[1]
+
+    def node_at(self, offset: int) -> Node:
+        return divmod(offset, 2 * self.width)
+
+    def mask_of(self, nodes: Iterable[Node]) -> int:
+        return sum(1 << self.offset(node) for node in nodes)
+
+    def around(self, nodes: int) -> int:
+        """The neighbours of a set of nodes."""
+        height, width = self.height, self.width
+        nodes |= nodes << width
+        nodes |= nodes << self.offset((height, 0))
+        sideways = nodes >> 1 | nodes >> width - 1
+        return (sideways | nodes >> 2 * width | nodes >> 2 * width * (height - 1)) & self.every_node
+
+    def images(self, rings: Rings) -> int:
+        """Every mirror image, laid out twice each way, so that one shift asks all frames at once.
+
+        Bit `number + offset(node)` tells whether `frame(number)(node)` is occupied.
+        """
+        width = self.width
+        lines = [f"{ring:0{width}b}" * 2 for ring in rings]
+        text = _flips_of(lines)
+        if self.height == width:
+            last_rows_first = text[-self._turn_bits :]
+            columns = [last_rows_first[at :: 2 * width] for at in reversed(range(width))]
+            text = _flips_of(columns) + text
+        return int(text, 2)
+
+    def number(self, turn: int, node: Node, image: Node) -> int:
+        """Of the frame that turns the torus in this way and takes `node` to `image`."""
+        row, col = image[::-1] if turn & 4 else image
+        row, col = (~row if turn & 1 else row) - node[0], (~col if turn & 2 else col) - node[1]
+        return turn * self._turn_bits + self.offset((row % self.height, col % self.width))
+
+    def _frame(self, number: int) -> Map:
+        turn, offset = divmod(number, self._turn_bits)
+        (down, across), height, width = self.node_at(offset), self.height, self.width
+        # An exclusive or with -1 takes n to -1 - n, as reading the digits backwards does.
+        flip_rows, flip_cols, transposed = -(turn & 1), -(turn >> 1 & 1), turn & 4
+
+        def place(node: Node) -> Node:
+            row = ((node[0] + down) ^ flip_rows) % height
+            col = ((node[1] + across) ^ flip_cols) % width
+            return (col, row) if transposed else (row, col)
+
+        return place
+
+
+def _flips_of(lines: list[str]) -> str:
+    """The binary digits of four mirror images, highest first, as are those of each line."""
+    upright, upside_down = "".join(lines[::-1]) * 2, "".join(lines) * 2
+    return upright[::-1] + upside_down[::-1] + upside_down + upright
+
+
+_grid = lru_cache(4)(Grid)
+
+
+def grid_of(configuration: Configuration) -> Grid:
+    return _grid(len(configuration.rings), configuration.width)
+
+
+def bits_in(mask: int) -> Iterator[int]:
+    while mask:
+        yield (bit := mask.bit_length() - 1)
+        mask ^= 1 << bit
+
+
+def size_of(rings: Rings) -> int:
+    """How many nodes are occupied."""
+    return sum(map(int.bit_count, rings))
+
+
+def moved(rings: Rings, hops: Iterable[Hop]) -> Rings:
+    result = list(rings)
+    for (row, col), (to_row, to_col) in hops:
+        result[row] &= ~(1 << col)
+        result[to_row] |= 1 << to_col
+    return tuple(result)
+
+
+def orbit(hop: Hop, maps: Sequence[Map]) -> Hops:
+    """All images of a hop, under these maps and their products."""
+    found = [hop]
+    for robot, target in found:
+        for each in maps:
+            if (image := (each(robot), each(target))) not in found:
+                found.append(image)
+    return frozenset(found)

@@ -1,0 +1,17 @@
+"""A name for every rule."""
+
+from enum import StrEnum
+
+
+class Rule(StrEnum):
+    """Why a robot moves. The first rule that applies gives all the orders."""
+
+    LAST = "Last"
+    FOLD = "Fold"
+    CATCH_UP = "Catch-up"
+    CLOSE_IN = "Close-in"
+    BREAK = "Break"
+    MAKE_ROOM = "Make-room"
+    SIDESTEP = "Sidestep"
+    BUILD = "Build"
+    DETOUR = "Detour"

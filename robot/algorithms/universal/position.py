@@ -1,0 +1,178 @@
+"""What can be said of one configuration without looking ahead: its plans, causes and outcomes."""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from torus_swarm import Configuration
+
+from .building import Fold, site_of
+from .geometry import Hop, Hops, Map, Node, Rings, grid_of, moved, size_of
+from .halfway import Halfway, Likeness, halfways_about
+from .names import Rule
+from .plans import Plan, Rank
+from .symmetric import Symmetric
+
+_CACHED_POSITIONS = 1 << 16
+
+
+class Earlier(NamedTuple):
+    """A more symmetric position, which appears when the early robots of an orbit are put back."""
+
+    position: "Position"
+    step: Hops
+    """The whole orbit, in the coordinates of `position`."""
+    late: Hops
+    locate: Map
+    """From those coordinates to the ones of `late`."""
+
+    def is_given_by(self, plan: Plan | None) -> bool:
+        return plan is not None and plan.hops >= self.step
+
+
+class Outcome(NamedTuple):
+    """What some of the ordered robots bring about, in the coordinates of the result."""
+
+    position: "Position"
+    pending: Hops
+    tower: Node | None
+
+
+class Position:
+    """A configuration, with all that has been worked out about it."""
+
+    def __init__(self, rings: Rings, width: int) -> None:
+        self.configuration = configuration = Configuration.of(rings, width)
+        self.grid, self.size = grid_of(configuration), size_of(rings)
+        self.symmetries = len(configuration.readings)
+        # The rings are in standard form already, so each reading of them is a symmetry.
+        self._maps: list[Map] = [r for r in configuration.readings if r.row or r.col or r.frame]
+        is_rigid = all(each(node) == node for each in self._maps for node in configuration.nodes)
+        self.symmetric = None if is_rigid else Symmetric(configuration, self._maps)
+        self.rehearsed: dict[int, Plan | None] = {}
+        """By the horizon."""
+        self.binding: dict[int, Plan | None] = {}
+        """By the number of sidesteps."""
+        self._own_plans: list[Plan] = []
+        self._outcomes: dict[tuple[Hops, Hops, Node | None], Outcome] = {}
+
+    def is_same(self, other: "Position") -> bool:
+        """The cache may have dropped one of the two."""
+        return self.configuration.rings == other.configuration.rings
+
+    @cached_property
+    def fold(self) -> Fold | None:
+        return site_of(self.configuration).fold()
+
+    @property
+    def is_at_the_end(self) -> bool:
+        """Whether Last or Fold applies, which need no look-ahead."""
+        return self.size <= 2 or self.fold is not None
+
+    def plans(self) -> Iterator[Plan]:
+        """In the order of preference. Most positions need only their first, but many times."""
+        if self.catch_up:
+            yield self.catch_up
+        if self.symmetric and not self._borrowed_centre:
+            yield from self._own_plans
+            for plan in islice(self.symmetric.plans(), len(self._own_plans), None):
+                if plan not in self._own_plans:
+                    self._own_plans.append(plan)
+                yield plan
+
+    @cached_property
+    def ranks(self) -> tuple[Rank, Rank]:
+        """Of a symmetric position: the worst rank among its plans, and that of its own steps."""
+        assert self.symmetric
+        own = self.symmetric.rank
+        if self.catch_up and (centre := self._borrowed_centre):
+            own = self.catch_up.rank._replace(distance=self.symmetric.spread(centre))
+        return max(own, self.catch_up.rank if self.catch_up else own), own
+
+    @property
+    def _borrowed_centre(self) -> Node | None:
+        """A cross loses its centre in mid-step. It may hold a tower, so it must not break."""
+        has_its_own = self.symmetric and self.symmetric.centre
+        return self.catch_up.centre if self.catch_up and not has_its_own else None
+
+    @cached_property
+    def catch_up(self) -> Plan | None:
+        """With the origin of least rank, and no other."""
+        return min((plan for _, plan in self.origins), key=lambda plan: plan.rank, default=None)
+
+    @cached_property
+    def origins(self) -> list[tuple[Earlier, Plan]]:
+        """The earlier positions that have a plan through this one, and the rest of each plan."""
+        return [
+            (each, Plan(Rule.CATCH_UP, each.late, plan.rank, centre))
+            for each in self.earlier
+            if (plan := each.position._plan_with(min(each.step))) and each.is_given_by(plan)
+            for centre in [plan.centre and each.locate(plan.centre)]
+        ]
+
+    @cached_property
+    def earlier(self) -> list[Earlier]:
+        grid, rings = self.grid, self.configuration.rings
+        if self.symmetric:
+            found = halfways_about(grid, rings, self._maps, self.symmetric.fixed)
+        else:
+            found = Likeness(grid, rings, grid.images(rings)).halfways(self._maps)
+        halfways = sorted(set(found), key=lambda each: (sorted(each.late), sorted(each.early)))
+        return [earlier for halfway in halfways for earlier in self._put_back(halfway)]
+
+    def outcomes_of(self, plan: Plan) -> Iterator[Outcome]:
+        """Any of the robots may have moved, each by any of its hops."""
+        hops, centre = plan.hops, plan.centre
+        for moves in range(1, plan.movers + 1):
+            for taken in map(frozenset, combinations(sorted(hops), moves)):
+                if len(dict(taken)) == moves:
+                    if (hops, taken, centre) not in self._outcomes:
+                        self._outcomes[hops, taken, centre] = self._outcome(plan, taken)
+                    yield self._outcomes[hops, taken, centre]
+
+    def _put_back(self, halfway: Halfway) -> Iterator[Earlier]:
+        configuration = self.configuration
+        before = [moved(configuration.rings, [(to, robot) for robot, to in halfway.early])]
+        if configuration.occupied(*(target := min(halfway.late)[1])):
+            # The early robots entered a centre, where others may have been already.
+            before.append(moved(before[0], [(target, target)]))
+        for each in map(configuration.like, before):
+            if len(each.readings) > self.symmetries:
+                position, read = position_of(each), each.readings[0]
+                if not position.is_at_the_end:
+                    step = _as_read(halfway.late | halfway.early, read)
+                    yield Earlier(position, step, halfway.late, read.locate)
+
+    def _plan_with(self, hop: Hop) -> Plan | None:
+        """The one of its plans that has this hop, unless that plainly leads nowhere."""
+        if self.catch_up and hop in self.catch_up.hops:
+            return self.catch_up
+        if not (self.symmetric and (plan := self.symmetric.plan_with(hop))):
+            return None
+        if plan.rule is Rule.BREAK:
+            return plan
+        result = position_of(self._after(plan.hops))
+        is_ahead = result.symmetric and result.symmetric.rank < plan.rank
+        return plan if is_ahead or result.is_at_the_end else None
+
+    def _outcome(self, plan: Plan, taken: Hops) -> Outcome:
+        result, done = self._after(taken), dict(taken)
+        read = result.readings[0]
+        pending = frozenset([hop for hop in plan.hops if hop[0] not in done])
+        tower = read(plan.centre) if plan.centre and result.occupied(*read(plan.centre)) else None
+        return Outcome(position_of(result), _as_read(pending, read), tower)
+
+    def _after(self, hops: Hops) -> Configuration:
+        return self.configuration.like(moved(self.configuration.rings, hops))
+
+
+def _as_read(hops: Hops, read: Map) -> Hops:
+    return frozenset([(read(robot), read(target)) for robot, target in hops])
+
+
+_position = lru_cache(_CACHED_POSITIONS)(Position)
+
+
+def position_of(configuration: Configuration) -> Position:
+    return _position(configuration.rings, configuration.width)

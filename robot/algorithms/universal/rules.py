@@ -1,0 +1,94 @@
+"""The rules in their order. The first that applies gives all the orders."""
+
+from typing import NamedTuple
+
+from torus_swarm import Configuration
+
+from .building import Site, site_of
+from .geometry import Grid, Hop, Hops, Rings, grid_of, moved, size_of
+from .halfway import Likeness
+from .names import Rule
+from .position import position_of
+from .rehearsal import binding_plan
+
+LONGEST_DETOUR = 12
+"""In moves."""
+
+
+class Ruling(NamedTuple):
+    rule: Rule
+    hops: Hops | list[Hop]
+    ends: bool = False
+    """Whether no rule will build from here on."""
+
+
+def ruling_on(configuration: Configuration) -> Ruling | None:
+    return _direct_ruling(configuration) or _detour(configuration)
+
+
+def _direct_ruling(configuration: Configuration) -> Ruling | None:
+    grid, rings = grid_of(configuration), configuration.rings
+    if (size := size_of(rings)) <= 2:
+        one, other = configuration.nodes[0], configuration.nodes[-1]
+        return Ruling(Rule.LAST, [(one, near) for near in grid.inwards(one, other)[:1]], True)
+    images = grid.images(rings)
+    site = Site(grid, images, size)
+    if fold := site.fold():
+        return Ruling(Rule.FOLD, [fold.hop], True)
+    if not _is_plain(grid, rings, images):
+        position = position_of(configuration)
+        if plan := binding_plan(position):
+            return Ruling(plan.rule, plan.hops, plan.ends)
+        if position.symmetric:
+            return None
+    for hop in site.hops_to_the_gap() if site.has_a_gap else ():
+        if _keeps_the_progress(configuration, grid, moved(rings, [hop])):
+            return Ruling(Rule.BUILD, [hop])
+    return None
+
+
+def _is_plain(grid: Grid, rings: Rings, images: int) -> bool:
+    """Whether it is far from any symmetry. Most are, and need no look-ahead."""
+    likeness = Likeness(grid, rings, images)
+    return not (likeness.has_symmetry or any(likeness.halfways()))
+
+
+def _keeps_the_progress(configuration: Configuration, grid: Grid, result: Rings) -> bool:
+    """Whether building goes on from the result, or else ends there for good."""
+    if _is_plain(grid, result, grid.images(result)):
+        return True
+    position = position_of(configuration.like(result))
+    if position.is_at_the_end:
+        return True
+    plan = binding_plan(position)
+    return plan.ends if plan else not position.symmetric
+
+
+def _detour(configuration: Configuration) -> Ruling | None:
+    """Out of a dead end: any hop from which the other rules get further. Near the gap first."""
+    grid, site = grid_of(configuration), site_of(configuration)
+    if not (configuration.is_rigid and site.has_a_gap):
+        return None
+    gap, progress = site.gap(), site.progress()
+    for robot in sorted(configuration.nodes, key=lambda node: grid.distance(node, gap)):
+        for near in grid.neighbours(robot):
+            hop = robot, near
+            if not configuration.occupied(*near) and _gets_past(progress, configuration, hop):
+                return Ruling(Rule.DETOUR, [hop])
+    return None
+
+
+def _gets_past(progress: list[int], configuration: Configuration, hop: Hop) -> bool:
+    """Only single robots are followed. The choices of one lead to mirror images."""
+    for _ in range(LONGEST_DETOUR):
+        configuration = configuration.like(moved(configuration.rings, [hop]))
+        if not (ruling := _direct_ruling(configuration)):
+            return False
+        if ruling.ends:
+            return True
+        if ruling.rule is Rule.BUILD and site_of(configuration).progress() > progress:
+            return True
+        if len(dict(ruling.hops)) > 1:
+            return False
+        hop = min(ruling.hops)
+    return False

@@ -1,0 +1,172 @@
+"""The steps open to a symmetric configuration: towards its centre, or out of its symmetry."""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from operator import mul
+
+from torus_swarm import Configuration
+
+from .geometry import Grid, Hop, Hops, Map, Node, grid_of, orbit
+from .names import Rule
+from .plans import ENDING, WORST, Plan, Rank, Stage
+
+_MOST_NODES_FIXED_BY_A_TURN = 4
+
+
+class Symmetric:
+    def __init__(self, configuration: Configuration, maps: list[Map]) -> None:
+        self._configuration, self._grid = configuration, grid_of(configuration)
+        self._maps = maps
+        self._axes = [_fixed_by(each, self._grid) for each in maps]
+        self.fixed = sorted(frozenset.intersection(*self._axes))
+        """The nodes that all its symmetries keep in place."""
+
+    @cached_property
+    def centre(self) -> tuple[Rank, Node] | None:
+        """The best fixed node that all robots can reach in step, without meeting on the way."""
+        occupied = [node for node in self.fixed if self._configuration.occupied(*node)]
+        if len(occupied) > 1:
+            return None
+        centres = occupied or self.fixed
+        # Two mirrors cut the torus into corners, out of which robots get only by meeting.
+        has_a_mirror = any(len(axis) > _MOST_NODES_FIXED_BY_A_TURN for axis in self._axes)
+        if (has_a_mirror and len(self._maps) > 1) or self._on_axes != occupied:
+            centres = list(filter(self._has_all_on_its_cross, centres))
+        stage = Stage.ON_THE_CENTRE if occupied else Stage.ABOUT_THE_CENTRE
+        ranked = [(Rank(stage, distance=self.spread(node)), node) for node in centres]
+        return min(ranked, default=None)
+
+    @cached_property
+    def rank(self) -> Rank:
+        """That of all its plans."""
+        if self.centre:
+            return self.centre[0]
+        return self._ways_out[0].rank if self._ways_out else WORST
+
+    def plans(self) -> Iterator[Plan]:
+        """The farthest robots close in first, so that all are near before any enters the centre."""
+        if not self.centre:
+            yield from self._ways_out
+            return
+        centre, grid, seen = self.centre[1], self._grid, set[Hop]()
+        for robot in sorted(self._configuration.nodes, key=lambda n: -grid.distance(n, centre)):
+            for target in grid.inwards(robot, centre):
+                if (robot, target) not in seen and (plan := self._closing_in((robot, target))):
+                    seen |= plan.hops
+                    yield plan
+
+    def plan_with(self, hop: Hop) -> Plan | None:
+        """The one of `plans` that has this hop."""
+        if not self.centre:
+            return next((plan for plan in self._ways_out if hop in plan.hops), None)
+        is_inwards = hop[1] in self._grid.inwards(hop[0], self.centre[1])
+        return self._closing_in(hop) if is_inwards else None
+
+    def sidesteps(self) -> Iterator[Plan]:
+        """Steps in any direction. Those that would spare a tower on the centre come first."""
+        if not self.fixed:
+            return
+        configuration, grid = self._configuration, self._grid
+        hops = [(robot, near) for robot in configuration.nodes for near in grid.neighbours(robot)]
+        orbits = sorted(dict.fromkeys(orbit(hop, self._maps) for hop in hops), key=_movers)
+        apart = [
+            Plan(Rule.SIDESTEP, each, ENDING)
+            for each in orbits
+            if len({target for _, target in each}) == len(each)
+            and not configuration.occupied(*min(each)[1])
+        ]
+        if self.centre and configuration.occupied(*(centre := self.centre[1])):
+            yield from (p._replace(centre=centre) for p in apart if centre not in dict(p.hops))
+        yield from apart
+        for each in orbits:
+            if (meeting := min(each)[1]) in self.fixed:
+                yield Plan(Rule.SIDESTEP, each, ENDING, meeting)
+        yield from (plan._replace(rank=WORST) for plan in apart)
+
+    def _closing_in(self, hop: Hop) -> Plan | None:
+        assert self.centre
+        rank, centre = self.centre
+        if hop[1] != centre and (
+            self._configuration.occupied(*hop[1]) or self._axes_at(hop[1]) != self._axes_at(hop[0])
+        ):
+            return None
+        return Plan(Rule.CLOSE_IN, orbit(hop, self._maps), rank, centre)
+
+    @cached_property
+    def _ways_out(self) -> list[Plan]:
+        """A robot on an axis steps off it. If none can, the nearest holes are brought over."""
+        if not self.fixed:
+            return []
+        wave, seen, distance = self._on_axes, set(self._on_axes), 1
+        while wave:
+            hops = [
+                (robot, near)
+                for robot in wave
+                for near in self._grid.neighbours(robot)
+                if self._leads_off(robot, near, distance)
+            ]
+            if free := [hop for hop in hops if not self._configuration.occupied(*hop[1])]:
+                rule = Rule.BREAK if distance == 1 else Rule.MAKE_ROOM
+                free += self._along_the_axes() if distance > 1 else []
+                orbits = dict.fromkeys(orbit(hop, self._maps) for hop in free)
+                rank = Rank(Stage.NO_CENTRE, len(self._maps), distance)
+                return [Plan(rule, each, rank) for each in sorted(orbits, key=_movers)]
+            wave = [near for near in dict.fromkeys(near for _, near in hops) if near not in seen]
+            seen.update(wave)
+            distance += 1
+        return []
+
+    def _along_the_axes(self) -> list[Hop]:
+        return [
+            (robot, near)
+            for robot in self._on_axes
+            for near in self._grid.neighbours(robot)
+            if not self._configuration.occupied(*near)
+            and self._axes_at(near) == self._axes_at(robot)
+        ]
+
+    def _leads_off(self, robot: Node, near: Node, distance: int) -> bool:
+        """The first step leaves an axis. No later one may enter any, or two robots would meet."""
+        own, other = self._axes_at(robot), self._axes_at(near)
+        return other < own if distance == 1 else other == own
+
+    def _axes_at(self, node: Node) -> set[int]:
+        return {number for number, axis in enumerate(self._axes) if node in axis}
+
+    @cached_property
+    def _on_axes(self) -> list[Node]:
+        """The robots that some symmetry keeps in place."""
+        rings = self._configuration.rings
+        return sorted({n for axis in self._axes for n in axis if rings[n[0]] >> n[1] & 1})
+
+    def _has_all_on_its_cross(self, centre: Node) -> bool:
+        """Whether each robot has one shortest way to it, and that way is straight."""
+        height, width = self._grid.height, self._grid.width
+        return all(
+            (row == centre[0] and 2 * abs(col - centre[1]) != width)
+            or (col == centre[1] and 2 * abs(row - centre[0]) != height)
+            for row, col in self._configuration.nodes
+        )
+
+    def spread(self, centre: Node) -> int:
+        """The sum of the squares of all distances to it."""
+        return sum(
+            sum(map(mul, counts[at:] + counts[:at], squares))
+            for counts, at, squares in zip(self._counts, centre, self._grid.squares, strict=True)
+        )
+
+    @cached_property
+    def _counts(self) -> tuple[list[int], list[int]]:
+        rings, width = self._configuration.rings, self._configuration.width
+        cells = "".join([f"{ring:0{width}b}" for ring in rings])
+        in_columns = [cells[at::width].count("1") for at in reversed(range(width))]
+        return list(map(int.bit_count, rings)), in_columns
+
+
+def _movers(hops: Hops) -> int:
+    return len(dict(hops))
+
+
+@lru_cache(256)
+def _fixed_by(symmetry: Map, grid: Grid) -> frozenset[Node]:
+    return frozenset(node for node in grid.nodes() if symmetry(node) == node)
