@@ -3,6 +3,7 @@
 import tempfile
 from array import array
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from torus_swarm.files.results import RULE_SEPARATOR, Row, as_a_cell
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import ring_distance
 from torus_swarm.model.verdict import Finding, Verdict, without_numbers
+from torus_swarm.runtime.workers import at_exit
 
 SCOUT = "scout"
 """Stands for the adversary of a run that follows a scout's schedule."""
@@ -34,7 +36,7 @@ class Trial(NamedTuple):
 
 
 def run_trial(case: Case) -> Trial:
-    with tempfile.TemporaryDirectory(prefix="torus-swarm-run-") as name:
+    with tempfile.TemporaryDirectory(dir=_workers_folder()) as name:
         folder, plan = Path(name) / "run", case.plan
         if case.schedule:
             script = case.schedule.save(Path(name), plan.algorithm)
@@ -71,6 +73,12 @@ def run_trial(case: Case) -> Trial:
         rules=RULE_SEPARATOR.join(sorted(rules)),
     )
     return Trial(row, files)
+
+
+@cache
+def _workers_folder() -> str:
+    """Ctrl-C may strike while a run's folder is being removed. This one goes as the worker ends."""
+    return at_exit.enter_context(tempfile.TemporaryDirectory(prefix="torus-swarm-runs-"))
 
 
 def lower_bound(start: Start) -> int:
