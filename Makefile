@@ -5,6 +5,10 @@ BIN := .venv/bin
 CLASSES := 5x6:3-8,23-27 5x7:3-7 5x8:3-6 6x7:3-6 6x8:3-6 7x8:3-5 5x12:3-5 8x10:3-4 9x11:3-4
 SAMPLES := 5x7:3000 6x7:3000 5x9:2500 6x9:2000 7x8:2000 6x8:1750 10x6:1500 5x16:1500 7x11:1500 \
 	8x12:600 5x20:250 9x15:250 12x20:150
+UNIVERSAL_CLASSES := 5x5:3-10 7x7:3-5 8x8:3-5
+UNIVERSAL_SAMPLES := 6x6:2000 5x7:1800 6x7:1500 7x7:1500 5x9:1000 6x8:800 8x8:600 7x10:300 9x9:200 \
+	10x10:150 12x12:100 12x20:50
+SURVIVABLE := drop duplicate reorder partition pause restart restart-scheduler restart-coordinator
 CHECKS := runs/checks
 LOWEST := .venv/lowest
 
@@ -13,6 +17,7 @@ WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 .PHONY: run test test-lab test-lowest lint bench bench-large verify-all verify-5x6
+.PHONY: verify-universal verify-universal-samples stress-universal
 
 run: .venv/installed
 	$(BIN)/torus-swarm run
@@ -47,6 +52,30 @@ verify-all: .venv/installed
 
 verify-5x6: .venv/installed
 	$(BIN)/torus-swarm verify --torus 5x6 --robots 3-27 --out $(CHECKS)/whole-5x6
+
+# $(call universal,NAME,FLAGS) passes if the only starts that fail are listed as open.
+define universal
+out=$(CHECKS)/universal-$(1)-$${each%:*}; \
+$(BIN)/torus-swarm verify --algorithm universal --classes all --keep-going --torus $${each%:*} $(2) \
+	--json --out $$out > $(CHECKS)/result.json || { \
+	grep '"verdict": *"fails"' $(CHECKS)/result.json > /dev/null && \
+	! grep 'More starts may fail' $(CHECKS)/result.json && test -s $$out/failing-starts.txt && \
+	! grep -vxFf docs/universal-open.txt $$out/failing-starts.txt; } || exit 1
+endef
+
+verify-universal: .venv/installed
+	mkdir -p $(CHECKS)
+	for each in $(UNIVERSAL_CLASSES); do $(call universal,classes,--robots $${each#*:}); done
+
+verify-universal-samples: .venv/installed
+	mkdir -p $(CHECKS)
+	for each in $(UNIVERSAL_SAMPLES); do $(call universal,samples,--sample $${each#*:} --seed 1); done
+
+stress-universal: .venv/installed
+	$(BIN)/torus-swarm stress --algorithm universal --runs 500 --seed 1 --torus 5x5,5x6,6x6,7x7,6x9 \
+		$(addprefix --fault ,$(SURVIVABLE)) --out $(CHECKS)/universal-faults
+	$(BIN)/torus-swarm stress --algorithm universal --runs 1 --seed 1 --torus 45x45 --robots 1000 \
+		--family uniform --adversary eager --fault none --timeout 60m --out $(CHECKS)/universal-1000
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

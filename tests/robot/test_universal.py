@@ -17,7 +17,7 @@ from torus_swarm.checker.states import key_of_start
 from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.forms import rings_of
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.start import class_of, symmetries_of
+from torus_swarm.model.start import class_of, random_start, symmetries_of
 from torus_swarm.model.symmetry import frames
 from torus_swarm.model.view import view_at
 from torus_swarm.robot.algorithms.universal import position
@@ -35,8 +35,8 @@ def start_of(picture):
     return Start(Torus(len(rows), len(rows[0])), tuple(nodes))
 
 
-def every_schedule_from(start):
-    problem = Problem(bundled_source("universal"), start.torus, Synchrony.ASYNC)
+def every_schedule_from(start, algorithm="universal"):
+    problem = Problem(bundled_source(algorithm), start.torus, Synchrony.ASYNC)
     keys = [key_of_start(start, UNIVERSAL.terms)]
     outcome = Search(problem, keys, lambda _: Origin(start), Here()).run(Limits(10_000))
     assert not outcome.limit
@@ -104,6 +104,23 @@ def test_one_shift_asks_every_frame(size):
         for node in grid.nodes():
             row, col = grid.frame(number)(node)
             assert images >> number + grid.offset(node) & 1 == rings[row] >> col & 1
+
+
+@pytest.mark.parametrize("size", [(5, 5), (6, 6), (8, 8), (5, 6), (6, 9), (12, 20), (1, 8)])
+def test_the_frames_with_a_fixed_node(size):
+    grid = Grid(*size)
+    for turn in grid.turns:
+        numbers = {grid.number(turn, node, node) for node in grid.nodes()}
+        assert set(bits_in(grid.frames_with_a_fixed_node(turn))) == numbers
+
+
+def test_it_needs_at_most_twice_the_papers_moves():
+    starts = [random_start(Torus(6, 9), robots, seed=1) for robots in (4, 9, 16)]
+    paper, universal = (
+        sum(every_schedule_from(start, name).worst_case_moves for start in starts)
+        for name in ("paper", "universal")
+    )
+    assert universal <= 2 * paper
 
 
 def test_the_orders_do_not_depend_on_what_was_worked_out_before():

@@ -36,7 +36,7 @@ class Grid:
         self.squares = [[min(n, side - n) ** 2 for n in range(side)] for side in (height, width)]
         """Of the distance between two rows, and two columns, that lie so far apart."""
         self._turn_bits = 4 * height * width
-        self.every_node = self.mask_of(self.nodes())
+        self.every_node = sum(((1 << width) - 1) << 2 * width * row for row in range(height))
         self.every_frame = sum(self.every_node << turn * self._turn_bits for turn in self.turns)
         self.frame = lru_cache(1024)(self._frame)
 
@@ -77,11 +77,9 @@ class Grid:
 
     def around(self, nodes: int) -> int:
         """The neighbours of a set of nodes."""
-        height, width = self.height, self.width
-        nodes |= nodes << width
-        nodes |= nodes << self.offset((height, 0))
-        sideways = nodes >> 1 | nodes >> width - 1
-        return (sideways | nodes >> 2 * width | nodes >> 2 * width * (height - 1)) & self.every_node
+        height, width, tiled = self.height, self.width, self._tiled(nodes)
+        sideways = tiled >> 1 | tiled >> width - 1
+        return (sideways | tiled >> 2 * width | tiled >> 2 * width * (height - 1)) & self.every_node
 
     def images(self, rings: Rings) -> int:
         """Every mirror image, laid out twice each way, so that one shift asks all frames at once.
@@ -102,6 +100,25 @@ class Grid:
         row, col = image[::-1] if turn & 4 else image
         row, col = (~row if turn & 1 else row) - node[0], (~col if turn & 2 else col) - node[1]
         return turn * self._turn_bits + self.offset((row % self.height, col % self.width))
+
+    def frames_with_a_fixed_node(self, turn: int) -> int:
+        """Each step of that node moves the frame by the same stride, so doubling finds them all."""
+        first = turn * self._turn_bits
+        (row, col), *beside = [
+            self.node_at(self.number(turn, node, node) - first) for node in [(0, 0), (1, 0), (0, 1)]
+        ]
+        found = self.mask_of([(row, col)])
+        for other_row, other_col in beside:
+            for power in range(max(self.height, self.width).bit_length()):
+                down, across = (other_row - row) << power, (other_col - col) << power
+                stride = self.offset((down % self.height, across % self.width))
+                found |= self._tiled(found) >> stride & self.every_node
+        return found << first
+
+    def _tiled(self, nodes: int) -> int:
+        """Four copies, so that a shift wraps around."""
+        nodes |= nodes << self.width
+        return nodes | nodes << self.offset((self.height, 0))
 
     def _frame(self, number: int) -> Map:
         turn, offset = divmod(number, self._turn_bits)

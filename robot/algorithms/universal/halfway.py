@@ -84,8 +84,4 @@ def _columns(ring: int) -> tuple[int, ...]:
 
 @lru_cache(4)
 def _frames_with_a_fixed_node(grid: Grid) -> int:
-    digits = bytearray(b"0" * grid.every_frame.bit_length())
-    for turn in grid.turns[1:]:
-        for node in grid.nodes():
-            digits[~grid.number(turn, node, node)] = ord("1")
-    return int(digits, 2)
+    return sum(map(grid.frames_with_a_fixed_node, grid.turns[1:]))
