@@ -48,7 +48,7 @@ def campaigns(seconds: int = 30) -> Iterator[Figure]:
     alone, scouted = runs_a_second(TODAY, "--no-scouts"), runs_a_second(TODAY)
     detail = f"{alone:.1f}/s, release {before:.1f}/s"
     yield Figure("Runs a second, `stress --no-scouts` / release", detail, alone / before, 5, True)
-    detail = f"{scouted:.1f}/s; scouts have half the time"
+    detail = f"{scouted:.1f}/s; scouts have half the cores"
     yield Figure("Runs a second, `stress` / release", detail, scouted / before)
 
 
