@@ -50,9 +50,8 @@ class Stale(Adversary):
 
     def _next_to_land(self, hops: list[Held], stage: Stage) -> Held:
         bodies = stage.world.bodies
-        hops.sort(key=lambda hop: hop.robot)
-        stage.rng.shuffle(hops)
-        oldest, *others = sorted(hops, key=lambda hop: bodies[hop.robot].looked_at)
+        # Ties are not left to chance, so that a scenario with no seed shows one failure each time.
+        oldest, *others = sorted(hops, key=lambda hop: (bodies[hop.robot].looked_at, -hop.robot))
         age = self._age(oldest, stage)
         elsewhere = {bodies[hop.robot].node for hop in others} - {bodies[oldest.robot].node}
         return others[0] if 0 < age < self._patience and len(elsewhere) >= 3 else oldest
