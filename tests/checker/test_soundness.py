@@ -188,8 +188,8 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
         slow("myopic-ring", 5, 3, "async"),
         slow("myopic-ring", 5, 4, "fsync"),
         ("ring-patrol", 6, 2, "fsync"),
-        ("ring-explore", 6, 3, "fsync"),
-        ("ring-explore", 3, 3, "ssync"),
+        slow("ring-explore", 6, 3, "fsync"),
+        slow("ring-explore", 3, 3, "ssync"),
         slow("ring-explore", 3, 3, "async"),
     ],
 )

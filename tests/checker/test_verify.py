@@ -82,6 +82,7 @@ def test_the_time_limit_does_not_wait_for_a_slow_algorithm():
     assert (result.verdict, result.reason) == ("incomplete", "The time is up. Raise --timeout.")
 
 
+@pytest.mark.lab
 def test_a_killed_check_leaves_no_worker_and_resumes():
     def parts():
         return json.loads(Path("o/checkpoint.json").read_text())["parts"]

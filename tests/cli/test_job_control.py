@@ -52,6 +52,7 @@ def test_a_stop_halts_the_swarm_and_spends_neither_timeout_nor_lease():
         assert agent.wait() == 0
 
 
+@pytest.mark.lab
 def test_nothing_outlives_a_launcher_that_is_killed_while_stopped():
     with (
         job(*GATED_RUN, "--agents", 1, "--listen", "127.0.0.1", "--lease", 4) as launcher,

@@ -72,6 +72,7 @@ def test_the_summary_begins_with_a_small_example_and_resumes_with_it():
     assert replay(example["counterexample"]).verdict == example["cause"]
 
 
+@pytest.mark.lab
 def test_algorithms_are_compared_on_the_same_starts_and_seeds():
     idle = algorithm_file("return Move.STAY")
     flags = "--robots", "3-5", "--fault", "none", "--shrink", 0, "--no-scouts", "--out", "o"
@@ -94,6 +95,7 @@ def test_algorithms_with_no_size_in_common_are_not_compared():
     ("name", "verdict"),
     [("myopic-ring", "gathered"), ("ring-explore", "explored"), ("ring-patrol", "patrolled")],
 )
+@pytest.mark.lab
 @pytest.mark.lab
 def test_a_campaign_takes_its_defaults_from_the_algorithm(name, verdict):
     result = stress(algorithm=name, runs=3, seed=1)

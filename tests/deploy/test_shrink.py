@@ -14,6 +14,7 @@ return torus_swarm.decide(view)
 """
 
 
+@pytest.mark.lab
 def test_a_faulted_run_shrinks_to_the_fewest_robots_on_the_smallest_torus():
     algorithm = algorithm_file(FAILS_WITH_FIVE)
     faults = ["drop:rate=0.02", "restart:after=2"]
@@ -46,6 +47,7 @@ def test_another_way_to_fail_is_not_taken():
         (("--algorithm", HASTY, "--torus", "6x9", "--robots", 3), "stuck", [5, 6], 3),
     ],
 )
+@pytest.mark.lab
 def test_a_counterexample_stays_among_the_lawful_starts(flags, failure, torus, robots):
     cli_json("verify", *flags, "--out", "large", status=1)
     result = cli_json("shrink", "large", "--timeout", 600, status=1)

@@ -84,6 +84,7 @@ def test_another_campaign_does_not_resume_this_one():
         stress(algorithm=algorithm_file("return Move.UP"), out="o")
 
 
+@pytest.mark.lab
 def test_failures_are_kept_grouped_and_replayable():
     algorithm = algorithm_file("return Move.STAY if view.occupied.sum() == 3 else 1 / 0")
     done = cli(

@@ -148,6 +148,7 @@ def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     assert "adversary" in torus_swarm.report(saved).read_text()
 
 
+@pytest.mark.lab
 def test_the_checker_wins_only_while_a_held_move_allows_it(play):
     player = play(GAP, "--algorithm", HASTY, width=390)
     player.press("a", "w")

@@ -36,7 +36,11 @@ def test_a_file_that_does_not_load_is_bad_input(call, text, message):
         ("return 1 / 0", ["raised ZeroDivisionError", "line 6, in decide", "return 1 / 0"]),
         ("return (0, 1)", ["returned (0, 1) instead of a Move"]),
         ("raise SystemExit", ["raised SystemExit"]),
-        ("import time; time.sleep(999)", ["did not return within 5 s", "time.sleep(999)"]),
+        pytest.param(
+            "import time; time.sleep(999)",
+            ["did not return within 5 s", "time.sleep(999)"],
+            marks=pytest.mark.lab,
+        ),
     ],
 )
 def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):

@@ -87,6 +87,7 @@ def test_the_luminous_explorers_need_full_synchrony(name, robots):
     assert all(failure_of(name, ring, "ssync", robots) for ring in range(4, 13))
 
 
+@pytest.mark.lab
 def test_the_published_collision_from_the_command_line_to_real_processes():
     found = cli_json("verify", "--algorithm", "min", "--ring", 10, "--out", "o", status=1)
     assert found["failure"] == "collision"

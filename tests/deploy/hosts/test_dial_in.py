@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import msgpack
+import pytest
 import zmq
 from gate import GATE, open_the_gate
 from support import PROGRAM, background, cli, events_in, family_of, is_alive, wait_until
@@ -83,6 +84,7 @@ def test_a_client_with_no_key_or_an_unlisted_one_gets_nothing():
     assert {join["host"] for join in events_in("o", "join")} == {"invited"}
 
 
+@pytest.mark.lab
 def test_an_agent_outlives_its_launcher_only_by_the_lease():
     with launcher_for(1, "--delay", "1h", "--lease", 3) as launcher, agent() as orphan:
         wait_until(lambda: len(events_in("o", "join")) == 8)
