@@ -41,6 +41,8 @@ def swarm_under_way(*arguments, out="o"):
 
 def pid_of(name):
     log = Path("o/logs", "robots-local.log" if name.startswith("robot") else f"{name}.log")
+    # A log goes by way of the launcher, so it may begin after the trace has its first moves.
+    wait_until(log.exists)
     return int(wait_until(lambda: re.findall(rf"{name}: pid (\d+)", log.read_text()))[-1])
 
 
