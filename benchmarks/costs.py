@@ -74,11 +74,12 @@ def decisions() -> Iterator[Figure]:
 
 
 def _time_decisions(path: Path) -> Iterator[float]:
+    caches = [each for each in vars(forms).values() if hasattr(each, "cache_clear")]
     with TraceReader(path) as trace:
         for event in trace.all_events():
             if isinstance(event, Looked):
                 view = trace.world.view(event)
-                for cached in forms.columns, forms.turn, forms.least_turns:
+                for cached in caches:
                     cached.cache_clear()
                 began = time.perf_counter()
                 decide(view)

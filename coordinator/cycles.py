@@ -43,7 +43,7 @@ class CycleFinder:
         self._watch: _Watch | None = None
 
     def observe(self, event: Event) -> None:
-        if isinstance(event, Moved | Lit):
+        if type(event) is Moved or type(event) is Lit:
             old, new = self._hashes[event.robot], self._hash_of(event.robot)
             self._hashes[event.robot] = new
             self._placement ^= old ^ new

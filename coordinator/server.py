@@ -83,21 +83,13 @@ class Coordinator:
                 return None
 
     def _take_turn(self, forward: Forward) -> Reply | Glowing | None:
-        request, world, now = forward.request, self.world, self._now
+        request, now = forward.request, self._now
         robot = request.robot
-        body = world.bodies[robot]
+        if type(request) is Look:
+            return self._look(forward, robot)
+        if type(request) is Act:
+            return self._act(forward, request)
         match request:
-            case Look() if world.everyone_settled:
-                # The verdict awaits the moves in flight. New looks would put it off for ever.
-                self._parked[robot] = forward
-                return None
-            case Look() if body.look and (body.lit or body.looked_at != world.version):
-                # The process is new, and owes the answer that its predecessor did not give.
-                self._record(Looked(robot, body.look.frame, again=True, t=now))
-            case Look():
-                self._record(Looked(robot, forward.frame, forward.misread, t=now))
-            case Act():
-                return self._act(forward, request)
             case Fail(report=report):
                 self._record(Failed(robot, report, t=now))
             case Join():
@@ -111,6 +103,20 @@ class Coordinator:
                 )
                 self._record(event)
         return self._last_reply(robot)
+
+    def _look(self, forward: Forward, robot: int) -> Snapshot | None:
+        world = self.world
+        body = world.bodies[robot]
+        if world.everyone_settled:
+            # The verdict awaits the moves in flight. New looks would put it off for ever.
+            self._parked[robot] = forward
+            return None
+        if body.look and (body.lit or body.looked_at != world.version):
+            # The process is new, and owes the answer that its predecessor did not give.
+            self._record(Looked(robot, body.look.frame, again=True, t=self._now))
+        else:
+            self._record(Looked(robot, forward.frame, forward.misread, t=self._now))
+        return self._snapshots[robot]
 
     def _act(self, forward: Forward, act: Act) -> Reply | Glowing:
         world, robot, now = self.world, act.robot, self._now
@@ -161,10 +167,10 @@ class Coordinator:
 
     def _follow(self, event: Event) -> None:
         self._referee.observe(event)
-        if isinstance(event, Looked):
+        if type(event) is Looked:
             # A repeated look must get the same snapshot, whatever has moved since.
             robot, seq = event.robot, self.world.bodies[event.robot].seq
             if event.again:
                 self._snapshots[robot] = replace(self._snapshots[robot], seq=seq)
             else:
-                self._snapshots[robot] = Snapshot.of(seq, self.world.view(event))
+                self._snapshots[robot] = self.world.snapshot(event, seq)

@@ -18,6 +18,7 @@ from torus_swarm.model.senses import Synchrony
 TRACE_NAME = "trace.jsonl"
 COUNTEREXAMPLE_NAME = "counterexample.jsonl"
 MAX_LINE_BYTES = 1 << 20
+_NEWLINE = ord("\n")
 
 encode_lines = msgspec.json.Encoder().encode_lines
 _event_decoder = msgspec.json.Decoder(Event)
@@ -100,26 +101,29 @@ class TraceReader:
     def new_events(self) -> Iterator[Event]:
         """The complete lines not yet read. `world` includes each event when it is yielded."""
         while line := self._file.readline(MAX_LINE_BYTES):
-            if not line.endswith(b"\n") and len(line) < MAX_LINE_BYTES:
+            if line[-1] != _NEWLINE and len(line) < MAX_LINE_BYTES:
                 self._file.seek(-len(line), os.SEEK_CUR)
                 return
-            yield from self._take(line)
+            if event := self._take(line):
+                yield event
 
     def all_events(self) -> Iterator[Event]:
         """The rest of a trace that is no longer being written."""
         yield from self.new_events()
         try:
-            yield from self._take(self._file.read())
+            last = self._take(self._file.read())
         except InputError:
             message = f"{self.path}: line {self.line_number} was cut short and is left out."
             warnings.warn(message, CutTraceWarning, stacklevel=2)
+        else:
+            yield from [last] if last else ()
 
     def catch_up(self) -> World:
         for _ in self.new_events():
             pass
         return self.world
 
-    def _take(self, line: bytes) -> tuple[Event, ...]:
+    def _take(self, line: bytes) -> Event | None:
         self.line_number += 1
         try:
             event: Event = _event_decoder.decode(line)
@@ -127,8 +131,8 @@ class TraceReader:
         except (*UNDECODABLE, PhysicsError) as error:
             if line.strip() and not _is_unknown_event(line):
                 raise self._damaged(error) from None
-            return ()
-        return (event,)
+            return None
+        return event
 
     def _read_header(self) -> Header:
         line = self._file.readline(MAX_LINE_BYTES).removeprefix(b"\xef\xbb\xbf")

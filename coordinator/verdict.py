@@ -60,15 +60,15 @@ class Referee:
             return
         world = self._world
         self._cycles.observe(event)
-        if isinstance(event, Looked):
+        if type(event) is Looked:
             self._last_looks[event.robot] = event
             if not world.assumptions_broken:
                 return
-        elif isinstance(event, Moved):
+        elif type(event) is Moved:
             self._hops.append((event.origin, event.to))
             self._last_hop_at = world.events
             self._logbook.note(event.robot, event.origin, event.to)
-        elif isinstance(event, Lit) and event.to is None:
+        elif type(event) is Lit and event.to is None:
             return  # Its stay comes with it.
         if world.failure:
             reason = f"Robot {world.failure.robot}: {world.failure.report}"

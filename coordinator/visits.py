@@ -13,6 +13,7 @@ class Logbook:
 
     def __init__(self, world: World, needed: Visits) -> None:
         self._world, self._needed = world, needed
+        self._is_needed = needed is not Visits.NONE
         self._by_each = needed is Visits.FOR_EVER_BY_EACH
         self._visitors = range(len(world.bodies)) if self._by_each else [_ANYONE]
         self._left_at: dict[_Visit, int] = {}
@@ -21,7 +22,7 @@ class Logbook:
         """How often all the visits have been made, one lap after the other."""
 
     def note(self, robot: int, origin: Node, to: Node) -> None:
-        if self._needed is Visits.NONE:
+        if not self._is_needed:
             return
         visitor = robot if self._by_each else _ANYONE
         self._left_at[visitor, origin] = self._world.events
@@ -29,7 +30,7 @@ class Logbook:
 
     def count_lap(self) -> None:
         """Call it once for each new state that robots can see."""
-        if self._needed is Visits.NONE:
+        if not self._is_needed:
             return
         if len(self._this_lap) == len(self._visitors) * self._world.torus.size:
             self.laps += 1
@@ -37,7 +38,7 @@ class Logbook:
 
     def neglected(self, since: int) -> Node | None:
         """A node that lacks its visits, if what has happened after so many events is repeated."""
-        if self._needed is Visits.NONE:
+        if not self._is_needed:
             return None
         present, since = self._present(), 0 if self._needed is Visits.ONCE else since
         for visitor in self._visitors:

@@ -4,8 +4,9 @@ The coordinator, the scheduler's copy, the auditor and the checker's counterexam
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
@@ -28,6 +29,7 @@ from torus_swarm.model.senses import Model, Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View
+from torus_swarm.runtime.messages import Snapshot
 
 _PAPERS_SENSES = Senses()
 
@@ -70,7 +72,7 @@ class World:
         self.start = start
         self.bodies = [Body(node, start.colours[r : r + 1]) for r, node in enumerate(start.robots)]
         self.scene = Scene.of(start)
-        self.grid, self.heights = self.scene.grid, self.scene.heights
+        self.heights = self.scene.heights
         self.frames = self.model.frames
         self.events = 0
         self.version = 0
@@ -127,10 +129,17 @@ class World:
         return self.frames[0] if look.frame is None else look.frame
 
     def view(self, look: Looked) -> View:
-        """The snapshot for a look that is taken now."""
+        """For a look that is taken now."""
         body = self.bodies[look.robot]
         return self.model.view(
             self.scene, body.node, self.frame_of(look), body.colour, look.misread
+        )
+
+    def snapshot(self, look: Looked, seq: int) -> Snapshot:
+        """The same, as it travels."""
+        body = self.bodies[look.robot]
+        return Snapshot.taken(
+            seq, self.model, self.scene, body.node, self.frame_of(look), body.colour, look.misread
         )
 
     def taking(self, events: Iterable[Event]) -> Iterator[Event]:
@@ -139,41 +148,19 @@ class World:
             self.apply(event)
             yield event
 
-    def apply(self, event: Event) -> None:  # noqa: C901
+    def apply(self, event: Event) -> None:
         """Change the world, or raise PhysicsError and leave it as it was."""
-        match event:
-            case Looked():
-                self._look(event)
-            case Moved():
-                self._move(event)
-            case Lit():
-                self._light(event)
-            case Stayed():
-                self._stay(event)
-            case Joined():
-                self._join(event)
-            case Failed():
-                self._answer(event.robot)
-                self.failure = event
-            case Faulted():
-                self._fault(event)
-            case Refused():
-                self.refused[event.reason] += event.count
-                self.last_note = event.note or self.last_note
-            case Ended():
-                self.end = event
+        robot = getattr(event, "robot", None)
+        if robot and robot >= len(self.bodies) and type(event) is not Refused:
+            raise PhysicsError(f"there is no robot {robot}")
+        _EFFECT_OF[type(event)](self, event)
         self.now = event.t
         self.events += 1
         if not self.deciding:
             self.round_has_answers = self._round_has_effects = False
 
-    def _body(self, robot: int) -> Body:
-        if robot >= len(self.bodies):
-            raise PhysicsError(f"there is no robot {robot}")
-        return self.bodies[robot]
-
     def _join(self, event: Joined) -> None:
-        body = self._body(event.robot)
+        body = self.bodies[event.robot]
         if body.incarnation < 0:
             self.joined += 1
         else:
@@ -182,8 +169,8 @@ class World:
         self._change_hands(event.robot, fenced=False)
 
     def _look(self, event: Looked) -> None:
-        body = self._body(event.robot)
-        if self.frame_of(event) not in self.frames:
+        body = self.bodies[event.robot]
+        if event.frame is not None and event.frame not in self.frames:
             raise PhysicsError(f"a {self.torus.name} has no frame {event.frame}")
         if event.again and body.look is None:
             raise PhysicsError(f"robot {event.robot} has no look to be shown again")
@@ -203,7 +190,7 @@ class World:
             self.first_look_at = event.t
 
     def _answer(self, robot: int) -> Looked:
-        body = self._body(robot)
+        body = self.bodies[robot]
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
@@ -214,7 +201,7 @@ class World:
         return look
 
     def _light(self, event: Lit) -> None:
-        body = self._body(event.robot)
+        body = self.bodies[event.robot]
         if body.look is None or body.lit:
             raise PhysicsError(f"robot {event.robot} changes colour without having looked")
         if event.colour not in list(self.model.senses.colours):
@@ -231,28 +218,41 @@ class World:
             body.looked_at = self.version  # A robot is not overtaken by itself.
 
     def _stay(self, event: Stayed) -> None:
-        body = self._body(event.robot)
-        self._check_commitment(event.robot, body.node)
+        body = self.bodies[event.robot]
+        if body.lit:
+            self._check_commitment(event.robot, body.node)
         body.stayed = not body.lit
         look = self._answer(event.robot)
         if body.stayed and body.looked_at == self.version and look.misread is None:
             self.settled.add(event.robot)
 
     def _move(self, event: Moved) -> None:
-        body = self._body(event.robot)
+        body = self.bodies[event.robot]
         if event.origin != body.node:
             raise PhysicsError(f"robot {event.robot} is on {body.node}, not on {event.origin}")
         self._check_hop(body.node, event.to)
-        self._check_commitment(event.robot, event.to)
+        if body.lit:
+            self._check_commitment(event.robot, event.to)
         self._answer(event.robot)
         self.moves += 1
         self.stale_moves += self.is_stale(event.robot)
         self._put(body, event.to, body.colour)
 
+    def _fail(self, event: Failed) -> None:
+        self._answer(event.robot)
+        self.failure = event
+
+    def _refuse(self, event: Refused) -> None:
+        self.refused[event.reason] += event.count
+        self.last_note = event.note or self.last_note
+
+    def _end(self, event: Ended) -> None:
+        self.end = event
+
     def _fault(self, event: Faulted) -> None:
         kind = kind_of(event)
         if event.robot is not None:
-            body = self._body(event.robot)
+            body = self.bodies[event.robot]
             if event.to is not None:
                 self._check_node(event.to)
                 self._put(body, event.to, body.colour)
@@ -276,12 +276,12 @@ class World:
         self.assumptions_broken = sorted({*self.assumptions_broken, fault})
 
     def _check_hop(self, origin: Node, to: Node) -> None:
-        if to not in self.torus or self.torus.distance(origin, to) != 1:
+        if not self.torus.are_neighbours(origin, to):
             raise PhysicsError(f"{to} is not one hop from {origin}")
 
     def _check_commitment(self, robot: int, to: Node) -> None:
         body = self.bodies[robot]
-        if body.lit and to != self.torus.step(body.node, body.bound):
+        if to != self.torus.step(body.node, body.bound):
             raise PhysicsError(f"robot {robot} goes back on the step that came with its colour")
 
     def _check_node(self, node: Node) -> None:
@@ -298,9 +298,22 @@ class World:
             self.deciding.discard(robot)
 
     def _put(self, body: Body, node: Node, colour: str) -> None:
-        self.scene.remove(body.node, body.colour)
+        self.scene.add(body.node, body.colour, -1)
         self.scene.add(node, colour)
         body.node, body.colour = node, colour
         self.version += 1
         self.settled.clear()
         self._round_has_effects = True
+
+
+_EFFECT_OF: dict[type[Event], Callable[[World, Any], None]] = {
+    Joined: World._join,
+    Looked: World._look,
+    Lit: World._light,
+    Moved: World._move,
+    Stayed: World._stay,
+    Failed: World._fail,
+    Faulted: World._fault,
+    Refused: World._refuse,
+    Ended: World._end,
+}

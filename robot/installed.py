@@ -1,12 +1,11 @@
 """Telling a user's own files from those of Python, of torus-swarm and of other packages."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
-
 _PYTHON = Path(os.__file__).parent
-_OURS = Path(__file__).parent.parent, Path(np.__file__).parent
+_OURS = Path(__file__).parent.parent, Path(getattr(find_spec("numpy"), "origin", "")).parent
 
 
 def is_installed(path: str) -> bool:

@@ -2,12 +2,15 @@
 
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import ClassVar
 
 from torus_swarm.runtime.children import OVERRUN_SIGNAL
 
 _SECONDS_TO_GIVE_UP = 3
+_ROUNDING = 0.25
+"""Even on an idle machine a process waits a little, which must not earn it a further tick."""
 
 
 class OutOfTime(BaseException):
@@ -15,7 +18,8 @@ class OutOfTime(BaseException):
 
 
 class TimeLimit:
-    """Counts one-second ticks, not the clock: a process that was stopped or starved gets few.
+    """Counts one-second ticks, not the clock, so a process that was stopped gets few. A tick in
+    which it had to wait for a core counts for less, since that is not the fault of its code.
 
     It takes over SIGALRM, so users' code runs only on the main thread of processes of our own.
     Code that swallows the exception, or loops in C where no handler runs, loses its process.
@@ -25,7 +29,8 @@ class TimeLimit:
 
     def __init__(self, seconds: int) -> None:
         self._seconds = seconds
-        self._ticks_left: int | None = None
+        self._ticks_left: float | None = None
+        self._waited = 0.0
         self._keeps_ticking = False
         signal.signal(signal.SIGALRM, lambda *_: TimeLimit._current._tick())
 
@@ -70,8 +75,17 @@ class TimeLimit:
             self._wind_the_last_resort()
         if self._ticks_left is None:
             return
-        self._ticks_left -= 1
+        waited_before, self._waited = self._waited, _seconds_waited_for_a_core()
+        is_first = self._ticks_left == self._seconds
+        self._ticks_left -= 1 if is_first else max(0, 1 - (self._waited - waited_before))
         if self._ticks_left <= -_SECONDS_TO_GIVE_UP:
             signal.raise_signal(OVERRUN_SIGNAL)
-        if self._ticks_left <= 0:
+        if self._ticks_left < _ROUNDING:
             raise OutOfTime
+
+
+def _seconds_waited_for_a_core() -> float:
+    """Only Linux tells."""
+    with suppress(OSError, IndexError):
+        return int(Path("/proc/self/schedstat").read_bytes().split()[1]) / 1e9
+    return 0

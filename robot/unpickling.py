@@ -10,8 +10,6 @@ import sys
 from types import CodeType
 from typing import Any
 
-import numpy as np
-
 from torus_swarm.errors import InputError
 from torus_swarm.model.torus import Node
 from torus_swarm.model.view import View
@@ -59,6 +57,8 @@ class _Unpickler(pickle._Unpickler):
 
     def _create(self) -> None:
         """A View begins with defaults, for the fields that it has gained since it was stored."""
+        import numpy as np
+
         arguments, kind = self.stack.pop(), self.stack.pop()
         blank = View(np.zeros(0, bool), False) if kind is View else kind.__new__(kind, *arguments)
         self.stack.append(blank)

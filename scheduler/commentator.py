@@ -1,7 +1,8 @@
 """Commenting on a trace with an algorithm's own names for its rules, classes and marks."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader
@@ -16,9 +17,17 @@ from torus_swarm.model.view import View
 from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
 from torus_swarm.robot.source import bundled_name, find_algorithm
 
+_DEEDS = Moved, Lit
+_FindRule = Callable[[], str | None]
+_Note = tuple[int, _FindRule | None, Rings]
+"""How many events have happened, what tells the last one's rule, and any new configuration."""
+
 
 class Commentator:
-    """It evaluates an algorithm that has orders or names rules, and leaves any other alone."""
+    """It evaluates an algorithm that has orders or names rules, and leaves any other alone.
+
+    It notes each event at once, and evaluates later: that costs a third as much in a row.
+    """
 
     def __init__(self, algorithm: LoadedAlgorithm, world: World, said_until: int = -1) -> None:
         """Up to `said_until` events it only listens, because those remarks are on record."""
@@ -29,24 +38,35 @@ class Commentator:
         self._version = -1
         self._configurations: dict[int, tuple[Rings, Node]] = {}
         self._views: dict[int, tuple[View, int]] = {}
+        self.notes: list[_Note] = []
+        """What has yet to be remarked on."""
+        self.note(None)
 
     @property
     def has_remarks(self) -> bool:
         return self._by_orders or self._by_views
 
-    def remark_on(self, event: Event | None) -> Remark | None:
-        """Call it with None at the start, and then with each event once the world has taken it."""
+    def note(self, event: Event | None) -> None:
+        """Call it with each event, once the world has taken it."""
         world = self._world
-        if isinstance(event, Looked):
+        if type(event) is Looked:
             if not event.again:
                 self._remember(event)
-            return None
+            return
         is_new = self._by_orders and world.version != self._version and self._follow_the_world()
-        if world.events <= self._said_until:
-            return None
-        rule = self._rule_behind(event) if isinstance(event, Moved | Lit) else None
-        explanation = self._explain(self._rings) if is_new else None
-        return Remark(world.events, rule, explanation) if rule or explanation else None
+        if world.events > self._said_until:
+            find_rule = self._rule_behind(event) if isinstance(event, _DEEDS) else None
+            if find_rule or is_new:
+                self.notes.append((world.events, find_rule, self._rings if is_new else ()))
+
+    def remarks(self) -> list[Remark]:
+        """On all that has been noted since the last call."""
+        notes, self.notes = self.notes, []
+        remarks = [
+            Remark(after, find_rule() if find_rule else None, self._explain(rings))
+            for after, find_rule, rings in notes
+        ]
+        return [remark for remark in remarks if remark.rule or remark.explanation]
 
     def _follow_the_world(self) -> bool:
         before, self._rings = self._rings, tuple(self._world.scene.rings)
@@ -64,26 +84,30 @@ class Commentator:
                 rings = (*rings[:row], rings[row] ^ 1 << col, *rings[row + 1 :])
             self._configurations[look.robot] = rings, world.bodies[look.robot].node
 
-    def _rule_behind(self, event: Moved | Lit) -> str | None:
-        world = self._world
-        if event.robot in world.faulty or not self.has_remarks:
+    def _rule_behind(self, event: Moved | Lit) -> _FindRule | None:
+        world, body = self._world, self._world.bodies[event.robot]
+        if event.robot in world.faulty:
             return None
-        origin = event.origin if isinstance(event, Moved) else world.bodies[event.robot].node
+        origin = event.origin if isinstance(event, Moved) else body.node
         step = world.torus.step_between(origin, event.to or origin)
+        if self._by_orders:
+            return partial(self._rule_in_orders, *self._configurations[event.robot], step)
         if self._by_views:
-            return self._rule_in_view(event.robot, step)
-        rings, node = self._configurations[event.robot]
-        seen = self._explain(rings)
-        orders = seen.orders if seen else ()
-        return next((o.rule for o in orders if (o.node, o.step) == (node, step)), None)
+            return partial(self._rule_in_view, *self._views[event.robot], step, body.colour)
+        return None
 
-    def _rule_in_view(self, robot: int, step: Step) -> str | None:
-        view, frame = self._views[robot]
+    def _rule_in_orders(self, rings: Rings, node: Node, step: Step) -> str | None:
+        seen = self._explain(rings)
+        for order in seen.orders if seen else ():
+            if order.node == node and order.step == step:
+                return order.rule
+        return None
+
+    def _rule_in_view(self, view: View, frame: int, step: Step, colour: str) -> str | None:
         try:
             actions = self._algorithm.actions(view)
         except AlgorithmError:
             return None
-        colour = self._world.bodies[robot].colour
         for action in actions:
             has_the_colour = (action.colour or view.colour or "") == colour
             if has_the_colour and world_step(action.move.value, frame) == step:
@@ -101,8 +125,11 @@ class Commentator:
 def comment_on(algorithm: LoadedAlgorithm, world: World, events: Iterable[Event]) -> list[Remark]:
     """`events` yields each event just after `world` has taken it."""
     commentator = Commentator(algorithm, world)
-    remarks = [commentator.remark_on(None), *map(commentator.remark_on, events)]
-    return [remark for remark in remarks if remark]
+    remarks = commentator.remarks()
+    for event in events:
+        commentator.note(event)
+        remarks += commentator.remarks()
+    return remarks
 
 
 class Commentary:

@@ -14,9 +14,13 @@ Draw = Callable[[random.Random], float]
 _PARETO_SHAPE = 1.5
 
 
+def no_delay(rng: random.Random) -> float:
+    return 0
+
+
 def _constant(text: str) -> Draw:
     seconds = _duration(text)
-    return lambda rng: seconds
+    return (lambda rng: seconds) if seconds else no_delay
 
 
 def _uniform(text: str) -> Draw:
@@ -56,7 +60,7 @@ def parse_delays(text: str) -> dict[Phase, Draw]:
         if name not in _DISTRIBUTIONS:
             raise unknown_name("distribution", name, _DISTRIBUTIONS)
         given[phase] = _DISTRIBUTIONS[name](argument.strip())
-    return {phase: given.get(phase) or given.get("") or _constant("0") for phase in PHASES}
+    return {phase: given.get(phase) or given.get("") or no_delay for phase in PHASES}
 
 
 def _duration(text: str) -> float:

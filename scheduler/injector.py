@@ -40,15 +40,6 @@ class Injector:
         self._moves_seen = world.moves
         self._cut_until: dict[int, float] = {}
 
-    @property
-    def next_due_at(self) -> float:
-        """When a fault that only waits for the clock comes due."""
-        first_look = self._world.first_look_at
-        if first_look is None or not self._armed:
-            return math.inf
-        times = (first_look + fault.at for fault in self._armed.values())
-        return min((at for at in times if at > self._timers.now), default=math.inf)
-
     def arm(self, fault: Fault) -> None:
         """Add a fault that is due at once, whatever its trigger says."""
         index = next(self._spare_indices)
@@ -73,7 +64,18 @@ class Injector:
                 return self._strike(index, fault, robot, []).misread
         return None
 
-    def after_moves(self) -> None:
+    def advance(self) -> float:
+        """Returns when the next fault comes due that only waits for the clock."""
+        if not self._armed:
+            self._moves_seen = self._world.moves
+            return math.inf
+        self._after_moves()
+        if (first_look := self._world.first_look_at) is None:
+            return math.inf
+        times = (first_look + fault.at for fault in self._armed.values())
+        return min((at for at in times if at > self._timers.now), default=math.inf)
+
+    def _after_moves(self) -> None:
         world = self._world
         if not world.is_between_rounds:
             return  # A round's moves are one occasion.

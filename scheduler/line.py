@@ -2,6 +2,7 @@
 
     ROBOTS_TURN → REQUEST_HELD → FORWARDED → SNAPSHOT_HELD → ROBOTS_TURN      a look
     ROBOTS_TURN → REQUEST_HELD → FORWARDED → ROBOTS_TURN                      a move, a colour
+    ROBOTS_TURN → FORWARDED → ROBOTS_TURN                   a hop and a look that nobody would hold
 
 The table says what happens. relay.py turns messages into signals, and carries out the effects.
 """
@@ -26,6 +27,8 @@ class State(IntEnum):
 class Signal(IntEnum):
     REQUEST = auto()
     """The robot's next request."""
+    FREE_HOP = auto()
+    """The same, where it is a hop and a look that would pass the adversary at once."""
     RETRY = auto()
     """A copy of the request in hand."""
     FORMALITY = auto()
@@ -44,6 +47,7 @@ class Effect(IntEnum):
     HOLD = auto()
     """Hand it to the adversary."""
     FORWARD = auto()
+    FORWARD_BOTH = auto()
     FORWARD_AGAIN = auto()
     """The adversary has had its say on this request, so only the faults get another."""
     PASS_ON = auto()
@@ -56,6 +60,7 @@ class Effect(IntEnum):
 TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
     State.ROBOTS_TURN: {
         Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
+        Signal.FREE_HOP: (Effect.FORWARD_BOTH, State.FORWARDED),
         Signal.FORMALITY: (Effect.PASS_ON, State.ROBOTS_TURN),
         Signal.STRAY_REPLY: (Effect.DELIVER, State.ROBOTS_TURN),
         Signal.DEATH: (Effect.ABANDON, State.CLOSED),

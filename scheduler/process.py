@@ -54,8 +54,8 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
     with ExitStack() as stack:
         trace = stack.enter_context(TraceReader(Path(task.trace)))
         algorithm = load_algorithm(task.algorithm) if task.algorithm else None
-        follower = stack.enter_context(closing(Follower(trace.path, algorithm)))
-        trace.catch_up()
+        follower = stack.enter_context(closing(Follower(trace, algorithm)))
+        follower.catch_up()
         relay = _make_relay(task, trace.world, algorithm, incarnation)
         context = zmq.Context()
         robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
@@ -64,7 +64,7 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
         else:
             robots.bind(task.address)
         coordinator = sockets.connect(sockets.open_socket(context, zmq.DEALER), task.coordinator)
-        _serve(relay, trace, follower, robots, coordinator, task.epoch)
+        _serve(relay, follower, robots, coordinator, task.epoch)
 
 
 def _make_relay(
@@ -93,7 +93,6 @@ def _make_relay(
 
 def _serve(
     relay: Relay,
-    trace: TraceReader,
     follower: Follower,
     robots: sockets.Socket,
     coordinator: sockets.Socket,
@@ -107,9 +106,9 @@ def _serve(
         relay.timers.now = time.monotonic() - epoch
         if coordinator in ready:
             answers = ANSWERS.decode(coordinator.recv())
-            trace.catch_up()
-            if kills["scheduler"] > earlier_deaths:
-                follower.catch_up()
+            follower.catch_up()
+            if kills and kills["scheduler"] > earlier_deaths:
+                follower.comment()
                 os.kill(os.getpid(), signal.SIGKILL)
             for answer in answers:
                 relay.from_coordinator(answer)
@@ -118,7 +117,7 @@ def _serve(
                 relay.from_robot(identity, data)
         deadline = relay.advance()
         _send(relay, robots, coordinator)
-        deadline = min(deadline, follower.keep_up(relay.world.events, relay.timers.now))
+        deadline = min(deadline, follower.comment_if_due(relay.timers.now))
         if relay.world.joined < robot_count - _FEW_ROBOTS:
             # Nobody is in a hurry yet. Joins in large batches leave the cores to the forking.
             time.sleep(_SECONDS_TO_COLLECT_JOINS)

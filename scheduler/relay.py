@@ -12,6 +12,7 @@ from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Fault
 from torus_swarm.files.events import Ended
+from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.runtime.messages import (
@@ -38,7 +39,7 @@ from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.injector import Injector
-from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal
+from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal, State
 from torus_swarm.scheduler.notebook import Notebook
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.scheduler.warden import Warden
@@ -66,23 +67,22 @@ class Relay:
         self._notebook, self._secret = notebook, secret
         self._lines = [Line(robot) for robot in range(len(world.bodies))]
         self._injector = Injector(faults, world, self.timers, notebook.add, seed)
+        delays = parse_delays(delay)
         self._stage = Stage(
-            world,
-            self.timers,
-            self._on_release,
-            self._injector.arm,
-            parse_delays(delay),
-            seed,
-            algorithm,
+            world, self.timers, self._on_release, self._injector.arm, delays, seed, algorithm
         )
         self._warden = Warden(adversary, self._stage, self.timers)
         self._takes_looks_early = adversary._takes_looks_early
+        # What the adversary would release at once need not be shown to it.
+        self._is_free_flowing = adversary._lets_moves_flow(delay) and not faults
+        self._on_snapshot = Signal.REPLY if self._is_free_flowing else Signal.SNAPSHOT
         self._extensions = extensions_for(world.model)
         self._fences_seen = 0
         self._last_words: list[Forward] = []
         self._effects: dict[Effect, Callable[[Line, Any], None]] = {
             Effect.HOLD: self._hold,
             Effect.FORWARD: self._forward,
+            Effect.FORWARD_BOTH: self._forward_both,
             Effect.FORWARD_AGAIN: self._forward_again,
             Effect.PASS_ON: self._pass_on,
             Effect.ADMIT_THE_REST: self._admit_the_rest,
@@ -106,7 +106,7 @@ class Relay:
             self._refuse(identity, robot, request.seq, "wrong-name")
         elif incarnation < line.incarnation:
             self._refuse(identity, robot, request.seq, "superseded")
-        elif isinstance(request, Join) and not set(request.knows).issuperset(self._extensions):
+        elif type(request) is Join and not set(request.knows).issuperset(self._extensions):
             self._turn_away(identity, request)
         else:
             if incarnation > line.incarnation:
@@ -123,12 +123,12 @@ class Relay:
             if line.forward and line.forward.light_only and line.has_in_hand(reply.seq):
                 self._signal(line, Signal.PART_DONE, request)
         elif request is None or request.seq != reply.seq:
-            if isinstance(reply, Refusal):
+            if type(reply) is Refusal:
                 self._send_to_robot(line, reply)
             else:
                 self._signal(line, Signal.STRAY_REPLY, reply)
-        elif isinstance(reply, Snapshot):
-            self._signal(line, Signal.SNAPSHOT, reply)
+        elif type(reply) is Snapshot:
+            self._signal(line, self._on_snapshot, reply)
         elif isinstance(request, Act) and request.then_look and not isinstance(reply, Refusal):
             self._signal(line, Signal.PART_DONE, request)
         else:
@@ -136,28 +136,40 @@ class Relay:
 
     def advance(self) -> float:
         """Act on all that has arrived or come due. Returns the time of the next thing due."""
-        self.timers.run_due()
-        self._follow_deaths()
+        timers, notebook, injector = self.timers, self._notebook, self._injector
+        timers.run_due()
+        if self.world.fences != self._fences_seen or self._last_words:
+            self._follow_deaths()
         expires_at = self._warden.advance()
-        self._injector.after_moves()
-        if notes := self._notebook.due(self.timers.now):
+        fault_at = injector.advance()
+        if notes := notebook.due(timers.now):
             self.to_coordinator.append(notes)
-        return min(
-            self.timers.next_at, self._notebook.next_try_at, expires_at, self._injector.next_due_at
-        )
+        return min(timers.next_at, notebook.next_try_at, expires_at, fault_at)
 
     def _admit(self, line: Line, request: Request) -> None:
-        done = self.world.bodies[line.robot].seq
-        if isinstance(request, Act) and request.then_look and request.seq <= done:
+        body = self.world.bodies[line.robot]
+        if type(request) is Act and request.then_look and request.seq <= body.seq:
             request = Look(line.robot, request.seq + 1)
         turn = turn_of(self.world, line.incarnation, request)
-        if turn in (Turn.EARLY, Turn.OUT_OF_TURN):
+        if turn is Turn.NEXT and self._is_a_free_hop(line, request) and not body.lit:
+            self._signal(line, Signal.FREE_HOP, request)
+        elif turn in (Turn.EARLY, Turn.OUT_OF_TURN):
             # By the time it reached the coordinator it might be in turn, and never have been held.
             self._refuse(line.identity, line.robot, request.seq, "out-of-turn")
         elif line.has_in_hand(request.seq):
             self._signal(line, Signal.RETRY)
         else:
             self._signal(line, Signal.REQUEST if turn is Turn.NEXT else Signal.FORMALITY, request)
+
+    def _is_a_free_hop(self, line: Line, request: Request) -> bool:
+        return (
+            self._is_free_flowing
+            and line.state is State.ROBOTS_TURN
+            and type(request) is Act
+            and request.then_look
+            and request.step != NO_STEP
+            and not (request.colour or request.others)
+        )
 
     def _on_release(self, message: Held) -> None:
         line = self._lines[message.robot]
@@ -198,6 +210,11 @@ class Relay:
         may_skip_the_ack = self._takes_looks_early and self._injector.is_harmless
         if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
             self._signal(line, Signal.REQUEST, Look(line.robot, request.seq + 1))
+
+    def _forward_both(self, line: Line, hop: Act) -> None:
+        look = Look(line.robot, hop.seq + 1)
+        line.forward = Forward(line.incarnation, look, self._stage.draw_frame(line.robot))
+        self.to_coordinator += Forward(line.incarnation, hop), line.forward
 
     def _forward_again(self, line: Line, _: None) -> None:
         assert line.forward

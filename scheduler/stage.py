@@ -114,19 +114,22 @@ class Stage:
                 )
             message.pick(int(choice))
         del self.held[message.robot]
-        rng = self._rngs[message.robot]
         if message.phase == "look":
-            message.frame = frames[int(rng.random() * len(frames))] if frame is None else int(frame)
+            message.frame = self.draw_frame(message.robot) if frame is None else int(frame)
         if after is None:
-            after = self._delays[message.phase](rng)
+            after = self._delays[message.phase](self._rngs[message.robot])
         if after > 0:
             self._timers.after(float(after), partial(self._let_pass, message))
         else:
             self._let_pass(message)
 
+    def draw_frame(self, robot: int) -> int:
+        frames = self.world.frames
+        return frames[int(self._rngs[robot].random() * len(frames))]
+
     def take(self, robot: int, content: Request | Snapshot) -> Held:
         message = Held(robot, _PHASE_OF.get(type(content), "move"), self._timers.now, content)
-        if isinstance(content, Act):
+        if type(content) is Act:
             options = message.options = self._options(content)
             message.pick(self._rngs[robot].randrange(len(options)) if len(options) > 1 else 0)
         self.held.pop(robot, None)

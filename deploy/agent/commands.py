@@ -60,6 +60,10 @@ class ShareOneCore(Tagged, frozen=True):
     """From now on, run all children on the same core."""
 
 
+class FavourThroughput(Tagged, frozen=True):
+    """For the children to come: no timing is asked of them, so none need interrupt another."""
+
+
 class Clear(Tagged, frozen=True):
     """End every process, pass on their last output, and stay for another run."""
 
@@ -68,7 +72,18 @@ class Dismiss(Tagged, frozen=True):
     """End every process, pass on their last output, and exit."""
 
 
-Command = Prepare | Spawn | Kill | Pause | Resume | StandBy | ShareOneCore | Clear | Dismiss
+Command = (
+    Prepare
+    | Spawn
+    | Kill
+    | Pause
+    | Resume
+    | StandBy
+    | ShareOneCore
+    | FavourThroughput
+    | Clear
+    | Dismiss
+)
 
 
 class Ready(Tagged, frozen=True):

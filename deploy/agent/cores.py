@@ -1,4 +1,4 @@
-"""Keeping processes that take turns on one core, which no other swarm has."""
+"""Hints to the kernel on how to run a swarm's processes."""
 
 import os
 import socket
@@ -12,7 +12,7 @@ CLAIM_PREFIX = "torus-swarm-core"
 
 
 class SharedCore:
-    """A message then wakes its reader where it was written.
+    """For processes that take turns: a message then wakes its reader where it was written.
 
     Waking an idle core for each hop costs more than the hop, above all in a virtual machine.
     It is a hint, so a refusal is no error, and a swarm that finds no free core stays unconfined.
@@ -37,6 +37,18 @@ class SharedCore:
             _allow(pids, self._all_cores)
             self._claim.close()
             self._claim = None
+
+
+def run_in_batches(wanted: bool) -> None:
+    """This process and its future children. A thread that is woken then waits for its turn.
+
+    Otherwise each message that is sent hands the core to ZeroMQ's thread, and back.
+    """
+    if sys.platform == "linux":
+        usual, batch = os.SCHED_OTHER, os.SCHED_BATCH
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == (usual if wanted else batch):
+                os.sched_setscheduler(0, batch if wanted else usual, os.sched_param(0))
 
 
 def _claim(core: int) -> socket.socket | None:

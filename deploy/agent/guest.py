@@ -1,8 +1,10 @@
 """The code that an agent has loaded, and what a forked process must do before it runs that code."""
 
+import os
 import random
 import sys
 
+from torus_swarm.deploy.agent.main import ForkHooks
 from torus_swarm.errors import InputError
 from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.loading import unload
@@ -14,8 +16,8 @@ _OF_THE_MODULE = getattr(random.seed, "__self__", None)
 
 
 class Guest:
-    def __init__(self, algorithm: Source) -> None:
-        self.algorithm = algorithm
+    def __init__(self, algorithm: Source, thread_hooks: ForkHooks) -> None:
+        self.algorithm, self._thread_hooks = algorithm, thread_hooks
         self._actions = load_algorithm(algorithm).answer
         # Python itself reseeds the generator behind `random.random` after a fork.
         self._generators = [each for each in find_generators() if each is not _OF_THE_MODULE]
@@ -27,6 +29,10 @@ class Guest:
 
     def recover_from_fork(self) -> None:
         """Threads do not survive a fork. Importing the code again starts them anew."""
+        for hook in self._thread_hooks:
+            os.register_at_fork(after_in_child=hook)
+            if self._has_threads:
+                hook()
         if self._has_threads:
             unload(self.algorithm)
             load_algorithm.cache_clear()

@@ -32,7 +32,7 @@ _BEFORE_IT_WAS_READY = (
 
 class LocalAgent:
     def __init__(self, keep_fds: Sequence[int] = ()) -> None:
-        self._process = start_python("torus_swarm.deploy.agent.process", keep_fds)
+        self._process = start_python("torus_swarm.deploy.agent.main", keep_fds)
         assert self._process.stdin and self._process.stdout
         with self._process.stdin as orders, self._process.stdout as reports:
             self._orders = Connection(os.dup(orders.fileno()), readable=False)

@@ -19,9 +19,10 @@ from typing import NamedTuple
 
 from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
-from torus_swarm.deploy.agent.cores import SharedCore
+from torus_swarm.deploy.agent.cores import SharedCore, run_in_batches
 from torus_swarm.deploy.agent.guest import Guest, refuse_namesakes
 from torus_swarm.deploy.agent.limits import claim_resources
+from torus_swarm.deploy.agent.main import ForkHooks
 from torus_swarm.deploy.agent.rehearsal import rehearse
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
@@ -51,8 +52,8 @@ class _Pipe:
 
 
 class Agent:
-    def __init__(self, orders: Connection, reports: Connection) -> None:
-        self._orders, self._reports = orders, reports
+    def __init__(self, orders: Connection, reports: Connection, thread_hooks: ForkHooks) -> None:
+        self._orders, self._reports, self._thread_hooks = orders, reports, thread_hooks
         self._children: dict[int, _Child] = {}
         self._pids: dict[str, int] = {}
         self._paused_until: dict[int, float] = {}
@@ -95,6 +96,7 @@ class Agent:
     def clean_up(self) -> None:
         """SIGKILL also ends a stopped process, and the children have nothing to save."""
         self._core.release([os.getpid(), *self._children])
+        run_in_batches(False)
         # Robots first: without their scheduler, all of them would keep trying to reconnect.
         self._signal("scheduler", signal.SIGSTOP)
         for pid in sorted(self._children, key=lambda pid: pid == self._pids.get("scheduler")):
@@ -122,6 +124,8 @@ class Agent:
                     self._signal(command.name, signal.SIGKILL)
                 case commands.ShareOneCore():
                     self._core.confine([os.getpid(), *self._children])
+                case commands.FavourThroughput():
+                    run_in_batches(True)
                 case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
@@ -135,7 +139,7 @@ class Agent:
         try:
             claim_resources(command.robots, command.connections)
             refuse_namesakes(command.algorithm, command.adversary)
-            guest = self._guest or Guest(command.algorithm)
+            guest = self._guest or Guest(command.algorithm, self._thread_hooks)
             assert guest.algorithm == command.algorithm
             create_adversary(command.adversary)
         except InputError as error:
@@ -210,9 +214,10 @@ class Agent:
         self._reports.send_bytes(REPORTS.encode(report))
 
 
-def main() -> None:
+def run_agent(thread_hooks: ForkHooks) -> None:
     orders, reports = take_pipes()
-    agent = Agent(Connection(orders, writable=False), Connection(reports, readable=False))
+    pipes = Connection(orders, writable=False), Connection(reports, readable=False)
+    agent = Agent(*pipes, thread_hooks)
     try:
         with suppress(EOFError, BrokenPipeError):
             agent.serve()

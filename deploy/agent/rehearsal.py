@@ -9,7 +9,7 @@ import random
 
 from torus_swarm import Configuration, Order, from_orders
 from torus_swarm.deploy.logs import first_line
-from torus_swarm.robot.algorithm import LoadedAlgorithm
+from torus_swarm.robot.algorithm import LoadedAlgorithm, load_algorithm
 from torus_swarm.robot.process import reply_to
 from torus_swarm.robot.source import Source
 from torus_swarm.runtime.messages import (
@@ -38,12 +38,14 @@ def _stand_in(configuration: Configuration) -> list[Order]:
 
 def rehearse(source: Source) -> None:
     algorithm, rng = LoadedAlgorithm(source, code=_stand_in), random.Random(0)
+    takes_views = not load_algorithm(source).terms.has_orders
     for _ in range(_TIMES):
         first_line("robot", 0, 0)
         seen = Snapshot(1, *_SIDES, rng.randbytes(_SIDES[0] * _SIDES[1] // 8), False)
         snapshot = REPLIES.decode(REPLIES.encode(seen))
         assert isinstance(snapshot, Snapshot)
-        algorithm.actions(snapshot.view())
+        if takes_views:
+            algorithm.actions(snapshot.view())
         for request in Join(0, 0, "", 0), Look(0, 1), reply_to(snapshot, 0, algorithm.answer, 0.0):
             FORWARDS.decode(
                 FORWARDS.encode([Forward(0, REQUESTS.decode(REQUESTS.encode(request)))])

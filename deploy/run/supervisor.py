@@ -8,6 +8,7 @@ from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.commands import (
     Exited,
+    FavourThroughput,
     Kill,
     Pause,
     RobotTask,
@@ -67,9 +68,12 @@ class Supervisor:
         }
 
     def start(self) -> None:
+        plan = self._plan
+        if not plan.script and adversary_kind(plan.adversary)._lets_moves_flow(plan.delay):
+            self._hosts.send(LOCAL, FavourThroughput())
         for name in self._services:
             self._start_service(name)
-        for robot in range(len(self._plan.start.robots)):
+        for robot in range(len(plan.start.robots)):
             self._start_robot(robot)
 
     def on_event(self, event: Event, world: World) -> None:

@@ -61,7 +61,7 @@ class Dispatcher:
             self._scouting.send()
 
     def _queue_ordinary_runs(self, numbers: "_Numbers") -> None:
-        room = self._scouting.room_for_runs(self._pool.size)
+        room = self._scouting.room_for_runs
         while numbers.left and len(self._running) + len(self._waiting) < room:
             if numbers.is_at_the_last and self._scouting.are_awaited:
                 return

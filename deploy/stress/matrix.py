@@ -5,19 +5,18 @@ from itertools import product
 from typing import NamedTuple
 
 from torus_swarm.checker.refutation import Counterexample
-from torus_swarm.checker.selection import Selection, draw_chosen, select
+from torus_swarm.checker.selection import draw_chosen
 from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
-from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, Counts, listed
+from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.deploy.stress.classes import Classes
-from torus_swarm.deploy.stress.defaults import classes_for, spaces_of
 from torus_swarm.deploy.stress.entrants import Entrant
+from torus_swarm.deploy.stress.sizes import sizes_to_run
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import parse_fault
-from torus_swarm.files.starts import parse_counts
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import FAMILIES, NEAR_SYMMETRIC, SYMMETRIC, UNIFORM, family_start
-from torus_swarm.model.start import Start, random_start, rigid_start_may_exist
+from torus_swarm.model.start import Start, random_start
 from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 
 GIVEN, LAWFUL, SCOUTED = "given", "lawful", "scouted"
@@ -51,21 +50,12 @@ class Matrix:
         for family in set(self.families) - set(_ALL_FAMILIES):
             raise unknown_name("family", family, _ALL_FAMILIES)
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
-        self._classes = classes_for(entrants)
-        self.sizes = self._admitted(self.sizes_for(campaign.robots, entrants[0]))
+        self.sizes = sizes_to_run(campaign, entrants)
         self.only_start = None
         if isinstance(campaign.start, list):
             nodes, torus = tuple(campaign.start), self.sizes[0].torus
             self.only_start = Start(torus, nodes, campaign.colours or "")
         self._refuse_bad_input()
-
-    def sizes_for(self, counts: Counts | None, entrant: Entrant) -> list[Selection]:
-        """Those that have starts, and that every algorithm takes unless the campaign is forced."""
-        return [
-            size
-            for size in self._every_size(counts, entrant)
-            if _has_starts(size) and (self._campaign.force or not self._is_refused(size))
-        ]
 
     def cases(self, number: int, find: tuple[str, Counterexample] | None = None) -> list[Case]:
         """One for each algorithm. A scout's find gives its schedule to one and its start to all."""
@@ -128,35 +118,6 @@ class Matrix:
         )
         return plan_with(entrant.consultant, scenario, self.own_adversaries.get(adversary))
 
-    def _every_size(self, counts: Counts | None, entrant: Entrant) -> list[Selection]:
-        wanted = parse_counts(counts or [])
-        sizes = [
-            size
-            for torus in spaces_of(self._campaign)
-            for size in entrant.consultant.ask(select, torus, wanted, self._classes)
-            if size.robots <= torus.size or size.towers or self._campaign.start
-        ]
-        return sorted(sizes, key=lambda size: size.robots)
-
-    def _is_refused(self, size: Selection) -> bool:
-        return any(
-            entrant.consultant.ask(Algorithm.refuses_size, size.torus, size.robots)
-            for entrant in self._entrants
-        )
-
-    def _admitted(self, usable: list[Selection]) -> list[Selection]:
-        """A count that one space cannot take is used on the others. None is silently left out."""
-        every = self._every_size(self._campaign.robots, self._entrants[0])
-        for robots in set(parse_counts(self._campaign.robots or [])) - {s.robots for s in every}:
-            raise InputError(
-                f"{robots} robots fit on none of the tori. Use fewer, or a larger torus."
-            )
-        counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
-        rest = [size for size in every if size.robots not in counts or size.torus not in spaces]
-        for size, entrant in product(rest, self._entrants):
-            entrant.consultant.admit_size(size.torus, size.robots, self._campaign.force)
-        return sorted([*usable, *rest], key=lambda size: size.robots)
-
     def _refuse_bad_input(self) -> None:
         """It must show now, and not in the thousandth run."""
         fewest, faults = self.sizes[0].robots, " ".join(self._faults)
@@ -166,13 +127,6 @@ class Matrix:
         for adversary, entrant in product(self.adversaries, self._entrants):
             find_adversary(self.own_adversaries.get(adversary, adversary), fewest)
             self._plan(entrant, start, 0, adversary, faults)
-
-
-def _has_starts(size: Selection) -> bool:
-    if size.pictured is not None:
-        return bool(size.pictured)
-    needs_rigidity = size.are_whole_classes and size.classes == "rigid"
-    return not needs_rigidity or rigid_start_may_exist(size.torus, size.robots)
 
 
 def as_lit_for(entrant: Entrant, start: Start) -> Start:

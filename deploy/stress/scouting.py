@@ -9,9 +9,11 @@ from typing import NamedTuple
 from torus_swarm.checker.refutation import Counterexample
 from torus_swarm.checker.scouts.mission import Mission, Tidings, scout, small_cases
 from torus_swarm.checker.scouts.territory import Territory
+from torus_swarm.checker.selection import Selection
 from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.deploy.stress.matrix import Matrix, as_lit_for
+from torus_swarm.deploy.stress.sizes import sizes_to_scout
 from torus_swarm.errors import SwarmError
 from torus_swarm.files.logbook import Logbook, Scouted
 from torus_swarm.model.senses import Synchrony
@@ -51,25 +53,28 @@ class Scouting:
         matrix: Matrix,
         pool: Pool,
         logbook: Logbook,
+        most_runs: int,
     ) -> None:
         self._pool, self._seed = pool, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
-        self._parties = [
-            _Party(entrant.name, territory, logbook.scouted.setdefault(entrant.name, Scouted()))
-            for entrant in entrants
-            if synchrony and (territory := _territory(campaign, matrix, entrant, synchrony))
-        ]
+        self._parties: list[_Party] = []
+        for entrant in entrants:
+            if synchrony and (sizes := _sizes(campaign, matrix, entrants, entrant)):
+                territory = Territory(entrant.source, synchrony, tuple(sizes), matrix.families)
+                record = logbook.scouted.setdefault(entrant.name, Scouted())
+                self._parties.append(_Party(entrant.name, territory, record))
         self.out: dict[Future[Tidings], _Outing] = {}
         # A resumed campaign must not send its scouts down the same paths again.
         self._missions = count(sum(party.record.states for party in self._parties))
         self._sent: Counter[int] = Counter()
         self._scouts = max(1, pool.size // 2)
-        self._room = pool.size
+        self._most_runs, self._fewest_runs = most_runs, max(pool.size - self._scouts, 1)
+        self._room = min(pool.size, most_runs)
 
-    def room_for_runs(self, most: int) -> int:
+    @property
+    def room_for_runs(self) -> int:
         """How many may be under way: one for each other core, and more if scouts do not suffer."""
-        self._room = min(most, max(self._room, self._pool.size - self._scouts, 1))
-        return self._room if self._parties else most
+        return self._room if self._parties else self._most_runs
 
     @property
     def are_awaited(self) -> bool:
@@ -108,7 +113,8 @@ class Scouting:
                 continue
             _add(tidings, party.record)
             has_its_core = tidings.cpu_seconds >= _FAIR_SHARE_OF_A_CORE * tidings.seconds
-            self._room += 1 if has_its_core else -1
+            room = self._room + (1 if has_its_core else -1)
+            self._room = min(max(room, self._fewest_runs), self._most_runs)
             if tidings.impurity:
                 self._recall(party, tidings.impurity)
             elif tidings.find and tidings.find.cause not in party.known_causes:
@@ -139,16 +145,12 @@ def _widest_synchrony(adversaries: list[str]) -> Synchrony | None:
     return next((synchrony for synchrony in Synchrony if synchrony in spanned), None)
 
 
-def _territory(
-    campaign: Campaign, matrix: Matrix, entrant: Entrant, synchrony: Synchrony
-) -> Territory | None:
+def _sizes(
+    campaign: Campaign, matrix: Matrix, entrants: list[Entrant], own: Entrant
+) -> list[Selection]:
     if matrix.only_start:
-        sizes = [matrix.sizes[0]._replace(pictured=(as_lit_for(entrant, matrix.only_start),))]
-    else:
-        sizes = matrix.sizes_for(campaign.scouted_robots or campaign.robots, entrant)
-    if not sizes:
-        return None
-    return Territory(entrant.source, synchrony, tuple(sizes), matrix.families)
+        return [matrix.sizes[0]._replace(pictured=(as_lit_for(own, matrix.only_start),))]
+    return sizes_to_scout(campaign, entrants, own)
 
 
 def _add(tidings: Tidings, record: Scouted) -> None:

@@ -78,7 +78,9 @@ class Sitting:
 
     def make_runs(self, runners: Pool, searchers: Pool) -> None:
         campaign, earlier = self._campaign, read_results(self._folder)
-        scouting = Scouting(campaign, self._entrants, self._matrix, searchers, self._logbook)
+        scouting = Scouting(
+            campaign, self._entrants, self._matrix, searchers, self._logbook, runners.size
+        )
         dispatcher = Dispatcher(self._matrix, scouting, runners, self._folder, earlier)
         verdicts, saved_at = Counter(row.verdict for row in earlier), clock.now()
         self._show_progress(verdicts)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
+from torus_swarm.scheduler.delays import no_delay, parse_delays
 from torus_swarm.scheduler.stage import Held, Stage
 
 
@@ -28,6 +29,8 @@ class Adversary:
     """Whether a swarm under it has work for only one core."""
     _takes_looks_early: ClassVar[bool] = False
     """Whether a look may arrive while the move before it is on its way, which saves a trip."""
+    _holds_only_idle_looks: ClassVar[bool] = False
+    """Whether all else waits for `--delay` alone."""
 
     @classmethod
     def remark_on(cls, start: Start) -> str:
@@ -36,6 +39,12 @@ class Adversary:
         One that does not suit every start raises InputError here, for a start that it cannot use.
         """
         return ""
+
+    @classmethod
+    def _lets_moves_flow(cls, delay: str | None) -> bool:
+        """Whether, with this `--delay`, it would release all but idle looks at once."""
+        delays = parse_delays(delay or cls.default_delay).values() if cls.heeds_delay else ()
+        return cls._holds_only_idle_looks and all(draw is no_delay for draw in delays)
 
     def _longest_hold(self, robots: int) -> float:
         return self.max_hold

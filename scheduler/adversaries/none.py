@@ -6,7 +6,7 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 class NoDelay(Adversary):
     heeds_delay = False
-    _takes_looks_early = True
+    _takes_looks_early = _holds_only_idle_looks = True
 
     def on_hold(self, message: Held, stage: Stage) -> None:
         stage.release(message, after=0)

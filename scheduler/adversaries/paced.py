@@ -14,7 +14,7 @@ _FIRST_WAVE = 4
 class Paced(Adversary):
     """Serves busy robots as they come, and idle ones in turn, so many for each move."""
 
-    _takes_looks_early = True
+    _takes_looks_early = _holds_only_idle_looks = True
     idle_looks_a_move: ClassVar[float]
     wakes_at_once: ClassVar[bool] = True
     """Whether a robot with a new order is served before the busy ones have finished."""

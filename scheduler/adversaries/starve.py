@@ -13,6 +13,7 @@ class Starve(RandomDelays):
         "robot": parse_robots,
         "wait": parse_seconds,
     }
+    _holds_only_idle_looks = False
 
     def __init__(self, robot: Collection[int] = (0,), wait: float = 0.1) -> None:
         super().__init__()

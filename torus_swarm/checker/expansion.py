@@ -43,13 +43,13 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
             state = decode(key, problem.torus)
             choices = dynamics.oracle.choices(state)
             edges = edges_of(dynamics, state, choices)
-            if not (state.neglected or isinstance(edges, Finding)):
-                fired.extend(choices.rules)
             if isinstance(edges, Finding):
                 result.failing[len(result.degrees)] = edges.cause
                 edges = []
-            elif not (edges or state.neglected):
-                ends.append(state)
+            elif not state.neglected:
+                fired.extend(choices.rules)
+                if not edges:
+                    ends.append(state)
             for successor, moves in edges:
                 result.successors.append(successor)
                 result.moves.append(moves)

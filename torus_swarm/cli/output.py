@@ -3,10 +3,10 @@
 import json
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import zip_longest
-from typing import Protocol
+from typing import NoReturn, Protocol, TypeVar
 
 import click
 import msgspec
@@ -22,6 +22,19 @@ _MOST_NODES_LISTED = 10
 
 def print_json(result: object) -> None:
     click.echo(json.dumps(msgspec.to_builtins(result, enc_hook=str)))
+
+
+class _Concluded(Protocol):
+    @property
+    def exit_status(self) -> int: ...
+
+
+Result = TypeVar("Result", bound=_Concluded)
+
+
+def conclude(result: Result, as_json: bool, print_for_people: Callable[[Result], None]) -> NoReturn:
+    (print_json if as_json else print_for_people)(result)
+    sys.exit(result.exit_status)
 
 
 def print_fields(fields: Mapping[str, object]) -> None:

@@ -1,6 +1,5 @@
 """`torus-swarm shrink`"""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +26,7 @@ def command(path: Path, as_json: bool, **arguments: Any) -> None:
     """Cut a failed run or a counterexample down to a small example.
 
     PATH may also be a campaign, for its first failure. Ctrl-C keeps the best so far.
-    This runs the algorithm that the trace names, so shrink only
-    traces that you trust.
+    This runs the algorithm that the trace names, so shrink only traces that you trust.
 
     \b
     Example:
@@ -41,11 +39,7 @@ def command(path: Path, as_json: bool, **arguments: Any) -> None:
             show(f"best so far: {size.robots} robots, {size.nodes} nodes, {size.moves:,} moves", 0)
 
         result = shrink(path, on_progress=on_progress, **arguments)
-    if as_json:
-        output.print_json(result)
-    else:
-        _print(result)
-    sys.exit(result.exit_status)
+    output.conclude(result, as_json, _print)
 
 
 def _print(result: ShrinkResult) -> None:

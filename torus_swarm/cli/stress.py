@@ -1,6 +1,5 @@
 """`torus-swarm stress`"""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -85,8 +84,4 @@ def command(as_json: bool, **arguments: Any) -> None:
 
         given = {key: value for key, value in arguments.items() if value != ()}
         result = stress(on_progress=on_progress, **given)
-    if as_json:
-        output.print_json(result)
-    else:
-        print_summary(result)
-    sys.exit(result.exit_status)
+    output.conclude(result, as_json, print_summary)

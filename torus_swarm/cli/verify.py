@@ -1,6 +1,5 @@
 """`torus-swarm verify`"""
 
-import sys
 import textwrap
 from typing import Any
 
@@ -71,11 +70,7 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
         result = verify(force=bool(force), on_progress=on_progress, **arguments)
     if result.warning:
         output.tell_user(f"Warning: {result.warning}")
-    if as_json:
-        output.print_json(result)
-    else:
-        _print(result)
-    sys.exit(result.exit_status)
+    output.conclude(result, as_json, _print)
 
 
 def _print(result: VerifyResult) -> None:

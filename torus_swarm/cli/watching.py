@@ -26,13 +26,9 @@ _SECONDS_BETWEEN_JOIN_COUNTS = 2
 def launch_and_report(plan: Plan, as_json: bool, agent: LocalAgent | None = None) -> NoReturn:
     is_live = is_screen(sys.stdout) and not as_json
     result = _launch_live(plan, agent) if is_live else _launch_plain(plan, agent, is_quiet=as_json)
-    if as_json:
-        output.print_json(result)
-        if result.exit_status == 3:
-            output.tell_user(f"{result.verdict}: {result.reason}")
-    else:
-        _print(result)
-    sys.exit(result.exit_status)
+    if as_json and result.exit_status == 3:
+        output.tell_user(f"{result.verdict}: {result.reason}")
+    output.conclude(result, as_json, _print)
 
 
 def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from torus_swarm.errors import InputError
 from torus_swarm.model.start import Start, check_robot_count
 from torus_swarm.model.torus import Torus
@@ -13,6 +11,8 @@ _NODE_LIST_WIDTH = 2
 
 def start_of_grid(value: Any) -> Start | None:
     """Each cell is the number of robots on its node, and one row is a ring. None for no grid."""
+    import numpy as np
+
     if isinstance(value, list) and value and all(isinstance(cell, bool) for cell in value):
         value = np.array([value])
     if not isinstance(value, np.ndarray) or value.ndim != 2:
@@ -24,7 +24,9 @@ def start_of_grid(value: Any) -> Start | None:
     return Start(torus, tuple((row, col) for row, col in nodes.tolist()))
 
 
-def _heights(grid: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+def _heights(grid: Any) -> Any:
+    import numpy as np
+
     is_counts = grid.dtype.kind in "biuf" and np.isfinite(grid).all()
     if not is_counts or (grid < 0).any() or (grid != np.floor(grid, dtype=float)).any():
         raise InputError(

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
-import numpy as np
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.textfile import TextFile
 from torus_swarm.files.titles import RULE, has_word, may_hold_robots
+from torus_swarm.model.numbers import is_from_numpy
 
 Settings = TypeVar("Settings", bound=msgspec.Struct)
 
@@ -85,7 +85,7 @@ def plain_values(arguments: Mapping[str, object]) -> dict[str, Any]:
     def plain(value: Any) -> object:
         if isinstance(value, range):
             return list(value)
-        return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+        return value.tolist() if is_from_numpy(value) else str(value)
 
     given = {key: value for key, value in arguments.items() if value is not None}
     values: dict[str, Any] = msgspec.to_builtins(given, enc_hook=plain)

@@ -2,12 +2,10 @@
 
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-from numpy.typing import NDArray
+from typing import Any, Protocol
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.grids import start_of_grid
@@ -18,7 +16,16 @@ from torus_swarm.model.start import (
 )
 from torus_swarm.model.torus import Node, Torus, TorusLike
 
-StartLike = Start | str | PathLike[str] | Sequence[Node] | NDArray[Any]
+
+class _Array(Protocol):
+    """One of numpy's, which is not imported for the sake of a type."""
+
+    def __array__(self) -> Any: ...
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+
+StartLike = Start | str | PathLike[str] | Sequence[Node] | _Array
 CountsLike = int | str | Iterable[int]
 
 

@@ -1,23 +1,23 @@
 """Configurations as one bit mask for each row, and the form that all robots agree on."""
 
-from collections.abc import Iterable
-from functools import lru_cache
-
-import numpy as np
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
 
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import Grid
+from torus_swarm.model.view import Grid, cells_of
 
 Rings = tuple[int, ...]
 """Bit `col` of entry `row` is set where (row, col) is occupied."""
 
-# Every ring of a small torus fits, and a robot process stays small on a large one.
 _CACHED_RINGS = 1024
-_WIDEST_CACHED_TURN = 16
+_WIDEST_CACHED = 12
+"""A wider ring seldom comes back, and remembering it would cost each robot memory."""
 _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 # The frame of a reading of the transposed configuration, as one of the configuration itself.
 _SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
+# The constructor of a named tuple is written in Python, and takes three times as long.
+_symmetry: Callable[[tuple[int, ...]], Symmetry] = partial(tuple.__new__, Symmetry)
 
 
 def rings_of(nodes: Iterable[Node], height: int) -> Rings:
@@ -28,7 +28,7 @@ def rings_of(nodes: Iterable[Node], height: int) -> Rings:
 
 
 def rings_of_grid(grid: Grid) -> Rings:
-    return rings_of_cells(np.packbits(grid).tobytes(), *grid.shape)
+    return rings_of_cells(cells_of(grid), *grid.shape)
 
 
 def rings_of_cells(cells: bytes, height: int, width: int) -> Rings:
@@ -37,19 +37,30 @@ def rings_of_cells(cells: bytes, height: int, width: int) -> Rings:
     return tuple([bits >> at & full for at in range(0, height * width, width)])
 
 
-@lru_cache(_CACHED_RINGS)
 def columns(ring: int) -> tuple[int, ...]:
     """The occupied columns of a ring, in order."""
-    return tuple([col for col in range(ring.bit_length()) if ring >> col & 1])
+    return _columns(ring) if ring >> _WIDEST_CACHED else _cached_columns(ring)
+
+
+def _columns(ring: int) -> tuple[int, ...]:
+    found = []
+    while ring:
+        found.append((ring & -ring).bit_length() - 1)
+        ring &= ring - 1
+    return tuple(found)
+
+
+_cached_columns = cache(_columns)
 
 
 def occupied_nodes(rings: Rings) -> list[Node]:
     return [(row, col) for row, ring in enumerate(rings) for col in columns(ring)]
 
 
-@lru_cache(_CACHED_RINGS)
 def turn(ring: int, width: int, col: int, right: int) -> int:
     """The ring as read from `col` on, in the direction `right`."""
+    if width <= _WIDEST_CACHED:
+        return _turner(width, col, right)(ring)
     return _turn_each((ring,), width, col, right)[0]
 
 
@@ -88,7 +99,7 @@ def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]
             if reading == least:
                 ways.append((at if right > 0 else width - 1 - at, right))
     if len(ways) > 1:
-        ways.sort(key=lambda way: (way[0], -way[1]))
+        ways.sort(key=_by_column)
     return least, tuple(ways)
 
 
@@ -120,34 +131,61 @@ def standard_form(
 
 
 def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
-    height, most = len(rings), max(map(int.bit_count, rings))
-    maximal = [
-        (least_turns(ring, width), row)
-        for row, ring in enumerate(rings)
-        if ring.bit_count() == most
-    ]
-    first_ring = min(maximal)[0][0]
-    least = [1 << width]
-    found: list[tuple[int, int, int, int, int]] = []
-    for (reading, turns), row in maximal:
-        if reading != first_ring:
-            continue
+    height, is_narrow = len(rings), width <= _WIDEST_CACHED
+    if is_narrow:
+        ranks = list(map(_ranker(width), rings))
+    else:
+        most = max(map(int.bit_count, rings))
+        ranks = [_rank(width, ring) if ring.bit_count() == most else 0 for ring in rings]
+    best, row = max(ranks), -1
+    least: Rings = (1 << width,)
+    found: list[Symmetry] = []
+    for _ in range(ranks.count(best)):
+        row = ranks.index(best, row + 1)
         from_row = rings[row:] + rings[:row]
-        for col, right in turns:
-            if width <= _WIDEST_CACHED_TURN:
-                downwards = [turn(ring, width, col, right) for ring in from_row]
+        turns = least_turns(rings[row], width)[1]
+        for col, right in _turns_past(from_row, width) if len(turns) == 2 * width else turns:
+            if is_narrow:
+                downwards = tuple(map(_turner(width, col, right), from_row))
             else:
-                # A wide ring seldom comes back, and remembering it would cost each robot memory.
-                downwards = _turn_each(from_row, width, col, right)
+                downwards = tuple(_turn_each(from_row, width, col, right))
+            upwards = downwards[:1] + downwards[:0:-1]
+            image = upwards if upwards < downwards else downwards
+            if image < least:
+                least, found = image, []
             frame = FLIP_COLS if right < 0 else 0
-            images = (frame, downwards), (frame + FLIP_ROWS, downwards[:1] + downwards[:0:-1])
+            if downwards == least:
+                found.append(_symmetry((height, width, row, col, frame)))
             # A ring has no up and down.
-            for frame, image in images[:height]:
-                if image < least:
-                    least, found = image, [(height, width, row, col, frame)]
-                elif image == least:
-                    found.append((height, width, row, col, frame))
-    return tuple(least), list(map(Symmetry._make, found))
+            if upwards == least and height > 1:
+                found.append(_symmetry((height, width, row, col, frame + FLIP_ROWS)))
+    return least, found
+
+
+def _turns_past(rings: Rings, width: int) -> list[tuple[int, int]]:
+    """The first ring is full and reads alike from anywhere, so the nearest that do not decide."""
+    telling = [ring for ring in rings if ring and ring != rings[0]] or rings[:1]
+    turns = {*least_turns(telling[0], width)[1], *least_turns(telling[-1], width)[1]}
+    return sorted(turns, key=_by_column)
+
+
+def _by_column(way: tuple[int, int]) -> tuple[int, int]:
+    return way[0], -way[1]
+
+
+def _rank(width: int, ring: int) -> int:
+    """Highest for the ring that comes first: the fullest, with the least reading."""
+    return ring and (ring.bit_count() << width) - least_turns(ring, width)[0]
+
+
+@cache
+def _ranker(width: int) -> Callable[[int], int]:
+    return cache(partial(_rank, width))
+
+
+@cache
+def _turner(width: int, col: int, right: int) -> Callable[[int], int]:
+    return cache(lambda ring: _turn_each((ring,), width, col, right)[0])
 
 
 def readings_agree(rings: Rings, readings: list[Symmetry]) -> bool:

@@ -1,11 +1,10 @@
 """numpy's numbers as Python's own, at the door of the public calls."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
-
-import numpy as np
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -21,9 +20,15 @@ def takes_numpy(call: Callable[Arguments, Result]) -> Callable[Arguments, Result
     return with_plain_numbers
 
 
+def is_from_numpy(value: object) -> bool:
+    """Whoever has such a value has imported numpy, so there is no need to do that here."""
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(value, numpy.generic | numpy.ndarray)
+
+
 def plain(value: Any) -> Any:
     """An array of two dimensions stays one, because it may be a grid."""
-    if isinstance(value, np.generic | np.ndarray) and value.ndim < 2:
+    if is_from_numpy(value) and value.ndim < 2:
         return value.tolist()
     if type(value) in (list, tuple):
         return type(value)(map(plain, value))

@@ -104,12 +104,13 @@ class Rulebook:
         return Configuration.of(rings, width, self.keep_rows and len(rings) <= width)
 
     def _orders_in(self, configuration: Configuration) -> list[Order]:
-        return [
-            Order(reading.locate(node), world_step(step, reading.frame), rule, lone_only)
-            for order in self.give(configuration) or ()
-            for node, step, rule, lone_only in [_checked(order, configuration)]
-            for reading in configuration.readings
-        ]
+        orders = []
+        for order in self.give(configuration) or ():
+            node, step, rule, lone_only = _checked(order, configuration)
+            for reading in configuration.readings:
+                turned = world_step(step, reading.frame)
+                orders.append(Order(reading.locate(node), turned, rule, lone_only))
+        return orders
 
 
 _MOVE_OF = {step: Move(step) for step in STEPS}

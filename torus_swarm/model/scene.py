@@ -2,10 +2,12 @@
 
 from collections import Counter
 
-import numpy as np
-
 from torus_swarm.model.start import Start
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.view import Grid, grid_of_flags
+
+_JOIN = bytearray().join
 
 
 class Scene:
@@ -13,11 +15,12 @@ class Scene:
 
     def __init__(self, torus: Torus) -> None:
         self.torus = torus
-        self.grid = np.zeros((torus.rows, torus.cols), dtype=np.bool_)
         self.rings = [0] * torus.rows
-        self.heights: Counter[Node] = Counter()
+        self.heights: dict[Node, int] = {}
         self.towers: dict[Node, int] = {}
         self.lights: Counter[tuple[Node, str]] = Counter()
+        # Each row's flags twice over, so that one slice reads it from any column.
+        self._lines = [bytearray(2 * torus.cols) for _ in range(torus.rows)]
 
     @classmethod
     def of(cls, start: Start) -> "Scene":
@@ -30,30 +33,43 @@ class Scene:
     def nodes_occupied(self) -> int:
         return len(self.heights)
 
+    @property
+    def grid(self) -> Grid:
+        return grid_of_flags(self.flags_from((0, 0), 0), (self.torus.rows, self.torus.cols))
+
+    def flags_from(self, node: Node, frame: int, misread: Node | None = None) -> bytearray:
+        """A 0 or a 1 for each node, row by row, as read from `node` in `frame`."""
+        (row, col), lines, width = node, self._lines, self.torus.cols
+        lines = lines[row::-1] + lines[:row:-1] if frame & FLIP_ROWS else lines[row:] + lines[:row]
+        part = slice(col + width, col, -1) if frame & FLIP_COLS else slice(col, col + width)
+        flags = _JOIN([line[part] for line in lines])
+        if misread is not None:
+            reading = Symmetry(len(lines), width, row, col, frame & ~TRANSPOSE)
+            down, across = reading(misread)
+            flags[down * width + across] ^= 1
+        return _JOIN([flags[at::width] for at in range(width)]) if frame & TRANSPOSE else flags
+
     def add(self, node: Node, colour: str, robots: int = 1) -> None:
-        self._change(node, colour, robots)
-
-    def remove(self, node: Node, colour: str) -> None:
-        self._change(node, colour, -1)
-
-    def as_start(self) -> Start:
-        """The robots in the order of their nodes, so that their names do not show."""
-        if not self.lights:
-            return Start(self.torus, tuple(sorted(self.heights.elements())))
-        nodes, colours = zip(*sorted(self.lights.elements()), strict=True)
-        return Start(self.torus, nodes, "".join(colours))
-
-    def _change(self, node: Node, colour: str, by: int) -> None:
+        """A negative number takes robots away."""
         before = self.heights.pop(node, 0)
-        height = before + by
+        height = before + robots
         if height:
             self.heights[node] = height
         if height > 1:
             self.towers[node] = height
-        else:
-            self.towers.pop(node, None)
+        elif before > 1:
+            del self.towers[node]
         if not (before and height):
-            self.grid[node] = bool(height)
-            self.rings[node[0]] ^= 1 << node[1]
-        if colour and (lit := self.lights.pop((node, colour), 0) + by):
+            row, col = node
+            self.rings[row] ^= 1 << col
+            line = self._lines[row]
+            line[col] = line[col + self.torus.cols] = not before
+        if colour and (lit := self.lights.pop((node, colour), 0) + robots):
             self.lights[node, colour] = lit
+
+    def as_start(self) -> Start:
+        """The robots in the order of their nodes, so that their names do not show."""
+        if not self.lights:
+            return Start(self.torus, tuple(sorted(Counter(self.heights).elements())))
+        nodes, colours = zip(*sorted(self.lights.elements()), strict=True)
+        return Start(self.torus, nodes, "".join(colours))

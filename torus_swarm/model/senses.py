@@ -1,17 +1,22 @@
 """What robots can sense, and the model that this makes together with a space."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import msgspec
-import numpy as np
-from numpy.typing import NDArray
 
 from torus_swarm.model.scene import Scene
-from torus_swarm.model.symmetry import EVERY_FRAME, frames
+from torus_swarm.model.symmetry import EVERY_FRAME, TRANSPOSE, frames
 from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import Grid, View, offsets, seen_from
+from torus_swarm.model.view import Grid, View, grid_of_flags, offsets, seen_from
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 MAX_SIGHT = 100
 _MANY = 2
@@ -22,7 +27,7 @@ class Synchrony(StrEnum):
     SSYNC = "ssync"
     FSYNC = "fsync"
 
-    def allows(self, schedule: "Synchrony") -> bool:
+    def allows(self, schedule: Synchrony) -> bool:
         """Whether every schedule of that kind is one of this kind too."""
         return list(Synchrony).index(schedule) >= list(Synchrony).index(self)
 
@@ -81,17 +86,32 @@ class Model:
             return frames(self.torus)
         return EVERY_FRAME
 
+    @cached_property
+    def shows_only_the_grid(self) -> bool:
+        """Whether a view is all of the occupied nodes, and no more than `in_a_tower` besides."""
+        senses = self.senses
+        return senses.sight is None and not (senses.tells_counts or senses.colours)
+
+    def in_a_tower(self, scene: Scene, node: Node) -> bool:
+        """As far as a robot on that node can tell."""
+        return node in scene.towers and self.senses.multiplicity is not Multiplicity.NONE
+
+    def shape_in(self, frame: int) -> tuple[int, int]:
+        rows, cols = self.torus.rows, self.torus.cols
+        return (cols, rows) if frame & TRANSPOSE else (rows, cols)
+
     def view(
         self, scene: Scene, node: Node, frame: int, colour: str = "", misread: Node | None = None
     ) -> View:
         """What a robot of this colour on `node` sees. `misread` is a node that it sees wrongly."""
-        senses, sight, grid = self.senses, self.senses.sight, scene.grid
-        if misread is not None:
-            grid = grid.copy()
-            grid[misread] ^= True
-        occupied = seen_from(grid, node, frame, sight)
-        if sight is not None and not self.torus.is_ring:
-            occupied &= _within(sight)
+        occupied = grid_of_flags(scene.flags_from(node, frame, misread), self.shape_in(frame))
+        if self.shows_only_the_grid:
+            return View(occupied, self.in_a_tower(scene, node))
+        senses, sight = self.senses, self.senses.sight
+        if sight is not None:
+            occupied = seen_from(occupied, (0, 0), 0, sight)
+            if not self.torus.is_ring:
+                occupied &= _within(sight)
         counts = colours = None
         if senses.tells_counts:
             counts = self._counts(scene, occupied, node, frame)
@@ -100,13 +120,14 @@ class Model:
             if misread is not None:
                 colours[colours == ""] = senses.colours[0]
             colours[~occupied] = ""
-        in_a_tower = node in scene.towers and senses.multiplicity is not Multiplicity.NONE
-        return View(occupied, in_a_tower, counts, colour or None, colours, sight)
+        return View(occupied, self.in_a_tower(scene, node), counts, colour or None, colours, sight)
 
     def _counts(self, scene: Scene, occupied: Grid, node: Node, frame: int) -> NDArray[np.int16]:
+        import numpy as np
+
         multiplicity = self.senses.multiplicity
         if multiplicity.is_global:
-            heights = np.ones(scene.grid.shape, dtype=np.int16)
+            heights = np.ones(self.shape_in(0), dtype=np.int16)
             for tower, height in scene.towers.items():
                 heights[tower] = height if multiplicity.is_strong else _MANY
             return seen_from(heights, node, frame, self.senses.sight) * occupied
@@ -116,7 +137,9 @@ class Model:
 
     def _colours(self, scene: Scene) -> NDArray[np.object_]:
         """Letters stand in the order in which they were declared."""
-        cells = np.full(scene.grid.shape, "", dtype=object)
+        import numpy as np
+
+        cells = np.full(self.shape_in(0), "", dtype=object)
         order = self.senses.colours.index
         for node, colour in sorted(scene.lights, key=lambda light: order(light[1])):
             cells[node] += colour * (scene.lights[node, colour] if self.senses.count_colours else 1)
@@ -125,5 +148,5 @@ class Model:
 
 @cache
 def _within(sight: int) -> Grid:
-    hops = np.abs(offsets(sight))
+    hops = abs(offsets(sight))
     return hops[:, None] + hops <= sight

@@ -9,8 +9,9 @@ from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
+from torus_swarm.model.forms import rings_of
 from torus_swarm.model.numbers import plain
-from torus_swarm.model.rigidity import exchanged_pair, is_rigid, symmetries
+from torus_swarm.model.rigidity import exchanged_pair, symmetries_of_rings
 from torus_swarm.model.symmetry import Symmetry, every_symmetry
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Grid, grid_of
@@ -115,7 +116,8 @@ def class_by(kept: list[Symmetry], robots: Collection[Node]) -> StartClass:
 
 def symmetries_of(start: Start) -> list[Symmetry]:
     """Those that also keep its towers and colours, the identity first."""
-    stacks, kept = start.stacks, symmetries(start.grid)
+    stacks, torus = start.stacks, start.torus
+    kept = symmetries_of_rings(rings_of(start.robots, torus.rows), torus.cols)
     if len(set(stacks.values())) == 1:
         return kept
     return [each for each in kept if all(stacks[each(n)] == stacks[n] for n in stacks)]
@@ -127,7 +129,7 @@ def free_symmetry(start: Start) -> Symmetry | None:
 
 
 def why_not_rigid(start: Start) -> str | None:
-    if pair := exchanged_pair(start.grid):
+    if pair := exchanged_pair(rings_of(start.robots, start.torus.rows), start.torus.cols):
         symmetry, one, other = pair
         return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
     return None
@@ -153,7 +155,7 @@ def random_start(torus: Torus, robots: int, seed: int) -> Start:
     rng, nodes = random.Random(seed), torus.nodes()
     for _ in range(_DRAWS if rigid_start_may_exist(torus, robots) else 1):
         start = Start(torus, tuple(sorted(rng.sample(nodes, robots))))
-        if is_rigid(start.grid):
+        if not why_not_rigid(start):
             break
     return start
 

@@ -99,6 +99,13 @@ class Torus:
         down = 0 if self.is_ring else (to[0] - origin[0] + 1) % self.rows - 1
         return down, (to[1] - origin[1] + 1) % self.cols - 1
 
+    def are_neighbours(self, node: Node, other: Node) -> bool:
+        """`node` is on the torus, and `other` may be off it."""
+        (row, col), (to_row, to_col) = node, other
+        if row == to_row:
+            return to_col in ((col + 1) % self.cols, (col - 1) % self.cols)
+        return col == to_col and to_row in ((row + 1) % self.rows, (row - 1) % self.rows)
+
     def distance(self, a: Node, b: Node) -> int:
         return ring_distance(a[0], b[0], self.rows) + ring_distance(a[1], b[1], self.cols)
 

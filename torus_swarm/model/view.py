@@ -1,20 +1,28 @@
-"""What a robot sees, and what it may answer."""
+"""What a robot sees, and what it may answer.
+
+numpy is imported where it is used, here and on the whole way of a run. A swarm of an algorithm that
+is written as orders never needs it, and its processes fork and end much faster without.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
-from typing import Any, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from torus_swarm.display import Displayable
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE
 from torus_swarm.model.torus import Node, Torus
 
-Grid = NDArray[np.bool_]
-Cell = TypeVar("Cell", bound=np.generic)
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Grid: TypeAlias = "NDArray[np.bool_]"
+Cell = TypeVar("Cell", bound="np.generic")
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 
 class Move(Enum):
@@ -64,6 +72,8 @@ class View(Displayable):
         return hash(self._key())
 
     def __str__(self) -> str:
+        import numpy as np
+
         cells = self._cells()
         place = "at the top left"
         if self.sight is not None:
@@ -76,7 +86,7 @@ class View(Displayable):
             own[1:] = [f"with colour {self.colour}"]
         return "\n".join(rows) + f"\n(the robot is {', '.join(own)})"
 
-    def images(self, frames: range) -> list["View"]:
+    def images(self, frames: range) -> list[View]:
         """The same snapshot in each of these frames. No two share memory."""
         cells = _cells_in_frames(self.occupied.shape, frames)
         nothing = [None] * len(frames)
@@ -90,6 +100,8 @@ class View(Displayable):
         ]
 
     def _cells(self) -> NDArray[np.object_]:
+        import numpy as np
+
         robots: Any = "#"
         if self.colours is not None:
             robots = self.colours
@@ -112,6 +124,8 @@ Decide = Callable[[View], Answer]
 
 
 def grid_of(torus: Torus, robots: Iterable[Node]) -> Grid:
+    import numpy as np
+
     grid = np.zeros((torus.rows, torus.cols), dtype=np.bool_)
     for node in robots:
         grid[node] = True
@@ -119,7 +133,33 @@ def grid_of(torus: Torus, robots: Iterable[Node]) -> Grid:
 
 
 def nodes_of(grid: Grid) -> list[Node]:
-    return [(row, col) for row, col in np.argwhere(grid).tolist()]
+    rows, cols = grid.nonzero()
+    return list(zip(rows.tolist(), cols.tolist(), strict=True))
+
+
+def grid_of_flags(flags: bytearray, shape: tuple[int, int]) -> Grid:
+    """`flags` has a 0 or a 1 for each node, row by row. The grid takes over its memory."""
+    import numpy as np
+
+    return np.ndarray(shape, np.bool_, flags)
+
+
+def cells_of_flags(flags: bytearray) -> bytes:
+    spare = -len(flags) % 8
+    return (int(flags.translate(_DIGITS), 2) << spare).to_bytes((len(flags) + spare) // 8)
+
+
+def cells_of(grid: Grid) -> bytes:
+    """One bit for each node, row by row, the highest bit of each byte first."""
+    import numpy as np
+
+    return np.packbits(grid).tobytes()
+
+
+def grid_of_cells(cells: bytes, rows: int, cols: int) -> Grid:
+    import numpy as np
+
+    return np.ndarray((rows, cols), np.bool_, np.unpackbits(np.frombuffer(cells, np.uint8)))
 
 
 def view_at(grid: Grid, node: Node, frame: int, multiplicity: bool) -> View:
@@ -139,16 +179,22 @@ def seen_from(
 
 def offsets(sight: int) -> NDArray[np.intp]:
     """How far each row or column of a window lies from the robot's."""
+    import numpy as np
+
     return np.roll(np.arange(-sight, sight + 1), -sight)
 
 
 @cache
 def _cells_in_frames(shape: tuple[int, int], frames: range) -> NDArray[np.intp]:
+    import numpy as np
+
     numbered = np.arange(shape[0] * shape[1]).reshape(shape)
     return np.stack([seen_from(numbered, (0, 0), frame) for frame in frames])
 
 
 @cache
 def _walk(origin: int, length: int, backwards: int, sight: int | None) -> NDArray[np.intp]:
+    import numpy as np
+
     hops = np.arange(length) if sight is None or length == 1 else offsets(sight)
     return (origin + (-hops if backwards else hops)) % length

@@ -6,13 +6,12 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 import msgpack
 import msgspec
-import numpy as np
-from numpy.typing import NDArray
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
+from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Senses
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import Grid, View
+from torus_swarm.model.view import Grid, View, cells_of, cells_of_flags, grid_of_cells
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
@@ -100,25 +99,42 @@ class Snapshot(Tagged, frozen=True):
         rows, cols = occupied.shape
         counts = None if view.counts is None else view.counts[occupied].tolist()
         colours = None if view.colours is None else view.colours[occupied].tolist()
-        cells = np.packbits(occupied).tobytes()
+        cells = cells_of(occupied)
         return cls(
             seq, rows, cols, cells, view.multiplicity, view.sight, counts, view.colour, colours
         )
+
+    @classmethod
+    def taken(
+        cls,
+        seq: int,
+        model: Model,
+        scene: Scene,
+        node: Node,
+        frame: int,
+        colour: str,
+        misread: Node | None,
+    ) -> "Snapshot":
+        """Of `Model.view`, which need not be made where it is only the grid."""
+        if not model.shows_only_the_grid:
+            return cls.of(seq, model.view(scene, node, frame, colour, misread))
+        rows, cols = model.shape_in(frame)
+        cells = cells_of_flags(scene.flags_from(node, frame, misread))
+        return cls(seq, rows, cols, cells, model.in_a_tower(scene, node))
 
     def __str__(self) -> str:
         return str(self.view())
 
     def view(self) -> View:
-        bits = np.unpackbits(np.frombuffer(self.cells, np.uint8), count=self.rows * self.cols)
-        occupied = bits.view(np.bool_).reshape(self.rows, self.cols)
-        counts = None if self.counts is None else _spread(self.counts, occupied, 0, np.int16)
-        colours = None if self.colours is None else _spread(self.colours, occupied, "", np.object_)
+        occupied = grid_of_cells(self.cells, self.rows, self.cols)
+        counts = None if self.counts is None else _spread(self.counts, occupied, 0, "int16")
+        colours = None if self.colours is None else _spread(self.colours, occupied, "", "object")
         return View(occupied, self.multiplicity, counts, self.colour, colours, self.sight)
 
 
-def _spread(values: object, occupied: Grid, blank: object, kind: type) -> NDArray[Any]:
-    cells: NDArray[Any] = np.full(occupied.shape, blank, kind)
-    cells[occupied] = values
+def _spread(values: object, occupied: Grid, blank: object, kind: str) -> Any:
+    cells = occupied.astype(kind)
+    cells[occupied], cells[~occupied] = values, blank
     return cells
 
 
@@ -164,7 +180,7 @@ class Refusal(Tagged, frozen=True):
 Reply = Ack | Snapshot | Refusal
 
 
-class Forward(Tagged, frozen=True):
+class Forward(Tagged, frozen=True, array_like=True):
     """A robot's request on its way to the coordinator, with the adversary's say on it."""
 
     incarnation: int
@@ -180,7 +196,7 @@ class Forward(Tagged, frozen=True):
 Note = Faulted | Refused | Ended
 
 
-class Notes(Tagged, frozen=True):
+class Notes(Tagged, frozen=True, array_like=True):
     """Events of the scheduler's for the trace. It repeats them until they are there."""
 
     number: tuple[int, int]
@@ -214,7 +230,7 @@ class Codec(Generic[Message]):
         self, message_type: object, max_bytes: int = sys.maxsize, max_items: int = sys.maxsize
     ) -> None:
         # msgspec keeps what it has learnt about a struct, and would study a tuple on every call.
-        fields: Any = [("version", int), ("message", message_type)]
+        fields: Any = [("version", Literal[WIRE_VERSION]), ("message", message_type)]
         self._envelope: Any = msgspec.defstruct(
             "Envelope", fields, array_like=True, forbid_unknown_fields=True
         )
@@ -225,25 +241,13 @@ class Codec(Generic[Message]):
         return self._pack(msgspec.to_builtins((WIRE_VERSION, message), builtin_types=_BINARY))
 
     def decode(self, data: bytes) -> Message:
-        match content := self._unpack(data):
-            case [int(version), _] if version != WIRE_VERSION:
-                raise BadMessage("wrong-version")
-        try:
-            message: Message = msgspec.convert(
-                content, self._envelope, builtin_types=_BINARY
-            ).message
-        except msgspec.ValidationError:
-            raise BadMessage("malformed") from None
-        return message
-
-    def _unpack(self, data: bytes) -> object:
-        """No part may claim to be longer than the whole."""
         size = len(data)
         if size > self._max_bytes:
             raise BadMessage("oversized")
-        items = min(size, self._max_items)
+        # No part may claim to be longer than the whole.
+        items, content = size if size < self._max_items else self._max_items, None
         try:
-            return msgpack.unpackb(
+            content = msgpack.unpackb(
                 data,
                 strict_map_key=False,  # Unknown fields are ignored, whatever they hold.
                 max_str_len=size,
@@ -252,8 +256,14 @@ class Codec(Generic[Message]):
                 max_array_len=items,
                 max_map_len=items,
             )
-        except (ValueError, TypeError):
+            envelope = msgspec.convert(content, self._envelope, builtin_types=_BINARY)
+        except (ValueError, TypeError, msgspec.ValidationError):
+            match content:
+                case [int(version), _] if version != WIRE_VERSION:
+                    raise BadMessage("wrong-version") from None
             raise BadMessage("malformed") from None
+        message: Message = envelope.message
+        return message
 
 
 REQUESTS = Codec[Request](Request, MAX_REQUEST_BYTES, MAX_REQUEST_ITEMS)

@@ -39,7 +39,7 @@ class Board(Configuration):
         """
         row %= len(self.rings)
         cols = self.columns(row)
-        if self.count(MAX) == self.width == len(cols) + 1:
+        if len(cols) + 1 == self.width == self.count(MAX):
             cols = tuple(c for c in cols if self.occupied(row, c - 1) and self.occupied(row, c + 1))
         return [(row, col) for col in cols]
 

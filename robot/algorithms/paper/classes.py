@@ -21,7 +21,7 @@ class Layout(NamedTuple):
 
 
 def classify(board: Board) -> Layout:
-    counts = [ring.bit_count() for ring in board.rings]
+    counts = list(map(int.bit_count, board.rings))
     most, total = counts[MAX], sum(counts)
     if total == 1:
         return Layout(Kind.GATHERED)
@@ -66,14 +66,18 @@ def _with_one_side_empty(board: Board, side: int, partial: bool) -> Layout:
 
 def _marked_column(board: Board, row: int) -> int | None:
     """The paper's u_mark: a single node, or the middle of a 2.block of two or a block of three."""
-    cols = board.columns(row)
-    if len(cols) == 1:
-        return cols[0]
-    if len(cols) <= 3:
-        for col in cols:
-            middle = (col + 1) % board.width
-            if is_aligned(board.about(row, middle)):
-                return middle
+    ring = board.rings[row]
+    if ring.bit_count() == 1:
+        return ring.bit_length() - 1
+    return _middle_of(board.columns(row), board.width) if ring.bit_count() <= 3 else None
+
+
+def _middle_of(cols: tuple[int, ...], width: int) -> int | None:
+    """Of a 2.block of two or a block of three, whose ends lie two apart."""
+    for col in cols:
+        middle = (col + 1) % width
+        if (col + 2) % width in cols and (len(cols) == 2 or middle in cols):
+            return middle
     return None
 
 

@@ -1,11 +1,12 @@
 """The paper's "using the rigidity of C, one robot is elected"."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from torus_swarm import Order
 
-from .board import BOTH_WAYS, Board, Hop, Node
+from .board import BOTH_WAYS, Board, Hop
 from .classes import classify
 from .names import Kind, Rule
 
@@ -23,9 +24,9 @@ class Options(NamedTuple):
 
 def elect(board: Board, hops: Iterable[Hop], rule: Rule) -> list[Order]:
     """Order the first hop whose robot no other robot can mistake itself for."""
-    symmetries = board.symmetries[1:]
+    symmetries = board.symmetries[1:] if len(board.readings) > 1 else []
     for node, step in hops:
-        if all(symmetry(node) == node for symmetry in symmetries):
+        if not symmetries or all(symmetry(node) == node for symmetry in symmetries):
             return [Order(node, step, rule)]
     return []
 
@@ -70,32 +71,45 @@ def elect_or_detour(
 
 def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[int]) -> Options:
     """The hops of the lone robots on `from_rows` nearest to an empty node of another ring."""
-    sources = {row % board.height for row in from_rows if board.count(row)}
+    height = board.height
+    sources = {row % height for row in from_rows if board.rings[row % height]}
     journeys = [
         (rings_apart, row, way, goal)
         for goal in to_rows
-        for way in BOTH_WAYS
-        for rings_apart in range(1, board.height // 2 + 1)
-        if (row := (goal - way * rings_apart) % board.height) in sources
+        for rings_apart, row, way in _ways_to(goal % height, height)
+        if row in sources
     ]
-    for distance in range(1, board.height + board.width):
+    for distance in range(1, height + board.width):
         hops = [
             hop
             for rings_apart, row, way, goal in journeys
             if rings_apart <= distance
-            for node in board.lone_robots(row)
-            for hop in _first_hops(board, node, way, goal, distance - rings_apart)
+            for hop in _first_hops(board, row, way, goal, distance - rings_apart)
         ]
         if hops:
             return Options(distance, hops)
     return Options(0, [])
 
 
-def _first_hops(board: Board, node: Node, way: int, goal: int, cols_apart: int) -> Iterator[Hop]:
-    """Hops onto empty nodes towards a hole of ring `goal` that is `cols_apart` columns away."""
-    row, col = node
-    for along in BOTH_WAYS if cols_apart else (0,):
-        if not board.occupied(goal, col + along * cols_apart):
-            for drow, dcol in (0, along), (way, 0):
-                if not board.occupied(row + drow, col + dcol):
-                    yield node, (drow, dcol)
+@lru_cache(32)
+def _ways_to(goal: int, height: int) -> list[tuple[int, int, int]]:
+    """How many rings apart, the row, and the way, for all rows up to half the torus away."""
+    return [
+        (rings_apart, (goal - way * rings_apart) % height, way)
+        for way in BOTH_WAYS
+        for rings_apart in range(1, height // 2 + 1)
+    ]
+
+
+def _first_hops(board: Board, row: int, way: int, goal: int, cols_apart: int) -> Iterator[Hop]:
+    """Hops from `row` onto empty nodes, towards a hole of ring `goal` so many columns away."""
+    rings, width = board.rings, board.width
+    own, onward, target = rings[row], rings[(row + way) % len(rings)], rings[goal % len(rings)]
+    for node in board.lone_robots(row):
+        col = node[1]
+        for along in BOTH_WAYS if cols_apart else (0,):
+            if not target >> (col + along * cols_apart) % width & 1:
+                if not own >> (col + along) % width & 1:
+                    yield node, (0, along)
+                if not onward >> col & 1:
+                    yield node, (way, 0)

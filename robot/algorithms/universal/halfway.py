@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
 from typing import NamedTuple
 
 from .geometry import Grid, Hops, Map, Node, Rings, bits_in, orbit, size_of
@@ -19,7 +18,7 @@ class Likeness:
     """The frames that keep a configuration, and those that keep all of it but one or two robots."""
 
     def __init__(self, grid: Grid, rings: Rings, images: int) -> None:
-        self._grid, self._rings = grid, rings
+        self._grid, self._images = grid, images
         # As many empty nodes go astray as robots do, so the rarer kind is the quicker witness.
         flip = -(2 * size_of(rings) > grid.height * grid.width)
         images ^= flip
@@ -39,42 +38,49 @@ class Likeness:
 
     def halfways(self, maps: Sequence[Map] = ()) -> Iterator[Halfway]:
         """Those of a rigid configuration, which `maps` keep robot by robot."""
-        if self._near:
-            robots = _robots(self._rings)
-            for number in bits_in(self._near):
-                yield from _halfways(self._grid, robots, self._grid.frame(number), maps)
+        for number in bits_in(self._near):
+            yield from _halfways(self._grid, self._images, number, maps)
 
 
 def halfways_about(
-    grid: Grid, rings: Rings, maps: Sequence[Map], centres: list[Node]
+    grid: Grid, images: int, maps: Sequence[Map], centres: list[Node]
 ) -> Iterator[Halfway]:
     """Those of a symmetric configuration. What it came from has more symmetries about a centre."""
-    robots, most = _robots(rings), 2 * (len(maps) + 1)
+    most = 2 * (len(maps) + 1)
     numbers = {grid.number(turn, centre, centre) for centre in centres for turn in grid.turns[1:]}
-    for frame in map(grid.frame, sorted(numbers)):
-        strays = (robot for robot in robots if frame(robot) not in robots)
-        if not next(islice(strays, most, None), None):
-            yield from _halfways(grid, robots, frame, maps)
+    for number in numbers:
+        if 0 < _strays(grid, images, number).bit_count() <= most:
+            yield from _halfways(grid, images, number, maps)
 
 
-def _halfways(grid: Grid, robots: set[Node], frame: Map, maps: Sequence[Map]) -> Iterator[Halfway]:
-    strays = [robot for robot in robots if frame(robot) not in robots]
-    # A symmetry of the configuration would only lead to the same orbits again.
-    for stray in [s for s in strays if not any(each(s) < s and each(s) in strays for each in maps)]:
+def _strays(grid: Grid, images: int, number: int) -> int:
+    """The robots that this frame takes to an empty node."""
+    return images & grid.every_node & ~(images >> number)
+
+
+def _halfways(grid: Grid, images: int, number: int, maps: Sequence[Map]) -> Iterator[Halfway]:
+    frame, stride = grid.frame(number), 2 * grid.width
+    robots, shown = images & grid.every_node, images >> number & grid.every_node
+    strays = [divmod(offset, stride) for offset in bits_in(robots & ~shown)]
+
+    def has(nodes: int, node: Node) -> int:
+        return nodes >> node[0] * stride + node[1] & 1
+
+    for stray in strays:
+        # A symmetry of the configuration would only lead to the same orbits again.
+        if maps and any(image < stray and image in strays for image in [m(stray) for m in maps]):
+            continue
         for target in grid.neighbours(stray):
             # The frame takes some late robot to an early one, which stands on its target.
-            image = frame(target)
-            if image not in robots or (target in robots and image != target):
+            if not has(shown, target) or (has(robots, target) and frame(target) != target):
                 continue
             hops = orbit((stray, target), [frame, *maps])
-            late = frozenset([hop for hop in hops if hop[0] in robots])
+            late = frozenset([hop for hop in hops if has(robots, hop[0])])
             early, involved = hops - late, {node for hop in hops for node in hop}
-            if early and involved.issuperset(strays) and all(hop[1] in robots for hop in early):
+            # A robot that the frame's square fixes had two hops, and has taken one of them.
+            arrived = {origin for origin, to in early if has(robots, to)}
+            if early and involved.issuperset(strays) and arrived == dict(early).keys():
                 yield Halfway(early, late)
-
-
-def _robots(rings: Rings) -> set[Node]:
-    return {(row, col) for row, ring in enumerate(rings) for col in _columns(ring)}
 
 
 @lru_cache(256)

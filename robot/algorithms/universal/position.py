@@ -115,21 +115,21 @@ class Position:
     def earlier(self) -> list[Earlier]:
         grid, rings = self.grid, self.configuration.rings
         if self.symmetric:
-            found = halfways_about(grid, rings, self._maps, self.symmetric.fixed)
+            found = halfways_about(grid, grid.images(rings), self._maps, self.symmetric.fixed)
         else:
             found = Likeness(grid, rings, grid.images(rings)).halfways(self._maps)
         halfways = sorted(set(found), key=lambda each: (sorted(each.late), sorted(each.early)))
         return [earlier for halfway in halfways for earlier in self._put_back(halfway)]
 
     def outcomes_of(self, plan: Plan) -> Iterator[Outcome]:
-        """Any of the robots may have moved, each by any of its hops."""
+        """Any of the robots may have moved, each by any of its hops. Images count once."""
         hops, centre = plan.hops, plan.centre
-        for moves in range(1, plan.movers + 1):
-            for taken in map(frozenset, combinations(sorted(hops), moves)):
-                if len(dict(taken)) == moves:
-                    if (hops, taken, centre) not in self._outcomes:
-                        self._outcomes[hops, taken, centre] = self._outcome(plan, taken)
-                    yield self._outcomes[hops, taken, centre]
+        maps = [each for each in self._maps if _as_read(hops, each) == hops]
+        maps = [each for each in maps if not centre or each(centre) == centre]
+        for taken in _subsets(hops, maps):
+            if (hops, taken, centre) not in self._outcomes:
+                self._outcomes[hops, taken, centre] = self._outcome(plan, taken)
+            yield self._outcomes[hops, taken, centre]
 
     def _put_back(self, halfway: Halfway) -> Iterator[Earlier]:
         configuration = self.configuration
@@ -165,6 +165,16 @@ class Position:
 
     def _after(self, hops: Hops) -> Configuration:
         return self.configuration.like(moved(self.configuration.rings, hops))
+
+
+def _subsets(hops: Hops, maps: list[Map]) -> Iterator[Hops]:
+    """With at most one hop for each robot, the smallest first, and none the image of another."""
+    seen: set[Hops] = set()
+    for moves in range(1, len(dict(hops)) + 1):
+        for taken in map(frozenset, combinations(sorted(hops), moves)):
+            if len(dict(taken)) == moves and taken not in seen:
+                yield taken
+                seen.update([_as_read(taken, each) for each in maps])
 
 
 def _as_read(hops: Hops, read: Map) -> Hops:

@@ -11,6 +11,9 @@ NEAR = 80
 """With a sum of squared distances up to this for each symmetry, it must hold to the end."""
 FEW = 3
 """With so few orbits of robots or of holes, a position may take two sidesteps, and else one."""
+MOST_MOVERS = 4
+MOST_SIDESTEPS = 8
+"""Larger orbits and later sidesteps hardly ever hold up, and would take seconds to rule out."""
 
 
 def binding_plan(position: Position, sidesteps: int = 2) -> Plan | None:
@@ -38,7 +41,9 @@ def _rehearsed(position: Position, horizon: int = HORIZON) -> Plan | None:
 
 def _holds(giver: Position, step: Plan, horizon: int) -> bool:
     outcomes = giver.outcomes_of(step) if horizon else ()
-    return all(_goes_on(giver, step, outcome, horizon) for outcome in outcomes)
+    return step.movers <= MOST_MOVERS and all(
+        _goes_on(giver, step, outcome, horizon) for outcome in outcomes
+    )
 
 
 def _goes_on(giver: Position, step: Plan, outcome: Outcome, horizon: int) -> bool:
@@ -120,7 +125,9 @@ def _sidestep(position: Position, sidesteps: int) -> Plan | None:
     holes = position.grid.height * position.grid.width - position.size
     if sidesteps > 1 and min(position.size, holes) > FEW * position.symmetries:
         return None
-    for step in position.symmetric.sidesteps():
+    steps = [step for step in position.symmetric.sidesteps() if step.movers <= MOST_MOVERS]
+    orbits = list(dict.fromkeys(step.hops for step in steps))[:MOST_SIDESTEPS]
+    for step in (step for step in steps if step.hops in orbits):
         if all(_takes_over(position, step, each, sidesteps) for each in position.outcomes_of(step)):
             return step
     return None
