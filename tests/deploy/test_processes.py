@@ -86,9 +86,23 @@ def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
         wait_until(lambda: any(each.status() == psutil.STATUS_STOPPED for each in swarm))
         threads = [thread.id for each in swarm for thread in each.threads()]
         (cores,) = {frozenset(os.sched_getaffinity(thread)) for thread in threads}
+        (policy,) = set(map(os.sched_getscheduler, threads))
         launcher.terminate()
         launcher.wait()
     assert len(cores) == (1 if adversary == "eager" else len(os.sched_getaffinity(0)))
+    assert policy == (os.SCHED_BATCH if adversary == "eager" else os.SCHED_OTHER)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize("takes_views", [False, True])
+def test_numpy_is_loaded_before_the_forks_or_not_at_all(takes_views):
+    own = ["--algorithm", algorithm_file("return Move.STAY")] if takes_views else []
+    with background(PROGRAM, "run", "--out", "o", "--delay", "move=1h", *own) as launcher:
+        wait_until(lambda: len(events_in("o", "look")) == 8)
+        maps = [Path(f"/proc/{each.pid}/maps").read_text() for each in family_of(launcher.pid)[1:]]
+        launcher.terminate()
+        launcher.wait()
+    assert {"_multiarray" in each for each in maps} == {takes_views}
 
 
 def test_two_runs_at_once_do_not_disturb_each_other():

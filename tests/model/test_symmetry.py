@@ -6,10 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from torus_swarm import Move, View, is_rigid, symmetries, view_key
-from torus_swarm.model.symmetry import frames, world_step
+from torus_swarm import Move, Start, View, is_rigid, symmetries, view_key
+from torus_swarm.model.forms import occupied_nodes, rings_of, standard_form
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model, Senses
+from torus_swarm.model.symmetry import Symmetry, frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, nodes_of, view_at
+from torus_swarm.runtime.messages import Snapshot
 
 
 @st.composite
@@ -40,6 +44,43 @@ def test_symmetries_are_those_that_brute_force_finds(configuration):
     )
     assert [each.fixes_a_node for each in found] == [any(map(eq, m, m.values())) for m in maps]
     assert str(found[0]) == "the identity"
+
+
+@st.composite
+def rows_of_rings(draw):
+    """Narrow and wide, with many rings that are full, empty or alike."""
+    width = draw(st.sampled_from([3, 5, 6, 12, 13, 17]))
+    full = (1 << width) - 1
+    ring = st.sampled_from([0, 1, 5, full, full, full - 2]) | st.integers(0, full)
+    height = draw(st.sampled_from([1, 3, 4, 5]))
+    return tuple(draw(st.lists(ring, min_size=height, max_size=height).filter(any))), width
+
+
+@given(rows_of_rings())
+def test_the_standard_form_is_the_least_image_with_a_fullest_ring_first(drawn):
+    rings, width = drawn
+    torus, most = Torus(len(rings), width), max(ring.bit_count() for ring in rings)
+    images = {
+        reading: rings_of(map(reading, occupied_nodes(rings)), torus.rows)
+        for row, col in torus.nodes()
+        if rings[row].bit_count() == most
+        for frame in ([0, 2] if torus.is_ring else range(4))
+        for reading in [Symmetry(torus.rows, width, row, col, frame)]
+    }
+    form, readings = standard_form(rings, width, keep_rows=True)
+    assert form == min(images.values())
+    assert sorted(readings) == sorted(each for each in images if images[each] == form)
+
+
+@given(configurations(), st.none() | st.tuples(st.integers(0, 2), st.integers(0, 2)))
+def test_a_snapshot_shows_the_grid_as_seen_from_the_robot(configuration, misread):
+    torus, nodes = configuration
+    model, scene = Model(torus, Senses()), Scene.of(Start(torus, tuple(nodes)))
+    grid, own = grid_of(torus, nodes ^ {misread} if misread else nodes), max(nodes)
+    for frame in frames(torus):
+        expected = view_at(grid, own, frame, False)
+        assert model.view(scene, own, frame, "", misread) == expected
+        assert Snapshot.taken(1, model, scene, own, frame, "", misread) == Snapshot.of(1, expected)
 
 
 @given(configurations())

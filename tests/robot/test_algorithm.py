@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +52,29 @@ def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
     assert (ran["verdict"], checked["failure"]) == ("error", "error")
     for reason in ran["reason"], checked["reason"]:
         assert all(word in reason for word in ["Robot ", "on this view:\n#", *words]), reason
+
+
+CROWDED_OUT = """
+import os, subprocess, sys, time
+from torus_swarm.robot.time_limit import TimeLimit
+
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+spin = f"import os\\nwhile os.getppid() == {os.getpid()}: pass"
+rivals = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(9)]
+enough = time.process_time() + 0.4
+with TimeLimit(2):
+    while time.process_time() < enough:
+        pass
+for rival in rivals:
+    rival.kill()
+"""
+
+
+@pytest.mark.lab
+@pytest.mark.skipif(not Path("/proc/self/schedstat").exists(), reason="only Linux tells")
+def test_waiting_for_a_core_is_not_held_against_an_algorithm():
+    done = subprocess.run([sys.executable, "-c", CROWDED_OUT], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.lab

@@ -64,6 +64,20 @@ def test_each_kind_of_start_gathers_under_every_schedule(picture, symmetry, rule
     assert (outcome.counterexample, rule in outcome.rules) == (None, True)
 
 
+def test_two_robots_that_only_the_half_turn_fixes_break_a_quarter_turn():
+    start = start_of("....#.../..#...../.......#/......../#......./......../.#....../......#.")
+    assert "a quarter-turn" in map(str, symmetries_of(start))
+    outcome = every_schedule_from(start)
+    assert (outcome.counterexample, {"Break", "Catch-up"} <= outcome.rules.keys()) == (None, True)
+
+
+@pytest.mark.lab
+def test_a_detour_may_lead_through_another_dead_end():
+    start = start_of("########/######../########/#######./######.#/########/########/########")
+    assert class_of(start) == "rigid"
+    assert every_schedule_from(start).counterexample is None
+
+
 def test_an_open_start_is_left_as_it_is():
     outcome = every_schedule_from(start_of("#.#../...../...../#.#../....."))
     assert (outcome.counterexample.end.verdict, outcome.states) == ("stuck", 1)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from torus_swarm.errors import InputError
+from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.start import Start, check_robot_count
 from torus_swarm.model.torus import Torus
 
@@ -11,12 +12,12 @@ _NODE_LIST_WIDTH = 2
 
 def start_of_grid(value: Any) -> Start | None:
     """Each cell is the number of robots on its node, and one row is a ring. None for no grid."""
+    are_flags = isinstance(value, list) and value and all(isinstance(c, bool) for c in value)
+    if not (are_flags or (is_from_numpy(value) and value.ndim == 2)):
+        return None
     import numpy as np
 
-    if isinstance(value, list) and value and all(isinstance(cell, bool) for cell in value):
-        value = np.array([value])
-    if not isinstance(value, np.ndarray) or value.ndim != 2:
-        return None
+    value = np.array([value]) if are_flags else value
     if value.shape[1] == _NODE_LIST_WIDTH and value.dtype != bool:
         return None
     torus, heights = Torus(*value.shape), _heights(value)

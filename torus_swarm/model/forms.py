@@ -163,8 +163,11 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
 
 
 def _turns_past(rings: Rings, width: int) -> list[tuple[int, int]]:
-    """The first ring is full and reads alike from anywhere, so the nearest that do not decide."""
-    telling = [ring for ring in rings if ring and ring != rings[0]] or rings[:1]
+    """The first ring is full and reads alike from anywhere, so the nearest others decide."""
+    full = rings[0]
+    if rings[-1] == rings[1 % len(rings)] == full and rings.count(full) < len(rings):
+        return []  # Some other full ring has a lesser one beside it.
+    telling = [ring for ring in rings if ring and ring != full] or [full]
     turns = {*least_turns(telling[0], width)[1], *least_turns(telling[-1], width)[1]}
     return sorted(turns, key=_by_column)
 

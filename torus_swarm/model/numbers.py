@@ -1,13 +1,16 @@
 """numpy's numbers as Python's own, at the door of the public calls."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
+from operator import attrgetter
 from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_FULL_NAME = attrgetter("__module__", "__name__")
+_NUMPY_BASES = {("numpy", "generic"), ("numpy", "ndarray")}
 
 
 def takes_numpy(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -21,9 +24,8 @@ def takes_numpy(call: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
 
 def is_from_numpy(value: object) -> bool:
-    """Whoever has such a value has imported numpy, so there is no need to do that here."""
-    numpy = sys.modules.get("numpy")
-    return numpy is not None and isinstance(value, numpy.generic | numpy.ndarray)
+    """By the names of its classes, so that numpy need not be imported to ask."""
+    return not _NUMPY_BASES.isdisjoint(map(_FULL_NAME, type(value).__mro__))
 
 
 def plain(value: Any) -> Any:

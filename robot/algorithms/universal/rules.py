@@ -13,6 +13,8 @@ from .rehearsal import binding_plan
 
 LONGEST_DETOUR = 12
 """In moves."""
+DEEPEST_DETOUR = 2
+"""A detour may lead through dead ends that need a shallower one."""
 
 
 class Ruling(NamedTuple):
@@ -22,8 +24,11 @@ class Ruling(NamedTuple):
     """Whether no rule will build from here on."""
 
 
-def ruling_on(configuration: Configuration) -> Ruling | None:
-    return _direct_ruling(configuration) or _detour(configuration)
+def ruling_on(configuration: Configuration, depth: int = DEEPEST_DETOUR) -> Ruling | None:
+    if ruling := _direct_ruling(configuration):
+        return ruling
+    detours = (_detour(configuration, inner) for inner in range(depth))
+    return next(filter(None, detours), None)
 
 
 def _direct_ruling(configuration: Configuration) -> Ruling | None:
@@ -64,7 +69,7 @@ def _keeps_the_progress(configuration: Configuration, grid: Grid, result: Rings)
     return plan.ends if plan else not position.symmetric
 
 
-def _detour(configuration: Configuration) -> Ruling | None:
+def _detour(configuration: Configuration, depth: int) -> Ruling | None:
     """Out of a dead end: any hop from which the other rules get further. Near the gap first."""
     grid, site = grid_of(configuration), site_of(configuration)
     if not (configuration.is_rigid and site.has_a_gap):
@@ -73,16 +78,18 @@ def _detour(configuration: Configuration) -> Ruling | None:
     for robot in sorted(configuration.nodes, key=lambda node: grid.distance(node, gap)):
         for near in grid.neighbours(robot):
             hop = robot, near
-            if not configuration.occupied(*near) and _gets_past(progress, configuration, hop):
+            if not configuration.occupied(*near) and _gets_past(
+                progress, configuration, hop, depth
+            ):
                 return Ruling(Rule.DETOUR, [hop])
     return None
 
 
-def _gets_past(progress: list[int], configuration: Configuration, hop: Hop) -> bool:
+def _gets_past(progress: list[int], configuration: Configuration, hop: Hop, depth: int) -> bool:
     """Only single robots are followed. The choices of one lead to mirror images."""
     for _ in range(LONGEST_DETOUR):
         configuration = configuration.like(moved(configuration.rings, [hop]))
-        if not (ruling := _direct_ruling(configuration)):
+        if not (ruling := ruling_on(configuration, depth)):
             return False
         if ruling.ends:
             return True
