@@ -18,12 +18,13 @@ from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.forms import rings_of
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import class_of, random_start, symmetries_of
-from torus_swarm.model.symmetry import frames
+from torus_swarm.model.symmetry import every_symmetry, frames
 from torus_swarm.model.view import view_at
 from torus_swarm.robot.algorithms.universal import position
 from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
+from torus_swarm.robot.algorithms.universal.symmetric import _fixed_by
 from torus_swarm.robot.source import bundled_source
 
 UNIVERSAL = ALGORITHMS["universal"]
@@ -126,6 +127,13 @@ def test_the_frames_with_a_fixed_node(size):
     for turn in grid.turns:
         numbers = {grid.number(turn, node, node) for node in grid.nodes()}
         assert set(bits_in(grid.frames_with_a_fixed_node(turn))) == numbers
+
+
+@pytest.mark.parametrize("size", [(5, 5), (6, 6), (5, 6), (1, 8)])
+def test_the_nodes_that_a_symmetry_fixes(size):
+    grid = Grid(*size)
+    for symmetry in every_symmetry(Torus(*size)):
+        assert _fixed_by(symmetry, grid) == {n for n in grid.nodes() if symmetry(n) == n}
 
 
 def test_it_needs_at_most_twice_the_papers_moves():

@@ -13,15 +13,17 @@ FEW = 3
 """With so few orbits of robots or of holes, a position may take two sidesteps, and else one."""
 MOST_MOVERS = 4
 MOST_SIDESTEPS = 8
-"""Larger orbits and later sidesteps hardly ever hold up, and would take seconds to rule out."""
+MOST_NODES_TO_SIDESTEP = 64
+"""Beyond these three, steps hardly ever hold up, and would take seconds to rule out."""
 
 
 def binding_plan(position: Position, sidesteps: int = 2) -> Plan | None:
     """What is really ordered there, if it takes no more than so many sidesteps."""
     if sidesteps not in position.binding:
+        may_sidestep = position.size <= MOST_NODES_TO_SIDESTEP
         if not sidesteps:
             plan = _rehearsed(position) if position.symmetric else _catch_up(position)
-        elif not (plan := binding_plan(position, sidesteps - 1)):
+        elif not (plan := binding_plan(position, sidesteps - 1)) and may_sidestep:
             plan = (_sidestep if position.symmetric else _catch_up_aside)(position, sidesteps)
         position.binding[sidesteps] = plan
     return position.binding[sidesteps]

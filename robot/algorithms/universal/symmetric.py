@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from itertools import chain, product
 from operator import mul
 
 from torus_swarm import Configuration
@@ -169,4 +170,10 @@ def _movers(hops: Hops) -> int:
 
 @lru_cache(256)
 def _fixed_by(symmetry: Map, grid: Grid) -> frozenset[Node]:
-    return frozenset(node for node in grid.nodes() if symmetry(node) == node)
+    """It keeps whole rows and columns, or else exchanges them and fixes one node a row at most."""
+    rows = [row for row in range(grid.height) if symmetry((row, 0))[0] == row]
+    cols = [col for col in range(grid.width) if symmetry((0, col))[1] == col]
+    diagonal = [(row, symmetry((row, 0))[1]) for row in range(grid.height)]
+    return frozenset(
+        node for node in chain(product(rows, cols), diagonal) if symmetry(node) == node
+    )
