@@ -1,7 +1,10 @@
 """The work that is farmed out: finding the successors of a slice of states."""
 
+import gc
 from array import array
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from torus_swarm.checker.choices import Choices
@@ -15,6 +18,7 @@ from torus_swarm.robot.reading import files_read
 
 MAX_SUCCESSORS = 1_000_000
 """For one slice. A synchronous round of many robots has exponentially many outcomes."""
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _ENDS_INSISTED_ON = 2
 """In a slice, of the states that nothing follows."""
 
@@ -38,7 +42,8 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
     dynamics, result = dynamics_of(problem), Expansion()
     fired: list[str] = []
     ends: list[State] = []
-    with dynamics.algorithm.many_calls(), watching_generators(dynamics.algorithm):
+    algorithm = dynamics.algorithm
+    with _seldom_collecting(), algorithm.many_calls(), watching_generators(algorithm):
         for key in keys:
             state = decode(key, problem.torus)
             choices = dynamics.oracle.choices(state)
@@ -63,6 +68,17 @@ def expand(problem: Problem, keep_going: bool, keys: list[Key]) -> Expansion:
     result.rules.update(fired)
     result.files_read = files_read()
     return result
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A slice keeps many small objects, and Python would search them for cycles over and over."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def edges_of(dynamics: Dynamics, state: State, choices: Choices) -> list[tuple[Key, int]] | Finding:
