@@ -29,7 +29,7 @@ def failing_components(problem: Problem, components: list[Component]) -> list[st
     with dynamics.algorithm.many_calls():
         for component in components:
             state = decode(component.keys[0], problem.torus)
-            swarm = Swarm(tuple(state.everyone().elements()), state.neglected)
+            swarm = Swarm(state.robots(), state.neglected)
             failure = dynamics.judge.cycle(state, component.moves)
             is_fair = failure and fair_loop(Walker(dynamics), swarm, component)
             causes.append(failure.cause if failure and is_fair else None)

@@ -50,18 +50,22 @@ class State(NamedTuple):
     def nodes_occupied(self) -> int:
         return sum(map(int.bit_count, self.rings))
 
-    def everyone(self) -> Counter[Group]:
+    def everyone(self) -> dict[Group, int]:
         """The groups, with those of tag 0."""
-        robots = Counter(
-            {(node, 0): self.towers.get(node, 1) for node in occupied_nodes(self.rings)}
-        )
+        robots = {(node, 0): self.towers.get(node, 1) for node in occupied_nodes(self.rings)}
         for (node, tag), count in self.groups.items():
-            robots[node, 0] -= count
             robots[node, tag] = count
-        return +robots
+            robots[node, 0] -= count
+            if not robots[node, 0]:
+                del robots[node, 0]
+        return robots
+
+    def robots(self) -> tuple[Group, ...]:
+        """The group of each one."""
+        return tuple(Counter(self.everyone()).elements())
 
     def as_start(self, torus: Torus, colours: str) -> Start:
-        robots = sorted((node, colour_in(tag)) for node, tag in self.everyone().elements())
+        robots = sorted((node, colour_in(tag)) for node, tag in self.robots())
         letters = "".join(colours[colour : colour + 1] for _, colour in robots)
         return Start(torus, tuple(node for node, _ in robots), letters)
 

@@ -7,7 +7,7 @@ is written as orders never needs it, and its processes fork and end much faster 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -48,7 +48,7 @@ Answer = Move | Action | Iterable[Move | Action]
 """Of several, the adversary picks one."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, init=False)
 class View(Displayable):
     """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
 
@@ -64,6 +64,23 @@ class View(Displayable):
     colours: NDArray[np.object_] | None = None
     """With lights: the colours on each node as a string, such as "GW", the robot's own included."""
     sight: int | None = None
+
+    def __init__(
+        self,
+        occupied: Grid,
+        multiplicity: bool,
+        counts: NDArray[np.int16] | None = None,
+        colour: str | None = None,
+        colours: NDArray[np.object_] | None = None,
+        sight: int | None = None,
+    ) -> None:
+        # A check makes millions, and the method that a frozen class is given takes twice as long.
+        _set_occupied(self, occupied)
+        _set_multiplicity(self, multiplicity)
+        _set_counts(self, counts)
+        _set_colour(self, colour)
+        _set_colours(self, colours)
+        _set_sight(self, sight)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, View) and self._key() == other._key()
@@ -89,14 +106,12 @@ class View(Displayable):
     def images(self, frames: range) -> list[View]:
         """The same snapshot in each of these frames. No two share memory."""
         cells = _cells_in_frames(self.occupied.shape, frames)
-        nothing = [None] * len(frames)
+        occupied, nothing = self.occupied.take(cells), [None] * len(frames)
         counts = nothing if self.counts is None else self.counts.take(cells)
         colours = nothing if self.colours is None else self.colours.take(cells)
         return [
-            View(occupied, self.multiplicity, counted, self.colour, coloured, self.sight)
-            for occupied, counted, coloured in zip(
-                self.occupied.take(cells), counts, colours, strict=True
-            )
+            View(occupied[at], self.multiplicity, counts[at], self.colour, colours[at], self.sight)
+            for at in range(len(frames))
         ]
 
     def _cells(self) -> NDArray[np.object_]:
@@ -119,6 +134,10 @@ class View(Displayable):
             None if self.colours is None else tuple(self.colours.flat),
         )
 
+
+_set_occupied, _set_multiplicity, _set_counts, _set_colour, _set_colours, _set_sight = (
+    getattr(View, field.name).__set__ for field in fields(View)
+)
 
 Decide = Callable[[View], Answer]
 
