@@ -56,8 +56,8 @@ verify-5x6: .venv/installed
 # $(call universal,NAME,FLAGS) passes if the only starts that fail are listed as open.
 define universal
 out=$(CHECKS)/universal-$(1)-$${each%:*}; \
-$(BIN)/torus-swarm verify --algorithm universal --classes all --keep-going --torus $${each%:*} $(2) \
-	--json --out $$out > $(CHECKS)/result.json || { \
+$(BIN)/torus-swarm verify --algorithm universal --keep-going $(2) --json --out $$out \
+	> $(CHECKS)/result.json || { \
 	grep '"verdict": *"fails"' $(CHECKS)/result.json > /dev/null && \
 	! grep 'More starts may fail' $(CHECKS)/result.json && test -s $$out/failing-starts.txt && \
 	! grep -vxFf docs/universal-open.txt $$out/failing-starts.txt; } || exit 1
@@ -65,17 +65,25 @@ endef
 
 verify-universal: .venv/installed
 	mkdir -p $(CHECKS)
-	for each in $(UNIVERSAL_CLASSES); do $(call universal,classes,--robots $${each#*:}); done
+	for each in $(UNIVERSAL_CLASSES); do \
+		$(call universal,classes,--classes all --torus $${each%:*} --robots $${each#*:}); done
 
 verify-universal-samples: .venv/installed
 	mkdir -p $(CHECKS)
-	for each in $(UNIVERSAL_SAMPLES); do $(call universal,samples,--sample $${each#*:} --seed 1); done
+	for each in $(UNIVERSAL_SAMPLES); do \
+		$(call universal,samples,--classes all --torus $${each%:*} --sample $${each#*:} --seed 1); done
 
+# A run may miss the goal only from a start that is listed as open, and each must pass the audit.
 stress-universal: .venv/installed
-	$(BIN)/torus-swarm stress --algorithm universal --runs 500 --seed 1 --torus 5x5,5x6,6x6,7x7,6x9 \
-		$(addprefix --fault ,$(SURVIVABLE)) --out $(CHECKS)/universal-faults
-	$(BIN)/torus-swarm stress --algorithm universal --runs 1 --seed 1 --torus 45x45 --robots 1000 \
-		--family uniform --adversary eager --fault none --timeout 60m --out $(CHECKS)/universal-1000
+	$(BIN)/torus-swarm stress --algorithm universal --no-scouts --runs 500 --seed 1 --shrink 0 \
+		--torus 5x5,5x6,6x6,7x7,6x9 $(addprefix --fault ,$(SURVIVABLE)) \
+		--out $(CHECKS)/universal-faults || test $$? = 1
+	test "$$(grep -cE ',(gathered|stuck),passed,' $(CHECKS)/universal-faults/results.csv)" = 500
+	for run in $(CHECKS)/universal-faults/failures/*; do each=$${run##*/}; \
+		$(call universal,run,--start $$run); test -s $$out/failing-starts.txt || exit 1; done
+	$(BIN)/torus-swarm stress --algorithm universal --no-scouts --runs 1 --seed 1 --torus 45x45 \
+		--robots 1000 --family uniform --adversary eager --fault none --timeout 3600 \
+		--out $(CHECKS)/universal-1000
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
