@@ -10,6 +10,8 @@ import psutil
 import rivals
 import scale
 from figure import HEADING, Figure
+from harness import HERE
+from release import compile_source
 
 Measure = Callable[[], Iterable[Figure]]
 
@@ -42,6 +44,7 @@ MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}
 )
 def main(names: tuple[str, ...], out: Path | None) -> None:
     """Take the named measures, or all but five_thousand and four_hosts."""
+    compile_source(HERE.parent)
     gib, python = psutil.virtual_memory().total >> 30, platform.python_version()
     print(f"{platform.machine()}, {psutil.cpu_count()} cores, {gib} GiB, Python {python}\n")
     print(HEADING, flush=True)

@@ -13,6 +13,12 @@ TODAY = sys.executable, "-P", "-m", "torus_swarm"
 """The command of this clone, to which a subcommand and its flags are added."""
 
 
+def compile_source(root: Path) -> None:
+    """As pip would have done. Where Python may write no bytecode, each process compiles anew."""
+    for package in "torus_swarm", "robot", "coordinator", "scheduler", "deploy":
+        compileall.compile_dir(root / package, quiet=2)
+
+
 @contextmanager
 def released_command() -> Iterator[tuple[str, ...]]:
     """The same for the release. It runs on the libraries that are installed here."""
@@ -25,8 +31,5 @@ def released_command() -> Iterator[tuple[str, ...]]:
         )
     with tempfile.TemporaryDirectory(prefix="torus-swarm-release-") as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        # As pip would have done. Otherwise each of its many interpreters might compile it anew.
-        compileall.compile_dir(Path(folder, "torus_swarm"), quiet=2)
-        for package in "robot", "coordinator", "scheduler", "deploy":
-            compileall.compile_dir(Path(folder, package), quiet=2)
+        compile_source(Path(folder))
         yield "env", f"PYTHONPATH={folder}", *TODAY

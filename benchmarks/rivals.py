@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import NamedTuple, TypeVar
 
 from figure import Figure
@@ -82,7 +82,8 @@ def beside_release(large: Size = THOUSAND, small: Size = TWO_HUNDRED) -> Iterato
     }
     with released_command() as release:
         for (name, unit), cost in costs.items():
-            now, before = _at_once(cost, TODAY, release)
+            turns = [_at_once(cost, TODAY, release) for _ in range(3)]
+            now, before = map(median, zip(*turns, strict=True))
             detail = f"{now:.3g} {unit}, release {before:.3g} {unit}"
             yield Figure(f"{name} / release", detail, now / before, 1.1)
 
