@@ -88,7 +88,7 @@ def beside_release(large: Size = THOUSAND, small: Size = TWO_HUNDRED) -> Iterato
             yield Figure(f"{name} / release", detail, now / before, 1.1)
 
 
-def _microseconds_an_answer(command: Command, moves: int = 8000) -> float:
+def _microseconds_an_answer(command: Command, moves: int = 32_000) -> float:
     with swarm("--robots", 16, *RESTLESS, "--delay", 0, "--timeout", 600, command=command) as run:
         run.wait_for("moves", 100)
         trace = run.folder / TRACE_NAME
