@@ -26,7 +26,6 @@ from torus_swarm.robot.algorithms import paper
 
 Command = Sequence[str]
 Side = TypeVar("Side")
-Result = TypeVar("Result")
 TWO_HUNDRED = Size("20x25", 200)
 
 
@@ -61,11 +60,14 @@ def users_copy(size: Size = TWO_HUNDRED, robots: str = "3-8") -> Iterator[Figure
             f"`verify` of {robots} robots": ("verify", "--robots", robots),
         }
         for name, job in jobs.items():
-            cost = partial(_complete, TODAY, *job, "--algorithm")
+            cost = partial(_seconds_with, job)
             copy, bundled = _at_once(cost, f"{folder}/mine.py:decide", "paper")
-            detail = f"{copy.seconds:.1f} s, bundled {bundled.seconds:.1f} s"
-            ratio = copy.seconds / bundled.seconds
-            yield Figure(f"{name}, a user's copy / bundled", detail, ratio, 1.2)
+            detail = f"{copy:.1f} s, bundled {bundled:.1f} s"
+            yield Figure(f"{name}, a user's copy / bundled", detail, copy / bundled, 1.2)
+
+
+def _seconds_with(job: tuple[object, ...], algorithm: str) -> float:
+    return _complete(TODAY, *job, "--algorithm", algorithm).seconds
 
 
 def beside_release(large: Size = THOUSAND, small: Size = TWO_HUNDRED) -> Iterator[Figure]:
@@ -82,8 +84,7 @@ def beside_release(large: Size = THOUSAND, small: Size = TWO_HUNDRED) -> Iterato
     }
     with released_command() as release:
         for (name, unit), cost in costs.items():
-            turns = [_at_once(cost, TODAY, release) for _ in range(3)]
-            now, before = map(median, zip(*turns, strict=True))
+            now, before = _at_once(cost, TODAY, release)
             detail = f"{now:.3g} {unit}, release {before:.3g} {unit}"
             yield Figure(f"{name} / release", detail, now / before, 1.1)
 
@@ -112,9 +113,11 @@ def _mib_a_robot(size: Size, command: Command) -> float:
         return mean(each.memory_full_info().pss for each in run.processes("robot")) / MIB
 
 
-def _at_once(measure: Callable[[Side], Result], *sides: Side) -> list[Result]:
+def _at_once(measure: Callable[[Side], float], *sides: Side) -> list[float]:
+    """The median of three turns, for each side."""
     with ThreadPoolExecutor(len(sides)) as threads:
-        return list(threads.map(measure, sides))
+        turns = [list(threads.map(measure, sides)) for _ in range(3)]
+    return list(map(median, zip(*turns, strict=True)))
 
 
 def _complete(command: Command, *arguments: object) -> Completed:
