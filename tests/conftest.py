@@ -1,6 +1,7 @@
 import compileall
 import os
 import shutil
+import signal
 import tempfile
 from pathlib import Path
 
@@ -18,6 +19,12 @@ settings.load_profile("seeded")
 
 # Otherwise each of the many commands that the tests run spins up threads for algebra it never does.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# `nohup` and `&` have these ignored, which the commands under test would inherit. A handler that
+# does nothing protects the tests as well, and is not inherited.
+for number in signal.SIGHUP, signal.SIGINT:
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 
 
 def pytest_configure(config):

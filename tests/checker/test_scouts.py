@@ -1,7 +1,7 @@
 import pytest
 from support import HASTY, algorithm_file
 
-from torus_swarm import ALGORITHMS, Torus
+from torus_swarm import ALGORITHMS, Torus, replay
 from torus_swarm.checker.scouts.mission import Mission, scout
 from torus_swarm.checker.scouts.territory import Territory
 from torus_swarm.checker.selection import select
@@ -25,9 +25,12 @@ def roved(algorithm, torus, counts, synchrony=Synchrony.ASYNC, missions=2000):
         return next((each.find for each in tidings if each.find), None)
 
 
-def test_a_walk_that_was_cut_off_hides_nothing_from_later_ones():
+def test_a_walk_that_was_cut_off_hides_nothing_from_later_ones(tmp_path):
     find = roved(HASTY, Torus(7, 10), [3])
-    assert find.cause in ("stuck", "scattered")
+    # It fails in all three ways. The clock ends each mission, and so picks the one that is found.
+    assert find.cause in ("stuck", "scattered", "livelock")
+    replayed = replay(find.save(tmp_path, find_algorithm(HASTY)), algorithm=HASTY)
+    assert replayed.verdict == find.end.verdict
     assert any(event.kind == "move" and event.stale for event in find.events)
 
 
