@@ -36,6 +36,10 @@ class Faulty(NamedTuple):
     def entry(self) -> Path:
         return self.folder / "tried/mutant.py"
 
+    @property
+    def counterexample(self) -> Path:
+        return self.folder / "shown/counterexample.jsonl"
+
 
 def faulty_mutants(
     algorithms: Sequence[str], plain: bool, seed: int, out: Path

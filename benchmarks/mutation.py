@@ -16,7 +16,9 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
 from statistics import median
+from typing import Any
 
+from adversaries import failed_runs, print_table
 from faulty import Faulty, faulty_mutants
 from release import TODAY, released_command
 
@@ -38,7 +40,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="of the mutants' order")
     parser.add_argument("--paper", type=int, default=40, help="mutants of the paper's protocol")
     parser.add_argument("--published", type=int, default=12, help="and of the ring algorithms")
-    parser.add_argument("--only", nargs="*", choices=[*COLUMNS, "shrink"], help="measures to take")
+    names = [*COLUMNS, "shrink", "adversaries"]
+    parser.add_argument("--only", nargs="*", choices=names, help="measures to take")
     options = parser.parse_args()
     out = options.out.absolute()
     mutants = [
@@ -46,17 +49,19 @@ def main() -> None:
         *islice(faulty_mutants(_correct(PUBLISHED), False, options.seed, out), options.published),
     ]
     with released_command() as released:
-        measures: dict[str, Callable[[Faulty, Path], float | None]] = {
+        measures: dict[str, Callable[[Faulty, Path], object]] = {
             "stress": lambda mutant, folder: _stress(TODAY, mutant, folder),
             "shrink": _robots_after_shrinking,
             "release": lambda mutant, folder: _stress(released, mutant, folder),
             "verify": _verify,
+            "adversaries": failed_runs,
         }
         for name in measures if options.only is None else options.only:
             for mutant in mutants:
                 if mutant.is_plain or name != "release":
                     _take(name, measures[name], mutant)
     _print(mutants)
+    print_table(list(_taken("adversaries", mutants).values()))
 
 
 def _correct(names: list[str]) -> list[str]:
@@ -64,7 +69,7 @@ def _correct(names: list[str]) -> list[str]:
     return [name for name in names if not name.startswith("min")]
 
 
-def _take(name: str, measure: Callable[[Faulty, Path], float | None], mutant: Faulty) -> None:
+def _take(name: str, measure: Callable[[Faulty, Path], object], mutant: Faulty) -> None:
     record = mutant.folder / f"{name}.json"
     if not record.exists():
         shutil.rmtree(mutant.folder / name, ignore_errors=True)
@@ -122,7 +127,7 @@ def _robots_after_shrinking(mutant: Faulty, folder: Path) -> int | None:
     return json.loads(done.stdout)["robots"] if done.returncode == 1 else None
 
 
-def _taken(name: str, mutants: list[Faulty]) -> dict[Faulty, float | None]:
+def _taken(name: str, mutants: list[Faulty]) -> dict[Faulty, Any]:
     records = {mutant: mutant.folder / f"{name}.json" for mutant in mutants}
     return {each: json.loads(path.read_text()) for each, path in records.items() if path.exists()}
 
