@@ -2,44 +2,78 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 from support import ROOT
 
-from torus_swarm import read_trace, replay, report, run, stress, verify
+from torus_swarm import InputError, read_trace, replay, report, run, shrink, stress, verify
+from torus_swarm.files.commentary import RemarkReader
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(copy saved with the trace|starts afresh)")
+pickled_here = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="pickled under 3.11")
 
 
-@pytest.fixture(
-    autouse=True, params=sorted((ROOT / "tests/stored").iterdir()), ids=lambda path: path.name
-)
-def stored(request):
-    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+def stored(sample):
+    """A copy of it, in the test's folder."""
+    return shutil.copytree(ROOT / "tests/stored" / sample, Path(Path(sample).name))
 
 
-def test_a_run():
-    result, trace = json.loads(Path("run/result.json").read_text()), read_trace("run")
-    lines = Path("run/trace.jsonl").read_text().splitlines()
+@pytest.mark.parametrize("sample", ["1/run", "2/run", "2/lights", "2/ring-rounds", "2/game"])
+def test_a_run(sample):
+    folder = stored(sample)
+    result, trace = json.loads((folder / "result.json").read_text()), read_trace(folder)
+    lines = (folder / "trace.jsonl").read_text().splitlines()
     assert [event.kind for event in trace.events] == [
         json.loads(line)["event"] for line in lines[1:]
     ]
     assert (trace.verdict, [*map(list, trace.positions)]) == (result["verdict"], result["end"])
-    assert replay("run").moves == result["moves"]
-    assert run("run/scenario.toml").start == trace.start.robots
-    assert report("run").exists()
+    if (commentary := folder / "commentary.jsonl").exists():
+        remarks = list(RemarkReader(trace.path, trace.header).new_remarks())
+        assert len(remarks) == len(commentary.read_text().splitlines()) - 1
+    again = replay(folder)
+    assert (again.verdict, again.moves) == (result["verdict"], result["moves"])
+    assert report(folder).exists()
 
 
-def test_a_counterexample():
+@pytest.mark.parametrize("sample", ["1/run", "2/lights", "2/ring-rounds"])
+def test_a_scenario(sample):
+    folder = stored(sample)
+    assert run(folder / "scenario.toml").start == read_trace(folder).start.robots
+
+
+@pytest.mark.parametrize("sample", ["1/counterexample", "2/counterexample", "2/shrunk"])
+def test_a_counterexample(sample):
     with pytest.warns(UserWarning, match="copy saved with the trace"):
-        assert replay("counterexample").verdict == "stuck"
+        assert replay(stored(sample)).verdict == "stuck"
 
 
-def test_a_campaign():
-    assert stress(runs=3, out="campaign").verdicts == {"gathered": 3}
+def test_a_function_from_a_notebook():
+    folder = stored("2/notebook")
+    if sys.version_info[:2] == (3, 11):
+        assert replay(folder).verdict == "stuck"
+    else:
+        with pytest.raises(InputError, match=r"pickled under Python 3\.11"):
+            replay(folder)
 
 
-def test_a_checkpoint():
-    saved = json.loads(Path("check/checkpoint.json").read_text())["parts"].values()
+@pytest.mark.parametrize("sample", ["1/campaign", "2/campaign"])
+def test_a_campaign(sample):
+    folder = stored(sample)
+    assert report(folder).exists()
+    assert stress(runs=3, out=folder, scouts=False).verdicts == {"gathered": 3}
+
+
+@pickled_here
+def test_a_campaign_of_a_function_from_a_notebook():
+    folder = stored("2/notebook-campaign")
+    assert stress(runs=2, out=folder).verdicts == {"stuck": 2}
+    assert shrink(folder, timeout=1, workers=1).confirmed
+
+
+def test_a_checkpoint_of_the_first_format():
+    saved = json.loads((stored("1/check") / "checkpoint.json").read_text())["parts"].values()
     resumed, fresh = verify(robots="3-5", out="check").parts, verify(robots="3-4").parts
     assert [part.starts for part in resumed] == [29, 186, 1110]
     assert [part.seconds for part in resumed[:2]] == [part["seconds"] for part in saved]
@@ -47,3 +81,12 @@ def test_a_checkpoint():
     assert [(part.states, part.rules) for part in fresh] == [
         (p["states"], p["rules"]) for p in saved
     ]
+
+
+def test_a_checkpoint_of_the_second_format_is_resumed_or_kept():
+    folder = stored("2/check")
+    saved = json.loads((folder / "checkpoint.json").read_text())["parts"]
+    assert [part.starts for part in verify(robots="3-4", out=folder).parts] == [29, 186]
+    found = [json.loads(path.read_text())["parts"] for path in folder.rglob("checkpoint.json")]
+    seconds = [[part["seconds"] for part in parts.values()] for parts in found]
+    assert [part["seconds"] for part in saved.values()] in seconds

@@ -1,0 +1,2 @@
+def is_pair(view):
+    return view.occupied.sum() == 2
