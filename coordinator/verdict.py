@@ -83,7 +83,7 @@ class Referee:
     def _judge_change(self) -> None:
         world = self._world
         self._logbook.count_lap()
-        finding = self._goal.judge_moves(self._nodes_before, self._hops)
+        finding = self._goal.judge_moves(world.torus, self._nodes_before, self._hops)
         self._judged_version, self._nodes_before, self._hops = world.version, len(world.heights), []
         if finding and finding.verdict is Verdict.SCATTERED:
             # A swarm that a fault has scattered may well gather again.
@@ -110,7 +110,7 @@ class Referee:
 
     def _judge_rest(self) -> None:
         world = self._world
-        nodes, neglected = len(world.heights), self._logbook.neglected(world.events)
+        nodes, neglected = len(world.heights), self._neglected(world.events)
         finding = self._goal.judge_future(Future(True, False, nodes, neglected))
         if finding.verdict is Verdict.PATROLLED:
             self._conclude(Finding(finding.verdict, "The swarm rests, and covers every node."))
@@ -123,7 +123,7 @@ class Referee:
             self._blame_for_ever(finding, map(world.view, self._last_looks.values()))
 
     def _judge_cycle(self, cycle: Cycle) -> None:
-        moves, neglected = self._last_hop_at > cycle.since, self._logbook.neglected(cycle.since)
+        moves, neglected = self._last_hop_at > cycle.since, self._neglected(cycle.since)
         finding = self._goal.judge_future(Future(False, moves, len(self._world.heights), neglected))
         if finding.verdict is Verdict.PATROLLED or not self._unless_passed(finding):
             return  # A patrol ends with its laps.
@@ -136,6 +136,10 @@ class Referee:
             length = self._world.events - cycle.since
             reason = f"{finding.reason} The last {length} events are one lap of that cycle."
             self._blame_for_ever(Finding(finding.verdict, reason), cycle.views, cycle.since)
+
+    def _neglected(self, since: int) -> str | None:
+        node = self._logbook.neglected(since)
+        return node and self._world.torus.node_name(node)
 
     def _blame_for_ever(
         self, finding: Finding, views: Iterable[View], cycle_from: int | None = None

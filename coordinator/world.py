@@ -229,7 +229,8 @@ class World:
     def _move(self, event: Moved) -> None:
         body = self.bodies[event.robot]
         if event.origin != body.node:
-            raise PhysicsError(f"robot {event.robot} is on {body.node}, not on {event.origin}")
+            actual, claimed = map(self.torus.node_name, (body.node, event.origin))
+            raise PhysicsError(f"robot {event.robot} is on {actual}, not on {claimed}")
         self._check_hop(body.node, event.to)
         if body.lit:
             self._check_commitment(event.robot, event.to)
@@ -277,7 +278,8 @@ class World:
 
     def _check_hop(self, origin: Node, to: Node) -> None:
         if not self.torus.are_neighbours(origin, to):
-            raise PhysicsError(f"{to} is not one hop from {origin}")
+            name = self.torus.node_name
+            raise PhysicsError(f"{name(to)} is not one hop from {name(origin)}")
 
     def _check_commitment(self, robot: int, to: Node) -> None:
         body = self.bodies[robot]
@@ -286,7 +288,7 @@ class World:
 
     def _check_node(self, node: Node) -> None:
         if node not in self.torus:
-            raise PhysicsError(f"{node} is off the {self.torus.name}")
+            raise PhysicsError(f"{self.torus.node_name(node)} is off the {self.torus.name}")
 
     def _change_hands(self, robot: int, fenced: bool) -> None:
         """A look is void, unless the model needs its answer: after a new colour, or in a round."""

@@ -11,7 +11,7 @@ from torus_swarm.faults.base import Fate
 from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.faults.restart import Restart
 from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Lit, Looked, Stayed
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
@@ -152,8 +152,10 @@ class Script(Adversary):
         if isinstance(event, Looked | Failed):
             recorded = "looks" if isinstance(event, Looked) else "fails"
         else:
-            recorded = _worded(node, *outcome_of(event, node))
-        offered = [_worded(node, torus.step(node, o.step), o.colour) for o in message.options]
+            recorded = _worded(torus, node, *outcome_of(event, node))
+        offered = [
+            _worded(torus, node, torus.step(node, o.step), o.colour) for o in message.options
+        ]
         offered = offered or ["looks" if message.phase == "look" else "fails"]
         if recorded in offered:
             return offered.index(recorded)
@@ -171,6 +173,6 @@ class Script(Adversary):
         )
 
 
-def _worded(node: Node, to: Node, colour: str | None) -> str:
-    step = "stays" if to == node else f"moves from {node} to {to}"
+def _worded(torus: Torus, node: Node, to: Node, colour: str | None) -> str:
+    step = "stays" if to == node else f"moves from {torus.node_name(node)} to {torus.node_name(to)}"
     return f"turns {colour} and {step}" if colour else step

@@ -126,7 +126,7 @@ def test_the_published_collision_happens_to_real_processes():
 def test_a_patrol_that_keeps_to_a_corner_neglects_a_node():
     algorithm = declared("ring=11, goal='patrol'", SWAY)
     result = audited(algorithm=algorithm, start=[(0, 0), (0, 3)], adversary="fsync")
-    assert (result.verdict, "never visits" in result.reason) == ("neglected", True)
+    assert (result.verdict, "never visits node " in result.reason) == ("neglected", True)
     assert_is_a_fair_cycle(result.run_dir)
 
 

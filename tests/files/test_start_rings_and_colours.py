@@ -70,7 +70,7 @@ def test_places_may_repeat_and_be_few_or_far():
         ("1 1 1 0 0 0", RING, "line 1: these 6 numbers have no single reading"),
         ("0 1 2", Torus.ring(3), "no single reading"),
         ("0,3", RING, "no single reading"),
-        ("1 2 7", RING, r"\(0, 7\) is off the ring of 7 nodes"),
+        ("1 2 7", RING, r"Node 7 is off the ring of 7 nodes"),
         ("0,0,0,1,1,3,3,2", None, "Give --ring"),
         ("20260", None, "may be towers or the places"),
         (". # . . # gw . .", None, "'gw' is no node"),

@@ -115,14 +115,14 @@ class _Auditor:
             actions = self._algorithm.actions(view)
         except AlgorithmError:
             return f"robot {robot} answers a look on which the algorithm fails"
-        step = self._world.torus.step
+        step, name = self._world.torus.step, self._world.torus.node_name
         allowed = [(step(origin, world_step(a.move.value, frame)), a.colour) for a in actions]
         if (to, colour) in allowed:
             return None
-        expected = " or ".join(_worded(*outcome) for outcome in allowed)
+        expected = " or ".join(_worded(name(node), lit) for node, lit in allowed)
         return (
-            f"robot {robot} goes from {origin} to {_worded(to, colour)}, and the algorithm says"
-            f" {expected}"
+            f"robot {robot} goes from {name(origin)} to {_worded(name(to), colour)}, and the"
+            f" algorithm says {expected}"
         )
 
 
@@ -132,5 +132,5 @@ def _ending_of(path: Path) -> Verdict | None:
     return end.verdict if end else None
 
 
-def _worded(to: Node, colour: str | None) -> str:
-    return f"{to} as {colour}" if colour else str(to)
+def _worded(to: str, colour: str | None) -> str:
+    return f"{to} as {colour}" if colour else to

@@ -1,6 +1,6 @@
 """Whether the adversary can still make an algorithm fail, after the events of an unfinished run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 
 from torus_swarm.checker.choices import action_mask
@@ -31,7 +31,11 @@ _MOST_ORIGINS = 4096
 
 
 def failing_continuation(
-    source: Source, header: Header, events: Sequence[Event], seconds: float
+    source: Source,
+    header: Header,
+    events: Sequence[Event],
+    seconds: float,
+    on_progress: Callable[[int], None] = lambda states: None,
 ) -> Outcome:
     """Call it in a worker. A counterexample begins with `events`, up to their last whole round.
 
@@ -44,7 +48,7 @@ def failing_continuation(
         return Outcome(0, limit="Too many robots hold a choice. Let some of them act.")
     origins = {walker.key(origin.swarm): origin for origin in found if origin.swarm}
     search = Search(problem, origins, origins.__getitem__, Here())
-    return search.run(Limits(_MOST_STATES, clock.now() + seconds))
+    return search.run(Limits(_MOST_STATES, clock.now() + seconds), on_progress)
 
 
 def _origins(

@@ -56,7 +56,7 @@ class Judge:
         if choices.error:
             return Finding(Verdict.ERROR, choices.error)
         if _may_rest(state, choices) and state.neglected != UNCHOSEN:
-            return self._failure(Future(True, False, state.nodes_occupied, state.neglected))
+            return self._failure(state, at_rest=True, moves=False)
         return None
 
     def step(self, nodes_before: int, activation: Iterable[tuple[Group, Option]]) -> Finding | None:
@@ -65,18 +65,19 @@ class Judge:
             for (node, _), option in activation
             if option.step != NO_STEP
         ]
-        return self._goal.judge_moves(nodes_before, hops)
+        return self._goal.judge_moves(self._torus, nodes_before, hops)
 
     def cycle(self, state: State, moves: bool) -> Finding | None:
         """Of a fair cycle through this state."""
-        return self._failure(Future(False, moves, state.nodes_occupied, state.neglected))
+        return self._failure(state, at_rest=False, moves=moves)
 
     def insist(self, states: Iterable[State]) -> None:
         """Raise Impure unless the answers on which a verdict rests come again and again."""
         insist(self._algorithm, [view for state in states for view in self._oracle.views(state)])
 
-    def _failure(self, future: Future) -> Finding | None:
-        finding = self._goal.judge_future(future)
+    def _failure(self, state: State, at_rest: bool, moves: bool) -> Finding | None:
+        neglected = state.neglected and self._torus.node_name(state.neglected)
+        finding = self._goal.judge_future(Future(at_rest, moves, state.nodes_occupied, neglected))
         return finding if finding.verdict.blames_algorithm else None
 
     def _check_all_images(self, placement: Start) -> None:

@@ -52,11 +52,11 @@ def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
             lines.append(f"the algorithm fails for robot {robot}")
         case Lit(robot, colour):
             lines.append(f"robot {robot} turns {colour}{why}")
-        case Moved(robot, origin, to) if world.in_rounds:
-            lines.append(f"robot {robot} goes {origin} -> {to}{why}")
         case Moved(robot, origin, to, stale):
-            how = " on a stale view" if stale else ""
-            lines.append(f"move {world.moves}: robot {robot} goes {origin} -> {to}{why}{how}")
+            number = "" if world.in_rounds else f"move {world.moves}: "
+            way = " -> ".join(map(world.torus.node_name, (origin, to)))
+            how = " on a stale view" if stale and not world.in_rounds else ""
+            lines.append(f"{number}robot {robot} goes {way}{why}{how}")
 
 
 def _paragraph(world: World, lines: list[str]) -> str:

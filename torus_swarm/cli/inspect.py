@@ -59,14 +59,15 @@ def _print(found: Inspection) -> None:
 
 def _explained(torus: Torus, seen: Explanation) -> dict[str, object]:
     ring = "row" if seen.rings_are_rows else "column"
+    name = torus.node_name
     orders = [
-        f"{order.node} -> {torus.step(order.node, order.step)} by {order.rule}"
+        f"{name(order.node)} -> {name(torus.step(order.node, order.step))} by {order.rule}"
         + (", if alone" if order.lone_only else "")
         for order in seen.orders
     ]
     return {
         "class": ": ".join(filter(None, [seen.kind, seen.gloss])),
         **{output.printable(name): f"{ring} {number}" for name, number in seen.rings.items()},
-        **{output.printable(name): node for name, node in seen.nodes.items()},
+        **{output.printable(mark): name(node) for mark, node in seen.nodes.items()},
         "orders": "\n".join(orders) or "none",
     }

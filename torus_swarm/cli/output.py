@@ -82,8 +82,8 @@ def picture_of(start: Start) -> list[str]:
 
 def listed_nodes(start: Start) -> str:
     """The robots' nodes in their order, or the first few of a large swarm."""
-    nodes = [f"({row}, {col})" for row, col in start.robots]
-    return " ".join(
+    nodes = [start.torus.node_name(node) for node in start.robots]
+    return (", " if start.torus.is_ring else " ").join(
         nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
     )
 

@@ -95,8 +95,8 @@ class Starts:
         node, height = Counter(start.robots).most_common(1)[0]
         if height > 1 and not (self.towers or self.pictures):
             return (
-                f"The start has a tower: {height} robots on {node}. Give each robot a node of its"
-                " own."
+                f"The start has a tower: {height} robots on {start.torus.node_name(node)}. Give"
+                " each robot a node of its own."
             )
         return (
             self.refuses_size(start.torus, len(start.robots))

@@ -37,10 +37,7 @@ class Start(Displayable):
         check_robot_count(len(self.robots))
         for node in self.robots:
             if node not in self.torus:
-                raise InputError(
-                    f"{node} is off the {self.torus.name}. Rows run from 0 to"
-                    f" {self.torus.rows - 1} and columns from 0 to {self.torus.cols - 1}."
-                )
+                raise InputError(_off_the(self.torus, node))
         if self.colours and len(self.colours) != len(self.robots):
             raise InputError(
                 f"{len(self.robots)} robots have {len(self.colours)} colours. Give each robot one."
@@ -130,7 +127,7 @@ def free_symmetry(start: Start) -> Symmetry | None:
 
 def why_not_rigid(start: Start) -> str | None:
     if pair := exchanged_pair(rings_of(start.robots, start.torus.rows), start.torus.cols):
-        symmetry, one, other = pair
+        symmetry, one, other = pair[0], *map(start.torus.node_name, pair[1:])
         return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
     return None
 
@@ -140,12 +137,18 @@ def check_robot_count(robots: int) -> None:
         raise InputError(f"A swarm of {robots} robots is out of range. Use 1 to {MAX_ROBOTS}.")
 
 
+def _off_the(torus: Torus, node: Node) -> str:
+    axes = "Its nodes run" if torus.is_ring else f"Rows run from 0 to {torus.rows - 1} and columns"
+    name = torus.node_name(node).capitalize()
+    return f"{name} is off the {torus.name}. {axes} from 0 to {torus.cols - 1}."
+
+
 def check_robots_fit(torus: Torus, robots: int) -> None:
     check_robot_count(robots)
     if robots > torus.size:
         raise InputError(
             f"{robots} robots do not fit on the {torus.size} nodes of a {torus.name}."
-            " Use fewer robots or a larger torus."
+            f" Use fewer robots or a larger {'ring' if torus.is_ring else 'torus'}."
         )
 
 

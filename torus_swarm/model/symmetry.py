@@ -82,6 +82,10 @@ class Symmetry(NamedTuple):
     def __str__(self) -> str:
         down, across = self((0, 0))
         flips = self.frame & ~TRANSPOSE
+        if self.rows == 1 and flips & FLIP_COLS:
+            return f"the mirror {'beside' if across % 2 else 'through'} node {across // 2}"
+        if self.rows == 1 and across:
+            return f"the rotation by {across}"
         if self.frame & TRANSPOSE:
             if flips in (FLIP_ROWS, FLIP_COLS):
                 return "a quarter-turn"

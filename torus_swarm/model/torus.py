@@ -71,6 +71,10 @@ class Torus:
     def name(self) -> str:
         return f"ring of {self.cols} nodes" if self.is_ring else f"{self} torus"
 
+    def node_name(self, node: Node) -> str:
+        """As every message and page names it: `(1, 3)`, or on a ring `node 3`."""
+        return f"node {node[1]}" if self.is_ring and node[0] == 0 else f"({node[0]}, {node[1]})"
+
     @property
     def steps(self) -> tuple[Step, ...]:
         """The steps that lead to a neighbour."""

@@ -83,9 +83,10 @@ def _stack_in(view: View, row: int, col: int) -> str:
 
 @to_html.register
 def _inspection(found: Inspection) -> str:
-    said = found.explanation
+    said, torus = found.explanation, found.start.torus
     orders = [
-        f"{order.node} → {found.start.torus.step(order.node, order.step)} by {order.rule}"
+        f"{torus.node_name(order.node)} → {torus.node_name(torus.step(order.node, order.step))}"
+        f" by {order.rule}"
         for order in (said.orders if said else ())
     ]
     facts = {

@@ -10,7 +10,7 @@ from enum import Enum, auto
 from typing import ClassVar, NamedTuple, Protocol
 
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
 
 Hop = tuple[Node, Node]
@@ -19,6 +19,9 @@ Invariant = Callable[[Start], object]
 
 class Placement(Protocol):
     """Where the robots stand at one time."""
+
+    @property
+    def torus(self) -> Torus: ...
 
     @property
     def towers(self) -> Mapping[Node, int]: ...
@@ -43,8 +46,8 @@ class Future(NamedTuple):
     """A cycle may also consist of changes of colour alone."""
     nodes: int
     """How many are occupied, if nobody moves."""
-    neglected: Node | None = None
-    """A node that does not get the visits that the goal needs."""
+    neglected: str | None = None
+    """The name of a node that does not get the visits that the goal needs."""
 
 
 @dataclass(frozen=True)
@@ -60,15 +63,17 @@ class Goal(ABC):
 
     def judge_state(self, placement: Placement) -> Finding | None:
         if not self.collisions and placement.towers:
-            return Finding(Verdict.COLLISION, f"Robots collide on {min(placement.towers)}.")
+            where = placement.torus.node_name(min(placement.towers))
+            return Finding(Verdict.COLLISION, f"Robots collide on {where}.")
         if self.invariant and not self.invariant(placement.as_start()):
             return Finding(Verdict.VIOLATED, "The algorithm's invariant is false here.")
         return None
 
-    def judge_moves(self, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
+    def judge_moves(self, torus: Torus, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
         """`hops` take effect together: those of a round, or a single one under ASYNC."""
         if not self.collisions and len(hops) > 1:
-            for origin, to in sorted({(to, origin) for origin, to in hops} & set(hops)):
+            for hop in sorted({(to, origin) for origin, to in hops} & set(hops)):
+                origin, to = map(torus.node_name, hop)
                 return Finding(Verdict.COLLISION, f"Robots swap between {origin} and {to}.")
         return None
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from torus_swarm.model.goals.base import NEVER_RESTS, Future, Goal, Hop
+from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Finding, Verdict
 
 
@@ -28,7 +29,7 @@ class Gather(GatherEventually):
     name = "gather"
     wording = "gathers"
 
-    def judge_moves(self, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
+    def judge_moves(self, torus: Torus, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
         if nodes_before == 1 and hops:
             return Finding(Verdict.SCATTERED, "A robot moves after all have gathered.")
-        return super().judge_moves(nodes_before, hops)
+        return super().judge_moves(torus, nodes_before, hops)
