@@ -111,6 +111,8 @@ def test_a_grid_of_blank_cells_warns_that_its_size_is_a_guess():
         ("# 1-based\nrow,col\n1,1\n", TORUS, "line 1: .* count from 1"),
         ("# col then row\n1,1\n1,2\n", TORUS, "line 1: .* the column comes first"),
         ("# 1-based\n1,1\n1,2\n", TORUS, "line 1: .* both from 0"),
+        ("#Life 1.06\n1 1\n1 2\n", TORUS, "line 1: .* names a format"),
+        ("%%MatrixMarket matrix\n1 1\n1 2\n", TORUS, "line 1: .* names a format"),
         ("0,1\n0,0\n0,1\n1,3\n", TORUS, "line 1: 0,1 may be a node or the heading"),
         ("torus 6x7\n0,0\n0,1\n", TORUS, "line 1: it shows a 6x7 torus, not 5x6"),
         (f"{PICTURE}\n{PICTURE}", None, "line 7: a second picture may begin here"),

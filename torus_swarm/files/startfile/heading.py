@@ -45,6 +45,12 @@ OTHER_ORDER = re.compile(
     )(?![a-z\d])""",
     re.IGNORECASE | re.VERBOSE,
 )
+# Their lists put x first or count from 1, and a title may be all that says so.
+OTHER_FORMAT = re.compile(
+    r"life ?1\.0\d|golly|matrix ?market|tsplib|node_coord|moving ?ai|netlogo|\b[xy]cor\b|geojson"
+    r"|gnuplot|\b(mesa|rle|wkt|multipoint|cartesian|matlab|octave|fortran)\b",
+    re.IGNORECASE,
+)
 COUNTED_FROM_ONE = re.compile(
     r"\b((1|one)[ -](based|indexed)|(count|number|index)\w* from (1|one))\b", re.IGNORECASE
 )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from torus_swarm.files.startfile.cells import Row, whole_number
-from torus_swarm.files.startfile.heading import COUNTED_FROM_ONE, OTHER_ORDER, Role
+from torus_swarm.files.startfile.heading import COUNTED_FROM_ONE, OTHER_FORMAT, OTHER_ORDER, Role
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.textfile import Line
 from torus_swarm.model.torus import Node
@@ -38,6 +38,11 @@ def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: boo
             problem = "says that nodes count from 1. Count both from 0, and remove this line"
         elif OTHER_ORDER.search(line.text) and not are_axes_named:
             problem = "may mean that the column comes first. Head the list row,col or col,row"
+        elif OTHER_FORMAT.search(line.text) and not are_axes_named:
+            problem = (
+                "names a format whose pairs are not (row, col) from 0. Head the list row,col or"
+                " col,row, and count both from 0"
+            )
         else:
             continue
         raise file.error(f"{line.text.strip()[:40]!r} {problem}.", line.number)
