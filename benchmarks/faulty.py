@@ -16,8 +16,8 @@ from torus_swarm.checker.selection import select
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.source import find_algorithm
 from torus_swarm.runtime.workers import local_pool
+from torus_swarm.usercode.source import find_algorithm
 
 _TORI = Torus(5, 6), Torus(5, 7), Torus(6, 7), Torus(5, 9), Torus(7, 10)
 _ROBOTS_TO_VERIFY = "3-7"

@@ -12,12 +12,12 @@ from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.files.events import Header, Looked
 from torus_swarm.files.textfile import is_file
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.source import SAVED_NAME, AlgorithmLike, is_still_there
+from torus_swarm.usercode.source import SAVED_NAME, AlgorithmLike, is_still_there
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 
@@ -60,8 +60,8 @@ def plan_replay(
         algorithm = recorded_algorithm(header.algorithm, record.path.parent)
     plan = make_plan(combine(None, flags), algorithm)
     if is_program:
-        terms = Terms(header.senses, goal=header.goal, collisions=header.collisions)
-        plan = replace(plan, start=world.start, terms=terms)
+        declaration = Declaration(header.senses, goal=header.goal, collisions=header.collisions)
+        plan = replace(plan, start=world.start, declaration=declaration)
     check_same_model(plan, header, str(record.path))
     return replace(
         plan,
@@ -73,15 +73,15 @@ def plan_replay(
 
 
 def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
-    if plan.terms.senses != recorded.senses:
+    if plan.declaration.senses != recorded.senses:
         raise InputError(
             f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"
-            f" {plan.terms.senses}. Replay it with an algorithm of the same model."
+            f" {plan.declaration.senses}. Replay it with an algorithm of the same model."
         )
-    if plan.terms.goal != recorded.goal:
+    if plan.declaration.goal != recorded.goal:
         raise InputError(
             f"{record_name} was judged by the goal {recorded.goal}, and {plan.algorithm.name}"
-            f" declares {plan.terms.goal}. Replay it with an algorithm of the same goal."
+            f" declares {plan.declaration.goal}. Replay it with an algorithm of the same goal."
         )
 
 

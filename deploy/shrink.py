@@ -19,10 +19,10 @@ from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import check_timeout
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.source import AlgorithmLike, Source, find_algorithm
 from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import Pool
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import AlgorithmLike, Source, find_algorithm
 
 DEFAULT_SECONDS = 30.0
 REPLAY_NAME = "replay"
@@ -89,7 +89,7 @@ def shrink_in(
         better.save(folder, source)
         on_progress(Size.of(better))
 
-    shrinker = Shrinker(failure, Consultant(source, pool), pool, keep)
+    shrinker = Shrinker(failure, AlgorithmProxy(source, pool), pool, keep)
     with occupy(folder):
         keep(failure)
         finished = shrinker.run(seconds)

@@ -8,8 +8,8 @@ from itertools import count
 
 import msgspec
 
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.view import Action, Move
-from torus_swarm.robot.algorithm import AlgorithmError
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import (

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.commentary import Remark, RemarkReader
 from torus_swarm.files.events import Event, Lit, Looked, Moved
 from torus_swarm.model.forms import Rings
@@ -14,8 +15,8 @@ from torus_swarm.model.orders import Explanation
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.source import bundled_name, find_algorithm
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.source import bundled_name, find_algorithm
 
 _DEEDS = Moved, Lit
 _FindRule = Callable[[], str | None]
@@ -33,7 +34,7 @@ class Commentator:
         """Up to `said_until` events it only listens, because those remarks are on record."""
         self._algorithm, self._world, self._said_until = algorithm, world, said_until
         self._by_orders = algorithm.has_orders_on(world.torus)
-        self._by_views = bool(algorithm.terms.rules) and not algorithm.terms.has_orders
+        self._by_views = bool(algorithm.declaration.rules) and not algorithm.declaration.has_orders
         self._rings: Rings = ()
         self._version = -1
         self._configurations: dict[int, tuple[Rings, Node]] = {}

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.files.commentary import RemarkReader, encode_remarks, opening_line
-from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.scheduler.commentator import Commentator
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _MOST_REMARKS_BEHIND = 32
 MOST_SECONDS_BEHIND = 0.04

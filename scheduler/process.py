@@ -11,8 +11,6 @@ import zmq
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults import parse_fault
-from torus_swarm.robot.algorithm import LoadedAlgorithm, load_algorithm
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
@@ -20,10 +18,12 @@ from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import Console
 from torus_swarm.scheduler.follower import Follower
-from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.puppet import Puppet
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
+from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.source import Source
 
 _LONGEST_SLEEP = 1.0
 _FEW_ROBOTS = 32
@@ -70,19 +70,19 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
 def _make_relay(
     task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
 ) -> Relay:
-    notebook = Notebook(world, incarnation)
+    outbox = Outbox(world, incarnation)
     adversary: Adversary
     if task.script and task.console:
         console, record = Console(Path(task.console)), TraceReader(Path(task.script))
-        adversary = Puppet(console, record, notebook, task.adversary, is_restarted=incarnation > 0)
+        adversary = Puppet(console, record, outbox, task.adversary, is_restarted=incarnation > 0)
     elif task.script:
-        adversary = Script(TraceReader(Path(task.script)), notebook)
+        adversary = Script(TraceReader(Path(task.script)), outbox)
     else:
         adversary = create_adversary(task.adversary)
     return Relay(
         world,
         adversary,
-        notebook,
+        outbox,
         delay=task.delay or adversary.default_delay,
         faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
         seed=task.seed,

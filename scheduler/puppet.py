@@ -9,7 +9,6 @@ from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import FAULTS
 from torus_swarm.files.events import Ended
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries import ADVERSARIES, create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
@@ -27,18 +26,17 @@ from torus_swarm.scheduler.console import (
     Table,
     Waiting,
 )
-from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.script import Script
 from torus_swarm.scheduler.stage import Held, Stage
+from torus_swarm.usercode.source import Source
 
 _SECONDS_BETWEEN_POLLS = 0.02
 
 
 class _Prefix(Script):
-    def __init__(
-        self, record: TraceReader, notebook: Notebook, then: Callable[[str], None]
-    ) -> None:
-        super().__init__(record, notebook)
+    def __init__(self, record: TraceReader, outbox: Outbox, then: Callable[[str], None]) -> None:
+        super().__init__(record, outbox)
         self._then = then
 
     def conclude(self, end: Ended) -> None:
@@ -60,15 +58,15 @@ class Puppet(Adversary):
         self,
         console: Console,
         record: TraceReader,
-        notebook: Notebook,
+        outbox: Outbox,
         own: str | Source,
         is_restarted: bool,
     ) -> None:
         """`own` is the adversary for a name that is not a bundled one's."""
-        self._console, self._notebook, self._own = console, notebook, own
+        self._console, self._outbox, self._own = console, outbox, own
         self._by_hand = ByHand(record.header.synchrony)
         self._name, self._remark = RECORD, ""
-        self._driver: Adversary = _Prefix(record, notebook, self._record_is_over)
+        self._driver: Adversary = _Prefix(record, outbox, self._record_is_over)
         self._orders_done = len(console.new_orders()) if is_restarted else 0
         self._orders: deque[Order] = deque()
         self._shown: Table | None = None
@@ -130,7 +128,7 @@ class Puppet(Adversary):
 
     def _table(self, stage: Stage) -> Table:
         is_quiet = (
-            self._name == PLAYER and self._notebook.is_empty and self._by_hand.awaits_orders(stage)
+            self._name == PLAYER and self._outbox.is_empty and self._by_hand.awaits_orders(stage)
         )
         waiting = [_waiting(stage.held[robot]) for robot in sorted(stage.held)]
         remark = self._remark or self._by_hand.remark(stage)

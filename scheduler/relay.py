@@ -14,7 +14,6 @@ from torus_swarm.faults.base import Fault
 from torus_swarm.files.events import Ended
 from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.algorithm import LoadedAlgorithm
 from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
@@ -40,9 +39,10 @@ from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.injector import Injector
 from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal, State
-from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.scheduler.warden import Warden
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _SECONDS_TO_HEAR_A_REFUSAL = 0.5
 
@@ -52,7 +52,7 @@ class Relay:
         self,
         world: World,
         adversary: Adversary,
-        notebook: Notebook,
+        outbox: Outbox,
         *,
         delay: str,
         faults: Sequence[Fault],
@@ -64,9 +64,9 @@ class Relay:
         self.world, self.timers = world, Timers()
         self.to_robots: list[tuple[bytes, bytes]] = []
         self.to_coordinator: list[Forward | Notes] = []
-        self._notebook, self._secret = notebook, secret
+        self._outbox, self._secret = outbox, secret
         self._lines = [Line(robot) for robot in range(len(world.bodies))]
-        self._injector = Injector(faults, world, self.timers, notebook.add, seed)
+        self._injector = Injector(faults, world, self.timers, outbox.add, seed)
         delays = parse_delays(delay)
         self._stage = Stage(
             world, self.timers, self._on_release, self._injector.arm, delays, seed, algorithm
@@ -136,15 +136,15 @@ class Relay:
 
     def advance(self) -> float:
         """Act on all that has arrived or come due. Returns the time of the next thing due."""
-        timers, notebook, injector = self.timers, self._notebook, self._injector
+        timers, outbox, injector = self.timers, self._outbox, self._injector
         timers.run_due()
         if self.world.fences != self._fences_seen or self._last_words:
             self._follow_deaths()
         expires_at = self._warden.advance()
         fault_at = injector.advance()
-        if notes := notebook.due(timers.now):
+        if notes := outbox.due(timers.now):
             self.to_coordinator.append(notes)
-        return min(timers.next_at, notebook.next_try_at, expires_at, fault_at)
+        return min(timers.next_at, outbox.next_try_at, expires_at, fault_at)
 
     def _admit(self, line: Line, request: Request) -> None:
         body = self.world.bodies[line.robot]
@@ -246,11 +246,11 @@ class Relay:
     def _turn_away(self, identity: bytes, join: Join) -> None:
         """The run ends, but not before the robot has had time to hear why."""
         reason = old_wire_message(self._extensions)
-        self._notebook.refuse("old-wire", join.robot)
+        self._outbox.refuse("old-wire", join.robot)
         self.to_robots.append((identity, REPLIES.encode(Refusal(join.seq, "old-wire", reason))))
         end = Ended(Verdict.INCONCLUSIVE, reason, t=0)
-        self.timers.after(_SECONDS_TO_HEAR_A_REFUSAL, partial(self._notebook.add, end))
+        self.timers.after(_SECONDS_TO_HEAR_A_REFUSAL, partial(self._outbox.add, end))
 
     def _refuse(self, identity: bytes, robot: int | None, seq: int | None, reason: Reason) -> None:
-        self._notebook.refuse(reason, robot)
+        self._outbox.refuse(reason, robot)
         self.to_robots.append((identity, REPLIES.encode(Refusal(seq, reason))))

@@ -16,7 +16,7 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.laps import Deed, Loop, outcome_of
-from torus_swarm.scheduler.notebook import Notebook
+from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.stage import Held, Stage
 
 _ALWAYS_OBSERVED = {
@@ -39,8 +39,8 @@ class Script(Adversary):
 
     max_hold = math.inf
 
-    def __init__(self, record: TraceReader, notebook: Notebook) -> None:
-        self._record, self._notebook = record, notebook
+    def __init__(self, record: TraceReader, outbox: Outbox) -> None:
+        self._record, self._outbox = record, outbox
         with TraceReader(record.path) as ahead:
             end = ahead.catch_up().end
         self._cycle_from = end.cycle_from if end else None
@@ -60,7 +60,7 @@ class Script(Adversary):
 
     def conclude(self, end: Ended) -> None:
         """The record is played out, or differs. A verdict of the coordinator's own stands."""
-        self._notebook.add(end)
+        self._outbox.add(end)
 
     def _enact(self, stage: Stage) -> Iterator[None]:
         """Yields whenever it has to wait. Each event is in the new trace before the next begins."""
@@ -135,14 +135,14 @@ class Script(Adversary):
             self._unused[event.robot] = event.moves or 0
             yield from self._replace_process(event.robot, event, stage)
         elif kind_of(event).breaks_model:
-            self._notebook.add(replace(event, index=None))
-            while not self._notebook.is_empty:
+            self._outbox.add(replace(event, index=None))
+            while not self._outbox.is_empty:
                 yield
 
     def _replace_process(self, robot: int, fault: Faulted, stage: Stage) -> Iterator[None]:
         body = stage.world.bodies[robot]
         incarnation = body.incarnation
-        self._notebook.add(replace(fault, index=None))
+        self._outbox.add(replace(fault, index=None))
         while body.incarnation == incarnation and robot not in stage.world.crashed:
             yield
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.base import Fault
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import NO_STEP, Node, Step
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
 from torus_swarm.runtime.messages import Act, Look, Option, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.delays import Draw, Phase
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _PHASE_OF: dict[type, Phase] = {Look: "look", Snapshot: "snapshot"}
 

@@ -28,6 +28,10 @@ class AlgorithmFailed(SwarmError):
     exit_status = 1
 
 
+class AlgorithmError(Exception):
+    """The algorithm raised, gave an answer that is none, or did not return."""
+
+
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest valid one."""
     choices = sorted(valid)

@@ -2,9 +2,9 @@
 
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.robot.process import Ticket
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.messages import Codec, Tagged
 from torus_swarm.scheduler.process import SchedulerTask
+from torus_swarm.usercode.source import Source
 
 
 class Prepare(Tagged, frozen=True):

@@ -6,11 +6,11 @@ import sys
 
 from torus_swarm.deploy.agent.main import ForkHooks
 from torus_swarm.errors import InputError
-from torus_swarm.robot.algorithm import load_algorithm
-from torus_swarm.robot.loading import unload
 from torus_swarm.robot.process import Actions
-from torus_swarm.robot.randomness import find_generators, reseed
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.loading import unload
+from torus_swarm.usercode.randomness import find_generators, reseed
+from torus_swarm.usercode.source import Source
 
 _OF_THE_MODULE = getattr(random.seed, "__self__", None)
 

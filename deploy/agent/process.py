@@ -26,11 +26,11 @@ from torus_swarm.deploy.agent.main import ForkHooks
 from torus_swarm.deploy.agent.rehearsal import rehearse
 from torus_swarm.deploy.agent.tasks import perform
 from torus_swarm.errors import InputError
-from torus_swarm.robot.loading import version_of
-from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.runtime.children import take_pipes
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries import create_adversary
+from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.source import BUILT_IN
 
 MAX_LOG_BYTES = 32 << 20
 # Each child greets in its log, and would wait once that pipe is full.

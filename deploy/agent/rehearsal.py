@@ -9,9 +9,7 @@ import random
 
 from torus_swarm import Configuration, Order, from_orders
 from torus_swarm.deploy.logs import first_line
-from torus_swarm.robot.algorithm import LoadedAlgorithm, load_algorithm
 from torus_swarm.robot.process import reply_to
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.messages import (
     ANSWERS,
     FORWARDS,
@@ -24,6 +22,8 @@ from torus_swarm.runtime.messages import (
     Look,
     Snapshot,
 )
+from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.source import Source
 
 _TIMES = 12
 """Python specialises a function after eight calls."""
@@ -38,7 +38,7 @@ def _stand_in(configuration: Configuration) -> list[Order]:
 
 def rehearse(source: Source) -> None:
     algorithm, rng = LoadedAlgorithm(source, code=_stand_in), random.Random(0)
-    takes_views = not load_algorithm(source).terms.has_orders
+    takes_views = not load_algorithm(source).declaration.has_orders
     for _ in range(_TIMES):
         first_line("robot", 0, 0)
         seen = Snapshot(1, *_SIDES, rng.randbytes(_SIDES[0] * _SIDES[1] // 8), False)

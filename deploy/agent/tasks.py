@@ -14,10 +14,10 @@ from torus_swarm.deploy.agent.commands import RobotTask, Spawn
 from torus_swarm.deploy.agent.guest import Guest
 from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError
-from torus_swarm.robot.algorithm import load_algorithm
 from torus_swarm.robot.process import byzantine, run_robot
-from torus_swarm.robot.witness import AlgorithmWitness
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.witness import AlgorithmWitness
 
 
 def perform(spawn: Spawn, guest: Guest) -> NoReturn:

@@ -1,8 +1,8 @@
 """A pool worker's agents, which stay between runs. Starting one costs more than a small run."""
 
 from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.workers import at_exit
+from torus_swarm.usercode.source import Source
 
 _agents: dict[tuple[Source, Source | None], LocalAgent] = {}
 

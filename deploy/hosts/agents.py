@@ -25,10 +25,10 @@ from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.files.folders import command_line
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.streams import fill_closed_descriptors
 from torus_swarm.runtime.suspension import CtrlZ
+from torus_swarm.usercode.source import Source
 
 SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
 _SECONDS_TO_ANSWER = 60

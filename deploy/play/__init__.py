@@ -14,9 +14,9 @@ from torus_swarm.deploy.run.plan import plan_with
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.source import AlgorithmLike, find_algorithm
 from torus_swarm.scheduler.console import PLAYER, HandOver, Order
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _SLOW_MOTION = "uniform:100ms-400ms,snapshot=0"
 """An adversary that takes over must be slow enough to watch, and to stop."""
@@ -29,7 +29,7 @@ class Game:
     def __init__(self, algorithm: AlgorithmLike, adversary: str | None = None) -> None:
         """The player can hand over to this `adversary`, besides the bundled ones."""
         self.adversary = adversary
-        self.consultant = Consultant(find_algorithm(algorithm))
+        self.proxy = AlgorithmProxy(find_algorithm(algorithm))
         self.takes = 0
         self.history: list[Moment] = []
         self._algorithm = algorithm
@@ -39,7 +39,7 @@ class Game:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._scratch, self.consultant:
+        with self._scratch, self.proxy:
             if self.takes:
                 self.take.stop()
 
@@ -62,40 +62,43 @@ class Game:
 
     def go_to(self, moment: Moment) -> None:
         before = [self.now()] if self.takes else []
-        self._launch(moment, self.consultant)
+        self._launch(moment, self.proxy)
         self.history += before
 
     def undo(self) -> None:
         if not self.history:
             raise InputError("There is nothing to undo. Step back and branch instead.")
-        self._launch(self.history[-1], self.consultant)
+        self._launch(self.history[-1], self.proxy)
         self.history.pop()
 
     def reload(self) -> None:
         """The game is replayed as far as the new code agrees. Code that fails changes nothing."""
         now, world = self.now(), self.take.world()
-        fresh = Consultant(find_algorithm(self._algorithm))
+        fresh = AlgorithmProxy(find_algorithm(self._algorithm))
         try:
-            if fresh.terms.senses == self.consultant.terms.senses:
+            if fresh.declaration.senses == self.proxy.declaration.senses:
                 self._launch(now._replace(events=world.events - bool(world.end)), fresh)
             else:
                 # What other robots saw means nothing to these.
                 start = replace(now.start, colours="")
                 self._launch(Moment(start, now.seed, now.synchrony), fresh)
                 self.history.clear()
-            self.consultant, fresh = fresh, self.consultant
+            self.proxy, fresh = fresh, self.proxy
         finally:
             fresh.close()
 
-    def _launch(self, moment: Moment, consultant: Consultant) -> None:
+    def _launch(self, moment: Moment, proxy: AlgorithmProxy) -> None:
         flags = {"start": moment.start, "seed": moment.seed, "force": True}
-        plan, terms = plan_with(consultant, combine(None, flags), self.adversary), consultant.terms
+        plan, declaration = (
+            plan_with(proxy, combine(None, flags), self.adversary),
+            proxy.declaration,
+        )
         plan = replace(
             plan,
             delay=_SLOW_MOTION,
             timeout=math.inf,
             synchrony=moment.synchrony,
-            outside_theorem=plan.outside_theorem or terms.refuses_schedule(moment.synchrony),
+            outside_theorem=plan.outside_theorem or declaration.refuses_schedule(moment.synchrony),
         )
         earlier = self.take if self.takes else None
         self.take = Take(plan, moment, self.new_folder())

@@ -9,8 +9,8 @@ from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.starts import StartLike
 from torus_swarm.model.numbers import takes_numpy
-from torus_swarm.robot.source import AlgorithmLike
 from torus_swarm.scheduler.adversaries import AdversaryLike
+from torus_swarm.usercode.source import AlgorithmLike
 
 
 @takes_numpy

@@ -25,10 +25,10 @@ from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
 from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.source import SAVED_MODULES, SAVED_NAME, save_algorithm
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
 from torus_swarm.scheduler.follower import MOST_SECONDS_BEHIND
+from torus_swarm.usercode.source import SAVED_MODULES, SAVED_NAME, save_algorithm
 
 Watcher = Callable[[Header, World], None]
 

@@ -16,12 +16,10 @@ from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
 from torus_swarm.files.starts import StartLike, space_of
 from torus_swarm.files.units import check_timeout
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.robot.consultant import FORCE_HINT, Consultant
-from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 from torus_swarm.scheduler.adversaries import (
     AdversaryLike,
     adversary_kind,
@@ -29,6 +27,8 @@ from torus_swarm.scheduler.adversaries import (
     saved_reference,
 )
 from torus_swarm.scheduler.delays import parse_delays
+from torus_swarm.usercode.proxy import FORCE_HINT, AlgorithmProxy
+from torus_swarm.usercode.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 
 MOST_ROBOTS_MEASURED = 5000
 """By `make bench-large`."""
@@ -42,7 +42,7 @@ class Plan:
     start: Start
     seed: int
     algorithm: Source
-    terms: Terms
+    declaration: Declaration
     synchrony: Synchrony
     adversary: str | Source
     delay: str | None
@@ -66,7 +66,7 @@ class Plan:
         scripted = "play" if self.console else "replay"
         return Header.of(
             self.start,
-            self.terms,
+            self.declaration,
             seed=self.seed,
             algorithm=external or str(self.algorithm),
             adversary=scripted if self.script else str(self.adversary),
@@ -79,34 +79,34 @@ def make_plan(
     scenario: Scenario, algorithm: AlgorithmLike = None, adversary: AdversaryLike | None = None
 ) -> Plan:
     """The last two may be Python's objects, which a scenario cannot hold."""
-    with Consultant(find_algorithm(algorithm or scenario.algorithm)) as consultant:
-        return plan_with(consultant, scenario, adversary)
+    with AlgorithmProxy(find_algorithm(algorithm or scenario.algorithm)) as proxy:
+        return plan_with(proxy, scenario, adversary)
 
 
 def plan_with(
-    consultant: Consultant, scenario: Scenario, chosen: AdversaryLike | Source | None = None
+    proxy: AlgorithmProxy, scenario: Scenario, chosen: AdversaryLike | Source | None = None
 ) -> Plan:
-    """For many plans of one algorithm, which can then share a consultant."""
+    """For many plans of one algorithm, which can then share a proxy."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
-    source, command = consultant.source, _split_command(scenario.robot_command)
-    start, terms = _start_of(scenario, consultant, seed), consultant.terms
+    source, command = proxy.source, _split_command(scenario.robot_command)
+    start, declaration = _start_of(scenario, proxy, seed), proxy.declaration
     robots = len(start.robots)
     if robots > MOST_ROBOTS_MEASURED and not scenario.force:
         raise InputError(
             f"{robots} robots are more than the {MOST_ROBOTS_MEASURED} that have been measured"
             f" as processes. Use fewer. {FORCE_HINT}"
         )
-    if command and source != BUILT_IN and Header.of(start, terms).format == 1:
+    if command and source != BUILT_IN and Header.of(start, declaration).format == 1:
         raise InputError(
             "--robot-command brings its own algorithm, and --algorithm could only lend it another"
             " model or goal. Leave --algorithm out."
         )
-    usual = _USUAL_ADVERSARY[terms.synchrony]
+    usual = _USUAL_ADVERSARY[declaration.synchrony]
     adversary = find_adversary(chosen or scenario.adversary or usual, robots)
     kind, faults = adversary_kind(adversary), fault_texts(scenario.faults)
     synchrony, remark = kind.synchrony, kind.remark_on(start)
     force = scenario.force or not kind.suits_every_start
-    outside = None if command else consultant.admit(start, force)
+    outside = None if command else proxy.admit(start, force)
     for fault in faults:
         parse_fault(fault, robots)
     delay = None if scenario.delay is None else str(scenario.delay)
@@ -135,13 +135,13 @@ def plan_with(
         start=start,
         seed=seed,
         algorithm=source,
-        terms=terms,
+        declaration=declaration,
         synchrony=synchrony,
         adversary=adversary,
         delay=delay,
         faults=faults,
         timeout=timeout,
-        outside_theorem=outside or terms.refuses_schedule(synchrony),
+        outside_theorem=outside or declaration.refuses_schedule(synchrony),
         robot_command=command,
         roster=make_roster(
             robots,
@@ -157,14 +157,14 @@ def plan_with(
     )
 
 
-def _start_of(scenario: Scenario, consultant: Consultant, seed: int) -> Start:
+def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
     space = space_of(scenario.torus, scenario.ring)
     given: StartLike | None = scenario.start
     if scenario.colours:
         if not isinstance(scenario.start, list):
             raise InputError("colours go with a start that is a list of nodes. Leave them out.")
-        given = Start(space or consultant.terms.torus, tuple(scenario.start), scenario.colours)
-    return consultant.choose_start(space, scenario.robots, given, seed)
+        given = Start(space or proxy.declaration.torus, tuple(scenario.start), scenario.colours)
+    return proxy.choose_start(space, scenario.robots, given, seed)
 
 
 def default_timeout(start: Start) -> float:

@@ -43,7 +43,7 @@ class Supervisor:
     def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, epoch: float) -> None:
         self._plan, self._hosts, self._logs = plan, hosts, logs
         self._secret = secrets.token_hex(16)
-        self._extensions = extensions_for(Model(plan.start.torus, plan.terms.senses))
+        self._extensions = extensions_for(Model(plan.start.torus, plan.declaration.senses))
         self._incarnations: dict[str, int] = {}
         self._kills: Counter[str] = Counter()
         self._decisions = 0
@@ -89,7 +89,7 @@ class Supervisor:
         """If only robots with an order are served, about one process runs at a time."""
         plan = self._plan
         is_serial = adversary_kind(plan.adversary).serves_few_at_once
-        if plan.terms.has_orders and not plan.robot_command and is_serial and not plan.roster:
+        if plan.declaration.has_orders and not plan.robot_command and is_serial and not plan.roster:
             self._hosts.send(LOCAL, ShareOneCore())
 
     def _on_fault(self, event: Faulted) -> None:

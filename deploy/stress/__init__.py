@@ -16,9 +16,9 @@ from torus_swarm.deploy.stress.sitting import Sitting
 from torus_swarm.deploy.stress.summary import StressResult
 from torus_swarm.files.folders import choose_folder, occupy
 from torus_swarm.files.starts import StartLike
-from torus_swarm.robot.loading import version_of
-from torus_swarm.robot.source import AlgorithmLike
 from torus_swarm.scheduler.adversaries import AdversaryLike
+from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.source import AlgorithmLike
 
 Progress = Callable[[Path, str], None]
 """It gets the campaign's folder, and a line that says how far it has come."""
@@ -82,7 +82,7 @@ def stress(
     entrants = enter([each for each in named if each] or wanted.algorithms, saved, folder)
     with ExitStack() as stack:
         for entrant in entrants:
-            stack.enter_context(entrant.consultant)
+            stack.enter_context(entrant.proxy)
         settings = resuming(saved, with_its_start_read(wanted, entrants[0]), folder)
         settings = with_defaults(settings, entrants)
         sitting = Sitting(settings, entrants, classes, folder, partial(on_progress, folder))

@@ -5,9 +5,9 @@ from typing import Any
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
-from torus_swarm.robot.source import Source
 from torus_swarm.scheduler.adversaries import capture_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.usercode.source import Source
 
 Classes = dict[str, Source]
 """By the names that the campaign's settings give them."""

@@ -34,9 +34,9 @@ def with_its_start_read(campaign: Campaign, entrant: Entrant) -> Campaign:
     space = next(iter(spaces_of(campaign)), None)
     given: StartLike = campaign.start
     if campaign.colours and isinstance(campaign.start, list):
-        torus = space or entrant.consultant.terms.torus
+        torus = space or entrant.proxy.declaration.torus
         given = Start(torus, tuple(campaign.start), campaign.colours)
-    start = entrant.consultant.choose_start(space, None, given, seed=0)
+    start = entrant.proxy.choose_start(space, None, given, seed=0)
     campaign = _on(campaign, [start.torus])
     colours = start.colours or None
     return replace(campaign, start=list(start.robots), colours=colours, robots=len(start.robots))
@@ -64,7 +64,7 @@ def with_defaults(campaign: Campaign, entrants: list[Entrant]) -> Campaign:
 
 def classes_for(entrants: list[Entrant]) -> str:
     """The narrowest class of starts that any of them declares."""
-    declared = (entrant.consultant.ask(_classes) for entrant in entrants)
+    declared = (entrant.proxy.ask(_classes) for entrant in entrants)
     return min(declared, key=lambda name: len(CLASSES[name]))
 
 
@@ -75,7 +75,7 @@ def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
 
 
 def _usual_spaces(entrants: list[Entrant], counts: list[int]) -> list[Torus]:
-    candidates = entrants[0].consultant.ask(_spaces_to_try)
+    candidates = entrants[0].proxy.ask(_spaces_to_try)
     lawful = [torus for torus in candidates if _lawful_counts(entrants, torus)]
     if not lawful and len(entrants) > 1:
         raise InputError(
@@ -87,7 +87,7 @@ def _usual_spaces(entrants: list[Entrant], counts: list[int]) -> list[Torus]:
 
 
 def _lawful_counts(entrants: list[Entrant], torus: Torus) -> list[int]:
-    each = (set(entrant.consultant.ask(_counts_claimed, torus)) for entrant in entrants)
+    each = (set(entrant.proxy.ask(_counts_claimed, torus)) for entrant in entrants)
     return sorted(set.intersection(*each))
 
 
@@ -95,7 +95,7 @@ def _usual_adversaries(entrants: list[Entrant]) -> list[str]:
     return [
         name
         for name in CAMPAIGN_ADVERSARIES
-        if all(e.consultant.terms.synchrony.allows(ADVERSARIES[name].synchrony) for e in entrants)
+        if all(e.proxy.declaration.synchrony.allows(ADVERSARIES[name].synchrony) for e in entrants)
     ]
 
 
@@ -105,7 +105,7 @@ def _classes(algorithm: Algorithm) -> str:
 
 def _spaces_to_try(algorithm: Algorithm) -> list[Torus]:
     """Squares are for an algorithm that says which starts it takes."""
-    own = algorithm.terms.torus
+    own = algorithm.declaration.torus
     if own.is_ring:
         return [Torus.ring(own.cols + more) for more in _NODES_ADDED_TO_A_RING]
     return list(dict.fromkeys([own, *_USUAL_TORI, *(_USUAL_SQUARES if algorithm.starts else ())]))

@@ -8,17 +8,23 @@ from typing import NamedTuple
 from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import as_a_cell
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.source import BUILT_IN, AlgorithmLike, Source, find_algorithm, save_algorithm
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import (
+    BUILT_IN,
+    AlgorithmLike,
+    Source,
+    find_algorithm,
+    save_algorithm,
+)
 
 
 class Entrant(NamedTuple):
     name: str
-    consultant: Consultant
+    proxy: AlgorithmProxy
 
     @property
     def source(self) -> Source:
-        return self.consultant.source
+        return self.proxy.source
 
 
 def enter(given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path) -> list[Entrant]:
@@ -35,7 +41,9 @@ def enter(given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path) 
     names = saved.names if saved and saved.names else _names_for(sources)
     if len(set(names)) != len(sources):
         raise InputError(f"{len(sources)} algorithms need as many different names. Remove `names`.")
-    return [Entrant(name, Consultant(source)) for name, source in zip(names, sources, strict=True)]
+    return [
+        Entrant(name, AlgorithmProxy(source)) for name, source in zip(names, sources, strict=True)
+    ]
 
 
 def save_entrants(entrants: list[Entrant], folder: Path) -> str | list[str] | None:

@@ -8,8 +8,8 @@ from torus_swarm.deploy.shrink import read_failure, shrink_in
 from torus_swarm.errors import SwarmError
 from torus_swarm.files.logbook import Shrunk
 from torus_swarm.files.results import Row
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.workers import Pool
+from torus_swarm.usercode.source import Source
 
 _MOST_CAUSES_SHRUNK = 8
 """An error whose text differs from run to run would have as many causes as runs."""

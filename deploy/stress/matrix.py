@@ -93,17 +93,17 @@ class Matrix:
         family = rng.choice(self.families)
         for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
             if not size.are_whole_classes:
-                return LAWFUL, self._entrants[0].consultant.ask(draw_chosen, size, seed)
+                return LAWFUL, self._entrants[0].proxy.ask(draw_chosen, size, seed)
             if start := family_start(family, size.torus, size.robots, seed):
                 return family, start
         size = rng.choice(self.sizes)
         return UNIFORM, random_start(size.torus, size.robots, seed)
 
     def _is_for(self, entrant: Entrant, start: Start) -> bool:
-        start, consultant = as_lit_for(entrant, start), entrant.consultant
-        if not set(start.colours) <= set(consultant.terms.senses.colours):
+        start, proxy = as_lit_for(entrant, start), entrant.proxy
+        if not set(start.colours) <= set(proxy.declaration.senses.colours):
             return False
-        return self._campaign.force or not consultant.ask(Algorithm.refuses, start)
+        return self._campaign.force or not proxy.ask(Algorithm.refuses, start)
 
     def _plan(self, entrant: Entrant, start: Start, seed: int, adversary: str, faults: str) -> Plan:
         campaign = self._campaign
@@ -116,7 +116,7 @@ class Matrix:
             timeout=campaign.timeout,
             force=campaign.force,
         )
-        return plan_with(entrant.consultant, scenario, self.own_adversaries.get(adversary))
+        return plan_with(entrant.proxy, scenario, self.own_adversaries.get(adversary))
 
     def _refuse_bad_input(self) -> None:
         """It must show now, and not in the thousandth run."""
@@ -131,7 +131,7 @@ class Matrix:
 
 def as_lit_for(entrant: Entrant, start: Start) -> Start:
     """Where all have one colour, and it is another algorithm's, this one uses its own first."""
-    colours, used = entrant.consultant.terms.senses.colours, set(start.colours)
+    colours, used = entrant.proxy.declaration.senses.colours, set(start.colours)
     if len(used) > 1 or (used and used <= set(colours)):
         return start
     return Start(start.torus, start.robots).lit(colours)

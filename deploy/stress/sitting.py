@@ -73,7 +73,7 @@ class Sitting:
         save_classes(self._matrix.own_adversaries)
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
         start_results(folder, entrants[0].name)
-        self._logbook.rules = {each.name: list(each.consultant.terms.rules) for each in entrants}
+        self._logbook.rules = {each.name: list(each.proxy.declaration.rules) for each in entrants}
         self._logbook.save(folder)
 
     def make_runs(self, runners: Pool, searchers: Pool) -> None:

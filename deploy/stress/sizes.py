@@ -21,7 +21,7 @@ def sizes_to_run(campaign: Campaign, entrants: list[Entrant]) -> list[Selection]
     counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
     rest = [size for size in every if size.robots not in counts or size.torus not in spaces]
     for size, entrant in product(rest, entrants):
-        entrant.consultant.admit_size(size.torus, size.robots, campaign.force)
+        entrant.proxy.admit_size(size.torus, size.robots, campaign.force)
     return sorted([*usable, *rest], key=lambda size: size.robots)
 
 
@@ -37,7 +37,7 @@ def _every_size(
     sizes = [
         size
         for torus in spaces_of(campaign)
-        for size in own.consultant.ask(select, torus, wanted, classes)
+        for size in own.proxy.ask(select, torus, wanted, classes)
         if size.robots <= torus.size or size.towers or campaign.start
     ]
     return sorted(sizes, key=lambda size: size.robots)
@@ -47,7 +47,7 @@ def _usable(campaign: Campaign, entrants: list[Entrant], sizes: list[Selection])
     """Those that have starts, and that every algorithm takes unless the campaign is forced."""
     sizes = list(filter(_has_starts, sizes))
     for entrant in [] if campaign.force else entrants:
-        sizes = entrant.consultant.ask(_taken, sizes)
+        sizes = entrant.proxy.ask(_taken, sizes)
     return sizes
 
 

@@ -50,7 +50,7 @@ ALGORITHMS: Mapping[str, Algorithm] = _Registry()
 
 decide = replace(
     ALGORITHMS[DEFAULT_ALGORITHM],
-    terms=msgspec.structs.replace(ALGORITHMS[DEFAULT_ALGORITHM].terms, space=None),
+    declaration=msgspec.structs.replace(ALGORITHMS[DEFAULT_ALGORITHM].declaration, space=None),
     starts=None,
 )
 """`torus_swarm.decide`. A file that passes it on as its own is bound by no theorem."""

@@ -6,8 +6,6 @@ from typing import Any
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
 from torus_swarm.files.units import check_robots_exist, parse_settings
-from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import Source, capture_code, find_code
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.adversaries.eager import Eager
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
@@ -19,6 +17,8 @@ from torus_swarm.scheduler.adversaries.sequential import Sequential
 from torus_swarm.scheduler.adversaries.ssync import SemiSynchronous
 from torus_swarm.scheduler.adversaries.stale import Stale
 from torus_swarm.scheduler.adversaries.starve import Starve
+from torus_swarm.usercode.loading import load_code
+from torus_swarm.usercode.source import Source, capture_code, find_code
 
 ADVERSARIES: dict[str, type[Adversary]] = {
     "none": NoDelay,

@@ -8,7 +8,7 @@ from test_soundness import assert_is_a_real_schedule
 from torus_swarm import ALGORITHMS, read_trace, verify
 from torus_swarm.checker.continuation import failing_continuation
 from torus_swarm.files.events import Looked, Moved
-from torus_swarm.robot.source import find_algorithm
+from torus_swarm.usercode.source import find_algorithm
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from torus_swarm.checker.scouts.mission import Mission, scout
 from torus_swarm.checker.scouts.territory import Territory
 from torus_swarm.checker.selection import select
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.robot.source import find_algorithm
 from torus_swarm.runtime.workers import local_pool
+from torus_swarm.usercode.source import find_algorithm
 
 GOES_ROUND = """
 if view.occupied.sum() == 7 and not view.multiplicity and view.occupied[0].sum() == 1:

@@ -28,7 +28,7 @@ from torus_swarm.checker.selection import select
 from torus_swarm.files.events import Moved
 from torus_swarm.model.symmetry import every_symmetry
 from torus_swarm.model.view import grid_of
-from torus_swarm.robot.source import find_algorithm
+from torus_swarm.usercode.source import find_algorithm
 
 
 def count_classes(torus, robots, classes="rigid", algorithm=decide):

@@ -15,12 +15,12 @@ from torus_swarm.checker.refutation import Origin
 from torus_swarm.checker.runner import Here
 from torus_swarm.checker.search import Limits, Search
 from torus_swarm.checker.states import decode, key_of_start
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.senses import Multiplicity, Synchrony
 from torus_swarm.model.start import random_start
-from torus_swarm.robot.source import find_algorithm
+from torus_swarm.usercode.source import find_algorithm
 
 CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
 
@@ -34,24 +34,24 @@ MODELS = [Synchrony.ASYNC, slow(Synchrony.SSYNC), slow(Synchrony.FSYNC)]
 
 
 def searched(starts, algorithm, model):
-    keys = {key_of_start(start, algorithm.terms): start for start in starts}
+    keys = {key_of_start(start, algorithm.declaration): start for start in starts}
     problem = Problem(find_algorithm(algorithm), starts[0].torus, model)
     search = Search(problem, keys, lambda key: Origin(keys[key]), Here(), keep_going=True)
     return search, search.run(Limits(10**6))
 
 
-def shapes(starts, terms):
-    return {key_of_start(start, Terms(terms.senses)) for start in starts}
+def shapes(starts, declaration):
+    return {key_of_start(start, Declaration(declaration.senses)) for start in starts}
 
 
-def assert_same_placements(search, plain, terms):
-    torus, colours = plain.torus, terms.senses.colours
+def assert_same_placements(search, plain, declaration):
+    torus, colours = plain.torus, declaration.senses.colours
     reduced = (decode(key, torus.wide).as_start(torus.wide, colours) for key in search.graph.keys)
     unreduced = (
         Start(torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
         for each in plain.placements()
     )
-    assert shapes(reduced, terms) == shapes(unreduced, terms)
+    assert shapes(reduced, declaration) == shapes(unreduced, declaration)
 
 
 def assert_is_a_real_schedule(found, algorithm):
@@ -82,20 +82,20 @@ def assert_is_a_real_schedule(found, algorithm):
             Start(start.torus, tuple(n for n, _ in r), "".join(c for _, c in r))
             for r in (entry, robots)
         ]
-        assert len(shapes(both, algorithm.terms)) == 1
+        assert len(shapes(both, algorithm.declaration)) == 1
 
 
 def compare(starts, algorithm, model, most_states=100_000):
     """Returns how many starts fail and hold."""
     plain = Unreduced(starts, algorithm, model, most_states)
     search, outcome = searched(starts, algorithm, model)
-    failing = [key_of_start(start, algorithm.terms) in outcome.failing for start in starts]
+    failing = [key_of_start(start, algorithm.declaration) in outcome.failing for start in starts]
     assert outcome.limit is None
     assert failing == plain.failing()
     if outcome.counterexample:
         assert_is_a_real_schedule(outcome.counterexample, algorithm)
     else:
-        assert_same_placements(search, plain, algorithm.terms)
+        assert_same_placements(search, plain, algorithm.declaration)
     return Counter(failing)
 
 
@@ -148,7 +148,7 @@ def generated(seed, goal):
 def mutated(name, seed):
     """A published algorithm that answers otherwise on a few views, so it may well still hold."""
     original = ALGORITHMS[name]
-    terms, senses = original.terms, original.terms.senses
+    declaration, senses = original.declaration, original.declaration.senses
 
     def decide(view):
         dice = random.Random(f"{seed} {view}")
@@ -162,8 +162,8 @@ def mutated(name, seed):
         multiplicity=senses.multiplicity,
         colours=senses.colours,
         count_colours=senses.count_colours,
-        goal=terms.goal,
-        collisions=terms.collisions,
+        goal=declaration.goal,
+        collisions=declaration.collisions,
     )(decide)
 
 
@@ -195,7 +195,7 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
 )
 def test_changed_published_algorithms_hold_and_fail_where_they_should(name, ring, robots, model):
     original, verdicts = ALGORITHMS[name], Counter()
-    colours = original.terms.senses.colours
+    colours = original.declaration.senses.colours
     starts = [draw_start(original.starts, colours, Torus.ring(ring), robots, s) for s in range(3)]
     for seed in range(CASES):
         with suppress(TooLarge):
@@ -215,7 +215,7 @@ def test_the_protocol_reaches_what_it_reaches_in_an_unreduced_search(torus, robo
         plain = Unreduced(starts, paper, model)
         assert (plain.failing(), outcome.counterexample) == ([False], None)
         assert outcome.worst_case_moves == plain.worst_case_moves()
-        assert_same_placements(search, plain, paper.terms)
+        assert_same_placements(search, plain, paper.declaration)
 
 
 def towards_a_leader(seed):

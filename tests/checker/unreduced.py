@@ -88,7 +88,7 @@ def view_of(torus, senses, everyone, own, frame):
 
 
 def decisions_in(algorithm, torus, everyone, own, frame):
-    answer = algorithm(view_of(torus, algorithm.terms.senses, everyone, own, frame))
+    answer = algorithm(view_of(torus, algorithm.declaration.senses, everyone, own, frame))
     several = [answer] if isinstance(answer, Move | Action) else answer
     actions = [each if isinstance(each, Action) else Action(each) for each in several]
     return {(turned(each.move.value, frame), each.colour or own[1]) for each in actions}
@@ -99,7 +99,7 @@ class Unreduced:
 
     def __init__(self, starts, algorithm, model, most_states=100_000):
         self.torus, self.algorithm, self.model = starts[0].torus, algorithm, model
-        self.goal = algorithm.terms.goal
+        self.goal = algorithm.declaration.goal
         self.decisions = cache(self._decisions)
         self._intern = cache(State)
         self.firsts = [self.first_state(start) for start in starts]
@@ -126,7 +126,7 @@ class Unreduced:
         return self._intern((robots, visited))
 
     def _decisions(self, everyone, own):
-        frames = frames_for(self.torus, self.algorithm.terms.senses)
+        frames = frames_for(self.torus, self.algorithm.declaration.senses)
         return set().union(
             *(decisions_in(self.algorithm, self.torus, everyone, own, f) for f in frames)
         )
@@ -171,14 +171,17 @@ class Unreduced:
         return [first in bad for first in self.firsts]
 
     def _is_unsafe(self, state):
-        robots, terms = state[0], self.algorithm.terms
+        robots, declaration = state[0], self.algorithm.declaration
         nodes = sorted(robot.node for robot in robots)
         hops = [edge.hops for edge in self.edges[state]]
         swaps = any((b, a) in each for each in hops for a, b in each)
         return (
             (self.goal == "gather" and len(set(nodes)) == 1 and any(hops))
-            or (not terms.collisions and (len(set(nodes)) < len(nodes) or swaps))
-            or (terms.has_invariant and not self.algorithm.invariant(Placed(self.torus, nodes)))
+            or (not declaration.collisions and (len(set(nodes)) < len(nodes) or swaps))
+            or (
+                declaration.has_invariant
+                and not self.algorithm.invariant(Placed(self.torus, nodes))
+            )
         )
 
     def _bad_futures(self):

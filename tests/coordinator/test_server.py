@@ -6,16 +6,16 @@ from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Ended, Faulted, Header, Moved, Refused
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.model.view import grid_of, view_at
-from torus_swarm.robot.algorithm import LoadedAlgorithm
-from torus_swarm.robot.source import BUILT_IN
-from torus_swarm.robot.witness import AlgorithmWitness
 from torus_swarm.runtime.messages import Ack, Act, Forward, Join, Look, Notes, Refusal, Snapshot
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.source import BUILT_IN
+from torus_swarm.usercode.witness import AlgorithmWitness
 
 START = Start(Torus(5, 6), ((0, 0), (0, 1), (1, 3)))
 robots = st.integers(0, 2)
@@ -25,7 +25,7 @@ hops = st.sampled_from([(0, 1), (0, -1), (1, 0), (-1, 0)])
 def coordinator_for(start, history=()):
     world, witness = World(start), AlgorithmWitness(LoadedAlgorithm(BUILT_IN, timed=False))
     # As in a replay that ends otherwise, so that a chance meeting does not end the run.
-    referee = Referee(world, Header.of(start, Terms()), witness, expects=Verdict.TIMEOUT)
+    referee = Referee(world, Header.of(start, Declaration()), witness, expects=Verdict.TIMEOUT)
     return Coordinator(world, referee, world.taking(history))
 
 

@@ -8,8 +8,8 @@ from support import algorithm_file, cycles_in, events_in
 
 from torus_swarm import read_trace, replay, run, verify
 from torus_swarm.checker.audit import audit
-from torus_swarm.robot.source import find_algorithm
 from torus_swarm.scheduler.adversaries import CAMPAIGN_ADVERSARIES
+from torus_swarm.usercode.source import find_algorithm
 
 # Two robots one apart on a row step away from each other, and from further apart back again.
 SWAY = """

@@ -80,7 +80,7 @@ def test_algorithms_are_compared_on_the_same_starts_and_seeds():
     result = cli_json("stress", "--out", "o", "--runs", 3, "--shrink", 0, status=1)
     paper, other = result["algorithms"].values()
     assert (paper["verdicts"], other["verdicts"]) == ({"gathered": 3}, {"stuck": 3})
-    assert 0 < len(paper["rules_never_fired"]) < len(ALGORITHMS["paper"].terms.rules)
+    assert 0 < len(paper["rules_never_fired"]) < len(ALGORITHMS["paper"].declaration.rules)
     table = pd.read_csv("o/results.csv")
     same = table.groupby("run")[["torus", "robots", "family", "adversary", "seed"]].nunique()
     assert (len(table), set(same.values.flat)) == (6, {1})

@@ -148,7 +148,7 @@ def test_whether_a_start_can_be_gathered(nodes, answer, why):
 def test_a_decorator_above_the_declaration_does_not_hide_it(decorator):
     declared = algorithm(ring=4, goal="patrol", starts=Starts(robots=1))(lambda view: Move.STAY)
     wrapped = Algorithm.of(decorator(declared))
-    assert (wrapped.terms, wrapped.starts) == (declared.terms, declared.starts)
+    assert (wrapped.declaration, wrapped.starts) == (declared.declaration, declared.starts)
 
 
 def test_a_wrapper_is_asked_and_not_the_orders_beneath_it():

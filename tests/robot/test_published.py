@@ -17,20 +17,20 @@ from torus_swarm.checker.selection import select
 from torus_swarm.checker.states import key_of_start, start_of_key
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.robot import algorithms
-from torus_swarm.robot.source import find_algorithm
+from torus_swarm.usercode.source import find_algorithm
 
 
 def failure_of(algorithm, ring, model, robots=3, starts=None):
     """What `verify` finds, without the cost of its workers."""
     algorithm, torus = ALGORITHMS.get(algorithm, algorithm), Torus.ring(ring)
-    source, terms = find_algorithm(algorithm), algorithm.terms
+    source, declaration = find_algorithm(algorithm), algorithm.declaration
     (selection,) = select(algorithm, torus, [robots], "any")
-    keys = [key_of_start(start, terms) for start in starts or selection.pictured or ()]
+    keys = [key_of_start(start, declaration) for start in starts or selection.pictured or ()]
     keys = keys or [key for some in census(source, selection, Here()) for key in some]
     search = Search(
         Problem(source, torus, Synchrony(model)),
         keys,
-        lambda key: Origin(start_of_key(key, torus, terms)),
+        lambda key: Origin(start_of_key(key, torus, declaration)),
         Here(),
     )
     outcome = search.run(Limits(10**6))

@@ -25,7 +25,7 @@ from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
 from torus_swarm.robot.algorithms.universal.symmetric import _fixed_by
-from torus_swarm.robot.source import bundled_source
+from torus_swarm.usercode.source import bundled_source
 
 UNIVERSAL = ALGORITHMS["universal"]
 
@@ -38,7 +38,7 @@ def start_of(picture):
 
 def every_schedule_from(start, algorithm="universal"):
     problem = Problem(bundled_source(algorithm), start.torus, Synchrony.ASYNC)
-    keys = [key_of_start(start, UNIVERSAL.terms)]
+    keys = [key_of_start(start, UNIVERSAL.declaration)]
     outcome = Search(problem, keys, lambda _: Origin(start), Here()).run(Limits(10_000))
     assert not outcome.limit
     return outcome

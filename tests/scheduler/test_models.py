@@ -12,9 +12,9 @@ from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.model.start import Start, free_symmetry
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.algorithm import LoadedAlgorithm
-from torus_swarm.robot.source import find_algorithm
 from torus_swarm.scheduler.commentator import comment_on
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.source import find_algorithm
 
 STORM = [
     "restart:rate=0.5",

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.coordinator.verdict import Referee
-from torus_swarm.errors import InputError
+from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.files.events import Ended, Event, Joined, Lit, Looked, Moved, Stayed
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.model.view import View
-from torus_swarm.robot.algorithm import AlgorithmError, load_algorithm
-from torus_swarm.robot.source import BUILT_IN, Source
-from torus_swarm.robot.witness import AlgorithmWitness
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.source import BUILT_IN, Source
+from torus_swarm.usercode.witness import AlgorithmWitness
 
 
 def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:

@@ -10,10 +10,10 @@ from itertools import count, islice
 
 from torus_swarm.checker.selection import Selection, draw_chosen
 from torus_swarm.checker.states import Key, key_of_start
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.start import Start
-from torus_swarm.robot.consultant import Consultant
+from torus_swarm.usercode.proxy import AlgorithmProxy
 
 _STATES_IN_A_BATCH = 2_000_000
 _MOST_SAMPLES_IN_A_BATCH = 2000
@@ -34,29 +34,29 @@ class Batch:
     families: Counter[str] = field(default_factory=Counter)
 
 
-def these_starts(name: str, starts: Iterable[Start], terms: Terms) -> Batch:
-    return Batch(name, starts={key_of_start(start, terms): start for start in starts})
+def these_starts(name: str, starts: Iterable[Start], declaration: Declaration) -> Batch:
+    return Batch(name, starts={key_of_start(start, declaration): start for start in starts})
 
 
-def every_class(selection: Selection, terms: Terms) -> Batch:
+def every_class(selection: Selection, declaration: Declaration) -> Batch:
     name = f"{selection.robots} robots"
     if selection.pictured is None:
         return Batch(name, selection)
-    return these_starts(name, selection.pictured, terms)
+    return these_starts(name, selection.pictured, declaration)
 
 
 def samples(
-    consultant: Consultant, selections: list[Selection], wanted: int, seed: int
+    proxy: AlgorithmProxy, selections: list[Selection], wanted: int, seed: int
 ) -> Iterator[Batch]:
     """So many starts of distinct classes, mostly from awkward families."""
     torus, counts = selections[0].torus, [selection.robots for selection in selections]
     if all(selection.are_whole_classes for selection in selections):
         drawn = mixed_starts(torus, counts, seed, selections[0].classes)
     else:
-        drawn = _lawful_starts(consultant, selections, seed)
+        drawn = _lawful_starts(proxy, selections, seed)
     states_each = counts[-1] * (torus.rows + torus.cols) / 2
     size = min(_MOST_SAMPLES_IN_A_BATCH, math.ceil(_STATES_IN_A_BATCH / states_each))
-    distinct, first = islice(_distinct(drawn, consultant.terms), min(wanted, sys.maxsize)), 1
+    distinct, first = islice(_distinct(drawn, proxy.declaration), min(wanted, sys.maxsize)), 1
     while some := list(islice(distinct, size)):
         yield Batch(
             f"samples {first}-{first + len(some) - 1}",
@@ -67,23 +67,23 @@ def samples(
 
 
 def _lawful_starts(
-    consultant: Consultant, selections: list[Selection], seed: int
+    proxy: AlgorithmProxy, selections: list[Selection], seed: int
 ) -> Iterator[Drawn]:
     rng, misses = random.Random(seed), count(1)
     while True:
-        if start := consultant.ask(draw_chosen, rng.choice(selections), rng.getrandbits(48)):
+        if start := proxy.ask(draw_chosen, rng.choice(selections), rng.getrandbits(48)):
             misses = count(1)
             yield "lawful", start
         elif next(misses) == _MOST_MISSES_IN_A_ROW:
             return
 
 
-def _distinct(drawn: Iterable[Drawn], terms: Terms) -> Iterator[tuple[Key, str, Start]]:
+def _distinct(drawn: Iterable[Drawn], declaration: Declaration) -> Iterator[tuple[Key, str, Start]]:
     seen, repeats = set(), 0
     for family, start in drawn:
-        if (key := key_of_start(start, terms)) not in seen:
+        if (key := key_of_start(start, declaration)) not in seen:
             seen.add(key)
             repeats = 0
-            yield key, family, start.lit(terms.senses.colours)
+            yield key, family, start.lit(declaration.senses.colours)
         elif (repeats := repeats + 1) == _MOST_REPEATS_IN_A_ROW:
             return

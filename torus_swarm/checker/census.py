@@ -18,9 +18,9 @@ from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.start import StartClass, class_by
 from torus_swarm.model.symmetry import frames
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.algorithm import load_algorithm
-from torus_swarm.robot.consultant import consult
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.proxy import consult
+from torus_swarm.usercode.source import Source
 
 # Candidates times their size. Small tasks let limits and progress work on a torus of any size.
 _NODES_IN_A_TASK = 2_000_000
@@ -84,16 +84,20 @@ def _keys_that_begin(
 def _keys(
     selection: Selection, nodes: int, beginnings: list[Rings], algorithm: Algorithm
 ) -> list[Key]:
-    torus, terms, wanted = selection.torus.wide, algorithm.terms, CLASSES[selection.classes]
+    torus, declaration, wanted = (
+        selection.torus.wide,
+        algorithm.declaration,
+        CLASSES[selection.classes],
+    )
     forms = (
         (rings, symmetries)
         for rings in _candidates(torus, nodes, beginnings)
         for form, symmetries in [standard_form(rings, torus.cols)]
         if form == rings
     )
-    if not selection.are_whole_classes or first_neglect(terms):
+    if not selection.are_whole_classes or first_neglect(declaration):
         starts = starts_on(algorithm, selection, (occupied_nodes(rings) for rings, _ in forms))
-        return list(dict.fromkeys(key_of_start(start, terms) for start in starts))
+        return list(dict.fromkeys(key_of_start(start, declaration) for start in starts))
     return [
         pack(rings, torus.cols)
         for rings, symmetries in forms

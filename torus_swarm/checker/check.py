@@ -18,12 +18,12 @@ from torus_swarm.checker.states import Key, start_of_key
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.goals import GOALS
-from torus_swarm.robot.purity import impurity_of_import
-from torus_swarm.robot.reading import add_reads
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
+from torus_swarm.usercode.purity import impurity_of_import
+from torus_swarm.usercode.reading import add_reads
 
 _PROBE_STATES = 2000
 _FEWEST_STARTS_TO_PROBE = 20
@@ -36,7 +36,7 @@ class _CensusTooLarge(Exception):
 @dataclass
 class Check:
     problem: Problem
-    terms: Terms
+    declaration: Declaration
     question: Question
     limits: Limits
     keep_going: bool
@@ -107,7 +107,9 @@ class Check:
         )
 
     def _origin(self, batch: Batch, key: Key) -> Origin:
-        return Origin(batch.starts.get(key) or start_of_key(key, self.question.torus, self.terms))
+        return Origin(
+            batch.starts.get(key) or start_of_key(key, self.question.torus, self.declaration)
+        )
 
     def _record_failures(self, batch: Batch, outcome: Outcome) -> None:
         if outcome.counterexample and not self.checkpoint.failure:
@@ -151,11 +153,11 @@ class Check:
                 f" checked. The others hold. Leave that count out of --robots. {remedy}"
             )
             return self._result("incomplete", reason)
-        wording = GOALS[self.terms.goal].wording
+        wording = GOALS[self.declaration.goal].wording
         return self._result("holds", f"Every fair schedule {wording} from every start checked.")
 
     def _result(self, verdict: Conclusion, reason: str) -> VerifyResult:
-        parts, question, terms = self._parts, self.question, self.terms
+        parts, question, declaration = self._parts, self.question, self.declaration
         longest = [part.worst_case_moves for part in parts]
         bounded = verdict == "holds" and None not in longest
         rules = total(part.rules for part in parts)
@@ -172,19 +174,19 @@ class Check:
             failure=None,
             counterexample=None,
             warning=next((part.warning for part in parts if part.warning), None),
-            outside_theorem=question.outside_theorem or terms.refuses_schedule(synchrony),
+            outside_theorem=question.outside_theorem or declaration.refuses_schedule(synchrony),
             seconds=round(sum(part.seconds for part in parts), 3),
             folder=self.folder,
             scope=Scope(
                 algorithm=self.problem.algorithm.name,
                 torus=(question.torus.rows, question.torus.cols),
                 model=str(synchrony),
-                senses=str(terms.senses),
-                goal=terms.aim,
+                senses=str(declaration.senses),
+                goal=declaration.aim,
                 starts=question.starts,
             ),
             failing=sum(part.failing for part in parts),
-            rules_never_fired=tuple(rule for rule in terms.rules if rule not in rules),
+            rules_never_fired=tuple(rule for rule in declaration.rules if rule not in rules),
             start=question.start.robots if question.start else None,
             colours=question.start.colours if question.start else "",
         )

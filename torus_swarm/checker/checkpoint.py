@@ -10,8 +10,8 @@ from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
 from torus_swarm.files.folders import save
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithms import FIRST_RELEASE_VERSIONS
-from torus_swarm.robot.reading import changed_files
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.reading import changed_files
+from torus_swarm.usercode.source import Source
 
 CHECKPOINT_NAME = "checkpoint.json"
 CHECKPOINT_FORMAT = 2

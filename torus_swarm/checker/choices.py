@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from torus_swarm.checker.states import Group, State
 from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY_BIT, Mask, colour_in, mask_of
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.forms import Rings, rings_of, standard_form
 from torus_swarm.model.orders import Order
 from torus_swarm.model.scene import Scene
@@ -13,8 +14,8 @@ from torus_swarm.model.senses import Model, Multiplicity
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.view import Action, View
-from torus_swarm.robot.algorithm import STAYS, AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.purity import Impure, different_answers
+from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
+from torus_swarm.usercode.purity import Impure, different_answers
 
 _CACHED = 1 << 18
 _ASKED_TWICE_AT_FIRST = 20_000
@@ -37,7 +38,7 @@ class Oracle:
 
     def __init__(self, algorithm: LoadedAlgorithm, torus: Torus, thorough: bool = True) -> None:
         self._algorithm, self._torus, self._thorough = algorithm, torus, thorough
-        self._senses = algorithm.terms.senses
+        self._senses = algorithm.declaration.senses
         self._model = Model(torus, self._senses)
         self._by_orders = algorithm.has_orders_on(torus)
         self._questions = 0

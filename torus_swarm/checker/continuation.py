@@ -18,13 +18,13 @@ from torus_swarm.checker.tags import (
 )
 from torus_swarm.checker.walks import Swarm, Walker
 from torus_swarm.coordinator.world import World
-from torus_swarm.errors import AlgorithmFailed, InputError
+from torus_swarm.errors import AlgorithmError, AlgorithmFailed, InputError
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime import clock
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.source import Source
 
 _MOST_STATES = 2_000_000
 _MOST_ORIGINS = 4096
@@ -64,7 +64,7 @@ def _origins(
     neglectable: list[Node | None] = [None]
     if algorithm.goal.visits is Visits.ONCE:
         neglectable += [node for node in world.torus.nodes() if node not in visited]
-    colours = algorithm.terms.senses.colours
+    colours = algorithm.declaration.senses.colours
     alternatives = [filter(None, (mask & ~STAY_BIT, mask & STAY_BIT)) for mask in held.values()]
     for picks in product(*alternatives):
         owed = dict(zip(held, picks, strict=True))

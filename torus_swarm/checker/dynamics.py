@@ -22,8 +22,8 @@ from torus_swarm.checker.tags import (
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.torus import NO_STEP, Node, Torus
-from torus_swarm.robot.algorithm import load_algorithm
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.source import Source
 
 Activation = list[tuple[Group, Option]]
 """One step of the adversary: for each robot that acts, its group and what it does."""

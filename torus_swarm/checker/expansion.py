@@ -13,8 +13,8 @@ from torus_swarm.checker.states import UNCHOSEN, Key, State, decode, encode
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Finding
-from torus_swarm.robot.purity import watching_generators
-from torus_swarm.robot.reading import files_read
+from torus_swarm.usercode.purity import watching_generators
+from torus_swarm.usercode.reading import files_read
 
 MAX_SUCCESSORS = 1_000_000
 """For one slice. A synchronous round of many robots has exponentially many outcomes."""

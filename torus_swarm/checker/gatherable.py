@@ -6,18 +6,18 @@ from torus_swarm.checker.dynamics import Problem
 from torus_swarm.checker.refutation import Origin
 from torus_swarm.checker.search import Limits, Search
 from torus_swarm.checker.states import key_of_start
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start, free_symmetry
 from torus_swarm.robot.algorithms import ALGORITHMS
-from torus_swarm.robot.source import bundled_source
 from torus_swarm.runtime.workers import local_pool
+from torus_swarm.usercode.source import bundled_source
 
 Gatherable = Literal["yes", "no", "unknown"]
 
 # Counted, not timed, so that the answer is the same on every machine.
 _MOST_STATES_TIMES_ROWS = 150_000
-_PAPERS = Terms()
+_PAPERS = Declaration()
 
 
 def gatherable(start: Start) -> tuple[Gatherable, str]:
@@ -44,8 +44,8 @@ def _gathering_algorithms(start: Start) -> list[str]:
     names = [
         name
         for name, algorithm in ALGORITHMS.items()
-        if algorithm.terms.senses == _PAPERS.senses
-        and algorithm.terms.goal.startswith(_PAPERS.goal)
-        and (start.torus.is_ring or not algorithm.terms.torus.is_ring)
+        if algorithm.declaration.senses == _PAPERS.senses
+        and algorithm.declaration.goal.startswith(_PAPERS.goal)
+        and (start.torus.is_ring or not algorithm.declaration.torus.is_ring)
     ]
     return sorted(names, key=lambda name: ALGORITHMS[name].refuses(start) is not None)

@@ -12,8 +12,8 @@ from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start, StartClass, class_of, why_not_rigid
 from torus_swarm.model.torus import TorusLike
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.source import AlgorithmLike, find_algorithm
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _ALWAYS_IN_JSON = ("l_max", "l_target", "v_target")
 
@@ -77,16 +77,16 @@ def inspect(
     algorithm: AlgorithmLike = None,
 ) -> Inspection:
     """With no `start`, it is the one that `run` draws for the seed, which is 0 unless given."""
-    with Consultant(find_algorithm(algorithm)) as consultant:
-        chosen = consultant.choose_start(space_of(torus, ring), robots, start, seed or 0)
+    with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
+        chosen = proxy.choose_start(space_of(torus, ring), robots, start, seed or 0)
         answer, why = gatherable(chosen)
         return Inspection(
             start=chosen,
-            algorithm=consultant.source.name,
+            algorithm=proxy.source.name,
             start_class=class_of(chosen),
             why_not_rigid=why_not_rigid(chosen),
             gatherable=answer,
             why_gatherable=why,
-            outside_theorem=consultant.ask(Algorithm.refuses, chosen),
-            explanation=consultant.explain(chosen),
+            outside_theorem=proxy.ask(Algorithm.refuses, chosen),
+            explanation=proxy.explain(chosen),
         )

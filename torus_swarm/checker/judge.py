@@ -7,13 +7,13 @@ from typing import NamedTuple
 from torus_swarm.checker.choices import Choices, Oracle
 from torus_swarm.checker.states import UNCHOSEN, Group, State
 from torus_swarm.checker.tags import COMMITTED, STAY_BIT, Option
-from torus_swarm.errors import InputError
+from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.model.goals.base import Future
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import NO_STEP, Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.purity import insist
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.purity import insist
 
 _CACHED_PLACEMENTS = 1 << 16
 
@@ -41,7 +41,7 @@ class Judge:
     ) -> None:
         self._is_turned = is_turned
         self._algorithm, self._torus, self._oracle = algorithm, torus, oracle
-        self._goal, self._colours = algorithm.goal, algorithm.terms.senses.colours
+        self._goal, self._colours = algorithm.goal, algorithm.declaration.senses.colours
         self._check_invariant = lru_cache(_CACHED_PLACEMENTS)(self._check_all_images)
 
     def state(self, state: State, choices: Choices) -> Finding | None:

@@ -11,7 +11,7 @@ from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.lawful import CLASSES, classes_named, spans
 from torus_swarm.model.start import MAX_ROBOTS, Start, check_robots_fit, rigid_start_may_exist
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.consultant import Consultant
+from torus_swarm.usercode.proxy import AlgorithmProxy
 
 _WORDS = {"all": "rigid or symmetric ", "any": ""}
 
@@ -33,22 +33,22 @@ class Question:
 
 
 def about_one_start(
-    consultant: Consultant, torus: Torus | None, start: StartLike, force: bool
+    proxy: AlgorithmProxy, torus: Torus | None, start: StartLike, force: bool
 ) -> Question:
-    given = consultant.choose_start(torus, None, start, seed=0)
+    given = proxy.choose_start(torus, None, start, seed=0)
     return Question(
         given.torus,
-        [batches.these_starts("the start", [given], consultant.terms)],
+        [batches.these_starts("the start", [given], proxy.declaration)],
         identity=f"start {given.robots}{given.colours}",
         starts=f"one start of {len(given.robots)} robots",
         kind="given start",
-        outside_theorem=consultant.admit(given, force),
+        outside_theorem=proxy.admit(given, force),
         start=given,
     )
 
 
 def about_sizes(
-    consultant: Consultant,
+    proxy: AlgorithmProxy,
     torus: Torus,
     robots: CountsLike | None,
     classes: str | None,
@@ -58,12 +58,12 @@ def about_sizes(
 ) -> Question:
     if sample is not None and sample < 1:
         raise InputError(f"A sample of {sample} checks nothing. Ask for 1 or more.")
-    declared = consultant.ask(_declared_classes)
+    declared = proxy.ask(_declared_classes)
     classes = (classes or declared or "rigid").lower()
     counts = parse_counts(robots) if robots is not None else None
-    counts = counts or consultant.ask(_usual_counts, torus, bool(sample))
-    outside = _admit(consultant, torus, counts, classes, force)
-    selections = consultant.ask(select, torus, counts, classes)
+    counts = counts or proxy.ask(_usual_counts, torus, bool(sample))
+    outside = _admit(proxy, torus, counts, classes, force)
+    selections = proxy.ask(select, torus, counts, classes)
     for selection in selections:
         if not (selection.towers or selection.pictured is not None):
             check_robots_fit(torus, selection.robots)
@@ -71,7 +71,7 @@ def about_sizes(
     kind = _WORDS.get(classes, f"{classes} ") + ("lawful start" if is_narrowed else "start")
     which = "" if classes == "rigid" else f", {classes}"
     if sample is None:
-        every = [batches.every_class(selection, consultant.terms) for selection in selections]
+        every = [batches.every_class(selection, proxy.declaration) for selection in selections]
         covered = f"every {kind} of {spans(counts)} robots"
         return Question(torus, every, f"every class{which}", covered, kind, outside)
     if classes == "rigid" and not is_narrowed:
@@ -79,7 +79,7 @@ def about_sizes(
     possible = [selection.robots for selection in selections]
     return Question(
         torus,
-        batches.samples(consultant, selections, sample, seed) if selections else [],
+        batches.samples(proxy, selections, sample, seed) if selections else [],
         identity=f"{sample} samples with seed {seed} and robots {possible}{which}",
         starts=f"a sample, with seed {seed}, of the {kind}s of {spans(counts)} robots",
         kind=kind,
@@ -89,15 +89,15 @@ def about_sizes(
 
 
 def _admit(
-    consultant: Consultant,
+    proxy: AlgorithmProxy,
     torus: Torus,
     counts: list[int],
     classes: str,
     force: bool,
 ) -> str | None:
-    reason = consultant.ask(_refuses, torus, counts, classes)
+    reason = proxy.ask(_refuses, torus, counts, classes)
     if reason and not force:
-        raise consultant.refusal(reason, lambda other: not _refuses(other, torus, counts, classes))
+        raise proxy.refusal(reason, lambda other: not _refuses(other, torus, counts, classes))
     return reason
 
 

@@ -11,17 +11,16 @@ from torus_swarm.checker.states import Key
 from torus_swarm.checker.walks import NotRetraced, Stride, Swarm, Walker, first_swarm, last_swarm
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
 from torus_swarm.coordinator.world import World
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import AlgorithmError, SwarmError
 from torus_swarm.files.commentary import COMMENTARY_NAME, Remark, encode_remarks, opening_line
 from torus_swarm.files.events import Ended, Event, Header
 from torus_swarm.files.folders import save
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.robot.algorithm import AlgorithmError
-from torus_swarm.robot.purity import insist
-from torus_swarm.robot.source import Source, save_algorithm
 from torus_swarm.scheduler.commentator import comment_on
+from torus_swarm.usercode.purity import insist
+from torus_swarm.usercode.source import Source, save_algorithm
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def counterexample_of(
     synchrony = dynamics.problem.synchrony
     header = Header.of(
         origin.start,
-        algorithm.terms,
+        algorithm.declaration,
         algorithm=str(algorithm.source),
         adversary=f"exhaustive {synchrony}",
         synchrony=synchrony,
@@ -123,5 +122,5 @@ def unretraceable(walker: Walker, swarm: Swarm, keys: list[Key]) -> SwarmError:
 def _outside(walker: Walker, start: Start, synchrony: Synchrony) -> str | None:
     declared = walker.dynamics.algorithm.guarded
     with suppress(AlgorithmError):
-        return declared.refuses(start) or declared.terms.refuses_schedule(synchrony)
+        return declared.refuses(start) or declared.declaration.refuses_schedule(synchrony)
     return None

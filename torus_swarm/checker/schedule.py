@@ -7,11 +7,11 @@ from torus_swarm.checker.dynamics import Dynamics
 from torus_swarm.checker.tags import COLOUR, COMMITTED, STAY_BIT, Mask, Option, actions_in
 from torus_swarm.checker.walks import NotRetraced, Stride, Swarm, Walker
 from torus_swarm.coordinator.world import World
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.torus import NO_STEP, Step
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.robot.algorithm import AlgorithmError
 
 _SECONDS_AN_EVENT = 0.001
 
@@ -63,7 +63,7 @@ def _plan_looks(
 class _Play:
     def __init__(self, dynamics: Dynamics, world: World) -> None:
         self._dynamics, self._world = dynamics, world
-        self._colours = dynamics.algorithm.terms.senses.colours
+        self._colours = dynamics.algorithm.declaration.senses.colours
         self._began = world.now
         self.events: list[Event] = []
 

@@ -13,9 +13,9 @@ from torus_swarm.checker.graph import Graph
 from torus_swarm.checker.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.runner import Runner
 from torus_swarm.checker.states import Key
-from torus_swarm.robot.purity import Impure
-from torus_swarm.robot.reading import add_reads
 from torus_swarm.runtime.workers import DeadlinePassed
+from torus_swarm.usercode.purity import Impure
+from torus_swarm.usercode.reading import add_reads
 
 _SLICE_STATES = range(64, 4096)
 _FIRST_LOOK_FOR_CYCLES = 256

@@ -37,7 +37,7 @@ def chosen_starts(algorithm: Algorithm, robots: int, classes: str) -> Starts:
 
 
 def select(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) -> list[Selection]:
-    selections, colours = [], algorithm.terms.senses.colours
+    selections, colours = [], algorithm.declaration.senses.colours
     for robots in counts:
         starts, pictured = chosen_starts(algorithm, robots, classes), None
         if starts.pictures:
@@ -54,7 +54,7 @@ def starts_on(
 ) -> Iterator[Start]:
     """Every chosen start on exactly such nodes of the wide torus, some of them images of others."""
     starts = chosen_starts(algorithm, selection.robots, selection.classes)
-    colours, torus = algorithm.terms.senses.colours, selection.torus
+    colours, torus = algorithm.declaration.senses.colours, selection.torus
     letters = starts.colours or colours[:1] or [""]
     refusals_to_doubt = _IMAGES_TRIED // torus.size + 1 if starts.unless else 0
     for nodes in configurations:
@@ -92,6 +92,6 @@ def _check_images_are_refused(start: Start, starts: Starts, colours: str) -> Non
 
 def draw_chosen(algorithm: Algorithm, selection: Selection, seed: int) -> Start | None:
     starts = chosen_starts(algorithm, selection.robots, selection.classes)
-    colours = algorithm.terms.senses.colours
+    colours = algorithm.declaration.senses.colours
     start = draw_start(starts, colours, selection.torus, selection.robots, seed)
     return None if starts.refuses(start, colours) else start

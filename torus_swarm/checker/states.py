@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from torus_swarm.checker.tags import Tag, colour_in, mirrored, tag_of_colour
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, standard_form
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
@@ -76,19 +76,19 @@ def groups_of(start: Start, colours: str) -> tuple[Group, ...]:
     return tuple(zip(start.robots, tags or [0] * len(start.robots), strict=True))
 
 
-def first_neglect(terms: Terms) -> Node | None:
+def first_neglect(declaration: Declaration) -> Node | None:
     """A goal of single visits is failed from the very start, or not at all."""
-    return UNCHOSEN if GOALS[terms.goal].visits is Visits.ONCE else None
+    return UNCHOSEN if GOALS[declaration.goal].visits is Visits.ONCE else None
 
 
-def key_of_start(start: Start, terms: Terms) -> Key:
-    robots = groups_of(start.lit(terms.senses.colours), terms.senses.colours)
-    return encode(State.of(start.torus, robots, first_neglect(terms)), start.torus.cols)
+def key_of_start(start: Start, declaration: Declaration) -> Key:
+    robots = groups_of(start.lit(declaration.senses.colours), declaration.senses.colours)
+    return encode(State.of(start.torus, robots, first_neglect(declaration)), start.torus.cols)
 
 
-def start_of_key(key: Key, torus: Torus, terms: Terms) -> Start:
+def start_of_key(key: Key, torus: Torus, declaration: Declaration) -> Start:
     """One start of the class, on the user's torus."""
-    wide = decode(key, torus.wide).as_start(torus.wide, terms.senses.colours)
+    wide = decode(key, torus.wide).as_start(torus.wide, declaration.senses.colours)
     return wide if torus == wide.torus else wide.transposed()
 
 

@@ -17,12 +17,12 @@ from torus_swarm.files.units import check_timeout
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.torus import TorusLike
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.loading import version_of
-from torus_swarm.robot.source import AlgorithmLike, find_algorithm
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import usable_memory
 from torus_swarm.runtime.pools import open_pool
+from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _BYTES_A_STATE = 300
 
@@ -63,14 +63,16 @@ def verify(
     folder = choose_folder(out, "verify")
     refuse_to_overwrite(folder, [TRACE_NAME])
     with open_pool(cluster, workers) as pool:
-        consultant = Consultant(source, pool)
-        terms = consultant.terms
+        proxy = AlgorithmProxy(source, pool)
+        declaration = proxy.declaration
         if start is None:
-            space = space or terms.torus
-            question = about_sizes(consultant, space, robots, classes, sample, seed or 0, force)
+            space = space or declaration.torus
+            question = about_sizes(proxy, space, robots, classes, sample, seed or 0, force)
         else:
-            question = about_one_start(consultant, space, start, force)
-        problem = Problem(source, question.torus, Synchrony((model or terms.synchrony).lower()))
+            question = about_one_start(proxy, space, start, force)
+        problem = Problem(
+            source, question.torus, Synchrony((model or declaration.synchrony).lower())
+        )
         states = max_states or usable_memory() // (_BYTES_A_STATE + question.torus.size // 8)
         identity = f"{question.torus}, {problem.synchrony}, {question.identity}"
         if keep_going:
@@ -80,5 +82,13 @@ def verify(
             checkpoint = open_checkpoint(folder, source, version, identity)
             limits = Limits(states, deadline)
             return Check(
-                problem, terms, question, limits, keep_going, folder, checkpoint, pool, on_progress
+                problem,
+                declaration,
+                question,
+                limits,
+                keep_going,
+                folder,
+                checkpoint,
+                pool,
+                on_progress,
             ).run()

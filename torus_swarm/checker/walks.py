@@ -10,7 +10,7 @@ from torus_swarm.checker.tags import LASTING, WATCHED, Option
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Finding
-from torus_swarm.robot.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 Found = TypeVar("Found")
 
@@ -33,8 +33,8 @@ class Stride(NamedTuple):
 
 
 def first_swarm(algorithm: LoadedAlgorithm, start: Start) -> Swarm:
-    robots = groups_of(start, algorithm.terms.senses.colours)
-    return Swarm(robots, first_neglect(algorithm.terms))
+    robots = groups_of(start, algorithm.declaration.senses.colours)
+    return Swarm(robots, first_neglect(algorithm.declaration))
 
 
 class Walker:

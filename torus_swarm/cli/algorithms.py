@@ -18,10 +18,10 @@ def command(as_json: bool) -> None:
     described = {
         name: {
             "summary": algorithm.summary,
-            "space": "ring" if algorithm.terms.torus.is_ring else "torus",
-            "model": str(algorithm.terms.synchrony),
-            "senses": str(algorithm.terms.senses),
-            "goal": algorithm.terms.aim,
+            "space": "ring" if algorithm.declaration.torus.is_ring else "torus",
+            "model": str(algorithm.declaration.synchrony),
+            "senses": str(algorithm.declaration.senses),
+            "goal": algorithm.declaration.aim,
         }
         for name, algorithm in ALGORITHMS.items()
     }

@@ -91,10 +91,8 @@ def command(
         if recorded:
             game.go_to(recorded)
         else:
-            chosen = game.consultant.choose_start(
-                space_of(torus, ring), robots, path or start, seed
-            )
-            game.go_to(Moment(chosen, seed, Synchrony(model or game.consultant.terms.synchrony)))
+            chosen = game.proxy.choose_start(space_of(torus, ring), robots, path or start, seed)
+            game.go_to(Moment(chosen, seed, Synchrony(model or game.proxy.declaration.synchrony)))
         serve(game, port, announce)
 
 

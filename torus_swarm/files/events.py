@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import msgspec
 
-from torus_swarm.model.algorithm import Terms
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
@@ -33,16 +33,22 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     """Of the start, a letter for each robot."""
 
     @classmethod
-    def of(cls, start: Start, terms: Terms, **others: Any) -> "Header":
-        model = terms.senses, terms.goal, terms.collisions, terms.has_invariant, start.torus.is_ring
+    def of(cls, start: Start, declaration: Declaration, **others: Any) -> "Header":
+        model = (
+            declaration.senses,
+            declaration.goal,
+            declaration.collisions,
+            declaration.has_invariant,
+            start.torus.is_ring,
+        )
         is_papers = model == (Senses(), "gather", True, False, False)
         return cls(
             1 if is_papers else TRACE_FORMAT,
             (start.torus.rows, start.torus.cols),
             start.robots,
-            senses=terms.senses,
-            goal=terms.goal,
-            collisions=terms.collisions,
+            senses=declaration.senses,
+            goal=declaration.goal,
+            collisions=declaration.collisions,
             colours=start.colours,
             **others,
         )

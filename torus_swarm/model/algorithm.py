@@ -22,7 +22,7 @@ _DEFAULT_ROBOTS = 8
 _DEFAULT_COUNTS = (3, 4, 5, 6)
 
 
-class Terms(msgspec.Struct, frozen=True, omit_defaults=True):
+class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     """What an algorithm declares, as data that can travel without its code."""
 
     senses: Senses = Senses()
@@ -61,7 +61,7 @@ class Algorithm:
     """Call it on a `View`. A plain `decide` makes one with the defaults: the paper's model."""
 
     decide: Decide
-    terms: Terms = Terms()  # noqa: RUF009
+    declaration: Declaration = Declaration()  # noqa: RUF009
     starts: Starts | None = None
     """None allows any start."""
     invariant: Invariant | None = None
@@ -81,11 +81,11 @@ class Algorithm:
             return cls(decide)
         if declared is decide:
             return declared
-        terms = declared.terms
-        if terms.has_orders:
+        declaration = declared.declaration
+        if declaration.has_orders:
             # The wrapper may answer otherwise than the orders say.
-            terms = msgspec.structs.replace(terms, has_orders=False, rules=())
-        return cls(decide, terms, declared.starts, declared.invariant)
+            declaration = msgspec.structs.replace(declaration, has_orders=False, rules=())
+        return cls(decide, declaration, declared.starts, declared.invariant)
 
     def __call__(self, view: View) -> Answer:
         return self.decide(view)
@@ -99,7 +99,7 @@ class Algorithm:
 
     @property
     def goal(self) -> Goal:
-        return GOALS[self.terms.goal](self.terms.collisions, self.invariant)
+        return GOALS[self.declaration.goal](self.declaration.collisions, self.invariant)
 
     def default_counts(self) -> Sequence[int]:
         """The numbers of robots to check: its first few from three on, or else its largest."""
@@ -124,12 +124,12 @@ class Algorithm:
     def refuses(self, start: Start) -> str | None:
         """Why it claims nothing for this start, with the remedy; None if the start is lawful."""
         return self._refuses_space(start.torus) or (
-            self.starts.refuses(start, self.terms.senses.colours) if self.starts else None
+            self.starts.refuses(start, self.declaration.senses.colours) if self.starts else None
         )
 
     def _refuses_space(self, torus: Torus) -> str | None:
-        own = self.terms.torus
-        if self.terms.space is None or own.is_ring == torus.is_ring:
+        own = self.declaration.torus
+        if self.declaration.space is None or own.is_ring == torus.is_ring:
             return None
         if own.is_ring:
             return f"The algorithm is for rings, not for a {torus.name}. Use --ring {own.cols}."

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 from msgspec.structs import replace
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.algorithm import Algorithm, Terms
+from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
@@ -47,8 +47,12 @@ def algorithm(
         raise InputError(f"sight={sight!r} is out of range. Give 1 to {MAX_SIGHT} hops, or None")
     _check_colours(colours)
     _check_names(claims, "sight", "colours", "count_colours")
-    terms = _terms(claims, Senses(sight, colours=colours, count_colours=bool(count_colours)))
-    return lambda decide: Algorithm(decide, terms, claims.get("starts"), claims.get("invariant"))
+    declaration = _declaration(
+        claims, Senses(sight, colours=colours, count_colours=bool(count_colours))
+    )
+    return lambda decide: Algorithm(
+        decide, declaration, claims.get("starts"), claims.get("invariant")
+    )
 
 
 @takes_numpy
@@ -60,16 +64,18 @@ def from_orders(
 ) -> Callable[[Callable[[Configuration], Iterable[Order]]], Algorithm]:
     """Make an algorithm of a function from a `Configuration` to its orders."""
     _check_names(claims, "marks", "keep_rows")
-    terms = replace(_terms(claims, Senses()), has_orders=True)
-    if terms.senses.tells_counts:
+    declaration = replace(_declaration(claims, Senses()), has_orders=True)
+    if declaration.senses.tells_counts:
         raise InputError(
-            f"Orders cannot use {terms.senses.multiplicity} multiplicity. Write a function of the"
-            " view, and declare it with @algorithm"
+            f"Orders cannot use {declaration.senses.multiplicity} multiplicity. Write a function of"
+            " the view, and declare it with @algorithm"
         )
 
     def declare(give: Callable[[Configuration], Iterable[Order]]) -> Algorithm:
         book = Rulebook(give, marks, keep_rows)
-        return Algorithm(book.decide, terms, claims.get("starts"), claims.get("invariant"), book)
+        return Algorithm(
+            book.decide, declaration, claims.get("starts"), claims.get("invariant"), book
+        )
 
     return declare
 
@@ -96,18 +102,18 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
 
 def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any], object]:
     """The decorator, its arguments and the function from which it can be made again."""
-    terms, senses, book = made.terms, made.terms.senses, made.rulebook
+    declaration, senses, book = made.declaration, made.declaration.senses, made.rulebook
     claims: dict[str, Any] = {
         "multiplicity": str(senses.multiplicity),
-        "synchrony": str(terms.synchrony),
-        "goal": terms.goal,
-        "collisions": terms.collisions,
+        "synchrony": str(declaration.synchrony),
+        "goal": declaration.goal,
+        "collisions": declaration.collisions,
         "invariant": made.invariant,
         "starts": made.starts,
-        "rules": terms.rules,
+        "rules": declaration.rules,
     }
-    if terms.space:
-        claims["torus"] = terms.space
+    if declaration.space:
+        claims["torus"] = declaration.space
     if book:
         return from_orders, claims | {"marks": book.marks, "keep_rows": book.keep_rows}, book.give
     lights = {"colours": senses.colours, "count_colours": senses.count_colours}
@@ -124,7 +130,7 @@ def _check_names(claims: Claims, *others: str) -> None:
         raise unknown_name("declaration", name, [*Claims.__annotations__, *others])
 
 
-def _terms(claims: Claims, senses: Senses) -> Terms:
+def _declaration(claims: Claims, senses: Senses) -> Declaration:
     if not isinstance(claims.get("rules", ()), Iterable):
         raise InputError(f"rules={claims['rules']!r} is no list of names. Write rules=['R1', 'R2']")
     if (invariant := claims.get("invariant")) is not None and not callable(invariant):
@@ -135,7 +141,7 @@ def _terms(claims: Claims, senses: Senses) -> Terms:
     torus = None if space is None else Torus.parse(space)
     _check_starts(claims.get("starts"), senses.colours)
     multiplicity = _one_of(Multiplicity, "multiplicity", claims.get("multiplicity", "local-weak"))
-    return Terms(
+    return Declaration(
         replace(senses, multiplicity=Multiplicity(multiplicity)),
         Synchrony(_one_of(Synchrony, "synchrony", claims.get("synchrony", "async"))),
         _one_of(GOALS, "goal", claims.get("goal", "gather")),

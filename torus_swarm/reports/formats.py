@@ -22,8 +22,8 @@ from torus_swarm.reports.scene import Scene, scene_of_start
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.svg import to_svg
 from torus_swarm.reports.tikz import to_tikz
-from torus_swarm.robot.consultant import Consultant
-from torus_swarm.robot.source import AlgorithmLike, find_algorithm
+from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _FIGURES = {".svg": to_svg, ".tex": to_tikz}
 _SUFFIXES = {
@@ -84,10 +84,10 @@ def report(
 
 def _start_scene(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Scene:
     """With the algorithm's marks and orders, if the start is one of its own."""
-    with Consultant(find_algorithm(algorithm)) as consultant:
-        start = consultant.choose_start(space_of(torus, None), None, path, seed=0)
-        is_lawful = not consultant.ask(Algorithm.refuses, start)
-        return scene_of_start(start, consultant.explain(start) if is_lawful else None)
+    with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
+        start = proxy.choose_start(space_of(torus, None), None, path, seed=0)
+        is_lawful = not proxy.ask(Algorithm.refuses, start)
+        return scene_of_start(start, proxy.explain(start) if is_lawful else None)
 
 
 def _identify(path: Path) -> tuple[str, Path]:

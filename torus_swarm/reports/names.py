@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from torus_swarm.files.events import Header
 from torus_swarm.model.senses import Senses, Synchrony
-from torus_swarm.robot.source import bundled_name
+from torus_swarm.usercode.source import bundled_name
 
 _FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =])/\S*/")
 

@@ -11,10 +11,11 @@ from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
 
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.start import Start
 from torus_swarm.model.view import View
 from torus_swarm.robot import algorithms
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _LIBRARIES = "stdlib", "purelib"
 _STARTS_KEPT = 8

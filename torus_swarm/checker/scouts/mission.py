@@ -15,10 +15,10 @@ from torus_swarm.checker.scouts.territory import Territory, effort
 from torus_swarm.checker.search import Limits, Search
 from torus_swarm.checker.selection import Selection
 from torus_swarm.checker.states import key_of_start, start_of_key
-from torus_swarm.robot.algorithm import load_algorithm
-from torus_swarm.robot.purity import Impure
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.purity import Impure
 
 _SMALL_CASES = 3
 _MOST_EFFORT_OF_A_SMALL_CASE = 5000
@@ -81,8 +81,8 @@ def _carry_out(mission: Mission, deadline: float) -> Tidings:
 
 def _search_whole(mission: Mission, selection: Selection, deadline: float) -> Tidings:
     source, torus = mission.territory.algorithm, selection.torus
-    terms = load_algorithm(source).terms
-    listed = {key_of_start(start, terms): start for start in selection.pictured or ()}
+    declaration = load_algorithm(source).declaration
+    listed = {key_of_start(start, declaration): start for start in selection.pictured or ()}
     keys = list(listed)
     if selection.pictured is None:
         keys = [key for some in census(source, selection, Here(), deadline) for key in some]
@@ -91,7 +91,7 @@ def _search_whole(mission: Mission, selection: Selection, deadline: float) -> Ti
     outcome = Search(
         Problem(source, torus, mission.territory.synchrony),
         keys,
-        lambda key: Origin(listed.get(key) or start_of_key(key, torus, terms)),
+        lambda key: Origin(listed.get(key) or start_of_key(key, torus, declaration)),
         Here(),
         only_cause=mission.only_cause,
     ).run(Limits(_MOST_STATES_OF_A_SMALL_CASE, deadline))

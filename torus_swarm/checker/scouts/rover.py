@@ -19,7 +19,7 @@ from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Finding
-from torus_swarm.robot.algorithm import load_algorithm
+from torus_swarm.usercode.algorithm import load_algorithm
 
 _MOST_STATES_REMEMBERED = 200_000
 _SHARE_OF_STATES_TRACED = 0.15
@@ -64,7 +64,7 @@ class Rover:
         self._branches, self._paths = Rarities(self._rng), Rarities(self._rng)
         self._explored: set[tuple[Problem, Key]] = set()
         self._tally = Tally()
-        self._may_dash = not self._algorithm.terms.has_orders and territory.synchrony.allows(
+        self._may_dash = not self._algorithm.declaration.has_orders and territory.synchrony.allows(
             Synchrony.SSYNC
         )
         self._unswept = self._draws.every_small_start()
@@ -151,7 +151,7 @@ class Rover:
         """In a random order, through the states that no walk has explored to the end."""
         synchrony = Synchrony.SSYNC if dashes else self._territory.synchrony
         problem = Problem(self._territory.algorithm, start.torus, synchrony, False).widened()
-        dynamics, first = dynamics_of(problem), key_of_start(start, self._algorithm.terms)
+        dynamics, first = dynamics_of(problem), key_of_start(start, self._algorithm.declaration)
         if (problem, first) not in self._explored:
             self._tally.walks[str(start.torus), len(start.robots)] += 1
         oracle, busy = dynamics.oracle, self._rng.choice(problem.torus.nodes())
@@ -185,13 +185,13 @@ class Rover:
     def _happens_to_be_rare(self, reached: _Reached, start: Start) -> bool:
         """Tracing an algorithm is slow, so most states go untraced."""
         return self._rng.random() < _SHARE_OF_STATES_TRACED and self._is_rare(
-            start_of_key(reached.key, start.torus, self._algorithm.terms), start
+            start_of_key(reached.key, start.torus, self._algorithm.declaration), start
         )
 
     def _is_rare(self, placement: Start, start: Start) -> bool:
         """If it is, remember a start that leads there: at best, that very placement."""
         scene, robot = Scene.of(placement), self._rng.randrange(len(placement.robots))
-        model = Model(placement.torus, self._algorithm.terms.senses)
+        model = Model(placement.torus, self._algorithm.declaration.senses)
         colour = placement.colours[robot : robot + 1]
         view = model.view(scene, placement.robots[robot], model.frames[0], colour)
         branches = branches_taken(self._algorithm, view)

@@ -15,7 +15,7 @@ from torus_swarm.model.families import families_for, family_start
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.source import Source
 
 
 class Territory(NamedTuple):
@@ -58,7 +58,7 @@ class Draws:
         """The cheapest sizes first. The smallest torus gets the most robots."""
         territory = self._territory
         smallest = min(each.torus.size for each in territory.selections)
-        (number, scouts), terms = territory.share, self._algorithm.terms
+        (number, scouts), declaration = territory.share, self._algorithm.declaration
         for selection in sorted(territory.selections, key=effort):
             torus = selection.torus
             most = _EFFORT_ON_THE_SMALLEST if torus.size == smallest else _EFFORT_ELSEWHERE
@@ -68,7 +68,7 @@ class Draws:
                 for keys in census(territory.algorithm, selection, Here()):
                     own = keys[number::scouts]
                     self._rng.shuffle(own)
-                    yield from (start_of_key(key, torus, terms) for key in own)
+                    yield from (start_of_key(key, torus, declaration) for key in own)
 
     def fresh(self) -> Start | None:
         rng = self._rng
@@ -79,7 +79,7 @@ class Draws:
             return draw_chosen(self._algorithm, selection, rng.getrandbits(48))
         family = rng.choice(self._territory.families or families_for(selection.classes))
         start = family_start(family, selection.torus, selection.robots, rng.getrandbits(48))
-        return start and self.admitted(start.lit(self._algorithm.terms.senses.colours))
+        return start and self.admitted(start.lit(self._algorithm.declaration.senses.colours))
 
     def varied(self, start: Start) -> Start | None:
         """With a few robots moved, added or removed."""
@@ -112,4 +112,4 @@ class Draws:
         if selection.pictured is not None:
             return start if start in selection.pictured else None
         starts = chosen_starts(self._algorithm, selection.robots, selection.classes)
-        return None if starts.refuses(start, self._algorithm.terms.senses.colours) else start
+        return None if starts.refuses(start, self._algorithm.declaration.senses.colours) else start

@@ -19,9 +19,9 @@ from torus_swarm.checker.states import key_of_start
 from torus_swarm.errors import SwarmError
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.consultant import Consultant
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
+from torus_swarm.usercode.proxy import AlgorithmProxy
 
 _CANDIDATES = range(24, 240)
 _CANDIDATES_TIMES_MOVES = 1500
@@ -51,14 +51,14 @@ class Shrinker:
     def __init__(
         self,
         failure: Counterexample,
-        consultant: Consultant,
+        proxy: AlgorithmProxy,
         pool: Runner,
         on_better: Callable[[Counterexample], None],
     ) -> None:
         self.best = failure
-        self._consultant, self._pool, self._on_better = consultant, pool, on_better
+        self._proxy, self._pool, self._on_better = proxy, pool, on_better
         self._cause, self._synchrony = failure.cause, failure.header.synchrony
-        self._bounds = consultant.ask(bounds_of, failure.header.as_start())
+        self._bounds = proxy.ask(bounds_of, failure.header.as_start())
         self._rng, self._missions = random.Random(0), count()
         self._cleared: set[Selection] = set()
         self._deadline = 0.0
@@ -95,14 +95,14 @@ class Shrinker:
         self, candidates: Iterable[Start], thorough: bool = False, as_well: Iterable[Start] = ()
     ) -> bool:
         by_size: defaultdict[tuple[int, Torus], list[Start]] = defaultdict(list)
-        for start in [*as_well, *self._consultant.ask(allowed, self._bounds, list(candidates))]:
+        for start in [*as_well, *self._proxy.ask(allowed, self._bounds, list(candidates))]:
             by_size[len(start.robots), start.torus].append(start)
         sizes = sorted(by_size, key=lambda size: (size[0], size[1].size))
         return any(self._search(by_size[size], thorough) for size in sizes)
 
     def _search(self, starts: list[Start], thorough: bool) -> bool:
-        source, terms = self._consultant.source, self._consultant.terms
-        by_key = {key_of_start(start, terms): start for start in starts}
+        source, declaration = self._proxy.source, self._proxy.declaration
+        by_key = {key_of_start(start, declaration): start for start in starts}
         states = len(by_key) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
         outcome = Search(
             Problem(source, starts[0].torus, self._synchrony, thorough),
@@ -134,12 +134,12 @@ class Shrinker:
         )
 
     def _sizes_left(self) -> list[Selection]:
-        sizes = self._consultant.ask(smaller_sizes, self._bounds, self._start)
+        sizes = self._proxy.ask(smaller_sizes, self._bounds, self._start)
         left = [selection for selection in sizes if selection not in self._cleared]
         return sorted(left, key=lambda selection: (selection.robots, selection.torus.size))
 
     def _mission(self, selections: list[Selection], seconds: float) -> Mission:
-        territory = Territory(self._consultant.source, self._synchrony, tuple(selections))
+        territory = Territory(self._proxy.source, self._synchrony, tuple(selections))
         return Mission(territory, str(next(self._missions)), seconds, only_cause=self._cause)
 
     def _offer(self, found: Counterexample | None, impurity: str | None) -> bool:

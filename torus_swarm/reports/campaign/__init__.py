@@ -13,7 +13,7 @@ from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.campaign.rows import grouped, severity, verdicts
 from torus_swarm.reports.names import short_name
 from torus_swarm.reports.page import build_page
-from torus_swarm.robot.source import BUILT_IN
+from torus_swarm.usercode.source import BUILT_IN
 
 
 def campaign_page(folder: Path, out: Path) -> str:

@@ -69,6 +69,6 @@ def judgement(game: Game, draft: Draft) -> str:
         reason = f"It is kept by {next(swaps)}, so some robots see the same."
     else:
         reason = "No symmetry exchanges two of its robots."
-    if refusal := game.consultant.ask(Algorithm.refuses, start):
+    if refusal := game.proxy.ask(Algorithm.refuses, start):
         reason += f"\nYou can play it, but the algorithm makes no claim for it. {refusal}"
     return json.dumps({"kind": kind, "text": reason})

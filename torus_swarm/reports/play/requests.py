@@ -31,7 +31,7 @@ class Draft(msgspec.Struct, frozen=True):
 
     def start_in(self, game: Game) -> Start:
         start = Start(Torus(*self.torus), self.robots, self.colours)
-        return start.lit(game.consultant.terms.senses.colours)
+        return start.lit(game.proxy.declaration.senses.colours)
 
 
 class _Request(Tagged, frozen=True, forbid_unknown_fields=True):

@@ -32,7 +32,7 @@ def moment_in(content: bytes, game: Game) -> Moment:
 
 def _start_in(path: Path, game: Game) -> Start:
     """A list of nodes that gives no size is put in the present space."""
-    colours = game.consultant.terms.senses.colours
+    colours = game.proxy.declaration.senses.colours
     if settings_in(StartFile(path, None, colours)) is not None:
         raise InputError("A scenario may name other files, so give it on the command line.")
     with suppress(InputError):

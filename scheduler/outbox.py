@@ -12,7 +12,7 @@ from torus_swarm.runtime.messages import Note, Notes, Reason
 _SECONDS_BETWEEN_TRIES = 0.05
 
 
-class Notebook:
+class Outbox:
     """One batch is under way at a time, and is repeated until the trace shows it."""
 
     def __init__(self, world: World, incarnation: int) -> None:

@@ -10,9 +10,9 @@ from support import ROOT, algorithm_file
 
 import torus_swarm
 from torus_swarm import InputError
-from torus_swarm.robot.loading import version_of
-from torus_swarm.robot.source import find_algorithm, save_algorithm
 from torus_swarm.runtime.workers import Workers
+from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.source import find_algorithm, save_algorithm
 
 GOOD = "from torus_swarm import decide as rule\n"
 IDLE = "from torus_swarm import Move\nrule = lambda view: Move.STAY\n"

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 from functools import cache, lru_cache, partial
 from typing import Any
 
-from torus_swarm.errors import InputError
+from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.model.view import Action, View
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.loading import load_code, unload
-from torus_swarm.robot.randomness import Generator, find_generators, fingerprint, reseed
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.loading import load_code, unload
+from torus_swarm.usercode.randomness import Generator, find_generators, fingerprint, reseed
+from torus_swarm.usercode.source import Source
 
 # An answer that differs one time in twenty then slips through less than once in a million.
 _REPEATS = 300

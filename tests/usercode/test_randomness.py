@@ -7,10 +7,10 @@ from support import GAP, algorithm_file
 
 import torus_swarm
 from torus_swarm import View
-from torus_swarm.robot.algorithm import LoadedAlgorithm
-from torus_swarm.robot.purity import Impure, watching_generators
-from torus_swarm.robot.source import find_algorithm
 from torus_swarm.runtime.workers import Workers
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.purity import Impure, watching_generators
+from torus_swarm.usercode.source import find_algorithm
 
 TOP = """
 import random

@@ -14,10 +14,10 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from torus_swarm.robot.installed import comes_with_us
+from torus_swarm.usercode.installed import comes_with_us
 
 # Users' code runs only beneath these.
-_CALLERS = {"torus_swarm.robot.loading", "torus_swarm.robot.algorithm"}
+_CALLERS = {"torus_swarm.usercode.loading", "torus_swarm.usercode.algorithm"}
 _PLACE_OF_PATH = {"open": 0, "sqlite3.connect": 0, "ctypes.dlopen": 0, "import": 1}
 _NO_FILES = ("/dev/", "/proc/", "/sys/")
 

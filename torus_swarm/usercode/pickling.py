@@ -21,7 +21,7 @@ from torus_swarm.errors import InputError
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.declare import declaration_of, in_every_direction
 from torus_swarm.robot.algorithms import ALGORITHMS, decide
-from torus_swarm.robot.unpickling import PYTHON
+from torus_swarm.usercode.unpickling import PYTHON
 
 _PACKAGE = "torus_swarm"
 _TEXT = (

@@ -16,8 +16,8 @@ from torus_swarm.files.folders import save
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, decide
-from torus_swarm.robot.installed import is_installed
-from torus_swarm.robot.neighbours import (
+from torus_swarm.usercode.installed import is_installed
+from torus_swarm.usercode.neighbours import (
     Module,
     capture,
     guess_names,
@@ -209,7 +209,7 @@ def _in_its_package(path: Path, name: str) -> Source:
 
 def capture_code(function: Callable[..., object]) -> Source:
     """Source that rebuilds a function or class which no other process can import."""
-    from torus_swarm.robot.pickling import pickled
+    from torus_swarm.usercode.pickling import pickled
 
     text, imports, words = pickled(function)
     home = getattr(inspect.getmodule(function), "__file__", None)

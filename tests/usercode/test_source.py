@@ -5,8 +5,8 @@ import pytest
 import torus_swarm
 from torus_swarm import InputError
 from torus_swarm.robot.algorithms import ALGORITHMS
-from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import find_algorithm
+from torus_swarm.usercode.loading import load_code
+from torus_swarm.usercode.source import find_algorithm
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from torus_swarm.errors import AlgorithmFailed, InputError, SwarmError
+from torus_swarm.errors import AlgorithmError, AlgorithmFailed, InputError, SwarmError
 from torus_swarm.files.starts import StartLike, given_start
-from torus_swarm.model.algorithm import Algorithm, Terms
+from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.forms import rings_of
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm, load_algorithm
 from torus_swarm.robot.algorithms import ALGORITHMS
-from torus_swarm.robot.source import Source
 from torus_swarm.runtime.workers import Pool, Workers
+from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.source import Source
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 FORCE_HINT = "Add --force to try it all the same."
 
 
-class Consultant:
+class AlgorithmProxy:
     """A user's algorithm answers in the `pool`, or in a worker that lasts until `close`."""
 
     def __init__(self, source: Source, pool: Pool | None = None) -> None:
@@ -41,9 +41,9 @@ class Consultant:
         self._own_workers.close()
 
     @cached_property
-    def terms(self) -> Terms:
+    def declaration(self) -> Declaration:
         try:
-            return self.ask(_terms)
+            return self.ask(_declaration)
         except InputError:
             raise
         except SwarmError as error:
@@ -66,9 +66,9 @@ class Consultant:
     ) -> Start:
         """The start that was given, or else a lawful one that the seed draws."""
         if start is None:
-            return self.ask(_draw, torus or self.terms.torus, robots, seed)
-        colours = self.terms.senses.colours
-        return given_start(start, torus, robots, self.terms.torus, colours).lit(colours)
+            return self.ask(_draw, torus or self.declaration.torus, robots, seed)
+        colours = self.declaration.senses.colours
+        return given_start(start, torus, robots, self.declaration.torus, colours).lit(colours)
 
     def admit(self, start: Start, force: bool) -> str | None:
         """Refuse a start that is not lawful, or return the reason for the result to carry."""
@@ -86,8 +86,8 @@ class Consultant:
     def refusal(self, reason: str, takes_it: Callable[[Algorithm], bool]) -> InputError:
         """It names a bundled algorithm that does the same job and takes what this one refuses."""
         for name, other in ALGORITHMS.items():
-            job = other.terms.senses, other.terms.goal
-            if job == (self.terms.senses, self.terms.goal) and takes_it(other):
+            job = other.declaration.senses, other.declaration.goal
+            if job == (self.declaration.senses, self.declaration.goal) and takes_it(other):
                 return InputError(
                     f"{reason} Or use --algorithm {name}, which takes it. {FORCE_HINT}"
                 )
@@ -95,7 +95,7 @@ class Consultant:
 
     def explain(self, start: Start) -> Explanation | None:
         """Its marks and orders, if it is written as orders."""
-        if not self.terms.has_orders:
+        if not self.declaration.has_orders:
             return None
         if self.source.bundled:
             return _explain(self.source, start, False)
@@ -116,13 +116,13 @@ def consult(algorithm: LoadedAlgorithm, question: Callable[[Algorithm], Result])
         raise InputError(f"{error}\nFix that and try again.") from None
 
 
-def _terms(algorithm: Algorithm) -> Terms:
-    return algorithm.terms
+def _declaration(algorithm: Algorithm) -> Declaration:
+    return algorithm.declaration
 
 
 def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> Start:
     count = algorithm.default_robots(torus) if robots is None else robots
-    return draw_start(algorithm.starts, algorithm.terms.senses.colours, torus, count, seed)
+    return draw_start(algorithm.starts, algorithm.declaration.senses.colours, torus, count, seed)
 
 
 def _explain(source: Source, start: Start, timed: bool) -> Explanation:

@@ -8,9 +8,9 @@ from support import GAP, PATIENCE, PROGRAM, algorithm_file, background, cli, cli
 
 import torus_swarm
 from torus_swarm import InputError, Move
-from torus_swarm.robot.algorithm import LoadedAlgorithm
-from torus_swarm.robot.source import BUILT_IN
 from torus_swarm.runtime.messages import Snapshot
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.source import BUILT_IN
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
 
 CROWDED_OUT = """
 import os, subprocess, sys, time
-from torus_swarm.robot.time_limit import TimeLimit
+from torus_swarm.usercode.time_limit import TimeLimit
 
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 spin = f"import os\\nwhile os.getppid() == {os.getpid()}: pass"

@@ -23,6 +23,7 @@ _PACKAGE = "torus_swarm"
 # Where the modules of the first release went. Its pickles name them.
 _MOVED = {
     "torus_swarm.robot.protocol": "torus_swarm.robot.algorithms.paper",
+    "torus_swarm.usercode.source": "torus_swarm.usercode.source",
     "torus_swarm.rings": "torus_swarm.model.forms",
     **{
         f"torus_swarm.{name}": f"torus_swarm.model.{name}"
@@ -69,6 +70,7 @@ class _Unpickler(pickle._Unpickler):
         if (module, name) == ("torus_swarm.symmetry", "Symmetry"):
             return _EarlierSymmetry
         if module.partition(".")[0] == _PACKAGE:
+            name = "Declaration" if name == "Terms" else name
             package = importlib.import_module(_PACKAGE)
             if name in package.__all__:
                 return getattr(package, name)

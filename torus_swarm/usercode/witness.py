@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from torus_swarm.errors import AlgorithmFailed
+from torus_swarm.errors import AlgorithmError, AlgorithmFailed
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.start import Start
 from torus_swarm.model.view import View
-from torus_swarm.robot.algorithm import AlgorithmError, LoadedAlgorithm
-from torus_swarm.robot.purity import impurity
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.purity import impurity
 
 
 class AlgorithmWitness:

@@ -13,9 +13,9 @@ from msgspec.structs import replace
 import torus_swarm
 from torus_swarm import InputError, Move, Starts, View
 from torus_swarm.model.declare import declaration_of
-from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import find_algorithm
-from torus_swarm.robot.unpickling import PYTHON, unpickled
+from torus_swarm.usercode.loading import load_code
+from torus_swarm.usercode.source import find_algorithm
+from torus_swarm.usercode.unpickling import PYTHON, unpickled
 
 START = [(0, 0), (0, 1), (1, 3)]
 
@@ -43,7 +43,11 @@ def test_a_pickle_names_only_public_paths():
     texts = {text for _, text, _ in pickletools.genops(payload) if isinstance(text, str)}
     assert {text for text in texts if text.startswith("torus_swarm")} == {"torus_swarm"}
     again, view = load_code(source), View(np.array([[1, 1, 0, 0, 0]], bool), False)
-    assert (again.terms, again.starts, again(view)) == (decide.terms, decide.starts, decide(view))
+    assert (again.declaration, again.starts, again(view)) == (
+        decide.declaration,
+        decide.starts,
+        decide(view),
+    )
 
 
 @pytest.mark.parametrize("name", torus_swarm.ALGORITHMS)
@@ -51,7 +55,11 @@ def test_a_declaration_is_complete(name):
     made = torus_swarm.ALGORITHMS[name]
     decorator, claims, written = declaration_of(made)
     again = decorator(**claims)(written)
-    assert (again.terms, again.starts, again.invariant) == (made.terms, made.starts, made.invariant)
+    assert (again.declaration, again.starts, again.invariant) == (
+        made.declaration,
+        made.starts,
+        made.invariant,
+    )
 
 
 @pytest.mark.parametrize("call", [torus_swarm.run, torus_swarm.verify, torus_swarm.stress])

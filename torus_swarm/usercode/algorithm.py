@@ -9,16 +9,17 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.model import algorithm as seam
 from torus_swarm.model.forms import Rings, occupied_nodes, rings_of_cells
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Action, Move, View
-from torus_swarm.robot.loading import load_code
-from torus_swarm.robot.source import Source
-from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
 from torus_swarm.runtime.messages import Snapshot
+from torus_swarm.usercode.loading import load_code
+from torus_swarm.usercode.source import Source
+from torus_swarm.usercode.time_limit import OutOfTime, TimeLimit
 
 SECONDS_TO_DECIDE = 5
 # A report must fit in one message, whatever its script.
@@ -32,10 +33,6 @@ STAYS = _ONLY["STAY"]
 Result = TypeVar("Result")
 
 
-class AlgorithmError(Exception):
-    """The algorithm raised, gave an answer that is none, or did not return."""
-
-
 class LoadedAlgorithm:
     """Each call gives a valid answer in time, or raises AlgorithmError."""
 
@@ -44,7 +41,7 @@ class LoadedAlgorithm:
         code = code or load_code(source)
         self.source = source
         self.declared = seam.Algorithm.of(code)
-        self.terms = self.declared.terms
+        self.declaration = self.declared.declaration
         self.goal = self.declared.goal
         if self.goal.invariant:
             self.goal = replace(self.goal, invariant=self._keeps_invariant)
@@ -144,7 +141,7 @@ class LoadedAlgorithm:
 
     def _valid(self, answer: Move | Action, view: View, on_a_ring: bool) -> Action:
         action = answer if isinstance(answer, Action) else Action(answer)
-        colours = self.terms.senses.colours
+        colours = self.declaration.senses.colours
         if not isinstance(action.move, Move):
             problem = f"returned an Action with {reprlib.repr(action.move)} instead of a Move,"
         elif on_a_ring and action.move.value[0]:

@@ -10,8 +10,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from torus_swarm.robot.installed import is_installed
-from torus_swarm.robot.source import Source
+from torus_swarm.usercode.installed import is_installed
+from torus_swarm.usercode.source import Source
 
 
 class Importer(MetaPathFinder):

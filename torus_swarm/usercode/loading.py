@@ -19,16 +19,16 @@ from torus_swarm import model
 from torus_swarm.errors import InputError
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
-from torus_swarm.robot.importer import (
+from torus_swarm.usercode.importer import (
     Importer,
     forget_package,
     forget_users_modules,
     show_in_tracebacks,
 )
-from torus_swarm.robot.reading import files_read, start_noting_reads
-from torus_swarm.robot.source import Source
-from torus_swarm.robot.time_limit import OutOfTime, TimeLimit
-from torus_swarm.robot.unpickling import PICKLED, unpickled
+from torus_swarm.usercode.reading import files_read, start_noting_reads
+from torus_swarm.usercode.source import Source
+from torus_swarm.usercode.time_limit import OutOfTime, TimeLimit
+from torus_swarm.usercode.unpickling import PICKLED, unpickled
 
 SECONDS_TO_IMPORT = 20
 

@@ -1,0 +1,1 @@
+"""Finding, capturing, loading and calling the code that users give us."""
