@@ -16,6 +16,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import IO, Any, TypeVar
 
@@ -96,46 +97,56 @@ class Workers:
                 pass
 
 
+@dataclass(frozen=True)
 class Pool:
     """An executor whose calls each run on the main thread of a worker process."""
 
-    def __init__(
-        self, executor: Executor, size: int, call_in: Callable[..., Any], group: Hashable = None
-    ) -> None:
-        self._executor, self.size, self._call_in, self._group = executor, size, call_in, group
+    executor: Executor
+    size: int
+    call_in: Callable[..., Any]
+    group: Hashable = None
+    deadline: float | None = None
+    """A reading of `clock.now`. Waiting for a result ends there, however long its task takes."""
 
     def apart(self, group: Hashable) -> "Pool":
         """The same pool with processes for this group alone, as each algorithm needs."""
-        return Pool(self._executor, self.size, self._call_in, group)
+        return replace(self, group=group)
+
+    def until(self, deadline: float | None) -> "Pool":
+        """The same pool, whose `call` and `in_order` raise DeadlinePassed from then on."""
+        return replace(self, deadline=deadline)
 
     def submit(self, function: Callable[..., Result], *args: object) -> Future[Result]:
-        return self._executor.submit(self._call_in, self._group, function, *args)
+        return self.executor.submit(self.call_in, self.group, function, *args)
 
     def call(self, function: Callable[..., Result], *args: object) -> Result:
-        return self.submit(function, *args).result()
+        return _result_by(self.deadline, self.submit(function, *args))
 
     def in_order(
-        self, function: Callable[[Task], Result], tasks: Iterable[Task], deadline: float | None
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        deadline: float | None = None,
     ) -> Iterator[Result]:
-        """The deadline is a reading of `clock.now`, and holds however long a task takes."""
         futures = (self.submit(function, task) for task in tasks)
         window = deque(islice(futures, TASKS_AHEAD * self.size))
         try:
             while window:
                 window.extend(islice(futures, 1))
-                if deadline is not None:
-                    _await(window[0], deadline)
-                yield window.popleft().result()
+                yield _result_by(deadline or self.deadline, window[0])
+                window.popleft()
         finally:
             for future in window:
                 future.cancel()
 
 
-def _await(future: Future[Any], deadline: float) -> None:
+def _result_by(deadline: float | None, future: Future[Result]) -> Result:
     """`wait` also counts the time in which this process is stopped, so it may return early."""
+    if deadline is None:
+        return future.result()
     while (seconds := deadline - clock.now()) > 0:
         if wait([future], min(seconds, threading.TIMEOUT_MAX)).done:
-            return
+            return future.result()
     raise DeadlinePassed
 
 
