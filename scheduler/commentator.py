@@ -1,7 +1,7 @@
 """Commenting on a trace with an algorithm's own names for its rules, classes and marks."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -25,16 +25,27 @@ _Note = tuple[int, _FindRule | None, Rings]
 
 
 class Commentator:
-    """It evaluates an algorithm that has orders or names rules, and leaves any other alone.
+    """It finds each configuration's class and marks, and the rule behind each move.
 
     It notes each event at once, and evaluates later: that costs a third as much in a row.
     """
 
-    def __init__(self, algorithm: LoadedAlgorithm, world: World, said_until: int = -1) -> None:
-        """Up to `said_until` events it only listens, because those remarks are on record."""
+    def __init__(
+        self,
+        algorithm: LoadedAlgorithm,
+        world: World,
+        said_until: int = -1,
+        named: Mapping[int, str | None] | None = None,
+    ) -> None:
+        """Up to `said_until` events it only listens, because those remarks are on record.
+
+        `named` has the rule that each robot gave with its latest answer. Without it, an algorithm
+        that has no orders is asked again.
+        """
+        self._named = named
         self._algorithm, self._world, self._said_until = algorithm, world, said_until
         self._by_orders = algorithm.has_orders_on(world.torus)
-        self._by_views = bool(algorithm.declaration.rules) and not algorithm.declaration.has_orders
+        self._by_views = named is None and not algorithm.declaration.has_orders
         self._rings: Rings = ()
         self._version = -1
         self._configurations: dict[int, tuple[Rings, Node]] = {}
@@ -42,10 +53,6 @@ class Commentator:
         self.notes: list[_Note] = []
         """What has yet to be remarked on."""
         self.note(None)
-
-    @property
-    def has_remarks(self) -> bool:
-        return self._by_orders or self._by_views
 
     def note(self, event: Event | None) -> None:
         """Call it with each event, once the world has taken it."""
@@ -95,7 +102,8 @@ class Commentator:
             return partial(self._rule_in_orders, *self._configurations[event.robot], step)
         if self._by_views:
             return partial(self._rule_in_view, *self._views[event.robot], step, body.colour)
-        return None
+        rule = self._named.get(event.robot) if self._named else None
+        return (lambda: rule) if rule else None
 
     def _rule_in_orders(self, rings: Rings, node: Node, step: Step) -> str | None:
         seen = self._explain(rings)

@@ -1,7 +1,7 @@
 """Following the trace, and recording beside it what the algorithm has to say."""
 
 import math
-from contextlib import suppress
+from io import FileIO
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.files.commentary import RemarkReader, encode_remarks, opening_line
@@ -18,17 +18,31 @@ class Follower:
     def __init__(self, trace: TraceReader, algorithm: LoadedAlgorithm | None) -> None:
         """A restarted scheduler goes on after the last whole remark of the one before."""
         self._trace = trace
-        self._commentator = self._file = None
+        self._file: FileIO | None = None
         self._due_at = 0.0
-        recorded = RemarkReader(trace.path, trace.header)
-        said_until = max((remark.after for remark in recorded.new_remarks()), default=-1)
-        commentator = algorithm and Commentator(algorithm, trace.world, said_until)
-        if commentator and commentator.has_remarks:
-            with suppress(OSError):
-                self._file = recorded.path.open("ab", buffering=0)
-                self._file.truncate(recorded.bytes_read)
-                self._file.write(b"" if recorded.bytes_read else opening_line(trace.header))
-                self._commentator = commentator
+        self._named: dict[int, str | None] = {}
+        self._recorded = RemarkReader(trace.path, trace.header)
+        said_until = max((remark.after for remark in self._recorded.new_remarks()), default=-1)
+        self._commentator = algorithm and Commentator(
+            algorithm, trace.world, said_until, self._named
+        )
+        if algorithm and algorithm.has_orders_on(trace.world.torus):
+            self._open()
+
+    def expect_rule(self, robot: int, rule: str | None) -> None:
+        """The file comes before the event, so that the launcher knows to wait for its remark."""
+        self._named[robot] = rule
+        if rule and self._commentator and not self._file:
+            self._open()
+
+    def _open(self) -> None:
+        recorded = self._recorded
+        try:
+            self._file = recorded.path.open("ab", buffering=0)
+            self._file.truncate(recorded.bytes_read)
+            self._file.write(b"" if recorded.bytes_read else opening_line(self._trace.header))
+        except OSError:
+            self._commentator = None
 
     def catch_up(self) -> None:
         """Bring the trace's world up to date."""

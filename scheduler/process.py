@@ -56,7 +56,7 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
         algorithm = load_algorithm(task.algorithm) if task.algorithm else None
         follower = stack.enter_context(closing(Follower(trace, algorithm)))
         follower.catch_up()
-        relay = _make_relay(task, trace.world, algorithm, incarnation)
+        relay = _make_relay(task, trace.world, algorithm, follower, incarnation)
         context = zmq.Context()
         robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
         if task.remote:
@@ -68,7 +68,11 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
 
 
 def _make_relay(
-    task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
+    task: SchedulerTask,
+    world: World,
+    algorithm: LoadedAlgorithm | None,
+    follower: Follower,
+    incarnation: int,
 ) -> Relay:
     outbox = Outbox(world, incarnation)
     adversary: Adversary
@@ -88,6 +92,7 @@ def _make_relay(
         seed=task.seed,
         secret=task.secret,
         algorithm=algorithm,
+        on_rule=follower.expect_rule,
     )
 
 

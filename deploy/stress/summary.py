@@ -25,11 +25,13 @@ class Score:
     verdicts: dict[str, int]
     moves: dict[str, float]
     rounds: dict[str, float]
-    """The median and the most, over the runs that met the goal."""
+    """The median and the most, over the `compared_runs`."""
     rules_never_fired: list[str]
     """Of those that it declares."""
     rules_only_scouted: list[str]
     """Those among them that did fire in a scout's search."""
+    compared_runs: int = 0
+    """The runs in which every algorithm of the campaign met its goal."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ def summarise(folder: Path) -> StressResult:
     )
     names = campaign.names or list(dict.fromkeys(row.algorithm for row in rows))
     gathered = [row for row in rows if row.verdict == Verdict.GATHERED]
+    compared = finished_by_all(rows, len(names))
     failures = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.run):
         if row.folder:
@@ -124,15 +127,22 @@ def summarise(folder: Path) -> StressResult:
         folder=folder,
         results=folder / RESULTS_NAME,
         shrunk=[replace(s, counterexample=str(folder / s.counterexample)) for s in logbook.shrunk],
-        algorithms={name: _score(name, rows, logbook) for name in names},
+        algorithms={name: _score(name, rows, compared, logbook) for name in names},
         covered=_covered(rows),
         scouts=_scouts(logbook),
     )
 
 
-def _score(name: str, rows: list[Row], logbook: Logbook) -> Score:
+def finished_by_all(rows: list[Row], algorithms: int) -> list[Row]:
+    """Costs compare only on the same starts. A scout's start may suit just some algorithms."""
+    met = [row for row in rows if row.meets_goal]
+    finishers = Counter((row.run, row.family) for row in met)
+    return [row for row in met if finishers[row.run, row.family] >= algorithms]
+
+
+def _score(name: str, rows: list[Row], compared: list[Row], logbook: Logbook) -> Score:
     own = [row for row in rows if row.algorithm == name]
-    met = [row for row in own if row.meets_goal]
+    met = [row for row in compared if row.algorithm == name]
     unfired = [rule for rule in logbook.rules.get(name, []) if not any(r.fired(rule) for r in own)]
     scouted = logbook.scouted.get(name, Scouted()).rules
     return Score(
@@ -141,6 +151,7 @@ def _score(name: str, rows: list[Row], logbook: Logbook) -> Score:
         rounds=_spread(row.rounds for row in met),
         rules_never_fired=unfired,
         rules_only_scouted=[rule for rule in unfired if rule in scouted],
+        compared_runs=len(met),
     )
 
 

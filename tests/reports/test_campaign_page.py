@@ -34,7 +34,7 @@ def write_campaign(tmp_path, write_run):
         folder.mkdir()
         start_results(folder)
         for number, run in enumerate(runs):
-            append_result(folder, Row(run=number, **GATHERED | run))
+            append_result(folder, Row(**{"run": number} | GATHERED | run))
             if "folder" in run:
                 write_run(folder=folder / run["folder"])
         return folder
@@ -135,15 +135,16 @@ def test_a_campaign_has_no_figure(write_campaign, tmp_path):
 
 def test_algorithms_stand_side_by_side(open_report, write_campaign):
     old, new = {"algorithm": "old.py"}, {"algorithm": "<b>new"}
-    runs = old | {"moves": 30}, old | {"verdict": "stuck"}, new, new | {"moves": 14, "robots": 5}
+    shared, lost = {"run": 0}, {"run": 1, "robots": 5}
+    runs = old | shared | {"moves": 30}, old | lost | {"verdict": "stuck"}
+    runs += new | shared, new | lost | {"moves": 90}
     page = open_report(write_campaign(*runs))
     rows = [" ".join(row.split()) for row in page.locator("#comparison tr").all_inner_texts()]
     assert rows == [
         "old.py <b>new",
         "verdicts 1 gathered 1 stuck 2 gathered",
-        "moves 30 (at most 30) 12 (at most 14)",
+        "moves 30 (at most 30) 10 (at most 10)",
         "rounds 10 (at most 10) 10 (at most 10)",
     ]
     assert "1 run of old.py" in page.inner_text("#failures")
     assert "4-5 robots on a 5x6 torus" in page.inner_text("#coverage")
-    assert page.locator("#series li").all_inner_texts() == ["<b>new", "old.py"]

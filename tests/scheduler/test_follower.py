@@ -1,9 +1,12 @@
 import json
 from pathlib import Path
 
-from support import events_in
+import pytest
+from support import algorithm_file, events_in
 
 from torus_swarm import run
+from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.scheduler.commentator import Commentary
 
 NEVER_DONE = """
 from torus_swarm import Order, from_orders
@@ -31,3 +34,12 @@ def test_a_run_that_is_cut_short_has_a_rule_for_every_move():
     moves = {at for at, e in enumerate(events_in(result.run_dir), 1) if e["event"] == "move"}
     assert result.verdict == "timeout"
     assert ruled == moves
+
+
+@pytest.mark.parametrize("adversary", ["eager", "stale"])
+def test_a_rule_that_is_not_declared_is_recorded(adversary):
+    named = algorithm_file('return torus_swarm.Action(torus_swarm.decide(view), rule="mine")')
+    result = run(robots=3, algorithm=named, adversary=adversary, seed=1)
+    commentary = Commentary.of(find_trace(result.run_dir))
+    moves = [at for at, e in enumerate(events_in(result.run_dir), 1) if e["event"] == "move"]
+    assert {commentary.rule_after(at) for at in moves} == {"mine"}

@@ -69,7 +69,10 @@ def _side_by_side(scores: Mapping[str, Score]) -> str:
         costs = output.counted(score.moves), output.counted(score.rounds)
         table.append([name, output.counted(score.verdicts), *costs])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join("   ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)
+    lines = ["   ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
+    runs = next(iter(scores.values())).compared_runs
+    note = f"Moves and rounds are of the runs in which all met their goal: {runs:,}."
+    return "\n".join([*lines, note])
 
 
 def _unfired(scores: Mapping[str, Score], is_a_comparison: bool) -> list[str]:
