@@ -46,7 +46,7 @@ class _Prefix(Script):
         self._then(end.reason if end.verdict is Verdict.DIVERGED else "")
 
     def difference(self, what: str, detail: str) -> str:
-        return f"The replay stops here, and you go on. In the record {what}.{detail}"
+        return f"The replay stops here, and you go on. In the record {what}."
 
 
 class Puppet(Adversary):
@@ -104,7 +104,8 @@ class Puppet(Adversary):
         stage.call_later(_SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
 
     def _obey(self, order: Order, stage: Stage) -> None:
-        self._remark = ""
+        if not isinstance(order, Inject):
+            self._remark = ""
         match order:
             case Serve(robot, frame):
                 self._by_hand.serve(robot, frame, stage)

@@ -4,19 +4,25 @@ Processes cannot go back in time. To undo or branch, new ones replay the events 
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Self
 
+from torus_swarm.coordinator.traces import read_trace
+from torus_swarm.deploy.play.enabled import EnabledRobots
+from torus_swarm.deploy.play.search import WinSearch
 from torus_swarm.deploy.play.take import Moment, Take
 from torus_swarm.deploy.run.plan import plan_with
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder
+from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import PLAYER, HandOver, Order
 from torus_swarm.usercode.proxy import AlgorithmProxy
-from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
+from torus_swarm.usercode.source import AlgorithmLike, Source, find_algorithm
 
 _SLOW_MOTION = "uniform:100ms-400ms,snapshot=0"
 """An adversary that takes over must be slow enough to watch, and to stop."""
@@ -30,9 +36,14 @@ class Game:
         """The player can hand over to this `adversary`, besides the bundled ones."""
         self.adversary = adversary
         self.proxy = AlgorithmProxy(find_algorithm(algorithm))
+        self.enabled = EnabledRobots(self.proxy.source)
         self.takes = 0
-        self.history: list[Moment] = []
+        self.history: list[tuple[Moment, Source]] = []
+        self.search: WinSearch | None = None
+        self.answer = ""
+        """What the last search found, until the game changes."""
         self._algorithm = algorithm
+        self._before_reload: Moment | None = None
         self._scratch = TemporaryDirectory(prefix="torus-swarm-play-")
 
     def __enter__(self) -> Self:
@@ -40,6 +51,8 @@ class Game:
 
     def __exit__(self, *_: object) -> None:
         with self._scratch, self.proxy:
+            self.end_search()
+            self.enabled.close()
             if self.takes:
                 self.take.stop()
 
@@ -48,60 +61,104 @@ class Game:
         return Path(mkdtemp(dir=self._scratch.name))
 
     def now(self) -> Moment:
-        return Moment.at_end_of(self.take.trace)
+        return Moment.at_end_of(self.take.trace)._replace(faults=self.take.waiting_faults())
 
     def give(self, order: Order) -> None:
+        self.answer = ""
         if order != HandOver(PLAYER):
-            self.history.append(self.now())
+            self.history.append((self.now(), self.proxy.source))
+        elif self.take.plan.remark:
+            # The verdict must not credit an adversary with what the player goes on to do.
+            self._launch(self.now())
         self.take.give(order)
+
+    def start_with(self, name: str, kind: type[Adversary]) -> None:
+        """Let an adversary play from the start, judged in its own synchrony as in a run."""
+        now = self.now()
+        start = Moment(now.start, now.seed, kind.synchrony, faults=now.faults)
+        self.go_to(start, kind.remark_on(now.start))
+        self.take.give(HandOver(name))
 
     def save(self) -> Path:
         folder = choose_folder(None, "game")
         self.take.save(folder)
         return folder
 
-    def go_to(self, moment: Moment) -> None:
-        before = [self.now()] if self.takes else []
-        self._launch(moment, self.proxy)
+    def begin_search(self, events: int) -> None:
+        trace = read_trace(self.take.trace)
+        self.search = WinSearch(self.proxy.source, trace, events, self.new_folder())
+        self.answer = ""
+
+    def end_search(self) -> None:
+        if self.search:
+            self.search.close()
+        self.search = None
+
+    def go_to(self, moment: Moment, remark: str = "") -> None:
+        before = [(self.now(), self.proxy.source)] if self.takes else []
+        self._launch(moment, remark)
         self.history += before
+        self._before_reload = None
 
     def undo(self) -> None:
         if not self.history:
             raise InputError("There is nothing to undo. Step back and branch instead.")
-        self._launch(self.history[-1], self.proxy)
+        moment, source = self.history[-1]
+        if source == self.proxy.source:
+            self._launch(moment)
+        else:
+            with self._switching_to(source):
+                self._launch(moment)
         self.history.pop()
 
-    def reload(self) -> None:
-        """The game is replayed as far as the new code agrees. Code that fails changes nothing."""
-        now, world = self.now(), self.take.world()
-        fresh = AlgorithmProxy(find_algorithm(self._algorithm))
-        try:
-            if fresh.declaration.senses == self.proxy.declaration.senses:
-                self._launch(now._replace(events=world.events - bool(world.end)), fresh)
-            else:
-                # What other robots saw means nothing to these.
-                start = replace(now.start, colours="")
-                self._launch(Moment(start, now.seed, now.synchrony), fresh)
-                self.history.clear()
-            self.proxy, fresh = fresh, self.proxy
-        finally:
-            fresh.close()
+    def reload(self) -> bool:
+        """Replay the game as far as the new code agrees, or return False if the model is another.
 
-    def _launch(self, moment: Moment, proxy: AlgorithmProxy) -> None:
+        What a faulty version could not replay is offered to the next one again.
+        """
+        now, old = self.now(), self.proxy
+        record = now._replace(events=now.events - bool(self.take.world().end))
+        if self._before_reload and self._before_reload.goes_on_from(record):
+            record = self._before_reload
+        was = old.declaration
+        with self._switching_to(find_algorithm(self._algorithm)):
+            new = self.proxy.declaration
+            is_alike = (new.senses, new.goal) == (was.senses, was.goal)
+            anew = Moment(replace(now.start, colours=""), now.seed, now.synchrony)
+            self._launch(record if is_alike else anew)
+        self.history.append((now, old.source))
+        self._before_reload = record if is_alike else None
+        return is_alike
+
+    @contextmanager
+    def _switching_to(self, source: Source) -> Iterator[None]:
+        """If the block raises, the algorithm stays as it was."""
+        old, self.proxy = self.proxy, AlgorithmProxy(source)
+        try:
+            yield
+        except BaseException:
+            self.proxy.close()
+            self.proxy = old
+            raise
+        old.close()
+        self.enabled.close()
+        self.enabled = EnabledRobots(source)
+
+    def _launch(self, moment: Moment, remark: str = "") -> None:
         flags = {"start": moment.start, "seed": moment.seed, "force": True}
-        plan, declaration = (
-            plan_with(proxy, combine(None, flags), self.adversary),
-            proxy.declaration,
-        )
+        plan = plan_with(self.proxy, combine(None, flags), self.adversary)
+        outside = plan.outside_theorem or plan.declaration.refuses_schedule(moment.synchrony)
         plan = replace(
             plan,
             delay=_SLOW_MOTION,
             timeout=math.inf,
             synchrony=moment.synchrony,
-            outside_theorem=plan.outside_theorem or declaration.refuses_schedule(moment.synchrony),
+            outside_theorem=outside,
+            remark=remark,
         )
         earlier = self.take if self.takes else None
         self.take = Take(plan, moment, self.new_folder())
         self.takes += 1
+        self.answer = ""
         if earlier:
             earlier.stop()

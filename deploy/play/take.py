@@ -11,17 +11,19 @@ from typing import NamedTuple
 import msgspec
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append
+from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.replay import check_same_model
 from torus_swarm.deploy.run.launcher import launch
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import result_of, save_result
 from torus_swarm.errors import SwarmError
-from torus_swarm.files.events import Ended
+from torus_swarm.faults import FAULTS
+from torus_swarm.files.events import Ended, Faulted, Lit, Moved
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.scheduler.console import PLAYER, Console, Order, Table
+from torus_swarm.scheduler.console import PLAYER, Console, Inject, Order, Table
 
 
 class Moment(NamedTuple):
@@ -32,12 +34,25 @@ class Moment(NamedTuple):
     synchrony: Synchrony
     trace: Path | None = None
     events: int = 0
+    faults: tuple[Inject, ...] = ()
+    """Those that have been injected, and still wait for their message or look."""
 
     @classmethod
     def at_end_of(cls, trace: Path) -> "Moment":
         with TraceReader(trace) as reader:
             header, events = reader.header, sum(1 for _ in reader.all_events())
         return cls(header.as_start(), header.seed or 0, header.synchrony, trace, events)
+
+    def goes_on_from(self, other: "Moment") -> bool:
+        """Whether it has the other's moves and changes of colour, and goes further."""
+        own, others = self._changes(), other._changes()
+        is_longer = (len(own), self.events) > (len(others), other.events)
+        return self.start == other.start and is_longer and own[: len(others)] == others
+
+    def _changes(self) -> list[tuple[int, object]]:
+        events = read_trace(self.trace).events[: self.events] if self.trace else ()
+        changes = (event for event in events if isinstance(event, Moved | Lit))
+        return [(each.robot, each.colour if isinstance(each, Lit) else each.to) for each in changes]
 
 
 class Take:
@@ -52,6 +67,9 @@ class Take:
         self.plan = replace(plan, folder=folder / "run", script=script, console=folder)
         self.trace = self.plan.folder / TRACE_NAME
         self._console, self._orders = Console(folder), 0
+        self._injected: list[Inject] = []
+        for fault in moment.faults:
+            self.give(fault)
         self._has_begun, self._must_stop = Event(), Event()
         self._thread = ThreadPoolExecutor(1)
         self._run = self._thread.submit(launch, self.plan, self._watch)
@@ -65,8 +83,23 @@ class Take:
             raise
 
     def give(self, order: Order) -> None:
+        if isinstance(order, Inject):
+            if FAULTS[order.fault].kills == "scheduler":
+                for lost in self.waiting_faults():
+                    self._injected.remove(lost)
+            self._injected.append(order)
         self._console.give(order)
         self._orders += 1
+
+    def waiting_faults(self) -> tuple[Inject, ...]:
+        waiting = list(self._injected)
+        for event in read_trace(self.trace).events if waiting else ():
+            # A fault that is only replayed has no index, and one of a service has no robot.
+            if isinstance(event, Faulted) and event.index is not None:
+                struck = (each for each in waiting if each.fault == event.fault)
+                if order := next((o for o in struck if event.robot in (None, o.robot)), None):
+                    waiting.remove(order)
+        return tuple(waiting)
 
     def table(self) -> Table:
         if self._run.done():

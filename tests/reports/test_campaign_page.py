@@ -2,6 +2,7 @@ import shlex
 
 import pytest
 from playwright.sync_api import expect
+from support import cli_json
 
 import torus_swarm
 from torus_swarm.errors import InputError
@@ -74,14 +75,24 @@ def test_plots_show_the_medians_of_runs_that_gathered(open_report, write_campaig
     ]
 
 
+def test_each_line_of_a_plot_has_its_own_colour(open_report, write_campaign):
+    runs = [{"adversary": f"own{n}", "torus": f"1x{n + 5}"} for n in range(12)]
+    page = open_report(write_campaign(*runs))
+    assert len({key.get_attribute("style") for key in page.locator("#series i").all()}) == 12
+    assert "torus" not in page.text_content("#plots")
+
+
 def test_a_failure_has_its_replay_command_and_a_link(open_report, write_campaign, tmp_path):
     folder = write_campaign({"audit": "failed", "cause": "<img src=x>", "folder": "failures/0"})
     page = open_report(folder, out=tmp_path / "elsewhere/campaign.html")
     replay = shlex.split(page.inner_text("#failures code"))
-    assert replay == ["torus-swarm", "replay", str(folder / "failures/0")]
+    assert replay == ["torus-swarm", "replay", "failures/0"]
+    assert str(tmp_path) not in page.content()
     assert "<img src=x>" in page.inner_text("#failures")
     page.click("#failures a")
     expect(page.locator("#title")).to_have_text("4 robots on a 5×6 torus")
+    page.click("#origin a")
+    expect(page.locator("#title")).to_have_text("Campaign it's #1")
 
 
 def test_pages_are_bounded_and_go_to_real_failures_first(open_report, write_campaign, monkeypatch):
@@ -115,11 +126,15 @@ def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
     (example,) = result.shrunk
     first = page.locator("#failures li").first
     assert first.inner_text().startswith(f"Shrunk example: {example.robots} robot")
-    assert shlex.split(first.locator("code").inner_text())[-1] == example.counterexample
+    command = first.locator("code").inner_text()
     assert page.locator("#failures img").count() == 2
     assert "idle.py: stuck, in 0 moves" in result._repr_html_()
     page.click("#failures a")
     expect(page.locator("#verdict")).to_have_text("stuck")
+    assert page.inner_text("#origin code") == command
+    algorithm.unlink()
+    moved = result.folder.rename("sent")
+    assert cli_json(*shlex.split(command)[1:], cwd=moved, status=1)["verdict"] == "stuck"
 
 
 def test_a_campaign_with_no_results_yet(open_report, write_campaign):
@@ -146,5 +161,6 @@ def test_algorithms_stand_side_by_side(open_report, write_campaign):
         "moves 30 (at most 30) 10 (at most 10)",
         "rounds 10 (at most 10) 10 (at most 10)",
     ]
+    assert "over the 1 run in which all" in page.inner_text("#compared-note")
     assert "1 run of old.py" in page.inner_text("#failures")
     assert "4-5 robots on a 5x6 torus" in page.inner_text("#coverage")

@@ -2,8 +2,11 @@
 
 import base64
 import json
+import os
+import pty
 import re
 import signal
+import sys
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
@@ -30,6 +33,9 @@ from support import (
 
 import torus_swarm
 from torus_swarm.faults import FAULTS
+from torus_swarm.reports.shapes import Ink
+
+from .canvas import FAULT, GOOD, painted
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -54,7 +60,7 @@ class Server:
     def state(self):
         """Once the swarm waits for the player."""
         states = iter(lambda: json.loads(self.ask()[1]), None)
-        return wait_until(lambda: (state := next(states))["table"]["is_quiet"] and state)
+        return wait_until(lambda: (s := next(states))["table"]["is_quiet"] and s["enabled"] and s)
 
 
 @contextmanager
@@ -130,6 +136,12 @@ def play(browser):
 def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     player = play(GAP, "--algorithm", HASTY)
     player.sees("start-class", "rigid")
+    player.sees("aim", "every fair schedule gathers")
+    player.sees("adversary-gloss", "moves as late as it can")
+    player.sees("fault-gloss", "a new process")
+    player.sees("robot-2", "•")
+    assert painted(player.page, "board", GOOD) != [0, 0]
+    player.page.select_option("#speed", "30")
     player.click_node("board", 1, 1)
     player.sees("deeds", "Let it move to (1, 0)")
     player.click_node("board", 2, 1)
@@ -139,6 +151,8 @@ def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     player.sees("robot-badge", "stale")
     player.press("m", "1", "m", "a")
     player.sees("verdict", "stuck")
+    player.sees("aim", "You won")
+    assert player.page.input_value("#speed") == "30"
 
     saved = player.save()
     assert [look["frame"] for look in events_in(saved, "look")][:4] == [0, 0, 0, 1]
@@ -146,6 +160,91 @@ def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     replayed = torus_swarm.replay(saved)
     assert (replayed.verdict, cycles_in(replayed.run_dir)) == ("stuck", cycles_in(saved))
     assert "adversary" in torus_swarm.report(saved).read_text()
+
+
+def test_orders_and_questions_apply_to_the_position_shown(play):
+    player = play(GAP, "--algorithm", HASTY, width=683)
+    board, panel = (player.page.locator(part).bounding_box() for part in ("#board", "#deeds"))
+    assert panel["x"] > board["x"] + board["width"] and panel["y"] < 500
+    player.press("2", "l", "m", "l", "m", "w")
+    player.sees("answer", "No. Every fair")
+    player.press("1", "l", "Home")
+    looks = player.page.inner_text("#totals")
+    for key in "mlaxh":
+        player.press(key)
+        player.sees("message", "This is the past")
+    assert player.page.inner_text("#totals") == looks
+    player.sees("hand-over", "Hand over")
+    player.press("w", "0")
+    player.sees("answer", "Yes. From the position before the first move")
+    player.sees("verdict", "stuck")
+
+    with Path("large.txt").open("wb") as large:
+        large.truncate(25_000_000)
+    player.page.set_input_files("#file", "large.txt")
+    player.sees("message", "The file has 25 MB")
+
+
+@pytest.mark.lab
+def test_a_search_leaves_the_server_free_and_can_be_cancelled(play):
+    slow = algorithm_file("import time\ntime.sleep(0.2)\nreturn torus_swarm.decide(view)")
+    player = play("--torus", "9x12", "--robots", "6", "--seed", "1", "--algorithm", slow)
+    player.page.click("#win")
+    player.sees("progress", "states in")
+    expect(player.page.locator("#reload")).to_be_disabled()
+    player.page.keyboard.press("e")
+    player.sees("draft-class", "rigid")
+    player.page.click("#begin")
+    player.sees("draft-text", "The checker is searching")
+    assert player.page.is_visible("#editor")
+    player.page.click("#cancel")
+    player.page.click("#stop")
+    player.sees("answer", "cancelled")
+    player.press("l")
+    player.sees("totals", "1")
+
+
+@pytest.mark.lab
+def test_mirror_gives_the_verdict_of_a_run(play):
+    Path("pair.txt").write_text("##....\n" + "......\n" * 4)
+    player = play("pair.txt", "--algorithm", HASTY)
+    player.page.select_option("#adversary", "mirror")
+    player.press("l", "m", "h")
+    player.sees("message", "must play from the start")
+    player.press("Home", "b", "h")
+    player.sees("verdict", "livelock")
+    player.sees("reason", "The adversary kept the")
+
+
+@pytest.mark.lab
+def test_a_waiting_fault_shows_and_outlasts_an_undo(play):
+    player = play(GAP, "--algorithm", HASTY)
+    player.page.select_option("#fault", "misread")
+    player.press("x", "2", "l", "u", "0")
+    player.sees("robot-text", "Waiting for its next message or look: misread")
+    assert painted(player.page, "board", FAULT) != [0, 0]
+    player.press("u")
+    player.sees("message", "Undo took back misread for robot 0")
+    assert painted(player.page, "board", FAULT) == [0, 0]
+
+
+@pytest.mark.lab
+def test_a_browser_in_the_foreground_gets_the_page(tmp_path):
+    browser = tmp_path / "browser"
+    browser.write_text(
+        f"#!{sys.executable}\nimport pathlib, sys, urllib.request as web\n"
+        "page = web.build_opener(web.ProxyHandler({})).open(sys.argv[1])\n"
+        "pathlib.Path(str(page.status)).touch()\n"
+    )
+    browser.chmod(0o755)
+    terminal = pty.openpty()
+    environment = os.environ | {"PATH": str(tmp_path), "BROWSER": str(browser)}
+    with background(PROGRAM, "play", GAP, stdout=terminal[1], env=environment) as process:
+        wait_until(Path("200").exists)
+        process.terminate()
+        process.wait(PATIENCE)
+    for end in terminal:
+        os.close(end)
 
 
 @pytest.mark.lab
@@ -158,7 +257,7 @@ def test_the_checker_wins_only_while_a_held_move_allows_it(play):
     player.press("2", "m", "x", "0", "x")  # Restarts: robot 0 loses the move that it holds.
     player.sees("census", "0 held moves")
     player.press("2", "l", "m", "w")
-    player.sees("message", "No. Every fair ASYNC schedule")
+    player.sees("answer", "No. Every fair ASYNC schedule")
     assert player.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
@@ -183,6 +282,8 @@ def test_only_its_own_page_is_served_and_closing_leaves_nothing(temp_folder):
             {"Origin": "http://127.0.0.1:1"},
             {"Origin": "null"},
             {"Host": f"elsewhere.example:{server.port}"},
+            {"Host": "localhost.example:80"},
+            {"Host": "localhost:8123", "Origin": "http://localhost:8124"},
             {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
         ):
             assert server.ask("/game", **headers)[0] == 403, headers
@@ -206,6 +307,8 @@ def test_only_its_own_page_is_served_and_closing_leaves_nothing(temp_folder):
         ):
             assert server.ask("/game", request)[0] == 400, request
         assert server.state() == before
+        forwarded = {"Host": "localhost:8123", "Origin": "http://localhost:8123"}
+        assert server.ask("/game", **forwarded)[0] == 200
 
         assert server.ask("/game", look, Origin=f"http://{own}") == (200, "")
         assert server.state()["run"]["summary"]["looks"] == 3
@@ -312,6 +415,27 @@ def test_an_edited_algorithm_is_reloaded(play):
     player.press("m")
     player.sees("robot-title", "Robot 0 on (2, 1)")
 
+    player.press("l", "m")
+    algorithm_file("return view.ocupied")
+    player.press("r")
+    player.sees("position", "move 0 of 0")
+    player.sees("message", "Nothing is lost")
+    player.page.set_viewport_size({"width": 1280, "height": 400})
+    player.press("m")
+    player.sees("traceback", "ocupied")
+    assert player.page.locator("#traceback").evaluate(
+        "(box) => box.scrollHeight - box.scrollTop - box.clientHeight < 2"
+    )
+    algorithm_file("return Move.DOWN  # mended")
+    player.press("r")
+    player.sees("position", "move 2 of 2")
+    algorithm_file("while True: pass")
+    player.press("r")
+    player.sees("traceback", "did not return")
+    player.sees("message", "now it fails")
+    player.press("u")
+    player.sees("position", "move 2 of 2")
+
 
 @pytest.mark.lab
 def test_every_fault_strikes(play):
@@ -322,7 +446,7 @@ def test_every_fault_strikes(play):
         player.sees("facts", f"{fault} ×1")
         player.press("n")
     player.press("w")
-    player.sees("message", "The checker knows no")
+    player.sees("answer", "The checker knows no")
 
 
 @pytest.mark.lab
@@ -331,6 +455,7 @@ def test_a_colour_lands_before_its_move(play):
     player = play("start.txt", "--ring", "8", "--algorithm", "myopic-ring")
     player.press("l")
     player.sees("deeds", "Let it turn B (then it holds a move to node 3)")
+    assert painted(player.page, "board", Ink.BLUE) != [0, 0]
     player.press("m")
     player.sees("robot-title", "node 2")
     player.press("m")

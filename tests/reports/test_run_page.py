@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -7,23 +10,28 @@ from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.shapes import Ink
 
+from .canvas import BAD, FAULT, painted
+
 MARKUP = "</script><img src=x><!-- $data"
 
-PAINTED_BOX = """([id, ink]) => {
-  const canvas = document.getElementById(id), {width, height} = canvas;
-  const {data} = canvas.getContext("2d").getImageData(0, 0, width, height);
-  const wanted = parseInt(ink.slice(1), 16), xs = new Set(), ys = new Set();
-  for (let i = 0; i < width * height; i++) {
-    if ((data[4 * i] << 16 | data[4 * i + 1] << 8 | data[4 * i + 2]) !== wanted) continue;
-    xs.add(i % width), ys.add(Math.floor(i / width));
-  }
-  return [xs.size, ys.size];
+RECORD_TEXT = """() => {
+  window.written = {};
+  const { fillText } = CanvasRenderingContext2D.prototype;
+  CanvasRenderingContext2D.prototype.fillText = function (text, ...where) {
+    (written[this.canvas.id] ??= []).push(String(text));
+    fillText.call(this, text, ...where);
+  };
 }"""
 
-
-def painted(page, canvas, ink):
-    """How many columns and how many rows of a canvas's pixels hold this colour."""
-    return page.evaluate(PAINTED_BOX, [canvas, ink])
+CONTRAST_OF_A_BADGE = """async (tone) => {
+  const badge = document.body.appendChild((await import("dom")).badge("text", tone));
+  const [text, ground] = ["color", "backgroundColor"].map((part) => {
+    const channels = getComputedStyle(badge)[part].match(/[\\d.]+/g);
+    const [red, green, blue] = channels.map((value) => ((+value + 0.055) / 1.055) ** 2.4);
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05;
+  });
+  return ground / text;
+}"""
 
 
 def press(page, *keys):
@@ -43,7 +51,7 @@ def test_stepping_shows_each_move_with_its_rule_and_both_views(open_report, writ
     assert page.inner_text("#beat-title") == "Move 2: robot 2, (1, 4) → (1, 5)"
     assert page.inner_text("#beat-badge") == "stale"
     assert page.inner_text("#rule") == "Rule Align/close-in"
-    assert page.inner_text("#beat-text").startswith("Held for 25 ms. 1 change")
+    assert page.inner_text("#beat-text").startswith("Held for 25 ms. 1 change since its look")
     assert page.inner_text("#kind") == "Csp-3"
     assert painted(page, "saw", Ink.AMBER) != [0, 0]
 
@@ -58,8 +66,13 @@ def test_keys_buttons_slider_and_address_move_the_cursor(open_report, write_run)
     expect(position).to_have_text("move 3 of 3")
     page.fill("#scrub", "4")
     expect(position).to_have_text("move 1 of 3")
-    page.goto(f"{page.url}#2")
+    expect(page).to_have_url(re.compile("#1$"))
+    page.goto(page.url.replace("#1", "#2"))
     expect(position).to_have_text("move 2 of 3")
+    press(page, "Shift+ArrowRight")
+    expect(page).to_have_url(re.compile("#e6$"))
+    page.reload()
+    assert page.inner_text("#census") == "4 nodes, 1 held move"
 
 
 def test_a_real_run_plays_pauses_and_ends_gathered(open_report, real_run):
@@ -135,10 +148,13 @@ def test_a_synchronous_run_steps_by_rounds(open_report, write_rounds):
 def test_a_collision_is_marked_where_it_happens(open_report, collision):
     page = open_report(collision)
     assert page.inner_text("#verdict") == "collision"
-    assert painted(page, "board", Ink.RED) == [0, 0]
-    press(page, "End")
-    assert painted(page, "board", Ink.RED) != [0, 0]
+    story = r"Robots \d and \d collide on node \d, after move \d+\."
+    assert re.fullmatch(story, page.inner_text("#reason"))
+    for canvas, ink in ("board", Ink.RED), ("board", BAD), ("lanes", Ink.RED):
+        assert painted(page, canvas, ink) != [0, 0]
     assert page.inner_text("#rule").startswith("Rule R")
+    press(page, "Home")
+    assert painted(page, "board", Ink.RED) == [0, 0]
 
 
 def test_the_timeline_tells_what_is_pointed_at_and_goes_there(open_report, write_run, events):
@@ -154,6 +170,11 @@ def test_the_timeline_tells_what_is_pointed_at_and_goes_there(open_report, write
     page.check("#by-clock")
     lanes.hover(position={"x": width - 11, "y": 52})
     expect(pointed).to_have_text("Robot 0 on a: pause for 20 ms")
+    assert painted(page, "board", FAULT) == [0, 0]
+    page.click("#next-fault")
+    assert page.inner_text("#beat-title") == "Fault: pause, robot 0, for 20 ms"
+    assert page.inner_text("#beat-text").startswith("SIGSTOP")
+    assert painted(page, "board", FAULT) != [0, 0] == painted(page, "board", Ink.HELD)
 
 
 def test_users_text_stays_text(open_report, write_run, events):
@@ -166,7 +187,8 @@ def test_users_text_stays_text(open_report, write_run, events):
     run = write_run([*events, *failure], folder="<img src=x>", algorithm=MARKUP, adversary=MARKUP)
     page = open_report(run)
     press(page, "End")
-    assert page.inner_text("#traceback") == page.inner_text("#reason") == MARKUP
+    assert page.inner_text("#traceback") == MARKUP
+    assert page.inner_text("#reason").endswith(f"robot 0 on (1, 0), after move 3. {MARKUP}")
     assert page.inner_text("#facts").count(MARKUP) == 3
     assert page.inner_text("#beat-title") == "Robot 0 gave no move"
     assert page.locator("img").count() == 0
@@ -184,6 +206,64 @@ def test_a_counterexample_shows_the_part_that_repeats(open_report, tmp_path):
     assert page.inner_text("#verdict") == "livelock"
     assert page.is_hidden("#clock-choice")
     assert painted(page, "lanes", Ink.AMBER) != [0, 0]
+
+
+def test_a_robot_that_cannot_count_is_shown_no_count(open_report, write_run):
+    senses = {"sight": 1, "multiplicity": "none", "colours": "WR"}
+    header = {"format": 2, "torus": [12, 12], "senses": senses, "algorithm": "mine:decide"}
+    events = [
+        *({"event": "look", "robot": robot} for robot in (0, 3)),
+        {"event": "move", "robot": 3, "from": [6, 6], "to": [6, 7]},
+        {"event": "move", "robot": 0, "from": [0, 0], "to": [0, 1]},
+    ]
+    start = {"start": [[0, 0], [0, 1], [0, 1], [6, 6]], "colours": "WWRW"}
+    page = open_report(write_run([event | {"t": 0} for event in events], **header, **start))
+    page.set_viewport_size({"width": 1900, "height": 1000})
+    page.evaluate(RECORD_TEXT)
+    press(page, "End")
+    written = page.evaluate("written")
+    assert "WR" in written["saw"] and "×2" not in written["saw"] and "×2" in written["landed"]
+    assert "robot 3 went (6, 6) → (6, 7). Its senses show none" in page.inner_text("#beat-text")
+
+
+def test_a_neglected_node_is_marked_and_an_idle_round_has_its_panel(open_report, write_rounds):
+    run = write_rounds()
+    idle = [{"event": kind, "robot": robot} for kind in ("look", "stay") for robot in (0, 1)]
+    end = {"event": "end", "verdict": "stuck", "reason": "None has visited (0, 4). Try `verify`."}
+    with (run / "trace.jsonl").open("a") as trace:
+        trace.writelines(json.dumps(event | {"t": 0}) + "\n" for event in [*idle, end])
+    page = open_report(run)
+    assert page.inner_text("#position") == "round 3 of 3"
+    assert page.inner_text("#beat-title") == "Round 3: robot 0, stays"
+    assert "is marked: node 4" in page.inner_text("#reason")
+    assert page.inner_text("#reason code") == "verify"
+    assert "neglected" in page.inner_text("#legend")
+
+
+def test_a_finger_scrolls_the_timeline_without_seeking(browser, write_run, walk):
+    start = Torus(6, 7).nodes()
+    run = write_run(walk(start, 7, 90), torus=[6, 7], start=start, algorithm="walk:decide")
+    with browser.new_page(viewport={"width": 390, "height": 1500}, has_touch=True) as page:
+        page.goto(torus_swarm.report(run).as_uri())
+        page.locator("#lanes").scroll_into_view_if_needed()
+        top = page.locator("#lanes").bounding_box()["y"]
+        fingers = page.context.new_cdp_session(page)
+        for kind, *heights in ("Start", 200), ("Move", 170), ("Move", 120), ("Move", 60), ("End",):
+            points = [{"x": 200 + height / 20, "y": top + height} for height in heights]
+            fingers.send(
+                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points}
+            )
+        page.wait_for_function("() => document.getElementById('timeline').scrollTop > 0")
+        assert page.inner_text("#position") == "move 0 of 90"
+        page.reload()
+        page.tap("#lanes", position={"x": 200, "y": 100})
+        expect(page.locator("#position")).not_to_have_text("move 0 of 90")
+
+
+def test_badges_have_enough_contrast(open_report, write_run):
+    page = open_report(write_run())
+    for tone in "stale", "held", "good", "bad", "unsure":
+        assert page.evaluate(CONTRAST_OF_A_BADGE, tone) >= 4.5, tone
 
 
 @pytest.mark.lab

@@ -3,6 +3,7 @@
 import secrets
 import sys
 from pathlib import Path
+from threading import Thread
 
 import click
 
@@ -84,7 +85,8 @@ def command(
         else:
             click.echo(f"Play at {address}\nCtrl-C ends the game.")
         if sys.stdout.isatty() and not no_browser:
-            click.launch(address)
+            # A browser that stays in the foreground would keep the server from answering it.
+            Thread(target=click.launch, args=(address,), daemon=True).start()
 
     with Game(algorithm, adversary) as game:
         seed = secrets.randbelow(10**6) if seed is None else seed

@@ -36,7 +36,7 @@ def draw(scene: Scene) -> Drawing:
 def _ground(scene: Scene, layout: Layout) -> Iterator[Shape]:
     yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(scene.in_sight))
     yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(scene.visited))
-    yield from (layout.patch(node, 0.95, Ink.RED) for node in scene.collisions)
+    yield from (layout.patch(node, 0.95, Ink.RED) for node in scene.failing)
     for mark in scene.marks:
         if mark.is_band:
             yield from layout.band(mark.row, mark.col, BAND_OF[mark.ink])

@@ -71,7 +71,7 @@ def report(
     if kind == "campaign":
         content = campaign_page(source.parent, out).encode()
     elif suffix == ".html":
-        content = run_page(read_story(source)).encode()
+        content = run_page(read_story(source), out).encode()
     elif suffix == ".gif":
         content = to_gif(animate(read_story(source)))
     elif kind == "trace":

@@ -1,5 +1,6 @@
 """What a page calls an algorithm and its model. A page is shared, so it shows no folders."""
 
+import inspect
 import re
 from pathlib import PurePath
 
@@ -19,6 +20,12 @@ def short_name(reference: str) -> str:
     if reference.startswith("/"):
         return PurePath(reference).name
     return bundled_name(reference) or reference
+
+
+def gloss_of(kind: type) -> str:
+    """What a fault or an adversary does: the first line of its module, after the name."""
+    summary = (inspect.getdoc(inspect.getmodule(kind)) or "").partition("\n")[0]
+    return summary.partition(": ")[2]
 
 
 def model_name(header: Header) -> str:

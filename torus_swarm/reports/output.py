@@ -1,10 +1,23 @@
-"""Putting a finished report on disk."""
+"""Putting a finished report on disk, and pointing from it to the files around it."""
 
+import os
+import shlex
 from pathlib import Path
+from urllib.parse import quote
 
 from torus_swarm.errors import InputError
 
 REPORT_NAME = "report.html"
+
+
+def link_to(target: Path, page: Path) -> str:
+    return quote(os.fsencode(os.path.relpath(target.resolve(), page.resolve().parent)))
+
+
+def replay_command(trace: Path, folder: Path) -> str:
+    """To be run in `folder`."""
+    path = str(trace.relative_to(folder))
+    return shlex.join(["torus-swarm", "replay", f"./{path}" if path.startswith("-") else path])
 
 
 def write_output(out: Path, content: bytes, source: Path) -> None:

@@ -11,6 +11,7 @@ from typing import Literal
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
+from torus_swarm.reports.failure import failure_of
 from torus_swarm.reports.palette import lamps_for
 from torus_swarm.reports.records import Change
 from torus_swarm.reports.scene import Arrow, Entry, Scene, Traveller, key_to, ordered_arrows
@@ -54,8 +55,8 @@ def ground_key(story: Story) -> list[Entry]:
         entries.append(Entry("box", Ink.SIGHT, "in sight"))
     if story.visits is not Visits.NONE:
         entries.append(Entry("box", Ink.VISITED, "visited"))
-    if story.collisions:
-        entries.append(Entry("box", Ink.RED, "collision"))
+    if (failure := failure_of(story)) and failure.nodes:
+        entries.append(Entry("box", Ink.RED, failure.label))
     return entries
 
 
@@ -64,6 +65,7 @@ class Playback:
         start = story.header.as_start()
         self.story, self.torus = story, start.torus
         self.events = self.moves = 0
+        self._failure = failure_of(story)
         self._positions = list(start.robots)
         self._colours = list(start.colours or "#" * len(start.robots))
         self._visited = set(start.robots)
@@ -106,7 +108,7 @@ class Playback:
             ],
             in_sight=self._in_sight(),
             visited=() if story.visits is Visits.NONE else set(self._visited),
-            collisions=story.collisions if is_over else (),
+            failing=self._failure.nodes if is_over and self._failure else (),
         )
 
     def _stacks(self, without: set[int]) -> dict[Node, str]:

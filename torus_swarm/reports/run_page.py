@@ -1,23 +1,40 @@
 """The page of one run or counterexample. assets/story.js reads what this writes."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
+from torus_swarm.faults import FAULTS
+from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.reports.names import model_name, short_name
+from torus_swarm.reports.failure import failure_of
+from torus_swarm.reports.names import gloss_of, model_name, short_name
+from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.palette import Mark, lamps_for
 from torus_swarm.reports.records import Change, Cycle, Fault, Round
 from torus_swarm.reports.story import Phase, Story
 
 
-def run_page(story: Story) -> str:
-    return build_page("run", run_data(story))
+def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
+    """The page to be saved as `out`. Its command and its link still work once the folder moves."""
+    trace = story.path.resolve()
+    campaign = next((each for each in trace.parents[1:3] if (each / RESULTS_NAME).is_file()), None)
+    if campaign and not campaign_page and (campaign / REPORT_NAME).is_file():
+        campaign_page = campaign / REPORT_NAME
+    folder = campaign or trace.parent
+    origin = {
+        "folder": folder.name,
+        "replay": replay_command(trace, folder),
+        "campaign": campaign_page and link_to(campaign_page, out),
+    }
+    return build_page("run", run_data(story) | {"origin": origin})
 
 
 def run_data(story: Story) -> dict[str, Any]:
-    header, end = story.header, story.world.end
+    header, world, failure = story.header, story.world, failure_of(story)
+    end = world.end
     return {
         "summary": _summary(story),
         "torus": header.torus,
@@ -26,7 +43,8 @@ def run_data(story: Story) -> dict[str, Any]:
         "model": _model(story),
         "hosts": story.hosts,
         "repeatsFrom": end and end.cycle_from,
-        "collisions": story.collisions,
+        "failure": failure and failure._asdict(),
+        "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
         "times": [round(time, 6) for time in story.times],
         "cycles": _table(Cycle._fields, story.cycles),
         "changes": _table(Change._fields, story.changes),

@@ -45,7 +45,8 @@ class Scene:
     travellers: Sequence[Traveller] = ()
     in_sight: Collection[Node] = ()
     visited: Collection[Node] = ()
-    collisions: Collection[Node] = ()
+    failing: Collection[Node] = ()
+    """Where robots collide, or what they neglect."""
     caption: str = ""
     key: Sequence[Entry] = ()
     is_window: bool = False

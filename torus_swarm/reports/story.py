@@ -21,8 +21,6 @@ from torus_swarm.files.events import (
 )
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.torus import Node
-from torus_swarm.model.verdict import Verdict
 from torus_swarm.reports.palette import Mark, Marker
 from torus_swarm.reports.records import Change, Cycle, Fault, Outcome, Round
 from torus_swarm.reports.rounds import RoundKeeper
@@ -77,15 +75,6 @@ class Story:
         end = self.world.end
         repeats_from = end and end.cycle_from
         return (repeats_from or 0) if self.visits is not Visits.ONCE else 0
-
-    @cached_property
-    def collisions(self) -> list[Node]:
-        """The nodes that robots share, or swap, in a run that ends for that reason."""
-        if not (self.world.end and self.world.end.verdict is Verdict.COLLISION):
-            return []
-        hops = {(c.origin, c.to) for c in self.changes if c.event == self.changes[-1].event}
-        swapped = (origin for origin, to in hops if origin != to and (to, origin) in hops)
-        return sorted({*self.world.scene.towers, *swapped})
 
 
 def read_story(trace: Path) -> Story:

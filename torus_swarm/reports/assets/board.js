@@ -2,7 +2,7 @@
 
 import { layoutFor } from "layouts";
 import { Pen } from "pen";
-import { drawNamed, drawTower, seatsOf } from "towers";
+import { drawNamed, drawTag, drawTower, seatsOf } from "towers";
 
 const FEW_CIRCLES = 12;
 const SMALLEST_ARROW_HOP = 16;
@@ -40,6 +40,7 @@ class Board {
       for (const copy of layout.copiesOf(node)) pen.faded(0.16, () => drawAt(copy));
       drawAt(node);
     }
+    for (const tag of scene.tags) drawTag(pen, layout.at(tag.node), layout.hop, tag);
     for (const { node, members } of scene.towers) {
       if (members.length === 1 && members[0].isFocus)
         drawNamed(pen, layout.at(layout.inside(node)), layout.hop, members[0]);

@@ -1,7 +1,7 @@
 // The page of a campaign.
 
 import { showCauses } from "causes";
-import { badge, byId, html, pageData, show, totals } from "dom";
+import { badge, byId, html, pageData, prose, show, totals } from "dom";
 import { plot, seriesStyle } from "plot";
 import { shares, tallies } from "tallies";
 import { count, number } from "words";
@@ -29,6 +29,12 @@ function showComparison() {
   const { algorithms } = data;
   byId("compared").hidden = !isComparison;
   if (!isComparison) return;
+  const runs = count(algorithms[0].comparedRuns, "run");
+  show(
+    "compared-note",
+    "They ran on the same starts and seeds. Moves and rounds are medians over the ",
+    `${runs} in which all of them met their goal.`,
+  );
   const cells = (content) => algorithms.map((each) => html("td", {}, ...content(each)));
   const spread = (measure) => (algorithm) => {
     const { median, max } = algorithm[measure];
@@ -46,7 +52,7 @@ function showComparison() {
 function showCoverage() {
   const entry = ([name, lines]) => [
     html("dt", {}, name),
-    html("dd", {}, ...lines.map((line) => html("p", {}, line))),
+    html("dd", {}, ...lines.map((line) => html("p", {}, ...prose(line)))),
   ];
   show("coverage", ...Object.entries(data.coverage).flatMap(entry));
 }

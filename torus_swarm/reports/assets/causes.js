@@ -1,6 +1,6 @@
 // A campaign's failures by cause, each with its smallest example first.
 
-import { badge, html, show } from "dom";
+import { badge, html, prose, show } from "dom";
 import { tone } from "tallies";
 import { count, number } from "words";
 
@@ -31,7 +31,7 @@ function exampleItem(example) {
     "li",
     { class: "example" },
     html("p", {}, name, size, ". ", html("span", { class: "muted" }, origin)),
-    reason ? html("p", { class: "reason" }, reason) : "",
+    reason ? html("p", { class: "reason" }, ...prose(reason)) : "",
     ...notes(example),
   );
 }
@@ -72,6 +72,7 @@ export function showCauses({ causes, failureCount, maxFailuresListed, maxFailure
   show(
     "failure-note",
     `${count(failureCount, "run")} missed the goal or failed the audit.`,
+    " Run the commands in the campaign's folder.",
     failureCount > maxFailuresListed &&
       ` The first ${number(maxFailuresListed)} are listed here, and results.csv has all.`,
     failureCount > maxFailurePages &&

@@ -7,11 +7,16 @@ import { count, number } from "words";
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, 3000];
 const SECONDS_A_RUN = 45;
 
+/** A game connects the controls anew after each order. */
+let chosenSpeed;
+
 const unitOf = (story) => (story.rounds ? "round" : "move");
 
 export function connectControls(story, player, timeline) {
+  // After the last one comes the first, because the page of a failure opens at its end.
+  const next = (items) => story.after(items, player.cursor) ?? story.after(items, 0);
   const jump = (items, backwards) =>
-    player.seek(backwards ? story.before(items, player.cursor) : story.after(items, player.cursor));
+    player.seek(backwards ? story.before(items, player.cursor) : next(items));
   // A button's id, its key, and what both do.
   const actions = [
     ["play", " ", () => player.toggle()],
@@ -41,8 +46,8 @@ export function connectControls(story, player, timeline) {
   const fitting = SPEEDS.slice(1).find((beats) => beats * SECONDS_A_RUN >= story.beats.length);
   const option = (value) => html("option", { value }, `${count(value, unitOf(story))}/s`);
   speed.replaceChildren(...SPEEDS.map(option));
-  speed.value = player.speed = fitting ?? SPEEDS.at(-1);
-  speed.onchange = () => (player.speed = Number(speed.value));
+  speed.value = player.speed = chosenSpeed ?? fitting ?? SPEEDS.at(-1);
+  speed.onchange = () => (player.speed = chosenSpeed = Number(speed.value));
 }
 
 export function updateControls(story, { cursor, playing }) {

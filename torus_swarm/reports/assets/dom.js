@@ -27,6 +27,12 @@ export function show(id, ...content) {
 export const notation = (text) =>
   runsOf(text).map(([run, isSubscript]) => (isSubscript ? html("sub", {}, run) : run));
 
+/** A message, in which backticks enclose code. */
+export const prose = (text) =>
+  text
+    ? text.split(/`([^`\n]+)`/).map((run, index) => (index % 2 ? html("code", {}, run) : run))
+    : [];
+
 /** A button that is one of a set, of which one is pressed. */
 export const choice = (id, content, pressed, onclick) =>
   Object.assign(html("button", { id, "aria-pressed": pressed }, content), { onclick });

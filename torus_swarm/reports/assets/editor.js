@@ -1,7 +1,7 @@
 // Drawing a start. The server judges each draft: rigid, symmetric or impossible.
 
 import { drawBoard } from "board";
-import { badge, byId, show } from "dom";
+import { badge, byId, prose, show } from "dom";
 import { judgeStart } from "link";
 import { blankScene, numbered } from "scene";
 import { modulo, World } from "world";
@@ -23,9 +23,12 @@ export class Editor {
     byId("rows").onchange = byId("cols").onchange = () => this.#resize();
     byId("clear").onclick = () => this.#keep(() => false);
     byId("cancel").onclick = () => byId("editor").close();
-    byId("begin").onclick = () => {
-      byId("editor").close();
-      begin(this.#start);
+    byId("begin").onclick = async () => {
+      byId("begin").disabled = true;
+      const refusal = await begin(this.#start);
+      byId("begin").disabled = false;
+      if (refusal) show("draft-text", ...prose(refusal));
+      else byId("editor").close();
     };
   }
 
@@ -91,7 +94,7 @@ export class Editor {
     const { kind, text } = await judgeStart(this.#start).catch(({ message }) => ({ text: message }));
     if (edit !== this.#edits) return;
     show("draft-class", kind && badge(kind, TONES[kind]));
-    byId("draft-text").textContent = text;
+    show("draft-text", ...prose(text));
     byId("begin").disabled = !kind;
   }
 

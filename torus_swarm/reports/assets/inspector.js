@@ -1,17 +1,19 @@
 // The latest beat: a robot's rule, and what it saw beside the world in which it acted.
 
 import { drawBoard } from "board";
-import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
+import { badge, byId, choice, html, keepingFocus, notation, prose, show } from "dom";
 import { inkOf } from "scene";
 import { differences, sceneOfView, sceneOfWorld, standingOf } from "sights";
-import { count, duration, number, place, way } from "words";
+import { count, duration, number, place, sentence, way } from "words";
 import { World } from "world";
 
 const MOST_ROBOTS_OFFERED = 24;
+const MOST_CHANGES_TOLD = 3;
 
 export class Inspector {
   #beat = null;
   #act;
+  #fault;
   #ahead = false;
 
   constructor(story, timed, onFocus) {
@@ -22,20 +24,22 @@ export class Inspector {
   }
 
   get focus() {
-    return this.#act?.robot ?? 0;
+    return this.#fault?.robot ?? this.#act?.robot ?? 0;
   }
 
   /** At the start it shows the first beat, which is still ahead. */
   follow({ cursor }) {
+    const fault = this.story.faultAt(cursor);
     const latest = this.story.beatAt(cursor);
     const beat = latest ?? this.story.beats[0];
-    if (beat === this.#beat && this.#ahead === !latest) return;
-    [this.#beat, this.#ahead] = [beat, !latest];
+    if (beat === this.#beat && this.#ahead === !latest && fault === this.#fault) return;
+    [this.#beat, this.#ahead, this.#fault] = [beat, !latest, fault];
     this.#act = beat?.acts.find(({ robot }) => robot === this.focus) ?? beat?.acts[0];
     this.draw();
   }
 
   draw() {
+    if (this.#fault) return this.#drawFault(this.#fault);
     const act = this.#act;
     const cycle = act ? act.cycle : this.story.cycles[0];
     const judged = act?.kind === "move" && !this.story.rounds;
@@ -47,6 +51,21 @@ export class Inspector {
     show("beat-text", this.#account(act));
     byId("views").hidden = !cycle;
     if (cycle) this.#drawViews(cycle, act);
+  }
+
+  #drawFault({ name, robot, duration: seconds, event }) {
+    const { story } = this;
+    const moved = story.changes[story.changesAt(event)];
+    const isDisplaced = moved?.event === event && moved.kind === "displace";
+    show(
+      "beat-title",
+      `Fault: ${name}`,
+      robot !== null && `, robot ${robot}`,
+      seconds && `, for ${duration(seconds)}`,
+      isDisplaced && `, ${way(moved, story)}`,
+    );
+    show("beat-text", ...prose(sentence(story.faultGlosses[name] ?? "")));
+    for (const id of ["beat-badge", "actors", "rule", "views"]) byId(id).hidden = true;
   }
 
   /** In a round several robots act, and the reader picks one. */
@@ -74,7 +93,7 @@ export class Inspector {
     if (story.rounds) {
       const { light, move } = cycle;
       const deeds = [light && `turns ${light.colour}`, move && way(move, story)].filter(Boolean);
-      return `Round ${number(story.roundsAt(event + 1))}: robot ${robot}, ${deeds.join(", ")}`;
+      return `Round ${number(story.roundsAt(event + 1))}: robot ${robot}, ${deeds.join(", ") || "stays"}`;
     }
     if (kind === "light") return `Robot ${robot} turns from ${act.was} to ${act.colour}`;
     return `Move ${number(story.movesAt(event + 1))}: robot ${robot}, ${way(act, story)}`;
@@ -92,11 +111,21 @@ export class Inspector {
   #timing({ kind, event, cycle }) {
     const { story } = this;
     if (kind === "error") return "The algorithm failed on this view.";
+    if (kind === "stay") return "Every robot of this round stays.";
     if (story.rounds) return "The robots of a round look together, and then act together.";
-    const missed = story.missedBy(cycle, event);
+    const missed = story.changesMissedBy(cycle, event);
     const seconds = story.times[event] - story.times[cycle.look];
     const held = this.timed ? `Held for ${duration(seconds)}. ` : "";
-    return `${held}${missed ? count(missed, "change") : "No change"} to the world since its look.`;
+    if (missed.length === 0) return `${held}No change to the world since its look.`;
+    const told = missed.slice(0, MOST_CHANGES_TOLD).map((change) => {
+      const deed =
+        change.kind === "light" ? `turned ${change.colour}` : `went ${way(change, story)}`;
+      return `robot ${change.robot} ${deed}`;
+    });
+    if (missed.length > told.length) told.push("…");
+    const seen = differences(this.atLook.seek(cycle.look), this.atLanding.seek(event), cycle);
+    const unseen = seen.length ? "" : " Its senses show none of that.";
+    return `${held}${count(missed.length, "change")} since its look: ${told.join(", ")}.${unseen}`;
   }
 
   #drawViews(cycle, act) {

@@ -7,7 +7,7 @@ export const bindKey = (key, act) => actions.set(key, act);
 
 function belongsToTarget({ key, target }) {
   if (target.matches("dialog, dialog *")) return true;
-  if (target.matches("select")) return !/^\w$/.test(key);
+  if (target.matches("select")) return !/^(\w|Escape)$/.test(key);
   return [" ", "Enter"].includes(key) && target.matches("button, summary, a, [type=checkbox]");
 }
 

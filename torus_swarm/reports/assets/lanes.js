@@ -17,6 +17,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
   const width = pen.width - GUTTER - RIGHT_MARGIN;
   const xOf = (value) => GUTTER + axis.share(value) * width;
   const x = (event) => xOf(axis.valueOf(event));
+  const failureX = story.failure && xOf(axis.valueAt(story.failure.since));
   const inPlot = (top, draw) => pen.clipped(GUTTER - 5, top, width + 10, pen.height, draw);
 
   function paintCycle(cycle, middle) {
@@ -37,17 +38,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     const from = x(event);
     const to = lasting ? pen.width : duration ? xOf(axis.valueAfter(event, duration)) : from;
     pen.faded(0.16, () => pen.box(from, middle - laneHeight / 2, to - from, laneHeight, "fault"));
-    const size = Math.min(5, laneHeight * 0.4);
-    const diamond = [
-      [0, -size],
-      [size, 0],
-      [0, size],
-      [-size, 0],
-    ];
-    pen.polygon(
-      diamond.map(([dx, dy]) => [from + dx, middle + dy]),
-      "fault",
-    );
+    pen.diamond([from, middle], Math.min(5, laneHeight * 0.4), "fault");
   }
 
   /** A lane is underlined in the colour of its robot's light, with a bead where that changes. */
@@ -72,6 +63,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     for (const cycle of cycles.slice(from, to)) paintCycle(cycle, middle);
     if (story.startColours[robot]) paintLights(robot, lights, middle);
     for (const fault of faults) paintFault(fault, middle);
+    if (story.failure?.robots.includes(robot)) pen.ring([failureX, middle], 0.4 * laneHeight, "bad", 2);
   }
 
   function paintClasses() {
@@ -101,6 +93,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     pen.faded(0.5, () => pen.box(from, CLASS_TOP, pen.width - from, pen.height, "amberband"));
     pen.text([pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2], "repeats for ever", 12, "amber", "right");
   }
+  if (story.failure) inPlot(0, () => pen.box(failureX - 2, CLASS_TOP, 4, pen.height, "red"));
 
   const first = Math.floor(scrolled / laneHeight);
   const visible = lanes.slice(first, first + Math.ceil(pen.height / laneHeight));

@@ -6,7 +6,7 @@ import { isBand } from "scene";
 const entry = (shape, ink, ...text) =>
   html("li", {}, html("i", { class: shape, style: `--tone: var(--${ink})` }), ...text);
 
-export function legendOf(story, { focus, focusName }) {
+export function legendOf(story, { focus, legend = [] }) {
   const { lamps, sight, showsVisits, visitsByEach } = story.model;
   const marks = new Map(story.marks.map((mark) => [mark.name, mark]));
   const colours = Object.entries(lamps).map(([letter, ink]) =>
@@ -17,13 +17,15 @@ export function legendOf(story, { focus, focusName }) {
   return [
     entry("round", "robot", "robot, by number; ×5 is a tower"),
     ...colours,
-    focusName && entry("round hollow", "amber", focusName),
+    ...legend.map((each) => entry(...each)),
     entry("round hollow", "held", "has just acted"),
     stale && entry("round hollow", "stale", "has just moved on a stale view"),
     entry("arrow", "held", "held move"),
     stale && entry("arrow", "stale", "held move, already stale"),
-    story.collisions.length > 0 && entry("", "red", "collision"),
-    story.lastingFaults.length > 0 && entry("round hollow", "fault", "crashed or Byzantine"),
+    colours.length > 0 && entry("round lamp small", "yellow", "held change of colour"),
+    story.failure?.nodes.length > 0 && entry("", "red", story.failure.label),
+    story.failure?.robots.length > 0 && entry("round hollow", "bad", "part of the failure"),
+    story.faults.length > 0 && entry("round hollow", "fault", "struck by a fault"),
     sight !== null && entry("", "sight", `in sight of robot ${focus}`),
     showsVisits && entry("", "visited", `visited${visitor}`),
     ...[...marks.values()].map((mark) =>

@@ -27,20 +27,24 @@ export class Link {
   /** A long game takes long to retell. Asking less often leaves the cores to the swarm. */
   #busyPollMs = BUSY_POLL_MS;
 
-  constructor({ onState, onMessage }) {
-    Object.assign(this, { onState, onMessage });
+  constructor({ onState, onAnswer, onRefusal }) {
+    Object.assign(this, { onState, onAnswer, onRefusal });
     this.#enqueue(() => this.#refresh());
   }
 
-  /** `request` may be a function, to be worked out when its turn has come. */
+  /**
+   * `request` may be a function, to be worked out when its turn has come. Resolves to the reason
+   * for a refusal, if there is one.
+   */
   send(request) {
     this.#jobs++;
     this.#showBusy();
     return this.#enqueue(async () => {
       try {
         const due = typeof request === "function" ? request() : request;
-        if (due) this.onMessage(await ask("/game", due));
+        const answer = due && (await ask("/game", due));
         await this.#settle();
+        if (due) this.onAnswer(answer);
       } finally {
         this.#jobs--;
       }
@@ -51,15 +55,19 @@ export class Link {
     clearTimeout(this.#timer);
     this.#queue = this.#queue
       .then(job)
-      .catch((error) => this.onMessage(error.message, "bad"))
-      .then(() => this.#pollLater());
+      .catch(({ message }) => {
+        this.onRefusal(message);
+        return message;
+      })
+      .finally(() => this.#pollLater());
     return this.#queue;
   }
 
   #pollLater() {
     this.#showBusy();
     clearTimeout(this.#timer);
-    const wait = this.state?.table.is_quiet === false ? this.#busyPollMs : QUIET_POLL_MS;
+    const isChanging = this.state && (this.#isBusy || this.state.enabled === null);
+    const wait = isChanging ? this.#busyPollMs * (this.state.search ? 4 : 1) : QUIET_POLL_MS;
     this.#timer = setTimeout(() => this.#enqueue(() => this.#refresh()), wait);
   }
 
@@ -83,7 +91,11 @@ export class Link {
     this.onState(this.state);
   }
 
+  get #isBusy() {
+    return !this.state?.table.is_quiet || Boolean(this.state.search);
+  }
+
   #showBusy() {
-    document.body.setAttribute("aria-busy", this.#jobs > 0 || !this.state?.table.is_quiet);
+    document.body.setAttribute("aria-busy", this.#jobs > 0 || this.#isBusy);
   }
 }

@@ -11,7 +11,8 @@ const MIRRORS = [
   { bit: 4, sign: "⤡", name: "transposed" },
 ];
 
-export function mirrorName(frame) {
+export function mirrorName(frame, { isRing }) {
+  if (isRing && frame) return { sign: "↔", name: "mirrored" };
   const applied = MIRRORS.filter(({ bit }) => frame & bit);
   return {
     sign: applied.map(({ sign }) => sign).join("") || "as is",
@@ -27,7 +28,9 @@ export const wayOf = ({ step }, origin, { rows, cols }) =>
   };
 
 export function arrowOf({ options, failure }, { isRing }) {
-  const signs = options.map(({ step, colour }) => (isRing ? TURNS : ARROWS)[step] ?? colour ?? "·");
+  const signs = options.map(
+    ({ step, colour }) => `${colour ?? ""}${(isRing ? TURNS : ARROWS)[step] ?? ""}` || "·",
+  );
   return failure ? "!" : [...new Set(signs)].join("");
 }
 

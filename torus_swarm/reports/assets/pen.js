@@ -36,6 +36,10 @@ export class Pen {
     this.#fill(colour);
   }
 
+  diamond([x, y], size, colour) {
+    this.polygon([[x, y - size], [x + size, y], [x, y + size], [x - size, y]], colour);
+  }
+
   disc(centre, radius, colour) {
     this.#round(centre, radius);
     this.#fill(colour);

@@ -1,117 +1,199 @@
 // The page of a game. It shows the run so far, and sends the player's orders.
 
-import { badge, byId, html, pageData, show } from "dom";
+import { badge, byId, html, pageData, prose, show } from "dom";
 import { Editor, TONES } from "editor";
 import { bindKey } from "keys";
 import { Link } from "link";
 import { RobotPanel } from "robot-panel";
 import { Story } from "story";
-import { showSummary } from "summary";
+import { showSummary, showTraceback } from "summary";
 import { Viewer } from "viewer";
+import { number } from "words";
 
-const link = new Link({ onState: showState, onMessage: tell });
-const panel = new RobotPanel(link, () => viewer);
+const PAST = "This is the past. Branch (B) to play on from here, or go to the present (End).";
+const REPLAYING = "New processes are replaying the game…";
+const KEPT = "Nothing is lost: Undo brings the game back, and so does reloading mended code.";
+/** By the exit status of the verdict. */
+const ENDINGS = {
+  0: ["You lost: the algorithm met its goal.", "bad"],
+  1: ["You won: the algorithm failed.", "good"],
+  3: ["Nobody won: this ending says nothing of the algorithm.", "unsure"],
+};
+
+const { faults, maxUploadBytes } = pageData();
+const link = new Link({ onState: showState, onAnswer: acknowledge, onRefusal: refuse });
+const panel = new RobotPanel(link, order, () => viewer);
 const editor = new Editor((start) => link.send({ type: "begin", start }));
 let viewer;
-let take;
-let remark = "";
+let shown;
 let isHinting = true;
-/** How many beats of the next take the player has seen, if the rest are to be played. */
-let beatsSeen = null;
+let wasAtPresent = true;
+let isReloading = false;
+/** What the server said of a request whose effects are still under way. */
+let acknowledgement;
+/** Where the player asked "Can I still win?", so that a winning schedule plays from there. */
+let beatsAsked = null;
 
 /** The line always says something, so that the board never moves under the pointer. */
 function tell(text, tone = "held") {
-  show("message", text || hint());
+  show("message", ...prose(text || hint()));
   byId("message").className = `notice ${text ? tone : "grid"}`;
   isHinting = !text;
 }
 
+function refuse(reason) {
+  isReloading = false;
+  tell(reason, "bad");
+}
+
+const failingRobot = ({ table }) => table.waiting.find(({ failure }) => failure);
+
 function hint() {
   const { run, table } = link.state;
+  const failing = failingRobot(link.state);
+  if (table.driver === "record") return REPLAYING;
+  if (viewer && !viewer.player.isAtPresent) return PAST;
   if (run.summary.verdict) return "The game is over. Undo, step back and branch, or save it.";
-  if (table.driver === "record") return "New processes are replaying the game…";
-  if (table.driver !== "player") return `The adversary ${table.driver} is the scheduler now.`;
+  if (table.driver !== "player") return `The adversary \`${table.driver}\` is the scheduler now.`;
+  if (failing) return `The algorithm failed for robot ${failing.robot}. Let it fail, or mend it.`;
+  if (!table.is_quiet) return "A robot is still deciding…";
   const second = run.rounds ? "to end the round" : "to let its move land";
-  return `You are the scheduler. Click a robot to let it look, and again ${second}.`;
+  return `You are the scheduler. Click a robot with a green dot to let it look, and again ${second}.`;
+}
+
+/** Nothing is called done until the swarm has done it, and a replay may stop short. */
+function acknowledge(text) {
+  const { table, run } = link.state;
+  const isUnderWay = !table.is_quiet && ["player", "record"].includes(table.driver);
+  acknowledgement = isUnderWay ? text : undefined;
+  if (isUnderWay) return tell("");
+  const hasFailed = isReloading && (failingRobot(link.state) || run.summary.verdict === "error");
+  if (table.remark) tell(isReloading ? `${table.remark} ${KEPT}` : table.remark, "unsure");
+  else if (hasFailed) tell(`The algorithm was read again, and it fails. ${KEPT}`, "unsure");
+  else tell(text);
+  isReloading = false;
 }
 
 function showState(state) {
-  const { table, run } = state;
-  // The picture stays while new processes replay the game.
+  const { table, run, search, answer } = state;
+  byId("searching").hidden = !search;
+  show("progress", `The checker is searching: ${search}`);
+  show("answer", ...prose(answer));
+  // The picture stays while new processes replay the game, and while only the search goes on.
   if (table.driver === "record" && viewer) return;
+  if (search && shown?.search) return;
   const [story, before] = [new Story(run), viewer?.player];
-  const wasAtEnd = before?.playing || before?.cursor === before?.story.last;
-  const { cursor, progress } = before ?? {};
+  const isSameTake = state.take === shown?.take;
+  const { cursor, progress, playing, isAtPresent } = before ?? {};
   before?.stop();
   showSummary(story, run.summary, { name: "playing" });
+  if (!run.summary.traceback) showTraceback(failingRobot(state)?.failure);
   show("start-class", badge(`${state.startClass} start`, TONES[state.startClass]));
-  showButtons(state);
-  if (table.remark && table.remark !== remark) tell(table.remark, "unsure");
-  else if (isHinting) tell("");
-  remark = table.remark;
+  showAim(state);
+  const [first] = Object.keys(state.adversaries);
+  offer("adversary", state.adversaries, first === "none" ? "stale" : first);
 
   panel.take(story, state);
   viewer = new Viewer(story, panel, { timed: true });
   const { player } = viewer;
-  if (state.take === take && wasAtEnd) player.playFrom(cursor, progress);
-  else if (state.take === take) player.seek(cursor);
-  else if (beatsSeen === null) player.seek(story.last);
-  else player.playFrom((story.beats[beatsSeen - 1]?.event ?? -1) + 1);
-  if (table.driver !== "record") take = state.take;
+  if (isSameTake && (isAtPresent || playing)) player.playFrom(cursor, progress, isAtPresent);
+  else if (isSameTake) player.seek(cursor);
+  else if (beatsAsked === null) player.seek(story.last);
+  else player.playFrom((story.beats[beatsAsked - 1]?.event ?? -1) + 1, 1, true);
+  if (!search) beatsAsked = null;
+  if (table.driver !== "record") shown = state;
+  viewer.onUpdate = showButtons;
   viewer.redraw();
+  if (acknowledgement !== undefined) acknowledge(acknowledgement);
+  else if (isHinting) tell("");
+}
+
+function showAim({ aim, run: { summary } }) {
+  const [ending, tone] = ENDINGS[summary.exitStatus] ?? [aim, ""];
+  const isUnclaimed = summary.exitStatus === 1 && summary.outsideTheorem;
+  show("aim", ending, isUnclaimed && " It made no claim for this game, though.");
+  byId("aim").className = tone;
 }
 
 /** A list that stays the same keeps what is chosen in it. */
-function offer(id, names, preferred) {
-  if (String([...byId(id).options].map(({ value }) => value)) === String(names)) return;
-  show(id, ...names.map((name) => html("option", {}, name)));
-  if (names.includes(preferred)) byId(id).value = preferred;
+function offer(id, glosses, preferred) {
+  const [list, names] = [byId(id), Object.keys(glosses)];
+  if (String([...list.options].map(({ value }) => value)) === String(names)) return;
+  const chosen = names.includes(list.value) ? list.value : undefined;
+  show(id, ...names.map((name) => html("option", { title: glosses[name] }, name)));
+  list.value = chosen ?? (names.includes(preferred) ? preferred : names[0]);
+  list.onchange = () => show(`${id}-gloss`, ...prose(`\`${list.value}\`: ${glosses[list.value]}`));
+  list.onchange();
 }
 
-function showButtons({ table, run, canUndo, adversaries }) {
-  offer("adversary", adversaries, adversaries[0] === "none" ? "stale" : adversaries[0]);
-  const over = run.summary.verdict !== null;
-  const mine = table.driver === "player" || table.driver === "record";
-  byId("undo").disabled = !canUndo;
-  byId("win").disabled = byId("adversary").disabled = over || !mine;
-  byId("hand-over").disabled = over;
-  byId("hand-over").textContent = mine ? "Hand over to" : "Take back from";
-  byId("hand-over").setAttribute("aria-pressed", !mine);
+function showButtons({ isAtPresent }) {
+  const { table, run, canUndo, search } = link.state;
+  const isOver = run.summary.verdict !== null;
+  const isMine = table.driver === "player" || table.driver === "record";
+  for (const id of ["edit", "load", "reload"]) byId(id).disabled = Boolean(search);
+  byId("undo").disabled = Boolean(search) || !canUndo;
+  byId("win").disabled = Boolean(search) || !isMine || (isOver && isAtPresent);
+  byId("hand-over").disabled = Boolean(search) || isOver || (isMine && !isAtPresent);
+  byId("adversary").disabled = isOver || !isMine;
+  const label = isMine ? "Hand over to" : "Take back from";
+  // Replacing the text between press and release would swallow the click.
+  if (byId("hand-over").textContent !== label) byId("hand-over").textContent = label;
+  byId("hand-over").setAttribute("aria-pressed", !isMine);
+  if (isAtPresent !== wasAtPresent) tell("");
+  wasAtPresent = isAtPresent;
 }
 
-/** For requests that take a while: say what is going on. */
-function announce(text, request) {
-  return link.send(() => {
-    tell(text);
+/** An order changes the present, so the present must be on the board. */
+function order(request) {
+  link.send(() => {
+    if (!viewer.player.isAtPresent) throw new Error(PAST);
+    viewer.player.seek(viewer.story.last);
     return request;
   });
 }
 
-async function askToWin() {
-  link.send(() => void (beatsSeen = viewer.story.beats.length));
-  await announce("The checker is searching the schedules from here…", { type: "win" });
-  beatsSeen = null;
+/** For requests that take a while: say what is going on. */
+function announce(text, request) {
+  link.send(() => {
+    tell(text);
+    isReloading = request.type === "reload";
+    return request;
+  });
+}
+
+function askToWin() {
+  const { story, player } = viewer;
+  player.seek(player.isAtPresent ? story.last : player.cursor);
+  beatsAsked = story.beats.filter(({ event }) => event < player.cursor).length;
+  return { type: "win", events: player.cursor };
 }
 
 function handOver() {
-  const mine = link.state.table.driver === "player";
-  return { type: "handover", driver: mine ? byId("adversary").value : "player" };
+  if (["player", "record"].includes(link.state.table.driver))
+    order({ type: "handover", driver: byId("adversary").value });
+  else link.send({ type: "handover", driver: "player" });
 }
 
 async function loadFile({ target }) {
   const [file] = target.files;
   if (!file) return;
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  if (file.size > maxUploadBytes) {
+    const [size, most] = [file.size, maxUploadBytes].map((bytes) => number(bytes / 1e6));
+    refuse(`The file has ${size} MB, and the page takes ${most}. Name it on the command line.`);
+  } else {
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+    announce("Loading…", { type: "load", content });
+  }
   target.value = "";
-  announce("Loading…", { type: "load", content });
 }
 
 // A button's id, its key, and what both do.
 const actions = [
-  ["undo", "u", () => announce("New processes are replaying the game…", { type: "undo" })],
-  ["win", "w", askToWin],
-  ["hand-over", "h", () => link.send(handOver)],
+  ["undo", "u", () => announce(REPLAYING, { type: "undo" })],
+  ["win", "w", () => link.send(askToWin)],
+  ["stop", "escape", () => link.state.search && link.send({ type: "cancel" })],
+  ["hand-over", "h", handOver],
   ["edit", "e", () => editor.open(viewer.story)],
   ["load", "o", () => byId("file").click()],
   ["reload", "r", () => announce("Loading the algorithm…", { type: "reload" })],
@@ -124,5 +206,5 @@ for (const [id, key, act] of actions) {
 byId("file").onchange = loadFile;
 byId("board").onclick = ({ offsetX, offsetY }) =>
   panel.click(viewer.board.robotsAt([offsetX, offsetY]));
-offer("fault", pageData().faults, "restart");
+offer("fault", faults, "restart");
 addEventListener("resize", () => viewer?.redraw());

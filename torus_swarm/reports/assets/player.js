@@ -4,6 +4,8 @@ const LONGEST_FRAME_MS = 100;
 
 export class Player {
   playing = false;
+  /** Whether it plays only to show a game's newest moves, and so stands for the present. */
+  catchingUp = false;
   /** Beats a second. */
   speed = 1;
   /** How far the latest move has come, from 0 to 1. */
@@ -26,7 +28,11 @@ export class Player {
 
   stop() {
     cancelAnimationFrame(this.#frame);
-    this.playing = false;
+    this.playing = this.catchingUp = false;
+  }
+
+  get isAtPresent() {
+    return this.catchingUp || this.cursor === this.story.last;
   }
 
   forward() {
@@ -42,9 +48,10 @@ export class Player {
     this.playFrom(this.story.after(this.story.beats, this.cursor) ? this.cursor : this.story.first);
   }
 
-  playFrom(cursor, progress = 1) {
+  playFrom(cursor, progress = 1, catchingUp = false) {
     if (progress >= 1 && !this.story.after(this.story.beats, cursor)) return this.seek(Infinity);
     Object.assign(this, { cursor: Math.max(cursor, this.story.first), progress, playing: true });
+    this.catchingUp = catchingUp;
     this.#play(performance.now());
   }
 

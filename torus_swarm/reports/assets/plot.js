@@ -16,10 +16,13 @@ const COLOURS = [
   "#24324d",
   "#5bb0d8",
   "#8a9a1b",
+  "#cd2b31",
+  "#8d5a2b",
 ];
-const SIZES = { robots: "robots", nodes: "nodes of the torus" };
+const GOLDEN_ANGLE = 137.5;
 
-export const seriesStyle = (index) => `--tone: ${COLOURS[index % COLOURS.length]}`;
+export const seriesStyle = (index) =>
+  `--tone: ${COLOURS[index] ?? `hsl(${index * GOLDEN_ANGLE} 45% 60%)`}`;
 
 export function plot({ measure, size, series }) {
   const points = series.flatMap((one) => one.points);
@@ -61,7 +64,7 @@ export function plot({ measure, size, series }) {
       text(x(value), BOTTOM + 18, "middle", number(value)),
     ),
     text(LEFT, TOP - 12, "start", measure, "name"),
-    text((LEFT + RIGHT) / 2, HEIGHT - 6, "middle", SIZES[size], "name"),
+    text((LEFT + RIGHT) / 2, HEIGHT - 6, "middle", size, "name"),
     ...series.map(line),
   );
 }

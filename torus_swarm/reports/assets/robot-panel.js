@@ -4,7 +4,7 @@ import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
 import { bindKey } from "keys";
 import { arrowOf, describe, mirrorName, wayOf } from "options";
-import { inkOf } from "scene";
+import { colourTag, inkOf } from "scene";
 import { sceneOfView, standingOf } from "sights";
 import { count, place } from "words";
 import { World } from "world";
@@ -14,12 +14,12 @@ const MOST_ROBOTS_LISTED = 16;
 
 export class RobotPanel {
   focus = 0;
-  focusName = "the chosen robot";
   #frame;
   #cursor;
 
-  constructor(link, viewer) {
-    Object.assign(this, { link, viewer });
+  /** `order` sends a request that can only apply to the present. */
+  constructor(link, order, viewer) {
+    Object.assign(this, { link, order, viewer });
     for (let digit = 0; digit < 10; digit++) bindKey(String(digit), () => this.#choose(digit));
     bindKey("n", (back) => this.#choose(this.#next(this.robots, this.focus, back)));
     bindKey("i", (back) => this.#mirror(this.#next(this.state.frames, this.#frame, back)));
@@ -47,9 +47,16 @@ export class RobotPanel {
     this.#cursor = undefined;
   }
 
-  /** While the latest moves still glide into place, orders are already for the present. */
-  follow({ cursor, playing }) {
-    const shown = playing ? this.story.last : cursor;
+  get legend() {
+    return [
+      ["round hollow", "amber", "the chosen robot"],
+      ["round small", "good", "would act if it looked"],
+      ...(this.state.waitingFaults.length ? [["diamond", "fault", "a fault waits for it"]] : []),
+    ];
+  }
+
+  follow({ cursor, isAtPresent }) {
+    const shown = isAtPresent ? this.story.last : cursor;
     if (shown === this.#cursor) return;
     this.#cursor = shown;
     this.draw();
@@ -63,6 +70,14 @@ export class RobotPanel {
       const [node, ink] = [world.seek(cursor).positions[robot], this.#inkOf(cycle, cursor)];
       const hops = options.filter(({ step }) => step?.some(Boolean));
       scene.arrows.push(...hops.map(({ step }) => ({ robot, node, step, ink })));
+      const { colour } = options.find((option) => option.colour) ?? {};
+      if (colour) scene.tags.push(colourTag(world, robot, colour));
+    }
+    if (cursor === story.last) {
+      const { positions } = world.seek(cursor);
+      const tag = (kind, ink) => (robot) => ({ node: positions[robot], kind, ink });
+      scene.tags.push(...this.#enabled.map(tag("enabled", "good")));
+      scene.tags.push(...this.state.waitingFaults.map(({ robot }) => robot).map(tag("fault", "fault")));
     }
     for (const member of scene.towers.flatMap(({ members }) => members)) {
       if (member.robot === this.focus) member.halo = "amber";
@@ -91,7 +106,7 @@ export class RobotPanel {
       show("robots", ...this.robots.filter(isListed).map((robot) => this.#chip(robot)));
       show("robot-title", `Robot ${focus} on ${place(node, story)}`);
       show("robot-badge", held && !story.rounds && badge(ink === "held" ? "fresh" : "stale", ink));
-      byId("robot-text").replaceChildren(...this.#account(held, cycle));
+      byId("robot-text").replaceChildren(...this.#account(held, cycle), this.#faultsAwaited());
       byId("deeds").replaceChildren(...this.#deeds(held, node));
       show("mirrors", "Mirror image of the next look", ...this.state.frames.map(this.#mirrorButton));
       byId("inject").disabled = !this.#isLive;
@@ -104,8 +119,20 @@ export class RobotPanel {
   }
 
   get #isLive() {
-    const { table, run } = this.state;
-    return this.#isPresent && table.driver === "player" && run.summary.verdict === null;
+    const { table, run, search } = this.state;
+    return this.#isPresent && table.driver === "player" && run.summary.verdict === null && !search;
+  }
+
+  /** The robots that wait for a look, and would act on it in the chosen mirror image. */
+  get #enabled() {
+    const robots = (this.#isPresent && this.state.enabled?.[this.#frame]) || [];
+    return robots.filter((robot) => this.waiting.get(robot)?.phase === "look");
+  }
+
+  #faultsAwaited() {
+    const own = this.state.waitingFaults.filter(({ robot }) => robot === this.focus);
+    const names = own.map(({ fault }) => fault).join(", ");
+    return this.#isPresent && names ? `\nWaiting for its next message or look: ${names}.` : "";
   }
 
   /** Its decision, if the scheduler holds one. */
@@ -121,14 +148,17 @@ export class RobotPanel {
   #chip(robot) {
     const held = this.#heldBy(robot);
     const isFaulty = this.story.faultyAt(this.#cursor).some((fault) => fault.robot === robot);
-    const tone = held && this.#inkOf(this.story.cycleAt(robot, this.#cursor), this.#cursor);
-    const sign = held ? ` ${arrowOf(held, this.story)}` : "";
-    const text = html("span", { class: isFaulty ? "fault" : (tone ?? "") }, `${robot}${sign}`);
+    const [tone, sign] = held
+      ? [this.#inkOf(this.story.cycleAt(robot, this.#cursor), this.#cursor), arrowOf(held, this.story)]
+      : this.#enabled.includes(robot)
+        ? ["good", "•"]
+        : ["", ""];
+    const text = html("span", { class: isFaulty ? "fault" : tone }, `${robot} ${sign}`);
     return choice(`robot-${robot}`, text, robot === this.focus, () => this.#choose(robot));
   }
 
   #mirrorButton = (frame) => {
-    const { sign, name } = mirrorName(frame);
+    const { sign, name } = mirrorName(frame, this.story);
     const pick = () => this.#mirror(frame);
     return Object.assign(choice(`mirror-${frame}`, sign, frame === this.#frame, pick), {
       title: `${name} (I)`,
@@ -150,12 +180,15 @@ export class RobotPanel {
     if (!this.waiting.has(this.focus)) return ["Its message is under way."];
     const stays =
       cycle?.outcome === "stay" && !cycle.light && this.story.missedBy(cycle, this.#cursor) === 0;
-    return [stays ? "It has looked, and decided to stay." : "It has asked for a look."];
+    if (stays) return ["It has looked, and decided to stay."];
+    if (!this.state.enabled?.[this.#frame]) return ["It has asked for a look."];
+    return [`It has asked for a look, and would ${this.#enabled.includes(this.focus) ? "act" : "stay"}.`];
   }
 
   #deeds(held, node) {
     const button = (id, text, act, kind = "main") =>
       Object.assign(html("button", { id, class: kind }, text), { onclick: act });
+    if (this.state.search) return [];
     if (!this.#isPresent) {
       return [button("deed-0", "Branch from here", () => this.#branch())];
     }
@@ -186,12 +219,12 @@ export class RobotPanel {
 
   #mirror(frame) {
     this.#frame = frame;
-    this.draw();
+    this.viewer().redraw();
   }
 
-  #look = (robot) => this.link.send({ type: "serve", robot, frame: this.#frame });
-  #land = (choice) => this.link.send({ type: "land", robot: this.focus, choice });
+  #look = (robot) => this.order({ type: "serve", robot, frame: this.#frame });
+  #land = (choice) => this.order({ type: "land", robot: this.focus, choice });
   #branch = () => this.link.send({ type: "branch", events: this.#cursor });
-  #inject = () => this.link.send({ type: "inject", fault: byId("fault").value, robot: this.focus });
-  #lookAll = () => this.link.send({ type: "serve", frame: this.#frame });
+  #inject = () => this.order({ type: "inject", fault: byId("fault").value, robot: this.focus });
+  #lookAll = () => this.order({ type: "serve", frame: this.#frame });
 }

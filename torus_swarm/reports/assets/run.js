@@ -1,28 +1,55 @@
 // The page of a run.
 
-import { pageData } from "dom";
+import { html, pageData, show } from "dom";
 import { Inspector } from "inspector";
 import { Story } from "story";
 import { showSummary } from "summary";
 import { Viewer } from "viewer";
 
+const ADDRESS_MS = 100;
+
+let addressTimer;
 const data = pageData();
 const story = new Story(data);
 const timed = data.summary.seconds !== null;
 const inspector = new Inspector(story, timed, () => viewer.update());
 const viewer = new Viewer(story, inspector, { timed });
 
-/** `report.html#12` opens after move 12. */
-function followAddress() {
-  const move = story.moves[Number(location.hash.slice(1)) - 1];
-  if (move) viewer.player.seek(move.event + 1);
+/** `#12` is the position after move 12, and `#e30` any other one, by the events before it. */
+function addressOf(cursor) {
+  const moves = story.movesAt(cursor);
+  if (cursor === story.first) return "#0";
+  return story.moves[moves - 1]?.event === cursor - 1 ? `#${moves}` : `#e${cursor}`;
 }
 
+function followAddress() {
+  const [, isEvent, number] = location.hash.match(/^#(e?)(\d+)$/) ?? [];
+  if (number === undefined) viewer.player.seek(story.failure ? story.last : story.first);
+  else if (isEvent || number === "0") viewer.player.seek(Number(number));
+  else viewer.player.seek((story.moves[number - 1]?.event ?? story.last) + 1);
+}
+
+function updateAddress({ cursor, playing }) {
+  // Browsers limit how often the address may change, and dragging would exceed that.
+  clearTimeout(addressTimer);
+  if (playing) return;
+  addressTimer = setTimeout(() => history.replaceState(null, "", addressOf(cursor)), ADDRESS_MS);
+}
+
+const { campaign, folder, replay } = data.origin;
+show(
+  "origin",
+  campaign && html("a", { href: campaign }, "← The campaign"),
+  campaign && " · ",
+  `To replay it, run this in the folder ${folder}: `,
+  html("code", {}, replay),
+);
 showSummary(story, data.summary, {
   name: "unfinished",
   reason: "The trace stops before the end of the run.",
 });
 followAddress();
 viewer.redraw();
+viewer.onUpdate = updateAddress;
 addEventListener("resize", () => viewer.redraw());
 addEventListener("hashchange", followAddress);

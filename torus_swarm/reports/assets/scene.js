@@ -1,7 +1,8 @@
 // What there is to draw at one moment. The board and the doughnut both take a scene:
 //   rows, cols
 //   isWindow   whether this is what a short-sighted robot sees, and so has edges
-//   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note}]; a node may lie between two
+//   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note, label}]; a node may lie between two
+//   tags       [{node, kind, ink, text}]: a held colour, a waiting fault, or an enabled robot
 //   arrows     [{robot, node, step, ink}]
 //   bands      [{row or col, name, ink}]
 //   circles    [{node, ink}]
@@ -20,6 +21,7 @@ export const blankScene = ({ rows, cols }) => ({
   cols,
   towers: [],
   arrows: [],
+  tags: [],
   bands: [],
   circles: [],
   patches: [],
@@ -38,16 +40,27 @@ export function numbered({ story, colours }, { node, robots }, halos, focus) {
   return { node, members, note: [...shown].join("") };
 }
 
+export const colourTag = ({ story, positions }, robot, colour) => ({
+  node: positions[robot],
+  kind: "colour",
+  ink: story.model.lamps[colour],
+  text: colour,
+});
+
 /** `focus` is the robot whose sight and visits are shown. */
 export function sceneAt(world, { cursor, progress }, focus) {
   const { story } = world.seek(cursor);
   const beat = story.beatAt(cursor);
-  const acts = beat?.acts.filter(({ cycle }) => cycle) ?? [];
+  const fault = progress < 1 ? undefined : story.faultAt(cursor);
+  const acts = (!fault && beat?.acts.filter(({ cycle, kind }) => cycle && kind !== "stay")) || [];
   const travelling = progress < 1 ? acts.filter(({ kind }) => kind === "move") : [];
   const shown = travelling.length ? beat.event : cursor;
+  const { failure } = story;
+  const failing = failure && shown >= failure.since ? failure : { robots: [], nodes: [] };
   const halos = new Map([
     ...acts.map((act) => [act.robot, inkOf(act)]),
-    ...story.faultyAt(cursor).map(({ robot }) => [robot, "fault"]),
+    ...failing.robots.map((robot) => [robot, "bad"]),
+    ...[...story.faultyAt(cursor), ...(fault ? [fault] : [])].map(({ robot }) => [robot, "fault"]),
   ]);
 
   const eased = progress * progress * (3 - 2 * progress);
@@ -59,14 +72,14 @@ export function sceneAt(world, { cursor, progress }, focus) {
 
   const { kind, gloss, marks } = story.phaseAt(shown);
   const landmarks = marks.map((index) => story.marks[index]);
-  const collisions = story.changesAt(shown) === story.changes.length ? story.collisions : [];
   const sight = nodesInSight(story, world.positions[focus]);
   return {
     ...blankScene(story),
     kind,
     gloss: story.glosses[gloss],
     towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos, focus)),
-    arrows: story.heldAt(cursor).map((held) => ({
+    tags: story.heldAt(cursor, "light").map(({ robot, colour }) => colourTag(world, robot, colour)),
+    arrows: story.heldAt(cursor, "move").map((held) => ({
       robot: held.robot,
       node: world.positions[held.robot],
       step: stepOf(held, story),
@@ -79,7 +92,7 @@ export function sceneAt(world, { cursor, progress }, focus) {
     patches: [
       ...sight.map((node) => ({ node, ink: "sight" })),
       ...visited(story, shown, focus).map((node) => ({ node, ink: "visited" })),
-      ...collisions.map((node) => ({ node, ink: "red" })),
+      ...failing.nodes.map((node) => ({ node, ink: "red" })),
     ],
   };
 }

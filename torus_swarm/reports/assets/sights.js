@@ -12,7 +12,7 @@ function anonymous({ lamps, multiplicity }, { count, colours, isOwn }, ink, ownC
   const members = letters.map((letter) => ({ label: letter, lamp: lamps[letter] }));
   if (isOwn) members[Math.max(0, letters.indexOf(ownColour))].halo = ink;
   const many = multiplicity.endsWith("strong") ? `×${count}` : "2+";
-  return { members, note: count > 1 ? many : "" };
+  return { members, label: colours, note: count > 1 ? many : "" };
 }
 
 /** What a robot saw, in the world's coordinates or else as its algorithm got it. */

@@ -32,7 +32,8 @@ export class Story {
     this.hosts = data.hosts;
     this.times = data.times;
     this.repeatsFrom = data.repeatsFrom;
-    this.collisions = data.collisions;
+    this.failure = data.failure;
+    this.faultGlosses = data.faultGlosses;
     this.glosses = data.glosses;
     this.marks = records(data.marks);
     this.phases = records(data.phases);
@@ -72,13 +73,15 @@ export class Story {
     }
   }
 
-  /** Playing and stepping stop at beats. A beat's acts are changes, and errors of the algorithm. */
+  /** Playing and stepping stop at beats. Their acts are changes, errors, and an idle round's stays. */
   #findBeats() {
-    const errors = this.cycles
-      .filter((cycle) => cycle.outcome === "error")
-      .map((cycle) => ({ kind: "error", event: cycle.end, robot: cycle.robot, cycle }));
+    const changesAt = new Set(this.changes.map(({ event }) => event));
+    const isIdleRound = ({ outcome, end }) => this.rounds && outcome === "stay" && !changesAt.has(end);
+    const others = this.cycles
+      .filter((cycle) => cycle.outcome === "error" || isIdleRound(cycle))
+      .map((cycle) => ({ kind: cycle.outcome, event: cycle.end, robot: cycle.robot, cycle }));
     const beats = [];
-    for (const act of [...this.changes, ...errors].sort((one, other) => one.event - other.event)) {
+    for (const act of [...this.changes, ...others].sort((one, other) => one.event - other.event)) {
       if (beats.at(-1)?.event === act.event) beats.at(-1).acts.push(act);
       else beats.push({ event: act.event, acts: [act] });
     }
@@ -90,6 +93,12 @@ export class Story {
   roundsAt = (cursor) => countBefore(this.rounds, cursor);
   beatAt = (cursor) => lastBefore(this.beats, cursor);
   phaseAt = (cursor) => this.phases[countWhile(this.phases, ({ since }) => since <= cursor) - 1];
+
+  /** The fault that was the last event, if it was one. */
+  faultAt(cursor) {
+    const fault = lastBefore(this.faults, cursor);
+    return fault?.event === cursor - 1 ? fault : undefined;
+  }
 
   /** The cycle of a robot's latest look. */
   cycleAt(robot, cursor) {
@@ -109,11 +118,11 @@ export class Story {
     return previous && previous.event + 1;
   }
 
-  /** The moves that have been decided and have not landed. */
-  heldAt(cursor) {
+  /** The moves, or the changes of colour, that have been decided and have not landed. */
+  heldAt(cursor, kind) {
     return this.lanes
-      .map((_, robot) => this.cycleAt(robot, cursor)?.move)
-      .filter((move) => move && move.event >= cursor);
+      .map((_, robot) => this.cycleAt(robot, cursor)?.[kind])
+      .filter((change) => change && change.event >= cursor);
   }
 
   /** How often the world has changed since a cycle's look, not counting the robot's own light. */
@@ -121,6 +130,10 @@ export class Story {
     const own = light && light.event < cursor ? 1 : 0;
     return this.changesAt(cursor) - this.changesAt(look) - own;
   }
+
+  /** Those changes themselves. */
+  changesMissedBy = ({ look, light }, cursor) =>
+    this.changes.slice(this.changesAt(look), this.changesAt(cursor)).filter((each) => each !== light);
 
   /** The crashes and Byzantine turns so far. */
   faultyAt = (cursor) => this.lastingFaults.slice(0, countBefore(this.lastingFaults, cursor));

@@ -1,6 +1,6 @@
 // The head of a run's page: what was run, and how it ended.
 
-import { badge, byId, show, toneOf, totals } from "dom";
+import { badge, byId, html, prose, show, toneOf, totals } from "dom";
 import { count, duration, number, plural, space } from "words";
 
 const tally = (title, counts) =>
@@ -37,8 +37,19 @@ export function showSummary(story, summary, unfinished) {
     ]),
   );
   const reason = verdict ? summary.reason : unfinished.reason;
-  show("reason", reason);
+  // The reason adds nothing to the story of a collision, and only its headline to a traceback.
+  const isTold = story.failure && verdict === "collision";
+  const rest =
+    verdict === "error" && summary.traceback ? summary.traceback.split("\n")[0] : !isTold && reason;
+  const lead = story.failure && html("b", {}, story.failure.text, " ");
+  show("reason", lead, ...prose(rest));
   byId("reason").className = `notice ${toneOf(summary.exitStatus)}`;
-  show("outside", outsideTheorem && `Outside the theorem. ${outsideTheorem}`);
-  show("traceback", summary.traceback);
+  show("outside", ...prose(outsideTheorem && `Outside the theorem. ${outsideTheorem}`));
+  showTraceback(summary.traceback);
+}
+
+/** If it is long, its end is in view, which says what went wrong. */
+export function showTraceback(text) {
+  show("traceback", text);
+  byId("traceback").scrollTop = byId("traceback").scrollHeight;
 }

@@ -59,9 +59,9 @@ export class Timeline {
     const turned = this.axis.reveal(this.axis.valueAt(cursor));
     if (turned) this.draw();
     else this.#placePlayhead();
-    const beat = this.story.beatAt(cursor);
+    const latest = this.story.faultAt(cursor) ?? this.story.beatAt(cursor)?.acts[0];
     // Chasing every mover during play would leave the reader no way to scroll.
-    if ((turned || !playing) && beat?.event === cursor - 1) this.#scrollTo(beat.acts[0].robot);
+    if ((turned || !playing) && latest?.event === cursor - 1) this.#scrollTo(latest.robot);
   }
 
   #placePlayhead() {
@@ -102,13 +102,18 @@ export class Timeline {
       event.preventDefault();
       this.zoom(Math.exp(-event.deltaY / 200), this.#valueAt(event.offsetX));
     };
-    canvas.onpointerdown = (event) => {
+    let isDragging = false;
+    canvas.onpointerdown = () => (isDragging = false);
+    // A finger that scrolls the lanes makes no click.
+    canvas.onclick = (event) => {
+      if (isDragging) return;
       const { fault, cycle } = this.#under(event);
       const target = fault ?? cycle?.move ?? cycle?.light;
       seek(target ? target.event + 1 : axis.cursorAt(this.#valueAt(event.offsetX)));
     };
     canvas.onpointermove = (event) => {
-      if (event.buttons && event.movementX) seek(axis.cursorAt(this.#valueAt(event.offsetX)));
+      isDragging ||= event.pointerType === "mouse" && event.buttons > 0 && event.movementX !== 0;
+      if (isDragging && event.buttons) seek(axis.cursorAt(this.#valueAt(event.offsetX)));
       byId("pointed").textContent = this.#describe(this.#under(event));
     };
     canvas.onpointerleave = () => (byId("pointed").textContent = "");

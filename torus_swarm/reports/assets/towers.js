@@ -23,7 +23,7 @@ export function drawNamed(pen, centre, hop, member) {
 }
 
 export function drawTower(pen, centre, hop, tower) {
-  const { members, note } = tower;
+  const { members, note, label = `×${members.length}` } = tower;
   const seats = seatsOf(centre, hop, tower);
   const labelled = hop >= SMALLEST_LABELLED_HOP;
   if (members.length === 1) {
@@ -32,11 +32,25 @@ export function drawTower(pen, centre, hop, tower) {
     pen.disc(centre, 0.41 * hop, "grid");
     seats.forEach((seat, index) => drawRobot(pen, seat, 0.165 * hop, members[index], true));
   } else {
-    drawPile(pen, centre, (labelled ? 0.38 : 0.52) * hop, members, labelled);
+    drawPile(pen, centre, (labelled ? 0.38 : 0.52) * hop, members, labelled && label);
   }
   if (note && labelled) {
     const corner = [centre[0] + 0.3 * hop, centre[1] - 0.36 * hop];
     pen.text(corner, note, Math.max(9, 0.2 * hop), "text", "left");
+  }
+}
+
+/** Each kind has its own corner of the node. */
+export function drawTag(pen, [x, y], hop, { kind, ink, text }) {
+  const radius = Math.max(0.15 * hop, 3);
+  const off = Math.max(0.32 * hop, 5);
+  if (kind === "enabled") {
+    pen.disc([x - off, y - off], 0.9 * radius, "paper");
+    pen.disc([x - off, y - off], 0.7 * radius, ink);
+  } else if (kind === "fault") {
+    pen.diamond([x - off, y + off], 1.2 * radius, ink);
+  } else {
+    drawRobot(pen, [x + off, y + off], radius, { label: text, lamp: ink }, radius > 4);
   }
 }
 
@@ -48,7 +62,7 @@ function drawRobot(pen, centre, radius, { label, lamp, halo }, labelled) {
 }
 
 /** Each colour gets its share of the disc. */
-function drawPile(pen, centre, radius, members, labelled) {
+function drawPile(pen, centre, radius, members, label) {
   const lamps = members.map(({ lamp }) => lamp).sort();
   const halo = members.find((member) => member.halo)?.halo;
   drawRobot(pen, centre, radius, { lamp: lamps[0], halo }, false);
@@ -56,7 +70,7 @@ function drawPile(pen, centre, radius, members, labelled) {
     const [from, to] = [lamps.indexOf(lamp), lamps.lastIndexOf(lamp) + 1];
     if (from > 0) pen.wedge(centre, 0.96 * radius, from / lamps.length, to / lamps.length, lamp);
   }
-  if (labelled) drawLabel(pen, centre, 0.85 * radius, `×${members.length}`, lamps[0]);
+  if (label) drawLabel(pen, centre, 0.85 * radius, label, lamps[0]);
 }
 
 function drawHalo(pen, centre, radius, ink) {

@@ -14,7 +14,7 @@ import { World } from "world";
 export class Viewer {
   /**
    * The panel beside the board has `follow(player)`, `draw()`, and `focus`, the robot that it
-   * is about. It may add to the scene with `adorn(scene, player)`, and `focusName` to the legend.
+   * is about. It may add to the scene with `adorn(scene, player)`, and with `legend` to the legend.
    */
   constructor(story, panel, { timed }) {
     Object.assign(this, { story, panel, world: new World(story) });
@@ -26,6 +26,7 @@ export class Viewer {
     byId("in-space").hidden = story.isRing;
     byId("stale-key").hidden = Boolean(story.rounds);
     byId("light-key").hidden = story.startColours.length === 0;
+    byId("failure-key").hidden = !story.failure;
     byId("error-key").hidden = !story.cycles.some(({ outcome }) => outcome === "error");
   }
 
@@ -44,6 +45,7 @@ export class Viewer {
     if (!story.isRing) drawDoughnut(byId("doughnut"), scene, this.meetingPlace);
     this.timeline.follow(player);
     updateControls(story, player);
+    this.onUpdate?.(player);
   }
 
   redraw() {

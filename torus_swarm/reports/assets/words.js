@@ -5,6 +5,7 @@ const english = new Intl.NumberFormat("en");
 export const number = (value) => english.format(value);
 export const plural = (value, noun) => (value === 1 ? noun : `${noun}s`);
 export const count = (value, noun) => `${number(value)} ${plural(value, noun)}`;
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const place = ([row, col], { isRing }) => (isRing ? `node ${col}` : `(${row}, ${col})`);
 export const way = ({ origin, to }, story) => `${place(origin, story)} → ${place(to, story)}`;
 export const space = ({ rows, cols }) =>

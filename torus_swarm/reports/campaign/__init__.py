@@ -4,7 +4,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from torus_swarm.deploy.stress.campaign import saved_in
-from torus_swarm.deploy.stress.summary import StressResult, summarise
+from torus_swarm.deploy.stress.summary import StressResult, finished_by_all, summarise
 from torus_swarm.files.results import Row, read_results
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.reports.campaign.causes import causes_data
@@ -22,6 +22,7 @@ def campaign_page(folder: Path, out: Path) -> str:
     rows, result = read_results(folder), summarise(folder)
     by_algorithm = grouped(rows, attrgetter("algorithm"))
     is_a_comparison = len(result.algorithms) > 1
+    compared = finished_by_all(rows, len(result.algorithms))
     data = {
         "name": folder.name,
         "facts": _facts(result),
@@ -37,12 +38,13 @@ def campaign_page(folder: Path, out: Path) -> str:
                 "verdicts": score.verdicts,
                 "moves": score.moves,
                 "rounds": score.rounds,
+                "comparedRuns": score.compared_runs,
                 "cells": _cells(by_algorithm[name]),
             }
             for name, score in result.algorithms.items()
         ],
         "coverage": coverage(result),
-        "plots": plots(rows, "algorithm" if is_a_comparison else "adversary"),
+        "plots": plots(compared, "algorithm" if is_a_comparison else "adversary"),
         **causes_data(rows, result.shrunk, folder, out),
     }
     return build_page("campaign", data)

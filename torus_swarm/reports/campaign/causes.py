@@ -1,11 +1,8 @@
 """A campaign's failures by cause, with links to their own pages."""
 
-import os
-import shlex
 from itertools import chain, islice, zip_longest
 from operator import attrgetter
 from pathlib import Path
-from urllib.parse import quote
 
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
@@ -15,7 +12,7 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import short_name
-from torus_swarm.reports.output import REPORT_NAME, write_output
+from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command, write_output
 from torus_swarm.reports.playback import scene_after
 from torus_swarm.reports.run_page import run_page
 from torus_swarm.reports.story import read_story
@@ -94,19 +91,19 @@ def _kept(campaign: Path, name: str, out: Path, with_page: bool) -> dict[str, ob
     trace = find_trace(path)
     if campaign not in path.parents or not trace.is_file():
         return {"problem": "The campaign's folder holds no trace of this run."}
-    replay = shlex.join(["torus-swarm", "replay", str(path)])
+    replay = replay_command(path, campaign)
     if not with_page:
         return {"replay": replay}
     page = trace.with_name(REPORT_NAME)
     try:
         story = read_story(trace)
-        write_output(page, run_page(story).encode(), trace)
+        write_output(page, run_page(story, page, out).encode(), trace)
     except InputError as error:
         # One damaged run must not hide the rest of the campaign.
-        return {"replay": replay, "problem": str(error)}
+        return {"replay": replay, "problem": str(error).replace(f"{campaign}/", "")}
     return {
         "replay": replay,
-        "link": quote(os.fsencode(os.path.relpath(page, out.resolve().parent))),
+        "link": link_to(page, out),
         "reason": story.world.end and story.world.end.reason,
         "pictures": [
             to_address(draw(s)) for s in (scene_after(story, 0), scene_after(story, "end"))

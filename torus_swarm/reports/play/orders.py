@@ -1,8 +1,9 @@
-"""Which of a player's orders may reach the scheduler."""
+"""Checking a player's orders, and passing them to the scheduler."""
 
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import FAULTS
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.reports.names import short_name
 from torus_swarm.scheduler.adversaries import ADVERSARIES, adversary_kind
@@ -21,17 +22,17 @@ from torus_swarm.scheduler.console import (
 GAME_OVER = "The game is over. Undo, or step back and branch."
 
 
-def adversaries_for(game: Game) -> list[str]:
+def adversaries_for(game: Game) -> dict[str, type[Adversary]]:
     """Those that keep to the game's synchrony and can use its start. The user's own comes first."""
     plan = game.take.plan
     own = (
         {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
     )
-    return [
-        name
+    return {
+        name: kind
         for name, kind in (own | ADVERSARIES).items()
         if plan.synchrony.allows(kind.synchrony) and _can_use(kind, plan.start)
-    ]
+    }
 
 
 def _can_use(kind: type[Adversary], start: Start) -> bool:
@@ -42,7 +43,38 @@ def _can_use(kind: type[Adversary], start: Start) -> bool:
     return True
 
 
-def check_order(order: Order, game: Game) -> None:
+def give(order: Order, game: Game) -> str:
+    """Returns what to tell the player."""
+    _check(order, game)
+    if isinstance(order, HandOver) and order.driver != PLAYER:
+        return _hand_over(order, game)
+    waiting = game.take.waiting_faults()
+    game.give(order)
+    if isinstance(order, Inject) and waiting and FAULTS[order.fault].kills == "scheduler":
+        return "The faults that were waiting are lost with the old scheduler."
+    return ""
+
+
+def _hand_over(order: HandOver, game: Game) -> str:
+    name, world, synchrony = order.driver, game.take.world(), game.take.plan.synchrony
+    kind = adversaries_for(game)[name]
+    if not kind.suits_every_start and (world.version or world.assumptions_broken):
+        raise InputError(
+            f"The adversary `{name}` must play from the start. Go back there and branch."
+        )
+    model = kind.synchrony.upper()
+    if not kind.suits_every_start or (
+        kind.synchrony != synchrony and not (world.looks or world.faults)
+    ):
+        game.start_with(name, kind)
+        return f"The adversary `{name}` plays from the start, and the game is now {model}."
+    game.give(order)
+    if synchrony is Synchrony.ASYNC and kind.synchrony != synchrony:
+        return f"The game stays ASYNC, so the {model} rounds of `{name}` are judged move by move."
+    return ""
+
+
+def _check(order: Order, game: Game) -> None:
     world, table = game.take.world(), game.take.table()
     if world.end:
         raise InputError(GAME_OVER)

@@ -7,39 +7,62 @@ from msgspec.structs import replace
 
 from torus_swarm.deploy.play import Game
 from torus_swarm.faults import FAULTS
-from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.algorithm import Algorithm, Declaration
+from torus_swarm.model.goals import GOALS
 from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetries_of
+from torus_swarm.reports.names import gloss_of
 from torus_swarm.reports.page import build_page
+from torus_swarm.reports.play.answers import take_answer
 from torus_swarm.reports.play.orders import adversaries_for
 from torus_swarm.reports.play.requests import Draft
+from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 from torus_swarm.reports.run_page import run_data
 from torus_swarm.reports.story import Story, read_story
-from torus_swarm.scheduler.console import Waiting
+from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.console import PLAYER, Waiting
 
 
 def markup() -> str:
-    return build_page("play", {"faults": list(FAULTS)})
+    faults = {name: gloss_of(kind) for name, kind in FAULTS.items()}
+    return build_page("play", {"faults": faults, "maxUploadBytes": MAX_UPLOAD_BYTES})
 
 
 def state(game: Game) -> str:
+    take_answer(game)
     # The table is read first, so that the trace is never behind it.
     table = game.take.table()
     story = read_story(game.take.trace)
     run = run_data(story)
     run["summary"] |= {"name": None, "adversary": None, "seconds": None}
     waiting = [_with_rules(message, story) for message in table.waiting]
+    is_players_turn = table.driver == PLAYER and table.is_quiet and not story.world.end
     return json.dumps(
         {
+            "aim": _aim(game.proxy.declaration),
+            "enabled": game.enabled.find(story.world) if is_players_turn else {},
+            "waitingFaults": msgspec.to_builtins(game.take.waiting_faults()),
+            "search": game.search and game.search.progress(),
+            "answer": game.answer,
             "take": game.takes,
             "run": run,
             "startClass": class_of(story.world.start),
             "table": msgspec.to_builtins(replace(table, waiting=waiting)),
             "crashed": sorted(story.world.crashed),
             "frames": list(story.world.frames),
-            "adversaries": adversaries_for(game),
+            "adversaries": {
+                name: "your own adversary." if kind is Adversary else gloss_of(kind)
+                for name, kind in adversaries_for(game).items()
+            },
             "canUndo": bool(game.history),
         }
     )
+
+
+def _aim(declaration: Declaration) -> str:
+    claims = [GOALS[declaration.goal].wording]
+    claims += [] if declaration.collisions else ["has no collision"]
+    claims += ["keeps the invariant"] if declaration.has_invariant else []
+    return f"Your aim: refute the claim that every fair schedule {' and '.join(claims)}."
 
 
 def _with_rules(message: Waiting, story: Story) -> Waiting:

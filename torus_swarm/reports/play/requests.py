@@ -1,27 +1,21 @@
 """What the page may ask for. It names no code and no path, and nothing here would take one."""
 
+from collections import Counter
+
 import msgspec
 
-from torus_swarm.checker.continuation import failing_continuation
-from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play import Game
 from torus_swarm.deploy.play.take import Moment
 from torus_swarm.errors import InputError
-from torus_swarm.faults import FAULTS
-from torus_swarm.faults.base import Occasion
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
-from torus_swarm.reports.play.orders import GAME_OVER, check_order
+from torus_swarm.reports.play.orders import GAME_OVER, give
 from torus_swarm.reports.play.uploads import moment_in
 from torus_swarm.reports.story import read_story
 from torus_swarm.runtime.messages import Tagged
-from torus_swarm.runtime.pools import open_pool
-from torus_swarm.scheduler.console import Inject, Order
-
-SECONDS_TO_SEARCH = 20
-_AWAITED = {Occasion.MESSAGE: "message", Occasion.LOOK: "look"}
+from torus_swarm.scheduler.console import PLAYER, Order
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -42,8 +36,14 @@ class _Request(Tagged, frozen=True, forbid_unknown_fields=True):
 
 class Undo(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
+        source, waiting = game.proxy.source, game.take.waiting_faults()
         game.undo()
-        return ""
+        if game.proxy.source != source:
+            return "The game and the algorithm are as before the reload. The file is unchanged."
+        dropped = Counter(waiting) - Counter(game.take.waiting_faults())
+        return " ".join(
+            f"Undo took back `{each.fault}` for robot {each.robot}." for each in dropped
+        )
 
 
 class Branch(_Request, frozen=True):
@@ -55,7 +55,7 @@ class Branch(_Request, frozen=True):
         rounds = read_story(game.take.trace).rounds
         if rounds is not None:
             events = max((each.event + 1 for each in rounds if each.event < events), default=0)
-        game.go_to(now._replace(events=min(events, now.events)))
+        game.go_to(now._replace(events=min(events, now.events), faults=()))
         return "New processes have replayed the game up to here. Undo brings the rest back."
 
 
@@ -78,46 +78,45 @@ class Load(_Request, frozen=True):
 
 class Reload(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
-        game.reload()
-        return "The algorithm was read again, and new processes have replayed the game with it."
+        if game.reload():
+            return "The algorithm was read again, and it agrees with the game so far."
+        return "The algorithm has other senses or another goal now, so the game begins again."
 
 
 class Save(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
         folder = game.save()
-        return f"Saved as {short(folder)}. To repeat it: {command_line('replay', folder)}"
+        replay = command_line("replay", folder)
+        return f"Saved as {short(folder)}. To repeat it: `{replay}`"
 
 
 class Win(_Request, frozen=True):
+    events: Count | None = None
+    """The position that is shown. By default it is the present."""
+
     def carry_out(self, game: Game) -> str:
-        trace, source = read_trace(game.take.trace), game.take.plan.algorithm
-        if trace.verdict:
+        world = game.take.world()
+        events = world.events if self.events is None else self.events
+        if world.end and events >= world.events - 1:
             raise InputError(GAME_OVER)
-        with open_pool(None, 1) as pool:
-            question = source, trace.header, trace.events, SECONDS_TO_SEARCH
-            outcome = pool.call(failing_continuation, *question)
-        if found := outcome.counterexample:
-            won = Moment.at_end_of(found.save(game.new_folder(), source))
-            game.go_to(won._replace(seed=game.now().seed))
-            verdict = found.end.verdict
-            return f"Yes. This schedule ends in “{verdict}”. Undo to find it yourself."
-        if outcome.limit:
-            return f"The checker cannot tell, after {outcome.states:,} states. {outcome.limit}"
-        model = trace.header.synchrony.upper()
-        return (
-            f"No. Every fair {model} schedule from here, with the moves now held, meets the goal"
-            f" ({outcome.states:,} states)."
-        )
+        if game.take.table().driver != PLAYER:
+            raise InputError("The position keeps changing while you are not playing. Take back.")
+        game.begin_search(events)
+        return ""
 
 
-Request = Order | Undo | Branch | Begin | Load | Reload | Save | Win
+class Cancel(_Request, frozen=True):
+    def carry_out(self, game: Game) -> str:
+        if game.search:
+            game.end_search()
+            game.answer = "The search was cancelled, so there is no answer."
+        return ""
+
+
+Request = Order | Undo | Branch | Begin | Load | Reload | Save | Win | Cancel
 
 
 def carry_out(game: Game, request: Request) -> str:
-    if isinstance(request, _Request):
-        return request.carry_out(game)
-    check_order(request, game)
-    game.give(request)
-    if isinstance(request, Inject) and (awaited := _AWAITED.get(FAULTS[request.fault].occasion)):
-        return f"The fault {request.fault} will strike robot {request.robot}'s next {awaited}."
-    return ""
+    if game.search and not isinstance(request, Cancel | Save):
+        raise InputError("The checker is searching. Wait for it, or cancel.")
+    return request.carry_out(game) if isinstance(request, _Request) else give(request, game)

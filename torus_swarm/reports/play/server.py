@@ -2,10 +2,11 @@
 
 import asyncio
 import hmac
+import re
 import secrets
 from collections.abc import Callable
 from http import HTTPStatus
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import msgspec
 from tornado.httpserver import HTTPServer
@@ -16,30 +17,15 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.errors import UNDECODABLE, InputError, SwarmError
 from torus_swarm.reports.play import page
 from torus_swarm.reports.play.requests import Draft, Request, carry_out
+from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 
 LOOPBACK = "127.0.0.1"
-MAX_REQUEST_BYTES = 32 << 20
-
-
-class Door(NamedTuple):
-    port: int
-    token: str
-
-    @property
-    def address(self) -> str:
-        return f"http://{LOOPBACK}:{self.port}/?token={self.token}"
-
-    @property
-    def hosts(self) -> tuple[str, ...]:
-        """Any other name is one that somebody has pointed at this machine."""
-        return f"{LOOPBACK}:{self.port}", f"localhost:{self.port}"
+# The port is free, because a forward may bring the page to another one.
+_LOOPBACK_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
 
 
 def serve(game: Game, port: int, announce: Callable[[str], None]) -> None:
-    """Until interrupted. Port 0 is any free one.
-
-    Requests are carried out one by one on this thread, so Ctrl-C also ends a long search.
-    """
+    """Until interrupted. Port 0 is any free one. Requests are carried out one by one."""
     asyncio.run(_serve(game, port, announce))
 
 
@@ -50,25 +36,25 @@ async def _serve(game: Game, port: int, announce: Callable[[str], None]) -> None
         raise InputError(
             f"Cannot listen on port {port}: {error.strerror}. Give another --port, or none."
         ) from None
-    door = Door(sockets[0].getsockname()[1], secrets.token_urlsafe(24))
-    shared = {"game": game, "door": door}
+    token = secrets.token_urlsafe(24)
+    shared = {"game": game, "secret": token}
     application = Application(
         [("/", _Page, shared), ("/game", _Game, shared), ("/start", _Start, shared)],
         # The usual log would print each address, and with it the token.
         log_function=lambda handler: None,
     )
-    server = HTTPServer(application, max_body_size=MAX_REQUEST_BYTES)
+    server = HTTPServer(application, max_body_size=2 * MAX_UPLOAD_BYTES)
     server.add_sockets(sockets)
     try:
-        announce(door.address)
+        announce(f"http://{LOOPBACK}:{sockets[0].getsockname()[1]}/?token={token}")
         await asyncio.Event().wait()
     finally:
         server.stop()
 
 
 class _Guarded(RequestHandler):
-    def initialize(self, game: Game, door: Door) -> None:
-        self.game, self.door = game, door
+    def initialize(self, game: Game, secret: str) -> None:
+        self.game, self.secret = game, secret
 
     def set_default_headers(self) -> None:
         self.set_header("Content-Type", "text/plain; charset=utf-8")
@@ -79,11 +65,12 @@ class _Guarded(RequestHandler):
 
     def prepare(self) -> None:
         host, origin = self.request.headers.get("Host"), self.request.headers.get("Origin")
-        if host not in self.door.hosts:
-            self.refuse(HTTPStatus.FORBIDDEN, f"This game is served as {self.door.hosts[0]} only.")
+        if not _LOOPBACK_HOST.fullmatch(host or ""):
+            # Any other name is one that somebody has pointed at this machine.
+            self.refuse(HTTPStatus.FORBIDDEN, f"Open this game as {LOOPBACK} or localhost.")
         if origin not in (None, f"http://{host}"):
             self.refuse(HTTPStatus.FORBIDDEN, "Only the game's own page may talk to it.")
-        if not hmac.compare_digest(self.token().encode(), self.door.token.encode()):
+        if not hmac.compare_digest(self.token().encode(), self.secret.encode()):
             self.refuse(HTTPStatus.FORBIDDEN, "Open the whole address that the command printed.")
 
     def write_error(self, status_code: int, **_: Any) -> None:

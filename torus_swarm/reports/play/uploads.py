@@ -11,6 +11,8 @@ from torus_swarm.files.startfile.records import settings_in, stored_header
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.model.start import Start
 
+MAX_UPLOAD_BYTES = 20_000_000
+
 
 def is_trace(path: Path) -> bool:
     """A run's result also has a `format` and a `start`."""

@@ -1,0 +1,91 @@
+"""A failure in one sentence, with the robots and nodes that it is about."""
+
+import re
+from typing import NamedTuple
+
+from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.torus import Node
+from torus_swarm.model.verdict import Verdict
+from torus_swarm.reports.story import Story
+
+_NODE_NAME = re.compile(r"node \d+|\(\d+, \d+\)")
+
+
+class Failure(NamedTuple):
+    text: str
+    since: int
+    """From so many events on, the failure shows."""
+    robots: list[int]
+    nodes: list[Node]
+    label: str = ""
+    """What the nodes are."""
+
+
+def failure_of(story: Story) -> Failure | None:
+    world, end = story.world, story.world.end
+    if not (end and end.verdict.blames_algorithm):
+        return None
+    since = story.changes[-1].event + 1 if story.changes else 0
+    when = _when(story, since)
+    last_movers = [c.robot for c in story.changes if c.event == since - 1 and c.kind == "move"]
+    if end.verdict is Verdict.COLLISION:
+        return _collision(story, since)
+    if world.failure:
+        robot = world.failure.robot
+        place = world.torus.node_name(world.bodies[robot].node)
+        text = f"The algorithm fails for robot {robot} on {place}, {when}."
+        return Failure(text, len(story.times) - 1, [robot], [])
+    if end.verdict is Verdict.SCATTERED and last_movers:
+        return Failure(
+            f"The swarm is scattered by {_robots(last_movers)}, {when}.", since, last_movers, []
+        )
+    if end.verdict is Verdict.VIOLATED:
+        return Failure(f"The invariant is false {when}.", since, last_movers, [])
+    if end.verdict in (Verdict.ERROR, Verdict.SCATTERED):
+        return None
+    if end.cycle_from is None:
+        text = f"Nothing changes any more {when}."
+    else:
+        since, text = (
+            end.cycle_from,
+            f"A cycle that repeats for ever begins {_when(story, end.cycle_from)}.",
+        )
+    nodes = _neglected(story, end.reason)
+    text += "".join(
+        f" The neglected node is marked: {world.torus.node_name(node)}." for node in nodes
+    )
+    return Failure(text, since, [], nodes, "neglected")
+
+
+def _collision(story: Story, since: int) -> Failure | None:
+    world = story.world
+    hops = {(c.origin, c.to) for c in story.changes if c.event == since - 1}
+    swapped = {origin for origin, to in hops if origin != to and (to, origin) in hops}
+    nodes = sorted({*world.scene.towers, *swapped})
+    robots = [robot for robot, node in enumerate(world.positions) if node in nodes]
+    if not robots:
+        return None
+    places = " and ".join(map(world.torus.node_name, nodes))
+    what = "collide on" if world.scene.towers else "swap between"
+    text = f"{_robots(robots).capitalize()} {what} {places}, {_when(story, since)}."
+    return Failure(text, since, robots, nodes, "collision")
+
+
+def _neglected(story: Story, reason: str) -> list[Node]:
+    """Only the reason tells: a cycle closes up to symmetry, so one lap may skip other nodes too."""
+    if story.visits is Visits.NONE:
+        return []
+    torus, names = story.world.torus, _NODE_NAME.findall(reason)[:1]
+    return [node for node in torus.nodes() if torus.node_name(node) in names or str(node) in names]
+
+
+def _when(story: Story, events: int) -> str:
+    moves = [change for change in story.changes if change.kind == "move"]
+    unit, steps = ("move", moves) if story.rounds is None else ("round", story.rounds)
+    done = sum(step.event < events for step in steps)
+    return f"after {unit} {done:,}" if done else "at the start"
+
+
+def _robots(robots: list[int]) -> str:
+    *others, last = robots
+    return f"robots {', '.join(map(str, others))} and {last}" if others else f"robot {last}"

@@ -1,0 +1,41 @@
+"""The answer to "Can I still win?"."""
+
+import re
+
+from torus_swarm.deploy.play import Game
+from torus_swarm.deploy.play.search import WinSearch
+from torus_swarm.deploy.play.take import Moment
+from torus_swarm.errors import SwarmError
+from torus_swarm.files.events import Moved
+
+_ADVICE_FOR_VERIFY = re.compile(r" Raise --[\w-]+\.")
+
+
+def take_answer(game: Game) -> None:
+    """If the search has ended, say what it found, and go to a winning schedule."""
+    if (search := game.search) and search.outcome.done():
+        game.end_search()
+        try:
+            game.answer = _answer(search, game)
+        except SwarmError as error:
+            game.answer = str(error)
+
+
+def _answer(search: WinSearch, game: Game) -> str:
+    outcome, now = search.outcome.result(), game.now()
+    moves = sum(isinstance(event, Moved) for event in search.events)
+    where = f"after move {moves:,}" if moves else "before the first move"
+    if found := outcome.counterexample:
+        won = Moment.at_end_of(found.save(game.new_folder(), game.proxy.source))
+        game.go_to(won._replace(seed=now.seed))
+        return (
+            f"Yes. From the position {where}, this schedule ends in `{found.end.verdict}`. Undo to"
+            " find it yourself."
+        )
+    if outcome.limit:
+        limit = _ADVICE_FOR_VERIFY.sub(" Ask again later in the game.", outcome.limit)
+        return f"The checker cannot tell, after {outcome.states:,} states. {limit}"
+    return (
+        f"No. Every fair {now.synchrony.upper()} schedule without further faults meets the goal"
+        f" from the position {where}, with the moves held there ({outcome.states:,} states)."
+    )
