@@ -12,7 +12,7 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Faulted, Joined, Lit, Looked, Moved, Stayed
 from torus_swarm.model.torus import NO_STEP, Step
 from torus_swarm.model.view import View
-from torus_swarm.runtime.messages import REPLIES, Snapshot
+from torus_swarm.runtime.messages import REPLIES, AnsweredView, Snapshot
 
 _MOST_PLACEMENTS = 1 << 16
 _MOST_ENTRIES = 1 << 19
@@ -25,11 +25,11 @@ _NOTHING: _Decision = NO_STEP, None
 
 
 @dataclass(frozen=True)
-class Cycle:
+class ClosedCycle:
     since: int
     """How many events come before it."""
-    views: list[View]
-    """Some that were answered in it."""
+    answered: list[AnsweredView]
+    """Some of its looks."""
     has_wavered: bool
     """Whether one view has been answered in two ways."""
 
@@ -50,7 +50,7 @@ class CycleFinder:
         if self._watch:
             self._watch.observe(event)
 
-    def closed_cycle(self) -> Cycle | None:
+    def closed_cycle(self) -> ClosedCycle | None:
         """Call it once for each new state that robots can see."""
         if self._placement in self._placements:
             self._suspicion = min(self._suspicion + _RISE, _MOST_SUSPICION)
@@ -83,7 +83,7 @@ class _Watch:
         """None for a look that has been answered in several ways."""
         self._open: dict[int, tuple[bytes, _Decision | None]] = {}
         """Each robot's look, and the answer that was expected."""
-        self._views: dict[bytes, View] = {}
+        self._views: dict[bytes, tuple[View, int]] = {}
         self._has_wavered = False
         self._state, self._parts = 0, [0] * len(world.bodies)
         self._seen_at: dict[int, int] = {}
@@ -113,13 +113,16 @@ class _Watch:
                 if not world.bodies[robot].look:
                     self._update(robot, _NOTHING)
 
-    def closed_cycle(self) -> Cycle | None:
+    def closed_cycle(self) -> ClosedCycle | None:
         since = self._seen_at.setdefault(self._state, self._world.events)
         if since > self._fairness.all_served_since:
             return None
         # This cycle may suit the goal, and the next one not.
         self._seen_at[self._state] = self._world.events
-        return Cycle(since, list(self._views.values()), self._has_wavered)
+        answered = [
+            AnsweredView(*seen, self._answers.get(key)) for key, seen in self._views.items()
+        ]
+        return ClosedCycle(since, answered, self._has_wavered)
 
     def _look(self, look: Looked) -> None:
         view = self._world.view(look)
@@ -129,7 +132,7 @@ class _Watch:
         self._open[look.robot] = key, expected
         self._update(look.robot, expected or key)
         self._views.pop(key, None)
-        self._views[key] = view
+        self._views[key] = view, self._world.frame_of(look)
         if len(self._views) > _MOST_VIEWS:
             del self._views[next(iter(self._views))]
 

@@ -10,7 +10,7 @@ import zmq
 from torus_swarm.coordinator.server import Coordinator
 from torus_swarm.coordinator.trace import TraceReader, TraceWriter
 from torus_swarm.coordinator.verdict import Referee, Witness
-from torus_swarm.errors import SwarmError, cannot_write
+from torus_swarm.errors import cannot_write
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Event, Faulted
@@ -50,7 +50,7 @@ def run_coordinator(task: CoordinatorTask, witness: Witness) -> None:
             try:
                 trace.write(events)
             except OSError as error:
-                raise SwarmError(cannot_write(path, error)) from None
+                raise cannot_write(path, error) from None
             if events and coordinator.world.end:
                 print(coordinator.world.end.verdict)  # Output wakes the launcher.
             if coordinator.world.faults:

@@ -138,7 +138,8 @@ class Coordinator:
         else:
             step = body.bound
         if step == NO_STEP:
-            self._record(Stayed(robot, act.latency, t=now))
+            would_move = any(option.step != NO_STEP for option in act.options)
+            self._record(Stayed(robot, act.latency, would_move, t=now))
         else:
             to, stale = world.torus.step(body.node, step), world.is_stale(robot)
             self._record(Moved(robot, body.node, to, stale, act.latency, t=now))

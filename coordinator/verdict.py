@@ -1,17 +1,17 @@
 """The verdict, from what the world shows and never from a timer. The goal has the last word."""
 
-from collections.abc import Iterable
 from typing import Protocol
 
-from torus_swarm.coordinator.cycles import Cycle, CycleFinder
+from torus_swarm.coordinator.cycles import ClosedCycle, CycleFinder
 from torus_swarm.coordinator.visits import Logbook
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmFailed
-from torus_swarm.files.events import Ended, Event, Header, Lit, Looked, Moved
+from torus_swarm.files.events import Ended, Event, Header, Lit, Looked, Moved, Stayed
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
+from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.model.view import View
+from torus_swarm.runtime.messages import AnsweredView
 
 LAPS_TO_WATCH = 3
 # From any start that was checked, the paper's protocol needs under a twentieth of this.
@@ -26,7 +26,7 @@ class Witness(Protocol):
     def invariant(self) -> Invariant | None:
         """It may raise AlgorithmFailed."""
 
-    def impurity(self, views: Iterable[View]) -> str | None: ...
+    def impurity(self, answered: list[AnsweredView]) -> str | None: ...
 
 
 class Referee:
@@ -52,6 +52,9 @@ class Referee:
         self._last_looks: dict[int, Looked] = {}
         self._hops: list[Hop] = []
         self._last_hop_at = 0
+        self._last_offers: dict[int, int] = {}
+        """For each robot, the number of events when it last stayed and offered to move."""
+        self._looked_at: dict[int, int] = {}
         self._judged_version, self._nodes_before = world.version, len(world.heights)
         self._conclude(self._judge_state())
 
@@ -61,7 +64,7 @@ class Referee:
         world = self._world
         self._cycles.observe(event)
         if type(event) is Looked:
-            self._last_looks[event.robot] = event
+            self._last_looks[event.robot], self._looked_at[event.robot] = event, world.events
             if not world.assumptions_broken:
                 return
         elif type(event) is Moved:
@@ -70,6 +73,12 @@ class Referee:
             self._logbook.note(event.robot, event.origin, event.to)
         elif type(event) is Lit and event.to is None:
             return  # Its stay comes with it.
+        elif type(event) is Stayed and event.would_move:
+            self._last_offers[event.robot] = world.events
+        self._judge()
+
+    def _judge(self) -> None:
+        world = self._world
         if world.failure:
             reason = f"Robot {world.failure.robot}: {world.failure.report}"
             self._conclude(Finding(Verdict.ERROR, reason))
@@ -115,37 +124,56 @@ class Referee:
         if finding.verdict is Verdict.PATROLLED:
             self._conclude(Finding(finding.verdict, "The swarm rests, and covers every node."))
         elif finding.verdict.meets_goal:
-            self._conclude(finding)
+            offering = [r for r, at in self._last_offers.items() if at > self._looked_at[r]]
+            self._unless_offered(finding, offering)
         elif world.assumptions_broken:
             place = "one node" if nodes == 1 else f"{nodes} nodes"
             self._disrupted(f"the swarm came to rest on {place}.")
         else:
-            self._blame_for_ever(finding, map(world.view, self._last_looks.values()))
+            stays = [
+                AnsweredView(world.view(look), world.frame_of(look), (NO_STEP, None))
+                for look in self._last_looks.values()
+            ]
+            self._blame_for_ever(finding, stays)
 
-    def _judge_cycle(self, cycle: Cycle) -> None:
+    def _judge_cycle(self, cycle: ClosedCycle) -> None:
         moves, neglected = self._last_hop_at > cycle.since, self._neglected(cycle.since)
         finding = self._goal.judge_future(Future(False, moves, len(self._world.heights), neglected))
         if finding.verdict is Verdict.PATROLLED or not self._unless_passed(finding):
             return  # A patrol ends with its laps.
         if finding.verdict.meets_goal:
             reason = finding.reason or "Nobody moves, and the colours go round a cycle."
-            self._conclude(Finding(finding.verdict, reason), cycle.since)
+            offering = [robot for robot, at in self._last_offers.items() if at > cycle.since]
+            self._unless_offered(Finding(finding.verdict, reason), offering, cycle.since)
         elif self._is_foreign and cycle.has_wavered:
             self._doubt("A robot gave different answers for the same view, so it may be random.")
         else:
             length = self._world.events - cycle.since
             reason = f"{finding.reason} The last {length} events are one lap of that cycle."
-            self._blame_for_ever(Finding(finding.verdict, reason), cycle.views, cycle.since)
+            self._blame_for_ever(Finding(finding.verdict, reason), cycle.answered, cycle.since)
 
     def _neglected(self, since: int) -> str | None:
         node = self._logbook.neglected(since)
         return node and self._world.torus.node_name(node)
 
+    def _unless_offered(
+        self, success: Finding, offering: list[int], cycle_from: int | None = None
+    ) -> None:
+        """Robots that stay only because the adversary picks so have not shown that they rest."""
+        if offering and success.verdict is not Verdict.SAFE:
+            reason = (
+                f"The swarm looks {success.verdict}, but robot {min(offering)} still offers to"
+                " move, so it may not stay so. `verify` tries every offer."
+            )
+            self._conclude(Finding(Verdict.INCONCLUSIVE, reason))
+        else:
+            self._conclude(success, cycle_from)
+
     def _blame_for_ever(
-        self, finding: Finding, views: Iterable[View], cycle_from: int | None = None
+        self, finding: Finding, answered: list[AnsweredView], cycle_from: int | None = None
     ) -> None:
         """What has happened once goes on for ever only if the algorithm is a pure function."""
-        if not self._is_foreign and (impurity := self._witness.impurity(views)):
+        if not self._is_foreign and (impurity := self._witness.impurity(answered)):
             self._doubt(impurity)
         else:
             reason = f"{finding.reason} {self._remark}".rstrip()

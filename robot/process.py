@@ -9,7 +9,7 @@ from itertools import count
 import msgspec
 
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.model.view import Action, Move
+from torus_swarm.model.view import Action, Move, View
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import (
@@ -26,7 +26,7 @@ from torus_swarm.runtime.messages import (
     Snapshot,
 )
 
-Actions = Callable[[Snapshot], tuple[Action, ...]]
+Actions = Callable[[View], tuple[Action, ...]]
 
 _MOST_RULE_CHARS = 80
 _HOPS = [move for move in Move if move is not Move.STAY]
@@ -72,7 +72,7 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
     """A move and the next look share a message. The adversary still holds them apart."""
     seq = snapshot.seq + 1
     try:
-        actions = decide(snapshot)
+        actions = decide(snapshot.view())
     except AlgorithmError as error:
         return Fail(robot, seq, str(error))
     first = actions[0]
@@ -89,8 +89,8 @@ def byzantine(moves: int, seed: str) -> Actions:
     """So many arbitrary hops, then no more. The seed lets a replay repeat them."""
     rng, made = random.Random(seed), count()
 
-    def decide(snapshot: Snapshot) -> tuple[Action, ...]:
-        hops = _HOPS_ON_A_RING if snapshot.rows == 1 else _HOPS
+    def decide(view: View) -> tuple[Action, ...]:
+        hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
         return (Action(rng.choice(hops) if next(made) < moves else Move.STAY),)
 
     return decide

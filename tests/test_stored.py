@@ -90,3 +90,10 @@ def test_a_checkpoint_of_the_second_format_is_resumed_or_kept():
     found = [json.loads(path.read_text())["parts"] for path in folder.rglob("checkpoint.json")]
     seconds = [[part["seconds"] for part in parts.values()] for parts in found]
     assert [part["seconds"] for part in saved.values()] in seconds
+
+
+def test_a_checkpoint_that_has_lost_its_failure_is_refused():
+    path = stored("2/check") / "checkpoint.json"
+    path.write_text(path.read_text().replace('"failing": 0', '"failing": 1'))
+    with pytest.raises(InputError, match="names no failure"):
+        verify(robots="3-4", out=path.parent)

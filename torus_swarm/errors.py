@@ -1,6 +1,7 @@
 """Errors that are shown to the user as one message, with no traceback."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import msgspec
 
 UNDECODABLE = (msgspec.DecodeError, ValueError, RecursionError)
 """What decoding bad data may raise. Before msgspec 0.21, its own errors are no ValueErrors."""
+_NO_MEMORY = "annot allocate memory", "failed to map segment", "can't start new thread"
+_MOST_CHAINED_ERRORS = 5
 
 
 class SwarmError(Exception):
@@ -20,6 +23,10 @@ class InputError(SwarmError, ValueError):
     """What was asked for cannot be done as given. The message names the cause and the remedy."""
 
     exit_status = 2
+
+
+class MachineError(SwarmError):
+    """The machine lacked room or memory, or a host was lost. Another try may well succeed."""
 
 
 class AlgorithmFailed(SwarmError):
@@ -40,8 +47,25 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid: {', '.join(choices) or 'none'}.")
 
 
-def cannot_write(path: Path, error: OSError) -> str:
-    return f"Cannot write {path}: {error.strerror}. Free some space, or give --out another folder."
+def shortage_behind(error: BaseException | None) -> MachineError | None:
+    """The lack of memory or disk space that led to an exception, even in users' code."""
+    for _ in range(_MOST_CHAINED_ERRORS):
+        number = error.errno if isinstance(error, OSError) else None
+        said = str(error) if type(error) in (ImportError, RuntimeError, OSError) else ""
+        if isinstance(error, MachineError):
+            return error
+        if isinstance(error, MemoryError) or any(words in said for words in _NO_MEMORY):
+            return MachineError("The memory ran out. Free some, or ask for less at a time.")
+        if number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return MachineError(f"{error}. Free some space, also in the temporary folder.")
+        error = error and (error.__cause__ or error.__context__)
+    return None
+
+
+def cannot_write(path: Path, error: OSError) -> MachineError:
+    return MachineError(
+        f"Cannot write {path}: {error.strerror}. Free some space there, or use another folder."
+    )
 
 
 def undecoded_name(error: UnicodeEncodeError) -> InputError:

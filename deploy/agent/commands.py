@@ -90,10 +90,16 @@ class Ready(Tagged, frozen=True):
     protocol_version: str
     socket_folder: str
     """Private to this user. The agent removes it."""
+    files_read: list[bytes]
+    """By the import of users' code."""
 
 
 class Rejected(Tagged, frozen=True):
     reason: str
+
+
+READS = "reads"
+"""In place of a log's name: the text has the paths that users' code opens, each ending in NUL."""
 
 
 class Output(Tagged, frozen=True):

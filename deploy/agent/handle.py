@@ -1,10 +1,8 @@
 """The launcher's end of the pipes to a host agent on the same machine."""
 
 import os
-import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from multiprocessing.connection import Connection
 from shutil import rmtree
 
@@ -20,7 +18,7 @@ from torus_swarm.deploy.agent.commands import (
     Report,
 )
 from torus_swarm.runtime import clock, sockets
-from torus_swarm.runtime.children import start_python
+from torus_swarm.runtime.children import end_group, start_python
 
 _SECONDS_TO_LEAVE = 30
 _SECONDS_TO_LEAVE_IF_UNREADY = 1
@@ -32,7 +30,7 @@ _BEFORE_IT_WAS_READY = (
 
 class LocalAgent:
     def __init__(self, keep_fds: Sequence[int] = ()) -> None:
-        self._process = start_python("torus_swarm.deploy.agent.main", keep_fds)
+        self._process = start_python("torus_swarm.deploy.agent.process", keep_fds)
         assert self._process.stdin and self._process.stdout
         with self._process.stdin as orders, self._process.stdout as reports:
             self._orders = Connection(os.dup(orders.fileno()), readable=False)
@@ -97,8 +95,7 @@ class LocalAgent:
             return self._last_reports(Dismiss()) if self._has_work else []
         finally:
             # The agent is not reaped yet, so its pid still names its own group.
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+            end_group(self._process.pid)
             self._process.wait()
             self._sender.shutdown(cancel_futures=True)
             self._orders.close()

@@ -11,14 +11,14 @@ from torus_swarm.errors import InputError
 from torus_swarm.runtime.capacity import usable_memory, usable_tasks
 
 _SPARE_DESCRIPTORS = 48
-_THREADS_A_ROBOT = 3
+_THREADS_A_ROBOT = 4
 _SPARE_TASKS = 16
 _MIB = 1 << 20
 _BYTES_A_ROBOT = 3 * _MIB
 _FEWER = "use fewer robots, or spread them with --hosts"
 
 
-def claim_resources(robots: int, connections: int) -> None:
+def claim_resources(robots: int, connections: int, shares_memory: bool = True) -> None:
     """Raise the soft limits as far as they go, and check what the swarm needs against them."""
     # Near its limit of descriptors a ROUTER spins, and reports nothing.
     descriptors = connections + connections // 16 + _SPARE_DESCRIPTORS
@@ -35,9 +35,10 @@ def claim_resources(robots: int, connections: int) -> None:
             f"{robots} robots need {tasks} {kinds}, and the limits leave {max(room, 0)}."
             f" Raise them (ulimit -u, or the cgroup's pids.max), {_FEWER}."
         )
-    if (memory := usable_memory()) < robots * _BYTES_A_ROBOT:
+    each = _BYTES_A_ROBOT if shares_memory else psutil.Process().memory_full_info().uss
+    if (memory := usable_memory()) < robots * each:
         raise InputError(
-            f"{robots} robots need about {robots * _BYTES_A_ROBOT // _MIB} MiB of memory, and"
+            f"{robots} robots need about {robots * each // _MIB} MiB of memory, and"
             f" {memory // _MIB} MiB are available. Free some, {_FEWER}."
         )
 

@@ -4,6 +4,7 @@ Its children share the code that it has loaded. It serves one algorithm, for one
 another. When its input ends, so does all that it has started.
 """
 
+import gc
 import os
 import select
 import shutil
@@ -18,18 +19,17 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from torus_swarm.deploy.agent import commands
-from torus_swarm.deploy.agent.commands import COMMANDS, REPORTS, Command, Report
+from torus_swarm.deploy.agent.commands import COMMANDS, READS, REPORTS, Command, Report
 from torus_swarm.deploy.agent.cores import SharedCore, run_in_batches
-from torus_swarm.deploy.agent.guest import Guest, refuse_namesakes
 from torus_swarm.deploy.agent.limits import claim_resources
-from torus_swarm.deploy.agent.main import ForkHooks
-from torus_swarm.deploy.agent.rehearsal import rehearse
-from torus_swarm.deploy.agent.tasks import perform
-from torus_swarm.errors import InputError
-from torus_swarm.runtime.children import take_pipes
+from torus_swarm.deploy.agent.loaded import LoadedCode, has_threads, refuse_namesakes
+from torus_swarm.deploy.agent.tasks import perform, perform_in_a_new_interpreter
+from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.runtime.children import end_group, take_pipes
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.reading import files_read
 from torus_swarm.usercode.source import BUILT_IN
 
 MAX_LOG_BYTES = 32 << 20
@@ -52,14 +52,14 @@ class _Pipe:
 
 
 class Agent:
-    def __init__(self, orders: Connection, reports: Connection, thread_hooks: ForkHooks) -> None:
-        self._orders, self._reports, self._thread_hooks = orders, reports, thread_hooks
+    def __init__(self, orders: Connection, reports: Connection) -> None:
+        self._orders, self._reports = orders, reports
         self._children: dict[int, _Child] = {}
         self._pids: dict[str, int] = {}
         self._paused_until: dict[int, float] = {}
-        self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots")}
+        self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots", READS)}
         self._timers = Timers()
-        self._guest: Guest | None = None
+        self._code: LoadedCode | None = None
         self._core = SharedCore()
         self._socket_folder = ""
         self._signals = _Pipe()
@@ -137,35 +137,36 @@ class Agent:
 
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
-            claim_resources(command.robots, command.connections)
             refuse_namesakes(command.algorithm, command.adversary)
-            guest = self._guest or Guest(command.algorithm, self._thread_hooks)
-            assert guest.algorithm == command.algorithm
+            self._code = self._code or LoadedCode(command.algorithm)
+            assert self._code.algorithm.source == command.algorithm
             create_adversary(command.adversary)
+            claim_resources(command.robots, command.connections, shares_memory=not has_threads())
+            short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
+            folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
         except InputError as error:
             return commands.Rejected(str(error))
-        short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
-        self._socket_folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
-        guest.note_threads()
-        if not self._guest:
-            rehearse(command.algorithm)
-        self._guest = guest
-        return commands.Ready(version_of(BUILT_IN), self._socket_folder)
+        except (SwarmError, OSError) as error:
+            return commands.Gone(str(error))
+        self._socket_folder = folder
+        # A garbage collection in a child would write to every object, and so copy its page.
+        gc.freeze()
+        return commands.Ready(version_of(BUILT_IN), folder, list(map(os.fsencode, files_read())))
 
     def _spawn_all(self, spawns: list[commands.Spawn]) -> None:
-        if self._guest:
+        if self._code:
             for first in range(0, len(spawns), _FORKS_IN_A_ROW):
-                self._spawn(spawns[first : first + _FORKS_IN_A_ROW], self._guest)
+                self._spawn(spawns[first : first + _FORKS_IN_A_ROW], self._code)
                 self._pass_output_on()
 
-    def _spawn(self, spawns: list[commands.Spawn], guest: Guest) -> None:
+    def _spawn(self, spawns: list[commands.Spawn], code: LoadedCode) -> None:
         """The loop is bare, because each page that is touched between two forks is copied anew."""
-        pids = []
+        pids, begin = [], perform_in_a_new_interpreter if has_threads() else perform
         try:
             for spawn in spawns:
                 if not (pid := os.fork()):
                     self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
-                    perform(spawn, guest)
+                    begin(spawn, code, self._logs[READS].write_end)
                 pids.append(pid)
         except OSError as error:
             self._report(commands.Rejected(f"Cannot fork: {error.strerror}. Use fewer robots."))
@@ -214,10 +215,9 @@ class Agent:
         self._reports.send_bytes(REPORTS.encode(report))
 
 
-def run_agent(thread_hooks: ForkHooks) -> None:
+def main() -> None:
     orders, reports = take_pipes()
-    pipes = Connection(orders, writable=False), Connection(reports, readable=False)
-    agent = Agent(*pipes, thread_hooks)
+    agent = Agent(Connection(orders, writable=False), Connection(reports, readable=False))
     try:
         with suppress(EOFError, BrokenPipeError):
             agent.serve()
@@ -225,5 +225,4 @@ def run_agent(thread_hooks: ForkHooks) -> None:
         traceback.print_exc()
     finally:
         agent.clean_up()
-        # The group is this process and whatever its children may have started.
-        os.killpg(os.getpid(), signal.SIGKILL)
+        end_group(os.getpid())

@@ -1,7 +1,11 @@
 """What a freshly forked process does."""
 
 import os
+import pickle
+import random
 import signal
+import sys
+import tempfile
 import traceback
 from itertools import dropwhile
 from pathlib import Path
@@ -11,24 +15,32 @@ import msgspec
 
 from torus_swarm.coordinator.process import CoordinatorTask, run_coordinator
 from torus_swarm.deploy.agent.commands import RobotTask, Spawn
-from torus_swarm.deploy.agent.guest import Guest
+from torus_swarm.deploy.agent.loaded import LoadedCode
 from torus_swarm.deploy.logs import first_line
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import SwarmError, shortage_behind
 from torus_swarm.robot.process import byzantine, run_robot
+from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, python_running
+from torus_swarm.runtime.streams import remarks_stream
+from torus_swarm.runtime.time_limit import watch_for_blocked_calls
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
-from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.reading import report_reads_to
 from torus_swarm.usercode.witness import AlgorithmWitness
 
 
-def perform(spawn: Spawn, guest: Guest) -> NoReturn:
-    """Run the task, and exit without returning into the agent's code."""
+def perform(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
+    """Run the task, and exit without returning into the agent's code.
+
+    The files that users' code opens are named on the descriptor `reads`.
+    """
     status = 1
     try:
         os.write(1, first_line(spawn.name, os.getpid(), spawn.incarnation))
-        guest.recover_from_fork()
+        if not code.algorithm.source.bundled:
+            report_reads_to(reads)
+            watch_for_blocked_calls()
         match task := spawn.task:
             case CoordinatorTask():
-                run_coordinator(task, AlgorithmWitness(load_algorithm(guest.algorithm)))
+                run_coordinator(task, AlgorithmWitness(code.algorithm))
             case SchedulerTask():
                 run_scheduler(task, spawn.incarnation)
             case RobotTask() if task.byzantine_moves:
@@ -37,14 +49,42 @@ def perform(spawn: Spawn, guest: Guest) -> NoReturn:
             case RobotTask(command=[*command]):
                 _become(command, msgspec.json.encode(task.ticket))
             case RobotTask():
-                run_robot(task.ticket, guest.actions_of_a_robot())
+                run_robot(task.ticket, code.for_a_robot().actions)
         status = 0
-    except SwarmError as error:
-        print(error)
     except BaseException as error:
-        _print_traceback(error)
+        if shortage := shortage_behind(error):
+            status = MACHINE_ERROR_STATUS
+            print(shortage)
+        elif isinstance(error, SwarmError):
+            print(error)
+        else:
+            _print_traceback(error)
     finally:
         os._exit(status)
+
+
+def perform_in_a_new_interpreter(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
+    """Threads do not survive a fork, and a native library cannot be imported a second time."""
+    try:
+        with tempfile.TemporaryFile() as file:
+            pickle.dump((spawn, code.algorithm.source, reads), file)
+            file.seek(0)
+            os.dup2(file.fileno(), 0)
+        os.set_inheritable(reads, True)
+        os.execv(sys.executable, python_running(__name__))
+    except OSError as error:
+        print(f"Cannot start Python: {error}.")
+    finally:
+        os._exit(MACHINE_ERROR_STATUS)
+
+
+def main() -> None:
+    spawn, source, reads = pickle.load(sys.stdin.buffer)
+    sys.stdout = sys.stderr = remarks_stream(2, sys.stdout.encoding)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    code = LoadedCode(source)
+    random.seed()
+    perform(spawn, code, reads)
 
 
 def _print_traceback(error: BaseException) -> None:

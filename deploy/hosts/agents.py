@@ -2,12 +2,14 @@
 
 import logging
 import math
+import os
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
 from torus_swarm.deploy.agent.commands import (
+    READS,
     Command,
     Gone,
     Output,
@@ -23,7 +25,7 @@ from torus_swarm.deploy.hosts.fleet import Fleet
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME
 from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
 from torus_swarm.deploy.logs import Logs
-from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.errors import InputError, MachineError, SwarmError
 from torus_swarm.files.folders import command_line
 from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.streams import fill_closed_descriptors
@@ -51,6 +53,7 @@ class Hosts:
         self._local = warm or LocalAgent(listeners)
         self._end_local = self._local.clear if warm else self._local.close
         self._ready: dict[str, Ready] = {}
+        self._reads = b""
         self._closed = False
         self._ctrl_z = CtrlZ()
 
@@ -92,6 +95,12 @@ class Hosts:
 
     def local_address(self, name: str) -> str:
         return f"ipc://{self._ready[LOCAL].socket_folder}/{name}"
+
+    @property
+    def files_read(self) -> list[str]:
+        """By users' code on this machine."""
+        paths = {*self._ready[LOCAL].files_read, *self._reads.split(b"\0")[:-1]}
+        return sorted(map(os.fsdecode, paths))
 
     @property
     def remote_service(self) -> tuple[int, sockets.Keys] | None:
@@ -167,14 +176,16 @@ class Hosts:
                     case Rejected(reason):
                         raise InputError(reason if host == LOCAL else f"On host {host}: {reason}")
                     case Gone(cause):
-                        raise SwarmError(f"Host {host} cannot take part: {cause}")
+                        raise MachineError(f"Host {host} cannot take part: {cause}")
             yield
         if complaint:
             raise SwarmError(f"{complaint} Check that the machine is not overloaded.")
 
     def _without_output(self, reports: list[tuple[str, Report]]) -> list[tuple[str, Report]]:
         for host, report in reports:
-            if isinstance(report, Output):
+            if isinstance(report, Output) and report.log == READS:
+                self._reads += report.text if host == LOCAL else b""
+            elif isinstance(report, Output):
                 is_service = host == LOCAL and report.log != "robots"
                 self._logs.append(report.log if is_service else f"robots-{host}", report.text)
         return [(host, report) for host, report in reports if not isinstance(report, Output)]

@@ -4,7 +4,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 import msgspec
 
@@ -15,11 +15,11 @@ from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE, Plan
 from torus_swarm.deploy.run.result import RESULT_NAME, RunResult, result_of, save_result
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME, Scenario
 from torus_swarm.deploy.run.supervisor import Supervisor
-from torus_swarm.errors import SwarmError, undecoded_name
+from torus_swarm.errors import MachineError, SwarmError, cannot_write, undecoded_name
 from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
@@ -28,7 +28,7 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
 from torus_swarm.scheduler.follower import MOST_SECONDS_BEHIND
-from torus_swarm.usercode.source import SAVED_MODULES, SAVED_NAME, save_algorithm
+from torus_swarm.usercode.source import SAVED_MODULES, SAVED_NAME, save_algorithm, save_data
 
 Watcher = Callable[[Header, World], None]
 
@@ -51,8 +51,13 @@ def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | 
     return nullcontext() if scenario.hosts or scenario.agents else closing(LocalAgent())
 
 
-def launch(plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None) -> RunResult:
-    """An `agent` that has served only this algorithm saves a local run from starting one."""
+def launch(
+    plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None, strict: bool = False
+) -> RunResult:
+    """An `agent` that has served only this algorithm saves a local run from starting one.
+
+    A MachineError makes the run `inconclusive`. If it is `strict`, the error is raised as well.
+    """
     folder, logs = plan.folder, Logs(plan.folder)
     _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
     refuse_to_overwrite(folder, _OWN_FILES)
@@ -69,8 +74,10 @@ def launch(plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = 
             end = run.follow(watch)
         except SwarmError as error:
             end = Ended(Verdict.INCONCLUSIVE, str(error), t=0)
+            if strict and isinstance(error, MachineError):
+                raise
         finally:
-            result = run.finish(end)
+            result = run.finish(end, strict)
     return result
 
 
@@ -122,7 +129,7 @@ class _Run:
                         if end := supervisor.on_exit(host, report, world):
                             return end
                     case Gone(cause) | Rejected(cause):
-                        raise SwarmError(f"Host {host} was lost: {cause}")
+                        raise MachineError(f"Host {host} was lost: {cause}")
 
     def _await_the_scheduler(self, reports: Sequence[tuple[str, object]]) -> None:
         """It exits once it has commented on the last event."""
@@ -133,7 +140,7 @@ class _Run:
                     return
             reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
 
-    def finish(self, end: Ended) -> RunResult:
+    def finish(self, end: Ended, strict: bool) -> RunResult:
         """Stop every process, then see to it that the trace has an end, if the disk allows."""
         end = msgspec.structs.replace(end, t=self._now)
         try:
@@ -141,7 +148,7 @@ class _Run:
                 self._let_the_scheduler_catch_up()
             self._hosts.close()
         finally:
-            result = self._record(end)
+            result = self._record(end, strict)
         return result
 
     def _let_the_scheduler_catch_up(self) -> None:
@@ -150,16 +157,21 @@ class _Run:
         self._hosts.receive(0)
         time.sleep(3 * MOST_SECONDS_BEHIND)
 
-    def _record(self, end: Ended) -> RunResult:
-        world = self._trace.catch_up()
-        if not world.end:
-            with suppress(OSError):
-                append(self._trace.path, [end])
-        result = result_of(self._trace.header, world, world.end or end, self._plan.folder)
+    def _record(self, end: Ended, strict: bool) -> RunResult:
+        plan, world = self._plan, self._trace.catch_up()
+        result = result_of(self._trace.header, world, world.end or end, plan.folder, plan.faults)
         self._logs.note(f"{result.verdict}. {result.reason}")
         try:
-            save_result(result)
-        except SwarmError as error:
+            try:
+                append(self._trace.path, [] if world.end else [end])
+            except OSError as error:
+                raise cannot_write(self._trace.path, error) from None
+            finally:
+                save_result(result)
+            save_data(plan.folder, plan.algorithm, self._hosts.files_read)
+        except MachineError as error:
+            if strict:
+                raise
             warnings.warn(str(error), stacklevel=1)
         return result
 
@@ -169,10 +181,10 @@ class _Run:
             self._joined, self._last_join_at = world.joined, clock.now()
         waited = clock.now() - self._last_join_at
         if world.joined < robots:
-            if waited > _SECONDS_WITHOUT_A_JOIN:
+            if waited > (patience := min(_SECONDS_WITHOUT_A_JOIN, limit + SECONDS_OF_GRACE)):
                 raise SwarmError(
                     f"Only {world.joined} of {robots} robots joined, and none for"
-                    f" {_SECONDS_WITHOUT_A_JOIN} s. See the logs in {self._logs.folder}."
+                    f" {patience:g} s. See the logs in {self._logs.folder}."
                 )
             return None
         if waited < limit:

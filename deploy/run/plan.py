@@ -10,7 +10,7 @@ import msgspec
 
 from torus_swarm.deploy.hosts.roster import Roster, make_roster
 from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields
-from torus_swarm.errors import InputError
+from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.faults import parse_fault
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
@@ -20,6 +20,8 @@ from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.scheduler.adversaries import (
     AdversaryLike,
     adversary_kind,
@@ -32,7 +34,13 @@ from torus_swarm.usercode.source import BUILT_IN, AlgorithmLike, Source, find_al
 
 MOST_ROBOTS_MEASURED = 5000
 """By `make bench-large`."""
+SECONDS_OF_GRACE = 10
+"""What a time limit allows besides, so that even a short one lets processes start and end."""
 _USUAL_ADVERSARY = {Synchrony.ASYNC: "random", Synchrony.SSYNC: "ssync", Synchrony.FSYNC: "fsync"}
+
+
+class NeverBegan(SwarmError):
+    """The time ran out before there was a run to have a result."""
 
 
 @dataclass(frozen=True)
@@ -79,8 +87,16 @@ def make_plan(
     scenario: Scenario, algorithm: AlgorithmLike = None, adversary: AdversaryLike | None = None
 ) -> Plan:
     """The last two may be Python's objects, which a scenario cannot hold."""
-    with AlgorithmProxy(find_algorithm(algorithm or scenario.algorithm)) as proxy:
-        return plan_with(proxy, scenario, adversary)
+    source, limit = find_algorithm(algorithm or scenario.algorithm), scenario.timeout
+    deadline = None if limit is None else clock.now() + check_timeout(limit) + SECONDS_OF_GRACE
+    with AlgorithmProxy(source, deadline=deadline) as proxy:
+        try:
+            return plan_with(proxy, scenario, adversary)
+        except DeadlinePassed:
+            raise NeverBegan(
+                f"Loading the algorithm and choosing a start took more than {limit:g} s. Raise"
+                " --timeout, or give --start."
+            ) from None
 
 
 def plan_with(

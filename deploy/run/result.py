@@ -1,5 +1,6 @@
 """What came of a run. All of it is read off the trace."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 
 RESULT_NAME = "result.json"
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class RunResult(Displayable):
     colours: str = ""
     """Of the robots at the start, a letter each, if they have lights."""
     end_colours: str = ""
+    never_struck: tuple[str, ...] = ()
+    """The faults that were asked for, and that this run did not test."""
 
     def __fspath__(self) -> str:
         return str(self.run_dir)
@@ -49,7 +52,9 @@ class RunResult(Displayable):
         return self.verdict.exit_status
 
 
-def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResult:
+def result_of(
+    header: Header, world: World, end: Ended, folder: Path, faults: Sequence[str] = ()
+) -> RunResult:
     return RunResult(
         verdict=end.verdict,
         reason=end.reason,
@@ -70,6 +75,7 @@ def result_of(header: Header, world: World, end: Ended, folder: Path) -> RunResu
         outside_theorem=header.outside_theorem,
         colours=header.colours,
         end_colours="".join(body.colour for body in world.bodies),
+        never_struck=tuple(f for index, f in enumerate(faults) if index not in world.faults_fired),
     )
 
 

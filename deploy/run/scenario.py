@@ -9,7 +9,6 @@ import msgspec
 
 from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.settings import (
-    SETTINGS_FORMAT,
     beside,
     convert,
     plain_values,
@@ -29,7 +28,7 @@ FaultList = str | list[str | FaultTable]
 
 
 class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
-    format: int = SETTINGS_FORMAT
+    format: int = 1
     torus: str | tuple[int, int] | None = None
     ring: int | None = None
     robots: int | None = None

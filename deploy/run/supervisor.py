@@ -20,14 +20,14 @@ from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.plan import Plan
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import MachineError, SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.files.events import Ended, Event, Faulted, Moved, Stayed
 from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
-from torus_swarm.runtime.children import OVERRUN_SIGNAL, describe_exit
+from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, OVERRUN_SIGNAL, describe_exit
 from torus_swarm.runtime.messages import extensions_for, old_wire_message
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.identity import identity_for
@@ -119,6 +119,8 @@ class Supervisor:
             raise SwarmError(old_wire_message(self._extensions))
         if exited.status >= 0:
             words = self._logs.last_words(name if robot is None else f"robots-{host}")
+            if exited.status == MACHINE_ERROR_STATUS:
+                raise MachineError(f"{name.capitalize()}{where} had to stop. {words}")
             raise SwarmError(
                 f"{what}. " + (f"Its log ends:\n{words}" if words else "It said nothing.")
             )

@@ -1,5 +1,7 @@
 """`stress`: many real swarms over a matrix of sizes, adversaries and faults."""
 
+import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -8,16 +10,19 @@ from typing import cast
 
 from msgspec.structs import replace
 
+from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
 from torus_swarm.deploy.stress.classes import Classes, name_adversaries
 from torus_swarm.deploy.stress.defaults import with_defaults, with_its_start_read
 from torus_swarm.deploy.stress.entrants import enter
 from torus_swarm.deploy.stress.sitting import Sitting
-from torus_swarm.deploy.stress.summary import StressResult
+from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.files.folders import choose_folder, occupy
 from torus_swarm.files.starts import StartLike
+from torus_swarm.files.units import check_timeout, parse_seconds
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.scheduler.adversaries import AdversaryLike
-from torus_swarm.usercode.loading import version_of
 from torus_swarm.usercode.source import AlgorithmLike
 
 Progress = Callable[[Path, str], None]
@@ -78,18 +83,25 @@ def stress(
     if adversaries is not None:
         names, classes = name_adversaries(adversaries, folder)
         wanted = replace(wanted, adversaries=combine(None, {"adversaries": names}).adversaries)
-    saved = saved_in(folder)
-    entrants = enter([each for each in named if each] or wanted.algorithms, saved, folder)
+    budget = math.inf if wanted.budget is None else check_timeout(parse_seconds(str(wanted.budget)))
+    deadline, saved = clock.now() + budget, saved_in(folder)
+    given = [each for each in named if each] or wanted.algorithms
+    entrants = enter(given, saved, folder, deadline + SECONDS_OF_GRACE)
+    sitting, is_open = None, False
     with ExitStack() as stack:
         for entrant in entrants:
             stack.enter_context(entrant.proxy)
-        settings = resuming(saved, with_its_start_read(wanted, entrants[0]), folder)
-        settings = with_defaults(settings, entrants)
-        sitting = Sitting(settings, entrants, classes, folder, partial(on_progress, folder))
-        with sitting.runners() as runners, sitting.searchers() as searchers:
-            for entrant in entrants:
-                runners.apart(entrant.source).call(version_of, entrant.source)
-            stack.enter_context(occupy(folder))
-            sitting.open_folder()
-            sitting.make_runs(runners, searchers)
-        return sitting.conclude()
+        try:
+            settings = resuming(saved, with_its_start_read(wanted, entrants[0]), folder)
+            settings = with_defaults(settings, entrants)
+            sitting = Sitting(settings, entrants, classes, folder, partial(on_progress, folder))
+            with sitting.runners() as runners, sitting.searchers() as searchers:
+                sitting.load_algorithms(runners.until(deadline + SECONDS_OF_GRACE), not given)
+                stack.enter_context(occupy(folder))
+                sitting.open_folder()
+                is_open = True
+                sitting.make_runs(runners, searchers, deadline)
+        except DeadlinePassed:
+            unfinished = "runs, which are left out" if is_open else "loading or drawing starts"
+            warnings.warn(f"The budget ran out during {unfinished}. Raise --budget.", stacklevel=1)
+        return sitting.conclude() if sitting and is_open else summarise(folder)

@@ -11,7 +11,6 @@ import msgspec
 from torus_swarm.deploy.run.scenario import Seed, code_beside, start_given_in
 from torus_swarm.errors import InputError
 from torus_swarm.files.settings import (
-    SETTINGS_FORMAT,
     beside,
     convert,
     plain_values,
@@ -41,7 +40,7 @@ _SINGULARS = {
     "family": "families",
     "algorithms": "algorithm",
 }
-_MAY_CHANGE_ON_RESUMING = {"runs", "scouts", "algorithm"}
+_MAY_CHANGE_ON_RESUMING = {"format", "runs", "scouts", "algorithm"}
 """An algorithm is compared by its code, and not by how it is named."""
 _FOR_ONE_SITTING = "budget", "fail_fast", "shrink", "workers", "cluster", "out"
 
@@ -52,7 +51,7 @@ Counts = int | str | list[int]
 class Campaign(msgspec.Struct, frozen=True):
     """What is None is filled in from what the algorithms declare."""
 
-    format: int = SETTINGS_FORMAT
+    format: int = 2
     runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] | None = None
     tori: Names | None = None
     rings: Counts | None = None

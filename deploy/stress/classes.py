@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from torus_swarm.errors import InputError
-from torus_swarm.files.folders import save
-from torus_swarm.scheduler.adversaries import capture_adversary
+from torus_swarm.scheduler.adversaries import capture_adversary, save_class
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.usercode.source import Source
 
@@ -30,4 +29,4 @@ def name_adversaries(given: Any, folder: Path) -> tuple[Any, Classes]:
 
 def save_classes(classes: Classes) -> None:
     for name, source in classes.items():
-        save(Path(name.rpartition(":")[0]), (source.text or "").encode())
+        save_class(Path(name.rpartition(":")[0]), source)

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from torus_swarm.checker.refutation import Counterexample
+from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.matrix import Case, Matrix
 from torus_swarm.deploy.stress.scouting import Scouting
 from torus_swarm.deploy.stress.trial import Trial, run_trial
 from torus_swarm.files.folders import save
 from torus_swarm.files.results import Row, append_result
 from torus_swarm.runtime import clock
-from torus_swarm.runtime.workers import Pool
+from torus_swarm.runtime.workers import DeadlinePassed, Pool
 
 _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK = 0.05
 
@@ -31,26 +32,30 @@ class Dispatcher:
         for row in earlier:
             self._tell_scouts(row)
 
-    def rows(self, runs: int | None, deadline: float) -> Iterator[Row]:
-        """Each is on disk by the time that it is yielded."""
+    def trials(self, runs: int | None, deadline: float) -> Iterator[Trial]:
+        """The first runs start in any case. Those that outlast the grace raise DeadlinePassed."""
         numbers = _Numbers(filter(self._is_to_do, islice(count(), runs)))
         while True:
             for find in self._scouting.finds():
                 if numbers.left:
                     self._queue(numbers.take(), find)
-            is_over = not numbers.left or clock.now() >= deadline
+            is_over = not numbers.left or (numbers.taken > 0 and clock.now() >= deadline)
             if not is_over:
                 self._send_scouts(numbers)
                 self._queue_ordinary_runs(numbers)
             self._start_waiting_runs()
             if is_over and not (self._running or (numbers.left and self._scouting.are_awaited)):
                 return
+            if clock.now() >= deadline + SECONDS_OF_GRACE:
+                if self._running:
+                    raise DeadlinePassed
+                return
             busy: list[Future[Any]] = [*self._running, *self._scouting.out]
             # With nothing to wait for, `wait` would return at once.
             wait(busy or [Future()], _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK, FIRST_COMPLETED)
             for future in [each for each in self._running if each.done()]:
                 self._running.remove(future)
-                yield self._record(future.result())
+                yield future.result()
 
     def _is_to_do(self, number: int) -> bool:
         return any((number, name) not in self._done for name in self._matrix.algorithms)
@@ -77,7 +82,7 @@ class Dispatcher:
             case = self._waiting.popleft()
             self._running.add(self._pool.apart(case.plan.algorithm).submit(run_trial, case))
 
-    def _record(self, trial: Trial) -> Row:
+    def record(self, trial: Trial) -> None:
         """The row comes last. A run with no row is run again, and what it left is replaced."""
         kept = self._folder / trial.row.folder
         if trial.files:
@@ -86,7 +91,6 @@ class Dispatcher:
             save(kept / name, data)
         append_result(self._folder, trial.row)
         self._tell_scouts(trial.row)
-        return trial.row
 
     def _tell_scouts(self, row: Row) -> None:
         if row.blames_algorithm:

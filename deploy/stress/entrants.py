@@ -1,7 +1,7 @@
 """The algorithms of a campaign, and the copies of them that its folder keeps."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -27,7 +27,9 @@ class Entrant(NamedTuple):
         return self.proxy.source
 
 
-def enter(given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path) -> list[Entrant]:
+def enter(
+    given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path, deadline: float | None
+) -> list[Entrant]:
     """Those given, which must be the ones that the folder has seen so far, or else those."""
     earlier = list(map(find_algorithm, saved.algorithms or [str(BUILT_IN)])) if saved else []
     sources = list(map(find_algorithm, given)) or earlier or [BUILT_IN]
@@ -42,19 +44,22 @@ def enter(given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path) 
     if len(set(names)) != len(sources):
         raise InputError(f"{len(sources)} algorithms need as many different names. Remove `names`.")
     return [
-        Entrant(name, AlgorithmProxy(source)) for name, source in zip(names, sources, strict=True)
+        Entrant(name, AlgorithmProxy(source, deadline=deadline))
+        for name, source in zip(names, sources, strict=True)
     ]
 
 
-def save_entrants(entrants: list[Entrant], folder: Path) -> str | list[str] | None:
+def save_entrants(
+    entrants: list[Entrant], folder: Path, files_read: Iterable[str]
+) -> str | list[str] | None:
     """Returns how the campaign's file names them."""
     if len(entrants) == 1:
-        save_algorithm(folder, entrants[0].source)
+        save_algorithm(folder, entrants[0].source, files_read)
         return entrants[0].source.saved_reference
     references = []
     for number, entrant in enumerate(entrants, 1):
         source, place = entrant.source, f"algorithms/{number}"
-        save_algorithm(folder / place, source)
+        save_algorithm(folder / place, source, files_read)
         has_a_copy = bool(source.saved_files)
         references.append(f"{place}/{source.saved_reference}" if has_a_copy else str(source))
     return references
@@ -67,7 +72,7 @@ def _is_same_code(source: Source, earlier: Source) -> bool:
         return False
     if not then:
         return source.target == earlier.target
-    return now == then if earlier.modules else source.text == earlier.text
+    return now.items() <= then.items() if earlier.modules else source.text == earlier.text
 
 
 def _names_for(sources: list[Source]) -> list[str]:

@@ -1,6 +1,5 @@
 """One command's work on a campaign: its runs, then its examples, then the summary."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -17,15 +16,19 @@ from torus_swarm.deploy.stress.examples import first_failures, shrink_run
 from torus_swarm.deploy.stress.matrix import Matrix
 from torus_swarm.deploy.stress.scouting import Scouting
 from torus_swarm.deploy.stress.summary import StressResult, summarise
+from torus_swarm.errors import InputError
 from torus_swarm.files.folders import refuse_to_overwrite, save
 from torus_swarm.files.logbook import read_logbook
 from torus_swarm.files.results import RESULTS_NAME, read_results, start_results
 from torus_swarm.files.settings import to_toml
-from torus_swarm.files.units import check_timeout, parse_seconds
+from torus_swarm.files.textfile import is_file
+from torus_swarm.files.units import parse_seconds
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import default_workers
 from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import Pool
+from torus_swarm.usercode.loading import environment_of, inputs_of
+from torus_swarm.usercode.reading import add_reads, changed_files
 
 RUNS_A_CORE = 3
 """A small swarm waits for much of its time, on delays and faults."""
@@ -45,8 +48,7 @@ class Sitting:
     ) -> None:
         self._campaign = replace(campaign, names=[entrant.name for entrant in entrants])
         self._entrants, self._folder, self._show = entrants, folder, show
-        budget, shrink = campaign.budget, campaign.shrink
-        self._budget = math.inf if budget is None else check_timeout(parse_seconds(str(budget)))
+        shrink = campaign.shrink
         self._seconds_to_shrink = (
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
@@ -65,18 +67,40 @@ class Sitting:
             workers = min(workers, default_workers())
         return open_pool(cluster, workers)
 
+    def load_algorithms(self, runners: Pool, are_copies: bool) -> None:
+        """Refuse to go on with algorithms that now read something else than they did.
+
+        Saved copies bring their data, so the originals may be gone.
+        """
+        logbook = self._logbook
+        changes = [
+            path for path in changed_files(logbook.files_read) if is_file(path) or not are_copies
+        ]
+        for entrant in self._entrants:
+            pool = runners.apart(entrant.source)
+            add_reads(logbook.files_read, pool.call(inputs_of, entrant.source))
+            environment = pool.call(environment_of, entrant.source)
+            if logbook.environments.setdefault(entrant.name, environment) != environment:
+                changes.append("an environment variable")
+        if changes:
+            raise InputError(
+                f"The campaign in {self._folder} rests on {changes[0]}, which has changed. Restore"
+                " it, or give --out a new folder."
+            )
+
     def open_folder(self) -> None:
         folder, entrants = self._folder, self._entrants
         if not (folder / CAMPAIGN_NAME).exists():
             refuse_to_overwrite(folder, [RESULTS_NAME, TRACE_NAME, "failures", "shrunk"])
-        lasting = replace(self._campaign.lasting, algorithm=save_entrants(entrants, folder))
+        references = save_entrants(entrants, folder, self._logbook.files_read)
+        lasting = replace(self._campaign.lasting, algorithm=references)
         save_classes(self._matrix.own_adversaries)
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
         start_results(folder, entrants[0].name)
         self._logbook.rules = {each.name: list(each.proxy.declaration.rules) for each in entrants}
         self._logbook.save(folder)
 
-    def make_runs(self, runners: Pool, searchers: Pool) -> None:
+    def make_runs(self, runners: Pool, searchers: Pool, deadline: float) -> None:
         campaign, earlier = self._campaign, read_results(self._folder)
         scouting = Scouting(
             campaign, self._entrants, self._matrix, searchers, self._logbook, runners.size
@@ -85,7 +109,10 @@ class Sitting:
         verdicts, saved_at = Counter(row.verdict for row in earlier), clock.now()
         self._show_progress(verdicts)
         try:
-            for row in dispatcher.rows(campaign.runs, clock.now() + self._budget):
+            for trial in dispatcher.trials(campaign.runs, deadline):
+                self._note_reads(trial.files_read)
+                dispatcher.record(trial)
+                row = trial.row
                 verdicts[row.verdict] += 1
                 self._show_progress(verdicts)
                 if campaign.fail_fast and (row.blames_algorithm or row.audit != "passed"):
@@ -110,6 +137,12 @@ class Sitting:
                 self._logbook.shrunk.append(example)
                 self._logbook.save(self._folder)
         return summarise(self._folder)
+
+    def _note_reads(self, digests: dict[str, str]) -> None:
+        if not digests.items() <= self._logbook.files_read.items():
+            add_reads(self._logbook.files_read, digests)
+            save_entrants(self._entrants, self._folder, digests)
+            self._logbook.save(self._folder)
 
     def _show_progress(self, verdicts: Counter[str]) -> None:
         runs = self._campaign.runs

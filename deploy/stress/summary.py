@@ -8,7 +8,7 @@ from statistics import median
 
 from msgspec.structs import replace
 
-from torus_swarm.deploy.stress.campaign import Campaign, saved_in
+from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, saved_in
 from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.logbook import Logbook, Scouted, Shrunk, read_logbook
@@ -43,6 +43,7 @@ class Covered:
     families: list[str]
     adversaries: list[str]
     faults: list[str]
+    """Without those that never struck."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,10 @@ class StressResult(Displayable):
     algorithms: dict[str, Score]
     covered: Covered
     scouts: Scouts
+    strikes: dict[str, int]
+    """How often faults struck, for each choice of them."""
+    never_struck: list[str]
+    """The faults that were asked for in some run, and struck in none."""
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -96,7 +101,7 @@ class StressResult(Displayable):
 def summarise(folder: Path) -> StressResult:
     campaign, rows, logbook = (
         saved_in(folder) or Campaign(),
-        read_results(folder),
+        read_results(folder) if (folder / RESULTS_NAME).exists() else [],
         read_logbook(folder),
     )
     names = campaign.names or list(dict.fromkeys(row.algorithm for row in rows))
@@ -130,6 +135,8 @@ def summarise(folder: Path) -> StressResult:
         algorithms={name: _score(name, rows, compared, logbook) for name in names},
         covered=_covered(rows),
         scouts=_scouts(logbook),
+        strikes=_strikes(rows),
+        never_struck=_never_struck(rows),
     )
 
 
@@ -160,8 +167,25 @@ def _covered(rows: list[Row]) -> Covered:
         sizes=_sizes({(row.torus, row.robots) for row in rows}),
         families=sorted({row.family for row in rows}),
         adversaries=sorted({row.adversary for row in rows}),
-        faults=sorted({row.faults for row in rows}),
+        faults=sorted({" ".join(_struck(row)) or NO_FAULT for row in rows}),
     )
+
+
+def _struck(row: Row) -> list[str]:
+    return [fault for fault in row.faults.split() if fault not in row.never_struck.split()]
+
+
+def _never_struck(rows: list[Row]) -> list[str]:
+    missed = {fault for row in rows for fault in row.never_struck.split()}
+    return sorted(missed - {fault for row in rows for fault in _struck(row)})
+
+
+def _strikes(rows: list[Row]) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for row in rows:
+        if row.strikes is not None and row.faults != NO_FAULT:
+            counts[row.faults] += row.strikes
+    return dict(sorted(counts.items()))
 
 
 def _scouts(logbook: Logbook) -> Scouts:

@@ -1,4 +1,7 @@
-"""One run of a campaign, on whichever machine a worker is: launch it, audit it, measure it."""
+"""One run of a campaign, on whichever machine a worker is: launch it, audit it, measure it.
+
+A run that the machine fails raises MachineError. It gets no row, so resuming makes it again.
+"""
 
 import tempfile
 from array import array
@@ -24,6 +27,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import ring_distance
 from torus_swarm.model.verdict import Finding, Verdict, without_numbers
 from torus_swarm.runtime.workers import at_exit
+from torus_swarm.usercode.reading import files_read
 
 SCOUT = "scout"
 """Stands for the adversary of a run that follows a scout's schedule."""
@@ -33,6 +37,7 @@ class Trial(NamedTuple):
     row: Row
     files: dict[str, bytes]
     """The folder of a run that is worth keeping. Workers need share no disk with the campaign."""
+    files_read: dict[str, str]
 
 
 def run_trial(case: Case) -> Trial:
@@ -42,7 +47,7 @@ def run_trial(case: Case) -> Trial:
             script = case.schedule.save(Path(name), plan.algorithm)
             plan = replace(plan_replay(script, plan.algorithm, None, folder), seed=plan.seed)
         agent = warm_agent(plan.algorithm, plan.adversary)
-        result = launch(replace(plan, folder=folder), agent=agent)
+        result = launch(replace(plan, folder=folder), agent=agent, strict=True)
         problem = audit(folder, plan.algorithm)
         rounds, (p50, p90, p99), rules = _measure(folder / TRACE_NAME)
         keep = bool(problem) or not result.verdict.meets_goal
@@ -71,8 +76,10 @@ def run_trial(case: Case) -> Trial:
         folder=case.folder if keep else "",
         algorithm=case.algorithm,
         rules=RULE_SEPARATOR.join(sorted(rules)),
+        strikes=sum(result.faults.values()),
+        never_struck=" ".join(result.never_struck),
     )
-    return Trial(row, files)
+    return Trial(row, files, files_read())
 
 
 @cache

@@ -1,5 +1,6 @@
 """The adversaries by name. A new one is a file beside this one, and an entry in `ADVERSARIES`."""
 
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from torus_swarm.scheduler.adversaries.ssync import SemiSynchronous
 from torus_swarm.scheduler.adversaries.stale import Stale
 from torus_swarm.scheduler.adversaries.starve import Starve
 from torus_swarm.usercode.loading import load_code
-from torus_swarm.usercode.source import Source, capture_code, find_code
+from torus_swarm.usercode.source import SAVED_NAME, Source, capture_code, find_code
 
 ADVERSARIES: dict[str, type[Adversary]] = {
     "none": NoDelay,
@@ -79,8 +80,13 @@ def saved_reference(found: str | Source) -> str:
 
 
 def save_adversary(folder: Path, found: str | Source) -> None:
-    if isinstance(found, Source) and found.is_captured and found.text:
-        save(folder / SAVED_ADVERSARY, found.text.encode())
+    if isinstance(found, Source) and found.is_captured:
+        save_class(folder / SAVED_ADVERSARY, found)
+
+
+def save_class(path: Path, captured: Source) -> None:
+    for name, data in captured.saved_files.items():
+        save(path if name == SAVED_NAME else path.parent / name, data)
 
 
 def create_adversary(found: str | Source) -> Adversary:
@@ -90,6 +96,12 @@ def create_adversary(found: str | Source) -> Adversary:
     own = load_code(found)
     if not (isinstance(own, type) and issubclass(own, Adversary)):
         raise InputError(f"{found} is no adversary. Derive the class from torus_swarm.Adversary.")
+    for hook in own.on_hold, own.on_change:
+        if inspect.isgeneratorfunction(hook) or inspect.iscoroutinefunction(hook):
+            raise InputError(
+                f"{found}.{hook.__name__} has `yield` or `async`, so its body would never run. Make"
+                " it a plain method."
+            )
     try:
         return own()
     except Exception as error:

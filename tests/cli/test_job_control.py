@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,14 +17,21 @@ from support import PROGRAM, background, events_in, family_of, is_alive, wait_un
 
 from torus_swarm import read_trace
 
-GATED_RUN = PROGRAM, "run", "--seed", 1, "--out", "o", *GATE
-LIMIT = 12
-"""Seconds: ample for the work, and less than the stop."""
+GATED_RUN = "run", "--seed", 1, "--out", "o", *GATE
+LIMIT, LEASE = 1000, 12
+# The command, on a clock that is an hour ahead once the file `later` exists.
+SKEWED = """
+import os, time
+monotonic = time.monotonic
+time.monotonic = lambda: monotonic() + 3600 * os.path.exists("later")
+from torus_swarm.cli import main
+main()
+"""
 
 
-def job(*command):
+def job(*arguments):
     """In a process group of its own, as a shell starts it. An orphaned one would ignore Ctrl-Z."""
-    return background(*command, process_group=0)
+    return background(sys.executable, "-c", SKEWED, *arguments, process_group=0)
 
 
 @contextmanager
@@ -36,7 +44,7 @@ def stopped_by_ctrl_z(process):
 
 @pytest.mark.lab
 def test_a_stop_halts_the_swarm_and_spends_neither_timeout_nor_lease():
-    flags = "--agents", 1, "--listen", "127.0.0.1", "--timeout", LIMIT, "--lease", LIMIT, "--json"
+    flags = "--agents", 1, "--listen", "127.0.0.1", "--timeout", LIMIT, "--lease", LEASE, "--json"
     with (
         job(*GATED_RUN, *flags) as launcher,
         background(PROGRAM, "agent", "o/join.json", "--wait", 60) as agent,
@@ -46,7 +54,8 @@ def test_a_stop_halts_the_swarm_and_spends_neither_timeout_nor_lease():
         with stopped_by_ctrl_z(launcher):
             wait_until(lambda: any(each.status() == psutil.STATUS_STOPPED for each in swarm))
             open_the_gate()
-            time.sleep(LIMIT + 1)
+            Path("later").touch()
+            time.sleep(LEASE + 1)  # The agent's lease is on the real clock.
             assert not events_in("o", "end")
         assert json.loads(launcher.communicate()[0])["verdict"] == "gathered"
         assert agent.wait() == 0
@@ -76,10 +85,10 @@ def test_nothing_outlives_a_launcher_that_is_killed_while_stopped():
     ids=lambda command: command[0],
 )
 def test_a_stop_spends_no_time_of_a_check_or_a_campaign(command):
-    with job(PROGRAM, *command, "--workers", 1, "--out", "o", "--json") as process:
+    with job(*command, "--workers", 1, "--out", "o", "--json") as process:
         wait_until(lambda: any(Path("o").glob("*")))
         with stopped_by_ctrl_z(process):
-            time.sleep(LIMIT + 1)
+            Path("later").touch()
         result = json.loads(process.communicate()[0])
     assert result.get("verdict") == "holds" or result["runs"] == 2
 
@@ -96,7 +105,7 @@ def test_a_closed_terminal_leaves_a_trace_with_an_end():
     ours, theirs = pty.openpty()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
     environment = os.environ | {"TERM": "xterm", "PYTHONIOENCODING": "ascii"}
-    with background(*GATED_RUN, **streams, env=environment) as launcher:
+    with background(PROGRAM, *GATED_RUN, **streams, env=environment) as launcher:
         os.close(theirs)
         shown = b""
         while b"deciding" not in shown or not events_in("o", "move"):
@@ -113,7 +122,7 @@ def test_a_closed_terminal_leaves_a_trace_with_an_end():
 
 
 def test_nohup_is_honoured():
-    with background("nohup", *GATED_RUN, stdin=subprocess.DEVNULL) as launcher:
+    with background("nohup", PROGRAM, *GATED_RUN, stdin=subprocess.DEVNULL) as launcher:
         wait_until(lambda: events_in("o", "move"))
         launcher.send_signal(signal.SIGHUP)
         open_the_gate()

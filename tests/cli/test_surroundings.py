@@ -10,7 +10,6 @@ import pytest
 from support import PROGRAM, algorithm_file, cli
 
 from torus_swarm import read_trace
-from torus_swarm.cli import COMMANDS, main
 from torus_swarm.cli.endings import exit_on_failure
 
 SMALL = "--robots", "3", "--seed", "1", "--out", "o"
@@ -100,12 +99,15 @@ def test_no_failure_of_ours_gives_status_1(error, status, words, capsys):
     assert words in capsys.readouterr().err
 
 
-def test_a_repeated_algorithm_is_refused_wherever_it_is_not_compared():
-    done = cli("run", "--algorithm", "a.py", "--algorithm", "b.py")
-    assert (done.returncode, "--algorithm is given 2 times" in done.stderr) == (2, True)
-    assert not Path("runs").exists()
-    for name in set(COMMANDS) - {"stress"}:
-        command = main.get_command(click.Context(main), name)
-        if any("--algorithm" in option.opts for option in command.params):
-            with pytest.raises(ValueError, match="given 2 times"):
-                command.make_context(name, ["--algorithm", "a.py", "--algorithm", "b.py"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "verify --model ssync --model=async",
+        "run --seed 1 --seed 2",
+        "stress --scouts --no-scouts",
+        "inspect --algorithm paper --algorithm min",
+    ],
+)
+def test_a_flag_that_is_given_twice_is_refused(command):
+    done = cli(*command.split())
+    assert (done.returncode, "is given 2 times" in done.stderr) == (2, True)

@@ -6,7 +6,7 @@ from textwrap import indent
 import pytest
 from support import algorithm_file, cycles_in, events_in
 
-from torus_swarm import read_trace, replay, run, verify
+from torus_swarm import Adversary, read_trace, replay, run, verify
 from torus_swarm.checker.audit import audit
 from torus_swarm.scheduler.adversaries import CAMPAIGN_ADVERSARIES
 from torus_swarm.usercode.source import find_algorithm
@@ -93,7 +93,7 @@ def test_the_coordinator_sees_a_replayed_cycle_close(model):
     "body",
     [
         "return torus_swarm.decide(view) if random.random() < 0.1 else Move.STAY",
-        "return Move.UP if random.random() < 0.5 and view.occupied[0].sum() == 1 else Move.STAY",
+        "return Move.UP if random.random() < 0.5 else Move.STAY",
     ],
 )
 def test_a_random_algorithm_is_never_stuck(body):
@@ -166,3 +166,24 @@ def test_no_blame_after_a_fault_outside_the_model():
     result = audited(algorithm="min-repaired", faults=["byzantine:after=1,moves=200"])
     assert (result.verdict, "collide" in result.reason) == ("disrupted", True)
     assert events_in(result.run_dir, "end")[0]["verdict"] == "disrupted"
+
+
+def test_robots_that_still_offer_to_leave_have_not_gathered():
+    class PicksStaying(Adversary):
+        def on_hold(self, message, stage):
+            steps = [option.step for option in message.options]
+            stage.release(message, choice=steps.index((0, 0)) if steps else None)
+
+    algorithm = declared("ring=5", "return {Move.STAY, Move.LEFT}")
+    result = run(algorithm=algorithm, start=[(0, 2), (0, 2)], adversary=PicksStaying)
+    assert (result.verdict, "still offers to move" in result.reason) == ("inconclusive", True)
+    assert (
+        run(algorithm=algorithm, start=[(0, 0), (0, 2)], adversary=PicksStaying).verdict == "stuck"
+    )
+
+
+def test_a_robot_whose_next_look_would_move_is_not_stuck():
+    body = "decide.calls = getattr(decide, 'calls', 0) + 1\n"
+    body += "return torus_swarm.decide(view) if decide.calls > 1 else Move.STAY"
+    result = run(algorithm=algorithm_file(body), robots=5, seed=1, adversary="fsync")
+    assert (result.verdict, "remembers" in result.reason) == ("inconclusive", True)

@@ -1,6 +1,10 @@
 """A real Dask scheduler and worker, on loopback."""
 
+import importlib
 import json
+import logging
+import os
+import shutil
 import signal
 import sys
 from contextlib import ExitStack
@@ -8,7 +12,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from support import PATIENCE, PROGRAM, algorithm_file, background, cli_json, family_of, wait_until
+from support import (
+    PATIENCE,
+    PROGRAM,
+    ROOT,
+    algorithm_file,
+    background,
+    cli,
+    cli_json,
+    family_of,
+    wait_until,
+)
+
+import torus_swarm
 
 pytestmark = pytest.mark.lab
 
@@ -65,3 +81,20 @@ def test_a_lost_scheduler_ends_the_command(cluster, command, number):
         complaint = work.communicate(timeout=PATIENCE)[1]
     assert (work.returncode, "lost the work" in complaint) == (3, True), complaint
     assert "Traceback" not in complaint, complaint
+
+
+def test_another_version_on_the_cluster_is_refused(cluster):
+    shutil.copytree(ROOT / "torus_swarm", "edited/torus_swarm")
+    with Path("edited/torus_swarm/robot/algorithms/paper/__init__.py").open("a") as file:
+        file.write("# edited\n")
+    environment = os.environ | {"PYTHONPATH": "edited"}
+    done = cli("verify", "--robots", 3, "--cluster", cluster.address, env=environment)
+    assert (done.returncode, "another version of torus-swarm" in done.stderr) == (2, True)
+
+
+def test_the_callers_loggers_are_left_alone(cluster):
+    importlib.import_module("distributed")
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]
+    levels = [logger.level for logger in loggers]
+    assert torus_swarm.verify(robots=3, cluster=cluster.address).verdict == "holds"
+    assert [logger.level for logger in loggers] == levels

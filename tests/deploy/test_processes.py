@@ -93,18 +93,6 @@ def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
     assert policy == (os.SCHED_BATCH if adversary == "eager" else os.SCHED_OTHER)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-@pytest.mark.parametrize("takes_views", [False, True])
-def test_numpy_is_loaded_before_the_forks_or_not_at_all(takes_views):
-    own = ["--algorithm", algorithm_file("return Move.STAY")] if takes_views else []
-    with background(PROGRAM, "run", "--out", "o", "--delay", "move=1h", *own) as launcher:
-        wait_until(lambda: len(events_in("o", "look")) == 8)
-        maps = [Path(f"/proc/{each.pid}/maps").read_text() for each in family_of(launcher.pid)[1:]]
-        launcher.terminate()
-        launcher.wait()
-    assert {"_multiarray" in each for each in maps} == {takes_views}
-
-
 def test_two_runs_at_once_do_not_disturb_each_other():
     with swarm_under_way(out="a") as (survivor, _):
         with swarm_under_way(out="b") as (victim, _):

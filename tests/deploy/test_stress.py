@@ -1,10 +1,13 @@
 import json
+import re
+import resource
 import shlex
 import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import msgspec
 import pandas as pd
 import pytest
 from support import (
@@ -120,7 +123,89 @@ def test_the_budget_ends_a_campaign():
 
 
 def a_row(**fields):
-    return Row(**{name: kind() for name, kind in Row.__annotations__.items()} | fields)
+    blank = {field.name: field.type() for field in msgspec.structs.fields(Row) if field.required}
+    return Row(**blank | {"torus": "5x6", "verdict": "gathered", "audit": "passed"} | fields)
+
+
+def two_rows():
+    start_results(Path(), "paper")
+    for run in 1, 2:
+        append_result(Path(), a_row(run=run, algorithm="paper", strikes=run))
+    return read_results(Path()), Path("results.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "resaved",
+    [
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace(",", ";").encode("utf-16"),
+        lambda text: text.rstrip().encode("utf-8-sig"),
+        lambda text: (text + ",,,\n" + text.splitlines(True)[1]).encode(),
+    ],
+    ids=["CR", "semicolons in UTF-16", "no last line end", "a blank and a repeated row"],
+)
+def test_results_that_a_spreadsheet_has_saved_are_read(resaved):
+    rows, text = two_rows()
+    Path("results.csv").write_bytes(resaved(text))
+    start_results(Path(), "paper")
+    assert (read_results(Path()), Path("results.csv").read_text()) == (rows, text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("\n2,", "\n1,", "row 3: run 1 has another row"),
+        ("gathered", "good", "row 2: 'good' and 'passed' are no verdict"),
+        (",1,\n", ",1,,note\n", "row 2: it has more cells"),
+        ("run,", "My campaign\nrun,", "must name the column run once"),
+    ],
+)
+def test_results_that_are_not_understood_are_kept(old, new, message):
+    Path("results.csv").write_text(text := two_rows()[1].replace(old, new))
+    with pytest.raises(InputError, match=message):
+        start_results(Path(), "paper")
+    assert Path("results.csv").read_text() == text
+
+
+def test_a_fault_that_never_struck_is_not_covered():
+    flags = {"robots": 3, "seed": 1, "adversaries": "fsync", "scouts": False}
+    result = stress(runs=1, faults="crash:after=500 restart:after=1", **flags)
+    assert (result.never_struck, result.covered.faults) == (
+        ["crash:after=500"],
+        ["restart:after=1"],
+    )
+    assert pd.read_csv(result.results).strikes.tolist() == [*result.strikes.values()] == [1]
+    assert re.search(
+        "never struck +crash:after=500", cli("run", "--fault", "crash:after=500").stdout
+    )
+
+
+def test_a_full_disk_leaves_no_row():
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    flags = "--runs", 1, "--robots", 8, "--no-scouts", "--out", "o"
+    done = cli("stress", *flags, preexec_fn=limit_files)
+    assert (done.returncode, "File too large" in done.stderr, rows_so_far()) == (3, True, 0)
+    assert cli_json("stress", *flags)["verdicts"] == {"gathered": 1}
+
+
+@pytest.mark.lab
+@pytest.mark.parametrize("limit", ["stress --budget 1s", "run --timeout 1"])
+def test_a_limit_holds_while_starts_are_drawn(limit):
+    Path("slow.py").write_text(
+        "import time\nfrom torus_swarm import Starts, algorithm\n"
+        "decide = algorithm(starts=Starts(unless=lambda _: time.sleep(1) or 'no'))(print)\n"
+    )
+    result = cli_json(*limit.split(), "--algorithm", "slow.py", status=3)
+    assert result.get("runs") == 0 or result["verdict"] == "timeout"
+
+
+@pytest.mark.lab
+def test_the_budget_ends_a_run_under_way():
+    with pytest.warns(UserWarning, match="The budget ran out"):
+        result = stress(runs=1, adversaries="random", delay="1h", timeout=3600, budget=1)
+    assert (result.runs, result.exit_status) == (0, 3)
 
 
 def test_no_control_character_reaches_the_csv():

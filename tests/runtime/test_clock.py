@@ -1,26 +1,19 @@
-import signal
-import subprocess
-import sys
-import time
+from types import SimpleNamespace
 
-from support import background
+import pytest
 
-SCRIPT = """
-import time
 from torus_swarm.runtime import clock
 
-began, wall_began = clock.now(), time.monotonic()
-print(flush=True)
-input()
-print(time.monotonic() - wall_began - (clock.now() - began))
-"""
 
-
-def test_the_clock_stands_still_while_the_process_is_stopped():
-    with background(sys.executable, "-c", SCRIPT, stdin=subprocess.PIPE) as process:
-        process.stdout.readline()
-        process.send_signal(signal.SIGSTOP)
-        time.sleep(2)
-        process.send_signal(signal.SIGCONT)
-        uncounted = float(process.communicate("\n")[0])
-    assert uncounted > 1.5
+@pytest.mark.parametrize(
+    ("gap", "worked", "counted"),
+    [(0.25, 0, 0.25), (60, 0, 0), (60, 60, 60)],
+    ids=["a short wait", "a stop", "a long call that keeps the interpreter"],
+)
+def test_only_a_long_idle_gap_is_a_stop(monkeypatch, gap, worked, counted):
+    monkeypatch.setattr(clock._Clock, "_tick", lambda self: None)
+    readings = SimpleNamespace(wall=100.0, cpu=1.0)
+    own = clock._Clock(lambda: readings.wall, lambda: readings.cpu)
+    began = own.now()
+    readings.wall, readings.cpu = readings.wall + gap, readings.cpu + worked
+    assert own.now() - began == counted

@@ -1,16 +1,28 @@
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
-from support import GAP, PATIENCE, PROGRAM, algorithm_file, background, cli, cli_json
+from support import (
+    GAP,
+    PATIENCE,
+    PROGRAM,
+    algorithm_file,
+    background,
+    cli,
+    cli_json,
+    is_alive,
+    wait_until,
+)
 
 import torus_swarm
 from torus_swarm import InputError, Move
-from torus_swarm.runtime.messages import Snapshot
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
-from torus_swarm.usercode.source import BUILT_IN
+from torus_swarm.usercode.source import find_algorithm
 
 
 @pytest.mark.parametrize(
@@ -56,7 +68,7 @@ def test_a_failing_algorithm_is_reported_with_its_robot_and_view(body, words):
 
 CROWDED_OUT = """
 import os, subprocess, sys, time
-from torus_swarm.usercode.time_limit import TimeLimit
+from torus_swarm.runtime.time_limit import TimeLimit
 
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 spin = f"import os\\nwhile os.getppid() == {os.getpid()}: pass"
@@ -83,8 +95,10 @@ def test_waiting_for_a_core_is_not_held_against_an_algorithm():
     [
         "return sum(range(10**15))",
         "import time\nwhile True:\n    try: time.sleep(9)\n    except BaseException: pass",
+        "import ctypes\nlock = ctypes.create_string_buffer(64)\n"
+        "for _ in 1, 2: ctypes.CDLL(None).pthread_mutex_lock(lock)",
     ],
-    ids=["a loop in C", "a loop that swallows everything"],
+    ids=["a loop in C", "a loop that swallows everything", "a wait in C"],
 )
 def test_an_algorithm_that_cannot_be_interrupted_loses_its_process(body):
     arguments = "--start", GAP, "--algorithm", algorithm_file(body)
@@ -129,20 +143,65 @@ def test_on_a_square_torus_views_may_be_transposed():
     assert {look.frame >= 4 for look in looks} == {True, False}
 
 
-@pytest.mark.parametrize("shape", [(1, 9), (5, 6), (6, 6), (9, 21)])
-def test_orders_give_one_answer_for_a_view_whether_it_is_packed_or_not(shape):
-    @torus_swarm.from_orders()
-    def decide(configuration):
-        steps = [(0, 1)] if configuration.height == 1 else [(0, 1), (1, 0)]
-        some = configuration.nodes[::2]
-        return [torus_swarm.Order(node, step, "", True) for node in some for step in steps]
+def loaded(**claims):
+    declared = torus_swarm.algorithm(**claims)(lambda view: Move.STAY)
+    return LoadedAlgorithm(find_algorithm(declared), timed=False)
 
-    algorithm, rng = LoadedAlgorithm(BUILT_IN, timed=False, code=decide), np.random.default_rng(1)
-    answers = set()
-    for _ in range(40):
-        occupied = rng.random(shape) < 0.4
-        occupied[0, 0] = True
-        view = torus_swarm.View(occupied, bool(rng.random() < 0.3))
-        assert algorithm.answer(Snapshot.of(1, view)) == algorithm.actions(view)
-        answers.add(algorithm.actions(view))
-    assert len(answers) > 2
+
+PAIR = torus_swarm.Start(torus_swarm.Torus(5, 6), ((0, 0), (0, 1)))
+
+
+@pytest.mark.parametrize("answer", ["(False for _ in 'x')", "[False]", "'too near'", "None", "2"])
+def test_an_invariant_must_answer_true_or_false(answer):
+    with pytest.raises(AlgorithmError, match="from its invariant, instead of True or False"):
+        loaded(invariant=lambda start: eval(answer)).goal.invariant(PAIR)
+
+
+@pytest.mark.parametrize("answer", [True, False, np.True_, np.False_, 0, 1])
+def test_what_counts_as_true_or_false(answer):
+    assert loaded(invariant=lambda start: answer).goal.invariant(PAIR) is bool(answer)
+
+
+@pytest.mark.parametrize("keyword", ["unless", "unless_size"])
+def test_a_condition_on_starts_must_give_a_reason(keyword):
+    starts = torus_swarm.Starts(**{keyword: lambda *_: (False for _ in "x")})
+    with pytest.raises(AlgorithmError, match="a generator from a condition"):
+        loaded(starts=starts).guarded.refuses(PAIR)
+
+
+def test_an_adversary_whose_body_would_never_run_is_refused():
+    class Lazy(torus_swarm.Adversary):
+        def on_hold(self, message, stage):
+            yield stage.release(message)
+
+    with pytest.raises(InputError, match="on_hold has `yield`"):
+        torus_swarm.run(adversary=Lazy, robots=3)
+
+
+def test_a_large_view_is_reported_as_a_list():
+    algorithm = LoadedAlgorithm(find_algorithm(lambda view: None), timed=False)
+    occupied = np.zeros((199, 199), bool)
+    occupied[0, 0] = occupied[150, 7] = True
+    with pytest.raises(AlgorithmError, match=r"Of 199x199 nodes: \(0, 0\) \(150, 7\)\n\(the robot"):
+        algorithm.actions(torus_swarm.View(occupied, False))
+
+
+@pytest.mark.parametrize("command", ["run", "verify", "stress"])
+def test_a_lack_of_memory_is_not_held_against_the_algorithm(command):
+    algorithm = algorithm_file("bytearray(1 << 60)")
+    done = cli(command, "--robots", 3, "--algorithm", algorithm, "--out", "o")
+    assert (done.returncode, "The memory ran out" in done.stdout + done.stderr) == (3, True)
+
+
+def test_a_subprocess_of_the_algorithm_ends_with_the_command():
+    body = """
+import os, subprocess
+if not os.path.exists("pids"):
+    sleepers = [subprocess.Popen(["sleep", "600"], start_new_session=new) for new in (False, True)]
+    print(*(each.pid for each in sleepers), file=open("pids", "w"))
+return torus_swarm.decide(view)
+"""
+    assert torus_swarm.verify(algorithm=algorithm_file(body), start=GAP, workers=1).starts == 1
+    for pid in map(int, Path("pids").read_text().split()):
+        with suppress(psutil.NoSuchProcess):
+            wait_until(lambda pid=pid: not is_alive(psutil.Process(pid)))

@@ -166,10 +166,61 @@ def test_an_adversary_cannot_take_the_algorithms_module():
 
 
 def test_threads_that_an_import_starts_work_in_every_robot():
+    """The pool is kept where importing the file again would not renew it, as a native one is."""
     write(
         "mine.py",
         "import torus_swarm\nfrom concurrent.futures import ThreadPoolExecutor\n"
-        "pool = ThreadPoolExecutor(1)\npool.submit(int).result()\n"
+        "pool = vars(torus_swarm).setdefault('pool', ThreadPoolExecutor(1))\n"
+        "pool.submit(int).result()\n"
         "decide = lambda view: pool.submit(torus_swarm.decide, view).result()\n",
     )
     assert torus_swarm.run(algorithm="mine.py", start=START, adversary="none").verdict == "gathered"
+
+
+TABLED = """
+import pathlib, torus_swarm
+BESIDE = pathlib.Path(__file__).with_name("beside.txt").read_text()
+
+def decide(view):
+    goes = (BESIDE, pathlib.Path("data/lazy.txt").read_text()) != ("stay", "stay")
+    return torus_swarm.decide(view) if goes else torus_swarm.Move.STAY
+"""
+
+
+@pytest.fixture
+def tabled():
+    for path, text in {
+        "own/a.py": TABLED,
+        "own/beside.txt": "stay",
+        "data/lazy.txt": "stay",
+    }.items():
+        write(path, text)
+    return "own/a.py"
+
+
+@pytest.mark.filterwarnings("ignore:.*the copy saved")
+def test_a_saved_run_brings_its_data(tabled):
+    result = torus_swarm.run(algorithm=tabled, start=START)
+    for folder in "own", "data":
+        shutil.rmtree(folder)
+    again = torus_swarm.replay(result)
+    assert (again.verdict, torus_swarm.replay(again).verdict) == ("stuck", "stuck")
+
+
+def test_a_campaign_resumes_only_with_the_same_data(tabled):
+    flags = {"robots": 3, "scouts": False, "shrink": 0, "workers": 1, "out": "c"}
+    torus_swarm.stress(algorithm=tabled, runs=1, **flags)
+    for path in "own/beside.txt", "data/lazy.txt":
+        write(path, "go")
+        with pytest.raises(InputError, match=f"{path}, which has changed"):
+            torus_swarm.stress(algorithm=tabled, runs=2, **flags)
+        write(path, "stay")
+    for folder in "own", "data":
+        shutil.rmtree(folder)
+    assert torus_swarm.stress(runs=2, **flags).verdicts == {"stuck": 2}
+
+
+def test_a_hidden_file_is_not_saved():
+    write(".token", "secret")
+    result = torus_swarm.run(algorithm=algorithm_file("open('.token')\nreturn Move.STAY"), robots=3)
+    assert (result.verdict, list(result.run_dir.rglob(".token"))) == ("stuck", [])

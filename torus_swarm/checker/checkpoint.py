@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
+from torus_swarm.errors import UNDECODABLE, InputError, cannot_write
 from torus_swarm.files.folders import save
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithms import FIRST_RELEASE_VERSIONS
@@ -55,6 +55,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
         raise _unusable(path, f"cannot be read ({error})") from None
     if not 1 <= saved.format <= CHECKPOINT_FORMAT:
         raise _unusable(path, f"has format {saved.format}, which needs a later torus-swarm")
+    if not saved.failure and any(part.failing for part in saved.parts.values()):
+        raise _unusable(path, "counts failing starts, but names no failure")
     return saved
 
 
@@ -98,7 +100,7 @@ def _set_aside(folder: Path, why: str) -> None:
         for file in filter(Path.exists, files):
             file.rename(earlier / file.name)
     except OSError as error:
-        raise SwarmError(cannot_write(earlier, error)) from None
+        raise cannot_write(earlier, error) from None
     warnings.warn(
         f"The checkpoint in {folder} {why}, so the check starts afresh. The earlier one is now in"
         f" {earlier.name}.",

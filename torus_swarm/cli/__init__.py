@@ -3,6 +3,7 @@
 import importlib
 import logging
 import warnings
+from collections import Counter
 from typing import Any
 
 import click
@@ -10,6 +11,8 @@ import click
 from torus_swarm.cli.endings import exit_on_failure, unwind_on_signals
 from torus_swarm.cli.output import tell_user
 from torus_swarm.cli.terminal import prepare_streams
+from torus_swarm.errors import InputError
+from torus_swarm.runtime import cluster
 
 COMMANDS = (
     "run",
@@ -37,6 +40,14 @@ class Commands(click.Group):
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            _refuse_repeats(command, click.Context(command, ctx, name), rest)
+        return name, command, rest
+
     def main(self, *args: Any, **settings: Any) -> Any:
         prepare_streams()
         unwind_on_signals()
@@ -51,8 +62,23 @@ class Commands(click.Group):
         notices = logging.getLogger("torus_swarm")
         notices.addHandler(logging.StreamHandler())
         notices.setLevel(logging.INFO)
+        # Dask would print tracebacks for a loss that we report ourselves.
+        cluster.loggers_to_silence += "distributed", "distributed.client", "tornado.application"
         with exit_on_failure():
             super().invoke(ctx)
+
+
+def _refuse_repeats(command: click.Command, ctx: click.Context, args: list[str]) -> None:
+    """click would keep the last value, and the verdict would seem to be about all."""
+    _, _, given = command.make_parser(ctx).parse_args(list(args))
+    for option, times in Counter(given).items():
+        if not isinstance(option, click.Option) or option.multiple or times == 1:
+            continue
+        if option.secondary_opts or not option.is_flag:
+            raise InputError(
+                f"{'/'.join(option.opts + option.secondary_opts)} is given {times} times, and"
+                " this command takes one. Run it once for each."
+            )
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -36,6 +36,8 @@ def print_summary(result: StressResult) -> None:
             "robots": _sizes(result.covered.sizes),
             "adversaries": ", ".join(result.covered.adversaries),
             "faults": ", ".join(result.covered.faults),
+            "strikes": "\n".join(f"{n:,} of {faults}" for faults, n in result.strikes.items()),
+            "never struck": ", ".join(result.never_struck),
             "never fired": "\n".join(_unfired(result.algorithms, is_a_comparison)),
             "scouts": _scouts(result.scouts),
             "moves / lower bound": output.counted(result.moves_over_lower_bound),

@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 
 from torus_swarm.cli.output import tell_user
-from torus_swarm.errors import InputError, SwarmError, undecoded_name
+from torus_swarm.errors import InputError, SwarmError, shortage_behind, undecoded_name
 
 _SECONDS_OF_ONE_INTERRUPTION = 2
 
@@ -64,6 +64,9 @@ def _explain(error: Exception) -> SwarmError:
             return error
         case FileNotFoundError() if not _has_working_folder():
             return InputError("The working folder has been deleted. Change to one that exists.")
+        case _ if shortage := shortage_behind(error):
+            _abandon_output()
+            return shortage
         case OSError():
             _abandon_output()
             return SwarmError(f"{error}. Check the disk, and this user's permissions and limits.")
@@ -71,8 +74,6 @@ def _explain(error: Exception) -> SwarmError:
             return undecoded_name(error)
         case RuntimeError() if "home directory" in str(error):
             return InputError("A path begins with the ~ of no known user. Write it out in full.")
-        case MemoryError():
-            return SwarmError("The memory ran out. Free some, or ask for less at a time.")
     details = "".join(traceback.format_exception(error)).rstrip()
     return SwarmError(f"torus-swarm failed, and not the algorithm. Please report this:\n{details}")
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
-from torus_swarm.cli import options
+from torus_swarm.cli import options, output
 from torus_swarm.cli.watching import launch_and_report
 from torus_swarm.deploy.run.launcher import agent_in_advance
-from torus_swarm.deploy.run.plan import make_plan
+from torus_swarm.deploy.run.plan import NeverBegan, make_plan
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.faults import FAULTS
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.scheduler.adversaries import ADVERSARIES
 
 
@@ -70,4 +71,10 @@ def command(
         raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
     chosen = combine(file or scenario, flags | {"faults": faults or None})
     with agent_in_advance(chosen) as agent:
-        launch_and_report(make_plan(chosen), as_json or chosen.json, agent)
+        try:
+            plan = make_plan(chosen)
+        except NeverBegan as error:
+            if as_json or chosen.json:
+                output.print_json({"verdict": Verdict.TIMEOUT, "reason": str(error)})
+            raise
+        launch_and_report(plan, as_json or chosen.json, agent)

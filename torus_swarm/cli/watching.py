@@ -82,6 +82,7 @@ def _print(result: RunResult) -> None:
             "moves": result.moves,
             "stale moves": result.stale_moves,
             "faults": output.counted(result.faults),
+            "never struck": ", ".join(result.never_struck),
             "refused": output.counted(result.refused),
             "restarts": result.restarts or None,
             "seconds": f"{result.seconds:.2f}",

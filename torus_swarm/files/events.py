@@ -114,6 +114,8 @@ class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
 class Stayed(_Event, frozen=True, tag="stay"):
     robot: Count
     latency: float = 0.0
+    would_move: bool = False
+    """Whether the robot also offered a hop, which the adversary did not pick."""
 
 
 class Failed(_Event, frozen=True, tag="error"):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from torus_swarm.errors import InputError, SwarmError, cannot_write
+from torus_swarm.errors import InputError, cannot_write
 
 DEFAULT_PARENT = Path("runs")
 
@@ -56,17 +56,17 @@ def occupy(folder: Path) -> Iterator[None]:
 
 def save(path: Path, data: bytes, private: bool = False) -> None:
     """Replace a file in one step, so that a kill leaves the old or the new."""
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{secrets.token_hex(4)}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.unlink(missing_ok=True)
         partial.touch(0o600 if private else 0o666, exist_ok=False)
         partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:
+        raise cannot_write(path, error) from error
+    finally:
         with suppress(OSError):
             partial.unlink()
-        raise SwarmError(cannot_write(path, error)) from None
 
 
 def short(path: Path) -> str:

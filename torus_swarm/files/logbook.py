@@ -8,7 +8,7 @@ from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.folders import save
 
 LOGBOOK_NAME = "logbook.json"
-LOGBOOK_FORMAT = 1
+LOGBOOK_FORMAT = 2
 
 
 class Scouted(msgspec.Struct):
@@ -46,6 +46,10 @@ class Logbook(msgspec.Struct):
     """Those that each algorithm declares."""
     scouted: dict[str, Scouted] = {}
     shrunk: list[Shrunk] = []
+    files_read: dict[str, str] = {}
+    """The digest of each file that the algorithms have read, apart from their own modules."""
+    environments: dict[str, str] = {}
+    """For each algorithm, a digest of the variables that it names."""
 
     def save(self, folder: Path) -> None:
         save(folder / LOGBOOK_NAME, msgspec.json.encode(self) + b"\n")
@@ -60,6 +64,6 @@ def read_logbook(folder: Path) -> Logbook:
         return Logbook()
     except (OSError, *UNDECODABLE) as error:
         raise InputError(f"Cannot read {path}: {error}. Restore it, or remove it.") from None
-    if logbook.format != LOGBOOK_FORMAT:
+    if not 1 <= logbook.format <= LOGBOOK_FORMAT:
         raise InputError(f"{path} has format {logbook.format}. Upgrade torus-swarm to read it.")
-    return logbook
+    return msgspec.structs.replace(logbook, format=LOGBOOK_FORMAT)

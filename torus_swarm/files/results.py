@@ -3,12 +3,15 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import msgspec
 
-from torus_swarm.errors import UNDECODABLE, InputError, SwarmError, cannot_write
+from torus_swarm.errors import UNDECODABLE, InputError, cannot_write
 from torus_swarm.files.folders import save
+from torus_swarm.files.textfile import decode
+from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
 
 RESULTS_NAME = "results.csv"
@@ -43,6 +46,10 @@ class Row(msgspec.Struct, frozen=True):
     algorithm: str = ""
     rules: str = ""
     """Those that fired, with RULE_SEPARATOR between them."""
+    strikes: int | None = None
+    """How often faults struck. Rows of earlier formats do not tell."""
+    never_struck: str = ""
+    """Those of `faults` that did not."""
 
     @property
     def meets_goal(self) -> bool:
@@ -52,14 +59,22 @@ class Row(msgspec.Struct, frozen=True):
     def blames_algorithm(self) -> bool:
         return self.verdict in _FAILURES
 
+    @property
+    def lost_its_trace(self) -> bool:
+        """Format 1 gave such a row to a run that met a full disk."""
+        return (self.verdict, self.audit, self.strikes) == (Verdict.INCONCLUSIVE, "failed", None)
+
     def fired(self, rule: str) -> bool:
         fence = RULE_SEPARATOR
         return f"{fence}{as_a_cell(rule)}{fence}" in f"{fence}{self.rules}{fence}"
 
 
+_COLUMNS = Row.__struct_fields__
+
+
 def read_results(folder: Path) -> list[Row]:
-    """A last row that a kill has cut short is left out."""
-    return _read(folder / RESULTS_NAME)[0]
+    """A last row that a kill has cut short is left out, and a repeated row counts once."""
+    return list(_read(folder / RESULTS_NAME)[1])
 
 
 def start_results(folder: Path, algorithm: str = "") -> None:
@@ -67,27 +82,65 @@ def start_results(folder: Path, algorithm: str = "") -> None:
 
     Rows of the first release name no algorithm, and get this one.
     """
-    path, fields = folder / RESULTS_NAME, Row.__struct_fields__
-    rows, records = _read(path) if path.exists() else ([], [])
-    own = [key for key in (records[0] if records else ()) if key not in fields]
-    lines = [_line((*fields, *own))]
-    for row, record in zip(rows, records, strict=True):
+    path = folder / RESULTS_NAME
+    own_columns, own_cells = _read(path) if path.exists() else ([], {})
+    lines = [_line(_COLUMNS, own_columns)]
+    for row, cells in own_cells.items():
         named = msgspec.structs.replace(row, algorithm=row.algorithm or algorithm)
-        lines.append(_line((*msgspec.structs.astuple(named), *map(record.get, own))))
+        if not row.lost_its_trace:
+            lines.append(_line(msgspec.structs.astuple(named), cells))
     save(path, b"".join(lines))
 
 
-def _read(path: Path) -> tuple[list[Row], list[dict[str, str]]]:
-    """The rows, and all their cells, among which may be columns that a user has added."""
+def _read(path: Path) -> tuple[list[str], dict[Row, list[str]]]:
+    """The columns that a user has added, and each row with its cells in those."""
     try:
-        text = path.read_bytes().rpartition(b"\n")[0].decode("utf-8-sig")
-        records = list(csv.DictReader(io.StringIO(text, newline="")))
-        cells = [{key: _unguarded(cell or "") for key, cell in r.items() if key} for r in records]
-        return msgspec.convert(cells, list[Row], strict=False), cells
-    except (OSError, csv.Error, *UNDECODABLE) as error:
+        text = decode(path.read_bytes()).removeprefix("\ufeff")
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Restore it.") from None
+    delimiter = max(",;\t", key=text.lstrip()[:50].count)
+    table = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    try:
+        return _rows_in(list(table), is_cut=not text.endswith(("\n", "\r")))
+    except (csv.Error, *UNDECODABLE) as error:
         raise InputError(
-            f"Cannot read {path}: {error}. Restore it, or start a new campaign."
+            f"Cannot read {path}: {error}. Correct it, or start a new campaign."
         ) from None
+
+
+def _rows_in(table: list[list[str]], is_cut: bool) -> tuple[list[str], dict[Row, list[str]]]:
+    lines = [(number, cells) for number, cells in enumerate(table, 1) if any(map(str.strip, cells))]
+    heading = lines.pop(0)[1] if lines else _COLUMNS
+    names = [name.strip().lower() for name in heading]
+    for field in msgspec.structs.fields(Row):
+        if names.count(field.name) > 1 or (field.required and field.name not in names):
+            raise ValueError(f"its first row must name the column {field.name} once")
+    known = {name: at for at, name in enumerate(names) if name in _COLUMNS}
+    own = [at for at, name in enumerate(names) if name not in known]
+    if is_cut and lines and len(lines[-1][1]) <= max(known.values()):
+        lines.pop()
+    runs: dict[tuple[int, str], tuple[Row, list[str]]] = {}
+    for number, cells in lines:
+        try:
+            if any(cells[len(names) :]):
+                raise ValueError("it has more cells than there are columns")
+            cells += [""] * (len(names) - len(cells))
+            row = _row_of({name: cells[at] for name, at in known.items()})
+            entry = row, [cells[at] for at in own]
+            if runs.setdefault((row.run, row.algorithm), entry) != entry:
+                raise ValueError(f"run {row.run} has another row, which differs")
+        except UNDECODABLE as error:
+            raise ValueError(f"row {number}: {str(error).removesuffix('.')}") from None
+    return [heading[at] for at in own], dict(runs.values())
+
+
+def _row_of(cells: dict[str, str]) -> Row:
+    values = {name: _unguarded(cell.strip()) for name, cell in cells.items()}
+    row = msgspec.convert({**values, "strikes": values.get("strikes") or None}, Row, strict=False)
+    if row.verdict not in list(Verdict) or row.audit not in ("passed", "failed"):
+        raise ValueError(f"{row.verdict!r} and {row.audit!r} are no verdict and audit")
+    Torus.parse(row.torus)
+    return row
 
 
 def append_result(folder: Path, row: Row) -> None:
@@ -96,7 +149,7 @@ def append_result(folder: Path, row: Row) -> None:
         with path.open("ab") as file:
             file.write(_line(msgspec.structs.astuple(row)))
     except OSError as error:
-        raise SwarmError(cannot_write(path, error)) from None
+        raise cannot_write(path, error) from None
 
 
 def as_a_cell(text: str) -> str:
@@ -104,10 +157,11 @@ def as_a_cell(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
 
 
-def _line(cells: tuple[object, ...]) -> bytes:
+def _line(cells: Sequence[object], users_cells: Sequence[str] = ()) -> bytes:
+    """What a user has added stays as it was."""
     text = io.StringIO()
     guarded = (_guarded(cell) if isinstance(cell, str) else cell for cell in cells)
-    csv.writer(text, lineterminator="\n").writerow(guarded)
+    csv.writer(text, lineterminator="\n").writerow([*guarded, *users_cells])
     return text.getvalue().encode()
 
 

@@ -17,7 +17,6 @@ from torus_swarm.model.numbers import is_from_numpy
 
 Settings = TypeVar("Settings", bound=msgspec.Struct)
 
-SETTINGS_FORMAT = 1
 _MOST_DOTS_IN_A_KEY = 16
 
 
@@ -41,7 +40,7 @@ def read_settings(
     for key, value in table.items():
         spelt = field_name(key)
         try:
-            if spelt == "format" and value != SETTINGS_FORMAT:
+            if spelt == "format" and value not in range(1, _format_of(kind) + 1):
                 raise InputError(f"format {value!r} needs a later torus-swarm. Upgrade it.")
             if spelt not in names:
                 raise unknown_name("key", key, kind.__struct_fields__)
@@ -93,10 +92,16 @@ def plain_values(arguments: Mapping[str, object]) -> dict[str, Any]:
 
 
 def to_toml(settings: msgspec.Struct) -> bytes:
-    fields = {
-        key: value for key, value in msgspec.to_builtins(settings).items() if value is not None
-    }
-    return msgspec.toml.encode({"format": SETTINGS_FORMAT} | fields)
+    """In today's format, whichever it was read from."""
+    fields = msgspec.to_builtins(settings).items()
+    chosen = {key: value for key, value in fields if value is not None and key != "format"}
+    return msgspec.toml.encode({"format": _format_of(type(settings))} | chosen)
+
+
+def _format_of(kind: type[msgspec.Struct]) -> int:
+    """The default of its first field."""
+    latest: int = msgspec.structs.fields(kind)[0].default
+    return latest
 
 
 def beside(file: Path, reference: str) -> str:

@@ -44,7 +44,7 @@ class TextFile:
             ) from None
         if len(data) > MAX_FILE_BYTES:
             raise self.error(f"it is over 1 MiB, too large for a {what}. Check the path.")
-        text = _TERMINAL_STYLE.sub("", _decode(data).translate(_TYPOGRAPHY))
+        text = _TERMINAL_STYLE.sub("", decode(data).translate(_TYPOGRAPHY))
         if data.startswith(b"PK\x03\x04") or re.search(r"[\x00-\x08\x0e-\x1f]", text):
             raise self.error("it is not a text file. Save it as plain text or CSV.")
         text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
@@ -99,7 +99,7 @@ def is_file(text: str) -> bool:
     return False
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

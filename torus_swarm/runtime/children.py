@@ -5,12 +5,17 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from torus_swarm.runtime.streams import fill_closed_descriptors, remarks_stream
 
 OVERRUN_SIGNAL = signal.SIGVTALRM
 """It ends a process that is stuck in users' code, where no exception gets through."""
+MACHINE_ERROR_STATUS = os.EX_OSERR
+"""With this a child tells that the machine failed it, and no code did."""
 
 # numpy would otherwise start a thread pool in every process.
 _ONE_THREAD = dict.fromkeys(
@@ -26,14 +31,16 @@ importlib.import_module(sys.argv[1]).main()
 """
 
 
-def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[bytes]:
-    """Run the module's `main` in a session of its own, so that Ctrl-C reaches only the parent.
+def python_running(module: str) -> list[str]:
+    """-P keeps the working folder off the path, where a user's file could shadow a library."""
+    return [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)]
 
-    -P keeps the working folder off the path, where a user's file could shadow a library.
-    """
+
+def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[bytes]:
+    """Run the module's `main` in a session of its own, so that Ctrl-C reaches only the parent."""
     fill_closed_descriptors()
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)],
+        python_running(module),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD | _ONE_ORDER,
@@ -51,6 +58,16 @@ def take_pipes() -> tuple[int, int]:
     os.dup2(2, 1)
     sys.stdout = sys.stderr = remarks_stream(2, sys.stdout.encoding)
     return from_parent, to_parent
+
+
+def end_group(leader: int) -> None:
+    """Kill a child of `start_python`, with whatever users' code has started in it."""
+    with suppress(psutil.Error):
+        for descendant in psutil.Process(leader).children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
 
 
 def is_orphan(parent: int) -> bool:

@@ -9,20 +9,26 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 
 _SECONDS_BETWEEN_TICKS = 0.1
 _SHORTEST_STOP = 0.5
 
 
 class _Clock:
-    def __init__(self) -> None:
+    def __init__(
+        self,
+        wall: Callable[[], float] = time.monotonic,
+        cpu: Callable[[], float] = time.process_time,
+    ) -> None:
+        self._wall, self._cpu = wall, cpu
         self._lock = threading.Lock()
         self._is_ticking = False
         self._read_at = self._worked = self.stopped_for = 0.0
 
     def now(self) -> float:
         with self._lock:
-            read_at, worked = time.monotonic(), time.process_time()
+            read_at, worked = self._wall(), self._cpu()
             # A long call that keeps the interpreter to itself also leaves a gap, but a busy one.
             idle = (read_at - self._read_at) - (worked - self._worked)
             if not self._is_ticking:

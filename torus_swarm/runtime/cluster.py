@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.runtime import clock, tenants
+from torus_swarm.runtime import clock, dask_worker
 from torus_swarm.runtime.workers import TASKS_AHEAD, Pool, Result
 
 _SECONDS_TO_CONNECT = 10
@@ -17,6 +17,9 @@ _SECONDS_BETWEEN_CHECKS = 1
 _SECONDS_OF_SILENCE = 30
 _SECONDS_WITHOUT_A_WORKER = 60
 _SECONDS_TO_LEAVE = 15
+
+loggers_to_silence: list[str] = []
+"""Only the command line names any. The loggers of a program that calls us are its own."""
 
 
 @contextmanager
@@ -37,7 +40,7 @@ class _Cluster:
     def __init__(self, address: str) -> None:
         self._address, self._client = address, _connect(address)
         self._executor = self._client.get_executor(pure=False)
-        self._command = secrets.token_hex(8)
+        self._command, self._version = secrets.token_hex(8), dask_worker.installed_version()
         self._lost: Future[str] = Future()
         self._lock = threading.Lock()
         self._is_reachable = True
@@ -58,7 +61,9 @@ class _Cluster:
 
         try:
             self._raise_if_lost()
-            future = self._submit(tenants.call, self._command, group, function, *args)
+            future = self._submit(
+                dask_worker.call, self._command, self._version, group, function, *args
+            )
             either: list[Future[Any]] = [future, self._lost]
             while not wait(either, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED).done:
                 self._check_patience()
@@ -101,7 +106,7 @@ class _Cluster:
     def _dismiss_and_close(self) -> None:
         with suppress(Exception):
             if self._is_reachable:
-                self._client.run(tenants.dismiss, self._command, on_error="ignore")
+                self._client.run(dask_worker.dismiss, self._command, on_error="ignore")
         with suppress(Exception):
             self._client.close(_SECONDS_BETWEEN_CHECKS * 2)
 
@@ -145,8 +150,7 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--cluster needs Dask. In a clone of torus-swarm, run: pip install '.[cluster]'"
         ) from None
-    # Each has a level of its own, and would print tracebacks for a loss that we report ourselves.
-    for logger in "distributed", "distributed.client", "tornado.application":
+    for logger in loggers_to_silence:
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
 
 import msgpack
 import msgspec
@@ -10,7 +10,7 @@ import msgspec
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Senses
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import Grid, View, cells_of, cells_of_flags, grid_of_cells
 
 WIRE_VERSION = 1
@@ -130,6 +130,13 @@ class Snapshot(Tagged, frozen=True):
         counts = None if self.counts is None else _spread(self.counts, occupied, 0, "int16")
         colours = None if self.colours is None else _spread(self.colours, occupied, "", "object")
         return View(occupied, self.multiplicity, counts, self.colour, colours, self.sight)
+
+
+class AnsweredView(NamedTuple):
+    view: View
+    frame: int
+    decision: tuple[Step, str | None] | None
+    """The step in the world and the new colour, if one answer is known."""
 
 
 def _spread(values: object, occupied: Grid, blank: object, kind: str) -> Any:

@@ -20,16 +20,17 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import IO, Any, TypeVar
 
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import SwarmError, shortage_behind
 from torus_swarm.runtime import clock
-from torus_swarm.runtime.children import describe_exit, start_python, take_pipes
+from torus_swarm.runtime.children import describe_exit, end_group, start_python, take_pipes
+from torus_swarm.runtime.time_limit import watch_for_blocked_calls
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 TASKS_AHEAD = 3
 """For each worker, so that none waits for the results before its own to be taken."""
-_SECONDS_TO_UNWIND = 10
+_SECONDS_TO_UNWIND = 5
 
 at_exit = ExitStack()
 """In a worker: what calls keep open from one to the next."""
@@ -66,6 +67,8 @@ class Workers:
             worker.stdin.flush()
             error, result = pickle.load(worker.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
+            if worker.returncode is None:  # Until it is reaped, its pid can name no other process.
+                end_group(worker.pid)
             raise SwarmError(
                 f"A worker process {describe_exit(worker.wait())}. Check that there is enough"
                 " memory, and that the algorithm always returns and does not end its process."
@@ -82,10 +85,12 @@ class Workers:
             self._closed = True
         for worker in self._all:
             worker.terminate()
+        give_up_at = time.monotonic() + _SECONDS_TO_UNWIND
         for worker in self._all:
-            with suppress(subprocess.TimeoutExpired):
-                worker.wait(_SECONDS_TO_UNWIND)
-            worker.kill()
+            try:
+                worker.wait(give_up_at - time.monotonic())
+            except subprocess.TimeoutExpired:
+                end_group(worker.pid)
 
     def close(self) -> None:
         self.stop()
@@ -97,7 +102,7 @@ class Workers:
                 pass
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pool:
     """An executor whose calls each run on the main thread of a worker process."""
 
@@ -167,6 +172,7 @@ def main() -> None:
     requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_read_until_the_end, args=(requests, calls), daemon=True).start()
+    watch_for_blocked_calls()
     try:
         while True:
             pickle.dump(_outcome(*calls.get()), replies)
@@ -174,7 +180,7 @@ def main() -> None:
     except (KeyboardInterrupt, BrokenPipeError):
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         at_exit.close()
-        os._exit(0)
+        end_group(os.getpid())
 
 
 def _outcome(
@@ -185,7 +191,7 @@ def _outcome(
     except Exception as error:
         if not isinstance(error, SwarmError):
             error.add_note(traceback.format_exc())
-        return error, None
+        return shortage_behind(error) or error, None
 
 
 def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") -> None:
@@ -199,4 +205,4 @@ def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") ->
         traceback.print_exc()
     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
     time.sleep(_SECONDS_TO_UNWIND)
-    os._exit(0)
+    end_group(os.getpid())

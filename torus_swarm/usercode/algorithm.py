@@ -1,31 +1,34 @@
 """Calling an algorithm, with a plain message for each way in which that can fail."""
 
+import inspect
 import reprlib
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
-from torus_swarm.errors import AlgorithmError
+from torus_swarm.errors import AlgorithmError, shortage_behind
 from torus_swarm.model import algorithm as seam
-from torus_swarm.model.forms import Rings, occupied_nodes, rings_of_cells
+from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Action, Move, View
-from torus_swarm.runtime.messages import Snapshot
+from torus_swarm.runtime import time_limit
+from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
 from torus_swarm.usercode.loading import load_code
 from torus_swarm.usercode.source import Source
-from torus_swarm.usercode.time_limit import OutOfTime, TimeLimit
 
 SECONDS_TO_DECIDE = 5
 # A report must fit in one message, whatever its script.
-_MAX_TRACEBACK_BYTES = 8000
-_MAX_PICTURE_BYTES = 44_000
-_OWN_FOLDERS = Path(__file__).parent, Path(seam.__file__).parent
+_MAX_TRACEBACK_BYTES = 4000
+_MAX_PICTURE_BYTES = 4000
+_OWN_FOLDERS = Path(__file__).parent, Path(time_limit.__file__).parent, Path(seam.__file__).parent
 # By name, because an enum's own hash is slow.
 _ONLY = {move.name: (Action(move),) for move in Move}
 STAYS = _ONLY["STAY"]
@@ -36,9 +39,9 @@ Result = TypeVar("Result")
 class LoadedAlgorithm:
     """Each call gives a valid answer in time, or raises AlgorithmError."""
 
-    def __init__(self, source: Source, timed: bool = True, code: Any = None) -> None:
-        """It can be `timed` on the main thread only. `code` takes the place of the source's."""
-        code = code or load_code(source)
+    def __init__(self, source: Source, timed: bool = True) -> None:
+        """It can be `timed` on the main thread only."""
+        code: Any = load_code(source)
         self.source = source
         self.declared = seam.Algorithm.of(code)
         self.declaration = self.declared.declaration
@@ -57,12 +60,12 @@ class LoadedAlgorithm:
         """The declaration, with its conditions on starts called as carefully as `decide` is."""
         starts = self.declared.starts
         if starts and (unless := starts.unless):
-            starts = replace(starts, unless=lambda start: _text(self.call(unless, start, "start")))
+            starts = replace(starts, unless=lambda start: self._refusal(unless, start, "start"))
         if starts and (unless_size := starts.unless_size):
             starts = replace(
                 starts,
-                unless_size=lambda torus, robots: _text(
-                    self.call(lambda _: unless_size(torus, robots), torus, "torus")
+                unless_size=lambda torus, robots: self._refusal(
+                    lambda _: unless_size(torus, robots), torus, "torus"
                 ),
             )
         return replace(self.declared, starts=starts)
@@ -78,27 +81,10 @@ class LoadedAlgorithm:
             return _ONLY[answer._name_]
         several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
         if not several or not all(isinstance(each, Move | Action) for each in several):
-            problem = f"returned {reprlib.repr(answer)} instead of a Move, such as Move.STAY,"
+            problem = f"returned {_shown(answer)} instead of a Move, such as Move.STAY,"
             raise self._failure(problem, "view", view)
         actions = {self._valid(each, view, on_a_ring) for each in several}
         return tuple(sorted(actions, key=lambda a: (a.move.value, a.colour or "", a.rule or "")))
-
-    def answer(self, snapshot: Snapshot) -> tuple[Action, ...]:
-        """The actions for a view that is still packed. Orders are read off it without numpy."""
-        if not self.declared.rulebook:
-            return self.actions(snapshot.view())
-        moves = self.call(self._obey, snapshot, "view")
-        if isinstance(moves, Move):
-            return _ONLY[moves._name_]
-        return tuple([Action(move) for move in sorted(moves, key=lambda move: move.value)])
-
-    def _obey(self, snapshot: Snapshot) -> Move | frozenset[Move]:
-        rulebook, rings = (
-            self.declared.rulebook,
-            rings_of_cells(snapshot.cells, snapshot.rows, snapshot.cols),
-        )
-        assert rulebook
-        return rulebook.obey(rings, snapshot.cols, snapshot.multiplicity)
 
     def has_orders_on(self, torus: Torus) -> bool:
         """Whether one evaluation tells what every robot would do."""
@@ -132,12 +118,30 @@ class LoadedAlgorithm:
             problem_text = f"did not return within {SECONDS_TO_DECIDE} s"
             raise self._failure(problem_text, what, subject, error) from None
         except BaseException as error:
+            if shortage := shortage_behind(error):
+                raise shortage from None
             raise self._failure(f"raised {type(error).__name__}", what, subject, error) from None
 
     def _keeps_invariant(self, placement: Start) -> bool:
         invariant = self.declared.invariant
         assert invariant
-        return self.call(lambda start: bool(invariant(start)), placement)
+        answer = self.call(invariant, placement)
+        if not _is_true_or_false(answer):
+            problem = f"returned {_shown(answer)} from its invariant, instead of True or False,"
+            raise self._failure(problem, "configuration", placement)
+        return bool(answer)
+
+    def _refusal(
+        self, condition: Callable[[Any], object], subject: object, what: str
+    ) -> str | None:
+        """A condition may also answer with a plain True or False."""
+        answer = self.call(condition, subject, what)
+        if answer is None or isinstance(answer, str):
+            return answer or None
+        if not _is_true_or_false(answer):
+            problem = f"returned {_shown(answer)} from a condition, instead of a reason or None,"
+            raise self._failure(problem, what, subject)
+        return "The algorithm declares this start unlawful. Use another." if answer else None
 
     def _valid(self, answer: Move | Action, view: View, on_a_ring: bool) -> Action:
         action = answer if isinstance(answer, Action) else Action(answer)
@@ -160,7 +164,7 @@ class LoadedAlgorithm:
         self, problem: str, what: str, subject: object, error: BaseException | None = None
     ) -> AlgorithmError:
         headline = _clipped(f"{self.source.name} {problem} on this {what}:", _MAX_TRACEBACK_BYTES)
-        lines = [headline, _clipped(str(subject), _MAX_PICTURE_BYTES)]
+        lines = [headline, _clipped(_briefly(str(subject)), _MAX_PICTURE_BYTES)]
         if error is not None:
             lines.append(_clipped("".join(_users_traceback(error)), _MAX_TRACEBACK_BYTES).rstrip())
         return AlgorithmError("\n".join(lines))
@@ -181,11 +185,30 @@ def load_algorithm(source: Source) -> LoadedAlgorithm:
     return LoadedAlgorithm(source)
 
 
-def _text(refusal: object) -> str | None:
-    """A condition may also answer with a plain True."""
-    if isinstance(refusal, str):
-        return refusal or None
-    return "The algorithm declares this start unlawful. Use another." if refusal else None
+def _is_true_or_false(answer: Any) -> bool:
+    """Anything else, such as a generator, a list or a reason, would mostly count as true."""
+    is_scalar = isinstance(answer, Real) or (is_from_numpy(answer) and answer.shape == ())
+    return is_scalar and answer in (False, True)
+
+
+def _shown(answer: object) -> str:
+    """Without an address, which would make each failure a cause of its own."""
+    return "a generator" if inspect.isgenerator(answer) else reprlib.repr(answer)
+
+
+def _briefly(picture: str) -> str:
+    """A large picture as the list of its occupied nodes."""
+    if len(picture) <= _MAX_PICTURE_BYTES:
+        return picture
+    grid, bracket, caption = picture.partition("\n(")
+    rows = [line.split() if " " in line else line for line in grid.splitlines()]
+    nodes = [
+        f"({row}, {col})" + ("" if cell == "#" else f"={cell}")
+        for row, cells in enumerate(rows)
+        for col, cell in enumerate(cells)
+        if cell != "."
+    ]
+    return f"Of {len(rows)}x{len(rows[0])} nodes: {' '.join(nodes)}{bracket}{caption}"
 
 
 def _users_traceback(error: BaseException) -> Iterable[str]:

@@ -16,9 +16,10 @@ from types import ModuleType
 from typing import NamedTuple
 
 from torus_swarm import model
-from torus_swarm.errors import InputError
+from torus_swarm.errors import InputError, shortage_behind
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
 from torus_swarm.usercode.importer import (
     Importer,
     forget_package,
@@ -27,7 +28,6 @@ from torus_swarm.usercode.importer import (
 )
 from torus_swarm.usercode.reading import files_read, start_noting_reads
 from torus_swarm.usercode.source import Source
-from torus_swarm.usercode.time_limit import OutOfTime, TimeLimit
 from torus_swarm.usercode.unpickling import PICKLED, unpickled
 
 SECONDS_TO_IMPORT = 20
@@ -51,22 +51,31 @@ def unload(source: Source) -> None:
         forget_package(source.module_name.partition(".")[0])
 
 
-def read_at_import(source: Source) -> dict[str, str]:
-    """The digest of each file that importing it reads, beyond those that the source holds."""
-    return {} if source.bundled else _load(source).files_read
-
-
 def version_of(source: Source) -> str:
     """A digest of its code, of what it reads at import, and of ours, which any algorithm may call.
 
     It raises InputError if the algorithm does not load.
     """
-    copy = source.saved_files
-    words = {word.decode() for code in copy.values() for word in re.findall(rb"['\"](\w\w+)", code)}
-    variables = sorted((word, os.environ[word]) for word in words & os.environ.keys())
-    read = sorted(read_at_import(source).values())
-    parts = _own_version(), source.saved_reference, copy, read, variables
+    read = [] if source.bundled else sorted(_load(source).files_read.values())
+    parts = _own_version(), source.saved_reference, source.saved_files, read, _variables(source)
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def inputs_of(source: Source) -> dict[str, str]:
+    """The files that it has read in this process. It raises InputError if it does not load."""
+    load_code(source)
+    return files_read()
+
+
+def environment_of(source: Source) -> str:
+    """A digest of the environment's variables that its code names."""
+    return hashlib.sha256(repr(_variables(source)).encode()).hexdigest()
+
+
+def _variables(source: Source) -> list[tuple[str, str]]:
+    texts = source.saved_files.values()
+    words = {word.decode() for code in texts for word in re.findall(rb"['\"](\w\w+)", code)}
+    return sorted((word, os.environ[word]) for word in words & os.environ.keys())
 
 
 @cache
@@ -79,6 +88,8 @@ def _own_version() -> str:
 def _load(source: Source) -> _Loaded:
     start_noting_reads()
     Importer(source).install()
+    if source.has_saved_data and Path(source.folder).is_dir():
+        os.chdir(source.folder)
     try:
         with TimeLimit(SECONDS_TO_IMPORT):
             module = _import(source)
@@ -88,6 +99,8 @@ def _load(source: Source) -> _Loaded:
             " at its top level into a function."
         ) from None
     except (Exception, SystemExit) as error:
+        if shortage := shortage_behind(error):
+            raise shortage from None
         if isinstance(error, InputError):
             if PICKLED.fullmatch(source.text or ""):
                 raise
@@ -115,7 +128,8 @@ def _import(source: Source) -> ModuleType:
     if source.text is None:
         return importlib.import_module(source.module_name)
     module = ModuleType(f"torus_swarm_user_{Path(source.target).stem}")
-    module.__file__ = source.target
+    # The data files of a saved copy lie with its modules.
+    module.__file__ = str(Path(source.folder, Path(source.target).name))
     sys.modules[module.__name__] = module
     if stored := PICKLED.fullmatch(source.text):
         vars(module)["decide"] = unpickled(stored[2], python=stored[1])

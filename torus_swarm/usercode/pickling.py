@@ -10,8 +10,9 @@ import inspect
 import io
 import operator
 import sys
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, cached_property, lru_cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -28,6 +29,9 @@ _TEXT = (
     "# For Python {}\nimport base64\nimport pickle\n\n"
     "decide = pickle.loads(base64.b64decode({!r}))\n"
 )
+_CACHED: Any = type(cache(len))
+
+Settings = dict[str, dict[str, object]]
 
 
 class Pickled(NamedTuple):
@@ -38,42 +42,68 @@ class Pickled(NamedTuple):
     """The strings in those of its functions that import by a computed name."""
 
 
-def pickled(function: Callable[..., object]) -> Pickled:
-    module, file = inspect.getmodule(function), io.BytesIO()
-    by_value = module is not None and module.__name__.partition(".")[0] != _PACKAGE
-    by_value &= getattr(module, "__name__", "") not in sys.stdlib_module_names
-    pickler = _Pickler(file)
+def pickled(function: Callable[..., object], settings: Settings) -> Pickled:
+    """Loading it first gives these values to the globals of these modules."""
+    home = getattr(inspect.getmodule(function), "__name__", _PACKAGE)
+    is_own = home.partition(".")[0] not in (_PACKAGE, *sys.stdlib_module_names)
+    assignments = [
+        _Call(setattr, _Call(importlib.import_module, module), key, value)
+        for module, values in settings.items()
+        for key, value in values.items()
+    ]
+    file = io.BytesIO()
+    pickler = _Pickler(file, by_name=settings.keys())
+    edited = [name for name, values in settings.items() if any(map(callable, values.values()))]
     try:
-        if by_value:
-            cloudpickle.register_pickle_by_value(module)
-        pickler.dump(function)
+        with _by_value({*edited, *([home] if is_own else [])}):
+            pickler.dump(
+                _Call(operator.getitem, [*assignments, function], -1) if settings else function
+            )
     except Exception as error:
+        if settings:
+            raise InputError(
+                f"A fresh import of {', '.join(settings)} gives other values than this process has,"
+                f" and these cannot be sent to other processes ({error}). Put the change in the"
+                " file, and reload the module."
+            ) from None
         raise InputError(
             f"{function!r} cannot be sent to other processes ({error}). Put it in a file and name"
             " it as 'FILE.py:FUNCTION'."
         ) from None
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
     text = _TEXT.format(PYTHON, base64.b64encode(file.getvalue()).decode())
-    return Pickled(text, pickler.imports, pickler.words)
+    return Pickled(text, pickler.imports | settings.keys(), pickler.words)
+
+
+@contextmanager
+def _by_value(names: set[str]) -> Iterator[None]:
+    """What the caller has registered stays registered."""
+    with ExitStack() as stack:
+        for name in names - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        yield
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO) -> None:
+    def __init__(self, file: io.BytesIO, by_name: Collection[str]) -> None:
+        """The modules `by_name` are imported, even if their functions are pickled by value."""
         super().__init__(file)
+        self._by_name = {name.partition(".")[0] for name in by_name}
         self.imports: set[str] = set()
         self.words: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
-        if public := _from_public_names(value):
-            return public
+        if own_way := _from_public_names(value) or _without_its_cache(value):
+            return own_way
+        if isinstance(value, ModuleType) and value.__name__.partition(".")[0] in self._by_name:
+            self.imports.add(value.__name__)
+            return importlib.import_module, (value.__name__,)
         reduced = super().reducer_override(value)
         if isinstance(value, CodeType):
             self._note_imports(value)
         elif isinstance(value, ModuleType):
             self.imports.add(value.__name__)
-        elif isinstance(value, type | FunctionType) and reduced is NotImplemented:
+        elif isinstance(value, type | FunctionType | _CACHED) and reduced is NotImplemented:
             self.imports.add(value.__module__)
         return reduced
 
@@ -109,10 +139,24 @@ def _from_public_names(value: Any) -> tuple[Any, tuple[Any, ...]] | None:
     return None
 
 
-class _Call(NamedTuple):
+def _without_its_cache(value: Any) -> tuple[Any, ...] | None:
+    """cloudpickle takes a cached function by its name, which another process may not know."""
+    if isinstance(value, cached_property):
+        return cached_property, (value.func,), {"attrname": value.attrname}
+    if isinstance(value, _CACHED):
+        by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        found = getattr(sys.modules.get(value.__module__), value.__qualname__, None)
+        if value.__module__ in by_value or found is not value:
+            decorator = _Call(partial(lru_cache, **value.cache_parameters()))
+            return operator.call, (decorator, value.__wrapped__)
+    return None
+
+
+class _Call:
     """It is unpickled as what the function returns."""
 
-    function: Callable[[], object]
+    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
+        self._call = function, *arguments
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return operator.call, (self.function,)
+        return operator.call, self._call

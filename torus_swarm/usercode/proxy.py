@@ -1,6 +1,7 @@
 """Asking an algorithm what it declares, from a process that must not run users' code."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
@@ -13,7 +14,8 @@ from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.robot.algorithms import ALGORITHMS
-from torus_swarm.runtime.workers import Pool, Workers
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.workers import DeadlinePassed, Pool, local_pool
 from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
 from torus_swarm.usercode.source import Source
 
@@ -26,10 +28,13 @@ FORCE_HINT = "Add --force to try it all the same."
 class AlgorithmProxy:
     """A user's algorithm answers in the `pool`, or in a worker that lasts until `close`."""
 
-    def __init__(self, source: Source, pool: Pool | None = None) -> None:
+    def __init__(
+        self, source: Source, pool: Pool | None = None, deadline: float | None = None
+    ) -> None:
+        """From the `deadline` on, questions raise DeadlinePassed."""
         self.source = source
-        self._own_workers = Workers()
-        self._call = pool.call if pool else self._own_workers.call
+        self._own_pool = ExitStack()
+        self._pool = pool or self._own_pool.enter_context(local_pool(1)).until(deadline)
 
     def __enter__(self) -> Self:
         return self
@@ -38,7 +43,7 @@ class AlgorithmProxy:
         self.close()
 
     def close(self) -> None:
-        self._own_workers.close()
+        self._own_pool.close()
 
     @cached_property
     def declaration(self) -> Declaration:
@@ -57,8 +62,10 @@ class AlgorithmProxy:
     ) -> Result:
         """`question` is a function of ours, at the top level of its module."""
         if self.source.bundled:
+            if self._pool.deadline is not None and clock.now() > self._pool.deadline:
+                raise DeadlinePassed
             return question(ALGORITHMS[self.source.bundled], *args, **kwargs)
-        answer: Result = self._call(_answer, self.source, question, args, kwargs)
+        answer: Result = self._pool.call(_answer, self.source, question, args, kwargs)
         return answer
 
     def choose_start(
@@ -99,7 +106,7 @@ class AlgorithmProxy:
             return None
         if self.source.bundled:
             return _explain(self.source, start, False)
-        return self._call(_explain, self.source, start, True)
+        return self._pool.call(_explain, self.source, start, True)
 
 
 def _answer(

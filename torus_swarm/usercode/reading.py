@@ -1,6 +1,7 @@
 """The files that users' code reads: data, installed modules, and whatever else was not captured.
 
-They are not saved with a result, but a digest of each tells later whether the result still stands.
+A digest of each tells later whether a result still stands. A path is kept as it was opened, so a
+relative one is relative to the working folder.
 """
 
 import hashlib
@@ -14,7 +15,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from torus_swarm.usercode.installed import comes_with_us
+from torus_swarm.usercode.installed import comes_with_us, is_installed
 
 # Users' code runs only beneath these.
 _CALLERS = {"torus_swarm.usercode.loading", "torus_swarm.usercode.algorithm"}
@@ -22,11 +23,18 @@ _PLACE_OF_PATH = {"open": 0, "sqlite3.connect": 0, "ctypes.dlopen": 0, "import":
 _NO_FILES = ("/dev/", "/proc/", "/sys/")
 
 _digests: dict[str, str] = {}
+_report_to: int | None = None
 
 
 @cache
 def start_noting_reads() -> None:
     sys.addaudithook(_note)
+
+
+def report_reads_to(descriptor: int) -> None:
+    """From now on, write each new path there, with a NUL after it."""
+    global _report_to
+    _report_to = descriptor
 
 
 def files_read() -> dict[str, str]:
@@ -49,11 +57,13 @@ def _note(event: str, arguments: tuple[Any, ...]) -> None:
         return
     file = arguments[_PLACE_OF_PATH[event]]
     if isinstance(file, str | bytes | os.PathLike) and _is_beneath_users_code(sys._getframe(1)):
-        path = str(Path(os.fsdecode(file)).absolute())
+        path = str(Path(os.fsdecode(file)))
         with suppress(ValueError):
             path = source_from_cache(path)
         if path not in _digests and not (path.startswith(_NO_FILES) or comes_with_us(path)):
             _digests[path] = _digest(path)
+            if _report_to is not None and not is_installed(path):
+                os.write(_report_to, os.fsencode(path) + b"\0")
 
 
 def _is_for_writing(flags: int) -> bool:

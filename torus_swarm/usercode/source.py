@@ -1,15 +1,13 @@
 """Finding the code that a user names, in a form that can travel to other processes and hosts."""
 
 import importlib.util
-import inspect
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import msgspec
-from msgspec.structs import replace
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
@@ -20,12 +18,13 @@ from torus_swarm.usercode.installed import is_installed
 from torus_swarm.usercode.neighbours import (
     Module,
     capture,
-    guess_names,
     has_relative_imports,
     locate,
 )
+from torus_swarm.usercode.unpickling import PICKLED, PICKLED_OPENING
 
 MAX_SOURCE_BYTES = 512 * 1024
+MAX_DATA_BYTES = 256 << 20
 SAVED_NAME = "saved-algorithm.py"
 SAVED_MODULES = "saved-modules"
 
@@ -43,6 +42,8 @@ class Source(msgspec.Struct, frozen=True):
     """Those that it imports from there, as they were when the command began."""
     member: str = ""
     """The name to import, for a path that is a package or belongs to one."""
+    has_saved_data: bool = False
+    """Whether it is a saved copy with data files, which then runs in `folder`."""
 
     def __str__(self) -> str:
         """As traces name it."""
@@ -98,10 +99,34 @@ def bundled_name(reference: str) -> str | None:
     return name if package == BUILT_IN.target and name in ALGORITHMS else None
 
 
-def save_algorithm(folder: Path, algorithm: Source) -> None:
+def save_algorithm(folder: Path, algorithm: Source, files_read: Iterable[str] = ()) -> None:
     """Keep a copy beside a trace, so that it replays after the original is gone."""
     for path, data in algorithm.saved_files.items():
         save(folder / path, data)
+    save_data(folder, algorithm, files_read)
+
+
+def save_data(folder: Path, algorithm: Source, files_read: Iterable[str]) -> None:
+    """Add the files that it has read beside its code, or by a relative path, to the saved copy."""
+    room = MAX_DATA_BYTES
+    for name in files_read if algorithm.saved_files else ():
+        place = _place_in_the_copy(algorithm, Path(name))
+        file = Path(algorithm.folder if algorithm.has_saved_data else "", name)
+        if not place or not is_file(str(file)) or (folder / SAVED_MODULES / place).exists():
+            continue
+        if (size := file.stat().st_size) > room:
+            warnings.warn(f"{file} is too large to be saved. A replay needs it.", stacklevel=1)
+        else:
+            room -= size
+            save(folder / SAVED_MODULES / place, file.read_bytes())
+
+
+def _place_in_the_copy(algorithm: Source, file: Path) -> Path | None:
+    """Hidden files have none, since they may hold secrets and the copy may be passed on."""
+    for home in {algorithm.folder, *(module.folder for module in algorithm.modules)} - {""}:
+        if file.is_relative_to(home) and not is_installed(str(file)):
+            file = file.relative_to(home)
+    return None if file.is_absolute() or any(part[0] == "." for part in file.parts) else file
 
 
 def find_algorithm(algorithm: AlgorithmLike) -> Source:
@@ -163,10 +188,12 @@ def find_code(reference: str, default_name: str) -> Source:
     is_in_a_package = is_file(str(path.with_name("__init__.py")))
     if path.name == "__init__.py" or (is_in_a_package and has_relative_imports(text)):
         return _in_its_package(path, name)
-    if path.name == SAVED_NAME and (saved := path.with_name(SAVED_MODULES)).is_dir():
-        files = sorted(str(file.relative_to(saved)) for file in saved.rglob("*.py"))
-        modules = tuple(Module(file, (saved / file).read_bytes()) for file in files)
-        return Source(str(path), name, text, str(saved), modules)
+    is_a_copy = path.name == SAVED_NAME or PICKLED.fullmatch(text)
+    if is_a_copy and (saved := path.with_name(SAVED_MODULES)).is_dir():
+        files = sorted(str(file.relative_to(saved)) for file in saved.rglob("*") if file.is_file())
+        code = [file for file in files if file.endswith(".py")]
+        modules = tuple(Module(file, (saved / file).read_bytes()) for file in code)
+        return Source(str(path), name, text, str(saved), modules, has_saved_data=files != code)
     return Source(str(path), name, text, str(path.parent), capture([path.parent], text=text))
 
 
@@ -179,6 +206,9 @@ def _read(path: Path, name: str) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_SOURCE_BYTES + 1)
+            # A function that we have saved may hold a large table.
+            is_pickled = PICKLED_OPENING.match(data[:200].decode("latin-1"))
+            data += file.read() if is_pickled else b""
         text = importlib.util.decode_source(data)
     except OSError as error:
         raise InputError(
@@ -186,7 +216,7 @@ def _read(path: Path, name: str) -> str:
         ) from None
     except (SyntaxError, UnicodeError):
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    if len(data) > MAX_SOURCE_BYTES:
+    if len(data) > MAX_SOURCE_BYTES and not is_pickled:
         raise InputError(
             f"{path} is larger than {MAX_SOURCE_BYTES // 1024} KiB. Install it as a module, and"
             " name it as MODULE:FUNCTION."
@@ -209,13 +239,6 @@ def _in_its_package(path: Path, name: str) -> Source:
 
 def capture_code(function: Callable[..., object]) -> Source:
     """Source that rebuilds a function or class which no other process can import."""
-    from torus_swarm.usercode.pickling import pickled
+    from torus_swarm.usercode.capturing import captured  # It is slow to import.
 
-    text, imports, words = pickled(function)
-    home = getattr(inspect.getmodule(function), "__file__", None)
-    places = [*sys.path, *([str(Path(home).parent)] if home else []), "."]
-    folders = [Path(place).absolute() for place in places if not is_installed(place)]
-    modules = capture(folders, sorted({*imports, *guess_names(words, "", folders)} - {"__main__"}))
-    name = getattr(function, "__name__", type(function).__name__)
-    located = [replace(each, folder=each.folder or str(folders[0])) for each in modules]
-    return Source(f"<{name}>", "decide", text, str(Path.cwd()), tuple(located))
+    return captured(function)

@@ -15,10 +15,11 @@ from torus_swarm.model.torus import Node
 from torus_swarm.model.view import View
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-PICKLED = re.compile(
+PICKLED_OPENING = re.compile(
     r"(?:# For Python (\S+)\n)?import base64\nimport pickle\n\n"
-    r"decide = pickle\.loads\(base64\.b64decode\('([\w+/=]+)'\)\)\n"
+    r"decide = pickle\.loads\(base64\.b64decode\('"
 )
+PICKLED = re.compile(PICKLED_OPENING.pattern + r"([\w+/=]+)'\)\)\n")
 _PACKAGE = "torus_swarm"
 # Where the modules of the first release went. Its pickles name them.
 _MOVED = {

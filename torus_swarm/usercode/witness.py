@@ -1,11 +1,10 @@
 """What the verdict needs of an algorithm's code. The coordinator asks it for nothing else."""
 
-from collections.abc import Iterable
-
 from torus_swarm.errors import AlgorithmError, AlgorithmFailed
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.start import Start
-from torus_swarm.model.view import View
+from torus_swarm.model.symmetry import world_step
+from torus_swarm.runtime.messages import AnsweredView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.purity import impurity
 
@@ -15,8 +14,23 @@ class AlgorithmWitness:
         self._algorithm = algorithm
         self.invariant: Invariant | None = self._holds if algorithm.goal.invariant else None
 
-    def impurity(self, views: Iterable[View]) -> str | None:
-        return impurity(self._algorithm, views)
+    def impurity(self, answered: list[AnsweredView]) -> str | None:
+        """It is asked again and again, and must then still answer as the robots did."""
+        algorithm = self._algorithm
+        if seen := impurity(algorithm, [each.view for each in answered]):
+            return seen
+        for view, frame, decision in answered:
+            try:
+                actions = algorithm.actions(view)
+            except AlgorithmError:
+                actions = ()
+            decisions = [(world_step(each.move.value, frame), each.colour) for each in actions]
+            if decision and decision not in decisions:
+                return (
+                    f"{algorithm.source.name} gives another answer than a robot gave for the same"
+                    f" view, so it is random or remembers:\n{view}"
+                )
+        return None
 
     def _holds(self, placement: Start) -> object:
         assert self._algorithm.goal.invariant

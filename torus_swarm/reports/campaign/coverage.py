@@ -14,6 +14,7 @@ def coverage(result: StressResult) -> dict[str, list[str]]:
         "starts": [", ".join(covered.families)],
         "adversaries": [", ".join(map(short_name, covered.adversaries))],
         "faults": [", ".join(covered.faults)],
+        "never struck": [", ".join(result.never_struck)],
         "scouts": _scouted(result.scouts),
         "every schedule": _sizes(result.scouts.exhausted),
         "rules never fired": [],

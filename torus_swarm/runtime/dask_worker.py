@@ -3,12 +3,15 @@
 Dask runs tasks on threads of a process that lasts. Ours need a main thread, and a fresh process.
 """
 
+import hashlib
+import os
 import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Hashable
+from pathlib import Path
 
-from torus_swarm.errors import SwarmError
+from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime.workers import Result, Workers
 
 _IDLE_SECONDS = 20
@@ -21,11 +24,26 @@ _last_call: dict[str, float] = {}
 _dismissed: deque[str] = deque(maxlen=100)
 
 
-def call(command: str, group: Hashable, function: Callable[..., Result], *args: object) -> Result:
+def installed_version() -> str:
+    """A digest of torus-swarm's source. Some of its packages may be links."""
+    tree = os.walk(Path(__file__).parent.parent, followlinks=True)
+    files = [Path(folder, name) for folder, _, names in tree for name in names]
+    sources = sorted(file.read_bytes() for file in files if file.suffix == ".py")
+    return hashlib.sha256(b"\0".join(sources)).hexdigest()
+
+
+def call(
+    command: str, version: str, group: Hashable, function: Callable[..., Result], *args: object
+) -> Result:
     with _lock:
         if command in _dismissed:
             raise SwarmError("The command has ended.")
         if command not in _workers:
+            if version != installed_version():
+                raise InputError(
+                    "A worker of the cluster has another version of torus-swarm. Install the same"
+                    " there as here."
+                )
             _workers[command] = Workers()
             threading.Thread(target=_end_when_idle, args=(command,), daemon=True).start()
         workers = _workers[command]

@@ -1,6 +1,8 @@
 """Ending a call into users' code that does not return."""
 
 import signal
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import ClassVar
 from torus_swarm.runtime.children import OVERRUN_SIGNAL
 
 _SECONDS_TO_GIVE_UP = 3
+_IDLE_CPU_SECONDS = 0.01
 _ROUNDING = 0.25
 """Even on an idle machine a process waits a little, which must not earn it a further tick."""
 
@@ -22,20 +25,21 @@ class TimeLimit:
     which it had to wait for a core counts for less, since that is not the fault of its code.
 
     It takes over SIGALRM, so users' code runs only on the main thread of processes of our own.
-    Code that swallows the exception, or loops in C where no handler runs, loses its process.
+    Code that swallows the exception, or stays in C where no handler runs, loses its process.
     """
 
-    _current: ClassVar["TimeLimit"]
+    _current: ClassVar["TimeLimit | None"] = None
 
     def __init__(self, seconds: int) -> None:
         self._seconds = seconds
         self._ticks_left: float | None = None
         self._waited = 0.0
         self._keeps_ticking = False
-        signal.signal(signal.SIGALRM, lambda *_: TimeLimit._current._tick())
+        self._ticks_missed = 0
+        signal.signal(signal.SIGALRM, lambda *_: (TimeLimit._current or self)._tick())
 
     def __enter__(self) -> None:
-        self._ticks_left = self._seconds
+        self._ticks_left, self._ticks_missed = self._seconds, 0
         if not self._keeps_ticking:
             self._start()
 
@@ -71,6 +75,7 @@ class TimeLimit:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
     def _tick(self) -> None:
+        self._ticks_missed = 0
         if self._keeps_ticking and self._ticks_left in (None, self._seconds):
             self._wind_the_last_resort()
         if self._ticks_left is None:
@@ -82,6 +87,26 @@ class TimeLimit:
             signal.raise_signal(OVERRUN_SIGNAL)
         if self._ticks_left < _ROUNDING:
             raise OutOfTime
+
+
+def watch_for_blocked_calls() -> None:
+    """A call that waits in native code runs no handler and uses no CPU time, so no timer ends it.
+
+    This starts a thread, so it is not for a process that forks.
+    """
+    threading.Thread(target=_count_missed_ticks, daemon=True).start()
+
+
+def _count_missed_ticks() -> None:
+    signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals() - {OVERRUN_SIGNAL})
+    while True:
+        worked = time.process_time()
+        time.sleep(1)
+        limit, is_idle = TimeLimit._current, time.process_time() - worked < _IDLE_CPU_SECONDS
+        if limit and limit._ticks_left is not None and is_idle:
+            limit._ticks_missed += 1
+            if limit._ticks_missed >= limit._seconds + _SECONDS_TO_GIVE_UP:
+                signal.raise_signal(OVERRUN_SIGNAL)
 
 
 def _seconds_waited_for_a_core() -> float:

@@ -1,0 +1,41 @@
+"""The users' code that an agent has loaded for its children."""
+
+import random
+
+import numpy  # noqa: F401  Every robot needs it for its views, so it is loaded before the forks.
+import psutil
+
+from torus_swarm.errors import InputError
+from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.randomness import find_generators, reseed
+from torus_swarm.usercode.source import Source
+
+_OF_THE_MODULE = getattr(random.seed, "__self__", None)
+
+
+class LoadedCode:
+    def __init__(self, source: Source) -> None:
+        self.algorithm = load_algorithm(source)
+        # Python itself reseeds the generator behind `random.random` after a fork.
+        self._generators = [each for each in find_generators() if each is not _OF_THE_MODULE]
+
+    def for_a_robot(self) -> LoadedAlgorithm:
+        """With random numbers of its own."""
+        reseed(self._generators)
+        return self.algorithm
+
+
+def has_threads() -> bool:
+    """The agent starts none, so any other comes from an import, perhaps of a native library."""
+    return psutil.Process().num_threads() > 1
+
+
+def refuse_namesakes(algorithm: Source, adversary: str | Source) -> None:
+    """The scheduler holds both, and a process has one module of each name."""
+    own = {module.name: module.code for module in algorithm.modules}
+    for module in adversary.modules if isinstance(adversary, Source) else ():
+        if own.get(module.name, module.code) != module.code:
+            raise InputError(
+                f"The algorithm and the adversary import different modules named {module.name}."
+                " Rename one of them."
+            )
