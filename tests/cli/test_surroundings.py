@@ -1,6 +1,7 @@
 """Encodings, closed streams and other surroundings never look like a failing algorithm."""
 
 import os
+import resource
 import signal
 import subprocess
 from pathlib import Path
@@ -111,3 +112,11 @@ def test_no_failure_of_ours_gives_status_1(error, status, words, capsys):
 def test_a_flag_that_is_given_twice_is_refused(command):
     done = cli(*command.split())
     assert (done.returncode, "is given 2 times" in done.stderr) == (2, True)
+
+
+def test_too_little_memory_is_status_3():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (100 << 20, 100 << 20))
+
+    done = cli("verify", "--robots", 3, preexec_fn=limit)
+    assert (done.returncode, "ulimit -v" in done.stderr) == (3, True)

@@ -20,7 +20,7 @@ from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import class_of, random_start, symmetries_of
 from torus_swarm.model.symmetry import every_symmetry, frames
 from torus_swarm.model.view import view_at
-from torus_swarm.robot.algorithms.universal import position
+from torus_swarm.robot.algorithms.universal import position, rules
 from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
@@ -202,3 +202,13 @@ def test_real_processes_gather_from_a_quarter_turn_on_stale_views(tmp_path):
     result = cli_json("run", "--algorithm", "universal", "--start", path, "--adversary", "stale")
     assert result["verdict"] == "gathered"
     assert torus_swarm.inspect(path).gatherable == "yes"
+
+
+def test_a_decision_on_a_large_torus_visits_few_positions(monkeypatch):
+    quarter = (55, 36), (73, 93), (78, 70), (82, 93)
+    nodes = {(r, c) for row, col in quarter for r in (row, -row % 199) for c in (col, -col % 199)}
+    nodes ^= {(144, 163), (145, 163)}
+    visited, create = [], position.Position
+    monkeypatch.setattr(position, "Position", lambda *args: visited.append(1) or create(*args))
+    ruling = rules.ruling_on(Configuration.of(rings_of(nodes, 199), 199))
+    assert (ruling.rule, len(ruling.hops), 0 < len(visited) < 140) == ("Build", 1, True)

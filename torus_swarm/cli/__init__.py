@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 import warnings
 from collections import Counter
 from typing import Any
@@ -13,6 +14,8 @@ from torus_swarm.cli.output import tell_user
 from torus_swarm.cli.terminal import prepare_streams
 from torus_swarm.errors import InputError
 from torus_swarm.runtime import cluster
+from torus_swarm.runtime.capacity import check_address_space
+from torus_swarm.runtime.children import ONE_THREAD
 
 COMMANDS = (
     "run",
@@ -64,7 +67,9 @@ class Commands(click.Group):
         notices.setLevel(logging.INFO)
         # Dask would print tracebacks for a loss that we report ourselves.
         cluster.loggers_to_silence += "distributed", "distributed.client", "tornado.application"
+        os.environ.update(ONE_THREAD)
         with exit_on_failure():
+            check_address_space()
             super().invoke(ctx)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+import resource
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,10 +10,12 @@ from pathlib import Path
 
 import psutil
 
+from torus_swarm.errors import MachineError
 from torus_swarm.runtime.cgroups import groups_of
 
 # An interpreter with numpy loaded, and the swarm or the slice of states that it works on.
 _BYTES_A_WORKER = 128 << 20
+_LEAST_ADDRESS_SPACE = 256 << 20
 
 
 def usable_cores() -> int:
@@ -25,6 +28,16 @@ def usable_memory() -> int:
     """The bytes that can still be taken."""
     rooms = _in_each_group("memory", _memory_v1, _memory_v2)
     return max(0, min([psutil.virtual_memory().available, *rooms]))
+
+
+def check_address_space() -> None:
+    """Below this, numpy's libraries would end the process with status 1 as they load."""
+    for kind, flag in (resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d"):
+        if 0 <= (limit := resource.getrlimit(kind)[0]) < _LEAST_ADDRESS_SPACE:
+            raise MachineError(
+                f"A process may use only {limit >> 20} MiB of memory here, and needs"
+                f" {_LEAST_ADDRESS_SPACE >> 20} or more. Raise the limit (ulimit {flag})."
+            )
 
 
 def usable_tasks() -> float:

@@ -18,7 +18,7 @@ MACHINE_ERROR_STATUS = os.EX_OSERR
 """With this a child tells that the machine failed it, and no code did."""
 
 # numpy would otherwise start a thread pool in every process.
-_ONE_THREAD = dict.fromkeys(
+ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 # The order of a set of strings or Moves follows this seed. An algorithm that breaks a tie by that
@@ -43,7 +43,7 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
         python_running(module),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | _ONE_ORDER,
+        env=os.environ | ONE_THREAD | _ONE_ORDER,
         pass_fds=keep_fds,
         start_new_session=True,
     )

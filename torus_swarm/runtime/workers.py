@@ -168,19 +168,28 @@ def local_pool(size: int) -> Iterator[Pool]:
 
 def main() -> None:
     from_parent, to_parent = take_pipes()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_read_until_the_end, args=(requests, calls), daemon=True).start()
-    watch_for_blocked_calls()
     try:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        threading.Thread(target=_read_until_the_end, args=(requests, calls), daemon=True).start()
+        watch_for_blocked_calls()
         while True:
             pickle.dump(_outcome(*calls.get()), replies)
             replies.flush()
     except (KeyboardInterrupt, BrokenPipeError):
+        pass
+    except Exception as error:
+        _complain(error)
+    finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        at_exit.close()
+        with suppress(Exception):  # Whatever cannot be closed is killed next.
+            at_exit.close()
         end_group(os.getpid())
+
+
+def _complain(error: Exception) -> None:
+    print(shortage_behind(error) or traceback.format_exc())
 
 
 def _outcome(
@@ -201,8 +210,8 @@ def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") ->
             calls.put(pickle.load(requests))
     except EOFError:
         pass
-    except Exception:
-        traceback.print_exc()
+    except Exception as error:
+        _complain(error)
     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
     time.sleep(_SECONDS_TO_UNWIND)
     end_group(os.getpid())

@@ -35,10 +35,11 @@ class Grid:
         """Sums of 1 for flipping the rows, 2 for the columns, and 4 for exchanging the two."""
         self.squares = [[min(n, side - n) ** 2 for n in range(side)] for side in (height, width)]
         """Of the distance between two rows, and two columns, that lie so far apart."""
-        self._turn_bits = 4 * height * width
+        self.turn_bits = 4 * height * width
         self.every_node = sum(((1 << width) - 1) << 2 * width * row for row in range(height))
-        self.every_frame = sum(self.every_node << turn * self._turn_bits for turn in self.turns)
+        self.every_frame = sum(self.every_node << turn * self.turn_bits for turn in self.turns)
         self.frame = lru_cache(1024)(self._frame)
+        self.images = lru_cache(16)(self._images)
 
     def nodes(self) -> Iterator[Node]:
         return ((row, col) for row in range(self.height) for col in range(self.width))
@@ -81,7 +82,7 @@ class Grid:
         sideways = tiled >> 1 | tiled >> width - 1
         return (sideways | tiled >> 2 * width | tiled >> 2 * width * (height - 1)) & self.every_node
 
-    def images(self, rings: Rings) -> int:
+    def _images(self, rings: Rings) -> int:
         """Every mirror image, laid out twice each way, so that one shift asks all frames at once.
 
         Bit `number + offset(node)` tells whether `frame(number)(node)` is occupied.
@@ -90,7 +91,7 @@ class Grid:
         lines = [f"{ring:0{width}b}" * 2 for ring in rings]
         text = _flips_of(lines)
         if self.height == width:
-            last_rows_first = text[-self._turn_bits :]
+            last_rows_first = text[-self.turn_bits :]
             columns = [last_rows_first[at :: 2 * width] for at in reversed(range(width))]
             text = _flips_of(columns) + text
         return int(text, 2)
@@ -99,11 +100,11 @@ class Grid:
         """Of the frame that turns the torus in this way and takes `node` to `image`."""
         row, col = image[::-1] if turn & 4 else image
         row, col = (~row if turn & 1 else row) - node[0], (~col if turn & 2 else col) - node[1]
-        return turn * self._turn_bits + self.offset((row % self.height, col % self.width))
+        return turn * self.turn_bits + self.offset((row % self.height, col % self.width))
 
     def frames_with_a_fixed_node(self, turn: int) -> int:
         """Each step of that node moves the frame by the same stride, so doubling finds them all."""
-        first = turn * self._turn_bits
+        first = turn * self.turn_bits
         (row, col), *beside = [
             self.node_at(self.number(turn, node, node) - first) for node in [(0, 0), (1, 0), (0, 1)]
         ]
@@ -121,7 +122,7 @@ class Grid:
         return nodes | nodes << self.offset((self.height, 0))
 
     def _frame(self, number: int) -> Map:
-        turn, offset = divmod(number, self._turn_bits)
+        turn, offset = divmod(number, self.turn_bits)
         (down, across), height, width = self.node_at(offset), self.height, self.width
         # An exclusive or with -1 takes n to -1 - n, as reading the digits backwards does.
         flip_rows, flip_cols, transposed = -(turn & 1), -(turn >> 1 & 1), turn & 4

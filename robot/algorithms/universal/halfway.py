@@ -47,15 +47,15 @@ def halfways_about(
 ) -> Iterator[Halfway]:
     """Those of a symmetric configuration. What it came from has more symmetries about a centre."""
     most = 2 * (len(maps) + 1)
-    numbers = {grid.number(turn, centre, centre) for centre in centres for turn in grid.turns[1:]}
-    for number in numbers:
-        if 0 < _strays(grid, images, number).bit_count() <= most:
-            yield from _halfways(grid, images, number, maps)
-
-
-def _strays(grid: Grid, images: int, number: int) -> int:
-    """The robots that this frame takes to an empty node."""
-    return images & grid.every_node & ~(images >> number)
+    robots = images & grid.every_node
+    size = robots.bit_count()
+    for turn in grid.turns[1:]:
+        first = turn * grid.turn_bits
+        # Cut out once, since a shift costs as much as the number is long.
+        image = images >> first & (1 << grid.turn_bits) - 1
+        for number in {grid.number(turn, centre, centre) for centre in centres}:
+            if 0 < size - (robots & image >> number - first).bit_count() <= most:
+                yield from _halfways(grid, images, number, maps)
 
 
 def _halfways(grid: Grid, images: int, number: int, maps: Sequence[Map]) -> Iterator[Halfway]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from torus_swarm import Configuration
 
+from .budget import current
 from .building import Fold, site_of
 from .geometry import Hop, Hops, Map, Node, Rings, grid_of, moved, size_of
 from .halfway import Halfway, Likeness, halfways_about
@@ -185,4 +186,11 @@ _position = lru_cache(_CACHED_POSITIONS)(Position)
 
 
 def position_of(configuration: Configuration) -> Position:
-    return _position(configuration.rings, configuration.width)
+    rings, width = configuration.rings, configuration.width
+    if not (budget := current.get()):
+        return _position(rings, width)
+    if rings not in budget.positions:
+        budget.spend()
+        budget.positions[rings] = Position(rings, width)
+    position: Position = budget.positions[rings]
+    return position

@@ -1,20 +1,23 @@
 """The rules in their order. The first that applies gives all the orders."""
 
+from itertools import islice
 from typing import NamedTuple
 
 from torus_swarm import Configuration
 
+from .budget import OverBudget, bounded, current
 from .building import Site, site_of
 from .geometry import Grid, Hop, Hops, Rings, grid_of, moved, size_of
 from .halfway import Likeness
+from .lookahead import binding_plan
 from .names import Rule
-from .position import position_of
-from .rehearsal import binding_plan
+from .position import Position, position_of
 
 LONGEST_DETOUR = 12
 """In moves."""
 DEEPEST_DETOUR = 2
 """A detour may lead through dead ends that need a shallower one."""
+HOPS_TRIED_BLINDLY = 16
 
 
 class Ruling(NamedTuple):
@@ -24,7 +27,26 @@ class Ruling(NamedTuple):
     """Whether no rule will build from here on."""
 
 
-def ruling_on(configuration: Configuration, depth: int = DEEPEST_DETOUR) -> Ruling | None:
+def ruling_on(configuration: Configuration) -> Ruling | None:
+    try:
+        with bounded(grid_of(configuration), configuration.rings):
+            return _ruling(configuration, DEEPEST_DETOUR)
+    except OverBudget:
+        return _first_step(configuration)
+
+
+def _first_step(configuration: Configuration) -> Ruling | None:
+    """With no look-ahead: a symmetric configuration's first plan, or a hop that stays rigid."""
+    if symmetric := Position(configuration.rings, configuration.width).symmetric:
+        plan = next(symmetric.plans(), None)
+        return plan and Ruling(plan.rule, plan.hops)
+    site = site_of(configuration)
+    hops = list(islice(site.hops_to_the_gap(), HOPS_TRIED_BLINDLY)) if site.has_a_gap else []
+    rigid = (hop for hop in hops if configuration.like(moved(configuration.rings, [hop])).is_rigid)
+    return Ruling(Rule.BUILD, [next(rigid, hops[0])]) if hops else None
+
+
+def _ruling(configuration: Configuration, depth: int) -> Ruling | None:
     if ruling := _direct_ruling(configuration):
         return ruling
     detours = (_detour(configuration, inner) for inner in range(depth))
@@ -36,6 +58,8 @@ def _direct_ruling(configuration: Configuration) -> Ruling | None:
     if (size := size_of(rings)) <= 2:
         one, other = configuration.nodes[0], configuration.nodes[-1]
         return Ruling(Rule.LAST, [(one, near) for near in grid.inwards(one, other)[:1]], True)
+    if budget := current.get():
+        budget.spend()
     images = grid.images(rings)
     site = Site(grid, images, size)
     if fold := site.fold():
@@ -89,7 +113,7 @@ def _gets_past(progress: list[int], configuration: Configuration, hop: Hop, dept
     """Only single robots are followed. The choices of one lead to mirror images."""
     for _ in range(LONGEST_DETOUR):
         configuration = configuration.like(moved(configuration.rings, [hop]))
-        if not (ruling := ruling_on(configuration, depth)):
+        if not (ruling := _ruling(configuration, depth)):
             return False
         if ruling.ends:
             return True
