@@ -10,9 +10,9 @@ from typing import NamedTuple
 from mutants import Mutant, mutants_of
 
 from torus_swarm import ALGORITHMS, SwarmError, read_trace, verify
-from torus_swarm.checker.scouts.mission import Mission, scout
-from torus_swarm.checker.scouts.territory import Territory
-from torus_swarm.checker.selection import select
+from torus_swarm.checker.scouts.scope import ScoutScope
+from torus_swarm.checker.scouts.tasks import ScoutTask, scout
+from torus_swarm.checker.starts.selection import select
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
@@ -78,11 +78,11 @@ def _refute(mutant: Mutant, plain: bool, folder: Path) -> int | None:
 def _scout(entry: Path) -> Start | None:
     paper = ALGORITHMS["paper"]
     sizes = [s for t in _TORI for s in select(paper, t, list(range(7, t.size - 2)), "rigid")]
-    territory, states = Territory(find_algorithm(entry), Synchrony.ASYNC, tuple(sizes)), 0
+    scope, states = ScoutScope(find_algorithm(entry), Synchrony.ASYNC, tuple(sizes)), 0
     with local_pool(1) as pool:
         while states < _STATES_TO_SCOUT:
-            tidings = pool.call(scout, Mission(territory, f"{entry.name} {states}", seconds=1))
-            if tidings.find:
-                return tidings.find.header.as_start()
-            states += tidings.states + 1
+            result = pool.call(scout, ScoutTask(scope, f"{entry.name} {states}", seconds=1))
+            if result.find:
+                return result.find.header.as_start()
+            states += result.states + 1
     return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os import PathLike, fspath
 from pathlib import Path
 
-from torus_swarm.checker.refutation import Counterexample
+from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.shrinking.shrinker import Shrinker, Size
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, TRACE_NAME
 from torus_swarm.coordinator.traces import read_trace
@@ -19,9 +19,9 @@ from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import check_timeout
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.runtime import clock
 from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import Pool
-from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, Source, find_algorithm
 
 DEFAULT_SECONDS = 30.0
@@ -89,10 +89,10 @@ def shrink_in(
         better.save(folder, source)
         on_progress(Size.of(better))
 
-    shrinker = Shrinker(failure, AlgorithmProxy(source, pool), pool, keep)
+    shrinker = Shrinker(failure, source, pool.until(clock.now() + seconds), keep)
     with occupy(folder):
         keep(failure)
-        finished = shrinker.run(seconds)
+        finished = shrinker.run()
         best, path = shrinker.best, folder / COUNTEREXAMPLE_NAME
         replayed = replay(path, algorithm=source, out=folder / REPLAY_NAME)
     size, before = Size.of(best), Size.of(failure)
@@ -105,7 +105,7 @@ def shrink_in(
         torus=best.header.torus,
         before={"robots": before.robots, "nodes": before.nodes, "moves": before.moves},
         finished=finished,
-        confirmed=Finding(replayed.verdict, replayed.reason).cause == best.cause,
+        confirmed=Finding(replayed.verdict, replayed.reason).bug == best.finding.bug,
         replayed=f"{replayed.verdict}. {replayed.reason}".strip(),
         folder=folder,
     )

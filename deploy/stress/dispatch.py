@@ -8,7 +8,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from torus_swarm.checker.refutation import Counterexample
+from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.matrix import Case, Matrix
 from torus_swarm.deploy.stress.scouting import Scouting

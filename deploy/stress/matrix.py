@@ -4,8 +4,8 @@ import random
 from itertools import product
 from typing import NamedTuple
 
-from torus_swarm.checker.refutation import Counterexample
-from torus_swarm.checker.selection import draw_chosen
+from torus_swarm.checker.counterexamples.refutation import Counterexample
+from torus_swarm.checker.starts.selection import draw_chosen
 from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed

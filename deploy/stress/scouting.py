@@ -6,10 +6,10 @@ from concurrent.futures import Future
 from itertools import count
 from typing import NamedTuple
 
-from torus_swarm.checker.refutation import Counterexample
-from torus_swarm.checker.scouts.mission import Mission, Tidings, scout, small_cases
-from torus_swarm.checker.scouts.territory import Territory
-from torus_swarm.checker.selection import Selection
+from torus_swarm.checker.counterexamples.refutation import Counterexample
+from torus_swarm.checker.scouts.scope import ScoutScope
+from torus_swarm.checker.scouts.tasks import ScoutResult, ScoutTask, scout, small_cases
+from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.deploy.stress.matrix import Matrix, as_lit_for
@@ -21,26 +21,26 @@ from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import Pool
 from torus_swarm.scheduler.adversaries import adversary_kind, is_users_own
 
-_SECONDS_A_MISSION = 0.4
-_FEWEST_MISSIONS = 5
+_SECONDS_A_TASK = 0.4
+_FEWEST_TASKS = 5
 """For each algorithm, however short the campaign."""
 _FAIR_SHARE_OF_A_CORE = 0.8
 _SECONDS_FOR_A_SMALL_CASE = 4.0
 _SECONDS_OF_PATIENCE = 12.0
-"""Longer than a mission in which the algorithm overruns its own limit."""
+"""Longer than a task in which the algorithm overruns its own limit."""
 
 
-class _Party:
+class _Team:
     """The scouts of one algorithm."""
 
-    def __init__(self, name: str, territory: Territory, record: Scouted) -> None:
-        self.name, self.territory, self.record = name, territory, record
-        self.unsearched = deque(small_cases(territory))
+    def __init__(self, name: str, scope: ScoutScope, record: Scouted) -> None:
+        self.name, self.scope, self.record = name, scope, record
+        self.unsearched = deque(small_cases(scope))
         self.known_causes: set[str] = set()
 
 
-class _Outing(NamedTuple):
-    party: _Party
+class _Sent(NamedTuple):
+    team: _Team
     worker: int
     sent_at: float
 
@@ -57,15 +57,15 @@ class Scouting:
     ) -> None:
         self._pool, self._seed = pool, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
-        self._parties: list[_Party] = []
+        self._teams: list[_Team] = []
         for entrant in entrants:
             if synchrony and (sizes := _sizes(campaign, matrix, entrants, entrant)):
-                territory = Territory(entrant.source, synchrony, tuple(sizes), matrix.families)
+                scope = ScoutScope(entrant.source, synchrony, tuple(sizes), matrix.families)
                 record = logbook.scouted.setdefault(entrant.name, Scouted())
-                self._parties.append(_Party(entrant.name, territory, record))
-        self.out: dict[Future[Tidings], _Outing] = {}
+                self._teams.append(_Team(entrant.name, scope, record))
+        self.out: dict[Future[ScoutResult], _Sent] = {}
         # A resumed campaign must not send its scouts down the same paths again.
-        self._missions = count(sum(party.record.states for party in self._parties))
+        self._tasks = count(sum(team.record.states for team in self._teams))
         self._sent: Counter[int] = Counter()
         self._scouts = max(1, pool.size // 2)
         self._most_runs, self._fewest_runs = most_runs, max(pool.size - self._scouts, 1)
@@ -74,68 +74,68 @@ class Scouting:
     @property
     def room_for_runs(self) -> int:
         """How many may be under way: one for each other core, and more if scouts do not suffer."""
-        return self._room if self._parties else self._most_runs
+        return self._room if self._teams else self._most_runs
 
     @property
     def are_awaited(self) -> bool:
         """Whether a find may be on its way."""
         since = clock.now() - _SECONDS_OF_PATIENCE
-        return any(outing.sent_at > since for outing in self.out.values())
+        return any(sent.sent_at > since for sent in self.out.values())
 
     @property
     def have_hardly_begun(self) -> bool:
-        return self._sent.total() < _FEWEST_MISSIONS * len(self._parties)
+        return self._sent.total() < _FEWEST_TASKS * len(self._teams)
 
     def know_of(self, algorithm: str, cause: str) -> None:
-        for party in self._parties:
-            if party.name == algorithm:
-                party.known_causes.add(cause)
+        for team in self._teams:
+            if team.name == algorithm:
+                team.known_causes.add(cause)
 
     def send(self) -> None:
-        """Give each scout that is back a mission, for each algorithm in turn."""
-        idle = set(range(self._scouts)) - {outing.worker for outing in self.out.values()}
-        for worker in idle if self._parties else ():
-            party = self._parties[(self._sent[worker] + worker) % len(self._parties)]
+        """Give each scout that is back a task, for each algorithm in turn."""
+        idle = set(range(self._scouts)) - {sent.worker for sent in self.out.values()}
+        for worker in idle if self._teams else ():
+            team = self._teams[(self._sent[worker] + worker) % len(self._teams)]
             self._sent[worker] += 1
             # A scout remembers where it has been, so it keeps its process.
-            pool = self._pool.apart((party.territory.algorithm, worker))
-            future = pool.submit(scout, self._mission(party, worker))
-            self.out[future] = _Outing(party, worker, clock.now())
+            pool = self._pool.apart((team.scope.algorithm, worker))
+            future = pool.submit(scout, self._task(team, worker))
+            self.out[future] = _Sent(team, worker, clock.now())
 
     def finds(self) -> Iterator[tuple[str, Counterexample]]:
         """Of the scouts that are back, each with the name of its algorithm."""
         for future in [each for each in self.out if each.done()]:
-            party = self.out.pop(future).party
+            team = self.out.pop(future).team
             try:
-                tidings = future.result()
+                result = future.result()
             except SwarmError as error:
-                self._recall(party, str(error))
+                self._recall(team, str(error))
                 continue
-            _add(tidings, party.record)
-            has_its_core = tidings.cpu_seconds >= _FAIR_SHARE_OF_A_CORE * tidings.seconds
+            _add(result, team.record)
+            has_its_core = result.cpu_seconds >= _FAIR_SHARE_OF_A_CORE * result.seconds
             room = self._room + (1 if has_its_core else -1)
             self._room = min(max(room, self._fewest_runs), self._most_runs)
-            if tidings.impurity:
-                self._recall(party, tidings.impurity)
-            elif tidings.find and tidings.find.cause not in party.known_causes:
-                party.known_causes.add(tidings.find.cause)
-                yield party.name, tidings.find
+            if result.impurity:
+                self._recall(team, result.impurity)
+            elif result.find and result.find.finding.cause not in team.known_causes:
+                team.known_causes.add(result.find.finding.cause)
+                yield team.name, result.find
 
-    def _mission(self, party: _Party, worker: int) -> Mission:
-        whole = party.unsearched.popleft() if party.unsearched else None
-        return Mission(
-            party.territory._replace(share=(worker, self._scouts)),
-            seed=f"{self._seed} {next(self._missions)}",
-            seconds=_SECONDS_FOR_A_SMALL_CASE if whole else _SECONDS_A_MISSION,
+    def _task(self, team: _Team, worker: int) -> ScoutTask:
+        whole = team.unsearched.popleft() if team.unsearched else None
+        return ScoutTask(
+            team.scope._replace(share=(worker, self._scouts)),
+            seed=f"{self._seed} {next(self._tasks)}",
+            seconds=_SECONDS_FOR_A_SMALL_CASE if whole else _SECONDS_A_TASK,
             whole=whole,
-            known_causes=frozenset(party.known_causes),
+            known_causes=frozenset(team.known_causes),
         )
 
-    def _recall(self, party: _Party, reason: str) -> None:
+    def _recall(self, team: _Team, reason: str) -> None:
         """The real runs go on, and show what there is to show."""
-        party.record.recalled = reason.partition("\n")[0]
-        if party in self._parties:
-            self._parties.remove(party)
+        team.record.recalled = reason.partition("\n")[0]
+        if team in self._teams:
+            self._teams.remove(team)
 
 
 def _widest_synchrony(adversaries: list[str]) -> Synchrony | None:
@@ -153,13 +153,13 @@ def _sizes(
     return sizes_to_scout(campaign, entrants, own)
 
 
-def _add(tidings: Tidings, record: Scouted) -> None:
-    record.schedules += tidings.schedules
-    record.states += tidings.states
-    record.cpu_seconds = round(record.cpu_seconds + tidings.cpu_seconds, 3)
-    record.rules = sorted({*record.rules, *tidings.rules})
-    for torus, robots in tidings.sizes:
+def _add(result: ScoutResult, record: Scouted) -> None:
+    record.schedules += result.schedules
+    record.states += result.states
+    record.cpu_seconds = round(record.cpu_seconds + result.cpu_seconds, 3)
+    record.rules = sorted({*record.rules, *result.rules})
+    for torus, robots in result.sizes:
         record.sizes[torus] = sorted({*record.sizes.get(torus, []), robots})
-    if whole := tidings.exhausted:
+    if whole := result.exhausted:
         torus = str(whole.torus)
         record.exhausted[torus] = sorted({*record.exhausted.get(torus, []), whole.robots})

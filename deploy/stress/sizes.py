@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from torus_swarm.checker.selection import Selection, select
+from torus_swarm.checker.starts.selection import Selection, select
 from torus_swarm.deploy.stress.campaign import Campaign, Counts
 from torus_swarm.deploy.stress.defaults import classes_for, spaces_of
 from torus_swarm.deploy.stress.entrants import Entrant

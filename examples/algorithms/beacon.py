@@ -11,15 +11,8 @@ NEXT = {"K": "R", "R": "G", "G": "B", "B": "R"}
 HOPS = Move.UP, Move.DOWN, Move.LEFT, Move.RIGHT
 
 
-def has_no_beacon_in_reach(start: Start) -> str | None:
-    if start.colours.count("K") != 1:
-        return "Give exactly one robot the colour K."
-    reached = {start.robots[0]}
-    for _ in start.robots:
-        reached |= {
-            n for n in start.robots if any(start.torus.distance(n, r) == 1 for r in reached)
-        }
-    return None if len(reached) == len(start.robots) else "Put the robots on connected nodes."
+def lacks_its_beacon(start: Start) -> str | None:
+    return None if start.colours.count("K") == 1 else "Give exactly one robot the colour K."
 
 
 def earliest(colours: str) -> str:
@@ -34,7 +27,9 @@ def earliest(colours: str) -> str:
     sight=1,
     multiplicity="none",
     colours="WKRGB",
-    starts=Starts(robots=range(2, 7), colours="WK", min_side=5, unless=has_no_beacon_in_reach),
+    starts=Starts(
+        robots=range(2, 7), colours="WK", connected=1, min_side=5, unless=lacks_its_beacon
+    ),
     rules=["join-the-wave", "blend-in", "drain"],
 )
 def decide(view: View) -> Action | list[Action]:

@@ -4,7 +4,9 @@ from collections import Counter
 from itertools import combinations, combinations_with_replacement
 from pathlib import Path
 
+import numpy as np
 import pytest
+from searching import dynamics_of, starts_of_a_size
 from support import GAP, HASTY, algorithm_file, cli
 from unreduced import Unreduced
 
@@ -22,20 +24,20 @@ from torus_swarm import (
     verify,
     view_key,
 )
-from torus_swarm.checker.census import census, fewest_classes
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.selection import select
+from torus_swarm.checker.starts.census import fewest_classes
 from torus_swarm.files.events import Moved
+from torus_swarm.model.forms import rings_of_grid, standard_form
+from torus_swarm.model.space import space_for
+from torus_swarm.model.start import form_of
 from torus_swarm.model.symmetry import every_symmetry
 from torus_swarm.model.view import grid_of
-from torus_swarm.usercode.source import find_algorithm
 
 
 def count_classes(torus, robots, classes="rigid", algorithm=decide):
-    (selection,) = select(algorithm, Torus.parse(torus), [robots], classes)
-    found = sum(map(len, census(find_algorithm(algorithm), selection, Here())))
-    assert fewest_classes(selection) <= found
-    return found
+    dynamics = dynamics_of(algorithm, Torus.parse(torus))
+    selection, starts = starts_of_a_size(dynamics, algorithm, robots, classes)
+    assert fewest_classes(selection) <= len(starts) == len(set(starts))
+    return len(starts)
 
 
 @pytest.mark.parametrize(
@@ -92,6 +94,44 @@ def test_the_census_on_square_and_tiny_tori(torus):
         if is_rigid(grid)
     }
     assert count_classes(torus, 5) == len(classes) > 0
+
+
+@pytest.mark.parametrize("torus", [Torus.ring(9), Torus(4, 4), Torus(5, 3)], ids=str)
+@pytest.mark.parametrize(("gap", "towers"), [(1, False), (2, False), (1, True)])
+def test_connected_starts_are_grown_and_none_is_left_out(torus, gap, towers):
+    lawful = Starts(connected=gap, towers=towers)
+    algorithm = torus_swarm.algorithm(starts=lawful)(lambda view: Move.STAY)
+
+    def is_linked(nodes):
+        reached = {nodes[0]}
+        for _ in nodes:
+            reached |= {n for n in nodes for r in reached if torus.distance(n, r) <= gap}
+        return reached == set(nodes)
+
+    ways = (combinations_with_replacement if towers else combinations)(torus.nodes(), 4)
+    every = [Start(torus, nodes) for nodes in ways if nodes[0] == (0, 0)]
+    linked = [start for start in every if is_linked(start.robots)]
+    assert linked == [start for start in every if not algorithm.refuses(start)]
+    assert count_classes(torus, 4, "any", algorithm) == len(set(map(form_of, linked)))
+
+
+def test_connected_starts_on_a_large_torus_are_the_polyominoes():
+    algorithm = torus_swarm.algorithm(starts=Starts(connected=1))(lambda view: Move.STAY)
+    assert [count_classes("40x40", size, "any", algorithm) for size in (4, 5, 6)] == [5, 12, 35]
+
+
+@pytest.mark.parametrize("size", ["1x7", "1x64", "1x70", "3x3", "5x6", "6x5", "8x8", "9x9", "4x16"])
+def test_many_standard_forms_at_once_are_those_of_one_at_a_time(size):
+    space, rng = space_for(Torus.parse(size)), np.random.default_rng(1)
+    occupied = rng.random((300, space.size)) < rng.random((300, 1))
+    occupied[:, 0] = True
+    places, symmetries = space.to_standard_form(occupied)
+    images = space.images(symmetries, np.arange(space.size))
+    for place, flags in enumerate(occupied):
+        grid = flags.reshape(space.upright.sides)
+        _, readings = standard_form(rings_of_grid(grid), space.upright.cols)
+        expected = [[space.number_of(each(n)) for n in space.upright.nodes()] for each in readings]
+        assert sorted(images[places == place].tolist()) == sorted(expected)
 
 
 def test_state_counts_do_not_depend_on_the_workers():
@@ -256,7 +296,11 @@ def test_a_robot_that_owes_a_step_is_not_asked():
         return Move.STAY
 
     start = Start(Torus.ring(5), ((0, 0), (0, 1)), "AC")
-    assert verify(start=start, algorithm=algorithm).verdict == "holds"
+    result = verify(start=start, algorithm=algorithm)
+    assert (result.verdict, "only that the algorithm always answers" in result.reason) == (
+        "holds",
+        True,
+    )
 
 
 @pytest.mark.parametrize(("forbidden", "failure"), [(0, "violated"), (1, None)])

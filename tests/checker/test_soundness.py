@@ -6,21 +6,17 @@ from collections import Counter
 from contextlib import suppress
 
 import pytest
+from searching import dynamics_of
 from unreduced import STAY, TooLarge, Unreduced, decisions_in
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Action, Move, Start, Torus
-from torus_swarm.checker.dynamics import Problem
-from torus_swarm.checker.refutation import Origin
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.states import decode, key_of_start
-from torus_swarm.model.algorithm import Declaration
+from torus_swarm.checker.counterexamples.refutation import origins_of
+from torus_swarm.checker.search.search import Search
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.senses import Multiplicity, Synchrony
-from torus_swarm.model.start import random_start
-from torus_swarm.usercode.source import find_algorithm
+from torus_swarm.model.start import form_of, random_start
 
 CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
 
@@ -34,24 +30,20 @@ MODELS = [Synchrony.ASYNC, slow(Synchrony.SSYNC), slow(Synchrony.FSYNC)]
 
 
 def searched(starts, algorithm, model):
-    keys = {key_of_start(start, algorithm.declaration): start for start in starts}
-    problem = Problem(find_algorithm(algorithm), starts[0].torus, model)
-    search = Search(problem, keys, lambda key: Origin(keys[key]), Here(), keep_going=True)
-    return search, search.run(Limits(10**6))
+    """The outcome, the placements that were reached, and which starts fail."""
+    dynamics = dynamics_of(algorithm, starts[0].torus, model)
+    search = Search(dynamics, origins_of(dynamics, starts), keep_going=True)
+    outcome = search.run(10**6)
+    failing = [key in outcome.failing for key in dynamics.codec.keys(dynamics.states_of(starts))]
+    return outcome, dynamics.starts_of(search.graph.keys), failing
 
 
-def shapes(starts, declaration):
-    return {key_of_start(start, Declaration(declaration.senses)) for start in starts}
-
-
-def assert_same_placements(search, plain, declaration):
-    torus, colours = plain.torus, declaration.senses.colours
-    reduced = (decode(key, torus.wide).as_start(torus.wide, colours) for key in search.graph.keys)
+def assert_same_placements(reached, plain):
     unreduced = (
-        Start(torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
+        Start(plain.torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
         for each in plain.placements()
     )
-    assert shapes(reduced, declaration) == shapes(unreduced, declaration)
+    assert set(map(form_of, reached)) == set(map(form_of, unreduced))
 
 
 def assert_is_a_real_schedule(found, algorithm):
@@ -82,20 +74,19 @@ def assert_is_a_real_schedule(found, algorithm):
             Start(start.torus, tuple(n for n, _ in r), "".join(c for _, c in r))
             for r in (entry, robots)
         ]
-        assert len(shapes(both, algorithm.declaration)) == 1
+        assert len(set(map(form_of, both))) == 1
 
 
 def compare(starts, algorithm, model, most_states=100_000):
     """Returns how many starts fail and hold."""
     plain = Unreduced(starts, algorithm, model, most_states)
-    search, outcome = searched(starts, algorithm, model)
-    failing = [key_of_start(start, algorithm.declaration) in outcome.failing for start in starts]
+    outcome, reached, failing = searched(starts, algorithm, model)
     assert outcome.limit is None
     assert failing == plain.failing()
     if outcome.counterexample:
         assert_is_a_real_schedule(outcome.counterexample, algorithm)
     else:
-        assert_same_placements(search, plain, algorithm.declaration)
+        assert_same_placements(reached, plain)
     return Counter(failing)
 
 
@@ -211,11 +202,11 @@ def test_the_protocol_reaches_what_it_reaches_in_an_unreduced_search(torus, robo
     paper = ALGORITHMS["paper"]
     for seed in range(4):
         starts = [random_start(Torus.parse(torus), robots, seed)]
-        search, outcome = searched(starts, paper, model)
+        outcome, reached, _ = searched(starts, paper, model)
         plain = Unreduced(starts, paper, model)
         assert (plain.failing(), outcome.counterexample) == ([False], None)
         assert outcome.worst_case_moves == plain.worst_case_moves()
-        assert_same_placements(search, plain, paper.declaration)
+        assert_same_placements(reached, plain)
 
 
 def towards_a_leader(seed):

@@ -18,7 +18,7 @@ from support import (
     wait_until,
 )
 
-from torus_swarm import InputError, Move, verify
+from torus_swarm import InputError, Move, read_trace, verify
 from torus_swarm.robot.algorithms.paper.names import Rule
 
 NO_SAFE_WAY_OFF_A_SIDE = [
@@ -126,7 +126,7 @@ def test_a_count_with_no_starts_never_holds(sample):
         robots="2-3", sample=sample, algorithm=algorithm_file("return torus_swarm.decide(view)")
     )
     assert (result.verdict, result.starts) == ("incomplete", sample or 29)
-    assert "No rigid start of 2 robots exists on 5x6" in result.reason
+    assert "No rigid start of 2 robots exists on a 5x6 torus" in result.reason
 
 
 def test_a_verdict_states_its_scope_and_comes_last():
@@ -159,6 +159,52 @@ def test_keeping_going_counts_and_lists_the_failing_starts_and_resumes():
     Path("start.txt").write_text(listed[-1].replace("/", "\n"))
     assert verify(start="start.txt", force=True).verdict == "fails"
     assert verify(**arguments) == result
+
+
+@pytest.mark.parametrize("damage", ["counterexample", "list", "bytes"])
+def test_the_evidence_of_a_failure_is_made_again(damage):
+    arguments = "--algorithm", algorithm_file("return Move.STAY"), "--keep-going", "--out", "o"
+    first = cli_json("verify", "--robots", 3, *arguments, status=1)
+    listed = Path("o/failing-starts.txt")
+    lines = listed.read_bytes()
+    if damage == "bytes":
+        listed.write_bytes(lines := b"\xff\xfe a note\n" + lines)
+    Path(listed if damage == "list" else first["counterexample"]).unlink()
+    again = cli_json("verify", "--robots", 3, *arguments, status=1)
+    assert (again["failing"], again["resumed"], listed.read_bytes()) == (29, 0, lines)
+    assert read_trace(again["counterexample"]).verdict == "stuck"
+
+
+def test_a_check_that_is_repeated_says_what_it_did_not_check_again():
+    assert "resumed" not in cli("verify", "--robots", 3, "--out", "o").stdout
+    assert "nothing was checked again" in cli("verify", "--robots", 3, "--out", "o").stdout
+    assert verify(robots="3-4", out="o").resumed == 1
+
+
+SLOW = "import time, torus_swarm as ts\nnever = lambda _: time.sleep(4)\n"
+
+
+@pytest.mark.parametrize(
+    ("code", "flags"),
+    [
+        ("time.sleep(600)", ()),
+        ("decide = ts.algorithm(starts=ts.Starts(unless=never))(ts.decide)", ()),
+        ("decide = ts.algorithm(starts=ts.Starts(unless=never))(ts.decide)", ("--sample", 999)),
+        # Only the retracing of a failure asks about a view a third time.
+        (
+            "asked = __import__('collections').Counter()\n"
+            "def decide(view):\n"
+            "    asked[view] += 1\n"
+            "    return asked[view] > 2 and time.sleep(4) or ts.Move.STAY",
+            ("--start", GAP),
+        ),
+    ],
+    ids=["loading", "listing", "drawing", "retracing"],
+)
+def test_the_time_limit_holds_in_every_phase(code, flags):
+    Path("slow.py").write_text(SLOW + code)
+    result = cli_json("verify", "--algorithm", "slow.py", "--timeout", 2, *flags, status=3)
+    assert (result["verdict"], result["reason"][:14]) == ("incomplete", "The time is up")
 
 
 def test_a_sample_of_all_classes_is_half_symmetric_or_nearly():

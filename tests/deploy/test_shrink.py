@@ -97,3 +97,17 @@ def test_a_run_that_did_not_fail_is_refused():
     with pytest.raises(InputError, match="ends `gathered`, which is no failure"):
         shrink(run(robots=3))
     assert cli("shrink", "nowhere").returncode == 2
+
+
+def test_the_same_message_from_another_line_is_another_bug():
+    body = """
+if view.occupied.sum() == 3:
+    raise ValueError("lost")
+if view.occupied.sum() == 5:
+    raise ValueError("lost")
+return torus_swarm.decide(view)
+"""
+    failure = verify(algorithm=algorithm_file(body), robots=5, sample=1, workers=1)
+    first, again = (shrink(failure, timeout=600, workers=workers) for workers in (1, 2))
+    assert (first.robots, first.finished, "line 9" in first.reason) == (5, True, True)
+    assert read_trace(first).events == read_trace(again).events

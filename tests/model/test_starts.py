@@ -3,7 +3,7 @@ from itertools import islice
 
 import pytest
 
-from torus_swarm import ALGORITHMS, InputError, is_rigid, symmetries
+from torus_swarm import ALGORITHMS, InputError, Starts, is_rigid, symmetries
 from torus_swarm.model.families import FAMILIES, family_start, mixed_starts
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
@@ -86,3 +86,11 @@ def test_families_have_their_trait(family, robots, has_its_trait):
     ]
     assert len(starts) >= 3
     assert all(map(has_its_trait, starts))
+
+
+@pytest.mark.parametrize("torus", [Torus(5, 6), Torus(6, 5)], ids=str)
+def test_a_picture_of_the_whole_torus_is_laid_one_way_only(torus):
+    whole = Starts(pictures=["##.#../....../#...../....../......"])
+    (laid,) = whole.pictured(torus, 4, "")
+    assert max(node[torus.cols > torus.rows] for node in laid.robots) == 3
+    assert len(Starts(pictures=["##.#/..../#..."]).pictured(torus, 4, "")) == 2

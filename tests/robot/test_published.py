@@ -4,36 +4,24 @@ import ast
 from pathlib import Path
 
 import pytest
+from searching import dynamics_of, outcome_from, starts_of_a_size
 from support import EXAMPLES, cli, cli_json
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Move, Start, Torus, read_trace
-from torus_swarm.checker.census import census
-from torus_swarm.checker.dynamics import Problem
-from torus_swarm.checker.refutation import Origin
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.selection import select
-from torus_swarm.checker.states import key_of_start, start_of_key
+from torus_swarm.checker.search.search import Search
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.robot import algorithms
-from torus_swarm.usercode.source import find_algorithm
 
 
 def failure_of(algorithm, ring, model, robots=3, starts=None):
     """What `verify` finds, without the cost of its workers."""
-    algorithm, torus = ALGORITHMS.get(algorithm, algorithm), Torus.ring(ring)
-    source, declaration = find_algorithm(algorithm), algorithm.declaration
-    (selection,) = select(algorithm, torus, [robots], "any")
-    keys = [key_of_start(start, declaration) for start in starts or selection.pictured or ()]
-    keys = keys or [key for some in census(source, selection, Here()) for key in some]
-    search = Search(
-        Problem(source, torus, Synchrony(model)),
-        keys,
-        lambda key: Origin(start_of_key(key, torus, declaration)),
-        Here(),
-    )
-    outcome = search.run(Limits(10**6))
+    if starts:
+        outcome = outcome_from(starts, algorithm, model)
+    else:
+        dynamics = dynamics_of(algorithm, Torus.ring(ring), model)
+        _, every = starts_of_a_size(dynamics, algorithm, robots, "any")
+        outcome = Search(dynamics, every).run(10**6)
     assert outcome.starts and not outcome.limit
     return outcome.counterexample and outcome.counterexample.end.verdict
 

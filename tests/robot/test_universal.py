@@ -5,18 +5,13 @@ from collections import Counter
 from itertools import islice
 
 import pytest
+from searching import outcome_from
 from support import cli, cli_json
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Configuration, Move, Start, Torus
-from torus_swarm.checker.dynamics import Problem
-from torus_swarm.checker.refutation import Origin
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.states import key_of_start
 from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.forms import rings_of
-from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import class_of, random_start, symmetries_of
 from torus_swarm.model.symmetry import every_symmetry, frames
 from torus_swarm.model.view import view_at
@@ -25,7 +20,6 @@ from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
 from torus_swarm.robot.algorithms.universal.symmetric import _fixed_by
-from torus_swarm.usercode.source import bundled_source
 
 UNIVERSAL = ALGORITHMS["universal"]
 
@@ -37,11 +31,7 @@ def start_of(picture):
 
 
 def every_schedule_from(start, algorithm="universal"):
-    problem = Problem(bundled_source(algorithm), start.torus, Synchrony.ASYNC)
-    keys = [key_of_start(start, UNIVERSAL.declaration)]
-    outcome = Search(problem, keys, lambda _: Origin(start), Here()).run(Limits(10_000))
-    assert not outcome.limit
-    return outcome
+    return outcome_from([start], algorithm, most_states=10_000)
 
 
 @pytest.mark.parametrize(

@@ -199,8 +199,9 @@ def tabled():
 
 
 @pytest.mark.filterwarnings("ignore:.*the copy saved")
-def test_a_saved_run_brings_its_data(tabled):
-    result = torus_swarm.run(algorithm=tabled, start=START)
+@pytest.mark.parametrize("command", ["run", "verify"])
+def test_a_saved_run_brings_its_data(tabled, command):
+    result = getattr(torus_swarm, command)(algorithm=tabled, start=START)
     for folder in "own", "data":
         shutil.rmtree(folder)
     again = torus_swarm.replay(result)

@@ -3,25 +3,33 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
-from torus_swarm.checker.batches import Batch
-from torus_swarm.checker.census import census, fewest_classes
 from torus_swarm.checker.checkpoint import FAILING_NAME, Checkpoint, Part
-from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import LimitReached
+from torus_swarm.checker.core.states import Key
+from torus_swarm.checker.counterexamples.refutation import Origin, origins_of
 from torus_swarm.checker.question import Question
-from torus_swarm.checker.refutation import Origin
 from torus_swarm.checker.result import Conclusion, Scope, VerifyProgress, VerifyResult, total
-from torus_swarm.checker.search import NO_PURE_FUNCTION, TIME_IS_UP, Limits, Outcome, Search
-from torus_swarm.checker.selection import Selection
-from torus_swarm.checker.states import Key, start_of_key
+from torus_swarm.checker.search.search import (
+    NO_PURE_FUNCTION,
+    TIME_IS_UP,
+    Outcome,
+    Search,
+    keep_room,
+)
+from torus_swarm.checker.starts.batches import Batch
+from torus_swarm.checker.starts.census import every_start, fewest_classes
+from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
+from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import save
-from torus_swarm.model.algorithm import Declaration
-from torus_swarm.model.goals import GOALS
+from torus_swarm.model.goals.safe import Safe
 from torus_swarm.runtime import clock
-from torus_swarm.runtime.workers import DeadlinePassed, Pool
+from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.purity import impurity_of_import
 from torus_swarm.usercode.reading import add_reads
 
@@ -29,98 +37,109 @@ _PROBE_STATES = 2000
 _FEWEST_STARTS_TO_PROBE = 20
 
 
-class _CensusTooLarge(Exception):
-    """The message says which limit is in the way."""
-
-
 @dataclass
 class Check:
-    problem: Problem
-    declaration: Declaration
+    dynamics: Dynamics
     question: Question
-    limits: Limits
+    most_states: int
     keep_going: bool
     folder: Path
     checkpoint: Checkpoint
-    pool: Pool
     on_progress: Callable[[VerifyProgress], None]
     _parts: list[Part] = field(default_factory=list)
+    _resumed: int = 0
 
     def run(self) -> VerifyResult:
-        checkpoint = self.checkpoint
-        checkpoint.save(self.folder)
-        for batch in self.question.batches:
-            if batch.name not in checkpoint.parts:
-                began, outcome = clock.now(), self._explore(batch)
-                part = _part(batch, outcome, clock.now() - began)
-                self._record_failures(batch, outcome)
-                add_reads(checkpoint.files_read, outcome.files_read)
-                if outcome.limit or (outcome.counterexample and not self.keep_going):
-                    self._parts.append(part)
+        self._forget_failures_without_evidence()
+        self.checkpoint.save(self.folder)
+        try:
+            for batch in self.question.batches:
+                if outcome := self._take(batch):
                     return self._cut_short(outcome)
-                checkpoint.parts[batch.name] = part
-                checkpoint.save(self.folder)
-            self._parts.append(part := checkpoint.parts[batch.name])
-            self.on_progress(VerifyProgress(batch.name, part.starts, part.states, part))
+        except DeadlinePassed:
+            return self._cut_short(Outcome(0, limit=TIME_IS_UP))
+        except LimitReached as limit:
+            return self._cut_short(Outcome(0, limit=str(limit)))
         return self._fails() if any(part.failing for part in self._parts) else self._no_failure()
 
+    def _forget_failures_without_evidence(self) -> None:
+        """Their batches are then explored again, which makes the files anew."""
+        checkpoint, counterexample = self.checkpoint, self.folder / COUNTEREXAMPLE_NAME
+        failing = sum(part.failing for part in checkpoint.parts.values())
+        if checkpoint.failure and counterexample.exists() and len(self._listed()) >= failing:
+            read_trace(counterexample)  # One that is damaged is refused, and not overwritten.
+        else:
+            checkpoint.parts = {name: p for name, p in checkpoint.parts.items() if not p.failing}
+            checkpoint.failure = None
+
+    def _take(self, batch: Batch) -> Outcome | None:
+        """The outcome, if the check ends with it."""
+        checkpoint = self.checkpoint
+        if is_resumed := batch.name in checkpoint.parts:
+            self._resumed += 1
+        else:
+            began, outcome = clock.now(), self._explore(batch)
+            part = _part(batch, outcome, clock.now() - began)
+            add_reads(checkpoint.files_read, self.dynamics.files_read)
+            if outcome.limit or (outcome.counterexample and not self.keep_going):
+                self._parts.append(part)
+                return outcome
+            checkpoint.parts[batch.name] = part
+            checkpoint.save(self.folder)
+        self._parts.append(part := checkpoint.parts[batch.name])
+        self.on_progress(VerifyProgress(batch.name, part.starts, part.states, part, is_resumed))
+        return None
+
     def _explore(self, batch: Batch) -> Outcome:
-        if impurity := self.pool.call(impurity_of_import, self.problem.algorithm):
+        dynamics = self.dynamics
+        if impurity := dynamics.runner.call(impurity_of_import, dynamics.problem.algorithm):
             return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
-        try:
-            starts = self._take_census(batch, batch.census) if batch.census else list(batch.starts)
-        except _CensusTooLarge as limit:
-            return Outcome(0, limit=str(limit))
-        except DeadlinePassed:
-            return Outcome(0, limit=TIME_IS_UP)
-        if not starts:
+        if not (starts := self._starts(batch)):
             return Outcome(0, worst_case_moves=0)
         if len(starts) >= _FEWEST_STARTS_TO_PROBE and not self.keep_going:
             # One start reaches the depth of a cycle long before thousands side by side do.
-            limits = replace(self.limits, states=min(self.limits.states, _PROBE_STATES))
-            probe = self._search(batch, starts[:1], limits)
+            first = dict(islice(starts.items(), 1)) if isinstance(starts, dict) else starts[:1]
+            probe = self._search(batch, first, min(self.most_states, _PROBE_STATES))
             if probe.counterexample or probe.warning:
                 return probe
-        return self._search(batch, starts, self.limits)
+        return self._search(batch, starts, self.most_states)
 
-    def _take_census(self, batch: Batch, selection: Selection) -> list[Key]:
-        limits, starts = self.limits, []
-        if (fewest := fewest_classes(selection)) > limits.states:
-            raise _CensusTooLarge(
-                f"There are more than {limits.states:,} states: {selection.robots} robots have over"
-                f" 10^{int(math.log10(fewest))} classes of starts on {selection.torus}. Check some"
-                " with --sample, or raise --max-states."
+    def _starts(self, batch: Batch) -> dict[Key, Origin] | list[Key]:
+        def on_progress(starts: int) -> None:
+            self.on_progress(VerifyProgress(batch.name, starts, starts))
+            keep_room(starts, self.most_states)
+
+        if not isinstance(selection := batch.starts, Selection):
+            return origins_of(self.dynamics, selection)
+        if (fewest := fewest_classes(selection)) > self.most_states:
+            raise LimitReached(
+                f"There are more than {self.most_states:,} states: {selection.robots} robots have"
+                f" over 10^{int(math.log10(fewest))} classes of starts on a {selection.torus.name}."
+                " Check some with --sample, or raise --max-states."
             )
-        for keys in census(self.problem.algorithm, selection, self.pool, limits.deadline):
-            starts += keys
-            self.on_progress(VerifyProgress(batch.name, len(starts), len(starts)))
-            if limit := limits.passed(len(starts)):
-                raise _CensusTooLarge(limit)
-        return starts
+        return every_start(self.dynamics, selection, on_progress)
 
-    def _search(self, batch: Batch, starts: list[Key], limits: Limits) -> Outcome:
-        search = Search(
-            self.problem, starts, lambda key: self._origin(batch, key), self.pool, self.keep_going
+    def _search(self, batch: Batch, starts: dict[Key, Origin] | list[Key], most: int) -> Outcome:
+        search = Search(self.dynamics, starts, self.keep_going)
+        outcome = search.run(
+            most, lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states))
         )
-        return search.run(
-            limits, lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states))
-        )
-
-    def _origin(self, batch: Batch, key: Key) -> Origin:
-        return Origin(
-            batch.starts.get(key) or start_of_key(key, self.question.torus, self.declaration)
-        )
-
-    def _record_failures(self, batch: Batch, outcome: Outcome) -> None:
         if outcome.counterexample and not self.checkpoint.failure:
-            outcome.counterexample.save(self.folder, self.problem.algorithm)
+            outcome.counterexample.save(self.folder, self.dynamics.problem.algorithm)
             end = outcome.counterexample.end
             self.checkpoint.failure = end.verdict, end.reason
         if self.keep_going and outcome.failing:
-            path = self.folder / FAILING_NAME
-            lines = path.read_text().splitlines() if path.exists() else []
-            lines += [self._origin(batch, key).start.in_one_line() for key in outcome.failing]
-            save(path, "".join(f"{line}\n" for line in dict.fromkeys(lines)).encode())
+            lines = [
+                origin.start.in_one_line().encode() for origin in search.origins(outcome.failing)
+            ]
+            everything = dict.fromkeys(self._listed() + lines)
+            save(self.folder / FAILING_NAME, b"".join(line + b"\n" for line in everything))
+        return outcome
+
+    def _listed(self) -> list[bytes]:
+        """As bytes, so that whatever an editor has made of the file is kept."""
+        path = self.folder / FAILING_NAME
+        return path.read_bytes().splitlines() if path.exists() else []
 
     def _cut_short(self, outcome: Outcome) -> VerifyResult:
         if self.checkpoint.failure and not outcome.warning:
@@ -143,25 +162,30 @@ class Check:
         remedy = "Pick other starts with --classes, or check one with --start."
         if not any(part.starts for part in self._parts):
             raise InputError(
-                f"No {question.kind} of that size exists on {question.torus}. {remedy}"
+                f"No {question.kind} of that size exists on a {question.torus.name}. {remedy}"
             )
         empty = [f"{robots} robots" for robots in question.without_starts]
         empty += [part.name for part in self._parts if not part.starts]
         if empty:
             reason = (
-                f"No {question.kind} of {', '.join(empty)} exists on {question.torus}, so none was"
-                f" checked. The others hold. Leave that count out of --robots. {remedy}"
+                f"No {question.kind} of {', '.join(empty)} exists on a {question.torus.name},"
+                f" so none was checked. The others hold. Leave that count out of --robots. {remedy}"
             )
             return self._result("incomplete", reason)
-        wording = GOALS[self.declaration.goal].wording
-        return self._result("holds", f"Every fair schedule {wording} from every start checked.")
+        reason = f"Every fair schedule {self.dynamics.goal.wording} from every start checked."
+        if self.dynamics.problem.declaration.aim == Safe.name:
+            reason = (
+                "The goal forbids nothing, so this shows only that the algorithm always answers."
+                " Declare an invariant, or collisions=False."
+            )
+        return self._result("holds", reason)
 
     def _result(self, verdict: Conclusion, reason: str) -> VerifyResult:
-        parts, question, declaration = self._parts, self.question, self.declaration
+        parts, question, problem = self._parts, self.question, self.dynamics.problem
         longest = [part.worst_case_moves for part in parts]
         bounded = verdict == "holds" and None not in longest
         rules = total(part.rules for part in parts)
-        synchrony = self.problem.synchrony
+        declaration, synchrony = problem.declaration, problem.synchrony
         return VerifyResult(
             verdict=verdict,
             reason=reason,
@@ -178,8 +202,8 @@ class Check:
             seconds=round(sum(part.seconds for part in parts), 3),
             folder=self.folder,
             scope=Scope(
-                algorithm=self.problem.algorithm.name,
-                torus=(question.torus.rows, question.torus.cols),
+                algorithm=problem.algorithm.name,
+                torus=question.torus.sides,
                 model=str(synchrony),
                 senses=str(declaration.senses),
                 goal=declaration.aim,
@@ -189,6 +213,7 @@ class Check:
             rules_never_fired=tuple(rule for rule in declaration.rules if rule not in rules),
             start=question.start.robots if question.start else None,
             colours=question.start.colours if question.start else "",
+            resumed=self._resumed,
         )
 
 

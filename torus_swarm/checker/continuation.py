@@ -3,27 +3,23 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 
-from torus_swarm.checker.choices import action_mask
-from torus_swarm.checker.dynamics import Problem, dynamics_of
-from torus_swarm.checker.refutation import Origin
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.search import Limits, Outcome, Search
-from torus_swarm.checker.tags import (
-    COMMITTED,
-    PENDING_SHIFT,
-    STAY_BIT,
-    Mask,
-    mask_of,
-    tag_of_colour,
-)
-from torus_swarm.checker.walks import Swarm, Walker
+import numpy as np
+
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.policy import act_of
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.runner import Here
+from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.tags import ONLY_STAY, Act, Offer, Tag
+from torus_swarm.checker.counterexamples.refutation import Origin
+from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, AlgorithmFailed, InputError
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime import clock
-from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
 
 _MOST_STATES = 2_000_000
@@ -41,47 +37,47 @@ def failing_continuation(
 
     With neither a counterexample nor a limit, every fair schedule from here meets the goal.
     """
-    problem = Problem(source, header.as_start().torus, header.synchrony)
-    walker = Walker(dynamics_of(problem))
-    found = list(islice(_origins(walker.dynamics.algorithm, header, events), _MOST_ORIGINS + 1))
-    if len(found) > _MOST_ORIGINS:
+    declaration = load_algorithm(source).declaration
+    problem = Problem(source, declaration, header.as_start().torus, header.synchrony)
+    dynamics = Dynamics(problem, Here(clock.now() + seconds))
+    origins = list(islice(_origins(dynamics, header, events), _MOST_ORIGINS + 1))
+    if len(origins) > _MOST_ORIGINS:
         return Outcome(0, limit="Too many robots hold a choice. Let some of them act.")
-    origins = {walker.key(origin.swarm): origin for origin in found if origin.swarm}
-    search = Search(problem, origins, origins.__getitem__, Here())
-    return search.run(Limits(_MOST_STATES, clock.now() + seconds), on_progress)
+    keys = dynamics.codec.keys(States.joined([each.state for each in origins if each.state]))
+    return Search(dynamics, dict(zip(keys, origins, strict=True))).run(_MOST_STATES, on_progress)
 
 
-def _origins(
-    algorithm: LoadedAlgorithm, header: Header, events: Sequence[Event]
-) -> Iterator[Origin]:
+def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Iterator[Origin]:
     """One for each way to settle who stays, and which unvisited node is to remain so."""
     events = _whole_rounds(header, [event for event in events if not isinstance(event, Ended)])
-    world, held, visited = _follow(algorithm, header, events)
+    world, held, visited = _follow(dynamics, header, events)
     if world.assumptions_broken:
         raise InputError(
             f"The checker knows no {world.assumptions_broken[0]} fault. Go back to before it."
         )
-    neglectable: list[Node | None] = [None]
-    if algorithm.goal.visits is Visits.ONCE:
-        neglectable += [node for node in world.torus.nodes() if node not in visited]
-    colours = algorithm.declaration.senses.colours
-    alternatives = [filter(None, (mask & ~STAY_BIT, mask & STAY_BIT)) for mask in held.values()]
+    space = dynamics.space
+    neglectable = [space.nowhere]
+    if dynamics.goal.visits is Visits.ONCE:
+        neglectable += [number for node, number in space.numbers.items() if node not in visited]
+    nodes = np.array([[space.numbers[body.node] for body in world.bodies]])
+    alternatives = [filter(None, (acts - ONLY_STAY, acts & ONLY_STAY)) for acts in held.values()]
     for picks in product(*alternatives):
-        owed = dict(zip(held, picks, strict=True))
-        stays = [Stayed(robot, t=world.now) for robot in owed if owed[robot] == STAY_BIT]
-        robots = []
-        for robot, body in enumerate(world.bodies):
-            tag = tag_of_colour(colours.index(body.colour))
-            if owed.get(robot, STAY_BIT) != STAY_BIT:
-                tag |= COMMITTED | owed[robot] << PENDING_SHIFT
-            robots.append((body.node, tag))
+        stays = []
+        tags = [Tag(dynamics.colours.index(body.colour)) for body in world.bodies]
+        for robot, acts in zip(held, picks, strict=True):
+            if acts == ONLY_STAY:
+                stays.append(Stayed(robot, t=world.now))
+            else:
+                tags[robot] = tags[robot]._replace(pending=acts, committed=True)
+        numbers = np.array([list(map(dynamics.tags.number, tags))])
         for node in neglectable:
-            yield Origin(header.as_start(), (*events, *stays), Swarm(tuple(robots), node))
+            state = States(nodes, numbers, np.array([node]))
+            yield Origin(header.as_start(), (*events, *stays), state)
 
 
 def _follow(
-    algorithm: LoadedAlgorithm, header: Header, events: Sequence[Event]
-) -> tuple[World, dict[int, Mask], set[Node]]:
+    dynamics: Dynamics, header: Header, events: Sequence[Event]
+) -> tuple[World, dict[int, Offer], set[Node]]:
     """The world, what each robot with an open look may still do, and the visited nodes."""
     world = World.of(header)
     seen, visited = {}, set(header.start)
@@ -89,17 +85,17 @@ def _follow(
         visited.update(world.heights)
         if isinstance(event, Looked):
             seen[event.robot] = world.view(event), world.frame_of(event)
-    held = {}
+    algorithm, steps, held = load_algorithm(dynamics.problem.algorithm), dynamics.space.steps, {}
     for robot in sorted(world.deciding):
         body, (view, frame) = world.bodies[robot], seen[robot]
         if body.lit:
-            held[robot] = mask_of(world.torus.step_between(body.node, body.lit.to or body.node))
+            held[robot] = frozenset({Act(steps.index(body.bound))})
             continue
         try:
             actions = algorithm.actions(view)
         except AlgorithmError as error:
             raise AlgorithmFailed(f"Robot {robot} has failed already: {error}") from None
-        held[robot] = sum({action_mask(each, frame, header.senses.colours) for each in actions})
+        held[robot] = frozenset(act_of(each, frame, steps, dynamics.colours) for each in actions)
     return world, held, visited
 
 

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from torus_swarm.checker.dynamics import Problem
-from torus_swarm.checker.refutation import Origin
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.states import key_of_start
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.counterexamples.refutation import origins_of
+from torus_swarm.checker.search.search import Search
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start, free_symmetry
@@ -16,7 +16,7 @@ from torus_swarm.usercode.source import bundled_source
 Gatherable = Literal["yes", "no", "unknown"]
 
 # Counted, not timed, so that the answer is the same on every machine.
-_MOST_STATES_TIMES_ROWS = 150_000
+_MOST_STATES_TIMES_SIDES = 150_000
 _PAPERS = Declaration()
 
 
@@ -25,13 +25,14 @@ def gatherable(start: Start) -> tuple[Gatherable, str]:
         return "no", f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
     if start.colours:
         return "unknown", "it is a question about robots without lights"
-    limits = Limits(_MOST_STATES_TIMES_ROWS // (start.torus.rows + start.torus.cols))
+    most_states = _MOST_STATES_TIMES_SIDES // start.torus.half_perimeter
     why = "no bundled algorithm gathers it under every schedule"
     with local_pool(1) as pool:
         for name in _gathering_algorithms(start):
-            problem = Problem(bundled_source(name), start.torus, Synchrony.ASYNC)
-            search = Search(problem, [key_of_start(start, _PAPERS)], lambda _: Origin(start), pool)
-            outcome = search.run(limits)
+            declaration = ALGORITHMS[name].declaration
+            problem = Problem(bundled_source(name), declaration, start.torus, Synchrony.ASYNC)
+            dynamics = Dynamics(problem, pool)
+            outcome = Search(dynamics, origins_of(dynamics, [start])).run(most_states)
             if outcome.limit:
                 why = f"it is too large to check here. Try verify --algorithm {name} --start"
             elif not outcome.counterexample:
@@ -46,6 +47,6 @@ def _gathering_algorithms(start: Start) -> list[str]:
         for name, algorithm in ALGORITHMS.items()
         if algorithm.declaration.senses == _PAPERS.senses
         and algorithm.declaration.goal.startswith(_PAPERS.goal)
-        and (start.torus.is_ring or not algorithm.declaration.torus.is_ring)
+        and set(start.torus.steps) <= set(algorithm.declaration.torus.steps)
     ]
     return sorted(names, key=lambda name: ALGORITHMS[name].refuses(start) is not None)

@@ -39,7 +39,7 @@ class Inspection(Displayable):
         start, seen = self.start, self.explanation or Explanation()
         marks = {unicodedata.normalize("NFKC", k): v for k, v in (seen.rings | seen.nodes).items()}
         return {
-            "torus": (start.torus.rows, start.torus.cols),
+            "torus": start.torus.sides,
             "start": start.robots,
             **({"colours": start.colours} if start.colours else {}),
             "algorithm": self.algorithm,

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from torus_swarm.checker import batches
-from torus_swarm.checker.selection import select
+from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.starts.batches import Batch, samples
+from torus_swarm.checker.starts.selection import select
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import CountsLike, StartLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
@@ -19,7 +20,7 @@ _WORDS = {"all": "rigid or symmetric ", "any": ""}
 @dataclass(frozen=True)
 class Question:
     torus: Torus
-    batches: Iterable[batches.Batch]
+    batches: Iterable[Batch]
     identity: str
     """What a checkpoint must match."""
     starts: str
@@ -38,7 +39,7 @@ def about_one_start(
     given = proxy.choose_start(torus, None, start, seed=0)
     return Question(
         given.torus,
-        [batches.these_starts("the start", [given], proxy.declaration)],
+        [Batch("the start", [given])],
         identity=f"start {given.robots}{given.colours}",
         starts=f"one start of {len(given.robots)} robots",
         kind="given start",
@@ -49,6 +50,7 @@ def about_one_start(
 
 def about_sizes(
     proxy: AlgorithmProxy,
+    runner: Runner,
     torus: Torus,
     robots: CountsLike | None,
     classes: str | None,
@@ -71,7 +73,7 @@ def about_sizes(
     kind = _WORDS.get(classes, f"{classes} ") + ("lawful start" if is_narrowed else "start")
     which = "" if classes == "rigid" else f", {classes}"
     if sample is None:
-        every = [batches.every_class(selection, proxy.declaration) for selection in selections]
+        every = [Batch(f"{selection.robots} robots", selection) for selection in selections]
         covered = f"every {kind} of {spans(counts)} robots"
         return Question(torus, every, f"every class{which}", covered, kind, outside)
     if classes == "rigid" and not is_narrowed:
@@ -79,7 +81,7 @@ def about_sizes(
     possible = [selection.robots for selection in selections]
     return Question(
         torus,
-        batches.samples(proxy, selections, sample, seed) if selections else [],
+        samples(proxy, runner, selections, sample, seed) if selections else [],
         identity=f"{sample} samples with seed {seed} and robots {possible}{which}",
         starts=f"a sample, with seed {seed}, of the {kind}s of {spans(counts)} robots",
         kind=kind,

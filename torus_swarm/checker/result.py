@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -53,6 +53,14 @@ class VerifyResult(Displayable):
     start: tuple[Node, ...] | None = None
     colours: str = ""
     """With `start`, the one start that was given, as it was read."""
+    resumed: int = field(default=0, compare=False)
+    """How many of the `parts` were not explored now, but read from the checkpoint."""
+
+    @classmethod
+    def of_nothing(cls, reason: str, folder: Path) -> "VerifyResult":
+        return cls(
+            "incomplete", reason, 0, 0, None, {}, {}, [], None, None, None, None, 0.0, folder
+        )
 
     def __fspath__(self) -> str:
         if self.counterexample is None:
@@ -72,6 +80,7 @@ class VerifyProgress(NamedTuple):
     starts: int
     states: int
     finished: Part | None = None
+    is_resumed: bool = False
 
 
 def total(counts: Iterable[dict[str, int]]) -> dict[str, int]:

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from torus_swarm.checker.check import Check
 from torus_swarm.checker.checkpoint import open_checkpoint
-from torus_swarm.checker.dynamics import Problem
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.question import about_one_start, about_sizes
 from torus_swarm.checker.result import VerifyProgress, VerifyResult
-from torus_swarm.checker.search import Limits
+from torus_swarm.checker.search.search import TIME_IS_UP
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
@@ -20,6 +21,7 @@ from torus_swarm.model.torus import TorusLike
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import usable_memory
 from torus_swarm.runtime.pools import open_pool
+from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.loading import version_of
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
@@ -62,33 +64,29 @@ def verify(
     deadline = None if timeout is None else clock.now() + check_timeout(timeout)
     folder = choose_folder(out, "verify")
     refuse_to_overwrite(folder, [TRACE_NAME])
-    with open_pool(cluster, workers) as pool:
+    with open_pool(cluster, workers) as whole_pool:
+        pool = whole_pool.until(deadline)
         proxy = AlgorithmProxy(source, pool)
-        declaration = proxy.declaration
-        if start is None:
-            space = space or declaration.torus
-            question = about_sizes(proxy, space, robots, classes, sample, seed or 0, force)
-        else:
-            question = about_one_start(proxy, space, start, force)
-        problem = Problem(
-            source, question.torus, Synchrony((model or declaration.synchrony).lower())
-        )
+        try:
+            declaration = proxy.declaration
+            if start is None:
+                space = space or declaration.torus
+                question = about_sizes(
+                    proxy, pool, space, robots, classes, sample, seed or 0, force
+                )
+            else:
+                question = about_one_start(proxy, space, start, force)
+            version = pool.call(version_of, source)
+        except DeadlinePassed:
+            return VerifyResult.of_nothing(f"{TIME_IS_UP} Nothing was checked yet.", folder)
+        synchrony = Synchrony((model or declaration.synchrony).lower())
+        dynamics = Dynamics(Problem(source, declaration, question.torus, synchrony), pool)
         states = max_states or usable_memory() // (_BYTES_A_STATE + question.torus.size // 8)
-        identity = f"{question.torus}, {problem.synchrony}, {question.identity}"
+        identity = f"{question.torus}, {synchrony}, {question.identity}"
         if keep_going:
             identity += ", keeping going"
-        version = pool.call(version_of, source)
         with occupy(folder):
             checkpoint = open_checkpoint(folder, source, version, identity)
-            limits = Limits(states, deadline)
             return Check(
-                problem,
-                declaration,
-                question,
-                limits,
-                keep_going,
-                folder,
-                checkpoint,
-                pool,
-                on_progress,
+                dynamics, question, states, keep_going, folder, checkpoint, on_progress
             ).run()

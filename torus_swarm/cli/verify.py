@@ -63,7 +63,8 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
         def on_progress(progress: VerifyProgress) -> None:
             text = f"{progress.batch}: {progress.starts:,} starts, {progress.states:,} states"
             if progress.finished:
-                output.tell_user(f"{text}, {progress.finished.seconds:.1f} s")
+                earlier = " in an earlier check" if progress.is_resumed else ""
+                output.tell_user(f"{text}, {progress.finished.seconds:.1f} s{earlier}")
             else:
                 show(text)
 
@@ -76,7 +77,9 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
 def _print(result: VerifyResult) -> None:
     """The verdict comes last, where the eye rests when the command ends."""
     path, scope = result.counterexample, result.scope
-    assert scope
+    if scope is None:
+        output.print_fields({"verdict": result.verdict, "reason": result.reason})
+        return
     torus = Torus(*scope.torus)
     if path:
         click.echo("\n\n".join(tell(path)) + "\n")
@@ -98,6 +101,7 @@ def _print(result: VerifyResult) -> None:
             "worst case": _worst_case(result),
             "rules fired": _rules(result),
             "seconds": f"{result.seconds:.1f}",
+            "resumed": _resumed(result),
             "folder": short(result.folder),
             "replay": path and command_line("replay", path),
             "failing": f"{result.failing:,} starts, in {short(failing)}"
@@ -107,6 +111,14 @@ def _print(result: VerifyResult) -> None:
             "reason": result.reason,
         }
     )
+
+
+def _resumed(result: VerifyResult) -> str | None:
+    if not result.resumed:
+        return None
+    if result.resumed < len(result.parts) or result.verdict == "incomplete":
+        return f"{result.resumed} of {len(result.parts)} parts are from the folder's checkpoint"
+    return "nothing was checked again: the verdict and the time are the stored ones"
 
 
 def _worst_case(result: VerifyResult) -> str | None:

@@ -54,18 +54,18 @@ def _candidates(
         if starts.classes == "rigid" and not (attempt or starts.towers):
             nodes = list(random_start(torus, robots, seed).robots)
         else:
-            nodes = _placement(torus, robots, starts.towers, attempt, rng)
+            nodes = _placement(torus, robots, starts, attempt, rng)
         letters = rng.choices(starts.colours, k=robots) if starts.colours else []
         yield Start(torus, tuple(sorted(nodes)), "".join(letters)).lit(colours)
 
 
 def _placement(
-    torus: Torus, robots: int, towers: bool, attempt: int, rng: random.Random
+    torus: Torus, robots: int, starts: Starts, attempt: int, rng: random.Random
 ) -> list[Node]:
     """Scattered, connected and symmetric in turn, since conditions often ask for the last two."""
-    spread = rng.randint(1, min(robots, torus.size)) if towers else robots
+    spread = rng.randint(1, min(robots, torus.size)) if starts.towers else robots
     if attempt % 3 == 1:
-        nodes = _connected(torus, spread, rng)
+        nodes = _connected(torus, spread, starts.connected or 1, rng)
     elif attempt % 3 == 2 and (symmetric := symmetric_start(torus, spread, rng)):
         nodes = list(symmetric.robots)
     else:
@@ -73,7 +73,7 @@ def _placement(
     return nodes + rng.choices(nodes, k=robots - spread)
 
 
-def _connected(torus: Torus, size: int, rng: random.Random) -> list[Node]:
+def _connected(torus: Torus, size: int, gap: int, rng: random.Random) -> list[Node]:
     nodes: dict[Node, None] = {}
     border = [rng.choice(torus.nodes())]
     while len(nodes) < size:
@@ -81,4 +81,6 @@ def _connected(torus: Torus, size: int, rng: random.Random) -> list[Node]:
         if node not in nodes:
             nodes[node] = None
             border += [torus.step(node, step) for step in torus.steps]
+            if gap > 1:
+                border += [other for other in torus.nodes() if torus.distance(node, other) <= gap]
     return list(nodes)

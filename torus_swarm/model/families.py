@@ -212,13 +212,18 @@ def families_for(classes: str) -> tuple[str, ...]:
 
 
 def mixed_starts(
-    torus: Torus, robots: list[int], seed: int, classes: str = "rigid"
+    torus: Torus,
+    robots: list[int],
+    seed: int,
+    classes: str = "rigid",
+    before_a_draw: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[str, Start]]:
     """Starts of these classes from each family in turn. A family tries a few counts of robots."""
     rng, wanted = random.Random(seed), CLASSES[classes]
     misses = 0
     for family in cycle(families_for(classes)):
         for size in rng.sample(robots, min(len(robots), _DRAWS)):
+            before_a_draw()
             start = family_start(family, torus, size, rng.getrandbits(48))
             if start and class_of(start) in wanted:
                 misses = 0

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.forms import rings_of, standard_form
 from torus_swarm.model.numbers import make_fields_plain
 from torus_swarm.model.start import (
     MAX_ROBOTS,
     Start,
     StartClass,
     class_of,
+    form_of,
     free_symmetry,
     why_not_rigid,
 )
@@ -41,6 +41,8 @@ class Starts:
     """Those that a robot may begin with. By default, only the algorithm's first."""
     pictures: Sequence[str] = ()
     """The only starts, up to symmetry, as in "GWW" or "#./##". The other nodes are empty."""
+    connected: int | None = None
+    """The robots are linked by gaps of at most so many hops."""
     min_side: int = MIN_SIDE
     unless: Callable[[Start], str | None] | None = None
     unless_size: Callable[[Torus, int], str | None] | None = None
@@ -51,6 +53,11 @@ class Starts:
         classes_named(self.classes)
         if isinstance(self.pictures, str):
             raise InputError(f"pictures must be a list. Write pictures=[{self.pictures!r}].")
+        if self.connected is not None and not (type(self.connected) is int and self.connected > 0):
+            raise InputError(
+                f"connected={self.connected!r} is no number of hops. For adjacent robots, write"
+                " connected=1."
+            )
         if not self.counts or not all(isinstance(count, int) for count in self.counts[:3]):
             raise InputError(
                 f"robots={self.robots!r} names no count. Write 3, [3, 5] or range(3, 9)."
@@ -67,14 +74,21 @@ class Starts:
     @property
     def are_whole_classes(self) -> bool:
         """Whether they are simply all starts of their classes with no tower and one colour."""
-        return not (self.towers or self.colours or self.pictures or self.unless)
+        return not (self.towers or self.colours or self.pictures or self.connected or self.unless)
 
     def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
-        """The pictures of so many robots that fit, lying along the rows and along the columns."""
+        """The pictures of so many robots, along the rows and along the columns if they fit so.
+
+        A picture of the whole of an oblong torus fits one way only, however empty its margin is.
+        """
         found = []
         for picture in self.pictures:
             nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
-            for laid in dict.fromkeys([nodes, tuple(node[::-1] for node in nodes)]):
+            corner = picture.count("/"), max(map(len, picture.split("/"))) - 1
+            ways = [way for way, last in [(1, corner), (-1, corner[::-1])] if last in torus]
+            for laid in dict.fromkeys(
+                tuple(node[::way] for node in nodes) for way in ways or [1, -1]
+            ):
                 if len(laid) == robots and all(node in torus for node in laid):
                     found.append(Start(torus, laid, "".join(letters)).lit(colours))
         return found
@@ -101,6 +115,7 @@ class Starts:
         return (
             self.refuses_size(start.torus, len(start.robots))
             or self._refuses_looks(start, colours)
+            or self._refuses_gaps(start)
             or (self.unless(start) if self.unless else None)
             or self._refuses_class(start)
         )
@@ -108,7 +123,7 @@ class Starts:
     def _refuses_looks(self, start: Start, colours: str) -> str | None:
         if self.pictures:
             pictured = self.pictured(start.torus, len(start.robots), colours)
-            if _shape(start) not in map(_shape, pictured):
+            if form_of(start) not in map(form_of, pictured):
                 return (
                     f"The algorithm starts from {', '.join(self.pictures)} only. Use one of them."
                 )
@@ -116,6 +131,14 @@ class Starts:
             return (
                 f"The algorithm does not start with the colour {others[0]}. Use"
                 f" {', '.join(self.colours or colours[:1])}."
+            )
+        return None
+
+    def _refuses_gaps(self, start: Start) -> str | None:
+        if self.connected and not _are_linked(start, self.connected):
+            return (
+                f"The robots are not connected by gaps of at most {self.connected}. Move them"
+                " closer together."
             )
         return None
 
@@ -157,8 +180,11 @@ def _robots_in(picture: str, plain: str) -> list[tuple[Node, str]]:
     return robots
 
 
-def _shape(start: Start) -> list[tuple[Node, str]]:
-    """The same for starts that are images of each other."""
-    readings = standard_form(rings_of(start.robots, start.torus.rows), start.torus.cols)[1]
-    stacks = start.stacks.items()
-    return min(sorted((reading(node), stack) for node, stack in stacks) for reading in readings)
+def _are_linked(start: Start, gap: int) -> bool:
+    apart = set(start.robots)
+    reached = [apart.pop()]
+    for node in reached:
+        near = [other for other in apart if start.torus.distance(node, other) <= gap]
+        apart.difference_update(near)
+        reached += near
+    return not apart

@@ -80,11 +80,11 @@ class Rulebook:
 
     def orders(self, rings: Rings, width: int) -> list[Order]:
         """In the coordinates given. An order reaches every image of its node."""
-        return self._orders_in(self._read(rings, width))
+        return self.orders_in(self._read(rings, width))
 
     def explain(self, rings: Rings, width: int) -> Explanation:
         configuration = self._read(rings, width)
-        orders = tuple(sorted(set(self._orders_in(configuration))))
+        orders = tuple(sorted(set(self.orders_in(configuration))))
         reading = configuration.readings[0]
         rings_are_rows = not reading.frame & TRANSPOSE
         marks = self.marks(configuration) if self.marks else Marks()
@@ -103,7 +103,7 @@ class Rulebook:
     def _read(self, rings: Rings, width: int) -> Configuration:
         return Configuration.of(rings, width, self.keep_rows and len(rings) <= width)
 
-    def _orders_in(self, configuration: Configuration) -> list[Order]:
+    def orders_in(self, configuration: Configuration) -> list[Order]:
         orders = []
         for order in self.give(configuration) or ():
             node, step, rule, lone_only = _checked(order, configuration)

@@ -2,14 +2,14 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
-from torus_swarm.model.forms import rings_of
+from torus_swarm.model.forms import rings_of, standard_form
 from torus_swarm.model.numbers import plain
 from torus_swarm.model.rigidity import exchanged_pair, symmetries_of_rings
 from torus_swarm.model.symmetry import Symmetry, every_symmetry
@@ -58,6 +58,14 @@ class Start(Displayable):
         for node, letter in sorted(zip(self.robots, letters, strict=True)):
             stacks[node] += letter
         return dict(stacks)
+
+    @property
+    def where(self) -> str:
+        return ", ".join(map(self.torus.node_name, self.robots))
+
+    def only(self, robots: Sequence[int]) -> "Start":
+        colours = "".join(self.colours[robot : robot + 1] for robot in robots)
+        return Start(self.torus, tuple(self.robots[robot] for robot in robots), colours)
 
     def in_one_line(self) -> str:
         """A picture with `/` between its rows, and several robots on a node in brackets."""
@@ -118,6 +126,13 @@ def symmetries_of(start: Start) -> list[Symmetry]:
     if len(set(stacks.values())) == 1:
         return kept
     return [each for each in kept if all(stacks[each(n)] == stacks[n] for n in stacks)]
+
+
+def form_of(start: Start) -> tuple[tuple[Node, str], ...]:
+    """The same for starts that are images of each other."""
+    readings = standard_form(rings_of(start.robots, start.torus.rows), start.torus.cols)[1]
+    stacks = start.stacks.items()
+    return tuple(min(sorted((each(node), stack) for node, stack in stacks) for each in readings))
 
 
 def free_symmetry(start: Start) -> Symmetry | None:

@@ -89,6 +89,16 @@ class Torus:
     def size(self) -> int:
         return self.rows * self.cols
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        """As results and stored formats give it."""
+        return self.rows, self.cols
+
+    @property
+    def half_perimeter(self) -> int:
+        """Its sides added up, which is about twice the way across it."""
+        return self.rows + self.cols
+
     def nodes(self) -> list[Node]:
         return list(product(range(self.rows), range(self.cols)))
 

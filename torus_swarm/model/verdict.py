@@ -39,6 +39,7 @@ class Verdict(StrEnum):
 
 _SUCCESSES = frozenset({Verdict.GATHERED, Verdict.EXPLORED, Verdict.PATROLLED, Verdict.SAFE})
 _UNDECIDED = frozenset({Verdict.TIMEOUT, Verdict.DISRUPTED, Verdict.DIVERGED, Verdict.INCONCLUSIVE})
+_IN_A_LIBRARY = re.compile(r"/lib(64)?/python|-packages/|^<frozen")
 
 
 class Finding(NamedTuple):
@@ -56,6 +57,14 @@ class Finding(NamedTuple):
         )
         cause = misbehaviour[0] if misbehaviour else lines[-1]
         return without_numbers(f"error: {cause}")
+
+    @property
+    def bug(self) -> str:
+        """The cause, and for an exception its innermost line outside of libraries."""
+        calls = re.findall(r'File "(.*)", (line \d+, in \S+)', self.reason)
+        own = [line for file, line in calls if not _IN_A_LIBRARY.search(file)]
+        is_raised = " raised " in self.reason.partition("\n")[0]
+        return " ".join([self.cause, *(own[-1:] if is_raised else [])])
 
 
 def without_numbers(cause: str) -> str:

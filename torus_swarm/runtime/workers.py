@@ -128,17 +128,14 @@ class Pool:
         return _result_by(self.deadline, self.submit(function, *args))
 
     def in_order(
-        self,
-        function: Callable[[Task], Result],
-        tasks: Iterable[Task],
-        deadline: float | None = None,
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[Result]:
         futures = (self.submit(function, task) for task in tasks)
         window = deque(islice(futures, TASKS_AHEAD * self.size))
         try:
             while window:
                 window.extend(islice(futures, 1))
-                yield _result_by(deadline or self.deadline, window[0])
+                yield _result_by(self.deadline, window[0])
                 window.popleft()
         finally:
             for future in window:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from torus_swarm.errors import AlgorithmError, shortage_behind
 from torus_swarm.model import algorithm as seam
+from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.forms import Rings, occupied_nodes
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.orders import BadOrder, Explanation, Order
@@ -91,10 +92,9 @@ class LoadedAlgorithm:
         rulebook = self.declared.rulebook
         return rulebook is not None and rulebook.is_shared_on(torus.rows, torus.cols)
 
-    def orders(self, torus: Torus, rings: Rings) -> list[Order]:
-        rulebook = self.declared.rulebook
-        assert rulebook
-        return self.call(lambda _: rulebook.orders(rings, torus.cols), _Drawn(torus, rings))
+    def orders_in(self, configuration: Configuration) -> list[Order]:
+        assert self.declared.rulebook
+        return self.call(self.declared.rulebook.orders_in, configuration)
 
     def _explain(self, torus: Torus, rings: Rings) -> Explanation:
         rulebook = self.declared.rulebook

@@ -7,9 +7,8 @@ from torus_swarm import Action, Move, Start, Starts, View, algorithm, in_every_d
 
 
 def _is_no_odd_block(start: Start) -> str | None:
-    nodes, size = {col for _, col in start.robots}, start.torus.cols
-    blocks = sum((col + 1) % size not in nodes for col in nodes)
-    if blocks == 1 and len(nodes) % 2 and 3 <= len(nodes) <= size - 2:
+    nodes = len(set(start.robots))
+    if nodes % 2 and 3 <= nodes <= start.torus.size - 2:
         return None
     return "Put the robots on 3, 5, 7, ... consecutive nodes, and leave two or more nodes empty."
 
@@ -20,7 +19,9 @@ def _is_no_odd_block(start: Start) -> str | None:
     multiplicity="none",
     colours="WRB",
     goal="gather-eventually",
-    starts=Starts(robots=range(3, 10_001), towers=True, min_side=5, unless=_is_no_odd_block),
+    starts=Starts(
+        robots=range(3, 10_001), towers=True, connected=1, min_side=5, unless=_is_no_odd_block
+    ),
     rules=["mark-border", "red-in", "blue-in", "follow-red", "follow-blue", "last-step"],
 )
 @in_every_direction

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from torus_swarm.checker.selection import Selection, select
+from torus_swarm.checker.starts.selection import Selection, select
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.lawful import CLASSES
+from torus_swarm.model.smaller import keeps_the_papers_limits, spaces_within
 from torus_swarm.model.start import Start, StartClass, class_of
-from torus_swarm.model.torus import MIN_SIDE, Torus
+from torus_swarm.model.torus import Torus
 
 # An algorithm that declares no starts is taken to need what the paper's theorem needs.
-_USUAL_MIN_SIDE = 5
 _USUAL_MIN_ROBOTS = 3
 _CLASSES_UP_TO = {
     StartClass.RIGID: "rigid",
@@ -28,13 +28,8 @@ class Bounds(NamedTuple):
     def allow_size(self, algorithm: Algorithm, torus: Torus, robots: int) -> bool:
         if self.are_declared:
             return not algorithm.refuses_size(torus, robots)
-        first = self.first.torus
-        return (
-            min(len(self.first.robots), _USUAL_MIN_ROBOTS) <= robots
-            and torus.rows >= min(first.rows, _USUAL_MIN_SIDE)
-            and torus.cols >= min(first.cols, _USUAL_MIN_SIDE)
-            and (torus.rows != torus.cols or first.rows == first.cols)
-        )
+        has_enough = robots >= min(len(self.first.robots), _USUAL_MIN_ROBOTS)
+        return has_enough and keeps_the_papers_limits(torus, self.first.torus)
 
     def allow(self, algorithm: Algorithm, start: Start) -> bool:
         if self.are_declared:
@@ -60,10 +55,8 @@ def allowed(algorithm: Algorithm, bounds: Bounds, starts: list[Start]) -> list[S
 def smaller_sizes(algorithm: Algorithm, bounds: Bounds, best: Start) -> list[Selection]:
     """Fewer robots on the smallest spaces, its own and its first, or as many on a smaller one."""
     robots, own = len(best.robots), best.torus
-    heights = [1] if own.is_ring else range(MIN_SIDE, own.rows + 1)
-    within = (Torus(rows, cols) for rows in heights for cols in range(MIN_SIDE, own.cols + 1))
-    lawful = [torus for torus in within if bounds.allow_size(algorithm, torus, robots)]
-    tori = [*sorted(lawful, key=lambda torus: torus.size)[:3], own, bounds.first.torus]
+    lawful = [torus for torus in spaces_within(own) if bounds.allow_size(algorithm, torus, robots)]
+    tori = [*lawful[:3], own, bounds.first.torus]
     return [
         selection
         for torus in {torus.wide: torus for torus in tori}.values()

@@ -1,35 +1,37 @@
-"""Cutting a failure down, step by step. Each step searches anew for a schedule that fails."""
+"""Cutting a failure down, pass by pass. Each searches anew for a schedule that fails.
 
-import random
+What a pass does depends on the best example alone: its limits are counted, not timed. So once no
+pass finds a smaller one, none ever will.
+"""
+
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from itertools import count
+from itertools import islice
 from typing import NamedTuple
 
-from torus_swarm.checker.dynamics import Problem
-from torus_swarm.checker.refutation import Counterexample, Origin
-from torus_swarm.checker.runner import Runner
-from torus_swarm.checker.scouts.mission import Mission, scout
-from torus_swarm.checker.scouts.territory import Territory, effort
-from torus_swarm.checker.search import Limits, Search
-from torus_swarm.checker.selection import Selection
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.runner import keep_deadline
+from torus_swarm.checker.counterexamples.refutation import Counterexample, origins_of
+from torus_swarm.checker.scouts.scope import ScoutScope, effort
+from torus_swarm.checker.scouts.tasks import ScoutTask, scout
+from torus_swarm.checker.search.search import Search
 from torus_swarm.checker.shrinking.bounds import allowed, bounds_of, smaller_sizes
-from torus_swarm.checker.shrinking.cuts import CUTS, starts_on_the_way
-from torus_swarm.checker.states import key_of_start
+from torus_swarm.checker.shrinking.cuts import CUTS, CUTS_IN_PAIRS, Cut, starts_on_the_way
+from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.errors import SwarmError
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.runtime import clock
-from torus_swarm.runtime.workers import DeadlinePassed
+from torus_swarm.runtime.workers import DeadlinePassed, Pool
 from torus_swarm.usercode.proxy import AlgorithmProxy
+from torus_swarm.usercode.source import Source
 
-_CANDIDATES = range(24, 240)
+_CANDIDATES_AT_ONCE = range(24, 240)
 _CANDIDATES_TIMES_MOVES = 1500
 _STATES_FOR_A_MOVE = 4
 _FEWEST_STATES = 2000
 _MOST_EFFORT_OF_A_WHOLE_SIZE = 40_000
-_SECONDS_A_MISSION = 0.5
-_MISSIONS_IN_VAIN = 24
+_SCOUTS, _WORK_OF_A_SCOUT = 2, 40_000
 
 
 class Size(NamedTuple):
@@ -42,34 +44,36 @@ class Size(NamedTuple):
 
     @classmethod
     def of(cls, failure: Counterexample) -> "Size":
-        (rows, cols), events = failure.header.torus, failure.events
+        start, events = failure.header.as_start(), failure.events
         moves = sum(event.kind == "move" for event in events)
-        return cls(len(failure.header.start), rows * cols, moves, len(events))
+        return cls(len(start.robots), start.torus.size, moves, len(events))
 
 
 class Shrinker:
     def __init__(
         self,
         failure: Counterexample,
-        proxy: AlgorithmProxy,
-        pool: Runner,
+        source: Source,
+        pool: Pool,
         on_better: Callable[[Counterexample], None],
     ) -> None:
-        self.best = failure
-        self._proxy, self._pool, self._on_better = proxy, pool, on_better
-        self._cause, self._synchrony = failure.cause, failure.header.synchrony
-        self._bounds = proxy.ask(bounds_of, failure.header.as_start())
-        self._rng, self._missions = random.Random(0), count()
+        self.best, self._first = failure, failure.header.as_start()
+        self._proxy, self._pool, self._on_better = AlgorithmProxy(source, pool), pool, on_better
+        self._bug, self._synchrony = failure.finding.bug, failure.header.synchrony
         self._cleared: set[Selection] = set()
-        self._deadline = 0.0
 
-    def run(self, seconds: float) -> bool:
-        """Returns whether it ran out of things to try, and not out of time."""
-        self._deadline = clock.now() + seconds
+    def run(self) -> bool:
+        """Returns whether no pass can do more. Otherwise the pool's deadline has passed."""
         try:
-            self._shorten()
-            while self._cut() or self._search_small_sizes() or self._rove():
+            self._bounds = self._proxy.ask(bounds_of, self._first)
+            while (
                 self._shorten()
+                or self._cut(CUTS)
+                or self._search_small_sizes()
+                or self._cut(CUTS_IN_PAIRS)
+                or self._send_scouts()
+            ):
+                pass
         except DeadlinePassed:
             return False
         return True
@@ -79,75 +83,74 @@ class Shrinker:
         return self.best.header.as_start()
 
     @property
-    def _candidates_wanted(self) -> int:
+    def _at_once(self) -> int:
         wanted = _CANDIDATES_TIMES_MOVES // (Size.of(self.best).moves + 3)
-        return min(max(wanted, _CANDIDATES.start), _CANDIDATES.stop)
+        return min(max(wanted, _CANDIDATES_AT_ONCE.start), _CANDIDATES_AT_ONCE.stop)
 
-    def _shorten(self) -> None:
+    def _shorten(self) -> bool:
         """Begin later, and take the shortest way. Faults fall away, as the search knows none."""
-        later = starts_on_the_way(self.best.header, self.best.events, self._candidates_wanted)
-        self._try(later, thorough=True, as_well=[self._start])
+        later = starts_on_the_way(self.best.header, self.best.events, self._at_once)
+        return self._search([self._start, *self._allowed(later)], thorough=True)
 
-    def _cut(self) -> bool:
-        return any(self._try(cut(self._start, self._candidates_wanted, self._rng)) for cut in CUTS)
+    def _cut(self, cuts: Iterable[Cut]) -> bool:
+        for cut in cuts:
+            candidates = cut(self._start)
+            while some := list(islice(candidates, self._at_once)):
+                by_size: defaultdict[tuple[int, int, Torus], list[Start]] = defaultdict(list)
+                for start in self._allowed(some):
+                    by_size[len(start.robots), start.torus.size, start.torus].append(start)
+                sizes = sorted(by_size, key=lambda size: size[:2])
+                if any(self._search(by_size[size], thorough=False) for size in sizes):
+                    return True
+        return False
 
-    def _try(
-        self, candidates: Iterable[Start], thorough: bool = False, as_well: Iterable[Start] = ()
-    ) -> bool:
-        by_size: defaultdict[tuple[int, Torus], list[Start]] = defaultdict(list)
-        for start in [*as_well, *self._proxy.ask(allowed, self._bounds, list(candidates))]:
-            by_size[len(start.robots), start.torus].append(start)
-        sizes = sorted(by_size, key=lambda size: (size[0], size[1].size))
-        return any(self._search(by_size[size], thorough) for size in sizes)
+    def _allowed(self, candidates: list[Start]) -> list[Start]:
+        keep_deadline(self._pool)
+        return self._proxy.ask(allowed, self._bounds, candidates)
 
     def _search(self, starts: list[Start], thorough: bool) -> bool:
         source, declaration = self._proxy.source, self._proxy.declaration
-        by_key = {key_of_start(start, declaration): start for start in starts}
-        states = len(by_key) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
-        outcome = Search(
-            Problem(source, starts[0].torus, self._synchrony, thorough),
-            by_key,
-            lambda key: Origin(by_key[key]),
-            self._pool,
-            only_cause=self._cause,
-        ).run(Limits(max(states, _FEWEST_STATES) if thorough else states, self._deadline))
+        problem = Problem(source, declaration, starts[0].torus, self._synchrony, thorough)
+        dynamics = Dynamics(problem, self._pool)
+        origins = origins_of(dynamics, starts)
+        states = len(origins) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
+        search = Search(dynamics, origins, only_bug=self._bug)
+        outcome = search.run(max(states, _FEWEST_STATES) if thorough else states)
         return self._offer(outcome.counterexample, outcome.warning)
 
     def _search_small_sizes(self) -> bool:
         """Cuts can end far above the least failure, and whole small sizes are soon searched."""
         for selection in self._sizes_left():
             if effort(selection) <= _MOST_EFFORT_OF_A_WHOLE_SIZE:
-                seconds = (self._deadline - clock.now()) / 3
-                mission = self._mission([selection], seconds)._replace(whole=selection)
-                (tidings,) = self._pool.in_order(scout, [mission], self._deadline)
-                if self._offer(tidings.find, tidings.impurity):
+                result = self._pool.call(
+                    scout, self._task([selection], 0)._replace(whole=selection)
+                )
+                if self._offer(result.find, result.impurity):
                     return True
                 self._cleared.add(selection)
         return False
 
-    def _rove(self) -> bool:
+    def _send_scouts(self) -> bool:
         sizes = self._sizes_left()
-        missions = (self._mission(sizes, _SECONDS_A_MISSION) for _ in range(_MISSIONS_IN_VAIN))
-        return bool(sizes) and any(
-            self._offer(tidings.find, tidings.impurity)
-            for tidings in self._pool.in_order(scout, missions, self._deadline)
-        )
+        tasks = [self._task(sizes, number) for number in range(_SCOUTS) if sizes]
+        results = self._pool.in_order(scout, tasks)
+        return any(self._offer(result.find, result.impurity) for result in results)
 
     def _sizes_left(self) -> list[Selection]:
         sizes = self._proxy.ask(smaller_sizes, self._bounds, self._start)
         left = [selection for selection in sizes if selection not in self._cleared]
         return sorted(left, key=lambda selection: (selection.robots, selection.torus.size))
 
-    def _mission(self, selections: list[Selection], seconds: float) -> Mission:
-        territory = Territory(self._proxy.source, self._synchrony, tuple(selections))
-        return Mission(territory, str(next(self._missions)), seconds, only_cause=self._cause)
+    def _task(self, selections: list[Selection], number: int) -> ScoutTask:
+        share = number, _SCOUTS
+        scope = ScoutScope(self._proxy.source, self._synchrony, tuple(selections), share=share)
+        return ScoutTask(scope, str(number), work=_WORK_OF_A_SCOUT, only_bug=self._bug)
 
     def _offer(self, found: Counterexample | None, impurity: str | None) -> bool:
         if impurity:
             raise SwarmError(f"Only a pure function can be shrunk. {impurity}")
         if found is None or Size.of(found) >= Size.of(self.best):
-            if clock.now() > self._deadline:
-                raise DeadlinePassed
+            keep_deadline(self._pool)
             return False
         self.best = found
         self._on_better(found)

@@ -7,11 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import ClassVar, NamedTuple, Protocol
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
+
+if TYPE_CHECKING:
+    from torus_swarm.model.arrays import Flags, Ints
 
 Hop = tuple[Node, Node]
 Invariant = Callable[[Start], object]
@@ -76,6 +79,14 @@ class Goal(ABC):
                 origin, to = map(torus.node_name, hop)
                 return Finding(Verdict.COLLISION, f"Robots swap between {origin} and {to}.")
         return None
+
+    def may_forbid_state(self, has_a_tower: "Flags") -> "Flags":
+        """The checker calls `judge_state` only on the states for which this is true."""
+        return has_a_tower & (not self.collisions) | bool(self.invariant)
+
+    def may_forbid_moves(self, nodes_before: "Ints", hops: "Ints") -> "Flags":
+        """The same for `judge_moves`, given how many hops each step has."""
+        return (hops > 1) & (not self.collisions)
 
     @abstractmethod
     def judge_future(self, future: Future) -> Finding:

@@ -1,10 +1,14 @@
 """Gathering: all robots end on one node."""
 
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from torus_swarm.model.goals.base import NEVER_RESTS, Future, Goal, Hop
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Finding, Verdict
+
+if TYPE_CHECKING:
+    from torus_swarm.model.arrays import Flags, Ints
 
 
 class GatherEventually(Goal):
@@ -33,3 +37,6 @@ class Gather(GatherEventually):
         if nodes_before == 1 and hops:
             return Finding(Verdict.SCATTERED, "A robot moves after all have gathered.")
         return super().judge_moves(torus, nodes_before, hops)
+
+    def may_forbid_moves(self, nodes_before: "Ints", hops: "Ints") -> "Flags":
+        return super().may_forbid_moves(nodes_before, hops) | (nodes_before < 2)

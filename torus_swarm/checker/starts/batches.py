@@ -8,11 +8,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count, islice
 
-from torus_swarm.checker.selection import Selection, draw_chosen
-from torus_swarm.checker.states import Key, key_of_start
-from torus_swarm.model.algorithm import Declaration
+from torus_swarm.checker.core.runner import Runner, keep_deadline
+from torus_swarm.checker.starts.selection import Selection, draw_chosen
 from torus_swarm.model.families import mixed_starts
-from torus_swarm.model.start import Start
+from torus_swarm.model.start import Start, form_of
 from torus_swarm.usercode.proxy import AlgorithmProxy
 
 _STATES_IN_A_BATCH = 2_000_000
@@ -28,40 +27,29 @@ Drawn = tuple[str, Start]
 @dataclass(frozen=True)
 class Batch:
     name: str
-    census: Selection | None = None
-    """Every class of these, or else the `starts`."""
-    starts: dict[Key, Start] = field(default_factory=dict)
+    starts: Selection | list[Start]
     families: Counter[str] = field(default_factory=Counter)
 
 
-def these_starts(name: str, starts: Iterable[Start], declaration: Declaration) -> Batch:
-    return Batch(name, starts={key_of_start(start, declaration): start for start in starts})
-
-
-def every_class(selection: Selection, declaration: Declaration) -> Batch:
-    name = f"{selection.robots} robots"
-    if selection.pictured is None:
-        return Batch(name, selection)
-    return these_starts(name, selection.pictured, declaration)
-
-
 def samples(
-    proxy: AlgorithmProxy, selections: list[Selection], wanted: int, seed: int
+    proxy: AlgorithmProxy, runner: Runner, selections: list[Selection], wanted: int, seed: int
 ) -> Iterator[Batch]:
     """So many starts of distinct classes, mostly from awkward families."""
     torus, counts = selections[0].torus, [selection.robots for selection in selections]
     if all(selection.are_whole_classes for selection in selections):
-        drawn = mixed_starts(torus, counts, seed, selections[0].classes)
+        drawn = mixed_starts(
+            torus, counts, seed, selections[0].classes, lambda: keep_deadline(runner)
+        )
     else:
         drawn = _lawful_starts(proxy, selections, seed)
-    states_each = counts[-1] * (torus.rows + torus.cols) / 2
+    states_each = counts[-1] * torus.half_perimeter / 2
     size = min(_MOST_SAMPLES_IN_A_BATCH, math.ceil(_STATES_IN_A_BATCH / states_each))
-    distinct, first = islice(_distinct(drawn, proxy.declaration), min(wanted, sys.maxsize)), 1
+    distinct, first = islice(_distinct(drawn, runner), min(wanted, sys.maxsize)), 1
     while some := list(islice(distinct, size)):
         yield Batch(
             f"samples {first}-{first + len(some) - 1}",
-            starts={key: start for key, _, start in some},
-            families=Counter(family for _, family, _ in some),
+            [start.lit(proxy.declaration.senses.colours) for _, start in some],
+            Counter(family for family, _ in some),
         )
         first += len(some)
 
@@ -78,12 +66,13 @@ def _lawful_starts(
             return
 
 
-def _distinct(drawn: Iterable[Drawn], declaration: Declaration) -> Iterator[tuple[Key, str, Start]]:
+def _distinct(drawn: Iterable[Drawn], runner: Runner) -> Iterator[Drawn]:
     seen, repeats = set(), 0
     for family, start in drawn:
-        if (key := key_of_start(start, declaration)) not in seen:
-            seen.add(key)
+        keep_deadline(runner)
+        if (form := form_of(start)) not in seen:
+            seen.add(form)
             repeats = 0
-            yield key, family, start.lit(declaration.senses.colours)
+            yield family, start
         elif (repeats := repeats + 1) == _MOST_REPEATS_IN_A_ROW:
             return

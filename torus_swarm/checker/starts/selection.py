@@ -12,9 +12,6 @@ from torus_swarm.model.lawful import Starts
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import MIN_SIDE, Node, Torus
 
-_IMAGES_TRIED = 1000
-"""Translations of refused starts, in each task of a census."""
-
 
 class Selection(NamedTuple):
     """The starts of one size, as data for a process that does not hold the algorithm."""
@@ -26,6 +23,7 @@ class Selection(NamedTuple):
     towers: bool
     pictured: tuple[Start, ...] | None
     """All of them, where the algorithm lists them."""
+    connected: int | None = None
 
 
 def chosen_starts(algorithm: Algorithm, robots: int, classes: str) -> Starts:
@@ -43,33 +41,35 @@ def select(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) 
         if starts.pictures:
             listed = starts.pictured(torus, robots, colours)
             pictured = tuple(start for start in listed if not starts.refuses(start, colours))
-        selections.append(
-            Selection(torus, robots, classes, starts.are_whole_classes, starts.towers, pictured)
-        )
+        shape = starts.are_whole_classes, starts.towers, pictured, starts.connected
+        selections.append(Selection(torus, robots, classes, *shape))
     return selections
 
 
 def starts_on(
-    algorithm: Algorithm, selection: Selection, configurations: Iterable[list[Node]]
+    algorithm: Algorithm, selection: Selection, shapes: Iterable[Start], trials: Iterator[int]
 ) -> Iterator[Start]:
-    """Every chosen start on exactly such nodes of the wide torus, some of them images of others."""
+    """Every chosen start on exactly the nodes of a shape, some of them images of others.
+
+    One start stands for its class, so a lawful image of a refused one would go unchecked. Images
+    are tried for as long as `trials` lasts.
+    """
     starts = chosen_starts(algorithm, selection.robots, selection.classes)
-    colours, torus = algorithm.declaration.senses.colours, selection.torus
+    colours = algorithm.declaration.senses.colours
     letters = starts.colours or colours[:1] or [""]
-    refusals_to_doubt = _IMAGES_TRIED // torus.size + 1 if starts.unless else 0
-    for nodes in configurations:
-        for start in _fillings(torus.wide, nodes, selection.robots, letters):
-            if start.torus != torus:
-                start = start.transposed()
+    # The shapes were grown to be connected.
+    starts = replace(starts, connected=None)
+    for shape in shapes:
+        for start in _fillings(shape.torus, shape.robots, selection.robots, letters):
             if not starts.refuses(start, colours):
                 yield start
-            elif refusals_to_doubt:
-                refusals_to_doubt -= 1
-                _check_images_are_refused(start, starts, colours)
+            elif starts.unless:
+                images = (image for _, image in zip(trials, start.images(), strict=False))
+                _check_all_are_refused(start, images, starts, colours)
 
 
 def _fillings(
-    torus: Torus, nodes: list[Node], robots: int, letters: Sequence[str]
+    torus: Torus, nodes: Sequence[Node], robots: int, letters: Sequence[str]
 ) -> Iterator[Start]:
     """Every way to give the nodes towers and colours."""
     for cuts in combinations(range(1, robots), len(nodes) - 1):
@@ -79,12 +79,13 @@ def _fillings(
             yield Start(torus, places, "".join(map("".join, stacks)))
 
 
-def _check_images_are_refused(start: Start, starts: Starts, colours: str) -> None:
-    """One start stands for its class, so a lawful image of a refused one would go unchecked."""
-    for image in start.images():
+def _check_all_are_refused(
+    start: Start, images: Iterable[Start], starts: Starts, colours: str
+) -> None:
+    for image in images:
         if not starts.refuses(image, colours):
             raise InputError(
-                f"`unless` refuses robots on {start.robots}, but not their image {image.robots}."
+                f"`unless` refuses robots on {start.where}, but not their image on {image.where}."
                 " Robots have no coordinates, so let it depend on distances, towers and colours"
                 " alone, or list the starts as `pictures`."
             )

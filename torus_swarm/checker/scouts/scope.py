@@ -1,24 +1,24 @@
 """Where scouts may look, and how they draw and vary starts within it."""
 
 import random
-from collections.abc import Iterator
-from itertools import accumulate
+from collections.abc import Callable, Iterator, Sequence
 from math import comb
 from typing import NamedTuple
 
-from torus_swarm.checker.census import census
-from torus_swarm.checker.runner import Here
-from torus_swarm.checker.selection import Selection, chosen_starts, draw_chosen
-from torus_swarm.checker.states import start_of_key
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.starts.census import census
+from torus_swarm.checker.starts.selection import Selection, chosen_starts, draw_chosen
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import families_for, family_start
 from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames
+from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.source import Source
 
 
-class Territory(NamedTuple):
+class ScoutScope(NamedTuple):
     algorithm: Source
     synchrony: Synchrony
     selections: tuple[Selection, ...]
@@ -38,7 +38,10 @@ def effort(selection: Selection) -> int:
     if selection.pictured is not None:
         return len(selection.pictured) * robots**2
     placements = comb(torus.size + (robots - 1 if selection.towers else 0), robots)
-    return (placements // (torus.size * len(frames(torus))) + 1) * robots**2
+    classes = placements // (torus.size * len(frames(torus))) + 1
+    if selection.connected:
+        classes = min(classes, (len(torus.steps) * selection.connected) ** (robots - 1))
+    return classes * robots**2
 
 
 def _weight(selection: Selection) -> float:
@@ -47,37 +50,41 @@ def _weight(selection: Selection) -> float:
 
 
 class Draws:
-    """Each method gives a start of the territory, or None if this attempt found none."""
+    """Each method gives a start of the scope, or None if this attempt found none."""
 
-    def __init__(self, territory: Territory, algorithm: Algorithm, rng: random.Random) -> None:
-        self._territory, self._algorithm, self._rng = territory, algorithm, rng
-        self._by_size = {(each.torus, each.robots): each for each in territory.selections}
-        self._weights = list(accumulate(map(_weight, territory.selections)))
+    def __init__(self, scope: ScoutScope, algorithm: Algorithm, rng: random.Random) -> None:
+        self._scope, self._algorithm, self._rng = scope, algorithm, rng
+        self._by_size = {(each.torus, each.robots): each for each in scope.selections}
 
-    def every_small_start(self) -> Iterator[Start]:
-        """The cheapest sizes first. The smallest torus gets the most robots."""
-        territory = self._territory
-        smallest = min(each.torus.size for each in territory.selections)
-        (number, scouts), declaration = territory.share, self._algorithm.declaration
-        for selection in sorted(territory.selections, key=effort):
+    def every_small_start(
+        self, dynamics_on: Callable[[Torus], Dynamics]
+    ) -> Iterator[Iterator[Start]]:
+        """Size by size, the cheapest first. The smallest torus gets the most robots."""
+        smallest = min(each.torus.size for each in self._scope.selections)
+        number, scouts = self._scope.share
+        for selection in sorted(self._scope.selections, key=effort):
             torus = selection.torus
             most = _EFFORT_ON_THE_SMALLEST if torus.size == smallest else _EFFORT_ELSEWHERE
             if selection.pictured is not None:
-                yield from selection.pictured
+                yield iter(selection.pictured)
             elif effort(selection) <= most and 2 * selection.robots <= torus.size:
-                for keys in census(territory.algorithm, selection, Here()):
-                    own = keys[number::scouts]
-                    self._rng.shuffle(own)
-                    yield from (start_of_key(key, torus, declaration) for key in own)
+                own = census(dynamics_on(torus), selection)[number::scouts]
+                self._rng.shuffle(own)
+                yield dynamics_on(torus).starts_of(own) if own else iter([])
 
-    def fresh(self) -> Start | None:
+    def some_torus(self) -> Torus:
+        return self._some_size(self._scope.selections).torus
+
+    def fresh(self, torus: Torus) -> Start | None:
         rng = self._rng
-        (selection,) = rng.choices(self._territory.selections, cum_weights=self._weights)
+        selection = self._some_size(
+            [each for each in self._scope.selections if each.torus == torus]
+        )
         if selection.pictured is not None:
             return rng.choice(selection.pictured) if selection.pictured else None
         if not selection.are_whole_classes:
             return draw_chosen(self._algorithm, selection, rng.getrandbits(48))
-        family = rng.choice(self._territory.families or families_for(selection.classes))
+        family = rng.choice(self._scope.families or families_for(selection.classes))
         start = family_start(family, selection.torus, selection.robots, rng.getrandbits(48))
         return start and self.admitted(start.lit(self._algorithm.declaration.senses.colours))
 
@@ -87,10 +94,10 @@ class Draws:
         robots = list(zip(start.robots, start.colours or [""] * len(start.robots), strict=True))
         for _ in range(rng.choice([1, 1, 2, 2, 3])):
             node, colour = robot = rng.choice(robots)
-            anywhere = divmod(rng.randrange(torus.size), torus.cols)
-            to = rng.choice(
-                [torus.step(node, rng.choice(torus.steps)), (node[0], anywhere[1]), anywhere]
-            )
+            step = rng.choice(torus.steps)
+            far = rng.randrange(torus.size)
+            in_line = torus.step(node, (far * step[0], far * step[1]))
+            to = rng.choice([torus.step(node, step), in_line, rng.choice(space_for(torus).nodes)])
             change = rng.random()
             if change < 0.8 and len(robots) > 1:
                 robots.remove(robot)
@@ -113,3 +120,6 @@ class Draws:
             return start if start in selection.pictured else None
         starts = chosen_starts(self._algorithm, selection.robots, selection.classes)
         return None if starts.refuses(start, self._algorithm.declaration.senses.colours) else start
+
+    def _some_size(self, selections: Sequence[Selection]) -> Selection:
+        return self._rng.choices(selections, list(map(_weight, selections)))[0]

@@ -1,20 +1,19 @@
 """The graph of the states found so far, numbered in breadth-first order."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from torus_swarm.checker.expansion import Expansion
-from torus_swarm.checker.states import Key
+from torus_swarm.checker.core.dynamics import Expansion
+from torus_swarm.checker.core.states import Key
+from torus_swarm.model.arrays import Ints, Numbering, edges_of, once_each, reaching
 
 
 class Graph:
-    def __init__(self, starts: Iterable[Key]) -> None:
-        self.keys = list(dict.fromkeys(starts))
-        self.starts = len(self.keys)
-        self.numbers = {key: number for number, key in enumerate(self.keys)}
+    def __init__(self, starts: Sequence[Key]) -> None:
+        self._numbering = Numbering(starts)
+        self.keys, self.starts = self._numbering.items, len(self._numbering)
         self._first_edge = array("q", [0])
         self._targets = array("I")
         self._moves = array("H")
@@ -25,15 +24,10 @@ class Graph:
 
     def add(self, expansion: Expansion) -> None:
         """Record the edges of the next states that are not yet expanded."""
-        keys, numbers, targets = self.keys, self.numbers, self._targets
-        for key in expansion.successors:
-            number = numbers.setdefault(key, len(keys))
-            if number == len(keys):
-                keys.append(key)
-            targets.append(number)
-        self._moves.extend(expansion.moves)
-        ends = self._first_edge[-1] + np.cumsum(expansion.degrees, dtype=np.int64)
-        self._first_edge.frombytes(ends.tobytes())
+        degrees = np.bincount(expansion.sources, minlength=len(expansion.outlook.states))
+        _extend(self._targets, self._numbering.number_all(expansion.targets))
+        _extend(self._moves, expansion.moves)
+        _extend(self._first_edge, self._first_edge[-1] + np.cumsum(degrees))
 
     def successors(self, state: int) -> Sequence[int]:
         if state >= self.expanded:
@@ -42,9 +36,9 @@ class Graph:
 
     def path_from_a_start(self, state: int) -> list[Key]:
         """A shortest one, because the first edge into a state is the one that discovered it."""
-        path, targets = [state], np.asarray(self._targets)
+        path, highest = [state], np.maximum.accumulate(self._targets)
         while path[-1] >= self.starts:
-            edge = np.argmax(targets == path[-1])
+            edge = np.searchsorted(highest, np.uint32(path[-1]))
             path.append(int(np.searchsorted(self._first_edge, edge, side="right")) - 1)
         return [self.keys[state] for state in reversed(path)]
 
@@ -58,14 +52,8 @@ class Graph:
         )
 
     def starts_that_reach(self, states: list[int]) -> list[Key]:
-        if not states:
-            return []
-        targets = np.asarray(self._targets)
         sources = np.repeat(np.arange(self.expanded, dtype=np.uint32), np.diff(self._first_edge))
-        reaches = np.zeros(len(self.keys), dtype=np.bool_)
-        reaches[states] = True
-        while (new := sources[reaches[targets] & ~reaches[sources]]).size:
-            reaches[new] = True
+        reaches = reaching(sources, np.asarray(self._targets), np.array(states), len(self.keys))
         return [self.keys[start] for start in np.flatnonzero(reaches[: self.starts])]
 
     def peel(self) -> tuple[int, list[int]]:
@@ -77,27 +65,36 @@ class Graph:
         first_edge = np.pad(self._first_edge, (0, size - self.expanded), mode="edge")
         waiting = np.bincount(targets, minlength=size)
         longest = np.zeros(size, dtype=np.int64)
-        ready: NDArray[np.integer] = np.flatnonzero(waiting == 0)
+        ready = np.flatnonzero(waiting == 0)
         while ready.size:
-            degrees = first_edge[ready + 1] - first_edge[ready]
-            offsets = first_edge[ready] - (np.cumsum(degrees) - degrees)
-            edges = np.repeat(offsets, degrees) + np.arange(degrees.sum())
-            reached = targets[edges]
-            np.maximum.at(longest, reached, np.repeat(longest[ready], degrees) + moves[edges])
+            owners, edges = edges_of(ready, first_edge)
+            reached = targets[edges].astype(np.intp)
+            np.maximum.at(longest, reached, longest[ready[owners]] + moves[edges])
             np.subtract.at(waiting, reached, 1)
-            ready = np.unique(reached[waiting[reached] == 0])
+            ready = once_each(reached[waiting[reached] == 0])
         return int(longest.max()), np.flatnonzero(waiting[: self.expanded]).tolist()
 
-    def cyclic_components(self, candidates: list[int]) -> list[set[int]]:
+    def cyclic_components(
+        self, candidates: list[int], now_and_then: Callable[[], None]
+    ) -> list[list[int]]:
         """The strongly connected components that hold a cycle, nearest to a start first."""
-        components = _strongly_connected(candidates, self.successors)
-        cyclic = [c for c in components if any(t in c for t in self.successors(min(c)))]
-        return sorted(cyclic, key=min)
+
+        def successors(state: int) -> Sequence[int]:
+            if not state % 1024:
+                now_and_then()
+            return self.successors(state)
+
+        components = _strongly_connected(candidates, successors)
+        return sorted(sorted(c) for c in components if len(c) > 1 or c[0] in successors(c[0]))
+
+
+def _extend(column: "array[int]", numbers: Ints) -> None:
+    column.frombytes(numbers.astype(column.typecode).tobytes())
 
 
 def _strongly_connected(
     roots: list[int], successors: Callable[[int], Sequence[int]]
-) -> Iterator[set[int]]:
+) -> Iterator[list[int]]:
     """The path-based algorithm, without recursion."""
     place: dict[int, int] = {}
     finished = -1
@@ -110,7 +107,7 @@ def _strongly_connected(
         if target is None:
             visits.pop()
             if state is not None and boundaries[-1] == place[state]:
-                component = set(stack[boundaries.pop() :])
+                component = stack[boundaries.pop() :]
                 del stack[place[state] :]
                 place.update(dict.fromkeys(component, finished))
                 yield component

@@ -3,7 +3,7 @@
 import random
 import sys
 import sysconfig
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +13,7 @@ from typing import Any
 
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View
 from torus_swarm.robot import algorithms
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
@@ -28,13 +29,13 @@ def branches_taken(algorithm: LoadedAlgorithm, view: View) -> set[Hashable]:
     taken: set[Hashable] = set()
 
     def on_call(frame: FrameType, *_: object) -> Callable[..., Any] | None:
-        code, last = frame.f_code, 0
+        code, name, last = frame.f_code, frame.f_code.co_qualname, 0
 
         def on_line(frame: FrameType, event: str, result: object) -> Callable[..., Any]:
             nonlocal last
-            taken.add((id(code), last, last := frame.f_lineno))
+            taken.add((name, last, last := frame.f_lineno))
             if event == "return":
-                taken.add((id(code), last, _outline(result)))
+                taken.add((name, last, _outline(result)))
             return on_line
 
         return on_line if _is_the_algorithms(code) else None
@@ -64,14 +65,14 @@ def _is_the_algorithms(code: CodeType) -> bool:
     return is_bundled or not any(map(file.is_relative_to, libraries))
 
 
-class Rarities:
+class Coverage:
     """How often each trait has been seen, and some starts that lead to it."""
 
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
         self._seen: Counter[Hashable] = Counter()
-        self._traits: list[Hashable] = []
-        self._starts: dict[Hashable, list[Start]] = {}
+        self._traits: dict[Torus, list[Hashable]] = defaultdict(list)
+        self._starts: dict[tuple[Hashable, Torus], list[Start]] = {}
 
     def note(self, traits: set[Hashable], start: Start) -> int:
         """Returns how often the rarest of them had been seen before."""
@@ -79,11 +80,11 @@ class Rarities:
             return sys.maxsize
         rarest = min(traits, key=self._seen.__getitem__)
         before = self._seen[rarest]
-        if rarest not in self._starts:
-            if len(self._traits) == _MOST_TRAITS:
+        if (rarest, start.torus) not in self._starts:
+            if len(self._starts) == _MOST_TRAITS:
                 return sys.maxsize
-            self._traits.append(rarest)
-        starts = self._starts.setdefault(rarest, [])
+            self._traits[start.torus].append(rarest)
+        starts = self._starts.setdefault((rarest, start.torus), [])
         starts.append(start)
         if len(starts) > _STARTS_KEPT:
             # The fewer robots, the less a walk costs.
@@ -91,11 +92,11 @@ class Rarities:
         self._seen.update(traits)
         return before
 
-    def promising(self) -> Start | None:
-        """A start that has led to a rare trait."""
-        if not self._traits:
+    def promising(self, torus: Torus) -> Start | None:
+        """A start on it that has led to a rare trait."""
+        if not (traits := self._traits[torus]):
             return None
-        trait = min(self._rng.choices(self._traits, k=_RIVALS), key=self._seen.__getitem__)
+        trait = min(self._rng.choices(traits, k=_RIVALS), key=self._seen.__getitem__)
         # A trait that cannot be had again must not keep all the attention.
         self._seen[trait] += 1
-        return self._rng.choice(self._starts[trait])
+        return self._rng.choice(self._starts[trait, torus])

@@ -1,0 +1,1 @@
+"""States, the policy and the one step function, on which every search is built."""

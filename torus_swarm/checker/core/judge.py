@@ -1,0 +1,112 @@
+"""The tasks that a search gives to workers: all in it that runs users' code."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from torus_swarm.checker.core.policy import Policy, Rules
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.tags import Offer
+from torus_swarm.errors import AlgorithmError, InputError
+from torus_swarm.model.arrays import Ints, begins_a_run
+from torus_swarm.model.looks import Placements
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.space import space_for
+from torus_swarm.model.start import Start
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.model.view import View
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.purity import Impure, insist, watching_generators
+from torus_swarm.usercode.reading import files_read
+
+_CACHED_PLACEMENTS = 1 << 16
+
+
+class Judgement(NamedTuple):
+    """Of some placements."""
+
+    offers: list[Offer]
+    offered: Ints
+    """For each robot, a place in `offers`."""
+    rules: list[Rules]
+    failures: dict[int, Finding]
+    files_read: Mapping[str, str]
+
+
+def judge(problem: Problem, task: tuple[Placements, Ints | None]) -> Judgement:
+    """What robots may decide, and which placements the goal forbids or the algorithm fails on."""
+    placements, near = task
+    own = _judge_of(problem)
+    with own.algorithm.many_calls(), watching_generators(own.algorithm):
+        decisions = own.policy.decisions(placements, near)
+        failures = {row: Finding(Verdict.ERROR, text) for row, text in decisions.errors.items()}
+        failures |= own.forbidden(placements)
+    return Judgement(
+        own.policy.offers.items, decisions.offers, decisions.rules, failures, files_read()
+    )
+
+
+def insist_on(problem: Problem, placements: Placements) -> None:
+    """Raise Impure unless the answers on which a verdict rests come again and again."""
+    own = _judge_of(problem)
+    views = [view for view in own.policy.views(placements) if view not in own.insisted_on]
+    with own.algorithm.many_calls():
+        insist(own.algorithm, views)
+    own.insisted_on.update(views)
+
+
+def confirm(problem: Problem, placements: Placements, offers: list[list[Offer]]) -> None:
+    """Raise Impure if these answers, which were given earlier, are no longer given."""
+    own = _judge_of(problem)
+    afresh = Policy(problem, own.algorithm)
+    for row, numbers in enumerate(afresh.decisions(placements).offers):
+        if [afresh.offers.items[number] for number in numbers] != offers[row]:
+            raise Impure(
+                f"{problem.algorithm.name} gave different answers at different times, so it is"
+                f" random or remembers. The configuration was:\n{own.as_start(placements, row)}"
+            )
+
+
+class _Judge:
+    def __init__(self, problem: Problem) -> None:
+        self.algorithm = load_algorithm(problem.algorithm)
+        self.policy = Policy(problem, self.algorithm)
+        self.insisted_on: set[View] = set()
+        self._space, self._goal = space_for(problem.torus), self.algorithm.goal
+        self._failure = lru_cache(_CACHED_PLACEMENTS)(self._find_failure)
+
+    def as_start(self, placements: Placements, row: int) -> Start:
+        return placements.as_start(row, self._space, self.algorithm.declaration.senses.colours)
+
+    def forbidden(self, placements: Placements) -> dict[int, Finding]:
+        nodes = np.sort(placements.nodes)
+        has_a_tower = (~begins_a_run(nodes) & (nodes != self._space.nowhere)).any(axis=1)
+        suspects = np.flatnonzero(self._goal.may_forbid_state(has_a_tower)).tolist()
+        found = {row: self._failure(self.as_start(placements, row)) for row in suspects}
+        return {row: failure for row, failure in found.items() if failure}
+
+    def _find_failure(self, placement: Start) -> Finding | None:
+        try:
+            self._check_all_images(placement)
+            return self._goal.judge_state(Scene.of(placement))
+        except AlgorithmError as error:
+            return Finding(Verdict.ERROR, str(error))
+
+    def _check_all_images(self, placement: Start) -> None:
+        """One state stands for all its images, so the invariant must not tell them apart."""
+        if invariant := self._goal.invariant:
+            expected = invariant(placement)
+            for image in placement.images():
+                if invariant(image) != expected:
+                    raise InputError(
+                        f"The invariant is {expected} for robots on {placement.where}, but not for"
+                        f" their image on {image.where}. Robots have no coordinates, so let it"
+                        " depend on distances, towers and colours alone."
+                    )
+
+
+@lru_cache(32)
+def _judge_of(problem: Problem) -> _Judge:
+    return _Judge(problem)

@@ -1,0 +1,25 @@
+"""What a search is about, as data that can travel to a worker."""
+
+from typing import NamedTuple
+
+from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.torus import Torus
+from torus_swarm.usercode.source import Source
+
+
+class Problem(NamedTuple):
+    algorithm: Source
+    declaration: Declaration
+    torus: Torus
+    synchrony: Synchrony
+    thorough: bool = True
+    """If not, robots may be shown just one mirror image, which can find failures but no proof."""
+
+    @property
+    def in_rounds(self) -> bool:
+        return self.synchrony is not Synchrony.ASYNC
+
+
+class LimitReached(Exception):
+    """The search cannot go on. The message says why, and what to do."""

@@ -1,0 +1,46 @@
+"""Where users' code is run: in a pool of workers, or in the worker that the search is in."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, Protocol, TypeVar
+
+from torus_swarm.runtime import clock
+from torus_swarm.runtime.workers import DeadlinePassed
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Runner(Protocol):
+    """Both methods raise DeadlinePassed once the deadline has passed."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def deadline(self) -> float | None: ...
+
+    def call(self, function: Callable[..., Result], *args: object) -> Result: ...
+
+    def in_order(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    ) -> Iterator[Result]: ...
+
+
+class Here(NamedTuple):
+    deadline: float | None = None
+    size: int = 1
+
+    def call(self, function: Callable[..., Result], *args: object) -> Result:
+        keep_deadline(self)
+        return function(*args)
+
+    def in_order(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        return (self.call(function, task) for task in tasks)
+
+
+def keep_deadline(runner: Runner) -> None:
+    """For long work that asks the runner nothing."""
+    if runner.deadline is not None and clock.now() > runner.deadline:
+        raise DeadlinePassed

@@ -1,0 +1,56 @@
+"""Who may act in one step, in each model of time."""
+
+import numpy as np
+
+from torus_swarm.checker.core.problem import LimitReached
+from torus_swarm.model.arrays import Flags, Ints, counting
+from torus_swarm.model.senses import Synchrony
+
+_MOST_PICKS = 1 << 21
+_MOST_PICKS_OF_ONE_STATE = 1 << 24
+
+
+class TooManySteps(LimitReached):
+    """Fewer states at once may do."""
+
+
+def picks(
+    synchrony: Synchrony, actions: Ints, is_twin: Flags, may_rest: Flags
+) -> tuple[Ints, Ints]:
+    """Every step: its state, and for each robot 0 or which of its `actions` it takes, from 1.
+
+    A twin is just like the robot before it, so it is enough to exchange the two one way.
+    """
+    if synchrony is not Synchrony.ASYNC:
+        must_act = (actions > 0) & ~may_rest & (synchrony is Synchrony.FSYNC)
+        return _rounds(actions, is_twin, must_act)
+    places, nth = counting((actions * ~is_twin).ravel())
+    check_room(len(places), actions)
+    states, robots = np.divmod(places, actions.shape[1])
+    chosen = np.zeros((len(places), actions.shape[1]), dtype=np.intp)
+    chosen[np.arange(len(places)), robots] = nth + 1
+    return states, chosen
+
+
+def _rounds(actions: Ints, is_twin: Flags, must_act: Flags) -> tuple[Ints, Ints]:
+    """Robot by robot, each way to begin a round branches into the picks of the next."""
+    states, last = np.arange(len(actions)), np.zeros(len(actions), dtype=np.intp)
+    branchings = []
+    for robot in np.flatnonzero(actions.any(axis=0)):
+        least = must_act[states, robot].astype(np.intp)
+        most = np.minimum(actions[states, robot], np.where(is_twin[states, robot], last, 1 << 30))
+        check_room(int((most - least + 1).sum()), actions)
+        parents, nth = counting(most - least + 1)
+        states, last = states[parents], least[parents] + nth
+        branchings.append((robot, parents, last))
+    chosen, way = np.zeros((len(states), actions.shape[1]), dtype=np.intp), np.arange(len(states))
+    for robot, parents, picked in reversed(branchings):
+        chosen[:, robot], way = picked[way], parents[way]
+    someone_acts = chosen.any(axis=1)
+    return states[someone_acts], chosen[someone_acts]
+
+
+def check_room(steps: int, robots_by_state: Ints) -> None:
+    states, robots = robots_by_state.shape
+    if steps * robots > (_MOST_PICKS if states > 1 else _MOST_PICKS_OF_ONE_STATE):
+        raise TooManySteps("A step has too many outcomes. Use fewer robots, or --model async.")

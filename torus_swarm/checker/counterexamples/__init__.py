@@ -1,0 +1,1 @@
+"""From a failing state or cycle to a trace that real robots can repeat."""

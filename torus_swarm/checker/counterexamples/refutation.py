@@ -1,0 +1,120 @@
+"""From a failing state or cycle to a counterexample."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from torus_swarm.checker.core import judge
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.fairness import Component
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.states import Key, States
+from torus_swarm.checker.counterexamples.schedule import Schedule, enact, schedule_of
+from torus_swarm.checker.counterexamples.walks import NotRetraced, Walk
+from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
+from torus_swarm.coordinator.world import World
+from torus_swarm.errors import AlgorithmError, SwarmError
+from torus_swarm.files.commentary import COMMENTARY_NAME, Remark, encode_remarks, opening_line
+from torus_swarm.files.events import Ended, Event, Header
+from torus_swarm.files.folders import save
+from torus_swarm.model.start import Start
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.scheduler.commentator import comment_on
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.source import Source, save_algorithm
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    header: Header
+    events: list[Event]
+    remarks: list[Remark]
+    files_read: tuple[str, ...] = ()
+
+    @property
+    def end(self) -> Ended:
+        end = self.events[-1]
+        assert isinstance(end, Ended)
+        return end
+
+    @property
+    def finding(self) -> Finding:
+        return Finding(self.end.verdict, self.end.reason)
+
+    def save(self, folder: Path, algorithm: Source) -> Path:
+        save_algorithm(folder, algorithm, self.files_read)
+        if self.remarks:
+            save(folder / COMMENTARY_NAME, opening_line(self.header) + encode_remarks(self.remarks))
+        save(folder / COUNTEREXAMPLE_NAME, encode_lines([self.header, *self.events]))
+        return folder / COUNTEREXAMPLE_NAME
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a search begins: a start, or the state after some events from it."""
+
+    start: Start
+    events: tuple[Event, ...] = ()
+    state: States | None = None
+
+
+def origins_of(dynamics: Dynamics, starts: Sequence[Start]) -> dict[Key, Origin]:
+    keys = dynamics.codec.keys(dynamics.states_of(starts)) if starts else []
+    return dict(zip(keys, map(Origin, starts), strict=True))
+
+
+def refute(
+    dynamics: Dynamics, origin: Origin, keys: list[Key], component: Component | None
+) -> Counterexample:
+    """`keys` lead from the origin to a failing state, or into a component with a failing cycle."""
+    path = Walk(dynamics, origin.state or dynamics.states_of([origin.start]))
+    try:
+        path.follow(keys)
+        loop = Walk(dynamics, path.here)
+        if component:
+            loop.tour(component)
+            finding = dynamics.failure_for_ever(path.here, 0, False, component.moves)
+            assert finding
+        else:
+            finding = path.fail()
+        if component or finding.verdict is Verdict.STUCK:
+            # These verdicts claim that something goes on for ever, which chance would end.
+            dynamics.insist_on(loop.states)
+        schedule = schedule_of(dynamics, path, loop, finding)
+        found = dynamics.runner.call(_record, dynamics.problem, origin, schedule)
+    except (NotRetraced, AlgorithmError):
+        raise _unretraceable(dynamics, path.states) from None
+    return replace(found, files_read=tuple(dynamics.files_read))
+
+
+def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexample:
+    """This runs in a worker."""
+    algorithm, outside = load_algorithm(problem.algorithm), None
+    with suppress(AlgorithmError):
+        outside = algorithm.guarded.refuses(origin.start)
+    header = Header.of(
+        origin.start,
+        problem.declaration,
+        algorithm=str(algorithm.source),
+        adversary=f"exhaustive {problem.synchrony}",
+        synchrony=problem.synchrony,
+        outside_theorem=outside or problem.declaration.refuses_schedule(problem.synchrony),
+    )
+    world, again = World.of(header), World.of(header)
+    for event in origin.events:
+        world.apply(event)
+    events = [*origin.events, *enact(problem, algorithm, world, schedule)]
+    return Counterexample(header, events, comment_on(algorithm, again, again.taking(events)))
+
+
+def _unretraceable(dynamics: Dynamics, states: States) -> SwarmError:
+    """Raise Impure if the algorithm can be shown to be the cause. Otherwise the fault is ours."""
+    dynamics.insist_on(states)
+    offers = [[dynamics.tags.offers.items[n] for n in row] for row in dynamics.look(states).offers]
+    dynamics.runner.call(judge.confirm, dynamics.problem, dynamics.placements(states), offers)
+    return SwarmError(
+        "The way to a possible failure could not be retraced, so there is no verdict. Unless the"
+        " algorithm depends on something besides its view, the fault is torus-swarm's. Please"
+        " report it, with the algorithm and the command."
+    )

@@ -1,0 +1,138 @@
+"""Taking the adversary's steps in the user's coordinates, where a robot's column is its name."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from torus_swarm.checker.core.dynamics import Dynamics, Outlook, Steps
+from torus_swarm.checker.core.fairness import Component
+from torus_swarm.checker.core.states import Key, States
+from torus_swarm.checker.core.tags import Pick, picks_of
+from torus_swarm.model.arrays import Flags
+from torus_swarm.model.verdict import Finding
+
+
+class Stride(NamedTuple):
+    """One step of the adversary, and the one state after it."""
+
+    picks: dict[int, Pick]
+    """Of the robots that act."""
+    state: States
+    rests: tuple[int, ...] = ()
+    """Robots that look and stay, which changes no state but serves them."""
+
+
+class NotRetraced(Exception):
+    """A step cannot be taken again. Whether the algorithm is the cause is still to be shown."""
+
+
+class Walk:
+    def __init__(self, dynamics: Dynamics, first: States) -> None:
+        self._dynamics, self._first = dynamics, first
+        self.strides: list[Stride] = []
+
+    @property
+    def states(self) -> States:
+        return States.joined([self._first, *(stride.state for stride in self.strides)])
+
+    @property
+    def here(self) -> States:
+        return self.strides[-1].state if self.strides else self._first
+
+    def follow(self, keys: Iterable[Key]) -> None:
+        """Go on through symmetric copies of these states."""
+        for key in keys:
+            outlook, steps = self._steps(self.here)
+            reached = self._dynamics.codec.keys(steps.after)
+            if key not in reached:
+                raise NotRetraced
+            self.strides.append(self._stride(outlook, steps, reached.index(key)))
+
+    def fail(self) -> Finding:
+        """How the state here fails, or else take a step that does."""
+        outlook, steps = self._steps(self.here)
+        if outlook.failures:
+            return outlook.failures[0]
+        for step, failure in self._dynamics.failures_of_steps(outlook, steps).items():
+            self.strides.append(self._stride(outlook, steps, step))
+            return failure
+        raise NotRetraced
+
+    def tour(self, component: Component) -> None:
+        """Serve every robot and come back to a copy of the first state, with a move if it can."""
+        within, keys = set(component.keys), self._dynamics.codec.keys
+        for robot in range(self._first.nodes.shape[1]):
+            self._serve(robot, within)
+
+        def is_lively(steps: Steps) -> Flags:
+            return steps.moves > 0 if component.moves else steps.picks.sum(axis=1) > 0
+
+        picks = [pick for stride in self.strides for pick in stride.picks.values()]
+        if not any(pick.direction or not component.moves for pick in picks):
+            self._go_until(is_lively, within)
+        if keys(self.here) != (home := keys(self._first)):
+            self._go_until(lambda steps: np.array([[k] == home for k in keys(steps.after)]), within)
+        acting = {robot for stride in self.strides for robot in stride.picks}
+        self.strides = [stride for stride in self.strides if acting.isdisjoint(stride.rests)]
+
+    def _serve(self, robot: int, within: set[Key]) -> None:
+        def may_rest(states: States) -> Flags:
+            return self._dynamics.look(states).may_rest[:, robot]
+
+        if any(robot in stride.picks for stride in self.strides):
+            return
+        if not may_rest(self.here)[0]:
+            self._go_until(lambda s: (s.picks[:, robot] > 0) | may_rest(s.after), within, robot)
+        if not (self.strides and robot in self.strides[-1].picks):
+            self.strides.append(Stride({}, self.here, rests=(robot,)))
+
+    def _go_until(
+        self, arrives: Callable[[Steps], Flags], within: set[Key], robot: int = 0
+    ) -> None:
+        """By the fewest steps within a component, keeping track of one robot."""
+        codec, frontier = self._dynamics.codec, self.here
+        levels: list[tuple[Outlook, Steps]] = []
+        seen: set[tuple[Key, int]] = set()
+        while len(frontier):
+            outlook, steps = self._steps(frontier, robot)
+            keys = codec.keys(steps.after)
+            steps = steps[np.array([key in within for key in keys], dtype=np.bool_)]
+            if not len(steps.sources):
+                break
+            for step in np.flatnonzero(arrives(steps)):
+                strides = []
+                for seen_then, taken in reversed([*levels, (outlook, steps)]):
+                    strides.append(self._stride(seen_then, taken, int(step)))
+                    step = taken.sources[step]
+                self.strides += reversed(strides)
+                return
+            followed = codec.least_images(steps.after).robots[:, robot].tolist()
+            places = zip(filter(within.__contains__, keys), followed, strict=True)
+            new = {place: step for step, place in enumerate(places) if place not in seen}
+            seen.update(new)
+            levels.append((outlook, steps[np.array(list(new.values()), dtype=np.intp)]))
+            frontier = levels[-1][1].after
+        raise NotRetraced
+
+    def _steps(self, states: States, first: int = 0) -> tuple[Outlook, Steps]:
+        """Among robots that are alike, `first` is the first to act."""
+        outlook = self._dynamics.look(states)
+        comes_later = np.arange(states.nodes.shape[1]) != first
+        order = np.argsort(
+            2 * replace(states, tags=outlook.informed).robots + comes_later, stable=True
+        )
+        steps = self._dynamics.steps(outlook.with_columns(order))
+        back = np.argsort(order)[steps.sources]
+        picks = np.take_along_axis(steps.picks, back, axis=1)
+        return outlook, replace(steps, picks=picks, after=steps.after.with_columns(back))
+
+    def _stride(self, outlook: Outlook, steps: Steps, step: int) -> Stride:
+        tags, in_rounds = self._dynamics.tags, self._dynamics.problem.in_rounds
+        informed, picks = outlook.informed[steps.sources[step]], steps.picks[step]
+        acting = np.flatnonzero(picks).tolist()
+        return Stride(
+            {robot: picks_of(tags[informed[robot]], in_rounds)[picks[robot]] for robot in acting},
+            steps.after[[step]],
+        )

@@ -1,0 +1,1 @@
+"""The exhaustive search: its graph, and which of its cycles are fair."""

@@ -1,0 +1,147 @@
+"""Breadth-first search from many starts at once, so that they share the states they reach."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.fairness import Component, failing_cycles
+from torus_swarm.checker.core.problem import LimitReached
+from torus_swarm.checker.core.runner import keep_deadline
+from torus_swarm.checker.core.states import Key
+from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
+from torus_swarm.checker.search.graph import Graph
+from torus_swarm.model.verdict import Finding
+from torus_swarm.runtime.workers import DeadlinePassed
+from torus_swarm.usercode.purity import Impure
+
+_SLICE_STATES = range(256, 16_384)
+_FIRST_LOOK_FOR_CYCLES = 256
+_ENDS_INSISTED_ON = 2
+"""In a slice, of the states that nothing follows."""
+TIME_IS_UP = "The time is up. Raise --timeout."
+NO_PURE_FUNCTION = (
+    "The algorithm is no pure function of its view, so no verdict on all its schedules can be"
+    " given. Remove its randomness and memory. To leave a choice open, return a set of moves."
+)
+
+
+@dataclass
+class Outcome:
+    starts: int
+    states: int = 0
+    worst_case_moves: int | None = None
+    """None if a cycle makes the number unbounded."""
+    rules: Counter[str] = field(default_factory=Counter)
+    counterexample: Counterexample | None = None
+    failing: list[Key] = field(default_factory=list)
+    """The starts that are known to fail: all that do, if the search kept going to its end."""
+    limit: str | None = None
+    warning: str | None = None
+
+
+def keep_room(states: int, most_states: int) -> None:
+    if states > most_states:
+        raise LimitReached(f"There are more than {most_states:,} states. Raise --max-states.")
+
+
+class Search:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        starts: Mapping[Key, Origin] | Sequence[Key],
+        keep_going: bool = False,
+        only_bug: str | None = None,
+    ) -> None:
+        """With `only_bug`, other failures are mere dead ends."""
+        self._dynamics, self._keep_going, self._only_bug = dynamics, keep_going, only_bug
+        self._origins = starts if isinstance(starts, Mapping) else {}
+        self.graph = Graph(list(starts))
+        self._outcome = Outcome(self.graph.starts)
+        self._failing_states: list[int] = []
+
+    def run(self, most_states: int, on_progress: Callable[[int], None] = lambda _: None) -> Outcome:
+        outcome, graph = self._outcome, self.graph
+        try:
+            self._explore(most_states, on_progress)
+        except DeadlinePassed:
+            outcome.limit = TIME_IS_UP
+        except LimitReached as limit:
+            outcome.limit = str(limit)
+        except Impure as seen:
+            outcome.limit, outcome.warning = NO_PURE_FUNCTION, str(seen)
+            outcome.counterexample, self._failing_states = None, []
+        outcome.states = len(graph.keys)
+        if self._failing_states and self._keep_going:
+            outcome.failing = graph.starts_that_reach(self._failing_states)
+        elif self._failing_states:
+            outcome.failing = graph.path_from_a_start(self._failing_states[0])[:1]
+        return outcome
+
+    def origins(self, starts: Sequence[Key]) -> Iterator[Origin]:
+        if self._origins:
+            return map(self._origins.__getitem__, starts)
+        return map(Origin, self._dynamics.starts_of(starts))
+
+    @property
+    def _is_decided(self) -> bool:
+        return bool(self._failing_states) and not self._keep_going
+
+    def _explore(self, most_states: int, on_progress: Callable[[int], None]) -> None:
+        graph = self.graph
+        # A cycle can lie near the start of a graph that is far too large to finish.
+        look_for_cycles_at = _FIRST_LOOK_FOR_CYCLES
+        while not self._is_decided:
+            self._expand_a_slice()
+            on_progress(len(graph.keys))
+            is_whole = graph.expanded == len(graph.keys)
+            is_due = graph.expanded >= look_for_cycles_at and not self._keep_going
+            if (is_whole or is_due or len(graph.keys) > most_states) and not self._is_decided:
+                look_for_cycles_at = 4 * graph.expanded
+                self._look_for_cycles()
+            if is_whole or self._is_decided:
+                return
+            keep_room(len(graph.keys), most_states)
+
+    def _expand_a_slice(self) -> None:
+        """Slices grow, so that an early failure is found soon however slow the algorithm."""
+        graph, dynamics = self.graph, self._dynamics
+        size = min(max(graph.expanded, _SLICE_STATES.start), _SLICE_STATES.stop)
+        for expansion in dynamics.expand(graph.keys[graph.expanded : graph.expanded + size]):
+            first, states = graph.expanded, expansion.outlook.states
+            graph.add(expansion)
+            self._outcome.rules += expansion.rules
+            for place, failure in sorted(expansion.failures.items()):
+                self._fail(first + place, failure)
+                if self._is_decided:
+                    return
+            if dynamics.problem.thorough:
+                is_an_end = states.neglected == dynamics.space.nowhere
+                is_an_end[expansion.sources] = is_an_end[list(expansion.failures)] = False
+                dynamics.insist_on(states[np.flatnonzero(is_an_end)[:_ENDS_INSISTED_ON]])
+
+    def _look_for_cycles(self) -> None:
+        graph = self.graph
+        longest, left = graph.peel()
+        self._outcome.worst_case_moves = None if left else longest
+        cyclic = graph.cyclic_components(left, partial(keep_deadline, self._dynamics.runner))
+        components = [
+            Component([graph.keys[state] for state in states], graph.has_a_move(states))
+            for states in cyclic
+        ]
+        for place, failure in failing_cycles(self._dynamics, components).items():
+            if not self._is_decided:
+                self._fail(cyclic[place][0], failure, components[place])
+
+    def _fail(self, state: int, failure: Finding, component: Component | None = None) -> None:
+        if self._only_bug not in (None, failure.bug):
+            return
+        if not self._outcome.counterexample:
+            start, *keys = self.graph.path_from_a_start(state)
+            self._outcome.counterexample = refute(
+                self._dynamics, next(self.origins([start])), keys, component
+            )
+        self._failing_states.append(state)

@@ -1,0 +1,1 @@
+"""Which starts a check covers, and how they are listed or drawn."""

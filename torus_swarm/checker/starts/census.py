@@ -1,0 +1,156 @@
+"""One start from every class of the chosen starts of a size.
+
+The sets of occupied nodes are grown one node at a time, and one of each class is kept.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from math import comb
+
+import numpy as np
+
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.runner import keep_deadline
+from torus_swarm.checker.core.states import Key
+from torus_swarm.checker.counterexamples.refutation import Origin, origins_of
+from torus_swarm.checker.starts.selection import Selection, starts_on
+from torus_swarm.model.arrays import Flags, Ints, chunks
+from torus_swarm.model.lawful import CLASSES
+from torus_swarm.model.space import Space
+from torus_swarm.model.start import Start, StartClass, class_of
+from torus_swarm.model.symmetry import frames
+from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.proxy import consult
+
+_SHAPES_IN_A_TASK = 64
+_IMAGES_TRIED = 2000
+_MANY_CLASSES = 10_000
+
+
+def every_start(
+    dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
+) -> dict[Key, Origin] | list[Key]:
+    """As a search takes them. Pictured starts stay as they were drawn."""
+    if selection.pictured is None:
+        return census(dynamics, selection, on_progress)
+    return origins_of(dynamics, selection.pictured)
+
+
+def census(
+    dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
+) -> list[Key]:
+    """`on_progress` is told how many are held so far, and may raise to end the count."""
+    if not selection.are_whole_classes:
+        return _lawful(dynamics, selection, on_progress)
+    *_, keys = _shapes(dynamics, selection.robots, selection.robots, None, on_progress)
+    space, wanted, chosen = dynamics.space, CLASSES[selection.classes], []
+    for part in chunks(len(keys), space.size):
+        keep_deadline(dynamics.runner)
+        some = keys[part]
+        places, _ = space.to_standard_form(space.occupancy(dynamics.codec.states(some).nodes))
+        is_wanted = np.full(len(some), StartClass.RIGID in wanted)
+        if symmetric := np.flatnonzero(np.bincount(places) > 1).tolist():
+            starts = dynamics.starts_of([some[place] for place in symmetric])
+            is_wanted[symmetric] = [class_of(start) in wanted for start in starts]
+        chosen += [some[place] for place in np.flatnonzero(is_wanted).tolist()]
+    return chosen
+
+
+def fewest_classes(selection: Selection) -> int:
+    """A lower bound on the number of classes, found without a census."""
+    if not (selection.are_whole_classes and StartClass.RIGID in CLASSES[selection.classes]):
+        return 0
+    torus, robots = selection.torus, selection.robots
+    symmetries = torus.size * len(frames(torus))
+    estimate = comb(torus.size, robots) // symmetries
+    # Among that many, well over half are rigid. Among fewer, there may be none.
+    return estimate // 2 if estimate > _MANY_CLASSES else 0
+
+
+def _lawful(
+    dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None]
+) -> list[Key]:
+    """The algorithm's conditions are tried on each way to fill each shape with robots."""
+    most = min(selection.robots, dynamics.space.size)
+    fewest = 1 if selection.towers else selection.robots
+    shapes = _shapes(dynamics, fewest, most, selection.connected, on_progress)
+    tasks = (
+        list(dynamics.starts_of(keys[first : first + _SHAPES_IN_A_TASK]))
+        for keys in shapes
+        for first in range(0, len(keys), _SHAPES_IN_A_TASK)
+    )
+    found: dict[Key, None] = {}
+    for starts in dynamics.runner.in_order(partial(_fill, dynamics.problem, selection), tasks):
+        if starts:
+            found |= dict.fromkeys(dynamics.codec.keys(dynamics.states_of(starts)))
+        on_progress(len(found))
+    return list(found)
+
+
+def _fill(problem: Problem, selection: Selection, shapes: list[Start]) -> list[Start]:
+    algorithm, trials = load_algorithm(problem.algorithm), _trials_of_images(problem, selection)
+    with algorithm.many_calls():
+        return consult(algorithm, lambda own: list(starts_on(own, selection, shapes, trials)))
+
+
+@lru_cache(1)
+def _trials_of_images(problem: Problem, selection: Selection) -> Iterator[int]:
+    """The tasks of one census that a worker gets draw on the same supply."""
+    return iter(range(_IMAGES_TRIED))
+
+
+def _shapes(
+    dynamics: Dynamics,
+    fewest: int,
+    most: int,
+    connected: int | None,
+    on_progress: Callable[[int], None],
+) -> Iterator[list[Key]]:
+    """For each number of occupied nodes in turn, one set from each class."""
+    space = dynamics.space
+    by_holes = fewest > space.size // 2 and not connected
+    sets = np.zeros((1, 0), dtype=np.intp)
+    for size in range(space.size - most + 1 if by_holes else most + 1):
+        if size:
+            keys = _grown(dynamics, sets, connected, on_progress)
+            if size >= fewest and not by_holes:
+                yield keys
+            if size < most:
+                sets = np.concatenate(
+                    [dynamics.codec.states(keys[at]).nodes for at in chunks(len(keys), space.size)]
+                )
+    if by_holes:
+        yield _keys(dynamics, np.nonzero(~space.occupancy(sets))[1].reshape(len(sets), -1))
+
+
+def _grown(
+    dynamics: Dynamics, sets: Ints, connected: int | None, on_progress: Callable[[int], None]
+) -> list[Key]:
+    space, found = dynamics.space, dict[Key, None]()
+    for part in chunks(len(sets), 4 * space.size * (sets.shape[1] + 1)):
+        keep_deadline(dynamics.runner)
+        rows, nodes = np.nonzero(_may_join(space, sets[part], connected))
+        found |= dict.fromkeys(_keys(dynamics, np.column_stack([sets[part][rows], nodes])))
+        on_progress(len(found))
+    return list(found)
+
+
+def _may_join(space: Space, sets: Ints, connected: int | None) -> Flags:
+    """Which nodes to try as the next one of each set."""
+    if not sets.size:
+        return space.one_of_each_orbit[None]
+    hops, is_fit = space.distances(sets), ~space.occupancy(sets)
+    if connected:
+        is_fit &= hops.min(axis=1) <= connected
+    else:
+        # Each set has a node that is farthest from the others. It is enough to add that one last.
+        squares = hops * hops
+        remoteness = squares.sum(axis=1)
+        of_members = np.take_along_axis(remoteness, sets, axis=1)[:, :, None] + squares
+        is_fit &= remoteness >= of_members.max(axis=1)
+    return is_fit
+
+
+def _keys(dynamics: Dynamics, nodes: Ints) -> list[Key]:
+    return dynamics.codec.keys(dynamics.first_states(nodes, np.zeros_like(nodes)))
