@@ -122,28 +122,30 @@ class Policy:
                     yield row, robot, answer, frame
 
     def _ask(self, view: View) -> _Answer:
-        frames = self._looks.frames
-        images = Numbering[View]()
-        shown = [
-            (frame, images.number(each))
-            for frame, each in zip(frames, view.images(frames), strict=True)
-        ]
+        frames: dict[View, list[int]] = {}
+        for frame, image in zip(self._looks.frames, view.images(self._looks.frames), strict=True):
+            frames.setdefault(image, []).append(frame)
+        shown = list(frames.items())
         if not self._problem.thorough and self._senses.sight is None:
-            shown, images.items = [each for each in shown if not each[1]], images.items[:1]
+            shown = shown[:1]
         try:
-            answers = [self._algorithm.actions(image) for image in images.items]
+            answers = [self._algorithm.actions(image) for image, _ in shown]
             if self._is_asked_twice(len(answers)):
-                # Each call gets a view of its own, in case the algorithm writes to it.
-                for (_, number), image in zip(shown, view.images(frames), strict=True):
-                    if (again := self._algorithm.actions(image)) != answers[number]:
-                        raise Impure(
-                            different_answers(self._algorithm, answers[number], again, image)
-                        )
+                for answer, (_, (frame, *_)) in zip(answers, shown, strict=True):
+                    # Each call gets a view of its own, in case the algorithm writes to it.
+                    (image,) = view.images(range(frame, frame + 1))
+                    if (again := self._algorithm.actions(image)) != answer:
+                        raise Impure(different_answers(self._algorithm, answer, again, image))
         except AlgorithmError as error:
             return _Answer(ONLY_STAY, error=str(error))
         if answers.count(STAYS) == len(answers):
             return _STAYS
-        decided = [(frame, action) for frame, number in shown for action in answers[number]]
+        decided = [
+            (frame, action)
+            for answer, (_, its_frames) in zip(answers, shown, strict=True)
+            for frame in its_frames
+            for action in answer
+        ]
         steps, colours = self._space.upright_steps, self._senses.colours
         return _Answer(
             frozenset(act_of(action, frame, steps, colours) for frame, action in decided),

@@ -86,7 +86,8 @@ class Codec:
         head = self._bytes_of_bits + 2
         words = -(-max(0, max(map(len, keys)) - head) // 8)
         data = np.array(keys, dtype=f"S{head + 8 * words}").view(np.uint8).reshape(len(keys), -1)
-        rows, nodes = np.nonzero(np.unpackbits(data[:, : head - 2], axis=1))
+        bits = np.unpackbits(data[:, : head - 2]).view(np.bool_)
+        rows, nodes = np.divmod(np.flatnonzero(bits), 8 * self._bytes_of_bits)
         groups = data[:, head:].copy().view("<i8")
         sizes = (groups & (1 << _SIZE_BITS) - 1).ravel()
         others = np.repeat(np.arange(len(keys))[:, None] << 32 | groups >> _SIZE_BITS, sizes)
