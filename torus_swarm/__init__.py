@@ -15,8 +15,8 @@ from torus_swarm.model.view import Action, Move, View
 
 if TYPE_CHECKING:
     from torus_swarm.checker.inspection import Inspection, inspect
-    from torus_swarm.checker.result import VerifyResult
-    from torus_swarm.checker.verify import verify
+    from torus_swarm.checker.verifying.result import VerifyResult
+    from torus_swarm.checker.verifying.verify import verify
     from torus_swarm.coordinator.traces import Trace, read_trace
     from torus_swarm.deploy.replay import replay
     from torus_swarm.deploy.run import run
@@ -44,7 +44,7 @@ _MODULE_OF = {
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
     "Trace": "coordinator.traces",
-    "VerifyResult": "checker.result",
+    "VerifyResult": "checker.verifying.result",
     "decide": "robot.algorithms",
     "inspect": "checker.inspection",
     "read_trace": "coordinator.traces",
@@ -53,7 +53,7 @@ _MODULE_OF = {
     "run": "deploy.run",
     "shrink": "deploy.shrink",
     "stress": "deploy.stress",
-    "verify": "checker.verify",
+    "verify": "checker.verifying.verify",
 }
 
 __all__ = [

@@ -8,7 +8,7 @@ import pytest
 from support import EXAMPLES, ROOT, cli, cli_json
 
 from torus_swarm import InputError, run
-from torus_swarm.checker.checkpoint import FAILING_NAME
+from torus_swarm.checker.verifying.checkpoint import FAILING_NAME
 from torus_swarm.cli.output import beside, picture_of
 from torus_swarm.files.startfile import read_start
 from torus_swarm.model.start import Start

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from torus_swarm.checker.checkpoint import FAILING_NAME
-from torus_swarm.checker.result import VerifyProgress, VerifyResult
-from torus_swarm.checker.verify import verify
+from torus_swarm.checker.verifying.checkpoint import FAILING_NAME
+from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
 from torus_swarm.files.folders import command_line, short

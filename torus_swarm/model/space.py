@@ -60,14 +60,15 @@ class Space:
         shifted: Ints = (rows + down) % height * width + (cols + across) % width
         return shifted
 
-    def distances(self, nodes: Ints) -> Ints:
+    def distances(self, nodes: Ints) -> NDArray[np.int32]:
         """The hops from each of these to every node."""
-        height, width = self.upright.rows, self.upright.cols
-        rows, cols = np.divmod(nodes[..., None], width)
+        origins, places = np.unique(nodes, return_inverse=True)
+        height, width = self.upright.sides
+        rows, cols = np.divmod(origins[:, None], width)
         down, across = abs(rows - np.arange(height)), abs(cols - np.arange(width))
         down, across = np.minimum(down, height - down), np.minimum(across, width - across)
-        hops: Ints = down[..., :, None] + across[..., None, :]
-        return hops.reshape(*nodes.shape, self.size)
+        hops = (down[:, :, None] + across[:, None, :]).reshape(-1, self.size).astype(np.int32)
+        return hops[places.reshape(nodes.shape)]
 
     def occupancy(self, nodes: Ints) -> Flags:
         """For each row of nodes, a flag for every node."""

@@ -11,7 +11,7 @@ from html import escape
 from pathlib import Path
 
 from torus_swarm.checker.inspection import Inspection
-from torus_swarm.checker.result import VerifyResult
+from torus_swarm.checker.verifying.result import VerifyResult
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.coordinator.traces import Trace
 from torus_swarm.deploy.run.result import RunResult

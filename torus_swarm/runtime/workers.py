@@ -4,6 +4,7 @@ The standard library's pools need a `__main__` guard or a fork of the caller, an
 outlive a killed parent. These are fresh interpreters that end when their input does.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -30,6 +31,8 @@ Result = TypeVar("Result")
 
 TASKS_AHEAD = 3
 """For each worker, so that none waits for the results before its own to be taken."""
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""A check keeps many small objects, and Python would search them for cycles over and over."""
 _SECONDS_TO_UNWIND = 5
 
 at_exit = ExitStack()
@@ -164,6 +167,7 @@ def local_pool(size: int) -> Iterator[Pool]:
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from_parent, to_parent = take_pipes()
     requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from torus_swarm import Order
 
-from .board import BOTH_WAYS, Board, Hop
+from .board import BOTH_WAYS, Board, Hop, Node
 from .classes import classify
 from .names import Kind, Rule
 
@@ -53,7 +53,7 @@ def elect_or_detour(
 
     def clears_the_way(detour: Hop) -> bool:
         detoured = board.after(*detour)
-        if classify(detoured).kind is not kind:
+        if classify(detoured).kind is not classify(board).kind:
             return accept(detoured)
         if not detoured.is_rigid:
             return False
@@ -62,7 +62,7 @@ def elect_or_detour(
 
     if not board.is_rigid:
         return []
-    now, kind = plan(board), classify(board).kind
+    now = plan(board)
     rule, detour_rule = rules
     return elect(board, acceptable(board, now), rule) or elect(
         board, filter(clears_the_way, detours), detour_rule
@@ -72,7 +72,7 @@ def elect_or_detour(
 def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[int]) -> Options:
     """The hops of the lone robots on `from_rows` nearest to an empty node of another ring."""
     height = board.height
-    sources = {row % height for row in from_rows if board.rings[row % height]}
+    sources = {row % height: board.lone_robots(row) for row in from_rows if board.count(row)}
     journeys = [
         (rings_apart, row, way, goal)
         for goal in to_rows
@@ -84,7 +84,7 @@ def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[
             hop
             for rings_apart, row, way, goal in journeys
             if rings_apart <= distance
-            for hop in _first_hops(board, row, way, goal, distance - rings_apart)
+            for hop in _first_hops(board, sources[row], way, goal, distance - rings_apart)
         ]
         if hops:
             return Options(distance, hops)
@@ -101,15 +101,17 @@ def _ways_to(goal: int, height: int) -> list[tuple[int, int, int]]:
     ]
 
 
-def _first_hops(board: Board, row: int, way: int, goal: int, cols_apart: int) -> Iterator[Hop]:
-    """Hops from `row` onto empty nodes, towards a hole of ring `goal` so many columns away."""
+def _first_hops(
+    board: Board, robots: list[Node], way: int, goal: int, cols_apart: int
+) -> Iterator[Hop]:
+    """Their hops onto empty nodes, towards a hole of ring `goal` so many columns away."""
     rings, width = board.rings, board.width
-    own, onward, target = rings[row], rings[(row + way) % len(rings)], rings[goal % len(rings)]
-    for node in board.lone_robots(row):
-        col = node[1]
+    target = rings[goal % len(rings)]
+    for node in robots:
+        row, col = node
         for along in BOTH_WAYS if cols_apart else (0,):
             if not target >> (col + along * cols_apart) % width & 1:
-                if not own >> (col + along) % width & 1:
+                if not rings[row] >> (col + along) % width & 1:
                     yield node, (0, along)
-                if not onward >> col & 1:
+                if not rings[(row + way) % len(rings)] >> col & 1:
                     yield node, (way, 0)

@@ -63,7 +63,7 @@ class Policy:
         self.offers = Numbering([ONLY_STAY])
         self._answers: dict[bytes, _Answer] = {}
         self._orders: dict[bytes, tuple[Order, ...] | str] = {}
-        self._questions = 0
+        self._questions, self._is_doubted = 0, problem.thorough and not problem.algorithm.bundled
         self._turned = cache(self._number_turned)
 
     def decisions(self, placements: Placements, near: Ints | None = None) -> Decisions:
@@ -206,13 +206,9 @@ class Policy:
 
     def _is_asked_twice(self, calls: int) -> bool:
         self._questions += 1
-        return (
-            self._problem.thorough
-            and not self._problem.algorithm.bundled
-            and (
-                self._questions * calls <= _ASKED_TWICE_AT_FIRST
-                or self._questions % _ASKED_TWICE_LATER == 0
-            )
+        return self._is_doubted and (
+            self._questions * calls <= _ASKED_TWICE_AT_FIRST
+            or self._questions % _ASKED_TWICE_LATER == 0
         )
 
 

@@ -146,7 +146,7 @@ def _may_join(space: Space, sets: Ints, connected: int | None) -> Flags:
     else:
         # Each set has a node that is farthest from the others. It is enough to add that one last.
         squares = hops * hops
-        remoteness = squares.sum(axis=1)
+        remoteness = squares.sum(axis=1, dtype=squares.dtype)
         of_members = np.take_along_axis(remoteness, sets, axis=1)[:, :, None] + squares
         is_fit &= remoteness >= of_members.max(axis=1)
     return is_fit

@@ -6,13 +6,10 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-from torus_swarm.checker.checkpoint import FAILING_NAME, Checkpoint, Part
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import LimitReached
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.counterexamples.refutation import Origin, origins_of
-from torus_swarm.checker.question import Question
-from torus_swarm.checker.result import Conclusion, Scope, VerifyProgress, VerifyResult, total
 from torus_swarm.checker.search.search import (
     NO_PURE_FUNCTION,
     TIME_IS_UP,
@@ -23,6 +20,15 @@ from torus_swarm.checker.search.search import (
 from torus_swarm.checker.starts.batches import Batch
 from torus_swarm.checker.starts.census import every_start, fewest_classes
 from torus_swarm.checker.starts.selection import Selection
+from torus_swarm.checker.verifying.checkpoint import FAILING_NAME, Checkpoint, Part
+from torus_swarm.checker.verifying.question import Question
+from torus_swarm.checker.verifying.result import (
+    Conclusion,
+    Scope,
+    VerifyProgress,
+    VerifyResult,
+    total,
+)
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.errors import InputError

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from torus_swarm.checker.check import Check
-from torus_swarm.checker.checkpoint import open_checkpoint
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.question import about_one_start, about_sizes
-from torus_swarm.checker.result import VerifyProgress, VerifyResult
 from torus_swarm.checker.search.search import TIME_IS_UP
+from torus_swarm.checker.verifying.check import Check
+from torus_swarm.checker.verifying.checkpoint import open_checkpoint
+from torus_swarm.checker.verifying.question import about_one_start, about_sizes
+from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite

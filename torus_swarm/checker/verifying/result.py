@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from torus_swarm.checker.checkpoint import Part
+from torus_swarm.checker.verifying.checkpoint import Part
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.model.torus import Node

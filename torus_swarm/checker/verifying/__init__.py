@@ -1,0 +1,1 @@
+"""`verify`: the question, its batches and checkpoint, and the result."""
