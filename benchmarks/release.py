@@ -20,14 +20,14 @@ def compile_source(root: Path) -> None:
 
 
 @contextmanager
-def released_command() -> Iterator[tuple[str, ...]]:
+def released_command(commit: str = COMMIT) -> Iterator[tuple[str, ...]]:
     """The same for the release. It runs on the libraries that are installed here."""
     archive = subprocess.run(
-        ["git", "archive", COMMIT], cwd=Path(__file__).parent.parent, capture_output=True
+        ["git", "archive", commit], cwd=Path(__file__).parent.parent, capture_output=True
     )
     if archive.returncode:
         raise SystemExit(
-            f"This needs a git clone that has commit {COMMIT}. Run `git fetch --unshallow`."
+            f"This needs a git clone that has commit {commit}. Run `git fetch --unshallow`."
         )
     with tempfile.TemporaryDirectory(prefix="torus-swarm-release-") as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)

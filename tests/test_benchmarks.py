@@ -1,11 +1,12 @@
 """The benchmarks still run, here on small swarms. Their figures are not judged."""
 
 import importlib
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, background
+from support import ROOT, background, require
 
 pytestmark = pytest.mark.lab
 
@@ -54,3 +55,10 @@ def test_the_soak_counts_its_runs_and_what_is_left():
     with background(*command) as soaking:
         printed = soaking.communicate()[0]
     assert printed.endswith("2 of 2 runs gathered and passed the audit\n0 processes are left\n")
+
+
+def test_spin_and_the_checker_both_confirm_min_repaired(benchmark):
+    require(shutil.which("spin") and shutil.which("gcc"), "needs spin and gcc")
+    checker = benchmark("checker")
+    ours = checker.verify(checker.TODAY, "--algorithm min-repaired --ring 10", ROOT)
+    assert checker.spin(10).states > ours.states > 0
