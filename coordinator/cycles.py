@@ -8,6 +8,7 @@ positions keep recurring.
 from dataclasses import dataclass
 from hashlib import blake2b
 
+from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Faulted, Joined, Lit, Looked, Moved, Stayed
 from torus_swarm.model.torus import NO_STEP, Step
@@ -87,7 +88,7 @@ class _Watch:
         self._has_wavered = False
         self._state, self._parts = 0, [0] * len(world.bodies)
         self._seen_at: dict[int, int] = {}
-        self._fairness = _Fairness(world)
+        self._epochs = Epochs(world)
         for robot, body in enumerate(world.bodies):
             self._update(robot, "unknown" if body.look else _NOTHING)
 
@@ -97,9 +98,9 @@ class _Watch:
 
     def observe(self, event: Event) -> None:
         world = self._world
+        self._epochs.observe(event)
         match event:
-            case Looked(robot) if not event.again:
-                self._fairness.looked(robot)
+            case Looked() if not event.again:
                 self._look(event)
             case Lit(robot):
                 bound = world.bodies[robot].bound
@@ -115,7 +116,7 @@ class _Watch:
 
     def closed_cycle(self) -> ClosedCycle | None:
         since = self._seen_at.setdefault(self._state, self._world.events)
-        if since > self._fairness.all_served_since:
+        if since > self._epochs.last_began:
             return None
         # This cycle may suit the goal, and the next one not.
         self._seen_at[self._state] = self._world.events
@@ -139,7 +140,6 @@ class _Watch:
     def _answer(self, robot: int, step: Step) -> None:
         self._learn(robot, (step, None))
         self._update(robot, _NOTHING)
-        self._fairness.answered(robot)
 
     def _learn(self, robot: int, decision: _Decision) -> None:
         if robot not in self._open:
@@ -156,23 +156,3 @@ class _Watch:
         part = int.from_bytes(blake2b(text.encode(), digest_size=16).digest())
         self._state ^= self._parts[robot] ^ part
         self._parts[robot] = part
-
-
-class _Fairness:
-    """Cuts the run into stretches, in each of which every robot looks and then answers."""
-
-    def __init__(self, world: World) -> None:
-        self._world, self._began = world, world.events
-        self._looked: set[int] = set()
-        self._served: set[int] = set()
-        self.all_served_since = -1
-
-    def looked(self, robot: int) -> None:
-        self._looked.add(robot)
-
-    def answered(self, robot: int) -> None:
-        if robot in self._looked:
-            self._served.add(robot)
-        if len(self._served) == len(self._world.bodies):
-            self.all_served_since, self._began = self._began, self._world.events
-            self._looked, self._served = set(), set()

@@ -127,22 +127,22 @@ class Coordinator:
                 return self._refuse(forward, reason)
             assert body.look
             option = options[forward.choice % len(options)]
-            step = world_step(option.step, world.frame_of(body.look))
+            step, rule = world_step(option.step, world.frame_of(body.look)), option.rule
             if option.colour and option.colour != body.colour:
                 to = None if step == NO_STEP else world.torus.step(body.node, step)
-                self._record(Lit(robot, option.colour, to, t=now))
+                self._record(Lit(robot, option.colour, to, rule, t=now))
                 if to:
                     return Glowing(act.seq)
         elif forward.light_only and body.bound != NO_STEP:
             return Glowing(act.seq)
         else:
-            step = body.bound
+            step, rule = body.bound, body.lit.rule
         if step == NO_STEP:
             would_move = any(option.step != NO_STEP for option in act.options)
             self._record(Stayed(robot, act.latency, would_move, t=now))
         else:
             to, stale = world.torus.step(body.node, step), world.is_stale(robot)
-            self._record(Moved(robot, body.node, to, stale, act.latency, t=now))
+            self._record(Moved(robot, body.node, to, stale, act.latency, rule, t=now))
         return Ack(body.seq)
 
     def _fault_in(self, options: Iterable[Option]) -> Reason | None:

@@ -195,8 +195,7 @@ class Referee:
     def _has_had_its_chance(self) -> bool:
         """Outside the model even a right algorithm may never rest, so the run needs an end."""
         world = self._world
-        sides = world.torus.rows + world.torus.cols
-        budget = _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * sides
+        budget = _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * world.torus.half_perimeter
         return world.moves + world.lightings + world.misreads > budget
 
     def _disrupted(self, outcome: str, detail: str = "") -> None:

@@ -1,8 +1,8 @@
 """Commenting on a trace with an algorithm's own names for its rules, classes and marks."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader
@@ -18,63 +18,31 @@ from torus_swarm.model.view import View
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.source import bundled_name, find_algorithm
 
-_DEEDS = Moved, Lit
-_FindRule = Callable[[], str | None]
-_Note = tuple[int, _FindRule | None, Rings]
-"""How many events have happened, what tells the last one's rule, and any new configuration."""
-
 
 class Commentator:
-    """It finds each configuration's class and marks, and the rule behind each move.
+    """It finds each configuration's class and marks, and the rule behind each move."""
 
-    It notes each event at once, and evaluates later: that costs a third as much in a row.
-    """
-
-    def __init__(
-        self,
-        algorithm: LoadedAlgorithm,
-        world: World,
-        said_until: int = -1,
-        named: Mapping[int, str | None] | None = None,
-    ) -> None:
-        """Up to `said_until` events it only listens, because those remarks are on record.
-
-        `named` has the rule that each robot gave with its latest answer. Without it, an algorithm
-        that has no orders is asked again.
-        """
-        self._named = named
-        self._algorithm, self._world, self._said_until = algorithm, world, said_until
+    def __init__(self, algorithm: LoadedAlgorithm, world: World, asks_again: bool = False) -> None:
+        """Without orders, a rule is the one that the event names, unless it `asks_again`."""
+        self._algorithm, self._world = algorithm, world
         self._by_orders = algorithm.has_orders_on(world.torus)
-        self._by_views = named is None and not algorithm.declaration.has_orders
+        self._by_views = asks_again and not algorithm.declaration.has_orders
         self._rings: Rings = ()
         self._version = -1
         self._configurations: dict[int, tuple[Rings, Node]] = {}
         self._views: dict[int, tuple[View, int]] = {}
-        self.notes: list[_Note] = []
-        """What has yet to be remarked on."""
-        self.note(None)
 
-    def note(self, event: Event | None) -> None:
-        """Call it with each event, once the world has taken it."""
+    def remarks_on(self, event: Event | None) -> list[Remark]:
+        """Call it with None at first, and then with each event once the world has taken it."""
         world = self._world
         if type(event) is Looked:
             if not event.again:
                 self._remember(event)
-            return
+            return []
+        rule = self._rule_behind(event) if isinstance(event, Moved | Lit) else None
         is_new = self._by_orders and world.version != self._version and self._follow_the_world()
-        if world.events > self._said_until:
-            find_rule = self._rule_behind(event) if isinstance(event, _DEEDS) else None
-            if find_rule or is_new:
-                self.notes.append((world.events, find_rule, self._rings if is_new else ()))
-
-    def remarks(self) -> list[Remark]:
-        """On all that has been noted since the last call."""
-        notes, self.notes = self.notes, []
-        remarks = [
-            Remark(after, find_rule() if find_rule else None, self._explain(rings))
-            for after, find_rule, rings in notes
-        ]
-        return [remark for remark in remarks if remark.rule or remark.explanation]
+        explanation = self._explain(self._rings) if is_new else None
+        return [Remark(world.events, rule, explanation)] if rule or explanation else []
 
     def _follow_the_world(self) -> bool:
         before, self._rings = self._rings, tuple(self._world.scene.rings)
@@ -92,18 +60,17 @@ class Commentator:
                 rings = (*rings[:row], rings[row] ^ 1 << col, *rings[row + 1 :])
             self._configurations[look.robot] = rings, world.bodies[look.robot].node
 
-    def _rule_behind(self, event: Moved | Lit) -> _FindRule | None:
+    def _rule_behind(self, event: Moved | Lit) -> str | None:
         world, body = self._world, self._world.bodies[event.robot]
         if event.robot in world.faulty:
             return None
         origin = event.origin if isinstance(event, Moved) else body.node
         step = world.torus.step_between(origin, event.to or origin)
         if self._by_orders:
-            return partial(self._rule_in_orders, *self._configurations[event.robot], step)
+            return self._rule_in_orders(*self._configurations[event.robot], step)
         if self._by_views:
-            return partial(self._rule_in_view, *self._views[event.robot], step, body.colour)
-        rule = self._named.get(event.robot) if self._named else None
-        return (lambda: rule) if rule else None
+            return self._rule_in_view(*self._views[event.robot], step, body.colour)
+        return event.rule
 
     def _rule_in_orders(self, rings: Rings, node: Node, step: Step) -> str | None:
         seen = self._explain(rings)
@@ -133,12 +100,8 @@ class Commentator:
 
 def comment_on(algorithm: LoadedAlgorithm, world: World, events: Iterable[Event]) -> list[Remark]:
     """`events` yields each event just after `world` has taken it."""
-    commentator = Commentator(algorithm, world)
-    remarks = commentator.remarks()
-    for event in events:
-        commentator.note(event)
-        remarks += commentator.remarks()
-    return remarks
+    commentator = Commentator(algorithm, world, asks_again=True)
+    return [remark for event in chain([None], events) for remark in commentator.remarks_on(event)]
 
 
 class Commentary:

@@ -1,14 +1,14 @@
 """Going on round a counterexample's cycle, which closes only up to symmetry and robots' names."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Lit, Looked, Moved, Stayed
-from torus_swarm.model.symmetry import Symmetry, frames
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.symmetry import Symmetry, symmetries_taking
+from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.stage import Stage
 
 Deed = Looked | Lit | Moved | Stayed
@@ -27,7 +27,7 @@ class Loop:
     def further_laps(self, stage: Stage) -> Iterator[Deed]:
         """Call it after the first lap, with every answer held. None come if those do not fit."""
         torus, poses = stage.world.torus, self._first_poses()
-        for symmetry in _candidates(torus, poses[0][0], stage.world.positions):
+        for symmetry in symmetries_taking(torus, poses[0][0], stage.world.positions):
             if heirs := _heirs([_image(pose, symmetry) for pose in poses], stage):
                 lap = self.deeds
                 for _ in range(_MOST_EVENTS // len(lap)):
@@ -49,14 +49,6 @@ def outcome_of(deed: Deed, node: Node) -> tuple[Node, str | None]:
     if isinstance(deed, Lit):
         return deed.to or node, deed.colour
     return deed.to if isinstance(deed, Moved) else node, None
-
-
-def _candidates(torus: Torus, node: Node, images: Sequence[Node]) -> Iterator[Symmetry]:
-    """The maps that take `node` to one of the `images`."""
-    for frame in frames(torus.wide):
-        for image in dict.fromkeys(images):
-            seen = Symmetry(torus.rows, torus.cols, *node, frame)
-            yield seen.onto(Symmetry(torus.rows, torus.cols, *image, 0))
 
 
 def _image(pose: _Pose, symmetry: Symmetry) -> _Pose:

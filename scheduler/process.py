@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 import zmq
@@ -17,7 +17,6 @@ from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import Console
-from torus_swarm.scheduler.follower import Follower
 from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.puppet import Puppet
 from torus_swarm.scheduler.relay import Relay
@@ -54,9 +53,7 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
     with ExitStack() as stack:
         trace = stack.enter_context(TraceReader(Path(task.trace)))
         algorithm = load_algorithm(task.algorithm) if task.algorithm else None
-        follower = stack.enter_context(closing(Follower(trace, algorithm)))
-        follower.catch_up()
-        relay = _make_relay(task, trace.world, algorithm, follower, incarnation)
+        relay = _make_relay(task, trace.catch_up(), algorithm, incarnation)
         context = zmq.Context()
         robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
         if task.remote:
@@ -64,15 +61,11 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
         else:
             robots.bind(task.address)
         coordinator = sockets.connect(sockets.open_socket(context, zmq.DEALER), task.coordinator)
-        _serve(relay, follower, robots, coordinator, task.epoch)
+        _serve(relay, trace, robots, coordinator, task.epoch)
 
 
 def _make_relay(
-    task: SchedulerTask,
-    world: World,
-    algorithm: LoadedAlgorithm | None,
-    follower: Follower,
-    incarnation: int,
+    task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
 ) -> Relay:
     outbox = Outbox(world, incarnation)
     adversary: Adversary
@@ -92,13 +85,12 @@ def _make_relay(
         seed=task.seed,
         secret=task.secret,
         algorithm=algorithm,
-        on_rule=follower.expect_rule,
     )
 
 
 def _serve(
     relay: Relay,
-    follower: Follower,
+    trace: TraceReader,
     robots: sockets.Socket,
     coordinator: sockets.Socket,
     epoch: float,
@@ -111,9 +103,8 @@ def _serve(
         relay.timers.now = time.monotonic() - epoch
         if coordinator in ready:
             answers = ANSWERS.decode(coordinator.recv())
-            follower.catch_up()
+            trace.catch_up()
             if kills and kills["scheduler"] > earlier_deaths:
-                follower.comment()
                 os.kill(os.getpid(), signal.SIGKILL)
             for answer in answers:
                 relay.from_coordinator(answer)
@@ -122,7 +113,6 @@ def _serve(
                 relay.from_robot(identity, data)
         deadline = relay.advance()
         _send(relay, robots, coordinator)
-        deadline = min(deadline, follower.comment_if_due(relay.timers.now))
         if relay.world.joined < robot_count - _FEW_ROBOTS:
             # Nobody is in a hurry yet. Joins in large batches leave the cores to the forking.
             time.sleep(_SECONDS_TO_COLLECT_JOINS)

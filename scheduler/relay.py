@@ -59,13 +59,8 @@ class Relay:
         seed: int,
         secret: str,
         algorithm: LoadedAlgorithm | None,
-        on_rule: Callable[[int, str | None], None],
     ) -> None:
-        """`world` follows the trace. The caller brings it up to date before each answer.
-
-        `on_rule` learns which rule a robot names for the answer that is being forwarded.
-        """
-        self._on_rule = on_rule
+        """`world` follows the trace. The caller brings it up to date before each answer."""
         self.world, self.timers = world, Timers()
         self.to_robots: list[tuple[bytes, bytes]] = []
         self.to_coordinator: list[Forward | Notes] = []
@@ -209,7 +204,6 @@ class Relay:
             misread = message.misread or self._injector.misread(line.robot)
             line.forward = Forward(line.incarnation, request, message.frame, misread)
         else:
-            self._on_rule(line.robot, message.rule)
             is_light = message.phase == "light"
             line.forward = Forward(line.incarnation, request, None, None, message.choice, is_light)
         self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
@@ -218,7 +212,6 @@ class Relay:
             self._signal(line, Signal.REQUEST, Look(line.robot, request.seq + 1))
 
     def _forward_both(self, line: Line, hop: Act) -> None:
-        self._on_rule(line.robot, hop.rule)
         look = Look(line.robot, hop.seq + 1)
         line.forward = Forward(line.incarnation, look, self._stage.draw_frame(line.robot))
         self.to_coordinator += Forward(line.incarnation, hop), line.forward

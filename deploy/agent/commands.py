@@ -3,6 +3,7 @@
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.messages import Codec, Tagged
+from torus_swarm.scheduler.commenting import CommentatorTask
 from torus_swarm.scheduler.process import SchedulerTask
 from torus_swarm.usercode.source import Source
 
@@ -24,7 +25,7 @@ class RobotTask(Tagged, frozen=True):
     seed: int = 0
 
 
-Task = CoordinatorTask | SchedulerTask | RobotTask
+Task = CoordinatorTask | SchedulerTask | CommentatorTask | RobotTask
 
 
 class Spawn(Tagged, frozen=True):
@@ -57,7 +58,7 @@ class StandBy(Tagged, frozen=True):
 
 
 class ShareOneCore(Tagged, frozen=True):
-    """From now on, run all children on the same core."""
+    """From now on, run all children that messages pass on the same core."""
 
 
 class FavourThroughput(Tagged, frozen=True):

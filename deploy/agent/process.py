@@ -37,6 +37,7 @@ MAX_LOG_BYTES = 32 << 20
 _FORKS_IN_A_ROW = 500
 # A socket's path must fit in about 100 bytes.
 _LONGEST_TEMP_FOLDER = 60
+_PIPES = "coordinator", "scheduler", "commentator", "robots", READS
 
 
 class _Child(NamedTuple):
@@ -57,7 +58,7 @@ class Agent:
         self._children: dict[int, _Child] = {}
         self._pids: dict[str, int] = {}
         self._paused_until: dict[int, float] = {}
-        self._logs = {name: _Pipe() for name in ("coordinator", "scheduler", "robots", READS)}
+        self._logs = {name: _Pipe() for name in _PIPES}
         self._timers = Timers()
         self._code: LoadedCode | None = None
         self._core = SharedCore()
@@ -123,7 +124,9 @@ class Agent:
                 case commands.Kill() | commands.Spawn():
                     self._signal(command.name, signal.SIGKILL)
                 case commands.ShareOneCore():
-                    self._core.confine([os.getpid(), *self._children])
+                    self._core.confine(
+                        {os.getpid(), *self._children} - {self._pids.get("commentator", 0)}
+                    )
                 case commands.FavourThroughput():
                     run_in_batches(True)
                 case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):

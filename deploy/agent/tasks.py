@@ -22,6 +22,7 @@ from torus_swarm.robot.process import byzantine, run_robot
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, python_running
 from torus_swarm.runtime.streams import remarks_stream
 from torus_swarm.runtime.time_limit import watch_for_blocked_calls
+from torus_swarm.scheduler.commenting import CommentatorTask, run_commentator
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
 from torus_swarm.usercode.reading import report_reads_to
 from torus_swarm.usercode.witness import AlgorithmWitness
@@ -38,18 +39,7 @@ def perform(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
         if not code.algorithm.source.bundled:
             report_reads_to(reads)
             watch_for_blocked_calls()
-        match task := spawn.task:
-            case CoordinatorTask():
-                run_coordinator(task, AlgorithmWitness(code.algorithm))
-            case SchedulerTask():
-                run_scheduler(task, spawn.incarnation)
-            case RobotTask() if task.byzantine_moves:
-                wayward = byzantine(task.byzantine_moves, f"{task.seed} {spawn.name}")
-                run_robot(task.ticket, wayward, task.byzantine_moves)
-            case RobotTask(command=[*command]):
-                _become(command, msgspec.json.encode(task.ticket))
-            case RobotTask():
-                run_robot(task.ticket, code.for_a_robot().actions)
+        _run(spawn, code)
         status = 0
     except BaseException as error:
         if shortage := shortage_behind(error):
@@ -61,6 +51,23 @@ def perform(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
             _print_traceback(error)
     finally:
         os._exit(status)
+
+
+def _run(spawn: Spawn, code: LoadedCode) -> None:
+    match task := spawn.task:
+        case CoordinatorTask():
+            run_coordinator(task, AlgorithmWitness(code.algorithm))
+        case SchedulerTask():
+            run_scheduler(task, spawn.incarnation)
+        case CommentatorTask():
+            run_commentator(task, code.algorithm)
+        case RobotTask() if task.byzantine_moves:
+            wayward = byzantine(task.byzantine_moves, f"{task.seed} {spawn.name}")
+            run_robot(task.ticket, wayward, task.byzantine_moves)
+        case RobotTask(command=[*command]):
+            _become(command, msgspec.json.encode(task.ticket))
+        case RobotTask():
+            run_robot(task.ticket, code.for_a_robot().actions)
 
 
 def perform_in_a_new_interpreter(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:

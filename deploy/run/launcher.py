@@ -1,16 +1,15 @@
 """One run from launch to result. The launcher follows the trace, as any reader could."""
 
-import math
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 import msgspec
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.agent.commands import Exited, Gone, Pause, Rejected
+from torus_swarm.deploy.agent.commands import Exited, Gone, Kill, Rejected, Report
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.hosts.roster import LOCAL
@@ -27,7 +26,6 @@ from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
-from torus_swarm.scheduler.follower import MOST_SECONDS_BEHIND
 from torus_swarm.usercode.source import SAVED_MODULES, SAVED_NAME, save_algorithm, save_data
 
 Watcher = Callable[[Header, World], None]
@@ -43,7 +41,6 @@ _OWN_FILES = (
 )
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
-_SECONDS_TO_FINISH_COMMENTING = 3
 
 
 def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | None]:
@@ -113,14 +110,12 @@ class _Run:
         world, supervisor = self._trace.world, self._supervisor
         supervisor.start()
         while True:
-            reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
+            reports = self._receive()
             # The trace comes first: it tells whether a death was a fault that was asked for.
             for event in self._trace.new_events():
                 supervisor.on_event(event, world)
             if watch:
                 watch(self._trace.header, world)
-            if world.end and (self._plan.folder / COMMENTARY_NAME).exists():
-                self._await_the_scheduler(reports)
             if end := world.end or self._time_is_up(world):
                 return end
             for host, report in reports:
@@ -131,34 +126,27 @@ class _Run:
                     case Gone(cause) | Rejected(cause):
                         raise MachineError(f"Host {host} was lost: {cause}")
 
-    def _await_the_scheduler(self, reports: Sequence[tuple[str, object]]) -> None:
-        """It exits once it has commented on the last event."""
-        give_up_at = clock.now() + _SECONDS_TO_FINISH_COMMENTING
-        while clock.now() < give_up_at:
-            for _, report in reports:
-                if isinstance(report, Exited) and report.name == "scheduler":
-                    return
-            reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
+    def _receive(self) -> list[tuple[str, Report]]:
+        reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
+        for host, report in reports:
+            if isinstance(report, Exited):
+                self._supervisor.note_exit(report)
+            elif isinstance(report, Gone | Rejected) and host == LOCAL:
+                self._supervisor.running.clear()
+        return reports
+
+    def _await_exit(self, name: str) -> None:
+        give_up_at = clock.now() + SECONDS_OF_GRACE
+        while name in self._supervisor.running and clock.now() < give_up_at:
+            self._receive()
 
     def finish(self, end: Ended, strict: bool) -> RunResult:
-        """Stop every process, then see to it that the trace has an end, if the disk allows."""
-        end = msgspec.structs.replace(end, t=self._now)
-        try:
-            if not self._trace.world.end and (self._plan.folder / COMMENTARY_NAME).exists():
-                self._let_the_scheduler_catch_up()
-            self._hosts.close()
-        finally:
-            result = self._record(end, strict)
-        return result
-
-    def _let_the_scheduler_catch_up(self) -> None:
-        """Its commentary lags, and would leave the last moves of a run that is cut short bare."""
-        self._hosts.send(LOCAL, Pause("coordinator", math.inf))
-        self._hosts.receive(0)
-        time.sleep(3 * MOST_SECONDS_BEHIND)
-
-    def _record(self, end: Ended, strict: bool) -> RunResult:
-        plan, world = self._plan, self._trace.catch_up()
+        """See to it that the trace has an end, if the disk allows, and stop every process."""
+        end, plan = msgspec.structs.replace(end, t=self._now), self._plan
+        if not self._trace.world.end:
+            self._hosts.send(LOCAL, Kill("coordinator"))
+            self._await_exit("coordinator")
+        world = self._trace.catch_up()
         result = result_of(self._trace.header, world, world.end or end, plan.folder, plan.faults)
         self._logs.note(f"{result.verdict}. {result.reason}")
         try:
@@ -168,6 +156,8 @@ class _Run:
                 raise cannot_write(self._trace.path, error) from None
             finally:
                 save_result(result)
+            self._await_exit("commentator")
+            self._hosts.close()
             save_data(plan.folder, plan.algorithm, self._hosts.files_read)
         except MachineError as error:
             if strict:

@@ -185,7 +185,7 @@ def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
 
 def default_timeout(start: Start) -> float:
     """The protocol needs about robots × (rows + cols) / 2 moves."""
-    return 60 + len(start.robots) * (start.torus.rows + start.torus.cols) / 20
+    return 60 + len(start.robots) * start.torus.half_perimeter / 20
 
 
 def _split_command(command: str | list[str] | None) -> list[str] | None:

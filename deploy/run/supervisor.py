@@ -1,6 +1,7 @@
 """Keeping a run's processes as they should be: started, restarted, paused or dead."""
 
 import secrets
+import signal
 from collections import Counter
 
 from torus_swarm.coordinator.process import CoordinatorTask
@@ -23,13 +24,14 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import MachineError, SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
-from torus_swarm.files.events import Ended, Event, Faulted, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, Faulted, Lit, Moved, Stayed
 from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, OVERRUN_SIGNAL, describe_exit
 from torus_swarm.runtime.messages import extensions_for, old_wire_message
 from torus_swarm.scheduler.adversaries import adversary_kind
+from torus_swarm.scheduler.commenting import CommentatorTask
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
 
@@ -47,9 +49,11 @@ class Supervisor:
         self._incarnations: dict[str, int] = {}
         self._kills: Counter[str] = Counter()
         self._decisions = 0
+        self.running: set[str] = set()
         trace, coordinator = str(plan.folder / TRACE_NAME), hosts.local_address("coordinator")
         self._services: dict[str, Task] = {
             "coordinator": CoordinatorTask(coordinator, trace, epoch, plan.expects, plan.remark),
+            "commentator": CommentatorTask(trace),
             "scheduler": SchedulerTask(
                 address=hosts.local_address("scheduler"),
                 coordinator=coordinator,
@@ -71,12 +75,17 @@ class Supervisor:
         plan = self._plan
         if not plan.script and adversary_kind(plan.adversary)._lets_moves_flow(plan.delay):
             self._hosts.send(LOCAL, FavourThroughput())
-        for name in self._services:
-            self._start_service(name)
+        self._start_service("coordinator")
+        self._start_service("scheduler")
+        if plan.declaration.has_orders and not plan.robot_command:
+            self._start_service("commentator")
         for robot in range(len(plan.start.robots)):
             self._start_robot(robot)
 
     def on_event(self, event: Event, world: World) -> None:
+        has_a_rule = isinstance(event, Moved | Lit) and event.rule and not self._plan.robot_command
+        if has_a_rule and "commentator" not in self._incarnations:
+            self._start_service("commentator")
         if isinstance(event, Faulted):
             self._on_fault(event)
         elif isinstance(event, Moved | Stayed):
@@ -104,12 +113,18 @@ class Supervisor:
             case Fate.REPLACED:
                 self._start_robot(event.robot, event.moves or 0)
 
+    def note_exit(self, exited: Exited) -> None:
+        if exited.incarnation == self._incarnations[exited.name]:
+            self.running.discard(exited.name)
+
     def on_exit(self, host: str, exited: Exited, world: World) -> Ended | None:
         """Restart a process that was killed, or blame the algorithm, or raise SwarmError."""
         name = exited.name
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
             return None
+        if name == "commentator" and exited.status != -signal.SIGKILL:
+            return None  # Whatever has ended it is for a robot to report.
         where = "" if host == LOCAL else f" on host {host}"
         what = f"{name.capitalize()} {describe_exit(exited.status)}{where}"
         self._logs.note(what)
@@ -155,5 +170,6 @@ class Supervisor:
         self._hosts.send(host, Spawn(name, incarnation, task))
 
     def _next_incarnation(self, name: str) -> int:
+        self.running.add(name)
         self._incarnations[name] = self._incarnations.get(name, -1) + 1
         return self._incarnations[name]

@@ -15,9 +15,6 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES, CAMPAIGN_ADVERSARIES
 
 _USUAL_RUNS = 100
 """With a budget, there are as many as fit."""
-_USUAL_TORI = Torus(5, 6), Torus(5, 9), Torus(6, 7), Torus(7, 10)
-_USUAL_SQUARES = Torus(5, 5), Torus(6, 6)
-_NODES_ADDED_TO_A_RING = 0, 1, 2, 5
 _USUAL_ROBOTS = range(3, 13)
 _MOST_ROBOTS_SCOUTED = 100
 
@@ -75,7 +72,7 @@ def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
 
 
 def _usual_spaces(entrants: list[Entrant], counts: list[int]) -> list[Torus]:
-    candidates = entrants[0].proxy.ask(_spaces_to_try)
+    candidates = entrants[0].proxy.ask(Algorithm.default_spaces)
     lawful = [torus for torus in candidates if _lawful_counts(entrants, torus)]
     if not lawful and len(entrants) > 1:
         raise InputError(
@@ -101,14 +98,6 @@ def _usual_adversaries(entrants: list[Entrant]) -> list[str]:
 
 def _classes(algorithm: Algorithm) -> str:
     return algorithm.starts.classes if algorithm.starts else "rigid"
-
-
-def _spaces_to_try(algorithm: Algorithm) -> list[Torus]:
-    """Squares are for an algorithm that says which starts it takes."""
-    own = algorithm.declaration.torus
-    if own.is_ring:
-        return [Torus.ring(own.cols + more) for more in _NODES_ADDED_TO_A_RING]
-    return list(dict.fromkeys([own, *_USUAL_TORI, *(_USUAL_SQUARES if algorithm.starts else ())]))
 
 
 def _counts_claimed(algorithm: Algorithm, torus: Torus) -> list[int]:

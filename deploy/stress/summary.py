@@ -209,7 +209,7 @@ def _sizes(pairs: set[tuple[str, int]]) -> dict[str, str]:
     counts = defaultdict(list)
     for torus, robots in pairs:
         counts[Torus.parse(torus)].append(robots)
-    spaces = sorted(counts, key=lambda torus: (torus.size, torus.rows))
+    spaces = sorted(counts, key=lambda torus: (torus.size, torus.sides))
     return {torus.name: spans(counts[torus]) for torus in spaces}
 
 

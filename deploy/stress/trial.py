@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from torus_swarm.checker.audit import audit
+from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
 from torus_swarm.deploy.agent.warm import warm_agent
 from torus_swarm.deploy.replay import plan_replay
@@ -21,10 +22,8 @@ from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
 from torus_swarm.deploy.stress.matrix import Case
 from torus_swarm.files.commentary import RemarkReader
-from torus_swarm.files.events import Looked, Moved, Stayed
+from torus_swarm.files.events import Moved, Stayed
 from torus_swarm.files.results import RULE_SEPARATOR, Row, as_a_cell
-from torus_swarm.model.start import Start
-from torus_swarm.model.torus import ring_distance
 from torus_swarm.model.verdict import Finding, Verdict, without_numbers
 from torus_swarm.runtime.workers import at_exit
 from torus_swarm.usercode.reading import files_read
@@ -67,7 +66,7 @@ def run_trial(case: Case) -> Trial:
         looks=result.looks,
         moves=result.moves,
         stale_moves=result.stale_moves,
-        lower_bound=lower_bound(plan.start),
+        lower_bound=plan.start.torus.least_total_distance(plan.start.robots),
         rounds=rounds,
         seconds=result.seconds,
         look_p50_ms=p50,
@@ -88,38 +87,18 @@ def _workers_folder() -> str:
     return at_exit.enter_context(tempfile.TemporaryDirectory(prefix="torus-swarm-runs-"))
 
 
-def lower_bound(start: Start) -> int:
-    """The least total distance to one node. Rows and columns can be chosen apart."""
-    sides = start.torus.rows, start.torus.cols
-    return sum(
-        min(
-            sum(ring_distance(node[axis], goal, side) for node in start.robots)
-            for goal in range(side)
-        )
-        for axis, side in enumerate(sides)
-    )
-
-
 def _measure(path: Path) -> tuple[int, list[float], set[str]]:
-    """The rounds, the latencies' percentiles and the rules that fired.
-
-    A round ends once every robot has completed a cycle that began in it.
-    """
-    latencies, rounds = array("d"), 0
-    looked: set[int] = set()
-    done: set[int] = set()
+    """The rounds, the latencies' percentiles and the rules that fired."""
+    latencies = array("d")
     with TraceReader(path) as trace:
+        epochs = Epochs(trace.world)
         for event in trace.all_events():
-            if isinstance(event, Looked):
-                looked.add(event.robot)
-            elif isinstance(event, Moved | Stayed):
+            epochs.observe(event)
+            if isinstance(event, Moved | Stayed):
                 latencies.append(1000 * event.latency)
-                done.update({event.robot} & looked)
-                if len(done) + len(trace.world.crashed - done) == len(trace.header.start):
-                    rounds, looked, done = rounds + 1, set(), set()
     percentiles = np.percentile(latencies or [0], [50, 90, 99]).round(3).tolist()
     remarks = RemarkReader(path, trace.header).new_remarks()
-    return rounds + bool(looked), percentiles, {remark.rule for remark in remarks if remark.rule}
+    return epochs.begun, percentiles, {remark.rule for remark in remarks if remark.rule}
 
 
 def _cause(result: RunResult, audit_problem: str | None) -> str:

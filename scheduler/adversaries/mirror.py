@@ -6,7 +6,7 @@ from math import lcm
 from torus_swarm.errors import InputError
 from torus_swarm.model.start import Start, symmetries_of
 from torus_swarm.model.symmetry import Symmetry
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import NO_STEP, Node
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.stage import Held, Stage
 
@@ -57,13 +57,9 @@ def _free_symmetry(start: Start) -> Symmetry:
             " has none. Give --start such a one, for instance two robots side by side on an even"
             " number of columns, or choose another adversary."
         )
-    return min(free, key=_order)
-
-
-def _order(symmetry: Symmetry) -> int:
-    """A symmetry is fixed by what it does to a node and two of its neighbours."""
-    corner = [(0, 0), (0, 1), (1 % symmetry.rows, 0)]
-    return lcm(*(len(_orbit(symmetry, node)) for node in corner))
+    # A symmetry is fixed by what it does to a node and its neighbours.
+    nodes = [start.torus.step(start.robots[0], step) for step in (NO_STEP, *start.torus.steps)]
+    return min(free, key=lambda each: lcm(*(len(_orbit(each, node)) for node in nodes)))
 
 
 def _orbit(symmetry: Symmetry, node: Node) -> list[Node]:

@@ -67,6 +67,6 @@ class Priorities(Adversary):
     def _draw(self, stage: Stage) -> None:
         robots, torus = len(stage.world.bodies), stage.world.torus
         # Gathering takes about half as many moves, and a move is two steps.
-        steps = self._steps_left = self._steps or robots * (torus.rows + torus.cols) // 2
+        steps = self._steps_left = self._steps or robots * torus.half_perimeter // 2
         self._ranking = stage.rng.sample(range(robots), robots)
         self._change_points = set(stage.rng.sample(range(1, steps + 1), min(steps, self._changes)))

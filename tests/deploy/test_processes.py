@@ -53,7 +53,7 @@ def test_nothing_outlives_the_launcher(number, temp_folder):
         launcher.send_signal(number)
         assert launcher.wait() == (-number if number == signal.SIGKILL else 128 + number)
         wait_until(lambda: not any(map(is_alive, family)))
-    assert len(family) == 4 + 8
+    assert len(family) == 5 + 8
     assert list(temp_folder.iterdir()) == []
     assert read_trace("o").verdict == (None if number == signal.SIGKILL else "inconclusive")
 
@@ -81,7 +81,7 @@ def test_only_a_swarm_that_takes_turns_shares_one_core(adversary):
     flags = "--out", "o", "--seed", 1, "--adversary", adversary, *halt
     with background(*alone, PROGRAM, "run", *flags) as launcher:
         wait_until(lambda: events_in("o", "fault"))
-        swarm = family_of(launcher.pid)[2:]
+        swarm = [each for each in family_of(launcher.pid)[2:] if each.pid != pid_of("commentator")]
         # The agent obeys in order, so once the robot has stopped, the cores have been chosen.
         wait_until(lambda: any(each.status() == psutil.STATUS_STOPPED for each in swarm))
         threads = [thread.id for each in swarm for thread in each.threads()]
@@ -103,7 +103,7 @@ def test_two_runs_at_once_do_not_disturb_each_other():
     assert audit(Path("a")) is None
 
 
-@pytest.mark.parametrize("name", ["robot 3", "scheduler", "coordinator"])
+@pytest.mark.parametrize("name", ["robot 3", "scheduler", "coordinator", "commentator"])
 def test_a_process_killed_from_outside_is_restarted(name):
     with swarm_under_way() as (launcher, _):
         os.kill(first := pid_of(name), signal.SIGKILL)

@@ -23,9 +23,7 @@ from support import (
 )
 
 from torus_swarm import InputError, stress
-from torus_swarm.deploy.stress.trial import lower_bound
 from torus_swarm.files.results import Row, append_result, read_results, start_results
-from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 
 QUICK = "--robots", "3-5", "--adversary", "eager", "--fault", "none", "--no-scouts", "--out", "o"
@@ -54,7 +52,7 @@ def test_under_fsync_a_round_is_one_look_of_everyone():
 
 
 def test_the_lower_bound_goes_round_the_back():
-    assert lower_bound(Start(Torus(5, 6), ((0, 0), (4, 5), (0, 1)))) == 3
+    assert Torus(5, 6).least_total_distance([(0, 0), (4, 5), (0, 1)]) == 3
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

@@ -55,7 +55,7 @@ class Site:
     def elsewhere(self) -> Node:
         """A random node other than the victim's."""
         assert self.node is not None
-        offset = divmod(self.rng.randrange(1, self.torus.size), self.torus.cols)
+        offset = self.torus.nodes()[self.rng.randrange(1, self.torus.size)]
         return self.torus.step(self.node, offset)
 
 

@@ -44,7 +44,7 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         is_papers = model == (Senses(), "gather", True, False, False)
         return cls(
             1 if is_papers else TRACE_FORMAT,
-            (start.torus.rows, start.torus.cols),
+            start.torus.sides,
             start.robots,
             senses=declaration.senses,
             goal=declaration.goal,
@@ -99,6 +99,7 @@ class Lit(_Event, frozen=True, tag="light"):
     colour: str
     to: Node | None = None
     """Where the robot is now bound to move."""
+    rule: str | None = None
 
 
 class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
@@ -109,6 +110,8 @@ class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
     """Whether the world had changed since the look."""
     latency: float = 0.0
     """How long the robot had waited for its snapshot."""
+    rule: str | None = None
+    """As the robot named it. The commentary has the rules of an algorithm that gives orders."""
 
 
 class Stayed(_Event, frozen=True, tag="stay"):

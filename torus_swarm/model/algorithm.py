@@ -18,6 +18,9 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Answer, Decide, View
 
 DEFAULT_TORUS = Torus(5, 6)
+_USUAL_TORI = Torus(5, 6), Torus(5, 9), Torus(6, 7), Torus(7, 10)
+_USUAL_SQUARES = Torus(5, 5), Torus(6, 6)
+_NODES_ADDED_TO_A_RING = 0, 1, 2, 5
 _DEFAULT_ROBOTS = 8
 _DEFAULT_COUNTS = (3, 4, 5, 6)
 
@@ -100,6 +103,13 @@ class Algorithm:
     @property
     def goal(self) -> Goal:
         return GOALS[self.declaration.goal](self.declaration.collisions, self.invariant)
+
+    def default_spaces(self) -> list[Torus]:
+        """Those that a campaign tries. Squares are for an algorithm that declares its starts."""
+        own = self.declaration.torus
+        if own.is_ring:
+            return [Torus.ring(own.size + more) for more in _NODES_ADDED_TO_A_RING]
+        return list(dict.fromkeys([own, *_USUAL_TORI, *(_USUAL_SQUARES if self.starts else ())]))
 
     def default_counts(self) -> Sequence[int]:
         """The numbers of robots to check: its first few from three on, or else its largest."""

@@ -30,7 +30,7 @@ class Configuration(NamedTuple):
     @classmethod
     def of(cls, rings: Rings, width: int, keep_rows: bool = False) -> Self:
         form, readings = standard_form(rings, width, keep_rows)
-        return tuple.__new__(cls, (form, len(rings) * width // len(form), readings, keep_rows))
+        return cls(form, len(rings) * width // len(form), readings, keep_rows)
 
     def __str__(self) -> str:
         rows = (f"{ring:0{self.width}b}"[::-1] for ring in self.rings)

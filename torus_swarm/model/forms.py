@@ -16,8 +16,6 @@ _WIDEST_CACHED = 12
 _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 # The frame of a reading of the transposed configuration, as one of the configuration itself.
 _SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
-# The constructor of a named tuple is written in Python, and takes three times as long.
-_symmetry: Callable[[tuple[int, ...]], Symmetry] = partial(tuple.__new__, Symmetry)
 
 
 def rings_of(nodes: Iterable[Node], height: int) -> Rings:
@@ -155,10 +153,10 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
                 least, found = image, []
             frame = FLIP_COLS if right < 0 else 0
             if downwards == least:
-                found.append(_symmetry((height, width, row, col, frame)))
+                found.append(Symmetry(height, width, row, col, frame))
             # A ring has no up and down.
             if upwards == least and height > 1:
-                found.append(_symmetry((height, width, row, col, frame + FLIP_ROWS)))
+                found.append(Symmetry(height, width, row, col, frame + FLIP_ROWS))
     return least, found
 
 

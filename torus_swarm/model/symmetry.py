@@ -1,5 +1,6 @@
 """Mirror images. Views, standard forms and the checker's states all turn the world with these."""
 
+from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -106,4 +107,13 @@ def every_symmetry(torus: Torus) -> list[Symmetry]:
         Symmetry(torus.rows, torus.cols, row, col, frame)
         for frame in frames(torus.wide)
         for row, col in torus.nodes()
+    ]
+
+
+def symmetries_taking(torus: Torus, node: Node, images: Iterable[Node]) -> list[Symmetry]:
+    """The maps that take `node` to one of the `images`."""
+    (rows, cols), (row, col) = torus.sides, node
+    return [
+        Symmetry(rows, cols, row, col, frame).onto(Symmetry(rows, cols, to_row, to_col, 0))
+        for frame, (to_row, to_col) in product(frames(torus.wide), dict.fromkeys(images))
     ]

@@ -1,7 +1,7 @@
 """The space in the user's coordinates: (row, col), both from 0."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -122,6 +122,13 @@ class Torus:
 
     def distance(self, a: Node, b: Node) -> int:
         return ring_distance(a[0], b[0], self.rows) + ring_distance(a[1], b[1], self.cols)
+
+    def least_total_distance(self, nodes: Sequence[Node]) -> int:
+        """From all of these to one node. Its row and its column can be chosen apart."""
+        return sum(
+            min(sum(ring_distance(node[axis], to, side) for node in nodes) for to in range(side))
+            for axis, side in enumerate(self.sides)
+        )
 
     def draw(self, robots: Iterable[Node]) -> str:
         """The picture that a start file holds: `.` is empty and `#` is occupied."""

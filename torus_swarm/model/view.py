@@ -1,13 +1,12 @@
 """What a robot sees, and what it may answer.
 
-numpy is imported where it is used, here and on the whole way of a run. A swarm of an algorithm that
-is written as orders never needs it, and its processes fork and end much faster without.
+numpy is imported where it is used, so that a launcher starts without it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import Enum
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -48,7 +47,7 @@ Answer = Move | Action | Iterable[Move | Action]
 """Of several, the adversary picks one."""
 
 
-@dataclass(frozen=True, slots=True, eq=False, init=False)
+@dataclass(frozen=True, slots=True, eq=False)
 class View(Displayable):
     """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
 
@@ -64,23 +63,6 @@ class View(Displayable):
     colours: NDArray[np.object_] | None = None
     """With lights: the colours on each node as a string, such as "GW", the robot's own included."""
     sight: int | None = None
-
-    def __init__(
-        self,
-        occupied: Grid,
-        multiplicity: bool,
-        counts: NDArray[np.int16] | None = None,
-        colour: str | None = None,
-        colours: NDArray[np.object_] | None = None,
-        sight: int | None = None,
-    ) -> None:
-        # A check makes millions, and the method that a frozen class is given takes twice as long.
-        _set_occupied(self, occupied)
-        _set_multiplicity(self, multiplicity)
-        _set_counts(self, counts)
-        _set_colour(self, colour)
-        _set_colours(self, colours)
-        _set_sight(self, sight)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, View) and self._key() == other._key()
@@ -134,10 +116,6 @@ class View(Displayable):
             None if self.colours is None else tuple(self.colours.flat),
         )
 
-
-_set_occupied, _set_multiplicity, _set_counts, _set_colour, _set_colours, _set_sight = (
-    getattr(View, field.name).__set__ for field in fields(View)
-)
 
 Decide = Callable[[View], Answer]
 

@@ -241,6 +241,8 @@ class Codec(Generic[Message]):
         self._envelope: Any = msgspec.defstruct(
             "Envelope", fields, array_like=True, forbid_unknown_fields=True
         )
+        # It does that now, and not in every forked process.
+        msgspec.msgpack.Decoder(self._envelope)
         self._pack: Callable[[object], bytes] = msgpack.Packer().pack
         self._max_bytes, self._max_items = max_bytes, max_items
 

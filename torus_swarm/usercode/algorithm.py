@@ -53,7 +53,7 @@ class LoadedAlgorithm:
         self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
         self.journal: list[tuple[Callable[[Any], object], object]] | None = None
         """While it is a list, each call is noted there."""
-        # The scheduler asks twice about each configuration: to aim, and to comment.
+        # The commentary needs a configuration again for each move that was decided on it.
         self.explain = lru_cache(64)(self._explain)
 
     @cached_property
