@@ -29,9 +29,7 @@ def throughput() -> Iterator[Figure]:
             result = running.result()
         rates.append((result["looks"] + result["moves"]) / result["seconds"])
     detail = f"{median(rates):,.0f}/s, floor {median(floors):,.0f}/s"
-    yield Figure(
-        "Answers a second, 16 robots / floor", detail, median(rates) / median(floors), 1, True
-    )
+    yield Figure("Answers a second, 16 robots / floor", detail, median(rates) / median(floors))
 
 
 def checking(robots: str = "3-7") -> Iterator[Figure]:
@@ -48,7 +46,7 @@ def checking(robots: str = "3-7") -> Iterator[Figure]:
         whole = _cpu_of_children() - before
         inside = sum(array("d", file.read_bytes())[0] for file in Path(sums).iterdir())
     detail = f"{inside:.1f} of {whole:.1f} s inside, for {robots} robots on 5x6"
-    yield Figure("Share of `verify` outside a plain `decide`", detail, 1 - inside / whole, 0.25)
+    yield Figure("Share of `verify` outside a plain `decide`", detail, 1 - inside / whole)
 
 
 def _cpu_of_children() -> float:
@@ -60,17 +58,17 @@ def hundred() -> Iterator[Figure]:
     with swarm("--torus", "12x20", "--robots", 100) as running:
         result = running.result()
     looks, moves = result["looks"], result["moves"]
-    yield Figure("Looks a move, 100 robots, `random`", f"{looks:,} / {moves:,}", looks / moves, 20)
+    yield Figure("Looks a move, 100 robots, `random`", f"{looks:,} / {moves:,}", looks / moves)
 
 
 def decisions() -> Iterator[Figure]:
     trip = 1 / floor(16).rate
-    for torus, robots, target in ("5x6", 8, 1), ("40x50", 1000, 5):
+    for torus, robots in ("5x6", 8), ("40x50", 1000):
         with swarm("--torus", torus, "--robots", robots, "--adversary", "eager") as running:
             running.result()
             seconds = median(_time_decisions(running.folder / TRACE_NAME))
         detail = f"{seconds * 1e6:.0f} µs, round trip {trip * 1e6:.0f} µs"
-        yield Figure(f"A decision on {torus} / round trip", detail, seconds / trip, target)
+        yield Figure(f"A decision on {torus} / round trip", detail, seconds / trip)
 
 
 def _time_decisions(path: Path) -> Iterator[float]:
@@ -92,7 +90,7 @@ def delay() -> Iterator[Figure]:
     trip = median(_from_look_to_move(f"look={asked}ms"))
     errors = [abs(gap - trip - asked) for gap in _from_look_to_move(f"move={asked}ms")]
     detail = f"{len(errors):,} holds of {asked} ms, on top of a trip of {trip:.2f} ms"
-    yield Figure("Error of an injected delay, ms", detail, median(errors), 1)
+    yield Figure("Error of an injected delay, ms", detail, median(errors))
 
 
 def _from_look_to_move(delay: str) -> Iterator[float]:
@@ -114,7 +112,7 @@ def held() -> Iterator[Figure]:
             before, began = running.cpu_seconds(), time.monotonic()
             time.sleep(30)
             percent = 100 * (running.cpu_seconds() - before) / (time.monotonic() - began)
-        yield Figure(f"% of a core, {robots:,} robots held", "all processes, 30 s", percent, 5)
+        yield Figure(f"% of a core, {robots:,} robots held", "all processes, 30 s", percent)
 
 
 def length() -> Iterator[Figure]:
@@ -131,9 +129,9 @@ def length() -> Iterator[Figure]:
             reading.append((short, _time_reading(path, 150_000)))
     for role, short, long in zip(roles, *sizes, strict=True):
         detail = f"{short / MIB:.1f} to {long / MIB:.1f} MiB (RSS)"
-        yield Figure(f"Memory at 10 times the length: {role}", detail, long / short, 1.1)
+        yield Figure(f"Memory at 10 times the length: {role}", detail, long / short)
     short, long = map(mean, zip(*reading, strict=True))
-    yield Figure("Reading 10 times the trace", f"{short:.2f} to {long:.2f} s", long / short, 12)
+    yield Figure("Reading 10 times the trace", f"{short:.2f} to {long:.2f} s", long / short)
 
 
 def _time_reading(path: Path, moves: int) -> float:

@@ -1,5 +1,6 @@
 """The floor: bare pyzmq and msgpack echoes through one relay process, from forked clients.
 
+With `in-turn`, one client is served at a time and all run on one core, as in a gathering.
 Run as a program, so that its start-up is timed the same way as a swarm's.
 """
 
@@ -10,23 +11,32 @@ import signal
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable
 
 import msgpack
 import zmq
 
+TRIPS_A_TURN = 30
+"""A robot of the protocol makes about so many moves in a row."""
 
-def echo(folder: str, clients: int, seconds: float, results: int) -> None:
+
+def echo(folder: str, clients: int, seconds: float, in_turn: bool, results: int) -> None:
     """Greets every client, then counts round trips for so long."""
     socket = zmq.Context().socket(zmq.ROUTER)
     socket.sndhwm = socket.rcvhwm = 0
     socket.bind(f"ipc://{folder}/echo")
     greetings = [socket.recv_multipart() for _ in range(clients)]
     all_up_at, trips = time.monotonic(), 0
-    for frames in greetings:
-        socket.send_multipart(frames)
+    waiting = deque(greetings)
+    for _ in range(1 if in_turn else clients):
+        socket.send_multipart(waiting.popleft())
     while time.monotonic() < all_up_at + seconds:
-        *envelope, payload = socket.recv_multipart()
+        frames = socket.recv_multipart()
+        if in_turn and trips % TRIPS_A_TURN == 0:
+            waiting.append(frames)
+            frames = waiting.popleft()
+        *envelope, payload = frames
         socket.send_multipart([*envelope, msgpack.packb(msgpack.unpackb(payload))])
         trips += 1
     os.write(results, json.dumps({"all_up_at": all_up_at, "rate": trips / seconds}).encode())
@@ -64,14 +74,19 @@ def fork(work: Callable[..., None], *arguments: object) -> int:
         os._exit(0)
 
 
-def main(clients: int, seconds: float) -> None:
+def main(clients: int, seconds: float, in_turn: bool) -> None:
+    if in_turn:
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (2 * clients + 256, hard))
     read_end, write_end = os.pipe()
     children = []
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         try:
-            children += [fork(echo, folder, clients, seconds, write_end), fork(relay, folder)]
+            children += [
+                fork(echo, folder, clients, seconds, in_turn, write_end),
+                fork(relay, folder),
+            ]
             os.close(write_end)
             children += [fork(client, folder) for _ in range(clients)]
             print(os.read(read_end, 4096).decode())
@@ -83,4 +98,4 @@ def main(clients: int, seconds: float) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), float(sys.argv[2]))
+    main(int(sys.argv[1]), float(sys.argv[2]), "in-turn" in sys.argv)

@@ -27,9 +27,15 @@ class Floor(NamedTuple):
     rate: float
 
 
-def floor(clients: int, seconds: float = 4) -> Floor:
+def floor(clients: int, seconds: float = 4, in_turn: bool = False) -> Floor:
     began = time.monotonic()
-    command = [sys.executable, HERE / "floor.py", str(clients), str(seconds)]
+    command = [
+        sys.executable,
+        HERE / "floor.py",
+        str(clients),
+        str(seconds),
+        *(["in-turn"] * in_turn),
+    ]
     result = json.loads(subprocess.check_output(command))
     return Floor(result["all_up_at"] - began, result["rate"])
 

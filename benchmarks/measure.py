@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import click
+import commands
 import costs
 import psutil
-import rivals
 import scale
 from figure import HEADING, Figure
 from harness import HERE
@@ -27,9 +27,8 @@ USUAL: tuple[Measure, ...] = (
     costs.delay,
     costs.held,
     costs.length,
-    rivals.campaigns,
-    rivals.users_copy,
-    rivals.beside_release,
+    commands.campaigns,
+    commands.users_copy,
 )
 ON_REQUEST: tuple[Measure, ...] = scale.five_thousand, scale.four_hosts
 MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}

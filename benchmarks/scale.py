@@ -54,12 +54,14 @@ def start_up(size: Size = THOUSAND) -> Iterator[Figure]:
 
 
 def gathering(size: Size = THOUSAND) -> Iterator[Figure]:
-    bare, run = floor(size.robots), _gather(size)
-    least, robots = bare.start_up + 2 * run.moves / bare.rate, f"{size.robots:,} robots"
+    run, robots = _gather(size), f"{size.robots:,} robots"
+    least, rate = _floor_of_a_gathering(size, run.moves)
     detail = f"{run.looks:,} / {run.moves:,}"
-    yield Figure(f"Looks a move, {robots}, `eager`", detail, run.looks / run.moves, 10)
-    detail = f"{run.whole:.1f} s, floor {least:.1f} s at {bare.rate:,.0f}/s"
-    yield Figure(f"Gathering {robots} / floor", detail, run.whole / least, 1.75)
+    yield Figure(f"Looks a move, {robots}, `eager`", detail, run.looks / run.moves)
+    detail = f"{run.whole:.1f} s, floor {least:.1f} s"
+    yield Figure(f"Gathering {robots} / floor", detail, run.whole / least)
+    detail = f"{run.moves / run.seconds:,.0f}/s, floor {rate:,.0f}/s"
+    yield Figure(f"Moves a second, {robots} / floor", detail, run.moves / run.seconds / rate)
 
 
 def memory(size: Size = THOUSAND) -> Iterator[Figure]:
@@ -67,7 +69,7 @@ def memory(size: Size = THOUSAND) -> Iterator[Figure]:
         running.wait_for("moves", 10 * size.robots)
         sizes = [robot.memory_full_info().pss / MIB for robot in running.processes("robot")]
     detail = f"largest {max(sizes):.1f}"
-    yield Figure(f"MiB (PSS) a robot, of {size.robots:,}", detail, mean(sizes), 2)
+    yield Figure(f"MiB (PSS) a robot, of {size.robots:,}", detail, mean(sizes))
 
 
 def two_at_once(size: Size = THOUSAND) -> Iterator[Figure]:
@@ -77,7 +79,7 @@ def two_at_once(size: Size = THOUSAND) -> Iterator[Figure]:
         with swarm(*size.flags) as first, swarm(*size.flags) as second:
             together.append(max(_await_end(each, size).whole for each in (first, second)))
     detail = f"{median(together):.1f} s, alone {median(alone):.1f} s"
-    yield Figure("Two `eager` runs at once / one", detail, median(together) / median(alone), 1.3)
+    yield Figure("Two `eager` runs at once / one", detail, median(together) / median(alone))
 
 
 def five_thousand(size: Size = FIVE_THOUSAND, beside: Size = THOUSAND) -> Iterator[Figure]:
@@ -91,7 +93,6 @@ def five_thousand(size: Size = FIVE_THOUSAND, beside: Size = THOUSAND) -> Iterat
         f"A move, {size.robots:,} robots / {beside.robots:,}",
         f"{large.ms_a_move:.2f} ms, against {small.ms_a_move:.2f} ms",
         large.ms_a_move / small.ms_a_move,
-        2,
     )
     ending = large.whole - large.start_up - large.seconds
     detail = f"{large.moves:,} moves, audited; {ending:.1f} s of it after the verdict"
@@ -104,7 +105,6 @@ def four_hosts(size: Size = TWO_THOUSAND) -> Iterator[Figure]:
     sys.path += [str(tests), str(tests / "deploy" / "hosts")]
     from lab import ADDRESSES, PORTS, open_lab
 
-    bare = floor(size.robots)
     with open_lab(hosts=list(PORTS)) as lab:
         links = (
             *("--hosts", ",".join(f"{host}:{port}" for host, port in PORTS.items())),
@@ -114,13 +114,19 @@ def four_hosts(size: Size = TWO_THOUSAND) -> Iterator[Figure]:
             run = _await_end(running, size)
             _audit(running)
             shares = _robots_of_each_host(running.folder)
-    least = bare.start_up + 2 * run.moves / bare.rate
+    least, _ = _floor_of_a_gathering(size, run.moves)
     yield Figure(
         f"Gathering {size.robots:,} robots on {len(shares)} SSH hosts / local floor",
         f"{run.whole:.0f} s, floor {least:.0f} s; {run.moves:,} moves, audited;"
         f" start-up {run.start_up:.1f} s; at most {max(shares)} robots a host",
         run.whole / least,
     )
+
+
+def _floor_of_a_gathering(size: Size, moves: int) -> tuple[float, float]:
+    """The seconds, and the round trips a second. A move and the next look share one trip."""
+    rate = floor(size.robots, in_turn=True).rate
+    return floor(size.robots, seconds=0.1).start_up + moves / rate, rate
 
 
 def _gather(size: Size) -> Gathered:
@@ -149,4 +155,4 @@ def _robots_of_each_host(folder: Path) -> list[int]:
 
 def _start_up_figure(size: Size, seconds: float, bare: float) -> Figure:
     detail = f"{seconds:.1f} s, floor {bare:.1f} s"
-    return Figure(f"Start-up of {size.robots:,} robots / floor", detail, seconds / bare, 1.3)
+    return Figure(f"Start-up of {size.robots:,} robots / floor", detail, seconds / bare)

@@ -174,4 +174,4 @@ class Coordinator:
             if event.again:
                 self._snapshots[robot] = replace(self._snapshots[robot], seq=seq)
             else:
-                self._snapshots[robot] = self.world.snapshot(event, seq)
+                self._snapshots[robot] = Snapshot.of(seq, self.world.view(event))

@@ -3,9 +3,9 @@
 from typing import Protocol
 
 from torus_swarm.coordinator.cycles import ClosedCycle, CycleFinder
-from torus_swarm.coordinator.visits import Logbook
+from torus_swarm.coordinator.visits import VisitRecord
 from torus_swarm.coordinator.world import World
-from torus_swarm.errors import AlgorithmFailed
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.events import Ended, Event, Header, Lit, Looked, Moved, Stayed
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
@@ -24,7 +24,7 @@ class Witness(Protocol):
 
     @property
     def invariant(self) -> Invariant | None:
-        """It may raise AlgorithmFailed."""
+        """It may raise AlgorithmError."""
 
     def impurity(self, answered: list[AnsweredView]) -> str | None: ...
 
@@ -48,7 +48,7 @@ class Referee:
         self._world, self._witness, self._is_foreign = world, witness, header.is_foreign
         self._expects, self._remark = expects, remark
         self._goal = GOALS[header.goal](header.collisions, witness.invariant)
-        self._logbook, self._cycles = Logbook(world, self._goal.visits), CycleFinder(world)
+        self._visits, self._cycles = VisitRecord(world, self._goal.visits), CycleFinder(world)
         self._last_looks: dict[int, Looked] = {}
         self._hops: list[Hop] = []
         self._last_hop_at = 0
@@ -70,7 +70,7 @@ class Referee:
         elif type(event) is Moved:
             self._hops.append((event.origin, event.to))
             self._last_hop_at = world.events
-            self._logbook.note(event.robot, event.origin, event.to)
+            self._visits.note(event.robot, event.origin, event.to)
         elif type(event) is Lit and event.to is None:
             return  # Its stay comes with it.
         elif type(event) is Stayed and event.would_move:
@@ -91,7 +91,7 @@ class Referee:
 
     def _judge_change(self) -> None:
         world = self._world
-        self._logbook.count_lap()
+        self._visits.count_lap()
         finding = self._goal.judge_moves(world.torus, self._nodes_before, self._hops)
         self._judged_version, self._nodes_before, self._hops = world.version, len(world.heights), []
         if finding and finding.verdict is Verdict.SCATTERED:
@@ -105,14 +105,14 @@ class Referee:
     def _judge_state(self) -> Finding | None:
         try:
             return self._goal.judge_state(self._world.scene)
-        except AlgorithmFailed as error:
+        except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 
     def _judge_laps(self) -> Finding | None:
-        if self._logbook.laps < LAPS_TO_WATCH or self._goal.visits not in _PATROLLERS:
+        if self._visits.laps < LAPS_TO_WATCH or self._goal.visits not in _PATROLLERS:
             return None
         reason = (
-            f"{_PATROLLERS[self._goal.visits]} visited every node in each of {self._logbook.laps}"
+            f"{_PATROLLERS[self._goal.visits]} visited every node in each of {self._visits.laps}"
             " laps. That is what this run observed; `verify` tells whether it goes on for ever."
         )
         return self._unless_passed(Finding(Verdict.PATROLLED, reason))
@@ -153,7 +153,7 @@ class Referee:
             self._blame_for_ever(Finding(finding.verdict, reason), cycle.answered, cycle.since)
 
     def _neglected(self, since: int) -> str | None:
-        node = self._logbook.neglected(since)
+        node = self._visits.neglected(since)
         return node and self._world.torus.node_name(node)
 
     def _unless_offered(

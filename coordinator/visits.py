@@ -8,7 +8,7 @@ _ANYONE = -1
 _Visit = tuple[int, Node]
 
 
-class Logbook:
+class VisitRecord:
     """A robot visits a node for as long as it stands there."""
 
     def __init__(self, world: World, needed: Visits) -> None:

@@ -29,7 +29,6 @@ from torus_swarm.model.senses import Model, Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View
-from torus_swarm.runtime.messages import Snapshot
 
 _PAPERS_SENSES = Senses()
 
@@ -133,13 +132,6 @@ class World:
         body = self.bodies[look.robot]
         return self.model.view(
             self.scene, body.node, self.frame_of(look), body.colour, look.misread
-        )
-
-    def snapshot(self, look: Looked, seq: int) -> Snapshot:
-        """The same, as it travels."""
-        body = self.bodies[look.robot]
-        return Snapshot.taken(
-            seq, self.model, self.scene, body.node, self.frame_of(look), body.colour, look.misread
         )
 
     def taking(self, events: Iterable[Event]) -> Iterator[Event]:

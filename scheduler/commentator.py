@@ -28,7 +28,6 @@ class Commentator:
         self._by_orders = algorithm.has_orders_on(world.torus)
         self._by_views = asks_again and not algorithm.declaration.has_orders
         self._rings: Rings = ()
-        self._version = -1
         self._configurations: dict[int, tuple[Rings, Node]] = {}
         self._views: dict[int, tuple[View, int]] = {}
 
@@ -40,24 +39,17 @@ class Commentator:
                 self._remember(event)
             return []
         rule = self._rule_behind(event) if isinstance(event, Moved | Lit) else None
-        is_new = self._by_orders and world.version != self._version and self._follow_the_world()
-        explanation = self._explain(self._rings) if is_new else None
+        explanation = None
+        if self._by_orders and (rings := world.scene.occupied()) != self._rings:
+            self._rings, explanation = rings, self._explain(rings)
         return [Remark(world.events, rule, explanation)] if rule or explanation else []
-
-    def _follow_the_world(self) -> bool:
-        before, self._rings = self._rings, tuple(self._world.scene.rings)
-        self._version = self._world.version
-        return self._rings != before
 
     def _remember(self, look: Looked) -> None:
         world = self._world
         if self._by_views:
             self._views[look.robot] = world.view(look), world.frame_of(look)
         elif self._by_orders:
-            rings = self._rings
-            if look.misread:
-                row, col = look.misread
-                rings = (*rings[:row], rings[row] ^ 1 << col, *rings[row + 1 :])
+            rings = world.scene.occupied(look.misread)
             self._configurations[look.robot] = rings, world.bodies[look.robot].node
 
     def _rule_behind(self, event: Moved | Lit) -> str | None:

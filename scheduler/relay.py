@@ -1,7 +1,7 @@
 """The scheduler's logic: messages and the time go in, messages and a deadline come out.
 
 A request passes the adversary, then the faults, on its way to the coordinator. So does a snapshot
-on its way back. line.py has the states of each conversation, and the transitions.
+on its way back. conversation.py has the states and the transitions.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,13 +35,13 @@ from torus_swarm.runtime.messages import (
 )
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.scheduler.conversation import TRANSITIONS, Conversation, Effect, Signal, State
 from torus_swarm.scheduler.delays import parse_delays
+from torus_swarm.scheduler.driver import AdversaryDriver
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.injector import Injector
-from torus_swarm.scheduler.line import TRANSITIONS, Effect, Line, Signal, State
 from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.stage import Held, Stage
-from torus_swarm.scheduler.warden import Warden
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _SECONDS_TO_HEAR_A_REFUSAL = 0.5
@@ -65,13 +65,13 @@ class Relay:
         self.to_robots: list[tuple[bytes, bytes]] = []
         self.to_coordinator: list[Forward | Notes] = []
         self._outbox, self._secret = outbox, secret
-        self._lines = [Line(robot) for robot in range(len(world.bodies))]
+        self._conversations = [Conversation(robot) for robot in range(len(world.bodies))]
         self._injector = Injector(faults, world, self.timers, outbox.add, seed)
         delays = parse_delays(delay)
         self._stage = Stage(
             world, self.timers, self._on_release, self._injector.arm, delays, seed, algorithm
         )
-        self._warden = Warden(adversary, self._stage, self.timers)
+        self._driver = AdversaryDriver(adversary, self._stage, self.timers)
         self._takes_looks_early = adversary._takes_looks_early
         # What the adversary would release at once need not be shown to it.
         self._is_free_flowing = adversary._lets_moves_flow(delay) and not faults
@@ -79,7 +79,7 @@ class Relay:
         self._extensions = extensions_for(world.model)
         self._fences_seen = 0
         self._last_words: list[Forward] = []
-        self._effects: dict[Effect, Callable[[Line, Any], None]] = {
+        self._effects: dict[Effect, Callable[[Conversation, Any], None]] = {
             Effect.HOLD: self._hold,
             Effect.FORWARD: self._forward,
             Effect.FORWARD_BOTH: self._forward_both,
@@ -101,38 +101,44 @@ class Relay:
         except BadMessage as error:
             self._refuse(identity, robot, None, error.reason)
             return
-        line = self._lines[robot]
+        conversation = self._conversations[robot]
         if request.robot != robot:
             self._refuse(identity, robot, request.seq, "wrong-name")
-        elif incarnation < line.incarnation:
+        elif incarnation < conversation.incarnation:
             self._refuse(identity, robot, request.seq, "superseded")
         elif type(request) is Join and not set(request.knows).issuperset(self._extensions):
             self._turn_away(identity, request)
         else:
-            if incarnation > line.incarnation:
-                self._signal(line, Signal.DEATH)
-                line = self._lines[robot] = Line(robot, incarnation, identity)
-            self._admit(line, request)
+            if incarnation > conversation.incarnation:
+                self._signal(conversation, Signal.DEATH)
+                conversation = self._conversations[robot] = Conversation(
+                    robot, incarnation, identity
+                )
+            self._admit(conversation, request)
 
     def from_coordinator(self, answer: Answer) -> None:
-        line, reply = self._lines[answer.robot], answer.reply
-        if answer.incarnation != line.incarnation:
+        conversation, reply = self._conversations[answer.robot], answer.reply
+        if answer.incarnation != conversation.incarnation:
             return
-        request = line.forward.request if line.forward else None
+        request = conversation.forward.request if conversation.forward else None
         if isinstance(reply, Glowing):
-            if line.forward and line.forward.light_only and line.has_in_hand(reply.seq):
-                self._signal(line, Signal.PART_DONE, request)
+            if (
+                conversation.forward
+                and conversation.forward.light_only
+                and conversation.has_in_hand(reply.seq)
+            ):
+                self._signal(conversation, Signal.PART_DONE, request)
         elif request is None or request.seq != reply.seq:
             if type(reply) is Refusal:
-                self._send_to_robot(line, reply)
+                self._send_to_robot(conversation, reply)
             else:
-                self._signal(line, Signal.STRAY_REPLY, reply)
+                self._signal(conversation, Signal.STRAY_REPLY, reply)
         elif type(reply) is Snapshot:
-            self._signal(line, self._on_snapshot, reply)
+            self._signal(conversation, self._on_snapshot, reply)
         elif isinstance(request, Act) and request.then_look and not isinstance(reply, Refusal):
-            self._signal(line, Signal.PART_DONE, request)
+            self._signal(conversation, Signal.PART_DONE, request)
         else:
-            self._signal(line, Signal.REPLY, reply)
+            self._signal(conversation, Signal.REPLY, reply)
 
     def advance(self) -> float:
         """Act on all that has arrived or come due. Returns the time of the next thing due."""
@@ -140,31 +146,33 @@ class Relay:
         timers.run_due()
         if self.world.fences != self._fences_seen or self._last_words:
             self._follow_deaths()
-        expires_at = self._warden.advance()
+        expires_at = self._driver.advance()
         fault_at = injector.advance()
         if notes := outbox.due(timers.now):
             self.to_coordinator.append(notes)
         return min(timers.next_at, outbox.next_try_at, expires_at, fault_at)
 
-    def _admit(self, line: Line, request: Request) -> None:
-        body = self.world.bodies[line.robot]
+    def _admit(self, conversation: Conversation, request: Request) -> None:
+        body = self.world.bodies[conversation.robot]
         if type(request) is Act and request.then_look and request.seq <= body.seq:
-            request = Look(line.robot, request.seq + 1)
-        turn = turn_of(self.world, line.incarnation, request)
-        if turn is Turn.NEXT and self._is_a_free_hop(line, request) and not body.lit:
-            self._signal(line, Signal.FREE_HOP, request)
+            request = Look(conversation.robot, request.seq + 1)
+        turn = turn_of(self.world, conversation.incarnation, request)
+        if turn is Turn.NEXT and self._is_a_free_hop(conversation, request) and not body.lit:
+            self._signal(conversation, Signal.FREE_HOP, request)
         elif turn in (Turn.EARLY, Turn.OUT_OF_TURN):
             # By the time it reached the coordinator it might be in turn, and never have been held.
-            self._refuse(line.identity, line.robot, request.seq, "out-of-turn")
-        elif line.has_in_hand(request.seq):
-            self._signal(line, Signal.RETRY)
+            self._refuse(conversation.identity, conversation.robot, request.seq, "out-of-turn")
+        elif conversation.has_in_hand(request.seq):
+            self._signal(conversation, Signal.RETRY)
         else:
-            self._signal(line, Signal.REQUEST if turn is Turn.NEXT else Signal.FORMALITY, request)
+            self._signal(
+                conversation, Signal.REQUEST if turn is Turn.NEXT else Signal.FORMALITY, request
+            )
 
-    def _is_a_free_hop(self, line: Line, request: Request) -> bool:
+    def _is_a_free_hop(self, conversation: Conversation, request: Request) -> bool:
         return (
             self._is_free_flowing
-            and line.state is State.ROBOTS_TURN
+            and conversation.state is State.ROBOTS_TURN
             and type(request) is Act
             and request.then_look
             and request.step != NO_STEP
@@ -172,76 +180,91 @@ class Relay:
         )
 
     def _on_release(self, message: Held) -> None:
-        line = self._lines[message.robot]
-        if line.held is message:
-            self._signal(line, Signal.RELEASE, message.content)
+        conversation = self._conversations[message.robot]
+        if conversation.held is message:
+            self._signal(conversation, Signal.RELEASE, message.content)
 
     def _follow_deaths(self) -> None:
         bodies = self.world.bodies
         if self.world.fences != self._fences_seen:
             self._fences_seen = self.world.fences
-            for line, body in zip(self._lines, bodies, strict=True):
-                if body.fenced and line.incarnation <= body.incarnation:
-                    self._signal(line, Signal.DEATH)
+            for conversation, body in zip(self._conversations, bodies, strict=True):
+                if body.fenced and conversation.incarnation <= body.incarnation:
+                    self._signal(conversation, Signal.DEATH)
         for forward in self._last_words[:]:
             if turn_of(self.world, forward.incarnation, forward.request) is Turn.SUPERSEDED:
                 self._last_words.remove(forward)
                 self.to_coordinator.append(forward)
 
-    def _signal(self, line: Line, signal: Signal, message: Request | Reply | None = None) -> None:
-        if transition := TRANSITIONS[line.state].get(signal):
-            effect, line.state = transition
-            self._effects[effect](line, message)
+    def _signal(
+        self, conversation: Conversation, signal: Signal, message: Request | Reply | None = None
+    ) -> None:
+        if transition := TRANSITIONS[conversation.state].get(signal):
+            effect, conversation.state = transition
+            self._effects[effect](conversation, message)
 
-    def _hold(self, line: Line, content: Request | Snapshot) -> None:
-        line.held, line.forward = self._stage.take(line.robot, content), None
-        self._warden.present(line.held)
+    def _hold(self, conversation: Conversation, content: Request | Snapshot) -> None:
+        conversation.held, conversation.forward = (
+            self._stage.take(conversation.robot, content),
+            None,
+        )
+        self._driver.present(conversation.held)
 
-    def _forward(self, line: Line, request: Request) -> None:
-        message, line.held = line.held, None
+    def _forward(self, conversation: Conversation, request: Request) -> None:
+        message, conversation.held = conversation.held, None
         assert message
         if message.phase == "look":
-            misread = message.misread or self._injector.misread(line.robot)
-            line.forward = Forward(line.incarnation, request, message.frame, misread)
+            misread = message.misread or self._injector.misread(conversation.robot)
+            conversation.forward = Forward(
+                conversation.incarnation, request, message.frame, misread
+            )
         else:
             is_light = message.phase == "light"
-            line.forward = Forward(line.incarnation, request, None, None, message.choice, is_light)
-        self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
+            conversation.forward = Forward(
+                conversation.incarnation, request, None, None, message.choice, is_light
+            )
+        self._injector.transmit(
+            conversation.robot, self.to_coordinator.append, conversation.forward
+        )
         may_skip_the_ack = self._takes_looks_early and self._injector.is_harmless
         if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
-            self._signal(line, Signal.REQUEST, Look(line.robot, request.seq + 1))
+            self._signal(conversation, Signal.REQUEST, Look(conversation.robot, request.seq + 1))
 
-    def _forward_both(self, line: Line, hop: Act) -> None:
-        look = Look(line.robot, hop.seq + 1)
-        line.forward = Forward(line.incarnation, look, self._stage.draw_frame(line.robot))
-        self.to_coordinator += Forward(line.incarnation, hop), line.forward
+    def _forward_both(self, conversation: Conversation, hop: Act) -> None:
+        look = Look(conversation.robot, hop.seq + 1)
+        conversation.forward = Forward(
+            conversation.incarnation, look, self._stage.draw_frame(conversation.robot)
+        )
+        self.to_coordinator += Forward(conversation.incarnation, hop), conversation.forward
 
-    def _forward_again(self, line: Line, _: None) -> None:
-        assert line.forward
-        self._injector.transmit(line.robot, self.to_coordinator.append, line.forward)
+    def _forward_again(self, conversation: Conversation, _: None) -> None:
+        assert conversation.forward
+        self._injector.transmit(
+            conversation.robot, self.to_coordinator.append, conversation.forward
+        )
 
-    def _pass_on(self, line: Line, request: Request) -> None:
-        forward = Forward(line.incarnation, request)
-        self._injector.transmit(line.robot, self.to_coordinator.append, forward)
+    def _pass_on(self, conversation: Conversation, request: Request) -> None:
+        forward = Forward(conversation.incarnation, request)
+        self._injector.transmit(conversation.robot, self.to_coordinator.append, forward)
 
-    def _admit_the_rest(self, line: Line, request: Request) -> None:
-        line.forward = None
-        self._admit(line, request)
+    def _admit_the_rest(self, conversation: Conversation, request: Request) -> None:
+        conversation.forward = None
+        self._admit(conversation, request)
 
-    def _deliver(self, line: Line, reply: Reply) -> None:
-        line.held = line.forward = None
-        self._send_to_robot(line, reply)
+    def _deliver(self, conversation: Conversation, reply: Reply) -> None:
+        conversation.held = conversation.forward = None
+        self._send_to_robot(conversation, reply)
 
-    def _abandon(self, line: Line, _: None) -> None:
+    def _abandon(self, conversation: Conversation, _: None) -> None:
         """A dead process's move still arrives, once the coordinator will refuse it."""
-        message, line.held, line.forward = line.held, None, None
-        self._stage.held.pop(line.robot, None)
+        message, conversation.held, conversation.forward = conversation.held, None, None
+        self._stage.held.pop(conversation.robot, None)
         if message and message.is_hop and isinstance(message.content, Act):
-            self._last_words.append(Forward(line.incarnation, message.content))
+            self._last_words.append(Forward(conversation.incarnation, message.content))
 
-    def _send_to_robot(self, line: Line, reply: Reply) -> None:
-        parcel = line.identity, REPLIES.encode(reply)
-        self._injector.transmit(line.robot, self.to_robots.append, parcel)
+    def _send_to_robot(self, conversation: Conversation, reply: Reply) -> None:
+        parcel = conversation.identity, REPLIES.encode(reply)
+        self._injector.transmit(conversation.robot, self.to_robots.append, parcel)
 
     def _turn_away(self, identity: bytes, join: Join) -> None:
         """The run ends, but not before the robot has had time to hear why."""

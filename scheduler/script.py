@@ -15,8 +15,8 @@ from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
-from torus_swarm.scheduler.laps import Deed, Loop, outcome_of
 from torus_swarm.scheduler.outbox import Outbox
+from torus_swarm.scheduler.recorded_cycle import Deed, RecordedCycle, outcome_of
 from torus_swarm.scheduler.stage import Held, Stage
 
 _ALWAYS_OBSERVED = {
@@ -44,7 +44,7 @@ class Script(Adversary):
         with TraceReader(record.path) as ahead:
             end = ahead.catch_up().end
         self._cycle_from = end.cycle_from if end else None
-        self._loop: Loop | None = None
+        self._cycle: RecordedCycle | None = None
         self._have_stayed: set[int] = set()
         self._play: Iterator[None] | None = None
         self._unused = dict.fromkeys(range(len(record.header.start)), 0)
@@ -82,20 +82,20 @@ class Script(Adversary):
         """The record's, with note taken of its cycle."""
         world = self._record.world
         if self._cycle_from == 0:
-            self._loop = Loop(world)
+            self._cycle = RecordedCycle(world)
         for event in self._record.all_events():
-            if self._loop and isinstance(event, Deed):
-                self._loop.deeds.append(event)
+            if self._cycle and isinstance(event, Deed):
+                self._cycle.deeds.append(event)
             elif world.events == self._cycle_from:
-                self._loop = Loop(world)
+                self._cycle = RecordedCycle(world)
             yield event
 
     def _go_round(self, stage: Stage) -> Iterator[None]:
         """Repeat a cycle until the coordinator has seen it close."""
-        if self._loop and self._loop.deeds and not stage.world.end:
+        if self._cycle and self._cycle.deeds and not stage.world.end:
             while not stage.everyone_waits:
                 yield
-            for deed in self._loop.further_laps(stage):
+            for deed in self._cycle.repetitions(stage):
                 yield from self._pass(deed, stage)
 
     def _unobserved(self, recorded: Ended) -> Ended:

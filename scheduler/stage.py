@@ -159,9 +159,9 @@ class Stage:
             return None
         if self._forecast[0] != world.version:
             try:
-                orders = algorithm.orders(world.torus, tuple(world.scene.rings))
+                orders = algorithm.explain(world.torus, world.scene.occupied()).orders
             except AlgorithmError:
-                orders = []  # A robot will fail on it too, and report that.
+                orders = ()  # A robot will fail on it too, and report that.
             self._forecast = world.version, frozenset([order.node for order in orders])
         return self._forecast[1]
 

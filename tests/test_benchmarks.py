@@ -45,8 +45,8 @@ def test_a_measure_that_was_kept_is_not_repeated():
 
 
 def test_a_users_copy_of_the_protocol_runs_and_verifies(benchmark):
-    rivals = benchmark("rivals")
-    run, verify = rivals.users_copy(rivals.Size("5x6", 5), robots="3")
+    commands = benchmark("commands")
+    run, verify = commands.users_copy(commands.Size("5x6", 5), robots="3")
     assert run.measure.startswith("`run` of 5 robots") and run.value > 0 and verify.value > 0
 
 

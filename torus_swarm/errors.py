@@ -29,14 +29,10 @@ class MachineError(SwarmError):
     """The machine lacked room or memory, or a host was lost. Another try may well succeed."""
 
 
-class AlgorithmFailed(SwarmError):
-    """The algorithm gave no answer, in a call that has no verdict to say so with."""
+class AlgorithmError(SwarmError):
+    """The algorithm raised, gave an answer that is none, or did not return."""
 
     exit_status = 1
-
-
-class AlgorithmError(Exception):
-    """The algorithm raised, gave an answer that is none, or did not return."""
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

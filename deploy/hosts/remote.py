@@ -36,17 +36,17 @@ def serve(
             sockets.connect(socket, invitation.address, secrets.token_hex(8), invitation.keys)
         except (zmq.ZMQError, ValueError):
             raise InputError("The join file is damaged. Copy it from the launcher again.") from None
-        envoy = _Envoy(socket, disconnections, invitation)
+        bridge = _Bridge(socket, disconnections, invitation)
         name = invitation.name or name or plain_socket.gethostname()
-        envoy.link.put(Hello(name, capacity, invited_by_ssh=bool(invitation.name)))
+        bridge.link.put(Hello(name, capacity, invited_by_ssh=bool(invitation.name)))
         try:
-            envoy.relay(lifeline)
+            bridge.relay(lifeline)
         finally:
             # ZeroMQ would wait for ever to tell a closed monitor of the last disconnection.
             socket.disable_monitor()
 
 
-class _Envoy:
+class _Bridge:
     """Passes commands from the link to this host's agent, and its reports back."""
 
     def __init__(

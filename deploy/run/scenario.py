@@ -105,7 +105,7 @@ def start_fields(start: Start) -> dict[str, Any]:
     torus = start.torus
     return {
         "torus": None if torus.is_ring else str(torus),
-        "ring": torus.cols if torus.is_ring else None,
+        "ring": torus.size if torus.is_ring else None,
         "robots": len(start.robots),
         "start": list(start.robots),
         "colours": start.colours or None,

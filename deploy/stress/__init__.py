@@ -11,11 +11,11 @@ from typing import cast
 from msgspec.structs import replace
 
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
+from torus_swarm.deploy.stress.algorithms import open_algorithms
 from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
 from torus_swarm.deploy.stress.classes import Classes, name_adversaries
 from torus_swarm.deploy.stress.defaults import with_defaults, with_its_start_read
-from torus_swarm.deploy.stress.entrants import enter
-from torus_swarm.deploy.stress.sitting import Sitting
+from torus_swarm.deploy.stress.session import CampaignSession
 from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.files.folders import choose_folder, occupy
 from torus_swarm.files.starts import StartLike
@@ -86,22 +86,24 @@ def stress(
     budget = math.inf if wanted.budget is None else check_timeout(parse_seconds(str(wanted.budget)))
     deadline, saved = clock.now() + budget, saved_in(folder)
     given = [each for each in named if each] or wanted.algorithms
-    entrants = enter(given, saved, folder, deadline + SECONDS_OF_GRACE)
-    sitting, is_open = None, False
+    proxies = open_algorithms(given, saved, folder, deadline + SECONDS_OF_GRACE)
+    session, is_open = None, False
     with ExitStack() as stack:
-        for entrant in entrants:
-            stack.enter_context(entrant.proxy)
+        for proxy in proxies:
+            stack.enter_context(proxy)
         try:
-            settings = resuming(saved, with_its_start_read(wanted, entrants[0]), folder)
-            settings = with_defaults(settings, entrants)
-            sitting = Sitting(settings, entrants, classes, folder, partial(on_progress, folder))
-            with sitting.runners() as runners, sitting.searchers() as searchers:
-                sitting.load_algorithms(runners.until(deadline + SECONDS_OF_GRACE), not given)
+            settings = resuming(saved, with_its_start_read(wanted, proxies[0]), folder)
+            settings = with_defaults(settings, proxies)
+            session = CampaignSession(
+                settings, proxies, classes, folder, partial(on_progress, folder)
+            )
+            with session.runners() as runners, session.searchers() as searchers:
+                session.load_algorithms(runners.until(deadline + SECONDS_OF_GRACE), not given)
                 stack.enter_context(occupy(folder))
-                sitting.open_folder()
+                session.open_folder()
                 is_open = True
-                sitting.make_runs(runners, searchers, deadline)
+                session.make_runs(runners, searchers, deadline)
         except DeadlinePassed:
             unfinished = "runs, which are left out" if is_open else "loading or drawing starts"
             warnings.warn(f"The budget ran out during {unfinished}. Raise --budget.", stacklevel=1)
-        return sitting.conclude() if sitting and is_open else summarise(folder)
+        return session.conclude() if session and is_open else summarise(folder)

@@ -42,7 +42,7 @@ _SINGULARS = {
 }
 _MAY_CHANGE_ON_RESUMING = {"format", "runs", "scouts", "algorithm"}
 """An algorithm is compared by its code, and not by how it is named."""
-_FOR_ONE_SITTING = "budget", "fail_fast", "shrink", "workers", "cluster", "out"
+_FOR_ONE_SESSION = "budget", "fail_fast", "shrink", "workers", "cluster", "out"
 
 Names = str | Annotated[list[str], msgspec.Meta(min_length=1)]
 Counts = int | str | list[int]
@@ -87,7 +87,7 @@ class Campaign(msgspec.Struct, frozen=True):
     @property
     def lasting(self) -> "Campaign":
         """As its folder keeps it."""
-        return msgspec.structs.replace(self, **dict.fromkeys(_FOR_ONE_SITTING))
+        return msgspec.structs.replace(self, **dict.fromkeys(_FOR_ONE_SESSION))
 
 
 def listed(names: Names | None) -> list[str]:
@@ -116,7 +116,7 @@ def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign
     given = _chosen(wanted)
     if saved is None:
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
-    for key in sorted(given.keys() - _MAY_CHANGE_ON_RESUMING - set(_FOR_ONE_SITTING)):
+    for key in sorted(given.keys() - _MAY_CHANGE_ON_RESUMING - set(_FOR_ONE_SESSION)):
         if _comparable(given[key]) != _comparable(earlier := getattr(saved, key)):
             raise InputError(
                 f"{folder} holds a campaign with {key} = {earlier!r}. Leave {key} as it"

@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
+from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import Campaign, Counts, listed
-from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import StartLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
@@ -24,27 +24,27 @@ def spaces_of(campaign: Campaign) -> list[Torus]:
     return [*map(Torus.parse, listed(campaign.tori)), *map(Torus.ring, rings)]
 
 
-def with_its_start_read(campaign: Campaign, entrant: Entrant) -> Campaign:
+def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
     """The nodes themselves are saved, so that resuming does not depend on the file."""
     if campaign.start is None:
         return campaign
     space = next(iter(spaces_of(campaign)), None)
     given: StartLike = campaign.start
     if campaign.colours and isinstance(campaign.start, list):
-        torus = space or entrant.proxy.declaration.torus
+        torus = space or proxy.declaration.torus
         given = Start(torus, tuple(campaign.start), campaign.colours)
-    start = entrant.proxy.choose_start(space, None, given, seed=0)
+    start = proxy.choose_start(space, None, given, seed=0)
     campaign = _on(campaign, [start.torus])
     colours = start.colours or None
     return replace(campaign, start=list(start.robots), colours=colours, robots=len(start.robots))
 
 
-def with_defaults(campaign: Campaign, entrants: list[Entrant]) -> Campaign:
+def with_defaults(campaign: Campaign, proxies: list[NamedProxy]) -> Campaign:
     if not spaces_of(campaign):
         counts = [] if campaign.robots is None else parse_counts(campaign.robots)
-        campaign = _on(campaign, _usual_spaces(entrants, counts))
+        campaign = _on(campaign, _usual_spaces(proxies, counts))
     if campaign.robots is None:
-        each = (_lawful_counts(entrants, torus) for torus in spaces_of(campaign))
+        each = (_lawful_counts(proxies, torus) for torus in spaces_of(campaign))
         lawful = sorted(set().union(*each)) or list(_USUAL_ROBOTS)
         campaign = replace(
             campaign,
@@ -54,45 +54,45 @@ def with_defaults(campaign: Campaign, entrants: list[Entrant]) -> Campaign:
     return replace(
         campaign,
         runs=campaign.runs or (_USUAL_RUNS if campaign.budget is None else None),
-        families=campaign.families or ",".join(families_for(classes_for(entrants))),
-        adversaries=campaign.adversaries or ",".join(_usual_adversaries(entrants)),
+        families=campaign.families or ",".join(families_for(classes_for(proxies))),
+        adversaries=campaign.adversaries or ",".join(_usual_adversaries(proxies)),
     )
 
 
-def classes_for(entrants: list[Entrant]) -> str:
+def classes_for(proxies: list[NamedProxy]) -> str:
     """The narrowest class of starts that any of them declares."""
-    declared = (entrant.proxy.ask(_classes) for entrant in entrants)
+    declared = (proxy.ask(_classes) for proxy in proxies)
     return min(declared, key=lambda name: len(CLASSES[name]))
 
 
 def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
     tori = ",".join(str(torus) for torus in spaces if not torus.is_ring)
-    rings = ",".join(str(torus.cols) for torus in spaces if torus.is_ring)
+    rings = ",".join(str(torus.size) for torus in spaces if torus.is_ring)
     return replace(campaign, tori=tori or None, rings=rings or None)
 
 
-def _usual_spaces(entrants: list[Entrant], counts: list[int]) -> list[Torus]:
-    candidates = entrants[0].proxy.ask(Algorithm.default_spaces)
-    lawful = [torus for torus in candidates if _lawful_counts(entrants, torus)]
-    if not lawful and len(entrants) > 1:
+def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Torus]:
+    candidates = proxies[0].ask(Algorithm.default_spaces)
+    lawful = [torus for torus in candidates if _lawful_counts(proxies, torus)]
+    if not lawful and len(proxies) > 1:
         raise InputError(
             "These algorithms declare no size in common. Give --torus or --ring, with --robots"
             " and --force, or run a campaign for each."
         )
-    roomy = [torus for torus in lawful if set(counts) & set(_lawful_counts(entrants, torus))]
+    roomy = [torus for torus in lawful if set(counts) & set(_lawful_counts(proxies, torus))]
     return roomy or lawful or candidates[:1]
 
 
-def _lawful_counts(entrants: list[Entrant], torus: Torus) -> list[int]:
-    each = (set(entrant.proxy.ask(_counts_claimed, torus)) for entrant in entrants)
+def _lawful_counts(proxies: list[NamedProxy], torus: Torus) -> list[int]:
+    each = (set(proxy.ask(_counts_claimed, torus)) for proxy in proxies)
     return sorted(set.intersection(*each))
 
 
-def _usual_adversaries(entrants: list[Entrant]) -> list[str]:
+def _usual_adversaries(proxies: list[NamedProxy]) -> list[str]:
     return [
         name
         for name in CAMPAIGN_ADVERSARIES
-        if all(e.proxy.declaration.synchrony.allows(ADVERSARIES[name].synchrony) for e in entrants)
+        if all(e.declaration.synchrony.allows(ADVERSARIES[name].synchrony) for e in proxies)
     ]
 
 

@@ -8,9 +8,9 @@ from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.starts.selection import draw_chosen
 from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
+from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.deploy.stress.classes import Classes
-from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.deploy.stress.sizes import sizes_to_run
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import parse_fault
@@ -41,16 +41,16 @@ class Matrix:
     """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn."""
 
     def __init__(
-        self, campaign: Campaign, entrants: list[Entrant], own_adversaries: Classes | None = None
+        self, campaign: Campaign, proxies: list[NamedProxy], own_adversaries: Classes | None = None
     ) -> None:
         self.own_adversaries = own_adversaries or {}
-        self._campaign, self._entrants = campaign, entrants
-        self.algorithms = [entrant.name for entrant in entrants]
+        self._campaign, self._proxies = campaign, proxies
+        self.algorithms = [proxy.name for proxy in proxies]
         self.families = tuple(name.lower() for name in listed(campaign.families))
         for family in set(self.families) - set(_ALL_FAMILIES):
             raise unknown_name("family", family, _ALL_FAMILIES)
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
-        self.sizes = sizes_to_run(campaign, entrants)
+        self.sizes = sizes_to_run(campaign, proxies)
         self.only_start = None
         if isinstance(campaign.start, list):
             nodes, torus = tuple(campaign.start), self.sizes[0].torus
@@ -66,14 +66,14 @@ class Matrix:
         usual = self._start(rng, seed)
         finder, schedule = find or (None, None)
         cases = []
-        for place, entrant in enumerate(self._entrants, 1):
+        for place, proxy in enumerate(self._proxies, 1):
             family, start = usual
-            if schedule and self._is_for(entrant, scouted := schedule.header.as_start()):
+            if schedule and self._is_for(proxy, scouted := schedule.header.as_start()):
                 family, start = SCOUTED, scouted
-            plan = self._plan(entrant, start, seed, adversary, faults)
-            own = schedule if entrant.name == finder else None
-            folder = f"failures/{number:06}" + (f"-{place}" if len(self._entrants) > 1 else "")
-            cases.append(Case(number, family, plan, entrant.name, folder, own))
+            plan = self._plan(proxy, start, seed, adversary, faults)
+            own = schedule if proxy.name == finder else None
+            folder = f"failures/{number:06}" + (f"-{place}" if len(self._proxies) > 1 else "")
+            cases.append(Case(number, family, plan, proxy.name, folder, own))
         return cases
 
     def _start(self, rng: random.Random, seed: int) -> tuple[str, Start]:
@@ -81,9 +81,9 @@ class Matrix:
             return GIVEN, self.only_start
         for attempt in range(_DRAWS):
             family, start = self._draw(rng, seed + attempt)
-            if start and all(self._is_for(entrant, start) for entrant in self._entrants):
+            if start and all(self._is_for(proxy, start) for proxy in self._proxies):
                 return family, start
-        whom = " and ".join(entrant.name for entrant in self._entrants)
+        whom = " and ".join(proxy.name for proxy in self._proxies)
         raise InputError(
             f"{_DRAWS} draws gave no lawful start for {whom}. Give other sizes or families, or"
             " --start."
@@ -93,22 +93,24 @@ class Matrix:
         family = rng.choice(self.families)
         for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
             if not size.are_whole_classes:
-                return LAWFUL, self._entrants[0].proxy.ask(draw_chosen, size, seed)
+                return LAWFUL, self._proxies[0].ask(draw_chosen, size, seed)
             if start := family_start(family, size.torus, size.robots, seed):
                 return family, start
         size = rng.choice(self.sizes)
         return UNIFORM, random_start(size.torus, size.robots, seed)
 
-    def _is_for(self, entrant: Entrant, start: Start) -> bool:
-        start, proxy = as_lit_for(entrant, start), entrant.proxy
+    def _is_for(self, proxy: NamedProxy, start: Start) -> bool:
+        start = as_lit_for(proxy, start)
         if not set(start.colours) <= set(proxy.declaration.senses.colours):
             return False
         return self._campaign.force or not proxy.ask(Algorithm.refuses, start)
 
-    def _plan(self, entrant: Entrant, start: Start, seed: int, adversary: str, faults: str) -> Plan:
+    def _plan(
+        self, proxy: NamedProxy, start: Start, seed: int, adversary: str, faults: str
+    ) -> Plan:
         campaign = self._campaign
         scenario = Scenario(
-            **start_fields(as_lit_for(entrant, start)),
+            **start_fields(as_lit_for(proxy, start)),
             seed=seed,
             adversary=adversary,
             delay=campaign.delay if adversary_kind(adversary).heeds_delay else None,
@@ -116,7 +118,7 @@ class Matrix:
             timeout=campaign.timeout,
             force=campaign.force,
         )
-        return plan_with(entrant.proxy, scenario, self.own_adversaries.get(adversary))
+        return plan_with(proxy, scenario, self.own_adversaries.get(adversary))
 
     def _refuse_bad_input(self) -> None:
         """It must show now, and not in the thousandth run."""
@@ -124,14 +126,14 @@ class Matrix:
         for fault in _faults_in(faults):
             parse_fault(fault, fewest)
         _, start = self._start(random.Random(0), 0)
-        for adversary, entrant in product(self.adversaries, self._entrants):
+        for adversary, proxy in product(self.adversaries, self._proxies):
             find_adversary(self.own_adversaries.get(adversary, adversary), fewest)
-            self._plan(entrant, start, 0, adversary, faults)
+            self._plan(proxy, start, 0, adversary, faults)
 
 
-def as_lit_for(entrant: Entrant, start: Start) -> Start:
+def as_lit_for(proxy: NamedProxy, start: Start) -> Start:
     """Where all have one colour, and it is another algorithm's, this one uses its own first."""
-    colours, used = entrant.proxy.declaration.senses.colours, set(start.colours)
+    colours, used = proxy.declaration.senses.colours, set(start.colours)
     if len(used) > 1 or (used and used <= set(colours)):
         return start
     return Start(start.torus, start.robots).lit(colours)

@@ -10,8 +10,8 @@ from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.scouts.scope import ScoutScope
 from torus_swarm.checker.scouts.tasks import ScoutResult, ScoutTask, scout, small_cases
 from torus_swarm.checker.starts.selection import Selection
+from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import Campaign
-from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.deploy.stress.matrix import Matrix, as_lit_for
 from torus_swarm.deploy.stress.sizes import sizes_to_scout
 from torus_swarm.errors import SwarmError
@@ -49,7 +49,7 @@ class Scouting:
     def __init__(
         self,
         campaign: Campaign,
-        entrants: list[Entrant],
+        proxies: list[NamedProxy],
         matrix: Matrix,
         pool: Pool,
         logbook: Logbook,
@@ -58,11 +58,11 @@ class Scouting:
         self._pool, self._seed = pool, campaign.seed
         synchrony = None if campaign.scouts is False else _widest_synchrony(matrix.adversaries)
         self._teams: list[_Team] = []
-        for entrant in entrants:
-            if synchrony and (sizes := _sizes(campaign, matrix, entrants, entrant)):
-                scope = ScoutScope(entrant.source, synchrony, tuple(sizes), matrix.families)
-                record = logbook.scouted.setdefault(entrant.name, Scouted())
-                self._teams.append(_Team(entrant.name, scope, record))
+        for proxy in proxies:
+            if synchrony and (sizes := _sizes(campaign, matrix, proxies, proxy)):
+                scope = ScoutScope(proxy.source, synchrony, tuple(sizes), matrix.families)
+                record = logbook.scouted.setdefault(proxy.name, Scouted())
+                self._teams.append(_Team(proxy.name, scope, record))
         self.out: dict[Future[ScoutResult], _Sent] = {}
         # A resumed campaign must not send its scouts down the same paths again.
         self._tasks = count(sum(team.record.states for team in self._teams))
@@ -146,11 +146,11 @@ def _widest_synchrony(adversaries: list[str]) -> Synchrony | None:
 
 
 def _sizes(
-    campaign: Campaign, matrix: Matrix, entrants: list[Entrant], own: Entrant
+    campaign: Campaign, matrix: Matrix, proxies: list[NamedProxy], own: NamedProxy
 ) -> list[Selection]:
     if matrix.only_start:
         return [matrix.sizes[0]._replace(pictured=(as_lit_for(own, matrix.only_start),))]
-    return sizes_to_scout(campaign, entrants, own)
+    return sizes_to_scout(campaign, proxies, own)
 
 
 def _add(result: ScoutResult, record: Scouted) -> None:

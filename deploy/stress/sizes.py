@@ -3,51 +3,55 @@
 from itertools import product
 
 from torus_swarm.checker.starts.selection import Selection, select
+from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import Campaign, Counts
 from torus_swarm.deploy.stress.defaults import classes_for, spaces_of
-from torus_swarm.deploy.stress.entrants import Entrant
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import parse_counts
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.start import rigid_start_may_exist
 
 
-def sizes_to_run(campaign: Campaign, entrants: list[Entrant]) -> list[Selection]:
+def sizes_to_run(campaign: Campaign, proxies: list[NamedProxy]) -> list[Selection]:
     """A count that one space cannot take is used on the others. None is silently left out."""
-    every = _every_size(campaign, entrants, entrants[0], campaign.robots)
+    every = _every_size(campaign, proxies, proxies[0], campaign.robots)
     for robots in set(parse_counts(campaign.robots or [])) - {size.robots for size in every}:
         raise InputError(f"{robots} robots fit on none of the tori. Use fewer, or a larger torus.")
-    usable = _usable(campaign, entrants, every)
+    usable = _usable(campaign, proxies, every)
     counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
     rest = [size for size in every if size.robots not in counts or size.torus not in spaces]
-    for size, entrant in product(rest, entrants):
-        entrant.proxy.admit_size(size.torus, size.robots, campaign.force)
+    for size, proxy in product(rest, proxies):
+        proxy.admit_size(size.torus, size.robots, campaign.force)
     return sorted([*usable, *rest], key=lambda size: size.robots)
 
 
-def sizes_to_scout(campaign: Campaign, entrants: list[Entrant], own: Entrant) -> list[Selection]:
+def sizes_to_scout(
+    campaign: Campaign, proxies: list[NamedProxy], own: NamedProxy
+) -> list[Selection]:
     counts = campaign.scouted_robots or campaign.robots
-    return _usable(campaign, entrants, _every_size(campaign, entrants, own, counts))
+    return _usable(campaign, proxies, _every_size(campaign, proxies, own, counts))
 
 
 def _every_size(
-    campaign: Campaign, entrants: list[Entrant], own: Entrant, counts: Counts | None
+    campaign: Campaign, proxies: list[NamedProxy], own: NamedProxy, counts: Counts | None
 ) -> list[Selection]:
-    wanted, classes = parse_counts(counts or []), classes_for(entrants)
+    wanted, classes = parse_counts(counts or []), classes_for(proxies)
     sizes = [
         size
         for torus in spaces_of(campaign)
-        for size in own.proxy.ask(select, torus, wanted, classes)
+        for size in own.ask(select, torus, wanted, classes)
         if size.robots <= torus.size or size.towers or campaign.start
     ]
     return sorted(sizes, key=lambda size: size.robots)
 
 
-def _usable(campaign: Campaign, entrants: list[Entrant], sizes: list[Selection]) -> list[Selection]:
+def _usable(
+    campaign: Campaign, proxies: list[NamedProxy], sizes: list[Selection]
+) -> list[Selection]:
     """Those that have starts, and that every algorithm takes unless the campaign is forced."""
     sizes = list(filter(_has_starts, sizes))
-    for entrant in [] if campaign.force else entrants:
-        sizes = entrant.proxy.ask(_taken, sizes)
+    for proxy in [] if campaign.force else proxies:
+        sizes = proxy.ask(_taken, sizes)
     return sizes
 
 

@@ -61,7 +61,7 @@ def test_the_default_run_prints_start_end_and_summary():
     assert "\x1b" not in done.stdout + done.stderr
     assert json.loads((folder / "result.json").read_text())["verdict"] == "gathered"
     logs = {log.stem for log in (folder / "logs").iterdir() if log.read_text()}
-    assert logs == {"launcher", "coordinator", "scheduler", "robots-local"}
+    assert logs == {"launcher", "coordinator", "scheduler", "commentator", "robots-local"}
 
 
 def test_the_audit_catches_a_move_that_the_algorithm_did_not_make():

@@ -13,7 +13,6 @@ from torus_swarm.model.senses import Model, Senses
 from torus_swarm.model.symmetry import Symmetry, frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, nodes_of, view_at
-from torus_swarm.runtime.messages import Snapshot
 
 
 @st.composite
@@ -80,7 +79,6 @@ def test_a_snapshot_shows_the_grid_as_seen_from_the_robot(configuration, misread
     for frame in frames(torus):
         expected = view_at(grid, own, frame, False)
         assert model.view(scene, own, frame, "", misread) == expected
-        assert Snapshot.taken(1, model, scene, own, frame, "", misread) == Snapshot.of(1, expected)
 
 
 @given(configurations())

@@ -19,7 +19,7 @@ PAGE = (ROOT / "docs/protocol.md").read_text()
 
 
 def explain(torus, nodes):
-    return decide.rulebook.explain(rings_of(nodes, torus.rows), torus.cols)
+    return decide.rulebook.explain(torus, rings_of(nodes, torus.rows))
 
 
 @st.composite

@@ -14,7 +14,7 @@ from torus_swarm.checker.core.tags import ONLY_STAY, Act, Offer, Tag
 from torus_swarm.checker.counterexamples.refutation import Origin
 from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
-from torus_swarm.errors import AlgorithmError, AlgorithmFailed, InputError
+from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
@@ -94,7 +94,7 @@ def _follow(
         try:
             actions = algorithm.actions(view)
         except AlgorithmError as error:
-            raise AlgorithmFailed(f"Robot {robot} has failed already: {error}") from None
+            raise AlgorithmError(f"Robot {robot} has failed already: {error}") from None
         held[robot] = frozenset(act_of(each, frame, steps, dynamics.colours) for each in actions)
     return world, held, visited
 

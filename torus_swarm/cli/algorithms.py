@@ -18,7 +18,7 @@ def command(as_json: bool) -> None:
     described = {
         name: {
             "summary": algorithm.summary,
-            "space": "ring" if algorithm.declaration.torus.is_ring else "torus",
+            "space": algorithm.declaration.torus.kind,
             "model": str(algorithm.declaration.synchrony),
             "senses": str(algorithm.declaration.senses),
             "goal": algorithm.declaration.aim,

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from torus_swarm.checker.inspection import Inspection, inspect
-from torus_swarm.cli import options, output
+from torus_swarm.cli import options, output, pictures
 from torus_swarm.errors import InputError
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Torus
@@ -47,7 +47,7 @@ def _print(found: Inspection) -> None:
     fields = {
         "space": start.torus.name,
         "robots": len(start.robots),
-        "nodes": output.listed_nodes(start),
+        "nodes": pictures.listed_nodes(start),
         "rigid": f"no: {symmetry}" if symmetry else "yes",
         "gatherable": f"{found.gatherable}: {found.why_gatherable}",
         "algorithm": found.algorithm,

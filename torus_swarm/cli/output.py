@@ -17,8 +17,6 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.model.start import Start
 from torus_swarm.runtime import clock
 
-_MOST_NODES_LISTED = 10
-
 
 def print_json(result: object) -> None:
     click.echo(json.dumps(msgspec.to_builtins(result, enc_hook=str)))
@@ -78,14 +76,6 @@ def picture_of(start: Start) -> list[str]:
     """Lines that fit the window. A pipe may lead to a start file, so there nothing is left out."""
     width = shutil.get_terminal_size().columns
     return draw_within(start, width, may_simplify=sys.stdout.isatty())
-
-
-def listed_nodes(start: Start) -> str:
-    """The robots' nodes in their order, or the first few of a large swarm."""
-    nodes = [start.torus.node_name(node) for node in start.robots]
-    return (", " if start.torus.is_ring else " ").join(
-        nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
-    )
 
 
 def beside(left: list[str], right: list[str]) -> str:

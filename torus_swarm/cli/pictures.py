@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 
+_MOST_NODES_LISTED = 10
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -56,3 +58,11 @@ def _lines(cells: Cells, width: int) -> list[str]:
     rows, characters = cells.rows(), cells.characters
     gap = " " if cells.shows_colours or 2 * len(rows[0]) - 1 <= width else ""
     return [gap.join(text.ljust(characters) for text in row).rstrip() for row in rows]
+
+
+def listed_nodes(start: Start) -> str:
+    """The robots' nodes in their order, or the first few of a large swarm."""
+    nodes = [start.torus.node_name(node) for node in start.robots]
+    return (", " if start.torus.is_ring else " ").join(
+        nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
+    )

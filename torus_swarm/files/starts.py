@@ -46,8 +46,9 @@ def given_start(
     elif not isinstance(start, Start):
         start = start_of_grid(start) or Start(size or usual_size, _nodes(start))
     if size and size != start.torus:
-        flag = "--ring" if size.is_ring else "--torus"
-        raise InputError(f"The start is on a {start.torus.name}, not {size}. Leave {flag} out.")
+        raise InputError(
+            f"The start is on a {start.torus.name}, not {size}. Leave --{size.kind} out."
+        )
     if robots not in (None, len(start.robots)):
         raise InputError(
             f"The start has {len(start.robots)} robots, not {robots}. Leave --robots out."

@@ -9,7 +9,7 @@ import msgspec
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.forms import Rings, rings_of_grid
 from torus_swarm.model.symmetry import TRANSPOSE, world_step
-from torus_swarm.model.torus import STEPS, Node, Step
+from torus_swarm.model.torus import STEPS, Node, Step, Torus
 from torus_swarm.model.view import Move, View
 
 
@@ -57,9 +57,9 @@ class Rulebook:
     keep_rows: bool = False
     """Whether a robot takes the rows of its view for the long rings, even on a square torus."""
 
-    def is_shared_on(self, rows: int, cols: int) -> bool:
+    def is_shared_on(self, torus: Torus) -> bool:
         """Whether all robots read the same configuration, so that one evaluation serves all."""
-        return not (self.keep_rows and rows == cols)
+        return not (self.keep_rows and torus.rows == torus.cols)
 
     def decide(self, view: View) -> Move | frozenset[Move]:
         return self.obey(rings_of_grid(view.occupied), view.occupied.shape[1], view.multiplicity)
@@ -82,8 +82,8 @@ class Rulebook:
         """In the coordinates given. An order reaches every image of its node."""
         return self.orders_in(self._read(rings, width))
 
-    def explain(self, rings: Rings, width: int) -> Explanation:
-        configuration = self._read(rings, width)
+    def explain(self, torus: Torus, rings: Rings) -> Explanation:
+        configuration = self._read(rings, torus.cols)
         orders = tuple(sorted(set(self.orders_in(configuration))))
         reading = configuration.readings[0]
         rings_are_rows = not reading.frame & TRANSPOSE

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from torus_swarm.model.forms import Rings
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node, Torus
@@ -30,12 +31,14 @@ class Scene:
         return scene
 
     @property
-    def nodes_occupied(self) -> int:
-        return len(self.heights)
-
-    @property
     def grid(self) -> Grid:
         return grid_of_flags(self.flags_from((0, 0), 0), (self.torus.rows, self.torus.cols))
+
+    def occupied(self, misread: Node | None = None) -> Rings:
+        rings = self.rings.copy()
+        if misread:
+            rings[misread[0]] ^= 1 << misread[1]
+        return tuple(rings)
 
     def flags_from(self, node: Node, frame: int, misread: Node | None = None) -> bytearray:
         """A 0 or a 1 for each node, row by row, as read from `node` in `frame`."""

@@ -68,6 +68,11 @@ class Torus:
         return self.rows == 1
 
     @property
+    def kind(self) -> str:
+        """The flag and the keyword that give such a space."""
+        return "ring" if self.is_ring else "torus"
+
+    @property
     def name(self) -> str:
         return f"ring of {self.cols} nodes" if self.is_ring else f"{self} torus"
 

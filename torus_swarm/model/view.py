@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 Grid: TypeAlias = "NDArray[np.bool_]"
 Cell = TypeVar("Cell", bound="np.generic")
-_DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 
 class Move(Enum):
@@ -139,11 +138,6 @@ def grid_of_flags(flags: bytearray, shape: tuple[int, int]) -> Grid:
     import numpy as np
 
     return np.ndarray(shape, np.bool_, flags)
-
-
-def cells_of_flags(flags: bytearray) -> bytes:
-    spare = -len(flags) % 8
-    return (int(flags.translate(_DIGITS), 2) << spare).to_bytes((len(flags) + spare) // 8)
 
 
 def cells_of(grid: Grid) -> bytes:

@@ -8,10 +8,9 @@ import msgpack
 import msgspec
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
-from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Senses
 from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import Grid, View, cells_of, cells_of_flags, grid_of_cells
+from torus_swarm.model.view import Grid, View, cells_of, grid_of_cells
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
@@ -103,27 +102,6 @@ class Snapshot(Tagged, frozen=True):
         return cls(
             seq, rows, cols, cells, view.multiplicity, view.sight, counts, view.colour, colours
         )
-
-    @classmethod
-    def taken(
-        cls,
-        seq: int,
-        model: Model,
-        scene: Scene,
-        node: Node,
-        frame: int,
-        colour: str,
-        misread: Node | None,
-    ) -> "Snapshot":
-        """Of `Model.view`, which need not be made where it is only the grid."""
-        if not model.shows_only_the_grid:
-            return cls.of(seq, model.view(scene, node, frame, colour, misread))
-        rows, cols = model.shape_in(frame)
-        cells = cells_of_flags(scene.flags_from(node, frame, misread))
-        return cls(seq, rows, cols, cells, model.in_a_tower(scene, node))
-
-    def __str__(self) -> str:
-        return str(self.view())
 
     def view(self) -> View:
         occupied = grid_of_cells(self.cells, self.rows, self.cols)

@@ -90,7 +90,7 @@ class LoadedAlgorithm:
     def has_orders_on(self, torus: Torus) -> bool:
         """Whether one evaluation tells what every robot would do."""
         rulebook = self.declared.rulebook
-        return rulebook is not None and rulebook.is_shared_on(torus.rows, torus.cols)
+        return rulebook is not None and rulebook.is_shared_on(torus)
 
     def orders_in(self, configuration: Configuration) -> list[Order]:
         assert self.declared.rulebook
@@ -99,7 +99,7 @@ class LoadedAlgorithm:
     def _explain(self, torus: Torus, rings: Rings) -> Explanation:
         rulebook = self.declared.rulebook
         assert rulebook
-        return self.call(lambda _: rulebook.explain(rings, torus.cols), _Drawn(torus, rings))
+        return self.call(lambda _: rulebook.explain(torus, rings), _Drawn(torus, rings))
 
     def call(
         self, function: Callable[[Any], Result], subject: object, what: str = "configuration"

@@ -5,12 +5,12 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from torus_swarm.errors import AlgorithmError, AlgorithmFailed, InputError, SwarmError
+from torus_swarm.errors import AlgorithmError, InputError, SwarmError
 from torus_swarm.files.starts import StartLike, given_start
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.draws import draw_start
-from torus_swarm.model.forms import rings_of
 from torus_swarm.model.orders import Explanation
+from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.robot.algorithms import ALGORITHMS
@@ -133,8 +133,4 @@ def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> 
 
 
 def _explain(source: Source, start: Start, timed: bool) -> Explanation:
-    rings = rings_of(start.robots, start.torus.rows)
-    try:
-        return LoadedAlgorithm(source, timed).explain(start.torus, rings)
-    except AlgorithmError as error:
-        raise AlgorithmFailed(str(error)) from None
+    return LoadedAlgorithm(source, timed).explain(start.torus, Scene.of(start).occupied())

@@ -50,15 +50,6 @@ def insist(algorithm: LoadedAlgorithm, views: Iterable[View]) -> None:
                     raise Impure(different_answers(algorithm, first or (), answer or (), view))
 
 
-def impurity(algorithm: LoadedAlgorithm, views: Iterable[View]) -> str | None:
-    """What shows on these views that the algorithm is no pure function, if anything does."""
-    try:
-        insist(algorithm, views)
-    except Impure as seen:
-        return str(seen)
-    return None
-
-
 @cache
 def impurity_of_import(source: Source) -> str | None:
     """What shows that each import may make another function of it. This imports it again."""

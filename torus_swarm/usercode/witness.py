@@ -1,24 +1,24 @@
 """What the verdict needs of an algorithm's code. The coordinator asks it for nothing else."""
 
-from torus_swarm.errors import AlgorithmError, AlgorithmFailed
-from torus_swarm.model.goals.base import Invariant
-from torus_swarm.model.start import Start
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.runtime.messages import AnsweredView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
-from torus_swarm.usercode.purity import impurity
+from torus_swarm.usercode.purity import Impure, insist
 
 
 class AlgorithmWitness:
     def __init__(self, algorithm: LoadedAlgorithm) -> None:
         self._algorithm = algorithm
-        self.invariant: Invariant | None = self._holds if algorithm.goal.invariant else None
+        self.invariant = algorithm.goal.invariant
 
     def impurity(self, answered: list[AnsweredView]) -> str | None:
         """It is asked again and again, and must then still answer as the robots did."""
         algorithm = self._algorithm
-        if seen := impurity(algorithm, [each.view for each in answered]):
-            return seen
+        try:
+            insist(algorithm, [each.view for each in answered])
+        except Impure as seen:
+            return str(seen)
         for view, frame, decision in answered:
             try:
                 actions = algorithm.actions(view)
@@ -31,10 +31,3 @@ class AlgorithmWitness:
                     f" view, so it is random or remembers:\n{view}"
                 )
         return None
-
-    def _holds(self, placement: Start) -> object:
-        assert self._algorithm.goal.invariant
-        try:
-            return self._algorithm.goal.invariant(placement)
-        except AlgorithmError as error:
-            raise AlgorithmFailed(str(error)) from None

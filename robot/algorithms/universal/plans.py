@@ -8,7 +8,7 @@ from .geometry import Hops, Node
 from .names import Rule
 
 
-class Stage(IntEnum):
+class CentreKind(IntEnum):
     ON_THE_CENTRE = 0
     ABOUT_THE_CENTRE = 1
     NO_CENTRE = 2
@@ -18,16 +18,16 @@ class Stage(IntEnum):
 class Rank(NamedTuple):
     """Every step but a sidestep must lower it."""
 
-    stage: Stage
+    centre_kind: CentreKind
     symmetries: int = 0
     """They count only where there is no centre."""
     distance: int = 0
     """The sum of the squared distances to the centre, or else the hops from an axis to a hole."""
 
 
-ENDING = Rank(Stage.ABOUT_THE_CENTRE, distance=sys.maxsize)
+ENDING = Rank(CentreKind.ABOUT_THE_CENTRE, distance=sys.maxsize)
 """Above all that lead to the end, and below all that lead back to building."""
-WORST = Rank(Stage.NO_WAY_OUT)
+WORST = Rank(CentreKind.NO_WAY_OUT)
 
 
 class Plan(NamedTuple):

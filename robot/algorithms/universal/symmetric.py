@@ -9,7 +9,7 @@ from torus_swarm import Configuration
 
 from .geometry import Grid, Hop, Hops, Map, Node, grid_of, orbit
 from .names import Rule
-from .plans import ENDING, WORST, Plan, Rank, Stage
+from .plans import ENDING, WORST, CentreKind, Plan, Rank
 
 _MOST_NODES_FIXED_BY_A_TURN = 4
 
@@ -33,8 +33,8 @@ class Symmetric:
         has_a_mirror = any(len(axis) > _MOST_NODES_FIXED_BY_A_TURN for axis in self._axes)
         if (has_a_mirror and len(self._maps) > 1) or self._on_axes != occupied:
             centres = list(filter(self._has_all_on_its_cross, centres))
-        stage = Stage.ON_THE_CENTRE if occupied else Stage.ABOUT_THE_CENTRE
-        ranked = [(Rank(stage, distance=self.spread(node)), node) for node in centres]
+        centre_kind = CentreKind.ON_THE_CENTRE if occupied else CentreKind.ABOUT_THE_CENTRE
+        ranked = [(Rank(centre_kind, distance=self.spread(node)), node) for node in centres]
         return min(ranked, default=None)
 
     @cached_property
@@ -110,7 +110,7 @@ class Symmetric:
                 rule = Rule.BREAK if distance == 1 else Rule.MAKE_ROOM
                 free += self._along_the_axes() if distance > 1 else []
                 orbits = dict.fromkeys(orbit(hop, self._maps) for hop in free)
-                rank = Rank(Stage.NO_CENTRE, len(self._maps), distance)
+                rank = Rank(CentreKind.NO_CENTRE, len(self._maps), distance)
                 return [Plan(rule, each, rank) for each in sorted(orbits, key=_movers)]
             wave = [near for near in dict.fromkeys(near for _, near in hops) if near not in seen]
             seen.update(wave)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
-from typing import NamedTuple
 
 from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.errors import InputError
@@ -18,18 +17,16 @@ from torus_swarm.usercode.source import (
 )
 
 
-class Entrant(NamedTuple):
-    name: str
-    proxy: AlgorithmProxy
-
-    @property
-    def source(self) -> Source:
-        return self.proxy.source
+class NamedProxy(AlgorithmProxy):
+    def __init__(self, name: str, source: Source, deadline: float | None) -> None:
+        """The name is what results.csv calls the algorithm."""
+        super().__init__(source, deadline=deadline)
+        self.name = name
 
 
-def enter(
+def open_algorithms(
     given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path, deadline: float | None
-) -> list[Entrant]:
+) -> list[NamedProxy]:
     """Those given, which must be the ones that the folder has seen so far, or else those."""
     earlier = list(map(find_algorithm, saved.algorithms or [str(BUILT_IN)])) if saved else []
     sources = list(map(find_algorithm, given)) or earlier or [BUILT_IN]
@@ -43,22 +40,19 @@ def enter(
     names = saved.names if saved and saved.names else _names_for(sources)
     if len(set(names)) != len(sources):
         raise InputError(f"{len(sources)} algorithms need as many different names. Remove `names`.")
-    return [
-        Entrant(name, AlgorithmProxy(source, deadline=deadline))
-        for name, source in zip(names, sources, strict=True)
-    ]
+    return [NamedProxy(name, source, deadline) for name, source in zip(names, sources, strict=True)]
 
 
-def save_entrants(
-    entrants: list[Entrant], folder: Path, files_read: Iterable[str]
+def save_algorithms(
+    proxies: list[NamedProxy], folder: Path, files_read: Iterable[str]
 ) -> str | list[str] | None:
     """Returns how the campaign's file names them."""
-    if len(entrants) == 1:
-        save_algorithm(folder, entrants[0].source, files_read)
-        return entrants[0].source.saved_reference
+    if len(proxies) == 1:
+        save_algorithm(folder, proxies[0].source, files_read)
+        return proxies[0].source.saved_reference
     references = []
-    for number, entrant in enumerate(entrants, 1):
-        source, place = entrant.source, f"algorithms/{number}"
+    for number, proxy in enumerate(proxies, 1):
+        source, place = proxy.source, f"algorithms/{number}"
         save_algorithm(folder / place, source, files_read)
         has_a_copy = bool(source.saved_files)
         references.append(f"{place}/{source.saved_reference}" if has_a_copy else str(source))

@@ -93,7 +93,7 @@ TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
 
 
 @dataclass(slots=True)
-class Line:
+class Conversation:
     robot: int
     incarnation: int = -1
     identity: bytes = b""

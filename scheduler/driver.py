@@ -7,7 +7,7 @@ from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
 
 
-class Warden:
+class AdversaryDriver:
     def __init__(self, adversary: Adversary, stage: Stage, timers: Timers) -> None:
         self._adversary, self._stage, self._timers = adversary, stage, timers
         self._has_begun = False

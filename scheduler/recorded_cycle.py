@@ -18,13 +18,13 @@ _Pose = tuple[Node, str, tuple[Node, str | None] | None]
 _MOST_EVENTS = 20_000
 
 
-class Loop:
+class RecordedCycle:
     def __init__(self, world: World) -> None:
         """`world` is the record's, where the cycle begins."""
         self.deeds: list[Deed] = []
         self._bodies = [(body.node, body.colour, body.look is not None) for body in world.bodies]
 
-    def further_laps(self, stage: Stage) -> Iterator[Deed]:
+    def repetitions(self, stage: Stage) -> Iterator[Deed]:
         """Call it after the first lap, with every answer held. None come if those do not fit."""
         torus, poses = stage.world.torus, self._first_poses()
         for symmetry in symmetries_taking(torus, poses[0][0], stage.world.positions):

@@ -8,10 +8,10 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TRACE_NAME
+from torus_swarm.deploy.stress.algorithms import NamedProxy, save_algorithms
 from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign
 from torus_swarm.deploy.stress.classes import Classes, save_classes
 from torus_swarm.deploy.stress.dispatch import Dispatcher
-from torus_swarm.deploy.stress.entrants import Entrant, save_entrants
 from torus_swarm.deploy.stress.examples import first_failures, shrink_run
 from torus_swarm.deploy.stress.matrix import Matrix
 from torus_swarm.deploy.stress.scouting import Scouting
@@ -37,22 +37,22 @@ _SECONDS_TO_SHRINK = 15
 _SECONDS_BETWEEN_SAVES = 2
 
 
-class Sitting:
+class CampaignSession:
     def __init__(
         self,
         campaign: Campaign,
-        entrants: list[Entrant],
+        proxies: list[NamedProxy],
         classes: Classes,
         folder: Path,
         show: Callable[[str], None],
     ) -> None:
-        self._campaign = replace(campaign, names=[entrant.name for entrant in entrants])
-        self._entrants, self._folder, self._show = entrants, folder, show
+        self._campaign = replace(campaign, names=[proxy.name for proxy in proxies])
+        self._proxies, self._folder, self._show = proxies, folder, show
         shrink = campaign.shrink
         self._seconds_to_shrink = (
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
-        self._matrix, self._logbook = Matrix(campaign, entrants, classes), read_logbook(folder)
+        self._matrix, self._logbook = Matrix(campaign, proxies, classes), read_logbook(folder)
 
     def runners(self) -> AbstractContextManager[Pool]:
         cluster, workers = self._campaign.cluster, self._campaign.workers
@@ -76,11 +76,11 @@ class Sitting:
         changes = [
             path for path in changed_files(logbook.files_read) if is_file(path) or not are_copies
         ]
-        for entrant in self._entrants:
-            pool = runners.apart(entrant.source)
-            add_reads(logbook.files_read, pool.call(inputs_of, entrant.source))
-            environment = pool.call(environment_of, entrant.source)
-            if logbook.environments.setdefault(entrant.name, environment) != environment:
+        for proxy in self._proxies:
+            pool = runners.apart(proxy.source)
+            add_reads(logbook.files_read, pool.call(inputs_of, proxy.source))
+            environment = pool.call(environment_of, proxy.source)
+            if logbook.environments.setdefault(proxy.name, environment) != environment:
                 changes.append("an environment variable")
         if changes:
             raise InputError(
@@ -89,21 +89,21 @@ class Sitting:
             )
 
     def open_folder(self) -> None:
-        folder, entrants = self._folder, self._entrants
+        folder, proxies = self._folder, self._proxies
         if not (folder / CAMPAIGN_NAME).exists():
             refuse_to_overwrite(folder, [RESULTS_NAME, TRACE_NAME, "failures", "shrunk"])
-        references = save_entrants(entrants, folder, self._logbook.files_read)
+        references = save_algorithms(proxies, folder, self._logbook.files_read)
         lasting = replace(self._campaign.lasting, algorithm=references)
         save_classes(self._matrix.own_adversaries)
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
-        start_results(folder, entrants[0].name)
-        self._logbook.rules = {each.name: list(each.proxy.declaration.rules) for each in entrants}
+        start_results(folder, proxies[0].name)
+        self._logbook.rules = {each.name: list(each.declaration.rules) for each in proxies}
         self._logbook.save(folder)
 
     def make_runs(self, runners: Pool, searchers: Pool, deadline: float) -> None:
         campaign, earlier = self._campaign, read_results(self._folder)
         scouting = Scouting(
-            campaign, self._entrants, self._matrix, searchers, self._logbook, runners.size
+            campaign, self._proxies, self._matrix, searchers, self._logbook, runners.size
         )
         dispatcher = Dispatcher(self._matrix, scouting, runners, self._folder, earlier)
         verdicts, saved_at = Counter(row.verdict for row in earlier), clock.now()
@@ -125,7 +125,7 @@ class Sitting:
 
     def conclude(self) -> StressResult:
         """The causes of failure share the time for shrinking."""
-        rows, sources = read_results(self._folder), {e.name: e.source for e in self._entrants}
+        rows, sources = read_results(self._folder), {e.name: e.source for e in self._proxies}
         firsts = first_failures(rows, self._logbook.shrunk) if self._seconds_to_shrink else []
         for row in firsts:
             self._show(f"shrinking run {row.run}: {row.cause}")
@@ -141,12 +141,12 @@ class Sitting:
     def _note_reads(self, digests: dict[str, str]) -> None:
         if not digests.items() <= self._logbook.files_read.items():
             add_reads(self._logbook.files_read, digests)
-            save_entrants(self._entrants, self._folder, digests)
+            save_algorithms(self._proxies, self._folder, digests)
             self._logbook.save(self._folder)
 
     def _show_progress(self, verdicts: Counter[str]) -> None:
         runs = self._campaign.runs
-        planned = f" of {runs * len(self._entrants):,}" if runs else ""
+        planned = f" of {runs * len(self._proxies):,}" if runs else ""
         counted = ", ".join(f"{verdict} {count:,}" for verdict, count in verdicts.items())
         line = f"{verdicts.total():,}{planned} runs: {counted}"
         if schedules := sum(record.schedules for record in self._logbook.scouted.values()):
