@@ -9,8 +9,7 @@ import msgspec
 
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import save
-from torus_swarm.model.torus import Step
-from torus_swarm.runtime.messages import Tagged
+from torus_swarm.runtime.messages import Option, Tagged
 
 PLAYER, RECORD = "player", "record"
 
@@ -40,13 +39,7 @@ class HandOver(Tagged, frozen=True):
     driver: str
 
 
-Order = Serve | Land | Inject | HandOver
-
-
-class Option(msgspec.Struct, frozen=True):
-    step: Step | None
-    colour: str | None
-    rule: str | None
+Command = Serve | Land | Inject | HandOver
 
 
 class Waiting(msgspec.Struct, frozen=True):
@@ -54,11 +47,12 @@ class Waiting(msgspec.Struct, frozen=True):
 
     robot: int
     phase: str
-    options: list[Option]
+    options: tuple[Option, ...]
+    """None for a look or a failure."""
     failure: str | None
 
 
-class Table(msgspec.Struct, frozen=True):
+class Status(msgspec.Struct, frozen=True):
     driver: str = RECORD
     orders_done: int = 0
     is_quiet: bool = False
@@ -69,26 +63,26 @@ class Table(msgspec.Struct, frozen=True):
 
 class Console:
     def __init__(self, folder: Path) -> None:
-        self._orders, self._table = folder / "orders.jsonl", folder / "table.json"
+        self._orders, self._status = folder / "orders.jsonl", folder / "status.json"
         self._orders.touch()
         self._read_up_to = 0
 
-    def give(self, order: Order) -> None:
+    def give(self, order: Command) -> None:
         with self._orders.open("ab") as file:
             file.write(msgspec.json.encode(order) + b"\n")
 
-    def new_orders(self) -> list[Order]:
+    def new_orders(self) -> list[Command]:
         with self._orders.open("rb") as file:
             file.seek(self._read_up_to)
             lines, newline, _ = file.read().rpartition(b"\n")
         self._read_up_to += len(lines + newline)
-        orders: list[Order] = msgspec.json.Decoder(Order).decode_lines(lines)
+        orders: list[Command] = msgspec.json.Decoder(Command).decode_lines(lines)
         return orders
 
-    def show(self, table: Table) -> None:
-        save(self._table, msgspec.json.encode(table))
+    def show(self, status: Status) -> None:
+        save(self._status, msgspec.json.encode(status))
 
-    def table(self) -> Table:
-        if not self._table.exists():
-            return Table()
-        return msgspec.json.decode(self._table.read_bytes(), type=Table)
+    def status(self) -> Status:
+        if not self._status.exists():
+            return Status()
+        return msgspec.json.decode(self._status.read_bytes(), type=Status)

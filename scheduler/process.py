@@ -18,7 +18,7 @@ from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import Console
 from torus_swarm.scheduler.outbox import Outbox
-from torus_swarm.scheduler.puppet import Puppet
+from torus_swarm.scheduler.player import PlayerAdversary
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
 from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
@@ -71,7 +71,9 @@ def _make_relay(
     adversary: Adversary
     if task.script and task.console:
         console, record = Console(Path(task.console)), TraceReader(Path(task.script))
-        adversary = Puppet(console, record, outbox, task.adversary, is_restarted=incarnation > 0)
+        adversary = PlayerAdversary(
+            console, record, outbox, task.adversary, is_restarted=incarnation > 0
+        )
     elif task.script:
         adversary = Script(TraceReader(Path(task.script)), outbox)
     else:

@@ -14,13 +14,13 @@ from typing import Self
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play.enabled import EnabledRobots
 from torus_swarm.deploy.play.search import WinSearch
-from torus_swarm.deploy.play.take import Moment, Take
+from torus_swarm.deploy.play.session import Position, Session
 from torus_swarm.deploy.run.plan import plan_with
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder
 from torus_swarm.scheduler.adversaries.base import Adversary
-from torus_swarm.scheduler.console import PLAYER, HandOver, Order
+from torus_swarm.scheduler.console import PLAYER, Command, HandOver
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, Source, find_algorithm
 
@@ -29,7 +29,7 @@ _SLOW_MOTION = "uniform:100ms-400ms,snapshot=0"
 
 
 class Game:
-    take: Take
+    session: Session
     """From the first `go_to` on."""
 
     def __init__(self, algorithm: AlgorithmLike, adversary: str | None = None) -> None:
@@ -37,13 +37,13 @@ class Game:
         self.adversary = adversary
         self.proxy = AlgorithmProxy(find_algorithm(algorithm))
         self.enabled = EnabledRobots(self.proxy.source)
-        self.takes = 0
-        self.history: list[tuple[Moment, Source]] = []
+        self.sessions = 0
+        self.history: list[tuple[Position, Source]] = []
         self.search: WinSearch | None = None
         self.answer = ""
         """What the last search found, until the game changes."""
         self._algorithm = algorithm
-        self._before_reload: Moment | None = None
+        self._before_reload: Position | None = None
         self._scratch = TemporaryDirectory(prefix="torus-swarm-play-")
 
     def __enter__(self) -> Self:
@@ -53,39 +53,39 @@ class Game:
         with self._scratch, self.proxy:
             self.end_search()
             self.enabled.close()
-            if self.takes:
-                self.take.stop()
+            if self.sessions:
+                self.session.stop()
 
     def new_folder(self) -> Path:
         """It lasts as long as the game."""
         return Path(mkdtemp(dir=self._scratch.name))
 
-    def now(self) -> Moment:
-        return Moment.at_end_of(self.take.trace)._replace(faults=self.take.waiting_faults())
+    def now(self) -> Position:
+        return Position.at_end_of(self.session.trace)._replace(faults=self.session.waiting_faults())
 
-    def give(self, order: Order) -> None:
+    def give(self, order: Command) -> None:
         self.answer = ""
         if order != HandOver(PLAYER):
             self.history.append((self.now(), self.proxy.source))
-        elif self.take.plan.remark:
+        elif self.session.plan.remark:
             # The verdict must not credit an adversary with what the player goes on to do.
             self._launch(self.now())
-        self.take.give(order)
+        self.session.give(order)
 
     def start_with(self, name: str, kind: type[Adversary]) -> None:
         """Let an adversary play from the start, judged in its own synchrony as in a run."""
         now = self.now()
-        start = Moment(now.start, now.seed, kind.synchrony, faults=now.faults)
+        start = Position(now.start, now.seed, kind.synchrony, faults=now.faults)
         self.go_to(start, kind.remark_on(now.start))
-        self.take.give(HandOver(name))
+        self.session.give(HandOver(name))
 
     def save(self) -> Path:
         folder = choose_folder(None, "game")
-        self.take.save(folder)
+        self.session.save(folder)
         return folder
 
     def begin_search(self, events: int) -> None:
-        trace = read_trace(self.take.trace)
+        trace = read_trace(self.session.trace)
         self.search = WinSearch(self.proxy.source, trace, events, self.new_folder())
         self.answer = ""
 
@@ -94,21 +94,21 @@ class Game:
             self.search.close()
         self.search = None
 
-    def go_to(self, moment: Moment, remark: str = "") -> None:
-        before = [(self.now(), self.proxy.source)] if self.takes else []
-        self._launch(moment, remark)
+    def go_to(self, position: Position, remark: str = "") -> None:
+        before = [(self.now(), self.proxy.source)] if self.sessions else []
+        self._launch(position, remark)
         self.history += before
         self._before_reload = None
 
     def undo(self) -> None:
         if not self.history:
             raise InputError("There is nothing to undo. Step back and branch instead.")
-        moment, source = self.history[-1]
+        position, source = self.history[-1]
         if source == self.proxy.source:
-            self._launch(moment)
+            self._launch(position)
         else:
             with self._switching_to(source):
-                self._launch(moment)
+                self._launch(position)
         self.history.pop()
 
     def reload(self) -> bool:
@@ -117,14 +117,14 @@ class Game:
         What a faulty version could not replay is offered to the next one again.
         """
         now, old = self.now(), self.proxy
-        record = now._replace(events=now.events - bool(self.take.world().end))
+        record = now._replace(events=now.events - bool(self.session.world().end))
         if self._before_reload and self._before_reload.goes_on_from(record):
             record = self._before_reload
         was = old.declaration
         with self._switching_to(find_algorithm(self._algorithm)):
             new = self.proxy.declaration
             is_alike = (new.senses, new.goal) == (was.senses, was.goal)
-            anew = Moment(replace(now.start, colours=""), now.seed, now.synchrony)
+            anew = Position(replace(now.start, colours=""), now.seed, now.synchrony)
             self._launch(record if is_alike else anew)
         self.history.append((now, old.source))
         self._before_reload = record if is_alike else None
@@ -144,21 +144,21 @@ class Game:
         self.enabled.close()
         self.enabled = EnabledRobots(source)
 
-    def _launch(self, moment: Moment, remark: str = "") -> None:
-        flags = {"start": moment.start, "seed": moment.seed, "force": True}
+    def _launch(self, position: Position, remark: str = "") -> None:
+        flags = {"start": position.start, "seed": position.seed, "force": True}
         plan = plan_with(self.proxy, combine(None, flags), self.adversary)
-        outside = plan.outside_theorem or plan.declaration.refuses_schedule(moment.synchrony)
+        outside = plan.outside_theorem or plan.declaration.refuses_schedule(position.synchrony)
         plan = replace(
             plan,
             delay=_SLOW_MOTION,
             timeout=math.inf,
-            synchrony=moment.synchrony,
+            synchrony=position.synchrony,
             outside_theorem=outside,
             remark=remark,
         )
-        earlier = self.take if self.takes else None
-        self.take = Take(plan, moment, self.new_folder())
-        self.takes += 1
+        earlier = self.session if self.sessions else None
+        self.session = Session(plan, position, self.new_folder())
+        self.sessions += 1
         self.answer = ""
         if earlier:
             earlier.stop()

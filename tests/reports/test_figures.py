@@ -110,14 +110,14 @@ def test_a_figure_shows_whole_rounds_with_colours_sight_and_visits(write_rounds,
 
 
 def test_the_robots_of_a_round_glide_together(write_rounds):
-    scenes = [frame.scene for frame in animate(read_story(find_trace(write_rounds())))]
-    assert {len(scene.travellers) for scene in scenes} == {0, 2}
-    assert [(scene.caption, scene.stacks) for scene in scenes if not scene.travellers] == [
+    pictures = [frame.picture for frame in animate(read_story(find_trace(write_rounds())))]
+    assert {len(picture.moving) for picture in pictures} == {0, 2}
+    assert [(picture.caption, picture.stacks) for picture in pictures if not picture.moving] == [
         ("round 0 of 2", {(0, 0): "W", (0, 1): "W"}),
         ("round 1 of 2", {(0, 1): "W", (0, 2): "R"}),
         ("round 2 of 2", {(0, 2): "W", (0, 3): "R"}),
     ]
-    assert not any(arrow.stale for scene in scenes for arrow in scene.arrows)
+    assert not any(arrow.stale for picture in pictures for arrow in picture.arrows)
 
 
 def test_tikz_puts_each_robot_on_its_node(write_run):
@@ -140,9 +140,11 @@ def test_tikz_compiles(write_run, comment, need):
 
 
 def test_the_animation_keeps_every_robot_and_turns_a_held_move_stale(write_run):
-    scenes = [frame.scene for frame in animate(read_story(find_trace(write_run())))]
-    assert {len("".join(scene.stacks.values())) + len(scene.travellers) for scene in scenes} == {4}
-    stills = [scene.arrows for scene in scenes if not scene.travellers]
+    pictures = [frame.picture for frame in animate(read_story(find_trace(write_run())))]
+    assert {
+        len("".join(picture.stacks.values())) + len(picture.moving) for picture in pictures
+    } == {4}
+    stills = [picture.arrows for picture in pictures if not picture.moving]
     assert stills[:2] == [
         [((1, 2), (0, -1), False), ((1, 4), (0, 1), False)],
         [((1, 4), (0, 1), True)],
@@ -155,8 +157,8 @@ def test_frames_are_bounded_and_span_the_whole_run(write_run, walk, moves):
     run = write_run(walk(start, 6, moves), start=start, algorithm="walk.py:decide")
     frames = list(animate(read_story(find_trace(run))))
     assert len(frames) <= MAX_FRAMES
-    assert frames[0].scene.caption == f"move 0 of {moves:,}"
-    assert frames[-1].scene.caption == f"move {moves:,} of {moves:,}"
+    assert frames[0].picture.caption == f"move 0 of {moves:,}"
+    assert frames[-1].picture.caption == f"move {moves:,} of {moves:,}"
 
 
 def test_the_gif_loops_and_rests_at_both_ends(write_run):

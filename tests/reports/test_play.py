@@ -60,7 +60,7 @@ class Server:
     def state(self):
         """Once the swarm waits for the player."""
         states = iter(lambda: json.loads(self.ask()[1]), None)
-        return wait_until(lambda: (s := next(states))["table"]["is_quiet"] and s["enabled"] and s)
+        return wait_until(lambda: (s := next(states))["status"]["is_quiet"] and s["enabled"] and s)
 
 
 @contextmanager
@@ -87,13 +87,14 @@ class Player:
         """Finds the place with the page's own drawing code, on a canvas of the same size."""
         x, y = self.page.evaluate(
             """async ([id, node]) => {
-              const [{ drawBoard }, { blankScene }] = await Promise.all(
-                ["board", "scene"].map((name) => import(name)));
+              const [{ drawBoard }, { blankPicture }, { layoutOf }] = await Promise.all(
+                ["board", "picture", "link"].map((name) => import(name)));
+              const blank = blankPicture(await layoutOf([5, 6]));
               const twin = document.createElement("canvas");
               document.getElementById(id).after(twin);
-              const board = drawBoard(twin, blankScene({ rows: 5, cols: 6 }), { full: true });
+              const board = drawBoard(twin, blank, { full: true });
               twin.remove();
-              return board.layout.at(node);
+              return board.at(node);
             }""",
             [canvas, [row, col]],
         )
@@ -289,6 +290,7 @@ def test_only_its_own_page_is_served_and_closing_leaves_nothing(temp_folder):
             assert server.ask("/game", **headers)[0] == 403, headers
             assert server.ask("/game", look, **headers)[0] == 403, headers
             assert server.ask("/start", {}, **headers)[0] == 403, headers
+            assert server.ask("/layout", [5, 6], **headers)[0] == 403, headers
         assert server.ask("/")[0] == server.ask("/?token=guess")[0] == 403
         assert server.ask(f"/?token={server.token}", Host="elsewhere.example")[0] == 403
 
@@ -340,8 +342,11 @@ def test_a_drawn_start_is_judged_at_once(play):
     player.sees("draft-text", "makes no claim")
     player.click_node("draft", 1, 0)
     player.sees("draft-class", "rigid")
+    with player.page.expect_response("**/start"):
+        player.page.fill("#cols", "7")
+        player.page.keyboard.press("Tab")
     player.page.click("#begin")
-    player.sees("title", "4 robots")
+    player.sees("title", "4 robots on a 5×7 torus")
     player.wait()
     assert torus_swarm.read_trace(player.save()).start.robots == ((0, 0), (0, 1), (0, 2), (1, 0))
 

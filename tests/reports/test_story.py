@@ -12,14 +12,18 @@ def rules(story):
     return [cycle.rule for cycle in story.cycles if cycle.outcome == "move"]
 
 
+def stale_looks(story):
+    return [(cycle.look, cycle.stale_from) for cycle in story.cycles if cycle.stale_from]
+
+
 def fault(name, robot, **fields):
     return {"event": "fault", "fault": name, "robot": robot, "t": 0.012} | fields
 
 
 def test_each_move_gets_its_look_its_staleness_and_its_rule(write_run):
     story = story_of(write_run())
-    moves = [(move.look, move.event, move.stale) for move in story.changes]
-    assert moves == [(1, 3, False), (2, 4, True), (5, 6, False)]
+    assert [(move.look, move.event) for move in story.changes] == [(1, 3), (2, 4), (5, 6)]
+    assert stale_looks(story) == [(2, 3)]
     assert rules(story) == ["Align/close-in", "Align/close-in", "C_sp-3/join-max"]
     marks = [("ℓ_max", 1, None), ("ℓ_target", 2, None), ("v_target", 2, 0)]
     assert [(p.since, p.kind, [mark[:3] for mark in p.marks]) for p in story.phases] == [
@@ -31,11 +35,11 @@ def test_each_move_gets_its_look_its_staleness_and_its_rule(write_run):
 
 def test_a_round_happens_at_once_and_nothing_in_it_is_stale(write_rounds):
     story = story_of(write_rounds())
-    assert story.rounds == [(0, 4), (5, 8)]
-    assert [(c.look, c.event, c.kind, c.stale) for c in story.changes] == [
-        (0, 4, "light", False),
-        *[(0, 4, "move", False)] * 2,
-        *[(5, 8, "move", False)] * 2,
+    assert (story.rounds, stale_looks(story)) == ([(0, 4), (5, 8)], [])
+    assert [(c.look, c.event, c.kind) for c in story.changes] == [
+        (0, 4, "light"),
+        *[(0, 4, "move")] * 2,
+        *[(5, 8, "move")] * 2,
     ]
 
 
@@ -49,14 +53,16 @@ def test_half_a_round_changes_nothing(write_rounds):
 def test_a_released_synchronous_trace_is_told_in_rounds(write_run):
     story = story_of(write_run(adversary="exhaustive ssync"))
     assert story.rounds == [(1, 4), (5, 6)]
-    assert not any(change.stale for change in story.changes)
+    assert not stale_looks(story)
 
 
 def test_every_move_of_a_real_run_has_a_rule(real_run):
     story = story_of(real_run.run_dir)
     assert len(story.changes) == real_run.moves
     assert all(rules(story))
-    assert sum(change.stale for change in story.changes) == real_run.stale_moves
+    assert (
+        sum(bool(c.stale_from) for c in story.cycles if c.outcome == "move") == real_run.stale_moves
+    )
     assert story.phases[-1].kind == "gathered"
 
 
@@ -75,9 +81,9 @@ def test_a_byzantine_robot_follows_no_rule(write_run, events):
 def test_a_displaced_robot_keeps_the_rule_of_its_look(write_run, events):
     move = {"event": "move", "robot": 1, "from": [4, 0], "to": [4, 5], "t": 0.02}
     story = story_of(write_run([events[1], fault("displace", 1, to=[4, 0]), move]))
-    displacement, moved = story.changes
+    displacement, _ = story.changes
     assert (displacement.origin, displacement.to, displacement.look) == ((1, 2), (4, 0), None)
-    assert (moved.stale, rules(story)) == (True, ["Align/close-in"])
+    assert (stale_looks(story), rules(story)) == ([(0, 1)], ["Align/close-in"])
 
 
 def test_a_misread_look_is_explained_as_it_was_seen(write_run, events):

@@ -10,6 +10,7 @@ from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Multiplicity, Senses
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
+from torus_swarm.reports.layouts import view_data
 
 VIEWS_IN_THE_PAGE = """async (cases) => {
   const [{ viewOf }, { World }] = [await import("view"), await import("world")];
@@ -32,8 +33,9 @@ def cases():
 
 def for_the_page(model, start, frame, misread):
     senses = msgspec.structs.asdict(model.senses) | {"countColours": model.senses.count_colours}
-    torus = start.torus
-    story = {"rows": torus.rows, "cols": torus.cols, "isRing": torus.is_ring, "model": senses}
+    layout, view = {"size": (start.torus.rows, start.torus.cols)}, view_data(model)
+    view["layout"] = {"size": view["layout"]["size"]}
+    story = {"layout": layout, "view": view, "model": senses}
     story |= {"start": start.robots, "startColours": list(start.colours)}
     return story, {"robot": 0, "frame": frame, "misread": misread}
 
@@ -53,9 +55,13 @@ def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
     shown = msgspec.json.decode(page.evaluate(VIEWS_IN_THE_PAGE, sent))
     for (model, start, frame, misread), seen in zip(all_cases, shown, strict=True):
         view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], misread)
-        size = seen["rows"], seen["cols"]
+        described = view_data(model)
+        size = described["layout"]["size"]
         cells = {
-            tuple(np.subtract(cell["at"], seen["own"]) % size): (cell["count"], cell["colours"])
-            for cell in seen["cells"]
+            tuple(np.subtract(cell["at"], described["own"]) % size): (
+                cell["count"],
+                cell["colours"],
+            )
+            for cell in seen
         }
         assert (size, cells) == (view.occupied.shape, cells_of(view)), (model, start, frame)

@@ -11,7 +11,7 @@ from torus_swarm.cli import options, output
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.take import Moment
+from torus_swarm.deploy.play.session import Position
 from torus_swarm.deploy.replay import recorded_algorithm
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import space_of
@@ -76,7 +76,7 @@ def command(
                 f"{path} is a recorded run, which sets the start, the seed and the model. Leave"
                 " those flags out, or give it as --start."
             )
-        recorded = Moment.at_end_of(trace)
+        recorded = Position.at_end_of(trace)
         algorithm = algorithm or _algorithm_of(trace)
 
     def announce(address: str) -> None:
@@ -94,7 +94,7 @@ def command(
             game.go_to(recorded)
         else:
             chosen = game.proxy.choose_start(space_of(torus, ring), robots, path or start, seed)
-            game.go_to(Moment(chosen, seed, Synchrony(model or game.proxy.declaration.synchrony)))
+            game.go_to(Position(chosen, seed, Synchrony(model or game.proxy.declaration.synchrony)))
         serve(game, port, announce)
 
 

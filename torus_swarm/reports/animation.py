@@ -1,4 +1,4 @@
-"""A run as a bounded series of scenes."""
+"""A run as a bounded series of pictures."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -7,8 +7,8 @@ from math import ceil
 from operator import attrgetter
 from typing import NamedTuple
 
+from torus_swarm.reports.picture import Entry, Picture, key_to
 from torus_swarm.reports.playback import Playback, beats_of, ground_key
-from torus_swarm.reports.scene import Entry, Scene, key_to
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
 
@@ -18,34 +18,34 @@ _FRAMES_A_MOVE = 5
 _FIRST_MS, _GLIDE_MS, _REST_MS, _LIGHT_MS, _LAST_MS = 1200, 50, 100, 300, 2500
 
 
-class Frame(NamedTuple):
-    scene: Scene
+class AnimationFrame(NamedTuple):
+    picture: Picture
     milliseconds: int
 
 
-def animate(story: Story) -> Iterator[Frame]:
+def animate(story: Story) -> Iterator[AnimationFrame]:
     """In a short run each robot glides to its node. A long run skips beats evenly."""
     beats, playback, key = beats_of(story), Playback(story), _key(story)
     budget = MAX_FRAMES - 1
     stride = max(1, ceil(len(beats) / budget))
     glides = min(_FRAMES_A_MOVE, budget // max(1, len(beats)))
 
-    def frame(scene: Scene, milliseconds: int, is_last: bool = False) -> Frame:
+    def frame(picture: Picture, milliseconds: int, is_last: bool = False) -> AnimationFrame:
         caption = _progress(playback, is_last)
-        if is_last and story.world.end and story.world.end.verdict != scene.kind:
+        if is_last and story.world.end and story.world.end.verdict != picture.kind:
             caption += f": {story.world.end.verdict}"
-        return Frame(replace(scene, caption=caption, key=key), milliseconds)
+        return AnimationFrame(replace(picture, caption=caption, key=key), milliseconds)
 
     for done, beat in enumerate(beats):
         moves = [change for change in beat if change.kind == "move"]
         playback.look_until(beat[0].event)
         if done % stride == 0:
             rest = _REST_MS if moves else _LIGHT_MS
-            yield frame(playback.scene(), rest if done else _FIRST_MS)
+            yield frame(playback.picture(), rest if done else _FIRST_MS)
         for glide in range(1, glides if moves else 0):
-            yield frame(playback.scene(moves, glide / glides), _GLIDE_MS)
+            yield frame(playback.picture(moves, glide / glides), _GLIDE_MS)
         playback.land(beat)
-    yield frame(playback.scene(), _LAST_MS, is_last=True)
+    yield frame(playback.picture(), _LAST_MS, is_last=True)
 
 
 def _progress(playback: Playback, is_last: bool) -> str:

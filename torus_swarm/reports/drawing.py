@@ -1,12 +1,11 @@
-"""A scene as shapes, with its title and key below."""
+"""A picture as shapes, with its title and key below."""
 
 from collections.abc import Iterator, Mapping
 from math import cos, dist, pi, sin
 
-from torus_swarm.reports.layouts import Layout, box, layout_for
-from torus_swarm.reports.palette import BAND_OF
-from torus_swarm.reports.scene import Arrow, Entry, Scene
-from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Line, Point, Polygon, Shape
+from torus_swarm.reports.layouts import Layout, box
+from torus_swarm.reports.picture import Arrow, Entry, Picture
+from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Polygon, Segment, Shape
 
 _ROBOT_RADIUS = 0.24
 _TOWER_RADIUS = 0.3
@@ -18,45 +17,42 @@ _LINE_HEIGHT = 1.7
 _NARROWEST = 24
 
 
-def draw(scene: Scene) -> Drawing:
+def draw(picture: Picture) -> Drawing:
     """Scenes with the same key get the same size, so that they can be frames of one animation."""
-    layout = layout_for(scene.torus, scene.is_window)
+    layout = picture.layout
     em, (left, top, right, bottom) = layout.em, layout.bounds
-    has_text = scene.kind or scene.caption or scene.key
+    has_text = picture.kind or picture.caption or picture.key
     width = max(right - left, _NARROWEST * em if has_text else 0)
     left -= (width - (right - left)) / 2
-    shapes = [*_ground(scene, layout), *_arrows(scene, layout), *_robots(scene, layout)]
-    for line in _lines_below(scene, width / em - 4):
+    shapes = [*_ground(picture, layout), *_arrows(picture, layout), *_robots(picture, layout)]
+    for line in _lines_below(picture, width / em - 4):
         bottom += _LINE_HEIGHT * em
         for indent, entry in line:
             shapes += _entry(entry, (left + (2 + indent) * em, bottom), em)
     return Drawing((left, top), width, bottom + 1.2 * em - top, shapes)
 
 
-def _ground(scene: Scene, layout: Layout) -> Iterator[Shape]:
-    yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(scene.in_sight))
-    yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(scene.visited))
-    yield from (layout.patch(node, 0.95, Ink.RED) for node in scene.failing)
-    for mark in scene.marks:
-        if mark.is_band:
-            yield from layout.band(mark.row, mark.col, BAND_OF[mark.ink])
-    yield from layout.grid()
-    yield from layout.numbers()
+def _ground(picture: Picture, layout: Layout) -> Iterator[Shape]:
+    yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(picture.in_sight))
+    yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(picture.visited))
+    yield from (layout.patch(node, 0.95, Ink.RED) for node in picture.failing)
+    yield from filter(None, map(layout.band, picture.marks))
+    yield from layout.ground
+    yield from layout.numbers
     radius = _tower_radius(layout) + 0.3 * layout.em
-    for _, row, col, ink in scene.marks:
-        if row is not None and col is not None:
-            yield Circle(layout.at(row, col), radius, ink, outline=0.18 * layout.em)
+    for mark in picture.marks:
+        if mark.node:
+            yield Circle(layout.near(mark.node), radius, mark.ink, outline=0.18 * layout.em)
 
 
 def _ink_of(arrow: Arrow) -> Ink:
     return Ink.STALE if arrow.stale else Ink.HELD
 
 
-def _arrows(scene: Scene, layout: Layout) -> Iterator[Shape]:
-    for arrow in scene.arrows:
-        (row, col), (drow, dcol) = arrow.node, arrow.step
-        towards = layout.at(row + 0.5 * drow, col + 0.5 * dcol)
-        yield from _arrow(layout.at(row, col), towards, _ink_of(arrow))
+def _arrows(picture: Picture, layout: Layout) -> Iterator[Shape]:
+    for arrow in picture.arrows:
+        towards = layout.along(arrow.node, arrow.step, 0.5)
+        yield from _arrow(layout.near(arrow.node), towards, _ink_of(arrow))
 
 
 def _arrow(origin: Point, towards: Point, ink: Ink) -> Iterator[Shape]:
@@ -66,7 +62,7 @@ def _arrow(origin: Point, towards: Point, ink: Ink) -> Iterator[Shape]:
     def point(ahead: float, aside: float = 0) -> Point:
         return x + ahead * dx - aside * dy, y + ahead * dy + aside * dx
 
-    yield Line(point(0), point(0.5), 0.07, ink)
+    yield Segment(point(0), point(0.5), 0.07, ink)
     yield Polygon((point(0.68), point(0.46, 0.13), point(0.46, -0.13)), ink)
 
 
@@ -74,15 +70,14 @@ def _tower_radius(layout: Layout) -> float:
     return _TOWER_RADIUS if layout.is_sparse else _UNCOUNTED_TOWER_RADIUS
 
 
-def _robots(scene: Scene, layout: Layout) -> Iterator[Shape]:
-    for node, stack in sorted(scene.stacks.items()):
-        yield from _stack(layout.at(*node), stack, scene.lamps, layout)
-    for way, progress, letter in scene.travellers:
-        (row, col), (drow, dcol) = way.node, way.step
-        centre = layout.inside(row + drow * progress, col + dcol * progress)
-        if letter in scene.lamps:
+def _robots(picture: Picture, layout: Layout) -> Iterator[Shape]:
+    for node, stack in sorted(picture.stacks.items()):
+        yield from _stack(layout.near(node), stack, picture.lamps, layout)
+    for way, progress, letter in picture.moving:
+        centre = layout.along(way.node, way.step, progress)
+        if letter in picture.lamps:
             yield Circle(centre, _TOWER_RADIUS, _ink_of(way))
-            yield from _stack(centre, letter, scene.lamps, layout)
+            yield from _stack(centre, letter, picture.lamps, layout)
         else:
             yield Circle(centre, _ROBOT_RADIUS, _ink_of(way))
 
@@ -110,12 +105,12 @@ def _wedge(centre: Point, radius: float, begin: float, end: float, ink: Ink) -> 
     return Polygon((centre, *rim), ink)
 
 
-def _lines_below(scene: Scene, room: float) -> list[list[tuple[float, Entry]]]:
+def _lines_below(picture: Picture, room: float) -> list[list[tuple[float, Entry]]]:
     """The title, then the key, which wraps. Each entry comes with its indent in ems."""
-    titles = [title for title in (scene.caption, scene.kind) if title]
+    titles = [title for title in (picture.caption, picture.kind) if title]
     lines = [[(0.0, Entry("text", Ink.TEXT, "   ".join(titles)))]] if titles else []
     indent = room
-    for entry in scene.key:
+    for entry in picture.key:
         width = 2.4 + _LETTER_WIDTH * len(entry.text)
         if indent + width > room:
             lines.append([])

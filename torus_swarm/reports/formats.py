@@ -16,9 +16,9 @@ from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.gif import to_gif
 from torus_swarm.reports.output import REPORT_NAME, write_output
-from torus_swarm.reports.playback import scene_after
+from torus_swarm.reports.picture import Picture, picture_of_start
+from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.run_page import run_page
-from torus_swarm.reports.scene import Scene, scene_of_start
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.svg import to_svg
 from torus_swarm.reports.tikz import to_tikz
@@ -75,19 +75,19 @@ def report(
     elif suffix == ".gif":
         content = to_gif(animate(read_story(source)))
     elif kind == "trace":
-        content = _FIGURES[suffix](draw(scene_after(read_story(source), at or 0))).encode()
+        content = _FIGURES[suffix](draw(picture_after(read_story(source), at or 0))).encode()
     else:
-        content = _FIGURES[suffix](draw(_start_scene(source, torus, algorithm))).encode()
+        content = _FIGURES[suffix](draw(_start_picture(source, torus, algorithm))).encode()
     write_output(out, content, source)
     return out
 
 
-def _start_scene(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Scene:
+def _start_picture(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Picture:
     """With the algorithm's marks and orders, if the start is one of its own."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
         start = proxy.choose_start(space_of(torus, None), None, path, seed=0)
         is_lawful = not proxy.ask(Algorithm.refuses, start)
-        return scene_of_start(start, proxy.explain(start) if is_lawful else None)
+        return picture_of_start(start, proxy.explain(start) if is_lawful else None)
 
 
 def _identify(path: Path) -> tuple[str, Path]:

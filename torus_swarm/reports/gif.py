@@ -7,16 +7,16 @@ from math import cos, dist, pi, sin
 
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from torus_swarm.reports.animation import Frame
+from torus_swarm.reports.animation import AnimationFrame
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.shapes import (
     Circle,
     Drawing,
     Ink,
     Label,
-    Line,
     Point,
     Polygon,
+    Segment,
     Shape,
 )
 
@@ -27,10 +27,12 @@ _DASH = 0.1
 _LINE_INKS = (Ink.GRID, Ink.ROBOT, Ink.HELD, Ink.STALE, Ink.AMBER, Ink.TEAL)
 
 
-def to_gif(frames: Iterable[Frame]) -> bytes:
+def to_gif(frames: Iterable[AnimationFrame]) -> bytes:
     images = []
-    for scene, milliseconds in frames:
-        image = _Canvas(draw(scene)).image().quantize(palette=_palette(), dither=Image.Dither.NONE)
+    for picture, milliseconds in frames:
+        image = (
+            _Canvas(draw(picture)).image().quantize(palette=_palette(), dither=Image.Dither.NONE)
+        )
         image.info["duration"] = milliseconds
         images.append(image)
     gif = io.BytesIO()
@@ -86,7 +88,7 @@ class _Canvas:
 
     def _shape(self, shape: Shape) -> None:
         match shape:
-            case Line():
+            case Segment():
                 self._line(shape)
             case Polygon(corners, ink):
                 self.pen.polygon([self._place(corner) for corner in corners], ink)
@@ -97,7 +99,7 @@ class _Canvas:
             case Label():
                 self._label(shape)
 
-    def _line(self, line: Line) -> None:
+    def _line(self, line: Segment) -> None:
         (x0, y0), (x1, y1) = line.start, line.end
         pieces = round(dist(line.start, line.end) / _DASH) if line.dashed else 1
         stops = [

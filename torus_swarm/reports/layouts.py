@@ -1,124 +1,214 @@
-"""Where the nodes lie in a figure: a torus is cut open and laid flat, and a ring stays a ring."""
+"""Where the nodes lie in a picture: a torus is cut open and laid flat, and a ring stays a ring.
 
-from collections.abc import Iterator
-from math import ceil, cos, pi, sin
+Figures and pages draw the same `Layout`, so a new kind of space needs only a new function here.
+"""
 
-from torus_swarm.model.torus import Node, Torus
-from torus_swarm.reports.shapes import Circle, Ink, Label, Line, Point, Polygon, Shape
+from collections.abc import Sequence
+from itertools import product
+from math import ceil, cos, pi, sin, tan
+from typing import NamedTuple
 
+from torus_swarm.model.senses import Model
+from torus_swarm.model.symmetry import seen_step
+from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.reports.palette import BAND_OF, Mark
+from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Polygon, Segment, Shape
+
+STUB = 0.7
+"""How far a picture reaches beyond its outermost nodes."""
 _BAND = 0.42
-_STUB = 0.7
 _LINE = 0.025
 _DOT = 0.055
 _SMALLEST_EM = 0.26
 _SPARSE_SIDE = 30
 """Beyond this, nodes lie too close for a dot on each and a count on each tower."""
+_MIRRORS = ("↕", "rows mirrored"), ("↔", "columns mirrored"), ("⤡", "transposed")
+
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
 
 
 def box(left: float, top: float, right: float, bottom: float, ink: Ink) -> Polygon:
     return Polygon(((left, top), (right, top), (right, bottom), (left, bottom)), ink)
 
 
-class Flat:
-    """The node (row, col) lies at x = col, y = row. A window has edges, and does not wrap."""
+class Layout(NamedTuple):
+    size: tuple[int, int]
+    axes: tuple[str | None, str]
+    """What the two sizes count. One that cannot change has no name."""
+    arrows: dict[str, Step]
+    """A sign for each step."""
+    inner: Box
+    """It holds the nodes, and the robots on them."""
+    frame: Box
+    """It also holds the edges that lead out of the picture."""
+    bounds: Box
+    """It also holds the numbers."""
+    em: float
+    is_sparse: bool
+    ground: Sequence[Shape]
+    numbers: Sequence[Label]
+    tile: Sequence[Point]
+    """The area of one node, around (0, 0)."""
+    places: Sequence[tuple[float, float, float]] = ()
+    """Each node's x, y and angle. Without them, (row, col) lies upright at x = col, y = row."""
+    hop: float = 1
+    """How long a step is drawn."""
+    shifts: Sequence[Point] = ()
+    """Where the picture repeats beyond its edges."""
 
-    def __init__(self, rows: int, cols: int, is_window: bool = False) -> None:
-        self.rows, self.cols, self.is_window = rows, cols, is_window
-        self.em = max(_SMALLEST_EM, max(rows, cols) / 42)
-        self.is_sparse = max(rows, cols) <= _SPARSE_SIDE
-        margin = _STUB + 2.4 * self.em
-        self.bounds = -margin, -margin, cols - 1 + margin, rows - 1 + _STUB
+    def near(self, node: Node, offset: Point = (0, 0)) -> Point:
+        """The offset turns with the node."""
+        (row, col), (right, down) = node, offset
+        x, y, angle = self.places[row * self.size[1] + col] if self.places else (col, row, 0)
+        return x + right * cos(angle) - down * sin(angle), y + right * sin(angle) + down * cos(
+            angle
+        )
 
-    def at(self, row: float, col: float) -> Point:
-        return col, row
-
-    def inside(self, row: float, col: float) -> Point:
+    def along(self, node: Node, step: Step, share: float) -> Point:
         """Half way across an edge, a robot comes in on the other side."""
-        return (col + 0.5) % self.cols - 0.5, (row + 0.5) % self.rows - 0.5
+        if share > 0.5:
+            node = (node[0] + step[0]) % self.size[0], (node[1] + step[1]) % self.size[1]
+            share -= 1
+        return self.near(node, (step[1] * share * self.hop, step[0] * share * self.hop))
 
-    def patch(self, node: Node, size: float, ink: Ink) -> Shape:
-        (row, col), half = node, size / 2
-        return box(col - half, row - half, col + half, row + half, ink)
+    def patch(self, node: Node, size: float, ink: Ink) -> Polygon:
+        return Polygon(tuple(self.near(node, (x * size, y * size)) for x, y in self.tile), ink)
 
-    def band(self, row: int | None, col: int | None, ink: Ink) -> Iterator[Shape]:
-        if row is not None:
-            yield box(-_STUB, row - _BAND, self.cols - 1 + _STUB, row + _BAND, ink)
-        if col is not None:
-            yield box(col - _BAND, -_STUB, col + _BAND, self.rows - 1 + _STUB, ink)
-
-    def grid(self) -> Iterator[Shape]:
-        """Each ring leaves by one edge and comes back by the other, as two dashed ends."""
-        right, bottom = self.cols - 1, self.rows - 1
-        rings: list[list[Point]] = []
-        rings += [[(x, y) for x in (-_STUB, 0, right, right + _STUB)] for y in range(self.rows)]
-        rings += [[(x, y) for y in (-_STUB, 0, bottom, bottom + _STUB)] for x in range(self.cols)]
-        for before, first, last, after in rings:
-            yield Line(first, last, _LINE, Ink.GRID)
-            if not self.is_window:
-                yield Line(first, before, _LINE, Ink.GRID, dashed=True)
-                yield Line(last, after, _LINE, Ink.GRID, dashed=True)
-        if self.is_sparse:
-            for row in range(self.rows):
-                yield from (Circle((col, row), _DOT, Ink.GRID) for col in range(self.cols))
-
-    def numbers(self) -> Iterator[Shape]:
-        """A window is numbered from its middle, as the indices of a view are."""
-        em = self.em
-        every, edge = _numbered_every(em), -_STUB - em
-        top, left = (self.rows // 2, self.cols // 2) if self.is_window else (0, 0)
-        for row in range(0, self.rows, every):
-            yield Label((edge, row), str(row - top), 0.85 * em, Ink.MUTED)
-        for col in range(0, self.cols, every):
-            yield Label((col, edge), str(col - left), 0.85 * em, Ink.MUTED)
+    def band(self, mark: Mark) -> Polygon | None:
+        """For a mark on a whole row or column."""
+        (left, top, right, bottom), ink = self.frame, BAND_OF[mark.ink]
+        match mark.row, mark.col:
+            case None, int(col) if self.places:
+                return self.patch((0, col), 1, ink)
+            case None, int(col):
+                return box(col - _BAND, top, col + _BAND, bottom, ink)
+            case int(row), None if not self.places:
+                return box(left, row - _BAND, right, row + _BAND, ink)
+        return None
 
 
-class Round:
+def layout_of(torus: Torus, stub: float = STUB) -> Layout:
+    return _ring(torus.cols) if torus.is_ring else _flat(torus.rows, torus.cols, stub, wraps=True)
+
+
+def window_layout(rows: int, cols: int) -> Layout:
+    """What a short-sighted robot sees has edges, and is numbered from its middle."""
+    return _flat(rows, cols, STUB, wraps=False, origin=(rows // 2, cols // 2))
+
+
+def offsets_in_sight(model: Model) -> list[Step]:
+    """No offsets for a robot that sees everything."""
+    if (sight := model.senses.sight) is None:
+        return []
+    hops = range(-sight, sight + 1)
+    offsets = product([0] if model.torus.is_ring else hops, hops)
+    return [(down, right) for down, right in offsets if abs(down) + abs(right) <= sight]
+
+
+def view_data(model: Model) -> dict[str, object]:
+    """How a page draws a view: in which layout, with the robot where, and turned how."""
+    own = max(offsets_in_sight(model), default=(0, 0))[0], model.senses.sight or 0
+    window = window_layout(2 * own[0] + 1, 2 * own[1] + 1)
+    frames = {}
+    for frame in model.frames:
+        mirrors = [mirror for bit, mirror in enumerate(_MIRRORS) if frame >> bit & 1]
+        names = ["mirrored" if model.torus.is_ring else name for _, name in mirrors]
+        frames[frame] = {
+            "sign": "".join(sign for sign, _ in mirrors) or "as is",
+            "name": ", ".join(names) or "not mirrored",
+            "axes": [seen_step(step, frame) for step in ((1, 0), (0, 1))],
+        }
+    layout = window if model.senses.sight else layout_of(model.torus.wide)
+    return {
+        "layout": layout_data(layout),
+        "own": own,
+        "sight": offsets_in_sight(model),
+        "frames": frames,
+    }
+
+
+def layout_data(layout: Layout) -> dict[str, object]:
+    shapes = {name: list(map(shape_data, getattr(layout, name))) for name in ("ground", "numbers")}
+    return layout._asdict() | shapes
+
+
+def board_layout(torus: Torus) -> Layout:
+    """A page's board has room beyond each edge for a copy of the opposite one."""
+    return layout_of(torus, 2 * STUB)
+
+
+def shape_data(shape: Shape) -> dict[str, object]:
+    return shape._asdict() | {"kind": type(shape).__name__, "ink": shape.ink.css_name}
+
+
+def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Node = (0, 0)) -> Layout:
+    em, is_sparse = max(_SMALLEST_EM, max(rows, cols) / 42), max(rows, cols) <= _SPARSE_SIDE
+    right, bottom, margin = cols - 1, rows - 1, stub + 2.4 * em
+    lines: list[list[Point]]
+    lines = [[(x, y) for x in (-stub, 0, right, right + stub)] for y in range(rows)]
+    lines += [[(x, y) for y in (-stub, 0, bottom, bottom + stub)] for x in range(cols)]
+    ground: list[Shape] = []
+    for before, first, last, after in lines:
+        ground.append(Segment(first, last, _LINE, Ink.GRID))
+        if wraps:  # Each ring leaves by one edge and comes back by the other.
+            ground.append(Segment(first, before, _LINE, Ink.GRID, dashed=True))
+            ground.append(Segment(last, after, _LINE, Ink.GRID, dashed=True))
+    if is_sparse:
+        ground += [Circle((x, y), _DOT, Ink.GRID) for y in range(rows) for x in range(cols)]
+    edge = -stub - em
+    numbers = [_number((edge, y), y - origin[0], em) for y in _numbered(rows, em)]
+    numbers += [_number((x, edge), x - origin[1], em) for x in _numbered(cols, em)]
+    shifts = product((-cols, 0, cols), (-rows, 0, rows)) if wraps else ()
+    return Layout(
+        size=(rows, cols),
+        axes=("rows", "columns"),
+        arrows={"↑": (-1, 0), "↓": (1, 0), "←": (0, -1), "→": (0, 1)},
+        inner=(-STUB, -STUB, right + STUB, bottom + STUB),
+        frame=(-stub, -stub, right + stub, bottom + stub),
+        bounds=(-margin, -margin, right + STUB + 2.4 * em, bottom + stub),
+        em=em,
+        is_sparse=is_sparse,
+        ground=ground,
+        numbers=numbers,
+        tile=((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)),
+        shifts=[shift for shift in shifts if any(shift)],
+    )
+
+
+def _ring(nodes: int) -> Layout:
     """Node 0 is at the top, and the numbers rise clockwise."""
+    arc = 2 * pi / nodes
+    radius = max(1.2 / arc, 1.2)
+    em, is_sparse = max(_SMALLEST_EM, 2 * radius / 42), 2 * radius <= _SPARSE_SIDE
+    near, far = radius + STUB, radius + STUB + 2.4 * em
 
-    def __init__(self, nodes: int) -> None:
-        self.nodes, self.arc = nodes, 2 * pi / nodes
-        self.radius = max(1.2 / self.arc, 1.2)
-        self.em = max(_SMALLEST_EM, 2 * self.radius / 42)
-        self.is_sparse = 2 * self.radius <= _SPARSE_SIDE
-        reach = self.radius + _STUB + 2.4 * self.em
-        self.bounds = -reach, -reach, reach, reach - self.em
+    def at(col: float, outwards: float = 0) -> Point:
+        return (radius + outwards) * sin(col * arc), -(radius + outwards) * cos(col * arc)
 
-    def at(self, row: float, col: float, outwards: float = 0) -> Point:
-        radius = self.radius + outwards
-        return radius * sin(col * self.arc), -radius * cos(col * self.arc)
-
-    def inside(self, row: float, col: float) -> Point:
-        return self.at(row, col)
-
-    def patch(self, node: Node, size: float, ink: Ink) -> Shape:
-        """A stretch of the ring, so that the patches of neighbours join."""
-        along = [node[1] + size * (step / 8 - 0.5) for step in range(9)]
-        outer = [self.at(0, col, size / 2) for col in along]
-        inner = [self.at(0, col, -size / 2) for col in reversed(along)]
-        return Polygon((*outer, *inner), ink)
-
-    def band(self, row: int | None, col: int | None, ink: Ink) -> Iterator[Shape]:
-        if col is not None:
-            yield self.patch((0, col), 1, ink)
-
-    def grid(self) -> Iterator[Shape]:
-        yield Circle((0, 0), self.radius, Ink.GRID, outline=0.1 * self.em)
-        if self.is_sparse:
-            yield from (Circle(self.at(0, col), _DOT, Ink.GRID) for col in range(self.nodes))
-
-    def numbers(self) -> Iterator[Shape]:
-        for col in range(0, self.nodes, _numbered_every(self.em)):
-            yield Label(self.at(0, col, 0.5 + 1.2 * self.em), str(col), 0.85 * self.em, Ink.MUTED)
+    dots = [Circle(at(col), _DOT, Ink.GRID) for col in range(nodes) if is_sparse]
+    along = [step / 8 - 0.5 for step in range(9)]
+    rim = [*(at(col, 0.5) for col in along), *(at(col, -0.5) for col in reversed(along))]
+    return Layout(
+        size=(1, nodes),
+        axes=(None, "nodes"),
+        arrows={"↺": (0, -1), "↻": (0, 1)},
+        inner=(-near, -near, near, near),
+        frame=(-far, -far, far, far),
+        bounds=(-far, -far, far, far - em),
+        em=em,
+        is_sparse=is_sparse,
+        ground=[Circle((0, 0), radius, Ink.GRID, outline=0.1 * em), *dots],
+        numbers=[_number(at(col, 0.5 + 1.2 * em), col, em) for col in _numbered(nodes, em)],
+        tile=[(x, y + radius) for x, y in rim],
+        places=[(*at(col), col * arc) for col in range(nodes)],
+        hop=2 * radius * tan(arc / 2),  # So the tangents of two neighbours meet half way.
+    )
 
 
-Layout = Flat | Round
+def _numbered(length: int, em: float) -> range:
+    return range(0, length, 1 if em < 0.5 else 5 * ceil(em / 2))
 
 
-def layout_for(torus: Torus, is_window: bool) -> Layout:
-    if torus.is_ring and not is_window:
-        return Round(torus.cols)
-    return Flat(torus.rows, torus.cols, is_window)
-
-
-def _numbered_every(em: float) -> int:
-    return 1 if em < 0.5 else 5 * ceil(em / 2)
+def _number(at: Point, number: int, em: float) -> Label:
+    return Label(at, str(number), 0.85 * em, Ink.MUTED)

@@ -21,14 +21,12 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.folders import short
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import View, nodes_of
+from torus_swarm.model.view import View
 from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import model_name, short_name
-from torus_swarm.reports.palette import Mark, lamps_for
-from torus_swarm.reports.playback import scene_after
-from torus_swarm.reports.scene import Scene, key_to, scene_of_start
-from torus_swarm.reports.shapes import Ink
+from torus_swarm.reports.picture import Picture, picture_of_start, picture_of_view
+from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.story import Story, read_story
 from torus_swarm.reports.svg import to_address
 
@@ -45,40 +43,16 @@ def to_html(shown: object) -> str:
 
 @to_html.register
 def _start(start: Start) -> str:
-    return _picture(scene_of_start(start), f"{len(start.robots)} robots on a {start.torus.name}")
+    return _image(picture_of_start(start), f"{len(start.robots)} robots on a {start.torus.name}")
 
 
 @to_html.register
 def _view(view: View) -> str:
-    """With short sight the robot is in the middle, and else at the top left."""
-    rows, cols = view.occupied.shape
-    own = (0, 0) if view.sight is None else (rows // 2, cols // 2)
-    stacks = {
-        ((row + own[0]) % rows, (col + own[1]) % cols): _stack_in(view, row, col)
-        for row, col in nodes_of(view.occupied)
-    }
-    torus, marks = Torus(rows, cols), [Mark("the robot", own[0], own[1], Ink.TEAL)]
-    sight = -1 if view.sight is None else view.sight
-    scene = Scene(
-        torus,
-        stacks,
-        lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"}))),
-        marks=marks,
-        in_sight=[node for node in torus.nodes() if torus.distance(node, own) <= sight],
-        key=key_to(marks),
-        is_window=view.sight is not None,
-    )
     notes = [
         "in a tower" if view.multiplicity else None,
         f"with colour {view.colour}" if view.colour else None,
     ]
-    return _picture(scene, ", ".join(["A robot's view", *filter(None, notes)]))
-
-
-def _stack_in(view: View, row: int, col: int) -> str:
-    if view.colours is not None:
-        return "".join(sorted(view.colours[row, col]))
-    return "#" * (1 if view.counts is None else int(view.counts[row, col]))
+    return _image(picture_of_view(view), ", ".join(["A robot's view", *filter(None, notes)]))
 
 
 @to_html.register
@@ -97,7 +71,7 @@ def _inspection(found: Inspection) -> str:
         "class": said and ": ".join(filter(None, [said.kind, said.gloss])),
         "orders": "\n".join(orders),
     }
-    return _beside(_picture(scene_of_start(found.start, said), "The start"), _table(facts))
+    return _beside(_image(picture_of_start(found.start, said), "The start"), _table(facts))
 
 
 @to_html.register
@@ -168,7 +142,7 @@ def _campaign(result: StressResult) -> str:
         **_fields(result, "seed", "folder"),
     }
     examples = [
-        _picture(scene_after(story, 0), f"{each.algorithm}: {each.cause}, in {each.moves} moves")
+        _image(picture_after(story, 0), f"{each.algorithm}: {each.cause}, in {each.moves} moves")
         for each in result.shrunk[:_MOST_CAUSES]
         if (story := _story_in(Path(each.counterexample)))
     ]
@@ -192,13 +166,13 @@ def _story_in(path: Path) -> Story | None:
 def _both_ends(path: Path) -> list[str]:
     if not (story := _story_in(path)):
         return []
-    first, last = scene_after(story, 0), scene_after(story, "end")
-    return [_picture(first, "The start"), _picture(last, "The end")]
+    first, last = picture_after(story, 0), picture_after(story, "end")
+    return [_image(first, "The start"), _image(last, "The end")]
 
 
-def _picture(scene: Scene, caption: str) -> str:
+def _image(picture: Picture, caption: str) -> str:
     text = escape(caption)
-    image = f'<img src="{to_address(draw(scene))}" alt="{text}" style="{_PICTURE}">'
+    image = f'<img src="{to_address(draw(picture))}" alt="{text}" style="{_PICTURE}">'
     return f'<div style="width: fit-content; text-align: center">{image}<br>{text}</div>'
 
 

@@ -4,6 +4,7 @@ from itertools import cycle
 from typing import NamedTuple
 
 from torus_swarm.model.orders import Explanation
+from torus_swarm.model.torus import Node
 from torus_swarm.reports.shapes import Ink
 
 BAND_OF = {Ink.AMBER: Ink.AMBERBAND, Ink.TEAL: Ink.TEALBAND, Ink.PLUM: Ink.PLUMBAND}
@@ -39,8 +40,8 @@ class Mark(NamedTuple):
     ink: Ink
 
     @property
-    def is_band(self) -> bool:
-        return self.row is None or self.col is None
+    def node(self) -> Node | None:
+        return None if self.row is None or self.col is None else (self.row, self.col)
 
 
 class Marker:

@@ -7,7 +7,7 @@ from torus_swarm.model.torus import Node
 Outcome = Literal["move", "stay", "error", "lost", "open"]
 
 
-class Cycle(NamedTuple):
+class LookCycle(NamedTuple):
     """A look and what came of it. It is `lost` if it was given up, `open` if the trace ends."""
 
     robot: int
@@ -17,6 +17,8 @@ class Cycle(NamedTuple):
     frame: int
     misread: Node | None
     rule: str | None = None
+    stale_from: int | None = None
+    """The event from which on the world called this look stale."""
 
 
 class Change(NamedTuple):
@@ -28,11 +30,10 @@ class Change(NamedTuple):
     origin: Node
     to: Node
     look: int | None = None
-    stale: bool = False
     colour: str | None = None
 
 
-class Fault(NamedTuple):
+class FaultRecord(NamedTuple):
     event: int
     name: str
     robot: int | None
@@ -40,7 +41,7 @@ class Fault(NamedTuple):
     lasting: bool
 
 
-class Round(NamedTuple):
+class RoundSpan(NamedTuple):
     """From its first look to its last event."""
 
     look: int

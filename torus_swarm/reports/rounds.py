@@ -9,14 +9,14 @@ from operator import attrgetter
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Looked
-from torus_swarm.reports.records import Change, Cycle, Round
+from torus_swarm.reports.records import Change, LookCycle, RoundSpan
 
 
-class RoundKeeper:
+class RoundFinder:
     """A round is over once no look is unanswered, or a robot sees what the round has changed."""
 
     def __init__(self, world: World) -> None:
-        self.rounds: list[Round] = []
+        self.rounds: list[RoundSpan] = []
         self._world = world
         self._first_look: int | None = None
         self._version = 0
@@ -39,10 +39,10 @@ class RoundKeeper:
             if not self._is_unfinished(change.event):
                 look = None if change.look is None else self._round_of(change.look).look
                 event = self._round_of(change.event).event
-                aligned.append(change._replace(event=event, look=look, stale=False))
+                aligned.append(change._replace(event=event, look=look))
         return aligned
 
-    def aligned_cycle(self, cycle: Cycle) -> Cycle:
+    def aligned_cycle(self, cycle: LookCycle) -> LookCycle:
         has_acted = cycle.outcome in ("move", "stay")
         return cycle._replace(
             look=self._round_of(cycle.look).look,
@@ -52,14 +52,14 @@ class RoundKeeper:
 
     def _close(self, last: int) -> None:
         if self._first_look is not None:
-            self.rounds.append(Round(self._first_look, last))
+            self.rounds.append(RoundSpan(self._first_look, last))
         self._first_look = None
 
     def _is_unfinished(self, event: int) -> bool:
         return self._first_look is not None and event >= self._first_look
 
-    def _round_of(self, event: int) -> Round:
+    def _round_of(self, event: int) -> RoundSpan:
         """An event between rounds, or in an unfinished one, stays where it is."""
         at = bisect_left(self.rounds, event, key=attrgetter("event"))
         is_within = at < len(self.rounds) and self.rounds[at].look <= event
-        return self.rounds[at] if is_within else Round(event, event)
+        return self.rounds[at] if is_within else RoundSpan(event, event)

@@ -8,12 +8,14 @@ from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
 from torus_swarm.faults import FAULTS
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.torus import Node
 from torus_swarm.reports.failure import failure_of
+from torus_swarm.reports.layouts import Layout, board_layout, layout_data, shape_data, view_data
 from torus_swarm.reports.names import gloss_of, model_name, short_name
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.palette import Mark, lamps_for
-from torus_swarm.reports.records import Change, Cycle, Fault, Round
+from torus_swarm.reports.records import Change, FaultRecord, LookCycle, RoundSpan
 from torus_swarm.reports.story import Phase, Story
 
 
@@ -34,10 +36,13 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
 
 def run_data(story: Story) -> dict[str, Any]:
     header, world, failure = story.header, story.world, failure_of(story)
-    end = world.end
+    end, layout = world.end, board_layout(world.torus)
     return {
         "summary": _summary(story),
-        "torus": header.torus,
+        "space": world.torus.name.replace("x", "×"),
+        "layout": layout_data(layout),
+        "view": view_data(world.model),
+        "nodeNames": {f"{n[0]},{n[1]}": world.torus.node_name(n) for n in _nodes_named(story)},
         "start": header.start,
         "colours": header.as_start().colours,
         "model": _model(story),
@@ -46,11 +51,11 @@ def run_data(story: Story) -> dict[str, Any]:
         "failure": failure and failure._asdict(),
         "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
         "times": [round(time, 6) for time in story.times],
-        "cycles": _table(Cycle._fields, story.cycles),
+        "cycles": _table(LookCycle._fields, story.cycles),
         "changes": _table(Change._fields, story.changes),
-        "faults": _table(Fault._fields, story.faults),
-        "rounds": None if story.rounds is None else _table(Round._fields, story.rounds),
-        **_phases(story.phases),
+        "faults": _table(FaultRecord._fields, story.faults),
+        "rounds": None if story.rounds is None else _table(RoundSpan._fields, story.rounds),
+        **_phases(story.phases, layout),
     }
 
 
@@ -83,7 +88,6 @@ def _summary(story: Story) -> dict[str, object]:
 def _model(story: Story) -> dict[str, object]:
     senses = story.header.senses
     return {
-        "sight": senses.sight,
         "multiplicity": senses.multiplicity,
         "colours": senses.colours,
         "countColours": senses.count_colours,
@@ -94,7 +98,7 @@ def _model(story: Story) -> dict[str, object]:
     }
 
 
-def _phases(phases: list[Phase]) -> dict[str, object]:
+def _phases(phases: list[Phase], layout: Layout) -> dict[str, object]:
     """Each gloss and each mark is sent once, and phases give their numbers."""
     glosses: dict[str | None, int] = {}
     marks: dict[Mark, int] = {}
@@ -110,8 +114,19 @@ def _phases(phases: list[Phase]) -> dict[str, object]:
     return {
         "phases": _table(Phase._fields, rows),
         "glosses": list(glosses),
-        "marks": _table(Mark._fields, [(*mark[:-1], mark.ink.css_name) for mark in marks]),
+        "marks": [_mark(mark, layout) for mark in marks],
     }
+
+
+def _mark(mark: Mark, layout: Layout) -> object:
+    band = layout.band(mark)
+    shape = band and shape_data(band)
+    return mark._asdict() | {"ink": mark.ink.css_name, "node": mark.node, "band": shape}
+
+
+def _nodes_named(story: Story) -> set[Node]:
+    misread = (cycle.misread for cycle in story.cycles if cycle.misread)
+    return {*story.header.start, *(change.to for change in story.changes), *misread}
 
 
 def _table(fields: Sequence[str], rows: Sequence[Sequence[object]]) -> object:

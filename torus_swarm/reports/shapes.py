@@ -50,7 +50,7 @@ class Ink(StrEnum):
         return self.name.lower()
 
 
-class Line(NamedTuple):
+class Segment(NamedTuple):
     start: Point
     end: Point
     width: float
@@ -87,7 +87,7 @@ class Label(NamedTuple):
         return [(part, index % 2 == 1) for index, part in enumerate(parts) if part]
 
 
-Shape = Line | Polygon | Circle | Label
+Shape = Segment | Polygon | Circle | Label
 
 
 class Drawing(NamedTuple):

@@ -22,8 +22,8 @@ from torus_swarm.files.events import (
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.reports.palette import Mark, Marker
-from torus_swarm.reports.records import Change, Cycle, Fault, Outcome, Round
-from torus_swarm.reports.rounds import RoundKeeper
+from torus_swarm.reports.records import Change, FaultRecord, LookCycle, Outcome, RoundSpan
+from torus_swarm.reports.rounds import RoundFinder
 from torus_swarm.scheduler.commentator import Commentary
 
 
@@ -45,12 +45,12 @@ class Story:
     commentary: Commentary
     times: list[float] = field(default_factory=list)
     """When each event happened. They never decrease, even where a join has no time."""
-    cycles: list[Cycle] = field(default_factory=list)
+    cycles: list[LookCycle] = field(default_factory=list)
     """In the order of their ends."""
     changes: list[Change] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[FaultRecord] = field(default_factory=list)
     hosts: dict[int, str] = field(default_factory=dict)
-    rounds: list[Round] | None = None
+    rounds: list[RoundSpan] | None = None
     """None for an asynchronous run."""
 
     @cached_property
@@ -80,31 +80,32 @@ class Story:
 def read_story(trace: Path) -> Story:
     with TraceReader(trace) as reader:
         story = Story(trace, reader.header, reader.world, Commentary.of(trace))
-        narrator, keeper = _Narrator(story), RoundKeeper(reader.world)
+        builder, finder = _StoryBuilder(story), RoundFinder(reader.world)
         for event in reader.all_events():
-            narrator.tell(event)
-            keeper.follow(event)
-    narrator.finish()
+            builder.add(event)
+            finder.follow(event)
+    builder.finish()
     if not story.world.in_rounds:
         return story
     return replace(
         story,
-        cycles=[keeper.aligned_cycle(cycle) for cycle in story.cycles],
-        changes=keeper.aligned_changes(story.changes),
-        rounds=keeper.rounds,
+        cycles=[finder.aligned_cycle(cycle) for cycle in story.cycles],
+        changes=finder.aligned_changes(story.changes),
+        rounds=finder.rounds,
     )
 
 
-class _Narrator:
+class _StoryBuilder:
     """Fills a story from events that its world has already taken in."""
 
     def __init__(self, story: Story) -> None:
         self.story, self.world = story, story.world
         self.positions = list(story.header.start)
-        self.open: dict[int, Cycle] = {}
+        self.open: dict[int, LookCycle] = {}
+        self.fresh: set[int] = set()
         self.number = 0
 
-    def tell(self, event: Event) -> None:
+    def add(self, event: Event) -> None:
         match event:
             case Looked():
                 self._look(event)
@@ -132,13 +133,21 @@ class _Narrator:
     def _look(self, look: Looked) -> None:
         robot, frame = look.robot, self.world.frame_of(look)
         self._close(robot, "lost")
-        self.open[robot] = Cycle(robot, self.number, self.number, "open", frame, look.misread)
+        self.open[robot] = LookCycle(robot, self.number, self.number, "open", frame, look.misread)
+        self.fresh.add(robot)
+        self._note_staleness([robot])  # A new process may be shown an old look again.
+
+    def _note_staleness(self, robots: list[int]) -> None:
+        for robot in filter(self.world.is_stale, robots):
+            self.fresh.remove(robot)
+            self.open[robot] = self.open[robot]._replace(stale_from=self.number)
 
     def _close(self, robot: int, outcome: Outcome) -> None:
+        self.fresh.discard(robot)
         if cycle := self.open.pop(robot, None):
             self.story.cycles.append(cycle._replace(end=self.number, outcome=outcome))
 
-    def _note_rule(self, robot: int) -> Cycle:
+    def _note_rule(self, robot: int) -> LookCycle:
         if rule := self.story.commentary.rule_after(self.world.events):
             self.open[robot] = self.open[robot]._replace(rule=rule)
         return self.open[robot]
@@ -148,16 +157,15 @@ class _Narrator:
         self._change(Change(self.number, lit.robot, "light", node, node, look, colour=lit.colour))
 
     def _move(self, move: Moved) -> None:
-        robot, world = move.robot, self.world
-        look = self._note_rule(robot).look
-        # The world's version already counts this move.
-        stale = world.bodies[robot].looked_at != world.version - 1
+        robot, look = move.robot, self._note_rule(move.robot).look
         self._close(robot, "move")
-        self._change(Change(self.number, robot, "move", move.origin, move.to, look, stale))
+        self._change(Change(self.number, robot, "move", move.origin, move.to, look))
 
     def _fault(self, fault: Faulted) -> None:
         robot, lasting = fault.robot, kind_of(fault).is_lasting
-        self.story.faults.append(Fault(self.number, fault.fault, robot, fault.duration, lasting))
+        self.story.faults.append(
+            FaultRecord(self.number, fault.fault, robot, fault.duration, lasting)
+        )
         if robot is not None and fault.to is not None:
             self._change(Change(self.number, robot, "displace", self.positions[robot], fault.to))
         elif robot is not None and not self.world.bodies[robot].look:
@@ -166,3 +174,4 @@ class _Narrator:
     def _change(self, change: Change) -> None:
         self.story.changes.append(change)
         self.positions[change.robot] = change.to
+        self._note_staleness(list(self.fresh))

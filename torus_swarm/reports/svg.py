@@ -3,7 +3,7 @@
 from base64 import b64encode
 from html import escape
 
-from torus_swarm.reports.shapes import Circle, Drawing, Label, Line, Polygon, Shape
+from torus_swarm.reports.shapes import Circle, Drawing, Label, Polygon, Segment, Shape
 
 _HOP_PIXELS, _MAX_PIXELS = 64, 900
 # Some viewers round a font's size before they scale it, so a hop is many units long.
@@ -35,7 +35,7 @@ def _lengths(*hops: float) -> str:
 
 def _element(shape: Shape) -> str:
     match shape:
-        case Line(start, end, width, ink, dashed):
+        case Segment(start, end, width, ink, dashed):
             dashes = f' stroke-dasharray="{_lengths(0.1, 0.1)}"' if dashed else ""
             return (
                 f'<path d="M{_lengths(*start)} L{_lengths(*end)}" stroke="{ink}"'

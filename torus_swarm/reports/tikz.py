@@ -7,9 +7,9 @@ from torus_swarm.reports.shapes import (
     Drawing,
     Ink,
     Label,
-    Line,
     Point,
     Polygon,
+    Segment,
     Shape,
 )
 
@@ -77,7 +77,7 @@ def _command(shape: Shape, scale: float) -> str:
         return f"{length * scale:.2f}pt"
 
     match shape:
-        case Line(start, end, width, _, dashed):
+        case Segment(start, end, width, _, dashed):
             style = f"{colour}, line width={pt(width)}{', densely dashed' if dashed else ''}"
             return rf"\draw[{style}] {_point(start)} -- {_point(end)};"
         case Polygon(corners):

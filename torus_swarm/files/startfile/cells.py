@@ -21,10 +21,6 @@ class Row(NamedTuple):
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
-    @property
-    def quoted(self) -> str:
-        return repr(self.line.text.strip()[:40])
-
 
 def split(file: TextFile, line: Line) -> Row:
     text = line.text.strip(" ")

@@ -1,4 +1,4 @@
-"""A start as a table with one node on each line."""
+"""A start as a table with one node on each line, or as bare numbers on a ring."""
 
 import re
 from itertools import pairwise
@@ -6,9 +6,9 @@ from itertools import pairwise
 from torus_swarm.files.startfile.cells import Row, are_labels, split, whole_number
 from torus_swarm.files.startfile.heading import Role, role_of
 from torus_swarm.files.startfile.nodes import check_convention, check_roles, robots_of
+from torus_swarm.files.startfile.picture import start_from_rows
 from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
-from torus_swarm.files.startfile.ring import read_flat_list
-from torus_swarm.files.startfile.source import StartFile
+from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.startfile.table import Table
 from torus_swarm.model.start import Start
 
@@ -24,7 +24,7 @@ def read_coordinates(file: StartFile, table: Table) -> Start:
     data = [row.line for row in ([heading, *rows] if heading else rows)]
     prose = [line for line in table.others if not COMMENT_MARK.match(line.text)]
     bare = table.bare_numbers
-    if bare and (len(bare.cells) > 2 or file.is_ring):
+    if bare and (len(bare.cells) > 2 or file.ring_length):
         check_prose(file, prose, data, lambda line: table.resembles_entry(split(file, line)))
         return read_flat_list(file, bare)
     roles = _named_roles(file, heading, rows) if heading else _plain_roles(file, rows)
@@ -34,6 +34,33 @@ def read_coordinates(file: StartFile, table: Table) -> Start:
     _check_robots_differ(file, rows, roles)
     _check_it_is_one_list(file, table)
     return file.place([each for row in rows for each in robots_of(file, row, roles)])
+
+
+def read_flat_list(file: StartFile, row: Row) -> Start:
+    """The places of the robots, or the height of each node in turn."""
+    numbers = [number for cell in row.cells if (number := whole_number(cell)) is not None]
+    if len(numbers) < len(row.cells) or (file.torus is None and max(numbers) <= 1):
+        return start_from_rows(file, [row])
+    if file.torus is None or not file.torus.is_ring:
+        raise file.error(
+            "bare numbers are places or towers on a ring. Give --ring, or write each node of a"
+            " torus as row,col on a line of its own.",
+            row.line.number,
+        )
+    # Heights that are one too few or too many must not pass for places.
+    is_rising = numbers == sorted(numbers) and 2 * numbers.count(0) <= len(numbers)
+    may_be_places = len(set(numbers)) == len(numbers) or (is_rising and max(numbers) > 1)
+    may_be_heights = len(numbers) == file.torus.cols
+    may_be_one_node = len(numbers) == 2 and numbers[0] == 0
+    if may_be_places == may_be_heights or may_be_one_node:
+        raise file.error(
+            f"these {len(numbers)} numbers have no single reading on a {file.torus.name}. Draw"
+            " every node with . and #, or list the places under the heading col.",
+            row.line.number,
+        )
+    if may_be_heights:
+        return start_from_rows(file, [row])
+    return file.place([Placed(row.line.number, (0, number)) for number in numbers])
 
 
 def _named_roles(file: StartFile, heading: Row, rows: list[Row]) -> list[Role]:

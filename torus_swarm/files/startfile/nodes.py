@@ -45,24 +45,21 @@ def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: boo
             )
         else:
             continue
-        raise file.error(f"{line.text.strip()[:40]!r} {problem}.", line.number)
+        raise file.bad_line(line, f"{problem}.")
 
 
 def robots_of(file: StartFile, row: Row, roles: Sequence[Role]) -> list[Placed]:
     if any(cell.lower().rstrip(":") in _SUMMARIES for cell in row.cells):
-        raise file.error(f"{row.quoted} sums up, and is no robot. Remove it.", row.line.number)
+        raise file.bad_line(row.line, "sums up, and is no robot. Remove it.")
     cells = dict(zip(roles, row.cells, strict=False))
     node = _node(file, cells) if not any(row.cells[len(roles) :]) else None
     if node is None:
-        example = "a whole number, or 0 and one" if file.is_ring else "two whole numbers"
-        raise file.error(
-            f"{row.quoted} is not a node. Write {example}, as in 0,4. More columns need a heading,"
-            " such as row,col,count.",
-            row.line.number,
-        )
+        example = "a whole number, or 0 and one" if file.ring_length else "two whole numbers"
+        remedy = f"Write {example}, as in 0,4. More columns need a heading, such as row,col,count."
+        raise file.bad_line(row.line, f"is not a node. {remedy}")
     count = whole_number(cells.get(Role.COUNT, "")) if Role.COUNT in roles else 1
     if count is None or count < 0:
-        raise file.error(f"{row.quoted} has no count. Write a whole number.", row.line.number)
+        raise file.bad_line(row.line, "has no count. Write a whole number.")
     letters = cells.get(Role.COLOUR, "")
     # GW is two robots, and `red` is no colour at all.
     is_several = letters.isupper() and set(letters) <= set(file.colours) and count == 1
@@ -76,7 +73,7 @@ def _node(file: StartFile, cells: dict[Role, str]) -> Node | None:
     else:
         parts = [cells[role] for role in (Role.ROW, Role.COL) if role in cells]
     numbers = [whole_number(part) for part in parts]
-    is_place = Role.ROW not in cells and (file.torus is None or file.is_ring)
+    is_place = Role.ROW not in cells and (file.torus is None or file.ring_length)
     match numbers:
         case [int(row), int(col)]:
             return row, col

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.files.textfile import Line
 from torus_swarm.files.titles import RULE, SIZE, may_hold_robots
-from torus_swarm.model.torus import Torus
 
 COMMENT_MARK = re.compile(r'[\s"]*(#|//|%|<!--)')
 
@@ -33,9 +32,7 @@ def without_sizes(file: StartFile, lines: list[Line]) -> list[Line]:
     for line in lines:
         if match := _SIZE_LINE.fullmatch(line.text):
             sides = [int(side) for side in match.groups() if side]
-            with file.blaming(line.number):
-                torus = Torus(*sides) if len(sides) == 2 else Torus.ring(*sides)
-            file.state_size(torus, line.number)
+            file.state_size((sides[0] if len(sides) == 2 else 1, sides[-1]), line.number)
         else:
             others.append(line)
     return others
@@ -56,8 +53,5 @@ def check_prose(
             problem = "stands in the middle of the start, and a file holds one start"
         else:
             continue
-        raise file.error(
-            f"{line.text.strip()[:40]!r} {problem}. Correct or remove it, or put # and a space"
-            " before a comment.",
-            line.number,
-        )
+        remedy = "Correct or remove it, or put # and a space before a comment."
+        raise file.bad_line(line, f"{problem}. {remedy}")

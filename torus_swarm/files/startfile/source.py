@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from torus_swarm.errors import InputError
-from torus_swarm.files.textfile import TextFile
+from torus_swarm.files.textfile import Line, TextFile
 from torus_swarm.model.start import Start, check_robot_count
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import Node, Torus, TorusLike
 
 
 class Placed(NamedTuple):
@@ -34,8 +34,9 @@ class StartFile(TextFile):
         """How many robots the file says that it holds, if it does."""
 
     @property
-    def is_ring(self) -> bool:
-        return self.torus is not None and self.torus.is_ring
+    def ring_length(self) -> int | None:
+        """None unless the space is known to be a ring."""
+        return self.torus.cols if self.torus and self.torus.is_ring else None
 
     @contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
@@ -45,7 +46,12 @@ class StartFile(TextFile):
         except InputError as error:
             raise self.error(str(error), line) from None
 
-    def state_size(self, torus: Torus, line: int | None = None) -> None:
+    def bad_line(self, line: Line, problem: str) -> InputError:
+        return self.error(f"{line.text.strip()[:40]!r} {problem}", line.number)
+
+    def state_size(self, size: TorusLike, line: int | None = None) -> None:
+        with self.blaming(line):
+            torus = Torus.parse(size)
         if self.torus not in (None, torus):
             raise self.error(
                 f"it shows a {torus.name}, not {self.torus}. Leave the other size out, or correct"
@@ -62,7 +68,14 @@ class StartFile(TextFile):
         for each in placed:
             with self.blaming(each.line):
                 Start(self.torus, (each.node,))
-                self._check_colour(each.colour)
+            if each.colour and each.colour not in list(self.colours):
+                problem = (
+                    f"not a colour of the algorithm. Use one of {', '.join(self.colours)}."
+                    if self.colours
+                    else "a colour, and the algorithm has no lights. Leave colours out, or give"
+                    " --algorithm one that declares them."
+                )
+                raise self.error(f"{each.colour[:20]!r} is {problem}", each.line)
         total = sum(each.robots for each in placed)
         with self.blaming(None):
             check_robot_count(total)
@@ -72,15 +85,3 @@ class StartFile(TextFile):
         is_coloured = any(robot.colour for robot in robots)
         colours = [robot.colour or self.colours[0] for robot in robots] if is_coloured else []
         return Start(self.torus, tuple(robot.node for robot in robots), "".join(colours))
-
-    def _check_colour(self, colour: str) -> None:
-        if colour and not self.colours:
-            raise InputError(
-                f"{colour[:20]!r} is a colour, and the algorithm has no lights. Leave colours"
-                " out, or give --algorithm one that declares them."
-            )
-        if colour and colour not in list(self.colours):
-            raise InputError(
-                f"{colour[:20]!r} is not a colour of the algorithm. Use one of"
-                f" {', '.join(self.colours)}."
-            )

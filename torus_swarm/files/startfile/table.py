@@ -61,15 +61,11 @@ class Table:
             if any(is_drawn(picture_row(file, line), file.colours) for line in self.others):
                 return len(bare.cells) == 2
             # 110 is a row of three nodes, unless the ring is long enough to have that place.
-            has_long_ring = file.torus is not None and file.is_ring and file.torus.cols > 100
+            has_long_ring = (file.ring_length or 0) > 100
             return has_long_ring or not any(re.fullmatch(r"\d{3}", cell) for cell in bare.cells)
-        if (
-            file.torus
-            and file.is_ring
-            and [len(row.cells) for row in self.rows] == [file.torus.cols]
-        ):
+        if [len(row.cells) for row in self.rows] == [file.ring_length]:
             return False
-        entries = [row for row in self.rows if _is_entry(row, file.is_ring)]
+        entries = [row for row in self.rows if _is_entry(row, bool(file.ring_length))]
         is_grid = all(set(row.filled) == {"1"} and len(row.cells) > 2 for row in entries)
         return 2 * len(entries) >= len(self.rows) and not is_grid
 
@@ -148,7 +144,8 @@ def _row(file: StartFile, line: Line) -> Row:
 
 def _is_heading(row: Row, is_comment: bool) -> bool:
     names = row.filled
-    if any(map(_is_symbol, names)) or (len(names) > 2 and are_labels(names)):
+    has_symbol = any(name == "." or whole_number(name) is not None for name in names)
+    if has_symbol or (len(names) > 2 and are_labels(names)):
         return False
     roles = [role_of(name) for name in names]
     axes = [name for name, role in zip(names, roles, strict=True) if role in AXES]
@@ -166,10 +163,6 @@ def _is_heading(row: Row, is_comment: bool) -> bool:
 def _is_short_number(cell: str) -> bool:
     """010 and 1100 are rows of a picture."""
     return whole_number(cell) is not None and not re.match(r"\d{4}|0\d\d", cell)
-
-
-def _is_symbol(cell: str) -> bool:
-    return cell == "." or whole_number(cell) is not None
 
 
 def _is_words(row: Row, below_heading: bool) -> bool:

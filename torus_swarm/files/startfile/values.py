@@ -6,17 +6,17 @@ from typing import Any
 from torus_swarm.errors import unknown_name
 from torus_swarm.files.events import TRACE_FORMAT
 from torus_swarm.files.startfile.cells import Row, whole_number
+from torus_swarm.files.startfile.coordinates import read_flat_list
 from torus_swarm.files.startfile.heading import Role, role_of
 from torus_swarm.files.startfile.literal import EXAMPLE, Value, parse, plain
 from torus_swarm.files.startfile.nodes import check_convention, check_roles, robots_of
 from torus_swarm.files.startfile.picture import start_from_rows
 from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
-from torus_swarm.files.startfile.ring import read_flat_list
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.startfile.symbols import picture_row
 from torus_swarm.files.textfile import Line
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Torus
+from torus_swarm.model.torus import MIN_SIDE
 
 _KEYS = "start", "robots", "torus", "ring", "colours", "colors"
 _REMARK_KEYS = "title", "name", "comment", "seed", "algorithm", "adversary", "outside_theorem"
@@ -30,7 +30,7 @@ def read_literal(file: StartFile, lines: list[Line], opening: int) -> Start:
     check_prose(file, [line for line in words if not COMMENT_MARK.match(line.text)], data)
     first, *others = values
     if isinstance(first.content, dict) and first.content.keys() & {"start", "robots", "torus"}:
-        others = [other for other in others if "event" not in _keys(other)]
+        others = [o for o in others if not (isinstance(o.content, dict) and "event" in o.content)]
     elif others and all(map(_is_flat, values)):
         first, others = Value(first.line, values), []
     if others:
@@ -66,19 +66,17 @@ def state_sizes(file: StartFile, fields: dict[str, Value]) -> None:
             size: Any = plain(value) if key == "torus" else [1, plain(value)]
             if isinstance(size, list):
                 size = [whole_number(str(side)) or side for side in size]
-            with file.blaming(value.line):
-                torus = Torus.parse(size)
-            file.state_size(torus, value.line)
+            file.state_size(size, value.line)
 
 
 def _read_list(file: StartFile, value: Value, colours: Value | None) -> Start:
     entries = value.content
     if not isinstance(entries, list) or not entries:
         raise file.error(f"it lists no robots. {EXAMPLE}", value.line)
-    if _is_flat(value) and not _is_grid(entries):
-        start = read_flat_list(file, _row(value))
-    elif _is_grid(entries):
+    if _is_grid(entries):
         start = start_from_rows(file, [_picture_row(file, entry) for entry in entries])
+    elif _is_flat(value):
+        start = read_flat_list(file, _row(value))
     else:
         start = file.place([each for entry in entries for each in _robots(file, entry)])
     return _coloured(file, start, colours) if colours and colours.content else start
@@ -95,10 +93,6 @@ def _coloured(file: StartFile, start: Start, colours: Value) -> Start:
         )
     pairs = zip(start.robots, letters, strict=True)
     return file.place([Placed(colours.line, node, letter.upper()) for node, letter in pairs])
-
-
-def _keys(value: Value) -> list[str]:
-    return list(value.content) if isinstance(value.content, dict) else []
 
 
 def _is_flat(value: Value) -> bool:

@@ -42,8 +42,14 @@ function showComparison() {
   };
   show(
     "comparison",
-    row("", algorithms.map(({ name }) => heading(name))),
-    row("verdicts", cells(({ verdicts }) => shares(verdicts))),
+    row(
+      "",
+      algorithms.map(({ name }) => heading(name)),
+    ),
+    row(
+      "verdicts",
+      cells(({ verdicts }) => shares(verdicts)),
+    ),
     row("moves", cells(spread("moves"))),
     row("rounds", cells(spread("rounds"))),
   );
@@ -66,7 +72,10 @@ function matrixOf({ name, cells }) {
     return html("td", { "data-column": adversary }, ...(found ? shares(found.verdicts) : []));
   };
   const rows = distinct("faults").map((faults) =>
-    row(faults, adversaries.map((adversary) => cell(adversary, faults))),
+    row(
+      faults,
+      adversaries.map((adversary) => cell(adversary, faults)),
+    ),
   );
   const table = html("table", {}, row("faults", adversaries.map(heading)), ...rows);
   return [isComparison && html("h3", {}, name), table];

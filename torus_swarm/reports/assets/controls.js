@@ -1,7 +1,7 @@
 // Buttons, the slider and keys.
 
 import { byId, html } from "dom";
-import { bindKey } from "keys";
+import { bindButtons } from "keys";
 import { count, number } from "words";
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, 3000];
@@ -17,8 +17,7 @@ export function connectControls(story, player, timeline) {
   const next = (items) => story.after(items, player.cursor) ?? story.after(items, 0);
   const jump = (items, backwards) =>
     player.seek(backwards ? story.before(items, player.cursor) : next(items));
-  // A button's id, its key, and what both do.
-  const actions = [
+  bindButtons([
     ["play", " ", () => player.toggle()],
     ["first", "home", () => player.seek(story.first)],
     ["last", "end", () => player.seek(story.last)],
@@ -32,9 +31,7 @@ export function connectControls(story, player, timeline) {
     ["next-fault", "f", (shift) => jump(story.faults, shift)],
     ["zoom-in", "+", () => timeline.zoom(2)],
     ["zoom-out", "-", () => timeline.zoom(1 / 2)],
-  ];
-  for (const [id, , act] of actions) byId(id).onclick = (event) => act(event.shiftKey);
-  for (const [, key, act] of actions) bindKey(key, act);
+  ]);
   byId("next-stale").hidden = Boolean(story.rounds);
   byId("next-stale").disabled = story.staleMoves.length === 0;
   byId("next-fault").disabled = story.faults.length === 0;

@@ -7,8 +7,12 @@ const TILT = 0.95;
 const SEGMENTS = 72;
 const MOST_LINES = 24;
 
+/** Whether a picture repeats both across and down. */
+export const isDoughnut = ({ shifts }) => shifts.some((shift) => shift.every(Boolean));
+
 /** It is turned so that the node `foremost` faces the viewer. */
-export function drawDoughnut(canvas, { rows, cols, towers, bands, circles }, foremost) {
+export function drawDoughnut(canvas, { layout, towers, bands, circles }, foremost) {
+  const [rows, cols] = layout.size;
   const pen = new Pen(canvas);
   const scale = Math.min(pen.width / 2.95, pen.height / 2.6);
   const [long, short] = rows <= cols ? [cols, rows] : [rows, cols];

@@ -2,11 +2,13 @@
 
 import { drawBoard } from "board";
 import { badge, byId, prose, show } from "dom";
-import { judgeStart } from "link";
-import { blankScene, numbered } from "scene";
-import { modulo, World } from "world";
+import { plus, wrap } from "layout";
+import { judgeStart, layoutOf } from "link";
+import { blankPicture, numbered } from "picture";
+import { World } from "world";
 
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+const LONGEST_RING = 1000;
 export const TONES = { rigid: "good", symmetric: "unsure", impossible: "bad" };
 
 export class Editor {
@@ -32,12 +34,13 @@ export class Editor {
     };
   }
 
-  open({ rows, cols, isRing, model, start, startColours }) {
-    Object.assign(this, { rows, cols, model });
+  open({ layout, model, start, startColours }) {
+    Object.assign(this, { layout, model });
     this.robots = start.map((node, robot) => ({ node, colour: startColours[robot] ?? "" }));
-    [byId("rows").value, byId("cols").value] = [rows, cols];
-    byId("rows-choice").hidden = isRing;
-    show("cols-name", isRing ? "nodes" : "columns");
+    [byId("rows").value, byId("cols").value] = layout.size;
+    byId("cols").max = layout.axes[0] ? byId("rows").max : LONGEST_RING;
+    byId("rows-choice").hidden = !layout.axes[0];
+    show("cols-name", layout.axes[1]);
     this.#caret = [0, 0];
     byId("editor").showModal();
     this.#update();
@@ -45,14 +48,13 @@ export class Editor {
 
   get #start() {
     const colours = this.robots.map(({ colour }) => colour).join("");
-    return { torus: [this.rows, this.cols], robots: this.robots.map(({ node }) => node), colours };
+    return { torus: this.layout.size, robots: this.robots.map(({ node }) => node), colours };
   }
 
   #press(event) {
     const step = STEPS[event.key];
     if (step) {
-      const [row, col] = this.#caret;
-      this.#caret = [modulo(row + step[0], this.rows), modulo(col + step[1], this.cols)];
+      this.#caret = wrap(this.layout, plus(this.#caret, step));
       this.#draw();
     } else if (event.key === "Enter" || event.key === " ") {
       this.#change(this.#caret, event.shiftKey);
@@ -74,13 +76,13 @@ export class Editor {
     this.#update();
   }
 
-  #resize() {
+  async #resize() {
     const side = (input) =>
       (input.value = Math.max(input.min, Math.min(input.max, Math.round(input.value))));
-    if (this.rows > 1) this.rows = side(byId("rows"));
-    this.cols = side(byId("cols"));
+    const size = [this.layout.axes[0] ? side(byId("rows")) : 1, side(byId("cols"))];
+    this.layout = await layoutOf(size);
     this.#caret = [0, 0];
-    this.#keep(({ node: [row, col] }) => row < this.rows && col < this.cols);
+    this.#keep(({ node }) => node.every((value, axis) => value < size[axis]));
   }
 
   #keep(test) {
@@ -91,7 +93,9 @@ export class Editor {
   async #update() {
     const edit = ++this.#edits;
     this.#draw();
-    const { kind, text } = await judgeStart(this.#start).catch(({ message }) => ({ text: message }));
+    const { kind, text } = await judgeStart(this.#start).catch(({ message }) => ({
+      text: message,
+    }));
     if (edit !== this.#edits) return;
     show("draft-class", kind && badge(kind, TONES[kind]));
     show("draft-text", ...prose(text));
@@ -101,11 +105,11 @@ export class Editor {
   #draw() {
     const { robots, colours } = this.#start;
     const world = new World({ ...this, start: robots, startColours: colours });
-    const scene = {
-      ...blankScene(this),
+    const picture = {
+      ...blankPicture(this.layout),
       towers: [...world.towers().values()].map((tower) => numbered(world, tower, new Map())),
       circles: [{ node: this.#caret, ink: "amber" }],
     };
-    this.board = drawBoard(byId("draft"), scene, { full: true });
+    this.board = drawBoard(byId("draft"), picture, { full: true });
   }
 }

@@ -2,9 +2,9 @@
 
 import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, prose, show } from "dom";
-import { inkOf } from "scene";
-import { differences, sceneOfView, sceneOfWorld, standingOf } from "sights";
-import { count, duration, number, place, sentence, way } from "words";
+import { inkOf } from "picture";
+import { differences, pictureOfView, pictureOfWorld, standingOf } from "sights";
+import { count, deedsOf, duration, number, place, sentence, way } from "words";
 import { World } from "world";
 
 const MOST_ROBOTS_OFFERED = 24;
@@ -46,7 +46,10 @@ export class Inspector {
     show("beat-title", this.#ahead && act && "Next. ", this.#title(act));
     show("beat-badge", judged && badge(act.stale ? "stale" : "fresh", inkOf(act)));
     keepingFocus(() => show("actors", ...this.#actors()));
-    const rule = cycle?.rule && [html("span", { class: "muted" }, "Rule "), ...notation(cycle.rule)];
+    const rule = cycle?.rule && [
+      html("span", { class: "muted" }, "Rule "),
+      ...notation(cycle.rule),
+    ];
     show("rule", ...(rule || []));
     show("beat-text", this.#account(act));
     byId("views").hidden = !cycle;
@@ -80,7 +83,9 @@ export class Inspector {
     return [...acts.values()]
       .slice(0, MOST_ROBOTS_OFFERED)
       .map((act) =>
-        choice(`actor-${act.robot}`, `robot ${act.robot}`, act.robot === this.focus, () => pick(act)),
+        choice(`actor-${act.robot}`, `robot ${act.robot}`, act.robot === this.focus, () =>
+          pick(act),
+        ),
       );
   }
 
@@ -90,18 +95,16 @@ export class Inspector {
     const { kind, robot, event, cycle } = act;
     if (kind === "error") return `Robot ${robot} gave no move`;
     if (kind === "displace") return `A fault displaced robot ${robot}, ${way(act, story)}`;
-    if (story.rounds) {
-      const { light, move } = cycle;
-      const deeds = [light && `turns ${light.colour}`, move && way(move, story)].filter(Boolean);
-      return `Round ${number(story.roundsAt(event + 1))}: robot ${robot}, ${deeds.join(", ") || "stays"}`;
-    }
+    const round = story.rounds && number(story.roundsAt(event + 1));
+    if (round) return `Round ${round}: robot ${robot}, ${deedsOf(cycle, story) || "stays"}`;
     if (kind === "light") return `Robot ${robot} turns from ${act.was} to ${act.colour}`;
     return `Move ${number(story.movesAt(event + 1))}: robot ${robot}, ${way(act, story)}`;
   }
 
   #account(act) {
     const { story } = this;
-    if (!act) return story.cycles[0] && `This was the first look, by robot ${story.cycles[0].robot}.`;
+    if (!act)
+      return story.cycles[0] && `This was the first look, by robot ${story.cycles[0].robot}.`;
     if (!act.cycle) return "It did not choose this, and it does not know.";
     const { misread } = act.cycle;
     const wrong = misread ? ` The snapshot showed ${place(misread, story)} wrongly.` : "";
@@ -138,15 +141,19 @@ export class Inspector {
       inOwnFrame: byId("own-frame").checked,
       home: atLook.positions[cycle.robot],
       circled: story.rounds ? [] : differences(atLook, atLanding, cycle),
-      move: story.rounds ? undefined : cycle.move,
+      step: cycle.move?.step,
     };
     const moment = { move: "its move landed", light: "it changed colour", error: "it failed" };
     const then = story.rounds ? "after the round" : `when ${moment[act?.kind] ?? "it stayed"}`;
     show("saw-caption", `What it saw${standingOf(atLook, cycle.robot)}`);
     show("landed-caption", `The world ${then}`);
     byId("differs-key").hidden = Boolean(story.rounds);
-    const seen = sceneOfView(atLook, cycle, { ...options, move: story.rounds && cycle.move });
+    const seen = pictureOfView(atLook, cycle, { ...options, step: story.rounds && options.step });
     drawBoard(byId("saw"), seen, { full: false });
-    drawBoard(byId("landed"), sceneOfWorld(atLanding, cycle, options), { full: false });
+    const landed = pictureOfWorld(atLanding, cycle, {
+      ...options,
+      step: !story.rounds && options.step,
+    });
+    drawBoard(byId("landed"), landed, { full: false });
   }
 }

@@ -5,6 +5,14 @@ const actions = new Map();
 /** `key` is in lower case, and `act` learns whether Shift was down. A later binding wins. */
 export const bindKey = (key, act) => actions.set(key, act);
 
+/** Each is a button's id, its key, and what both do. */
+export function bindButtons(buttons) {
+  for (const [id, key, act] of buttons) {
+    document.getElementById(id).onclick = (event) => act(event.shiftKey);
+    bindKey(key, act);
+  }
+}
+
 function belongsToTarget({ key, target }) {
   if (target.matches("dialog, dialog *")) return true;
   if (target.matches("select")) return !/^(\w|Escape)$/.test(key);

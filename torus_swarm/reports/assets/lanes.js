@@ -1,7 +1,7 @@
 // Painting the timeline: the axis, the classes, and the lanes that are scrolled into view.
 
 import { Pen } from "pen";
-import { inkOf } from "scene";
+import { inkAt } from "picture";
 import { countWhile } from "story";
 
 export const GUTTER = 62;
@@ -23,7 +23,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
   function paintCycle(cycle, middle) {
     const [from, to] = [x(cycle.look), x(cycle.end)];
     const move = cycle.move ?? cycle.held;
-    const colour = move ? inkOf(move) : OUTCOME_COLOURS[cycle.outcome];
+    const colour = move ? inkAt(cycle, Infinity) : OUTCOME_COLOURS[cycle.outcome];
     const half = laneHeight * 0.3;
     if (move || cycle.outcome === "error") {
       pen.faded(0.35, () => pen.box(from, middle - half, to - from, 2 * half, colour));
@@ -63,7 +63,8 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     for (const cycle of cycles.slice(from, to)) paintCycle(cycle, middle);
     if (story.startColours[robot]) paintLights(robot, lights, middle);
     for (const fault of faults) paintFault(fault, middle);
-    if (story.failure?.robots.includes(robot)) pen.ring([failureX, middle], 0.4 * laneHeight, "bad", 2);
+    if (story.failure?.robots.includes(robot))
+      pen.ring([failureX, middle], 0.4 * laneHeight, "bad", 2);
   }
 
   function paintClasses() {
@@ -91,7 +92,13 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
   if (story.repeatsFrom !== null) {
     const from = Math.max(GUTTER, x(story.repeatsFrom));
     pen.faded(0.5, () => pen.box(from, CLASS_TOP, pen.width - from, pen.height, "amberband"));
-    pen.text([pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2], "repeats for ever", 12, "amber", "right");
+    pen.text(
+      [pen.width - 8, CLASS_TOP + CLASS_HEIGHT / 2],
+      "repeats for ever",
+      12,
+      "amber",
+      "right",
+    );
   }
   if (story.failure) inPlot(0, () => pen.box(failureX - 2, CLASS_TOP, 4, pen.height, "red"));
 

@@ -1,13 +1,12 @@
 // The key to the board. It lists only what this run can show.
 
 import { html, notation } from "dom";
-import { isBand } from "scene";
 
 const entry = (shape, ink, ...text) =>
   html("li", {}, html("i", { class: shape, style: `--tone: var(--${ink})` }), ...text);
 
 export function legendOf(story, { focus, legend = [] }) {
-  const { lamps, sight, showsVisits, visitsByEach } = story.model;
+  const { lamps, showsVisits, visitsByEach } = story.model;
   const marks = new Map(story.marks.map((mark) => [mark.name, mark]));
   const colours = Object.entries(lamps).map(([letter, ink]) =>
     entry("round lamp", ink, `colour ${letter}`),
@@ -26,13 +25,13 @@ export function legendOf(story, { focus, legend = [] }) {
     story.failure?.nodes.length > 0 && entry("", "red", story.failure.label),
     story.failure?.robots.length > 0 && entry("round hollow", "bad", "part of the failure"),
     story.faults.length > 0 && entry("round hollow", "fault", "struck by a fault"),
-    sight !== null && entry("", "sight", `in sight of robot ${focus}`),
+    story.view.sight.length > 0 && entry("", "sight", `in sight of robot ${focus}`),
     showsVisits && entry("", "visited", `visited${visitor}`),
     ...[...marks.values()].map((mark) =>
-      isBand(mark)
-        ? entry("", `${mark.ink}band`, ...notation(mark.name))
-        : entry("round hollow", mark.ink, ...notation(mark.name)),
+      mark.node
+        ? entry("round hollow", mark.ink, ...notation(mark.name))
+        : entry("", `${mark.ink}band`, ...notation(mark.name)),
     ),
-    !story.isRing && entry("round", "rule", "copy of the opposite edge"),
+    story.layout.shifts.length > 0 && entry("round", "rule", "copy of the opposite edge"),
   ];
 }

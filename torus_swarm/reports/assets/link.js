@@ -18,6 +18,7 @@ async function ask(path, request) {
 }
 
 export const judgeStart = async (start) => JSON.parse(await ask("/start", start));
+export const layoutOf = async (size) => JSON.parse(await ask("/layout", size));
 
 export class Link {
   #queue = Promise.resolve();
@@ -74,8 +75,8 @@ export class Link {
   /** A replay is awaited. An adversary, or a robot that thinks for long, is not. */
   async #settle() {
     let deadline = performance.now() + LONGEST_WAIT_MS;
-    for (await this.#refresh(); !this.state.table.is_quiet; await this.#refresh()) {
-      const { driver } = this.state.table;
+    for (await this.#refresh(); !this.state.status.is_quiet; await this.#refresh()) {
+      const { driver } = this.state.status;
       if (driver === "record") deadline = performance.now() + LONGEST_WAIT_MS;
       else if (driver !== "player" || performance.now() > deadline) return;
       await sleep(this.#busyPollMs);
@@ -85,14 +86,17 @@ export class Link {
   async #refresh() {
     const asked = performance.now();
     const text = await ask("/game");
-    this.#busyPollMs = Math.min(Math.max(BUSY_POLL_MS, 2 * (performance.now() - asked)), QUIET_POLL_MS);
+    this.#busyPollMs = Math.min(
+      Math.max(BUSY_POLL_MS, 2 * (performance.now() - asked)),
+      QUIET_POLL_MS,
+    );
     if (text === this.#text) return;
     [this.#text, this.state] = [text, JSON.parse(text)];
     this.onState(this.state);
   }
 
   get #isBusy() {
-    return !this.state?.table.is_quiet || Boolean(this.state.search);
+    return !this.state?.status.is_quiet || Boolean(this.state.search);
   }
 
   #showBusy() {

@@ -37,7 +37,15 @@ export class Pen {
   }
 
   diamond([x, y], size, colour) {
-    this.polygon([[x, y - size], [x + size, y], [x, y + size], [x - size, y]], colour);
+    this.polygon(
+      [
+        [x, y - size],
+        [x + size, y],
+        [x, y + size],
+        [x - size, y],
+      ],
+      colour,
+    );
   }
 
   disc(centre, radius, colour) {

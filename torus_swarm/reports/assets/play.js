@@ -2,7 +2,7 @@
 
 import { badge, byId, html, pageData, prose, show } from "dom";
 import { Editor, TONES } from "editor";
-import { bindKey } from "keys";
+import { bindButtons } from "keys";
 import { Link } from "link";
 import { RobotPanel } from "robot-panel";
 import { Story } from "story";
@@ -46,44 +46,44 @@ function refuse(reason) {
   tell(reason, "bad");
 }
 
-const failingRobot = ({ table }) => table.waiting.find(({ failure }) => failure);
+const failingRobot = ({ status }) => status.waiting.find(({ failure }) => failure);
 
 function hint() {
-  const { run, table } = link.state;
+  const { run, status } = link.state;
   const failing = failingRobot(link.state);
-  if (table.driver === "record") return REPLAYING;
+  if (status.driver === "record") return REPLAYING;
   if (viewer && !viewer.player.isAtPresent) return PAST;
   if (run.summary.verdict) return "The game is over. Undo, step back and branch, or save it.";
-  if (table.driver !== "player") return `The adversary \`${table.driver}\` is the scheduler now.`;
+  if (status.driver !== "player") return `The adversary \`${status.driver}\` is the scheduler now.`;
   if (failing) return `The algorithm failed for robot ${failing.robot}. Let it fail, or mend it.`;
-  if (!table.is_quiet) return "A robot is still deciding…";
+  if (!status.is_quiet) return "A robot is still deciding…";
   const second = run.rounds ? "to end the round" : "to let its move land";
   return `You are the scheduler. Click a robot with a green dot to let it look, and again ${second}.`;
 }
 
 /** Nothing is called done until the swarm has done it, and a replay may stop short. */
 function acknowledge(text) {
-  const { table, run } = link.state;
-  const isUnderWay = !table.is_quiet && ["player", "record"].includes(table.driver);
+  const { status, run } = link.state;
+  const isUnderWay = !status.is_quiet && ["player", "record"].includes(status.driver);
   acknowledgement = isUnderWay ? text : undefined;
   if (isUnderWay) return tell("");
   const hasFailed = isReloading && (failingRobot(link.state) || run.summary.verdict === "error");
-  if (table.remark) tell(isReloading ? `${table.remark} ${KEPT}` : table.remark, "unsure");
+  if (status.remark) tell(isReloading ? `${status.remark} ${KEPT}` : status.remark, "unsure");
   else if (hasFailed) tell(`The algorithm was read again, and it fails. ${KEPT}`, "unsure");
   else tell(text);
   isReloading = false;
 }
 
 function showState(state) {
-  const { table, run, search, answer } = state;
+  const { status, run, search, answer } = state;
   byId("searching").hidden = !search;
   show("progress", `The checker is searching: ${search}`);
   show("answer", ...prose(answer));
   // The picture stays while new processes replay the game, and while only the search goes on.
-  if (table.driver === "record" && viewer) return;
+  if (status.driver === "record" && viewer) return;
   if (search && shown?.search) return;
   const [story, before] = [new Story(run), viewer?.player];
-  const isSameTake = state.take === shown?.take;
+  const isSameSession = state.session === shown?.session;
   const { cursor, progress, playing, isAtPresent } = before ?? {};
   before?.stop();
   showSummary(story, run.summary, { name: "playing" });
@@ -96,12 +96,12 @@ function showState(state) {
   panel.take(story, state);
   viewer = new Viewer(story, panel, { timed: true });
   const { player } = viewer;
-  if (isSameTake && (isAtPresent || playing)) player.playFrom(cursor, progress, isAtPresent);
-  else if (isSameTake) player.seek(cursor);
+  if (isSameSession && (isAtPresent || playing)) player.playFrom(cursor, progress, isAtPresent);
+  else if (isSameSession) player.seek(cursor);
   else if (beatsAsked === null) player.seek(story.last);
   else player.playFrom((story.beats[beatsAsked - 1]?.event ?? -1) + 1, 1, true);
   if (!search) beatsAsked = null;
-  if (table.driver !== "record") shown = state;
+  if (status.driver !== "record") shown = state;
   viewer.onUpdate = showButtons;
   viewer.redraw();
   if (acknowledgement !== undefined) acknowledge(acknowledgement);
@@ -127,9 +127,9 @@ function offer(id, glosses, preferred) {
 }
 
 function showButtons({ isAtPresent }) {
-  const { table, run, canUndo, search } = link.state;
+  const { status, run, canUndo, search } = link.state;
   const isOver = run.summary.verdict !== null;
-  const isMine = table.driver === "player" || table.driver === "record";
+  const isMine = status.driver === "player" || status.driver === "record";
   for (const id of ["edit", "load", "reload"]) byId(id).disabled = Boolean(search);
   byId("undo").disabled = Boolean(search) || !canUndo;
   byId("win").disabled = Boolean(search) || !isMine || (isOver && isAtPresent);
@@ -169,7 +169,7 @@ function askToWin() {
 }
 
 function handOver() {
-  if (["player", "record"].includes(link.state.table.driver))
+  if (["player", "record"].includes(link.state.status.driver))
     order({ type: "handover", driver: byId("adversary").value });
   else link.send({ type: "handover", driver: "player" });
 }
@@ -188,8 +188,7 @@ async function loadFile({ target }) {
   target.value = "";
 }
 
-// A button's id, its key, and what both do.
-const actions = [
+bindButtons([
   ["undo", "u", () => announce(REPLAYING, { type: "undo" })],
   ["win", "w", () => link.send(askToWin)],
   ["stop", "escape", () => link.state.search && link.send({ type: "cancel" })],
@@ -198,11 +197,7 @@ const actions = [
   ["load", "o", () => byId("file").click()],
   ["reload", "r", () => announce("Loading the algorithm…", { type: "reload" })],
   ["save", "k", () => link.send({ type: "save" })],
-];
-for (const [id, key, act] of actions) {
-  byId(id).onclick = act;
-  bindKey(key, act);
-}
+]);
 byId("file").onchange = loadFile;
 byId("board").onclick = ({ offsetX, offsetY }) =>
   panel.click(viewer.board.robotsAt([offsetX, offsetY]));

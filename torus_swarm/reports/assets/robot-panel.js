@@ -2,15 +2,29 @@
 
 import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
-import { bindKey } from "keys";
-import { arrowOf, describe, mirrorName, wayOf } from "options";
-import { colourTag, inkOf } from "scene";
-import { sceneOfView, standingOf } from "sights";
+import { bindButtons, bindKey } from "keys";
+import { inkAt } from "picture";
+import { pictureOfView, standingOf } from "sights";
 import { count, place } from "words";
 import { World } from "world";
 
 /** Of a larger swarm, only the chosen robot and those that hold a move have a button. */
 const MOST_ROBOTS_LISTED = 16;
+
+function arrowOf({ options, failure }, { layout: { arrows } }) {
+  const sign = (step) => Object.keys(arrows).find((each) => String(arrows[each]) === String(step));
+  const signs = options.map(({ step, colour }) => `${colour ?? ""}${sign(step) ?? ""}` || "·");
+  return failure ? "!" : [...new Set(signs)].join("");
+}
+
+/** What landing an option does. A change of colour comes first, and alone unless in a round. */
+function describe({ phase }, { to, colour }, { rounds }) {
+  const hop = to && `move to ${to}`;
+  const turn = phase === "light" && colour && `turn ${colour}`;
+  if (rounds) return `End the round: ${[turn, hop].filter(Boolean).join(" and ") || "stay"}`;
+  if (turn) return `Let it ${turn}${hop ? ` (then it holds a ${hop})` : ""}`;
+  return `Let it ${hop || "stay"}`;
+}
 
 export class RobotPanel {
   focus = 0;
@@ -22,28 +36,27 @@ export class RobotPanel {
     Object.assign(this, { link, order, viewer });
     for (let digit = 0; digit < 10; digit++) bindKey(String(digit), () => this.#choose(digit));
     bindKey("n", (back) => this.#choose(this.#next(this.robots, this.focus, back)));
-    bindKey("i", (back) => this.#mirror(this.#next(this.state.frames, this.#frame, back)));
+    bindKey("i", (back) => this.#mirror(this.#next(this.frames, this.#frame, back)));
     bindKey("l", () => this.#look(this.focus));
     bindKey("a", () => this.#lookAll());
     bindKey("m", (second) => this.#land(second ? 1 : 0));
     bindKey("b", () => this.#branch());
-    bindKey("x", () => this.#inject());
-    byId("inject").onclick = () => this.#inject();
+    bindButtons([["inject", "x", () => this.#inject()]]);
   }
 
   take(story, state) {
     Object.assign(this, { story, state, world: new World(story) });
     this.robots = story.start.map((_, robot) => robot);
-    this.waiting = new Map(state.table.waiting.map((message) => [message.robot, message]));
-    // The trace does not know a move until it lands, so the timeline is told of the held ones.
+    this.frames = Object.keys(story.view.frames).map(Number);
+    this.waiting = new Map(state.status.waiting.map((message) => [message.robot, message]));
+    // The trace does not know a move until it lands, so the story is told of the held ones.
     for (const { robot, options } of this.waiting.values()) {
       const cycle = story.lanes[robot].cycles.at(-1);
-      const acts = options.some(({ step, colour }) => colour || step?.some(Boolean));
-      if (cycle?.outcome !== "open" || !acts) continue;
-      cycle.held = { stale: story.missedBy(cycle, story.last) > 0 };
+      const acts = options.some(({ to, colour }) => to || colour);
+      if (cycle?.outcome === "open" && acts) cycle.held = options;
     }
     if (this.focus >= this.robots.length) this.focus = 0;
-    if (!state.frames.includes(this.#frame)) this.#frame = state.frames[0];
+    if (!this.frames.includes(this.#frame)) this.#frame = this.frames[0];
     this.#cursor = undefined;
   }
 
@@ -62,24 +75,17 @@ export class RobotPanel {
     this.draw();
   }
 
-  adorn(scene, { cursor }) {
+  adorn(picture, { cursor }) {
     const { story, world } = this;
-    for (const { robot, options } of this.waiting.values()) {
-      const cycle = story.lanes[robot].cycles.at(-1);
-      if (!cycle?.held || cycle.look >= cursor) continue;
-      const [node, ink] = [world.seek(cursor).positions[robot], this.#inkOf(cycle, cursor)];
-      const hops = options.filter(({ step }) => step?.some(Boolean));
-      scene.arrows.push(...hops.map(({ step }) => ({ robot, node, step, ink })));
-      const { colour } = options.find((option) => option.colour) ?? {};
-      if (colour) scene.tags.push(colourTag(world, robot, colour));
-    }
     if (cursor === story.last) {
       const { positions } = world.seek(cursor);
       const tag = (kind, ink) => (robot) => ({ node: positions[robot], kind, ink });
-      scene.tags.push(...this.#enabled.map(tag("enabled", "good")));
-      scene.tags.push(...this.state.waitingFaults.map(({ robot }) => robot).map(tag("fault", "fault")));
+      picture.tags.push(...this.#enabled.map(tag("enabled", "good")));
+      picture.tags.push(
+        ...this.state.waitingFaults.map(({ robot }) => robot).map(tag("fault", "fault")),
+      );
     }
-    for (const member of scene.towers.flatMap(({ members }) => members)) {
+    for (const member of picture.towers.flatMap(({ members }) => members)) {
       if (member.robot === this.focus) member.halo = "amber";
     }
   }
@@ -100,17 +106,17 @@ export class RobotPanel {
       const node = this.world.seek(this.#cursor).positions[focus];
       const held = this.#heldBy(focus);
       const cycle = story.cycleAt(focus, this.#cursor);
-      const ink = held && this.#inkOf(cycle, this.#cursor);
+      const ink = held && inkAt(cycle, this.#cursor);
       const isListed = (robot) =>
         this.robots.length <= MOST_ROBOTS_LISTED || robot === focus || this.#heldBy(robot);
       show("robots", ...this.robots.filter(isListed).map((robot) => this.#chip(robot)));
       show("robot-title", `Robot ${focus} on ${place(node, story)}`);
       show("robot-badge", held && !story.rounds && badge(ink === "held" ? "fresh" : "stale", ink));
       byId("robot-text").replaceChildren(...this.#account(held, cycle), this.#faultsAwaited());
-      byId("deeds").replaceChildren(...this.#deeds(held, node));
-      show("mirrors", "Mirror image of the next look", ...this.state.frames.map(this.#mirrorButton));
+      byId("deeds").replaceChildren(...this.#deeds(held));
+      show("mirrors", "Mirror image of the next look", ...this.frames.map(this.#mirrorButton));
       byId("inject").disabled = !this.#isLive;
-      this.#drawView(held, cycle, node);
+      this.#drawView(held, cycle);
     });
   }
 
@@ -119,8 +125,8 @@ export class RobotPanel {
   }
 
   get #isLive() {
-    const { table, run, search } = this.state;
-    return this.#isPresent && table.driver === "player" && run.summary.verdict === null && !search;
+    const { status, run, search } = this.state;
+    return this.#isPresent && status.driver === "player" && run.summary.verdict === null && !search;
   }
 
   /** The robots that wait for a look, and would act on it in the chosen mirror image. */
@@ -142,14 +148,13 @@ export class RobotPanel {
     return message && isOpen && !["look", "snapshot"].includes(message.phase) ? message : undefined;
   }
 
-  #inkOf = (cycle, cursor) => inkOf({ stale: this.story.missedBy(cycle, cursor) > 0 });
   #next = (items, item, back) => items.at((items.indexOf(item) + (back ? -1 : 1)) % items.length);
 
   #chip(robot) {
     const held = this.#heldBy(robot);
     const isFaulty = this.story.faultyAt(this.#cursor).some((fault) => fault.robot === robot);
     const [tone, sign] = held
-      ? [this.#inkOf(this.story.cycleAt(robot, this.#cursor), this.#cursor), arrowOf(held, this.story)]
+      ? [inkAt(this.story.cycleAt(robot, this.#cursor), this.#cursor), arrowOf(held, this.story)]
       : this.#enabled.includes(robot)
         ? ["good", "•"]
         : ["", ""];
@@ -158,7 +163,7 @@ export class RobotPanel {
   }
 
   #mirrorButton = (frame) => {
-    const { sign, name } = mirrorName(frame, this.story);
+    const { sign, name } = this.story.view.frames[frame];
     const pick = () => this.#mirror(frame);
     return Object.assign(choice(`mirror-${frame}`, sign, frame === this.#frame, pick), {
       title: `${name} (I)`,
@@ -172,20 +177,22 @@ export class RobotPanel {
     if (held?.failure) return ["Its algorithm failed on this view."];
     if (held) {
       const rules = [...new Set(held.options.map(({ rule }) => rule).filter(Boolean))];
-      const missed = this.story.missedBy(cycle, this.#cursor);
+      const missed = this.story.changesMissedBy(cycle, this.#cursor).length;
       const age = `${missed ? count(missed, "change") : "No change"} to the world since its look.`;
       return [...(rules.length ? ["Rule ", ...notation(rules.join(" or ")), ".\n"] : []), age];
     }
-    if (this.state.crashed.includes(this.focus)) return ["It has crashed. The others still see it."];
+    if (this.state.crashed.includes(this.focus))
+      return ["It has crashed. The others still see it."];
     if (!this.waiting.has(this.focus)) return ["Its message is under way."];
-    const stays =
-      cycle?.outcome === "stay" && !cycle.light && this.story.missedBy(cycle, this.#cursor) === 0;
-    if (stays) return ["It has looked, and decided to stay."];
+    const isCurrent = cycle && this.story.changesAt(cycle.look) === this.story.changes.length;
+    if (isCurrent && cycle.outcome === "stay") return ["It has looked, and decided to stay."];
     if (!this.state.enabled?.[this.#frame]) return ["It has asked for a look."];
-    return [`It has asked for a look, and would ${this.#enabled.includes(this.focus) ? "act" : "stay"}.`];
+    return [
+      `It has asked for a look, and would ${this.#enabled.includes(this.focus) ? "act" : "stay"}.`,
+    ];
   }
 
-  #deeds(held, node) {
+  #deeds(held) {
     const button = (id, text, act, kind = "main") =>
       Object.assign(html("button", { id, class: kind }, text), { onclick: act });
     if (this.state.search) return [];
@@ -196,19 +203,20 @@ export class RobotPanel {
     const all = button("look-all", "Let all look", () => this.#lookAll(), "");
     if (this.state.crashed.includes(this.focus)) return [all];
     if (!held) return [button("deed-0", "Let it look", () => this.#look(this.focus)), all];
+    if (held.failure) return [button("deed-0", "Let it fail", () => this.#land(0)), all];
     const land = (option, index) =>
-      button(`deed-${index}`, describe(held, option, node, this.story), () => this.#land(index));
+      button(`deed-${index}`, describe(held, option, this.story), () => this.#land(index));
     return [...held.options.map(land), all];
   }
 
-  #drawView(held, cycle, node) {
+  #drawView(held, cycle) {
     const look = held ? cycle : { robot: this.focus, frame: this.#frame, look: this.#cursor };
     const world = this.world.seek(look.look);
-    const move = held?.options.length === 1 && wayOf(held.options[0], node, this.story);
-    const scene = sceneOfView(world, look, { ink: "amber", inOwnFrame: true, move });
+    const step = held?.options.length === 1 && held.options[0].to && held.options[0].step;
+    const picture = pictureOfView(world, look, { ink: "amber", inOwnFrame: true, step });
     const tense = held ? "What it saw" : "What it would see";
     show("saw-caption", `${tense}${standingOf(world, this.focus)}`);
-    drawBoard(byId("saw"), scene, { full: false });
+    drawBoard(byId("saw"), picture, { full: false });
   }
 
   #choose(robot) {

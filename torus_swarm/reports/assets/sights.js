@@ -1,10 +1,10 @@
 // The small pictures of a panel: what a robot saw, and the world as it was.
 
-import { blankScene, numbered } from "scene";
-import { mirrored, nodesInSight, ownFrame, viewOf } from "view";
-import { stepOf } from "world";
+import { plus } from "layout";
+import { blankPicture, numbered } from "picture";
+import { nodesInSight, seenAt, turned, viewOf } from "view";
 
-const unturned = (story) => ({ ...story, locate: (node) => node });
+const inked = (ink) => (node) => ({ node, ink });
 
 /** A robot sees no names, and only so much of a tower as its senses tell. */
 function anonymous({ lamps, multiplicity }, { count, colours, isOwn }, ink, ownColour) {
@@ -15,71 +15,73 @@ function anonymous({ lamps, multiplicity }, { count, colours, isOwn }, ink, ownC
   return { members, label: colours, note: count > 1 ? many : "" };
 }
 
-/** What a robot saw, in the world's coordinates or else as its algorithm got it. */
-export function sceneOfView(world, cycle, { ink, inOwnFrame, circled = [], move }) {
-  const { story } = world;
-  const home = world.positions[cycle.robot];
-  const view = viewOf(world, cycle);
-  const step = move && stepOf(move, story);
-  const tower = (cell, node) => ({
-    node,
-    ...anonymous(story.model, cell, ink, world.colours[cycle.robot]),
-  });
-  const inSight = (node) => ({ node, ink: "sight" });
-  const circle = (node) => ({ node, ink: "amber" });
-  if (!inOwnFrame) {
-    const ownLast = [...view.cells].sort((one, other) => one.isOwn - other.isOwn);
-    return {
-      ...blankScene(story),
-      towers: ownLast.map((cell) => tower(cell, cell.node)),
-      arrows: step ? [{ node: home, step, ink }] : [],
-      circles: circled.map(circle),
-      patches: nodesInSight(story, home).map(inSight),
-    };
-  }
-  const isWindow = story.model.sight !== null;
+/** The picture of a robot that sees everything, shifted and mirrored as its algorithm got it. */
+function inFrame(story, home, frame, { towers, circles, arrows }) {
+  const moved = (item) => ({ ...item, node: seenAt(story, home, frame, item.node) });
   return {
-    ...blankScene(view),
-    isWindow,
-    towers: view.cells.map((cell) => tower(cell, cell.at)),
-    arrows: step ? [{ node: view.own, step: mirrored(step, cycle.frame), ink }] : [],
-    circles: isWindow ? [] : circled.map(ownFrame(story, home, cycle.frame).locate).map(circle),
-    patches: view.inSight.map(inSight),
+    ...blankPicture(story.view.layout),
+    towers: towers.map(moved),
+    circles: circles.map(moved),
+    arrows: arrows.map((arrow) => ({ ...moved(arrow), step: turned(story, arrow.step, frame) })),
   };
+}
+
+/** What a robot saw, in the world's coordinates or else as its algorithm got it. */
+export function pictureOfView(world, cycle, { ink, inOwnFrame, circled = [], step }) {
+  const { story } = world;
+  const { view } = story;
+  const home = world.positions[cycle.robot];
+  const isWindow = inOwnFrame && view.sight.length > 0;
+  const ownLast = viewOf(world, cycle).sort((one, other) => one.isOwn - other.isOwn);
+  const towers = ownLast.map((cell) => ({
+    node: isWindow ? cell.at : cell.node,
+    ...anonymous(story.model, cell, ink, world.colours[cycle.robot]),
+  }));
+  if (isWindow) {
+    const arrows = step ? [{ node: view.own, step: turned(story, step, cycle.frame), ink }] : [];
+    const patches = view.sight.map((offset) => plus(view.own, offset)).map(inked("sight"));
+    return { ...blankPicture(view.layout), towers, arrows, patches };
+  }
+  const picture = {
+    ...blankPicture(story.layout),
+    towers,
+    arrows: step ? [{ node: home, step, ink }] : [],
+    circles: circled.map(inked("amber")),
+    patches: nodesInSight(story, home).map(inked("sight")),
+  };
+  return inOwnFrame ? inFrame(story, home, cycle.frame, picture) : picture;
 }
 
 /** The whole world. Beside a view of the whole world, it is turned the same way. */
-export function sceneOfWorld(world, { robot, frame }, { ink, inOwnFrame, home, circled, move }) {
+export function pictureOfWorld(world, { robot, frame }, { ink, inOwnFrame, home, circled, step }) {
   const { story } = world;
-  const turned = inOwnFrame && story.model.sight === null;
-  const space = turned ? ownFrame(story, home, frame) : unturned(story);
-  const { locate } = space;
   const halos = new Map([[robot, ink]]);
-  const way = move && { origin: locate(move.origin), to: locate(move.to) };
-  return {
-    ...blankScene(space),
-    towers: [...world.towers().values()].map(({ node, robots }) =>
-      numbered(world, { node: locate(node), robots }, halos),
-    ),
-    arrows: way ? [{ node: way.origin, step: stepOf(way, space), ink }] : [],
-    circles: circled.map((node) => ({ node: locate(node), ink: "amber" })),
+  const picture = {
+    ...blankPicture(story.layout),
+    towers: [...world.towers().values()].map((tower) => numbered(world, tower, halos)),
+    arrows: step ? [{ node: world.positions[robot], step, ink }] : [],
+    circles: circled.map(inked("amber")),
   };
+  return inOwnFrame && story.view.sight.length === 0
+    ? inFrame(story, home, frame, picture)
+    : picture;
 }
 
-/** The nodes that a second look, in the later world, would show differently. */
+/** The nodes that a look in the later world would show differently, the robot's light apart. */
 export function differences(before, after, cycle) {
   const sensed = (world, look) =>
-    new Map(viewOf(world, look).cells.map((cell) => [world.key(cell.node), cell]));
+    new Map(
+      viewOf(world, look, before.colours[cycle.robot]).map((cell) => [String(cell.node), cell]),
+    );
   const [seen, actual] = [sensed(before, cycle), sensed(after, { ...cycle, misread: null })];
   const same = (one, other) => one?.count === other?.count && one?.colours === other?.colours;
-  const isItsOwnDoing = (cell) => cell.isOwn && cycle.light;
   return [...new Map([...seen, ...actual])]
-    .filter(([key, cell]) => !same(seen.get(key), actual.get(key)) && !isItsOwnDoing(cell))
+    .filter(([key]) => !same(seen.get(key), actual.get(key)))
     .map(([, { node }]) => node);
 }
 
 export function standingOf(world, robot) {
   if (world.story.model.multiplicity === "none") return "";
-  const { robots } = world.towers().get(world.key(world.positions[robot]));
+  const { robots } = world.towers().get(String(world.positions[robot]));
   return robots.length > 1 ? ", from a tower" : ", standing alone";
 }

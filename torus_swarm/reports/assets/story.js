@@ -1,6 +1,8 @@
 // The run, and what holds at any point of it. A cursor counts the events that have happened.
 // In a synchronous run all looks of a round share one event, and so do all of its changes.
 
+import { stepOf } from "layout";
+
 /** How many leading items pass a test that, once failed, fails for all the rest. */
 export function countWhile(items, test) {
   let [low, high] = [0, items.length];
@@ -15,6 +17,8 @@ export function countWhile(items, test) {
 const countBefore = (items, cursor) => countWhile(items, (item) => item.event < cursor);
 const lastBefore = (items, cursor) => items[countBefore(items, cursor) - 1];
 
+export const isStale = ({ stale_from }, cursor) => stale_from !== null && stale_from < cursor;
+
 const records = ({ fields, rows }) =>
   rows.map((row) => {
     const record = {};
@@ -24,28 +28,17 @@ const records = ({ fields, rows }) =>
 
 export class Story {
   constructor(data) {
-    [this.rows, this.cols] = data.torus;
-    this.isRing = this.rows === 1;
-    this.model = data.model;
-    this.start = data.start;
+    Object.assign(this, data);
     this.startColours = [...data.colours];
-    this.hosts = data.hosts;
-    this.times = data.times;
-    this.repeatsFrom = data.repeatsFrom;
-    this.failure = data.failure;
-    this.faultGlosses = data.faultGlosses;
-    this.glosses = data.glosses;
-    this.marks = records(data.marks);
     this.phases = records(data.phases);
     this.rounds = data.rounds && records(data.rounds);
     this.faults = records(data.faults);
-    this.lastingFaults = this.faults.filter(({ lasting }) => lasting);
 
     this.changes = records(data.changes);
     this.moves = this.changes.filter(({ kind }) => kind === "move");
-    this.staleMoves = this.moves.filter((move) => move.stale);
     this.cycles = records(data.cycles).sort((one, other) => one.look - other.look);
     this.#fillLanes();
+    this.staleMoves = this.moves.filter((move) => move.stale);
     this.beats = this.#findBeats();
 
     // Nothing happens while the robots join.
@@ -70,13 +63,17 @@ export class Story {
       if (look === null) continue;
       change.cycle = this.cycleAt(robot, look + 1);
       change.cycle[kind] = change;
+      if (kind !== "move") continue;
+      change.stale = isStale(change.cycle, Infinity);
+      change.step = stepOf(this.layout, change);
     }
   }
 
-  /** Playing and stepping stop at beats. Their acts are changes, errors, and an idle round's stays. */
+  /** Stepping stops at beats. Their acts are changes, errors, and the stays of an idle round. */
   #findBeats() {
     const changesAt = new Set(this.changes.map(({ event }) => event));
-    const isIdleRound = ({ outcome, end }) => this.rounds && outcome === "stay" && !changesAt.has(end);
+    const isIdleRound = ({ outcome, end }) =>
+      this.rounds && outcome === "stay" && !changesAt.has(end);
     const others = this.cycles
       .filter((cycle) => cycle.outcome === "error" || isIdleRound(cycle))
       .map((cycle) => ({ kind: cycle.outcome, event: cycle.end, robot: cycle.robot, cycle }));
@@ -118,23 +115,22 @@ export class Story {
     return previous && previous.event + 1;
   }
 
-  /** The moves, or the changes of colour, that have been decided and have not landed. */
-  heldAt(cursor, kind) {
-    return this.lanes
-      .map((_, robot) => this.cycleAt(robot, cursor)?.[kind])
-      .filter((change) => change && change.event >= cursor);
+  /** What has been decided and has not landed: {cycle, step} for a move, or {cycle, colour}. */
+  heldAt(cursor) {
+    return this.lanes.flatMap((_, robot) => {
+      const cycle = this.cycleAt(robot, cursor);
+      const held =
+        cycle?.held ?? [cycle?.move, cycle?.light].filter((each) => each?.event >= cursor);
+      return held.map(({ step, colour }) => ({ cycle, step, colour }));
+    });
   }
 
-  /** How often the world has changed since a cycle's look, not counting the robot's own light. */
-  missedBy({ look, light }, cursor) {
-    const own = light && light.event < cursor ? 1 : 0;
-    return this.changesAt(cursor) - this.changesAt(look) - own;
-  }
-
-  /** Those changes themselves. */
+  /** The changes since a cycle's look, apart from the robot's own light. */
   changesMissedBy = ({ look, light }, cursor) =>
-    this.changes.slice(this.changesAt(look), this.changesAt(cursor)).filter((each) => each !== light);
+    this.changes
+      .slice(this.changesAt(look), this.changesAt(cursor))
+      .filter((each) => each !== light);
 
   /** The crashes and Byzantine turns so far. */
-  faultyAt = (cursor) => this.lastingFaults.slice(0, countBefore(this.lastingFaults, cursor));
+  faultyAt = (cursor) => this.faults.filter(({ lasting, event }) => lasting && event < cursor);
 }

@@ -1,7 +1,7 @@
 // The head of a run's page: what was run, and how it ended.
 
 import { badge, byId, html, prose, show, toneOf, totals } from "dom";
-import { count, duration, number, plural, space } from "words";
+import { count, duration, number, plural } from "words";
 
 const tally = (title, counts) =>
   Object.keys(counts).length > 0 &&
@@ -12,7 +12,7 @@ const tally = (title, counts) =>
 /** `unfinished` has the name and the reason to show where there is no verdict. */
 export function showSummary(story, summary, unfinished) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;
-  const title = `${count(story.start.length, "robot")} on ${space(story)}`;
+  const title = `${count(story.start.length, "robot")} on a ${story.space}`;
   document.title = name ? `${name}: ${title}` : title;
   show("title", title);
   show("verdict", badge(verdict ?? unfinished.name, toneOf(summary.exitStatus)));

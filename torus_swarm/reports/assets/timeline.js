@@ -3,7 +3,7 @@
 import { Axis } from "axis";
 import { byId, show } from "dom";
 import { GUTTER, HEADER, RIGHT_MARGIN, paintLanes } from "lanes";
-import { count, duration, number, way } from "words";
+import { count, deedsOf, duration, number } from "words";
 
 const [THINNEST_LANE, THICKEST_LANE, ROOM_FOR_LANES] = [12, 24, 190];
 const EVENTS_FIRST_IN_VIEW = 4000;
@@ -149,12 +149,8 @@ export class Timeline {
     if (!cycle) return who;
     const { move, light, rule } = cycle;
     if (!move && !light) return `${who} ${OUTCOMES[cycle.outcome]}`;
-    const deeds = [
-      light && `turns ${light.colour}`,
-      move && `${this.#nameOf(move)}, ${way(move, this.story)}`,
-      rule && `by ${rule}`,
-    ];
-    return `${who}: ${deeds.filter(Boolean).join(", ")}`;
+    const name = move ? `${this.#nameOf(move)}, ` : "";
+    return `${who}: ${name}${deedsOf(cycle, this.story)}${rule ? `, by ${rule}` : ""}`;
   }
 
   #nameOf({ event, stale }) {

@@ -3,10 +3,10 @@
 import { drawBoard } from "board";
 import { connectControls, updateControls } from "controls";
 import { byId, notation, show } from "dom";
-import { drawDoughnut } from "doughnut";
+import { drawDoughnut, isDoughnut } from "doughnut";
 import { legendOf } from "legend";
 import { Player } from "player";
-import { sceneAt } from "scene";
+import { pictureAt } from "picture";
 import { Timeline } from "timeline";
 import { count } from "words";
 import { World } from "world";
@@ -14,7 +14,7 @@ import { World } from "world";
 export class Viewer {
   /**
    * The panel beside the board has `follow(player)`, `draw()`, and `focus`, the robot that it
-   * is about. It may add to the scene with `adorn(scene, player)`, and with `legend` to the legend.
+   * is about. It may add to the picture with `adorn(picture, player)`, and have a `legend`.
    */
   constructor(story, panel, { timed }) {
     Object.assign(this, { story, panel, world: new World(story) });
@@ -23,7 +23,7 @@ export class Viewer {
     this.timeline = new Timeline(story, (cursor) => this.player.seek(cursor));
     connectControls(story, this.player, this.timeline);
     byId("clock-choice").hidden = !timed;
-    byId("in-space").hidden = story.isRing;
+    byId("in-space").hidden = !isDoughnut(story.layout);
     byId("stale-key").hidden = Boolean(story.rounds);
     byId("light-key").hidden = story.startColours.length === 0;
     byId("failure-key").hidden = !story.failure;
@@ -33,16 +33,16 @@ export class Viewer {
   update() {
     const { story, panel, world, player } = this;
     panel.follow(player);
-    const scene = sceneAt(world, player, panel.focus);
-    panel.adorn?.(scene, player);
-    show("kind", ...notation(scene.kind ?? ""));
-    show("gloss", ...notation(scene.gloss ?? ""));
+    const picture = pictureAt(world, player, panel.focus);
+    panel.adorn?.(picture, player);
+    show("kind", ...notation(picture.kind ?? ""));
+    show("gloss", ...notation(picture.gloss ?? ""));
     const nodes = count(world.towers().size, "node");
-    const holders = new Set(scene.arrows.map(({ robot }) => robot));
+    const holders = new Set(picture.arrows.map(({ robot }) => robot));
     show("census", `${nodes}, ${count(holders.size, "held move")}`);
     show("legend", ...legendOf(story, panel));
-    this.board = drawBoard(byId("board"), scene, { full: true });
-    if (!story.isRing) drawDoughnut(byId("doughnut"), scene, this.meetingPlace);
+    this.board = drawBoard(byId("board"), picture, { full: true });
+    if (isDoughnut(story.layout)) drawDoughnut(byId("doughnut"), picture, this.meetingPlace);
     this.timeline.follow(player);
     updateControls(story, player);
     this.onUpdate?.(player);

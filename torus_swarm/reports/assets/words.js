@@ -6,10 +6,12 @@ export const number = (value) => english.format(value);
 export const plural = (value, noun) => (value === 1 ? noun : `${noun}s`);
 export const count = (value, noun) => `${number(value)} ${plural(value, noun)}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const place = ([row, col], { isRing }) => (isRing ? `node ${col}` : `(${row}, ${col})`);
+export const place = (node, { nodeNames }) => nodeNames[node];
 export const way = ({ origin, to }, story) => `${place(origin, story)} → ${place(to, story)}`;
-export const space = ({ rows, cols }) =>
-  rows === 1 ? `a ring of ${number(cols)} nodes` : `a ${rows}×${cols} torus`;
+
+/** What came of a look. */
+export const deedsOf = ({ light, move }, story) =>
+  [light && `turns ${light.colour}`, move && way(move, story)].filter(Boolean).join(", ");
 
 /** Each stretch of a name, and whether it is a subscript, as after the lone letter of ℓ_max. */
 export const runsOf = (name) =>

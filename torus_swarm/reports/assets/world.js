@@ -1,13 +1,5 @@
 // Where the robots stand, and in which colours.
 
-export const modulo = (value, length) => ((value % length) + length) % length;
-
-/** The step from a node to its neighbour, across the edge if need be. */
-export const stepOf = ({ origin, to }, { rows, cols }) =>
-  [rows, cols].map((length, axis) =>
-    to[axis] === origin[axis] ? 0 : modulo(to[axis] - origin[axis] + 1, length) - 1,
-  );
-
 /** Seeking costs only the changes that lie between two cursors. */
 export class World {
   #made = 0;
@@ -34,14 +26,12 @@ export class World {
     return this;
   }
 
-  key = ([row, col]) => row * this.story.cols + col;
-
-  /** The occupied nodes as {node, robots}, by `key`. Some robots may be left out. */
+  /** The occupied nodes as {node, robots}, by the node as text. Some robots may be left out. */
   towers(without = new Set()) {
     const towers = new Map();
     this.positions.forEach((node, robot) => {
       if (without.has(robot)) return;
-      const key = this.key(node);
+      const key = String(node);
       if (!towers.has(key)) towers.set(key, { node, robots: [] });
       towers.get(key).robots.push(robot);
     });
@@ -58,5 +48,5 @@ export function visitedBetween(story, from, to, only = null) {
     ...world.positions.filter((_, robot) => counts(robot)),
     ...later.filter(({ robot }) => counts(robot)).map((change) => change.to),
   ];
-  return [...new Map(nodes.map((node) => [world.key(node), node])).values()];
+  return [...new Map(nodes.map((node) => [String(node), node])).values()];
 }

@@ -13,7 +13,7 @@ from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import short_name
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command, write_output
-from torus_swarm.reports.playback import scene_after
+from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.run_page import run_page
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.svg import to_address
@@ -106,6 +106,6 @@ def _kept(campaign: Path, name: str, out: Path, with_page: bool) -> dict[str, ob
         "link": link_to(page, out),
         "reason": story.world.end and story.world.end.reason,
         "pictures": [
-            to_address(draw(s)) for s in (scene_after(story, 0), scene_after(story, "end"))
+            to_address(draw(s)) for s in (picture_after(story, 0), picture_after(story, "end"))
         ],
     }

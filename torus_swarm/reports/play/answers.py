@@ -4,7 +4,7 @@ import re
 
 from torus_swarm.deploy.play import Game
 from torus_swarm.deploy.play.search import WinSearch
-from torus_swarm.deploy.play.take import Moment
+from torus_swarm.deploy.play.session import Position
 from torus_swarm.errors import SwarmError
 from torus_swarm.files.events import Moved
 
@@ -26,7 +26,7 @@ def _answer(search: WinSearch, game: Game) -> str:
     moves = sum(isinstance(event, Moved) for event in search.events)
     where = f"after move {moves:,}" if moves else "before the first move"
     if found := outcome.counterexample:
-        won = Moment.at_end_of(found.save(game.new_folder(), game.proxy.source))
+        won = Position.at_end_of(found.save(game.new_folder(), game.proxy.source))
         game.go_to(won._replace(seed=now.seed))
         return (
             f"Yes. From the position {where}, this schedule ends in `{found.end.verdict}`. Undo to"

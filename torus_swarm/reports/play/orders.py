@@ -11,12 +11,12 @@ from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import (
     PLAYER,
     RECORD,
+    Command,
     HandOver,
     Inject,
     Land,
-    Order,
     Serve,
-    Table,
+    Status,
 )
 
 GAME_OVER = "The game is over. Undo, or step back and branch."
@@ -24,7 +24,7 @@ GAME_OVER = "The game is over. Undo, or step back and branch."
 
 def adversaries_for(game: Game) -> dict[str, type[Adversary]]:
     """Those that keep to the game's synchrony and can use its start. The user's own comes first."""
-    plan = game.take.plan
+    plan = game.session.plan
     own = (
         {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
     )
@@ -43,12 +43,12 @@ def _can_use(kind: type[Adversary], start: Start) -> bool:
     return True
 
 
-def give(order: Order, game: Game) -> str:
+def give(order: Command, game: Game) -> str:
     """Returns what to tell the player."""
     _check(order, game)
     if isinstance(order, HandOver) and order.driver != PLAYER:
         return _hand_over(order, game)
-    waiting = game.take.waiting_faults()
+    waiting = game.session.waiting_faults()
     game.give(order)
     if isinstance(order, Inject) and waiting and FAULTS[order.fault].kills == "scheduler":
         return "The faults that were waiting are lost with the old scheduler."
@@ -56,7 +56,7 @@ def give(order: Order, game: Game) -> str:
 
 
 def _hand_over(order: HandOver, game: Game) -> str:
-    name, world, synchrony = order.driver, game.take.world(), game.take.plan.synchrony
+    name, world, synchrony = order.driver, game.session.world(), game.session.plan.synchrony
     kind = adversaries_for(game)[name]
     if not kind.suits_every_start and (world.version or world.assumptions_broken):
         raise InputError(
@@ -74,11 +74,11 @@ def _hand_over(order: HandOver, game: Game) -> str:
     return ""
 
 
-def _check(order: Order, game: Game) -> None:
-    world, table = game.take.world(), game.take.table()
+def _check(order: Command, game: Game) -> None:
+    world, status = game.session.world(), game.session.status()
     if world.end:
         raise InputError(GAME_OVER)
-    if table.driver == RECORD:
+    if status.driver == RECORD:
         raise InputError("The game is still being replayed. Wait a moment.")
     match order:
         case HandOver(driver) if driver not in (PLAYER, *adversaries_for(game)):
@@ -90,15 +90,15 @@ def _check(order: Order, game: Game) -> None:
         case Serve(frame=int(frame)) if frame not in world.frames:
             raise InputError(f"There is no mirror image {frame} here. Choose another.")
         case Serve() | Land():
-            _check_turn(order, table)
+            _check_turn(order, status)
 
 
-def _check_turn(order: Serve | Land, table: Table) -> None:
-    if table.driver != PLAYER:
-        raise InputError(f"The adversary {table.driver} is playing. Take back first.")
-    waiting = [message for message in table.waiting if order.robot in (None, message.robot)]
+def _check_turn(order: Serve | Land, status: Status) -> None:
+    if status.driver != PLAYER:
+        raise InputError(f"The adversary {status.driver} is playing. Take back first.")
+    waiting = [message for message in status.waiting if order.robot in (None, message.robot)]
     if isinstance(order, Land):
-        if not any(each.phase != "look" and order.choice < len(each.options) for each in waiting):
+        if not any(each.failure or order.choice < len(each.options) for each in waiting):
             raise InputError(f"Robot {order.robot} holds no such move. Let it look first.")
     elif not any(each.phase == "look" for each in waiting):
         who = "No robot is" if order.robot is None else f"Robot {order.robot} is not"

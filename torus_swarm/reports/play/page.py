@@ -3,13 +3,15 @@
 import json
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import asdict
 
 from torus_swarm.deploy.play import Game
 from torus_swarm.faults import FAULTS
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetries_of
+from torus_swarm.model.torus import Step, Torus
+from torus_swarm.reports.layouts import board_layout, layout_data
 from torus_swarm.reports.names import gloss_of
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.play.answers import take_answer
@@ -29,26 +31,25 @@ def markup() -> str:
 
 def state(game: Game) -> str:
     take_answer(game)
-    # The table is read first, so that the trace is never behind it.
-    table = game.take.table()
-    story = read_story(game.take.trace)
+    # The status is read first, so that the trace is never behind it.
+    status = game.session.status()
+    story = read_story(game.session.trace)
     run = run_data(story)
     run["summary"] |= {"name": None, "adversary": None, "seconds": None}
-    waiting = [_with_rules(message, story) for message in table.waiting]
-    is_players_turn = table.driver == PLAYER and table.is_quiet and not story.world.end
+    waiting = [_held(message, story) for message in status.waiting]
+    is_players_turn = status.driver == PLAYER and status.is_quiet and not story.world.end
     return json.dumps(
         {
             "aim": _aim(game.proxy.declaration),
             "enabled": game.enabled.find(story.world) if is_players_turn else {},
-            "waitingFaults": msgspec.to_builtins(game.take.waiting_faults()),
+            "waitingFaults": msgspec.to_builtins(game.session.waiting_faults()),
             "search": game.search and game.search.progress(),
             "answer": game.answer,
-            "take": game.takes,
+            "session": game.sessions,
             "run": run,
             "startClass": class_of(story.world.start),
-            "table": msgspec.to_builtins(replace(table, waiting=waiting)),
+            "status": asdict(status) | {"waiting": waiting},
             "crashed": sorted(story.world.crashed),
-            "frames": list(story.world.frames),
             "adversaries": {
                 name: "your own adversary." if kind is Adversary else gloss_of(kind)
                 for name, kind in adversaries_for(game).items()
@@ -65,20 +66,32 @@ def _aim(declaration: Declaration) -> str:
     return f"Your aim: refute the claim that every fair schedule {' and '.join(claims)}."
 
 
-def _with_rules(message: Waiting, story: Story) -> Waiting:
-    """An algorithm that is written as orders names its rules in the commentary."""
-    cycles = (cycle for cycle in reversed(story.cycles) if cycle.robot == message.robot)
-    cycle = next(cycles, None)
-    if not cycle or cycle.misread or message.robot in story.world.faulty:
-        return message
-    seen = story.commentary.explanation_after(cycle.look)
-    node = story.world.bodies[message.robot].node
-    rules = {order.step: order.rule for order in seen.orders if order.node == node} if seen else {}
+def _held(message: Waiting, story: Story) -> dict[str, object]:
+    """Each option with the name of the node that it leads to, and with its rule."""
+    torus, node = story.world.torus, story.world.bodies[message.robot].node
+    rules = _rules_in_orders(message.robot, story)
     options = [
-        replace(option, rule=rules[option.step]) if option.step in rules else option
+        asdict(option)
+        | {
+            "to": any(option.step) and torus.node_name(torus.step(node, option.step)),
+            "rule": rules.get(option.step, option.rule),
+        }
         for option in message.options
     ]
-    return replace(message, options=options)
+    return asdict(message) | {"options": options}
+
+
+def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
+    """An algorithm that is written as orders names its rules in the commentary."""
+    cycle = next((cycle for cycle in reversed(story.cycles) if cycle.robot == robot), None)
+    if not cycle or cycle.misread or robot in story.world.faulty:
+        return {}
+    seen, node = story.commentary.explanation_after(cycle.look), story.world.bodies[robot].node
+    return {order.step: order.rule for order in seen.orders if order.node == node} if seen else {}
+
+
+def draft_layout(game: Game, size: tuple[int, int]) -> str:
+    return json.dumps(layout_data(board_layout(Torus(*size))))
 
 
 def judgement(game: Game, draft: Draft) -> str:

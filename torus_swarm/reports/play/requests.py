@@ -5,17 +5,17 @@ from collections import Counter
 import msgspec
 
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.take import Moment
+from torus_swarm.deploy.play.session import Position
 from torus_swarm.errors import InputError
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.reports.play.orders import GAME_OVER, give
-from torus_swarm.reports.play.uploads import moment_in
+from torus_swarm.reports.play.uploads import position_in
 from torus_swarm.reports.story import read_story
 from torus_swarm.runtime.messages import Tagged
-from torus_swarm.scheduler.console import PLAYER, Order
+from torus_swarm.scheduler.console import PLAYER, Command
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -36,11 +36,11 @@ class _Request(Tagged, frozen=True, forbid_unknown_fields=True):
 
 class Undo(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
-        source, waiting = game.proxy.source, game.take.waiting_faults()
+        source, waiting = game.proxy.source, game.session.waiting_faults()
         game.undo()
         if game.proxy.source != source:
             return "The game and the algorithm are as before the reload. The file is unchanged."
-        dropped = Counter(waiting) - Counter(game.take.waiting_faults())
+        dropped = Counter(waiting) - Counter(game.session.waiting_faults())
         return " ".join(
             f"Undo took back `{each.fault}` for robot {each.robot}." for each in dropped
         )
@@ -52,7 +52,7 @@ class Branch(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
         """In rounds, from the end of the last whole one."""
         now, events = game.now(), self.events
-        rounds = read_story(game.take.trace).rounds
+        rounds = read_story(game.session.trace).rounds
         if rounds is not None:
             events = max((each.event + 1 for each in rounds if each.event < events), default=0)
         game.go_to(now._replace(events=min(events, now.events), faults=()))
@@ -64,7 +64,7 @@ class Begin(_Request, frozen=True):
 
     def carry_out(self, game: Game) -> str:
         now = game.now()
-        game.go_to(Moment(self.start.start_in(game), now.seed, now.synchrony))
+        game.go_to(Position(self.start.start_in(game), now.seed, now.synchrony))
         return ""
 
 
@@ -72,7 +72,7 @@ class Load(_Request, frozen=True):
     content: bytes
 
     def carry_out(self, game: Game) -> str:
-        game.go_to(moment_in(self.content, game))
+        game.go_to(position_in(self.content, game))
         return "Loaded, with this game's algorithm."
 
 
@@ -95,11 +95,11 @@ class Win(_Request, frozen=True):
     """The position that is shown. By default it is the present."""
 
     def carry_out(self, game: Game) -> str:
-        world = game.take.world()
+        world = game.session.world()
         events = world.events if self.events is None else self.events
         if world.end and events >= world.events - 1:
             raise InputError(GAME_OVER)
-        if game.take.table().driver != PLAYER:
+        if game.session.status().driver != PLAYER:
             raise InputError("The position keeps changing while you are not playing. Take back.")
         game.begin_search(events)
         return ""
@@ -113,7 +113,7 @@ class Cancel(_Request, frozen=True):
         return ""
 
 
-Request = Order | Undo | Branch | Begin | Load | Reload | Save | Win | Cancel
+Request = Command | Undo | Branch | Begin | Load | Reload | Save | Win | Cancel
 
 
 def carry_out(game: Game, request: Request) -> str:

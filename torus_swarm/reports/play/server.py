@@ -22,6 +22,11 @@ from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 LOOPBACK = "127.0.0.1"
 # The port is free, because a forward may bring the page to another one.
 _LOOPBACK_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
+_POSTS: dict[str, tuple[Any, Callable[[Game, Any], str]]] = {
+    "game": (Request, carry_out),
+    "start": (Draft, page.judgement),
+    "layout": (tuple[int, int], page.draft_layout),
+}
 
 
 def serve(game: Game, port: int, announce: Callable[[str], None]) -> None:
@@ -39,7 +44,7 @@ async def _serve(game: Game, port: int, announce: Callable[[str], None]) -> None
     token = secrets.token_urlsafe(24)
     shared = {"game": game, "secret": token}
     application = Application(
-        [("/", _Page, shared), ("/game", _Game, shared), ("/start", _Start, shared)],
+        [("/", _Page, shared), (f"/({'|'.join(_POSTS)})", _Game, shared)],
         # The usual log would print each address, and with it the token.
         log_function=lambda handler: None,
     )
@@ -86,16 +91,6 @@ class _Guarded(RequestHandler):
         self.set_status(status)
         raise Finish(reason.encode(errors="replace"))
 
-    def answer(self, kind: Any, respond: Callable[[Game, Any], str | bytes]) -> None:
-        try:
-            request = msgspec.json.decode(self.request.body, type=kind)
-        except UNDECODABLE as error:
-            self.refuse(HTTPStatus.BAD_REQUEST, f"The request is not understood: {error}.")
-        try:
-            self.write(respond(self.game, request))
-        except (SwarmError, OSError) as error:
-            self.refuse(HTTPStatus.BAD_REQUEST, str(error))
-
 
 class _Page(_Guarded):
     def token(self) -> str:
@@ -107,13 +102,16 @@ class _Page(_Guarded):
 
 
 class _Game(_Guarded):
-    def get(self) -> None:
+    def get(self, _: str) -> None:
         self.write(page.state(self.game))
 
-    def post(self) -> None:
-        self.answer(Request, carry_out)
-
-
-class _Start(_Guarded):
-    def post(self) -> None:
-        self.answer(Draft, page.judgement)
+    def post(self, path: str) -> None:
+        kind, respond = _POSTS[path]
+        try:
+            request = msgspec.json.decode(self.request.body, type=kind)
+        except UNDECODABLE as error:
+            self.refuse(HTTPStatus.BAD_REQUEST, f"The request is not understood: {error}.")
+        try:
+            self.write(respond(self.game, request))
+        except (SwarmError, OSError) as error:
+            self.refuse(HTTPStatus.BAD_REQUEST, str(error))

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.take import Moment
+from torus_swarm.deploy.play.session import Position
 from torus_swarm.errors import InputError
 from torus_swarm.files.startfile import read_start
 from torus_swarm.files.startfile.records import settings_in, stored_header
@@ -20,14 +20,14 @@ def is_trace(path: Path) -> bool:
     return header is not None and "verdict" not in header
 
 
-def moment_in(content: bytes, game: Game) -> Moment:
+def position_in(content: bytes, game: Game) -> Position:
     path = game.new_folder() / "upload"
     path.write_bytes(content)
     try:
         if is_trace(path):
-            return Moment.at_end_of(path)
+            return Position.at_end_of(path)
         now = game.now()
-        return Moment(_start_in(path, game), now.seed, now.synchrony)
+        return Position(_start_in(path, game), now.seed, now.synchrony)
     except InputError as error:
         raise InputError(str(error).replace(str(path), "The file")) from None
 
@@ -38,5 +38,5 @@ def _start_in(path: Path, game: Game) -> Start:
     if settings_in(StartFile(path, None, colours)) is not None:
         raise InputError("A scenario may name other files, so give it on the command line.")
     with suppress(InputError):
-        return read_start(path, game.take.plan.start.torus, colours)
+        return read_start(path, game.session.plan.start.torus, colours)
     return read_start(path, None, colours)

@@ -1,24 +1,22 @@
-// What there is to draw at one moment. The board and the doughnut both take a scene:
-//   rows, cols
-//   isWindow   whether this is what a short-sighted robot sees, and so has edges
-//   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note, label}]; a node may lie between two
-//   tags       [{node, kind, ink, text}]: a held colour, a waiting fault, or an enabled robot
+// What there is to draw at one moment. The board and the doughnut both take a picture:
+//   layout     as reports/layouts.py describes it
+//   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note, label}]
+//   tags       [{node, kind, ink, text}]: an enabled robot, a waiting fault, or else a held colour
 //   arrows     [{robot, node, step, ink}]
-//   bands      [{row or col, name, ink}]
+//   bands      [{band, name, ink}]; `hasBands` says whether any picture of the run has one
 //   circles    [{node, ink}]
 //   patches    [{node, ink}]
 
+import { plus } from "layout";
+import { isStale } from "story";
 import { nodesInSight } from "view";
-import { stepOf, visitedBetween } from "world";
+import { visitedBetween } from "world";
 
 export const inkOf = (move) => (move.stale ? "stale" : "held");
+export const inkAt = (cycle, cursor) => inkOf({ stale: isStale(cycle, cursor) });
 
-/** A mark has a row, a column, or both if it is on one node. */
-export const isBand = ({ row, col }) => row === null || col === null;
-
-export const blankScene = ({ rows, cols }) => ({
-  rows,
-  cols,
+export const blankPicture = (layout) => ({
+  layout,
   towers: [],
   arrows: [],
   tags: [],
@@ -40,15 +38,8 @@ export function numbered({ story, colours }, { node, robots }, halos, focus) {
   return { node, members, note: [...shown].join("") };
 }
 
-export const colourTag = ({ story, positions }, robot, colour) => ({
-  node: positions[robot],
-  kind: "colour",
-  ink: story.model.lamps[colour],
-  text: colour,
-});
-
 /** `focus` is the robot whose sight and visits are shown. */
-export function sceneAt(world, { cursor, progress }, focus) {
+export function pictureAt(world, { cursor, progress }, focus) {
   const { story } = world.seek(cursor);
   const beat = story.beatAt(cursor);
   const fault = progress < 1 ? undefined : story.faultAt(cursor);
@@ -66,29 +57,31 @@ export function sceneAt(world, { cursor, progress }, focus) {
   const eased = progress * progress * (3 - 2 * progress);
   const standing = world.towers(new Set(travelling.map(({ robot }) => robot)));
   const underWay = travelling.map((move) => ({
-    node: stepOf(move, story).map((step, axis) => move.origin[axis] + step * eased),
+    node: plus(move.origin, move.step, eased),
     robots: [move.robot],
   }));
 
   const { kind, gloss, marks } = story.phaseAt(shown);
   const landmarks = marks.map((index) => story.marks[index]);
+  const held = story.heldAt(cursor).map(({ cycle, ...decision }) => {
+    const { robot } = cycle;
+    return { ...decision, robot, node: world.positions[robot], ink: inkAt(cycle, shown) };
+  });
   const sight = nodesInSight(story, world.positions[focus]);
   return {
-    ...blankScene(story),
+    ...blankPicture(story.layout),
+    hasBands: story.marks.some(({ band }) => band),
     kind,
     gloss: story.glosses[gloss],
-    towers: [...standing.values(), ...underWay].map((tower) => numbered(world, tower, halos, focus)),
-    tags: story.heldAt(cursor, "light").map(({ robot, colour }) => colourTag(world, robot, colour)),
-    arrows: story.heldAt(cursor, "move").map((held) => ({
-      robot: held.robot,
-      node: world.positions[held.robot],
-      step: stepOf(held, story),
-      ink: inkOf({ stale: story.missedBy(held.cycle, shown) > 0 }),
-    })),
-    bands: landmarks.filter(isBand),
-    circles: landmarks
-      .filter((mark) => !isBand(mark))
-      .map(({ row, col, ink }) => ({ node: [row, col], ink })),
+    towers: [...standing.values(), ...underWay].map((tower) =>
+      numbered(world, tower, halos, focus),
+    ),
+    tags: held
+      .filter(({ colour }) => colour)
+      .map(({ node, colour }) => ({ node, ink: story.model.lamps[colour], text: colour })),
+    arrows: held.filter(({ step }) => step?.some(Boolean)),
+    bands: landmarks.filter(({ band }) => band),
+    circles: landmarks.filter(({ node }) => node),
     patches: [
       ...sight.map((node) => ({ node, ink: "sight" })),
       ...visited(story, shown, focus).map((node) => ({ node, ink: "visited" })),

@@ -1,4 +1,4 @@
-"""One life of a game's processes: they replay a moment, and go on from there."""
+"""One set of a game's processes: they replay a position, and go on from there."""
 
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -23,10 +23,10 @@ from torus_swarm.files.events import Ended, Faulted, Lit, Moved
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.scheduler.console import PLAYER, Console, Inject, Order, Table
+from torus_swarm.scheduler.console import PLAYER, Command, Console, Inject, Status
 
 
-class Moment(NamedTuple):
+class Position(NamedTuple):
     """A start, and so many events of a trace from it."""
 
     start: Start
@@ -38,12 +38,12 @@ class Moment(NamedTuple):
     """Those that have been injected, and still wait for their message or look."""
 
     @classmethod
-    def at_end_of(cls, trace: Path) -> "Moment":
+    def at_end_of(cls, trace: Path) -> "Position":
         with TraceReader(trace) as reader:
             header, events = reader.header, sum(1 for _ in reader.all_events())
         return cls(header.as_start(), header.seed or 0, header.synchrony, trace, events)
 
-    def goes_on_from(self, other: "Moment") -> bool:
+    def goes_on_from(self, other: "Position") -> bool:
         """Whether it has the other's moves and changes of colour, and goes further."""
         own, others = self._changes(), other._changes()
         is_longer = (len(own), self.events) > (len(others), other.events)
@@ -55,20 +55,20 @@ class Moment(NamedTuple):
         return [(each.robot, each.colour if isinstance(each, Lit) else each.to) for each in changes]
 
 
-class Take:
-    def __init__(self, plan: Plan, moment: Moment, folder: Path) -> None:
+class Session:
+    def __init__(self, plan: Plan, position: Position, folder: Path) -> None:
         """Raises what keeps the swarm from starting."""
         script = folder / "script.jsonl"
         append(script, [plan.header])
-        if moment.trace:
-            with TraceReader(moment.trace) as record:
+        if position.trace:
+            with TraceReader(position.trace) as record:
                 check_same_model(plan, record.header, "That run")
-                append(script, islice(record.all_events(), moment.events))
+                append(script, islice(record.all_events(), position.events))
         self.plan = replace(plan, folder=folder / "run", script=script, console=folder)
         self.trace = self.plan.folder / TRACE_NAME
         self._console, self._orders = Console(folder), 0
         self._injected: list[Inject] = []
-        for fault in moment.faults:
+        for fault in position.faults:
             self.give(fault)
         self._has_begun, self._must_stop = Event(), Event()
         self._thread = ThreadPoolExecutor(1)
@@ -82,7 +82,7 @@ class Take:
             self.stop()
             raise
 
-    def give(self, order: Order) -> None:
+    def give(self, order: Command) -> None:
         if isinstance(order, Inject):
             if FAULTS[order.fault].kills == "scheduler":
                 for lost in self.waiting_faults():
@@ -101,12 +101,12 @@ class Take:
                     waiting.remove(order)
         return tuple(waiting)
 
-    def table(self) -> Table:
+    def status(self) -> Status:
         if self._run.done():
-            return Table(PLAYER, self._orders, is_quiet=True)
-        table = self._console.table()
-        is_quiet = table.is_quiet and table.orders_done == self._orders and not self.world().end
-        return msgspec.structs.replace(table, is_quiet=is_quiet)
+            return Status(PLAYER, self._orders, is_quiet=True)
+        status = self._console.status()
+        is_quiet = status.is_quiet and status.orders_done == self._orders and not self.world().end
+        return msgspec.structs.replace(status, is_quiet=is_quiet)
 
     def world(self) -> World:
         with TraceReader(self.trace) as reader:

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.view import View, nodes_of
+from torus_swarm.reports.layouts import Layout, layout_of, window_layout
 from torus_swarm.reports.palette import BAND_OF, Mark, Marker, lamps_for
 from torus_swarm.reports.shapes import Ink
 
@@ -17,7 +19,7 @@ class Arrow(NamedTuple):
     stale: bool = False
 
 
-class Traveller(NamedTuple):
+class MovingRobot(NamedTuple):
     """A robot on its way, `progress` (0 to 1) along an arrow."""
 
     way: Arrow
@@ -34,29 +36,27 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
-    torus: Torus
+class Picture:
+    layout: Layout
     stacks: Mapping[Node, str]
     """For each occupied node, a letter for each of its robots, as in `Start.stacks`."""
     lamps: Mapping[str, Ink] = field(default_factory=dict)
     kind: str | None = None
     marks: Sequence[Mark] = ()
     arrows: Sequence[Arrow] = ()
-    travellers: Sequence[Traveller] = ()
+    moving: Sequence[MovingRobot] = ()
     in_sight: Collection[Node] = ()
     visited: Collection[Node] = ()
     failing: Collection[Node] = ()
     """Where robots collide, or what they neglect."""
     caption: str = ""
     key: Sequence[Entry] = ()
-    is_window: bool = False
-    """Whether this is what a short-sighted robot sees, and so has edges."""
 
 
-def scene_of_start(start: Start, found: Explanation | None = None) -> Scene:
+def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
     marks, stacks = Marker().marks_of(found), start.stacks
-    return Scene(
-        start.torus,
+    return Picture(
+        layout_of(start.torus),
         stacks,
         lamps_for("".join(sorted(set(start.colours)))),
         kind=found.kind if found else None,
@@ -64,6 +64,28 @@ def scene_of_start(start: Start, found: Explanation | None = None) -> Scene:
         arrows=ordered_arrows(found, stacks) if found else (),
         key=key_to(marks),
     )
+
+
+def picture_of_view(view: View) -> Picture:
+    """With short sight the robot is in the middle, and else at the top left."""
+    torus = Torus(*view.occupied.shape)
+    own = (0, 0) if view.sight is None else (torus.rows // 2, torus.cols // 2)
+    stacks = {torus.step(own, node): _stack_in(view, node) for node in nodes_of(view.occupied)}
+    marks, sight = [Mark("the robot", *own, Ink.TEAL)], view.sight or -1
+    return Picture(
+        layout_of(torus) if view.sight is None else window_layout(torus.rows, torus.cols),
+        stacks,
+        lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"}))),
+        marks=marks,
+        in_sight=[node for node in torus.nodes() if torus.distance(node, own) <= sight],
+        key=key_to(marks),
+    )
+
+
+def _stack_in(view: View, node: Node) -> str:
+    if view.colours is not None:
+        return "".join(sorted(view.colours[node]))
+    return "#" * (1 if view.counts is None else int(view.counts[node]))
 
 
 def ordered_arrows(found: Explanation, stacks: Mapping[Node, str]) -> list[Arrow]:
@@ -77,7 +99,7 @@ def ordered_arrows(found: Explanation, stacks: Mapping[Node, str]) -> list[Arrow
 def key_to(marks: Iterable[Mark]) -> list[Entry]:
     entries = (
         Entry("box", BAND_OF[mark.ink], mark.name)
-        if mark.is_band
+        if mark.node is None
         else Entry("circle", mark.ink, mark.name)
         for mark in marks
     )

@@ -16,14 +16,13 @@ from torus_swarm.scheduler.adversaries.by_hand import ByHand
 from torus_swarm.scheduler.console import (
     PLAYER,
     RECORD,
+    Command,
     Console,
     HandOver,
     Inject,
     Land,
-    Option,
-    Order,
     Serve,
-    Table,
+    Status,
     Waiting,
 )
 from torus_swarm.scheduler.outbox import Outbox
@@ -49,7 +48,7 @@ class _Prefix(Script):
         return f"The replay stops here, and you go on. In the record {what}."
 
 
-class Puppet(Adversary):
+class PlayerAdversary(Adversary):
     """It passes every call on to whoever drives: the record, the player or a named adversary."""
 
     max_hold = math.inf
@@ -68,8 +67,8 @@ class Puppet(Adversary):
         self._name, self._remark = RECORD, ""
         self._driver: Adversary = _Prefix(record, outbox, self._record_is_over)
         self._orders_done = len(console.new_orders()) if is_restarted else 0
-        self._orders: deque[Order] = deque()
-        self._shown: Table | None = None
+        self._orders: deque[Command] = deque()
+        self._shown: Status | None = None
         self._is_polling = False
         if is_restarted:
             self._record_is_over("")
@@ -92,18 +91,18 @@ class Puppet(Adversary):
         self._name, self._driver, self._remark = PLAYER, self._by_hand, remark
 
     def _poll(self, stage: Stage) -> None:
-        """The table comes first, so that it never calls the swarm quiet just after an order."""
-        if (table := self._table(stage)) != self._shown:
-            self._console.show(table)
-            self._shown = table
+        """The status comes first, so that it never calls the swarm quiet just after an order."""
+        if (status := self._status(stage)) != self._shown:
+            self._console.show(status)
+            self._shown = status
         self._orders += self._console.new_orders()
         # Orders wait for a quiet swarm, so that what they do never depends on a race.
-        if self._orders and (table.is_quiet or self._name not in (PLAYER, RECORD)):
+        if self._orders and (status.is_quiet or self._name not in (PLAYER, RECORD)):
             self._obey(self._orders.popleft(), stage)
             self._orders_done += 1
         stage.call_later(_SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
 
-    def _obey(self, order: Order, stage: Stage) -> None:
+    def _obey(self, order: Command, stage: Stage) -> None:
         if not isinstance(order, Inject):
             self._remark = ""
         match order:
@@ -127,17 +126,15 @@ class Puppet(Adversary):
         if driver is self._driver:
             stage.release(message, after=0)
 
-    def _table(self, stage: Stage) -> Table:
+    def _status(self, stage: Stage) -> Status:
         is_quiet = (
             self._name == PLAYER and self._outbox.is_empty and self._by_hand.awaits_orders(stage)
         )
         waiting = [_waiting(stage.held[robot]) for robot in sorted(stage.held)]
         remark = self._remark or self._by_hand.remark(stage)
-        return Table(self._name, self._orders_done, is_quiet, waiting, remark)
+        return Status(self._name, self._orders_done, is_quiet, waiting, remark)
 
 
 def _waiting(message: Held) -> Waiting:
     failure = message.content.report if isinstance(message.content, Fail) else None
-    options = [Option(each.step, each.colour, each.rule) for each in message.options]
-    only = Option(message.step, message.colour, message.rule)
-    return Waiting(message.robot, message.phase, options or [only], failure)
+    return Waiting(message.robot, message.phase, message.options, failure)
