@@ -1,4 +1,4 @@
-"""What a page calls an algorithm and its model. A page is shared, so it shows no folders."""
+"""How a page words names, models and numbers. A page is shared, so it shows no folders."""
 
 import inspect
 import re
@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from torus_swarm.files.events import Header
 from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.verdict import Verdict
 from torus_swarm.usercode.source import bundled_name
 
 _FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =])/\S*/")
@@ -20,6 +21,20 @@ def short_name(reference: str) -> str:
     if reference.startswith("/"):
         return PurePath(reference).name
     return bundled_name(reference) or reference
+
+
+def number(value: float) -> str:
+    return f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
+def count(value: int, noun: str) -> str:
+    return f"{value:,} {noun}{'' if value == 1 else 's'}"
+
+
+def tone(verdict: str) -> str:
+    """The CSS class that colours it."""
+    status = Verdict(verdict).exit_status if verdict in list(Verdict) else None
+    return "good" if status == 0 else "bad" if status == 1 else "unsure"
 
 
 def gloss_of(kind: type) -> str:

@@ -24,7 +24,7 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View
 from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
-from torus_swarm.reports.names import model_name, short_name
+from torus_swarm.reports.names import model_name, number, short_name
 from torus_swarm.reports.picture import Picture, picture_of_start, picture_of_view
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.story import Story, read_story
@@ -199,7 +199,7 @@ def _text(value: object) -> str:
         case None:
             return ""
         case float():
-            return f"{value:,.3f}".rstrip("0").rstrip(".")
+            return number(value)
         case Path():
             return short(value)
         case Mapping():

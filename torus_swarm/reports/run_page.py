@@ -11,7 +11,7 @@ from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
 from torus_swarm.reports.failure import failure_of
 from torus_swarm.reports.layouts import Layout, board_layout, layout_data, shape_data, view_data
-from torus_swarm.reports.names import gloss_of, model_name, short_name
+from torus_swarm.reports.names import gloss_of, model_name, short_name, tone
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.palette import Mark, lamps_for
@@ -73,7 +73,7 @@ def _summary(story: Story) -> dict[str, object]:
         "seed": None if header.seed is None else str(header.seed),
         "outsideTheorem": header.outside_theorem,
         "verdict": end and end.verdict,
-        "exitStatus": end and end.verdict.exit_status,
+        "tone": tone(end.verdict if end else ""),
         "reason": end and end.reason,
         "traceback": world.failure and world.failure.report,
         "looks": world.looks,

@@ -5,17 +5,12 @@ import { runsOf } from "words";
 export const byId = (id) => document.getElementById(id);
 export const pageData = () => JSON.parse(byId("data").textContent);
 
-function fill(node, attributes, children) {
+export function html(tag, attributes, ...children) {
+  const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
 }
-
-export const html = (tag, attributes, ...children) =>
-  fill(document.createElement(tag), attributes, children);
-
-export const svg = (tag, attributes, ...children) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** Give an element this content, or hide it if there is none. */
 export function show(id, ...content) {
@@ -45,7 +40,3 @@ export function keepingFocus(rebuild) {
 }
 
 export const badge = (text, tone) => html("span", { class: `badge ${tone}` }, text);
-export const toneOf = (exitStatus) => ({ 0: "good", 1: "bad" })[exitStatus] ?? "unsure";
-
-export const totals = (entries) =>
-  entries.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));

@@ -13,11 +13,11 @@ import { number } from "words";
 const PAST = "This is the past. Branch (B) to play on from here, or go to the present (End).";
 const REPLAYING = "New processes are replaying the game…";
 const KEPT = "Nothing is lost: Undo brings the game back, and so does reloading mended code.";
-/** By the exit status of the verdict. */
+/** By the tone of the verdict, which is from the side of the algorithm. */
 const ENDINGS = {
-  0: ["You lost: the algorithm met its goal.", "bad"],
-  1: ["You won: the algorithm failed.", "good"],
-  3: ["Nobody won: this ending says nothing of the algorithm.", "unsure"],
+  good: ["You lost: the algorithm met its goal.", "bad"],
+  bad: ["You won: the algorithm failed.", "good"],
+  unsure: ["Nobody won: this ending says nothing of the algorithm.", "unsure"],
 };
 
 const { faults, maxUploadBytes } = pageData();
@@ -109,8 +109,8 @@ function showState(state) {
 }
 
 function showAim({ aim, run: { summary } }) {
-  const [ending, tone] = ENDINGS[summary.exitStatus] ?? [aim, ""];
-  const isUnclaimed = summary.exitStatus === 1 && summary.outsideTheorem;
+  const [ending, tone] = summary.verdict ? ENDINGS[summary.tone] : [aim, ""];
+  const isUnclaimed = summary.tone === "bad" && summary.outsideTheorem;
   show("aim", ending, isUnclaimed && " It made no claim for this game, though.");
   byId("aim").className = tone;
 }

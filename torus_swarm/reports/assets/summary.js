@@ -1,6 +1,6 @@
 // The head of a run's page: what was run, and how it ended.
 
-import { badge, byId, html, prose, show, toneOf, totals } from "dom";
+import { badge, byId, html, prose, show } from "dom";
 import { count, duration, number, plural } from "words";
 
 const tally = (title, counts) =>
@@ -15,7 +15,7 @@ export function showSummary(story, summary, unfinished) {
   const title = `${count(story.start.length, "robot")} on a ${story.space}`;
   document.title = name ? `${name}: ${title}` : title;
   show("title", title);
-  show("verdict", badge(verdict ?? unfinished.name, toneOf(summary.exitStatus)));
+  show("verdict", badge(verdict ?? unfinished.name, summary.tone));
   const facts = [
     name,
     `algorithm ${summary.algorithm}`,
@@ -26,15 +26,16 @@ export function showSummary(story, summary, unfinished) {
     tally("refused", summary.refused),
   ];
   show("facts", facts.filter(Boolean).join(" · "));
-  const total = (value, noun) => [plural(value, noun), number(value)];
+  const total = (value, name) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
+  const counted = (value, noun) => total(number(value), plural(value, noun));
   show(
     "totals",
-    ...totals([
-      total(summary.looks, "look"),
-      total(summary.moves, "move"),
-      story.rounds ? total(story.rounds.length, "round") : total(summary.staleMoves, "stale move"),
-      ...(seconds === null ? [] : [["time", duration(seconds)]]),
-    ]),
+    counted(summary.looks, "look"),
+    counted(summary.moves, "move"),
+    story.rounds
+      ? counted(story.rounds.length, "round")
+      : counted(summary.staleMoves, "stale move"),
+    seconds !== null && total(duration(seconds), "time"),
   );
   const reason = verdict ? summary.reason : unfinished.reason;
   // The reason adds nothing to the story of a collision, and only its headline to a traceback.
@@ -43,7 +44,7 @@ export function showSummary(story, summary, unfinished) {
     verdict === "error" && summary.traceback ? summary.traceback.split("\n")[0] : !isTold && reason;
   const lead = story.failure && html("b", {}, story.failure.text, " ");
   show("reason", lead, ...prose(rest));
-  byId("reason").className = `notice ${toneOf(summary.exitStatus)}`;
+  byId("reason").className = `notice ${summary.tone}`;
   show("outside", ...prose(outsideTheorem && `Outside the theorem. ${outsideTheorem}`));
   showTraceback(summary.traceback);
 }

@@ -23,7 +23,7 @@ export function duration(seconds) {
 }
 
 /** Round values from `low` to `high`: about `wanted` of them, at least `finest` apart. */
-export function ticks(low, high, wanted, finest = 1e-6) {
+export function ticks(low, high, wanted, finest) {
   const rough = Math.max((high - low) / wanted, finest);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].find((factor) => factor * decade >= rough) * decade;

@@ -1,18 +1,19 @@
-"""The page of a campaign. assets/campaign.js shows what this works out."""
+"""The page of a campaign. assets/campaign.html shows what this works out."""
 
+import os
+from collections import Counter
 from operator import attrgetter
 from pathlib import Path
 
 from torus_swarm.deploy.stress.campaign import saved_in
 from torus_swarm.deploy.stress.summary import StressResult, finished_by_all, summarise
 from torus_swarm.files.results import Row, read_results
-from torus_swarm.model.verdict import Verdict
-from torus_swarm.reports.campaign.causes import causes_data
+from torus_swarm.reports.campaign.causes import causes_of, failure_note
 from torus_swarm.reports.campaign.costs import plots
 from torus_swarm.reports.campaign.coverage import coverage
-from torus_swarm.reports.campaign.rows import grouped, severity, verdicts
-from torus_swarm.reports.names import short_name
-from torus_swarm.reports.page import build_page
+from torus_swarm.reports.campaign.rows import grouped, severity
+from torus_swarm.reports.names import short_name, tone
+from torus_swarm.reports.page import render
 from torus_swarm.usercode.source import BUILT_IN
 
 
@@ -20,34 +21,20 @@ def campaign_page(folder: Path, out: Path) -> str:
     """The page to be saved as `out`. Also writes the pages of the failures that it links to."""
     folder = folder.resolve()
     rows, result = read_results(folder), summarise(folder)
-    by_algorithm = grouped(rows, attrgetter("algorithm"))
-    is_a_comparison = len(result.algorithms) > 1
     compared = finished_by_all(rows, len(result.algorithms))
-    data = {
-        "name": folder.name,
-        "facts": _facts(result),
-        "runs": result.runs,
-        "moves": result.moves,
-        "staleMoves": result.stale_moves,
-        "failedAudits": result.audit_failures,
-        "verdicts": result.verdicts,
-        "exitStatus": {verdict: verdict.exit_status for verdict in Verdict},
-        "algorithms": [
-            {
-                "name": name,
-                "verdicts": score.verdicts,
-                "moves": score.moves,
-                "rounds": score.rounds,
-                "comparedRuns": score.compared_runs,
-                "cells": _cells(by_algorithm[name]),
-            }
-            for name, score in result.algorithms.items()
-        ],
-        "coverage": coverage(result),
-        "plots": plots(compared, "algorithm" if is_a_comparison else "adversary"),
-        **causes_data(rows, result.shrunk, folder, out),
-    }
-    return build_page("campaign", data)
+    by_algorithm = grouped(rows, attrgetter("algorithm"))
+    return render(
+        "campaign",
+        name=os.fsencode(folder.name).decode(errors="replace"),
+        result=result,
+        facts=_facts(result),
+        causes=causes_of(rows, result.shrunk, folder, out),
+        failure_note=failure_note(rows),
+        coverage=coverage(result),
+        matrices={name: _cells(by_algorithm[name]) for name in result.algorithms if rows},
+        plots=plots(compared, "algorithm" if len(result.algorithms) > 1 else "adversary"),
+        tone=tone,
+    )
 
 
 def _facts(result: StressResult) -> list[str]:
@@ -66,10 +53,10 @@ def _facts(result: StressResult) -> list[str]:
     return facts
 
 
-def _cells(rows: list[Row]) -> list[object]:
-    """Failures come first, so that they are at the top left."""
+def _cells(rows: list[Row]) -> dict[tuple[str, str], dict[str, int]]:
+    """The verdicts by adversary and faults. Failures come first, so they are at the top left."""
     ordered = sorted(rows, key=lambda row: (severity(row), row.faults != "none", row.faults))
-    return [
-        {"adversary": short_name(adversary), "faults": faults, "verdicts": verdicts(cell)}
-        for (adversary, faults), cell in grouped(ordered, attrgetter("adversary", "faults")).items()
-    ]
+    cells = grouped(ordered, lambda row: (short_name(row.adversary), row.faults))
+    return {
+        key: dict(Counter(r.verdict for r in cell).most_common()) for key, cell in cells.items()
+    }

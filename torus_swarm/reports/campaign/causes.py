@@ -1,8 +1,10 @@
 """A campaign's failures by cause, with links to their own pages."""
 
-from itertools import chain, islice, zip_longest
+from collections.abc import Sequence
+from itertools import chain, zip_longest
 from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
@@ -11,7 +13,7 @@ from torus_swarm.files.results import Row
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.drawing import draw
-from torus_swarm.reports.names import short_name
+from torus_swarm.reports.names import count, short_name
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command, write_output
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.run_page import run_page
@@ -21,91 +23,94 @@ from torus_swarm.reports.svg import to_address
 MAX_FAILURE_PAGES = 50
 MAX_FAILURES_LISTED = 1000
 
-_Entry = dict[str, object]
+
+class Listed(NamedTuple):
+    """A run or a shrunk example, with what can be said of its trace."""
+
+    name: str
+    setting: str
+    origin: str = ""
+    """Only an example has one."""
+    replay: str = ""
+    link: str = ""
+    reason: str = ""
+    problem: str = ""
+    pictures: Sequence[str] = ()
 
 
-def causes_data(
-    rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path
-) -> dict[str, object]:
+class Cause(NamedTuple):
+    rows: list[Row]
+    entries: list[Listed]
+
+
+def failure_note(rows: list[Row]) -> str:
+    failures = sum(severity(row) is not Severity.FINE for row in rows)
+    note = f"{count(failures, 'run')} missed the goal or failed the audit."
+    note += " Run the commands in the campaign's folder."
+    if failures > MAX_FAILURES_LISTED:
+        note += f" The first {MAX_FAILURES_LISTED:,} are listed here, and results.csv has all."
+    if failures > MAX_FAILURE_PAGES:
+        note += f" The first {MAX_FAILURE_PAGES} have a page."
+        note += " For another, run torus-swarm report on its folder."
+    return note if failures else "None."
+
+
+def causes_of(rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path) -> list[Cause]:
     failures = sorted((row for row in rows if severity(row) is not Severity.FINE), key=severity)
-    causes = list(grouped(failures, attrgetter("algorithm", "verdict", "audit", "cause")).values())
-    examples = {(each.algorithm, each.cause): _example(each, campaign, out) for each in shrunk}
+    groups = grouped(failures, attrgetter("algorithm", "verdict", "audit", "cause")).values()
+    examples = {
+        (each.algorithm, each.cause): _with_trace(
+            _example(each), campaign, each.counterexample, out
+        )
+        for each in shrunk
+    }
     # Each cause gets a page before any gets a second.
-    in_turn = sorted(filter(None, chain.from_iterable(zip_longest(*causes))), key=severity)
+    in_turn = sorted(filter(None, chain.from_iterable(zip_longest(*groups))), key=severity)
     listed = {
-        row: _run(row, campaign, out, with_page=rank < MAX_FAILURE_PAGES)
-        for rank, row in enumerate(islice(in_turn, MAX_FAILURES_LISTED))
+        row: _with_trace(_run(row), campaign, row.folder, out if rank < MAX_FAILURE_PAGES else None)
+        for rank, row in enumerate(in_turn[:MAX_FAILURES_LISTED])
     }
-    return {
-        "causes": [
-            _cause(runs, listed, examples.get((runs[0].algorithm, runs[0].cause)))
-            for runs in causes
-            if runs[0] in listed
-        ],
-        "failureCount": len(failures),
-        "maxFailuresListed": MAX_FAILURES_LISTED,
-        "maxFailurePages": MAX_FAILURE_PAGES,
-    }
+    causes = []
+    for runs in (runs for runs in groups if runs[0] in listed):
+        entries = [examples.get((runs[0].algorithm, runs[0].cause)), *map(listed.get, runs)]
+        causes.append(Cause(runs, list(filter(None, entries))))
+    return causes
 
 
-def _cause(runs: list[Row], listed: dict[Row, _Entry], example: _Entry | None) -> _Entry:
-    first, shown = runs[0], [listed[run] for run in runs if run in listed]
-    pictures = [each.pop("pictures", None) for each in filter(None, [example, *shown])]
-    return {
-        "algorithm": first.algorithm,
-        "verdict": first.verdict,
-        "audited": first.audit == "passed",
-        "cause": first.cause,
-        "runs": len(runs),
-        "example": example,
-        "pictures": pictures[0] or [],
-        "listed": shown,
-    }
+def _example(shrunk: Shrunk) -> Listed:
+    robots, moves = count(shrunk.robots, "robot"), count(shrunk.moves, "move")
+    had = f"{count(shrunk.before['robots'], 'robot')} and {count(shrunk.before['moves'], 'move')}"
+    origin = f"Run {shrunk.run} had {'as many' if had == f'{robots} and {moves}' else had}."
+    return Listed("Shrunk example", f"{robots} on a {Torus(*shrunk.torus).name}, {moves}.", origin)
 
 
-def _example(shrunk: Shrunk, campaign: Path, out: Path) -> _Entry:
-    return {
-        "run": shrunk.run,
-        "robots": shrunk.robots,
-        "space": Torus(*shrunk.torus).name,
-        "moves": shrunk.moves,
-        "before": shrunk.before,
-        **_kept(campaign, shrunk.counterexample, out, with_page=True),
-    }
+def _run(row: Row) -> Listed:
+    size = f"{count(row.robots, 'robot')} on a {Torus.parse(row.torus).name}"
+    faults = "" if row.faults == "none" else f", faults {row.faults}"
+    return Listed(f"Run {row.run}", f"{size}, adversary {short_name(row.adversary)}{faults}")
 
 
-def _run(row: Row, campaign: Path, out: Path, with_page: bool) -> dict[str, object]:
-    return {
-        "run": row.run,
-        "robots": row.robots,
-        "space": Torus.parse(row.torus).name,
-        "adversary": short_name(row.adversary),
-        "faults": row.faults,
-        **_kept(campaign, row.folder, out, with_page),
-    }
-
-
-def _kept(campaign: Path, name: str, out: Path, with_page: bool) -> dict[str, object]:
-    """What can be said of a trace that the campaign has kept under this name."""
+def _with_trace(entry: Listed, campaign: Path, name: str, out: Path | None) -> Listed:
+    """Given `out`, the campaign's page, this writes the trace's own page and links to it."""
     path = (campaign / name).resolve()
     trace = find_trace(path)
     if campaign not in path.parents or not trace.is_file():
-        return {"problem": "The campaign's folder holds no trace of this run."}
-    replay = replay_command(path, campaign)
-    if not with_page:
-        return {"replay": replay}
-    page = trace.with_name(REPORT_NAME)
+        return entry._replace(problem="The campaign's folder holds no trace of this run.")
+    entry, page = (
+        entry._replace(replay=replay_command(path, campaign)),
+        trace.with_name(REPORT_NAME),
+    )
+    if not out:
+        return entry
     try:
         story = read_story(trace)
         write_output(page, run_page(story, page, out).encode(), trace)
     except InputError as error:
         # One damaged run must not hide the rest of the campaign.
-        return {"replay": replay, "problem": str(error).replace(f"{campaign}/", "")}
-    return {
-        "replay": replay,
-        "link": link_to(page, out),
-        "reason": story.world.end and story.world.end.reason,
-        "pictures": [
-            to_address(draw(s)) for s in (picture_after(story, 0), picture_after(story, "end"))
-        ],
-    }
+        return entry._replace(problem=str(error).replace(f"{campaign}/", ""))
+    ends = picture_after(story, 0), picture_after(story, "end")
+    return entry._replace(
+        link=link_to(page, out),
+        reason=story.world.end.reason if story.world.end else "",
+        pictures=[to_address(draw(picture)) for picture in ends],
+    )

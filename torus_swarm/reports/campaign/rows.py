@@ -1,6 +1,6 @@
 """Sorting and counting a campaign's runs."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from enum import IntEnum, auto
 from typing import TypeVar
@@ -29,7 +29,3 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Ro
     for row in rows:
         groups[key(row)].append(row)
     return groups
-
-
-def verdicts(rows: list[Row]) -> dict[str, int]:
-    return dict(Counter(row.verdict for row in rows).most_common())
