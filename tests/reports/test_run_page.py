@@ -238,6 +238,9 @@ def test_a_neglected_node_is_marked_and_an_idle_round_has_its_panel(open_report,
     assert "is marked: node 4" in page.inner_text("#reason")
     assert page.inner_text("#reason code") == "verify"
     assert "neglected" in page.inner_text("#legend")
+    with_patch = painted(page, "board", Ink.RED)
+    press(page, "Home", "ArrowRight")
+    assert sum(painted(page, "board", Ink.RED)) < sum(with_patch)
 
 
 def test_a_finger_scrolls_the_timeline_without_seeking(browser, write_run, walk):

@@ -90,7 +90,7 @@ def _trace(trace: Trace) -> str:
 @to_html.register
 def _run(result: RunResult) -> str:
     names = "verdict", "reason", "outside_theorem", "looks", "moves", "stale_moves", "seconds"
-    facts = _fields(result, *names, "faults", "seed", "run_dir")
+    facts = _fields(result, *names, "faults", "never_struck", "seed", "run_dir")
     return _beside(*_both_ends(result.run_dir), _table(facts))
 
 

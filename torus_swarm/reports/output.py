@@ -5,7 +5,8 @@ import shlex
 from pathlib import Path
 from urllib.parse import quote
 
-from torus_swarm.errors import InputError
+from torus_swarm.errors import InputError, MachineError, shortage_behind
+from torus_swarm.files.folders import save
 
 REPORT_NAME = "report.html"
 
@@ -25,9 +26,13 @@ def write_output(out: Path, content: bytes, source: Path) -> None:
     try:
         if out.exists() and out.samefile(source):
             raise InputError(f"Writing {out} would overwrite the input. Give --out another name.")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_bytes(content)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {out}: {error.strerror}. Give --out a file in a writable folder."
+        if out.exists() and not out.is_file():
+            out.write_bytes(content)  # A pipe or a device must not be replaced.
+        else:
+            save(out.resolve(), content)
+    except (OSError, MachineError) as error:
+        cause = error.__cause__ or error
+        raise shortage_behind(cause) or InputError(
+            f"Cannot write {out}: {getattr(cause, 'strerror', cause)}. Give --out a file in a"
+            " writable folder."
         ) from None

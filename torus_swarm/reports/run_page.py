@@ -42,7 +42,7 @@ def run_data(story: Story) -> dict[str, Any]:
         "space": world.torus.name.replace("x", "×"),
         "layout": layout_data(layout),
         "view": view_data(world.model),
-        "nodeNames": {f"{n[0]},{n[1]}": world.torus.node_name(n) for n in _nodes_named(story)},
+        "nodeNames": {",".join(map(str, n)): world.torus.node_name(n) for n in _nodes_named(story)},
         "start": header.start,
         "colours": header.as_start().colours,
         "model": _model(story),

@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[+-]?\d{1,9}([.,]\d{0,24})?(e[+-]?\d\d?)?", re.IGNORECASE
 _LABEL = re.compile(r"(\D*?)(\d{1,9})([.,]0+)?[:.)\]]?", re.ASCII)
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     line: Line
     cells: list[str]
 
@@ -22,13 +22,13 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
-def split(file: TextFile, line: Line) -> Row:
+def split(file: TextFile, line: Line) -> CellRow:
     text = line.text.strip(" ")
     if not BAR.search(text):
-        return Row(line, file.cells(line))
+        return CellRow(line, file.cells(line))
     cells = [cell.strip() for cell in BAR.split(text)]
     is_framed = not cells[0] and not cells[-1]
-    return Row(line, cells[1:-1] if is_framed else cells)
+    return CellRow(line, cells[1:-1] if is_framed else cells)
 
 
 def whole_number(cell: str) -> int | None:

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from torus_swarm.files.startfile.cells import Row, are_labels, split, whole_number
+from torus_swarm.files.startfile.cells import CellRow, are_labels, split, whole_number
 from torus_swarm.files.startfile.heading import Role, role_of
 from torus_swarm.files.startfile.nodes import check_convention, check_roles, robots_of
 from torus_swarm.files.startfile.picture import start_from_rows
@@ -36,7 +36,7 @@ def read_coordinates(file: StartFile, table: Table) -> Start:
     return file.place([each for row in rows for each in robots_of(file, row, roles)])
 
 
-def read_flat_list(file: StartFile, row: Row) -> Start:
+def read_flat_list(file: StartFile, row: CellRow) -> Start:
     """The places of the robots, or the height of each node in turn."""
     numbers = [number for cell in row.cells if (number := whole_number(cell)) is not None]
     if len(numbers) < len(row.cells) or (file.torus is None and max(numbers) <= 1):
@@ -63,7 +63,7 @@ def read_flat_list(file: StartFile, row: Row) -> Start:
     return file.place([Placed(row.line.number, (0, number)) for number in numbers])
 
 
-def _named_roles(file: StartFile, heading: Row, rows: list[Row]) -> list[Role]:
+def _named_roles(file: StartFile, heading: CellRow, rows: list[CellRow]) -> list[Role]:
     names = heading.cells
     if heading.filled == ["0", "1"]:
         names = [{"0": "row", "1": "col"}.get(name, name) for name in names]
@@ -86,11 +86,11 @@ def _role(name: str, cells: list[str]) -> Role:
     return Role.NOTE if are_names or is_numbering else role
 
 
-def _column(rows: list[Row], at: int) -> list[str]:
+def _column(rows: list[CellRow], at: int) -> list[str]:
     return [row.cells[at] if at < len(row.cells) else "" for row in rows]
 
 
-def _has_printed_index(heading: Row, rows: list[Row]) -> bool:
+def _has_printed_index(heading: CellRow, rows: list[CellRow]) -> bool:
     """pandas prints an index to the left of where the heading begins."""
     indent = len(heading.line.text) - len(heading.line.text.lstrip())
     return all(
@@ -100,7 +100,7 @@ def _has_printed_index(heading: Row, rows: list[Row]) -> bool:
     )
 
 
-def _plain_roles(file: StartFile, rows: list[Row]) -> list[Role]:
+def _plain_roles(file: StartFile, rows: list[CellRow]) -> list[Role]:
     """With no heading: perhaps a label, then the node, then perhaps a colour."""
     first = _column(rows, 0)
     margin = next(at for at, cell in enumerate(rows[0].cells) if cell)
@@ -123,7 +123,7 @@ def _plain_roles(file: StartFile, rows: list[Row]) -> list[Role]:
     return roles
 
 
-def _check_robots_differ(file: StartFile, rows: list[Row], roles: list[Role]) -> None:
+def _check_robots_differ(file: StartFile, rows: list[CellRow], roles: list[Role]) -> None:
     """A robot that is listed twice is a history, or a column that means something else."""
     for at in (at for at, role in enumerate(roles) if role is Role.ROBOT):
         first_lines: dict[str, int] = {}

@@ -2,7 +2,6 @@
 
 import ast
 import re
-import warnings
 from typing import Any, NamedTuple
 
 from torus_swarm.files.startfile.prose import COMMENT_MARK
@@ -23,6 +22,7 @@ _TOKEN = re.compile(
       | (?P<comment> (?:\#|//).* ) | \S""",
     re.VERBOSE,
 )
+_ESCAPE = re.compile(r"""(\\[\\"'btnfru])|\\""")
 _WRAPPERS = {"array", "tensor", "matrix", "set", "frozenset"}
 _NUMPY_SCALAR = re.compile(r"(u?int|float)\d+|bool_?|str_")
 _NAMES = {"true": True, "false": False, "null": None, "True_": True, "False_": False}
@@ -56,8 +56,7 @@ def parse(file: StartFile, lines: list[Line]) -> tuple[list[Value], list[Line]]:
     code, used = _as_python(lines)
     file.refuse_deep_nesting()
     try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(f"[\n{code}\n]", mode="eval").body
+        tree = ast.parse(f"[\n{code}\n]", mode="eval").body
     except SyntaxError as error:
         line = min(max((error.lineno or 2) - 1, lines[0].number), lines[used - 1].number)
         raise file.error(f"{error.msg}. {EXAMPLE}", line) from None
@@ -82,7 +81,8 @@ def _as_python(lines: list[Line]) -> tuple[str, int]:
             is_call = text == "(" and last[:1].isalpha()
             if follows_value and (token["value"] or text in "([{") and not is_call:
                 code.append(",")
-            code.append(text)
+            # Python warns of an escape that it does not know, as in a Windows path.
+            code.append(_ESCAPE.sub(lambda found: found[1] or r"\\", text))
             depth += (text in ("(", "[", "{")) - (text in (")", "]", "}"))
             last = text
         used += 1

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from torus_swarm.files.startfile.cells import Row, are_labels, whole_number
+from torus_swarm.files.startfile.cells import CellRow, are_labels, whole_number
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.model.torus import MIN_SIDE
 
 _DOTS = {".", "·"}
 
 
-def column_labels(row: Row) -> list[str]:
+def column_labels(row: CellRow) -> list[str]:
     """The labels of a heading such as `0 1 2` or `row,A,B,C`, without the corner. Or none."""
     cells = row.cells
     while cells and not cells[-1]:
@@ -22,9 +22,11 @@ def column_labels(row: Row) -> list[str]:
     return []
 
 
-def without_row_labels(file: StartFile, rows: list[Row], heading: Row | None) -> list[Row]:
+def without_row_labels(
+    file: StartFile, rows: list[CellRow], heading: CellRow | None
+) -> list[CellRow]:
     """Drop a first column that counts the rows, where it cannot be a column of towers."""
-    rest = [Row(line, cells[1:]) for line, cells in rows]
+    rest = [CellRow(line, cells[1:]) for line, cells in rows]
     if not all(row.cells for row in rows) or not are_labels([row.cells[0] for row in rows]):
         return rows
     width = len(rest[0].cells)
@@ -43,14 +45,14 @@ def without_row_labels(file: StartFile, rows: list[Row], heading: Row | None) ->
     return rows if are_nodes else rest
 
 
-def without_blank_margins(rows: list[Row]) -> list[Row]:
+def without_blank_margins(rows: list[CellRow]) -> list[CellRow]:
     """Where empty nodes have a symbol, wholly blank rows and margins are no part of the torus."""
     rows = [row for row in rows if row.filled]
     used = {at for row in rows for at, cell in enumerate(row.cells) if cell}
-    return [Row(line, cells[min(used) : max(used) + 1]) for line, cells in rows]
+    return [CellRow(line, cells[min(used) : max(used) + 1]) for line, cells in rows]
 
 
-def doubts(rows: list[Row], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
+def doubts(rows: list[CellRow], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
     """Lines that have a second reading of another size. A stated size settles each of them."""
     yield from _several_pictures(rows, has_empty_symbol)
     top, bottom = rows[0].line.number, rows[-1].line.number
@@ -76,7 +78,7 @@ def doubts(rows: list[Row], has_empty_symbol: bool) -> Iterator[tuple[int, str]]
         yield top, "these numbers may be towers or the places of robots"
 
 
-def _several_pictures(rows: list[Row], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
+def _several_pictures(rows: list[CellRow], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
     gaps = [below.line.number - above.line.number for above, below in pairwise(rows)]
     usual = min(gaps, default=0)
     for above, gap in enumerate(gaps, start=1):
@@ -92,7 +94,7 @@ def _several_pictures(rows: list[Row], has_empty_symbol: bool) -> Iterator[tuple
         yield rows[0].line.number, "no node is empty, unless a space is meant for one"
 
 
-def _has_wide_gap(row: Row) -> bool:
+def _has_wide_gap(row: CellRow) -> bool:
     """Whether a cell, with room for a picture on each side, stands further off than the others."""
     text, ends = row.line.text, [0]
     for cell in row.filled:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from torus_swarm.files.startfile.cells import Row, whole_number
+from torus_swarm.files.startfile.cells import CellRow, whole_number
 from torus_swarm.files.startfile.heading import COUNTED_FROM_ONE, OTHER_FORMAT, OTHER_ORDER, Role
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.textfile import Line
@@ -48,7 +48,7 @@ def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: boo
         raise file.bad_line(line, f"{problem}.")
 
 
-def robots_of(file: StartFile, row: Row, roles: Sequence[Role]) -> list[Placed]:
+def robots_of(file: StartFile, row: CellRow, roles: Sequence[Role]) -> list[Placed]:
     if any(cell.lower().rstrip(":") in _SUMMARIES for cell in row.cells):
         raise file.bad_line(row.line, "sums up, and is no robot. Remove it.")
     cells = dict(zip(roles, row.cells, strict=False))

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 
 from torus_swarm.files.startfile import margins
-from torus_swarm.files.startfile.cells import BAR, Row, split
+from torus_swarm.files.startfile.cells import BAR, CellRow, split
 from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.startfile.symbols import (
@@ -57,7 +57,7 @@ def read_picture(file: StartFile, lines: list[Line]) -> Start:
     return start_from_rows(file, rows, is_labelled=heading is not None)
 
 
-def start_from_rows(file: StartFile, rows: list[Row], is_labelled: bool = False) -> Start:
+def start_from_rows(file: StartFile, rows: list[CellRow], is_labelled: bool = False) -> Start:
     """Every cell is a node."""
     width = _usual_width(rows)
     placed = [each for at, row in enumerate(rows) for each in _robots_on(file, at, row, width)]
@@ -87,7 +87,7 @@ def start_from_rows(file: StartFile, rows: list[Row], is_labelled: bool = False)
     return file.place(placed)
 
 
-def _robots_on(file: StartFile, number: int, row: Row, width: int) -> list[Placed]:
+def _robots_on(file: StartFile, number: int, row: CellRow, width: int) -> list[Placed]:
     placed = []
     for col, cell in enumerate(row.cells):
         robots = robots_in(cell, file.colours)
@@ -125,7 +125,7 @@ def _with_one_row_a_line(file: StartFile, lines: list[Line]) -> list[Line]:
     return sorted([*others, *rows], key=lambda line: line.number)
 
 
-def _heading(file: StartFile, rows: list[Row]) -> Row | None:
+def _heading(file: StartFile, rows: list[CellRow]) -> CellRow | None:
     """The columns' labels, which stand above every row of nodes."""
     drawn = [row for row in rows if row.filled and is_drawn(row, file.colours)]
     above = [row for row in rows if drawn and row.line.number <= drawn[0].line.number]
@@ -139,7 +139,7 @@ def _heading(file: StartFile, rows: list[Row]) -> Row | None:
     return None if is_short_row and not is_one_too_many else heading
 
 
-def _usual_width(rows: list[Row]) -> int:
+def _usual_width(rows: list[CellRow]) -> int:
     return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
 
@@ -152,7 +152,9 @@ def _is_comment(file: StartFile, line: Line, width: int) -> bool:
     return bool(COMMENT_MARK.match(line.text)) and not resembles_row(file, line, width)
 
 
-def _without_gap_under_title(file: StartFile, rows: list[Row], prose: list[Row]) -> list[Row]:
+def _without_gap_under_title(
+    file: StartFile, rows: list[CellRow], prose: list[CellRow]
+) -> list[CellRow]:
     """In a grid of blank cells, a blank row may be a gap, a table's empty heading or nodes."""
     top = next(row.line.number for row in rows if row.filled)
     titles = [line.number for line, _ in prose if line.number < top and has_word(line.text)]

@@ -2,7 +2,7 @@
 
 import re
 
-from torus_swarm.files.startfile.cells import Row, split, whole_number
+from torus_swarm.files.startfile.cells import CellRow, split, whole_number
 from torus_swarm.files.startfile.prose import COMMENT_MARK
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.files.textfile import Line
@@ -43,7 +43,7 @@ def legend(colours: str) -> str:
     return f"Use . or 0 for an empty node, #, 1, o or x for a robot, 2 to 9 for a tower.{coloured}"
 
 
-def picture_row(file: StartFile, line: Line) -> Row:
+def picture_row(file: StartFile, line: Line) -> CellRow:
     """One cell for each node and for the row's label, without a remark that follows them."""
     text = _without_remark(line.text, file.colours).replace("…", "...")
     label = _ROW_LABEL.match(text)
@@ -53,10 +53,10 @@ def picture_row(file: StartFile, line: Line) -> Row:
         *first, nodes = row.filled
         spaced = nodes.split()
         cells = [*first, *(spaced if len(spaced) > 1 else _COMPACT_CELL.findall(nodes))]
-    return Row(line, [label[1], *cells] if label else cells)
+    return CellRow(line, [label[1], *cells] if label else cells)
 
 
-def is_drawn(row: Row, colours: str) -> bool:
+def is_drawn(row: CellRow, colours: str) -> bool:
     """Whether it is a row of a picture, perhaps with a slip in it, rather than words."""
     text = row.line.text
     nodes, cells = sum(_is_node_or_label(cell, colours) for cell in row.filled), len(row.filled)
@@ -72,7 +72,7 @@ def resembles_row(file: StartFile, line: Line, width: int) -> bool:
     """Whether a line that is not drawn may yet be a row: with a bad slip, or in other symbols."""
     row = split(file, line)
     if len(row.filled) == 1:
-        row = Row(line, row.filled[0].split())
+        row = CellRow(line, row.filled[0].split())
     is_compact = len(row.filled) == 1
     cells = list(row.filled[0]) if is_compact else row.cells
     if not row.filled or (RULE.fullmatch(line.text) and not set(cells) <= set("-_*")):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from torus_swarm.files.startfile.cells import Row, are_labels, split, whole_number
+from torus_swarm.files.startfile.cells import CellRow, are_labels, split, whole_number
 from torus_swarm.files.startfile.heading import AXES, Role, role_of
 from torus_swarm.files.startfile.prose import COMMENT_MARK
 from torus_swarm.files.startfile.source import StartFile
@@ -35,15 +35,15 @@ _TITLE_SIGN = re.compile(
 
 @dataclass
 class Table:
-    heading: Row | None = None
-    rows: list[Row] = field(default_factory=list)
+    heading: CellRow | None = None
+    rows: list[CellRow] = field(default_factory=list)
     others: list[Line] = field(default_factory=list)
     """Comments, rules and words."""
     remarks: list[Line] = field(default_factory=list)
     """What follows the node on a line."""
 
     @property
-    def bare_numbers(self) -> Row | None:
+    def bare_numbers(self) -> CellRow | None:
         """All the cells as one row, if they are numbers in a single line or a single column."""
         cells = [cell for row in self.rows for cell in row.filled]
         if self.heading or not cells or not all(map(_is_short_number, cells)):
@@ -51,7 +51,7 @@ class Table:
         is_line = len(self.rows) == 1 and all(self.rows[0].cells[:-1])
         is_column = len(cells) == len(self.rows) > 2
         line = Line(self.rows[0].line.number, " ".join(cells))
-        return Row(line, cells) if is_line or is_column else None
+        return CellRow(line, cells) if is_line or is_column else None
 
     def is_list(self, file: StartFile) -> bool:
         """No torus is two nodes wide, and two robots on a spreadsheet's row are both called 1."""
@@ -69,7 +69,7 @@ class Table:
         is_grid = all(set(row.filled) == {"1"} and len(row.cells) > 2 for row in entries)
         return 2 * len(entries) >= len(self.rows) and not is_grid
 
-    def resembles_entry(self, row: Row) -> bool:
+    def resembles_entry(self, row: CellRow) -> bool:
         """Words in the shape of an entry are a heading that we do not know, or a slip."""
         text = row.line.text
         if RULE.fullmatch(text) or not row.filled:
@@ -112,19 +112,19 @@ def sort_lines(file: StartFile, lines: list[Line]) -> Table:
     return table
 
 
-def _is_name_of_index(row: Row, heading: Row) -> bool:
+def _is_name_of_index(row: CellRow, heading: CellRow) -> bool:
     """pandas prints it on a line of its own."""
     is_left_of_heading = heading.line.text.startswith(" " * len(row.line.text.rstrip()))
     return is_left_of_heading and [role_of(cell) for cell in row.cells] == [Role.ROBOT]
 
 
-def _has_numbered_columns(rows: list[Row]) -> bool:
+def _has_numbered_columns(rows: list[CellRow]) -> bool:
     """pandas calls unnamed columns 0 and 1, and puts an index before each node."""
     has_index = {len(row.filled) for row in rows[1:]} == {3}
     return has_index and rows[0].filled == ["0", "1"]
 
 
-def _row(file: StartFile, line: Line) -> Row:
+def _row(file: StartFile, line: Line) -> CellRow:
     """A pair in brackets is one cell, unless it is all that the line holds."""
     # numpy saves a heading as a comment.
     text = _BULLET.sub("", re.sub(r"^\s*# ?(?=[\w(])", "", line.text))
@@ -139,10 +139,10 @@ def _row(file: StartFile, line: Line) -> Row:
     if len(filled) == 1 and "," in filled[0] and not PAIR.fullmatch(filled[0]):
         # A spreadsheet that did not split the line saves it as one quoted cell.
         cells = [part.strip() for part in filled[0].split(",")]
-    return Row(line, cells)
+    return CellRow(line, cells)
 
 
-def _is_heading(row: Row, is_comment: bool) -> bool:
+def _is_heading(row: CellRow, is_comment: bool) -> bool:
     names = row.filled
     has_symbol = any(name == "." or whole_number(name) is not None for name in names)
     if has_symbol or (len(names) > 2 and are_labels(names)):
@@ -165,7 +165,7 @@ def _is_short_number(cell: str) -> bool:
     return whole_number(cell) is not None and not re.match(r"\d{4}|0\d\d", cell)
 
 
-def _is_words(row: Row, below_heading: bool) -> bool:
+def _is_words(row: CellRow, below_heading: bool) -> bool:
     text = row.line.text
     if RULE.fullmatch(text):
         return True
@@ -175,7 +175,7 @@ def _is_words(row: Row, below_heading: bool) -> bool:
     return has_word(text) or bool(SIZE.search(text))
 
 
-def _is_entry(row: Row, is_ring: bool) -> bool:
+def _is_entry(row: CellRow, is_ring: bool) -> bool:
     """A node, with at most a label before it and a colour after it."""
     cells = row.filled
     if any(map(PAIR.fullmatch, cells[:2])) and len(cells) <= 3:

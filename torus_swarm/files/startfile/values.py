@@ -5,7 +5,7 @@ from typing import Any
 
 from torus_swarm.errors import unknown_name
 from torus_swarm.files.events import TRACE_FORMAT
-from torus_swarm.files.startfile.cells import Row, whole_number
+from torus_swarm.files.startfile.cells import CellRow, whole_number
 from torus_swarm.files.startfile.coordinates import read_flat_list
 from torus_swarm.files.startfile.heading import Role, role_of
 from torus_swarm.files.startfile.literal import EXAMPLE, Value, parse, plain
@@ -116,16 +116,16 @@ def _is_grid(entries: list[Value]) -> bool:
     )
 
 
-def _picture_row(file: StartFile, entry: Value) -> Row:
+def _picture_row(file: StartFile, entry: Value) -> CellRow:
     if isinstance(entry.content, str):
         return picture_row(file, Line(entry.line, entry.content))
     return _row(entry)
 
 
-def _row(value: Value) -> Row:
+def _row(value: Value) -> CellRow:
     content = plain(value)
     items = content.values() if isinstance(content, dict) else content
-    return Row(Line(value.line, json.dumps(content)), [str(item).strip() for item in items])
+    return CellRow(Line(value.line, json.dumps(content)), [str(item).strip() for item in items])
 
 
 def _robots(file: StartFile, entry: Value) -> list[Placed]:
