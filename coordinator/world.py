@@ -245,17 +245,15 @@ class World:
     def _fault(self, event: Faulted) -> None:
         kind = kind_of(event)
         if event.robot is not None:
-            body = self.bodies[event.robot]
-            if event.to is not None:
-                self._check_node(event.to)
-                self._put(body, event.to, body.colour)
+            if event.to is not None or event.colour is not None:
+                self._alter(self.bodies[event.robot], event)
             if kind.fate in (Fate.REPLACED, Fate.KILLED):
                 if kind.fate is Fate.KILLED:
                     self.crashed.add(event.robot)
+                if kind.is_lasting:
+                    self.faulty.add(event.robot)
                 self._change_hands(event.robot, fenced=True)
                 self.fences += 1
-            if kind.is_lasting:
-                self.faulty.add(event.robot)
         if kind.kills:
             self.service_kills[kind.kills] += 1
         if kind.breaks_model:
@@ -264,6 +262,12 @@ class World:
         self.last_note = event.note or self.last_note
         if event.index is not None:
             self.faults_fired.add(event.index)
+
+    def _alter(self, body: Body, event: Faulted) -> None:
+        self._check_node(node := event.to or body.node)
+        if event.colour not in (None, *self.model.senses.colours):
+            raise PhysicsError(f"there is no colour {event.colour!r}")
+        self._put(body, node, event.colour or body.colour)
 
     def _break_assumption(self, fault: str) -> None:
         self.assumptions_broken = sorted({*self.assumptions_broken, fault})
@@ -287,7 +291,8 @@ class World:
         body = self.bodies[robot]
         body.stayed, body.needs_snapshot, body.fenced = False, True, fenced
         self.settled.discard(robot)
-        if robot in self.crashed or not (body.lit or self.in_rounds):
+        is_freed = robot in self.crashed or (fenced and robot in self.faulty and not self.in_rounds)
+        if is_freed or not (body.lit or self.in_rounds):
             body.look = body.lit = None
             self.deciding.discard(robot)
 

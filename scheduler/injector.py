@@ -118,6 +118,9 @@ class Injector:
         node = None if robot is None else self._world.bodies[robot].node
         event = Faulted(fault.name, robot, index, t=0)
         site = Site(self._world.torus, node, self._rng, event, deliveries)
+        if robot is not None:
+            own = self._world.bodies[robot].colour
+            site.other_colours = self._world.model.senses.colours.replace(own, "")
         fault.strike(site)
         if robot is not None and site.cut_off_for:
             until = self._timers.now + site.cut_off_for

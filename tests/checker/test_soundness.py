@@ -4,6 +4,7 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
+from itertools import product
 
 import pytest
 from searching import dynamics_of
@@ -12,7 +13,7 @@ from unreduced import STAY, TooLarge, Unreduced, decisions_in
 import torus_swarm
 from torus_swarm import ALGORITHMS, Action, Move, Start, Torus
 from torus_swarm.checker.counterexamples.refutation import origins_of
-from torus_swarm.checker.search.search import Search
+from torus_swarm.checker.search.search import Search, with_fewest_faults
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.senses import Multiplicity, Synchrony
@@ -26,7 +27,7 @@ def slow(*values):
 
 
 # A round has many outcomes, which makes the unreduced search slow.
-MODELS = [Synchrony.ASYNC, slow(Synchrony.SSYNC), slow(Synchrony.FSYNC)]
+MODELS = [Synchrony.ASYNC, slow(Synchrony.SSYNC), slow(Synchrony.FSYNC), slow(Synchrony.SEQUENTIAL)]
 
 
 def searched(starts, algorithm, model):
@@ -50,26 +51,33 @@ def assert_is_a_real_schedule(found, algorithm):
     """Every answer is one that the algorithm gives, and a cycle serves everyone and closes."""
     start, end = found.header.as_start(), found.end
     robots = list(zip(start.robots, start.colours or [""] * len(start.robots), strict=True))
-    allowed, served, entry = {}, set(), None
+    allowed, served, entry, faulty, lit = {}, set(), None, set(), {}
     for number, event in enumerate(found.events[:-1]):
         if number == end.cycle_from:
             entry, served = list(robots), set()
         node, colour = robots[event.robot]
         served.add(event.robot)
-        if event.kind == "look":
+        if event.kind == "fault":
+            assert entry is None and (event.to is None or event.robot not in allowed)
+            robots[event.robot] = event.to or node, event.colour or colour
+            if event.fault in ("crash", "byzantine"):
+                faulty.add(event.robot)
+                allowed.pop(event.robot, None)
+        elif event.kind == "look":
             assert event.robot not in allowed
-            allowed[event.robot] = decisions_in(
-                algorithm, start.torus, robots, (node, colour), event.frame
+            allowed[event.robot] = event.robot in faulty or decisions_in(
+                algorithm, start.torus, robots, (node, colour), event.frame, event.misread
             )
         elif event.kind == "light":
-            robots[event.robot] = node, event.colour
+            robots[event.robot], lit[event.robot] = (node, event.colour), event.colour
         else:
             step = STAY if event.kind == "stay" else start.torus.step_between(node, event.to)
-            assert (step, colour) in allowed.pop(event.robot)
+            offer = allowed.pop(event.robot)
+            assert offer is True or (step, lit.pop(event.robot, None)) in offer
             robots[event.robot] = start.torus.step(node, step), colour
     assert (entry is not None) == (end.verdict in ("livelock", "neglected"))
     if entry:
-        assert served == set(range(len(robots)))
+        assert served | faulty == set(range(len(robots)))
         both = [
             Start(start.torus, tuple(n for n, _ in r), "".join(c for _, c in r))
             for r in (entry, robots)
@@ -83,14 +91,18 @@ def compare(starts, algorithm, model, most_states=100_000):
     outcome, reached, failing = searched(starts, algorithm, model)
     assert outcome.limit is None
     assert failing == plain.failing()
-    if outcome.counterexample:
-        assert_is_a_real_schedule(outcome.counterexample, algorithm)
+    if found := outcome.counterexample:
+        assert_is_a_real_schedule(found, algorithm)
+        if found.faults and algorithm.declaration.collisions:
+            dynamics = dynamics_of(algorithm, starts[0].torus, model)
+            fewest, _ = with_fewest_faults(dynamics, origins_of(dynamics, starts), found, 10**6)
+            assert fewest.faults == plain.fewest_faults()
     else:
         assert_same_placements(reached, plain)
     return Counter(failing)
 
 
-def generated(seed, goal):
+def generated(seed, goal, tolerates=()):
     """An arbitrary function of the view in an arbitrary model, with some starts."""
     rng = random.Random(f"{seed} {goal}")
     torus = rng.choice([*map(Torus.ring, (3, 3, 4, 4, 5)), Torus(3, 3), Torus(4, 3)])
@@ -98,6 +110,10 @@ def generated(seed, goal):
     if goal == "explore" and not torus.is_ring:
         torus, robots = Torus(3, 3), 1  # The sets of visited nodes would be too many.
     colours = rng.choice(["", "", "AB", "AB", "ABC"] if robots * torus.size < 12 else ["", "AB"])
+    if tolerates:
+        torus = torus if torus.is_ring or seed % 4 == 0 else Torus.ring(4)
+        robots = max(robots, 2) if torus.is_ring or goal != "explore" else 1
+        colours = colours or "AB" * ("recolour" in tolerates)
     moves = [Move(step) for step in torus.steps]
     activity = rng.choice([0.1, 0.25, 0.6, 1] if goal in ("explore", "safe") else [0.3, 0.7, 1])
     restful = goal.startswith("gather") and rng.random() < 0.8
@@ -122,6 +138,7 @@ def generated(seed, goal):
         colours=colours,
         count_colours=rng.random() < 0.5,
         goal=goal,
+        tolerates=tolerates,
         collisions=rng.random() < (0.4 if goal == "safe" else 0.85),
         invariant=rng.choice([None, None, at_most_two_on_a_node]),
     )(decide)
@@ -167,6 +184,28 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
         with suppress(TooLarge):
             verdicts += compare(starts, algorithm, model, most_states=1500)
     assert verdicts[True] and verdicts.total() >= 2 * CASES
+
+
+CLAIMS = [
+    ["crash"],
+    ["crash:most=2,where=one-node,meet=all"],
+    ["displace"],
+    ["recolour"],
+    ["misread"],
+    ["byzantine"],
+    slow(["crash:meet=all", "misread:most=2", "recolour"]),
+]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("claim", CLAIMS, ids=" ".join)
+def test_generated_algorithms_under_faults(claim, model):
+    verdicts = Counter()
+    for seed, goal in product(range(CASES // 7), GOALS):
+        algorithm, starts = generated(seed, goal, claim)
+        with suppress(TooLarge):
+            verdicts += compare(starts[:2], algorithm, model, most_states=50 * CASES)
+    assert verdicts.total() >= CASES // 7
 
 
 @pytest.mark.parametrize(
@@ -232,7 +271,7 @@ def towards_a_leader(seed):
 
 
 @pytest.mark.lab
-@pytest.mark.parametrize("model", Synchrony)
+@pytest.mark.parametrize("model", ["async", "ssync", "fsync"])
 def test_three_robots_on_small_tori(model):
     verdicts = Counter()
     for seed in range(36):

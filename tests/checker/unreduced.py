@@ -4,6 +4,7 @@ Robots have names, every look is a step, symmetric states are different states, 
 the whole set of visited nodes. Views and goals are written anew from docs/models.md.
 """
 
+import re
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -20,10 +21,11 @@ class Robot(NamedTuple):
     colour: str
     decision: tuple | None = None
     """The step and the colour that it has still to take."""
+    fate: str = ""
 
 
 class State(tuple):
-    """The robots and the visited nodes. There is one object for each, so it hashes by identity."""
+    """The robots, the visited nodes and the faults spent. Each is one object, hashed as such."""
 
     __hash__ = object.__hash__
 
@@ -87,11 +89,18 @@ def view_of(torus, senses, everyone, own, frame):
     )
 
 
-def decisions_in(algorithm, torus, everyone, own, frame):
-    answer = algorithm(view_of(torus, algorithm.declaration.senses, everyone, own, frame))
+def decisions_in(algorithm, torus, everyone, own, frame, wrong=None):
+    """A colour of None is kept. `wrong` is a node that is misread."""
+    senses = algorithm.declaration.senses
+    if wrong:
+        others = [robot for robot in everyone if robot[0] != wrong]
+        everyone = others if len(others) < len(everyone) else [*others, (wrong, senses.colours[:1])]
+    answer = algorithm(view_of(torus, senses, everyone, own, frame))
     several = [answer] if isinstance(answer, Move | Action) else answer
     actions = [each if isinstance(each, Action) else Action(each) for each in several]
-    return {(turned(each.move.value, frame), each.colour or own[1]) for each in actions}
+    return {
+        (turned(a.move.value, frame), None if a.colour == own[1] else a.colour) for a in actions
+    }
 
 
 class Unreduced:
@@ -99,7 +108,16 @@ class Unreduced:
 
     def __init__(self, starts, algorithm, model, most_states=100_000):
         self.torus, self.algorithm, self.model = starts[0].torus, algorithm, model
-        self.goal = algorithm.declaration.goal
+        self.goal, self.claim = (
+            algorithm.declaration.goal,
+            " ".join(algorithm.declaration.tolerates),
+        )
+        if self.claim and self.goal == "gather":
+            self.goal = "gather-eventually"
+        self.budget = {
+            text.partition(":")[0]: int((re.findall(r"most=(\d)", text) or [1])[0])
+            for text in algorithm.declaration.tolerates
+        }
         self.decisions = cache(self._decisions)
         self._intern = cache(State)
         self.firsts = [self.first_state(start) for start in starts]
@@ -118,66 +136,128 @@ class Unreduced:
 
     def first_state(self, start):
         colours = start.colours or [""] * len(start.robots)
-        return self.state(tuple(map(Robot, start.robots, colours)), frozenset())
+        return self.state(tuple(map(Robot, start.robots, colours)), frozenset(), ())
 
-    def state(self, robots, visited):
+    def state(self, robots, visited, spent):
         if self.goal == "explore":
-            visited |= {robot.node for robot in robots}
-        return self._intern((robots, visited))
+            visited |= {robot.node for robot in robots if self.counts(robot)}
+        return self._intern((robots, visited, tuple(sorted(spent))))
 
-    def _decisions(self, everyone, own):
+    def counts(self, robot):
+        return not robot.fate or (robot.fate == "crash" and "meet=all" in self.claim)
+
+    def _decisions(self, everyone, own, wrong=None):
         frames = frames_for(self.torus, self.algorithm.declaration.senses)
         return set().union(
-            *(decisions_in(self.algorithm, self.torus, everyone, own, f) for f in frames)
+            *(decisions_in(self.algorithm, self.torus, everyone, own, f, wrong) for f in frames)
         )
 
-    def steps(self, robots, visited):
+    def _looks(self, robot, everyone):
+        """What it may decide, each with the faults that this takes."""
+        if robot.fate:
+            hops = self.torus.steps if robot.fate == "byzantine" else ()
+            return [((step, None), ()) for step in (STAY, *hops)]
+        looks = [(decision, ()) for decision in self.decisions(everyone, robot[:2])]
+        for wrong in set(self.torus.nodes()) - {robot.node} if "misread" in self.budget else ():
+            looks += [(each, ("misread",)) for each in self.decisions(everyone, robot[:2], wrong)]
+        return set(looks)
+
+    def steps(self, robots, visited, spent):
         everyone = tuple(sorted(robot[:2] for robot in robots))
         changes = self._single_events if self.model == "async" else self._rounds
-        for after, served in changes(robots, everyone):
-            pairs = list(zip(robots, after, strict=True))
-            hops = tuple((old.node, new.node) for old, new in pairs if old.node != new.node)
-            acts = any(old[:2] != new[:2] for old, new in pairs)
-            yield Edge(self.state(tuple(after), visited), frozenset(served), hops, acts)
+        for after, served, faults in [*changes(robots, everyone), *self._faults(robots)]:
+            if self._is_within_the_claim(after, spent + faults):
+                pairs = [(old, new) for old, new in zip(robots, after, strict=True) if not old.fate]
+                hops = tuple((old.node, new.node) for old, new in pairs if old.node != new.node)
+                acts = any(old[:2] != new[:2] for old, new in pairs)
+                state = self.state(tuple(after), visited, spent + faults)
+                yield Edge(state, frozenset(served), () if "displace" in faults else hops, acts)
+
+    def _is_within_the_claim(self, robots, spent):
+        crashes = {robot.node for robot in robots if robot.fate == "crash"}
+        return (
+            all(spent.count(fault) <= self.budget[fault] for fault in spent)
+            and not all(robot.fate for robot in robots)
+            and not ("one-node" in self.claim and len(crashes) > 1)
+        )
+
+    def _faults(self, robots):
+        declared = self.algorithm.declaration
+        taken = set() if declared.collisions else {robot.node for robot in robots}
+        for fault, (number, robot) in product(self.budget, enumerate(robots)):
+            outcomes = []
+            if fault in ("crash", "byzantine") and not robot.fate:
+                outcomes = [Robot(robot.node, robot.colour, fate=fault)]
+            elif fault == "displace" and not robot.decision and robot.fate != "crash":
+                nodes = set(self.torus.nodes()) - taken - {robot.node}
+                outcomes = [robot._replace(node=node) for node in nodes]
+            elif fault == "recolour" and robot.fate != "crash":
+                outcomes = [robot._replace(colour=colour) for colour in declared.senses.colours]
+            for own in outcomes:
+                yield [*robots[:number], own, *robots[number + 1 :]], [], (fault,)
 
     def _rounds(self, robots, everyone):
-        asleep = [None] if self.model == "ssync" else []
-        for picks in product(*([*self.decisions(everyone, r[:2]), *asleep] for r in robots)):
-            after = [
-                Robot(self.torus.step(robot.node, pick[0]), pick[1]) if pick else robot
-                for robot, pick in zip(robots, picks, strict=True)
-            ]
-            yield after, [number for number, pick in enumerate(picks) if pick]
+        def turns(robot):
+            if self.model != "fsync":
+                yield robot, False, ()
+            for (step, colour), faults in self._looks(robot, everyone):
+                lit = robot._replace(colour=colour or robot.colour)
+                yield lit._replace(node=self.torus.step(robot.node, step)), True, faults
+                if "crash" in self.budget and not robot.fate:
+                    yield lit._replace(fate="crash"), True, (*faults, "crash")
+
+        for picks in product(*(set(turns(robot)) for robot in robots)):
+            after, are_served, faults = zip(*picks, strict=True)
+            if self.model != "sequential" or sum(are_served) == 1:
+                yield after, [n for n, served in enumerate(are_served) if served], sum(faults, ())
 
     def _single_events(self, robots, everyone):
-        for number, (node, colour, decision) in enumerate(robots):
-            if decision is None:
-                looks = self.decisions(everyone, (node, colour))
-                outcomes = [Robot(node, colour, None if d == (STAY, colour) else d) for d in looks]
-            elif decision[1] != colour:
-                outcomes = [Robot(node, decision[1], None if decision[0] == STAY else decision)]
+        for number, robot in enumerate(robots):
+            if robot.decision is None:
+                looks = self._looks(robot, everyone)
+                outcomes = [(robot._replace(decision=each), faults) for each, faults in looks]
+            elif colour := robot.decision[1]:
+                outcomes = [(robot._replace(colour=colour, decision=(robot.decision[0], None)), ())]
             else:
-                outcomes = [Robot(self.torus.step(node, decision[0]), colour)]
-            for own in outcomes:
+                node = self.torus.step(robot.node, robot.decision[0])
+                outcomes = [(robot._replace(node=node, decision=None), ())]
+            for own, faults in outcomes:
+                own = own._replace(decision=None) if own.decision == (STAY, None) else own
                 served = [] if own.decision else [number]
-                yield [*robots[:number], own, *robots[number + 1 :]], served
+                yield [*robots[:number], own, *robots[number + 1 :]], served, faults
 
     def failing(self):
         """For each start, whether some fair schedule misses the goal."""
+        bad = self._reaching(self._bad_states(), set(self.edges))
+        return [first in bad for first in self.firsts]
+
+    def fewest_faults(self):
+        """Of a goal that allows collisions, since a swap may take a fault of its own."""
+        return min(len(state[2]) for state in self._bad_states())
+
+    @cache  # noqa: B019
+    def _bad_states(self):
         bad = {state for state in self.edges if self._is_unsafe(state)}
         for states, is_amiss in self._bad_futures():
             bad |= self._on_fair_cycles(states, is_amiss)
-        bad = self._reaching(bad, set(self.edges))
-        return [first in bad for first in self.firsts]
+        return bad
+
+    def _swaps(self, edge):
+        return not self.algorithm.declaration.collisions and any(
+            (b, a) in edge.hops for a, b in edge.hops
+        )
 
     def _is_unsafe(self, state):
-        robots, declaration = state[0], self.algorithm.declaration
-        nodes = sorted(robot.node for robot in robots)
-        hops = [edge.hops for edge in self.edges[state]]
-        swaps = any((b, a) in each for each in hops for a, b in each)
+        declaration = self.algorithm.declaration
+        nodes = sorted(robot.node for robot in state[0] if robot.fate != "byzantine")
         return (
-            (self.goal == "gather" and len(set(nodes)) == 1 and any(hops))
-            or (not declaration.collisions and (len(set(nodes)) < len(nodes) or swaps))
+            (
+                self.goal == "gather"
+                and len(set(nodes)) == 1
+                and any(e.hops for e in self.edges[state])
+            )
+            or (not declaration.collisions and len(set(nodes)) < len(nodes))
+            or any(map(self._swaps, self.edges[state]))
             or (
                 declaration.has_invariant
                 and not self.algorithm.invariant(Placed(self.torus, nodes))
@@ -188,33 +268,42 @@ class Unreduced:
         """The states that a failing schedule stays among, and what it does again and again."""
         everything, robots = set(self.edges), range(len(self.firsts[0][0]))
         if self.goal.startswith("gather"):
-            yield everything, lambda s, edge: edge.hops or len({r.node for r in s[0]}) > 1
+            yield (
+                everything,
+                lambda s, e: e.hops or len({r.node for r in s[0] if self.counts(r)}) > 1,
+            )
         elif self.goal == "explore":
             yield everything, lambda s, edge: edge.acts or len(s[1]) < self.torus.size
         elif self.goal.startswith("patrol"):
             teams = [robots] if self.goal == "patrol" else [[robot] for robot in robots]
             for node, team in product(self.torus.nodes(), teams):
-                away = {s for s in everything if all(s[0][r].node != node for r in team)}
+                members = {s: [s[0][r] for r in team if self.counts(s[0][r])] for s in everything}
+                away = {s for s, own in members.items() if own and all(r.node != node for r in own)}
                 yield away, lambda s, edge: True
 
     def _on_fair_cycles(self, alive, is_amiss):
         """The greatest set within which each robot can be served, and something can go amiss."""
         robots = range(len(self.firsts[0][0]))
-        needs = [is_amiss, *(lambda s, edge, robot=robot: robot in edge.served for robot in robots)]
+        needs = [is_amiss, *(lambda s, e, r=r: r in e.served or s[0][r].fate for r in robots)]
         while True:
             before = len(alive)
             for need in needs:
-                met = {s for s in alive for e in self.edges[s] if e.after in alive and need(s, e)}
-                alive = self._reaching(met, alive)
+                met = {
+                    s
+                    for s in alive
+                    for e in self.edges[s]
+                    if e.after in alive and e.after[2] == s[2] and need(s, e)
+                }
+                alive = self._reaching(met, alive, same_faults=True)
             if len(alive) == before:
                 return alive
 
-    def _reaching(self, targets, within):
+    def _reaching(self, targets, within, same_faults=False):
         reached, stack = set(), list(targets)
         while stack:
             if (state := stack.pop()) in within and state not in reached:
                 reached.add(state)
-                stack += self.sources[state]
+                stack += [s for s in self.sources[state] if s[2] == state[2] or not same_faults]
         return reached
 
     def worst_case_moves(self):
@@ -226,7 +315,7 @@ class Unreduced:
         return max(map(longest, self.firsts))
 
     def placements(self):
-        return {tuple(sorted(robot[:2] for robot in robots)) for robots, _ in self.edges}
+        return {tuple(sorted(robot[:2] for robot in robots)) for robots, *_ in self.edges}
 
 
 class Placed(NamedTuple):

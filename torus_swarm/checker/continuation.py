@@ -10,13 +10,13 @@ from torus_swarm.checker.core.policy import act_of
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.core.states import States
-from torus_swarm.checker.core.tags import ONLY_STAY, Act, Offer, Tag
 from torus_swarm.checker.counterexamples.refutation import Origin
 from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.tags import ONLY_STAY, Act, Offer, Tag
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime import clock
 from torus_swarm.usercode.algorithm import load_algorithm
@@ -71,7 +71,7 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
                 tags[robot] = tags[robot]._replace(pending=acts, committed=True)
         numbers = np.array([list(map(dynamics.tags.number, tags))])
         for node in neglectable:
-            state = States(nodes, numbers, np.array([node]))
+            state = States(nodes, numbers, np.array([node]), np.array([0]))
             yield Origin(header.as_start(), (*events, *stays), state)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from torus_swarm.cli.output import beside, picture_of, printable
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, Failed, Faulted, Lit, Looked, Moved, Stayed
 from torus_swarm.scheduler.commentator import Commentary
 
 
@@ -32,7 +32,9 @@ def tell(path: Path) -> Iterator[str]:
             lines.append(f"round {rounds}")
         if not is_lit:
             _describe(event, world, f" by {rule}" if rule else "", lines)
-        is_over = not world.deciding if world.in_rounds else isinstance(event, Moved | Lit)
+        is_over = (
+            not world.deciding if world.in_rounds else isinstance(event, Moved | Lit | Faulted)
+        )
         if lines and is_over:
             yield _paragraph(world, lines)
             lines = []
@@ -50,6 +52,9 @@ def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
             lines.append(f"robot {robot} stays")
         case Failed(robot):
             lines.append(f"the algorithm fails for robot {robot}")
+        case Faulted(fault, robot, to=to, colour=colour):
+            new = world.torus.node_name(to) if to else colour
+            lines.append(f"fault: {fault} of robot {robot}" + (f", to {new}" if new else ""))
         case Lit(robot, colour):
             lines.append(f"robot {robot} turns {colour}{why}")
         case Moved(robot, origin, to, stale):

@@ -32,3 +32,9 @@ cluster = click.option(
 workers = click.option(
     "--workers", type=click.IntRange(1, 1024), help="Jobs at a time.  [default: one for each core]"
 )
+tolerate = click.option(
+    "--tolerate",
+    multiple=True,
+    metavar="SPEC",
+    help="Claim to survive a fault, as in crash:most=2, or none. Repeatable.  [default: its own]",
+)

@@ -32,8 +32,11 @@ _WIDTH = 80
 @options.seed
 @options.algorithm
 @click.option(
-    "--model", metavar="MODEL", help="async, ssync or fsync.  [default: the algorithm's, or async]"
+    "--model",
+    metavar="MODEL",
+    help="async, ssync, fsync or sequential.  [default: its own, or async]",
 )
+@options.tolerate
 @click.option("--keep-going", is_flag=True, help="Go on after a failure, and count failing starts.")
 @click.option(
     "--max-states",
@@ -93,6 +96,7 @@ def _print(result: VerifyResult) -> None:
             "space": torus.name,
             "model": f"{scope.model.upper()}, {scope.senses}",
             "goal": scope.goal,
+            "faults": f"every way to spend {' and '.join(scope.faults)}" if scope.faults else None,
             "scope": scope.starts,
             "outside theorem": result.outside_theorem,
             "starts": result.starts,

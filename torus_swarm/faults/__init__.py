@@ -16,6 +16,7 @@ from torus_swarm.faults import (
     misread,
     partition,
     pause,
+    recolour,
     reorder,
     restart,
     restart_coordinator,
@@ -45,6 +46,7 @@ _KINDS: tuple[type[Fault], ...] = (
     byzantine.Byzantine,
     misread.Misread,
     displace.Displace,
+    recolour.Recolour,
 )
 FAULTS = {kind.name: kind for kind in _KINDS}
 _TRIGGERS: dict[str, Callable[[str], object]] = {

@@ -9,6 +9,7 @@ from typing import ClassVar, Literal
 from msgspec.structs import replace
 
 from torus_swarm.files.events import Faulted
+from torus_swarm.model.tags import Tag
 from torus_swarm.model.torus import Node, Torus
 
 Parsers = Mapping[str, Callable[[str], object]]
@@ -46,6 +47,8 @@ class Site:
     """The line for the trace. Whoever owns the process or the position acts on that line."""
     deliveries: list[float]
     """The delay of each copy of the message."""
+    other_colours: str = ""
+    """Those that the victim could have in place of its own."""
     misread: Node | None = None
     cut_off_for: float = 0.0
 
@@ -74,12 +77,23 @@ class Fault:
     is_lasting: ClassVar[bool] = False
     """Whether the victim no longer counts as a survivor."""
 
+    needs_lights: ClassVar[bool] = False
+    claim_settings: ClassVar[Parsers | None] = None
+    """What a claim to tolerate it may say besides `most`. With None, it cannot be claimed."""
+    relocates: ClassVar[bool] = False
+    """Whether the adversary also chooses another node for its victim."""
+
     rate: float | None = None
     """With none, the fault strikes once."""
     after: int = 0
     at: float = 0.0
     """It is due after so many moves, and so many seconds from the first look."""
     robot: tuple[int, ...] = ()
+
+    @staticmethod
+    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+        """For the checker: all that the adversary can make of this robot with one strike."""
+        return []
 
     def victims(self, alive: list[int], rng: random.Random) -> list[int]:
         """Whom it strikes, on an occasion that is not about one robot."""

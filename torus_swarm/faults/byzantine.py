@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from torus_swarm.faults.base import Fate, Fault, Parsers, Site
 from torus_swarm.files.units import parse_count
+from torus_swarm.model.tags import Act, Tag
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,7 +15,13 @@ class Byzantine(Fault):
     breaks_model = True
     is_lasting = True
     settings: ClassVar[Parsers] = {"moves": lambda text: max(1, parse_count(text))}
+    claim_settings: ClassVar[Parsers] = {}
     moves: int = 10
 
     def strike(self, site: Site) -> None:
         site.record(moves=self.moves)
+
+    @staticmethod
+    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+        hops = frozenset(map(Act, range(1, directions)))
+        return [Tag(robot.colour, hops, byzantine=True)] if robot.is_correct else []

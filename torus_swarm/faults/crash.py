@@ -1,6 +1,10 @@
 """`crash`: SIGKILL for good. The robot stays where it is, and the others still see it."""
 
-from torus_swarm.faults.base import Fate, Fault
+from typing import ClassVar
+
+from torus_swarm.faults.base import Fate, Fault, Parsers
+from torus_swarm.files.units import one_of
+from torus_swarm.model.tags import Tag
 
 
 class Crash(Fault):
@@ -8,3 +12,11 @@ class Crash(Fault):
     fate = Fate.KILLED
     breaks_model = True
     is_lasting = True
+    claim_settings: ClassVar[Parsers] = {
+        "where": one_of("anywhere", "one-node"),
+        "meet": one_of("survivors", "all"),
+    }
+
+    @staticmethod
+    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+        return [Tag(robot.colour, crashed=True)] if robot.is_correct else []

@@ -1,11 +1,21 @@
 """`displace`: the robot is put on a random other node."""
 
-from torus_swarm.faults.base import Fault, Site
+from typing import ClassVar
+
+from torus_swarm.faults.base import Fault, Parsers, Site
+from torus_swarm.model.tags import Tag
 
 
 class Displace(Fault):
     name = "displace"
     breaks_model = True
+    claim_settings: ClassVar[Parsers] = {}
+    relocates = True
 
     def strike(self, site: Site) -> None:
         site.record(to=site.elsewhere())
+
+    @staticmethod
+    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+        """One that could have decided something has simply not looked yet."""
+        return [] if robot.committed or robot.crashed else [robot.lasting]

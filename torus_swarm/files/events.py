@@ -10,8 +10,8 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 
-TRACE_FORMAT = 2
-"""A trace of the paper's model is written as format 1, which has all that it needs."""
+TRACE_FORMAT = 3
+"""A trace is written in the first format that has all that it needs."""
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=1 << 53)]
 
@@ -31,6 +31,8 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     collisions: bool = True
     colours: str = ""
     """Of the start, a letter for each robot."""
+    tolerates: tuple[str, ...] = ()
+    """The faults for whose effects the algorithm is to blame."""
 
     @classmethod
     def of(cls, start: Start, declaration: Declaration, **others: Any) -> "Header":
@@ -43,11 +45,12 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         )
         is_papers = model == (Senses(), "gather", True, False, False)
         return cls(
-            1 if is_papers else TRACE_FORMAT,
+            TRACE_FORMAT if declaration.tolerates else 1 if is_papers else 2,
             start.torus.sides,
             start.robots,
             senses=declaration.senses,
-            goal=declaration.goal,
+            goal=declaration.goal_in_force,
+            tolerates=declaration.tolerates,
             collisions=declaration.collisions,
             colours=start.colours,
             **others,
@@ -136,6 +139,8 @@ class Faulted(_Event, frozen=True, tag="fault"):
     duration: float | None = None
     to: Node | None = None
     """Where `displace` put the robot."""
+    colour: str | None = None
+    """What `recolour` gave it."""
     moves: Count | None = None
     """How many arbitrary moves a `byzantine` robot makes."""
     note: tuple[Count, Count] | None = None

@@ -44,6 +44,15 @@ def parse_probability(text: str) -> float:
     return value
 
 
+def one_of(*words: str) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text.lower() not in words:
+            raise unknown_name("value", text, words)
+        return text.lower()
+
+    return parse
+
+
 def parse_settings(text: str, parsers: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
     """Read `key=value,…`, each value with its key's parser."""
     settings = {}

@@ -37,6 +37,13 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     rules: tuple[str, ...] = ()
     has_orders: bool = False
     has_invariant: bool = False
+    tolerates: tuple[str, ...] = ()
+    """The faults that it claims to survive, each as `--tolerate` takes it."""
+
+    @property
+    def goal_in_force(self) -> str:
+        """A fault may part robots that have met, so then they need only meet for good."""
+        return GOALS[self.goal].under_faults or self.goal if self.tolerates else self.goal
 
     @property
     def torus(self) -> Torus:
@@ -45,7 +52,7 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     @property
     def aim(self) -> str:
         """The goal with its conditions, for people."""
-        parts = [self.goal]
+        parts = [self.goal_in_force]
         if not self.collisions:
             parts.append("no collisions")
         if self.has_invariant:

@@ -54,7 +54,7 @@ class Lookup:
             values: Ints = self._table[arguments]
         except IndexError:
             needed = zip(arguments, self._table.shape, strict=True)
-            room = [(0, max(0, int(each.max()) + 1 - size)) for each, size in needed]
+            room = [(0, max(0, int(each.max(initial=0)) + 1 - size)) for each, size in needed]
             self._table = np.pad(self._table, room, constant_values=-1)
             values = self._table[arguments]
         if values.min(initial=0) < 0:

@@ -32,6 +32,7 @@ class Claims(TypedDict, total=False):
     invariant: Invariant
     starts: Starts
     rules: Iterable[str]
+    tolerates: str | Iterable[str]
 
 
 @takes_numpy
@@ -112,6 +113,8 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
         "starts": made.starts,
         "rules": declaration.rules,
     }
+    if declaration.tolerates:
+        claims["tolerates"] = declaration.tolerates
     if declaration.space:
         claims["torus"] = declaration.space
     if book:
@@ -149,7 +152,15 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
         (torus.rows, torus.cols) if torus else None,
         tuple(map(str, claims.get("rules", ()))),
         has_invariant=claims.get("invariant") is not None,
+        tolerates=_texts(claims.get("tolerates") or ()),
     )
+
+
+def _texts(tolerates: object) -> tuple[str, ...]:
+    several = tolerates if isinstance(tolerates, list | tuple | set) else [tolerates]
+    if not all(isinstance(each, str) for each in several):
+        raise InputError(f"tolerates={tolerates!r} names no fault. Write tolerates='crash:most=2'")
+    return tuple(sorted(map(str, several)))
 
 
 def _one_of(valid: Iterable[str], kind: str, name: str) -> str:

@@ -30,9 +30,31 @@ class Placements(NamedTuple):
     nodes: Ints
     colours: Ints
     may_look: Flags
+    are_judged: Flags
+    """Whether collisions and the invariant are about it."""
 
     def take(self, rows: Ints | slice) -> "Placements":
-        return Placements(self.nodes[rows], self.colours[rows], self.may_look[rows])
+        return Placements(
+            self.nodes[rows], self.colours[rows], self.may_look[rows], self.are_judged[rows]
+        )
+
+    def with_one_node_wrong(self, space: Space) -> tuple[Ints, "Placements"]:
+        """Each as it may be misread, after its place. Nobody misreads its own node.
+
+        The robots on that node are gone. If it is empty, it gains one of the first colour.
+        """
+        rows, wrong = np.divmod(np.arange(len(self.nodes) * space.size), space.size)
+        is_gone = self.nodes[rows] == wrong[:, None]
+        nodes = np.where(is_gone, space.nowhere, self.nodes[rows])
+        may_look = np.pad(self.may_look[rows] & ~is_gone, [(0, 0), (0, 1)])
+        misread = Placements(
+            np.column_stack([nodes, np.where(is_gone.any(axis=1), space.nowhere, wrong)]),
+            np.pad(self.colours[rows], [(0, 0), (0, 1)]),
+            may_look,
+            np.zeros_like(may_look),
+        )
+        is_seen = np.flatnonzero(may_look.any(axis=1))
+        return rows[is_seen], misread.take(is_seen)
 
     def as_start(self, row: int, space: Space, colours: str) -> Start:
         """In the user's coordinates, with the robots in the order of those."""

@@ -26,10 +26,17 @@ class Synchrony(StrEnum):
     ASYNC = "async"
     SSYNC = "ssync"
     FSYNC = "fsync"
+    SEQUENTIAL = "sequential"
+    """The rounds of SSYNC in which one robot acts alone."""
 
     def allows(self, schedule: Synchrony) -> bool:
         """Whether every schedule of that kind is one of this kind too."""
-        return list(Synchrony).index(schedule) >= list(Synchrony).index(self)
+        is_wider = self is Synchrony.SSYNC and schedule is not Synchrony.ASYNC
+        return is_wider or self in (Synchrony.ASYNC, schedule)
+
+    @property
+    def in_a_trace(self) -> Synchrony:
+        return Synchrony.SSYNC if self is Synchrony.SEQUENTIAL else self
 
 
 class Multiplicity(StrEnum):

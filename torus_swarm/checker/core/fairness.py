@@ -35,19 +35,27 @@ def failing_cycles(dynamics: Dynamics, components: Sequence[Component]) -> dict[
     }
     if not forbidden:
         return {}
-    are_fair = _are_fair(dynamics, [components[at] for at in forbidden], firsts.nodes.shape[1])
-    return dict(item for item, is_fair in zip(forbidden.items(), are_fair, strict=True) if is_fair)
+    suspects = [components[place] for place in forbidden]
+    are_fair, have_acts = _are_fair(dynamics, suspects, firsts.nodes.shape[1])
+    return {
+        place: failure
+        for (place, failure), is_fair, acts in zip(
+            forbidden.items(), are_fair, have_acts, strict=True
+        )
+        # Where only byzantine robots act, the others are at rest.
+        if is_fair and (acts or dynamics.failure_for_ever(firsts, place, True, False))
+    }
 
 
-def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> Flags:
-    """A vertex of the graph that is built here is a state with one of its robots."""
+def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> tuple[Flags, Flags]:
+    """And whether a correct robot acts in each. A vertex here is a state and one of its robots."""
     states = Numbering([key for component in components for key in component.keys])
     sizes = np.array([len(component.keys) for component in components])
     component_of = np.repeat(np.arange(len(components)), sizes)
     is_served = np.ones((len(states), robots), dtype=np.bool_)
     edges: list[tuple[Ints, Ints]] = []
-    first = 0
-    for outlook, steps in dynamics.steps_from(states.items):
+    first, have_acts = 0, np.zeros(len(components), dtype=np.bool_)
+    for outlook, steps in dynamics.steps_from(states.items, None, with_faults=False):
         rows, columns = outlook.may_rest.shape
         vertices = (first + np.arange(rows))[:, None] * robots + np.arange(columns)
         targets = states.find_all(dynamics.codec.keys(steps.after))
@@ -59,8 +67,10 @@ def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> F
         edges.append((vertices[outlook.is_twin], vertices[outlook.is_twin] - 1))
         is_served[first : first + rows, :columns] = outlook.may_rest
         is_served.ravel()[vertices[steps.sources][steps.picks > 0]] = True
+        acts = ((steps.picks > 0) & dynamics.tags.is_correct(steps.after.tags)).any(axis=1)
+        have_acts[component_of[targets[acts]]] = True
         first += rows
     origins, ends = (np.concatenate(side, axis=None) for side in zip(*edges, strict=True))
     can_be_served = reaching(origins, ends, np.flatnonzero(is_served), is_served.size)
     are_fair: Flags = can_be_served.reshape(is_served.shape)[np.cumsum(sizes) - sizes].all(axis=1)
-    return are_fair
+    return are_fair, have_acts

@@ -8,13 +8,13 @@ import numpy as np
 
 from torus_swarm.checker.core.policy import Policy, Rules
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.tags import Offer
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.model.arrays import Ints, begins_a_run
 from torus_swarm.model.looks import Placements
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
+from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.model.view import View
 from torus_swarm.usercode.algorithm import load_algorithm
@@ -81,9 +81,14 @@ class _Judge:
         return placements.as_start(row, self._space, self.algorithm.declaration.senses.colours)
 
     def forbidden(self, placements: Placements) -> dict[int, Finding]:
+        nowhere = self._space.nowhere
+        placements = placements._replace(
+            nodes=np.where(placements.are_judged, placements.nodes, nowhere)
+        )
         nodes = np.sort(placements.nodes)
-        has_a_tower = (~begins_a_run(nodes) & (nodes != self._space.nowhere)).any(axis=1)
-        suspects = np.flatnonzero(self._goal.may_forbid_state(has_a_tower)).tolist()
+        has_a_tower = (~begins_a_run(nodes) & (nodes != nowhere)).any(axis=1)
+        is_suspect = self._goal.may_forbid_state(has_a_tower) & (nodes[:, 0] != nowhere)
+        suspects = np.flatnonzero(is_suspect).tolist()
         found = {row: self._failure(self.as_start(placements, row)) for row in suspects}
         return {row: failure for row, failure in found.items() if failure}
 

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.tags import ONLY_STAY, SAME_COLOUR, STAY, Act, Offer
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.arrays import Ints, Numbering, as_bytes, begins_a_run, chunks
 from torus_swarm.model.configuration import Configuration
@@ -19,6 +18,7 @@ from torus_swarm.model.orders import Order
 from torus_swarm.model.senses import Multiplicity
 from torus_swarm.model.space import space_for
 from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.tags import ONLY_STAY, SAME_COLOUR, STAY, Act, Offer
 from torus_swarm.model.torus import Step
 from torus_swarm.model.view import Action, View
 from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
@@ -93,7 +93,7 @@ class Policy:
 
     def views(self, placements: Placements) -> Iterator[View]:
         """All that robots may be shown. One that owes a move does not look."""
-        for row, (nodes, colours, may_look) in enumerate(zip(*placements, strict=True)):
+        for row, (nodes, colours, may_look, _) in enumerate(zip(*placements, strict=True)):
             scene = self._looks.scene(placements, row)
             for node, colour in set(zip(nodes[may_look], colours[may_look], strict=True)):
                 view = self._looks.view(scene, int(node), colour, self._looks.frames[0])

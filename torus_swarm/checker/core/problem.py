@@ -15,6 +15,8 @@ class Problem(NamedTuple):
     synchrony: Synchrony
     thorough: bool = True
     """If not, robots may be shown just one mirror image, which can find failures but no proof."""
+    most_faults: int | None = None
+    """Of all kinds together, in a search for a failure with fewer than the claim allows."""
 
     @property
     def in_rounds(self) -> bool:

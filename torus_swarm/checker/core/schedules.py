@@ -15,15 +15,15 @@ class TooManySteps(LimitReached):
 
 
 def picks(
-    synchrony: Synchrony, actions: Ints, is_twin: Flags, may_rest: Flags
+    synchrony: Synchrony, actions: Ints, is_twin: Flags, must_act: Flags
 ) -> tuple[Ints, Ints]:
     """Every step: its state, and for each robot 0 or which of its `actions` it takes, from 1.
 
     A twin is just like the robot before it, so it is enough to exchange the two one way.
     """
-    if synchrony is not Synchrony.ASYNC:
-        must_act = (actions > 0) & ~may_rest & (synchrony is Synchrony.FSYNC)
+    if synchrony in (Synchrony.SSYNC, Synchrony.FSYNC):
         return _rounds(actions, is_twin, must_act)
+    actions = actions * (must_act | ~must_act.any(axis=1, keepdims=True))
     places, nth = counting((actions * ~is_twin).ravel())
     check_room(len(places), actions)
     states, robots = np.divmod(places, actions.shape[1])

@@ -20,8 +20,8 @@ from torus_swarm.model.arrays import (
 from torus_swarm.model.space import Space
 
 Key = bytes
-"""A bit for each node with one robot of tag 0, the neglected node, and a word for each other
-group of robots that are alike: its node, its tag and its size."""
+"""A bit for each node with one robot of tag 0, the neglected node, the faults spent, and a word
+for each other group of robots that are alike: its node, its tag and its size."""
 
 _SIZE_BITS = 16
 
@@ -34,12 +34,14 @@ class States:
     tags: Ints
     neglected: Ints
     """A node that the adversary has set out to keep unvisited. It is all the history needed."""
+    spent: Ints
+    """The number of the adversary's tally of faults. 0 is none."""
 
     def __len__(self) -> int:
         return len(self.nodes)
 
     def __getitem__(self, rows: Ints | Flags | slice | list[int]) -> "States":
-        return States(self.nodes[rows], self.tags[rows], self.neglected[rows])
+        return States(self.nodes[rows], self.tags[rows], self.neglected[rows], self.spent[rows])
 
     @classmethod
     def joined(cls, parts: Sequence["States"]) -> "States":
@@ -64,7 +66,7 @@ class Codec:
         keys = []
         for part in chunks(len(states), self._space.size + 32 * states.nodes.shape[1]):
             least = self.least_images(states[part])
-            keys += self._packed(np.sort(least.robots), least.neglected)
+            keys += self._packed(least)
         return keys
 
     def least_images(self, states: States) -> States:
@@ -83,10 +85,10 @@ class Codec:
 
     def states(self, keys: Sequence[Key]) -> States:
         """With the robots of each in order."""
-        head = self._bytes_of_bits + 2
+        head = self._bytes_of_bits + 4
         words = -(-max(0, max(map(len, keys)) - head) // 8)
         data = np.array(keys, dtype=f"S{head + 8 * words}").view(np.uint8).reshape(len(keys), -1)
-        bits = np.unpackbits(data[:, : head - 2]).view(np.bool_)
+        bits = np.unpackbits(data[:, : head - 4]).view(np.bool_)
         rows, nodes = np.divmod(np.flatnonzero(bits), 8 * self._bytes_of_bits)
         groups = data[:, head:].copy().view("<i8")
         sizes = (groups & (1 << _SIZE_BITS) - 1).ravel()
@@ -94,8 +96,8 @@ class Codec:
         everyone = np.sort(np.concatenate([rows << 32 | nodes << TAG_BITS, others]))
         spare = self._space.nowhere << TAG_BITS
         robots = padded(everyone >> 32, everyone & (1 << 32) - 1, len(keys), spare)
-        neglected = data[:, head - 2 : head].copy().view("<u2").ravel().astype(np.intp)
-        return States(robots >> TAG_BITS, robots & (1 << TAG_BITS) - 1, neglected)
+        neglected, spent = data[:, head - 4 : head].copy().view("<u2").T.astype(np.intp)
+        return States(robots >> TAG_BITS, robots & (1 << TAG_BITS) - 1, neglected, spent)
 
     def _images(self, states: States, symmetries: Ints) -> States:
         space = self._space
@@ -103,9 +105,11 @@ class Codec:
             space.images(symmetries, states.nodes),
             self._tags.turned(states.tags, space.frames_of(symmetries)[:, None]),
             space.images(symmetries, states.neglected[:, None]).ravel(),
+            states.spent,
         )
 
-    def _packed(self, robots: Ints, neglected: Ints) -> list[Key]:
+    def _packed(self, states: States) -> list[Key]:
+        robots = np.sort(states.robots)
         places = np.flatnonzero(begins_a_run(robots))
         rows, groups = places // robots.shape[1], robots.take(places)
         sizes, nodes = np.diff(places, append=robots.size), groups >> TAG_BITS
@@ -117,7 +121,7 @@ class Codec:
         words = padded(rows[is_other], (groups << _SIZE_BITS | sizes)[is_other], len(robots), 0)
         parts = [
             np.packbits(bits).reshape(len(robots), -1),
-            neglected.astype("<u2")[:, None].view(np.uint8),
+            np.column_stack([states.neglected, states.spent]).astype("<u2").view(np.uint8),
             words.astype("<i8").view(np.uint8),
         ]
         return as_bytes(np.concatenate(parts, axis=1))

@@ -15,8 +15,9 @@ from torus_swarm.checker.counterexamples.walks import NotRetraced, Walk
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, SwarmError
+from torus_swarm.faults import kind_of
 from torus_swarm.files.commentary import COMMENTARY_NAME, Remark, encode_remarks, opening_line
-from torus_swarm.files.events import Ended, Event, Header
+from torus_swarm.files.events import Ended, Event, Faulted, Header
 from torus_swarm.files.folders import save
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Finding, Verdict
@@ -41,6 +42,11 @@ class Counterexample:
     @property
     def finding(self) -> Finding:
         return Finding(self.end.verdict, self.end.reason)
+
+    @property
+    def faults(self) -> int:
+        struck = (event for event in self.events if isinstance(event, Faulted))
+        return sum(kind_of(event).breaks_model for event in struck)
 
     def save(self, folder: Path, algorithm: Source) -> Path:
         save_algorithm(folder, algorithm, self.files_read)
@@ -98,7 +104,7 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
         problem.declaration,
         algorithm=str(algorithm.source),
         adversary=f"exhaustive {problem.synchrony}",
-        synchrony=problem.synchrony,
+        synchrony=problem.synchrony.in_a_trace,
         outside_theorem=outside or problem.declaration.refuses_schedule(problem.synchrony),
     )
     world, again = World.of(header), World.of(header)

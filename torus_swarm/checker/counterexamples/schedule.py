@@ -1,30 +1,42 @@
 """Turning a walk into looks and moves that real robots can be made to repeat."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.policy import act_of
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import States
-from torus_swarm.checker.core.tags import SAME_COLOUR, STAY, Act, Pick
-from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Walk
+from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Strike, Walk
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
+from torus_swarm.faults.crash import Crash
+from torus_swarm.faults.misread import Misread
+from torus_swarm.files.events import Ended, Event, Failed, Faulted, Lit, Looked, Moved, Stayed
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import space_for
+from torus_swarm.model.tags import SAME_COLOUR, STAY, Act, Pick
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _SECONDS_AN_EVENT = 0.001
 
 
+class Look(NamedTuple):
+    decides: Act
+    is_misread: bool = False
+
+
 class Schedule(NamedTuple):
     strides: list[Stride]
-    looks: list[dict[int, Act]]
-    """Before each stride: who looks, and what they decide."""
+    looks: list[dict[int, Look]]
+    """Before each stride, by robot."""
     cycle_from: int | None
     finding: Finding
+    fails_on_a_misreading: bool
 
 
 def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) -> Schedule:
@@ -35,17 +47,26 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
         next_lap.follow(dynamics.codec.keys(s.state)[0] for s in loop.strides if s.picks)
     states = States.joined([path.states, loop.states[1:], next_lap.states[1:]])
     offered, tags = dynamics.look(states).offers, dynamics.tags
-    looks: list[dict[int, Act]] = [{} for _ in range(len(states))]
+    looks: list[dict[int, Look]] = [{} for _ in range(len(states))]
+    misled_at: dict[int, int] = {}
     for time, stride in enumerate(strides + next_lap.strides):
+        if stride.strike and stride.strike.fault == Misread.name:
+            misled_at[stride.strike.victim] = time
         for robot, (_, _, act) in stride.picks.items():
-            if act and not tags[states.tags[time, robot]].committed:
-                times = (
-                    t for t in range(time, -1, -1) if act in tags.offers.items[offered[t, robot]]
-                )
-                if (looked_at := next(times, None)) is None:
+            assert act
+            if (tag := tags[states.tags[time, robot]]).byzantine:
+                looks[time][robot] = Look(act)
+            elif robot in misled_at:
+                looks[misled_at.pop(robot)][robot] = Look(act, is_misread=True)
+            elif not tag.committed:
+                offers = (tags.offers.items[offer] for offer in offered[time::-1, robot])
+                if (ago := next((t for t, acts in enumerate(offers) if act in acts), None)) is None:
                     raise NotRetraced
-                looks[looked_at][robot] = act
-    return Schedule(strides, looks, len(path.strides) if loop.strides else None, finding)
+                looks[time - ago][robot] = Look(act)
+    cycle_from = len(path.strides) if loop.strides else None
+    return Schedule(
+        strides, looks, cycle_from, finding, bool(tags.has_failed(path.here.tags).any())
+    )
 
 
 def enact(
@@ -57,19 +78,19 @@ def enact(
         if time == schedule.cycle_from:
             cycle_from = world.events
         play.stride(stride, schedule.looks[time])
-    if finding.verdict is Verdict.STUCK:
+    if finding.verdict is Verdict.STUCK and cycle_from is None:
         play.rest()
     elif finding.verdict is Verdict.ERROR:
-        finding = play.fail() or finding
+        finding = play.fail(schedule.fails_on_a_misreading) or finding
     return [*play.events, Ended(*finding, cycle_from, t=play.now)]
 
 
 class _Play:
     def __init__(self, problem: Problem, algorithm: LoadedAlgorithm, world: World) -> None:
         self._problem, self._algorithm, self._world = problem, algorithm, world
-        self._colours, self._steps = (
+        self._colours, self._space = (
             problem.declaration.senses.colours,
-            space_for(world.torus).steps,
+            space_for(world.torus),
         )
         self._began = world.now
         self.events: list[Event] = []
@@ -78,41 +99,43 @@ class _Play:
     def now(self) -> float:
         return round(self._began + len(self.events) * _SECONDS_AN_EVENT, 6)
 
-    def stride(self, stride: Stride, looks: dict[int, Act]) -> None:
+    def stride(self, stride: Stride, looks: dict[int, Look]) -> None:
         """In a round everyone looks before anyone answers."""
         world, resting = self._world, list(stride.rests)
         if self._problem.synchrony is Synchrony.FSYNC:
             everyone = range(len(world.bodies) if stride.picks else 0)
             resting = [robot for robot in everyone if robot not in stride.picks]
         # One that holds an action for the next lap needs no rest to be served.
-        resting = [robot for robot in resting if robot not in world.deciding]
+        resting = [robot for robot in resting if robot not in world.deciding | world.faulty]
         for robot in resting:
-            self._look(robot, STAY)
+            self._look(robot, Look(STAY))
             if not world.in_rounds:
                 self._record(Stayed(robot, t=self.now))
-        for robot, action in looks.items():
-            self._look(robot, action)
+        for robot, look in looks.items():
+            self._look(robot, look)
         for robot in resting if world.in_rounds else ():
             self._record(Stayed(robot, t=self.now))
         for robot, pick in stride.picks.items():
             self._act(robot, pick)
+        if stride.strike:
+            self._strike(stride.strike)
 
     def rest(self) -> None:
-        everyone = tuple(range(len(self._world.bodies)))
+        everyone = sorted(set(range(len(self._world.bodies))) - self._world.faulty)
         for robot in everyone:
-            self._look(robot, STAY)
+            self._look(robot, Look(STAY))
         for robot in everyone:
             self._record(Stayed(robot, t=self.now))
 
-    def fail(self) -> Finding | None:
+    def fail(self, on_a_misreading: bool) -> Finding | None:
         """None if it was not a robot's call that failed, but the invariant's."""
         world = self._world
-        for robot in sorted(set(range(len(world.bodies))) - world.deciding):
-            for frame in world.frames:
+        for robot in sorted(set(range(len(world.bodies))) - world.deciding - world.faulty):
+            for look in self._possible_looks(robot, on_a_misreading):
                 try:
-                    self._decisions(robot, frame)
+                    self._decisions(look)
                 except AlgorithmError as error:
-                    self._record(Looked(robot, frame, t=self.now))
+                    self._record_look(look)
                     self._record(Failed(robot, str(error), t=self.now))
                     return Finding(Verdict.ERROR, f"Robot {robot}: {error}")
         if not self._algorithm.goal.invariant:
@@ -123,25 +146,48 @@ class _Play:
         self._world.apply(event)
         self.events.append(event)
 
-    def _decisions(self, robot: int, frame: int) -> list[Act]:
-        actions = self._algorithm.actions(self._world.view(Looked(robot, frame, t=0)))
-        return [act_of(action, frame, self._steps, self._colours) for action in actions]
+    def _record_look(self, look: Looked) -> None:
+        self._record(replace(look, t=self.now))
+        if look.misread is not None:
+            self._record(Faulted(Misread.name, look.robot, t=self.now))
 
-    def _look(self, robot: int, action: Act) -> None:
-        for frame in self._world.frames:
-            if action in self._decisions(robot, frame):
-                self._record(Looked(robot, frame, t=self.now))
-                return
+    def _possible_looks(self, robot: int, is_misread: bool) -> Iterator[Looked]:
+        world = self._world
+        own = world.bodies[robot].node
+        for node in [each for each in world.torus.nodes() if each != own] if is_misread else [None]:
+            yield from (Looked(robot, frame, node, t=0) for frame in world.frames)
+
+    def _decisions(self, look: Looked) -> list[Act]:
+        actions, frame = self._algorithm.actions(self._world.view(look)), look.frame or 0
+        return [act_of(action, frame, self._space.steps, self._colours) for action in actions]
+
+    def _look(self, robot: int, wanted: Look) -> None:
+        for look in self._possible_looks(robot, wanted.is_misread):
+            # Where another wrong node makes the algorithm fail, that is another schedule.
+            with suppress(AlgorithmError):
+                if robot in self._world.faulty or wanted.decides in self._decisions(look):
+                    self._record_look(look)
+                    return
         raise NotRetraced
+
+    def _strike(self, strike: Strike) -> None:
+        """The line says what has changed. A misread look has been recorded with its own."""
+        body, node = self._world.bodies[strike.victim], self._space.nodes[strike.node]
+        letter = self._colours[strike.colour : strike.colour + 1]
+        to, colour = None if node == body.node else node, None if letter == body.colour else letter
+        if strike.fault != Misread.name:
+            self._record(Faulted(strike.fault, strike.victim, to=to, colour=colour, t=self.now))
 
     def _act(self, robot: int, pick: Pick) -> None:
         assert pick.act
         world, (direction, colour) = self._world, pick.act
         node = world.bodies[robot].node
-        to = world.torus.step(node, self._steps[direction]) if direction else None
+        to = world.torus.step(node, self._space.steps[direction]) if direction else None
         if colour != SAME_COLOUR:
             self._record(Lit(robot, self._colours[colour], to, t=self.now))
-        if pick.after.committed:
+        if pick.after.crashed:
+            self._record(Faulted(Crash.name, robot, t=self.now))
+        if pick.after.committed or pick.after.crashed:
             return
         if to:
             self._record(Moved(robot, node, to, world.is_stale(robot), t=self.now))

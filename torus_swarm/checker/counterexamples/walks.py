@@ -6,12 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from torus_swarm.checker.core.dynamics import Dynamics, Outlook, Steps
+from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component
 from torus_swarm.checker.core.states import Key, States
-from torus_swarm.checker.core.tags import Pick, picks_of
+from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
 from torus_swarm.model.arrays import Flags
+from torus_swarm.model.tags import Pick, picks_of
 from torus_swarm.model.verdict import Finding
+
+
+class Strike(NamedTuple):
+    fault: str
+    victim: int
+    node: int
+    colour: int
+    """The victim's, afterwards."""
 
 
 class Stride(NamedTuple):
@@ -22,6 +31,7 @@ class Stride(NamedTuple):
     state: States
     rests: tuple[int, ...] = ()
     """Robots that look and stay, which changes no state but serves them."""
+    strike: Strike | None = None
 
 
 class NotRetraced(Exception):
@@ -67,11 +77,15 @@ class Walk:
             self._serve(robot, within)
 
         def is_lively(steps: Steps) -> Flags:
-            return steps.moves > 0 if component.moves else steps.picks.sum(axis=1) > 0
+            acts = (steps.picks > 0) & self._dynamics.tags.is_correct(steps.after.tags)
+            return steps.moves > 0 if component.moves else acts.sum(axis=1) > 0
 
-        picks = [pick for stride in self.strides for pick in stride.picks.values()]
+        picks = [p for stride in self.strides for p in stride.picks.values() if p.after.is_correct]
         if not any(pick.direction or not component.moves for pick in picks):
-            self._go_until(is_lively, within)
+            try:
+                self._go_until(is_lively, within)
+            except NotRetraced:  # Only byzantine robots act in it.
+                self._go_until(lambda steps: steps.picks.sum(axis=1) > 0, within)
         if keys(self.here) != (home := keys(self._first)):
             self._go_until(lambda steps: np.array([[k] == home for k in keys(steps.after)]), within)
         acting = {robot for stride in self.strides for robot in stride.picks}
@@ -81,7 +95,8 @@ class Walk:
         def may_rest(states: States) -> Flags:
             return self._dynamics.look(states).may_rest[:, robot]
 
-        if any(robot in stride.picks for stride in self.strides):
+        is_correct = self._dynamics.tags[self._first.tags[0, robot]].is_correct
+        if not is_correct or any(robot in stride.picks for stride in self.strides):
             return
         if not may_rest(self.here)[0]:
             self._go_until(lambda s: (s.picks[:, robot] > 0) | may_rest(s.after), within, robot)
@@ -96,7 +111,7 @@ class Walk:
         levels: list[tuple[Outlook, Steps]] = []
         seen: set[tuple[Key, int]] = set()
         while len(frontier):
-            outlook, steps = self._steps(frontier, robot)
+            outlook, steps = self._steps(frontier, robot, with_faults=False)
             keys = codec.keys(steps.after)
             steps = steps[np.array([key in within for key in keys], dtype=np.bool_)]
             if not len(steps.sources):
@@ -116,23 +131,29 @@ class Walk:
             frontier = levels[-1][1].after
         raise NotRetraced
 
-    def _steps(self, states: States, first: int = 0) -> tuple[Outlook, Steps]:
+    def _steps(
+        self, states: States, first: int = 0, with_faults: bool = True
+    ) -> tuple[Outlook, Steps]:
         """Among robots that are alike, `first` is the first to act."""
         outlook = self._dynamics.look(states)
         comes_later = np.arange(states.nodes.shape[1]) != first
         order = np.argsort(
             2 * replace(states, tags=outlook.informed).robots + comes_later, stable=True
         )
-        steps = self._dynamics.steps(outlook.with_columns(order))
+        steps = self._dynamics.steps(outlook.with_columns(order), with_faults)
         back = np.argsort(order)[steps.sources]
         picks = np.take_along_axis(steps.picks, back, axis=1)
+        steps.strikes[:, 1] = order[steps.sources, steps.strikes[:, 1]]
         return outlook, replace(steps, picks=picks, after=steps.after.with_columns(back))
 
     def _stride(self, outlook: Outlook, steps: Steps, step: int) -> Stride:
         tags, in_rounds = self._dynamics.tags, self._dynamics.problem.in_rounds
         informed, picks = outlook.informed[steps.sources[step]], steps.picks[step]
-        acting = np.flatnonzero(picks).tolist()
-        return Stride(
-            {robot: picks_of(tags[informed[robot]], in_rounds)[picks[robot]] for robot in acting},
-            steps.after[[step]],
-        )
+        chosen = {}
+        for robot in np.flatnonzero(picks).tolist():
+            pick = picks_of(tags[informed[robot]], in_rounds)[picks[robot]]
+            chosen[robot] = pick._replace(after=tags[steps.after.tags[step, robot]])
+        (fault, victim), claim = steps.strikes[step].tolist(), self._dynamics.strikes.claim
+        node, colour = steps.after.nodes[step, victim], tags[steps.after.tags[step, victim]].colour
+        strike = None if fault == NO_FAULT else Strike(claim[fault].kind.name, victim, node, colour)
+        return Stride(chosen, steps.after[[step]], strike=strike)

@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from math import comb
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.starts.census import census
 from torus_swarm.checker.starts.selection import Selection, chosen_starts, draw_chosen
 from torus_swarm.model.algorithm import Algorithm
@@ -15,6 +18,7 @@ from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames
 from torus_swarm.model.torus import Torus
+from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
 
 
@@ -27,6 +31,12 @@ class ScoutScope(NamedTuple):
     """None means all."""
     share: tuple[int, int] = (0, 1)
     """Which scout this is, and of how many. They divide the small starts among them."""
+    tolerates: tuple[str, ...] = ()
+    """The faults that they may aim."""
+
+    def problem(self, torus: Torus) -> Problem:
+        declaration = replace(load_algorithm(self.algorithm).declaration, tolerates=self.tolerates)
+        return Problem(self.algorithm, declaration, torus, self.synchrony)
 
 
 _EFFORT_ON_THE_SMALLEST, _EFFORT_ELSEWHERE = 250_000, 12_000

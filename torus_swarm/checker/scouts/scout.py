@@ -36,6 +36,7 @@ _SHORT_WALK, _LONG_WALK = 3, 150
 _SHARE_OF_QUICK_WALKS = 0.75
 """These ask robots only until one acts, and let it move alone: fast, but with no stale view."""
 _TOO_FEW_TO_HURRY = 4
+_STEPS_BETWEEN_FAULTS = 10
 _WALKS_AT_ONCE = 24
 # Work is counted and not timed, so that a scout with a seed does the same on every machine.
 # The unit is about one question to the algorithm.
@@ -145,7 +146,8 @@ class Scout:
         """The starts share a torus. Rare behaviour on the way earns a walk more length."""
         if not starts:
             return
-        may_be_quick = self._asks_each_robot and self._scope.synchrony.allows(Synchrony.SSYNC)
+        may_be_quick = self._asks_each_robot and self._scope.synchrony.allows(Synchrony.SEQUENTIAL)
+        may_be_quick &= not self._scope.tolerates
         is_quick = may_be_quick and max(len(start.robots) for start in starts) > _TOO_FEW_TO_HURRY
         is_quick &= not traces or self._rng.random() < _SHARE_OF_QUICK_WALKS
         dynamics = self._dynamics(starts[0].torus, is_quick)
@@ -160,7 +162,9 @@ class Scout:
             while walks:
                 found = self._advance(dynamics, walks)
                 walks = [walk for walk in walks if walk.next]
-                yield found + self._expand(dynamics, walks, is_quick, traces)
+                # A state has far more faults than other steps, so they would all come at once.
+                with_faults = self._rng.random() * min(length, _STEPS_BETWEEN_FAULTS) < 1
+                yield found + self._expand(dynamics, walks, is_quick, with_faults, traces)
 
     def _advance(self, dynamics: Dynamics, walks: list[DepthFirstWalk]) -> list[FailurePath]:
         found = []
@@ -172,13 +176,18 @@ class Scout:
         return found
 
     def _expand(
-        self, dynamics: Dynamics, walks: list[DepthFirstWalk], is_quick: bool, traces: bool
+        self,
+        dynamics: Dynamics,
+        walks: list[DepthFirstWalk],
+        is_quick: bool,
+        with_faults: bool,
+        traces: bool,
     ) -> list[FailurePath]:
         keys = [walk.next[0] for walk in walks if walk.next]
         near = np.array([walk.near for walk in walks]) if is_quick else None
         found, waiting = [], iter(walks)
         self.work += _WORK_OF_A_STEP
-        for expansion in dynamics.expand(keys, near):
+        for expansion in dynamics.expand(keys, near, with_faults):
             self._tally.states += len(expansion.outlook.states)
             self._tally.rules += expansion.rules
             placements = dynamics.placements(expansion.outlook.states)
@@ -216,10 +225,10 @@ class Scout:
         return seen < _RARE_BRANCH or seen_path < _RARE_PATH
 
     def _make_dynamics(self, torus: Torus, is_quick: bool) -> Dynamics:
-        synchrony = Synchrony.SSYNC if is_quick else self._scope.synchrony
-        declaration = self._algorithm.declaration
+        problem = self._scope.problem(torus)._replace(thorough=False)
+        is_relaxed = is_quick and problem.synchrony is Synchrony.ASYNC
         return Dynamics(
-            Problem(self._scope.algorithm, declaration, torus, synchrony, False), Here()
+            problem._replace(synchrony=Synchrony.SSYNC) if is_relaxed else problem, Here()
         )
 
 

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.scouts.scope import ScoutScope, effort
@@ -79,9 +78,8 @@ def scout(task: ScoutTask) -> ScoutResult:
 
 
 def _search(task: ScoutTask, selection: Selection, deadline: float) -> ScoutResult:
-    source, torus = task.scope.algorithm, selection.torus
-    problem = Problem(source, load_algorithm(source).declaration, torus, task.scope.synchrony)
-    dynamics = Dynamics(problem, Here(deadline))
+    torus = selection.torus
+    dynamics = Dynamics(task.scope.problem(torus), Here(deadline))
     if not (starts := every_start(dynamics, selection)):
         return ScoutResult()
     outcome = Search(dynamics, starts, only_bug=task.only_bug).run(_MOST_STATES_OF_A_SMALL_CASE)

@@ -120,7 +120,8 @@ class Search:
                     return
             if dynamics.problem.thorough:
                 is_an_end = states.neglected == dynamics.space.nowhere
-                is_an_end[expansion.sources] = is_an_end[list(expansion.failures)] = False
+                is_an_end[expansion.sources[~expansion.is_a_fault]] = False
+                is_an_end[list(expansion.failures)] = False
                 dynamics.insist_on(states[np.flatnonzero(is_an_end)[:_ENDS_INSISTED_ON]])
 
     def _look_for_cycles(self) -> None:
@@ -145,3 +146,19 @@ class Search:
                 self._dynamics, next(self.origins([start])), keys, component
             )
         self._failing_states.append(state)
+
+
+def with_fewest_faults(
+    dynamics: Dynamics,
+    starts: Mapping[Key, Origin] | Sequence[Key],
+    found: Counterexample,
+    most_states: int,
+    only_bug: str | None = None,
+) -> tuple[Counterexample, str | None]:
+    """The first failure of searches that allow one more fault each, and any limit in their way."""
+    for most in range(found.faults):
+        fewer = Dynamics(dynamics.problem._replace(most_faults=most), dynamics.runner)
+        outcome = Search(fewer, starts, only_bug=only_bug).run(most_states)
+        if outcome.counterexample or outcome.limit:
+            return outcome.counterexample or found, outcome.limit
+    return found, None

@@ -9,13 +9,15 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import keep_deadline
 from torus_swarm.checker.counterexamples.refutation import Counterexample, origins_of
 from torus_swarm.checker.scouts.scope import ScoutScope, effort
 from torus_swarm.checker.scouts.tasks import ScoutTask, scout
-from torus_swarm.checker.search.search import Search
+from torus_swarm.checker.search.search import Search, with_fewest_faults
 from torus_swarm.checker.shrinking.bounds import allowed, bounds_of, smaller_sizes
 from torus_swarm.checker.shrinking.cuts import CUTS, CUTS_IN_PAIRS, Cut, starts_on_the_way
 from torus_swarm.checker.starts.selection import Selection
@@ -29,7 +31,7 @@ from torus_swarm.usercode.source import Source
 _CANDIDATES_AT_ONCE = range(24, 240)
 _CANDIDATES_TIMES_MOVES = 1500
 _STATES_FOR_A_MOVE = 4
-_FEWEST_STATES = 2000
+_FEWEST_STATES, _MOST_STATES = 2000, 300_000
 _MOST_EFFORT_OF_A_WHOLE_SIZE = 40_000
 _SCOUTS, _WORK_OF_A_SCOUT = 2, 40_000
 
@@ -39,6 +41,7 @@ class Size(NamedTuple):
 
     robots: int
     nodes: int
+    faults: int
     moves: int
     events: int
 
@@ -46,7 +49,7 @@ class Size(NamedTuple):
     def of(cls, failure: Counterexample) -> "Size":
         start, events = failure.header.as_start(), failure.events
         moves = sum(event.kind == "move" for event in events)
-        return cls(len(start.robots), start.torus.size, moves, len(events))
+        return cls(len(start.robots), start.torus.size, failure.faults, moves, len(events))
 
 
 class Shrinker:
@@ -60,6 +63,7 @@ class Shrinker:
         self.best, self._first = failure, failure.header.as_start()
         self._proxy, self._pool, self._on_better = AlgorithmProxy(source, pool), pool, on_better
         self._bug, self._synchrony = failure.finding.bug, failure.header.synchrony
+        self._tolerates = failure.header.tolerates
         self._cleared: set[Selection] = set()
 
     def run(self) -> bool:
@@ -88,7 +92,7 @@ class Shrinker:
         return min(max(wanted, _CANDIDATES_AT_ONCE.start), _CANDIDATES_AT_ONCE.stop)
 
     def _shorten(self) -> bool:
-        """Begin later, and take the shortest way. Faults fall away, as the search knows none."""
+        """Begin later, and take the shortest way. Only the faults that it needs remain."""
         later = starts_on_the_way(self.best.header, self.best.events, self._at_once)
         return self._search([self._start, *self._allowed(later)], thorough=True)
 
@@ -109,14 +113,19 @@ class Shrinker:
         return self._proxy.ask(allowed, self._bounds, candidates)
 
     def _search(self, starts: list[Start], thorough: bool) -> bool:
-        source, declaration = self._proxy.source, self._proxy.declaration
+        source = self._proxy.source
+        declaration = replace(self._proxy.declaration, tolerates=self._tolerates)
         problem = Problem(source, declaration, starts[0].torus, self._synchrony, thorough)
         dynamics = Dynamics(problem, self._pool)
         origins = origins_of(dynamics, starts)
         states = len(origins) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
-        search = Search(dynamics, origins, only_bug=self._bug)
-        outcome = search.run(max(states, _FEWEST_STATES) if thorough else states)
-        return self._offer(outcome.counterexample, outcome.warning)
+        if self._tolerates:
+            states *= len(starts[0].robots) * starts[0].torus.size
+        states = min(max(states, _FEWEST_STATES if thorough else 0), _MOST_STATES)
+        outcome = Search(dynamics, origins, only_bug=self._bug).run(states)
+        if found := outcome.counterexample:
+            found, _ = with_fewest_faults(dynamics, origins, found, states, self._bug)
+        return self._offer(found, outcome.warning)
 
     def _search_small_sizes(self) -> bool:
         """Cuts can end far above the least failure, and whole small sizes are soon searched."""
@@ -143,7 +152,9 @@ class Shrinker:
 
     def _task(self, selections: list[Selection], number: int) -> ScoutTask:
         share = number, _SCOUTS
-        scope = ScoutScope(self._proxy.source, self._synchrony, tuple(selections), share=share)
+        scope = ScoutScope(
+            self._proxy.source, self._synchrony, tuple(selections), (), share, self._tolerates
+        )
         return ScoutTask(scope, str(number), work=_WORK_OF_A_SCOUT, only_bug=self._bug)
 
     def _offer(self, found: Counterexample | None, impurity: str | None) -> bool:

@@ -1,6 +1,7 @@
 """One check from beginning to end: its batches, its checkpoint and its counterexample."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -16,6 +17,7 @@ from torus_swarm.checker.search.search import (
     Outcome,
     Search,
     keep_room,
+    with_fewest_faults,
 )
 from torus_swarm.checker.starts.batches import Batch
 from torus_swarm.checker.starts.census import every_start, fewest_classes
@@ -102,7 +104,8 @@ class Check:
             return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
         if not (starts := self._starts(batch)):
             return Outcome(0, worst_case_moves=0)
-        if len(starts) >= _FEWEST_STARTS_TO_PROBE and not self.keep_going:
+        stops_at_any_failure = not (self.keep_going or dynamics.strikes.claim)
+        if len(starts) >= _FEWEST_STARTS_TO_PROBE and stops_at_any_failure:
             # One start reaches the depth of a cycle long before thousands side by side do.
             first = dict(islice(starts.items(), 1)) if isinstance(starts, dict) else starts[:1]
             probe = self._search(batch, first, min(self.most_states, _PROBE_STATES))
@@ -131,6 +134,11 @@ class Check:
             most, lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states))
         )
         if outcome.counterexample and not self.checkpoint.failure:
+            outcome.counterexample, limit = with_fewest_faults(
+                self.dynamics, starts, outcome.counterexample, self.most_states
+            )
+            if limit:
+                warnings.warn(f"Fewer faults may suffice. {limit}", stacklevel=1)
             outcome.counterexample.save(self.folder, self.dynamics.problem.algorithm)
             end = outcome.counterexample.end
             self.checkpoint.failure = end.verdict, end.reason
@@ -179,6 +187,8 @@ class Check:
             )
             return self._result("incomplete", reason)
         reason = f"Every fair schedule {self.dynamics.goal.wording} from every start checked."
+        if self.dynamics.strikes.claim:
+            reason = f"{reason[:-1]}, however the faults are spent."
         if self.dynamics.problem.declaration.aim == Safe.name:
             reason = (
                 "The goal forbids nothing, so this shows only that the algorithm always answers."
@@ -214,6 +224,7 @@ class Check:
                 senses=str(declaration.senses),
                 goal=declaration.aim,
                 starts=question.starts,
+                faults=declaration.tolerates,
             ),
             failing=sum(part.failing for part in parts),
             rules_never_fired=tuple(rule for rule in declaration.rules if rule not in rules),

@@ -25,6 +25,8 @@ class Scope:
     senses: str
     goal: str
     starts: str
+    faults: tuple[str, ...] = ()
+    """The adversary's budget."""
 
 
 @dataclass(frozen=True)

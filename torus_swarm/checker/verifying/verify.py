@@ -1,6 +1,6 @@
 """`verify`: check an algorithm against every schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from torus_swarm.checker.core.dynamics import Dynamics
@@ -12,6 +12,7 @@ from torus_swarm.checker.verifying.question import about_one_start, about_sizes
 from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
 from torus_swarm.files.starts import CountsLike, StartLike, space_of
 from torus_swarm.files.units import check_timeout
@@ -41,6 +42,7 @@ def verify(
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
     model: str | None = None,
+    tolerate: str | Sequence[str] | None = None,
     keep_going: bool = False,
     max_states: int | None = None,
     timeout: float | None = None,
@@ -68,7 +70,7 @@ def verify(
         pool = whole_pool.until(deadline)
         proxy = AlgorithmProxy(source, pool)
         try:
-            declaration = proxy.declaration
+            declaration = tolerating(proxy.declaration, tolerate)
             if start is None:
                 space = space or declaration.torus
                 question = about_sizes(
@@ -83,6 +85,8 @@ def verify(
         dynamics = Dynamics(Problem(source, declaration, question.torus, synchrony), pool)
         states = max_states or usable_memory() // (_BYTES_A_STATE + question.torus.size // 8)
         identity = f"{question.torus}, {synchrony}, {question.identity}"
+        if declaration.tolerates:
+            identity += f", tolerating {' '.join(declaration.tolerates)}"
         if keep_going:
             identity += ", keeping going"
         with occupy(folder):

@@ -59,6 +59,8 @@ class Goal(ABC):
     wording: ClassVar[str]
     """It completes "Every fair schedule …"."""
     visits: ClassVar[Visits] = Visits.NONE
+    under_faults: ClassVar[str | None] = None
+    """The goal that takes its place where faults are tolerated."""
 
     collisions: bool = True
     """Whether two robots may share a node, or swap along an edge."""

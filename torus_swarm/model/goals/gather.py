@@ -32,6 +32,7 @@ class Gather(GatherEventually):
 
     name = "gather"
     wording = "gathers"
+    under_faults = GatherEventually.name
 
     def judge_moves(self, torus: Torus, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
         if nodes_before == 1 and hops:

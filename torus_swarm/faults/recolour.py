@@ -1,0 +1,21 @@
+"""`recolour`: the robot is given a random other colour."""
+
+from typing import ClassVar
+
+from torus_swarm.faults.base import Fault, Parsers, Site
+from torus_swarm.model.tags import Tag
+
+
+class Recolour(Fault):
+    name = "recolour"
+    breaks_model = True
+    claim_settings: ClassVar[Parsers] = {}
+    needs_lights = True
+
+    def strike(self, site: Site) -> None:
+        site.record(colour=site.rng.choice(site.other_colours))
+
+    @staticmethod
+    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+        others = [colour for colour in range(colours) if colour != robot.colour]
+        return [] if robot.crashed else [robot._replace(colour=colour) for colour in others]

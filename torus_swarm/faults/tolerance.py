@@ -1,0 +1,61 @@
+"""The faults that an algorithm claims to tolerate, which are the adversary's budget."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.faults import FAULTS
+from torus_swarm.faults.base import Fault
+from torus_swarm.files.units import parse_count, parse_settings
+from torus_swarm.model.algorithm import Declaration
+
+TOLERABLE = {name: kind for name, kind in FAULTS.items() if kind.claim_settings is not None}
+NO_CLAIM = "none"
+
+
+class Tolerance(NamedTuple):
+    """Of one kind of fault."""
+
+    kind: type[Fault]
+    most: int = 1
+    where: str = "anywhere"
+    meet: str = "survivors"
+
+    def __str__(self) -> str:
+        """As `--tolerate` takes it."""
+        given = self._asdict().items()
+        settings = [f"{key}={it}" for key, it in given if it != self._field_defaults.get(key, it)]
+        return f"{self.kind.name}:{','.join(settings)}".rstrip(":")
+
+
+def parse_tolerances(texts: Iterable[str]) -> list[Tolerance]:
+    found: dict[type[Fault], Tolerance] = {}
+    for text in texts:
+        name, _, rest = text.partition(":")
+        if (kind := TOLERABLE.get(name.strip().lower())) is None:
+            if name.strip().lower() in FAULTS:
+                raise InputError(f"Every algorithm must survive {name}. Inject it with --fault.")
+            raise unknown_name("fault to tolerate", name, TOLERABLE)
+        if kind in found:
+            raise InputError(f"{kind.name} is tolerated twice. Write {kind.name}:most=2, once.")
+        try:
+            settings = parse_settings(rest, {"most": parse_count, **(kind.claim_settings or {})})
+        except InputError as error:
+            raise InputError(f"In the claim {text!r}: {error}") from None
+        if settings.get("most") == 0:
+            raise InputError(f"{text!r} allows no fault. Leave it out, or write {NO_CLAIM}.")
+        found[kind] = Tolerance(kind, **settings)
+    return list(found.values())
+
+
+def tolerating(declaration: Declaration, tolerate: str | Iterable[str] | None) -> Declaration:
+    """With its claim checked and spelt in one way. What `--tolerate` gives replaces its own."""
+    texts = [tolerate] if isinstance(tolerate, str) else list(map(str, tolerate or ()))
+    is_dropped = [text.strip().lower() for text in texts] == [NO_CLAIM]
+    tolerances = [] if is_dropped else parse_tolerances(texts or declaration.tolerates)
+    for each in tolerances:
+        if each.kind.needs_lights and len(declaration.senses.colours) < 2:
+            raise InputError(f"{each} needs two colours or more. Declare them, or leave it out.")
+    return replace(declaration, tolerates=tuple(sorted(map(str, tolerances))))
