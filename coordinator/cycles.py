@@ -51,6 +51,10 @@ class CycleFinder:
         if self._watch:
             self._watch.observe(event)
 
+    def begin_again(self) -> None:
+        """A fault strikes only so often, so no cycle has one in it."""
+        self._watch = None
+
     def closed_cycle(self) -> ClosedCycle | None:
         """Call it once for each new state that robots can see."""
         if self._placement in self._placements:
@@ -90,7 +94,7 @@ class _Watch:
         self._seen_at: dict[int, int] = {}
         self._epochs = Epochs(world)
         for robot, body in enumerate(world.bodies):
-            self._update(robot, "unknown" if body.look else _NOTHING)
+            self._update(robot, "unknown" if body.look and robot not in world.faulty else _NOTHING)
 
     @property
     def is_full(self) -> bool:
@@ -100,6 +104,8 @@ class _Watch:
         world = self._world
         self._epochs.observe(event)
         match event:
+            case Looked(robot) | Moved(robot) | Stayed(robot) if robot in world.faulty:
+                self._update(robot, _NOTHING)  # It may do anything, whatever it has seen.
             case Looked() if not event.again:
                 self._look(event)
             case Lit(robot):

@@ -5,7 +5,7 @@ from torus_swarm.files.events import Event, Looked, Moved, Stayed
 
 
 class Epochs:
-    """One ends once every robot that has not crashed has looked in it, and then answered."""
+    """One ends once every correct robot has looked in it, and then answered."""
 
     def __init__(self, world: World) -> None:
         self._world, self._began = world, world.events
@@ -25,6 +25,7 @@ class Epochs:
             self._looked.add(event.robot)
         elif isinstance(event, Moved | Stayed) and event.robot in self._looked:
             self._served.add(event.robot)
-            if len(self._served) + len(world.crashed - self._served) == len(world.bodies):
+            unserved = (world.crashed | world.byzantine) - self._served if world.faulty else ()
+            if len(self._served) + len(unserved) == len(world.bodies):
                 self.last_began, self._began = self._began, world.events
                 self._completed, self._looked, self._served = self._completed + 1, set(), set()

@@ -6,7 +6,7 @@ from torus_swarm.coordinator.cycles import ClosedCycle, CycleFinder
 from torus_swarm.coordinator.visits import VisitRecord
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.files.events import Ended, Event, Header, Lit, Looked, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, Faulted, Header, Lit, Looked, Moved, Stayed
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
 from torus_swarm.model.torus import NO_STEP
@@ -51,7 +51,8 @@ class Referee:
         self._visits, self._cycles = VisitRecord(world, self._goal.visits), CycleFinder(world)
         self._last_looks: dict[int, Looked] = {}
         self._hops: list[Hop] = []
-        self._last_hop_at = 0
+        self._last_hop_at = self._last_light_at = self._last_byzantine_hop_at = 0
+        self._faults_spent = 0
         self._last_offers: dict[int, int] = {}
         """For each robot, the number of events when it last stayed and offered to move."""
         self._looked_at: dict[int, int] = {}
@@ -63,19 +64,37 @@ class Referee:
             return
         world = self._world
         self._cycles.observe(event)
+        if type(event) is Faulted or (type(event) is Looked and event.misread):
+            self._note_fault(event)
         if type(event) is Looked:
             self._last_looks[event.robot], self._looked_at[event.robot] = event, world.events
             if not world.assumptions_broken:
                 return
+        elif type(event) is Moved and world.faulty and event.robot in world.byzantine:
+            self._last_byzantine_hop_at = world.events
         elif type(event) is Moved:
             self._hops.append((event.origin, event.to))
             self._last_hop_at = world.events
-            self._visits.note(event.robot, event.origin, event.to)
-        elif type(event) is Lit and event.to is None:
-            return  # Its stay comes with it.
+            self._visits.note(event.robot, event.to)
+        elif type(event) is Lit:
+            self._last_light_at = world.events
+            if event.to is None:
+                return  # Its stay comes with it.
         elif type(event) is Stayed and event.would_move:
             self._last_offers[event.robot] = world.events
         self._judge()
+
+    def _note_fault(self, event: Faulted | Looked) -> None:
+        """The goal must be met from some time after the last fault that the claim covers."""
+        if event.robot is None:
+            return
+        self._visits.note(event.robot, self._world.bodies[event.robot].node)
+        if (spent := self._world.budget.spent.total()) > self._faults_spent:
+            self._faults_spent = spent
+            self._cycles.begin_again()
+            self._visits.begin_again(event.robot)
+            if event.robot in self._world.byzantine:
+                self._judged_version = -1  # The invariant is now about the others alone.
 
     def _judge(self) -> None:
         world = self._world
@@ -104,7 +123,7 @@ class Referee:
 
     def _judge_state(self) -> Finding | None:
         try:
-            return self._goal.judge_state(self._world.scene)
+            return self._goal.judge_state(self._world.scene_without(self._world.byzantine))
         except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 
@@ -119,12 +138,13 @@ class Referee:
 
     def _judge_rest(self) -> None:
         world = self._world
-        nodes, neglected = len(world.heights), self._neglected(world.events)
+        nodes, neglected = self._nodes_occupied(), self._neglected(world.events)
         finding = self._goal.judge_future(Future(True, False, nodes, neglected))
         if finding.verdict is Verdict.PATROLLED:
             self._conclude(Finding(finding.verdict, "The swarm rests, and covers every node."))
         elif finding.verdict.meets_goal:
             offering = [r for r, at in self._last_offers.items() if at > self._looked_at[r]]
+            offering = [robot for robot in offering if robot not in world.crashed]
             self._unless_offered(finding, offering)
         elif world.assumptions_broken:
             place = "one node" if nodes == 1 else f"{nodes} nodes"
@@ -132,13 +152,20 @@ class Referee:
         else:
             stays = [
                 AnsweredView(world.view(look), world.frame_of(look), (NO_STEP, None))
-                for look in self._last_looks.values()
+                for robot, look in self._last_looks.items()
+                if robot not in world.faulty
             ]
             self._blame_for_ever(finding, stays)
 
     def _judge_cycle(self, cycle: ClosedCycle) -> None:
         moves, neglected = self._last_hop_at > cycle.since, self._neglected(cycle.since)
-        finding = self._goal.judge_future(Future(False, moves, len(self._world.heights), neglected))
+        future = Future(False, moves, self._nodes_occupied(), neglected)
+        finding = self._goal.judge_future(future)
+        if self._last_byzantine_hop_at > cycle.since:
+            # Where only byzantine robots act, the others are at rest. No success is final yet.
+            at_rest = not moves and self._last_light_at <= cycle.since
+            if self._goal.judge_future(future._replace(at_rest=at_rest)).verdict.meets_goal:
+                return
         if finding.verdict is Verdict.PATROLLED or not self._unless_passed(finding):
             return  # A patrol ends with its laps.
         if finding.verdict.meets_goal:
@@ -151,6 +178,9 @@ class Referee:
             length = self._world.events - cycle.since
             reason = f"{finding.reason} The last {length} events are one lap of that cycle."
             self._blame_for_ever(Finding(finding.verdict, reason), cycle.answered, cycle.since)
+
+    def _nodes_occupied(self) -> int:
+        return len(self._world.scene_without(self._world.uncounted).heights)
 
     def _neglected(self, since: int) -> str | None:
         node = self._visits.neglected(since)

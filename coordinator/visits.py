@@ -15,18 +15,28 @@ class VisitRecord:
         self._world, self._needed = world, needed
         self._is_needed = needed is not Visits.NONE
         self._by_each = needed is Visits.FOR_EVER_BY_EACH
-        self._visitors = range(len(world.bodies)) if self._by_each else [_ANYONE]
+        self._visitors = [*range(len(world.bodies))] if self._by_each else [_ANYONE]
+        self._nodes = dict(enumerate(world.positions))
+        """Of the robots whose visits count."""
         self._left_at: dict[_Visit, int] = {}
         self._this_lap = self._present()
         self.laps = 0
         """How often all the visits have been made, one lap after the other."""
 
-    def note(self, robot: int, origin: Node, to: Node) -> None:
-        if not self._is_needed:
+    def note(self, robot: int, to: Node) -> None:
+        if not self._is_needed or robot not in self._nodes:
             return
         visitor = robot if self._by_each else _ANYONE
-        self._left_at[visitor, origin] = self._world.events
+        self._left_at[visitor, self._nodes[robot]] = self._world.events
+        self._nodes[robot] = to
         self._this_lap.add((visitor, to))
+
+    def begin_again(self, robot: int) -> None:
+        """After a tolerated fault. It may have ended this robot's visits for good."""
+        if robot in self._world.uncounted:
+            self._nodes.pop(robot, None)
+        self._visitors = [*self._nodes] if self._by_each else self._visitors
+        self._this_lap, self.laps = self._present(), 0
 
     def count_lap(self) -> None:
         """Call it once for each new state that robots can see."""
@@ -49,6 +59,4 @@ class VisitRecord:
         return None
 
     def _present(self) -> set[_Visit]:
-        if self._by_each:
-            return set(enumerate(self._world.positions))
-        return {(_ANYONE, node) for node in self._world.heights}
+        return {(robot if self._by_each else _ANYONE, node) for robot, node in self._nodes.items()}

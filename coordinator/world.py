@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from torus_swarm.coordinator.budget import Budget
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
+from torus_swarm.faults.crash import Crash
 from torus_swarm.faults.misread import Misread
 from torus_swarm.files.events import (
     Ended,
@@ -65,7 +67,12 @@ class Body:
 
 class World:
     def __init__(
-        self, start: Start, senses: Senses = _PAPERS_SENSES, in_rounds: bool = False
+        self,
+        start: Start,
+        senses: Senses = _PAPERS_SENSES,
+        in_rounds: bool = False,
+        tolerates: tuple[str, ...] = (),
+        collisions: bool = True,
     ) -> None:
         self.torus, self.model, self.in_rounds = start.torus, Model(start.torus, senses), in_rounds
         self.start = start
@@ -84,7 +91,8 @@ class World:
         self.faulty: set[int] = set()
         """Robots that no longer follow the algorithm, the crashed among them."""
         self.assumptions_broken: list[str] = []
-        """The faults outside the model that have struck."""
+        """The faults outside the model, and beyond the algorithm's claim, that have struck."""
+        self.budget = Budget(self, tolerates, collisions)
         self.service_kills: Counter[str] = Counter()
         self.misreads = self.lightings = 0
         self.joined = self.restarts = self.fences = self.looks = self.moves = self.stale_moves = 0
@@ -100,7 +108,8 @@ class World:
 
     @classmethod
     def of(cls, header: Header) -> "World":
-        return cls(header.as_start(), header.senses, header.synchrony is not Synchrony.ASYNC)
+        in_rounds = header.synchrony is not Synchrony.ASYNC
+        return cls(header.as_start(), header.senses, in_rounds, header.tolerates, header.collisions)
 
     @property
     def is_between_rounds(self) -> bool:
@@ -114,6 +123,27 @@ class World:
     @property
     def everyone_settled(self) -> bool:
         return len(self.settled) + len(self.crashed) == len(self.bodies)
+
+    @property
+    def byzantine(self) -> set[int]:
+        """Those that the claim covers. No goal, invariant or fairness is about them."""
+        return set() if self.assumptions_broken else self.faulty - self.crashed
+
+    @property
+    def uncounted(self) -> set[int]:
+        """The robots that need not meet the goal."""
+        if self.assumptions_broken or not self.crashed or self.budget.claim[Crash].meet == "all":
+            return self.byzantine
+        return self.faulty
+
+    def scene_without(self, robots: set[int]) -> Scene:
+        if not robots:
+            return self.scene
+        scene = Scene(self.torus)
+        for robot, body in enumerate(self.bodies):
+            if robot not in robots:
+                scene.add(body.node, body.colour)
+        return scene
 
     @property
     def survivors_met(self) -> bool:
@@ -171,7 +201,8 @@ class World:
         if event.misread is not None:
             self._check_node(event.misread)
             self.misreads += 1
-            self._break_assumption(Misread.name)  # The fault's own line may come a little later.
+            if event.misread == body.node or not self.budget.spend(Misread, event.robot):
+                self._break_assumption(Misread.name)  # The fault's own line may come later.
         if not event.again:
             body.look, body.looked_at = event, self.version
         body.stayed = body.needs_snapshot = False
@@ -244,9 +275,16 @@ class World:
 
     def _fault(self, event: Faulted) -> None:
         kind = kind_of(event)
+        # A misreading is charged to the budget with its look.
+        is_covered = kind is Misread and kind in self.budget.claim
         if event.robot is not None:
+            body = self.bodies[event.robot]
+            self._check_node(node := event.to or body.node)
+            if event.colour not in (None, *self.model.senses.colours):
+                raise PhysicsError(f"there is no colour {event.colour!r}")
+            is_covered = is_covered or self.budget.spend(kind, event.robot, event.to)
             if event.to is not None or event.colour is not None:
-                self._alter(self.bodies[event.robot], event)
+                self._put(body, node, event.colour or body.colour)
             if kind.fate in (Fate.REPLACED, Fate.KILLED):
                 if kind.fate is Fate.KILLED:
                     self.crashed.add(event.robot)
@@ -256,18 +294,12 @@ class World:
                 self.fences += 1
         if kind.kills:
             self.service_kills[kind.kills] += 1
-        if kind.breaks_model:
+        if kind.breaks_model and not is_covered:
             self._break_assumption(event.fault)
         self.faults[event.fault] += 1
         self.last_note = event.note or self.last_note
         if event.index is not None:
             self.faults_fired.add(event.index)
-
-    def _alter(self, body: Body, event: Faulted) -> None:
-        self._check_node(node := event.to or body.node)
-        if event.colour not in (None, *self.model.senses.colours):
-            raise PhysicsError(f"there is no colour {event.colour!r}")
-        self._put(body, node, event.colour or body.colour)
 
     def _break_assumption(self, fault: str) -> None:
         self.assumptions_broken = sorted({*self.assumptions_broken, fault})

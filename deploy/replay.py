@@ -10,6 +10,7 @@ from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
+from torus_swarm.faults.tolerance import NO_CLAIM
 from torus_swarm.files.events import Header, Looked
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.algorithm import Declaration
@@ -52,6 +53,7 @@ def plan_replay(
         "seed": header.seed or 0,
         "adversary": "none",
         "force": True,
+        "tolerate": header.tolerates or NO_CLAIM,
         "robot_command": header.algorithm[2:] if is_program else None,
         "timeout": 60 + world.events * _SECONDS_FOR_EACH_EVENT if timeout is None else timeout,
         "out": out,
@@ -60,7 +62,12 @@ def plan_replay(
         algorithm = recorded_algorithm(header.algorithm, record.path.parent)
     plan = make_plan(combine(None, flags), algorithm)
     if is_program:
-        declaration = Declaration(header.senses, goal=header.goal, collisions=header.collisions)
+        declaration = Declaration(
+            header.senses,
+            goal=header.goal,
+            collisions=header.collisions,
+            tolerates=header.tolerates,
+        )
         plan = replace(plan, start=world.start, declaration=declaration)
     check_same_model(plan, header, str(record.path))
     return replace(
@@ -78,7 +85,7 @@ def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
             f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"
             f" {plan.declaration.senses}. Replay it with an algorithm of the same model."
         )
-    if plan.declaration.goal != recorded.goal:
+    if plan.declaration.goal_in_force != recorded.goal:
         raise InputError(
             f"{record_name} was judged by the goal {recorded.goal}, and {plan.algorithm.name}"
             f" declares {plan.declaration.goal}. Replay it with an algorithm of the same goal."

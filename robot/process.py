@@ -9,6 +9,7 @@ from itertools import count
 import msgspec
 
 from torus_swarm.errors import AlgorithmError
+from torus_swarm.faults.byzantine import FOR_EVER
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
@@ -86,11 +87,16 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
 
 
 def byzantine(moves: int, seed: str) -> Actions:
-    """So many arbitrary hops, then no more. The seed lets a replay repeat them."""
+    """So many arbitrary hops, then no more. The seed lets a replay repeat them.
+
+    One that goes on for ever offers all that it could do, and leaves the choice to the adversary.
+    """
     rng, made = random.Random(seed), count()
 
     def decide(view: View) -> tuple[Action, ...]:
         hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
+        if moves == FOR_EVER:
+            return tuple(map(Action, [Move.STAY, *hops]))
         return (Action(rng.choice(hops) if next(made) < moves else Move.STAY),)
 
     return decide

@@ -1,19 +1,31 @@
-"""Deciding when each of a run's faults strikes."""
+"""Deciding when each of a run's faults strikes.
+
+A fault that the algorithm claims to tolerate must strike exactly as the claim allows. So it waits
+until the relay has stopped all messages, when the scheduler's world is the coordinator's.
+"""
 
 import math
 import random
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from torus_swarm.coordinator.world import World
-from torus_swarm.faults.base import Fault, Occasion, Site
+from torus_swarm.faults.base import Fate, Fault, Occasion, Site
 from torus_swarm.files.events import Faulted
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime.timers import Timers
 
 Parcel = TypeVar("Parcel")
+
+
+class _Waiting(NamedTuple):
+    place: int
+    """Among the run's faults."""
+    fault: Fault
+    awaits_a_hop: bool
+    """So that a crash may also come between a robot's new colour and its move."""
 
 
 class Injector:
@@ -37,6 +49,7 @@ class Injector:
         }
         self._spare_indices = count(max([len(faults) - 1, *world.faults_fired]) + 1)
         self._unplanned: set[int] = set()
+        self._waiting: list[_Waiting] = []
         self._moves_seen = world.moves
         self._cut_until: dict[int, float] = {}
 
@@ -64,6 +77,35 @@ class Injector:
                 return self._strike(index, fault, robot, []).misread
         return None
 
+    def would_strike_before(self, is_hop: bool) -> bool:
+        """Whether a claimed fault wants all messages stopped, beginning with the one at hand."""
+        if not self._world.budget.claim:
+            return False
+        self._after_moves()
+        due = (each.fault for each in self._waiting if is_hop or not each.awaits_a_hop)
+        return any(map(self._possible_victims, due))
+
+    def strike_a_claimed_fault(self, is_stopped: bool) -> bool:
+        """Call it with nothing in flight. One that a player has asked for needs no stop."""
+        for each in self._waiting:
+            is_due = is_stopped or each.place in self._unplanned
+            if is_due and (possible := self._possible_victims(each.fault)):
+                self._waiting.remove(each)
+                for robot in each.fault.victims(possible, self._rng):
+                    self._strike(each.place, each.fault, robot, [])
+                return True
+        return False
+
+    def _possible_victims(self, fault: Fault) -> list[int]:
+        """One that names its victims, or finds the budget spent, may go beyond the claim."""
+        budget, kind, alive = self._world.budget, type(fault), self._alive()
+        if fault.robot:
+            return alive if all(budget.is_the_moment(kind, r) for r in fault.robot) else []
+        return [r for r in alive if budget.allows(kind, r)] if budget.has_room(kind) else alive
+
+    def _alive(self) -> list[int]:
+        return [r for r in range(len(self._world.bodies)) if r not in self._world.crashed]
+
     def advance(self) -> float:
         """Returns when the next fault comes due that only waits for the clock."""
         if not self._armed:
@@ -84,9 +126,13 @@ class Injector:
             return
         for index, fault in self._due(Occasion.MOVE):
             chances = 1 if fault.rate is None else new_moves
-            if any(self._hits(index, fault, None) for _ in range(chances)):
-                alive = [robot for robot in range(len(world.bodies)) if robot not in world.crashed]
-                for robot in fault.victims(alive, self._rng) if fault.kills is None else [None]:
+            if not any(self._hits(index, fault, None) for _ in range(chances)):
+                continue
+            if world.budget.has_room(type(fault)):
+                may_wait = fault.fate is Fate.KILLED and bool(world.model.senses.colours)
+                self._waiting.append(_Waiting(index, fault, may_wait and self._rng.random() < 0.5))
+            else:
+                for robot in [None] if fault.kills else fault.victims(self._alive(), self._rng):
                     self._strike(index, fault, robot, [])
 
     def _due(self, occasion: Occasion) -> list[tuple[int, Fault]]:
@@ -121,6 +167,8 @@ class Injector:
         if robot is not None:
             own = self._world.bodies[robot].colour
             site.other_colours = self._world.model.senses.colours.replace(own, "")
+        if fault.relocates and self._world.budget.has_room(type(fault)):
+            site.barred = self._world.budget.barred_nodes()
         fault.strike(site)
         if robot is not None and site.cut_off_for:
             until = self._timers.now + site.cut_off_for

@@ -7,6 +7,7 @@ from functools import partial
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import FAULTS
+from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.files.events import Ended
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
@@ -111,7 +112,13 @@ class PlayerAdversary(Adversary):
             case Land(robot, choice):
                 self._by_hand.land(robot, choice, stage)
             case Inject(name, robot):
-                stage.inject(FAULTS[name](robot=(robot,)))
+                # Under a claim, a byzantine robot's moves are the player's to choose.
+                is_free = FAULTS[name] is Byzantine and stage.world.budget.has_room(Byzantine)
+                stage.inject(
+                    Byzantine(robot=(robot,), moves=None)
+                    if is_free
+                    else FAULTS[name](robot=(robot,))
+                )
             case HandOver(name):
                 self._name, self._driver = name, self._driver_called(name)
                 for message in list(stage.held.values()):

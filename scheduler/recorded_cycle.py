@@ -12,8 +12,10 @@ from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.stage import Stage
 
 Deed = Looked | Lit | Moved | Stayed
-_Pose = tuple[Node, str, tuple[Node, str | None] | None]
-"""A robot's node and colour, and where and with what new colour it has decided to go."""
+_Condition = tuple[str, bool, bool]
+"""A robot's colour, and whether it is faulty and whether it has crashed."""
+_Pose = tuple[Node, _Condition, tuple[Node, str | None] | None]
+"""With its node, and where and with what new colour it has decided to go."""
 
 _MOST_EVENTS = 20_000
 
@@ -22,7 +24,10 @@ class RecordedCycle:
     def __init__(self, world: World) -> None:
         """`world` is the record's, where the cycle begins."""
         self.deeds: list[Deed] = []
-        self._bodies = [(body.node, body.colour, body.look is not None) for body in world.bodies]
+        self._bodies = [
+            (body.node, _condition(world, robot), body.look is not None)
+            for robot, body in enumerate(world.bodies)
+        ]
 
     def repetitions(self, stage: Stage) -> Iterator[Deed]:
         """Call it after the first lap, with every answer held. None come if those do not fit."""
@@ -38,9 +43,11 @@ class RecordedCycle:
     def _first_poses(self) -> list[_Pose]:
         first_deeds = {deed.robot: deed for deed in reversed(self.deeds)}
         poses: list[_Pose] = []
-        for robot, (node, colour, is_deciding) in enumerate(self._bodies):
+        for robot, (node, condition, is_deciding) in enumerate(self._bodies):
             deed = first_deeds.get(robot)
-            poses.append((node, colour, outcome_of(deed, node) if deed and is_deciding else None))
+            poses.append(
+                (node, condition, outcome_of(deed, node) if deed and is_deciding else None)
+            )
         return poses
 
 
@@ -51,9 +58,13 @@ def outcome_of(deed: Deed, node: Node) -> tuple[Node, str | None]:
     return deed.to if isinstance(deed, Moved) else node, None
 
 
+def _condition(world: World, robot: int) -> _Condition:
+    return world.bodies[robot].colour, robot in world.faulty, robot in world.crashed
+
+
 def _image(pose: _Pose, symmetry: Symmetry) -> _Pose:
-    node, colour, outcome = pose
-    return symmetry(node), colour, outcome and (symmetry(outcome[0]), outcome[1])
+    node, condition, outcome = pose
+    return symmetry(node), condition, outcome and (symmetry(outcome[0]), outcome[1])
 
 
 def _heirs(poses: list[_Pose], stage: Stage) -> list[int] | None:
@@ -61,12 +72,12 @@ def _heirs(poses: list[_Pose], stage: Stage) -> list[int] | None:
     world = stage.world
     having: dict[_Pose, list[int]] = defaultdict(list)
     for robot, body in enumerate(world.bodies):
-        options = stage.held[robot].options
+        options = () if robot in world.crashed else stage.held[robot].options
         outcomes = [(world.torus.step(body.node, each.step), each.colour) for each in options]
         if not outcomes:
-            having[body.node, body.colour, None].append(robot)
+            having[body.node, _condition(world, robot), None].append(robot)
         for outcome in outcomes:
-            having[body.node, body.colour, outcome].append(robot)
+            having[body.node, _condition(world, robot), outcome].append(robot)
     heirs: list[int] = []
     for pose in poses:
         heirs += [robot for robot in having[pose] if robot not in heirs][:1]

@@ -78,6 +78,9 @@ class Relay:
         self._on_snapshot = Signal.REPLY if self._is_free_flowing else Signal.SNAPSHOT
         self._extensions = extensions_for(world.model)
         self._fences_seen = 0
+        self._stopped: list[Held] = []
+        """Released messages that wait for a claimed fault to strike."""
+        self._has_struck = False
         self._last_words: list[Forward] = []
         self._effects: dict[Effect, Callable[[Conversation, Any], None]] = {
             Effect.HOLD: self._hold,
@@ -148,6 +151,8 @@ class Relay:
             self._follow_deaths()
         expires_at = self._driver.advance()
         fault_at = injector.advance()
+        if self.world.budget.claim:
+            self._inject_claimed_faults()
         if notes := outbox.due(timers.now):
             self.to_coordinator.append(notes)
         return min(timers.next_at, outbox.next_try_at, expires_at, fault_at)
@@ -180,9 +185,29 @@ class Relay:
         )
 
     def _on_release(self, message: Held) -> None:
+        if self._stopped or self._has_struck or self._injector.would_strike_before(message.is_hop):
+            self._stopped.append(message)
+        else:
+            self._let_pass(message)
+
+    def _let_pass(self, message: Held) -> None:
         conversation = self._conversations[message.robot]
         if conversation.held is message:
             self._signal(conversation, Signal.RELEASE, message.content)
+
+    def _inject_claimed_faults(self) -> None:
+        """One at a time, each once nothing is in flight. Messages go on when all are recorded."""
+        if not self._outbox.is_empty:
+            return
+        if not any(each.forward for each in self._conversations):
+            self._has_struck = self._injector.strike_a_claimed_fault(bool(self._stopped))
+            if self._has_struck:
+                return
+        elif not self.world.everyone_settled:  # If so, looks stay in flight until the verdict.
+            return
+        stopped, self._stopped = self._stopped, []
+        for message in stopped:
+            self._let_pass(message)
 
     def _follow_deaths(self) -> None:
         bodies = self.world.bodies

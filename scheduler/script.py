@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
-from torus_swarm.faults.byzantine import Byzantine
+from torus_swarm.faults.byzantine import FOR_EVER, Byzantine, moves_after
 from torus_swarm.faults.restart import Restart
 from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Lit, Looked, Stayed
 from torus_swarm.model.torus import Node, Torus
@@ -73,6 +73,8 @@ class Script(Adversary):
                     yield from self._repeat_fault(event, stage)
                 elif isinstance(event, Ended):
                     yield from self._go_round(stage)
+                    if event.verdict is Verdict.STUCK:
+                        yield from self._rest_the_byzantine(stage)
                     end = self._unobserved(event)
         except _Differs as difference:
             end = Ended(Verdict.DIVERGED, str(difference), t=0)
@@ -98,6 +100,12 @@ class Script(Adversary):
             for deed in self._cycle.repetitions(stage):
                 yield from self._pass(deed, stage)
 
+    def _rest_the_byzantine(self, stage: Stage) -> Iterator[None]:
+        """A counterexample leaves out their stays, but the coordinator waits for every robot's."""
+        for robot in sorted(stage.world.byzantine - stage.world.settled):
+            yield from self._pass(Looked(robot, t=0), stage)
+            yield from self._pass(Stayed(robot, t=0), stage)
+
     def _unobserved(self, recorded: Ended) -> Ended:
         """The end, for the case that the coordinator has not reached a verdict of its own."""
         if recorded.verdict in _ALWAYS_OBSERVED and recorded.cycle_from is None:
@@ -110,6 +118,8 @@ class Script(Adversary):
         if isinstance(event, Stayed) and event.robot in self._have_stayed:
             self._have_stayed.remove(event.robot)
             return
+        if isinstance(event, Lit) and event.colour == stage.world.bodies[event.robot].colour:
+            return  # A fault has given it that colour since its look.
         while not (message := stage.held.get(event.robot)):
             yield
         world, choice = stage.world, self._choice(event, message, stage)
@@ -129,10 +139,11 @@ class Script(Adversary):
             # A join that no fault announced follows a kill from outside.
             if self._unused.pop(event.robot, None) != event.byzantine:
                 kind = Byzantine if event.byzantine else Restart
-                fault = Faulted(kind.name, event.robot, moves=event.byzantine or None, t=0)
+                moves = None if event.byzantine in (0, FOR_EVER) else event.byzantine
+                fault = Faulted(kind.name, event.robot, moves=moves, t=0)
                 yield from self._replace_process(event.robot, fault, stage)
         elif kind_of(event).fate is Fate.REPLACED and event.robot is not None:
-            self._unused[event.robot] = event.moves or 0
+            self._unused[event.robot] = moves_after(event)
             yield from self._replace_process(event.robot, event, stage)
         elif kind_of(event).breaks_model:
             self._outbox.add(replace(event, index=None))

@@ -57,6 +57,16 @@ def test_the_soak_counts_its_runs_and_what_is_left():
     assert printed.endswith("2 of 2 runs gathered and passed the audit\n0 processes are left\n")
 
 
+def test_the_table_of_what_is_survived_is_the_manuals():
+    command = sys.executable, ROOT / "benchmarks/survival.py", "--robots", 3, "--workers", 1
+    with background(*command) as checking:
+        rows = checking.communicate()[0].splitlines()[2:]
+    manual = (ROOT / "docs/faults.md").read_text().splitlines()
+    assert len(rows) == 10
+    for shares, example, _ in (row.rsplit("|", 2) for row in rows):
+        assert any(line.startswith(shares) and example in line for line in manual)
+
+
 def test_spin_and_the_checker_both_confirm_min_repaired(benchmark):
     require(shutil.which("spin") and shutil.which("gcc"), "needs spin and gcc")
     checker = benchmark("checker")

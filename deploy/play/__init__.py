@@ -61,7 +61,12 @@ class Game:
         return Path(mkdtemp(dir=self._scratch.name))
 
     def now(self) -> Position:
-        return Position.at_end_of(self.session.trace)._replace(faults=self.session.waiting_faults())
+        session = self.session
+        return Position.at_end_of(session.trace)._replace(
+            synchrony=session.position.synchrony,
+            faults=session.waiting_faults(),
+            tolerate=session.position.tolerate,
+        )
 
     def give(self, order: Command) -> None:
         self.answer = ""
@@ -75,7 +80,7 @@ class Game:
     def start_with(self, name: str, kind: type[Adversary]) -> None:
         """Let an adversary play from the start, judged in its own synchrony as in a run."""
         now = self.now()
-        start = Position(now.start, now.seed, kind.synchrony, faults=now.faults)
+        start = now._replace(synchrony=kind.synchrony, trace=None, events=0)
         self.go_to(start, kind.remark_on(now.start))
         self.session.give(HandOver(name))
 
@@ -86,7 +91,8 @@ class Game:
 
     def begin_search(self, events: int) -> None:
         trace = read_trace(self.session.trace)
-        self.search = WinSearch(self.proxy.source, trace, events, self.new_folder())
+        synchrony = self.session.plan.synchrony
+        self.search = WinSearch(self.proxy.source, trace, events, synchrony, self.new_folder())
         self.answer = ""
 
     def end_search(self) -> None:
@@ -123,8 +129,14 @@ class Game:
         was = old.declaration
         with self._switching_to(find_algorithm(self._algorithm)):
             new = self.proxy.declaration
-            is_alike = (new.senses, new.goal) == (was.senses, was.goal)
-            anew = Position(replace(now.start, colours=""), now.seed, now.synchrony)
+            is_alike = (new.senses, new.goal, new.tolerates) == (
+                was.senses,
+                was.goal,
+                was.tolerates,
+            )
+            anew = Position(
+                replace(now.start, colours=""), now.seed, now.synchrony, tolerate=now.tolerate
+            )
             self._launch(record if is_alike else anew)
         self.history.append((now, old.source))
         self._before_reload = record if is_alike else None
@@ -145,7 +157,12 @@ class Game:
         self.enabled = EnabledRobots(source)
 
     def _launch(self, position: Position, remark: str = "") -> None:
-        flags = {"start": position.start, "seed": position.seed, "force": True}
+        flags = {
+            "start": position.start,
+            "seed": position.seed,
+            "force": True,
+            "tolerate": position.tolerate or None,
+        }
         plan = plan_with(self.proxy, combine(None, flags), self.adversary)
         outside = plan.outside_theorem or plan.declaration.refuses_schedule(position.synchrony)
         plan = replace(

@@ -7,6 +7,7 @@ from pathlib import Path
 from torus_swarm.checker.continuation import failing_continuation
 from torus_swarm.coordinator.traces import Trace
 from torus_swarm.files.folders import save
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.source import Source
@@ -15,14 +16,16 @@ SECONDS_TO_SEARCH = 20
 
 
 class WinSearch:
-    def __init__(self, source: Source, trace: Trace, events: int, folder: Path) -> None:
+    def __init__(
+        self, source: Source, trace: Trace, events: int, synchrony: Synchrony, folder: Path
+    ) -> None:
         """It begins after so many events of the trace."""
         self.events = trace.events[:events]
         self._began, self._states = clock.now(), folder / "states"
         on_progress = partial(_save_count, self._states)
         on_progress(0)
         self._stack = ExitStack()
-        question = source, trace.header, self.events, SECONDS_TO_SEARCH, on_progress
+        question = source, trace.header, self.events, SECONDS_TO_SEARCH, on_progress, synchrony
         pool = self._stack.enter_context(local_pool(1))
         self.outcome = pool.submit(failing_continuation, *question)
 

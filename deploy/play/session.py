@@ -19,6 +19,7 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import result_of, save_result
 from torus_swarm.errors import SwarmError
 from torus_swarm.faults import FAULTS
+from torus_swarm.faults.tolerance import NO_CLAIM
 from torus_swarm.files.events import Ended, Faulted, Lit, Moved
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
@@ -36,12 +37,21 @@ class Position(NamedTuple):
     events: int = 0
     faults: tuple[Inject, ...] = ()
     """Those that have been injected, and still wait for their message or look."""
+    tolerate: tuple[str, ...] = ()
+    """As `--tolerate` takes it, so by default what the algorithm claims."""
 
     @classmethod
     def at_end_of(cls, trace: Path) -> "Position":
         with TraceReader(trace) as reader:
             header, events = reader.header, sum(1 for _ in reader.all_events())
-        return cls(header.as_start(), header.seed or 0, header.synchrony, trace, events)
+        return cls(
+            header.as_start(),
+            header.seed or 0,
+            header.synchrony,
+            trace,
+            events,
+            tolerate=header.tolerates or (NO_CLAIM,),
+        )
 
     def goes_on_from(self, other: "Position") -> bool:
         """Whether it has the other's moves and changes of colour, and goes further."""
@@ -58,6 +68,7 @@ class Position(NamedTuple):
 class Session:
     def __init__(self, plan: Plan, position: Position, folder: Path) -> None:
         """Raises what keeps the swarm from starting."""
+        self.position = position
         script = folder / "script.jsonl"
         append(script, [plan.header])
         if position.trace:

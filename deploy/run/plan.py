@@ -4,6 +4,7 @@ import secrets
 import shlex
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
@@ -12,6 +13,7 @@ from torus_swarm.deploy.hosts.roster import Roster, make_roster
 from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.faults import parse_fault
+from torus_swarm.faults.tolerance import check_lights, claimed_faults, parse_tolerances, tolerating
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
 from torus_swarm.files.starts import StartLike, space_of
@@ -36,7 +38,12 @@ MOST_ROBOTS_MEASURED = 5000
 """By `make bench-large`."""
 SECONDS_OF_GRACE = 10
 """What a time limit allows besides, so that even a short one lets processes start and end."""
-_USUAL_ADVERSARY = {Synchrony.ASYNC: "random", Synchrony.SSYNC: "ssync", Synchrony.FSYNC: "fsync"}
+_USUAL_ADVERSARY = {
+    Synchrony.ASYNC: "random",
+    Synchrony.SSYNC: "ssync",
+    Synchrony.FSYNC: "fsync",
+    Synchrony.SEQUENTIAL: "sequential",
+}
 
 
 class NeverBegan(SwarmError):
@@ -79,8 +86,16 @@ class Plan:
             algorithm=external or str(self.algorithm),
             adversary=scripted if self.script else str(self.adversary),
             outside_theorem=self.outside_theorem,
-            synchrony=self.synchrony,
+            synchrony=self.synchrony.in_a_trace,
         )
+
+    @cached_property
+    def injected(self) -> list[str]:
+        """The faults that were asked for, and then the claimed ones of every other kind."""
+        asked = {type(parse_fault(fault, len(self.start.robots))) for fault in self.faults}
+        claim = parse_tolerances(() if self.script else self.declaration.tolerates)
+        unasked = [each for each in claim if each.kind not in asked]
+        return [*self.faults, *claimed_faults(unasked, self.start, self.seed)]
 
 
 def make_plan(
@@ -105,14 +120,15 @@ def plan_with(
     """For many plans of one algorithm, which can then share a proxy."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
     source, command = proxy.source, _split_command(scenario.robot_command)
-    start, declaration = _start_of(scenario, proxy, seed), proxy.declaration
+    start = _start_of(scenario, proxy, seed)
+    declaration = tolerating(proxy.declaration, scenario.tolerate)
     robots = len(start.robots)
     if robots > MOST_ROBOTS_MEASURED and not scenario.force:
         raise InputError(
             f"{robots} robots are more than the {MOST_ROBOTS_MEASURED} that have been measured"
             f" as processes. Use fewer. {FORCE_HINT}"
         )
-    if command and source != BUILT_IN and Header.of(start, declaration).format == 1:
+    if command and source != BUILT_IN and Header.of(start, proxy.declaration).format == 1:
         raise InputError(
             "--robot-command brings its own algorithm, and --algorithm could only lend it another"
             " model or goal. Leave --algorithm out."
@@ -124,7 +140,7 @@ def plan_with(
     force = scenario.force or not kind.suits_every_start
     outside = None if command else proxy.admit(start, force)
     for fault in faults:
-        parse_fault(fault, robots)
+        check_lights(type(parse_fault(fault, robots)), declaration.senses)
     delay = None if scenario.delay is None else str(scenario.delay)
     parse_delays(delay or "0")
     if not kind.heeds_delay and delay not in (None, "0"):

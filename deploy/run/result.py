@@ -42,7 +42,9 @@ class RunResult(Displayable):
     """Of the robots at the start, a letter each, if they have lights."""
     end_colours: str = ""
     never_struck: tuple[str, ...] = ()
-    """The faults that were asked for, and that this run did not test."""
+    """The faults that were asked for or claimed, and that this run did not test."""
+    tolerates: tuple[str, ...] = ()
+    """The claim by which the run was judged."""
 
     def __fspath__(self) -> str:
         return str(self.run_dir)
@@ -55,6 +57,10 @@ class RunResult(Displayable):
 def result_of(
     header: Header, world: World, end: Ended, folder: Path, faults: Sequence[str] = ()
 ) -> RunResult:
+    unfired = [fault for index, fault in enumerate(faults) if index not in world.faults_fired]
+    unspent = [
+        str(each) for kind, each in world.budget.claim.items() if not world.faults[kind.name]
+    ]
     return RunResult(
         verdict=end.verdict,
         reason=end.reason,
@@ -75,7 +81,8 @@ def result_of(
         outside_theorem=header.outside_theorem,
         colours=header.colours,
         end_colours="".join(body.colour for body in world.bodies),
-        never_struck=tuple(f for index, f in enumerate(faults) if index not in world.faults_fired),
+        never_struck=tuple(dict.fromkeys(unfired + unspent)),
+        tolerates=header.tolerates,
     )
 
 

@@ -41,6 +41,8 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     """By default, one whose schedules the algorithm is for."""
     delay: str | int | None = None
     faults: FaultList = []
+    tolerate: str | list[str] | None = None
+    """By default, what the algorithm claims."""
     timeout: float | None = None
     force: bool = False
     robot_command: str | list[str] | None = None
@@ -55,7 +57,9 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 def read_scenario(path: Path) -> Scenario:
-    scenario = read_settings(path, "scenario", Scenario, {"fault": "faults"})
+    scenario = read_settings(
+        path, "scenario", Scenario, {"fault": "faults", "tolerates": "tolerate"}
+    )
     located = {
         key: beside(path, value)
         for key in ("start", "ssh_config", "out")

@@ -24,6 +24,7 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.errors import MachineError, SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
+from torus_swarm.faults.byzantine import moves_after
 from torus_swarm.files.events import Ended, Event, Faulted, Lit, Moved, Stayed
 from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
@@ -64,7 +65,7 @@ class Supervisor:
                 algorithm=None if plan.robot_command else plan.algorithm,
                 adversary=plan.adversary,
                 delay=plan.delay,
-                faults=plan.faults,
+                faults=plan.injected,
                 script=str(plan.script) if plan.script else None,
                 console=str(plan.console) if plan.console else None,
                 remote=hosts.remote_service,
@@ -111,7 +112,7 @@ class Supervisor:
             case Fate.KILLED:
                 self._hosts.send(host, Kill(name))
             case Fate.REPLACED:
-                self._start_robot(event.robot, event.moves or 0)
+                self._start_robot(event.robot, moves_after(event))
 
     def note_exit(self, exited: Exited) -> None:
         if exited.incarnation == self._incarnations[exited.name]:
@@ -154,14 +155,14 @@ class Supervisor:
     def _start_robot(self, robot: int, byzantine_moves: int = 0) -> None:
         plan, name, host = self._plan, f"robot {robot}", self._hosts.placement[robot]
         incarnation = self._next_incarnation(name)
-        patience = max(len(plan.start.robots) / _RETRIES_A_SECOND, 0.1 if plan.faults else 1)
+        patience = max(len(plan.start.robots) / _RETRIES_A_SECOND, 0.1 if plan.injected else 1)
         address, keys = self._hosts.scheduler_seen_from(host)
         ticket = Ticket(
             address=address,
             identity=identity_for(self._secret, robot, incarnation),
             robot=robot,
             host=host,
-            first_retry=_FIRST_RETRY_WITH_FAULTS if plan.faults else patience,
+            first_retry=_FIRST_RETRY_WITH_FAULTS if plan.injected else patience,
             last_retry=patience,
             keys=keys,
             needs=self._extensions,

@@ -39,6 +39,8 @@ _SINGULARS = {
     "fault": "faults",
     "family": "families",
     "algorithms": "algorithm",
+    "delays": "delay",
+    "tolerates": "tolerate",
 }
 _MAY_CHANGE_ON_RESUMING = {"format", "runs", "scouts", "algorithm"}
 """An algorithm is compared by its code, and not by how it is named."""
@@ -70,7 +72,8 @@ class Campaign(msgspec.Struct, frozen=True):
     """What to call each algorithm, which a saved copy does not tell."""
     scouts: bool | None = None
     scouted_robots: Counts | None = None
-    delay: str | int | None = None
+    delay: str | int | Annotated[list[str | int], msgspec.Meta(min_length=1)] | None = None
+    tolerate: str | list[str] | None = None
     timeout: float | None = None
     force: bool = False
     budget: float | str | None = None

@@ -38,7 +38,10 @@ class Case(NamedTuple):
 
 
 class Matrix:
-    """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn."""
+    """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn.
+
+    Each delay gets the same start, seed, adversary and fault, so that their costs compare.
+    """
 
     def __init__(
         self, campaign: Campaign, proxies: list[NamedProxy], own_adversaries: Classes | None = None
@@ -50,6 +53,7 @@ class Matrix:
         for family in set(self.families) - set(_ALL_FAMILIES):
             raise unknown_name("family", family, _ALL_FAMILIES)
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
+        self._delays = campaign.delay if isinstance(campaign.delay, list) else [campaign.delay]
         self.sizes = sizes_to_run(campaign, proxies)
         self.only_start = None
         if isinstance(campaign.start, list):
@@ -59,8 +63,9 @@ class Matrix:
 
     def cases(self, number: int, find: tuple[str, Counterexample] | None = None) -> list[Case]:
         """One for each algorithm. A scout's find gives its schedule to one and its start to all."""
-        rng = random.Random(f"{self._campaign.seed} {number}")
-        lap, turn = divmod(number, len(self.adversaries))
+        drawn, nth_delay = divmod(number, len(self._delays))
+        rng = random.Random(f"{self._campaign.seed} {drawn}")
+        lap, turn = divmod(drawn, len(self.adversaries))
         adversary, faults = self.adversaries[turn], self._faults[(lap + turn) % len(self._faults)]
         seed = rng.randrange(10**9)
         usual = self._start(rng, seed)
@@ -70,7 +75,7 @@ class Matrix:
             family, start = usual
             if schedule and self._is_for(proxy, scouted := schedule.header.as_start()):
                 family, start = SCOUTED, scouted
-            plan = self._plan(proxy, start, seed, adversary, faults)
+            plan = self._plan(proxy, start, seed, adversary, faults, self._delays[nth_delay])
             own = schedule if proxy.name == finder else None
             folder = f"failures/{number:06}" + (f"-{place}" if len(self._proxies) > 1 else "")
             cases.append(Case(number, family, plan, proxy.name, folder, own))
@@ -106,15 +111,22 @@ class Matrix:
         return self._campaign.force or not proxy.ask(Algorithm.refuses, start)
 
     def _plan(
-        self, proxy: NamedProxy, start: Start, seed: int, adversary: str, faults: str
+        self,
+        proxy: NamedProxy,
+        start: Start,
+        seed: int,
+        adversary: str,
+        faults: str,
+        delay: str | int | None,
     ) -> Plan:
         campaign = self._campaign
         scenario = Scenario(
             **start_fields(as_lit_for(proxy, start)),
             seed=seed,
             adversary=adversary,
-            delay=campaign.delay if adversary_kind(adversary).heeds_delay else None,
+            delay=delay if adversary_kind(adversary).heeds_delay else None,
             faults=[*_faults_in(faults)],
+            tolerate=campaign.tolerate,
             timeout=campaign.timeout,
             force=campaign.force,
         )
@@ -126,9 +138,9 @@ class Matrix:
         for fault in _faults_in(faults):
             parse_fault(fault, fewest)
         _, start = self._start(random.Random(0), 0)
-        for adversary, proxy in product(self.adversaries, self._proxies):
+        for adversary, proxy, delay in product(self.adversaries, self._proxies, self._delays):
             find_adversary(self.own_adversaries.get(adversary, adversary), fewest)
-            self._plan(proxy, start, 0, adversary, faults)
+            self._plan(proxy, start, 0, adversary, faults, delay)
 
 
 def as_lit_for(proxy: NamedProxy, start: Start) -> Start:

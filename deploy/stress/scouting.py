@@ -15,6 +15,7 @@ from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.deploy.stress.matrix import Matrix, as_lit_for
 from torus_swarm.deploy.stress.sizes import sizes_to_scout
 from torus_swarm.errors import SwarmError
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.logbook import Logbook, Scouted
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.runtime import clock
@@ -60,7 +61,10 @@ class Scouting:
         self._teams: list[_Team] = []
         for proxy in proxies:
             if synchrony and (sizes := _sizes(campaign, matrix, proxies, proxy)):
-                scope = ScoutScope(proxy.source, synchrony, tuple(sizes), matrix.families)
+                claim = tolerating(proxy.declaration, campaign.tolerate).tolerates
+                scope = ScoutScope(
+                    proxy.source, synchrony, tuple(sizes), matrix.families, tolerates=claim
+                )
                 record = logbook.scouted.setdefault(proxy.name, Scouted())
                 self._teams.append(_Team(proxy.name, scope, record))
         self.out: dict[Future[ScoutResult], _Sent] = {}

@@ -58,7 +58,7 @@ def run_trial(case: Case) -> Trial:
         robots=len(plan.start.robots),
         family=case.family,
         adversary=SCOUT if case.schedule else str(plan.adversary),
-        faults=" ".join(plan.faults) or NO_FAULT,
+        faults=" ".join(dict.fromkeys([*plan.faults, *result.tolerates])) or NO_FAULT,
         seed=plan.seed,
         verdict=str(result.verdict),
         audit="failed" if problem else "passed",
@@ -77,6 +77,7 @@ def run_trial(case: Case) -> Trial:
         rules=RULE_SEPARATOR.join(sorted(rules)),
         strikes=sum(result.faults.values()),
         never_struck=" ".join(result.never_struck),
+        delay=plan.delay or "",
     )
     return Trial(row, files, files_read())
 

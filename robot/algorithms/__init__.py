@@ -18,6 +18,7 @@ _MODULE_OF = {
     "myopic-ring": "published.myopic_ring",
     "ring-patrol": "published.ring_patrol",
     "ring-explore": "published.ring_explore",
+    "ring-rendezvous": "published.ring_rendezvous",
 }
 
 FIRST_RELEASE_VERSIONS = {

@@ -1,5 +1,6 @@
 """`sequential`: one robot at a time completes its whole cycle."""
 
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.scheduler.adversaries.rounds import Rounds
 from torus_swarm.scheduler.stage import Held, Stage
 
@@ -7,7 +8,7 @@ from torus_swarm.scheduler.stage import Held, Stage
 class Sequential(Rounds):
     """Every other turn goes to the robot that has waited longest, the rest to a busy one."""
 
-    spans_its_synchrony = False
+    synchrony = Synchrony.SEQUENTIAL
 
     def __init__(self) -> None:
         self._turns = 0

@@ -8,12 +8,13 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.search.search import Search
 from torus_swarm.checker.starts.census import every_start
 from torus_swarm.checker.starts.selection import select
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.usercode.source import find_algorithm
 
 
-def dynamics_of(algorithm, torus, model="async", **more):
-    declaration = ALGORITHMS.get(algorithm, algorithm).declaration
+def dynamics_of(algorithm, torus, model="async", tolerate=None, **more):
+    declaration = tolerating(ALGORITHMS.get(algorithm, algorithm).declaration, tolerate)
     problem = Problem(find_algorithm(algorithm), declaration, torus, Synchrony(model), **more)
     return Dynamics(problem, Here())
 

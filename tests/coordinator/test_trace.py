@@ -44,7 +44,7 @@ def test_a_writer_drops_a_cut_line_before_it_appends():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 3', "format 3.*Upgrade"),
+        ('"format": 1', '"format": 99', "format 99.*Upgrade"),
         ('"to": [1, 2]', '"to": [1, 1]', "line 5: .* not one hop"),
         (
             '"look", "robot": 2',

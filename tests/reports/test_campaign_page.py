@@ -75,6 +75,15 @@ def test_plots_show_the_medians_of_runs_that_gathered(open_report, write_campaig
     ]
 
 
+def test_time_and_stale_moves_are_plotted_against_the_delay(open_report, write_campaign):
+    page = open_report(write_campaign({"delay": "0"}, {"delay": "5ms", "stale_moves": 30}, {}))
+    assert page.locator("#plots svg").count() == 2
+    assert page.locator("#plots svg").last.locator("title").all_text_contents() == [
+        "stale, 0 ms of delay: 10 stale moves over 1 run",
+        "stale, 5 ms of delay: 30 stale moves over 1 run",
+    ]
+
+
 def test_each_line_of_a_plot_has_its_own_colour(open_report, write_campaign):
     runs = [{"adversary": f"own{n}", "torus": f"1x{n + 5}"} for n in range(12)]
     page = open_report(write_campaign(*runs))

@@ -445,13 +445,27 @@ def test_an_edited_algorithm_is_reloaded(play):
 @pytest.mark.lab
 def test_every_fault_strikes(play):
     player = play("--robots", len(FAULTS), "--seed", "1")
-    for fault in FAULTS:
+    player.page.select_option("#fault", "recolour")
+    player.press("x")
+    player.sees("message", "needs two colours")
+    for fault in (name for name in FAULTS if name != "recolour"):
         player.page.select_option("#fault", fault)
         player.press("x", "l")
         player.sees("facts", f"{fault} ×1")
         player.press("n")
     player.press("w")
-    player.sees("answer", "The checker knows no")
+    player.sees("answer", "does not claim to tolerate")
+
+
+def test_a_claimed_fault_counts_and_the_checker_goes_on_from_it(play):
+    player = play("--algorithm", "myopic-ring", "--robots", "3", "--tolerate", "recolour")
+    player.sees("aim", "You may inject recolour")
+    player.page.select_option("#fault", "recolour")
+    player.press("x")
+    player.sees("facts", "recolour ×1")
+    player.press("u", "w")
+    player.sees("aim", "You won")
+    assert torus_swarm.replay(player.save()).exit_status == 1
 
 
 @pytest.mark.lab

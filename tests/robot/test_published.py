@@ -27,7 +27,7 @@ def failure_of(algorithm, ring, model, robots=3, starts=None):
 
 
 def test_min_collides_under_async_only():
-    assert [failure_of("min", 10, model) for model in Synchrony] == ["collision", None, None]
+    assert [failure_of("min", 10, model) for model in Synchrony] == ["collision", None, None, None]
 
 
 def test_min_collides_on_ten_nodes_only():
@@ -42,6 +42,21 @@ def test_min_repaired_holds(model):
 @pytest.mark.parametrize("model", ["fsync", "async"])
 def test_ring_three_holds(model):
     assert [failure_of("ring-three", ring, model) for ring in range(4, 13)] == [None] * 9
+
+
+@pytest.mark.parametrize(
+    ("model", "tolerate", "failing"), [("fsync", None, 0), ("ssync", "none", 20)]
+)
+def test_ring_rendezvous_survives_a_crash_and_needs_full_synchrony(model, tolerate, failing):
+    assert ALGORITHMS["ring-rendezvous"].declaration.tolerates == ("crash:meet=all",)
+    outcomes = []
+    for ring in range(6, 21, 2):
+        dynamics = dynamics_of("ring-rendezvous", Torus.ring(ring), model, tolerate)
+        _, every = starts_of_a_size(dynamics, "ring-rendezvous", 2, "any")
+        outcomes.append(Search(dynamics, every, keep_going=True).run(10**6))
+    assert [each.limit for each in outcomes] == [None] * 8
+    assert sum(each.starts for each in outcomes) == 20
+    assert sum(len(each.failing) for each in outcomes) == failing
 
 
 def test_ring_three_needs_its_tie():

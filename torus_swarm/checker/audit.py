@@ -94,7 +94,8 @@ class _Auditor:
         return None
 
     def _round_lacks_a_robot(self) -> bool:
-        return len(self._round) + len(self._world.crashed - self._round) < len(self._world.bodies)
+        absent = (self._world.crashed | self._world.byzantine) - self._round
+        return len(self._round) + len(absent) < len(self._world.bodies)
 
     def _check_end(self, end: Ended) -> str | None:
         """A robot that overran its time is the one failure that leaves no event."""
@@ -117,7 +118,8 @@ class _Auditor:
             return f"robot {robot} answers a look on which the algorithm fails"
         step, name = self._world.torus.step, self._world.torus.node_name
         allowed = [(step(origin, world_step(a.move.value, frame)), a.colour) for a in actions]
-        if (to, colour) in allowed:
+        # A fault may have given it the colour that it was about to take.
+        if (to, colour) in allowed or (to, self._world.bodies[robot].colour) in allowed:
             return None
         expected = " or ".join(_worded(name(node), lit) for node, lit in allowed)
         return (

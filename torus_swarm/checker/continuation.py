@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 
 import numpy as np
+from msgspec.structs import replace
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.policy import act_of
@@ -14,8 +15,10 @@ from torus_swarm.checker.counterexamples.refutation import Origin
 from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, InputError
+from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.tags import ONLY_STAY, Act, Offer, Tag
 from torus_swarm.model.torus import Node
 from torus_swarm.runtime import clock
@@ -32,13 +35,15 @@ def failing_continuation(
     events: Sequence[Event],
     seconds: float,
     on_progress: Callable[[int], None] = lambda states: None,
+    synchrony: Synchrony | None = None,
 ) -> Outcome:
     """Call it in a worker. A counterexample begins with `events`, up to their last whole round.
 
-    With neither a counterexample nor a limit, every fair schedule from here meets the goal.
+    With neither a counterexample nor a limit, every fair schedule from here meets the goal,
+    however the rest of the claimed faults are spent.
     """
-    declaration = load_algorithm(source).declaration
-    problem = Problem(source, declaration, header.as_start().torus, header.synchrony)
+    declaration = replace(load_algorithm(source).declaration, tolerates=header.tolerates)
+    problem = Problem(source, declaration, header.as_start().torus, synchrony or header.synchrony)
     dynamics = Dynamics(problem, Here(clock.now() + seconds))
     origins = list(islice(_origins(dynamics, header, events), _MOST_ORIGINS + 1))
     if len(origins) > _MOST_ORIGINS:
@@ -53,17 +58,19 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
     world, held, visited = _follow(dynamics, header, events)
     if world.assumptions_broken:
         raise InputError(
-            f"The checker knows no {world.assumptions_broken[0]} fault. Go back to before it."
+            f"The algorithm does not claim to tolerate this {world.assumptions_broken[0]} fault."
+            " Go back to before it."
         )
     space = dynamics.space
     neglectable = [space.nowhere]
     if dynamics.goal.visits is Visits.ONCE:
         neglectable += [number for node, number in space.numbers.items() if node not in visited]
     nodes = np.array([[space.numbers[body.node] for body in world.bodies]])
+    spent = dynamics.strikes.number_of(world.budget.spent)
     alternatives = [filter(None, (acts - ONLY_STAY, acts & ONLY_STAY)) for acts in held.values()]
     for picks in product(*alternatives):
         stays = []
-        tags = [Tag(dynamics.colours.index(body.colour)) for body in world.bodies]
+        tags = [_tag_of(robot, world, dynamics) for robot in range(len(world.bodies))]
         for robot, acts in zip(held, picks, strict=True):
             if acts == ONLY_STAY:
                 stays.append(Stayed(robot, t=world.now))
@@ -71,8 +78,15 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
                 tags[robot] = tags[robot]._replace(pending=acts, committed=True)
         numbers = np.array([list(map(dynamics.tags.number, tags))])
         for node in neglectable:
-            state = States(nodes, numbers, np.array([node]), np.array([0]))
+            state = States(nodes, numbers, np.array([node]), np.array([spent]))
             yield Origin(header.as_start(), (*events, *stays), state)
+
+
+def _tag_of(robot: int, world: World, dynamics: Dynamics) -> Tag:
+    tag = Tag(dynamics.colours.index(world.bodies[robot].colour), crashed=robot in world.crashed)
+    if robot in world.byzantine:
+        (tag,) = Byzantine.choices(tag, len(dynamics.colours), len(dynamics.space.steps))
+    return tag
 
 
 def _follow(
@@ -82,12 +96,15 @@ def _follow(
     world = World.of(header)
     seen, visited = {}, set(header.start)
     for event in world.taking(events):
-        visited.update(world.heights)
+        visited.update(world.scene_without(world.uncounted).heights)
         if isinstance(event, Looked):
             seen[event.robot] = world.view(event), world.frame_of(event)
     algorithm, steps, held = load_algorithm(dynamics.problem.algorithm), dynamics.space.steps, {}
     for robot in sorted(world.deciding):
         body, (view, frame) = world.bodies[robot], seen[robot]
+        if robot in world.byzantine:
+            held[robot] = ONLY_STAY  # It can look again, and then do anything.
+            continue
         if body.lit:
             held[robot] = frozenset({Act(steps.index(body.bound))})
             continue

@@ -22,11 +22,12 @@ def command(as_json: bool) -> None:
             "model": str(algorithm.declaration.synchrony),
             "senses": str(algorithm.declaration.senses),
             "goal": algorithm.declaration.aim,
+            "tolerates": " and ".join(algorithm.declaration.tolerates) or "no fault",
         }
         for name, algorithm in ALGORITHMS.items()
     }
     if as_json:
         output.print_json(described)
         return
-    layout = "{summary}\n{space}, {model}, {senses}; goal: {goal}"
+    layout = "{summary}\n{space}, {model}, {senses}; goal: {goal}; tolerates {tolerates}"
     output.print_fields({name: layout.format_map(each) for name, each in described.items()})

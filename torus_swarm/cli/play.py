@@ -38,6 +38,7 @@ from torus_swarm.reports.play.uploads import is_trace
     type=click.Choice([str(each) for each in Synchrony], case_sensitive=False),
     help="The schedules that you may play.  [default: the algorithm's, or async]",
 )
+@options.tolerate
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="[default: a free one]")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @options.as_json
@@ -51,6 +52,7 @@ def command(
     algorithm: str | None,
     adversary: str | None,
     model: str | None,
+    tolerate: tuple[str, ...],
     port: int,
     no_browser: bool,
     as_json: bool,
@@ -71,9 +73,9 @@ def command(
     trace = path and find_trace(path.expanduser())
     recorded = None
     if trace and is_trace(trace):
-        if any(flag is not None for flag in (torus, ring, robots, seed, model)):
+        if tolerate or any(flag is not None for flag in (torus, ring, robots, seed, model)):
             raise InputError(
-                f"{path} is a recorded run, which sets the start, the seed and the model. Leave"
+                f"{path} is a recorded run, which sets the start, seed, model and claim. Leave"
                 " those flags out, or give it as --start."
             )
         recorded = Position.at_end_of(trace)
@@ -90,11 +92,13 @@ def command(
 
     with Game(algorithm, adversary) as game:
         seed = secrets.randbelow(10**6) if seed is None else seed
-        if recorded:
-            game.go_to(recorded)
+        if trace and recorded:
+            synchrony = read_trace(trace).header.schedules_for(game.proxy.declaration)
+            game.go_to(recorded._replace(synchrony=synchrony))
         else:
             chosen = game.proxy.choose_start(space_of(torus, ring), robots, path or start, seed)
-            game.go_to(Position(chosen, seed, Synchrony(model or game.proxy.declaration.synchrony)))
+            synchrony = Synchrony(model or game.proxy.declaration.synchrony)
+            game.go_to(Position(chosen, seed, synchrony, tolerate=tolerate))
         serve(game, port, announce)
 
 

@@ -42,6 +42,7 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     multiple=True,
     help=f"Repeatable: {', '.join(FAULTS)}.",
 )
+@options.tolerate
 @click.option("--timeout", type=float, metavar="SECONDS", help="[default: 60 or more, by size]")
 @options.force
 @click.option("--robot-command", metavar="COMMAND", help="Run this program as each robot.")
@@ -56,7 +57,12 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 @options.out
 @options.as_json
 def command(
-    file: Path | None, scenario: Path | None, faults: tuple[str, ...], as_json: bool, **flags: Any
+    file: Path | None,
+    scenario: Path | None,
+    faults: tuple[str, ...],
+    tolerate: tuple[str, ...],
+    as_json: bool,
+    **flags: Any,
 ) -> None:
     """Launch a swarm and watch it gather.
 
@@ -69,7 +75,9 @@ def command(
     """
     if file and scenario:
         raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
-    chosen = combine(file or scenario, flags | {"faults": faults or None})
+    chosen = combine(
+        file or scenario, flags | {"faults": faults or None, "tolerate": tolerate or None}
+    )
     with agent_in_advance(chosen) as agent:
         try:
             plan = make_plan(chosen)

@@ -42,7 +42,8 @@ from torus_swarm.files.folders import command_line
     metavar="NAME|FILE.py:FUNCTION",
     help="Repeat it to compare several on the same starts and seeds.  [default: paper]",
 )
-@click.option("--delay", metavar="SPEC", help="As for `run`.")
+@click.option("--delay", metavar="SPEC", multiple=True, help="As for `run`. Repeat it to compare.")
+@options.tolerate
 @click.option("--timeout", type=float, metavar="SECONDS", help="For each run.")
 @click.option("--budget", metavar="DURATION", help="End the runs after this long, as in 10m.")
 @click.option("--fail-fast", is_flag=True, default=None, help="Stop at the first failure.")

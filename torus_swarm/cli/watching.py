@@ -75,6 +75,7 @@ def _print(result: RunResult) -> None:
             "verdict": result.verdict,
             "reason": result.reason,
             "outside theorem": result.outside_theorem,
+            "tolerates": " ".join(result.tolerates),
             "assumptions broken": broken,
             "survivors met": broken and ("yes" if result.survivors_met else "no"),
             "seed": result.seed,

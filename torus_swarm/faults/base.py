@@ -1,7 +1,7 @@
 """The one interface behind which every fault stands."""
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import ClassVar, Literal
@@ -49,6 +49,8 @@ class Site:
     """The delay of each copy of the message."""
     other_colours: str = ""
     """Those that the victim could have in place of its own."""
+    barred: Collection[Node] = ()
+    """Nodes on which the victim must not be put."""
     misread: Node | None = None
     cut_off_for: float = 0.0
 
@@ -57,9 +59,8 @@ class Site:
 
     def elsewhere(self) -> Node:
         """A random node other than the victim's."""
-        assert self.node is not None
-        offset = self.torus.nodes()[self.rng.randrange(1, self.torus.size)]
-        return self.torus.step(self.node, offset)
+        others = [node for node in self.torus.nodes() if node != self.node]
+        return self.rng.choice([node for node in others if node not in self.barred] or others)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +74,7 @@ class Fault:
     kills: ClassVar[Service | None] = None
     """The service that it strikes in place of a robot."""
     breaks_model: ClassVar[bool] = False
-    """Whether no algorithm is to blame for what follows."""
+    """Whether only an algorithm that claims to tolerate it is to blame for what follows."""
     is_lasting: ClassVar[bool] = False
     """Whether the victim no longer counts as a survivor."""
 

@@ -4,8 +4,17 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from torus_swarm.faults.base import Fate, Fault, Parsers, Site
+from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import parse_count
 from torus_swarm.model.tags import Act, Tag
+
+FOR_EVER = (1 << 53) - 1
+"""The `byzantine` count of a process that never stops."""
+
+
+def moves_after(event: Faulted) -> int:
+    """How many arbitrary hops the process makes that takes over after this fault."""
+    return event.moves or (FOR_EVER if event.fault == Byzantine.name else 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +25,8 @@ class Byzantine(Fault):
     is_lasting = True
     settings: ClassVar[Parsers] = {"moves": lambda text: max(1, parse_count(text))}
     claim_settings: ClassVar[Parsers] = {}
-    moves: int = 10
+    moves: int | None = 10
+    """With None it offers every hop at every look, and the adversary picks."""
 
     def strike(self, site: Site) -> None:
         site.record(moves=self.moves)

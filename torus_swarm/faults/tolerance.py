@@ -1,5 +1,6 @@
 """The faults that an algorithm claims to tolerate, which are the adversary's budget."""
 
+import random
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,9 +11,12 @@ from torus_swarm.faults import FAULTS
 from torus_swarm.faults.base import Fault
 from torus_swarm.files.units import parse_count, parse_settings
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.senses import Senses
+from torus_swarm.model.start import Start
 
 TOLERABLE = {name: kind for name, kind in FAULTS.items() if kind.claim_settings is not None}
 NO_CLAIM = "none"
+_MOST_STRIKES_OF_A_KIND = 100
 
 
 class Tolerance(NamedTuple):
@@ -56,6 +60,21 @@ def tolerating(declaration: Declaration, tolerate: str | Iterable[str] | None) -
     is_dropped = [text.strip().lower() for text in texts] == [NO_CLAIM]
     tolerances = [] if is_dropped else parse_tolerances(texts or declaration.tolerates)
     for each in tolerances:
-        if each.kind.needs_lights and len(declaration.senses.colours) < 2:
-            raise InputError(f"{each} needs two colours or more. Declare them, or leave it out.")
+        check_lights(each.kind, declaration.senses)
     return replace(declaration, tolerates=tuple(sorted(map(str, tolerances))))
+
+
+def check_lights(kind: type[Fault], senses: Senses) -> None:
+    if kind.needs_lights and len(senses.colours) < 2:
+        raise InputError(f"{kind.name} needs two colours or more. Declare them, or leave it out.")
+
+
+def claimed_faults(claim: Iterable[Tolerance], start: Start, seed: int) -> list[str]:
+    """The whole budget, as `--fault` takes it. Each is due before the robots could have met."""
+    rng, faults = random.Random(f"{seed} claim"), []
+    for each in claim:
+        moves = max(start.torus.least_total_distance(start.robots), 1)
+        most = len(start.robots) - 1 if each.kind.is_lasting else _MOST_STRIKES_OF_A_KIND
+        for _ in range(min(each.most, most)):
+            faults.append(f"{each.kind.name}:after={rng.randrange(moves)}")
+    return faults

@@ -61,6 +61,13 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         """Whether the robots are programs of their own. `algorithm` then holds the command."""
         return self.algorithm.startswith("$ ")
 
+    def schedules_for(self, declaration: Declaration) -> Synchrony:
+        """What a search from this trace keeps to. Sequential rounds are stored as SSYNC."""
+        is_declared = declaration.synchrony is Synchrony.SEQUENTIAL and not self.outside_theorem
+        is_named = self.adversary.removeprefix("exhaustive ") == Synchrony.SEQUENTIAL
+        is_sequential = self.synchrony is Synchrony.SSYNC and (is_declared or is_named)
+        return Synchrony.SEQUENTIAL if is_sequential else self.synchrony
+
     def as_start(self) -> Start:
         return Start(Torus(*self.torus), self.start, self.colours).lit(self.senses.colours)
 

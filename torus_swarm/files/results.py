@@ -50,6 +50,8 @@ class Row(msgspec.Struct, frozen=True):
     """How often faults struck. Rows of earlier formats do not tell."""
     never_struck: str = ""
     """Those of `faults` that did not."""
+    delay: str = ""
+    """As `--delay` gave it. Empty for the adversary's own."""
 
     @property
     def meets_goal(self) -> bool:

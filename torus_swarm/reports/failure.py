@@ -59,14 +59,19 @@ def failure_of(story: Story) -> Failure | None:
 
 def _collision(story: Story, since: int) -> Failure | None:
     world = story.world
-    hops = {(c.origin, c.to) for c in story.changes if c.event == since - 1}
+    others, towers = world.byzantine, world.scene_without(world.byzantine).towers
+    hops = {
+        (c.origin, c.to) for c in story.changes if c.event == since - 1 and c.robot not in others
+    }
     swapped = {origin for origin, to in hops if origin != to and (to, origin) in hops}
-    nodes = sorted({*world.scene.towers, *swapped})
-    robots = [robot for robot, node in enumerate(world.positions) if node in nodes]
+    nodes = sorted({*towers, *swapped})
+    robots = [
+        robot for robot, node in enumerate(world.positions) if node in nodes and robot not in others
+    ]
     if not robots:
         return None
     places = " and ".join(map(world.torus.node_name, nodes))
-    what = "collide on" if world.scene.towers else "swap between"
+    what = "collide on" if towers else "swap between"
     text = f"{_robots(robots).capitalize()} {what} {places}, {_when(story, since)}."
     return Failure(text, since, robots, nodes, "collision")
 

@@ -22,11 +22,11 @@ class LookCycle(NamedTuple):
 
 
 class Change(NamedTuple):
-    """Only a displacement has no `look`, and only a light has a `colour`."""
+    """A fault's change has no `look`, and only a change of colour has a `colour`."""
 
     event: int
     robot: int
-    kind: Literal["move", "light", "displace"]
+    kind: Literal["move", "light", "displace", "recolour"]
     origin: Node
     to: Node
     look: int | None = None

@@ -72,6 +72,7 @@ def _summary(story: Story) -> dict[str, object]:
         "adversary": short_name(header.adversary),
         "seed": None if header.seed is None else str(header.seed),
         "outsideTheorem": header.outside_theorem,
+        "tolerates": header.tolerates,
         "verdict": end and end.verdict,
         "tone": tone(end.verdict if end else ""),
         "reason": end and end.reason,

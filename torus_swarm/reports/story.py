@@ -168,6 +168,9 @@ class _StoryBuilder:
         )
         if robot is not None and fault.to is not None:
             self._change(Change(self.number, robot, "displace", self.positions[robot], fault.to))
+        elif robot is not None and fault.colour:
+            node = self.positions[robot]
+            self._change(Change(self.number, robot, "recolour", node, node, colour=fault.colour))
         elif robot is not None and not self.world.bodies[robot].look:
             self._close(robot, "lost")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from torus_swarm.errors import AlgorithmError, shortage_behind
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.model import algorithm as seam
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.forms import Rings, occupied_nodes
@@ -45,7 +46,7 @@ class LoadedAlgorithm:
         code: Any = load_code(source)
         self.source = source
         self.declared = seam.Algorithm.of(code)
-        self.declaration = self.declared.declaration
+        self.declaration = tolerating(self.declared.declaration, None)
         self.goal = self.declared.goal
         if self.goal.invariant:
             self.goal = replace(self.goal, invariant=self._keeps_invariant)

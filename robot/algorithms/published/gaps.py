@@ -1,4 +1,4 @@
-"""How three robots on a ring describe their configuration."""
+"""How a few robots on a ring describe their configuration."""
 
 from itertools import pairwise
 

@@ -1,6 +1,6 @@
 """The faults that an algorithm claims to tolerate, as further steps of the adversary."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -11,7 +11,7 @@ from torus_swarm.checker.core.schedules import check_room
 from torus_swarm.checker.core.states import States
 from torus_swarm.checker.core.steps import Outlook, Steps
 from torus_swarm.checker.core.tags import Tags
-from torus_swarm.faults.base import Fate, Occasion
+from torus_swarm.faults.base import Fate, Fault, Occasion
 from torus_swarm.faults.tolerance import parse_tolerances
 from torus_swarm.model.arrays import Flags, Ints, Lookup, Numbering, counting
 from torus_swarm.model.goals import GOALS
@@ -39,6 +39,9 @@ class Strikes:
 
     def count(self, spent: int) -> int:
         return sum(self._tallies.items[spent])
+
+    def number_of(self, spent: Mapping[type[Fault], int]) -> int:
+        return self._tallies.number(tuple(spent[each.kind] for each in self.claim))
 
     def counted(self, states: States) -> Flags:
         """The robots that the goal is about."""

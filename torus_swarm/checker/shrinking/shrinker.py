@@ -62,13 +62,14 @@ class Shrinker:
     ) -> None:
         self.best, self._first = failure, failure.header.as_start()
         self._proxy, self._pool, self._on_better = AlgorithmProxy(source, pool), pool, on_better
-        self._bug, self._synchrony = failure.finding.bug, failure.header.synchrony
+        self._bug = failure.finding.bug
         self._tolerates = failure.header.tolerates
         self._cleared: set[Selection] = set()
 
     def run(self) -> bool:
         """Returns whether no pass can do more. Otherwise the pool's deadline has passed."""
         try:
+            self._synchrony = self.best.header.schedules_for(self._proxy.declaration)
             self._bounds = self._proxy.ask(bounds_of, self._first)
             while (
                 self._shorten()

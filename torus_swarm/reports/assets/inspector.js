@@ -58,14 +58,15 @@ export class Inspector {
 
   #drawFault({ name, robot, duration: seconds, event }) {
     const { story } = this;
-    const moved = story.changes[story.changesAt(event)];
-    const isDisplaced = moved?.event === event && moved.kind === "displace";
+    const change = story.changes[story.changesAt(event)];
+    const kind = change?.event === event && change.kind;
     show(
       "beat-title",
       `Fault: ${name}`,
       robot !== null && `, robot ${robot}`,
       seconds && `, for ${duration(seconds)}`,
-      isDisplaced && `, ${way(moved, story)}`,
+      kind === "displace" && `, ${way(change, story)}`,
+      kind === "recolour" && `, from ${change.was} to ${change.colour}`,
     );
     show("beat-text", ...prose(sentence(story.faultGlosses[name] ?? "")));
     for (const id of ["beat-badge", "actors", "rule", "views"]) byId(id).hidden = true;
@@ -95,6 +96,7 @@ export class Inspector {
     const { kind, robot, event, cycle } = act;
     if (kind === "error") return `Robot ${robot} gave no move`;
     if (kind === "displace") return `A fault displaced robot ${robot}, ${way(act, story)}`;
+    if (kind === "recolour") return `A fault turned robot ${robot} from ${act.was} to ${act.colour}`;
     const round = story.rounds && number(story.roundsAt(event + 1));
     if (round) return `Round ${round}: robot ${robot}, ${deedsOf(cycle, story) || "stays"}`;
     if (kind === "light") return `Robot ${robot} turns from ${act.was} to ${act.colour}`;
@@ -121,8 +123,7 @@ export class Inspector {
     const held = this.timed ? `Held for ${duration(seconds)}. ` : "";
     if (missed.length === 0) return `${held}No change to the world since its look.`;
     const told = missed.slice(0, MOST_CHANGES_TOLD).map((change) => {
-      const deed =
-        change.kind === "light" ? `turned ${change.colour}` : `went ${way(change, story)}`;
+      const deed = change.colour ? `turned ${change.colour}` : `went ${way(change, story)}`;
       return `robot ${change.robot} ${deed}`;
     });
     if (missed.length > told.length) told.push("…");

@@ -56,7 +56,7 @@ export class Story {
     }
     for (const change of this.changes) {
       const { robot, kind, look } = change;
-      if (kind === "light") {
+      if (change.colour) {
         change.was = this.lanes[robot].lights.at(-1)?.colour ?? this.startColours[robot];
         this.lanes[robot].lights.push(change);
       }

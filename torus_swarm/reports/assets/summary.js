@@ -20,6 +20,7 @@ export function showSummary(story, summary, unfinished) {
     name,
     `algorithm ${summary.algorithm}`,
     summary.model,
+    summary.tolerates.length > 0 && `tolerates ${summary.tolerates.join(" and ")}`,
     adversary && `adversary ${adversary}`,
     seed && `seed ${seed}`,
     tally("faults", summary.faults),

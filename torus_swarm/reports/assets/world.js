@@ -14,13 +14,13 @@ export class World {
     const { changes } = this.story;
     const wanted = this.story.changesAt(cursor);
     while (this.#made < wanted) {
-      const { robot, kind, to, colour } = changes[this.#made++];
-      if (kind === "light") this.colours[robot] = colour;
+      const { robot, to, colour } = changes[this.#made++];
+      if (colour) this.colours[robot] = colour;
       else this.positions[robot] = to;
     }
     while (this.#made > wanted) {
-      const { robot, kind, origin, was } = changes[--this.#made];
-      if (kind === "light") this.colours[robot] = was;
+      const { robot, origin, was } = changes[--this.#made];
+      if (was) this.colours[robot] = was;
       else this.positions[robot] = origin;
     }
     return this;

@@ -1,6 +1,8 @@
 """What the runs that met their goal took, in moves and seconds. assets/plot.html draws it."""
 
+import random
 from collections.abc import Callable
+from functools import cache
 from math import ceil, floor, log10
 from operator import attrgetter
 from typing import NamedTuple
@@ -11,18 +13,39 @@ from torus_swarm.files.results import Row
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.names import short_name
+from torus_swarm.scheduler.delays import parse_delays
 
-_SIZES: dict[str, Callable[[Row], int]] = {
+_DRAWS_FOR_A_MEAN = 5000
+
+
+@cache
+def _mean_milliseconds(delay: str) -> float:
+    """Over the phases, to two digits."""
+    rng, draws = random.Random(0), parse_delays(delay).values()
+    mean = np.mean([draw(rng) for draw in draws for _ in range(_DRAWS_FOR_A_MEAN)])
+    return float(f"{1000 * mean:.2g}")
+
+
+_DELAY = "ms of delay"
+_AXES: dict[str, Callable[[Row], float]] = {
     "robots": attrgetter("robots"),
     "nodes": lambda row: Torus.parse(row.torus).size,
+    _DELAY: lambda row: _mean_milliseconds(row.delay),
 }
-_FINEST_TICK = {"moves": 1, "seconds": 0.001}
+_FINEST_TICK = {
+    "moves": 1,
+    "stale moves": 1,
+    "seconds": 0.001,
+    "robots": 1,
+    "nodes": 1,
+    _DELAY: 0.01,
+}
 _MOST_TICKS = 8
 _GOLDEN_ANGLE = 137.5
 
 
 class Spread(NamedTuple):
-    size: int
+    size: float
     low: float
     median: float
     high: float
@@ -66,25 +89,33 @@ class Plot(NamedTuple):
 def plots(rows: list[Row], series_by: str) -> list[Plot]:
     """A size that never varies gets none. `series_by` is the column that tells the lines apart."""
     fine = [row for row in rows if severity(row) is Severity.FINE]
+    delayed = [row for row in fine if row.delay]
+    wanted = [
+        ("robots", fine, ("moves", "seconds")),
+        ("nodes", fine, ("moves", "seconds")),
+        (_DELAY, delayed, ("seconds", "stale moves")),
+    ]
+    names = sorted(grouped(fine, attrgetter(series_by)))
     return [
-        _plot(fine, series_by, measure, size)
-        for size, size_of in _SIZES.items()
-        if len(set(map(size_of, fine))) > 1
-        for measure in _FINEST_TICK
+        _plot(its_rows, series_by, names, measure, size)
+        for size, its_rows, measures in wanted
+        if len(set(map(_AXES[size], its_rows))) > 1
+        for measure in measures
     ]
 
 
-def _plot(rows: list[Row], column: str, measure: str, size: str) -> Plot:
-    series = []
-    for index, (name, its_rows) in enumerate(sorted(grouped(rows, attrgetter(column)).items())):
+def _plot(rows: list[Row], column: str, names: list[str], measure: str, size: str) -> Plot:
+    series, by_name = [], grouped(rows, attrgetter(column))
+    measured = attrgetter(measure.replace(" ", "_"))
+    for index, name in enumerate(names):
         points = []
-        for x, runs in sorted(grouped(its_rows, _SIZES[size]).items()):
-            low, median, high = np.percentile([getattr(run, measure) for run in runs], (10, 50, 90))
+        for x, runs in sorted(grouped(by_name[name], _AXES[size]).items()):
+            low, median, high = np.percentile(list(map(measured, runs)), (10, 50, 90))
             points.append(Spread(x, low, median, high, len(runs)))
         # Each hue lies in the widest gap that the earlier ones leave.
         colour = f"oklch({(0.5, 0.63, 0.76)[index // 3 % 3]} 0.16 {260 + index * _GOLDEN_ANGLE})"
         series.append(Series(short_name(name), colour, points))
-    sizes = list(map(_SIZES[size], rows))
+    sizes = list(map(_AXES[size], rows))
     top = 1.05 * max(point.high for each in series for point in each.points) or 1
-    x_scale = Scale(min(sizes), max(sizes), 1, 74, 546)
+    x_scale = Scale(min(sizes), max(sizes), _FINEST_TICK[size], 74, 546)
     return Plot(measure, size, series, x_scale, Scale(0, top, _FINEST_TICK[measure], 246, 32))

@@ -3,6 +3,7 @@
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import FAULTS
+from torus_swarm.faults.tolerance import check_lights
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.reports.names import short_name
@@ -80,6 +81,7 @@ def _check(order: Command, game: Game) -> None:
         raise InputError(GAME_OVER)
     if status.driver == RECORD:
         raise InputError("The game is still being replayed. Wait a moment.")
+    is_sequential = game.session.plan.synchrony is Synchrony.SEQUENTIAL
     match order:
         case HandOver(driver) if driver not in (PLAYER, *adversaries_for(game)):
             raise unknown_name("adversary", driver, adversaries_for(game))
@@ -87,6 +89,10 @@ def _check(order: Command, game: Game) -> None:
             raise unknown_name("fault", fault, FAULTS)
         case Inject(robot=robot) if robot >= len(world.bodies) or robot in world.crashed:
             raise InputError(f"There is no live robot {robot}. Choose another.")
+        case Inject(fault):
+            check_lights(FAULTS[fault], world.model.senses)
+        case Serve(robot) if is_sequential and (robot is None or world.deciding):
+            raise InputError("In this game one robot acts at a time. Let it look, and then land.")
         case Serve(frame=int(frame)) if frame not in world.frames:
             raise InputError(f"There is no mirror image {frame} here. Choose another.")
         case Serve() | Land():

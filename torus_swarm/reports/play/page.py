@@ -40,7 +40,7 @@ def state(game: Game) -> str:
     is_players_turn = status.driver == PLAYER and status.is_quiet and not story.world.end
     return json.dumps(
         {
-            "aim": _aim(game.proxy.declaration),
+            "aim": _aim(game.session.plan.declaration),
             "enabled": game.enabled.find(story.world) if is_players_turn else {},
             "waitingFaults": msgspec.to_builtins(game.session.waiting_faults()),
             "search": game.search and game.search.progress(),
@@ -60,10 +60,12 @@ def state(game: Game) -> str:
 
 
 def _aim(declaration: Declaration) -> str:
-    claims = [GOALS[declaration.goal].wording]
+    claims = [GOALS[declaration.goal_in_force].wording]
     claims += [] if declaration.collisions else ["has no collision"]
     claims += ["keeps the invariant"] if declaration.has_invariant else []
-    return f"Your aim: refute the claim that every fair schedule {' and '.join(claims)}."
+    aim = f"Your aim: refute the claim that every fair schedule {' and '.join(claims)}."
+    budget = " and ".join(declaration.tolerates)
+    return f"{aim} You may inject {budget}." if budget else aim
 
 
 def _held(message: Waiting, story: Story) -> dict[str, object]:
