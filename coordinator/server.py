@@ -128,6 +128,11 @@ class Coordinator:
             assert body.look
             option = options[forward.choice % len(options)]
             step, rule = world_step(option.step, world.frame_of(body.look)), option.rule
+            if world.torus.step(body.node, step) not in world.torus:
+                if not world.assumptions_broken:
+                    self._record(Failed(robot, "It steps into a wall.", t=now))
+                    return Ack(body.seq)
+                step = NO_STEP  # A fault has misled it, or has moved it since its look.
             if option.colour and option.colour != body.colour:
                 to = None if step == NO_STEP else world.torus.step(body.node, step)
                 self._record(Lit(robot, option.colour, to, rule, t=now))
@@ -137,7 +142,7 @@ class Coordinator:
             return Glowing(act.seq)
         else:
             step, rule = body.bound, body.lit.rule
-        if step == NO_STEP:
+        if step == NO_STEP or world.torus.step(body.node, step) not in world.torus:
             would_move = any(option.step != NO_STEP for option in act.options)
             self._record(Stayed(robot, act.latency, would_move, t=now))
         else:

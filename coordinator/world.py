@@ -311,7 +311,8 @@ class World:
 
     def _check_commitment(self, robot: int, to: Node) -> None:
         body = self.bodies[robot]
-        if to != self.torus.step(body.node, body.bound):
+        bound_for = self.torus.step(body.node, body.bound)
+        if to != (bound_for if bound_for in self.torus else body.node):
             raise PhysicsError(f"robot {robot} goes back on the step that came with its colour")
 
     def _check_node(self, node: Node) -> None:

@@ -45,6 +45,7 @@ class ShrinkResult(Displayable):
     replayed: str
     """What they did."""
     folder: Path
+    space: str = ""
 
     def __fspath__(self) -> str:
         return fspath(self.counterexample)
@@ -103,6 +104,7 @@ def shrink_in(
         robots=size.robots,
         moves=size.moves,
         torus=best.header.torus,
+        space=str(best.header.as_start().torus),
         before={"robots": before.robots, "nodes": before.nodes, "moves": before.moves},
         finished=finished,
         confirmed=Finding(replayed.verdict, replayed.reason).bug == best.finding.bug,

@@ -95,9 +95,10 @@ def byzantine(moves: int, seed: str) -> Actions:
 
     def decide(view: View) -> tuple[Action, ...]:
         hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
+        hops = [hop for hop in hops if not view.walls[hop.value]]
         if moves == FOR_EVER:
             return tuple(map(Action, [Move.STAY, *hops]))
-        return (Action(rng.choice(hops) if next(made) < moves else Move.STAY),)
+        return (Action(rng.choice(hops) if hops and next(made) < moves else Move.STAY),)
 
     return decide
 

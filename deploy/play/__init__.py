@@ -164,7 +164,9 @@ class Game:
             "tolerate": position.tolerate or None,
         }
         plan = plan_with(self.proxy, combine(None, flags), self.adversary)
-        outside = plan.outside_theorem or plan.declaration.refuses_schedule(position.synchrony)
+        outside = plan.outside_theorem or plan.declaration.refuses_model(
+            position.synchrony, plan.start.torus
+        )
         plan = replace(
             plan,
             delay=_SLOW_MOTION,

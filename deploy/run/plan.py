@@ -173,7 +173,7 @@ def plan_with(
         delay=delay,
         faults=faults,
         timeout=timeout,
-        outside_theorem=outside or declaration.refuses_schedule(synchrony),
+        outside_theorem=outside or declaration.refuses_model(synchrony, start.torus),
         robot_command=command,
         roster=make_roster(
             robots,
@@ -190,13 +190,13 @@ def plan_with(
 
 
 def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
-    space = space_of(scenario.torus, scenario.ring)
+    space = space_of(scenario.torus, scenario.ring, scenario.grid, scenario.line)
     given: StartLike | None = scenario.start
     if scenario.colours:
         if not isinstance(scenario.start, list):
             raise InputError("colours go with a start that is a list of nodes. Leave them out.")
         given = Start(space or proxy.declaration.torus, tuple(scenario.start), scenario.colours)
-    return proxy.choose_start(space, scenario.robots, given, seed)
+    return proxy.choose_start(space, scenario.robots, given, seed, scenario.orientation)
 
 
 def default_timeout(start: Start) -> float:

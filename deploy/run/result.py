@@ -45,6 +45,8 @@ class RunResult(Displayable):
     """The faults that were asked for or claimed, and that this run did not test."""
     tolerates: tuple[str, ...] = ()
     """The claim by which the run was judged."""
+    space: str = ""
+    """All of it, as in `5x6` or `grid 5x6 with chirality`. `torus` has only its sides."""
 
     def __fspath__(self) -> str:
         return str(self.run_dir)
@@ -71,6 +73,7 @@ def result_of(
         seconds=0.0 if world.first_look_at is None else round(end.t - world.first_look_at, 6),
         run_dir=folder,
         torus=header.torus,
+        space=str(world.torus),
         start=header.start,
         end=tuple(world.positions),
         faults=dict(world.faults),

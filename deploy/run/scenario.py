@@ -16,8 +16,10 @@ from torus_swarm.files.settings import (
 )
 from torus_swarm.files.starts import given_start, space_of
 from torus_swarm.files.textfile import is_file
+from torus_swarm.model.algorithm import DEFAULT_TORUS
+from torus_swarm.model.kinds import SPACES
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Orientation
 from torus_swarm.scheduler.adversaries import is_users_own
 
 SCENARIO_NAME = "scenario.toml"
@@ -31,6 +33,9 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     format: int = 1
     torus: str | tuple[int, int] | None = None
     ring: int | None = None
+    grid: str | tuple[int, int] | None = None
+    line: int | None = None
+    orientation: str | None = None
     robots: int | None = None
     start: str | list[Node] | None = None
     colours: str | None = None
@@ -65,6 +70,8 @@ def read_scenario(path: Path) -> Scenario:
         for key in ("start", "ssh_config", "out")
         if isinstance(value := getattr(scenario, key), str)
     }
+    if isinstance(scenario.grid, str) and is_file(grid := beside(path, scenario.grid)):
+        located["grid"] = grid
     if scenario.algorithm:
         located["algorithm"] = code_beside(path, scenario.algorithm)
     if scenario.adversary and is_users_own(scenario.adversary):
@@ -83,8 +90,8 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
     scenario = Scenario() if file is None else read_scenario(Path(file))
     given = plain_values({**flags, **start_given_in(flags)})
     fields = msgspec.structs.asdict(scenario)
-    if given.keys() & {"torus", "ring"} or ("start" in given and scenario.start):
-        fields["torus"] = fields["ring"] = None
+    if given.keys() & SPACES.keys() or ("start" in given and scenario.start):
+        fields |= dict.fromkeys(SPACES)
     if "start" in given:
         fields["robots"] = fields["colours"] = None
     elif "robots" in given:
@@ -97,10 +104,10 @@ def start_given_in(flags: Mapping[str, Any]) -> dict[str, Any]:
     start = flags.get("start")
     if isinstance(start, PathLike):
         return {"start": fspath(start)}
-    whole = start if isinstance(start, Start) else start_of_grid(start)
+    size = space_of(*(flags.get(kind) for kind in SPACES))
+    whole = start if isinstance(start, Start) else start_of_grid(start, size or DEFAULT_TORUS)
     if whole is None:
         return {}
-    size = space_of(flags.get("torus"), flags.get("ring"))
     return start_fields(given_start(whole, size, flags.get("robots"), whole.torus))
 
 
@@ -108,8 +115,11 @@ def start_fields(start: Start) -> dict[str, Any]:
     """How a scenario holds this start."""
     torus = start.torus
     return {
-        "torus": None if torus.is_ring else str(torus),
-        "ring": torus.size if torus.is_ring else None,
+        **dict.fromkeys(SPACES),
+        torus.kind: torus.argument,
+        **(
+            {} if torus.orientation is Orientation.NONE else {"orientation": str(torus.orientation)}
+        ),
         "robots": len(start.robots),
         "start": list(start.robots),
         "colours": start.colours or None,

@@ -5,7 +5,7 @@ from math import lcm
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.start import Start, symmetries_of
-from torus_swarm.model.symmetry import Symmetry
+from torus_swarm.model.symmetry import Symmetry, fixes_a_node
 from torus_swarm.model.torus import NO_STEP, Node
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.stage import Held, Stage
@@ -50,7 +50,7 @@ def _frames_for(start: Start, first_frame: int) -> dict[int, int]:
 
 def _free_symmetry(start: Start) -> Symmetry:
     """One of the lowest order, which is prime: so none of its powers fixes a node either."""
-    free = [each for each in symmetries_of(start) if not each.fixes_a_node]
+    free = [each for each in symmetries_of(start) if not fixes_a_node(start.torus, each)]
     if not free:
         raise InputError(
             "The adversary `mirror` needs a start with a symmetry that fixes no node, and this one"
@@ -59,7 +59,10 @@ def _free_symmetry(start: Start) -> Symmetry:
         )
     # A symmetry is fixed by what it does to a node and its neighbours.
     nodes = [start.torus.step(start.robots[0], step) for step in (NO_STEP, *start.torus.steps)]
-    return min(free, key=lambda each: lcm(*(len(_orbit(each, node)) for node in nodes)))
+    return min(
+        free,
+        key=lambda each: lcm(*(len(_orbit(each, node)) for node in nodes if node in start.torus)),
+    )
 
 
 def _orbit(symmetry: Symmetry, node: Node) -> list[Node]:

@@ -16,6 +16,7 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.search.search import Search, with_fewest_faults
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.goals import GOALS
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Multiplicity, Synchrony
 from torus_swarm.model.start import form_of, random_start
 
@@ -102,7 +103,7 @@ def compare(starts, algorithm, model, most_states=100_000):
     return Counter(failing)
 
 
-def generated(seed, goal, tolerates=()):
+def generated(seed, goal, tolerates=(), space=None):
     """An arbitrary function of the view in an arbitrary model, with some starts."""
     rng = random.Random(f"{seed} {goal}")
     torus = rng.choice([*map(Torus.ring, (3, 3, 4, 4, 5)), Torus(3, 3), Torus(4, 3)])
@@ -114,7 +115,8 @@ def generated(seed, goal, tolerates=()):
         torus = torus if torus.is_ring or seed % 4 == 0 else Torus.ring(4)
         robots = max(robots, 2) if torus.is_ring or goal != "explore" else 1
         colours = colours or "AB" * ("recolour" in tolerates)
-    moves = [Move(step) for step in torus.steps]
+    if space:
+        torus, robots = space, 1 if goal == "explore" and space.size > 6 else 2
     activity = rng.choice([0.1, 0.25, 0.6, 1] if goal in ("explore", "safe") else [0.3, 0.7, 1])
     restful = goal.startswith("gather") and rng.random() < 0.8
 
@@ -124,6 +126,7 @@ def generated(seed, goal, tolerates=()):
         if dice.random() > activity or (restful and view.occupied.sum() == 1):
             blinks = colours and dice.random() < 0.1
             return Action(colour=dice.choice(colours)) if blinks else Move.STAY
+        moves = [Move(step) for step in torus.steps if not view.walls[step]]
         return [
             Action(dice.choice([*moves, *moves, Move.STAY]), dice.choice([None, *colours]))
             for _ in range(dice.choice([1, 1, 1, 2]))
@@ -184,6 +187,22 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
         with suppress(TooLarge):
             verdicts += compare(starts, algorithm, model, most_states=1500)
     assert verdicts[True] and verdicts.total() >= 2 * CASES
+
+
+SHAPES = ["1x4", "3x3", "4x3", "line 4", "grid 2x2", "grid 3x2", "grid 3x3", "grid .@./.../..."]
+
+
+@pytest.mark.parametrize("orientation", ["none", "chirality", "compass"])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_generated_algorithms_in_every_space(shape, orientation):
+    space, verdicts = parse_space(f"{shape} with {orientation}"), Counter()
+    for case in range(CASES // 2):
+        rng = random.Random(f"{space} {case}")
+        claim = rng.choice([(), (), (), [rng.choice(["displace", "misread", "byzantine"])]])
+        algorithm, starts = generated(case, rng.choice(list(GOALS)), claim, space)
+        with suppress(TooLarge):
+            verdicts += compare(starts[:3], algorithm, rng.choice(list(Synchrony)), 30 * CASES)
+    assert verdicts
 
 
 CLAIMS = [

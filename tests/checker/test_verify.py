@@ -138,6 +138,8 @@ def test_a_verdict_states_its_scope_and_comes_last():
         "senses": "full sight, local weak multiplicity",
         "goal": "gather",
         "starts": "every rigid start of 3-4 robots",
+        "space": "6x5",
+        "faults": [],
     }
     lines = cli("verify", "--start", GAP).stdout.splitlines()
     assert [line[:11].replace(" ", "") for line in lines[:5]] == GAP.read_text().split()

@@ -46,29 +46,53 @@ def turned(pair, frame):
     return -a if frame & 1 else a, -b if frame & 2 else b
 
 
+def allowed(torus, frame):
+    """Whether robots cannot notice this turn. On one row only left and right matter."""
+    down, across = turned((1, 0), frame), turned((0, 1), frame)
+    is_mirrored = down[0] * across[1] - down[1] * across[0] < 0
+    rule = {"none": True, "chirality": not is_mirrored, "compass": frame == 0}
+    return rule[torus.orientation] and (torus.rows > 1 or frame in (0, 2))
+
+
+def maps_of(torus):
+    """Every symmetry, as a dictionary, by trying each turn with each shift."""
+    nodes, maps = torus.nodes(), []
+    for frame, down, across in product(range(8), range(torus.rows), range(torus.cols)):
+        if allowed(torus, frame) and (frame < 4 or torus.rows == torus.cols):
+            images = [torus.step(turned(node, frame), (down, across)) for node in nodes]
+            if set(images) == set(nodes):
+                maps.append(dict(zip(nodes, images, strict=True)))
+    return maps
+
+
 def frames_for(torus, senses):
-    if torus.rows == 1:
-        return [0, 2]
-    if senses.sight or torus.rows == torus.cols:
-        return list(range(8))
-    return [0, 1, 2, 3] if torus.rows < torus.cols else [4, 5, 6, 7]
+    frames = [frame for frame in range(8) if allowed(torus, frame)]
+    if senses.sight or torus.rows == torus.cols or len(frames) == 1:
+        return frames
+    return [frame for frame in frames if (frame >= 4) == (torus.rows > torus.cols)]
 
 
 def view_of(torus, senses, everyone, own, frame):
     """`everyone` and `own` are pairs of a node and a colour."""
     sight = senses.sight
+    sides = [side + (not torus.wraps and side > 1) for side in torus.sides]
     if sight:
         across = [*range(sight + 1), *range(-sight, 0)]
         down = [0] if torus.rows == 1 else across
     else:
-        down, across = (range(side) for side in sorted((torus.rows, torus.cols)))
+        down, across = map(range, sides[::-1] if frame & 4 else sides)
+
+    def node_at(offset):
+        if sight and abs(offset[0]) + abs(offset[1]) > sight:
+            return None
+        row, col = torus.step(own[0], turned(offset, frame))
+        return (row, col) if sight else (row % sides[0], col % sides[1])
 
     def colours_at(offset):
-        if sight and abs(offset[0]) + abs(offset[1]) > sight:
-            return []
-        node = torus.step(own[0], turned(offset, frame))
+        node = node_at(offset)
         return sorted((c for at, c in everyone if at == node), key=senses.colours.find)
 
+    nodes = [[node_at((row, col)) for col in across] for row in down]
     cells = [[colours_at((row, col)) for col in across] for row in down]
     heights = np.array([[len(cell) for cell in row] for row in cells])
     local = np.minimum(heights, 1)
@@ -86,6 +110,9 @@ def view_of(torus, senses, everyone, own, frame):
         own[1] or None,
         np.array(shown, dtype=object) if senses.colours else None,
         sight,
+        np.array([[node is not None and node not in torus for node in row] for row in nodes]),
+        np.array([[node in torus.obstacles for node in row] for row in nodes]),
+        torus.orientation,
     )
 
 
@@ -156,6 +183,7 @@ class Unreduced:
         """What it may decide, each with the faults that this takes."""
         if robot.fate:
             hops = self.torus.steps if robot.fate == "byzantine" else ()
+            hops = [hop for hop in hops if self.torus.step(robot.node, hop) in self.torus]
             return [((step, None), ()) for step in (STAY, *hops)]
         looks = [(decision, ()) for decision in self.decisions(everyone, robot[:2])]
         for wrong in set(self.torus.nodes()) - {robot.node} if "misread" in self.budget else ():

@@ -23,6 +23,8 @@ _PAPERS = Declaration()
 def gatherable(start: Start) -> tuple[Gatherable, str]:
     if symmetry := free_symmetry(start):
         return "no", f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
+    if not start.torus.is_plain:
+        return "unknown", "no bundled algorithm for it has the paper's senses"
     if start.colours:
         return "unknown", "it is a question about robots without lights"
     most_states = _MOST_STATES_TIMES_SIDES // start.torus.half_perimeter
@@ -46,6 +48,8 @@ def _gathering_algorithms(start: Start) -> list[str]:
         name
         for name, algorithm in ALGORITHMS.items()
         if algorithm.declaration.senses == _PAPERS.senses
+        and algorithm.declaration.torus.is_plain
+        and not algorithm.declaration.tolerates
         and algorithm.declaration.goal.startswith(_PAPERS.goal)
         and set(start.torus.steps) <= set(algorithm.declaration.torus.steps)
     ]

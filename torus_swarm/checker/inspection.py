@@ -6,7 +6,7 @@ from typing import Any
 
 from torus_swarm.checker.gatherable import Gatherable, gatherable
 from torus_swarm.display import Displayable
-from torus_swarm.files.starts import StartLike, space_of
+from torus_swarm.files.starts import GridLike, StartLike, space_of
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Explanation
@@ -40,6 +40,7 @@ class Inspection(Displayable):
         marks = {unicodedata.normalize("NFKC", k): v for k, v in (seen.rings | seen.nodes).items()}
         return {
             "torus": start.torus.sides,
+            "space": str(start.torus),
             "start": start.robots,
             **({"colours": start.colours} if start.colours else {}),
             "algorithm": self.algorithm,
@@ -72,13 +73,18 @@ def inspect(
     *,
     torus: TorusLike | None = None,
     ring: int | None = None,
+    grid: GridLike | None = None,
+    line: int | None = None,
+    orientation: str | None = None,
     robots: int | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
 ) -> Inspection:
     """With no `start`, it is the one that `run` draws for the seed, which is 0 unless given."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
-        chosen = proxy.choose_start(space_of(torus, ring), robots, start, seed or 0)
+        chosen = proxy.choose_start(
+            space_of(torus, ring, grid, line), robots, start, seed or 0, orientation
+        )
         answer, why = gatherable(chosen)
         return Inspection(
             start=chosen,

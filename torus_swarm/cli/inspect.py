@@ -17,6 +17,9 @@ from torus_swarm.model.torus import Torus
 @options.start
 @options.torus
 @options.ring
+@options.grid
+@options.line
+@options.orientation
 @options.robots
 @options.seed
 @options.algorithm

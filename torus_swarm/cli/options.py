@@ -6,6 +6,15 @@ import click
 
 torus = click.option("--torus", metavar="ROWSxCOLS", help="Size of the torus, as in 5x6.")
 ring = click.option("--ring", type=int, metavar="N", help="A ring of so many nodes instead.")
+grid = click.option(
+    "--grid", metavar="ROWSxCOLS|FILE", help="A grid with walls instead, or a map with obstacles."
+)
+line = click.option("--line", type=int, metavar="N", help="A line of so many nodes instead.")
+orientation = click.option(
+    "--orientation",
+    metavar="NAME",
+    help="What robots agree on: none, chirality or compass.  [default: the algorithm's, or none]",
+)
 robots = click.option("--robots", type=int, metavar="N", help="Number of robots.  [default: 8]")
 start = click.option(
     "--start", metavar="FILE", type=click.Path(path_type=Path), help="Read the start from a file."

@@ -23,6 +23,9 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 )
 @options.torus
 @options.ring
+@options.grid
+@options.line
+@options.orientation
 @options.robots
 @options.start
 @options.seed

@@ -10,7 +10,7 @@ from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
 from torus_swarm.deploy.shrink import ShrinkResult, shrink
 from torus_swarm.files.folders import command_line, short
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.kinds import parse_space
 
 _MOST_MOVES_DRAWN = 30
 
@@ -49,7 +49,7 @@ def _print(result: ShrinkResult) -> None:
     output.print_fields(
         {
             "robots": f"{result.robots:,} (were {before['robots']:,})",
-            "space": f"{Torus(*result.torus).name} (had {before['nodes']:,} nodes)",
+            "space": f"{parse_space(result.space).name} (had {before['nodes']:,} nodes)",
             "moves": f"{result.moves:,} (were {before['moves']:,})",
             "search": None if result.finished else "The time is up. Raise --timeout to go on.",
             "folder": short(result.folder),

@@ -11,8 +11,8 @@ from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 
 _WIDTH = 80
 
@@ -20,6 +20,9 @@ _WIDTH = 80
 @click.command("verify")
 @options.torus
 @options.ring
+@options.grid
+@options.line
+@options.orientation
 @click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6, or its own]")
 @click.option(
     "--classes",
@@ -83,7 +86,7 @@ def _print(result: VerifyResult) -> None:
     if scope is None:
         output.print_fields({"verdict": result.verdict, "reason": result.reason})
         return
-    torus = Torus(*scope.torus)
+    torus = parse_space(scope.space)
     if path:
         click.echo("\n\n".join(tell(path)) + "\n")
     elif result.start:

@@ -16,8 +16,8 @@ from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 
 _ROBOTS_OF_A_SLOW_START = 200
 _SECONDS_BETWEEN_JOIN_COUNTS = 2
@@ -59,7 +59,7 @@ def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunRe
 
 
 def _start_and_end(result: RunResult) -> str:
-    torus, width = Torus(*result.torus), shutil.get_terminal_size().columns
+    torus, width = parse_space(result.space), shutil.get_terminal_size().columns
     start = ["start", *output.picture_of(Start(torus, result.start, result.colours))]
     end = ["end", *output.picture_of(Start(torus, result.end, result.end_colours))]
     pair = output.beside(start, end)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import msgspec
 
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
@@ -33,6 +34,8 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     """Of the start, a letter for each robot."""
     tolerates: tuple[str, ...] = ()
     """The faults for whose effects the algorithm is to blame."""
+    space: str = ""
+    """All of it, if it has walls or an orientation. `torus` then has only its sides."""
 
     @classmethod
     def of(cls, start: Start, declaration: Declaration, **others: Any) -> "Header":
@@ -44,10 +47,12 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
             start.torus.is_ring,
         )
         is_papers = model == (Senses(), "gather", True, False, False)
+        space = "" if start.torus.is_plain else str(start.torus)
         return cls(
-            TRACE_FORMAT if declaration.tolerates else 1 if is_papers else 2,
+            TRACE_FORMAT if declaration.tolerates or space else 1 if is_papers else 2,
             start.torus.sides,
             start.robots,
+            space=space,
             senses=declaration.senses,
             goal=declaration.goal_in_force,
             tolerates=declaration.tolerates,
@@ -69,7 +74,8 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         return Synchrony.SEQUENTIAL if is_sequential else self.synchrony
 
     def as_start(self) -> Start:
-        return Start(Torus(*self.torus), self.start, self.colours).lit(self.senses.colours)
+        torus = parse_space(self.space) if self.space else Torus(*self.torus)
+        return Start(torus, self.start, self.colours).lit(self.senses.colours)
 
 
 class _Event(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="event"):

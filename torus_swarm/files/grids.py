@@ -3,6 +3,8 @@
 from typing import Any
 
 from torus_swarm.errors import InputError
+from torus_swarm.model.algorithm import DEFAULT_TORUS
+from torus_swarm.model.kinds import like
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.start import Start, check_robot_count
 from torus_swarm.model.torus import Torus
@@ -10,7 +12,7 @@ from torus_swarm.model.torus import Torus
 _NODE_LIST_WIDTH = 2
 
 
-def start_of_grid(value: Any) -> Start | None:
+def start_of_grid(value: Any, usual: Torus = DEFAULT_TORUS) -> Start | None:
     """Each cell is the number of robots on its node, and one row is a ring. None for no grid."""
     are_flags = isinstance(value, list) and value and all(isinstance(c, bool) for c in value)
     if not (are_flags or (is_from_numpy(value) and value.ndim == 2)):
@@ -20,7 +22,7 @@ def start_of_grid(value: Any) -> Start | None:
     value = np.array([value]) if are_flags else value
     if value.shape[1] == _NODE_LIST_WIDTH and value.dtype != bool:
         return None
-    torus, heights = Torus(*value.shape), _heights(value)
+    torus, heights = like(usual, *value.shape), _heights(value)
     nodes = np.repeat(np.argwhere(heights), heights[heights > 0], axis=0)
     return Start(torus, tuple((row, col) for row, col in nodes.tolist()))
 

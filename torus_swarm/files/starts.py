@@ -9,7 +9,9 @@ from typing import Any, Protocol
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.grids import start_of_grid
+from torus_swarm.files.maps import grid_in
 from torus_swarm.files.startfile import read_start
+from torus_swarm.model.kinds import space_in
 from torus_swarm.model.start import (
     Start,
     check_robot_count,
@@ -26,15 +28,14 @@ class _Array(Protocol):
 
 
 StartLike = Start | str | PathLike[str] | Sequence[Node] | _Array
+GridLike = TorusLike | PathLike[str]
 CountsLike = int | str | Iterable[int]
 
 
-def space_of(torus: TorusLike | None, ring: int | None) -> Torus | None:
-    if ring is None:
-        return None if torus is None else Torus.parse(torus)
-    if torus is not None:
-        raise InputError("Two spaces are named. Give --torus or --ring, not both.")
-    return Torus.ring(ring)
+def space_of(
+    torus: TorusLike | None, ring: int | None, grid: GridLike | None = None, line: int | None = None
+) -> Torus | None:
+    return space_in({"torus": torus, "ring": ring, "grid": grid_in(grid), "line": line})
 
 
 def given_start(
@@ -42,10 +43,10 @@ def given_start(
 ) -> Start:
     """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
     if isinstance(start, str | PathLike):
-        start = read_start(Path(start), size, colours)
+        start = read_start(Path(start), size, colours, usual_size)
     elif not isinstance(start, Start):
-        start = start_of_grid(start) or Start(size or usual_size, _nodes(start))
-    if size and size != start.torus:
+        start = start_of_grid(start, size or usual_size) or Start(size or usual_size, _nodes(start))
+    if size and size.oriented(start.torus.orientation) != start.torus:
         raise InputError(
             f"The start is on a {start.torus.name}, not {size}. Leave --{size.kind} out."
         )

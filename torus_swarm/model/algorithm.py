@@ -10,11 +10,13 @@ import msgspec
 
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Goal, Invariant
+from torus_swarm.model.kinds import like, parse_space
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.orders import Rulebook
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.symmetry import frames
+from torus_swarm.model.torus import Orientation, Torus
 from torus_swarm.model.view import Answer, Decide, View
 
 DEFAULT_TORUS = Torus(5, 6)
@@ -32,13 +34,14 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     synchrony: Synchrony = Synchrony.ASYNC
     goal: str = "gather"
     collisions: bool = True
-    space: tuple[int, int] | None = None
-    """The default size. It also says whether the algorithm is for rings or for tori."""
+    space: str | None = None
+    """The default one. It also says which kind of space the algorithm is for."""
     rules: tuple[str, ...] = ()
     has_orders: bool = False
     has_invariant: bool = False
     tolerates: tuple[str, ...] = ()
     """The faults that it claims to survive, each as `--tolerate` takes it."""
+    orientation: Orientation = Orientation.NONE
 
     @property
     def goal_in_force(self) -> str:
@@ -47,7 +50,7 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def torus(self) -> Torus:
-        return Torus(*self.space) if self.space else DEFAULT_TORUS
+        return (parse_space(self.space) if self.space else DEFAULT_TORUS).oriented(self.orientation)
 
     @property
     def aim(self) -> str:
@@ -59,11 +62,22 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
             parts.append("its invariant")
         return ", ".join(parts)
 
-    def refuses_schedule(self, schedule: Synchrony) -> str | None:
-        """Whoever names such a schedule gets it, and the result carries this reason."""
-        if self.synchrony.allows(schedule):
-            return None
-        return f"The algorithm is for {self.synchrony.upper()}, and this is {schedule.upper()}."
+    def space_for(self, given: Torus | None, orientation: str | None = None) -> Torus:
+        """What the flags say, and its own where they are silent."""
+        space = given or self.torus
+        if space.orientation is Orientation.NONE:
+            space = space.oriented(self.orientation)
+        return space.oriented(orientation)
+
+    def refuses_model(self, schedule: Synchrony, torus: Torus) -> str | None:
+        """Whoever names a laxer one gets it, and the result carries this reason."""
+        if not self.synchrony.allows(schedule):
+            return f"The algorithm is for {self.synchrony.upper()}, and this is {schedule.upper()}."
+        if len(frames(torus)) > len(frames(torus.oriented(self.orientation))):
+            return (
+                f"The algorithm needs {self.orientation}, and here robots have {torus.orientation}."
+            )
+        return None
 
 
 @dataclass(eq=False)
@@ -114,9 +128,12 @@ class Algorithm:
     def default_spaces(self) -> list[Torus]:
         """Those that a campaign tries. Squares are for an algorithm that declares its starts."""
         own = self.declaration.torus
-        if own.is_ring:
-            return [Torus.ring(own.size + more) for more in _NODES_ADDED_TO_A_RING]
-        return list(dict.fromkeys([own, *_USUAL_TORI, *(_USUAL_SQUARES if self.starts else ())]))
+        if own.obstacles:
+            return [own]
+        if own.has_one_row:
+            return [like(own, 1, own.cols + more) for more in _NODES_ADDED_TO_A_RING]
+        usual = [*_USUAL_TORI, *(_USUAL_SQUARES if self.starts else ())]
+        return list(dict.fromkeys([own, *(like(own, *each.sides) for each in usual)]))
 
     def default_counts(self) -> Sequence[int]:
         """The numbers of robots to check: its first few from three on, or else its largest."""
@@ -146,8 +163,11 @@ class Algorithm:
 
     def _refuses_space(self, torus: Torus) -> str | None:
         own = self.declaration.torus
-        if self.declaration.space is None or own.is_ring == torus.is_ring:
+        if self.rulebook and not torus.wraps:
+            return (
+                f"Orders know no walls, so they are not for a {torus.name}. Use --torus or --ring."
+            )
+        if self.declaration.space is None or own.kind == torus.kind:
             return None
-        if own.is_ring:
-            return f"The algorithm is for rings, not for a {torus.name}. Use --ring {own.cols}."
-        return f"The algorithm is for tori, not for a {torus.name}. Use --torus {own}."
+        kinds, size = "tori" if own.kind == "torus" else f"{own.kind}s", own.argument
+        return f"The algorithm is for {kinds}, not for a {torus.name}. Use --{own.kind} {size}."

@@ -11,12 +11,13 @@ from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
+from torus_swarm.model.kinds import SPACES, space_in
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Marks, Order, Rulebook
 from torus_swarm.model.senses import MAX_SIGHT, Multiplicity, Senses, Synchrony
-from torus_swarm.model.symmetry import EVERY_FRAME, frames, world_step
-from torus_swarm.model.torus import Torus, TorusLike
+from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.torus import Orientation, TorusLike, orientation_named
 from torus_swarm.model.view import Action, Answer, Decide, Move, View
 
 
@@ -25,6 +26,9 @@ class Claims(TypedDict, total=False):
 
     torus: TorusLike
     ring: int
+    grid: TorusLike
+    line: int
+    orientation: str
     multiplicity: str
     synchrony: str
     goal: str
@@ -82,12 +86,12 @@ def from_orders(
 
 
 def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
-    """Try a rule in each mirror image. Where it never answers, the robot stays."""
+    """Try a rule in each image that the orientation allows. With no answer, the robot stays."""
 
     @functools.wraps(rule)
     def decide(view: View) -> Answer:
         found: dict[Action, None] = {}
-        mirrors = _own_frames(view)
+        mirrors = view.frames
         for frame, image in zip(mirrors, view.images(mirrors), strict=True):
             answer = rule(image)
             for each in [answer] if isinstance(answer, Move | Action) else answer or ():
@@ -116,16 +120,13 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
     if declaration.tolerates:
         claims["tolerates"] = declaration.tolerates
     if declaration.space:
-        claims["torus"] = declaration.space
+        claims[declaration.torus.kind] = declaration.torus.argument
+    if declaration.orientation is not Orientation.NONE:
+        claims["orientation"] = str(declaration.orientation)
     if book:
         return from_orders, claims | {"marks": book.marks, "keep_rows": book.keep_rows}, book.give
     lights = {"colours": senses.colours, "count_colours": senses.count_colours}
     return algorithm, claims | lights | {"sight": senses.sight}, made.decide
-
-
-def _own_frames(view: View) -> range:
-    rows, cols = view.occupied.shape
-    return EVERY_FRAME if rows == cols else frames(Torus(rows, cols))
 
 
 def _check_names(claims: Claims, *others: str) -> None:
@@ -138,10 +139,9 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
         raise InputError(f"rules={claims['rules']!r} is no list of names. Write rules=['R1', 'R2']")
     if (invariant := claims.get("invariant")) is not None and not callable(invariant):
         raise InputError(f"invariant={invariant!r} is no function. Give one that takes a Start")
-    if "ring" in claims and "torus" in claims:
-        raise InputError("ring and torus are both declared. Keep one")
-    space = Torus.ring(claims["ring"]) if "ring" in claims else claims.get("torus")
-    torus = None if space is None else Torus.parse(space)
+    if len(kinds := [kind for kind in SPACES if kind in claims]) > 1:
+        raise InputError(f"{kinds[1]} and {kinds[0]} are both declared. Keep one")
+    torus = space_in(claims)
     _check_starts(claims.get("starts"), senses.colours)
     multiplicity = _one_of(Multiplicity, "multiplicity", claims.get("multiplicity", "local-weak"))
     return Declaration(
@@ -149,9 +149,10 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
         Synchrony(_one_of(Synchrony, "synchrony", claims.get("synchrony", "async"))),
         _one_of(GOALS, "goal", claims.get("goal", "gather")),
         bool(claims.get("collisions", True)),
-        (torus.rows, torus.cols) if torus else None,
+        str(torus) if torus else None,
         tuple(map(str, claims.get("rules", ()))),
         has_invariant=claims.get("invariant") is not None,
+        orientation=orientation_named(claims.get("orientation", "none")),
         tolerates=_texts(claims.get("tolerates") or ()),
     )
 

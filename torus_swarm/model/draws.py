@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.start import Start, check_robots_fit, random_start
-from torus_swarm.model.symmetry import Symmetry, frames
+from torus_swarm.model.symmetry import every_symmetry, symmetries_taking
 from torus_swarm.model.torus import Node, Torus
 
 _DRAWS = 2000
@@ -25,12 +25,8 @@ def draw_start(starts: Starts | None, colours: str, torus: Torus, robots: int, s
 def symmetric_start(torus: Torus, robots: int, rng: random.Random) -> Start | None:
     """Whole orbits of one or two symmetries about a common node, if they add up to `robots`."""
     centre = rng.choice(torus.nodes())
-    upright = Symmetry(torus.rows, torus.cols, *centre, 0)
-    turns = frames(torus.wide)[1:]
-    generators = [
-        Symmetry(torus.rows, torus.cols, *centre, frame).onto(upright)
-        for frame in rng.sample(turns, min(len(turns), rng.choice([1, 1, 1, 2])))
-    ]
+    turns = symmetries_taking(torus, centre, [centre]) if torus.wraps else every_symmetry(torus)
+    generators = rng.sample(turns[1:], min(len(turns) - 1, rng.choice([1, 1, 1, 2])))
     nodes: set[Node] = set()
     for node in rng.sample(torus.nodes(), torus.size):
         orbit = {node}
@@ -77,8 +73,10 @@ def _connected(torus: Torus, size: int, gap: int, rng: random.Random) -> list[No
     nodes: dict[Node, None] = {}
     border = [rng.choice(torus.nodes())]
     while len(nodes) < size:
+        # Obstacles may enclose too few nodes. The start is then refused, and another drawn.
+        border = border or torus.nodes()
         node = border.pop(rng.randrange(len(border)))
-        if node not in nodes:
+        if node not in nodes and node in torus:
             nodes[node] = None
             border += [torus.step(node, step) for step in torus.steps]
             if gap > 1:

@@ -190,7 +190,7 @@ def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | N
         if family == NEAR_SYMMETRIC:
             sketch.nudge()
         return Start(torus, tuple(sorted(sketch.nodes)))
-    if torus.is_ring:
+    if torus.is_ring or not torus.wraps:
         return None
     rng, tall = random.Random(seed), torus.rows > torus.cols
     for _ in range(_DRAWS):

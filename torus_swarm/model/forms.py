@@ -5,7 +5,7 @@ from functools import cache, lru_cache, partial
 
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import Grid, cells_of
+from torus_swarm.model.view import BoolGrid, cells_of
 
 Rings = tuple[int, ...]
 """Bit `col` of entry `row` is set where (row, col) is occupied."""
@@ -25,7 +25,7 @@ def rings_of(nodes: Iterable[Node], height: int) -> Rings:
     return tuple(rings)
 
 
-def rings_of_grid(grid: Grid) -> Rings:
+def rings_of_grid(grid: BoolGrid) -> Rings:
     return rings_of_cells(cells_of(grid), *grid.shape)
 
 

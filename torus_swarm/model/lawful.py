@@ -1,8 +1,10 @@
 """The starts from which an algorithm claims to work."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.numbers import make_fields_plain
@@ -15,8 +17,10 @@ from torus_swarm.model.start import (
     free_symmetry,
     why_not_rigid,
 )
-from torus_swarm.model.torus import MIN_SIDE, Node, Torus
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry, frames_of_shape
+from torus_swarm.model.torus import Node, Torus
 
+ANY_SIDE = 2
 CLASSES: dict[str, frozenset[StartClass]] = {
     **{str(each): frozenset({each}) for each in StartClass},
     "all": frozenset({StartClass.RIGID, StartClass.SYMMETRIC}),
@@ -43,7 +47,7 @@ class Starts:
     """The only starts, up to symmetry, as in "GWW" or "#./##". The other nodes are empty."""
     connected: int | None = None
     """The robots are linked by gaps of at most so many hops."""
-    min_side: int = MIN_SIDE
+    min_side: int = ANY_SIDE
     unless: Callable[[Start], str | None] | None = None
     unless_size: Callable[[Torus, int], str | None] | None = None
     """Each returns the reason why it refuses a start, or so many robots on a torus."""
@@ -77,28 +81,15 @@ class Starts:
         return not (self.towers or self.colours or self.pictures or self.connected or self.unless)
 
     def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
-        """The pictures of so many robots, along the rows and along the columns if they fit so.
-
-        A picture of the whole of an oblong torus fits one way only, however empty its margin is.
-        """
-        found = []
-        for picture in self.pictures:
-            nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
-            corner = picture.count("/"), max(map(len, picture.split("/"))) - 1
-            ways = [way for way, last in [(1, corner), (-1, corner[::-1])] if last in torus]
-            for laid in dict.fromkeys(
-                tuple(node[::way] for node in nodes) for way in ways or [1, -1]
-            ):
-                if len(laid) == robots and all(node in torus for node in laid):
-                    found.append(Start(torus, laid, "".join(letters)).lit(colours))
-        return found
+        """The pictures of so many robots, in every place and way that they can be laid."""
+        return list(_laid(tuple(self.pictures), torus, robots, colours))
 
     def refuses_size(self, torus: Torus, robots: int) -> str | None:
         """Why no start of this size is lawful, with the remedy."""
         if self.unless_size and (reason := self.unless_size(torus, robots)):
             return reason
-        if (torus.cols if torus.is_ring else min(torus.rows, torus.cols)) < self.min_side:
-            least = f"{self.min_side} nodes" if torus.is_ring else f"sides of {self.min_side}"
+        if (torus.cols if torus.has_one_row else min(torus.rows, torus.cols)) < self.min_side:
+            least = f"{self.min_side} nodes" if torus.has_one_row else f"sides of {self.min_side}"
             return f"The algorithm needs {least} or more, not a {torus.name}. Use a larger one."
         if robots not in self.counts:
             return f"The algorithm is for {spans(self.counts)} robots, not {robots}. Use so many."
@@ -122,8 +113,8 @@ class Starts:
 
     def _refuses_looks(self, start: Start, colours: str) -> str | None:
         if self.pictures:
-            pictured = self.pictured(start.torus, len(start.robots), colours)
-            if form_of(start) not in map(form_of, pictured):
+            pictured = _laid(tuple(self.pictures), start.torus, len(start.robots), colours)
+            if form_of(start) not in pictured.values():
                 return (
                     f"The algorithm starts from {', '.join(self.pictures)} only. Use one of them."
                 )
@@ -161,6 +152,45 @@ def spans(counts: Sequence[int]) -> str:
     lasts = sorted(count for count in present if count + 1 not in present)
     parts = [str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True)]
     return ",".join(parts if len(parts) <= 12 else [*parts[:10], "…", parts[-1]])
+
+
+@lru_cache(16)
+def _laid(
+    pictures: tuple[str, ...], torus: Torus, robots: int, colours: str
+) -> dict[Start, object]:
+    """Each with its form."""
+    found: dict[Start, object] = {}
+    for picture in pictures:
+        nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
+        sides = picture.count("/") + 1, max(map(len, picture.split("/")))
+        for laid in _ways_to_lay(nodes, sides, torus) if len(nodes) == robots else ():
+            if all(node in torus for node in laid):
+                start = Start(torus, laid, "".join(letters)).lit(colours)
+                found[start] = form_of(start)
+    return found
+
+
+def _ways_to_lay(
+    nodes: tuple[Node, ...], sides: tuple[int, int], torus: Torus
+) -> Iterator[tuple[Node, ...]]:
+    """A picture of the whole space lies as it is drawn, however empty its margin is.
+
+    A smaller one may be turned, and on a grid moved, as far as no symmetry does that already.
+    """
+    frames = frames_of_shape(1 if torus.has_one_row else 2, 2, torus.orientation)
+    if torus.is_plain:
+        frames = 0, TRANSPOSE
+    boxes = {frame: sides[::-1] if frame & TRANSPOSE else sides for frame in frames}
+    fitting = [f for f, (rows, cols) in boxes.items() if rows <= torus.rows and cols <= torus.cols]
+    for frame in (0,) if sides == torus.sides else fitting or frames:
+        corner = (sides[0] - 1) * (frame & FLIP_ROWS > 0), (sides[1] - 1) * (frame & FLIP_COLS > 0)
+        turned = Symmetry(*sides, *corner, frame).of(nodes)
+        room = [
+            0 if torus.wraps else side - own
+            for side, own in zip(torus.sides, boxes[frame], strict=True)
+        ]
+        for down, across in product(*(range(max(each, 0) + 1) for each in room)):
+            yield tuple((row + down, col + across) for row, col in turned)
 
 
 def _robots_in(picture: str, plain: str) -> list[tuple[Node, str]]:

@@ -1,5 +1,6 @@
 """Many looks at once, as rows of numbers that are equal only if the views are."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,11 @@ from torus_swarm.model.senses import Model, Multiplicity, Senses
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import MAX_ROBOTS, Start
 from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import NO_STEP, Step
+from torus_swarm.model.torus import Step
 from torus_swarm.model.view import View
 
+_OBSTACLE, _WALL = 1 << 14, 1 << 15
+"""Beyond any number of robots."""
 _MOST_COUNTED = {
     Multiplicity.NONE: (1, 1),
     Multiplicity.LOCAL_WEAK: (2, 1),
@@ -43,7 +46,7 @@ class Placements(NamedTuple):
 
         The robots on that node are gone. If it is empty, it gains one of the first colour.
         """
-        rows, wrong = np.divmod(np.arange(len(self.nodes) * space.size), space.size)
+        rows, wrong = np.nonzero(np.tile(space.is_node, (len(self.nodes), 1)))
         is_gone = self.nodes[rows] == wrong[:, None]
         nodes = np.where(is_gone, space.nowhere, self.nodes[rows])
         may_look = np.pad(self.may_look[rows] & ~is_gone, [(0, 0), (0, 1)])
@@ -71,7 +74,9 @@ class Looks:
         self._space, self._senses = space, senses
         self._model = Model(space.upright, senses)
         self.frames = self._model.frames
-        self._offsets = _offsets_in_sight(space, senses.sight)
+        self._walled_sides = np.add(space.upright.sides, self._model.margin).tolist()
+        self._offsets = self._offsets_in_sight()
+        self._terrain = np.append(~space.is_node * _OBSTACLE, _WALL).astype(np.uint16)
         cell_at = {offset: cell for cell, offset in enumerate(self._offsets)}
         self._cells_in_frames = np.array(
             [
@@ -89,7 +94,9 @@ class Looks:
         if colours:
             cells = np.concatenate([cells, cells + 1 + placements.colours])
         counts = np.bincount(cells.ravel(), minlength=int(np.prod(shape)))
-        return counts.astype(np.uint16).reshape(shape)
+        contents = counts.astype(np.uint16).reshape(shape)
+        contents[:, self._space.nowhere] = 0
+        return contents
 
     def least_images(
         self, contents: NDArray[np.uint16], rows: Ints, nodes: Ints, colours: Ints
@@ -98,9 +105,11 @@ class Looks:
         own_most, others_most = _MOST_COUNTED[self._senses.multiplicity]
         colours_most = MAX_ROBOTS if self._senses.count_colours else 1
         most = np.array([others_most] + [colours_most] * len(self._senses.colours), np.uint16)
-        seen = contents[rows[:, None], self._space.shifted(nodes, np.array(self._offsets))]
+        cells = self._space.shifted(nodes, np.array(self._offsets), self._model.margin)
+        seen = contents[rows[:, None], cells]
         own = np.stack([np.minimum(seen[:, 0, 0], own_most), colours], axis=1).astype(np.uint16)
         seen = np.minimum(seen, most)
+        seen[:, :, 0] += self._terrain[cells]
         firsts, look_of = distinct(np.concatenate([own, seen.reshape(len(own), -1)], axis=1))
         owners = np.repeat(np.arange(len(firsts)), len(self.frames))
         images = seen[firsts][:, self._cells_in_frames].reshape(len(owners), -1)
@@ -125,15 +134,16 @@ class Looks:
         return self._model.view(scene, divmod(node, self._space.upright.cols), frame, letter)
 
     def _in_sight(self, offset: Step) -> Step:
-        return offset if self._senses.sight else self._space.upright.step(NO_STEP, offset)
+        return (
+            offset
+            if self._senses.sight
+            else (offset[0] % self._walled_sides[0], offset[1] % self._walled_sides[1])
+        )
 
-
-def _offsets_in_sight(space: Space, sight: int | None) -> list[Step]:
-    """The robot's own node comes first."""
-    if sight is None:
-        return space.upright.nodes()
-    reach = sorted(range(-sight, sight + 1), key=abs)
-    downs = [0] if space.upright.is_ring else reach
-    return [
-        (down, across) for down in downs for across in reach if abs(down) + abs(across) <= sight
-    ]
+    def _offsets_in_sight(self) -> list[Step]:
+        """The robot's own node comes first."""
+        if (sight := self._senses.sight) is None:
+            return list(product(range(self._walled_sides[0]), range(self._walled_sides[1])))
+        reach = sorted(range(-sight, sight + 1), key=abs)
+        square = product([0] if self._space.torus.has_one_row else reach, reach)
+        return [(down, across) for down, across in square if abs(down) + abs(across) <= sight]

@@ -59,7 +59,7 @@ class Rulebook:
 
     def is_shared_on(self, torus: Torus) -> bool:
         """Whether all robots read the same configuration, so that one evaluation serves all."""
-        return not (self.keep_rows and torus.rows == torus.cols)
+        return torus.is_plain and not (self.keep_rows and torus.rows == torus.cols)
 
     def decide(self, view: View) -> Move | frozenset[Move]:
         return self.obey(rings_of_grid(view.occupied), view.occupied.shape[1], view.multiplicity)

@@ -1,38 +1,78 @@
 """The symmetries of a configuration, rigidity and the order of views."""
 
-from torus_swarm.model.forms import Rings, occupied_nodes, rings_of_grid, standard_form
+from collections.abc import Iterable
+
+from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, rings_of_grid, standard_form
 from torus_swarm.model.numbers import takes_numpy
-from torus_swarm.model.symmetry import Symmetry, frames
-from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import Grid, view_at
+from torus_swarm.model.symmetry import (
+    FLIP_COLS,
+    FLIP_ROWS,
+    TRANSPOSE,
+    Symmetry,
+    every_symmetry,
+    frames,
+    frames_of_shape,
+    is_a_rotation,
+)
+from torus_swarm.model.torus import Node, Orientation, Torus
+from torus_swarm.model.view import BoolGrid, nodes_of, view_at
 
 
-def symmetries(occupied: Grid) -> list[Symmetry]:
+def symmetries(occupied: BoolGrid) -> list[Symmetry]:
     """Every symmetry that keeps the configuration, the identity first."""
-    return symmetries_of_rings(rings_of_grid(occupied), occupied.shape[1])
+    return _between(standard_form(rings_of_grid(occupied), occupied.shape[1])[1])
 
 
-def symmetries_of_rings(rings: Rings, width: int) -> list[Symmetry]:
-    readings = standard_form(rings, width)[1]
+def readings_of(torus: Torus, rings: Rings) -> list[Symmetry]:
+    """The maps onto the common form of a configuration's images: one for each of its symmetries.
+
+    On a plain torus that is the standard form.
+    """
+    if not torus.wraps:
+        occupied = occupied_nodes(rings)
+        images = {each: sorted(each.of(occupied)) for each in every_symmetry(torus)}
+        least = min(images.values())
+        return [each for each in images if images[each] == least]
+    found = standard_form(rings, torus.cols)[1]
+    if torus.orientation is Orientation.NONE:
+        return found
+    # Those of one frame, or of one handedness, differ by a symmetry that the orientation allows.
+    if len(frames(torus)) == 1:
+        first = min(each.frame for each in found)
+        return [each._replace(frame=0) for each in found if each.frame == first]
+    return [each for each in found if is_a_rotation(each.frame)] or [
+        each._replace(frame=each.frame ^ (FLIP_ROWS if each.frame & TRANSPOSE else FLIP_COLS))
+        for each in found
+    ]
+
+
+def symmetries_of_nodes(torus: Torus, nodes: Iterable[Node]) -> list[Symmetry]:
+    return _between(readings_of(torus, rings_of(nodes, torus.rows)))
+
+
+def _between(readings: list[Symmetry]) -> list[Symmetry]:
     return [reading.onto(readings[0]) for reading in readings]
 
 
-def exchanged_pair(rings: Rings, width: int) -> tuple[Symmetry, Node, Node] | None:
+def exchanged_pair(
+    kept: list[Symmetry], nodes: Iterable[Node]
+) -> tuple[Symmetry, Node, Node] | None:
     """A symmetry and two robots that it makes look alike, or None if there is none."""
-    others = symmetries_of_rings(rings, width)[1:]
-    nodes = occupied_nodes(rings) if others else []
-    pairs = ((each, node, each(node)) for each in others for node in nodes if each(node) != node)
+    in_order = sorted(set(nodes)) if kept[1:] else []
+    pairs = (
+        (each, node, each(node)) for each in kept[1:] for node in in_order if each(node) != node
+    )
     return next(pairs, None)
 
 
-def is_rigid(occupied: Grid) -> bool:
+def is_rigid(occupied: BoolGrid) -> bool:
     """Whether no two occupied nodes have the same view."""
-    return exchanged_pair(rings_of_grid(occupied), occupied.shape[1]) is None
+    return exchanged_pair(symmetries(occupied), nodes_of(occupied)) is None
 
 
 @takes_numpy
-def view_key(occupied: Grid, node: Node) -> tuple[bytes, ...]:
+def view_key(occupied: BoolGrid, node: Node) -> tuple[bytes, ...]:
     """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
-    every_frame = frames(Torus(*occupied.shape))
+    every_frame = frames_of_shape(len(occupied), occupied.shape[1], Orientation.NONE)
     images = (view_at(occupied, node, frame, False).occupied.tobytes() for frame in every_frame)
     return tuple(sorted(images, reverse=True))

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
 from torus_swarm.model.scene import Scene
-from torus_swarm.model.symmetry import EVERY_FRAME, TRANSPOSE, frames
+from torus_swarm.model.symmetry import Frames, frames, frames_of_shape
 from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import Grid, View, grid_of_flags, offsets, seen_from
+from torus_swarm.model.view import BoolGrid, View, grid_of, offsets, seen_from
 
 if TYPE_CHECKING:
     import numpy as np
@@ -87,66 +87,75 @@ class Model:
     senses: Senses
 
     @cached_property
-    def frames(self) -> range:
+    def frames(self) -> Frames:
         """The adversary's choice. A short-sighted robot cannot tell rows from columns."""
-        if self.senses.sight is None or self.torus.is_ring:
+        if self.senses.sight is None or self.torus.has_one_row:
             return frames(self.torus)
-        return EVERY_FRAME
+        return frames_of_shape(2, 2, self.torus.orientation)
 
     @cached_property
-    def shows_only_the_grid(self) -> bool:
-        """Whether a view is all of the occupied nodes, and no more than `in_a_tower` besides."""
-        senses = self.senses
-        return senses.sight is None and not (senses.tells_counts or senses.colours)
+    def margin(self) -> tuple[int, int]:
+        """The rows and columns of wall with which the space becomes a torus that looks the same."""
+        width = 0 if self.torus.wraps else self.senses.sight or 1
+        return 0 if self.torus.has_one_row else width, width
 
     def in_a_tower(self, scene: Scene, node: Node) -> bool:
         """As far as a robot on that node can tell."""
         return node in scene.towers and self.senses.multiplicity is not Multiplicity.NONE
 
-    def shape_in(self, frame: int) -> tuple[int, int]:
-        rows, cols = self.torus.rows, self.torus.cols
-        return (cols, rows) if frame & TRANSPOSE else (rows, cols)
-
     def view(
         self, scene: Scene, node: Node, frame: int, colour: str = "", misread: Node | None = None
     ) -> View:
         """What a robot of this colour on `node` sees. `misread` is a node that it sees wrongly."""
-        occupied = grid_of_flags(scene.flags_from(node, frame, misread), self.shape_in(frame))
-        if self.shows_only_the_grid:
-            return View(occupied, self.in_a_tower(scene, node))
-        senses, sight = self.senses, self.senses.sight
-        if sight is not None:
-            occupied = seen_from(occupied, (0, 0), 0, sight)
-            if not self.torus.is_ring:
-                occupied &= _within(sight)
+        import numpy as np
+
+        senses, torus, sight = self.senses, self.torus, self.senses.sight
+
+        def seen(cells: NDArray[Any], wall: object) -> NDArray[Any]:
+            if not torus.wraps:
+                walled = np.full(np.add(torus.sides, self.margin), wall, dtype=cells.dtype)
+                walled[: torus.rows, : torus.cols], cells = cells, walled
+            return seen_from(cells, node, frame, sight)
+
+        in_sight = True if sight is None or torus.has_one_row else _within(sight)
+        cells = scene.grid
+        if misread is not None:
+            cells[misread] ^= True
+        occupied = seen(cells, False) & in_sight
         counts = colours = None
-        if senses.tells_counts:
-            counts = self._counts(scene, occupied, node, frame)
+        if senses.multiplicity.is_global:
+            counts = seen(self._heights(scene), 0) * occupied
+        elif senses.multiplicity.is_strong:
+            counts = occupied.astype(np.int16)
+            counts[0, 0] = scene.heights[node]
         if senses.colours:
-            colours = seen_from(self._colours(scene), node, frame, sight)
+            colours = seen(self._colours(scene), "")
             if misread is not None:
                 colours[colours == ""] = senses.colours[0]
             colours[~occupied] = ""
-        return View(occupied, self.in_a_tower(scene, node), counts, colour or None, colours, sight)
+        walls: Any = None
+        obstacles: Any = None
+        if not torus.wraps:
+            blocked = grid_of(torus, torus.obstacles)
+            walls, obstacles = seen(blocked, True) & in_sight, seen(blocked, False) & in_sight
+        tower, own = self.in_a_tower(scene, node), colour or None
+        return View(
+            occupied, tower, counts, own, colours, sight, walls, obstacles, torus.orientation
+        )
 
-    def _counts(self, scene: Scene, occupied: Grid, node: Node, frame: int) -> NDArray[np.int16]:
+    def _heights(self, scene: Scene) -> NDArray[np.int16]:
         import numpy as np
 
-        multiplicity = self.senses.multiplicity
-        if multiplicity.is_global:
-            heights = np.ones(self.shape_in(0), dtype=np.int16)
-            for tower, height in scene.towers.items():
-                heights[tower] = height if multiplicity.is_strong else _MANY
-            return seen_from(heights, node, frame, self.senses.sight) * occupied
-        counts = occupied.astype(np.int16)
-        counts[0, 0] = scene.heights[node]
-        return counts
+        heights = np.ones(self.torus.sides, dtype=np.int16)
+        for tower, height in scene.towers.items():
+            heights[tower] = height if self.senses.multiplicity.is_strong else _MANY
+        return heights
 
     def _colours(self, scene: Scene) -> NDArray[np.object_]:
         """Letters stand in the order in which they were declared."""
         import numpy as np
 
-        cells = np.full(self.shape_in(0), "", dtype=object)
+        cells = np.full(self.torus.sides, "", dtype=object)
         order = self.senses.colours.index
         for node, colour in sorted(scene.lights, key=lambda light: order(light[1])):
             cells[node] += colour * (scene.lights[node, colour] if self.senses.count_colours else 1)
@@ -154,6 +163,6 @@ class Model:
 
 
 @cache
-def _within(sight: int) -> Grid:
+def _within(sight: int) -> BoolGrid:
     hops = abs(offsets(sight))
     return hops[:, None] + hops <= sight

@@ -3,22 +3,25 @@
 from collections.abc import Collection, Iterator
 from itertools import combinations
 
+from torus_swarm.model.kinds import like
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Torus
+from torus_swarm.model.torus import Torus
 
 _USUAL_MIN_SIDE = 5
 
 
 def spaces_within(torus: Torus) -> list[Torus]:
     """Itself included, the smallest first."""
-    heights = [1] if torus.is_ring else range(MIN_SIDE, torus.rows + 1)
-    within = (Torus(rows, cols) for rows in heights for cols in range(MIN_SIDE, torus.cols + 1))
-    return sorted(within, key=lambda each: each.size)
+    if torus.obstacles:
+        return [torus]
+    heights = [1] if torus.has_one_row else range(torus.min_side, torus.rows + 1)
+    widths = range(torus.min_side, torus.cols + 1)
+    return sorted((like(torus, r, c) for r in heights for c in widths), key=lambda each: each.size)
 
 
 def keeps_the_papers_limits(torus: Torus, first: Torus) -> bool:
-    """Sides of five that are unequal, as far as `first` has them."""
-    return (
+    """Sides of five that are unequal, as far as `first` has them. They are about tori."""
+    return not torus.wraps or (
         torus.rows >= min(first.rows, _USUAL_MIN_SIDE)
         and torus.cols >= min(first.cols, _USUAL_MIN_SIDE)
         and (torus.rows != torus.cols or first.rows == first.cols)
@@ -46,7 +49,7 @@ def _without(start: Start, axis: int, lines: Collection[int]) -> Iterator[Start]
     numbers = {old: new for new, old in enumerate(sorted(set(range(sides[axis])) - set(lines)))}
     sides[axis] = len(numbers)
     kept = [robot for robot, node in enumerate(start.robots) if node[axis] in numbers]
-    if lines and kept and sides[axis] >= MIN_SIDE:
+    if lines and kept and sides[axis] >= start.torus.min_side and not start.torus.obstacles:
         rest = start.only(kept)
         moved = [(row, numbers[col]) if axis else (numbers[row], col) for row, col in rest.robots]
-        yield Start(Torus(*sides), tuple(moved), rest.colours)
+        yield Start(like(start.torus, *sides), tuple(moved), rest.colours)

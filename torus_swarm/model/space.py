@@ -1,7 +1,7 @@
 """A space as the checker knows it: numbered nodes, their neighbours, and its symmetries.
 
-The nodes are numbered row by row on the torus whose rows are the long rings, which is how robots
-see it. `nodes` and `steps` lead back to the user's coordinates.
+The cells are numbered row by row on the upright space, which is how robots see it. `nodes` and
+`steps` lead back to the user's coordinates.
 """
 
 from functools import cached_property, lru_cache
@@ -11,15 +11,20 @@ from numpy.typing import NDArray
 
 from torus_swarm.model.arrays import Flags, Ints, as_bytes, chunks
 from torus_swarm.model.configuration import Configuration
-from torus_swarm.model.forms import Rings, rings_of_cells, standard_form
+from torus_swarm.model.forms import Rings, rings_of_cells
+from torus_swarm.model.rigidity import readings_of
 from torus_swarm.model.symmetry import (
     EVERY_FRAME,
     FLIP_COLS,
     FLIP_ROWS,
     TRANSPOSE,
     Symmetry,
+    about_the_centre,
+    every_symmetry,
     frames,
+    own_frames,
     seen_step,
+    upright,
     world_step,
 )
 from torus_swarm.model.torus import NO_STEP, Node, Torus
@@ -31,34 +36,45 @@ _BITS_IN_A_WORD = 64
 class Space:
     """A direction is a place in `steps`, and 0 is to stay.
 
-    Two numbers past the last node stand for no node, and every map keeps them. A symmetry's
-    number is its frame times `size`, plus the node that it takes to node 0.
+    A number below `size` is a cell, which may be an obstacle. The next two stand for no node, and
+    every map keeps them. A symmetry's number is its frame times `size`, plus the cell that it
+    takes to cell 0.
     """
 
     def __init__(self, torus: Torus) -> None:
-        self.torus, self.upright, self.size = torus, torus.wide, torus.size
+        self.torus, self.upright, self.size = torus, upright(torus), torus.rows * torus.cols
         self.nowhere, self.unchosen = self.size, self.size + 1
-        reading = Symmetry(torus.rows, torus.cols, 0, 0, frames(torus)[0])
-        self.nodes = [reading.locate(node) for node in self.upright.nodes()]
-        self.numbers = {node: number for number, node in enumerate(self.nodes)}
+        reading = about_the_centre(torus, frames(torus)[0])
+        self.nodes = [reading.locate(divmod(cell, self.upright.cols)) for cell in range(self.size)]
+        self.numbers = {node: cell for cell, node in enumerate(self.nodes) if node in torus}
+        self.is_node: Flags = np.array([node in self.numbers for node in self.nodes])
         self.upright_steps = NO_STEP, *torus.steps
         self.steps = tuple(world_step(step, reading.frame) for step in self.upright_steps)
+        beside = self.shifted(np.arange(self.size), np.array(self.upright_steps), margin=(1, 1))
         self.neighbours = np.full((self.size + 1, len(self.steps)), self.nowhere)
-        self.neighbours[: self.size] = self.shifted(np.arange(self.size), self.upright_steps)
-        self.one_of_each_orbit: Flags = np.arange(self.size) == 0
-        self._symmetries = np.add.outer(
-            np.array(frames(self.upright)) * self.size, np.arange(self.size)
-        ).ravel()
+        self.neighbours[:-1] = np.where(
+            np.append(self.is_node, False)[beside], beside, self.nowhere
+        )
+        if torus.wraps:
+            cells = np.arange(self.size)
+            self._symmetries = np.add.outer(
+                np.multiply(own_frames(torus), self.size), cells
+            ).ravel()
+            self.one_of_each_orbit: Flags = cells == 0
+        else:
+            self._symmetries = np.array(list(map(self._number, every_symmetry(self.upright))))
+            self.one_of_each_orbit = self.is_node
 
     def number_of(self, upright_node: Node) -> int:
         return upright_node[0] * self.upright.cols + upright_node[1]
 
-    def shifted(self, nodes: Ints, offsets: "Ints | tuple[tuple[int, int], ...]") -> Ints:
-        """For each node, those at these offsets from it."""
-        height, width = self.upright.rows, self.upright.cols
-        (rows, cols), (down, across) = np.divmod(nodes[..., None], width), np.transpose(offsets)
-        shifted: Ints = (rows + down) % height * width + (cols + across) % width
-        return shifted
+    def shifted(self, nodes: Ints, offsets: Ints, margin: tuple[int, int]) -> Ints:
+        """For each node, the cells at these offsets. A wall is `margin` cells of `nowhere`."""
+        height, width = self.upright.sides
+        high, wide = np.add((height, width), (0, 0) if self.torus.wraps else margin)
+        rows, cols = np.divmod(nodes[..., None], width)
+        rows, cols = (rows + offsets[:, 0]) % high, (cols + offsets[:, 1]) % wide
+        return np.where((rows < height) & (cols < width), rows * width + cols, self.nowhere)
 
     def distances(self, nodes: Ints) -> NDArray[np.int32]:
         """The hops from each of these to every node."""
@@ -66,7 +82,8 @@ class Space:
         height, width = self.upright.sides
         rows, cols = np.divmod(origins[:, None], width)
         down, across = abs(rows - np.arange(height)), abs(cols - np.arange(width))
-        down, across = np.minimum(down, height - down), np.minimum(across, width - across)
+        if self.torus.wraps:
+            down, across = np.minimum(down, height - down), np.minimum(across, width - across)
         hops = (down[:, :, None] + across[:, None, :]).reshape(-1, self.size).astype(np.int32)
         return hops[places.reshape(nodes.shape)]
 
@@ -75,6 +92,9 @@ class Space:
         flags = np.zeros((len(nodes), self.size + 1), dtype=np.bool_)
         flags[np.arange(len(nodes))[:, None], nodes] = True
         return flags[:, : self.size]
+
+    def vacancy(self, nodes: Ints) -> Flags:
+        return ~self.occupancy(nodes) & self.is_node
 
     def images(self, symmetries: Ints, nodes: Ints) -> Ints:
         """Each row of nodes under its symmetry."""
@@ -93,11 +113,10 @@ class Space:
     def to_standard_form(self, occupied: Flags) -> tuple[Ints, Ints]:
         """Every symmetry that takes a set of nodes to its standard form, after the set's place."""
         if self.size > _BITS_IN_A_WORD:
-            width = self.upright.cols
             found = [
-                (place, each.frame * self.size + each.row * width + each.col)
+                (place, self._number(each))
                 for place, rings in enumerate(self._rings(occupied))
-                for each in standard_form(rings, width)[1]
+                for each in readings_of(self.upright, rings)
             ]
             places, symmetries = np.transpose(found)
             return places, symmetries
@@ -120,6 +139,9 @@ class Space:
             for rings, standard in zip(self._rings(occupied), is_standard.tolist(), strict=True)
         ]
 
+    def _number(self, symmetry: Symmetry) -> int:
+        return symmetry.frame * self.size + self.number_of((symmetry.row, symmetry.col))
+
     def _rings(self, occupied: Flags) -> list[Rings]:
         height, width = self.upright.rows, self.upright.cols
         if width >= _BITS_IN_A_WORD:
@@ -139,7 +161,7 @@ class Space:
     @cached_property
     def _table(self) -> Ints | None:
         """Every symmetry as a permutation, unless that is too large."""
-        numbers = (frames(self.upright)[-1] + 1) * self.size
+        numbers = (own_frames(self.torus)[-1] + 1) * self.size
         if numbers * self.size > _LARGEST_TABLE:
             return None
         return self._computed_images(np.arange(numbers), np.arange(self.size + 2))
@@ -150,7 +172,7 @@ class Space:
         images = sum(table[cells[:, at]] for at, table in enumerate(self._images_of_bytes))
         assert isinstance(images, np.ndarray)
         # On a square, the fullest row competes with the fullest column, however full that is.
-        ways = 2 if frames(self.upright) == EVERY_FRAME else 1
+        ways = 2 if self.torus.wraps and own_frames(self.torus) == EVERY_FRAME else 1
         on_top = np.bitwise_count(images >> self.size - width).reshape(len(images), ways, -1)
         is_fullest = on_top == on_top.max(axis=2, keepdims=True)
         images = np.where(is_fullest.reshape(images.shape), images, np.iinfo(images.dtype).max)

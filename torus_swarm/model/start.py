@@ -2,19 +2,19 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
-from torus_swarm.model.forms import rings_of, standard_form
+from torus_swarm.model.forms import rings_of
 from torus_swarm.model.numbers import plain
-from torus_swarm.model.rigidity import exchanged_pair, symmetries_of_rings
-from torus_swarm.model.symmetry import Symmetry, every_symmetry
+from torus_swarm.model.rigidity import exchanged_pair, readings_of, symmetries_of_nodes
+from torus_swarm.model.symmetry import Symmetry, every_symmetry, fixes_a_node
 from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import Grid, grid_of
+from torus_swarm.model.view import BoolGrid, grid_of
 
 MAX_ROBOTS = 10_000
 
@@ -47,7 +47,7 @@ class Start(Displayable):
         return self.torus.draw(self.robots)
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> BoolGrid:
         return grid_of(self.torus, self.robots)
 
     @property
@@ -78,9 +78,8 @@ class Start(Displayable):
         robots = sorted(zip(nodes, self.colours or repeat(""), strict=False))
         return Start(torus, tuple(node for node, _ in robots), "".join(c for _, c in robots))
 
-    def transposed(self) -> "Start":
-        torus = Torus(self.torus.cols, self.torus.rows)
-        return self.placed(torus, [(col, row) for row, col in self.robots])
+    def oriented(self, orientation: str | None) -> "Start":
+        return Start(self.torus.oriented(orientation), self.robots, self.colours)
 
     def images(self) -> Iterator["Start"]:
         """Under each symmetry of its torus. No robot can tell them apart."""
@@ -107,14 +106,10 @@ class StartClass(StrEnum):
 
 
 def class_of(start: Start) -> StartClass:
-    return class_by(symmetries_of(start), start.robots)
-
-
-def class_by(kept: list[Symmetry], robots: Collection[Node]) -> StartClass:
-    """The class of a start with these symmetries."""
-    if all(symmetry(node) == node for symmetry in kept for node in robots):
+    kept = symmetries_of(start)
+    if all(symmetry(node) == node for symmetry in kept for node in start.robots):
         return StartClass.RIGID
-    if all(symmetry.fixes_a_node for symmetry in kept):
+    if all(fixes_a_node(start.torus, symmetry) for symmetry in kept):
         return StartClass.SYMMETRIC
     return StartClass.IMPOSSIBLE
 
@@ -122,7 +117,7 @@ def class_by(kept: list[Symmetry], robots: Collection[Node]) -> StartClass:
 def symmetries_of(start: Start) -> list[Symmetry]:
     """Those that also keep its towers and colours, the identity first."""
     stacks, torus = start.stacks, start.torus
-    kept = symmetries_of_rings(rings_of(start.robots, torus.rows), torus.cols)
+    kept = symmetries_of_nodes(torus, start.robots)
     if len(set(stacks.values())) == 1:
         return kept
     return [each for each in kept if all(stacks[each(n)] == stacks[n] for n in stacks)]
@@ -130,18 +125,20 @@ def symmetries_of(start: Start) -> list[Symmetry]:
 
 def form_of(start: Start) -> tuple[tuple[Node, str], ...]:
     """The same for starts that are images of each other."""
-    readings = standard_form(rings_of(start.robots, start.torus.rows), start.torus.cols)[1]
+    readings = readings_of(start.torus, rings_of(start.robots, start.torus.rows))
     stacks = start.stacks.items()
     return tuple(min(sorted((each(node), stack) for node, stack in stacks) for each in readings))
 
 
 def free_symmetry(start: Start) -> Symmetry | None:
     """A symmetry of the start that fixes no node, if it has one."""
-    return next((each for each in symmetries_of(start) if not each.fixes_a_node), None)
+    return next(
+        (each for each in symmetries_of(start) if not fixes_a_node(start.torus, each)), None
+    )
 
 
 def why_not_rigid(start: Start) -> str | None:
-    if pair := exchanged_pair(rings_of(start.robots, start.torus.rows), start.torus.cols):
+    if pair := exchanged_pair(symmetries_of_nodes(start.torus, start.robots), start.robots):
         symmetry, one, other = pair[0], *map(start.torus.node_name, pair[1:])
         return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
     return None
@@ -153,7 +150,11 @@ def check_robot_count(robots: int) -> None:
 
 
 def _off_the(torus: Torus, node: Node) -> str:
-    axes = "Its nodes run" if torus.is_ring else f"Rows run from 0 to {torus.rows - 1} and columns"
+    if node in torus.obstacles:
+        return f"{torus.node_name(node)} is an obstacle. Put the robot on a free node."
+    axes = (
+        "Its nodes run" if torus.has_one_row else f"Rows run from 0 to {torus.rows - 1} and columns"
+    )
     name = torus.node_name(node).capitalize()
     return f"{name} is off the {torus.name}. {axes} from 0 to {torus.cols - 1}."
 
@@ -163,7 +164,7 @@ def check_robots_fit(torus: Torus, robots: int) -> None:
     if robots > torus.size:
         raise InputError(
             f"{robots} robots do not fit on the {torus.size} nodes of a {torus.name}."
-            f" Use fewer robots or a larger {'ring' if torus.is_ring else 'torus'}."
+            f" Use fewer robots or a larger {torus.kind}."
         )
 
 
@@ -179,5 +180,5 @@ def random_start(torus: Torus, robots: int, seed: int) -> Start:
 
 
 def rigid_start_may_exist(torus: Torus, robots: int) -> bool:
-    """A half-turn exchanges any two robots, and likewise any two holes."""
-    return robots == 1 or 3 <= robots <= torus.size - 3
+    """On a plain torus, a half-turn exchanges any two robots, and likewise any two holes."""
+    return robots == 1 or 3 <= robots <= torus.size - 3 or not torus.is_plain

@@ -1,25 +1,50 @@
 """Mirror images. Views, standard forms and the checker's states all turn the world with these."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Orientation, Step, Torus
 
 # A frame is a mirror image: the sum of some of these, applied in order.
 FLIP_ROWS = 1
 FLIP_COLS = 2
 TRANSPOSE = 4
-EVERY_FRAME = range(2 * TRANSPOSE)
+EVERY_FRAME = tuple(range(2 * TRANSPOSE))
+
+Frames = tuple[int, ...]
 
 
-def frames(torus: Torus) -> range:
-    """The frames that show the torus with its long rings as rows."""
-    if torus.is_ring:
-        return range(0, TRANSPOSE, FLIP_COLS)
-    if torus.rows == torus.cols:
-        return EVERY_FRAME
-    return EVERY_FRAME[:TRANSPOSE] if torus.rows < torus.cols else EVERY_FRAME[TRANSPOSE:]
+@cache
+def frames_of_shape(rows: int, cols: int, orientation: Orientation) -> Frames:
+    """The frames that show so many rows and columns with the long side as rows.
+
+    Chirality leaves the rotations, and a compass only the frame that changes nothing.
+    """
+    if orientation is Orientation.COMPASS:
+        return (0,)
+    if rows == 1:
+        shown: Frames = 0, FLIP_COLS
+    else:
+        upright, sideways = EVERY_FRAME[:TRANSPOSE], EVERY_FRAME[TRANSPOSE:]
+        shown = EVERY_FRAME if rows == cols else upright if rows < cols else sideways
+    return tuple(f for f in shown if orientation is Orientation.NONE or is_a_rotation(f))
+
+
+def frames(torus: Torus) -> Frames:
+    """Those in which a robot with full sight may be shown it."""
+    return frames_of_shape(torus.rows, torus.cols, torus.orientation)
+
+
+def own_frames(torus: Torus) -> Frames:
+    """Those of its maps onto itself, obstacles apart."""
+    return frames_of_shape(min(torus.sides), max(torus.sides), torus.orientation)
+
+
+def is_a_rotation(frame: int) -> bool:
+    return frame.bit_count() % 2 == 0
 
 
 def world_step(step: Step, frame: int) -> Step:
@@ -55,6 +80,9 @@ class Symmetry(NamedTuple):
         row = (row - node[0] if frame & FLIP_ROWS else node[0] - row) % rows
         col = (col - node[1] if frame & FLIP_COLS else node[1] - col) % cols
         return (col, row) if frame & TRANSPOSE else (row, col)
+
+    def of(self, nodes: Iterable[Node]) -> list[Node]:
+        return [self(node) for node in nodes]
 
     def locate(self, image: Node) -> Node:
         """The node that has this image."""
@@ -101,19 +129,48 @@ class Symmetry(NamedTuple):
         return f"the {'glide' if slide else 'mirror'} along {line} {axis / 2:g}"
 
 
+def about_the_centre(torus: Torus, frame: int) -> Symmetry:
+    """The reading in this frame that takes corners to corners."""
+    rows, cols = torus.sides
+    row, col = rows - 1 if frame & FLIP_ROWS else 0, cols - 1 if frame & FLIP_COLS else 0
+    return Symmetry(rows, cols, row, col, frame)
+
+
+def upright(torus: Torus) -> Torus:
+    """The same space in its first frame, so with the long side as rows if robots cannot tell."""
+    reading = about_the_centre(torus, frames(torus)[0])
+    rows, cols = torus.sides[::-1] if reading.frame & TRANSPOSE else torus.sides
+    return replace(torus, rows=rows, cols=cols, obstacles=frozenset(reading.of(torus.obstacles)))
+
+
+@lru_cache(8)
 def every_symmetry(torus: Torus) -> list[Symmetry]:
-    """All maps of the torus onto itself, the identity first."""
-    return [
-        Symmetry(torus.rows, torus.cols, row, col, frame)
-        for frame in frames(torus.wide)
-        for row, col in torus.nodes()
-    ]
+    """All maps of the space onto itself that robots cannot notice, the identity first."""
+    if torus.wraps:
+        nodes = torus.nodes()
+        return [
+            Symmetry(*torus.sides, *node, frame) for frame in own_frames(torus) for node in nodes
+        ]
+    turns = (about_the_centre(torus, frame) for frame in own_frames(torus))
+    return [each for each in turns if set(each.of(torus.obstacles)) == torus.obstacles]
+
+
+def count_symmetries(torus: Torus) -> int:
+    return torus.size * len(own_frames(torus)) if torus.wraps else len(every_symmetry(torus))
+
+
+def fixes_a_node(torus: Torus, symmetry: Symmetry) -> bool:
+    if torus.obstacles:
+        return any(symmetry(node) == node for node in torus.nodes())
+    return symmetry.fixes_a_node
 
 
 def symmetries_taking(torus: Torus, node: Node, images: Iterable[Node]) -> list[Symmetry]:
     """The maps that take `node` to one of the `images`."""
-    (rows, cols), (row, col) = torus.sides, node
+    (rows, cols), (row, col), targets = torus.sides, node, dict.fromkeys(images)
+    if not torus.wraps:
+        return [each for each in every_symmetry(torus) if each(node) in targets]
     return [
         Symmetry(rows, cols, row, col, frame).onto(Symmetry(rows, cols, to_row, to_col, 0))
-        for frame, (to_row, to_col) in product(frames(torus.wide), dict.fromkeys(images))
+        for frame, (to_row, to_col) in product(own_frames(torus), targets)
     ]

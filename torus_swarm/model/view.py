@@ -12,14 +12,15 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from torus_swarm.display import Displayable
-from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.numbers import restore_fields
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Frames, frames_of_shape
+from torus_swarm.model.torus import Node, Orientation, Torus
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-Grid: TypeAlias = "NDArray[np.bool_]"
+BoolGrid: TypeAlias = "NDArray[np.bool_]"
 Cell = TypeVar("Cell", bound="np.generic")
 
 
@@ -46,14 +47,15 @@ Answer = Move | Action | Iterable[Move | Action]
 """Of several, the adversary picks one."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class View(Displayable):
     """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
 
-    With full sight there is one row for each long ring. With short sight it is a window.
+    With full sight there is one row for each long ring. A grid has one more row and column, which
+    are its walls. With short sight it is a window.
     """
 
-    occupied: Grid
+    occupied: BoolGrid
     multiplicity: bool
     """Whether the robot can tell that it shares its own node."""
     counts: NDArray[np.int16] | None = None
@@ -62,6 +64,29 @@ class View(Displayable):
     colours: NDArray[np.object_] | None = None
     """With lights: the colours on each node as a string, such as "GW", the robot's own included."""
     sight: int | None = None
+    walls: BoolGrid = None  # type: ignore[assignment]
+    """True for each cell in sight that is no node: an obstacle, a wall, or beyond one."""
+    obstacles: BoolGrid = None  # type: ignore[assignment]
+    """Those of the `walls` that lie within the grid. Both are all false unless they are given."""
+    orientation: Orientation = Orientation.NONE
+
+    def __post_init__(self) -> None:
+        if self.walls is None:
+            vars(self)["walls"] = vars(self)["obstacles"] = _no_walls(self.occupied.shape)
+
+    def __setstate__(self, state: dict[str, Any] | list[Any]) -> None:
+        restore_fields(self, state)
+        self.__post_init__()
+
+    @property
+    def has_walls(self) -> bool:
+        return self.walls is not _no_walls(self.occupied.shape) and bool(self.walls.any())
+
+    @property
+    def frames(self) -> Frames:
+        """The mirror images that a robot cannot tell from this one."""
+        rows, cols = self.occupied.shape
+        return frames_of_shape(rows, cols, self.orientation)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, View) and self._key() == other._key()
@@ -84,15 +109,28 @@ class View(Displayable):
             own[1:] = [f"with colour {self.colour}"]
         return "\n".join(rows) + f"\n(the robot is {', '.join(own)})"
 
-    def images(self, frames: range) -> list[View]:
+    def images(self, frames: Frames) -> list[View]:
         """The same snapshot in each of these frames. No two share memory."""
         cells = _cells_in_frames(self.occupied.shape, frames)
-        occupied, nothing = self.occupied.take(cells), [None] * len(frames)
-        counts = nothing if self.counts is None else self.counts.take(cells)
-        colours = nothing if self.colours is None else self.colours.take(cells)
+        walls = [self.walls, self.obstacles] if self.has_walls else [None, None]
+        layers: list[Any] = [
+            [None] * len(frames) if layer is None else layer.take(cells)
+            for layer in (self.occupied, self.counts, self.colours, *walls)
+        ]
+        own, sight = self.colour, self.sight
         return [
-            View(occupied[at], self.multiplicity, counts[at], self.colour, colours[at], self.sight)
-            for at in range(len(frames))
+            View(
+                occupied,
+                self.multiplicity,
+                counts,
+                own,
+                colours,
+                sight,
+                wall,
+                obstacle,
+                self.orientation,
+            )
+            for occupied, counts, colours, wall, obstacle in zip(*layers, strict=True)
         ]
 
     def _cells(self) -> NDArray[np.object_]:
@@ -103,7 +141,8 @@ class View(Displayable):
             robots = self.colours
         elif self.counts is not None:
             robots = np.where(self.counts > 1, self.counts.astype(str), "#")
-        return np.where(self.occupied, robots, ".").astype(object)
+        empty = np.where(self.obstacles, "@", np.where(self.walls, "+", "."))
+        return np.where(self.occupied, robots, empty).astype(object)
 
     def _key(self) -> tuple[object, ...]:
         return (
@@ -113,13 +152,21 @@ class View(Displayable):
             None if self.counts is None else tuple(self.counts.flat),
             self.colour,
             None if self.colours is None else tuple(self.colours.flat),
+            self.has_walls and self.walls.tobytes() + self.obstacles.tobytes(),
         )
+
+
+@cache
+def _no_walls(shape: tuple[int, int]) -> BoolGrid:
+    import numpy as np
+
+    return np.broadcast_to(np.False_, shape)
 
 
 Decide = Callable[[View], Answer]
 
 
-def grid_of(torus: Torus, robots: Iterable[Node]) -> Grid:
+def grid_of(torus: Torus, robots: Iterable[Node]) -> BoolGrid:
     import numpy as np
 
     grid = np.zeros((torus.rows, torus.cols), dtype=np.bool_)
@@ -128,32 +175,32 @@ def grid_of(torus: Torus, robots: Iterable[Node]) -> Grid:
     return grid
 
 
-def nodes_of(grid: Grid) -> list[Node]:
+def nodes_of(grid: BoolGrid) -> list[Node]:
     rows, cols = grid.nonzero()
     return list(zip(rows.tolist(), cols.tolist(), strict=True))
 
 
-def grid_of_flags(flags: bytearray, shape: tuple[int, int]) -> Grid:
+def grid_of_flags(flags: bytearray, shape: tuple[int, int]) -> BoolGrid:
     """`flags` has a 0 or a 1 for each node, row by row. The grid takes over its memory."""
     import numpy as np
 
     return np.ndarray(shape, np.bool_, flags)
 
 
-def cells_of(grid: Grid) -> bytes:
+def cells_of(grid: BoolGrid) -> bytes:
     """One bit for each node, row by row, the highest bit of each byte first."""
     import numpy as np
 
     return np.packbits(grid).tobytes()
 
 
-def grid_of_cells(cells: bytes, rows: int, cols: int) -> Grid:
+def grid_of_cells(cells: bytes, rows: int, cols: int) -> BoolGrid:
     import numpy as np
 
     return np.ndarray((rows, cols), np.bool_, np.unpackbits(np.frombuffer(cells, np.uint8)))
 
 
-def view_at(grid: Grid, node: Node, frame: int, multiplicity: bool) -> View:
+def view_at(grid: BoolGrid, node: Node, frame: int, multiplicity: bool) -> View:
     """The view of a robot of the paper's model on `node` that looks in `frame`."""
     return View(seen_from(grid, node, frame), multiplicity)
 
@@ -176,7 +223,7 @@ def offsets(sight: int) -> NDArray[np.intp]:
 
 
 @cache
-def _cells_in_frames(shape: tuple[int, int], frames: range) -> NDArray[np.intp]:
+def _cells_in_frames(shape: tuple[int, int], frames: Frames) -> NDArray[np.intp]:
     import numpy as np
 
     numbered = np.arange(shape[0] * shape[1]).reshape(shape)

@@ -9,7 +9,7 @@ from math import ceil, cos, pi, sin, tan
 from typing import NamedTuple
 
 from torus_swarm.model.senses import Model
-from torus_swarm.model.symmetry import seen_step
+from torus_swarm.model.symmetry import seen_step, upright
 from torus_swarm.model.torus import Node, Step, Torus
 from torus_swarm.reports.palette import BAND_OF, Mark
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Polygon, Segment, Shape
@@ -119,7 +119,7 @@ def view_data(model: Model) -> dict[str, object]:
             "name": ", ".join(names) or "not mirrored",
             "axes": [seen_step(step, frame) for step in ((1, 0), (0, 1))],
         }
-    layout = window if model.senses.sight else layout_of(model.torus.wide)
+    layout = window if model.senses.sight else layout_of(upright(model.torus))
     return {
         "layout": layout_data(layout),
         "own": own,

@@ -9,8 +9,8 @@ import msgspec
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused
 from torus_swarm.model.senses import Model, Senses
-from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import Grid, View, cells_of, grid_of_cells
+from torus_swarm.model.torus import Node, Orientation, Step
+from torus_swarm.model.view import BoolGrid, View, cells_of, grid_of_cells
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
@@ -91,6 +91,10 @@ class Snapshot(Tagged, frozen=True):
     """One for each occupied node, in the order of `cells`. So has `colours`."""
     colour: str | None = None
     colours: list[str] | None = None
+    walls: bytes | None = None
+    """Like `cells`, as is `obstacles`. They are left out where no wall is in sight."""
+    obstacles: bytes | None = None
+    orientation: Orientation = Orientation.NONE
 
     @classmethod
     def of(cls, seq: int, view: View) -> "Snapshot":
@@ -99,15 +103,40 @@ class Snapshot(Tagged, frozen=True):
         counts = None if view.counts is None else view.counts[occupied].tolist()
         colours = None if view.colours is None else view.colours[occupied].tolist()
         cells = cells_of(occupied)
+        walls = cells_of(view.walls) if view.has_walls else None
+        obstacles = cells_of(view.obstacles) if view.has_walls else None
         return cls(
-            seq, rows, cols, cells, view.multiplicity, view.sight, counts, view.colour, colours
+            seq,
+            rows,
+            cols,
+            cells,
+            view.multiplicity,
+            view.sight,
+            counts,
+            view.colour,
+            colours,
+            walls,
+            obstacles,
+            view.orientation,
         )
 
     def view(self) -> View:
         occupied = grid_of_cells(self.cells, self.rows, self.cols)
         counts = None if self.counts is None else _spread(self.counts, occupied, 0, "int16")
         colours = None if self.colours is None else _spread(self.colours, occupied, "", "object")
-        return View(occupied, self.multiplicity, counts, self.colour, colours, self.sight)
+        walls: Any = self.walls and grid_of_cells(self.walls, self.rows, self.cols)
+        obstacles: Any = self.obstacles and grid_of_cells(self.obstacles, self.rows, self.cols)
+        return View(
+            occupied,
+            self.multiplicity,
+            counts,
+            self.colour,
+            colours,
+            self.sight,
+            walls,
+            obstacles,
+            self.orientation,
+        )
 
 
 class AnsweredView(NamedTuple):
@@ -117,7 +146,7 @@ class AnsweredView(NamedTuple):
     """The step in the world and the new colour, if one answer is known."""
 
 
-def _spread(values: object, occupied: Grid, blank: object, kind: str) -> Any:
+def _spread(values: object, occupied: BoolGrid, blank: object, kind: str) -> Any:
     cells = occupied.astype(kind)
     cells[occupied], cells[~occupied] = values, blank
     return cells
@@ -126,7 +155,9 @@ def _spread(values: object, occupied: Grid, blank: object, kind: str) -> Any:
 def extensions_for(model: Model) -> tuple[str, ...]:
     """What a robot must understand, beyond the wire of the paper's model."""
     is_needed = {
-        "ring": model.torus.is_ring,
+        "ring": model.torus.has_one_row,
+        "walls": not model.torus.wraps,
+        "orientation": model.torus.orientation is not Orientation.NONE,
         "sight": model.senses.sight is not None,
         "multiplicity": model.senses.multiplicity is not Senses().multiplicity,
         "lights": bool(model.senses.colours),

@@ -79,7 +79,7 @@ class LoadedAlgorithm:
         """At least one, in a fixed order. A colour is named only where it changes."""
         on_a_ring = len(view.occupied) == 1
         answer: Any = self.call(self.declared.decide, view, "view")
-        if isinstance(answer, Move) and not on_a_ring:
+        if isinstance(answer, Move) and not on_a_ring and not view.walls[answer.value]:
             return _ONLY[answer._name_]
         several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
         if not several or not all(isinstance(each, Move | Action) for each in several):
@@ -150,7 +150,9 @@ class LoadedAlgorithm:
         if not isinstance(action.move, Move):
             problem = f"returned an Action with {reprlib.repr(action.move)} instead of a Move,"
         elif on_a_ring and action.move.value[0]:
-            problem = f"returned {action.move}, but a ring has only LEFT and RIGHT,"
+            problem = f"returned {action.move}, but a ring or a line has only LEFT and RIGHT,"
+        elif view.walls[action.move.value]:
+            problem = f"returned {action.move}, a step into a wall,"
         elif action.colour is not None and action.colour not in list(colours):
             problem = (
                 f"returned the colour {reprlib.repr(action.colour)}, but declares"

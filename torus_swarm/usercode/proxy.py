@@ -69,13 +69,19 @@ class AlgorithmProxy:
         return answer
 
     def choose_start(
-        self, torus: Torus | None, robots: int | None, start: StartLike | None, seed: int
+        self,
+        torus: Torus | None,
+        robots: int | None,
+        start: StartLike | None,
+        seed: int,
+        orientation: str | None = None,
     ) -> Start:
         """The start that was given, or else a lawful one that the seed draws."""
+        declaration, colours = self.declaration, self.declaration.senses.colours
         if start is None:
-            return self.ask(_draw, torus or self.declaration.torus, robots, seed)
-        colours = self.declaration.senses.colours
-        return given_start(start, torus, robots, self.declaration.torus, colours).lit(colours)
+            return self.ask(_draw, declaration.space_for(torus, orientation), robots, seed)
+        given = given_start(start, torus, robots, declaration.torus, colours).lit(colours)
+        return given.oriented(declaration.space_for(given.torus, orientation).orientation)
 
     def admit(self, start: Start, force: bool) -> str | None:
         """Refuse a start that is not lawful, or return the reason for the result to carry."""
@@ -102,7 +108,7 @@ class AlgorithmProxy:
 
     def explain(self, start: Start) -> Explanation | None:
         """Its marks and orders, if it is written as orders."""
-        if not self.declaration.has_orders:
+        if not (self.declaration.has_orders and start.torus.is_plain):
             return None
         if self.source.bundled:
             return _explain(self.source, start, False)

@@ -138,7 +138,7 @@ def _effect_of(work: Callable[[], None], generators: list[Generator]) -> list[ob
 def _answer_to(algorithm: LoadedAlgorithm, view: View) -> tuple[Action, ...] | None:
     try:
         # A copy, in case the algorithm writes to it.
-        return algorithm.actions(view.images(range(1))[0])
+        return algorithm.actions(view.images((0,))[0])
     except AlgorithmError:
         return None
 

@@ -170,7 +170,10 @@ class Dynamics:
             sources, replace(after, nodes=nodes, tags=tags.after(before, picks))
         )
         moves = np.count_nonzero(directions * tags.is_correct(before), axis=1)
-        return replace(steps, picks=picks, moves=moves)
+        steps = replace(steps, picks=picks, moves=moves)
+        # Only a byzantine robot can try a wall, since a correct one fails when it decides so.
+        hits_a_wall = (nodes == self.space.nowhere) & (directions > 0)
+        return steps[~hits_a_wall.any(axis=1)] if hits_a_wall.any() else steps
 
     def failures_of_steps(self, outlook: Outlook, steps: Steps) -> dict[int, Finding]:
         space, states, failures = self.space, outlook.states, dict[int, Finding]()

@@ -25,12 +25,12 @@ def guesses(space: Space, tags: Tags, visits: Visits, states: States, counted: F
     check_room(nodes.size * space.size, states.nodes)
     if visits is Visits.FOR_EVER_BY_EACH:
         may_be_watched = begins_a_run(states[free].robots) & counted
-        is_away = nodes[:, :, None] != np.arange(space.size)
+        is_away = (nodes[:, :, None] != np.arange(space.size)) & space.is_node
         rows, robots, neglected = np.nonzero(may_be_watched[:, :, None] & is_away)
         after, watched = states[free[rows]], (np.arange(len(rows)), robots)
         after.tags[watched] = tags.watched(after.tags[watched])
     else:
-        is_empty = ~space.occupancy(np.where(counted, nodes, space.nowhere))
+        is_empty = space.vacancy(np.where(counted, nodes, space.nowhere))
         # Where one visit would do, it may also neglect none, and try for a livelock.
         rows, neglected = np.nonzero(np.column_stack([is_empty, np.full(len(free), once)]))
         after = states[free[rows]]

@@ -133,7 +133,7 @@ class Policy:
             if self._is_asked_twice(len(answers)):
                 for answer, (_, (frame, *_)) in zip(answers, shown, strict=True):
                     # Each call gets a view of its own, in case the algorithm writes to it.
-                    (image,) = view.images(range(frame, frame + 1))
+                    (image,) = view.images((frame,))
                     if (again := self._algorithm.actions(image)) != answer:
                         raise Impure(different_answers(self._algorithm, answer, again, image))
         except AlgorithmError as error:

@@ -114,8 +114,8 @@ class Strikes:
         """Where robots must not meet, it is not for the adversary to put them together."""
         nodes, victims = steps.after.nodes, steps.strikes[:, 1]
         own = nodes[np.arange(len(nodes)), victims][:, None]
-        taken = self._space.occupancy(own if self._problem.declaration.collisions else nodes)
-        rows, targets = np.nonzero(~taken)
+        is_free = self._space.vacancy(own if self._problem.declaration.collisions else nodes)
+        rows, targets = np.nonzero(is_free)
         steps = steps[rows]
         steps.after.nodes[np.arange(len(rows)), victims[rows]] = targets
         return steps

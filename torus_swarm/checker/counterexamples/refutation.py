@@ -105,7 +105,8 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
         algorithm=str(algorithm.source),
         adversary=f"exhaustive {problem.synchrony}",
         synchrony=problem.synchrony.in_a_trace,
-        outside_theorem=outside or problem.declaration.refuses_schedule(problem.synchrony),
+        outside_theorem=outside
+        or problem.declaration.refuses_model(problem.synchrony, problem.torus),
     )
     world, again = World.of(header), World.of(header)
     for event in origin.events:

@@ -16,7 +16,7 @@ from torus_swarm.model.families import families_for, family_start
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
-from torus_swarm.model.symmetry import frames
+from torus_swarm.model.symmetry import count_symmetries
 from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
@@ -48,7 +48,7 @@ def effort(selection: Selection) -> int:
     if selection.pictured is not None:
         return len(selection.pictured) * robots**2
     placements = comb(torus.size + (robots - 1 if selection.towers else 0), robots)
-    classes = placements // (torus.size * len(frames(torus))) + 1
+    classes = placements // count_symmetries(torus) + 1
     if selection.connected:
         classes = min(classes, (len(torus.steps) * selection.connected) ** (robots - 1))
     return classes * robots**2
@@ -111,9 +111,9 @@ class Draws:
             change = rng.random()
             if change < 0.8 and len(robots) > 1:
                 robots.remove(robot)
-            if change > 0.2:
+            if change > 0.2 and to in torus:
                 robots.append((to, colour))
-        nodes, colours = zip(*sorted(robots), strict=True)
+        nodes, colours = zip(*sorted(robots or [robot]), strict=True)
         return self.admitted(Start(torus, nodes, "".join(colours)))
 
     def without_towers(self, placement: Start) -> Start | None:

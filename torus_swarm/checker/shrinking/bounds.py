@@ -7,6 +7,7 @@ from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.smaller import keeps_the_papers_limits, spaces_within
 from torus_swarm.model.start import Start, StartClass, class_of
+from torus_swarm.model.symmetry import upright
 from torus_swarm.model.torus import Torus
 
 # An algorithm that declares no starts is taken to need what the paper's theorem needs.
@@ -59,7 +60,7 @@ def smaller_sizes(algorithm: Algorithm, bounds: Bounds, best: Start) -> list[Sel
     tori = [*lawful[:3], own, bounds.first.torus]
     return [
         selection
-        for torus in {torus.wide: torus for torus in tori}.values()
+        for torus in {upright(torus): torus for torus in tori}.values()
         for count in range(1, min(robots + (torus.size < own.size), torus.size))
         if bounds.allow_size(algorithm, torus, count)
         for selection in select(algorithm, torus, [count], bounds.classes)

@@ -19,7 +19,7 @@ from torus_swarm.model.arrays import Flags, Ints, chunks
 from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start, StartClass, class_of
-from torus_swarm.model.symmetry import frames
+from torus_swarm.model.symmetry import count_symmetries
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.proxy import consult
 
@@ -62,7 +62,7 @@ def fewest_classes(selection: Selection) -> int:
     if not (selection.are_whole_classes and StartClass.RIGID in CLASSES[selection.classes]):
         return 0
     torus, robots = selection.torus, selection.robots
-    symmetries = torus.size * len(frames(torus))
+    symmetries = count_symmetries(torus)
     estimate = comb(torus.size, robots) // symmetries
     # Among that many, well over half are rigid. Among fewer, there may be none.
     return estimate // 2 if estimate > _MANY_CLASSES else 0
@@ -72,7 +72,7 @@ def _lawful(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None]
 ) -> list[Key]:
     """The algorithm's conditions are tried on each way to fill each shape with robots."""
-    most = min(selection.robots, dynamics.space.size)
+    most = min(selection.robots, selection.torus.size)
     fewest = 1 if selection.towers else selection.robots
     shapes = _shapes(dynamics, fewest, most, selection.connected, on_progress)
     tasks = (
@@ -109,9 +109,9 @@ def _shapes(
 ) -> Iterator[list[Key]]:
     """For each number of occupied nodes in turn, one set from each class."""
     space = dynamics.space
-    by_holes = fewest > space.size // 2 and not connected
+    by_holes = fewest > space.torus.size // 2 and not connected
     sets = np.zeros((1, 0), dtype=np.intp)
-    for size in range(space.size - most + 1 if by_holes else most + 1):
+    for size in range(space.torus.size - most + 1 if by_holes else most + 1):
         if size:
             keys = _grown(dynamics, sets, connected, on_progress)
             if size >= fewest and not by_holes:
@@ -121,7 +121,7 @@ def _shapes(
                     [dynamics.codec.states(keys[at]).nodes for at in chunks(len(keys), space.size)]
                 )
     if by_holes:
-        yield _keys(dynamics, np.nonzero(~space.occupancy(sets))[1].reshape(len(sets), -1))
+        yield _keys(dynamics, np.nonzero(space.vacancy(sets))[1].reshape(len(sets), -1))
 
 
 def _grown(
@@ -140,7 +140,7 @@ def _may_join(space: Space, sets: Ints, connected: int | None) -> Flags:
     """Which nodes to try as the next one of each set."""
     if not sets.size:
         return space.one_of_each_orbit[None]
-    hops, is_fit = space.distances(sets), ~space.occupancy(sets)
+    hops, is_fit = space.distances(sets), space.vacancy(sets)
     if connected:
         is_fit &= hops.min(axis=1) <= connected
     else:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from torus_swarm.errors import InputError
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.draws import draw_start
-from torus_swarm.model.lawful import Starts
+from torus_swarm.model.lawful import ANY_SIDE, Starts
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Node, Torus
+from torus_swarm.model.torus import Node, Torus
 
 
 class Selection(NamedTuple):
@@ -31,7 +31,7 @@ def chosen_starts(algorithm: Algorithm, robots: int, classes: str) -> Starts:
     declared = algorithm.starts
     if declared is None or robots not in declared.counts:
         return Starts(classes=classes)
-    return replace(declared, classes=classes, min_side=MIN_SIDE, unless_size=None)
+    return replace(declared, classes=classes, min_side=ANY_SIDE, unless_size=None)
 
 
 def select(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) -> list[Selection]:

@@ -214,7 +214,8 @@ class Check:
             failure=None,
             counterexample=None,
             warning=next((part.warning for part in parts if part.warning), None),
-            outside_theorem=question.outside_theorem or declaration.refuses_schedule(synchrony),
+            outside_theorem=question.outside_theorem
+            or declaration.refuses_model(synchrony, question.torus),
             seconds=round(sum(part.seconds for part in parts), 3),
             folder=self.folder,
             scope=Scope(
@@ -224,6 +225,7 @@ class Check:
                 senses=str(declaration.senses),
                 goal=declaration.aim,
                 starts=question.starts,
+                space=str(question.torus),
                 faults=declaration.tolerates,
             ),
             failing=sum(part.failing for part in parts),

@@ -7,7 +7,7 @@ from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.starts.batches import Batch, samples
 from torus_swarm.checker.starts.selection import select
 from torus_swarm.errors import InputError
-from torus_swarm.files.starts import CountsLike, StartLike, parse_counts
+from torus_swarm.files.starts import CountsLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.lawful import CLASSES, classes_named, spans
 from torus_swarm.model.start import MAX_ROBOTS, Start, check_robots_fit, rigid_start_may_exist
@@ -33,10 +33,7 @@ class Question:
     """Numbers of robots that were asked for, and are known to have no start."""
 
 
-def about_one_start(
-    proxy: AlgorithmProxy, torus: Torus | None, start: StartLike, force: bool
-) -> Question:
-    given = proxy.choose_start(torus, None, start, seed=0)
+def about_one_start(proxy: AlgorithmProxy, given: Start, force: bool) -> Question:
     return Question(
         given.torus,
         [Batch("the start", [given])],
@@ -123,6 +120,6 @@ def _usual_counts(algorithm: Algorithm, torus: Torus, at_every_density: bool) ->
         dense = range(3, min(torus.size - 3, MAX_ROBOTS) + 1)
         lawful = [count for count in dense if not algorithm.refuses_size(torus, count)]
         return lawful or list(dense if len(usual) > 1 else usual) or usual
-    if algorithm.starts and not algorithm.starts.are_whole_classes:
+    if not torus.is_plain or (algorithm.starts and not algorithm.starts.are_whole_classes):
         return usual
     return [count for count in usual if count <= torus.size - 3] or usual[:1]

@@ -25,6 +25,8 @@ class Scope:
     senses: str
     goal: str
     starts: str
+    space: str = ""
+    """All of it, as in `5x6` or `grid 5x6 with chirality`. `torus` has only its sides."""
     faults: tuple[str, ...] = ()
     """The adversary's budget."""
 

@@ -14,7 +14,7 @@ from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
-from torus_swarm.files.starts import CountsLike, StartLike, space_of
+from torus_swarm.files.starts import CountsLike, GridLike, StartLike, space_of
 from torus_swarm.files.units import check_timeout
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
@@ -35,6 +35,9 @@ def verify(
     *,
     torus: TorusLike | None = None,
     ring: int | None = None,
+    grid: GridLike | None = None,
+    line: int | None = None,
+    orientation: str | None = None,
     robots: CountsLike | None = None,
     classes: str | None = None,
     start: StartLike | None = None,
@@ -56,7 +59,7 @@ def verify(
 
     The arguments are the command's flags. A check resumes from the checkpoint in `out`.
     """
-    source, space = find_algorithm(algorithm), space_of(torus, ring)
+    source, space = find_algorithm(algorithm), space_of(torus, ring, grid, line)
     if model is not None and model.lower() not in list(Synchrony):
         raise unknown_name("model", model, map(str, Synchrony))
     if start is not None and any(each is not None for each in (sample, robots, classes)):
@@ -72,12 +75,14 @@ def verify(
         try:
             declaration = tolerating(proxy.declaration, tolerate)
             if start is None:
-                space = space or declaration.torus
+                space = declaration.space_for(space, orientation)
                 question = about_sizes(
                     proxy, pool, space, robots, classes, sample, seed or 0, force
                 )
             else:
-                question = about_one_start(proxy, space, start, force)
+                question = about_one_start(
+                    proxy, proxy.choose_start(space, None, start, 0, orientation), force
+                )
             version = pool.call(version_of, source)
         except DeadlinePassed:
             return VerifyResult.of_nothing(f"{TIME_IS_UP} Nothing was checked yet.", folder)

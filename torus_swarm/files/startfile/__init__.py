@@ -20,6 +20,7 @@ from torus_swarm.files.startfile.prose import without_quotation_marks, without_s
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.files.startfile.table import sort_lines
 from torus_swarm.files.startfile.values import read_literal, read_object, state_sizes
+from torus_swarm.model.algorithm import DEFAULT_TORUS
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
 
@@ -29,12 +30,17 @@ _MOST_LINES = 60_000
 _LONGEST_LINE = 30_000
 
 
-def read_start(path: Path, torus: Torus | None = None, colours: str = "") -> Start:
-    """A `torus` must agree with the file's own. `colours` are those that the algorithm declares."""
+def read_start(
+    path: Path, torus: Torus | None = None, colours: str = "", usual: Torus = DEFAULT_TORUS
+) -> Start:
+    """A `torus` must agree with the file's own. `colours` are those that the algorithm declares.
+
+    A file that gives only a size has walls if the `usual` space does.
+    """
     for _ in range(_MOST_SCENARIOS_IN_A_CHAIN):
         path = records.record_in(path) if path.expanduser().is_dir() else path
         header = records.stored_header(path.expanduser())
-        file = StartFile(path, torus, colours, first_line_only=header is not None)
+        file = StartFile(path, torus, colours, usual, first_line_only=header is not None)
         if header:
             return read_object(file, header)
         settings = records.settings_in(file)

@@ -41,7 +41,7 @@ def read_flat_list(file: StartFile, row: CellRow) -> Start:
     numbers = [number for cell in row.cells if (number := whole_number(cell)) is not None]
     if len(numbers) < len(row.cells) or (file.torus is None and max(numbers) <= 1):
         return start_from_rows(file, [row])
-    if file.torus is None or not file.torus.is_ring:
+    if file.torus is None or not file.torus.has_one_row:
         raise file.error(
             "bare numbers are places or towers on a ring. Give --ring, or write each node of a"
             " torus as row,col on a line of its own.",

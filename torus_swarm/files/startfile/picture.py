@@ -18,7 +18,7 @@ from torus_swarm.files.startfile.symbols import (
 from torus_swarm.files.textfile import Line
 from torus_swarm.files.titles import has_word
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Torus
+from torus_swarm.model.torus import MIN_SIDE
 
 _ONE_LINE = re.compile(r"[.#A-Z\d() ]{3,}(/[.#A-Z\d() ]{3,}){2,}")
 
@@ -69,7 +69,7 @@ def start_from_rows(file: StartFile, rows: list[CellRow], is_labelled: bool = Fa
             f"o may be a robot or an empty node here. {legend(file.colours)}", rows[0].line.number
         )
     with file.blaming(rows[0].line.number):
-        torus = Torus(len(rows), width)
+        torus = file.sized(len(rows), width)
     if file.torus != torus:
         for line, doubt in margins.doubts(rows, has_empty_symbol):
             raise file.error(

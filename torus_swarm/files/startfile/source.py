@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.textfile import Line, TextFile
+from torus_swarm.model.algorithm import DEFAULT_TORUS
+from torus_swarm.model.kinds import like
 from torus_swarm.model.start import Start, check_robot_count
-from torus_swarm.model.torus import Node, Torus, TorusLike
+from torus_swarm.model.torus import Node, Torus, TorusLike, sides_in
 
 
 class Placed(NamedTuple):
@@ -23,10 +25,15 @@ class Placed(NamedTuple):
 
 class StartFile(TextFile):
     def __init__(
-        self, path: Path, torus: Torus | None, colours: str, first_line_only: bool = False
+        self,
+        path: Path,
+        torus: Torus | None,
+        colours: str,
+        usual: Torus = DEFAULT_TORUS,
+        first_line_only: bool = False,
     ) -> None:
         super().__init__(path, "start file", first_line_only)
-        self.torus = torus
+        self.torus, self._usual = torus, usual
         """The size, once the user or the file has stated it."""
         self.colours = colours
         """The letters that the algorithm declares."""
@@ -35,8 +42,8 @@ class StartFile(TextFile):
 
     @property
     def ring_length(self) -> int | None:
-        """None unless the space is known to be a ring."""
-        return self.torus.cols if self.torus and self.torus.is_ring else None
+        """None unless the space is known to be one row."""
+        return self.torus.cols if self.torus and self.torus.has_one_row else None
 
     @contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
@@ -49,10 +56,13 @@ class StartFile(TextFile):
     def bad_line(self, line: Line, problem: str) -> InputError:
         return self.error(f"{line.text.strip()[:40]!r} {problem}", line.number)
 
+    def sized(self, rows: int, cols: int) -> Torus:
+        return like(self.torus or self._usual, rows, cols)
+
     def state_size(self, size: TorusLike, line: int | None = None) -> None:
         with self.blaming(line):
-            torus = Torus.parse(size)
-        if self.torus not in (None, torus):
+            torus = size if isinstance(size, Torus) else self.sized(*sides_in(size, "torus"))
+        if self.torus and self.torus.oriented(torus.orientation) != torus:
             raise self.error(
                 f"it shows a {torus.name}, not {self.torus}. Leave the other size out, or correct"
                 " the file.",

@@ -15,10 +15,11 @@ from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.startfile.symbols import picture_row
 from torus_swarm.files.textfile import Line
+from torus_swarm.model.kinds import SPACES, parse_space
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import MIN_SIDE
 
-_KEYS = "start", "robots", "torus", "ring", "colours", "colors"
+_KEYS = "start", "robots", "torus", "ring", "grid", "line", "colours", "colors"
 _REMARK_KEYS = "title", "name", "comment", "seed", "algorithm", "adversary", "outside_theorem"
 # What we write has one of these, and any number of keys that are not about the start.
 _KEYS_OF_OURS = {"format", "verdict", "rigid", "gatherable"}
@@ -61,6 +62,13 @@ def read_object(file: StartFile, fields: dict[str, Value], is_ours: bool = False
 
 
 def state_sizes(file: StartFile, fields: dict[str, Value]) -> None:
+    for key in "space", "grid", "line":
+        if value := fields.get(key):
+            with file.blaming(value.line):
+                space = (
+                    parse_space(str(value.content)) if key == "space" else SPACES[key](plain(value))
+                )
+            file.state_size(space, value.line)
     for key in "torus", "ring":
         if value := fields.get(key):
             size: Any = plain(value) if key == "torus" else [1, plain(value)]

@@ -1,0 +1,72 @@
+"""Grids with obstacles: a plain picture, or a `.map` file of the MovingAI benchmarks.
+
+Both are strict. What is not understood is refused with its line.
+"""
+
+import re
+from os import PathLike
+from pathlib import Path
+
+from torus_swarm.errors import InputError
+from torus_swarm.files.textfile import Line, TextFile, is_file
+from torus_swarm.model.grid import FREE, OBSTACLE, Grid
+from torus_swarm.model.torus import Torus
+
+_IN_A_PICTURE = {".": FREE, "#": OBSTACLE, "@": OBSTACLE}
+_IN_A_MAP = {".": FREE, "G": FREE, "S": FREE, "@": OBSTACLE, "O": OBSTACLE, "T": OBSTACLE}
+_HEADER = r"type\s+octile", r"height\s+(\d{1,9})", r"width\s+(\d{1,9})", "map"
+_EXAMPLES = "type octile", "height 5", "width 6", "map"
+
+
+def grid_in(given: object) -> object:
+    """The grid that a file holds. A size or a picture passes as it is."""
+    is_a_value = not isinstance(given, str) or re.fullmatch(r"[\d\sxX×]*|[.@]+(/[.@]+)+", given)
+    if isinstance(given, PathLike) or (
+        isinstance(given, str) and (is_file(given) or not is_a_value)
+    ):
+        return read_map(Path(given))
+    return given
+
+
+def read_map(path: Path) -> Torus:
+    file = TextFile(path, "map")
+    lines = [line for line in file.lines if line.text.strip()]
+    if not lines:
+        raise file.error("it is empty. Draw . for each free node and # for each obstacle.")
+    is_movingai = path.suffix.lower() == ".map" or lines[0].text.lower().startswith("type")
+    height, width = _size_in_header(file, lines) if is_movingai else (None, None)
+    body = lines[len(_HEADER) :] if is_movingai else lines
+    rows = [_cells(file, line, _IN_A_MAP if is_movingai else _IN_A_PICTURE) for line in body]
+    for line, row in zip(body, rows, strict=True):
+        if len(row) != (expected := width or len(rows[0])):
+            raise file.error(f"this row has {len(row)} cells. Give it {expected}.", line.number)
+    if height not in (None, len(rows)):
+        raise file.error(f"it has {len(rows)} rows. Correct the height.", lines[1].number)
+    try:
+        return Grid.of("/".join(rows) if len(rows) > 1 else (len(rows), len("".join(rows))))
+    except InputError as error:
+        raise file.error(str(error)) from None
+
+
+def _size_in_header(file: TextFile, lines: list[Line]) -> tuple[int, int]:
+    numbers: list[str] = []
+    for at, (pattern, example) in enumerate(zip(_HEADER, _EXAMPLES, strict=True)):
+        line = lines[min(at, len(lines) - 1)]
+        if not (match := re.fullmatch(pattern, line.text.strip().lower())):
+            raise file.error(f"the header needs a line such as `{example}` here.", line.number)
+        numbers += match.groups()
+    return int(numbers[0]), int(numbers[1])
+
+
+def _cells(file: TextFile, line: Line, meanings: dict[str, str]) -> str:
+    symbols = line.text.split() if meanings is _IN_A_PICTURE else [line.text.strip()]
+    for symbol in "".join(symbols):
+        if symbol not in meanings:
+            free = ", ".join(each for each in meanings if meanings[each] == FREE)
+            blocked = ", ".join(each for each in meanings if meanings[each] == OBSTACLE)
+            raise file.error(
+                f"{symbol!r} is no terrain that robots know. Use {free} for a free node and"
+                f" {blocked} for an obstacle.",
+                line.number,
+            )
+    return "".join(meanings[symbol] for symbol in "".join(symbols))
