@@ -159,6 +159,7 @@ class Game:
     def _launch(self, position: Position, remark: str = "") -> None:
         flags = {
             "start": position.start,
+            "orientation": str(position.start.torus.orientation),
             "seed": position.seed,
             "force": True,
             "tolerate": position.tolerate or None,

@@ -70,8 +70,8 @@ def read_scenario(path: Path) -> Scenario:
         for key in ("start", "ssh_config", "out")
         if isinstance(value := getattr(scenario, key), str)
     }
-    if isinstance(scenario.grid, str) and is_file(grid := beside(path, scenario.grid)):
-        located["grid"] = grid
+    if isinstance(scenario.grid, str):
+        located["grid"] = grid_beside(path, scenario.grid)
     if scenario.algorithm:
         located["algorithm"] = code_beside(path, scenario.algorithm)
     if scenario.adversary and is_users_own(scenario.adversary):
@@ -83,6 +83,10 @@ def read_scenario(path: Path) -> Scenario:
 
 def code_beside(file: Path, reference: str) -> str:
     return beside(file, reference) if ".py" in reference else reference
+
+
+def grid_beside(file: Path, grid: str) -> str:
+    return beside(file, grid) if is_file(beside(file, grid)) else grid
 
 
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:

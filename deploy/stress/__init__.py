@@ -14,7 +14,11 @@ from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.algorithms import open_algorithms
 from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
 from torus_swarm.deploy.stress.classes import Classes, name_adversaries
-from torus_swarm.deploy.stress.defaults import with_defaults, with_its_start_read
+from torus_swarm.deploy.stress.defaults import (
+    with_defaults,
+    with_its_maps_read,
+    with_its_start_read,
+)
 from torus_swarm.deploy.stress.session import CampaignSession
 from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.files.folders import choose_folder, occupy
@@ -35,6 +39,9 @@ def stress(
     runs: int | None = None,
     tori: str | Sequence[str] | None = None,
     rings: int | str | Iterable[int] | None = None,
+    grids: str | Sequence[str] | None = None,
+    lines: int | str | Iterable[int] | None = None,
+    orientation: str | None = None,
     robots: int | str | Iterable[int] | None = None,
     start: StartLike | None = None,
     families: str | Sequence[str] | None = None,
@@ -60,6 +67,9 @@ def stress(
         "runs": runs,
         "tori": tori,
         "rings": rings,
+        "grids": grids,
+        "lines": lines,
+        "orientation": orientation,
         "robots": robots,
         "start": start,
         "families": families,
@@ -94,7 +104,8 @@ def stress(
         for proxy in proxies:
             stack.enter_context(proxy)
         try:
-            settings = resuming(saved, with_its_start_read(wanted, proxies[0]), folder)
+            wanted = with_its_maps_read(with_its_start_read(wanted, proxies[0]))
+            settings = resuming(saved, wanted, folder)
             settings = with_defaults(settings, proxies)
             session = CampaignSession(
                 settings, proxies, classes, folder, partial(on_progress, folder)

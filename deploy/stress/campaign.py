@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import msgspec
 
-from torus_swarm.deploy.run.scenario import Seed, code_beside, start_given_in
+from torus_swarm.deploy.run.scenario import Seed, code_beside, grid_beside, start_given_in
 from torus_swarm.errors import InputError
 from torus_swarm.files.settings import (
     beside,
@@ -16,6 +16,7 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
+from torus_swarm.model.kinds import PLURALS
 from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import is_users_own
 
@@ -33,8 +34,7 @@ _DEFAULT_FAULTS = [
     "restart-coordinator:after=2",
 ]
 _SINGULARS = {
-    "torus": "tori",
-    "ring": "rings",
+    **PLURALS,
     "adversary": "adversaries",
     "fault": "faults",
     "family": "families",
@@ -57,6 +57,9 @@ class Campaign(msgspec.Struct, frozen=True):
     runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] | None = None
     tori: Names | None = None
     rings: Counts | None = None
+    grids: Names | None = None
+    lines: Counts | None = None
+    orientation: str | None = None
     robots: Counts | None = None
     start: str | list[Node] | None = None
     """One start for every run, in place of the tori, robots and families."""
@@ -102,8 +105,8 @@ def listed(names: Names | None) -> list[str]:
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     """Flags override the file."""
     fields, given = _read(Path(file)) if file else {}, plain_values({**flags, **_start_in(flags)})
-    if given.keys() & {"tori", "rings"}:
-        fields["tori"] = fields["rings"] = None
+    if given.keys() & PLURALS.values():
+        fields |= dict.fromkeys(PLURALS.values())
     if "start" in given:
         fields["colours"] = None
     return convert(fields | given, Campaign)
@@ -133,7 +136,8 @@ def _start_in(flags: Mapping[str, Any]) -> dict[str, Any]:
     whole = start_given_in({"start": flags.get("start")})
     if "robots" not in whole:
         return whole
-    size = {"rings": whole["ring"]} if whole["ring"] else {"tori": whole["torus"]}
+    size = {key: whole[kind] for kind, key in PLURALS.items() if whole[kind]}
+    size["orientation"] = whole.get("orientation")
     asked = {key: value for key, value in flags.items() if value is not None}
     return size | asked | {"start": whole["start"], "colours": whole["colours"]}
 
@@ -147,6 +151,8 @@ def _read(path: Path) -> dict[str, Any]:
     for key in "start", "out":
         if isinstance(fields.get(key), str):
             fields[key] = beside(path, fields[key])
+    if campaign.grids:
+        fields["grids"] = [grid_beside(path, text) for text in listed(campaign.grids)]
     if any(map(is_users_own, adversaries := listed(campaign.adversaries))):
         fields["adversaries"] = [code_beside(path, text) for text in adversaries]
     return fields

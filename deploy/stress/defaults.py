@@ -3,14 +3,15 @@
 from msgspec.structs import replace
 
 from torus_swarm.deploy.stress.algorithms import NamedProxy
-from torus_swarm.deploy.stress.campaign import Campaign, Counts, listed
+from torus_swarm.deploy.stress.campaign import Campaign, Counts
 from torus_swarm.errors import InputError
-from torus_swarm.files.starts import StartLike, parse_counts
+from torus_swarm.files.starts import StartLike, parse_counts, spaces_in
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import families_for
+from torus_swarm.model.kinds import PLURALS
 from torus_swarm.model.lawful import CLASSES, spans
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import Orientation, Torus
 from torus_swarm.scheduler.adversaries import ADVERSARIES, CAMPAIGN_ADVERSARIES
 
 _USUAL_RUNS = 100
@@ -20,8 +21,8 @@ _MOST_ROBOTS_SCOUTED = 100
 
 
 def spaces_of(campaign: Campaign) -> list[Torus]:
-    rings = [] if campaign.rings is None else parse_counts(campaign.rings)
-    return [*map(Torus.parse, listed(campaign.tori)), *map(Torus.ring, rings)]
+    sizes = {kind: getattr(campaign, key) for kind, key in PLURALS.items()}
+    return [space.oriented(campaign.orientation) for space in spaces_in(sizes)]
 
 
 def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
@@ -40,6 +41,9 @@ def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
 
 
 def with_defaults(campaign: Campaign, proxies: list[NamedProxy]) -> Campaign:
+    needed = max((each.declaration.orientation for each in proxies), key=list(Orientation).index)
+    if not campaign.orientation and needed is not Orientation.NONE:
+        campaign = replace(campaign, orientation=str(needed))
     if not spaces_of(campaign):
         counts = [] if campaign.robots is None else parse_counts(campaign.robots)
         campaign = _on(campaign, _usual_spaces(proxies, counts))
@@ -66,9 +70,17 @@ def classes_for(proxies: list[NamedProxy]) -> str:
 
 
 def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
-    tori = ",".join(str(torus) for torus in spaces if not torus.is_ring)
-    rings = ",".join(str(torus.size) for torus in spaces if torus.is_ring)
-    return replace(campaign, tori=tori or None, rings=rings or None)
+    sizes = {
+        key: ",".join(str(space.argument) for space in spaces if space.kind == kind) or None
+        for kind, key in PLURALS.items()
+    }
+    return replace(campaign, **sizes)
+
+
+def with_its_maps_read(campaign: Campaign) -> Campaign:
+    """A map is saved as its picture, for the same reason."""
+    grids = spaces_in({"grid": campaign.grids})
+    return replace(campaign, grids=",".join(str(grid.argument) for grid in grids) or None)
 
 
 def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Torus]:

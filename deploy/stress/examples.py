@@ -46,6 +46,7 @@ def shrink_run(row: Row, source: Source, folder: Path, pool: Pool, seconds: floa
         run=row.run,
         counterexample=str(result.counterexample.relative_to(folder)),
         torus=result.torus,
+        space=result.space,
         robots=result.robots,
         moves=result.moves,
         before=result.before,

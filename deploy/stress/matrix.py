@@ -120,8 +120,10 @@ class Matrix:
         delay: str | int | None,
     ) -> Plan:
         campaign = self._campaign
+        fields = start_fields(as_lit_for(proxy, start))
+        fields["orientation"] = campaign.orientation
         scenario = Scenario(
-            **start_fields(as_lit_for(proxy, start)),
+            **fields,
             seed=seed,
             adversary=adversary,
             delay=delay if adversary_kind(adversary).heeds_delay else None,

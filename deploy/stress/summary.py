@@ -13,8 +13,8 @@ from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.logbook import Logbook, Scouted, Shrunk, read_logbook
 from torus_swarm.files.results import RESULTS_NAME, Row, read_results
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.lawful import spans
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
 
 
@@ -208,7 +208,7 @@ def _pairs(sizes: Mapping[str, list[int]]) -> set[tuple[str, int]]:
 def _sizes(pairs: set[tuple[str, int]]) -> dict[str, str]:
     counts = defaultdict(list)
     for torus, robots in pairs:
-        counts[Torus.parse(torus)].append(robots)
+        counts[parse_space(torus)].append(robots)
     spaces = sorted(counts, key=lambda torus: (torus.size, torus.sides))
     return {torus.name: spans(counts[torus]) for torus in spaces}
 

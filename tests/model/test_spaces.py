@@ -1,11 +1,12 @@
 """Grids, lines, obstacles and orientations, as a user meets them."""
 
+import re
 from itertools import combinations
 from pathlib import Path
 
 import pytest
 from searching import dynamics_of, starts_of_a_size
-from support import cli, cli_json
+from support import ROOT, cli, cli_json
 from unreduced import maps_of
 
 import torus_swarm
@@ -62,7 +63,8 @@ def test_a_compass_leads_to_a_corner_and_nothing_less_does(space):
     algorithm = to_the_left_wall(**space)
     assert verify(algorithm=algorithm, robots=2, classes="any", workers=1).verdict == "holds"
     result = run(algorithm=algorithm, robots=2, seed=1)
-    assert (result.verdict, set(result.end), audit(result.run_dir)) == ("gathered", {(0, 0)}, None)
+    assert (result.verdict, set(result.end)) == ("gathered", {(0, 0)})
+    assert audit(result.run_dir, read_trace(result).header.algorithm) is None
     assert run(result.run_dir / "scenario.toml").space == result.space
     lost = verify(algorithm=algorithm, robots=2, classes="any", orientation="none", workers=1)
     assert (lost.verdict, "needs compass" in lost.outside_theorem) == ("fails", True)
@@ -139,3 +141,33 @@ def test_mirror_keeps_only_a_symmetry_that_robots_cannot_notice():
     assert run(**flags).verdict == "livelock"
     with pytest.raises(InputError, match="has none"):
         run(orientation="chirality", **flags)
+
+
+def test_a_campaign_on_a_map_resumes_without_it_and_shrinks_a_failure():
+    Path("room.txt").write_text("...\n#..\n.#.\n")
+    flags = {"robots": 2, "adversaries": "eager", "faults": "none", "seed": 1, "out": "campaign"}
+    first = torus_swarm.stress(
+        algorithm=to_the_left_wall(), grids="room.txt", runs=4, fail_fast=True, **flags
+    )
+    assert (first.exit_status, first.shrunk[0].space) == (1, "grid .../@../.@. with compass")
+    Path("room.txt").unlink()
+    assert "grid with 2 obstacles" in torus_swarm.report(first).read_text()
+    assert torus_swarm.stress(out="campaign", runs=first.runs + 1, shrink=0).runs > first.runs
+
+
+def test_a_robot_that_knows_no_walls_is_refused():
+    command = f"python {ROOT / 'examples/foreign_robot.py'}"
+    result = run(algorithm=to_the_left_wall(grid="3x3"), robots=2, robot_command=command)
+    assert (result.verdict, "walls" in result.reason) == ("inconclusive", True)
+
+
+def test_only_the_model_and_pictures_know_of_rows_and_columns():
+    knowing = re.compile(r"torus\.(rows|cols|is_ring|has_one_row|wraps|obstacles)\b")
+    allowed = re.compile(
+        r"robot/algorithms/|torus_swarm/(model/|files/(startfile/|grids|maps|events)"
+        r"|reports/layouts|cli/(pictures|live)|runtime/messages)"
+    )
+    packages = "torus_swarm", "robot", "scheduler", "coordinator", "deploy"
+    files = [file for package in packages for file in (ROOT / package).rglob("*.py")]
+    names = [str(file.relative_to(ROOT)) for file in files if knowing.search(file.read_text())]
+    assert names and [name for name in names if not allowed.match(name)] == []

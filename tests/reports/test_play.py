@@ -513,3 +513,17 @@ def test_bad_input_is_refused_before_anything_listens(collision):
     with serving(GAP) as server:
         done = cli("play", GAP, "--port", server.port)
         assert done.returncode == 2 and "another --port" in done.stderr
+
+
+def test_a_game_on_a_grid_keeps_its_obstacles_and_its_orientation(play):
+    room = "--grid", EXAMPLES / "maps/room.txt", "--orientation", "none", "--robots", "2"
+    player = play("--algorithm", EXAMPLES / "algorithms/corner.py", *room)
+    player.press("e")
+    player.page.click("#clear")
+    player.page.focus("#draft")
+    player.press("ArrowDown", "Enter", "ArrowRight", "Enter", "ArrowDown", "Enter")
+    player.page.click("#begin")
+    player.sees("title", "2 robots on a 4×6 grid with 3 obstacles")
+    player.wait()
+    start = torus_swarm.read_trace(player.save()).start
+    assert (start.robots, start.torus.orientation) == (((1, 0), (2, 1)), "none")

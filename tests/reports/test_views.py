@@ -6,21 +6,26 @@ from itertools import product
 import msgspec
 import numpy as np
 
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Multiplicity, Senses
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
-from torus_swarm.reports.layouts import view_data
+from torus_swarm.reports.layouts import layout_of, view_data
 
 VIEWS_IN_THE_PAGE = """async (cases) => {
-  const [{ viewOf }, { World }] = [await import("view"), await import("world")];
-  return JSON.stringify(JSON.parse(cases).map(([story, look]) => viewOf(new World(story), look)));
+  const [{ viewOf, wallsSeen }, { World }] = [await import("view"), await import("world")];
+  const seen = ([story, look]) =>
+    [viewOf(new World(story), look), wallsSeen(story, story.start[0], look.frame)];
+  return JSON.stringify(JSON.parse(cases).map(seen));
 }"""
 
 
 def cases():
     rng = random.Random(1)
     spaces = Torus(3, 4), Torus(7, 5), Torus(6, 6), Torus.ring(3), Torus.ring(9)
+    walled = "grid 2x2", "grid 4x3 with chirality", "grid .@./.../.../... with compass", "line 4"
+    spaces += tuple(map(parse_space, walled))
     lights = ("", False), ("WRB", False), ("WRB", True)
     for torus, sight, multiplicity, lit in product(spaces, (None, 1, 2), Multiplicity, lights):
         model = Model(torus, Senses(sight, multiplicity, *lit))
@@ -33,8 +38,9 @@ def cases():
 
 def for_the_page(model, start, frame, misread):
     senses = msgspec.structs.asdict(model.senses) | {"countColours": model.senses.count_colours}
-    layout, view = {"size": (start.torus.rows, start.torus.cols)}, view_data(model)
-    view["layout"] = {"size": view["layout"]["size"]}
+    layout, view = layout_of(start.torus)._asdict(), view_data(model)
+    needed = "size", "wraps", "obstacles"
+    layout, view["layout"] = ({key: d[key] for key in needed} for d in (layout, view["layout"]))
     story = {"layout": layout, "view": view, "model": senses}
     story |= {"start": start.robots, "startColours": list(start.colours)}
     return story, {"robot": 0, "frame": frame, "misread": misread}
@@ -53,7 +59,7 @@ def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
     page, all_cases = open_report(write_run()), list(cases())
     sent = msgspec.json.encode([for_the_page(*case) for case in all_cases]).decode()
     shown = msgspec.json.decode(page.evaluate(VIEWS_IN_THE_PAGE, sent))
-    for (model, start, frame, misread), seen in zip(all_cases, shown, strict=True):
+    for (model, start, frame, misread), (seen, walls) in zip(all_cases, shown, strict=True):
         view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], misread)
         described = view_data(model)
         size = described["layout"]["size"]
@@ -65,3 +71,5 @@ def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
             for cell in seen
         }
         assert (size, cells) == (view.occupied.shape, cells_of(view)), (model, start, frame)
+        walls = sorted(list(np.subtract(cell, described["own"]) % size) for cell in walls)
+        assert walls == np.argwhere(view.walls).tolist(), (model, start, frame)

@@ -10,7 +10,6 @@ from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.stress.summary import Score, Scouts, StressResult
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.files.logbook import Shrunk
-from torus_swarm.model.torus import Torus
 
 _MOST_RUNS_LISTED = 10
 
@@ -59,7 +58,7 @@ def _example(example: Shrunk, is_a_comparison: bool) -> str:
     path, whose = Path(example.counterexample), f"{example.algorithm}: " if is_a_comparison else ""
     heading = (
         f"{whose}{example.cause}, shrunk to {example.robots} robots and {example.moves:,} moves on"
-        f" a {Torus(*example.torus).name}"
+        f" a {example.space_name}"
     )
     picture = output.picture_of(read_trace(path).start) if path.exists() else []
     return "\n  ".join([heading, *picture, command_line("report", path)])

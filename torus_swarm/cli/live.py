@@ -12,6 +12,7 @@ from torus_swarm.cli.screen import Screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Header
+from torus_swarm.model.grid import FREE, OBSTACLE
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 
@@ -81,7 +82,7 @@ def _grid(cells: Cells, world: World, seen: Explanation) -> Iterable[Text]:
 
 
 def _style_of(cell: str) -> str:
-    if cell == ".":
+    if cell in (FREE, OBSTACLE):
         return "dim"
     is_alone = cell == "#" or (len(cell) == 1 and cell.isalpha())
     return "cyan" if is_alone else "bold magenta"

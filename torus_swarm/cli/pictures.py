@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 
@@ -28,6 +29,8 @@ class Cells:
         texts = {cell: ".#23456789+"[min(count, 10)] for cell, count in counts.items()}
         if self.shows_colours:
             texts = self.start.stacks
+        if self.down * self.across == 1:
+            texts = dict.fromkeys(torus.obstacles, OBSTACLE) | texts
         return [
             [texts.get((row, col), ".") for col in range(math.ceil(torus.cols / self.across))]
             for row in range(math.ceil(torus.rows / self.down))
@@ -63,6 +66,6 @@ def _lines(cells: Cells, width: int) -> list[str]:
 def listed_nodes(start: Start) -> str:
     """The robots' nodes in their order, or the first few of a large swarm."""
     nodes = [start.torus.node_name(node) for node in start.robots]
-    return (", " if start.torus.is_ring else " ").join(
+    return (", " if start.torus.has_one_row else " ").join(
         nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
     )

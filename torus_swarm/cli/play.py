@@ -25,6 +25,9 @@ from torus_swarm.reports.play.uploads import is_trace
 @options.start
 @options.torus
 @options.ring
+@options.grid
+@options.line
+@options.orientation
 @options.robots
 @options.seed
 @options.algorithm
@@ -47,6 +50,9 @@ def command(
     start: Path | None,
     torus: str | None,
     ring: int | None,
+    grid: str | None,
+    line: int | None,
+    orientation: str | None,
     robots: int | None,
     seed: int | None,
     algorithm: str | None,
@@ -71,9 +77,9 @@ def command(
     if path and start:
         raise InputError("Two starts are named. Give PATH or --start, not both.")
     trace = path and find_trace(path.expanduser())
-    recorded = None
+    recorded, space = None, space_of(torus, ring, grid, line)
     if trace and is_trace(trace):
-        if tolerate or any(flag is not None for flag in (torus, ring, robots, seed, model)):
+        if tolerate or any(flag is not None for flag in (space, orientation, robots, seed, model)):
             raise InputError(
                 f"{path} is a recorded run, which sets the start, seed, model and claim. Leave"
                 " those flags out, or give it as --start."
@@ -96,7 +102,7 @@ def command(
             synchrony = read_trace(trace).header.schedules_for(game.proxy.declaration)
             game.go_to(recorded._replace(synchrony=synchrony))
         else:
-            chosen = game.proxy.choose_start(space_of(torus, ring), robots, path or start, seed)
+            chosen = game.proxy.choose_start(space, robots, path or start, seed, orientation)
             synchrony = Synchrony(model or game.proxy.declaration.synchrony)
             game.go_to(Position(chosen, seed, synchrony, tolerate=tolerate))
         serve(game, port, announce)

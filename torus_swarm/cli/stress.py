@@ -21,6 +21,9 @@ from torus_swarm.files.folders import command_line
 )
 @click.option("--torus", "tori", metavar="LIST", multiple=True, help="[default: 5x6,5x9,6x7,7x10]")
 @click.option("--ring", "rings", metavar="N|N-M", help="Rings of so many nodes.")
+@click.option("--grid", "grids", metavar="LIST", multiple=True, help="Sizes of grids, or maps.")
+@click.option("--line", "lines", metavar="N|N-M", help="Lines of so many nodes.")
+@options.orientation
 @click.option("--robots", metavar="N|N-M", help="[default: 3-12, and any number for scouts]")
 @options.start
 @click.option(

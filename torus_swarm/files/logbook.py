@@ -6,6 +6,8 @@ import msgspec
 
 from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.folders import save
+from torus_swarm.model.kinds import parse_space
+from torus_swarm.model.torus import Torus
 
 LOGBOOK_NAME = "logbook.json"
 LOGBOOK_FORMAT = 2
@@ -38,6 +40,11 @@ class Shrunk(msgspec.Struct, frozen=True):
     robots: int
     moves: int
     before: dict[str, int]
+    space: str = ""
+
+    @property
+    def space_name(self) -> str:
+        return (parse_space(self.space) if self.space else Torus(*self.torus)).name
 
 
 class Logbook(msgspec.Struct):

@@ -11,7 +11,7 @@ import msgspec
 from torus_swarm.errors import UNDECODABLE, InputError, cannot_write
 from torus_swarm.files.folders import save
 from torus_swarm.files.textfile import decode
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.verdict import Verdict
 
 RESULTS_NAME = "results.csv"
@@ -141,7 +141,7 @@ def _row_of(cells: dict[str, str]) -> Row:
     row = msgspec.convert({**values, "strikes": values.get("strikes") or None}, Row, strict=False)
     if row.verdict not in list(Verdict) or row.audit not in ("passed", "failed"):
         raise ValueError(f"{row.verdict!r} and {row.audit!r} are no verdict and audit")
-    Torus.parse(row.torus)
+    parse_space(row.torus)
     return row
 
 

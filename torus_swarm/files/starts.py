@@ -2,7 +2,8 @@
 
 import operator
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any, Protocol
@@ -11,7 +12,8 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.maps import grid_in
 from torus_swarm.files.startfile import read_start
-from torus_swarm.model.kinds import space_in
+from torus_swarm.files.textfile import is_file
+from torus_swarm.model.kinds import SPACES, space_in
 from torus_swarm.model.start import (
     Start,
     check_robot_count,
@@ -36,6 +38,32 @@ def space_of(
     torus: TorusLike | None, ring: int | None, grid: GridLike | None = None, line: int | None = None
 ) -> Torus | None:
     return space_in({"torus": torus, "ring": ring, "grid": grid_in(grid), "line": line})
+
+
+def spaces_in(sizes: Mapping[str, Any]) -> list[Torus]:
+    """For each kind of space: one size, a list of sizes, or a range such as `6-20` of nodes."""
+    spaces: list[Torus] = []
+    for kind, given in sizes.items():
+        if given is None:
+            continue
+        if kind in ("ring", "line"):
+            each: list[Any] = parse_counts(given)
+        else:
+            is_one = isinstance(given, PathLike) or _are_sides(given) or isinstance(given, str)
+            each = [part for entry in ([given] if is_one else given) for part in _split(entry)]
+        spaces += [SPACES[kind](grid_in(size) if kind == "grid" else size) for size in each]
+    return list(dict.fromkeys(spaces))
+
+
+def _are_sides(given: object) -> bool:
+    return isinstance(given, Torus) or (
+        isinstance(given, tuple | list) and all(isinstance(side, Integral) for side in given)
+    )
+
+
+def _split(entry: object) -> list[Any]:
+    is_a_list = isinstance(entry, str) and not is_file(entry)
+    return [part.strip() for part in str(entry).split(",")] if is_a_list else [entry]
 
 
 def given_start(

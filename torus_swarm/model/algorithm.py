@@ -10,7 +10,7 @@ import msgspec
 
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Goal, Invariant
-from torus_swarm.model.kinds import like, parse_space
+from torus_swarm.model.kinds import PLURALS, like, parse_space
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.orders import Rulebook
 from torus_swarm.model.senses import Senses, Synchrony
@@ -34,8 +34,8 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     synchrony: Synchrony = Synchrony.ASYNC
     goal: str = "gather"
     collisions: bool = True
-    space: str | None = None
-    """The default one. It also says which kind of space the algorithm is for."""
+    space: str | tuple[int, int] | None = None
+    """The default one, which also says which kind it is for. Old pickles hold a torus's sides."""
     rules: tuple[str, ...] = ()
     has_orders: bool = False
     has_invariant: bool = False
@@ -50,7 +50,9 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def torus(self) -> Torus:
-        return (parse_space(self.space) if self.space else DEFAULT_TORUS).oriented(self.orientation)
+        if isinstance(self.space, str):
+            return parse_space(self.space).oriented(self.orientation)
+        return Torus.parse(self.space or DEFAULT_TORUS).oriented(self.orientation)
 
     @property
     def aim(self) -> str:
@@ -169,5 +171,5 @@ class Algorithm:
             )
         if self.declaration.space is None or own.kind == torus.kind:
             return None
-        kinds, size = "tori" if own.kind == "torus" else f"{own.kind}s", own.argument
+        kinds, size = PLURALS[own.kind], own.argument
         return f"The algorithm is for {kinds}, not for a {torus.name}. Use --{own.kind} {size}."

@@ -54,7 +54,7 @@ class _Sketch:
             (node, to)
             for node in sorted(self.nodes)
             for step in ((0, 1), (0, -1), (1, 0), (-1, 0))
-            if (to := self.torus.step(node, step)) not in self.nodes
+            if (to := self.torus.step(node, step)) not in self.nodes and to in self.torus
         ]
         if hops:
             self.nodes.symmetric_difference_update(self.rng.choice(hops))

@@ -14,6 +14,7 @@ SPACES: dict[str, Callable[[Any], Torus]] = {
     "grid": Grid.of,
     "line": LineSpace.of,
 }
+PLURALS = {kind: "tori" if kind == "torus" else f"{kind}s" for kind in SPACES}
 
 
 def space_in(given: Mapping[str, Any]) -> Torus | None:

@@ -38,6 +38,7 @@ def _ground(picture: Picture, layout: Layout) -> Iterator[Shape]:
     yield from (layout.patch(node, 0.95, Ink.RED) for node in picture.failing)
     yield from filter(None, map(layout.band, picture.marks))
     yield from layout.ground
+    yield from (layout.patch(node, 1.01, Ink.WALL) for node in picture.walls)
     yield from layout.numbers
     radius = _tower_radius(layout) + 0.3 * layout.em
     for mark in picture.marks:

@@ -1,9 +1,9 @@
-"""Where the nodes lie in a picture: a torus is cut open and laid flat, and a ring stays a ring.
+"""Where the nodes lie in a picture: a ring stays a ring, and the other spaces are laid flat.
 
 Figures and pages draw the same `Layout`, so a new kind of space needs only a new function here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 from math import ceil, cos, pi, sin, tan
 from typing import NamedTuple
@@ -18,6 +18,7 @@ STUB = 0.7
 """How far a picture reaches beyond its outermost nodes."""
 _BAND = 0.42
 _LINE = 0.025
+_WALL = 0.12
 _DOT = 0.055
 _SMALLEST_EM = 0.26
 _SPARSE_SIDE = 30
@@ -56,6 +57,9 @@ class Layout(NamedTuple):
     """How long a step is drawn."""
     shifts: Sequence[Point] = ()
     """Where the picture repeats beyond its edges."""
+    wraps: bool = True
+    obstacles: Collection[Node] = ()
+    least_side: int = 0
 
     def near(self, node: Node, offset: Point = (0, 0)) -> Point:
         """The offset turns with the node."""
@@ -89,12 +93,18 @@ class Layout(NamedTuple):
 
 
 def layout_of(torus: Torus, stub: float = STUB) -> Layout:
-    return _ring(torus.cols) if torus.is_ring else _flat(torus.rows, torus.cols, stub, wraps=True)
+    if torus.is_ring:
+        layout = _ring(torus.cols)
+    else:
+        layout = _flat(*torus.sides, stub, wraps=True) if torus.wraps else _walled(torus)
+    return layout._replace(least_side=torus.min_side)
 
 
-def window_layout(rows: int, cols: int) -> Layout:
+def view_layout(rows: int, cols: int, is_window: bool) -> Layout:
     """What a short-sighted robot sees has edges, and is numbered from its middle."""
-    return _flat(rows, cols, STUB, wraps=False, origin=(rows // 2, cols // 2))
+    if is_window:
+        return _flat(rows, cols, STUB, wraps=False, origin=(rows // 2, cols // 2))
+    return _ring(cols) if rows == 1 else _flat(rows, cols, STUB, wraps=True)
 
 
 def offsets_in_sight(model: Model) -> list[Step]:
@@ -102,26 +112,27 @@ def offsets_in_sight(model: Model) -> list[Step]:
     if (sight := model.senses.sight) is None:
         return []
     hops = range(-sight, sight + 1)
-    offsets = product([0] if model.torus.is_ring else hops, hops)
+    offsets = product([0] if model.torus.has_one_row else hops, hops)
     return [(down, right) for down, right in offsets if abs(down) + abs(right) <= sight]
 
 
 def view_data(model: Model) -> dict[str, object]:
     """How a page draws a view: in which layout, with the robot where, and turned how."""
     own = max(offsets_in_sight(model), default=(0, 0))[0], model.senses.sight or 0
-    window = window_layout(2 * own[0] + 1, 2 * own[1] + 1)
+    (rows, cols), (below, beside) = upright(model.torus).sides, model.margin
+    if is_window := model.senses.sight is not None:
+        rows, cols, below, beside = 2 * own[0], 2 * own[1], 1, 1
     frames = {}
     for frame in model.frames:
         mirrors = [mirror for bit, mirror in enumerate(_MIRRORS) if frame >> bit & 1]
-        names = ["mirrored" if model.torus.is_ring else name for _, name in mirrors]
+        names = ["mirrored" if model.torus.has_one_row else name for _, name in mirrors]
         frames[frame] = {
             "sign": "".join(sign for sign, _ in mirrors) or "as is",
             "name": ", ".join(names) or "not mirrored",
             "axes": [seen_step(step, frame) for step in ((1, 0), (0, 1))],
         }
-    layout = window if model.senses.sight else layout_of(upright(model.torus))
     return {
-        "layout": layout_data(layout),
+        "layout": layout_data(view_layout(rows + below, cols + beside, is_window)),
         "own": own,
         "sight": offsets_in_sight(model),
         "frames": frames,
@@ -173,7 +184,25 @@ def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Node = (0, 0))
         numbers=numbers,
         tile=((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)),
         shifts=[shift for shift in shifts if any(shift)],
+        wraps=wraps,
     )
+
+
+def _walled(grid: Torus) -> Layout:
+    layout = _flat(*grid.sides, STUB, wraps=False)
+    left, top, right, bottom = layout.inner
+    walls = [
+        box(left, top, right, top + _WALL, Ink.WALL),
+        box(left, bottom - _WALL, right, bottom, Ink.WALL),
+        box(left, top, left + _WALL, bottom, Ink.WALL),
+        box(right - _WALL, top, right, bottom, Ink.WALL),
+        *(layout.patch(node, 1.01, Ink.WALL) for node in sorted(grid.obstacles)),
+    ]
+    if grid.has_one_row:
+        arrows = {sign: step for sign, step in layout.arrows.items() if step in grid.steps}
+        numbers = [number for number in layout.numbers if number.at[1] < top]
+        layout = layout._replace(axes=(None, "nodes"), arrows=arrows, numbers=numbers)
+    return layout._replace(ground=[*layout.ground, *walls], obstacles=sorted(grid.obstacles))
 
 
 def _ring(nodes: int) -> Layout:

@@ -19,8 +19,8 @@ from torus_swarm.deploy.shrink import ShrinkResult
 from torus_swarm.deploy.stress.summary import Score, StressResult
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import short
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View
 from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
@@ -123,7 +123,7 @@ def _shrunk(result: ShrinkResult) -> str:
         **_fields(result, "failure", "reason"),
         "robots": f"{result.robots}, from {before['robots']}",
         "moves": f"{result.moves}, from {before['moves']}",
-        "nodes": f"{Torus(*result.torus).size}, from {before['nodes']}",
+        "nodes": f"{parse_space(result.space).size}, from {before['nodes']}",
         "search": "finished" if result.finished else "stopped at its time limit",
         "on real processes": "confirmed" if result.confirmed else result.replayed,
         "counterexample": result.counterexample,

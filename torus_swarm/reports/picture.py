@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Literal, NamedTuple
 
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View, nodes_of
-from torus_swarm.reports.layouts import Layout, layout_of, window_layout
+from torus_swarm.reports.layouts import Layout, layout_of, view_layout
 from torus_swarm.reports.palette import BAND_OF, Mark, Marker, lamps_for
 from torus_swarm.reports.shapes import Ink
 
@@ -46,6 +47,8 @@ class Picture:
     arrows: Sequence[Arrow] = ()
     moving: Sequence[MovingRobot] = ()
     in_sight: Collection[Node] = ()
+    walls: Collection[Node] = ()
+    """In a view. Those of a space are part of its layout."""
     visited: Collection[Node] = ()
     failing: Collection[Node] = ()
     """Where robots collide, or what they neglect."""
@@ -68,16 +71,22 @@ def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
 
 def picture_of_view(view: View) -> Picture:
     """With short sight the robot is in the middle, and else at the top left."""
-    torus = Torus(*view.occupied.shape)
-    own = (0, 0) if view.sight is None else (torus.rows // 2, torus.cols // 2)
-    stacks = {torus.step(own, node): _stack_in(view, node) for node in nodes_of(view.occupied)}
+    rows, cols = view.occupied.shape
+    own: Node = (0, 0) if view.sight is None else (rows // 2, cols // 2)
+
+    def placed(cell: Node) -> Node:
+        return (own[0] + cell[0]) % rows, (own[1] + cell[1]) % cols
+
+    stacks = {placed(cell): _stack_in(view, cell) for cell in nodes_of(view.occupied)}
     marks, sight = [Mark("the robot", *own, Ink.TEAL)], view.sight or -1
+    cells = product(range(rows), range(cols))
     return Picture(
-        layout_of(torus) if view.sight is None else window_layout(torus.rows, torus.cols),
+        view_layout(rows, cols, is_window=view.sight is not None),
         stacks,
         lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"}))),
         marks=marks,
-        in_sight=[node for node in torus.nodes() if torus.distance(node, own) <= sight],
+        in_sight=[cell for cell in cells if abs(cell[0] - own[0]) + abs(cell[1] - own[1]) <= sight],
+        walls=list(map(placed, nodes_of(view.walls))),
         key=key_to(marks),
     )
 

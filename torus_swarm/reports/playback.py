@@ -96,6 +96,7 @@ class Playback:
         story = self.story
         phase = story.phases[bisect_right(story.phases, self.events, key=attrgetter("since")) - 1]
         is_over = not story.changes or self.events > story.changes[-1].event
+        seen = (self.torus.step(node, offset) for node in self._positions for offset in self._sight)
         return Picture(
             self._layout,
             self._stacks(without={move.robot for move in gliding}),
@@ -107,7 +108,7 @@ class Playback:
                 MovingRobot(self._arrow(move), progress, self._colours[move.robot])
                 for move in gliding
             ],
-            in_sight={self.torus.step(n, each) for n in self._positions for each in self._sight},
+            in_sight={node for node in seen if node in self.torus},
             visited=() if story.visits is Visits.NONE else set(self._visited),
             failing=self._failure.nodes if is_over and self._failure else (),
         )

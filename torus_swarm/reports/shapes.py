@@ -19,6 +19,7 @@ class Ink(StrEnum):
     TEXT = "#1c2433"
     MUTED = "#667085"
     GRID = "#c5ccd8"
+    WALL = "#8d97a8"
     ROBOT = "#24324d"
     HELD = "#2f6fed"
     STALE = "#e5484d"

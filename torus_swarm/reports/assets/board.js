@@ -6,7 +6,7 @@ import { drawNamed, drawTag, drawTower, seatsOf } from "towers";
 
 const FEW_CIRCLES = 12;
 const [SMALLEST_ARROW_HOP, LARGEST_HOP] = [16, 84];
-const PATCH_SIZES = { sight: 1.01, visited: 0.8, red: 0.95 };
+const PATCH_SIZES = { sight: 1.01, wall: 1.01, visited: 0.8, red: 0.95 };
 const BAND_NAME = [52, 18];
 
 /** A full board has numbers, and beyond each edge a faint copy of the opposite one. */

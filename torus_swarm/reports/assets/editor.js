@@ -2,7 +2,7 @@
 
 import { drawBoard } from "board";
 import { badge, byId, prose, show } from "dom";
-import { plus, wrap } from "layout";
+import { isNode, plus, wrap } from "layout";
 import { judgeStart, layoutOf } from "link";
 import { blankPicture, numbered } from "picture";
 import { World } from "world";
@@ -38,6 +38,7 @@ export class Editor {
     Object.assign(this, { layout, model });
     this.robots = start.map((node, robot) => ({ node, colour: startColours[robot] ?? "" }));
     [byId("rows").value, byId("cols").value] = layout.size;
+    byId("rows").min = byId("cols").min = layout.least_side;
     byId("cols").max = layout.axes[0] ? byId("rows").max : LONGEST_RING;
     byId("rows-choice").hidden = !layout.axes[0];
     show("cols-name", layout.axes[1]);
@@ -54,7 +55,8 @@ export class Editor {
   #press(event) {
     const step = STEPS[event.key];
     if (step) {
-      this.#caret = wrap(this.layout, plus(this.#caret, step));
+      const size = this.layout.size;
+      this.#caret = wrap({ size, wraps: true }, plus(this.#caret, step));
       this.#draw();
     } else if (event.key === "Enter" || event.key === " ") {
       this.#change(this.#caret, event.shiftKey);
@@ -66,6 +68,7 @@ export class Editor {
 
   /** The top robot on a node goes through the colours, and then away. */
   #change(node, stacking) {
+    if (!isNode(this.layout, node)) return;
     const { colours } = this.model;
     const top = this.robots.findLast((robot) => String(robot.node) === String(node));
     const next = top && colours[colours.indexOf(top.colour) + 1];
@@ -82,7 +85,7 @@ export class Editor {
     const size = [this.layout.axes[0] ? side(byId("rows")) : 1, side(byId("cols"))];
     this.layout = await layoutOf(size);
     this.#caret = [0, 0];
-    this.#keep(({ node }) => node.every((value, axis) => value < size[axis]));
+    this.#keep(({ node }) => isNode(this.layout, node));
   }
 
   #keep(test) {

@@ -4,11 +4,18 @@ const modulo = (value, length) => ((value % length) + length) % length;
 
 export const plus = (one, other, times = 1) =>
   one.map((value, axis) => value + times * other[axis]);
-export const wrap = ({ size }, node) => node.map((value, axis) => modulo(value, size[axis]));
+export const wrap = ({ size, wraps }, node) =>
+  wraps ? node.map((value, axis) => modulo(value, size[axis])) : node;
+
+export const isNode = ({ size, obstacles }, node) =>
+  node.every((value, axis) => value >= 0 && value < size[axis]) &&
+  !obstacles.some(([row, col]) => row === node[0] && col === node[1]);
 
 /** The step from a node to its neighbour, across the edge if need be. */
-export const stepOf = ({ size }, { origin, to }) =>
-  plus(to, origin, -1).map((hops, axis) => hops && modulo(hops + 1, size[axis]) - 1);
+export const stepOf = ({ size, wraps }, { origin, to }) =>
+  plus(to, origin, -1).map((hops, axis) =>
+    wraps ? hops && modulo(hops + 1, size[axis]) - 1 : hops,
+  );
 
 export const nodesOf = ({ size: [rows, cols] }) =>
   Array.from({ length: rows * cols }, (_, index) => [Math.floor(index / cols), index % cols]);

@@ -2,7 +2,7 @@
 
 import { plus } from "layout";
 import { blankPicture, numbered } from "picture";
-import { nodesInSight, seenAt, turned, viewOf } from "view";
+import { nodesInSight, seenAt, turned, viewOf, wallsSeen } from "view";
 
 const inked = (ink) => (node) => ({ node, ink });
 
@@ -20,6 +20,7 @@ function inFrame(story, home, frame, { towers, circles, arrows }) {
   const moved = (item) => ({ ...item, node: seenAt(story, home, frame, item.node) });
   return {
     ...blankPicture(story.view.layout),
+    patches: wallsSeen(story, home, frame).map(inked("wall")),
     towers: towers.map(moved),
     circles: circles.map(moved),
     arrows: arrows.map((arrow) => ({ ...moved(arrow), step: turned(story, arrow.step, frame) })),
@@ -40,6 +41,7 @@ export function pictureOfView(world, cycle, { ink, inOwnFrame, circled = [], ste
   if (isWindow) {
     const arrows = step ? [{ node: view.own, step: turned(story, step, cycle.frame), ink }] : [];
     const patches = view.sight.map((offset) => plus(view.own, offset)).map(inked("sight"));
+    patches.push(...wallsSeen(story, home, cycle.frame).map(inked("wall")));
     return { ...blankPicture(view.layout), towers, arrows, patches };
   }
   const picture = {

@@ -1,6 +1,6 @@
 // What a robot senses. This follows model/senses.py, and a test compares the two.
 
-import { plus, wrap } from "layout";
+import { isNode, nodesOf, plus, wrap } from "layout";
 
 /** A step or an offset in the world, as it looks in a mirror image. */
 export function turned({ view }, [down, right], frame) {
@@ -12,9 +12,25 @@ export function turned({ view }, [down, right], frame) {
 export const seenAt = (story, home, frame, node) =>
   wrap(story.view.layout, turned(story, plus(node, home, -1), frame));
 
-/** None if the robot sees everything. In a small space, nodes repeat. */
-export const nodesInSight = ({ view, layout }, home) =>
+const cellsInSight = ({ view, layout }, home) =>
   view.sight.map((offset) => wrap(layout, plus(home, offset)));
+
+/** None if the robot sees everything. In a small space, nodes repeat. */
+export const nodesInSight = (story, home) =>
+  cellsInSight(story, home).filter((cell) => isNode(story.layout, cell));
+
+/** The places in the view's layout that are no nodes. */
+export function wallsSeen(story, home, frame) {
+  const { view, layout } = story;
+  if (layout.wraps) return [];
+  if (view.sight.length > 0) {
+    const offsets = view.sight.filter((offset) => !isNode(layout, plus(home, offset)));
+    return offsets.map((offset) => plus(view.own, turned(story, offset, frame)));
+  }
+  const nodes = nodesOf(layout).filter((cell) => isNode(layout, cell));
+  const seen = new Set(nodes.map((node) => String(seenAt(story, home, frame, node))));
+  return nodesOf(view.layout).filter((cell) => !seen.has(String(cell)));
+}
 
 /** How many robots it makes out on a node. Weak multiplicity counts no further than two. */
 function countOf({ multiplicity }, height, isOwn) {
@@ -53,7 +69,7 @@ export function viewOf(world, { robot, frame, misread }, colour = world.colours[
       sense(tower, seenAt(story, home, frame, tower.node)),
     );
   }
-  return nodesInSight(story, home).flatMap((node, index) => {
+  return cellsInSight(story, home).flatMap((node, index) => {
     const tower = towers.get(String(node));
     return tower ? [sense(tower, plus(view.own, turned(story, view.sight[index], frame)))] : [];
   });

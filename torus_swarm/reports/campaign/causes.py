@@ -10,7 +10,7 @@ from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
 from torus_swarm.files.logbook import Shrunk
 from torus_swarm.files.results import Row
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import count, short_name
@@ -81,11 +81,11 @@ def _example(shrunk: Shrunk) -> Listed:
     robots, moves = count(shrunk.robots, "robot"), count(shrunk.moves, "move")
     had = f"{count(shrunk.before['robots'], 'robot')} and {count(shrunk.before['moves'], 'move')}"
     origin = f"Run {shrunk.run} had {'as many' if had == f'{robots} and {moves}' else had}."
-    return Listed("Shrunk example", f"{robots} on a {Torus(*shrunk.torus).name}, {moves}.", origin)
+    return Listed("Shrunk example", f"{robots} on a {shrunk.space_name}, {moves}.", origin)
 
 
 def _run(row: Row) -> Listed:
-    size = f"{count(row.robots, 'robot')} on a {Torus.parse(row.torus).name}"
+    size = f"{count(row.robots, 'robot')} on a {parse_space(row.torus).name}"
     faults = "" if row.faults == "none" else f", faults {row.faults}"
     return Listed(f"Run {row.run}", f"{size}, adversary {short_name(row.adversary)}{faults}")
 

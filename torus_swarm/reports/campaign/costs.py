@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from torus_swarm.files.results import Row
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.names import short_name
 from torus_swarm.scheduler.delays import parse_delays
@@ -29,7 +29,7 @@ def _mean_milliseconds(delay: str) -> float:
 _DELAY = "ms of delay"
 _AXES: dict[str, Callable[[Row], float]] = {
     "robots": attrgetter("robots"),
-    "nodes": lambda row: Torus.parse(row.torus).size,
+    "nodes": lambda row: parse_space(row.torus).size,
     _DELAY: lambda row: _mean_milliseconds(row.delay),
 }
 _FINEST_TICK = {

@@ -9,8 +9,9 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.faults import FAULTS
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
+from torus_swarm.model.kinds import like
 from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetries_of
-from torus_swarm.model.torus import Step, Torus
+from torus_swarm.model.torus import Step
 from torus_swarm.reports.layouts import board_layout, layout_data
 from torus_swarm.reports.names import gloss_of
 from torus_swarm.reports.page import build_page
@@ -93,7 +94,7 @@ def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
 
 
 def draft_layout(game: Game, size: tuple[int, int]) -> str:
-    return json.dumps(layout_data(board_layout(Torus(*size))))
+    return json.dumps(layout_data(board_layout(like(game.now().start.torus, *size))))
 
 
 def judgement(game: Game, draft: Draft) -> str:

@@ -9,8 +9,9 @@ from torus_swarm.deploy.play.session import Position
 from torus_swarm.errors import InputError
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.kinds import like
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import Node
 from torus_swarm.reports.play.orders import GAME_OVER, give
 from torus_swarm.reports.play.uploads import position_in
 from torus_swarm.reports.story import read_story
@@ -24,7 +25,7 @@ class Draft(msgspec.Struct, frozen=True):
     colours: str = ""
 
     def start_in(self, game: Game) -> Start:
-        start = Start(Torus(*self.torus), self.robots, self.colours)
+        start = Start(like(game.now().start.torus, *self.torus), self.robots, self.colours)
         return start.lit(game.proxy.declaration.senses.colours)
 
 
