@@ -50,6 +50,7 @@ def plan_replay(
     is_program = header.is_foreign and algorithm is None
     flags = {
         "start": Start(world.torus, header.start) if is_program else world.start,
+        "orientation": str(world.torus.orientation),
         "seed": header.seed or 0,
         "adversary": "none",
         "force": True,

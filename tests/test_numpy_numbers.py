@@ -43,7 +43,7 @@ def test_declarations():
         sight=np.int64(2), ring=np.int64(7), starts=Starts(robots=np.arange(3, 5))
     )
     algorithm = declare(lambda view: torus_swarm.Move.STAY)
-    assert (algorithm.declaration.senses.sight, algorithm.declaration.space) == (2, (1, 7))
+    assert (algorithm.declaration.senses.sight, algorithm.declaration.space) == (2, "1x7")
     assert algorithm.default_counts() == [3, 4]
 
 

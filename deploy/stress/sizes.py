@@ -16,9 +16,7 @@ def sizes_to_run(campaign: Campaign, proxies: list[NamedProxy]) -> list[Selectio
     """A count that one space cannot take is used on the others. None is silently left out."""
     every = _every_size(campaign, proxies, proxies[0], campaign.robots)
     for robots in set(parse_counts(campaign.robots or [])) - {size.robots for size in every}:
-        raise InputError(
-            f"{robots} robots fit on none of the spaces. Use fewer, or a larger one."
-        )
+        raise InputError(f"{robots} robots fit on none of the spaces. Use fewer, or a larger one.")
     usable = _usable(campaign, proxies, every)
     counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
     rest = [size for size in every if size.robots not in counts or size.torus not in spaces]

@@ -81,7 +81,7 @@ def test_a_declaration_that_cannot_be_meant(claims, message):
 @pytest.mark.parametrize(
     ("answer", "words"),
     [
-        (Move.UP, "a ring has only LEFT and RIGHT"),
+        (Move.UP, "a line has only LEFT and RIGHT"),
         (Action(colour="Z"), "the colour 'Z', but declares colours='AB'"),
         (Action("B"), "an Action with 'B' instead of a Move"),
         (set(), "instead of a Move"),

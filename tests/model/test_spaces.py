@@ -1,6 +1,7 @@
 """Grids, lines, obstacles and orientations, as a user meets them."""
 
 import re
+import sys
 from itertools import combinations
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from torus_swarm import InputError, Move, Start, Starts, read_trace, replay, run
 from torus_swarm.checker.audit import audit
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import form_of, symmetries_of
+from torus_swarm.usercode.source import find_algorithm
 
 ROOM = "type octile\nheight 3\nwidth 4\nmap\n....\n.T..\n....\n"
 SHAPES = (
@@ -64,7 +66,7 @@ def test_a_compass_leads_to_a_corner_and_nothing_less_does(space):
     assert verify(algorithm=algorithm, robots=2, classes="any", workers=1).verdict == "holds"
     result = run(algorithm=algorithm, robots=2, seed=1)
     assert (result.verdict, set(result.end)) == ("gathered", {(0, 0)})
-    assert audit(result.run_dir, read_trace(result).header.algorithm) is None
+    assert audit(result.run_dir, find_algorithm(algorithm)) is None
     assert run(result.run_dir / "scenario.toml").space == result.space
     lost = verify(algorithm=algorithm, robots=2, classes="any", orientation="none", workers=1)
     assert (lost.verdict, "needs compass" in lost.outside_theorem) == ("fails", True)
@@ -156,7 +158,7 @@ def test_a_campaign_on_a_map_resumes_without_it_and_shrinks_a_failure():
 
 
 def test_a_robot_that_knows_no_walls_is_refused():
-    command = f"python {ROOT / 'examples/foreign_robot.py'}"
+    command = f"{sys.executable} {ROOT / 'examples/foreign_robot.py'}"
     result = run(algorithm=to_the_left_wall(grid="3x3"), robots=2, robot_command=command)
     assert (result.verdict, "walls" in result.reason) == ("inconclusive", True)
 

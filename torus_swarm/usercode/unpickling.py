@@ -12,7 +12,6 @@ from typing import Any
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.torus import Node
-from torus_swarm.model.view import View
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 PICKLED_OPENING = re.compile(
@@ -52,21 +51,7 @@ class _EarlierSymmetry:
         return image
 
 
-class _Unpickler(pickle._Unpickler):
-    """The one written in Python, whose steps can be replaced."""
-
-    stack: list[Any]
-
-    def _create(self) -> None:
-        """A View begins with defaults, for the fields that it has gained since it was stored."""
-        import numpy as np
-
-        arguments, kind = self.stack.pop(), self.stack.pop()
-        blank = View(np.zeros(0, bool), False) if kind is View else kind.__new__(kind, *arguments)
-        self.stack.append(blank)
-
-    dispatch = pickle._Unpickler.dispatch | {pickle.NEWOBJ[0]: _create}  # type: ignore[assignment]
-
+class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == ("torus_swarm.symmetry", "Symmetry"):
             return _EarlierSymmetry

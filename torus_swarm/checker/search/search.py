@@ -119,10 +119,12 @@ class Search:
                 if self._is_decided:
                     return
             if dynamics.problem.thorough:
-                is_an_end = states.neglected == dynamics.space.nowhere
-                is_an_end[expansion.sources[~expansion.is_a_fault]] = False
-                is_an_end[list(expansion.failures)] = False
-                dynamics.insist_on(states[np.flatnonzero(is_an_end)[:_ENDS_INSISTED_ON]])
+                # Each view is asked about only twice, so memory must show in these states.
+                is_doubted = states.neglected == dynamics.space.nowhere
+                is_doubted[expansion.sources[~expansion.is_a_fault]] = False
+                is_doubted[0] |= first == 0
+                is_doubted[list(expansion.failures)] = False
+                dynamics.insist_on(states[np.flatnonzero(is_doubted)[:_ENDS_INSISTED_ON]])
 
     def _look_for_cycles(self) -> None:
         graph = self.graph
