@@ -12,13 +12,14 @@ from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.faults.tolerance import NO_CLAIM
 from torus_swarm.files.events import Header, Looked
+from torus_swarm.files.tables import is_a_table
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.usercode.source import SAVED_NAME, AlgorithmLike, is_still_there
+from torus_swarm.usercode.source import AlgorithmLike, is_still_there, saved_name
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 
@@ -95,9 +96,10 @@ def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
 
 def recorded_algorithm(reference: str, folder: Path) -> str:
     """The file as it is now, so that a change shows; the saved copy only if it is gone."""
-    target, _, function = reference.rpartition(":")
-    if is_still_there(target) or not is_file(str(folder / SAVED_NAME)):
+    target = reference if is_a_table(reference) else reference.rpartition(":")[0]
+    copy = folder / saved_name(target)
+    if is_still_there(target) or not is_file(str(copy)):
         return reference
     if not target.startswith("<"):
         warnings.warn(f"{target} is gone, so the copy saved with the trace is used.", stacklevel=1)
-    return f"{folder / SAVED_NAME}:{function}"
+    return f"{copy}{reference.removeprefix(target)}"

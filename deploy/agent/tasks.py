@@ -36,7 +36,7 @@ def perform(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
     status = 1
     try:
         os.write(1, first_line(spawn.name, os.getpid(), spawn.incarnation))
-        if not code.algorithm.source.bundled:
+        if not code.algorithm.source.is_trusted:
             report_reads_to(reads)
             watch_for_blocked_calls()
         _run(spawn, code)

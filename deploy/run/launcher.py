@@ -26,7 +26,13 @@ from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
-from torus_swarm.usercode.source import SAVED_MODULES, SAVED_NAME, save_algorithm, save_data
+from torus_swarm.usercode.source import (
+    SAVED_MODULES,
+    SAVED_NAME,
+    SAVED_TABLES,
+    save_algorithm,
+    save_data,
+)
 
 Watcher = Callable[[Header, World], None]
 
@@ -36,6 +42,7 @@ _OWN_FILES = (
     RESULT_NAME,
     SCENARIO_NAME,
     SAVED_NAME,
+    *SAVED_TABLES.values(),
     SAVED_MODULES,
     SAVED_ADVERSARY,
 )

@@ -15,6 +15,7 @@ from torus_swarm.files.settings import (
     read_settings,
 )
 from torus_swarm.files.starts import given_start, space_of
+from torus_swarm.files.tables import is_a_table
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.algorithm import DEFAULT_TORUS
 from torus_swarm.model.kinds import SPACES
@@ -82,7 +83,7 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def code_beside(file: Path, reference: str) -> str:
-    return beside(file, reference) if ".py" in reference else reference
+    return beside(file, reference) if ".py" in reference or is_a_table(reference) else reference
 
 
 def grid_beside(file: Path, grid: str) -> str:

@@ -80,4 +80,4 @@ def _names_for(sources: list[Source]) -> list[str]:
 
 def _tail(source: Source, parts: int) -> str:
     tail = "/".join(PurePath(source.target.removesuffix("/__init__.py")).parts[-parts:])
-    return as_a_cell(tail if source.function == "decide" else f"{tail}:{source.function}")
+    return as_a_cell(tail if source.function in ("decide", "") else f"{tail}:{source.function}")

@@ -22,8 +22,9 @@ start = click.option(
 seed = click.option("--seed", type=int, help="Seed of every random choice.")
 algorithm = click.option(
     "--algorithm",
-    metavar="NAME|FILE.py:FUNCTION",
-    help="A bundled algorithm, or your own (also as MODULE:FUNCTION).  [default: paper]",
+    metavar="NAME|FILE",
+    help="A bundled algorithm, or your own: FILE.toml, FILE.web-algo, FILE.py:FUNCTION or"
+    " MODULE:FUNCTION.  [default: paper]",
 )
 out = click.option(
     "--out",

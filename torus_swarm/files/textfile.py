@@ -4,7 +4,9 @@ import codecs
 import csv
 import re
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,9 +34,14 @@ class Line(NamedTuple):
 
 
 class TextFile:
-    def __init__(self, path: Path, what: str, first_line_only: bool = False) -> None:
-        """`what` names the kind of file in messages."""
+    def __init__(
+        self, path: Path, what: str, first_line_only: bool = False, text: str | None = None
+    ) -> None:
+        """`what` names the kind of file in messages. With its `text`, it is not read again."""
         self.path = path
+        if text is not None:
+            self.text = text
+            return
         try:
             with path.expanduser().open("rb") as file:
                 data = (file.readline if first_line_only else file.read)(MAX_FILE_BYTES + 1)
@@ -59,6 +66,10 @@ class TextFile:
         """All but the blank ones. A line of tabs is a spreadsheet's row of empty cells."""
         numbered = enumerate(self.text.split("\n"), start=1)
         return [Line(number, text) for number, text in numbered if text.strip(" ")]
+
+    def lines_from(self, number: int) -> Iterator[Line]:
+        texts = _split(self.text)
+        return (Line(at + 1, texts[at]) for at in range(max(number - 1, 0), len(texts)))
 
     def error(self, problem: str, line: int | None = None, column: int | None = None) -> InputError:
         where = (f", line {line}" if line else "") + (f", column {column}" if column else "")
@@ -90,6 +101,11 @@ class TextFile:
         except csv.Error as error:
             raise self.error(f"{error}. Check the file.", line.number) from None
         return [cell.strip() for cell in cells]
+
+
+@lru_cache(1)
+def _split(text: str) -> list[str]:
+    return text.split("\n")
 
 
 def is_file(text: str) -> bool:

@@ -16,6 +16,7 @@ from torus_swarm.model.orders import Rulebook
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames
+from torus_swarm.model.tables.table import Table
 from torus_swarm.model.torus import Orientation, Torus
 from torus_swarm.model.view import Answer, Decide, View
 
@@ -122,6 +123,10 @@ class Algorithm:
     @property
     def summary(self) -> str:
         return (self.__doc__ or "").strip().partition("\n")[0]
+
+    @property
+    def table(self) -> Table | None:
+        return self.decide if isinstance(self.decide, Table) else None
 
     @property
     def goal(self) -> Goal:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from torus_swarm import model
 from torus_swarm.errors import InputError, shortage_behind
+from torus_swarm.files import tables
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
@@ -73,19 +74,24 @@ def environment_of(source: Source) -> str:
 
 
 def _variables(source: Source) -> list[tuple[str, str]]:
-    texts = source.saved_files.values()
+    texts = () if source.is_table else source.saved_files.values()
     words = {word.decode() for code in texts for word in re.findall(rb"['\"](\w\w+)", code)}
     return sorted((word, os.environ[word]) for word in words & os.environ.keys())
 
 
 @cache
 def _own_version() -> str:
-    files = [file for part in (model, algorithms) for file in Path(part.__path__[0]).rglob("*.py")]
+    folders = [Path(part.__path__[0]) for part in (model, tables, algorithms)]
+    files = [
+        file for each in folders for file in each.rglob("*") if file.suffix in (".py", ".toml")
+    ]
     return hashlib.sha256(b"\0".join(sorted(map(Path.read_bytes, files)))).hexdigest()
 
 
 @cache
 def _load(source: Source) -> _Loaded:
+    if source.is_table:
+        return _Loaded(tables.read_table(Path(source.target), source.text), {})
     start_noting_reads()
     Importer(source).install()
     if source.has_saved_data and Path(source.folder).is_dir():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast
 
 from torus_swarm.errors import AlgorithmError, InputError, SwarmError
 from torus_swarm.files.starts import StartLike, given_start
@@ -13,10 +13,12 @@ from torus_swarm.model.orders import Explanation
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
+from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed, Pool, local_pool
 from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.loading import load_code
 from torus_swarm.usercode.source import Source
 
 Arguments = ParamSpec("Arguments")
@@ -61,10 +63,10 @@ class AlgorithmProxy:
         **kwargs: Arguments.kwargs,
     ) -> Result:
         """`question` is a function of ours, at the top level of its module."""
-        if self.source.bundled:
+        if self.source.is_trusted:
             if self._pool.deadline is not None and clock.now() > self._pool.deadline:
                 raise DeadlinePassed
-            return question(ALGORITHMS[self.source.bundled], *args, **kwargs)
+            return question(Algorithm.of(cast(Decide, load_code(self.source))), *args, **kwargs)
         answer: Result = self._pool.call(_answer, self.source, question, args, kwargs)
         return answer
 

@@ -53,7 +53,7 @@ def insist(algorithm: LoadedAlgorithm, views: Iterable[View]) -> None:
 @cache
 def impurity_of_import(source: Source) -> str | None:
     """What shows that each import may make another function of it. This imports it again."""
-    if not any(b"random" in code for code in source.saved_files.values()):
+    if source.is_trusted or not any(b"random" in code for code in source.saved_files.values()):
         return None
     load_code(source)
     generators = find_generators()
@@ -77,7 +77,7 @@ def impurity_of_import(source: Source) -> str | None:
 @contextmanager
 def watching_generators(algorithm: LoadedAlgorithm) -> Iterator[None]:
     """Raise Impure after a block in which the algorithm drew from a generator that lasts."""
-    if algorithm.source.bundled or algorithm.journal is not None:
+    if algorithm.source.is_trusted or algorithm.journal is not None:
         yield
         return
     generators = _generators(algorithm, len(sys.modules))

@@ -11,7 +11,8 @@ import msgspec
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
-from torus_swarm.files.textfile import is_file
+from torus_swarm.files.tables import TABLE_SUFFIXES, is_a_table
+from torus_swarm.files.textfile import TextFile, is_file
 from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, decide
 from torus_swarm.usercode.installed import is_installed
@@ -26,15 +27,17 @@ from torus_swarm.usercode.unpickling import PICKLED, PICKLED_OPENING
 MAX_SOURCE_BYTES = 512 * 1024
 MAX_DATA_BYTES = 256 << 20
 SAVED_NAME = "saved-algorithm.py"
+SAVED_TABLES = {suffix: f"saved-algorithm{suffix}" for suffix in TABLE_SUFFIXES}
 SAVED_MODULES = "saved-modules"
 
 
 class Source(msgspec.Struct, frozen=True):
-    """All that another process, on any host, needs to load a function or class."""
+    """All that another process, on any host, needs to load a function, a class or a table."""
 
     target: str
     """A module's name, or the path of a file or a package."""
     function: str
+    """Empty for a rule table."""
     text: str | None = None
     folder: str = ""
     """Where its imports are looked for first."""
@@ -47,7 +50,16 @@ class Source(msgspec.Struct, frozen=True):
 
     def __str__(self) -> str:
         """As traces name it."""
-        return f"{self.target}:{self.function}"
+        return self.target if self.is_table else f"{self.target}:{self.function}"
+
+    @property
+    def is_table(self) -> bool:
+        return not self.function
+
+    @property
+    def is_trusted(self) -> bool:
+        """Whether loading and calling it runs no code but ours."""
+        return self.is_table or bool(self.bundled)
 
     @property
     def bundled(self) -> str | None:
@@ -74,13 +86,15 @@ class Source(msgspec.Struct, frozen=True):
         """How a settings file that lies beside the saved copy names it."""
         if self.text is None and not self.modules:
             return None if self == BUILT_IN else str(self)
-        return f"{SAVED_NAME}:{self.function}"
+        return saved_name(self.target) if self.is_table else f"{SAVED_NAME}:{self.function}"
 
     @property
     def saved_files(self) -> dict[str, bytes]:
         """The saved copy, by path. It is empty for what is installed."""
         if self.text is None and not self.modules:
             return {}
+        if self.is_table:
+            return {saved_name(self.target): (self.text or "").encode()}
         imported = f"import_module({self.module_name!r}).{self.function}"
         text = self.text or f"from importlib import import_module\n\n{self.function} = {imported}\n"
         modules = {f"{SAVED_MODULES}/{module.path}": module.code for module in self.modules}
@@ -97,6 +111,11 @@ def bundled_name(reference: str) -> str | None:
     if reference == str(BUILT_IN):
         return DEFAULT_ALGORITHM
     return name if package == BUILT_IN.target and name in ALGORITHMS else None
+
+
+def saved_name(target: str) -> str:
+    """Of the copy of this file, beside a trace."""
+    return SAVED_TABLES.get(Path(target).suffix.lower(), SAVED_NAME)
 
 
 def save_algorithm(folder: Path, algorithm: Source, files_read: Iterable[str] = ()) -> None:
@@ -130,7 +149,7 @@ def _place_in_the_copy(algorithm: Source, file: Path) -> Path | None:
 
 
 def find_algorithm(algorithm: AlgorithmLike) -> Source:
-    """Resolve a name, `path.py:function`, `module:function` or a function, and run none of it."""
+    """Resolve a name, `path.py:function`, `module:function`, a table or a function. Run none."""
     if algorithm is None or algorithm is decide:
         return BUILT_IN
     if isinstance(algorithm, Source):
@@ -141,6 +160,9 @@ def find_algorithm(algorithm: AlgorithmLike) -> Source:
     reference = str(algorithm)
     if name := bundled_name(reference):
         return bundled_source(name)
+    if is_a_table(reference):
+        text = TextFile(Path(reference), "rule table").text
+        return Source(str(Path(reference).expanduser().resolve()), "", text)
     if re.fullmatch(r"[\w-]+", reference):
         return _find_bare_name(reference)
     return find_code(reference, default_name="decide")
@@ -165,7 +187,8 @@ def _find_bare_name(name: str) -> Source:
         return BUILT_IN
     elif not own and name not in sys.modules and not importlib.util.find_spec(name):
         raise InputError(
-            f"{unknown_name('algorithm', name, ALGORITHMS)} Name your own as FILE.py:FUNCTION."
+            f"{unknown_name('algorithm', name, ALGORITHMS)} Name your own as FILE.toml or"
+            " FILE.py:FUNCTION."
         )
     return find_code(name, default_name="decide")
 

@@ -200,7 +200,7 @@ class Dynamics:
         return finding if finding.verdict.blames_algorithm else None
 
     def insist_on(self, states: States) -> None:
-        if len(states) and not self.problem.algorithm.bundled:
+        if len(states) and not self.problem.algorithm.is_trusted:
             self.runner.call(judge.insist_on, self.problem, self.placements(states))
 
     def _ask(

@@ -63,7 +63,8 @@ class Policy:
         self.offers = Numbering([ONLY_STAY])
         self._answers: dict[bytes, _Answer] = {}
         self._orders: dict[bytes, tuple[Order, ...] | str] = {}
-        self._questions, self._is_doubted = 0, problem.thorough and not problem.algorithm.bundled
+        self._questions = 0
+        self._is_doubted = problem.thorough and not problem.algorithm.is_trusted
         self._turned = cache(self._number_turned)
 
     def decisions(self, placements: Placements, near: Ints | None = None) -> Decisions:

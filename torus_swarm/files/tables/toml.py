@@ -1,0 +1,178 @@
+"""A rule table in TOML: the keywords of `algorithm`, then `[starts]` and `[rules]`."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import msgspec
+
+from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.files.settings import field_name, parse_settings
+from torus_swarm.files.starts import parse_counts
+from torus_swarm.files.tables.pictures import blaming, read_rule, rule_text
+from torus_swarm.files.textfile import Line, TextFile
+from torus_swarm.model.algorithm import Algorithm, Declaration
+from torus_swarm.model.declare import algorithm
+from torus_swarm.model.lawful import Starts
+from torus_swarm.model.senses import Senses
+from torus_swarm.model.tables.rule import Rule
+from torus_swarm.model.tables.table import Table
+
+FORMAT = 1
+_Keys = Mapping[str, tuple[Any, str]]
+"""For each key, its type and an example."""
+
+# Each is checked together with those before it.
+_KEYS: _Keys = {
+    "format": (int, str(FORMAT)),
+    "torus": (str | tuple[int, int], '"5x6"'),
+    "ring": (int, "9"),
+    "grid": (str | tuple[int, int], '"5x6"'),
+    "line": (int, "9"),
+    "orientation": (str, '"chirality"'),
+    "synchrony": (str, '"fsync"'),
+    "sight": (int, "1"),
+    "multiplicity": (str, '"none"'),
+    "colours": (str, '"WRB"'),
+    "count_colours": (bool, "true"),
+    "goal": (str, '"patrol"'),
+    "collisions": (bool, "false"),
+    "tolerates": (str | list[str], '"crash:most=2"'),
+    "ordered": (bool, "true"),
+    "starts": (dict[str, Any], "{ robots = 3 }"),
+    "rules": (dict[str, Any] | tuple[()], '{ join = ". # # -> right" }'),
+}
+_STARTS_KEYS: _Keys = {
+    "robots": (int | list[int] | str, '3, [3, 5] or "3-8"'),
+    "classes": (str, '"rigid"'),
+    "towers": (bool, "true"),
+    "colours": (str, '"WR"'),
+    "pictures": (list[str], '["GW", "WW"]'),
+    "connected": (int, "1"),
+    "min_side": (int, "5"),
+}
+_FUNCTIONS = "invariant", "unless", "unless_size"
+
+
+def algorithm_in_toml(file: TextFile) -> Algorithm:
+    given = _checked(file, parse_settings(file, _KEYS), _KEYS, after=0)
+    claims: dict[str, Any] = {}
+    for key, (value, line) in given.items():
+        if key == "starts":
+            value = _read_starts(file, value, line, claims.get("colours", ""))
+        with blaming(file, line):
+            if key == "format" and value != FORMAT:
+                raise InputError(f"format {value} needs a later torus-swarm. Upgrade it.")
+            if key not in ("format", "ordered", "rules"):
+                claims[key] = value
+                algorithm(**claims)
+    declaration = algorithm(**claims)(Table()).declaration
+    texts, line = given.get("rules", ({}, 0))
+    ordered, _ = given.get("ordered", (False, 0))
+    table = Table(_read_rules(file, dict(texts), line, declaration), ordered)
+    return algorithm(**claims, rules=table.names)(table)
+
+
+def rules_as_toml(rules: Iterable[Rule], senses: Senses) -> str:
+    """The section `[rules]`. Rules that have one name stand together, as a list."""
+    by_name: dict[str, list[str]] = {}
+    for rule in rules:
+        text = rule_text(rule, senses)
+        by_name.setdefault(rule.name, []).append(
+            f'"""\n{text}\n"""' if "\n" in text else f'"{text}"'
+        )
+    entries = []
+    for name, texts in by_name.items():
+        key = (
+            name
+            if re.fullmatch(r"[\w-]+", name, re.ASCII)
+            else json.dumps(name, ensure_ascii=False)
+        )
+        entries.append(f"{key} = " + (texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"))
+    return "\n".join(["[rules]", *entries]) + "\n"
+
+
+def _checked(
+    file: TextFile, table: dict[str, Any], keys: _Keys, after: int
+) -> dict[str, tuple[Any, int]]:
+    """The values with their lines, in the order of `keys`."""
+    found = {}
+    for written, value in table.items():
+        key, line = field_name(written), _line_of(file, written, after)
+        with blaming(file, line):
+            if key not in keys:
+                raise _misplaced(key) or unknown_name("key", written, keys)
+            if key in found:
+                raise InputError(f"{key} is set twice. Keep one.")
+            kind, example = keys[key]
+            try:
+                found[key] = msgspec.convert(value, kind, strict=False), line
+            except msgspec.ValidationError:
+                raise InputError(
+                    f"{key} has the wrong kind of value. Write {key} = {example}."
+                ) from None
+    return {key: found[key] for key in keys if key in found}
+
+
+def _misplaced(key: str) -> InputError | None:
+    if key in _FUNCTIONS:
+        return InputError(f"{key} is a function, and a table holds no code. Declare it in Python.")
+    if key in _KEYS:
+        return InputError(f"{key} is not a key of this section. Move it above the first [section].")
+    if key in _STARTS_KEYS:
+        return InputError(f"{key} is about the starts. Move it under a line [starts].")
+    return None
+
+
+def _read_starts(file: TextFile, table: dict[str, Any], after: int, colours: str) -> Starts:
+    conditions: dict[str, Any] = {}
+    for key, (value, line) in _checked(file, table, _STARTS_KEYS, after).items():
+        with blaming(file, line):
+            if key == "robots":
+                value = parse_counts(value)
+            conditions[key] = list(map(_in_one_line, value)) if key == "pictures" else value
+            algorithm(colours=colours, starts=Starts(**conditions))
+    return Starts(**conditions)
+
+
+def _in_one_line(picture: str) -> str:
+    return "/".join("".join(row.split()) for row in picture.strip().splitlines())
+
+
+def _read_rules(
+    file: TextFile, texts: dict[str, Any], after: int, declaration: Declaration
+) -> tuple[Rule, ...]:
+    rules = []
+    for name, value in texts.items():
+        after = _line_of(file, name, after)
+        for text in value if isinstance(value, list) else [value]:
+            if not isinstance(text, str) or "->" not in text.replace("→", "->"):
+                problem = _misplaced(field_name(name)) or (
+                    f'rule {name} needs a picture and an action. Write {name} = ". # # -> right".'
+                )
+                raise file.error(str(problem), after)
+            lines = _lines_of(file, text, after)
+            rules.append(rule := read_rule(file, name, lines, declaration.senses))
+            after = lines[-1].number
+            if declaration.space and declaration.torus.has_one_row != (rule.shape[0] == 1):
+                rows = "one row" if declaration.torus.has_one_row else "the rows above and below"
+                problem = f"rule {name} fits no view of a {declaration.torus.kind}. Draw {rows}."
+                raise file.error(problem, lines[0].number)
+    return tuple(rules)
+
+
+def _line_of(file: TextFile, key: str, after: int) -> int:
+    """tomllib tells no places, so the key is looked for, from the line `after` on."""
+    pattern = re.compile(rf"""(^[\s\[]*|^[^#]*[{{,.]\s*)["']?{re.escape(key)}["']?\s*[=\].]""")
+    return next((line.number for line in file.lines_from(after) if pattern.match(line.text)), after)
+
+
+def _lines_of(file: TextFile, text: str, after: int) -> list[Line]:
+    """Those of a string that are not blank, with their numbers in the file."""
+    lines = []
+    for row in filter(str.strip, text.split("\n")):
+        places = (line.number for line in file.lines_from(after) if row in line.text)
+        lines.append(Line(next(places, after), row))
+        after = lines[-1].number + 1
+    return lines
