@@ -52,8 +52,12 @@ def insist_on(problem: Problem, placements: Placements) -> None:
     """Raise Impure unless the answers on which a verdict rests come again and again."""
     own = _judge_of(problem)
     views = [view for view in own.policy.views(placements) if view not in own.insisted_on]
+    if not views:
+        return
     with own.algorithm.many_calls():
+        numbers = own.policy.decisions(placements).offers
         insist(own.algorithm, views)
+        confirm(problem, placements, [[own.policy.offers.items[n] for n in row] for row in numbers])
     own.insisted_on.update(views)
 
 
