@@ -20,11 +20,15 @@ _PATROLLERS = {Visits.FOR_EVER: "The swarm", Visits.FOR_EVER_BY_EACH: "Each robo
 
 
 class Witness(Protocol):
-    """The two things that only the algorithm's code can tell."""
+    """The things that only the algorithm's code can tell."""
 
     @property
     def invariant(self) -> Invariant | None:
         """It may raise AlgorithmError."""
+
+    @property
+    def target(self) -> Invariant | None:
+        """So may this."""
 
     def impurity(self, answered: list[AnsweredView]) -> str | None: ...
 
@@ -47,12 +51,13 @@ class Referee:
         self.end: Ended | None = None
         self._world, self._witness, self._is_foreign = world, witness, header.is_foreign
         self._expects, self._remark = expects, remark
-        self._goal = GOALS[header.goal](header.collisions, witness.invariant)
+        self._goal = GOALS[header.goal](header.collisions, witness.invariant, witness.target)
         self._visits, self._cycles = VisitRecord(world, self._goal.visits), CycleFinder(world)
         self._last_looks: dict[int, Looked] = {}
         self._hops: list[Hop] = []
         self._last_hop_at = self._last_light_at = self._last_byzantine_hop_at = 0
         self._faults_spent = 0
+        self._last_miss_at, self._misses_target = 0, False
         self._last_offers: dict[int, int] = {}
         """For each robot, the number of events when it last stayed and offered to move."""
         self._looked_at: dict[int, int] = {}
@@ -93,8 +98,10 @@ class Referee:
             self._faults_spent = spent
             self._cycles.begin_again()
             self._visits.begin_again(event.robot)
-            if event.robot in self._world.byzantine:
-                self._judged_version = -1  # The invariant is now about the others alone.
+            if event.robot in (
+                self._world.uncounted if self._goal.target else self._world.byzantine
+            ):
+                self._judged_version = -1  # The goal's conditions are now about the others alone.
 
     def _judge(self) -> None:
         world = self._world
@@ -122,8 +129,12 @@ class Referee:
             self._judge_cycle(cycle)
 
     def _judge_state(self) -> Finding | None:
+        world = self._world
         try:
-            return self._goal.judge_state(self._world.scene_without(self._world.byzantine))
+            if target := self._goal.target:
+                self._misses_target = not target(world.scene_without(world.uncounted).as_start())
+                self._last_miss_at = world.events if self._misses_target else self._last_miss_at
+            return self._goal.judge_state(world.scene_without(world.byzantine))
         except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 
@@ -139,7 +150,9 @@ class Referee:
     def _judge_rest(self) -> None:
         world = self._world
         nodes, neglected = self._nodes_occupied(), self._neglected(world.events)
-        finding = self._goal.judge_future(Future(True, False, nodes, neglected))
+        finding = self._goal.judge_future(
+            Future(True, False, nodes, neglected, self._misses_target)
+        )
         if finding.verdict is Verdict.PATROLLED:
             self._conclude(Finding(finding.verdict, "The swarm rests, and covers every node."))
         elif finding.verdict.meets_goal:
@@ -159,7 +172,8 @@ class Referee:
 
     def _judge_cycle(self, cycle: ClosedCycle) -> None:
         moves, neglected = self._last_hop_at > cycle.since, self._neglected(cycle.since)
-        future = Future(False, moves, self._nodes_occupied(), neglected)
+        misses_target = self._last_miss_at > cycle.since
+        future = Future(False, moves, self._nodes_occupied(), neglected, misses_target)
         finding = self._goal.judge_future(future)
         if self._last_byzantine_hop_at > cycle.since:
             # Where only byzantine robots act, the others are at rest. No success is final yet.

@@ -15,6 +15,7 @@ from torus_swarm.files.events import Header, Looked
 from torus_swarm.files.tables import is_a_table
 from torus_swarm.files.textfile import is_file
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
@@ -63,6 +64,8 @@ def plan_replay(
     if algorithm is None and not is_program:
         algorithm = recorded_algorithm(header.algorithm, record.path.parent)
     plan = make_plan(combine(None, flags), algorithm)
+    if is_program and header.goal == Reach.name and plan.declaration.goal != Reach.name:
+        raise InputError(f"{record.path} was judged by a target. Name its file with --algorithm.")
     if is_program:
         declaration = Declaration(
             header.senses,

@@ -24,6 +24,7 @@ _ALWAYS_OBSERVED = {
     Verdict.EXPLORED,
     Verdict.PATROLLED,
     Verdict.SAFE,
+    Verdict.REACHED,
     Verdict.STUCK,
     Verdict.COLLISION,
     Verdict.DISRUPTED,

@@ -42,12 +42,14 @@ def run_lines(lines):
 def test_a_pages_blocks_run_in_order(page):
     """`sh` and `python` blocks run. `bash` blocks need other machines or much time, and do not."""
     Path("examples").symlink_to(EXAMPLES)
-    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.M | re.S):
+    for language, code in re.findall(
+        r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.M | re.S
+    ):
         if language == "sh":
             run_lines(code.replace("\\\n", "").splitlines())
-        elif named := re.match(r"# (\w+\.py)\n", code):
+        elif named := re.match(r"# (\w+\.(?:py|toml))\n", code):
             Path(named[1]).write_text(code)
-        else:
+        elif language == "python":
             subprocess.run([sys.executable, "-c", code], check=True)
 
 

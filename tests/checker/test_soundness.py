@@ -4,7 +4,7 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
-from itertools import product
+from itertools import product, starmap
 
 import pytest
 from searching import dynamics_of
@@ -52,10 +52,12 @@ def assert_is_a_real_schedule(found, algorithm):
     """Every answer is one that the algorithm gives, and a cycle serves everyone and closes."""
     start, end = found.header.as_start(), found.end
     robots = list(zip(start.robots, start.colours or [""] * len(start.robots), strict=True))
+    on_the_cycle = []
     allowed, served, entry, faulty, lit = {}, set(), None, set(), {}
     for number, event in enumerate(found.events[:-1]):
         if number == end.cycle_from:
             entry, served = list(robots), set()
+        on_the_cycle += [list(robots)] * (entry is not None)
         node, colour = robots[event.robot]
         served.add(event.robot)
         if event.kind == "fault":
@@ -84,6 +86,12 @@ def assert_is_a_real_schedule(found, algorithm):
             for r in (entry, robots)
         ]
         assert len(set(map(form_of, both))) == 1
+    if entry and algorithm.target and not faulty:
+        lap = [
+            Start(start.torus, tuple(n for n, _ in r), "".join(c for _, c in r))
+            for r in on_the_cycle
+        ]
+        assert not all(map(algorithm.target, lap))
 
 
 def compare(starts, algorithm, model, most_states=100_000):
@@ -135,12 +143,17 @@ def generated(seed, goal, tolerates=(), space=None):
     def at_most_two_on_a_node(placement):
         return max(map(placement.robots.count, placement.robots)) < 3
 
+    def target(placement):
+        distances = sorted(starmap(torus.distance, product(placement.robots, repeat=2)))
+        return random.Random(f"{seed} {distances} {sorted(placement.colours)}").random() < 0.75
+
     algorithm = torus_swarm.algorithm(
         sight=rng.choice([None, 1, 2]),
         multiplicity=rng.choice(list(Multiplicity)),
         colours=colours,
         count_colours=rng.random() < 0.5,
         goal=goal,
+        target=target if goal == "reach" else None,
         tolerates=tolerates,
         collisions=rng.random() < (0.4 if goal == "safe" else 0.85),
         invariant=rng.choice([None, None, at_most_two_on_a_node]),

@@ -292,6 +292,11 @@ class Unreduced:
             )
         )
 
+    def _is_on_target(self, state):
+        robots = [robot for robot in state[0] if self.counts(robot)]
+        nodes, colours = [r.node for r in robots], "".join(r.colour for r in robots)
+        return self.algorithm.target(Placed(self.torus, nodes, colours))
+
     def _bad_futures(self):
         """The states that a failing schedule stays among, and what it does again and again."""
         everything, robots = set(self.edges), range(len(self.firsts[0][0]))
@@ -300,6 +305,8 @@ class Unreduced:
                 everything,
                 lambda s, e: e.hops or len({r.node for r in s[0] if self.counts(r)}) > 1,
             )
+        elif self.goal == "reach":
+            yield everything, lambda s, edge: not self._is_on_target(s)
         elif self.goal == "explore":
             yield everything, lambda s, edge: edge.acts or len(s[1]) < self.torus.size
         elif self.goal.startswith("patrol"):
@@ -349,3 +356,4 @@ class Unreduced:
 class Placed(NamedTuple):
     torus: object
     robots: list
+    colours: str = ""

@@ -1,6 +1,8 @@
 """The verdicts that the literature reports, and the way in which bundled algorithms are written."""
 
 import ast
+import dataclasses
+import re
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,8 @@ from support import EXAMPLES, cli, cli_json
 import torus_swarm
 from torus_swarm import ALGORITHMS, Move, Start, Torus, read_trace
 from torus_swarm.checker.search.search import Search
+from torus_swarm.files.tables import read_table
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.robot import algorithms
 
@@ -116,3 +120,51 @@ def test_bundled_algorithms_use_public_names_only():
 def test_the_example_with_lights_and_short_sight_on_a_torus():
     result = torus_swarm.verify(algorithm=EXAMPLES / "algorithms/beacon.py", robots="2-4")
     assert (result.verdict, result.starts, result.rules_never_fired) == ("holds", 2 + 7 + 23, ())
+
+
+def outcome_of_a_size(algorithm, space, robots, model="fsync", tolerate=None):
+    dynamics = dynamics_of(algorithm, parse_space(space), model, tolerate)
+    _, every = starts_of_a_size(dynamics, algorithm, robots, "any")
+    outcome = Search(dynamics, every, keep_going=True).run(10**6)
+    assert outcome.starts and not outcome.limit
+    return outcome
+
+
+@pytest.mark.parametrize(
+    "size", ["2x2", "2x3", "2x7", "3x3", "3x4", "4x3", "4x4", "5x5", "5x6", "6x7", "7x10"]
+)
+def test_grid_patrol_holds(size):
+    assert not outcome_of_a_size("grid-patrol", f"grid {size} with chirality", 2).failing
+
+
+def test_grid_patrol_needs_chirality():
+    assert outcome_of_a_size("grid-patrol", "grid 4x5", 2).failing
+
+
+def line_standup(sight, **conditions):
+    """With sight 1, the outermost cell on each side of its pictures is left out."""
+    bundled = ALGORITHMS["line-standup"]
+    text = (Path(algorithms.__file__).parent / "published/line-standup.toml").read_text()
+    if sight == 1:
+        text = re.sub(r'"\[\.\+\] (.*) \S+ +->', r'"\1 ->', text).replace("sight = 2", "sight = 1")
+        text = re.sub(r".*\*    \. .*\n", "", text)
+    made = read_table(Path("line.toml"), text)
+    made.starts = dataclasses.replace(bundled.starts, connected=sight, **conditions)
+    return made
+
+
+@pytest.mark.parametrize("robots", range(2, 6))
+@pytest.mark.parametrize("sight", [1, 2])
+def test_line_standup_gathers_just_the_starts_of_the_right_parity(sight, robots):
+    assert not outcome_of_a_size(line_standup(sight), "line 9", robots).failing
+    is_wrong = ALGORITHMS["line-standup"].starts.unless
+    others = line_standup(sight, unless=lambda start: None if is_wrong(start) else "right")
+    outcome = outcome_of_a_size(others, "line 9", robots)
+    assert len(outcome.failing) == outcome.starts
+
+
+@pytest.mark.parametrize("robots", [3, 4])
+def test_line_standup_gathers_no_scattered_start_under_ssync(robots):
+    outcome = outcome_of_a_size("line-standup", "line 9", robots, "ssync", tolerate="none")
+    gathered_already = 5
+    assert len(outcome.failing) == outcome.starts - gathered_already

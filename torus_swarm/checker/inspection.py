@@ -4,18 +4,27 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec.structs import replace
+
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.gatherable import Gatherable, gatherable
+from torus_swarm.checker.search.search import Search
 from torus_swarm.display import Displayable
 from torus_swarm.files.starts import GridLike, StartLike, space_of
 from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.goals.safe import Safe
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start, StartClass, class_of, why_not_rigid
 from torus_swarm.model.torus import TorusLike
+from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _ALWAYS_IN_JSON = ("l_max", "l_target", "v_target")
+_MOST_STATES = 5000
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,8 @@ class Inspection(Displayable):
     outside_theorem: str | None
     explanation: Explanation | None
     """None unless the algorithm is written as orders."""
+    warning: str | None = None
+    """About a view that the start leads to, on which rules of a table disagree."""
 
     @property
     def rigid(self) -> bool:
@@ -50,6 +61,7 @@ class Inspection(Displayable):
             "gatherable": self.gatherable,
             "why_gatherable": self.why_gatherable,
             "outside_theorem": self.outside_theorem,
+            **({"warning": self.warning} if self.warning else {}),
             "class": seen.kind,
             "rings": "rows" if seen.rings_are_rows else "columns",
             **{name: marks.get(name) for name in _ALWAYS_IN_JSON},
@@ -95,4 +107,18 @@ def inspect(
             why_gatherable=why,
             outside_theorem=proxy.ask(Algorithm.refuses, chosen),
             explanation=proxy.explain(chosen),
+            warning=_disagreement(proxy, chosen) if proxy.ask(_may_disagree) else None,
         )
+
+
+def _may_disagree(algorithm: Algorithm) -> bool:
+    return bool(algorithm.table and not algorithm.table.ordered)
+
+
+def _disagreement(proxy: AlgorithmProxy, start: Start) -> str | None:
+    declaration = replace(proxy.declaration, goal=Safe.name, tolerates=())
+    with local_pool(1) as pool:
+        problem = Problem(proxy.source, declaration, start.torus, declaration.synchrony)
+        dynamics = Dynamics(problem, pool)
+        Search(dynamics, origins_of(dynamics, [start]), keep_going=True).run(_MOST_STATES)
+    return dynamics.disagreement

@@ -37,6 +37,8 @@ def command(file: Path | None, start: Path | None, as_json: bool, **flags: Any) 
     if file and start:
         raise InputError("Two starts are named. Give FILE or --start, not both.")
     found = inspect(file or start, **flags)
+    if found.warning:
+        output.tell_user(f"Warning: {found.warning}")
     if as_json:
         output.print_json(found.as_json())
     else:

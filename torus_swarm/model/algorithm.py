@@ -10,8 +10,9 @@ import msgspec
 
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Goal, Invariant
+from torus_swarm.model.goals.reach import Target, condition_of
 from torus_swarm.model.kinds import PLURALS, like, parse_space
-from torus_swarm.model.lawful import Starts
+from torus_swarm.model.lawful import DefaultStarts, Starts
 from torus_swarm.model.orders import Rulebook
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.start import Start
@@ -93,6 +94,7 @@ class Algorithm:
     """None allows any start."""
     invariant: Invariant | None = None
     rulebook: Rulebook | None = None
+    target: Target | None = None
 
     def __post_init__(self) -> None:
         # Whoever sends it to other processes looks for the module that it was written in.
@@ -112,7 +114,7 @@ class Algorithm:
         if declaration.has_orders:
             # The wrapper may answer otherwise than the orders say.
             declaration = msgspec.structs.replace(declaration, has_orders=False, rules=())
-        return cls(decide, declaration, declared.starts, declared.invariant)
+        return cls(decide, declaration, declared.starts, declared.invariant, None, declared.target)
 
     def __call__(self, view: View) -> Answer:
         return self.decide(view)
@@ -130,12 +132,14 @@ class Algorithm:
 
     @property
     def goal(self) -> Goal:
-        return GOALS[self.declaration.goal](self.declaration.collisions, self.invariant)
+        declaration = self.declaration
+        target = condition_of(self.target, declaration.senses.colours) if self.target else None
+        return GOALS[declaration.goal](declaration.collisions, self.invariant, target)
 
     def default_spaces(self) -> list[Torus]:
         """Those that a campaign tries. Squares are for an algorithm that declares its starts."""
         own = self.declaration.torus
-        if own.obstacles:
+        if own.obstacles or isinstance(self.starts, DefaultStarts):
             return [own]
         if own.has_one_row:
             return [like(own, 1, own.cols + more) for more in _NODES_ADDED_TO_A_RING]

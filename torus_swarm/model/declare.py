@@ -11,6 +11,7 @@ from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
+from torus_swarm.model.goals.reach import Reach, Target, check_target
 from torus_swarm.model.kinds import SPACES, space_in
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.numbers import takes_numpy
@@ -34,6 +35,7 @@ class Claims(TypedDict, total=False):
     goal: str
     collisions: bool
     invariant: Invariant
+    target: Target
     starts: Starts
     rules: Iterable[str]
     tolerates: str | Iterable[str]
@@ -56,7 +58,12 @@ def algorithm(
         claims, Senses(sight, colours=colours, count_colours=bool(count_colours))
     )
     return lambda decide: Algorithm(
-        decide, declaration, claims.get("starts"), claims.get("invariant")
+        decide,
+        declaration,
+        claims.get("starts"),
+        claims.get("invariant"),
+        None,
+        claims.get("target"),
     )
 
 
@@ -79,7 +86,12 @@ def from_orders(
     def declare(give: Callable[[Configuration], Iterable[Order]]) -> Algorithm:
         book = Rulebook(give, marks, keep_rows)
         return Algorithm(
-            book.decide, declaration, claims.get("starts"), claims.get("invariant"), book
+            book.decide,
+            declaration,
+            claims.get("starts"),
+            claims.get("invariant"),
+            book,
+            claims.get("target"),
         )
 
     return declare
@@ -117,6 +129,8 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
         "starts": made.starts,
         "rules": declaration.rules,
     }
+    if made.target:
+        claims["target"] = made.target
     if declaration.tolerates:
         claims["tolerates"] = declaration.tolerates
     if declaration.space:
@@ -144,10 +158,15 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
     torus = space_in(claims)
     _check_starts(claims.get("starts"), senses.colours)
     multiplicity = _one_of(Multiplicity, "multiplicity", claims.get("multiplicity", "local-weak"))
+    goal = _one_of(GOALS, "goal", claims.get("goal", "gather"))
+    if (goal == Reach.name) != (claims.get("target") is not None):
+        raise InputError('goal="reach" and a target go together. Declare both, or neither')
+    if goal == Reach.name:
+        check_target(claims["target"], senses.colours)
     return Declaration(
         replace(senses, multiplicity=Multiplicity(multiplicity)),
         Synchrony(_one_of(Synchrony, "synchrony", claims.get("synchrony", "async"))),
-        _one_of(GOALS, "goal", claims.get("goal", "gather")),
+        goal,
         bool(claims.get("collisions", True)),
         str(torus) if torus else None,
         tuple(map(str, claims.get("rules", ()))),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.numbers import make_fields_plain
@@ -37,6 +38,8 @@ def classes_named(name: str) -> frozenset[StartClass]:
 @dataclass(frozen=True, kw_only=True)
 class Starts:
     """A start is lawful if it meets every condition. docs/algorithms.md explains each."""
+
+    noun: ClassVar[str] = "lawful start"
 
     robots: int | Sequence[int] | None = None
     classes: str = "any"
@@ -113,8 +116,7 @@ class Starts:
 
     def _refuses_looks(self, start: Start, colours: str) -> str | None:
         if self.pictures:
-            pictured = _laid(tuple(self.pictures), start.torus, len(start.robots), colours)
-            if form_of(start) not in pictured.values():
+            if not is_pictured(start, tuple(self.pictures), colours):
                 return (
                     f"The algorithm starts from {', '.join(self.pictures)} only. Use one of them."
                 )
@@ -143,6 +145,33 @@ class Starts:
         else:
             return f"The start is {found}, and the algorithm is for {self.classes} ones. Use one."
         return f"{reason} Move one robot to break the symmetry."
+
+
+class DefaultStarts(Starts):
+    """Its pictures lie as they are drawn, and are used unless a start is named. Any is lawful."""
+
+    noun = "pictured start"
+
+    def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
+        drawn = [_robots_in(picture, colours[:1]) for picture in self.pictures]
+        for node in (node for each in drawn for node, _ in each if node not in torus):
+            raise InputError(
+                f"The start in the algorithm's file has a robot on {torus.node_name(node)}, which"
+                f" is no node of a {torus.name}. Name another start with --start."
+            )
+        return [
+            Start(torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
+            for each in drawn
+            if len(each) == robots
+        ]
+
+    def refuses(self, start: Start, colours: str) -> str | None:
+        return self._refuses_class(start)
+
+
+def is_pictured(start: Start, pictures: tuple[str, ...], colours: str) -> bool:
+    forms = _laid(pictures, start.torus, len(start.robots), colours).values()
+    return bool(forms) and form_of(start) in forms
 
 
 def spans(counts: Sequence[int]) -> str:

@@ -10,6 +10,7 @@ class Verdict(StrEnum):
     EXPLORED = "explored"
     PATROLLED = "patrolled"
     SAFE = "safe"
+    REACHED = "reached"
 
     STUCK = "stuck"
     ERROR = "error"
@@ -37,7 +38,9 @@ class Verdict(StrEnum):
         return 0 if self.meets_goal else 1 if self.blames_algorithm else 3
 
 
-_SUCCESSES = frozenset({Verdict.GATHERED, Verdict.EXPLORED, Verdict.PATROLLED, Verdict.SAFE})
+_SUCCESSES = frozenset(
+    {Verdict.GATHERED, Verdict.EXPLORED, Verdict.PATROLLED, Verdict.SAFE, Verdict.REACHED}
+)
 _UNDECIDED = frozenset({Verdict.TIMEOUT, Verdict.DISRUPTED, Verdict.DIVERGED, Verdict.INCONCLUSIVE})
 _IN_A_LIBRARY = re.compile(r"/lib(64)?/python|-packages/|^<frozen")
 

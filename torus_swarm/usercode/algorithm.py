@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.model import algorithm as seam
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.start import Start
@@ -48,8 +49,10 @@ class LoadedAlgorithm:
         self.declared = seam.Algorithm.of(code)
         self.declaration = tolerating(self.declared.declaration, None)
         self.goal = self.declared.goal
-        if self.goal.invariant:
-            self.goal = replace(self.goal, invariant=self._keeps_invariant)
+        if invariant := self.goal.invariant:
+            self.goal = replace(self.goal, invariant=partial(self._is_true, invariant, "invariant"))
+        if target := self.goal.target:
+            self.goal = replace(self.goal, target=partial(self._is_true, target, "target"))
         self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed else None
         self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
         self.journal: list[tuple[Callable[[Any], object], object]] | None = None
@@ -123,12 +126,10 @@ class LoadedAlgorithm:
                 raise shortage from None
             raise self._failure(f"raised {type(error).__name__}", what, subject, error) from None
 
-    def _keeps_invariant(self, placement: Start) -> bool:
-        invariant = self.declared.invariant
-        assert invariant
-        answer = self.call(invariant, placement)
+    def _is_true(self, condition: Invariant, name: str, placement: Start) -> bool:
+        answer = self.call(condition, placement)
         if not _is_true_or_false(answer):
-            problem = f"returned {_shown(answer)} from its invariant, instead of True or False,"
+            problem = f"returned {_shown(answer)} from its {name}, instead of True or False,"
             raise self._failure(problem, "configuration", placement)
         return bool(answer)
 

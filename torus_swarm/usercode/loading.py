@@ -17,7 +17,10 @@ from typing import NamedTuple
 
 from torus_swarm import model
 from torus_swarm.errors import InputError, shortage_behind
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files import tables
+from torus_swarm.files.textfile import TextFile
+from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
@@ -91,7 +94,7 @@ def _own_version() -> str:
 @cache
 def _load(source: Source) -> _Loaded:
     if source.is_table:
-        return _Loaded(tables.read_table(Path(source.target), source.text), {})
+        return _Loaded(_table_of(source), {})
     start_noting_reads()
     Importer(source).install()
     if source.has_saved_data and Path(source.folder).is_dir():
@@ -128,6 +131,18 @@ def _load(source: Source) -> _Loaded:
             f" colon; it defines: {', '.join(own) or 'none'}."
         )
     return _Loaded(found, files_read())
+
+
+def _table_of(source: Source) -> Algorithm:
+    """Its claim of tolerance is checked here, because the reader knows no faults."""
+    file = TextFile(Path(source.target), "rule table", text=source.text)
+    algorithm = tables.read_table(file.path, file.text)
+    try:
+        tolerating(algorithm.declaration, None)
+    except InputError as error:
+        lines = (line.number for line in file.lines if line.text.lstrip().startswith("tolerates"))
+        raise file.error(str(error), next(lines, None)) from None
+    return algorithm
 
 
 def _import(source: Source) -> ModuleType:

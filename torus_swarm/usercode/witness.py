@@ -10,7 +10,7 @@ from torus_swarm.usercode.purity import Impure, insist
 class AlgorithmWitness:
     def __init__(self, algorithm: LoadedAlgorithm) -> None:
         self._algorithm = algorithm
-        self.invariant = algorithm.goal.invariant
+        self.invariant, self.target = algorithm.goal.invariant, algorithm.goal.target
 
     def impurity(self, answered: list[AnsweredView]) -> str | None:
         """It is asked again and again, and must then still answer as the robots did."""

@@ -1,1 +1,1 @@
-"""Algorithms for rings from the literature. "Ahead" is to the right in a view."""
+"""Algorithms from the literature. On a ring, "ahead" is to the right in a view."""

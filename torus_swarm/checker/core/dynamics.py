@@ -19,6 +19,7 @@ from torus_swarm.checker.core.tags import Tags
 from torus_swarm.model.arrays import Flags, Ints, begins_a_run, chunks, distinct, padded
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Visits
+from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.looks import Placements
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import space_for
@@ -53,6 +54,8 @@ class Dynamics:
         self.codec = Codec(self.space, self.tags)
         self.strikes = Strikes(problem, self.space, self.tags, self._misreadings)
         self.files_read: dict[str, str] = {}
+        self.disagreement: str | None = None
+        """The warning about the first view that was met on which a table's rules disagree."""
 
     def first_states(self, nodes: Ints, colours: Ints) -> States:
         """A goal of single visits is failed from the very start, or not at all."""
@@ -128,12 +131,18 @@ class Dynamics:
         offers, rules, failures = self._ask(self.placements(states), near)
         may_rest = tags.may_rest(states.tags, offers) == 1
         resting = np.flatnonzero(may_rest.all(axis=1) & (states.neglected != self.space.unchosen))
-        at_rest = {row: self.failure_for_ever(states, row, True, False) for row in resting.tolist()}
+        misses, errors = self.misses_target(states)
+        at_rest = {
+            row: self.failure_for_ever(states, row, True, False, misses[row])
+            for row in resting.tolist()
+        }
         misled = {
             row: tags[states.tags[row, robot]].error
             for row, robot in np.argwhere(tags.has_failed(states.tags)).tolist()
         }
-        failures = {row: each for row, each in (at_rest | failures | misled).items() if each}
+        failures = {
+            row: each for row, each in (at_rest | errors | failures | misled).items() if each
+        }
         return Outlook(
             states, offers, tags.informed(states.tags, offers), may_rest, rules, failures
         )
@@ -179,7 +188,12 @@ class Dynamics:
         space, states, failures = self.space, outlook.states, dict[int, Finding]()
         in_order = np.sort(states.nodes)
         occupied = (begins_a_run(in_order) & (in_order != space.nowhere)).sum(axis=1)[steps.sources]
-        for step in np.flatnonzero(self.goal.may_forbid_moves(occupied, steps.moves)).tolist():
+        arrivals = steps.moves
+        if not self.goal.collisions:
+            was_occupied = np.pad(space.occupancy(states.nodes), [(0, 0), (0, 1)])
+            has_moved = steps.after.nodes != states.nodes[steps.sources]
+            arrivals = (was_occupied[steps.sources[:, None], steps.after.nodes] & has_moved).sum(1)
+        for step in np.flatnonzero(self.goal.may_forbid_moves(occupied, arrivals)).tolist():
             source = steps.sources[step]
             ways = np.column_stack([states.nodes[source], steps.after.nodes[step]])
             ways = ways[self.tags.is_correct(states.tags[source])].tolist()
@@ -189,15 +203,30 @@ class Dynamics:
         return failures
 
     def failure_for_ever(
-        self, states: States, row: int, at_rest: bool, moves: bool
+        self, states: States, row: int, at_rest: bool, moves: bool, misses_target: bool
     ) -> Finding | None:
         """Of resting in this state, or of a fair cycle through it."""
         space, node = self.space, states.neglected[row]
         neglected = space.torus.node_name(space.nodes[node]) if node < space.size else None
         one = states[row : row + 1]
         occupied = len(set(one.nodes[self.strikes.counted(one)].tolist()))
-        finding = self.goal.judge_future(Future(at_rest, moves, occupied, neglected))
+        finding = self.goal.judge_future(Future(at_rest, moves, occupied, neglected, misses_target))
         return finding if finding.verdict.blames_algorithm else None
+
+    def misses_target(self, states: States) -> tuple[Flags, dict[int, Finding]]:
+        """For each state, whether the goal has a target that is false there. And where it fails."""
+        if not isinstance(self.goal, Reach):
+            return np.zeros(len(states), dtype=np.bool_), {}
+        nodes = np.where(self.strikes.counted(states), states.nodes, self.space.nowhere)
+        placements = self.placements(states)._replace(nodes=nodes)
+        parts, same_as = self._in_tasks(np.concatenate([nodes, placements.colours], axis=1))
+        judged = self.runner.in_order(
+            partial(judge.judge_target, self.problem), map(placements.take, parts)
+        )
+        of_distinct = [answer for part in judged for answer in part]
+        answers = [of_distinct[at] for at in same_as.tolist()]
+        errors = {row: each for row, each in enumerate(answers) if isinstance(each, Finding)}
+        return np.array([each is False for each in answers], dtype=np.bool_), errors
 
     def insist_on(self, states: States) -> None:
         if len(states) and not self.problem.algorithm.is_trusted:
@@ -207,9 +236,7 @@ class Dynamics:
         self, placements: Placements, near: Ints | None = None
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         """The offer to each robot, and for each placement its rules and how it fails."""
-        firsts, same_as = distinct(np.concatenate(placements, axis=1, dtype=np.int32))
-        size = min(max(len(firsts) // self.runner.size + 1, _TASK_SIZES.start), _TASK_SIZES.stop)
-        parts = np.split(firsts, range(size, len(firsts), size))
+        parts, same_as = self._in_tasks(np.concatenate(placements, axis=1, dtype=np.int32))
         tasks = ((placements.take(at), None if near is None else near[at]) for at in parts)
         offered, rules, failures = [], list[Rules](), dict[int, Finding]()
         for found in self.runner.in_order(partial(judge.judge, self.problem), tasks):
@@ -217,12 +244,19 @@ class Dynamics:
             failures |= {len(rules) + row: failure for row, failure in found.failures.items()}
             rules += found.rules
             add_reads(self.files_read, found.files_read)
+            self.disagreement = self.disagreement or found.disagreement
         failing = np.flatnonzero(np.isin(same_as, list(failures))).tolist() if failures else []
         return (
             np.concatenate(offered)[same_as],
             list(map(rules.__getitem__, same_as.tolist())),
             {row: failures[same_as[row]] for row in failing},
         )
+
+    def _in_tasks(self, rows: Ints) -> tuple[list[Ints], Ints]:
+        """The places of the distinct rows in parts for the workers, and which each row equals."""
+        firsts, same_as = distinct(rows)
+        size = min(max(len(firsts) // self.runner.size + 1, _TASK_SIZES.start), _TASK_SIZES.stop)
+        return np.split(firsts, range(size, len(firsts), size)), same_as
 
     def _misreadings(self, states: States) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:
         """To see one node wrongly is to see another placement rightly."""

@@ -6,6 +6,7 @@ followed, from step to step within the component, to where it is served.
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.states import Key
 from torus_swarm.model.arrays import Flags, Ints, Numbering, reaching
+from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.verdict import Finding
 
 
@@ -28,10 +30,15 @@ def failing_cycles(dynamics: Dynamics, components: Sequence[Component]) -> dict[
     if not components:
         return {}
     firsts = dynamics.codec.states([component.keys[0] for component in components])
+    misses = miss_the_target(dynamics, components)
     forbidden = {
         place: failure
         for place, component in enumerate(components)
-        if (failure := dynamics.failure_for_ever(firsts, place, False, component.moves))
+        if (
+            failure := dynamics.failure_for_ever(
+                firsts, place, False, component.moves, misses[place]
+            )
+        )
     }
     if not forbidden:
         return {}
@@ -43,8 +50,18 @@ def failing_cycles(dynamics: Dynamics, components: Sequence[Component]) -> dict[
             forbidden.items(), are_fair, have_acts, strict=True
         )
         # Where only byzantine robots act, the others are at rest.
-        if is_fair and (acts or dynamics.failure_for_ever(firsts, place, True, False))
+        if is_fair
+        and (acts or dynamics.failure_for_ever(firsts, place, True, False, misses[place]))
     }
+
+
+def miss_the_target(dynamics: Dynamics, components: Sequence[Component]) -> list[bool]:
+    """Whether each has a state that does. A fair cycle can take in every state of its component."""
+    if not isinstance(dynamics.goal, Reach):
+        return [False] * len(components)
+    keys = [key for component in components for key in component.keys]
+    missing = set(compress(keys, dynamics.misses_target(dynamics.codec.states(keys))[0]))
+    return [not missing.isdisjoint(component.keys) for component in components]
 
 
 def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> tuple[Flags, Flags]:

@@ -10,6 +10,7 @@ from torus_swarm.checker.core.policy import Policy, Rules
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.model.arrays import Ints, begins_a_run
+from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.looks import Placements
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.space import space_for
@@ -33,6 +34,7 @@ class Judgement(NamedTuple):
     rules: list[Rules]
     failures: dict[int, Finding]
     files_read: Mapping[str, str]
+    disagreement: str | None
 
 
 def judge(problem: Problem, task: tuple[Placements, Ints | None]) -> Judgement:
@@ -44,8 +46,22 @@ def judge(problem: Problem, task: tuple[Placements, Ints | None]) -> Judgement:
         failures = {row: Finding(Verdict.ERROR, text) for row, text in decisions.errors.items()}
         failures |= own.forbidden(placements)
     return Judgement(
-        own.policy.offers.items, decisions.offers, decisions.rules, failures, files_read()
+        own.policy.offers.items,
+        decisions.offers,
+        decisions.rules,
+        failures,
+        files_read(),
+        next(iter(decisions.disagreements), None),
     )
+
+
+def judge_target(problem: Problem, placements: Placements) -> list[bool | Finding]:
+    """For each, whether the target is true of it, or how it fails."""
+    own = _judge_of(problem)
+    with own.algorithm.many_calls(), watching_generators(own.algorithm):
+        return [
+            own.is_on_target(own.as_start(placements, row)) for row in range(len(placements.nodes))
+        ]
 
 
 def insist_on(problem: Problem, placements: Placements) -> None:
@@ -80,6 +96,7 @@ class _Judge:
         self.insisted_on: set[View] = set()
         self._space, self._goal = space_for(problem.torus), self.algorithm.goal
         self._failure = lru_cache(_CACHED_PLACEMENTS)(self._find_failure)
+        self.is_on_target = lru_cache(_CACHED_PLACEMENTS)(self._is_on_target)
 
     def as_start(self, placements: Placements, row: int) -> Start:
         return placements.as_start(row, self._space, self.algorithm.declaration.senses.colours)
@@ -98,22 +115,33 @@ class _Judge:
 
     def _find_failure(self, placement: Start) -> Finding | None:
         try:
-            self._check_all_images(placement)
+            if self._goal.invariant:
+                _in_all_images(self._goal.invariant, "invariant", placement)
             return self._goal.judge_state(Scene.of(placement))
         except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 
-    def _check_all_images(self, placement: Start) -> None:
-        """One state stands for all its images, so the invariant must not tell them apart."""
-        if invariant := self._goal.invariant:
-            expected = invariant(placement)
-            for image in placement.images():
-                if invariant(image) != expected:
-                    raise InputError(
-                        f"The invariant is {expected} for robots on {placement.where}, but not for"
-                        f" their image on {image.where}. Robots have no coordinates, so let it"
-                        " depend on distances, towers and colours alone."
-                    )
+    def _is_on_target(self, placement: Start) -> bool | Finding:
+        assert self._goal.target
+        try:
+            if self.algorithm.source.is_trusted:
+                return bool(self._goal.target(placement))
+            return _in_all_images(self._goal.target, "target", placement)
+        except AlgorithmError as error:
+            return Finding(Verdict.ERROR, str(error))
+
+
+def _in_all_images(condition: Invariant, name: str, placement: Start) -> bool:
+    """One state stands for all its images, so the condition must not tell them apart."""
+    expected = bool(condition(placement))
+    for image in placement.images():
+        if condition(image) != expected:
+            raise InputError(
+                f"The {name} is {expected} for robots on {placement.where}, but not for their"
+                f" image on {image.where}. Robots have no coordinates, so let it depend on"
+                " distances, towers and colours alone."
+            )
+    return expected
 
 
 @lru_cache(32)

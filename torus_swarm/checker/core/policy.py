@@ -11,6 +11,7 @@ import numpy as np
 
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError
+from torus_swarm.files.tables.disagreement import disagreement_on
 from torus_swarm.model.arrays import Ints, Numbering, as_bytes, begins_a_run, chunks
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.looks import Looks, Placements
@@ -40,6 +41,7 @@ class Decisions(NamedTuple):
     """For each robot, the number of its offer in the policy's `offers`."""
     rules: list[Rules]
     errors: dict[int, str]
+    disagreements: list[str]
 
 
 class _Answer(NamedTuple):
@@ -48,6 +50,7 @@ class _Answer(NamedTuple):
     offer: Offer
     rules: Rules = frozenset()
     error: str | None = None
+    disagreement: str | None = None
 
 
 _STAYS = _Answer(ONLY_STAY)
@@ -72,7 +75,7 @@ class Policy:
         if self._algorithm.has_orders_on(self._space.torus):
             return self._by_orders(placements)
         found = Decisions(
-            np.zeros_like(placements.nodes), [frozenset()] * len(placements.nodes), {}
+            np.zeros_like(placements.nodes), [frozenset()] * len(placements.nodes), {}, []
         )
         # Robots that stand side by side in a row and are alike look as one.
         leads = begins_a_run(placements.nodes) | begins_a_run(placements.colours)
@@ -85,6 +88,8 @@ class Policy:
         for row, robot, answer, frame in self._answered(placements, rows, robots, settled):
             found.offers[row, robot] = self._turned(answer.offer, frame)
             found.rules[row] |= answer.rules
+            if answer.disagreement:
+                found.disagreements.append(answer.disagreement)
             if answer.error:
                 found.errors[row] = answer.error
             if answer.error or (near is not None and STAY not in answer.offer):
@@ -148,9 +153,11 @@ class Policy:
             for action in answer
         ]
         steps, colours = self._space.upright_steps, self._senses.colours
+        table = self._algorithm.declared.table
         return _Answer(
             frozenset(act_of(action, frame, steps, colours) for frame, action in decided),
             frozenset(action.rule for _, action in decided if action.rule),
+            disagreement=disagreement_on(table, view, self._senses) if table else None,
         )
 
     def _number_turned(self, offer: Offer, frame: int) -> int:
@@ -190,7 +197,7 @@ class Policy:
                 offers[case, space.number_of(node)] = self.offers.number(frozenset(map(Act, ways)))
         rules = [frozenset(order.rule for order in orders) for orders in cases.items]
         return Decisions(
-            offers[case_of[:, None], nodes], [rules[case] for case in case_of.tolist()], errors
+            offers[case_of[:, None], nodes], [rules[case] for case in case_of.tolist()], errors, []
         )
 
     def _ask_for_orders(self, configuration: Configuration) -> tuple[Order, ...] | str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from torus_swarm.checker.core import judge
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.fairness import Component
+from torus_swarm.checker.core.fairness import Component, miss_the_target
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import Key, States
 from torus_swarm.checker.counterexamples.schedule import Schedule, enact, schedule_of
@@ -79,8 +79,9 @@ def refute(
         path.follow(keys)
         loop = Walk(dynamics, path.here)
         if component:
-            loop.tour(component)
-            finding = dynamics.failure_for_ever(path.here, 0, False, component.moves)
+            (misses,) = miss_the_target(dynamics, [component])
+            loop.tour(component, misses)
+            finding = dynamics.failure_for_ever(path.here, 0, False, component.moves, misses)
             assert finding
         else:
             finding = path.fail()

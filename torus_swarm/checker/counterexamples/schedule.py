@@ -128,7 +128,7 @@ class _Play:
             self._record(Stayed(robot, t=self.now))
 
     def fail(self, on_a_misreading: bool) -> Finding | None:
-        """None if it was not a robot's call that failed, but the invariant's."""
+        """None if it was not a robot's call that failed, but the invariant's or the target's."""
         world = self._world
         for robot in sorted(set(range(len(world.bodies))) - world.deciding - world.faulty):
             for look in self._possible_looks(robot, on_a_misreading):
@@ -138,7 +138,7 @@ class _Play:
                     self._record_look(look)
                     self._record(Failed(robot, str(error), t=self.now))
                     return Finding(Verdict.ERROR, f"Robot {robot}: {error}")
-        if not self._algorithm.goal.invariant:
+        if not (self._algorithm.goal.invariant or self._algorithm.goal.target):
             raise NotRetraced
         return None
 

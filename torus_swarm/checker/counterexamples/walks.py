@@ -70,9 +70,11 @@ class Walk:
             return failure
         raise NotRetraced
 
-    def tour(self, component: Component) -> None:
+    def tour(self, component: Component, to_miss_the_target: bool) -> None:
         """Serve every robot and come back to a copy of the first state, with a move if it can."""
         within, keys = set(component.keys), self._dynamics.codec.keys
+        if to_miss_the_target and not self._dynamics.misses_target(self.here)[0][0]:
+            self._go_until(lambda steps: self._dynamics.misses_target(steps.after)[0], within)
         for robot in range(self._first.nodes.shape[1]):
             self._serve(robot, within)
 

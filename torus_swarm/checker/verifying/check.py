@@ -87,7 +87,7 @@ class Check:
             self._resumed += 1
         else:
             began, outcome = clock.now(), self._explore(batch)
-            part = _part(batch, outcome, clock.now() - began)
+            part = _part(batch, outcome, clock.now() - began, self.dynamics.disagreement)
             add_reads(checkpoint.files_read, self.dynamics.files_read)
             if outcome.limit or (outcome.counterexample and not self.keep_going):
                 self._parts.append(part)
@@ -159,7 +159,8 @@ class Check:
         if self.checkpoint.failure and not outcome.warning:
             result = self._fails()
             if self.keep_going:
-                return replace(result, warning=f"More starts may fail. {outcome.limit}")
+                warning = f"More starts may fail. {outcome.limit}\n{result.warning or ''}"
+                return replace(result, warning=warning.rstrip())
             return result
         result = self._result("incomplete", outcome.limit or "")
         return replace(result, starts=result.starts - outcome.starts)
@@ -236,7 +237,7 @@ class Check:
         )
 
 
-def _part(batch: Batch, outcome: Outcome, seconds: float) -> Part:
+def _part(batch: Batch, outcome: Outcome, seconds: float, disagreement: str | None) -> Part:
     return Part(
         batch.name,
         outcome.starts,
@@ -245,6 +246,6 @@ def _part(batch: Batch, outcome: Outcome, seconds: float) -> Part:
         total([outcome.rules]),
         dict(batch.families),
         round(seconds, 3),
-        outcome.warning,
+        outcome.warning or disagreement,
         len(outcome.failing),
     )

@@ -9,7 +9,7 @@ from torus_swarm.checker.starts.selection import select
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import CountsLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
-from torus_swarm.model.lawful import CLASSES, classes_named, spans
+from torus_swarm.model.lawful import CLASSES, Starts, classes_named, spans
 from torus_swarm.model.start import MAX_ROBOTS, Start, check_robots_fit, rigid_start_may_exist
 from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.proxy import AlgorithmProxy
@@ -67,7 +67,7 @@ def about_sizes(
         if not (selection.towers or selection.pictured is not None):
             check_robots_fit(torus, selection.robots)
     is_narrowed = not all(selection.are_whole_classes for selection in selections)
-    kind = _WORDS.get(classes, f"{classes} ") + ("lawful start" if is_narrowed else "start")
+    kind = _WORDS.get(classes, f"{classes} ") + (proxy.ask(_noun) if is_narrowed else "start")
     which = "" if classes == "rigid" else f", {classes}"
     if sample is None:
         every = [Batch(f"{selection.robots} robots", selection) for selection in selections]
@@ -112,6 +112,10 @@ def _refuses(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str
 
 def _declared_classes(algorithm: Algorithm) -> str | None:
     return algorithm.starts.classes if algorithm.starts else None
+
+
+def _noun(algorithm: Algorithm) -> str:
+    return (algorithm.starts or Starts).noun
 
 
 def _usual_counts(algorithm: Algorithm, torus: Torus, at_every_density: bool) -> list[int]:

@@ -76,7 +76,17 @@ def window(file: TextFile, subject: str, rows: Rows, sight: int, may_be_one_row:
 
 
 def rule_text(rule: Rule, senses: Senses) -> str:
-    """What `read_rule` reads. A grid or a line is drawn within its walls."""
+    """What `read_rule` reads."""
+    own = f"as {rule.own_colours} " if rule.own_colours else ""
+    return picture_text(rule, senses, f"{own}-> {action_text(rule.move, rule.colour)}")
+
+
+def action_text(move: Move, colour: str | None) -> str:
+    return ", ".join(filter(None, [move.name.lower(), colour]))
+
+
+def picture_text(rule: Rule, senses: Senses, caption: str) -> str:
+    """The caption follows the robot's row. A grid or a line is drawn within its walls."""
     height, width = rule.shape
     texts = [cell_text(cell, senses) for cell in rule.cells]
     if senses.sight is None:
@@ -95,9 +105,7 @@ def rule_text(rule: Rule, senses: Senses) -> str:
             for across in acrosses
         )
         lines.append(" ".join(cells))
-    action = ", ".join(filter(None, [rule.move.name.lower(), rule.colour]))
-    own = f"as {rule.own_colours} " if rule.own_colours else ""
-    lines[downs.index(0)] += f"  {own}-> {action}"
+    lines[downs.index(0)] += f"  {caption}"
     return "\n".join(line.rstrip() for line in lines)
 
 

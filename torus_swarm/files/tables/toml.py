@@ -37,6 +37,7 @@ _KEYS: _Keys = {
     "colours": (str, '"WRB"'),
     "count_colours": (bool, "true"),
     "goal": (str, '"patrol"'),
+    "target": (str | list[str], '"dispersed" or ["##/##"]'),
     "collisions": (bool, "false"),
     "tolerates": (str | list[str], '"crash:most=2"'),
     "ordered": (bool, "true"),
@@ -61,11 +62,15 @@ def algorithm_in_toml(file: TextFile) -> Algorithm:
     for key, (value, line) in given.items():
         if key == "starts":
             value = _read_starts(file, value, line, claims.get("colours", ""))
+        elif key == "target" and isinstance(value, list):
+            value = list(map(_in_one_line, value))
         with blaming(file, line):
             if key == "format" and value != FORMAT:
                 raise InputError(f"format {value} needs a later torus-swarm. Upgrade it.")
             if key not in ("format", "ordered", "rules"):
                 claims[key] = value
+            # A goal is checked with its target.
+            if key != "goal" or "target" not in given:
                 algorithm(**claims)
     declaration = algorithm(**claims)(Table()).declaration
     texts, line = given.get("rules", ({}, 0))

@@ -4,6 +4,7 @@ from torus_swarm.model.goals.base import Goal
 from torus_swarm.model.goals.explore import Explore
 from torus_swarm.model.goals.gather import Gather, GatherEventually
 from torus_swarm.model.goals.patrol import Patrol, PatrolByEach
+from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.goals.safe import Safe
 
 _KINDS: tuple[type[Goal], ...] = (
@@ -13,5 +14,6 @@ _KINDS: tuple[type[Goal], ...] = (
     Patrol,
     PatrolByEach,
     Safe,
+    Reach,
 )
 GOALS = {kind.name: kind for kind in _KINDS}

@@ -51,6 +51,8 @@ class Future(NamedTuple):
     """How many are occupied, if nobody moves."""
     neglected: str | None = None
     """The name of a node that does not get the visits that the goal needs."""
+    misses_target: bool = False
+    """Whether the target is false in some state of it."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Goal(ABC):
     collisions: bool = True
     """Whether two robots may share a node, or swap along an edge."""
     invariant: Invariant | None = None
+    target: Invariant | None = None
 
     def judge_state(self, placement: Placement) -> Finding | None:
         if not self.collisions and placement.towers:
@@ -86,9 +89,9 @@ class Goal(ABC):
         """The checker calls `judge_state` only on the states for which this is true."""
         return has_a_tower & (not self.collisions) | bool(self.invariant)
 
-    def may_forbid_moves(self, nodes_before: "Ints", hops: "Ints") -> "Flags":
-        """The same for `judge_moves`, given how many hops each step has."""
-        return (hops > 1) & (not self.collisions)
+    def may_forbid_moves(self, nodes_before: "Ints", arrivals: "Ints") -> "Flags":
+        """The same for `judge_moves`, given at most how many hops end where a robot stood."""
+        return (arrivals > 1) & (not self.collisions)
 
     @abstractmethod
     def judge_future(self, future: Future) -> Finding:

@@ -39,5 +39,5 @@ class Gather(GatherEventually):
             return Finding(Verdict.SCATTERED, "A robot moves after all have gathered.")
         return super().judge_moves(torus, nodes_before, hops)
 
-    def may_forbid_moves(self, nodes_before: "Ints", hops: "Ints") -> "Flags":
-        return super().may_forbid_moves(nodes_before, hops) | (nodes_before < 2)
+    def may_forbid_moves(self, nodes_before: "Ints", arrivals: "Ints") -> "Flags":
+        return super().may_forbid_moves(nodes_before, arrivals) | (nodes_before < 2)
