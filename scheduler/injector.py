@@ -146,11 +146,11 @@ class Injector:
 
     def _is_due(self, fault: Fault) -> bool:
         world = self._world
-        return (
-            world.first_look_at is not None
-            and world.moves >= fault.after
-            and self._timers.now >= world.first_look_at + fault.at
-        )
+        if world.first_look_at is None:
+            # The first round may be the only one, and a claimed fault waits for a round's end.
+            is_at_once = not (fault.after or fault.at) and world.joined >= len(world.bodies)
+            return is_at_once and world.budget.has_room(type(fault))
+        return world.moves >= fault.after and self._timers.now >= world.first_look_at + fault.at
 
     def _hits(self, index: int, fault: Fault, robot: int | None) -> bool:
         if robot is not None and fault.robot and robot not in fault.robot:
