@@ -94,6 +94,7 @@ def test_the_coordinator_sees_a_replayed_cycle_close(model):
     [
         "return torus_swarm.decide(view) if random.random() < 0.1 else Move.STAY",
         "return Move.UP if random.random() < 0.5 else Move.STAY",
+        "return Move.UP if random.random() < 1e-9 else Move.STAY",
     ],
 )
 def test_a_random_algorithm_is_never_stuck(body):

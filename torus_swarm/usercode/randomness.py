@@ -15,9 +15,15 @@ def find_generators() -> list[Generator]:
     kinds: tuple[type, ...] = (random.Random,)
     if numpy_random := sys.modules.get("numpy.random"):
         kinds += (numpy_random.BitGenerator,)
+    # An agent freezes its objects before it forks, which hides them from `get_objects`.
+    was_frozen = gc.get_freeze_count()
+    gc.unfreeze()
+    objects = gc.get_objects()
+    if was_frozen:
+        gc.freeze()
     return [
         each
-        for each in gc.get_objects()
+        for each in objects
         if issubclass(type(each), kinds) and not isinstance(each, random.SystemRandom)
     ]
 
