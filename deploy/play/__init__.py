@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Self
@@ -129,14 +130,9 @@ class Game:
         was = old.declaration
         with self._switching_to(find_algorithm(self._algorithm)):
             new = self.proxy.declaration
-            is_alike = (new.senses, new.goal, new.tolerates) == (
-                was.senses,
-                was.goal,
-                was.tolerates,
-            )
-            anew = Position(
-                replace(now.start, colours=""), now.seed, now.synchrony, tolerate=now.tolerate
-            )
+            model_of = attrgetter("senses", "goal", "tolerates")
+            is_alike = model_of(new) == model_of(was)
+            anew = now.begun_anew(replace(now.start, colours=""))
             self._launch(record if is_alike else anew)
         self.history.append((now, old.source))
         self._before_reload = record if is_alike else None

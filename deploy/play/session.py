@@ -53,6 +53,9 @@ class Position(NamedTuple):
             tolerate=header.tolerates or (NO_CLAIM,),
         )
 
+    def begun_anew(self, start: Start) -> "Position":
+        return Position(start, self.seed, self.synchrony, tolerate=self.tolerate)
+
     def goes_on_from(self, other: "Position") -> bool:
         """Whether it has the other's moves and changes of colour, and goes further."""
         own, others = self._changes(), other._changes()

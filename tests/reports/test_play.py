@@ -466,6 +466,9 @@ def test_a_claimed_fault_counts_and_the_checker_goes_on_from_it(play):
     player.press("u", "w")
     player.sees("aim", "You won")
     assert torus_swarm.replay(player.save()).exit_status == 1
+    Path("start.txt").write_text(".WWW...\n")
+    player.load("start.txt")
+    player.sees("aim", "You may inject recolour")
 
 
 @pytest.mark.lab

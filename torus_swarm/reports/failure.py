@@ -44,7 +44,8 @@ def failure_of(story: Story) -> Failure | None:
     if end.verdict in (Verdict.ERROR, Verdict.SCATTERED):
         return None
     if end.cycle_from is None:
-        text = f"Nothing changes {when}." if story.changes else "No robot ever acts."
+        text = f"Nothing changes {when}." if world.moves else "No robot ever moves."
+        text = text if story.changes else "No robot ever acts."
     else:
         since, text = (
             end.cycle_from,

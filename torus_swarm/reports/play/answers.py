@@ -27,7 +27,7 @@ def _answer(search: WinSearch, game: Game) -> str:
     where = f"after move {moves:,}" if moves else "before the first move"
     if found := outcome.counterexample:
         won = Position.at_end_of(found.save(game.new_folder(), game.proxy.source))
-        game.go_to(won._replace(seed=now.seed))
+        game.go_to(now._replace(trace=won.trace, events=won.events, faults=()))
         return (
             f"Yes. From the position {where}, this schedule ends in `{found.end.verdict}`. Undo to"
             " find it yourself."
@@ -35,7 +35,10 @@ def _answer(search: WinSearch, game: Game) -> str:
     if outcome.limit:
         limit = _ADVICE_FOR_VERIFY.sub(" Ask again later in the game.", outcome.limit)
         return f"The checker cannot tell, after {outcome.states:,} states. {limit}"
+    faults = "without further faults"
+    if game.session.plan.declaration.tolerates:
+        faults = "within the claimed faults"
     return (
-        f"No. Every fair {now.synchrony.upper()} schedule without further faults meets the goal"
+        f"No. Every fair {now.synchrony.upper()} schedule {faults} meets the goal"
         f" from the position {where}, with the moves held there ({outcome.states:,} states)."
     )

@@ -5,7 +5,6 @@ from collections import Counter
 import msgspec
 
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.session import Position
 from torus_swarm.errors import InputError
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
@@ -64,8 +63,7 @@ class Begin(_Request, frozen=True):
     start: Draft
 
     def carry_out(self, game: Game) -> str:
-        now = game.now()
-        game.go_to(Position(self.start.start_in(game), now.seed, now.synchrony))
+        game.go_to(game.now().begun_anew(self.start.start_in(game)))
         return ""
 
 

@@ -26,8 +26,7 @@ def position_in(content: bytes, game: Game) -> Position:
     try:
         if is_trace(path):
             return Position.at_end_of(path)
-        now = game.now()
-        return Position(_start_in(path, game), now.seed, now.synchrony)
+        return game.now().begun_anew(_start_in(path, game))
     except InputError as error:
         raise InputError(str(error).replace(str(path), "The file")) from None
 
