@@ -66,3 +66,4 @@ def test_it_installs_one_name_and_gathers(source):
         == "gathered"
     )
     sh("env/bin/torus-swarm", "report", "o")
+    sh("env/bin/torus-swarm", "verify", "--algorithm", "grid-patrol", "--grid", "2x2")

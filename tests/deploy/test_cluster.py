@@ -98,3 +98,9 @@ def test_the_callers_loggers_are_left_alone(cluster):
     levels = [logger.level for logger in loggers]
     assert torus_swarm.verify(robots=3, cluster=cluster.address).verdict == "holds"
     assert [logger.level for logger in loggers] == levels
+
+
+def test_a_table_travels_to_the_cluster(cluster):
+    Path("t.toml").write_text('ring = 6\nsynchrony = "fsync"\nstarts.pictures = ["#.#"]\n')
+    flags = "--algorithm", "t.toml", "--cluster", cluster.address
+    assert cli_json("verify", *flags, status=1)["failure"] == "stuck"

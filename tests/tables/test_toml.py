@@ -149,3 +149,13 @@ def test_a_check_does_not_resume_with_an_edited_table():
     with pytest.warns(match="another version"):
         edited = torus_swarm.verify(algorithm=written(MEET.replace("right", "left")), out="o")
     assert edited.verdict == "fails"
+
+
+def test_a_campaign_names_tables_beside_its_file_and_keeps_them():
+    Path("mine").mkdir()
+    written(MEET, "mine/good.toml")
+    written(MEET.replace("right", "left"), "mine/bad.toml")
+    written('algorithm = ["good.toml", "bad.toml"]\nring = 7\nruns = 2', "mine/campaign.toml")
+    result = torus_swarm.stress("mine/campaign.toml", out="o", seed=1, faults=["none"])
+    assert result.verdicts["gathered"] and result.algorithm_failures
+    assert Path("o/algorithms/1/saved-algorithm.toml").read_text() == MEET

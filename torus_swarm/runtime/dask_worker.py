@@ -28,7 +28,7 @@ def installed_version() -> str:
     """A digest of torus-swarm's source. Some of its packages may be links."""
     tree = os.walk(Path(__file__).parent.parent, followlinks=True)
     files = [Path(folder, name) for folder, _, names in tree for name in names]
-    sources = sorted(file.read_bytes() for file in files if file.suffix == ".py")
+    sources = sorted(file.read_bytes() for file in files if file.suffix in (".py", ".toml"))
     return hashlib.sha256(b"\0".join(sources)).hexdigest()
 
 

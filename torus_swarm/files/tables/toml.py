@@ -135,7 +135,9 @@ def _read_starts(file: TextFile, table: dict[str, Any], after: int, colours: str
     for key, (value, line) in _checked(file, table, _STARTS_KEYS, after).items():
         with blaming(file, line):
             if key == "robots":
-                value = parse_counts(value)
+                counts = parse_counts(value)
+                span = range(counts[0], counts[-1] + 1)
+                value = span if len(span) == len(counts) else counts
             conditions[key] = list(map(_in_one_line, value)) if key == "pictures" else value
             algorithm(colours=colours, starts=Starts(**conditions))
     return Starts(**conditions)
