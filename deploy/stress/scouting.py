@@ -145,7 +145,7 @@ class Scouting:
 def _widest_synchrony(adversaries: list[str]) -> Synchrony | None:
     """Scouts try only schedules of a kind that the campaign asks for."""
     kinds = [adversary_kind(text) for text in adversaries if not is_users_own(text)]
-    spanned = {kind.synchrony for kind in kinds if kind.spans_its_synchrony}
+    spanned = {kind.synchrony for kind in kinds}
     return next((synchrony for synchrony in Synchrony if synchrony in spanned), None)
 
 

@@ -19,8 +19,6 @@ class Adversary:
     """A parser for each `key=value` that the constructor takes."""
     synchrony: ClassVar[Synchrony] = Synchrony.ASYNC
     """The kind of schedule that it keeps to."""
-    spans_its_synchrony: ClassVar[bool] = True
-    """Whether it stands for all schedules of that kind, so that a campaign's scouts may try any."""
     heeds_delay: ClassVar[bool] = True
     """Whether `--delay` has any effect."""
     suits_every_start: ClassVar[bool] = True

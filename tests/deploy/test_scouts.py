@@ -2,7 +2,7 @@ import re
 
 import pandas as pd
 import pytest
-from support import HASTY, algorithm_file, cli, cli_json
+from support import EXAMPLES, HASTY, algorithm_file, cli, cli_json
 
 from torus_swarm import ALGORITHMS, InputError, read_trace, replay, stress
 from torus_swarm.files.results import read_results
@@ -28,7 +28,7 @@ def test_scouts_go_beyond_the_runs_and_real_processes_confirm_their_find():
 
 @pytest.mark.parametrize(
     "keys",
-    [{"scouts": False}, {"adversaries": "sequential"}],
+    [{"scouts": False}, {"adversaries": f"{EXAMPLES}/adversaries/slow_towers.py:SlowTowers"}],
     ids=["turned off", "a schedule that is no model"],
 )
 def test_scouts_stay_at_home(keys):

@@ -154,7 +154,7 @@ def test_results_that_a_spreadsheet_has_saved_are_read(resaved):
     [
         ("\n2,", "\n1,", "row 3: run 1 has another row"),
         ("gathered", "good", "row 2: 'good' and 'passed' are no verdict"),
-        (",1,\n", ",1,,note\n", "row 2: it has more cells"),
+        (",1,,\n", ",1,,,note\n", "row 2: it has more cells"),
         ("run,", "My campaign\nrun,", "must name the column run once"),
     ],
 )
