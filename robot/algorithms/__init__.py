@@ -10,12 +10,13 @@ import msgspec
 
 from torus_swarm.files.tables import is_a_table, read_table
 from torus_swarm.model.algorithm import Algorithm
-from torus_swarm.robot.algorithms.published.conditions import UNLESS
+from torus_swarm.robot.algorithms.conditions import CONDITIONS
 
 DEFAULT_ALGORITHM = "paper"
 _SOURCE_OF = {
     "paper": "paper",
     "universal": "universal",
+    "myopic-torus": "myopic-torus.toml",
     "min": "published.min",
     "min-repaired": "published.min_repaired",
     "ring-three": "published.ring_three",
@@ -40,8 +41,8 @@ def _bundled_table(name: str) -> Algorithm:
     text = path.read_text(encoding="utf-8")
     algorithm = read_table(path, text)
     algorithm.__doc__ = text.removeprefix("# ").partition("\n")[0]
-    if algorithm.starts and name in UNLESS:
-        algorithm.starts = replace(algorithm.starts, unless=UNLESS[name])
+    if algorithm.starts and name in CONDITIONS:
+        algorithm.starts = replace(algorithm.starts, **CONDITIONS[name])
     return algorithm
 
 

@@ -153,7 +153,8 @@ class Algorithm:
         counts = sorted(self.starts.counts)
         if len(counts) <= len(_DEFAULT_COUNTS):
             return counts
-        return [count for count in counts if count >= _DEFAULT_COUNTS[0]][: len(_DEFAULT_COUNTS)]
+        first = next(count for count in counts if count >= _DEFAULT_COUNTS[0])
+        return [count for count in counts if first <= count < first + len(_DEFAULT_COUNTS)]
 
     def default_robots(self, torus: Torus) -> int:
         usual = min(_DEFAULT_ROBOTS, torus.size // 2)

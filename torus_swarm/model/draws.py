@@ -61,7 +61,8 @@ def _placement(
     """Scattered, connected and symmetric in turn, since conditions often ask for the last two."""
     spread = rng.randint(1, min(robots, torus.size)) if starts.towers else robots
     if attempt % 3 == 1:
-        nodes = _connected(torus, spread, starts.connected or 1, rng)
+        as_a_tree = bool(starts.connected) and attempt % 2 == 0
+        nodes = _connected(torus, spread, starts.connected or 1, as_a_tree, rng)
     elif attempt % 3 == 2 and (symmetric := symmetric_start(torus, spread, rng)):
         nodes = list(symmetric.robots)
     else:
@@ -69,13 +70,19 @@ def _placement(
     return nodes + rng.choices(nodes, k=robots - spread)
 
 
-def _connected(torus: Torus, size: int, gap: int, rng: random.Random) -> list[Node]:
+def _connected(
+    torus: Torus, size: int, gap: int, as_a_tree: bool, rng: random.Random
+) -> list[Node]:
+    """Chance hardly ever gives a large tree. One that runs out of room goes on with cycles."""
     nodes: dict[Node, None] = {}
     border = [rng.choice(torus.nodes())]
     while len(nodes) < size:
         # Obstacles may enclose too few nodes. The start is then refused, and another drawn.
-        border = border or torus.nodes()
+        if not border:
+            border, as_a_tree = torus.nodes(), False
         node = border.pop(rng.randrange(len(border)))
+        if as_a_tree and sum(torus.step(node, step) in nodes for step in torus.steps) > 1:
+            continue
         if node not in nodes and node in torus:
             nodes[node] = None
             border += [torus.step(node, step) for step in torus.steps]
