@@ -8,7 +8,8 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.search.search import Search
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.start import Start, free_symmetry
+from torus_swarm.model.start import Start, free_symmetry, symmetries_of
+from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, Symmetry
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.source import bundled_source
@@ -20,9 +21,35 @@ _MOST_STATES_TIMES_SIDES = 150_000
 _PAPERS = Declaration()
 
 
-def gatherable(start: Start) -> tuple[Gatherable, str]:
+def why_impossible(start: Start) -> str | None:
+    """docs/open-questions.md has both arguments in full."""
     if symmetry := free_symmetry(start):
-        return "no", f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
+        return f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
+    # Lights could tell two towers apart, and so could walls or an orientation.
+    if start.torus.is_plain and not start.colours and (mirrors := _empty_crossing_mirrors(start)):
+        return (
+            f"the robots are the corners of rectangles about {mirrors[0]} and {mirrors[1]}. The"
+            " adversary can keep both until just two towers are left, which see the same and can be"
+            " kept apart like two robots"
+        )
+    return None
+
+
+def _empty_crossing_mirrors(start: Start) -> tuple[Symmetry, Symmetry] | None:
+    """One along a row and one along a column, with no robot on them. Diagonal ones do not count."""
+    by_frame = {
+        each.frame: each
+        for each in symmetries_of(start)
+        if all(each(node) != node for node in start.robots)
+    }
+    if FLIP_ROWS in by_frame and FLIP_COLS in by_frame:
+        return by_frame[FLIP_ROWS], by_frame[FLIP_COLS]
+    return None
+
+
+def gatherable(start: Start) -> tuple[Gatherable, str]:
+    if reason := why_impossible(start):
+        return "no", reason
     if not start.torus.is_plain:
         return "unknown", "no bundled algorithm for it has the paper's senses"
     if start.colours:
