@@ -15,6 +15,7 @@ from torus_swarm.model.view import Action, Move, View
 
 if TYPE_CHECKING:
     from torus_swarm.checker.inspection import Inspection, inspect
+    from torus_swarm.checker.synthesis.synthesize import SynthesisResult, synthesize
     from torus_swarm.checker.verifying.result import VerifyResult
     from torus_swarm.checker.verifying.verify import verify
     from torus_swarm.coordinator.traces import Trace, read_trace
@@ -43,6 +44,7 @@ _MODULE_OF = {
     "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
+    "SynthesisResult": "checker.synthesis.synthesize",
     "Trace": "coordinator.traces",
     "VerifyResult": "checker.verifying.result",
     "decide": "robot.algorithms",
@@ -53,6 +55,7 @@ _MODULE_OF = {
     "run": "deploy.run",
     "shrink": "deploy.shrink",
     "stress": "deploy.stress",
+    "synthesize": "checker.synthesis.synthesize",
     "verify": "checker.verifying.verify",
 }
 
@@ -74,6 +77,7 @@ __all__ = [
     "Starts",
     "StressResult",
     "SwarmError",
+    "SynthesisResult",
     "Torus",
     "Trace",
     "VerifyResult",
@@ -91,6 +95,7 @@ __all__ = [
     "shrink",
     "stress",
     "symmetries",
+    "synthesize",
     "verify",
     "view_key",
 ]

@@ -1,5 +1,6 @@
 """The starts from which an algorithm claims to work."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from torus_swarm.model.start import (
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry, frames_of_shape
 from torus_swarm.model.torus import Node, Torus
 
+_CELL = re.compile(r"\([#A-Z]+\)|.")
 ANY_SIDE = 2
 CLASSES: dict[str, frozenset[StartClass]] = {
     **{str(each): frozenset({each}) for each in StartClass},
@@ -191,7 +193,7 @@ def _laid(
     found: dict[Start, object] = {}
     for picture in pictures:
         nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
-        sides = picture.count("/") + 1, max(map(len, picture.split("/")))
+        sides = picture.count("/") + 1, max(len(_CELL.findall(row)) for row in picture.split("/"))
         for laid in _ways_to_lay(nodes, sides, torus) if len(nodes) == robots else ():
             if all(node in torus for node in laid):
                 start = Start(torus, laid, "".join(letters)).lit(colours)
@@ -225,14 +227,14 @@ def _ways_to_lay(
 def _robots_in(picture: str, plain: str) -> list[tuple[Node, str]]:
     robots = []
     for row, line in enumerate(picture.split("/")):
-        for col, cell in enumerate(line):
-            if cell in "#123456789":
-                robots += [((row, col), plain)] * (1 if cell == "#" else int(cell))
-            elif cell.isupper():
-                robots.append(((row, col), cell))
+        for col, cell in enumerate(_CELL.findall(line)):
+            if cell in "123456789":
+                robots += [((row, col), plain)] * int(cell)
+            elif (stack := cell.strip("()")) and stack.replace("#", "A").isupper():
+                robots += [((row, col), letter.replace("#", plain)) for letter in stack]
             elif cell != ".":
                 raise InputError(
-                    f"The picture {picture!r} holds {cell!r}. Use . # a digit, a colour or /."
+                    f"The picture {picture!r} holds {cell!r}. Use . # a digit, a colour, (AB) or /."
                 )
     if not robots:
         raise InputError(f"The picture {picture!r} holds no robot. Draw one with #.")

@@ -128,7 +128,7 @@ class Dynamics:
     def look(self, states: States, near: Ints | None = None) -> Outlook:
         """With a node `near` for each state, only the robots nearest to it may be asked."""
         tags = self.tags
-        offers, rules, failures = self._ask(self.placements(states), near)
+        offers, rules, failures = self.ask(self.placements(states), near)
         may_rest = tags.may_rest(states.tags, offers) == 1
         resting = np.flatnonzero(may_rest.all(axis=1) & (states.neglected != self.space.unchosen))
         misses, errors = self.misses_target(states)
@@ -232,7 +232,7 @@ class Dynamics:
         if len(states) and not self.problem.algorithm.is_trusted:
             self.runner.call(judge.insist_on, self.problem, self.placements(states))
 
-    def _ask(
+    def ask(
         self, placements: Placements, near: Ints | None = None
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         """The offer to each robot, and for each placement its rules and how it fails."""
@@ -266,7 +266,7 @@ class Dynamics:
             rows, wrong = placements.take(part).with_one_node_wrong(self.space)
             if not len(rows):
                 continue
-            offers, _, failures = self._ask(wrong)
+            offers, _, failures = self.ask(wrong)
             errors |= {part.start + int(rows[at]): failure for at, failure in failures.items()}
             places, robots = np.nonzero(wrong.may_look)
             cases = np.column_stack([part.start + rows[places], robots, offers[places, robots]])

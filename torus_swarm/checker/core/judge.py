@@ -64,6 +64,10 @@ def judge_target(problem: Problem, placements: Placements) -> list[bool | Findin
         ]
 
 
+def forbidden(problem: Problem, placements: Placements) -> dict[int, Finding]:
+    return _judge_of(problem).forbidden(placements)
+
+
 def insist_on(problem: Problem, placements: Placements) -> None:
     """Raise Impure unless the answers on which a verdict rests come again and again."""
     own = _judge_of(problem)

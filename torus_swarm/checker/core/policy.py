@@ -161,9 +161,7 @@ class Policy:
         )
 
     def _number_turned(self, offer: Offer, frame: int) -> int:
-        steps = self._space.upright_steps
-        acts = (Act(steps.index(world_step(steps[way], frame)), colour) for way, colour in offer)
-        return self.offers.number(frozenset(acts))
+        return self.offers.number(turned(offer, frame, self._space.upright_steps))
 
     def _by_orders(self, placements: Placements) -> Decisions:
         """One evaluation serves all robots, however they are heaped on the occupied nodes."""
@@ -224,6 +222,13 @@ def act_of(action: Action, frame: int, steps: tuple[Step, ...], colours: str) ->
     """An action that was decided in `frame`, as one in the world that has these steps."""
     colour = colours.index(action.colour) if action.colour else SAME_COLOUR
     return Act(steps.index(world_step(action.move.value, frame)), colour)
+
+
+def turned(offer: Offer, frame: int, steps: tuple[Step, ...]) -> Offer:
+    """Likewise for a whole offer."""
+    return frozenset(
+        Act(steps.index(world_step(steps[way], frame)), colour) for way, colour in offer
+    )
 
 
 def _forget_if_full(memory: dict[bytes, Any], bytes_a_key: int) -> None:

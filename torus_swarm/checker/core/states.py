@@ -66,7 +66,7 @@ class Codec:
         keys = []
         for part in chunks(len(states), self._space.size + 32 * states.nodes.shape[1]):
             least = self.least_images(states[part])
-            keys += self._packed(least)
+            keys += self.packed(least)
         return keys
 
     def least_images(self, states: States) -> States:
@@ -108,7 +108,7 @@ class Codec:
             states.spent,
         )
 
-    def _packed(self, states: States) -> list[Key]:
+    def packed(self, states: States) -> list[Key]:
         robots = np.sort(states.robots)
         places = np.flatnonzero(begins_a_run(robots))
         rows, groups = places // robots.shape[1], robots.take(places)

@@ -77,6 +77,11 @@ class Strikes:
             if kind.fate is Fate.KILLED and self._problem.in_rounds:
                 yield from self._crashes_within_rounds(fault, states, of_robots, may_strike)
 
+    def may_misread(self, states: States) -> Flags:
+        looks = [at for at, each in enumerate(self.claim) if each.kind.occasion is Occasion.LOOK]
+        may: Flags = np.any([self._has_room(states, at) for at in looks], axis=0)
+        return may & self._may_strike(states)
+
     def _may_strike(self, states: States) -> Flags:
         """Neglect for ever may as well begin after the last fault."""
         may: Flags = states.neglected == self._space.nowhere

@@ -2,12 +2,15 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from torus_swarm.checker.core.dynamics import Expansion
 from torus_swarm.checker.core.states import Key
 from torus_swarm.model.arrays import Ints, Numbering, edges_of, once_each, reaching
+
+Vertex = TypeVar("Vertex")
 
 
 class Graph:
@@ -84,7 +87,7 @@ class Graph:
                 now_and_then()
             return self.successors(state)
 
-        components = _strongly_connected(candidates, successors)
+        components = strongly_connected(candidates, successors)
         return sorted(sorted(c) for c in components if len(c) > 1 or c[0] in successors(c[0]))
 
 
@@ -92,15 +95,15 @@ def _extend(column: "array[int]", numbers: Ints) -> None:
     column.frombytes(numbers.astype(column.typecode).tobytes())
 
 
-def _strongly_connected(
-    roots: list[int], successors: Callable[[int], Sequence[int]]
-) -> Iterator[list[int]]:
+def strongly_connected(
+    roots: list[Vertex], successors: Callable[[Vertex], Sequence[Vertex]]
+) -> Iterator[list[Vertex]]:
     """The path-based algorithm, without recursion."""
-    place: dict[int, int] = {}
+    place: dict[Vertex, int] = {}
     finished = -1
-    stack: list[int] = []
+    stack: list[Vertex] = []
     boundaries: list[int] = []
-    visits: list[tuple[int | None, Iterator[int]]] = [(None, iter(roots))]
+    visits: list[tuple[Vertex | None, Iterator[Vertex]]] = [(None, iter(roots))]
     while visits:
         state, targets = visits[-1]
         target = next(targets, None)

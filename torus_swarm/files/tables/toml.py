@@ -56,8 +56,12 @@ _STARTS_KEYS: _Keys = {
 _FUNCTIONS = "invariant", "unless", "unless_size"
 
 
+def keys_in(file: TextFile) -> dict[str, Any]:
+    return parse_settings(file, _KEYS)
+
+
 def algorithm_in_toml(file: TextFile) -> Algorithm:
-    given = _checked(file, parse_settings(file, _KEYS), _KEYS, after=0)
+    given = _checked(file, keys_in(file), _KEYS, after=0)
     claims: dict[str, Any] = {}
     for key, (value, line) in given.items():
         if key == "starts":

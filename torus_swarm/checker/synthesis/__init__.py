@@ -1,0 +1,1 @@
+"""Finding an algorithm, or showing that none exists. See docs/synthesis.md."""

@@ -1,0 +1,77 @@
+"""The algorithm that is being sought: for each view met so far, a variable for each action.
+
+One action for each class of views is enough. An algorithm that answers the images of a view
+differently only leaves the adversary more to pick from.
+"""
+
+from typing import NamedTuple
+
+from torus_swarm.checker.core.policy import act_of
+from torus_swarm.checker.synthesis.formula import Formula, Literal
+from torus_swarm.errors import AlgorithmError
+from torus_swarm.model.symmetry import Frames
+from torus_swarm.model.tags import ONLY_STAY, Offer
+from torus_swarm.model.torus import Step
+from torus_swarm.model.view import Action, Move, View
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
+
+
+class Option(NamedTuple):
+    offer: Offer
+    """In the directions of the view. A symmetric view adds the images of the action."""
+    action: Action | None
+    """None where a rule that must be kept decides."""
+    fails: bool = False
+
+
+class Choices:
+    """A view is known by its number, and `chosen` has the literal of its present action."""
+
+    def __init__(self, formula: Formula, kept: LoadedAlgorithm) -> None:
+        self._formula, self._kept = formula, kept
+        self._numbers: dict[View, int] = {}
+        self.views: list[View] = []
+        self.options: dict[Literal, Option] = {}
+        self.literals: list[list[Literal]] = []
+        self.chosen: list[Literal] = []
+
+    def number_of(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> int:
+        """`view` is the least of its images."""
+        if view not in self._numbers:
+            self._numbers[view] = len(self.views)
+            self.views.append(view)
+            options = self._kept_option(view, frames, steps) or self._free(view, frames, steps)
+            literals = [self._formula.variable(prefer=not at) for at in range(len(options))]
+            self._formula.forbid(*(-literal for literal in literals))
+            self.options.update(zip(literals, options, strict=True))
+            self.literals.append(literals)
+            self.chosen.append(literals[0])
+        return self._numbers[view]
+
+    def take_from(self, model: list[Literal]) -> None:
+        """No clause asks for just one action. Where several are true, each of them will do."""
+        for view, literal in enumerate(self.chosen):
+            if model[literal - 1] < 0:
+                self.chosen[view] = next(x for x in self.literals[view] if model[x - 1] > 0)
+
+    def _kept_option(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> list[Option]:
+        table, colours = self._kept.declared.table, self._kept.declaration.senses.colours
+        if not (table and table.matches(view)):
+            return []
+        try:
+            actions = self._kept.actions(view)
+        except AlgorithmError:
+            return [Option(ONLY_STAY, None, fails=True)]
+        return [Option(frozenset(act_of(action, 0, steps, colours) for action in actions), None)]
+
+    def _free(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> list[Option]:
+        colours = self._kept.declaration.senses.colours
+        own = [f for f, image in zip(frames, view.images(frames), strict=True) if image == view]
+        options: dict[Offer, Option] = {}
+        for colour in [None, *(each for each in colours if each != view.colour)]:
+            for step in steps:
+                if not view.walls[step]:
+                    action = Action(Move(step), colour)
+                    offer = frozenset(act_of(action, frame, steps, colours) for frame in own)
+                    options.setdefault(offer, Option(offer, action))
+        return list(options.values())

@@ -1,0 +1,57 @@
+"""`torus-swarm synthesize`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from torus_swarm.checker.synthesis.synthesize import SynthesisResult, synthesize
+from torus_swarm.cli import options, output
+from torus_swarm.files.folders import short
+from torus_swarm.model.kinds import parse_space
+
+
+@click.command("synthesize")
+@click.argument("problem", type=click.Path(path_type=Path))
+@click.option("--torus", metavar="LIST", multiple=True, help="Sizes that one table must serve.")
+@click.option("--ring", metavar="N|N-M", help="Rings instead.")
+@click.option("--grid", metavar="LIST", multiple=True, help="Grids or maps instead.")
+@click.option("--line", metavar="N|N-M", help="Lines instead.")
+@click.option("--fewest-colours", is_flag=True, help="Use as few of its colours as will do.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="Stop after this long.")
+@options.out
+@options.as_json
+def command(problem: Path, as_json: bool, **flags: Any) -> None:
+    """Find an algorithm, or show that none exists.
+
+    PROBLEM is a rule table with no rules, or with some that must be kept.
+
+    \b
+    Examples:
+      torus-swarm synthesize examples/problems/three-on-a-ring.toml --ring 5-10
+      torus-swarm synthesize examples/problems/four-on-a-ring.toml  # exit 1: impossible
+    """
+    given = {name: value for name, value in flags.items() if value != ()}
+    with output.status_line() as show:
+        result = synthesize(problem, on_progress=show, **given)
+    output.conclude(result, as_json, _print)
+
+
+def _print(result: SynthesisResult) -> None:
+    for start in result.unservable:
+        name = parse_space(start["space"]).name
+        click.echo(output.beside(start["picture"].split("/"), [f"on a {name}"]) + "\n")
+    is_unsure = result.is_smallest is False
+    output.print_fields(
+        {
+            **result.scope,
+            "classes": result.starts or None,
+            "candidates": result.candidates,
+            "ruled out": "\n".join(result.ruled_out),
+            "seconds": f"{result.seconds:.1f}",
+            "algorithm": result.algorithm and short(result.algorithm),
+            "rules": result.rules,
+            "verdict": result.verdict,
+            "reason": result.reason + " Fewer starts may do." * is_unsure,
+        }
+    )
