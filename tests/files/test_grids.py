@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import torus_swarm
 from torus_swarm import InputError, Start, Torus
 from torus_swarm.deploy.run.scenario import combine
+from torus_swarm.files.startfile import read_start
 from torus_swarm.files.starts import given_start
+from torus_swarm.model.kinds import parse_space
 
 USUAL = Torus(5, 6)
 
@@ -49,3 +53,18 @@ def test_a_run_takes_a_grid_unless_the_size_disagrees():
     assert (scenario.torus, scenario.start) == ("5x7", [(at, at) for at in range(5)])
     with pytest.raises(InputError, match="Leave --torus out"):
         torus_swarm.run(start=grid, torus="6x8")
+
+
+def test_a_start_may_show_the_obstacles_of_its_grid_and_no_others():
+    grid = parse_space("grid ..../.@../....")
+    Path("start.txt").write_text("# . . .\n. @ . .\n. . . #\n")
+    assert read_start(Path("start.txt"), grid).robots == ((0, 0), (2, 3))
+    Path("start.txt").write_text("#...\n..@.\n...#\n")
+    with pytest.raises(InputError, match=r"line 2.*has none on \(1, 2\)"):
+        read_start(Path("start.txt"), grid)
+
+
+def test_a_list_of_nodes_lies_on_the_algorithms_own_grid():
+    grid = parse_space("grid 3x4")
+    Path("start.csv").write_text("row,col\n0,0\n2,3\n")
+    assert read_start(Path("start.csv"), usual=grid).torus == grid

@@ -17,10 +17,11 @@ from torus_swarm.files.startfile.symbols import (
 )
 from torus_swarm.files.textfile import Line
 from torus_swarm.files.titles import has_word
+from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE
+from torus_swarm.model.torus import MIN_SIDE, Torus
 
-_ONE_LINE = re.compile(r"[.#A-Z\d() ]{3,}(/[.#A-Z\d() ]{3,}){2,}")
+_ONE_LINE = re.compile(r"[.#@A-Z\d() ]{3,}(/[.#@A-Z\d() ]{3,}){2,}")
 
 
 def read_picture(file: StartFile, lines: list[Line]) -> Start:
@@ -84,7 +85,19 @@ def start_from_rows(file: StartFile, rows: list[CellRow], is_labelled: bool = Fa
             stacklevel=1,
         )
     file.state_size(torus)
+    _check_obstacles(file, rows, torus)
     return file.place(placed)
+
+
+def _check_obstacles(file: StartFile, rows: list[CellRow], torus: Torus) -> None:
+    for number, row in enumerate(rows):
+        for col, cell in enumerate(row.cells):
+            if cell == OBSTACLE and (number, col) not in torus.obstacles:
+                raise file.error(
+                    f"{OBSTACLE!r} is an obstacle, and the {torus.name} has none on"
+                    f" {torus.node_name((number, col))}. Write . there, or give --grid the map.",
+                    row.line.number,
+                )
 
 
 def _robots_on(file: StartFile, number: int, row: CellRow, width: int) -> list[Placed]:

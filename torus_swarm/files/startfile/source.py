@@ -71,10 +71,11 @@ class StartFile(TextFile):
         self.torus = torus
 
     def place(self, placed: Sequence[Placed]) -> Start:
+        if self.torus is None and self._usual.kind == "grid":
+            self.torus = self._usual
         if self.torus is None:
-            raise self.error(
-                "a list of nodes does not give the size. Add --torus, as in 5x6, or --ring."
-            )
+            flags = "--torus, as in 5x6, or --ring" if self._usual.wraps else "--line, as in 9"
+            raise self.error(f"a list of nodes does not give the size. Add {flags}.")
         for each in placed:
             with self.blaming(each.line):
                 Start(self.torus, (each.node,))
