@@ -16,6 +16,7 @@ from torus_swarm.model.view import Action, Move, View
 if TYPE_CHECKING:
     from torus_swarm.checker.inspection import Inspection, inspect
     from torus_swarm.checker.synthesis.synthesize import SynthesisResult, synthesize
+    from torus_swarm.checker.verifying.repeat import repeat
     from torus_swarm.checker.verifying.result import VerifyResult
     from torus_swarm.checker.verifying.verify import verify
     from torus_swarm.coordinator.traces import Trace, read_trace
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from torus_swarm.deploy.shrink import ShrinkResult, shrink
     from torus_swarm.deploy.stress import stress
     from torus_swarm.deploy.stress.summary import StressResult
-    from torus_swarm.reports import report
+    from torus_swarm.reports import draw_rules, report
     from torus_swarm.robot.algorithms import ALGORITHMS
     from torus_swarm.scheduler.adversaries.base import Adversary
     from torus_swarm.scheduler.stage import Held, Stage
@@ -48,8 +49,10 @@ _MODULE_OF = {
     "Trace": "coordinator.traces",
     "VerifyResult": "checker.verifying.result",
     "decide": "robot.algorithms",
+    "draw_rules": "reports",
     "inspect": "checker.inspection",
     "read_trace": "coordinator.traces",
+    "repeat": "checker.verifying.repeat",
     "replay": "deploy.replay",
     "report": "reports",
     "run": "deploy.run",
@@ -84,11 +87,13 @@ __all__ = [
     "View",
     "algorithm",
     "decide",
+    "draw_rules",
     "from_orders",
     "in_every_direction",
     "inspect",
     "is_rigid",
     "read_trace",
+    "repeat",
     "replay",
     "report",
     "run",

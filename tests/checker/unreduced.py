@@ -5,6 +5,7 @@ the whole set of visited nodes. Views and goals are written anew from docs/model
 """
 
 import re
+from collections import deque
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -348,6 +349,30 @@ class Unreduced:
             return max((len(edge.hops) + longest(edge.after) for edge in edges), default=0)
 
         return max(map(longest, self.firsts))
+
+    def worst_case_rounds(self):
+        """Those in which a robot acts. One ends once each has looked in it and then been served."""
+        everyone = frozenset(range(len(self.firsts[0][0])))
+
+        def steps(state, looked, served, has_acted):
+            for edge in self.edges[state]:
+                pairs = enumerate(zip(state[0], edge.after[0], strict=True))
+                begun = {n for n, (old, new) in pairs if new.decision and not old.decision}
+                begun |= {n for n in edge.served if not state[0][n].decision}
+                done = served | (edge.served & (looked | begun))
+                after = looked | begun, done, has_acted or edge.acts
+                after = (frozenset(), frozenset(), False) if done == everyone else after
+                yield (edge.after, *after), edge.acts and not has_acted
+
+        steps = cache(lambda place, find=steps: list(find(*place)))
+        most = {(first, frozenset(), frozenset(), False): 0 for first in self.firsts}
+        waiting = deque(most)
+        while waiting:
+            for after, counts in steps(place := waiting.popleft()):
+                if most[place] + counts > most.get(after, -1):
+                    most[after] = most[place] + counts
+                    waiting.append(after)
+        return max(most.values())
 
     def placements(self):
         return {tuple(sorted(robot[:2] for robot in robots)) for robots, *_ in self.edges}

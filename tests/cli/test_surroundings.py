@@ -103,7 +103,7 @@ def test_no_failure_of_ours_gives_status_1(error, status, words, capsys):
 @pytest.mark.parametrize(
     "command",
     [
-        "verify --model ssync --model=async",
+        "verify --robots 3 --robots=4",
         "run --seed 1 --seed 2",
         "stress --scouts --no-scouts",
         "inspect --algorithm paper --algorithm min",

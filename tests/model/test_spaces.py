@@ -166,8 +166,8 @@ def test_a_robot_that_knows_no_walls_is_refused():
 def test_only_the_model_and_pictures_know_of_rows_and_columns():
     knowing = re.compile(r"torus\.(rows|cols|is_ring|has_one_row|wraps|obstacles)\b")
     allowed = re.compile(
-        r"robot/algorithms/|torus_swarm/(model/|files/(startfile/|grids|maps|events)"
-        r"|reports/layouts|cli/(pictures|live)|runtime/messages)"
+        r"robot/algorithms/|torus_swarm/(model/|files/(startfile/|tables/|grids|maps|events)"
+        r"|reports/(layouts|strip)|cli/(pictures|live)|runtime/messages)"
     )
     packages = "torus_swarm", "robot", "scheduler", "coordinator", "deploy"
     files = [file for package in packages for file in (ROOT / package).rglob("*.py")]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import torus_swarm
 from torus_swarm import Action, Move, Start, in_every_direction
 from torus_swarm.files.tables import read_table
 from torus_swarm.files.tables.toml import rules_as_toml
@@ -73,3 +74,16 @@ def test_widened_rules_are_written_and_read(space, sight):
     table = written_and_read(rules, senses)
     assert table.rules == tuple(rules)
     assert all(number in table.matches(view) for number, view in enumerate(views))
+
+
+def test_rules_keep_their_images_where_robots_get_more_orientation_than_they_need():
+    @torus_swarm.algorithm(sight=1, starts=torus_swarm.Starts(robots=3, connected=1))
+    @torus_swarm.in_every_direction
+    def inwards(view):
+        return torus_swarm.Move.RIGHT if view.occupied[0, 1] and not view.occupied[0, -1] else None
+
+    start = [(0, 2), (0, 3), (0, 4)]
+    found = torus_swarm.inspect(start, ring=9, algorithm=inwards, orientation="compass")
+    assert [each.to for each in found.decisions] == [(0, 3)] * 3
+    result = torus_swarm.verify(algorithm="grid-patrol", orientation="compass")
+    assert result.verdict == "holds"

@@ -1,7 +1,7 @@
 """`inspect`: what can be said about one start, and what an algorithm makes of it."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from msgspec.structs import replace
@@ -12,19 +12,34 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.gatherable import Gatherable, gatherable
 from torus_swarm.checker.search.search import Search
 from torus_swarm.display import Displayable
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.starts import GridLike, StartLike, space_of
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.goals.safe import Safe
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Explanation
+from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import Model
 from torus_swarm.model.start import Start, StartClass, class_of, why_not_rigid
-from torus_swarm.model.torus import TorusLike
+from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.torus import Node, TorusLike
 from torus_swarm.runtime.workers import local_pool
+from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _ALWAYS_IN_JSON = ("l_max", "l_target", "v_target")
 _MOST_STATES = 5000
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One thing that a robot may do on its first look. If it stays, `to` is its own node."""
+
+    robot: int
+    to: Node
+    colour: str | None = None
+    rule: str | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,10 @@ class Inspection(Displayable):
     """None unless the algorithm is written as orders."""
     warning: str | None = None
     """About a view that the start leads to, on which rules of a table disagree."""
+    decisions: tuple[Decision, ...] = ()
+    """Of an algorithm without orders. Where a robot has several, the adversary picks."""
+    error: str | None = None
+    """How the algorithm fails for the first robot that has no decision."""
 
     @property
     def rigid(self) -> bool:
@@ -66,6 +85,8 @@ class Inspection(Displayable):
             "rings": "rows" if seen.rings_are_rows else "columns",
             **{name: marks.get(name) for name in _ALWAYS_IN_JSON},
             "marks": marks,
+            "decisions": list(map(asdict, self.decisions)),
+            **({"error": self.error} if self.error else {}),
             "orders": [
                 {
                     "robots": [r for r, node in enumerate(start.robots) if node == order.node],
@@ -98,6 +119,8 @@ def inspect(
             space_of(torus, ring, grid, line), robots, start, seed or 0, orientation
         )
         answer, why = gatherable(chosen)
+        explanation = proxy.explain(chosen)
+        decisions, error = ((), None) if explanation else proxy.call(_decisions, chosen)
         return Inspection(
             start=chosen,
             algorithm=proxy.source.name,
@@ -106,9 +129,26 @@ def inspect(
             gatherable=answer,
             why_gatherable=why,
             outside_theorem=proxy.ask(Algorithm.refuses, chosen),
-            explanation=proxy.explain(chosen),
+            explanation=explanation,
+            decisions=decisions,
+            error=error,
             warning=_disagreement(proxy, chosen) if proxy.ask(_may_disagree) else None,
         )
+
+
+def _decisions(algorithm: LoadedAlgorithm, start: Start) -> tuple[tuple[Decision, ...], str | None]:
+    model, scene = Model(start.torus, algorithm.declaration.senses), Scene.of(start)
+    decisions, frame = list[Decision](), model.frames[0]
+    for robot, node in enumerate(start.robots):
+        view = model.view(scene, node, frame, start.colours[robot : robot + 1])
+        try:
+            actions = algorithm.actions_in_any_image(view)
+        except AlgorithmError as error:
+            return tuple(decisions), f"Robot {robot}: {error}"
+        for action in actions:
+            to = start.torus.step(node, world_step(action.move.value, frame))
+            decisions.append(Decision(robot, to, action.colour, action.rule))
+    return tuple(decisions), None
 
 
 def _may_disagree(algorithm: Algorithm) -> bool:

@@ -59,7 +59,20 @@ def _print(found: Inspection) -> None:
         "outside theorem": None if is_about_symmetry else found.outside_theorem,
     }
     seen = found.explanation
-    output.print_fields(fields | (_explained(start.torus, seen) if seen else {}))
+    output.print_fields(fields | (_explained(start.torus, seen) if seen else _decided(found)))
+
+
+def _decided(found: Inspection) -> dict[str, object]:
+    nodes, name = found.start.robots, found.start.torus.node_name
+    choices: dict[int, list[str]] = {}
+    for each in found.decisions:
+        way = "stays" if each.to == nodes[each.robot] else f"goes to {name(each.to)}"
+        turn = f"turns {each.colour} and " if each.colour else ""
+        choices.setdefault(each.robot, []).append(
+            turn + way + (f" by {each.rule}" if each.rule else "")
+        )
+    lines = [f"robot {r} on {name(nodes[r])} {', or '.join(its)}" for r, its in choices.items()]
+    return {"decisions": "\n".join(lines), "error": found.error}
 
 
 def _explained(torus: Torus, seen: Explanation) -> dict[str, object]:

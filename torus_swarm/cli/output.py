@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import zip_longest
+from pathlib import Path
 from typing import NoReturn, Protocol, TypeVar
 
 import click
@@ -20,6 +21,13 @@ from torus_swarm.runtime import clock
 
 def print_json(result: object) -> None:
     click.echo(json.dumps(msgspec.to_builtins(result, enc_hook=str)))
+
+
+def print_path(written: Path, as_json: bool) -> None:
+    if as_json:
+        print_json({"path": written})
+    else:
+        click.echo(printable(str(written)))
 
 
 class _Concluded(Protocol):

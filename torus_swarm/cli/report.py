@@ -1,19 +1,21 @@
 """`torus-swarm report`."""
 
 from pathlib import Path
-from typing import Literal
 
 import click
 
 from torus_swarm.cli import options, output
 from torus_swarm.reports import report
+from torus_swarm.reports.strip import is_a_strip
 
 
-def _moment(text: str) -> int | Literal["end"]:
+def _moment(text: str) -> int | str:
     try:
-        return "end" if text.lower() == "end" else int(text)
+        return text.lower() if text.lower() == "end" or is_a_strip(text.lower()) else int(text)
     except ValueError:
-        raise ValueError(f"{text!r} is no moment. Give a number of moves, or `end`.") from None
+        raise ValueError(
+            f"{text!r} is no moment. Give a number of moves, `end`, steps such as 0-3, or `all`."
+        ) from None
 
 
 @click.command("report")
@@ -22,30 +24,33 @@ def _moment(text: str) -> int | Literal["end"]:
     "--out",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="File to write: .html, .gif, .svg or .tex (TikZ).  [default: report.html in PATH]",
+    help="File to write: .html, .gif, .svg, .tex or .csv.  [default: report.html in PATH]",
 )
 @click.option(
     "--at",
-    metavar="N|end",
+    metavar="N|end|N-M|all",
     type=_moment,
-    help="For .svg and .tex: draw the configuration after N moves.  [default: the start]",
+    help="For .svg and .tex: the configuration after N moves, or a strip of steps."
+    "  [default: the start]",
 )
+@click.option("--crop", is_flag=True, help="For .svg and .tex: only the nodes around the robots.")
 @options.torus
 @options.algorithm
 @options.as_json
 def command(
     path: Path,
     out: Path | None,
-    at: int | Literal["end"] | None,
+    at: int | str | None,
+    crop: bool,
     torus: str | None,
     algorithm: str | None,
     as_json: bool,
 ) -> None:
-    """Write a web page, a figure or an animation.
+    """Write a web page, a table, a figure or an animation.
 
-    PATH is the folder of a run or a campaign, or a counterexample. For a figure it may also be a
-    start file, which --torus and --algorithm help to read. A page is one file that needs no
-    network.
+    PATH is the folder of a run, a campaign or a check, or a counterexample. For a figure it may
+    also be a start file, which --torus and --algorithm help to read. A page is one file that needs
+    no network.
 
     \b
     Examples:
@@ -53,9 +58,7 @@ def command(
       torus-swarm report runs/demo
       torus-swarm report runs/demo --out demo.gif
       torus-swarm report runs/demo --out third.svg --at 3
+      torus-swarm report runs/demo --out strip.tex --at 0-3 --crop
     """
-    written = report(path, out=out, at=at, torus=torus, algorithm=algorithm)
-    if as_json:
-        output.print_json({"path": written})
-    else:
-        click.echo(output.printable(str(written)))
+    written = report(path, out=out, at=at, crop=crop, torus=torus, algorithm=algorithm)
+    output.print_path(written, as_json)

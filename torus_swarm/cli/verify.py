@@ -1,15 +1,20 @@
 """`torus-swarm verify`"""
 
 import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from torus_swarm.checker.verifying.checkpoint import FAILING_NAME
-from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.result import Cause, VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.table import table_of
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
+from torus_swarm.cli.culprits import views_that_matter
+from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import Start
@@ -18,10 +23,12 @@ _WIDTH = 80
 
 
 @click.command("verify")
-@options.torus
-@options.ring
-@options.grid
-@options.line
+@click.option("--torus", multiple=True, metavar="ROWSxCOLS", help="Sizes, as in 5x6 or 5x6,5x7.")
+@click.option("--ring", multiple=True, metavar="N|N-M", help="Rings of so many nodes instead.")
+@click.option(
+    "--grid", multiple=True, metavar="ROWSxCOLS|FILE", help="Grids with walls, or maps, instead."
+)
+@click.option("--line", multiple=True, metavar="N|N-M", help="Lines of so many nodes instead.")
 @options.orientation
 @click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6, or its own]")
 @click.option(
@@ -36,11 +43,17 @@ _WIDTH = 80
 @options.algorithm
 @click.option(
     "--model",
+    multiple=True,
     metavar="MODEL",
     help="async, ssync, fsync or sequential.  [default: its own, or async]",
 )
 @options.tolerate
 @click.option("--keep-going", is_flag=True, help="Go on after a failure, and count failing starts.")
+@click.option(
+    "--worst-case",
+    is_flag=True,
+    help="Count rounds however long it takes, and save the schedules that take longest.",
+)
 @click.option(
     "--max-states",
     type=click.IntRange(min=1),
@@ -56,14 +69,25 @@ _WIDTH = 80
 def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
     """Check an algorithm against every schedule.
 
-    Repeat a command with the same --out to resume it.
+    Several sizes or models give a table. Repeat a command with the same --out to resume it.
 
     \b
     Examples:
       torus-swarm verify --torus 5x6 --robots 3-6
       torus-swarm verify --torus 7x10 --sample 100 --seed 1
       torus-swarm verify --algorithm min-repaired --ring 10
+      torus-swarm verify --algorithm myopic-ring --ring 7-9 --model async,fsync
     """
+    arguments = {name: None if value == () else value for name, value in arguments.items()}
+    with showing_progress() as on_progress:
+        result = verify(force=bool(force), on_progress=on_progress, **arguments)
+    if result.warning:
+        output.tell_user(f"Warning: {result.warning}")
+    output.conclude(result, as_json, print_result)
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[[VerifyProgress], None]]:
     with output.status_line() as show:
 
         def on_progress(progress: VerifyProgress) -> None:
@@ -74,21 +98,39 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
             else:
                 show(text)
 
-        result = verify(force=bool(force), on_progress=on_progress, **arguments)
-    if result.warning:
-        output.tell_user(f"Warning: {result.warning}")
-    output.conclude(result, as_json, _print)
+        yield on_progress
 
 
-def _print(result: VerifyResult) -> None:
+def print_result(result: VerifyResult) -> None:
     """The verdict comes last, where the eye rests when the command ends."""
+    (_print_sweep if len(result.by_size) > 1 else _print_check)(result)
+
+
+def _print_sweep(result: VerifyResult) -> None:
+    table, path = table_of(result.by_size), result.counterexample
+    click.echo(output.printable(table.as_text()) + "\n")
+    output.print_fields(
+        {
+            **table.facts,
+            "seconds": f"{result.seconds:.1f}",
+            "resumed": _resumed(result),
+            "folder": short(result.folder),
+            "report": command_line("report", result.folder),
+            "replay": path and command_line("replay", path),
+            "verdict": result.verdict + (f" ({result.failure})" if result.failure else ""),
+            "reason": result.reason,
+        }
+    )
+
+
+def _print_check(result: VerifyResult) -> None:
     path, scope = result.counterexample, result.scope
     if scope is None:
         output.print_fields({"verdict": result.verdict, "reason": result.reason})
         return
     torus = parse_space(scope.space)
     if path:
-        click.echo("\n\n".join(tell(path)) + "\n")
+        click.echo("\n\n".join([*tell(path), *views_that_matter(path)]) + "\n")
     elif result.start:
         start = Start(torus, result.start, result.colours)
         click.echo(output.beside(output.picture_of(start), ["start"]) + "\n")
@@ -106,6 +148,10 @@ def _print(result: VerifyResult) -> None:
             "families": textwrap.fill(output.counted(result.families), _WIDTH),
             "states": result.states,
             "worst case": _worst_case(result),
+            **{
+                f"most {measure}": command_line("replay", trace)
+                for measure, trace in result.worst_schedules.items()
+            },
             "rules fired": _rules(result),
             "seconds": f"{result.seconds:.1f}",
             "resumed": _resumed(result),
@@ -114,10 +160,22 @@ def _print(result: VerifyResult) -> None:
             "failing": f"{result.failing:,} starts, in {short(failing)}"
             if failing.exists()
             else None,
+            "causes": "\n".join(map(_cause, result.causes)),
             "verdict": result.verdict + (f" ({result.failure})" if result.failure else ""),
             "reason": result.reason,
+            "also holds": f"on every larger {torus.kind}, for the same numbers of robots"
+            if result.covers_larger_sizes
+            else None,
         }
     )
+
+
+def _cause(cause: Cause) -> str:
+    text = f"{cause.cause}: {cause.starts:,} starts"
+    if not cause.example.exists():
+        return text
+    start = read_trace(cause.example).start.in_one_line()
+    return f"{text}, such as {start}\n  {command_line('replay', cause.example)}"
 
 
 def _resumed(result: VerifyResult) -> str | None:
@@ -130,7 +188,9 @@ def _resumed(result: VerifyResult) -> str | None:
 
 def _worst_case(result: VerifyResult) -> str | None:
     if result.worst_case_moves is not None:
-        return f"{result.worst_case_moves} moves"
+        rounds = result.worst_case_rounds
+        counted = "" if rounds is None else f", {rounds} rounds"
+        return f"{result.worst_case_moves} moves{counted}"
     return "unbounded: there is a cycle, but none that fails" if result.verdict == "holds" else None
 
 

@@ -86,11 +86,11 @@ def start_results(folder: Path, algorithm: str = "") -> None:
     """
     path = folder / RESULTS_NAME
     own_columns, own_cells = _read(path) if path.exists() else ([], {})
-    lines = [_line(_COLUMNS, own_columns)]
+    lines = [csv_line(_COLUMNS, own_columns)]
     for row, cells in own_cells.items():
         named = msgspec.structs.replace(row, algorithm=row.algorithm or algorithm)
         if not row.lost_its_trace:
-            lines.append(_line(msgspec.structs.astuple(named), cells))
+            lines.append(csv_line(msgspec.structs.astuple(named), cells))
     save(path, b"".join(lines))
 
 
@@ -149,7 +149,7 @@ def append_result(folder: Path, row: Row) -> None:
     path = folder / RESULTS_NAME
     try:
         with path.open("ab") as file:
-            file.write(_line(msgspec.structs.astuple(row)))
+            file.write(csv_line(msgspec.structs.astuple(row)))
     except OSError as error:
         raise cannot_write(path, error) from None
 
@@ -159,7 +159,7 @@ def as_a_cell(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
 
 
-def _line(cells: Sequence[object], users_cells: Sequence[str] = ()) -> bytes:
+def csv_line(cells: Sequence[object], users_cells: Sequence[str] = ()) -> bytes:
     """What a user has added stays as it was."""
     text = io.StringIO()
     guarded = (_guarded(cell) if isinstance(cell, str) else cell for cell in cells)

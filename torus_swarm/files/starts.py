@@ -47,12 +47,22 @@ def spaces_in(sizes: Mapping[str, Any]) -> list[Torus]:
         if given is None:
             continue
         if kind in ("ring", "line"):
-            each: list[Any] = parse_counts(given)
+            each: list[Any] = _lengths(given, kind)
         else:
-            is_one = isinstance(given, PathLike) or _are_sides(given) or isinstance(given, str)
+            is_one = not isinstance(given, Iterable) or _are_sides(given) or isinstance(given, str)
             each = [part for entry in ([given] if is_one else given) for part in _split(entry)]
         spaces += [SPACES[kind](grid_in(size) if kind == "grid" else size) for size in each]
     return list(dict.fromkeys(spaces))
+
+
+def _lengths(given: Any, kind: str) -> list[Any]:
+    if not isinstance(given, Iterable) or re.fullmatch(r"\s*-?\d+\s*", str(given)):
+        return [given]
+    text = given if isinstance(given, str) else ",".join(map(str, given))
+    try:
+        return parse_counts(text)
+    except InputError:
+        raise InputError(f"{text!r} is not the size of a {kind}. Write 9, 6-20 or 6,8.") from None
 
 
 def _are_sides(given: object) -> bool:

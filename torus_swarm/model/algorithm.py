@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import msgspec
@@ -22,6 +22,8 @@ from torus_swarm.model.torus import Orientation, Torus
 from torus_swarm.model.view import Answer, Decide, View
 
 DEFAULT_TORUS = Torus(5, 6)
+TRIES_IMAGES = "tries_images"
+"""The attribute that marks a function of `in_every_direction`."""
 _USUAL_TORI = Torus(5, 6), Torus(5, 9), Torus(6, 7), Torus(7, 10)
 _USUAL_SQUARES = Torus(5, 5), Torus(6, 6)
 _NODES_ADDED_TO_A_RING = 0, 1, 2, 5
@@ -129,6 +131,14 @@ class Algorithm:
     @property
     def table(self) -> Table | None:
         return self.decide if isinstance(self.decide, Table) else None
+
+    def as_its_rules_see(self, view: View) -> View:
+        """Rules that are tried in every image keep the images that the declaration gives them."""
+        own = self.declaration.orientation
+        is_narrower = view.orientation not in (own, Orientation.NONE) and own != Orientation.COMPASS
+        if is_narrower and (self.table or getattr(self.decide, TRIES_IMAGES, False)):
+            return replace(view, orientation=own)
+        return view
 
     @property
     def goal(self) -> Goal:

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 from msgspec.structs import replace
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.algorithm import Algorithm, Declaration
+from torus_swarm.model.algorithm import TRIES_IMAGES, Algorithm, Declaration
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
@@ -114,6 +114,7 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
                 found[Action(move, action.colour, action.rule)] = None
         return frozenset(found) or Move.STAY
 
+    vars(decide)[TRIES_IMAGES] = True
     return decide
 
 

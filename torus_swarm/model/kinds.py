@@ -19,10 +19,14 @@ PLURALS = {kind: "tori" if kind == "torus" else f"{kind}s" for kind in SPACES}
 
 def space_in(given: Mapping[str, Any]) -> Torus | None:
     """The one that these keywords name, if they name one."""
+    return SPACES[kind](given[kind]) if (kind := kind_in(given)) else None
+
+
+def kind_in(given: Mapping[str, Any]) -> str | None:
     kinds = [kind for kind in SPACES if given.get(kind) is not None]
     if len(kinds) > 1:
         raise InputError(f"Two spaces are named. Give --{kinds[0]} or --{kinds[1]}, not both.")
-    return SPACES[kinds[0]](given[kinds[0]]) if kinds else None
+    return kinds[0] if kinds else None
 
 
 def parse_space(text: str) -> Torus:

@@ -37,6 +37,10 @@ class Tag(NamedTuple):
     """It may take any of its pending actions at any time, again and again."""
     error: Finding | None = None
     """How the algorithm fails on a view that has been misread."""
+    served: bool = False
+    """Where rounds are counted: it has completed a cycle that began in this one."""
+    outdated: Offer = frozenset()
+    """And those of its pending actions that only a look before this round gave it."""
 
     @property
     def is_correct(self) -> bool:

@@ -1,5 +1,5 @@
 """Runs and campaigns as web pages, figures and animations. docs/report.md is the manual."""
 
-from torus_swarm.reports.formats import report
+from torus_swarm.reports.formats import draw_rules, report
 
-__all__ = ["report"]
+__all__ = ["draw_rules", "report"]

@@ -1,9 +1,9 @@
 """A picture as shapes, with its title and key below."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import cos, dist, pi, sin
 
-from torus_swarm.reports.layouts import Layout, box
+from torus_swarm.reports.layouts import Layout, box, window_layout
 from torus_swarm.reports.picture import Arrow, Entry, Picture
 from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Polygon, Segment, Shape
 
@@ -11,7 +11,7 @@ _ROBOT_RADIUS = 0.24
 _TOWER_RADIUS = 0.3
 _UNCOUNTED_TOWER_RADIUS = 0.48
 _LINE_AROUND = 0.03
-_LETTER_WIDTH = 0.5
+LETTER_WIDTH = 0.5
 """In ems, on average. No font is at hand to measure."""
 _LINE_HEIGHT = 1.7
 _NARROWEST = 24
@@ -30,6 +30,12 @@ def draw(picture: Picture) -> Drawing:
         for indent, entry in line:
             shapes += _entry(entry, (left + (2 + indent) * em, bottom), em)
     return Drawing((left, top), width, bottom + 1.2 * em - top, shapes)
+
+
+def draw_key(key: Sequence[Entry]) -> Drawing:
+    """On its own, for many pictures."""
+    em = 1.3 * (layout := window_layout(0, 0, wraps=False)).em
+    return draw(Picture(layout._replace(em=em, bounds=(0, 0, 44 * em, 0)), {}, key=key))
 
 
 def _ground(picture: Picture, layout: Layout) -> Iterator[Shape]:
@@ -53,18 +59,18 @@ def _ink_of(arrow: Arrow) -> Ink:
 def _arrows(picture: Picture, layout: Layout) -> Iterator[Shape]:
     for arrow in picture.arrows:
         towards = layout.along(arrow.node, arrow.step, 0.5)
-        yield from _arrow(layout.near(arrow.node), towards, _ink_of(arrow))
+        yield from arrow_shapes(layout.near(arrow.node), towards, _ink_of(arrow))
 
 
-def _arrow(origin: Point, towards: Point, ink: Ink) -> Iterator[Shape]:
-    (x, y), length = origin, dist(origin, towards)
-    dx, dy = (towards[0] - x) / length, (towards[1] - y) / length
+def arrow_shapes(origin: Point, towards: Point, ink: Ink, length: float = 0.68) -> Iterator[Shape]:
+    (x, y), apart, neck = origin, dist(origin, towards), length - 0.22
+    dx, dy = (towards[0] - x) / apart, (towards[1] - y) / apart
 
     def point(ahead: float, aside: float = 0) -> Point:
         return x + ahead * dx - aside * dy, y + ahead * dy + aside * dx
 
-    yield Segment(point(0), point(0.5), 0.07, ink)
-    yield Polygon((point(0.68), point(0.46, 0.13), point(0.46, -0.13)), ink)
+    yield Segment(point(0), point(neck + 0.04), 0.07, ink)
+    yield Polygon((point(length), point(neck, 0.13), point(neck, -0.13)), ink)
 
 
 def _tower_radius(layout: Layout) -> float:
@@ -84,8 +90,16 @@ def _robots(picture: Picture, layout: Layout) -> Iterator[Shape]:
 
 
 def _stack(centre: Point, stack: str, lamps: Mapping[str, Ink], layout: Layout) -> Iterator[Shape]:
-    """With lights, each colour gets its share of the disc, and a few robots show their letters."""
+    """With lights, a few robots show their letters."""
     radius = _ROBOT_RADIUS if len(stack) == 1 else _tower_radius(layout)
+    text = stack if stack[0] in lamps and len(stack) <= 3 else str(len(stack))
+    return stack_shapes(centre, stack, lamps, radius, text * (layout.is_sparse and text != "1"))
+
+
+def stack_shapes(
+    centre: Point, stack: str, lamps: Mapping[str, Ink], radius: float, text: str, scale: float = 1
+) -> Iterator[Shape]:
+    """With lights, each colour gets its share of the disc."""
     is_lit = stack[0] in lamps
     yield Circle(centre, radius, lamps.get(stack[0], Ink.ROBOT))
     if is_lit:
@@ -93,10 +107,9 @@ def _stack(centre: Point, stack: str, lamps: Mapping[str, Ink], layout: Layout) 
             begin, end = stack.index(letter), stack.rindex(letter) + 1
             yield _wedge(centre, radius, begin / len(stack), end / len(stack), lamps[letter])
         yield Circle(centre, radius, Ink.ROBOT, outline=_LINE_AROUND)
-    text = stack if is_lit and len(stack) <= 3 else str(len(stack))
-    if layout.is_sparse and text != "1":
+    if text:
         size = min(0.28, 0.62 / len(text)) if is_lit else min(0.32, 0.8 / len(text))
-        yield Label(centre, text, size, Ink.TEXT if is_lit else Ink.PAPER)
+        yield Label(centre, text, scale * size, Ink.TEXT if is_lit else Ink.PAPER)
 
 
 def _wedge(centre: Point, radius: float, begin: float, end: float, ink: Ink) -> Shape:
@@ -112,7 +125,7 @@ def _lines_below(picture: Picture, room: float) -> list[list[tuple[float, Entry]
     lines = [[(0.0, Entry("text", Ink.TEXT, "   ".join(titles)))]] if titles else []
     indent = room
     for entry in picture.key:
-        width = 2.4 + _LETTER_WIDTH * len(entry.text)
+        width = 2.4 + LETTER_WIDTH * len(entry.text)
         if indent + width > room:
             lines.append([])
             indent = 0

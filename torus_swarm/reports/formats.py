@@ -2,12 +2,13 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Literal
 
+from torus_swarm.checker.reached import rules_of
+from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
-from torus_swarm.files.starts import space_of
+from torus_swarm.files.starts import CountsLike, GridLike, space_of
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.torus import TorusLike
@@ -18,16 +19,21 @@ from torus_swarm.reports.gif import to_gif
 from torus_swarm.reports.output import REPORT_NAME, write_output
 from torus_swarm.reports.picture import Picture, picture_of_start
 from torus_swarm.reports.playback import picture_after
+from torus_swarm.reports.rule_figure import rule_figure
 from torus_swarm.reports.run_page import run_page
+from torus_swarm.reports.shapes import Drawing
 from torus_swarm.reports.story import read_story
+from torus_swarm.reports.strip import centred, is_a_strip, strip
 from torus_swarm.reports.svg import to_svg
 from torus_swarm.reports.tikz import to_tikz
+from torus_swarm.reports.verdicts import verdicts_as
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _FIGURES = {".svg": to_svg, ".tex": to_tikz}
 _SUFFIXES = {
     "campaign": (".html",),
+    "check": (".html", ".csv", ".tex"),
     "trace": (".html", ".gif", *_FIGURES),
     "start file": (*_FIGURES,),
 }
@@ -38,19 +44,21 @@ def report(
     path: str | PathLike[str],
     *,
     out: str | Path | None = None,
-    at: int | Literal["end"] | None = None,
+    at: int | str | range | None = None,
+    crop: bool = False,
     torus: TorusLike | None = None,
     algorithm: AlgorithmLike = None,
 ) -> Path:
-    """Report on a run, a counterexample, a campaign or a start file, and return the file written.
+    """Report on a run, a counterexample, a campaign, a check or a start file. Return the file.
 
     The suffix of `out` picks the format: .html (by default `report.html` beside the input), .gif,
-    .svg or .tex. The last two draw the configuration after `at` moves, by default the start.
+    .svg or .tex. The last two draw the configuration after `at` moves, by default the start, or a
+    strip of steps such as "0-3" or "all". A check gives a table, as .html, .csv or .tex.
     For a start file, `torus` gives a missing size, and `algorithm` its colours, marks and orders.
     No code that a trace names is run.
     """
     path = Path(path)
-    kind, source = _identify(path.expanduser())
+    kind, source = _identify(path.expanduser(), str(out).lower().endswith(".csv"))
     out = source.with_name(REPORT_NAME) if out is None else Path(out).expanduser()
     out = out / REPORT_NAME if out.is_dir() else out
     suffix = out.suffix.lower()
@@ -59,10 +67,10 @@ def report(
             f"Cannot write {out.name!r} from the {kind} {path}. Give --out a name that ends in"
             f" {' or '.join(_SUFFIXES[kind])}."
         )
-    if at is not None and (kind != "trace" or suffix not in _FIGURES):
+    if (at is not None or crop) and (kind != "trace" or suffix not in _FIGURES):
         raise InputError(
-            "--at picks one configuration of a run for a figure. Leave it out, or name a run and"
-            " an --out that ends in .svg or .tex."
+            f"{'--crop' if at is None else '--at'} picks what a figure shows of a run. Leave it"
+            " out, or name a run and an --out that ends in .svg or .tex."
         )
     for flag, value in ("--torus", torus), ("--algorithm", algorithm):
         if value is not None and kind != "start file":
@@ -70,16 +78,46 @@ def report(
 
     if kind == "campaign":
         content = campaign_page(source.parent, out).encode()
+    elif kind == "check":
+        content = verdicts_as(out, read_record(source))
     elif suffix == ".html":
         content = run_page(read_story(source), out).encode()
     elif suffix == ".gif":
         content = to_gif(animate(read_story(source)))
     elif kind == "trace":
-        content = _FIGURES[suffix](draw(picture_after(read_story(source), at or 0))).encode()
+        content = _FIGURES[suffix](_figure_of_a_run(source, at, crop)).encode()
     else:
         content = _FIGURES[suffix](draw(_start_picture(source, torus, algorithm))).encode()
     write_output(out, content, source)
     return out
+
+
+@takes_numpy
+def draw_rules(
+    algorithm: AlgorithmLike = None,
+    *,
+    out: str | Path = "rules.svg",
+    torus: TorusLike | None = None,
+    ring: int | None = None,
+    grid: GridLike | None = None,
+    line: int | None = None,
+    robots: CountsLike | None = None,
+) -> Path:
+    """Draw a table's rules, or the views on which a short-sighted function acts in a check."""
+    out, source = Path(out).expanduser(), find_algorithm(algorithm)
+    if (write := _FIGURES.get(out.suffix.lower())) is None:
+        raise InputError(f"Cannot write {out.name!r}. Give --out a name ending in .svg or .tex.")
+    figure = rule_figure(*rules_of(source, space_of(torus, ring, grid, line), robots))
+    write_output(out, write(figure).encode(), None)
+    return out
+
+
+def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> Drawing:
+    story = read_story(trace)
+    if isinstance(at, range) or is_a_strip(at):
+        return strip(story, at, crop)
+    picture = picture_after(story, at or 0)
+    return draw(centred([picture], story.world.torus, crop)[0] if crop else picture)
 
 
 def _start_picture(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Picture:
@@ -90,18 +128,22 @@ def _start_picture(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike
         return picture_of_start(start, proxy.explain(start) if is_lawful else None)
 
 
-def _identify(path: Path) -> tuple[str, Path]:
+def _identify(path: Path, wants_a_table: bool) -> tuple[str, Path]:
     """The kind of input, as a key of `_SUFFIXES`, and the file to read."""
     try:
         source = path / RESULTS_NAME if (path / RESULTS_NAME).exists() else find_trace(path)
+        if (path / RECORD_NAME).exists() and (wants_a_table or not source.exists()):
+            source = path / RECORD_NAME
         with source.open("rb") as file:
             first_line = file.readline(200)
     except OSError as error:
         raise InputError(
-            f"Cannot read {error.filename}: {error.strerror}. Name the folder of a run or a"
-            " campaign, a counterexample or a start file."
+            f"Cannot read {error.filename}: {error.strerror}. Name the folder of a run, a"
+            " campaign or a check, a counterexample or a start file."
         ) from None
     if source.name == RESULTS_NAME:
         return "campaign", source
+    if source.name == RECORD_NAME:
+        return "check", source
     is_trace = source.suffix == ".jsonl" or b'"format"' in first_line
     return "trace" if is_trace else "start file", source

@@ -107,6 +107,22 @@ def view_layout(rows: int, cols: int, is_window: bool) -> Layout:
     return _ring(cols) if rows == 1 else _flat(rows, cols, STUB, wraps=True)
 
 
+def window_layout(rows: int, cols: int, wraps: bool) -> Layout:
+    """A part of a space, laid flat."""
+    layout = _flat(rows, cols, STUB, wraps)
+    if rows == 1:
+        lines = (each for each in layout.ground if isinstance(each, Segment))
+        upright = [line for line in lines if line.start[1] != line.end[1]]
+        layout = layout._replace(ground=[each for each in layout.ground if each not in upright])
+    return unnumbered(layout)
+
+
+def unnumbered(layout: Layout) -> Layout:
+    """With nothing below it either."""
+    left, top, right, bottom = layout.inner
+    return layout._replace(numbers=(), bounds=(left, top, right, bottom - 1.2 * layout.em))
+
+
 def offsets_in_sight(model: Model) -> list[Step]:
     """No offsets for a robot that sees everything."""
     if (sight := model.senses.sight) is None:

@@ -100,9 +100,12 @@ def _check(result: VerifyResult) -> str:
         **_fields(result, "verdict", "failure", "reason", "warning", "outside_theorem"),
         "scope": result.scope,
         "starts checked": result.starts,
-        **_fields(result, "states", "worst_case_moves", "counterexample"),
+        **_fields(result, "states", "worst_case_moves", "worst_case_rounds", "counterexample"),
+        "covers larger sizes": "yes" if result.covers_larger_sizes else None,
         "rules": _rules_fired(result),
     }
+    if len(result.by_size) > 1:
+        facts["scope"] = "\n".join(f"{row.name}: {row.verdict}" for row in result.by_size)
     pictures = _both_ends(result.counterexample) if result.counterexample else []
     return _beside(*pictures, _table(facts))
 

@@ -21,10 +21,10 @@ def replay_command(trace: Path, folder: Path) -> str:
     return shlex.join(["torus-swarm", "replay", f"./{path}" if path.startswith("-") else path])
 
 
-def write_output(out: Path, content: bytes, source: Path) -> None:
+def write_output(out: Path, content: bytes, source: Path | None) -> None:
     """Write `out`, unless it is the file that the content was made from."""
     try:
-        if out.exists() and out.samefile(source):
+        if source and out.exists() and out.samefile(source):
             raise InputError(f"Writing {out} would overwrite the input. Give --out another name.")
         if out.exists() and not out.is_file():
             out.write_bytes(content)  # A pipe or a device must not be replaced.

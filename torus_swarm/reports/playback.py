@@ -6,7 +6,6 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
-from typing import Literal
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Visits
@@ -27,7 +26,7 @@ def beats_of(story: Story) -> list[Beat]:
     return [list(beat) for _, beat in groupby(story.changes, attrgetter("event"))]
 
 
-def picture_after(story: Story, moves: int | Literal["end"]) -> Picture:
+def picture_after(story: Story, moves: int | str) -> Picture:
     """In a synchronous run, after the round that holds that move.
 
     Its arrows are the algorithm's orders, or for one without orders the moves decided on next.
@@ -37,10 +36,10 @@ def picture_after(story: Story, moves: int | Literal["end"]) -> Picture:
     playback = Playback(story)
     for beat in beats_of(story):
         playback.look_until(beat[0].event)
-        if moves != "end" and playback.moves >= moves:
+        if isinstance(moves, int) and playback.moves >= moves:
             break
         playback.land(beat)
-    if moves != "end" and moves > playback.moves:
+    if isinstance(moves, int) and moves > playback.moves:
         raise InputError(
             f"--at {moves} is past the end of {story.path}. Give 0 to {playback.moves}, or `end`."
         )

@@ -49,7 +49,7 @@ def _colour(ink: Ink) -> str:
     return f"swarm{ink.name.title()}"
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     """An algorithm's names stay text, in ASCII that any LaTeX takes."""
     return "".join(map(_letter, text))
 
@@ -89,7 +89,7 @@ def _command(shape: Shape, scale: float) -> str:
             return f"{paint} {_point(centre)} circle[radius={pt(radius)}];"
         case Label((x, y), _, size, _, centred):
             text = "".join(
-                rf"\textsubscript{{{_escaped(run)}}}" if subscript else _escaped(run)
+                rf"\textsubscript{{{escaped(run)}}}" if subscript else escaped(run)
                 for run, subscript in shape.runs()
             )
             font = rf"\fontsize{{{pt(size)}}}{{{pt(size)}}}\selectfont"

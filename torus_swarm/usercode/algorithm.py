@@ -20,6 +20,7 @@ from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.start import Start
+from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.runtime import time_limit
@@ -81,7 +82,7 @@ class LoadedAlgorithm:
     def actions(self, view: View) -> tuple[Action, ...]:
         """At least one, in a fixed order. A colour is named only where it changes."""
         on_a_ring = len(view.occupied) == 1
-        answer: Any = self.call(self.declared.decide, view, "view")
+        answer: Any = self.call(self.declared.decide, self.declared.as_its_rules_see(view), "view")
         if isinstance(answer, Move) and not on_a_ring and not view.walls[answer.value]:
             return _ONLY[answer._name_]
         several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
@@ -90,6 +91,15 @@ class LoadedAlgorithm:
             raise self._failure(problem, "view", view)
         actions = {self._valid(each, view, on_a_ring) for each in several}
         return tuple(sorted(actions, key=lambda a: (a.move.value, a.colour or "", a.rule or "")))
+
+    def actions_in_any_image(self, view: View) -> list[Action]:
+        """All that a robot may decide, however the view is mirrored, in the view's directions."""
+        found = (
+            replace(action, move=Move(world_step(action.move.value, frame)))
+            for frame, image in zip(view.frames, view.images(view.frames), strict=True)
+            for action in self.actions(image)
+        )
+        return list(dict.fromkeys(found))
 
     def has_orders_on(self, torus: Torus) -> bool:
         """Whether one evaluation tells what every robot would do."""

@@ -112,9 +112,14 @@ class AlgorithmProxy:
         """Its marks and orders, if it is written as orders."""
         if not (self.declaration.has_orders and start.torus.is_plain):
             return None
-        if self.source.bundled:
-            return _explain(self.source, start, False)
-        return self._pool.call(_explain, self.source, start, True)
+        return self.call(_explain, start)
+
+    def call(self, function: Callable[[LoadedAlgorithm, Start], Result], start: Start) -> Result:
+        """`function` is one of ours, at the top level of its module."""
+        if self.source.is_trusted:
+            return _call(self.source, function, start, False)
+        answer: Result = self._pool.call(_call, self.source, function, start, True)
+        return answer
 
 
 def _answer(
@@ -140,5 +145,11 @@ def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> 
     return draw_start(algorithm.starts, algorithm.declaration.senses.colours, torus, count, seed)
 
 
-def _explain(source: Source, start: Start, timed: bool) -> Explanation:
-    return LoadedAlgorithm(source, timed).explain(start.torus, Scene.of(start).occupied())
+def _call(
+    source: Source, function: Callable[[LoadedAlgorithm, Start], Result], start: Start, timed: bool
+) -> Result:
+    return function(LoadedAlgorithm(source, timed), start)
+
+
+def _explain(algorithm: LoadedAlgorithm, start: Start) -> Explanation:
+    return algorithm.explain(start.torus, Scene.of(start).occupied())

@@ -22,8 +22,11 @@ class Tags:
             return picks_of(tags[tag], problem.in_rounds)
 
         def turned(tag: int, frame: int) -> int:
-            pending = (Act(space.turned(way, frame), colour) for way, colour in tags[tag].pending)
-            return number(tags[tag]._replace(pending=frozenset(pending)))
+            pending, outdated = (
+                frozenset(Act(space.turned(way, frame), colour) for way, colour in acts)
+                for acts in (tags[tag].pending, tags[tag].outdated)
+            )
+            return number(tags[tag]._replace(pending=pending, outdated=outdated))
 
         self.colour = Lookup(lambda tag: tags[tag].colour)
         self.may_look = self.flag(lambda tag: tag.may_look)

@@ -48,12 +48,12 @@ class Counterexample:
         struck = (event for event in self.events if isinstance(event, Faulted))
         return sum(kind_of(event).breaks_model for event in struck)
 
-    def save(self, folder: Path, algorithm: Source) -> Path:
+    def save(self, folder: Path, algorithm: Source, name: str = COUNTEREXAMPLE_NAME) -> Path:
         save_algorithm(folder, algorithm, self.files_read)
         if self.remarks:
             save(folder / COMMENTARY_NAME, opening_line(self.header) + encode_remarks(self.remarks))
-        save(folder / COUNTEREXAMPLE_NAME, encode_lines([self.header, *self.events]))
-        return folder / COUNTEREXAMPLE_NAME
+        save(folder / name, encode_lines([self.header, *self.events]))
+        return folder / name
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,13 @@ def refute(
         if component or finding.verdict is Verdict.STUCK:
             # These verdicts claim that something goes on for ever, which chance would end.
             dynamics.insist_on(loop.states)
-        schedule = schedule_of(dynamics, path, loop, finding)
-        found = dynamics.runner.call(_record, dynamics.problem, origin, schedule)
+        return recorded(dynamics, origin, schedule_of(dynamics, path, loop, finding))
     except (NotRetraced, AlgorithmError):
         raise _unretraceable(dynamics, path.states) from None
+
+
+def recorded(dynamics: Dynamics, origin: Origin, schedule: Schedule) -> Counterexample:
+    found = dynamics.runner.call(_record, dynamics.problem, origin, schedule)
     return replace(found, files_read=tuple(dynamics.files_read))
 
 

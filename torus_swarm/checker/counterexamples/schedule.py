@@ -78,7 +78,7 @@ def enact(
         if time == schedule.cycle_from:
             cycle_from = world.events
         play.stride(stride, schedule.looks[time])
-    if finding.verdict is Verdict.STUCK and cycle_from is None:
+    if (finding.verdict is Verdict.STUCK or finding.verdict.meets_goal) and cycle_from is None:
         play.rest()
     elif finding.verdict is Verdict.ERROR:
         finding = play.fail(schedule.fails_on_a_misreading) or finding

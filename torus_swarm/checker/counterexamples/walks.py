@@ -51,14 +51,15 @@ class Walk:
     def here(self) -> States:
         return self.strides[-1].state if self.strides else self._first
 
-    def follow(self, keys: Iterable[Key]) -> None:
+    def follow(self, keys: Iterable[Key], with_most_moves: bool = False) -> None:
         """Go on through symmetric copies of these states."""
         for key in keys:
             outlook, steps = self._steps(self.here)
             reached = self._dynamics.codec.keys(steps.after)
-            if key not in reached:
+            if not (ways := [step for step, target in enumerate(reached) if target == key]):
                 raise NotRetraced
-            self.strides.append(self._stride(outlook, steps, reached.index(key)))
+            step = ways[np.argmax(steps.moves[ways]) if with_most_moves else 0]
+            self.strides.append(self._stride(outlook, steps, step))
 
     def fail(self) -> Finding:
         """How the state here fails, or else take a step that does."""

@@ -20,6 +20,8 @@ class Graph:
         self._first_edge = array("q", [0])
         self._targets = array("I")
         self._moves = array("H")
+        self.most_moves = np.zeros(0, dtype=np.int64)
+        """On a path to each state, as `peel` has found them."""
 
     @property
     def expanded(self) -> int:
@@ -45,6 +47,15 @@ class Graph:
             path.append(int(np.searchsorted(self._first_edge, edge, side="right")) - 1)
         return [self.keys[state] for state in reversed(path)]
 
+    def longest_path_to(self, state: int) -> list[Key]:
+        """From a start, with the state's `most_moves`."""
+        path, targets, moves = [state], np.asarray(self._targets), np.asarray(self._moves)
+        while path[-1] >= self.starts or self.most_moves[path[-1]]:
+            edges = np.flatnonzero(targets == path[-1])
+            sources = np.searchsorted(self._first_edge, edges, side="right") - 1
+            path.append(int(sources[np.argmax(self.most_moves[sources] + moves[edges])]))
+        return [self.keys[state] for state in reversed(path)]
+
     def has_a_move(self, component: list[int]) -> bool:
         """Whether a robot moves on some edge between these states."""
         within = set(component)
@@ -67,7 +78,7 @@ class Graph:
         size, targets, moves = len(self.keys), np.asarray(self._targets), np.asarray(self._moves)
         first_edge = np.pad(self._first_edge, (0, size - self.expanded), mode="edge")
         waiting = np.bincount(targets, minlength=size)
-        longest = np.zeros(size, dtype=np.int64)
+        longest = self.most_moves = np.zeros(size, dtype=np.int64)
         ready = np.flatnonzero(waiting == 0)
         while ready.size:
             owners, edges = edges_of(ready, first_edge)

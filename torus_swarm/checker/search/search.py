@@ -22,6 +22,8 @@ _SLICE_STATES = range(256, 16_384)
 _FIRST_LOOK_FOR_CYCLES = 256
 _ENDS_INSISTED_ON = 2
 """In a slice, of the states that nothing follows."""
+_MOST_CAUSES = 10
+OTHER_CAUSES = "other causes"
 TIME_IS_UP = "The time is up. Raise --timeout."
 NO_PURE_FUNCTION = (
     "The algorithm is no pure function of its view, so no verdict on all its schedules can be"
@@ -35,10 +37,17 @@ class Outcome:
     states: int = 0
     worst_case_moves: int | None = None
     """None if a cycle makes the number unbounded."""
+    worst_case_rounds: int | None = None
+    covers_larger_sizes: bool = False
+    """These two are for a check to fill in."""
     rules: Counter[str] = field(default_factory=Counter)
     counterexample: Counterexample | None = None
     failing: list[Key] = field(default_factory=list)
     """The starts that are known to fail: all that do, if the search kept going to its end."""
+    examples: dict[str, Counterexample] = field(default_factory=dict)
+    """For each cause of failure, the first that was found."""
+    causes: dict[str, int] = field(default_factory=dict)
+    """If the search kept going: how many starts can fail for each."""
     limit: str | None = None
     warning: str | None = None
 
@@ -61,7 +70,7 @@ class Search:
         self._origins = starts if isinstance(starts, Mapping) else {}
         self.graph = Graph(list(starts))
         self._outcome = Outcome(self.graph.starts)
-        self._failing_states: list[int] = []
+        self._failing_states: dict[str, list[int]] = {}
 
     def run(self, most_states: int, on_progress: Callable[[int], None] = lambda _: None) -> Outcome:
         outcome, graph = self._outcome, self.graph
@@ -73,12 +82,16 @@ class Search:
             outcome.limit = str(limit)
         except Impure as seen:
             outcome.limit, outcome.warning = NO_PURE_FUNCTION, str(seen)
-            outcome.counterexample, self._failing_states = None, []
+            outcome.counterexample, self._failing_states = None, {}
         outcome.states = len(graph.keys)
         if self._failing_states and self._keep_going:
-            outcome.failing = graph.starts_that_reach(self._failing_states)
+            failing = {b: graph.starts_that_reach(at) for b, at in self._failing_states.items()}
+            outcome.causes = {bug: len(starts) for bug, starts in failing.items()}
+            any_cause = set[Key]().union(*failing.values())
+            outcome.failing = [key for key in graph.keys[: graph.starts] if key in any_cause]
         elif self._failing_states:
-            outcome.failing = graph.path_from_a_start(self._failing_states[0])[:1]
+            ((state,),) = self._failing_states.values()
+            outcome.failing = graph.path_from_a_start(state)[:1]
         return outcome
 
     def origins(self, starts: Sequence[Key]) -> Iterator[Origin]:
@@ -142,12 +155,16 @@ class Search:
     def _fail(self, state: int, failure: Finding, component: Component | None = None) -> None:
         if self._only_bug not in (None, failure.bug):
             return
-        if not self._outcome.counterexample:
+        outcome, bug = self._outcome, failure.bug
+        if bug not in outcome.examples and len(outcome.examples) >= _MOST_CAUSES:
+            bug = OTHER_CAUSES
+        if bug not in outcome.examples:
             start, *keys = self.graph.path_from_a_start(state)
-            self._outcome.counterexample = refute(
+            outcome.examples[bug] = refute(
                 self._dynamics, next(self.origins([start])), keys, component
             )
-        self._failing_states.append(state)
+            outcome.counterexample = outcome.counterexample or outcome.examples[bug]
+        self._failing_states.setdefault(bug, []).append(state)
 
 
 def with_fewest_faults(

@@ -72,20 +72,24 @@ def _lawful(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None]
 ) -> list[Key]:
     """The algorithm's conditions are tried on each way to fill each shape with robots."""
-    most = min(selection.robots, selection.torus.size)
-    fewest = 1 if selection.towers else selection.robots
-    shapes = _shapes(dynamics, fewest, most, selection.connected, on_progress)
-    tasks = (
-        list(dynamics.starts_of(keys[first : first + _SHAPES_IN_A_TASK]))
-        for keys in shapes
-        for first in range(0, len(keys), _SHAPES_IN_A_TASK)
-    )
+    tasks = shapes_in_tasks(dynamics, selection, on_progress)
     found: dict[Key, None] = {}
     for starts in dynamics.runner.in_order(partial(_fill, dynamics.problem, selection), tasks):
         if starts:
             found |= dict.fromkeys(dynamics.codec.keys(dynamics.states_of(starts)))
         on_progress(len(found))
     return list(found)
+
+
+def shapes_in_tasks(
+    dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
+) -> Iterator[list[Start]]:
+    """The sets of nodes that its starts may occupy, one of each class."""
+    most = min(selection.robots, selection.torus.size)
+    fewest = 1 if selection.towers else selection.robots
+    for keys in _shapes(dynamics, fewest, most, selection.connected, on_progress):
+        for first in range(0, len(keys), _SHAPES_IN_A_TASK):
+            yield list(dynamics.starts_of(keys[first : first + _SHAPES_IN_A_TASK]))
 
 
 def _fill(problem: Problem, selection: Selection, shapes: list[Start]) -> list[Start]:

@@ -56,16 +56,20 @@ def starts_on(
     """
     starts = chosen_starts(algorithm, selection.robots, selection.classes)
     colours = algorithm.declaration.senses.colours
-    letters = starts.colours or colours[:1] or [""]
     # The shapes were grown to be connected.
     starts = replace(starts, connected=None)
+    for start in fillings(starts, colours, selection.robots, shapes):
+        if not starts.refuses(start, colours):
+            yield start
+        elif starts.unless:
+            images = (image for _, image in zip(trials, start.images(), strict=False))
+            _check_all_are_refused(start, images, starts, colours)
+
+
+def fillings(starts: Starts, colours: str, robots: int, shapes: Iterable[Start]) -> Iterator[Start]:
+    letters = starts.colours or colours[:1] or [""]
     for shape in shapes:
-        for start in _fillings(shape.torus, shape.robots, selection.robots, letters):
-            if not starts.refuses(start, colours):
-                yield start
-            elif starts.unless:
-                images = (image for _, image in zip(trials, start.images(), strict=False))
-                _check_all_are_refused(start, images, starts, colours)
+        yield from _fillings(shape.torus, shape.robots, robots, letters)
 
 
 def _fillings(

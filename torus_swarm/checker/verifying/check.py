@@ -2,6 +2,7 @@
 
 import math
 import warnings
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -9,8 +10,10 @@ from pathlib import Path
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import LimitReached
+from torus_swarm.checker.core.rounds import counting_rounds
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.counterexamples.refutation import Origin, origins_of
+from torus_swarm.checker.counterexamples.worst import worst_schedule
 from torus_swarm.checker.search.search import (
     NO_PURE_FUNCTION,
     TIME_IS_UP,
@@ -23,19 +26,24 @@ from torus_swarm.checker.starts.batches import Batch
 from torus_swarm.checker.starts.census import every_start, fewest_classes
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.checker.verifying.checkpoint import FAILING_NAME, Checkpoint, Part
-from torus_swarm.checker.verifying.question import Question
+from torus_swarm.checker.verifying.larger import covers_larger_sizes
+from torus_swarm.checker.verifying.question import NothingToCheck, Question
 from torus_swarm.checker.verifying.result import (
+    Cause,
     Conclusion,
     Scope,
+    SizeResult,
     VerifyProgress,
     VerifyResult,
+    most,
     total,
 )
-from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
+from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, TRACE_NAME
 from torus_swarm.coordinator.traces import read_trace
-from torus_swarm.errors import InputError
+from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.files.folders import save
 from torus_swarm.model.goals.safe import Safe
+from torus_swarm.model.senses import Synchrony
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.purity import impurity_of_import
@@ -43,6 +51,8 @@ from torus_swarm.usercode.reading import add_reads
 
 _PROBE_STATES = 2000
 _FEWEST_STARTS_TO_PROBE = 20
+_MOST_STATES_TO_COUNT_ROUNDS_UNASKED = 2000
+_MOST_GROWTH_UNASKED = 50
 
 
 @dataclass
@@ -51,6 +61,7 @@ class Check:
     question: Question
     most_states: int
     keep_going: bool
+    worst_case: bool
     folder: Path
     checkpoint: Checkpoint
     on_progress: Callable[[VerifyProgress], None]
@@ -58,6 +69,10 @@ class Check:
     _resumed: int = 0
 
     def run(self) -> VerifyResult:
+        result, problem = self._conclude(), self.dynamics.problem
+        return replace(result, by_size=[SizeResult.of(result, problem.torus, problem.synchrony)])
+
+    def _conclude(self) -> VerifyResult:
         self._forget_failures_without_evidence()
         self.checkpoint.save(self.folder)
         try:
@@ -103,15 +118,64 @@ class Check:
         if impurity := dynamics.runner.call(impurity_of_import, dynamics.problem.algorithm):
             return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
         if not (starts := self._starts(batch)):
-            return Outcome(0, worst_case_moves=0)
+            return Outcome(0, worst_case_moves=0, worst_case_rounds=0)
         stops_at_any_failure = not (self.keep_going or dynamics.strikes.claim)
         if len(starts) >= _FEWEST_STARTS_TO_PROBE and stops_at_any_failure:
             # One start reaches the depth of a cycle long before thousands side by side do.
             first = dict(islice(starts.items(), 1)) if isinstance(starts, dict) else starts[:1]
-            probe = self._search(batch, first, min(self.most_states, _PROBE_STATES))
+            _, probe = self._search(batch, first, min(self.most_states, _PROBE_STATES))
             if probe.counterexample or probe.warning:
                 return probe
-        return self._search(batch, starts, self.most_states)
+        search, outcome = self._search(batch, starts, self.most_states)
+        if outcome.counterexample or outcome.limit:
+            return outcome
+        if isinstance(batch.starts, Selection):
+            outcome.covers_larger_sizes = covers_larger_sizes(
+                dynamics, batch.starts, search.graph.keys
+            )
+        if outcome.worst_case_moves is not None and not self.checkpoint.failure:
+            earlier = [part.worst_case_moves for part in self._parts if part.starts]
+            self._keep_if_worst("moves", dynamics, search, earlier)
+            self._count_rounds(starts, outcome)
+        return outcome
+
+    def _count_rounds(self, starts: dict[Key, Origin] | list[Key], outcome: Outcome) -> None:
+        """It takes a second search, which outside of FSYNC has many more states."""
+        problem = self.dynamics.problem
+        earlier = [part.worst_case_rounds for part in self._parts if part.starts]
+        is_small = outcome.states <= _MOST_STATES_TO_COUNT_ROUNDS_UNASKED
+        is_wanted = self.worst_case or is_small or problem.synchrony is Synchrony.FSYNC
+        dynamics = counting_rounds(problem, self.dynamics.runner)
+        if None in earlier or not (is_wanted and dynamics):
+            return
+        search = Search(dynamics, starts)
+        most_states = self.most_states
+        if not self.worst_case:
+            most_states = min(most_states, _MOST_GROWTH_UNASKED * outcome.states)
+        counted = search.run(most_states)
+        if not counted.limit:
+            outcome.worst_case_rounds = counted.worst_case_moves
+            self._keep_if_worst("rounds", dynamics, search, earlier)
+        elif self.worst_case or counted.warning:
+            outcome.limit, outcome.warning = counted.limit, counted.warning
+
+    def _keep_if_worst(
+        self, measure: str, dynamics: Dynamics, search: Search, earlier: list[int | None]
+    ) -> None:
+        worst = search.graph.most_moves.max()
+        if self.worst_case and all(each is not None and each < worst for each in earlier):
+            path = self._worst_schedule(measure)
+            (path.parent / COMMENTARY_NAME).unlink(missing_ok=True)
+            worst_schedule(dynamics, search).save(
+                path.parent, dynamics.problem.algorithm, path.name
+            )
+
+    def _worst_schedule(self, measure: str) -> Path:
+        return self.folder / f"worst-{measure}" / TRACE_NAME
+
+    def _example(self, cause: str) -> Path:
+        name = cause if cause.isalpha() else f"error-{zlib.crc32(ascii(cause).encode()):08x}"
+        return self.folder / "causes" / name / COUNTEREXAMPLE_NAME
 
     def _starts(self, batch: Batch) -> dict[Key, Origin] | list[Key]:
         def on_progress(starts: int) -> None:
@@ -128,10 +192,13 @@ class Check:
             )
         return every_start(self.dynamics, selection, on_progress)
 
-    def _search(self, batch: Batch, starts: dict[Key, Origin] | list[Key], most: int) -> Outcome:
+    def _search(
+        self, batch: Batch, starts: dict[Key, Origin] | list[Key], most_states: int
+    ) -> tuple[Search, Outcome]:
         search = Search(self.dynamics, starts, self.keep_going)
         outcome = search.run(
-            most, lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states))
+            most_states,
+            lambda states: self.on_progress(VerifyProgress(batch.name, len(starts), states)),
         )
         if outcome.counterexample and not self.checkpoint.failure:
             outcome.counterexample, limit = with_fewest_faults(
@@ -148,7 +215,10 @@ class Check:
             ]
             everything = dict.fromkeys(self._listed() + lines)
             save(self.folder / FAILING_NAME, b"".join(line + b"\n" for line in everything))
-        return outcome
+            for cause in outcome.causes.keys() - total(part.causes for part in self._parts):
+                folder = self._example(cause).parent
+                outcome.examples[cause].save(folder, self.dynamics.problem.algorithm)
+        return search, outcome
 
     def _listed(self) -> list[bytes]:
         """As bytes, so that whatever an editor has made of the file is kept."""
@@ -176,7 +246,7 @@ class Check:
         question = self.question
         remedy = "Pick other starts with --classes, or check one with --start."
         if not any(part.starts for part in self._parts):
-            raise InputError(
+            raise NothingToCheck(
                 f"No {question.kind} of that size exists on a {question.torus.name}. {remedy}"
             )
         empty = [f"{robots} robots" for robots in question.without_starts]
@@ -199,8 +269,11 @@ class Check:
 
     def _result(self, verdict: Conclusion, reason: str) -> VerifyResult:
         parts, question, problem = self._parts, self.question, self.dynamics.problem
-        longest = [part.worst_case_moves for part in parts]
-        bounded = verdict == "holds" and None not in longest
+        holds = verdict == "holds"
+        worst = {
+            "moves": most(part.worst_case_moves for part in parts) if holds else None,
+            "rounds": most(part.worst_case_rounds for part in parts) if holds else None,
+        }
         rules = total(part.rules for part in parts)
         declaration, synchrony = problem.declaration, problem.synchrony
         return VerifyResult(
@@ -208,7 +281,7 @@ class Check:
             reason=reason,
             starts=sum(part.starts for part in parts),
             states=sum(part.states for part in parts),
-            worst_case_moves=max(moves or 0 for moves in longest) if bounded else None,
+            worst_case_moves=worst["moves"],
             rules=rules,
             families=total(part.families for part in parts),
             parts=parts,
@@ -234,6 +307,17 @@ class Check:
             start=question.start.robots if question.start else None,
             colours=question.start.colours if question.start else "",
             resumed=self._resumed,
+            worst_case_rounds=worst["rounds"],
+            worst_schedules={
+                measure: self._worst_schedule(measure)
+                for measure, count in worst.items()
+                if count is not None and self._worst_schedule(measure).exists()
+            },
+            covers_larger_sizes=holds and all(part.covers_larger_sizes for part in parts),
+            causes=[
+                Cause(cause, starts, self._example(cause))
+                for cause, starts in total(part.causes for part in parts).items()
+            ],
         )
 
 
@@ -248,4 +332,7 @@ def _part(batch: Batch, outcome: Outcome, seconds: float, disagreement: str | No
         round(seconds, 3),
         outcome.warning or disagreement,
         len(outcome.failing),
+        outcome.causes,
+        outcome.worst_case_rounds,
+        outcome.covers_larger_sizes,
     )

@@ -16,7 +16,16 @@ from torus_swarm.usercode.source import Source
 CHECKPOINT_NAME = "checkpoint.json"
 CHECKPOINT_FORMAT = 2
 FAILING_NAME = "failing-starts.txt"
-_WRITTEN_BY_A_CHECK = (CHECKPOINT_NAME, FAILING_NAME, "counterexample.jsonl", "commentary.jsonl")
+_WRITTEN_BY_A_CHECK = (
+    CHECKPOINT_NAME,
+    FAILING_NAME,
+    "counterexample.jsonl",
+    "commentary.jsonl",
+    "verdict.json",
+    "causes",
+    "worst-moves",
+    "worst-rounds",
+)
 
 
 class Part(msgspec.Struct, frozen=True):
@@ -31,6 +40,9 @@ class Part(msgspec.Struct, frozen=True):
     seconds: float
     warning: str | None = None
     failing: int = 0
+    causes: dict[str, int] = {}
+    worst_case_rounds: int | None = None
+    covers_larger_sizes: bool = False
 
 
 class Checkpoint(msgspec.Struct):

@@ -17,6 +17,10 @@ from torus_swarm.usercode.proxy import AlgorithmProxy
 _WORDS = {"all": "rigid or symmetric ", "any": ""}
 
 
+class NothingToCheck(InputError):
+    """On this size. Another may do."""
+
+
 @dataclass(frozen=True)
 class Question:
     torus: Torus

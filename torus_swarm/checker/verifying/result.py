@@ -9,7 +9,9 @@ from typing import Literal, NamedTuple
 from torus_swarm.checker.verifying.checkpoint import Part
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
-from torus_swarm.model.torus import Node
+from torus_swarm.model.kinds import parse_space
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 
 Conclusion = Literal["holds", "fails", "incomplete"]
@@ -29,6 +31,45 @@ class Scope:
     """All of it, as in `5x6` or `grid 5x6 with chirality`. `torus` has only its sides."""
     faults: tuple[str, ...] = ()
     """The adversary's budget."""
+
+
+@dataclass(frozen=True)
+class Cause:
+    cause: str
+    starts: int
+    """How many can fail in this way. One start may fail in several."""
+    example: Path
+    """With the fewest robots, and then the fewest steps."""
+
+
+@dataclass(frozen=True)
+class SizeResult:
+    """One row of a table: the check of one size in one model."""
+
+    size: int | str
+    """As its flag takes it."""
+    space: str
+    model: str
+    verdict: Conclusion
+    reason: str
+    failure: Verdict | None
+    scope: Scope | None
+    outside_theorem: str | None
+    starts: int
+    failing: int
+    states: int
+    worst_case_moves: int | None
+    worst_case_rounds: int | None
+    covers_larger_sizes: bool
+
+    @classmethod
+    def of(cls, result: "VerifyResult", space: Torus, model: Synchrony) -> "SizeResult":
+        shared = {name: getattr(result, name) for name in list(cls.__annotations__)[3:]}
+        return cls(space.argument, str(space), str(model), **shared)
+
+    @property
+    def name(self) -> str:
+        return f"{parse_space(self.space).kind} {self.size} under {self.model.upper()}"
 
 
 @dataclass(frozen=True)
@@ -59,6 +100,14 @@ class VerifyResult(Displayable):
     """With `start`, the one start that was given, as it was read."""
     resumed: int = field(default=0, compare=False)
     """How many of the `parts` were not explored now, but read from the checkpoint."""
+    worst_case_rounds: int | None = None
+    """None where `worst_case_moves` is, and if they were not counted."""
+    worst_schedules: dict[str, Path] = field(default_factory=dict)
+    """On request, the traces that attain the most `moves` and the most `rounds`."""
+    covers_larger_sizes: bool = False
+    causes: list[Cause] = field(default_factory=list)
+    """Of a check that keeps going."""
+    by_size: list[SizeResult] = field(default_factory=list)
 
     @classmethod
     def of_nothing(cls, reason: str, folder: Path) -> "VerifyResult":
@@ -85,6 +134,12 @@ class VerifyProgress(NamedTuple):
     states: int
     finished: Part | None = None
     is_resumed: bool = False
+
+
+def most(counts: Iterable[int | None]) -> int | None:
+    """None if any is."""
+    each = list(counts)
+    return None if None in each else max(count or 0 for count in each)
 
 
 def total(counts: Iterable[dict[str, int]]) -> dict[str, int]:

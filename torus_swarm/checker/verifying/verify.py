@@ -1,24 +1,37 @@
 """`verify`: check an algorithm against every schedule."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
+from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.search.search import TIME_IS_UP
 from torus_swarm.checker.verifying.check import Check
-from torus_swarm.checker.verifying.checkpoint import open_checkpoint
-from torus_swarm.checker.verifying.question import about_one_start, about_sizes
+from torus_swarm.checker.verifying.checkpoint import CHECKPOINT_NAME, open_checkpoint
+from torus_swarm.checker.verifying.question import (
+    NothingToCheck,
+    Question,
+    about_one_start,
+    about_sizes,
+)
+from torus_swarm.checker.verifying.record import Options, write_record
 from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.sweep import sweep
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
-from torus_swarm.files.starts import CountsLike, GridLike, StartLike, space_of
+from torus_swarm.files.starts import CountsLike, GridLike, StartLike, parse_counts, spaces_in
 from torus_swarm.files.units import check_timeout
+from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.kinds import kind_in
 from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import TorusLike
+from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import usable_memory
 from torus_swarm.runtime.pools import open_pool
@@ -33,10 +46,10 @@ _BYTES_A_STATE = 300
 @takes_numpy
 def verify(
     *,
-    torus: TorusLike | None = None,
-    ring: int | None = None,
-    grid: GridLike | None = None,
-    line: int | None = None,
+    torus: TorusLike | Sequence[TorusLike] | None = None,
+    ring: CountsLike | None = None,
+    grid: GridLike | Sequence[GridLike] | None = None,
+    line: CountsLike | None = None,
     orientation: str | None = None,
     robots: CountsLike | None = None,
     classes: str | None = None,
@@ -44,9 +57,10 @@ def verify(
     sample: int | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
-    model: str | None = None,
+    model: str | Sequence[str] | None = None,
     tolerate: str | Sequence[str] | None = None,
     keep_going: bool = False,
+    worst_case: bool = False,
     max_states: int | None = None,
     timeout: float | None = None,
     force: bool = False,
@@ -57,45 +71,129 @@ def verify(
 ) -> VerifyResult:
     """Explore every class of starts of a size, one `start`, or a `sample` of starts.
 
-    The arguments are the command's flags. A check resumes from the checkpoint in `out`.
+    The arguments are the command's flags. A check resumes from the checkpoint in `out`. Several
+    sizes or models give the worst verdict, and each its own in `by_size`.
     """
-    source, space = find_algorithm(algorithm), space_of(torus, ring, grid, line)
-    if model is not None and model.lower() not in list(Synchrony):
-        raise unknown_name("model", model, map(str, Synchrony))
+    source, models = find_algorithm(algorithm), _models_in(model)
+    sizes = {"torus": torus, "ring": ring, "grid": grid, "line": line}
+    spaces: list[Torus | None] = [*spaces_in(sizes)] if kind_in(sizes) else [None]
+    if not spaces:
+        raise InputError("The list of sizes is empty. Name one, or leave it out.")
     if start is not None and any(each is not None for each in (sample, robots, classes)):
         raise InputError(
             "--start names the only start. Leave --robots, --classes and --sample out."
         )
+    if start is not None and len(spaces) > 1:
+        raise InputError("A start lies on one size. Give one, or leave --start out.")
+    options = Options(
+        orientation and str(orientation),
+        None if robots is None else parse_counts(robots),
+        classes,
+        sample,
+        seed,
+        [tolerate] if isinstance(tolerate, str) else list(map(str, tolerate or ())) or None,
+        bool(keep_going),
+        bool(worst_case),
+        int(max_states) if max_states else None,
+        bool(force),
+    )
     deadline = None if timeout is None else clock.now() + check_timeout(timeout)
-    folder = choose_folder(out, "verify")
-    refuse_to_overwrite(folder, [TRACE_NAME])
+    folder, is_a_sweep = choose_folder(out, "verify"), len(spaces) * len(models) > 1
+    refuse_to_overwrite(folder, [TRACE_NAME, CHECKPOINT_NAME] if is_a_sweep else [TRACE_NAME])
     with open_pool(cluster, workers) as whole_pool:
         pool = whole_pool.until(deadline)
         proxy = AlgorithmProxy(source, pool)
         try:
             declaration = tolerating(proxy.declaration, tolerate)
-            if start is None:
-                space = declaration.space_for(space, orientation)
-                question = about_sizes(
-                    proxy, pool, space, robots, classes, sample, seed or 0, force
-                )
-            else:
-                question = about_one_start(
-                    proxy, proxy.choose_start(space, None, start, 0, orientation), force
-                )
+            given = None
+            if start is not None:
+                given = proxy.choose_start(spaces[0], None, start, 0, orientation)
             version = pool.call(version_of, source)
         except DeadlinePassed:
-            return VerifyResult.of_nothing(f"{TIME_IS_UP} Nothing was checked yet.", folder)
-        synchrony = Synchrony((model or declaration.synchrony).lower())
-        dynamics = Dynamics(Problem(source, declaration, question.torus, synchrony), pool)
-        states = max_states or usable_memory() // (_BYTES_A_STATE + question.torus.size // 8)
-        identity = f"{question.torus}, {synchrony}, {question.identity}"
+            return _too_late(folder)
+        cases = [
+            (given.torus if given else declaration.space_for(space, orientation), synchrony)
+            for space in spaces
+            for synchrony in (each or declaration.synchrony for each in models)
+        ]
+        checker = _Checker(proxy, pool, declaration, version, options, given, on_progress)
+        if not is_a_sweep:
+            return checker.check(*cases[0], folder)
+        result = sweep(cases, partial(checker.check, is_one_of_many=True), folder)
+        with occupy(folder):
+            write_record(result, source, options, checker.files_read)
+        return result
+
+
+def _models_in(model: str | Sequence[str] | None) -> list[Synchrony | None]:
+    texts = [model] if isinstance(model, str) else model or ()
+    names = [name.strip() for text in texts for name in str(text).split(",")]
+    for name in names:
+        if name.lower() not in list(Synchrony):
+            raise unknown_name("model", name, map(str, Synchrony))
+    return list(dict.fromkeys(Synchrony(name.lower()) for name in names)) or [None]
+
+
+def _too_late(folder: Path) -> VerifyResult:
+    return VerifyResult.of_nothing(f"{TIME_IS_UP} Nothing was checked yet.", folder)
+
+
+@dataclass
+class _Checker:
+    """What the checks of all sizes and models share."""
+
+    proxy: AlgorithmProxy
+    pool: Runner
+    declaration: Declaration
+    version: str
+    options: Options
+    start: Start | None
+    on_progress: Callable[[VerifyProgress], None]
+    files_read: set[str] = field(default_factory=set)
+
+    def check(
+        self, space: Torus, synchrony: Synchrony, folder: Path, is_one_of_many: bool = False
+    ) -> VerifyResult:
+        options, source, declaration = self.options, self.proxy.source, self.declaration
+        try:
+            question = self._question(space)
+        except DeadlinePassed:
+            return _too_late(folder)
+        except InputError as error:
+            raise NothingToCheck(str(error)) from None
+        dynamics = Dynamics(Problem(source, declaration, space, synchrony), self.pool)
+        states = options.max_states or usable_memory() // (_BYTES_A_STATE + space.size // 8)
+        identity = f"{space}, {synchrony}, {question.identity}"
         if declaration.tolerates:
             identity += f", tolerating {' '.join(declaration.tolerates)}"
-        if keep_going:
+        if options.keep_going:
             identity += ", keeping going"
+        if options.worst_case:
+            identity += ", with worst cases"
+
+        def on_progress(progress: VerifyProgress) -> None:
+            case = f"{folder.name}, " if is_one_of_many else ""
+            self.on_progress(progress._replace(batch=case + progress.batch))
+
         with occupy(folder):
-            checkpoint = open_checkpoint(folder, source, version, identity)
-            return Check(
-                dynamics, question, states, keep_going, folder, checkpoint, on_progress
+            checkpoint = open_checkpoint(folder, source, self.version, identity)
+            result = Check(
+                dynamics,
+                question,
+                states,
+                options.keep_going,
+                options.worst_case,
+                folder,
+                checkpoint,
+                on_progress,
             ).run()
+            self.files_read.update(checkpoint.files_read)
+            write_record(result, source, options, checkpoint.files_read)
+        return result
+
+    def _question(self, space: Torus) -> Question:
+        options = self.options
+        if self.start:
+            return about_one_start(self.proxy, self.start, options.force)
+        starts = options.robots, options.classes, options.sample, options.seed or 0
+        return about_sizes(self.proxy, self.pool, space, *starts, options.force)

@@ -1,0 +1,47 @@
+"""The schedule that attains a worst case, as a trace."""
+
+import numpy as np
+
+from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.rounds import FairRounds
+from torus_swarm.checker.counterexamples.refutation import Counterexample, recorded
+from torus_swarm.checker.counterexamples.schedule import schedule_of
+from torus_swarm.checker.counterexamples.walks import Stride, Walk
+from torus_swarm.checker.search.search import Search
+from torus_swarm.model.goals.base import Future
+
+
+def worst_schedule(dynamics: Dynamics, search: Search) -> Counterexample:
+    """The search must have found neither a failure nor a cycle."""
+    graph = search.graph
+    ends = np.flatnonzero(graph.most_moves == graph.most_moves.max()).tolist()
+    end = next(state for state in ends if _is_an_end(dynamics, graph.keys[state]))
+    start, *keys = graph.longest_path_to(end)
+    origin = next(search.origins([start]))
+    path = Walk(dynamics, dynamics.states_of([origin.start]))
+    path.follow(keys, with_most_moves=True)
+    if isinstance(dynamics, FairRounds):
+        path.strides = _with_rests(dynamics, path)
+    finding = dynamics.goal.judge_future(Future(at_rest=True, moves=False, nodes=1))
+    schedule = schedule_of(dynamics, path, Walk(dynamics, path.here), finding)
+    return recorded(dynamics, origin, schedule)
+
+
+def _is_an_end(dynamics: Dynamics, key: bytes) -> bool:
+    outlook = dynamics.look(dynamics.codec.states([key]))
+    is_whole = outlook.states.neglected[0] == dynamics.space.nowhere
+    return bool(is_whole and not dynamics.tags.actions(outlook.informed).any())
+
+
+def _with_rests(dynamics: FairRounds, path: Walk) -> list[Stride]:
+    """Robots look and stay where the count of rounds has them do so."""
+    states, strides = path.states, list[Stride]()
+    may_rest, is_served = dynamics.look(states).may_rest, dynamics.is_served(states.tags)
+    for time, stride in enumerate(path.strides):
+        ends_a_round = states.spent[time] > states.spent[time + 1]
+        rests = may_rest[time] & ~is_served[time] & (is_served[time + 1] | ends_a_round)
+        # One whose action is complete is served by that.
+        rests[[robot for robot, pick in stride.picks.items() if not pick.after.committed]] = False
+        strides += (Stride({}, states[[time]], (r,)) for r in np.flatnonzero(rests).tolist())
+        strides.append(stride)
+    return strides

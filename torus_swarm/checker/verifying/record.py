@@ -1,0 +1,87 @@
+"""`verdict.json`: a check's question and answer, from which it can be repeated or tabulated."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+
+import msgspec
+
+from torus_swarm.checker.verifying.result import Conclusion, SizeResult, VerifyResult
+from torus_swarm.errors import UNDECODABLE, InputError
+from torus_swarm.files.folders import save
+from torus_swarm.model.torus import Node
+from torus_swarm.usercode.source import Source, save_algorithm
+
+RECORD_NAME = "verdict.json"
+RECORD_FORMAT = 1
+
+
+class Options(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """The arguments of `verify` that are the same for each size and model."""
+
+    orientation: str | None = None
+    robots: list[int] | None = None
+    classes: str | None = None
+    sample: int | None = None
+    seed: int | None = None
+    tolerate: list[str] | None = None
+    keep_going: bool = False
+    worst_case: bool = False
+    max_states: int | None = None
+    force: bool = False
+
+
+class Record(msgspec.Struct, frozen=True):
+    format: int
+    version: str
+    """Of torus-swarm."""
+    algorithm: str
+    """A bundled or installed one, or the copy in the same folder."""
+    algorithm_name: str
+    options: Options
+    start: tuple[Node, ...] | None
+    colours: str
+    verdict: Conclusion
+    reason: str
+    by_size: list[SizeResult]
+
+
+class _AnyRecord(msgspec.Struct):
+    format: int
+
+
+def write_record(
+    result: VerifyResult, source: Source, options: Options, files_read: Iterable[str]
+) -> None:
+    save_algorithm(result.folder, source, files_read)
+    record = Record(
+        RECORD_FORMAT,
+        version("torus-swarm"),
+        source.saved_reference or str(source),
+        source.bundled or Path(source.name).name,
+        options,
+        result.start,
+        result.colours,
+        result.verdict,
+        result.reason,
+        result.by_size,
+    )
+    save(result.folder / RECORD_NAME, msgspec.json.format(msgspec.json.encode(record)) + b"\n")
+
+
+def read_record(path: Path) -> Record:
+    remedy = "Name the folder of a check, as `verify` left it."
+    try:
+        data = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
+        if (found := msgspec.json.decode(data, type=_AnyRecord).format) > RECORD_FORMAT:
+            raise InputError(f"{path} has format {found}, which needs a later torus-swarm.")
+        record = msgspec.json.decode(data, type=Record)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from None
+    except InputError:
+        raise
+    except UNDECODABLE as error:
+        raise InputError(f"Cannot read {path}: {error}. {remedy}") from None
+    if not record.by_size:
+        raise InputError(f"{path} holds no verdict on any size. {remedy}")
+    return record

@@ -1,0 +1,83 @@
+"""`repeat`: ask a stored check's question again from nothing, and compare the answers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
+from torus_swarm.checker.verifying.result import SizeResult, VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.verify import verify
+from torus_swarm.errors import InputError
+from torus_swarm.files.folders import choose_folder
+from torus_swarm.model.kinds import parse_space
+from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.model.start import Start
+
+_DIVERGED = 3
+
+
+@dataclass(frozen=True)
+class RepeatResult:
+    agrees: bool
+    differences: list[str]
+    stored_version: str
+    check: VerifyResult
+
+    @property
+    def exit_status(self) -> int:
+        return self.check.exit_status if self.agrees else _DIVERGED
+
+
+@takes_numpy
+def repeat(
+    path: str | PathLike[str],
+    *,
+    timeout: float | None = None,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    on_progress: Callable[[VerifyProgress], None] = lambda progress: None,
+) -> RepeatResult:
+    """`path` is the folder of a check. This runs the algorithm that is saved there."""
+    path = Path(path).expanduser().absolute()
+    path = path / RECORD_NAME if path.is_dir() else path
+    record, folder = read_record(path), choose_folder(out, "repeat")
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty, and nothing may be resumed. Give a new --out.")
+    spaces: Any = list(dict.fromkeys(parse_space(row.space) for row in record.by_size))
+    is_saved = record.algorithm.startswith("saved-algorithm.")
+    check = verify(
+        torus=spaces,
+        model=[row.model for row in record.by_size],
+        start=Start(spaces[0], record.start, record.colours) if record.start else None,
+        algorithm=str(path.parent / record.algorithm) if is_saved else record.algorithm,
+        timeout=timeout,
+        out=folder,
+        workers=workers,
+        on_progress=on_progress,
+        **msgspec.structs.asdict(record.options),
+    )
+    found = {row.name: row for row in check.by_size}
+    differences = [text for row in record.by_size for text in _differing(row, found.get(row.name))]
+    if not differences and record.verdict != check.verdict:
+        differences.append(f"verdict was {record.verdict}, and is {check.verdict}")
+    return RepeatResult(not differences, differences, record.version, check)
+
+
+def _differing(stored: SizeResult, found: SizeResult | None) -> Iterator[str]:
+    """States, and how far a check gets before a failure, depend on the checker's version."""
+    if found is None:
+        yield f"{stored.name}: it was not checked"
+        return
+    compared = ["verdict"]
+    if stored.verdict == found.verdict == "holds":
+        compared += ["starts", "worst_case_moves", "covers_larger_sizes"]
+        compared += [] if stored.worst_case_rounds is None else ["worst_case_rounds"]
+    elif stored.verdict == found.verdict:
+        compared += ["failure", "failing"]
+    for name in compared:
+        if (before := getattr(stored, name)) != (now := getattr(found, name)):
+            yield f"{stored.name}: {name.replace('_', ' ')} was {before}, and is {now}"

@@ -1,0 +1,68 @@
+"""Checks of several sizes and models, each in a folder of its own, with one verdict."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from torus_swarm.checker.verifying.question import NothingToCheck
+from torus_swarm.checker.verifying.result import SizeResult, VerifyResult, most, total
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.torus import Torus
+
+Case = tuple[Torus, Synchrony]
+
+
+def folder_name(space: Torus, model: Synchrony) -> str:
+    size = str(space.argument)
+    if "/" in size:  # A map.
+        size = f"{zlib.crc32(size.encode()):08x}"
+    return f"{space.kind}-{size}-{model}"
+
+
+def sweep(
+    cases: Sequence[Case], check: Callable[[Torus, Synchrony, Path], VerifyResult], folder: Path
+) -> VerifyResult:
+    """A size that cannot be checked is `incomplete`, unless none can."""
+    results, refusals = [], []
+    for space, model in cases:
+        try:
+            result = check(space, model, folder / folder_name(space, model))
+        except NothingToCheck as refusal:
+            refusals.append(refusal)
+            result = VerifyResult.of_nothing(str(refusal), folder)
+        results.append(replace(result, by_size=[SizeResult.of(result, space, model)]))
+    if len(refusals) == len(cases):
+        raise refusals[0]
+    return _combined(results, folder)
+
+
+def _combined(results: list[VerifyResult], folder: Path) -> VerifyResult:
+    """It is the first of the worst verdict, with the counts of all."""
+    worst = min(results, key=lambda each: ("fails", "incomplete", "holds").index(each.verdict))
+    (row,), alike = worst.by_size, sum(each.verdict == worst.verdict for each in results)
+    where = f"{alike} of {len(results)} checks, first {row.name}: "
+    rules = total(each.rules for each in results)
+    return replace(
+        worst,
+        reason=worst.reason if worst.verdict == "holds" else where + worst.reason,
+        starts=sum(each.starts for each in results),
+        states=sum(each.states for each in results),
+        worst_case_moves=most(each.worst_case_moves for each in results),
+        worst_case_rounds=most(each.worst_case_rounds for each in results),
+        worst_schedules={},
+        covers_larger_sizes=False,
+        rules=rules,
+        rules_never_fired=tuple(rule for rule in worst.rules_never_fired if rule not in rules),
+        families=total(each.families for each in results),
+        parts=[part for each in results for part in each.parts],
+        warning=next((each.warning for each in results if each.warning), None),
+        outside_theorem=next((r.outside_theorem for r in results if r.outside_theorem), None),
+        seconds=round(sum(each.seconds for each in results), 3),
+        folder=folder,
+        failing=sum(each.failing for each in results),
+        start=next((each.start for each in results if each.start), None),
+        colours=next((each.colours for each in results if each.colours), ""),
+        resumed=sum(each.resumed for each in results),
+        by_size=[each.by_size[0] for each in results],
+    )

@@ -1,0 +1,77 @@
+"""What the robots that a failure is about saw, and what they made of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from torus_swarm.cli.output import beside, printable
+from torus_swarm.coordinator.traces import read_trace
+from torus_swarm.coordinator.world import World
+from torus_swarm.files.events import Lit, Looked, Moved
+from torus_swarm.files.tables.pictures import action_text
+from torus_swarm.model.symmetry import seen_step
+from torus_swarm.model.view import Move, View
+from torus_swarm.reports.failure import failure_of
+from torus_swarm.reports.story import Story, read_story
+
+_MOST_VIEWS = 3
+
+
+@dataclass
+class _Decision:
+    """In the robot's own frame."""
+
+    robot: int
+    view: View
+    frame: int
+    move: Move = Move.STAY
+    colour: str | None = None
+    rule: str | None = None
+    acted_at: int = -1
+
+    def __str__(self) -> str:
+        *picture, where = str(self.view).splitlines()
+        chose = action_text(self.move, self.colour) + (f" by {self.rule}" if self.rule else "")
+        return beside(picture, [f"robot {self.robot} saw this, and chose {chose}", where])
+
+
+def views_that_matter(path: Path) -> Iterator[str]:
+    """Of the robots that it blames, or that act in its cycle, or else that stay at its end."""
+    story = read_story(path)
+    if story.world.failure or not (failure := failure_of(story)):
+        return  # The reason of an error shows its view.
+    decisions = [each for each in _decisions(story) if each.robot not in story.world.faulty]
+    acted = [each for each in decisions if each.acted_at >= 0]
+    if failure.robots:
+        last = {each.robot: each for each in acted if each.robot in failure.robots}
+        chosen = sorted(last.values(), key=lambda each: -each.acted_at)
+    elif story.world.end and story.world.end.cycle_from is not None:
+        chosen = [each for each in acted if each.acted_at >= failure.since]
+    else:
+        last = {each.robot: each for each in decisions}
+        chosen = [each for each in last.values() if each.acted_at < 0]
+    distinct: dict[frozenset[View], _Decision] = {}
+    for each in chosen:
+        distinct.setdefault(frozenset(each.view.images(each.view.frames)), each)
+    yield from (printable(str(each)) for each in list(distinct.values())[:_MOST_VIEWS])
+
+
+def _decisions(story: Story) -> list[_Decision]:
+    """In the order of their looks."""
+    world, decisions = World.of(story.header), list[_Decision]()
+    latest: dict[int, _Decision] = {}
+    for event in world.taking(read_trace(story.path).events):
+        if isinstance(event, Looked):
+            latest[event.robot] = _Decision(event.robot, world.view(event), world.frame_of(event))
+            decisions.append(latest[event.robot])
+        elif isinstance(event, Lit | Moved):
+            decision = latest[event.robot]
+            origin = event.origin if isinstance(event, Moved) else world.bodies[event.robot].node
+            step = world.torus.step_between(origin, event.to or origin)
+            decision.move, decision.acted_at = (
+                Move(seen_step(step, decision.frame)),
+                world.events - 1,
+            )
+            decision.colour = event.colour if isinstance(event, Lit) else decision.colour
+            decision.rule = story.commentary.rule_after(world.events) or decision.rule
+    return decisions
