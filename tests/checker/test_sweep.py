@@ -97,6 +97,20 @@ def test_a_result_is_repeated_elsewhere_without_the_original_and_a_change_shows(
         torus_swarm.repeat("sent")
 
 
+def test_a_sweep_that_starts_afresh_saves_the_new_data():
+    Path("mine.py").write_text(
+        "from torus_swarm import ALGORITHMS, Move\n\nWORKS = open('knob.txt').read()\n\n"
+        "def decide(view):\n    return ALGORITHMS['paper'](view) if WORKS else Move.STAY\n"
+    )
+    question = {"algorithm": "mine.py", "model": "fsync,ssync", "robots": 3, "out": "out"}
+    Path("knob.txt").write_text("")
+    assert torus_swarm.verify(**question).verdict == "fails"
+    Path("knob.txt").write_text("yes")
+    with pytest.warns(match="starts afresh"):
+        assert torus_swarm.verify(**question).verdict == "holds"
+    assert Path("out/saved-modules/knob.txt").read_text() == "yes"
+
+
 @pytest.mark.parametrize(
     "question",
     [

@@ -13,7 +13,6 @@ from torus_swarm.checker.verifying.table import table_of
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.cli import options, output
 from torus_swarm.cli.counterexample import tell
-from torus_swarm.cli.culprits import views_that_matter
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.kinds import parse_space
@@ -130,6 +129,8 @@ def _print_check(result: VerifyResult) -> None:
         return
     torus = parse_space(scope.space)
     if path:
+        from torus_swarm.cli.culprits import views_that_matter  # It is slow to import.
+
         click.echo("\n\n".join([*tell(path), *views_that_matter(path)]) + "\n")
     elif result.start:
         start = Start(torus, result.start, result.colours)

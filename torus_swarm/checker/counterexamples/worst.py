@@ -6,13 +6,24 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.rounds import FairRounds
 from torus_swarm.checker.counterexamples.refutation import Counterexample, recorded
 from torus_swarm.checker.counterexamples.schedule import schedule_of
-from torus_swarm.checker.counterexamples.walks import Stride, Walk
+from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Walk
 from torus_swarm.checker.search.search import Search
+from torus_swarm.errors import AlgorithmError, SwarmError
 from torus_swarm.model.goals.base import Future
 
 
 def worst_schedule(dynamics: Dynamics, search: Search) -> Counterexample:
     """The search must have found neither a failure nor a cycle."""
+    try:
+        return _retraced(dynamics, search)
+    except (NotRetraced, AlgorithmError):
+        raise SwarmError(
+            "The worst schedule could not be retraced. Unless the algorithm depends on something"
+            " besides its view, the fault is torus-swarm's. Leave --worst-case out."
+        ) from None
+
+
+def _retraced(dynamics: Dynamics, search: Search) -> Counterexample:
     graph = search.graph
     ends = np.flatnonzero(graph.most_moves == graph.most_moves.max()).tolist()
     end = next(state for state in ends if _is_an_end(dynamics, graph.keys[state]))

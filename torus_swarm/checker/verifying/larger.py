@@ -9,6 +9,7 @@ from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.starts.census import shapes_in_tasks
 from torus_swarm.checker.starts.selection import Selection, chosen_starts, fillings
+from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.crash import Crash
 from torus_swarm.faults.recolour import Recolour
 from torus_swarm.model.algorithm import Algorithm
@@ -18,7 +19,6 @@ from torus_swarm.model.lawful import DefaultStarts
 from torus_swarm.model.start import Start
 from torus_swarm.model.wrap import WatchedTorus, gaps, shortest_ring, unwrapped
 from torus_swarm.usercode.algorithm import load_algorithm
-from torus_swarm.usercode.proxy import consult
 
 _MOST_THAT_A_STEP_NARROWS_A_GAP = 2
 
@@ -86,4 +86,7 @@ def _refusals_ignore_the_size(problem: Problem, selection: Selection, shapes: li
 
     algorithm = load_algorithm(problem.algorithm)
     with algorithm.many_calls():
-        return consult(algorithm, is_so)
+        try:
+            return is_so(algorithm.guarded)
+        except AlgorithmError:  # The watched torus may be the cause.
+            return False

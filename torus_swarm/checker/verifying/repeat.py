@@ -74,8 +74,9 @@ def _differing(stored: SizeResult, found: SizeResult | None) -> Iterator[str]:
         return
     compared = ["verdict"]
     if stored.verdict == found.verdict == "holds":
-        compared += ["starts", "worst_case_moves", "covers_larger_sizes"]
-        compared += [] if stored.worst_case_rounds is None else ["worst_case_rounds"]
+        compared += ["starts", "worst_case_moves"]
+        # To show more than was stored is no disagreement.
+        compared += [n for n in ("worst_case_rounds", "covers_larger_sizes") if getattr(stored, n)]
     elif stored.verdict == found.verdict:
         compared += ["failure", "failing"]
     for name in compared:

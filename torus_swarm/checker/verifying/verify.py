@@ -1,5 +1,6 @@
 """`verify`: check an algorithm against every schedule."""
 
+import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -38,7 +39,7 @@ from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.loading import version_of
 from torus_swarm.usercode.proxy import AlgorithmProxy
-from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
+from torus_swarm.usercode.source import SAVED_MODULES, AlgorithmLike, find_algorithm
 
 _BYTES_A_STATE = 300
 
@@ -121,6 +122,9 @@ def verify(
             return checker.check(*cases[0], folder)
         result = sweep(cases, partial(checker.check, is_one_of_many=True), folder)
         with occupy(folder):
+            if Path(source.folder) != (copy := folder.resolve() / SAVED_MODULES):
+                # Its data may be an earlier version's, of which that version's checks keep a copy.
+                shutil.rmtree(copy, ignore_errors=True)
             write_record(result, source, options, checker.files_read)
         return result
 
