@@ -1,6 +1,6 @@
 """The share of symmetric starts that `universal` gathers, drawn evenly by kind of symmetry.
 
-    python benchmarks/symmetric.py [--seed N] [--draws N] [--algorithm NAME]
+    python benchmarks/symmetric.py [--seed N] [--draws N] [--torus SIZE ...]
 
 Each start is checked under every ASYNC schedule. The open ones are listed on stderr.
 """
@@ -19,12 +19,13 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.gatherable import why_impossible
 from torus_swarm.checker.search.search import Search
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import class_of, symmetries_of
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry, own_frames
 from torus_swarm.usercode.source import find_algorithm
 
-TORI = (5, 5), (5, 6), (5, 7), (6, 6), (6, 8), (7, 7), (8, 8)
+TORI = "5x5", "5x6", "5x7", "6x6", "6x8", "7x7", "8x8"
 ROBOTS = range(3, 13)
 HALF_TURN = FLIP_ROWS + FLIP_COLS
 KINDS = {
@@ -78,11 +79,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--draws", type=int, default=25, help="for each torus and kind")
-    parser.add_argument("--algorithm", default="universal")
+    parser.add_argument("--torus", nargs="+", default=TORI, help="with the long side last")
     arguments = parser.parse_args()
-    rng, source = random.Random(arguments.seed), find_algorithm(arguments.algorithm)
+    rng, source = random.Random(arguments.seed), find_algorithm("universal")
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for torus in (Torus(*sides) for sides in TORI):
+    for torus in map(parse_space, arguments.torus):
         dynamics = Dynamics(Problem(source, Declaration(), torus, Synchrony.ASYNC), Here())
         for kind, start in draws(torus, arguments.draws, rng):
             counts[kind][column := column_of(start, dynamics)] += 1

@@ -72,3 +72,20 @@ def test_spin_and_the_checker_both_confirm_min_repaired(benchmark):
     checker = benchmark("checker")
     ours = checker.verify(checker.TODAY, "--algorithm min-repaired --ring 10", ROOT)
     assert checker.spin(10).states > ours.states > 0
+
+
+def test_the_symmetric_starts_of_a_torus_are_all_counted():
+    command = sys.executable, ROOT / "benchmarks/symmetric.py", "--torus", "6x6", "--draws", 2
+    with background(*command) as checking:
+        total = checking.communicate()[0].splitlines()[-3].strip("| ").split(" | ")
+    assert (total[0], sum(map(int, total[1:]))) == ("All", 8 * 2)
+
+
+def test_an_escape_is_found_for_a_stuck_start_and_none_for_a_rectangle(benchmark):
+    search = benchmark("escapes")
+    explorer = search.Explorer(5, 5)
+    stuck = explorer.at_rest([(1, 4), (2, 1), (3, 4), (4, 1)])
+    assert explorer.failure(stuck, {}, set()) == [stuck]
+    assert stuck.rings in search.escape(explorer, {}, stuck, tries=500)
+    rectangle = explorer.at_rest([(0, 0), (0, 2), (2, 0), (2, 2)])
+    assert search.escape(explorer, {}, rectangle, tries=500) is None

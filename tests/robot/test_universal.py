@@ -15,13 +15,14 @@ from torus_swarm.model.forms import rings_of
 from torus_swarm.model.start import class_of, random_start, symmetries_of
 from torus_swarm.model.symmetry import every_symmetry, frames
 from torus_swarm.model.view import view_at
-from torus_swarm.robot.algorithms.universal import position, rules
+from torus_swarm.robot.algorithms.universal import escapes, position, rules
 from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
 from torus_swarm.robot.algorithms.universal.symmetric import _fixed_by
 
 UNIVERSAL = ALGORITHMS["universal"]
+ESCAPES = {sides: escapes.table_for(*sides) for sides in map(escapes.sides_in, escapes.lines())}
 
 
 def start_of(picture):
@@ -46,6 +47,8 @@ def every_schedule_from(start, algorithm="universal"):
         ("...#.../.#...#./...#.../#.....#/.......", "mirror along", "Break"),
         ("#######/#######/#.###.#/.#####./#######", "mirror along", "Make-room"),
         ("......./...#.../..#.#../..#.#../.......", "mirror along", "Sidestep"),
+        ("...../....#/.#.../....#/.#...", "half-turn", "Escape"),
+        ("...../...#./.###./..###/..#..", "quarter-turn", "Escape"),
     ],
 )
 def test_each_kind_of_start_gathers_under_every_schedule(picture, symmetry, rule):
@@ -69,9 +72,27 @@ def test_a_detour_may_lead_through_another_dead_end():
     assert every_schedule_from(start).counterexample is None
 
 
-def test_an_open_start_is_left_as_it_is():
+def test_a_rectangle_is_left_as_it_is():
     outcome = every_schedule_from(start_of("#.#../...../...../#.#../....."))
     assert (outcome.counterexample.end.verdict, outcome.states) == ("stuck", 1)
+
+
+def test_each_escape_is_in_standard_form_and_moves_robots_to_neighbours():
+    assert ESCAPES
+    for (height, width), table in ESCAPES.items():
+        grid = Grid(height, width)
+        for rings, hops in table.items():
+            form = Configuration.of(rings, width)
+            assert form.rings == rings and hops
+            assert all(form.occupied(*node) and to in grid.neighbours(node) for node, to in hops)
+
+
+@pytest.mark.lab
+@pytest.mark.parametrize("sides", ESCAPES)
+def test_each_configuration_with_an_escape_gathers(sides):
+    forms = (Configuration.of(rings, sides[1]) for rings in ESCAPES[sides])
+    starts = [Start(Torus(*sides), tuple(form.nodes)) for form in forms]
+    assert outcome_from(starts, "universal").counterexample is None
 
 
 @pytest.mark.parametrize("torus", ["5x5", "6x7"])

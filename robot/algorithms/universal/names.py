@@ -6,6 +6,7 @@ from enum import StrEnum
 class Rule(StrEnum):
     """Why a robot moves. The first rule that applies gives all the orders."""
 
+    ESCAPE = "Escape"
     LAST = "Last"
     FOLD = "Fold"
     CATCH_UP = "Catch-up"

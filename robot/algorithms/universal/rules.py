@@ -7,6 +7,7 @@ from torus_swarm import Configuration
 
 from .budget import OverBudget, bounded, current
 from .building import Site, site_of
+from .escapes import escape_from
 from .geometry import Grid, Hop, Hops, Rings, grid_of, moved, size_of
 from .halfway import Likeness
 from .lookahead import binding_plan
@@ -28,6 +29,13 @@ class Ruling(NamedTuple):
 
 
 def ruling_on(configuration: Configuration) -> Ruling | None:
+    if hops := escape_from(configuration):
+        return Ruling(Rule.ESCAPE, hops)
+    return general_ruling_on(configuration)
+
+
+def general_ruling_on(configuration: Configuration) -> Ruling | None:
+    """Its look-ahead knows no escapes, so that a new one changes no other order."""
     try:
         with bounded(grid_of(configuration), configuration.rings):
             return _ruling(configuration, DEEPEST_DETOUR)
