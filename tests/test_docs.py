@@ -2,13 +2,14 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import click
 import pytest
-from support import EXAMPLES, PROGRAM, ROOT
+from support import EXAMPLES, PROGRAM, ROOT, require
 
 import torus_swarm
 from torus_swarm.cli import COMMANDS, main
@@ -31,6 +32,8 @@ def run_lines(lines):
     for line in lines:
         if line.startswith(WAIT_FOR_SOMEBODY):
             continue
+        if line.startswith("pdflatex"):
+            require(shutil.which("pdflatex"), "pdflatex is not on PATH")
         status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
         done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
         assert (line, done.returncode) == (line, int(status)), done.stderr
