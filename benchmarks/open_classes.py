@@ -57,13 +57,13 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=300, help="for each problem")
     parser.add_argument("--starts", type=Path, default=OPEN, help="one picture on each line")
     parser.add_argument("--out", type=Path, default=Path("runs/open-classes"))
-    arguments, pictures = parser.parse_args(), defaultdict(list)
+    arguments, pictures = parser.parse_args(), defaultdict(dict)
     for line in arguments.starts.read_text().split():
         if line.count("#") == 4:
-            pictures[f"{line.count('/') + 1}x{line.index('/')}"].append(line)
+            pictures[f"{line.count('/') + 1}x{line.index('/')}"][class_of(line)] = line
     for torus in arguments.tori or sorted(pictures):
-        verdicts, began = Counter(), time.monotonic()
-        for picture, verdict in settle(torus, pictures[torus], arguments.out, arguments.timeout):
+        verdicts, began, classes = Counter(), time.monotonic(), list(pictures[torus].values())
+        for picture, verdict in settle(torus, classes, arguments.out, arguments.timeout):
             print(picture, verdict, flush=True)
             verdicts[verdict] += 1
         print(f"{torus}: {dict(verdicts)} in {time.monotonic() - began:.0f} s", flush=True)

@@ -90,15 +90,15 @@ def is_solvable(starts, keys, budget):
 
     def with_more(table):
         def rule(view):
+            if next(budget, None) is None:
+                raise TooLarge
             if view not in table and not table.keys() & set(view.images(view.frames)):
                 raise Unknown(view)
             return table.get(view)
 
-        if next(budget, None) is None:
-            raise TooLarge
         algorithm = torus_swarm.algorithm(**keys | target)(torus_swarm.in_every_direction(rule))
         try:
-            return not any(Unreduced(starts, algorithm, keys["synchrony"], 400).failing())
+            return not any(Unreduced(starts, algorithm, keys["synchrony"], 10 * CASES).failing())
         except Unknown as unknown:
             (view,) = unknown.args
         moves = [Move(step) for step in [(0, 0), *starts[0].torus.steps] if not view.walls[step]]
@@ -137,7 +137,7 @@ def test_tiny_problems_get_the_answer_of_trying_every_table():
     for seed in range(2 * CASES):
         starts, keys = tiny_problem(seed)
         with suppress(TooLarge):
-            is_found = is_solvable(starts, keys, iter(range(4 * CASES)))
+            is_found = is_solvable(starts, keys, iter(range(150 * CASES)))
             pictures = {"pictures": [start.in_one_line() for start in starts], "towers": True}
             result = synthesize(problem(pictures, **keys))
             assert result.verdict == ("found" if is_found else "impossible"), (seed, keys)
