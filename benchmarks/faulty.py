@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mutants import Mutant, mutants_of
+from mutants import Mutant
 
 from torus_swarm import ALGORITHMS, SwarmError, read_trace, verify
 from torus_swarm.checker.scouts.scope import ScoutScope
@@ -22,6 +22,7 @@ from torus_swarm.usercode.source import find_algorithm
 _TORI = Torus(5, 6), Torus(5, 7), Torus(6, 7), Torus(5, 9), Torus(7, 10)
 _ROBOTS_TO_VERIFY = "3-7"
 _STATES_TO_SCOUT = 15_000
+_SAMPLES_FOR_TOWERS = 60
 _SECONDS_A_CHECK = 120
 
 
@@ -42,10 +43,9 @@ class Faulty(NamedTuple):
 
 
 def faulty_mutants(
-    algorithms: Sequence[str], plain: bool, seed: int, out: Path
+    mutants: Sequence[Mutant], plain: bool, seed: int, out: Path
 ) -> Iterator[Faulty]:
     """What is learnt of each mutant is kept under `out`, so that no work is repeated."""
-    mutants = [mutant for algorithm in algorithms for mutant in mutants_of(algorithm)]
     numbers = random.Random(seed).sample(range(len(mutants)), len(mutants))
     for number in numbers:
         mutant = mutants[number]
@@ -64,10 +64,13 @@ def _refute(mutant: Mutant, plain: bool, folder: Path) -> int | None:
     tried = mutant.write(folder / "tried", plain)
     options = {"timeout": _SECONDS_A_CHECK, "workers": 1}
     try:
-        robots = _ROBOTS_TO_VERIFY if plain else None
-        check = verify(algorithm=declared, robots=robots, out=folder / "small", **options)
+        starts = {"robots": _ROBOTS_TO_VERIFY if plain else None}
+        if mutant.blind:
+            torus = Torus(5, 9) if "== 9 " in mutant.blind else Torus(7, 10)
+            starts = {"torus": torus, "robots": "3-14", "sample": _SAMPLES_FOR_TOWERS, "seed": 1}
+        check = verify(algorithm=declared, out=folder / "small", **starts, **options)
         start = check.counterexample and read_trace(check.counterexample).start
-        start = start or (_scout(declared) if plain else None)
+        start = start or (_scout(declared) if plain and not mutant.blind else None)
         if start and verify(algorithm=tried, start=start, out=folder / "shown", **options).failure:
             return len(start.robots)
     except SwarmError as error:

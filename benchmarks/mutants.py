@@ -4,10 +4,10 @@ import ast
 import copy
 import shutil
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-import torus_swarm
 from torus_swarm import ALGORITHMS
 from torus_swarm.robot import algorithms
 
@@ -24,14 +24,13 @@ _OTHER_COMPARISON = {
     ast.NotEq: ast.Eq,
 }
 _AS_DECLARED = "from {module} import decide\n"
-_AS_PLAIN = """import seams
-from {module} import decide as declared
+_AS_PLAIN = """from {module} import decide as declared
 
-from torus_swarm import Move
+from torus_swarm import Move, View
 
 
 def decide(view):
-    answer = declared(seams.View(view.occupied, view.multiplicity))
+    answer = declared(View(view.occupied, view.multiplicity{unless}))
     return Move(min(move.value for move in (answer if type(answer) is frozenset else [answer])))
 """
 
@@ -43,34 +42,30 @@ class Mutant(NamedTuple):
     kind: str
     before: str
     text: str
+    blind: str = ""
+    """The views on which it cannot tell that it is in a tower."""
 
     def __str__(self) -> str:
         return f"{self.algorithm}, {self.file.name}:{self.line}, {self.kind}: {self.before[:70]}"
 
     def write(self, folder: Path, plain: bool) -> Path:
-        """A user's folder that holds it.
-
-        A `plain` one hides its orders and its declaration, and brings its own copy of what it
-        needs from the package, so that the first release can run it too.
-        """
+        """A user's folder that holds it. A `plain` one hides its orders and its declaration."""
         package = folder / "mutated"
         shutil.copytree(self.file.parent, package, ignore=_NO_CACHES)
         (package / self.file.name).write_text(self.text, encoding="utf-8")
-        if plain:
-            _bring_seams(folder)
         module = ".".join(["mutated", *_module_of(self.algorithm).split(".")[1:]])
         entry = folder / "mutant.py"
-        entry.write_text((_AS_PLAIN if plain else _AS_DECLARED).format(module=module))
+        template = _AS_PLAIN if plain or self.blind else _AS_DECLARED
+        entry.write_text(template.format(module=module, unless=f" and not ({self.blind or False})"))
         return entry
 
 
-def _bring_seams(folder: Path) -> None:
-    ours = Path(torus_swarm.__file__).parent
-    shutil.copytree(ours / "model", folder / "seams/model", ignore=_NO_CACHES)
-    for name in "__init__.py", "errors.py", "display.py":
-        shutil.copy(ours / name, folder / "seams")
-    for file in folder.rglob("*.py"):
-        file.write_text(file.read_text("utf-8").replace("torus_swarm", "seams"), "utf-8")
+def blind_to_towers() -> Iterator[Mutant]:
+    """The protocol, but on wide tori a robot misses its tower when so many nodes are occupied."""
+    file = BUNDLED / "paper/__init__.py"
+    for columns, nodes in product((9, 10), range(2, 12)):
+        blind = f"view.occupied.shape[1] == {columns} and view.occupied.sum() == {nodes}"
+        yield Mutant("paper", file, 1, "blind to towers", blind, file.read_text("utf-8"), blind)
 
 
 def mutants_of(algorithm: str) -> Iterator[Mutant]:

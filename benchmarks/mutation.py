@@ -1,4 +1,4 @@
-"""How many faulty mutants `stress` refutes, and how soon, beside the first release and `verify`.
+"""How many faulty mutants `stress` refutes, and how soon, beside `verify`.
 
     python benchmarks/mutation.py --out runs/mutation
 
@@ -20,18 +20,15 @@ from typing import Any
 
 from adversaries import failed_runs, print_table
 from faulty import Faulty, faulty_mutants
-from release import TODAY, released_command
+from mutants import blind_to_towers, mutants_of
+from release import TODAY
 
 from torus_swarm import ALGORITHMS
 from torus_swarm.model.verdict import Verdict
 
 SECONDS = 30
 PUBLISHED = [name for name, each in ALGORITHMS.items() if ".published." in each.__module__]
-COLUMNS = {
-    "stress": "`stress`",
-    "release": "`stress` of the first release",
-    "verify": "`verify`",
-}
+SOON = 10
 
 
 def main() -> None:
@@ -40,28 +37,26 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="of the mutants' order")
     parser.add_argument("--paper", type=int, default=40, help="mutants of the paper's protocol")
     parser.add_argument("--published", type=int, default=12, help="and of the ring algorithms")
-    names = [*COLUMNS, "shrink", "adversaries"]
-    parser.add_argument("--only", nargs="*", choices=names, help="measures to take")
+    parser.add_argument("--towers", type=int, default=8, help="and with bugs that need towers")
+    parser.add_argument("--only", nargs="*", choices=MEASURES, help="measures to take")
     options = parser.parse_args()
     out = options.out.absolute()
-    mutants = [
-        *islice(faulty_mutants(["paper"], True, options.seed, out), options.paper),
-        *islice(faulty_mutants(_correct(PUBLISHED), False, options.seed, out), options.published),
-    ]
-    with released_command() as released:
-        measures: dict[str, Callable[[Faulty, Path], object]] = {
-            "stress": lambda mutant, folder: _stress(TODAY, mutant, folder),
-            "shrink": _robots_after_shrinking,
-            "release": lambda mutant, folder: _stress(released, mutant, folder),
-            "verify": _verify,
-            "adversaries": failed_runs,
-        }
-        for name in measures if options.only is None else options.only:
-            for mutant in mutants:
-                if mutant.is_plain or name != "release":
-                    _take(name, measures[name], mutant)
-    _print(mutants)
-    print_table(list(_taken("adversaries", mutants).values()))
+    rings = [mutant for name in _correct(PUBLISHED) for mutant in mutants_of(name)]
+    kinds = {
+        "The paper's protocol, as a plain `decide`": ("paper", [*mutants_of("paper")]),
+        "The same, blind to some towers on wide tori": ("towers", [*blind_to_towers()]),
+        "The ring algorithms": ("published", rings),
+    }
+    groups = {}
+    for title, (kind, mutants) in kinds.items():
+        faulty = faulty_mutants(mutants, kind != "published", options.seed, out / kind)
+        groups[title] = list(islice(faulty, getattr(options, kind)))
+    every = [mutant for group in groups.values() for mutant in group]
+    for name in MEASURES if options.only is None else options.only:
+        for mutant in every:
+            _take(name, MEASURES[name], mutant)
+    _print(groups, every)
+    print_table(list(_taken("adversaries", every).values()))
 
 
 def _correct(names: list[str]) -> list[str]:
@@ -77,10 +72,10 @@ def _take(name: str, measure: Callable[[Faulty, Path], object], mutant: Faulty) 
         print(f"{name}: {record.read_text()} for {mutant.name}", flush=True)
 
 
-def _stress(command: Sequence[str], mutant: Faulty, folder: Path) -> float | None:
+def _stress(mutant: Faulty, folder: Path) -> float | None:
     """Seconds from the launch until a real run has failed. All settings are the defaults."""
     flags = "--algorithm", mutant.entry, "--budget", str(SECONDS), "--out", folder
-    return _seconds_until([*command, "stress", *flags], lambda _: bool(_first_failure(folder)))
+    return _seconds_until([*TODAY, "stress", *flags], lambda _: bool(_first_failure(folder)))
 
 
 def _verify(mutant: Faulty, folder: Path) -> float | None:
@@ -132,16 +127,10 @@ def _taken(name: str, mutants: list[Faulty]) -> dict[Faulty, Any]:
     return {each: json.loads(path.read_text()) for each, path in records.items() if path.exists()}
 
 
-def _print(mutants: list[Faulty]) -> None:
-    missed = [mutant for mutant, seconds in _taken("release", mutants).items() if seconds is None]
-    groups = {
-        "The paper's protocol, as a plain `decide`": [m for m in mutants if m.is_plain],
-        "Of those, the ones that the first release misses": missed,
-        "The ring algorithms": [m for m in mutants if not m.is_plain],
-    }
-    print(f"\n| Mutants of | {' | '.join(COLUMNS.values())} |\n|---|---|---|---|")
+def _print(groups: dict[str, list[Faulty]], mutants: list[Faulty]) -> None:
+    print("\n| Mutants of | `stress` | `verify` |\n|---|---|---|")
     for title, group in groups.items():
-        print(f"| {title} | {' | '.join(_cell(_taken(name, group)) for name in COLUMNS)} |")
+        print(f"| {title} | {_cell(_taken('stress', group))} | {_cell(_taken('verify', group))} |")
     shrunk = _taken("shrink", mutants)
     if excess := [robots - mutant.robots for mutant, robots in shrunk.items() if robots]:
         print(
@@ -152,9 +141,17 @@ def _print(mutants: list[Faulty]) -> None:
 
 def _cell(taken: dict[Faulty, float | None]) -> str:
     times = [seconds for seconds in taken.values() if seconds is not None]
-    how_soon = f", median {median(times):.1f} s, slowest {max(times):.1f} s" if times else ""
+    soon = sum(seconds <= SOON for seconds in times)
+    how_soon = f", {soon} within {SOON} s, median {median(times):.1f} s" if times else ""
     return f"{len(times)} of {len(taken)}{how_soon}" if taken else "not run"
 
+
+MEASURES: dict[str, Callable[[Faulty, Path], object]] = {
+    "stress": _stress,
+    "shrink": _robots_after_shrinking,
+    "verify": _verify,
+    "adversaries": failed_runs,
+}
 
 if __name__ == "__main__":
     main()
