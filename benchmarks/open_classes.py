@@ -12,6 +12,7 @@ import json
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import torus_swarm
@@ -31,10 +32,19 @@ def answer(torus: str, pictures: list[str], out: Path, timeout: float) -> tuple[
     return tuple(json.loads(stored.read_text()))
 
 
+def start_of(picture: str) -> torus_swarm.Start:
+    rows = picture.split("/")
+    nodes = [(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell == "#"]
+    return torus_swarm.Start(torus_swarm.Torus(len(rows), len(rows[0])), tuple(nodes))
+
+
 def class_of(picture: str) -> object:
-    rows = [[cell == "#" for cell in row] for row in picture.split("/")]
-    nodes = [(r, c) for r, row in enumerate(rows) for c, is_taken in enumerate(row) if is_taken]
-    return form_of(torus_swarm.Start(torus_swarm.Torus(len(rows), len(rows[0])), tuple(nodes)))
+    return form_of(start_of(picture))
+
+
+def is_a_rectangle(picture: str) -> bool:
+    """The solver refutes small ones at once, but takes long over what an argument settles."""
+    return torus_swarm.inspect(start_of(picture), algorithm="universal").gatherable == "no"
 
 
 def settle(torus: str, pictures: list[str], out: Path, timeout: float) -> Iterator[tuple[str, str]]:
@@ -63,7 +73,10 @@ def main() -> None:
             pictures[f"{line.count('/') + 1}x{line.index('/')}"][class_of(line)] = line
     for torus in arguments.tori or sorted(pictures):
         verdicts, began, classes = Counter(), time.monotonic(), list(pictures[torus].values())
-        for picture, verdict in settle(torus, classes, arguments.out, arguments.timeout):
+        argued = [(each, "rectangle") for each in classes if is_a_rectangle(each)]
+        others = [each for each in classes if each not in dict(argued)]
+        solved = settle(torus, others, arguments.out, arguments.timeout) if others else ()
+        for picture, verdict in chain(argued, solved):
             print(picture, verdict, flush=True)
             verdicts[verdict] += 1
         print(f"{torus}: {dict(verdicts)} in {time.monotonic() - began:.0f} s", flush=True)
