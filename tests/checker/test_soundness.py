@@ -4,6 +4,7 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from itertools import product, starmap
 
 import pytest
@@ -128,6 +129,7 @@ def generated(seed, goal, tolerates=(), space=None):
     activity = rng.choice([0.1, 0.25, 0.6, 1] if goal in ("explore", "safe") else [0.3, 0.7, 1])
     restful = goal.startswith("gather") and rng.random() < 0.8
 
+    @cache
     def decide(view):
         counts = None if view.counts is None else view.counts.tolist()
         dice = random.Random(f"{seed} {view} {view.multiplicity} {counts}")

@@ -36,13 +36,13 @@ def different_answers(
     )
 
 
-def insist(algorithm: LoadedAlgorithm, views: Iterable[View]) -> None:
+def insist(algorithm: LoadedAlgorithm, views: Iterable[View], briefly: bool = False) -> None:
     """Ask about the views again and again, and raise Impure if an answer changes."""
     answers: dict[View, tuple[Action, ...] | None] = {}
     distinct, enough_at = list(dict.fromkeys(views)), time.process_time() + _SECONDS_TO_INSIST
     with watching_generators(algorithm):
         for repeat in range(_REPEATS if distinct else 0):
-            if repeat >= _FEWEST_REPEATS and time.process_time() > enough_at:
+            if repeat >= _FEWEST_REPEATS and (briefly or time.process_time() > enough_at):
                 break
             for view in distinct:
                 answer = _answer_to(algorithm, view)

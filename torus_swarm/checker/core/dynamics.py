@@ -228,9 +228,9 @@ class Dynamics:
         errors = {row: each for row, each in enumerate(answers) if isinstance(each, Finding)}
         return np.array([each is False for each in answers], dtype=np.bool_), errors
 
-    def insist_on(self, states: States) -> None:
+    def insist_on(self, states: States, briefly: bool = False) -> None:
         if len(states) and not self.problem.algorithm.is_trusted:
-            self.runner.call(judge.insist_on, self.problem, self.placements(states))
+            self.runner.call(judge.insist_on, self.problem, self.placements(states), briefly)
 
     def ask(
         self, placements: Placements, near: Ints | None = None

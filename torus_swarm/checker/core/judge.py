@@ -68,7 +68,7 @@ def forbidden(problem: Problem, placements: Placements) -> dict[int, Finding]:
     return _judge_of(problem).forbidden(placements)
 
 
-def insist_on(problem: Problem, placements: Placements) -> None:
+def insist_on(problem: Problem, placements: Placements, briefly: bool) -> None:
     """Raise Impure unless the answers on which a verdict rests come again and again."""
     own = _judge_of(problem)
     views = [view for view in own.policy.views(placements) if view not in own.insisted_on]
@@ -76,9 +76,10 @@ def insist_on(problem: Problem, placements: Placements) -> None:
         return
     with own.algorithm.many_calls():
         numbers = own.policy.decisions(placements).offers
-        insist(own.algorithm, views)
+        insist(own.algorithm, views, briefly)
         confirm(problem, placements, [[own.policy.offers.items[n] for n in row] for row in numbers])
-    own.insisted_on.update(views)
+    if not briefly:
+        own.insisted_on.update(views)
 
 
 def confirm(problem: Problem, placements: Placements, offers: list[list[Offer]]) -> None:

@@ -135,9 +135,10 @@ class Search:
                 # Each view is asked about only twice, so memory must show in these states.
                 is_doubted = states.neglected == dynamics.space.nowhere
                 is_doubted[expansion.sources[~expansion.is_a_fault]] = False
-                is_doubted[0] |= first == 0
                 is_doubted[list(expansion.failures)] = False
                 dynamics.insist_on(states[np.flatnonzero(is_doubted)[:_ENDS_INSISTED_ON]])
+                if first == 0 and 0 not in expansion.failures:
+                    dynamics.insist_on(states[np.arange(1)], briefly=True)
 
     def _look_for_cycles(self) -> None:
         graph = self.graph
