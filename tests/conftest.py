@@ -40,6 +40,13 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def known_to_be_pure(monkeypatch):
+    """Spares searches in this process the watch for randomness, which has tests of its own."""
+    monkeypatch.setattr("torus_swarm.usercode.purity._REPEATS", 2)
+    monkeypatch.setattr("torus_swarm.usercode.purity.find_generators", list)
+
+
+@pytest.fixture
 def temp_folder(monkeypatch):
     """The TMPDIR of what the test starts: short, so that socket files really go there."""
     folder = Path(tempfile.mkdtemp(dir="/tmp"))

@@ -101,6 +101,7 @@ def test_what_depends_on_the_size_is_not_generalised(claims, question):
 
 
 @pytest.mark.lab
+@pytest.mark.usefixtures("known_to_be_pure")
 def test_whenever_a_generated_algorithm_is_generalised_larger_rings_agree():
     outcomes = Counter()
     for seed in range(30):

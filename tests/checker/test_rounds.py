@@ -17,6 +17,8 @@ from torus_swarm.checker.search.search import Search
 from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.world import World
 
+pytestmark = pytest.mark.usefixtures("known_to_be_pure")
+
 CASES = int(os.environ.get("TORUS_SWARM_CASES", 10))
 
 
@@ -45,6 +47,7 @@ def ending(seed):
     return torus_swarm.algorithm(sight=1, colours="ABC", goal="safe")(decide)
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize(
     "model",
     ["async", "fsync", *(pytest.param(m, marks=pytest.mark.lab) for m in ("ssync", "sequential"))],

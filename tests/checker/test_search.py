@@ -139,6 +139,7 @@ def test_state_counts_do_not_depend_on_the_workers():
     assert [(r.starts, r.states, r.worst_case_moves) for r in results] == [(1325, 1517, 18)] * 2
 
 
+@pytest.mark.lab
 def test_one_evaluation_for_all_robots_agrees_with_asking_each():
     wrapped = algorithm_file("return torus_swarm.decide(view)")
     fast, plain = (verify(robots="3-4", algorithm=algorithm) for algorithm in (None, wrapped))
@@ -166,6 +167,7 @@ def test_each_kind_of_failure_is_found_and_replays(failure, body):
     assert replay(result.counterexample).verdict == failure
 
 
+@pytest.mark.lab
 def test_an_algorithm_that_is_wrong_only_on_stale_views():
     assert verify(robots="3-4", algorithm=HASTY, model="ssync").verdict == "holds"
     assert verify(robots="3-4", algorithm=HASTY, model="fsync").verdict == "holds"

@@ -21,6 +21,8 @@ from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Multiplicity, Synchrony
 from torus_swarm.model.start import form_of, random_start
 
+pytestmark = pytest.mark.usefixtures("known_to_be_pure")
+
 CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
 
 
@@ -207,7 +209,7 @@ def test_generated_algorithms_get_the_verdicts_of_an_unreduced_search(goal, mode
 SHAPES = ["1x4", "3x3", "4x3", "line 4", "grid 2x2", "grid 3x2", "grid 3x3", "grid .@./.../..."]
 
 
-@pytest.mark.parametrize("orientation", ["none", "chirality", "compass"])
+@pytest.mark.parametrize("orientation", ["none", slow("chirality"), slow("compass")])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_generated_algorithms_in_every_space(shape, orientation):
     space, verdicts = parse_space(f"{shape} with {orientation}"), Counter()
@@ -234,11 +236,12 @@ CLAIMS = [
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("claim", CLAIMS, ids=" ".join)
 def test_generated_algorithms_under_faults(claim, model):
-    verdicts = Counter()
+    # Several faults and pending moves together make even the smallest case large.
+    verdicts, room = Counter(), 9 if len(claim) > 1 and model is Synchrony.ASYNC else 1
     for seed, goal in product(range(CASES // 7), GOALS):
         algorithm, starts = generated(seed, goal, claim)
         with suppress(TooLarge):
-            verdicts += compare(starts[:2], algorithm, model, most_states=50 * CASES)
+            verdicts += compare(starts[:2], algorithm, model, 50 * CASES * room)
     assert verdicts.total() >= CASES // 7
 
 

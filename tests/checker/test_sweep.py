@@ -18,6 +18,7 @@ def verdicts(result):
     return [(row.size, row.model, row.verdict) for row in result.by_size]
 
 
+@pytest.mark.lab
 def test_a_sweep_has_the_worst_verdict_and_each_row_is_a_check_of_its_own():
     flags = "--algorithm", "min", "--ring", "10-11", "--ring", "13", "--model", "fsync"
     result = cli_json("verify", *flags, "--model", "async", "--out", "all", status=1)
@@ -72,6 +73,7 @@ def test_a_table_of_grids_as_a_page_and_as_csv():
     assert "=&lt;b&gt;.toml" in page and "=<b>" not in page
 
 
+@pytest.mark.lab
 def test_a_result_is_repeated_elsewhere_without_the_original_and_a_change_shows():
     Path("home").mkdir()
     Path("home/knobs.py").write_text("NAME = 'paper'\n")

@@ -53,6 +53,7 @@ def test_known_answers(verdict, starts, keys, kind, sizes):
         assert synthesize(problem(starts, **keys), **{kind: size}).verdict == verdict
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize(
     ("starts", "keys"),
     [
@@ -132,6 +133,7 @@ def tiny_problem(seed):
     return [Start(space, nodes, "A" * robots * is_lit) for nodes in placements], keys
 
 
+@pytest.mark.lab
 def test_tiny_problems_get_the_answer_of_trying_every_table():
     verdicts = Counter()
     for seed in range(2 * CASES):
@@ -174,6 +176,7 @@ def test_the_starts_that_cannot_be_served_are_the_fewest():
         assert synthesize(problem({"pictures": [start["picture"]]}, **keys)).verdict == "found"
 
 
+@pytest.mark.lab
 def test_the_fewest_colours():
     done = cli("synthesize", EXAMPLES / "problems/sight-2.toml", "--fewest-colours", "--out", "o")
     assert (done.returncode, "every algorithm with the colours A\n" in done.stdout) == (0, True)

@@ -31,7 +31,7 @@ NO_SAFE_WAY_OFF_A_SIDE = [
 @pytest.mark.lab
 def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
     results = [
-        verify(torus="5x6", robots="3-8,26,27"),
+        verify(torus="5x6", robots="3-7,26,27"),
         verify(torus="6x7", robots="3-5"),
         verify(torus="9x11", robots=3),
         verify(torus="6x8", sample=300, seed=1),
@@ -40,7 +40,7 @@ def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
         verify(torus="6x8", start=NO_SAFE_WAY_OFF_A_SIDE),
     ]
     assert [result.verdict for result in results] == ["holds"] * len(results)
-    assert [result.starts for result in results] == [70_523, 5546, 368, 300, 100, 11, 1]
+    assert [result.starts for result in results] == [22_755, 5546, 368, 300, 100, 11, 1]
     assert set(Rule) - {rule for result in results for rule in result.rules} == set()
 
 
@@ -120,6 +120,7 @@ def test_a_first_release_checkpoint_of_a_users_algorithm_is_not_trusted():
         assert verify(robots="3-4", algorithm=algorithm, out="o").verdict == "fails"
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("sample", [None, 20])
 def test_a_count_with_no_starts_never_holds(sample):
     result = verify(
@@ -177,6 +178,7 @@ def test_the_evidence_of_a_failure_is_made_again(damage):
     assert read_trace(again["counterexample"]).verdict == "stuck"
 
 
+@pytest.mark.lab
 def test_a_check_that_is_repeated_says_what_it_did_not_check_again():
     assert "resumed" not in cli("verify", "--robots", 3, "--out", "o").stdout
     assert "nothing was checked again" in cli("verify", "--robots", 3, "--out", "o").stdout

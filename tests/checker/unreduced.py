@@ -73,9 +73,9 @@ def frames_for(torus, senses):
     return [frame for frame in frames if (frame >= 4) == (torus.rows > torus.cols)]
 
 
-def view_of(torus, senses, everyone, own, frame):
-    """`everyone` and `own` are pairs of a node and a colour."""
-    sight = senses.sight
+@cache
+def nodes_seen(torus, sight, origin, frame):
+    """The node behind each cell of a view, and which are walls and obstacles."""
     sides = [side + (not torus.wraps and side > 1) for side in torus.sides]
     if sight:
         across = [*range(sight + 1), *range(-sight, 0)]
@@ -86,15 +86,21 @@ def view_of(torus, senses, everyone, own, frame):
     def node_at(offset):
         if sight and abs(offset[0]) + abs(offset[1]) > sight:
             return None
-        row, col = torus.step(own[0], turned(offset, frame))
+        row, col = torus.step(origin, turned(offset, frame))
         return (row, col) if sight else (row % sides[0], col % sides[1])
 
-    def colours_at(offset):
-        node = node_at(offset)
-        return sorted((c for at, c in everyone if at == node), key=senses.colours.find)
-
     nodes = [[node_at((row, col)) for col in across] for row in down]
-    cells = [[colours_at((row, col)) for col in across] for row in down]
+    walls = [[node is not None and node not in torus for node in row] for row in nodes]
+    return nodes, walls, [[node in torus.obstacles for node in row] for row in nodes]
+
+
+def view_of(torus, senses, everyone, own, frame):
+    """`everyone` and `own` are pairs of a node and a colour."""
+    nodes, walls, obstacles = nodes_seen(torus, senses.sight, own[0], frame)
+    colours_on = {}
+    for node, colour in sorted(everyone, key=lambda robot: senses.colours.find(robot[1])):
+        colours_on.setdefault(node, []).append(colour)
+    cells = [[colours_on.get(node, ()) for node in row] for row in nodes]
     heights = np.array([[len(cell) for cell in row] for row in cells])
     local = np.minimum(heights, 1)
     local[0, 0] = heights[0, 0]
@@ -110,9 +116,9 @@ def view_of(torus, senses, everyone, own, frame):
         counts.get(senses.multiplicity),
         own[1] or None,
         np.array(shown, dtype=object) if senses.colours else None,
-        sight,
-        np.array([[node is not None and node not in torus for node in row] for row in nodes]),
-        np.array([[node in torus.obstacles for node in row] for row in nodes]),
+        senses.sight,
+        np.array(walls),
+        np.array(obstacles),
         torus.orientation,
     )
 
@@ -195,7 +201,7 @@ class Unreduced:
         everyone = tuple(sorted(robot[:2] for robot in robots))
         changes = self._single_events if self.model == "async" else self._rounds
         for after, served, faults in [*changes(robots, everyone), *self._faults(robots)]:
-            if self._is_within_the_claim(after, spent + faults):
+            if not faults or self._is_within_the_claim(after, spent + faults):
                 pairs = [(old, new) for old, new in zip(robots, after, strict=True) if not old.fate]
                 hops = tuple((old.node, new.node) for old, new in pairs if old.node != new.node)
                 acts = any(old[:2] != new[:2] for old, new in pairs)

@@ -51,6 +51,7 @@ def assert_is_a_fair_cycle(folder):
         assert {"move", "stay"} & set(kinds[kinds.index("look") :])
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("adversary", CAMPAIGN_ADVERSARIES)
 def test_a_fair_cycle_is_a_livelock_under_every_adversary(adversary):
     adversary = adversary.replace("starve", "starve:wait=5ms")
@@ -59,6 +60,7 @@ def test_a_fair_cycle_is_a_livelock_under_every_adversary(adversary):
     assert_is_a_fair_cycle(result.run_dir)
 
 
+@pytest.mark.lab
 def test_a_livelock_survives_restarts_and_replays():
     faults = ["restart-coordinator:after=6", "restart:after=8", "restart-scheduler:after=9"]
     result = audited(algorithm=algorithm_file(SWAY), faults=faults, **SWAYING)

@@ -46,6 +46,7 @@ def test_a_cut_trace_replays_as_far_as_it_goes_with_a_warning():
     assert cycles_in("again") == cycles_in("o")
 
 
+@pytest.mark.lab
 def test_the_stale_view_example_from_run_to_counterexample_to_replay():
     scenario = EXAMPLES / "scenarios/stale-view.toml"
     assert [run(scenario, adversary="ssync", seed=seed).verdict for seed in range(3)] == [

@@ -30,6 +30,7 @@ def test_a_faulted_run_shrinks_to_the_fewest_robots_on_the_smallest_torus():
     assert replay(result).verdict == "error"
 
 
+@pytest.mark.lab
 def test_another_way_to_fail_is_not_taken():
     body = "if view.occupied.sum() == 3 and not view.multiplicity:\n    return Move.STAY"
     algorithm = algorithm_file(body + FAILS_WITH_FIVE)
@@ -85,6 +86,7 @@ def test_ctrl_c_keeps_the_best_so_far():
     assert read_trace("o").verdict == "stuck"
 
 
+@pytest.mark.lab
 def test_a_campaign_gives_its_first_failure():
     campaign = stress(runs=1, robots=4, algorithm=algorithm_file("return Move.STAY"), shrink=0)
     result = shrink(campaign, timeout=600)
@@ -99,6 +101,7 @@ def test_a_run_that_did_not_fail_is_refused():
     assert cli("shrink", "nowhere").returncode == 2
 
 
+@pytest.mark.lab
 def test_the_same_message_from_another_line_is_another_bug():
     body = """
 if view.occupied.sum() == 3:

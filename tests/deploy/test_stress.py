@@ -75,6 +75,7 @@ def test_a_campaign_resumes_with_no_run_lost_or_counted_twice(number, temp_folde
     assert sorted(row.run for row in after) == list(range(12))
 
 
+@pytest.mark.lab
 def test_another_campaign_does_not_resume_this_one():
     algorithm = algorithm_file("return Move.STAY")
     stress(runs=1, algorithm=algorithm, shrink=0, out="o")
@@ -178,6 +179,7 @@ def test_a_fault_that_never_struck_is_not_covered():
     )
 
 
+@pytest.mark.lab
 def test_a_full_disk_leaves_no_row():
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))

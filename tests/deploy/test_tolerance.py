@@ -113,6 +113,7 @@ def test_a_search_from_a_game_spends_only_what_is_left():
     assert (outcome.counterexample, outcome.limit) == (None, None)
 
 
+@pytest.mark.lab
 def test_scouts_aim_faults():
     result = stress(
         robots=3, tori="5x6", tolerate="misread", faults="none", budget=300, fail_fast=True, seed=1

@@ -145,6 +145,7 @@ def test_mirror_keeps_only_a_symmetry_that_robots_cannot_notice():
         run(orientation="chirality", **flags)
 
 
+@pytest.mark.lab
 def test_a_campaign_on_a_map_resumes_without_it_and_shrinks_a_failure():
     Path("room.txt").write_text("...\n#..\n.#.\n")
     flags = {"robots": 2, "adversaries": "eager", "faults": "none", "seed": 1, "out": "campaign"}

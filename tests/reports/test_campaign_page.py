@@ -43,6 +43,7 @@ def write_campaign(tmp_path, write_run):
     return write
 
 
+@pytest.mark.lab
 def test_verdicts_are_counted_by_adversary_and_fault(open_report, write_campaign):
     crashed = {"adversary": "starve:wait=50ms", "faults": "crash", "verdict": "disrupted"}
     page = open_report(write_campaign({}, {}, {"verdict": "stuck"}, crashed))
@@ -124,6 +125,7 @@ def test_a_damaged_or_outlying_run_is_listed_without_a_link(open_report, write_c
     assert not (folder / "../away/report.html").exists()
 
 
+@pytest.mark.lab
 def test_a_real_campaign_links_to_its_failure(open_report, tmp_path):
     algorithm = tmp_path / "idle.py"
     algorithm.write_text("from torus_swarm import Move\ndef decide(view): return Move.STAY\n")

@@ -43,6 +43,7 @@ def test_a_change_of_colour_is_a_step_of_a_strip():
             torus_swarm.report(trace, out="bad.svg", at=at)
 
 
+@pytest.mark.lab
 def test_the_views_of_a_function_make_a_table_that_does_the_same():
     starts = Starts(robots=[3, 5], connected=1)
     declare = torus_swarm.algorithm(

@@ -134,6 +134,7 @@ def play(browser):
     assert not problems
 
 
+@pytest.mark.lab
 def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     player = play(GAP, "--algorithm", HASTY)
     player.sees("start-class", "rigid")
@@ -163,6 +164,7 @@ def test_a_game_breaks_hasty_and_is_saved_as_a_run(play):
     assert "adversary" in torus_swarm.report(saved).read_text()
 
 
+@pytest.mark.lab
 def test_orders_and_questions_apply_to_the_position_shown(play):
     player = play(GAP, "--algorithm", HASTY, width=683)
     board, panel = (player.page.locator(part).bounding_box() for part in ("#board", "#deeds"))
@@ -457,6 +459,7 @@ def test_every_fault_strikes(play):
     player.sees("answer", "does not claim to tolerate")
 
 
+@pytest.mark.lab
 def test_a_claimed_fault_counts_and_the_checker_goes_on_from_it(play):
     player = play("--algorithm", "myopic-ring", "--robots", "3", "--tolerate", "recolour")
     player.sees("aim", "You may inject recolour")
@@ -518,6 +521,7 @@ def test_bad_input_is_refused_before_anything_listens(collision):
         assert done.returncode == 2 and "another --port" in done.stderr
 
 
+@pytest.mark.lab
 def test_a_game_on_a_grid_keeps_its_obstacles_and_its_orientation(play):
     room = "--grid", EXAMPLES / "maps/room.txt", "--orientation", "none", "--robots", "2"
     player = play("--algorithm", EXAMPLES / "algorithms/corner.py", *room)

@@ -5,6 +5,7 @@ from itertools import product
 
 import msgspec
 import numpy as np
+import pytest
 
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.scene import Scene
@@ -55,6 +56,7 @@ def cells_of(view):
     }
 
 
+@pytest.mark.lab
 def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
     page, all_cases = open_report(write_run()), list(cases())
     sent = msgspec.json.encode([for_the_page(*case) for case in all_cases]).decode()

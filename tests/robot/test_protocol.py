@@ -36,6 +36,7 @@ def configurations(draw):
     )
 
 
+@pytest.mark.lab
 @settings(max_examples=400)
 @given(configurations(), st.booleans())
 def test_robots_obey_exactly_the_orders_whatever_their_mirror_image(configuration, in_a_tower):

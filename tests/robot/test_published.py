@@ -63,6 +63,7 @@ def test_ring_rendezvous_survives_a_crash_and_needs_full_synchrony(model, tolera
     assert sum(len(each.failing) for each in outcomes) == failing
 
 
+@pytest.mark.lab
 def test_ring_three_needs_its_tie():
     @torus_swarm.algorithm(ring=4, goal="gather-eventually", starts=ALGORITHMS["ring-three"].starts)
     def without_the_tie(view):
@@ -117,6 +118,7 @@ def test_bundled_algorithms_use_public_names_only():
                 assert {alias.name for alias in node.names} <= set(torus_swarm.__all__), file
 
 
+@pytest.mark.lab
 def test_the_example_with_lights_and_short_sight_on_a_torus():
     result = torus_swarm.verify(algorithm=EXAMPLES / "algorithms/beacon.py", robots="2-4")
     assert (result.verdict, result.starts, result.rules_never_fired) == ("holds", 2 + 7 + 23, ())

@@ -31,6 +31,7 @@ requests = st.one_of(
 )
 
 
+@pytest.mark.lab
 @given(requests)
 def test_requests_survive_the_wire_and_are_plain_msgpack(request):
     data = REQUESTS.encode(request)

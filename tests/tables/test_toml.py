@@ -151,6 +151,7 @@ def test_a_check_does_not_resume_with_an_edited_table():
     assert edited.verdict == "fails"
 
 
+@pytest.mark.lab
 def test_a_campaign_names_tables_beside_its_file_and_keeps_them():
     Path("mine").mkdir()
     written(MEET, "mine/good.toml")

@@ -115,6 +115,7 @@ def test_a_file_that_ends_its_process_on_import():
     assert (done.returncode, "while loading code" in done.stderr) == (3, True)
 
 
+@pytest.mark.lab
 def test_what_an_algorithm_prints_goes_to_the_log_and_not_into_the_json():
     algorithm = algorithm_file("print('thinking')\nreturn torus_swarm.decide(view)")
     assert cli_json("run", "--algorithm", algorithm, "--out", "o")["verdict"] == "gathered"

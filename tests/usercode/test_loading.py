@@ -91,6 +91,7 @@ def test_a_module_of_a_package_is_saved_whole(name):
     assert check(copy).verdict == "holds"
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize(
     ("body", "file"),
     [
@@ -208,6 +209,7 @@ def test_a_saved_run_brings_its_data(tabled, command):
     assert (again.verdict, torus_swarm.replay(again).verdict) == ("stuck", "stuck")
 
 
+@pytest.mark.lab
 def test_a_campaign_resumes_only_with_the_same_data(tabled):
     flags = {"robots": 3, "scouts": False, "shrink": 0, "workers": 1, "out": "c"}
     torus_swarm.stress(algorithm=tabled, runs=1, **flags)

@@ -53,8 +53,8 @@ class Lab:
     def inside(self, name):
         return tool("ip"), "netns", "exec", self.namespace(name)
 
-    def launch(self, *arguments):
-        options = "--ssh-config", self.folder / "ssh_config", "--out", "o", "--json"
+    def launch(self, *arguments, ssh_config=None):
+        options = "--ssh-config", ssh_config or self.folder / "ssh_config", "--out", "o", "--json"
         return background(*self.inside("home"), PROGRAM, "run", *options, *arguments)
 
     def lose(self, host, percent):

@@ -55,6 +55,7 @@ def is_answered(address, message, server_key=None, pair=None):
         return bool(socket.poll(1000))
 
 
+@pytest.mark.lab
 def test_a_client_with_no_key_or_an_unlisted_one_gets_nothing():
     hello = {"type": "hello", "name": "guest", "capacity": 0, "invited_by_ssh": False}
     packet = {"first": 0, "items": [hello], "received": 0}

@@ -113,8 +113,8 @@ def test_a_users_own_ssh_settings_and_home_folder(lab, habits, program):
     (lab.folder / "a b").mkdir(exist_ok=True)
     (lab.folder / "torus-swarm").write_text(f'#!/bin/sh\nexec {PROGRAM} "$@"\n')
     (lab.folder / "torus-swarm").chmod(0o755)
-    flags = "--ssh-config", "config", "--remote-command", program
-    with lab.launch("--hosts", "a", "--robots", 3, *flags) as launcher:
+    flags = "--hosts", "a", "--robots", 3, "--remote-command", program
+    with lab.launch(*flags, ssh_config="config") as launcher:
         status, result = outcome(launcher)
     assert status == 0, result
 
