@@ -14,7 +14,7 @@ LOWEST := .venv/lowest
 
 # Most tests wait for real processes much of the time, so two workers share each core.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
-PYTEST = $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+PYTEST = pytest --numprocesses $(WORKERS) --dist worksteal
 
 .PHONY: run test test-lab test-lowest lint bench bench-large verify-all verify-5x6
 .PHONY: verify-universal verify-universal-samples stress-universal
@@ -23,14 +23,14 @@ run: .venv/installed
 	$(BIN)/torus-swarm run
 
 test: .venv/installed-dev
-	$(PYTEST) -m 'not lab'
+	$(BIN)/$(PYTEST) -m 'not lab'
 
 test-lab: .venv/installed-dev
-	$(PYTEST) -m lab
+	$(BIN)/$(PYTEST) -m lab
 
 # The oldest libraries that pyproject.toml allows, in an environment of their own.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest tests/test_smoke.py tests/test_stored.py tests/coordinator tests/files
+	$(LOWEST)/bin/$(PYTEST) tests/test_smoke.py tests/test_stored.py tests/coordinator tests/files
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -100,5 +100,5 @@ $(LOWEST)/installed: pyproject.toml .ci/lowest.py | $(BIN)/python
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
-		--requirement $(LOWEST)/pins.txt --editable . pytest hypothesis pandas
+		--requirement $(LOWEST)/pins.txt --editable . pytest pytest-xdist hypothesis pandas
 	touch $@

@@ -73,7 +73,7 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
     \b
     Examples:
       torus-swarm verify --torus 5x6 --robots 3-6
-      torus-swarm verify --torus 7x10 --sample 100 --seed 1
+      torus-swarm verify --torus 7x10 --sample 20 --seed 1
       torus-swarm verify --algorithm min-repaired --ring 10
       torus-swarm verify --algorithm myopic-ring --ring 7-9 --model async,fsync
     """
