@@ -83,7 +83,7 @@ def two_at_once(size: Size = THOUSAND) -> Iterator[Figure]:
 
 
 def five_thousand(size: Size = FIVE_THOUSAND, beside: Size = THOUSAND) -> Iterator[Figure]:
-    """One run gives all the figures. It needs 15 GiB free, for the agent to accept it."""
+    """One run gives all the figures. It needs 16 GiB free, for the agent to accept it."""
     bare, small = floor(size.robots, seconds=0.1), _gather(beside)
     with swarm(*size.flags) as running:
         large = _await_end(running, size)

@@ -14,7 +14,7 @@ _SPARE_DESCRIPTORS = 48
 _THREADS_A_ROBOT = 4
 _SPARE_TASKS = 16
 _MIB = 1 << 20
-_BYTES_A_ROBOT = 3 * _MIB
+_BYTES_A_ROBOT = int(3.25 * _MIB)
 _FEWER = "use fewer robots, or spread them with --hosts"
 
 

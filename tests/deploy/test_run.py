@@ -195,7 +195,7 @@ def test_too_little_memory_is_refused(monkeypatch):
 
     memory = psutil.virtual_memory()._replace(available=100 << 20)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
-    with pytest.raises(InputError, match="300 MiB of memory, and 100 MiB are available"):
+    with pytest.raises(InputError, match="325 MiB of memory, and 100 MiB are available"):
         claim_resources(robots=100, connections=0)
 
 
