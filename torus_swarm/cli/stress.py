@@ -70,7 +70,7 @@ def command(as_json: bool, **arguments: Any) -> None:
 
     \b
     Examples:
-      torus-swarm stress --runs 10
+      torus-swarm stress --runs 5
       torus-swarm stress --runs 4 --torus 5x6,6x8 --adversary stale --fault drop:rate=0.1
       torus-swarm stress --algorithm min --algorithm min-repaired --ring 10 --fail-fast  # exit 1
     """
