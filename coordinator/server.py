@@ -115,7 +115,9 @@ class Coordinator:
             # The process is new, and owes the answer that its predecessor did not give.
             self._record(Looked(robot, body.look.frame, again=True, t=self._now))
         else:
-            self._record(Looked(robot, forward.frame, forward.misread, t=self._now))
+            node = forward.misread
+            colour = None if node in world.scene.heights else forward.misread_colour
+            self._record(Looked(robot, forward.frame, node, misread_colour=colour, t=self._now))
         return self._snapshots[robot]
 
     def _act(self, forward: Forward, act: Act) -> Reply | Glowing:

@@ -159,9 +159,9 @@ class World:
 
     def view(self, look: Looked) -> View:
         """For a look that is taken now."""
-        body = self.bodies[look.robot]
+        body, frame = self.bodies[look.robot], self.frame_of(look)
         return self.model.view(
-            self.scene, body.node, self.frame_of(look), body.colour, look.misread
+            self.scene, body.node, frame, body.colour, look.misread, look.misread_colour
         )
 
     def taking(self, events: Iterable[Event]) -> Iterator[Event]:
@@ -198,6 +198,8 @@ class World:
             raise PhysicsError(f"robot {event.robot} has no look to be shown again")
         if body.lit and not event.again:
             raise PhysicsError(f"robot {event.robot} looks between its colour and its move")
+        if event.misread_colour not in (None, *self.model.senses.colours):
+            raise PhysicsError(f"the algorithm has no colour {event.misread_colour!r}")
         if event.misread is not None:
             self._check_node(event.misread)
             self.misreads += 1

@@ -71,11 +71,13 @@ class Injector:
         for delay in deliveries:
             self._timers.after(delay, partial(send, parcel))
 
-    def misread(self, robot: int) -> Node | None:
+    def misread(self, robot: int) -> tuple[Node | None, str | None]:
+        """The node that this robot's look shows wrongly, if any, and the colour shown there."""
         for index, fault in self._due(Occasion.LOOK):
             if self._hits(index, fault, robot):
-                return self._strike(index, fault, robot, []).misread
-        return None
+                site = self._strike(index, fault, robot, [])
+                return site.misread, site.misread_colour
+        return None, None
 
     def would_strike_before(self, is_hop: bool) -> bool:
         """Whether a claimed fault wants all messages stopped, beginning with the one at hand."""
@@ -164,9 +166,10 @@ class Injector:
         node = None if robot is None else self._world.bodies[robot].node
         event = Faulted(fault.name, robot, index, t=0)
         site = Site(self._world.torus, node, self._rng, event, deliveries)
+        site.colours = self._world.model.senses.colours
         if robot is not None:
             own = self._world.bodies[robot].colour
-            site.other_colours = self._world.model.senses.colours.replace(own, "")
+            site.other_colours = site.colours.replace(own, "")
         if fault.relocates and self._world.budget.has_room(type(fault)):
             site.barred = self._world.budget.barred_nodes()
         fault.strike(site)

@@ -239,9 +239,11 @@ class Relay:
         message, conversation.held = conversation.held, None
         assert message
         if message.phase == "look":
-            misread = message.misread or self._injector.misread(conversation.robot)
+            misread, colour = message.misread, message.misread_colour
+            if misread is None:
+                misread, colour = self._injector.misread(conversation.robot)
             conversation.forward = Forward(
-                conversation.incarnation, request, message.frame, misread
+                conversation.incarnation, request, message.frame, misread, misread_colour=colour
             )
         else:
             is_light = message.phase == "light"

@@ -126,7 +126,7 @@ class Script(Adversary):
         world, choice = stage.world, self._choice(event, message, stage)
         body = world.bodies[event.robot]
         if isinstance(event, Looked):
-            message.misread = event.misread
+            message.misread, message.misread_colour = event.misread, event.misread_colour
             stage.release(message, after=0, frame=world.frame_of(event))
         else:
             stage.release(message, after=0, choice=choice)

@@ -42,6 +42,7 @@ class Held:
     """For a look that has been released."""
     misread: Node | None = None
     """Set by a replay, for a look that was misread in the recorded run."""
+    misread_colour: str | None = None
 
     @property
     def is_hop(self) -> bool:

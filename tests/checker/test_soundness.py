@@ -72,7 +72,13 @@ def assert_is_a_real_schedule(found, algorithm):
         elif event.kind == "look":
             assert event.robot not in allowed
             allowed[event.robot] = event.robot in faulty or decisions_in(
-                algorithm, start.torus, robots, (node, colour), event.frame, event.misread
+                algorithm,
+                start.torus,
+                robots,
+                (node, colour),
+                event.frame,
+                event.misread,
+                event.misread_colour,
             )
         elif event.kind == "light":
             robots[event.robot], lit[event.robot] = (node, event.colour), event.colour

@@ -123,12 +123,16 @@ def view_of(torus, senses, everyone, own, frame):
     )
 
 
-def decisions_in(algorithm, torus, everyone, own, frame, wrong=None):
-    """A colour of None is kept. `wrong` is a node that is misread."""
+def decisions_in(algorithm, torus, everyone, own, frame, wrong=None, phantom=None):
+    """A colour of None is kept. `wrong` is a misread node, and `phantom` the colour seen on it."""
     senses = algorithm.declaration.senses
     if wrong:
         others = [robot for robot in everyone if robot[0] != wrong]
-        everyone = others if len(others) < len(everyone) else [*others, (wrong, senses.colours[:1])]
+        everyone = (
+            others
+            if len(others) < len(everyone)
+            else [*others, (wrong, phantom or senses.colours[:1])]
+        )
     answer = algorithm(view_of(torus, senses, everyone, own, frame))
     several = [answer] if isinstance(answer, Move | Action) else answer
     actions = [each if isinstance(each, Action) else Action(each) for each in several]
@@ -180,10 +184,10 @@ class Unreduced:
     def counts(self, robot):
         return not robot.fate or (robot.fate == "crash" and "meet=all" in self.claim)
 
-    def _decisions(self, everyone, own, wrong=None):
+    def _decisions(self, everyone, own, *misread):
         frames = frames_for(self.torus, self.algorithm.declaration.senses)
         return set().union(
-            *(decisions_in(self.algorithm, self.torus, everyone, own, f, wrong) for f in frames)
+            *(decisions_in(self.algorithm, self.torus, everyone, own, f, *misread) for f in frames)
         )
 
     def _looks(self, robot, everyone):
@@ -194,7 +198,9 @@ class Unreduced:
             return [((step, None), ()) for step in (STAY, *hops)]
         looks = [(decision, ()) for decision in self.decisions(everyone, robot[:2])]
         for wrong in set(self.torus.nodes()) - {robot.node} if "misread" in self.budget else ():
-            looks += [(each, ("misread",)) for each in self.decisions(everyone, robot[:2], wrong)]
+            for phantom in self.algorithm.declaration.senses.colours or [None]:
+                misled = self.decisions(everyone, robot[:2], wrong, phantom)
+                looks += [(each, ("misread",)) for each in misled]
         return set(looks)
 
     def steps(self, robots, visited, spent):

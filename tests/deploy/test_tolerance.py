@@ -97,6 +97,30 @@ def test_only_faults_within_the_claim_are_blamed_on_the_algorithm(tolerate, faul
     assert bool(result.assumptions_broken) == (verdict == "disrupted")
 
 
+def fleeing_from_b(colours):
+    """Nobody has the colour B, so only a misread look can make a robot step onto the other."""
+    Path("flee.toml").write_text(
+        f'ring = 4\norientation = "compass"\nsight = 1\ncolours = "{colours}"\ngoal = "safe"\n'
+        'collisions = false\ntolerates = "misread:most=99"\n[starts]\npictures = ["AA"]\n'
+        '[rules]\nflee = "B A *  -> right"\n'
+    )
+    return "flee.toml"
+
+
+@pytest.mark.parametrize("colours", ["AB", "BA", "ACB"])
+def test_the_checker_misreads_in_every_colour(colours):
+    check = verify(algorithm=fleeing_from_b(colours), tolerate="misread", workers=1)
+    assert check.verdict == "fails"
+    replayed = audited(replay(check), "flee.toml")
+    (look,) = (each for each in read_trace(replayed).events if getattr(each, "misread", None))
+    assert (replayed.verdict, look.misread_colour) == ("collision", "B")
+
+
+def test_a_run_misreads_in_every_colour():
+    result = run(algorithm=fleeing_from_b("AB"), faults=["misread:rate=1"], seed=1)
+    assert audited(result, "flee.toml").verdict == "collision"
+
+
 def test_a_failed_run_is_shrunk_to_one_fault():
     faults = ["crash:robot=0+1,after=0"]
     failed = run(robots=4, tolerate="crash:most=2,meet=all", faults=faults, seed=1)

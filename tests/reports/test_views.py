@@ -34,7 +34,8 @@ def cases():
             nodes = rng.choices(rng.sample(torus.nodes(), 3), k=6)
             colours = "".join(rng.choices(lit[0], k=6)) if lit[0] else ""
             misread = rng.choice([None, rng.choice([n for n in torus.nodes() if n != nodes[0]])])
-            yield model, Start(torus, tuple(nodes), colours), frame, misread
+            phantom = rng.choice([None, *lit[0]])
+            yield model, Start(torus, tuple(nodes), colours), frame, (misread, phantom)
 
 
 def for_the_page(model, start, frame, misread):
@@ -44,7 +45,7 @@ def for_the_page(model, start, frame, misread):
     layout, view["layout"] = ({key: d[key] for key in needed} for d in (layout, view["layout"]))
     story = {"layout": layout, "view": view, "model": senses}
     story |= {"start": start.robots, "startColours": list(start.colours)}
-    return story, {"robot": 0, "frame": frame, "misread": misread}
+    return story, {"robot": 0, "frame": frame, "misread": misread[0], "misread_colour": misread[1]}
 
 
 def cells_of(view):
@@ -62,7 +63,7 @@ def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
     sent = msgspec.json.encode([for_the_page(*case) for case in all_cases]).decode()
     shown = msgspec.json.decode(page.evaluate(VIEWS_IN_THE_PAGE, sent))
     for (model, start, frame, misread), (seen, walls) in zip(all_cases, shown, strict=True):
-        view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], misread)
+        view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], *misread)
         described = view_data(model)
         size = described["layout"]["size"]
         cells = {

@@ -44,8 +44,9 @@ def tell(path: Path) -> Iterator[str]:
 
 def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
     match event:
-        case Looked(robot, misread=node) if node:
-            lines.append(f"robot {robot} looks, and sees {world.torus.node_name(node)} wrongly")
+        case Looked(robot, misread=node, misread_colour=colour) if node:
+            seen = f"robot {robot} looks, and sees {world.torus.node_name(node)} wrongly"
+            lines.append(seen + (f", with a robot of colour {colour}" if colour else ""))
         case Looked(robot) if not world.in_rounds:
             lines.append(f"robot {robot} looks")
         case Stayed(robot) if lines[-1:] == [f"robot {robot} looks"]:

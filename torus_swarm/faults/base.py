@@ -51,7 +51,11 @@ class Site:
     """Those that the victim could have in place of its own."""
     barred: Collection[Node] = ()
     """Nodes on which the victim must not be put."""
+    colours: str = ""
+    """All that the algorithm declares."""
     misread: Node | None = None
+    misread_colour: str | None = None
+    """The colour of the robot that is seen on `misread`, should that node be empty."""
     cut_off_for: float = 0.0
 
     def record(self, **details: object) -> None:

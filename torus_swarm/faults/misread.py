@@ -6,7 +6,10 @@ from torus_swarm.faults.base import Fault, Occasion, Parsers, Site
 
 
 class Misread(Fault):
-    """As it strikes a look, the adversary's choices are what each wrong node makes it decide."""
+    """Shows one node wrongly in one look. A robot that is not there may have any colour.
+
+    The checker has no `choices` for it, but asks the algorithm about each wrong view.
+    """
 
     name = "misread"
     occasion = Occasion.LOOK
@@ -15,3 +18,5 @@ class Misread(Fault):
 
     def strike(self, site: Site) -> None:
         site.misread = site.elsewhere()
+        if site.colours:
+            site.misread_colour = site.rng.choice(site.colours)

@@ -106,6 +106,8 @@ class Looked(_Event, frozen=True, tag="look"):
     """The node that the snapshot showed wrongly."""
     again: bool = False
     """Whether a new process was given the snapshot of the robot's open look."""
+    misread_colour: str | None = None
+    """The colour of the robot that was shown on an empty node. None is the first declared."""
 
 
 class Lit(_Event, frozen=True, tag="light"):

@@ -41,18 +41,23 @@ class Placements(NamedTuple):
             self.nodes[rows], self.colours[rows], self.may_look[rows], self.are_judged[rows]
         )
 
-    def with_one_node_wrong(self, space: Space) -> tuple[Ints, "Placements"]:
-        """Each as it may be misread, after its place. Nobody misreads its own node.
+    def with_one_node_wrong(self, space: Space, colours: str) -> tuple[Ints, "Placements"]:
+        """Return every way to misread these placements, and the row that each comes from.
 
-        The robots on that node are gone. If it is empty, it gains one of the first colour.
+        The robots on the wrong node are gone. If it is empty, it gains a robot, once in each
+        of the declared `colours`. No robot misreads its own node.
         """
-        rows, wrong = np.nonzero(np.tile(space.is_node, (len(self.nodes), 1)))
+        # Indexed by row, wrong node, and the colour of the robot that appears there.
+        is_case = np.tile(space.is_node[:, None], (len(self.nodes), 1, len(colours) or 1))
+        standing = np.nonzero(self.nodes != space.nowhere)
+        is_case[standing[0], self.nodes[standing], 1:] = False  # Robots vanish in only one way.
+        rows, wrong, colour = np.nonzero(is_case)
         is_gone = self.nodes[rows] == wrong[:, None]
         nodes = np.where(is_gone, space.nowhere, self.nodes[rows])
         may_look = np.pad(self.may_look[rows] & ~is_gone, [(0, 0), (0, 1)])
         misread = Placements(
             np.column_stack([nodes, np.where(is_gone.any(axis=1), space.nowhere, wrong)]),
-            np.pad(self.colours[rows], [(0, 0), (0, 1)]),
+            np.column_stack([self.colours[rows], colour]),
             may_look,
             np.zeros_like(may_look),
         )

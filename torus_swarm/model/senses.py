@@ -104,9 +104,19 @@ class Model:
         return node in scene.towers and self.senses.multiplicity is not Multiplicity.NONE
 
     def view(
-        self, scene: Scene, node: Node, frame: int, colour: str = "", misread: Node | None = None
+        self,
+        scene: Scene,
+        node: Node,
+        frame: int,
+        colour: str = "",
+        misread: Node | None = None,
+        misread_colour: str | None = None,
     ) -> View:
-        """What a robot of this colour on `node` sees. `misread` is a node that it sees wrongly."""
+        """What a robot of this colour on `node` sees.
+
+        `misread` is a node that it sees wrongly: as empty if it is occupied, and otherwise with
+        one robot of `misread_colour`, which by default is the first declared colour.
+        """
         import numpy as np
 
         senses, torus, sight = self.senses, self.torus, self.senses.sight
@@ -131,7 +141,7 @@ class Model:
         if senses.colours:
             colours = seen(self._colours(scene), "")
             if misread is not None:
-                colours[colours == ""] = senses.colours[0]
+                colours[colours == ""] = misread_colour or senses.colours[0]
             colours[~occupied] = ""
         walls: Any = None
         obstacles: Any = None

@@ -19,6 +19,7 @@ class LookCycle(NamedTuple):
     rule: str | None = None
     stale_from: int | None = None
     """The event from which on the world called this look stale."""
+    misread_colour: str | None = None
 
 
 class Change(NamedTuple):

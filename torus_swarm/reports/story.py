@@ -133,7 +133,15 @@ class _StoryBuilder:
     def _look(self, look: Looked) -> None:
         robot, frame = look.robot, self.world.frame_of(look)
         self._close(robot, "lost")
-        self.open[robot] = LookCycle(robot, self.number, self.number, "open", frame, look.misread)
+        self.open[robot] = LookCycle(
+            robot,
+            self.number,
+            self.number,
+            "open",
+            frame,
+            look.misread,
+            misread_colour=look.misread_colour,
+        )
         self.fresh.add(robot)
         self._note_staleness([robot])  # A new process may be shown an old look again.
 

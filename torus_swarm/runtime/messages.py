@@ -207,6 +207,8 @@ class Forward(Tagged, frozen=True, array_like=True):
     """Which of a move's options."""
     light_only: bool = False
     """Whether the adversary has released the change of colour, and not yet the step."""
+    misread_colour: str | None = None
+    """The colour of the robot that is seen on `misread`, should that node be empty."""
 
 
 Note = Faulted | Refused | Ended

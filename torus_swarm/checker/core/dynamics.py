@@ -262,8 +262,10 @@ class Dynamics:
         """To see one node wrongly is to see another placement rightly."""
         decisions = [defaultdict[int, Offer](frozenset) for _ in range(len(states))]
         errors, placements = dict[int, Finding](), self.placements(states)
-        for part in chunks(len(states), 16 * self.space.size * states.nodes.shape[1]):
-            rows, wrong = placements.take(part).with_one_node_wrong(self.space)
+        colours = self.problem.declaration.senses.colours
+        misreadings_a_state = self.space.size * (len(colours) or 1)
+        for part in chunks(len(states), 16 * misreadings_a_state * states.nodes.shape[1]):
+            rows, wrong = placements.take(part).with_one_node_wrong(self.space, colours)
             if not len(rows):
                 continue
             offers, _, failures = self.ask(wrong)

@@ -155,7 +155,10 @@ class _Play:
         world = self._world
         own = world.bodies[robot].node
         for node in [each for each in world.torus.nodes() if each != own] if is_misread else [None]:
-            yield from (Looked(robot, frame, node, t=0) for frame in world.frames)
+            shows_a_colour = self._colours and node and node not in world.scene.heights
+            for colour in self._colours if shows_a_colour else [None]:
+                for frame in world.frames:
+                    yield Looked(robot, frame, node, misread_colour=colour, t=0)
 
     def _decisions(self, look: Looked) -> list[Act]:
         actions, frame = self._algorithm.actions(self._world.view(look)), look.frame or 0

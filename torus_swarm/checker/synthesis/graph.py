@@ -175,7 +175,8 @@ class OpenGraph:
         unpacked = dynamics.codec.states([state.key for state in states])
         placements = dynamics.placements(unpacked)
         if len(misled := np.flatnonzero(dynamics.strikes.may_misread(unpacked))):
-            rows, wrong = placements.take(misled).with_one_node_wrong(dynamics.space)
+            colours = dynamics.problem.declaration.senses.colours
+            rows, wrong = placements.take(misled).with_one_node_wrong(dynamics.space, colours)
             for row, looks in zip(misled[rows], dynamics.looks(wrong), strict=True):
                 states[row].misreadings += looks
         for state, looks in zip(states, dynamics.looks(placements), strict=True):

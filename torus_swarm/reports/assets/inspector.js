@@ -108,8 +108,9 @@ export class Inspector {
     if (!act)
       return story.cycles[0] && `This was the first look, by robot ${story.cycles[0].robot}.`;
     if (!act.cycle) return "It did not choose this, and it does not know.";
-    const { misread } = act.cycle;
-    const wrong = misread ? ` The snapshot showed ${place(misread, story)} wrongly.` : "";
+    const { misread, misread_colour: misreadColour } = act.cycle;
+    const phantom = misreadColour ? `, with a robot of colour ${misreadColour}` : "";
+    const wrong = misread ? ` The snapshot showed ${place(misread, story)} wrongly${phantom}.` : "";
     return this.#timing(act) + wrong;
   }
 

@@ -49,7 +49,8 @@ function coloursOf({ colours, countColours }, shown) {
  * A robot's snapshot: a cell for each place that looks occupied. A cell's `node` is in the world,
  * and its `at` in the view's layout. The robot may be given another `colour` than it has now.
  */
-export function viewOf(world, { robot, frame, misread }, colour = world.colours[robot]) {
+export function viewOf(world, look, colour = world.colours[look.robot]) {
+  const { robot, frame, misread, misread_colour: misreadColour } = look;
   const { story } = world;
   const { model, view } = story;
   const home = world.positions[robot];
@@ -59,7 +60,7 @@ export function viewOf(world, { robot, frame, misread }, colour = world.colours[
   }
   const sense = ({ node, robots }, at) => {
     const colourOf = (each) => (each === robot ? colour : world.colours[each]);
-    const shown = robots.length ? robots.map(colourOf) : [model.colours[0]];
+    const shown = robots.length ? robots.map(colourOf) : [misreadColour ?? model.colours[0]];
     const isOwn = String(at) === String(view.own);
     const count = countOf(model, shown.length, isOwn);
     return { node, at, isOwn, count, colours: coloursOf(model, shown) };
