@@ -30,8 +30,7 @@ test-lab: .venv/installed-dev
 
 # The oldest libraries that pyproject.toml allows, in an environment of their own.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/$(PYTEST) tests/test_smoke.py tests/test_stored.py tests/files/test_settings.py \
-		tests/coordinator/test_server.py tests/coordinator/test_trace.py \
+	$(LOWEST)/bin/$(PYTEST) tests/test_smoke.py tests/test_stored.py tests/coordinator tests/files \
 		tests/checker/test_synthesis.py::test_the_fewest_colours
 
 lint: .venv/installed-dev

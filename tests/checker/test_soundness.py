@@ -23,7 +23,7 @@ from torus_swarm.model.start import form_of, random_start
 
 pytestmark = pytest.mark.usefixtures("known_to_be_pure")
 
-CASES = int(os.environ.get("TORUS_SWARM_CASES", 8))
+CASES = int(os.environ.get("TORUS_SWARM_CASES", 14))
 
 
 def slow(*values):
@@ -219,12 +219,12 @@ SHAPES = ["1x4", "3x3", "4x3", "line 4", "grid 2x2", "grid 3x2", "grid 3x3", "gr
 @pytest.mark.parametrize("shape", SHAPES)
 def test_generated_algorithms_in_every_space(shape, orientation):
     space, verdicts = parse_space(f"{shape} with {orientation}"), Counter()
-    for case in range(CASES - 1):
+    for case in range(CASES // 2):
         rng = random.Random(f"{space} {case}")
         claim = rng.choice([(), (), (), [rng.choice(["displace", "misread", "byzantine"])]])
         algorithm, starts = generated(case, rng.choice(list(GOALS)), claim, space)
         with suppress(TooLarge):
-            verdicts += compare(starts[:3], algorithm, rng.choice(list(Synchrony)), 55 * CASES)
+            verdicts += compare(starts[:3], algorithm, rng.choice(list(Synchrony)), 30 * CASES)
     assert verdicts
 
 
@@ -247,7 +247,7 @@ def test_generated_algorithms_under_faults(claim, model):
     for seed, goal in product(range(CASES // 7), GOALS):
         algorithm, starts = generated(seed, goal, claim)
         with suppress(TooLarge):
-            verdicts += compare(starts[:2], algorithm, model, 90 * CASES * room)
+            verdicts += compare(starts[:2], algorithm, model, 50 * CASES * room)
     assert verdicts.total() >= CASES // 7
 
 
@@ -317,7 +317,7 @@ def towards_a_leader(seed):
 @pytest.mark.parametrize("model", ["async", "ssync", "fsync"])
 def test_three_robots_on_small_tori(model):
     verdicts = Counter()
-    for seed in range(2 * CASES):
+    for seed in range(36):
         torus = [Torus(3, 4), Torus(4, 3), Torus(3, 3)][seed % 3]
         start = Start(torus, tuple(random.Random(seed).choices(torus.nodes(), k=3)))
         with suppress(TooLarge):

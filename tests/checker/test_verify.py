@@ -35,12 +35,12 @@ def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
         verify(torus="6x7", robots="3-5"),
         verify(torus="9x11", robots=3),
         verify(torus="6x8", sample=300, seed=1),
-        verify(torus="13x5", sample=30, seed=1),
-        verify(torus="8x12", sample=11, seed=1),
+        verify(torus="13x5", sample=100, seed=1),
+        verify(torus="12x20", sample=11, seed=1),
         verify(torus="6x8", start=NO_SAFE_WAY_OFF_A_SIDE),
     ]
     assert [result.verdict for result in results] == ["holds"] * len(results)
-    assert [result.starts for result in results] == [22_755, 5546, 368, 300, 30, 11, 1]
+    assert [result.starts for result in results] == [22_755, 5546, 368, 300, 100, 11, 1]
     assert set(Rule) - {rule for result in results for rule in result.rules} == set()
 
 
