@@ -8,8 +8,20 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from torus_swarm import InputError, read_trace, replay, report, run, shrink, stress, verify
+from torus_swarm import (
+    InputError,
+    read_trace,
+    repeat,
+    replay,
+    report,
+    run,
+    shrink,
+    stress,
+    synthesize,
+    verify,
+)
 from torus_swarm.files.commentary import RemarkReader
+from torus_swarm.files.results import read_results
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(copy saved with the trace|starts afresh)")
 pickled_here = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="pickled under 3.11")
@@ -20,7 +32,15 @@ def stored(sample):
     return shutil.copytree(ROOT / "tests/stored" / sample, Path(Path(sample).name))
 
 
-@pytest.mark.parametrize("sample", ["1/run", "2/run", "2/lights", "2/ring-rounds", "2/game"])
+@pytest.mark.parametrize(
+    "sample",
+    [
+        *["1/run", "2/run", "2/lights", "2/ring-rounds", "2/game"],
+        *["3/obstacles", "3/claim", "3/table", "3/roast", "3/lights-misread", "3/game"],
+        "3/shrunk/replay",
+        pytest.param("3/notebook-grid", marks=pickled_here),
+    ],
+)
 def test_a_run(sample):
     folder = stored(sample)
     result, trace = json.loads((folder / "result.json").read_text()), read_trace(folder)
@@ -37,13 +57,29 @@ def test_a_run(sample):
     assert report(folder).exists()
 
 
-@pytest.mark.parametrize("sample", ["1/run", "2/lights", "2/ring-rounds"])
+@pytest.mark.parametrize(
+    "sample",
+    [
+        *["1/run", "2/lights", "2/ring-rounds", "3/obstacles", "3/claim", "3/table", "3/roast"],
+        pytest.param("3/notebook-grid", marks=pickled_here),
+    ],
+)
 def test_a_scenario(sample):
     folder = stored(sample)
     assert run(folder / "scenario.toml").start == read_trace(folder).start.robots
 
 
-@pytest.mark.parametrize("sample", ["1/counterexample", "2/counterexample", "2/shrunk"])
+@pytest.mark.parametrize(
+    "sample",
+    [
+        "1/counterexample",
+        "2/counterexample",
+        "2/shrunk",
+        "3/shrunk",
+        "3/keep-going",
+        "3/lights-misread-check",
+    ],
+)
 def test_a_counterexample(sample):
     with pytest.warns(UserWarning, match="copy saved with the trace"):
         assert replay(stored(sample)).verdict == "stuck"
@@ -97,3 +133,48 @@ def test_a_checkpoint_that_has_lost_its_failure_is_refused():
     path.write_text(path.read_text().replace('"failing": 0', '"failing": 1'))
     with pytest.raises(InputError, match="names no failure"):
         verify(robots="3-4", out=path.parent)
+
+
+def test_a_run_keeps_its_obstacles_and_its_claim():
+    assert read_trace(stored("3/obstacles")).start.torus.obstacles == {(1, 1), (1, 2), (2, 4)}
+    again = replay(stored("3/claim"))
+    assert (again.faults, again.tolerates) == ({"crash": 1}, ("crash:meet=all",))
+
+
+def test_a_counterexample_with_a_claimed_fault():
+    again = replay(stored("3/claim-check"))
+    assert (again.verdict, again.faults) == ("stuck", {"misread": 1})
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        *["3/sweep", "3/claim-check", "3/keep-going", "3/lights-misread-check"],
+        pytest.param("3/notebook-grid-check", marks=pickled_here),
+    ],
+)
+def test_a_verdict_is_repeated_and_tabulated(sample):
+    folder = stored(sample)
+    rows = json.loads((folder / "verdict.json").read_text())["by_size"]
+    again = repeat(folder, workers=1)
+    assert again.differences == []
+    assert [row.verdict for row in again.check.by_size] == [row["verdict"] for row in rows]
+    table = report(folder / "verdict.json", out="table.tex").read_text()
+    assert all(row["verdict"] in table for row in rows)
+
+
+def test_a_campaign_over_delays():
+    folder = stored("3/delays")
+    before = (folder / "results.csv").read_text().splitlines()
+    assert report(folder).exists()
+    assert stress(runs=3, out=folder, workers=1).verdicts == {"gathered": 3}
+    rows = read_results(folder)
+    assert (folder / "results.csv").read_text().splitlines()[:3] == before
+    assert {row.delay for row in rows} == {"0", "1ms"}
+
+
+def test_a_synthesised_table_and_its_problem():
+    folder = stored("3/synthesis")
+    assert verify(algorithm=folder / "algorithm.toml", workers=1).verdict == "holds"
+    pytest.importorskip("pysat")
+    assert synthesize(folder / "problem.toml").verdict == "found"
