@@ -11,6 +11,8 @@ UNDECODABLE = (msgspec.DecodeError, ValueError, RecursionError)
 """What decoding bad data may raise. Before msgspec 0.21, its own errors are no ValueErrors."""
 _NO_MEMORY = "annot allocate memory", "failed to map segment", "can't start new thread"
 _MOST_CHAINED_ERRORS = 5
+_LEAST_LIKENESS = 0.5
+"""Of a misspelling to its name. A word that is less alike probably means something else."""
 
 
 class SwarmError(Exception):
@@ -36,9 +38,9 @@ class AlgorithmError(SwarmError):
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest valid one."""
+    """The error for a misspelt name, with the nearest valid one if any is near."""
     choices = sorted(valid)
-    nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0)
+    nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=_LEAST_LIKENESS)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid: {', '.join(choices) or 'none'}.")
 

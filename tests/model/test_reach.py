@@ -49,6 +49,15 @@ def test_runs_and_checks_agree(target, rules, verdict):
         ("5x6", ["##/##", "###"], False),
         ("5x6", ["B./A./AA"], True),
         ("5x6", ["A./A./AB"], False),
+        ("grid 4x4", ["###./#.../..../...."], True),
+        ("grid @.../..../..../....", ["###./#.../..../...."], True),
+        ("grid 4x4", ["...../.###./.#.../....."], True),
+        ("grid 4x4 with chirality", ["###./#.../..../...."], True),
+        ("grid 4x4 with chirality", ["###./..#./..../...."], False),
+        ("grid 4x4 with compass", ["###./#.../..../...."], False),
+        ("grid 4x4 with compass", ["#.../#.../##../...."], True),
+        ("5x6", ["###.../#...../....../....../......"], True),
+        ("5x6 with chirality", ["###..../#......"], True),
     ],
 )
 def test_a_pattern_is_formed_in_any_place_and_allowed_image(space, pictures, is_formed):

@@ -75,12 +75,13 @@ def test_a_start_that_does_not_fit_the_grid_is_refused():
         torus_swarm.run(algorithm=written(ROUND), grid="@./..")
 
 
-@pytest.mark.parametrize("sight", [1, 2, 3])
+@pytest.mark.parametrize("sight", [1, 2, 3, 4])
 def test_a_rule_cut_from_the_files_own_picture_matches_there(sight):
-    """So a wall is one cell thick, corners included."""
+    """So a wall is a line one cell thick, which runs on past the corners."""
     inside = ["....", ".O..", "...."]
     framed = ["W" * 6, *(f"W{row}W" for row in inside), "W" * 6]
     page = {(r - 1, c - 1): cell for r, row in enumerate(framed) for c, cell in enumerate(row)}
+    page |= dict.fromkeys([*product((-1, 3), range(-9, 9)), *product(range(-9, 9), (-1, 4))], "W")
     nodes = [node for node in product(range(3), range(4)) if node != (1, 1)]
 
     def diamond(row, col):

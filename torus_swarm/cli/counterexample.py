@@ -68,4 +68,4 @@ def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
 
 
 def _paragraph(world: World, lines: list[str]) -> str:
-    return printable(beside(picture_of(world.scene.as_start()), lines))
+    return printable(beside(picture_of(world.scene.as_start(), is_a_start=False), lines))

@@ -80,10 +80,10 @@ def joining(world: World) -> str | None:
     return f"{world.joined:,} of {robots:,} robots have joined" if world.joined < robots else None
 
 
-def picture_of(start: Start) -> list[str]:
+def picture_of(start: Start, is_a_start: bool = True) -> list[str]:
     """Lines that fit the window. A pipe may lead to a start file, so there nothing is left out."""
     width = shutil.get_terminal_size().columns
-    return draw_within(start, width, may_simplify=sys.stdout.isatty())
+    return draw_within(start, width, sys.stdout.isatty(), is_a_start)
 
 
 def beside(left: list[str], right: list[str]) -> str:

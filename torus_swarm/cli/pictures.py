@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import MIN_SIDE, Node
 
 _MOST_NODES_LISTED = 10
+_HIGHEST_DIGIT = 9
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,26 @@ class Cells:
         return "colours are left out" if self.start.colours and not self.shows_colours else None
 
 
-def draw_within(start: Start, width: int, may_simplify: bool) -> list[str]:
-    """The spaces between nodes go first, then the colours, and then nodes merge into blocks."""
+def draw_within(start: Start, width: int, may_simplify: bool, is_a_start: bool = True) -> list[str]:
+    """Draw a configuration in lines of at most `width` characters, if it `may_simplify`.
+
+    The spaces between nodes go first, then the colours, and then nodes merge into blocks. A start
+    that may not be simplified reads back as a start file.
+    """
+    if is_a_start and not may_simplify and _needs_brackets(start):
+        return [" ".join(row) for row in start.cells()]
     torus, cells = start.torus, Cells(start, shows_colours=bool(start.colours))
     if may_simplify and max(map(len, _lines(cells, width))) > width:
         across = math.ceil(torus.cols / width)
         cells = Cells(start, min(across, torus.rows), across)
     return [*_lines(cells, width), *filter(None, [cells.what_is_lost])]
+
+
+def _needs_brackets(start: Start) -> bool:
+    """Whether its towers would not read back from digits, or from letters that are padded."""
+    highest = max(map(len, start.stacks.values()))
+    is_full = len(start.stacks) == start.torus.size
+    return highest > _HIGHEST_DIGIT or (highest > 1 and (is_full or start.torus.cols < MIN_SIDE))
 
 
 def _lines(cells: Cells, width: int) -> list[str]:

@@ -61,7 +61,10 @@ def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunRe
 def _start_and_end(result: RunResult) -> str:
     torus, width = parse_space(result.space), shutil.get_terminal_size().columns
     start = ["start", *output.picture_of(Start(torus, result.start, result.colours))]
-    end = ["end", *output.picture_of(Start(torus, result.end, result.end_colours))]
+    end = [
+        "end",
+        *output.picture_of(Start(torus, result.end, result.end_colours), is_a_start=False),
+    ]
     pair = output.beside(start, end)
     return pair if max(map(len, pair.splitlines())) <= width else "\n".join([*start, "", *end])
 

@@ -4,6 +4,7 @@ Both are strict. What is not understood is refused with its line.
 """
 
 import re
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -36,7 +37,15 @@ def read_map(path: Path) -> Torus:
     is_movingai = path.suffix.lower() == ".map" or lines[0].text.lower().startswith("type")
     height, width = _size_in_header(file, lines) if is_movingai else (None, None)
     body = lines[len(_HEADER) :] if is_movingai else lines
-    rows = [_cells(file, line, _IN_A_MAP if is_movingai else _IN_A_PICTURE) for line in body]
+    if is_movingai:
+        rows = [_terrain(file, line, line.text.strip(), _IN_A_MAP) for line in body]
+    else:
+        drawn = file.picture(body, may_be_double_spaced=True)
+        body = [line for line in body for _ in line.text.split("/")]
+        rows = [
+            _terrain(file, line, cells, _IN_A_PICTURE)
+            for line, cells in zip(body, drawn, strict=True)
+        ]
     for line, row in zip(body, rows, strict=True):
         if len(row) != (expected := width or len(rows[0])):
             raise file.error(f"this row has {len(row)} cells. Give it {expected}.", line.number)
@@ -58,9 +67,9 @@ def _size_in_header(file: TextFile, lines: list[Line]) -> tuple[int, int]:
     return int(numbers[0]), int(numbers[1])
 
 
-def _cells(file: TextFile, line: Line, meanings: dict[str, str]) -> str:
-    symbols = line.text.split() if meanings is _IN_A_PICTURE else [line.text.strip()]
-    for symbol in "".join(symbols):
+def _terrain(file: TextFile, line: Line, symbols: Sequence[str], meanings: dict[str, str]) -> str:
+    """One row of a map, with FREE or OBSTACLE for each of its symbols."""
+    for symbol in symbols:
         if symbol not in meanings:
             free = ", ".join(each for each in meanings if meanings[each] == FREE)
             blocked = ", ".join(each for each in meanings if meanings[each] == OBSTACLE)
@@ -69,4 +78,4 @@ def _cells(file: TextFile, line: Line, meanings: dict[str, str]) -> str:
                 f" {blocked} for an obstacle.",
                 line.number,
             )
-    return "".join(meanings[symbol] for symbol in "".join(symbols))
+    return "".join(meanings[symbol] for symbol in symbols)

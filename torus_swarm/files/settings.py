@@ -13,11 +13,10 @@ import msgspec
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.textfile import TextFile
 from torus_swarm.files.titles import RULE, has_word, may_hold_robots
+from torus_swarm.files.toml_syntax import MAX_NESTING, first_deep_place, is_toml
 from torus_swarm.model.numbers import is_from_numpy
 
 Settings = TypeVar("Settings", bound=msgspec.Struct)
-
-_MOST_DOTS_IN_A_KEY = 16
 
 
 def read_settings(
@@ -57,9 +56,14 @@ def read_settings(
 
 
 def parse_settings(file: TextFile, names: Collection[str]) -> dict[str, Any]:
-    """`names` are the keys, so that no slip in one is taken for a title."""
-    file.refuse_deep_nesting()
-    text = "\n".join(_plain_lines(file, names))
+    """Parse a file as TOML. If it is not valid as it stands, forgive a title and common habits.
+
+    `names` are the keys, so that no slip in one is taken for a title.
+    """
+    text = file.text if is_toml(file.text) else "\n".join(_plain_lines(file, names))
+    if (offset := first_deep_place(text)) is not None:
+        problem = f"keys or brackets are nested more than {MAX_NESTING} deep. Check the file."
+        raise file.error(problem, text.count("\n", 0, offset) + 1)
     try:
         table = tomllib.loads(text)
     except ValueError as error:
@@ -118,8 +122,6 @@ def _plain_lines(file: TextFile, names: Collection[str]) -> list[str]:
     lines, begun = file.text.split("\n"), False
     for at, line in enumerate(lines):
         words = re.split(r"[\s:;,]+", line.strip())
-        if line.partition("=")[0].count(".") > _MOST_DOTS_IN_A_KEY and "=" in line:
-            raise file.error("this key is nested too deeply. Check the file.", at + 1)
         if line.lstrip().startswith(";"):
             lines[at] = ""
         elif "=" in line and not line.lstrip().startswith("#") and words[0].strip("="):

@@ -4,16 +4,19 @@ import codecs
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from torus_swarm.errors import InputError
+from torus_swarm.files.toml_syntax import MAX_NESTING, first_deep_bracket, is_toml
+from torus_swarm.model.picture import Rows, UnclearPicture, rows_of
 
 MAX_FILE_BYTES = 1 << 20
-MAX_NESTING = 16
+# With full sight, each rule that synthesis writes is a picture of the whole space.
+_MAX_BYTES_OF = dict.fromkeys(["rule table", "problem"], 64 * MAX_FILE_BYTES)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,7 +28,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _TERMINAL_STYLE = re.compile(r"\x1b\[[\d;]*m")
 # Markdown's fences, and the line that tells Excel the separator.
 _WRAPPING = re.compile(r"^ *(```|~~~)[a-z]* *$|\Asep=.$", re.MULTILINE)
-_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000“”„‘’−", '   """\'\'-', "\ufeff\u200b\x1a")
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u3000−", "   -", "\ufeff\u200b\x1a")
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
 class Line(NamedTuple):
@@ -42,21 +46,27 @@ class TextFile:
         if text is not None:
             self.text = text
             return
+        most_bytes = _MAX_BYTES_OF.get(what, MAX_FILE_BYTES)
         try:
             with path.expanduser().open("rb") as file:
-                data = (file.readline if first_line_only else file.read)(MAX_FILE_BYTES + 1)
+                data = (file.readline if first_line_only else file.read)(most_bytes + 1)
         except OSError as error:
             raise InputError(
                 f"Cannot read the {what} {path}: {error.strerror}. Check the path."
             ) from None
-        if len(data) > MAX_FILE_BYTES:
-            raise self.error(f"it is over 1 MiB, too large for a {what}. Check the path.")
+        if len(data) > most_bytes:
+            raise self.error(
+                f"it is over {most_bytes >> 20} MiB, too large for a {what}. Check the path."
+            )
         text = _TERMINAL_STYLE.sub("", decode(data).translate(_TYPOGRAPHY))
         if data.startswith(b"PK\x03\x04") or re.search(r"[\x00-\x08\x0e-\x1f]", text):
             raise self.error("it is not a text file. Save it as plain text or CSV.")
         text = re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))
-        self.text = _WRAPPING.sub("", text)
-        if not first_line_only and (cell := _SPREADSHEET_ERROR.search(self.text)):
+        self.text = _WRAPPING.sub("", text.translate(_CURLY_QUOTES))
+        cell = None if first_line_only else _SPREADSHEET_ERROR.search(self.text)
+        if (cell or self.text != text) and is_toml(text):
+            self.text = text  # What looked like damage is part of a string or a comment.
+        elif cell:
             # It would otherwise pass for a comment.
             problem = f"{cell[0]} is a spreadsheet's error. Correct that cell."
             raise self.error(problem, self.line_at(cell.start()))
@@ -76,14 +86,18 @@ class TextFile:
         return InputError(f"{self.path}{where}: {problem}")
 
     def refuse_deep_nesting(self) -> None:
-        depth = 0
-        for bracket in re.finditer(r"[\[\]{}]", self.text):
-            depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
-            if depth > MAX_NESTING:
-                raise self.error(
-                    f"brackets are nested more than {MAX_NESTING} deep. Check the file.",
-                    self.line_at(bracket.start()),
-                )
+        if (offset := first_deep_bracket(self.text)) is not None:
+            raise self.error(
+                f"brackets are nested more than {MAX_NESTING} deep. Check the file.",
+                self.line_at(offset),
+            )
+
+    def picture(self, lines: Sequence[Line], may_be_double_spaced: bool = False) -> Rows:
+        """The cells of the picture that these lines hold. See `rows_of`."""
+        try:
+            return rows_of(lines, may_be_double_spaced)
+        except UnclearPicture as error:
+            raise self.error(str(error), error.line) from None
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1

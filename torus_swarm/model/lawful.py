@@ -1,28 +1,24 @@
 """The starts from which an algorithm claims to work."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import product
 from typing import ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.numbers import make_fields_plain
+from torus_swarm.model.patterns import is_pictured, pictured_starts
+from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import (
     MAX_ROBOTS,
     Start,
     StartClass,
     class_of,
-    form_of,
     free_symmetry,
     why_not_rigid,
 )
-from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry, frames_of_shape
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import Torus
 
-_CELL = re.compile(r"\([#A-Z]+\)|.")
 ANY_SIDE = 2
 CLASSES: dict[str, frozenset[StartClass]] = {
     **{str(each): frozenset({each}) for each in StartClass},
@@ -75,7 +71,7 @@ class Starts:
     @property
     def counts(self) -> Sequence[int]:
         if self.pictures:
-            return sorted({len(_robots_in(picture, "#")) for picture in self.pictures})
+            return sorted({len(read_picture(picture).nodes) for picture in self.pictures})
         if self.robots is None:
             return range(1, MAX_ROBOTS + 1)
         return [self.robots] if isinstance(self.robots, int) else self.robots
@@ -87,7 +83,11 @@ class Starts:
 
     def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
         """The pictures of so many robots, in every place and way that they can be laid."""
-        return list(_laid(tuple(self.pictures), torus, robots, colours))
+        return list(self.each_pictured(torus, robots, colours))
+
+    def each_pictured(self, torus: Torus, robots: int, colours: str) -> Iterator[Start]:
+        """Yield the starts of `pictured` one by one. A large grid has very many."""
+        return pictured_starts(self.pictures, torus, robots, colours)
 
     def refuses_size(self, torus: Torus, robots: int) -> str | None:
         """Why no start of this size is lawful, with the remedy."""
@@ -111,7 +111,13 @@ class Starts:
         return (
             self.refuses_size(start.torus, len(start.robots))
             or self._refuses_looks(start, colours)
-            or self._refuses_gaps(start)
+            or self.refuses_placement(start)
+        )
+
+    def refuses_placement(self, start: Start) -> str | None:
+        """The part of `refuses` that even a pictured start of a lawful size may fail."""
+        return (
+            self._refuses_gaps(start)
             or (self.unless(start) if self.unless else None)
             or self._refuses_class(start)
         )
@@ -143,7 +149,10 @@ class Starts:
         if self.classes == "rigid":
             reason = f"The start is not rigid: {why_not_rigid(start)}."
         elif found is StartClass.IMPOSSIBLE:
-            reason = f"No algorithm gathers this start: {free_symmetry(start)} fixes no node."
+            reason = (
+                f"In this start, {free_symmetry(start)} fixes no node, so robots that may act at"
+                " the same time cannot gather."
+            )
         else:
             return f"The start is {found}, and the algorithm is for {self.classes} ones. Use one."
         return f"{reason} Move one robot to break the symmetry."
@@ -154,26 +163,19 @@ class DefaultStarts(Starts):
 
     noun = "pictured start"
 
-    def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
-        drawn = [_robots_in(picture, colours[:1]) for picture in self.pictures]
-        for node in (node for each in drawn for node, _ in each if node not in torus):
+    def each_pictured(self, torus: Torus, robots: int, colours: str) -> Iterator[Start]:
+        drawn = list(map(read_picture, self.pictures))
+        for node in (node for each in drawn for node in each.nodes if node not in torus):
             raise InputError(
                 f"The start in the algorithm's file has a robot on {torus.node_name(node)}, which"
                 f" is no node of a {torus.name}. Name another start with --start."
             )
-        return [
-            Start(torus, tuple(node for node, _ in each), "".join(colour for _, colour in each))
-            for each in drawn
-            if len(each) == robots
-        ]
+        for each in drawn:
+            if len(each.nodes) == robots:
+                yield Start(torus, each.nodes, each.colours(colours))
 
     def refuses(self, start: Start, colours: str) -> str | None:
         return self._refuses_class(start)
-
-
-def is_pictured(start: Start, pictures: tuple[str, ...], colours: str) -> bool:
-    forms = _laid(pictures, start.torus, len(start.robots), colours).values()
-    return bool(forms) and form_of(start) in forms
 
 
 def spans(counts: Sequence[int]) -> str:
@@ -183,62 +185,6 @@ def spans(counts: Sequence[int]) -> str:
     lasts = sorted(count for count in present if count + 1 not in present)
     parts = [str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True)]
     return ",".join(parts if len(parts) <= 12 else [*parts[:10], "…", parts[-1]])
-
-
-@lru_cache(16)
-def _laid(
-    pictures: tuple[str, ...], torus: Torus, robots: int, colours: str
-) -> dict[Start, object]:
-    """Each with its form."""
-    found: dict[Start, object] = {}
-    for picture in pictures:
-        nodes, letters = zip(*_robots_in(picture, colours[:1]), strict=True)
-        sides = picture.count("/") + 1, max(len(_CELL.findall(row)) for row in picture.split("/"))
-        for laid in _ways_to_lay(nodes, sides, torus) if len(nodes) == robots else ():
-            if all(node in torus for node in laid):
-                start = Start(torus, laid, "".join(letters)).lit(colours)
-                found[start] = form_of(start)
-    return found
-
-
-def _ways_to_lay(
-    nodes: tuple[Node, ...], sides: tuple[int, int], torus: Torus
-) -> Iterator[tuple[Node, ...]]:
-    """A picture of the whole space lies as it is drawn, however empty its margin is.
-
-    A smaller one may be turned, and on a grid moved, as far as no symmetry does that already.
-    """
-    frames = frames_of_shape(1 if torus.has_one_row else 2, 2, torus.orientation)
-    if torus.is_plain:
-        frames = 0, TRANSPOSE
-    boxes = {frame: sides[::-1] if frame & TRANSPOSE else sides for frame in frames}
-    fitting = [f for f, (rows, cols) in boxes.items() if rows <= torus.rows and cols <= torus.cols]
-    for frame in (0,) if sides == torus.sides else fitting or frames:
-        corner = (sides[0] - 1) * (frame & FLIP_ROWS > 0), (sides[1] - 1) * (frame & FLIP_COLS > 0)
-        turned = Symmetry(*sides, *corner, frame).of(nodes)
-        room = [
-            0 if torus.wraps else side - own
-            for side, own in zip(torus.sides, boxes[frame], strict=True)
-        ]
-        for down, across in product(*(range(max(each, 0) + 1) for each in room)):
-            yield tuple((row + down, col + across) for row, col in turned)
-
-
-def _robots_in(picture: str, plain: str) -> list[tuple[Node, str]]:
-    robots = []
-    for row, line in enumerate(picture.split("/")):
-        for col, cell in enumerate(_CELL.findall(line)):
-            if cell in "123456789":
-                robots += [((row, col), plain)] * int(cell)
-            elif (stack := cell.strip("()")) and stack.replace("#", "A").isupper():
-                robots += [((row, col), letter.replace("#", plain)) for letter in stack]
-            elif cell != ".":
-                raise InputError(
-                    f"The picture {picture!r} holds {cell!r}. Use . # a digit, a colour, (AB) or /."
-                )
-    if not robots:
-        raise InputError(f"The picture {picture!r} holds no robot. Draw one with #.")
-    return robots
 
 
 def _are_linked(start: Start, gap: int) -> bool:

@@ -67,11 +67,15 @@ class Start(Displayable):
         colours = "".join(self.colours[robot : robot + 1] for robot in robots)
         return Start(self.torus, tuple(self.robots[robot] for robot in robots), colours)
 
-    def in_one_line(self) -> str:
-        """A picture with `/` between its rows, and several robots on a node in brackets."""
+    def cells(self) -> list[list[str]]:
+        """The rows of its picture. Several robots on a node stand in brackets, as in `(AB)`."""
         stacks = {n: stack if len(stack) == 1 else f"({stack})" for n, stack in self.stacks.items()}
         rows, cols = range(self.torus.rows), range(self.torus.cols)
-        return "/".join("".join(stacks.get((row, col), ".") for col in cols) for row in rows)
+        return [[stacks.get((row, col), ".") for col in cols] for row in rows]
+
+    def in_one_line(self) -> str:
+        """A picture with `/` between its rows, and several robots on a node in brackets."""
+        return "/".join(map("".join, self.cells()))
 
     def placed(self, torus: Torus, nodes: Iterable[Node]) -> "Start":
         """The same robots on other nodes, renumbered in the order of those."""
@@ -102,7 +106,7 @@ class StartClass(StrEnum):
     """Every symmetry keeps every robot in place."""
     SYMMETRIC = "symmetric"
     IMPOSSIBLE = "impossible"
-    """A symmetry fixes no node. The adversary can keep it for ever, so robots cannot gather."""
+    """A symmetry fixes no node. Unless robots take turns, the adversary can keep it for ever."""
 
 
 def class_of(start: Start) -> StartClass:
@@ -125,7 +129,10 @@ def symmetries_of(start: Start) -> list[Symmetry]:
 
 def form_of(start: Start) -> tuple[tuple[Node, str], ...]:
     """The same for starts that are images of each other."""
-    readings = readings_of(start.torus, rings_of(start.robots, start.torus.rows))
+    if start.torus.wraps:
+        readings = readings_of(start.torus, rings_of(start.robots, start.torus.rows))
+    else:
+        readings = every_symmetry(start.torus)  # There are at most eight.
     stacks = start.stacks.items()
     return tuple(min(sorted((each(node), stack) for node, stack in stacks) for each in readings))
 

@@ -16,6 +16,7 @@ from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arrays import chunks
 from torus_swarm.model.goals.gather import GatherEventually
 from torus_swarm.model.lawful import DefaultStarts
+from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import Start
 from torus_swarm.model.wrap import WatchedTorus, gaps, shortest_ring, unwrapped
 from torus_swarm.usercode.algorithm import load_algorithm
@@ -64,8 +65,7 @@ def _starts_declared(problem: Problem, selection: Selection) -> tuple[int | None
     if not starts.pictures:
         span = starts.connected and (selection.robots - 1) * starts.connected
     elif not (starts.unless or isinstance(starts, DefaultStarts)):
-        drawn = [picture.split("/") for picture in starts.pictures]
-        span = max(max(len(lines), *map(len, lines)) for lines in drawn) - 1
+        span = max(max(read_picture(picture).sides) for picture in starts.pictures) - 1
     return span, starts.unless is not None
 
 

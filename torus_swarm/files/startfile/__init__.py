@@ -4,7 +4,7 @@ The content decides the form, not the suffix:
 - `records`: a folder, trace, result or scenario of ours;
 - `literal` and `values`: JSON, Python or numpy;
 - `table` and `coordinates`: one node on each line;
-- `picture`: one symbol for each node.
+- `picture` and `plain`: one symbol for each node.
 """
 
 from pathlib import Path
@@ -15,6 +15,7 @@ from torus_swarm.files.startfile import records
 from torus_swarm.files.startfile.coordinates import read_coordinates
 from torus_swarm.files.startfile.literal import find_opening, with_lines
 from torus_swarm.files.startfile.picture import read_picture
+from torus_swarm.files.startfile.plain import read_plain_picture
 from torus_swarm.files.startfile.printed import without_printed_extras
 from torus_swarm.files.startfile.prose import without_quotation_marks, without_sizes
 from torus_swarm.files.startfile.source import StartFile
@@ -81,6 +82,8 @@ def _read_text(file: StartFile) -> Start:
         # Starts on a ring would otherwise pass for the rows of a torus.
         raise file.error("each line is a start of its own. Copy one to a new file.", 2)
     lines = without_sizes(file, without_printed_extras(file, without_quotation_marks(lines)))
+    if plain := read_plain_picture(file, lines):
+        return plain
     opening = find_opening(lines)
     if opening is not None:
         return read_literal(file, lines, opening)

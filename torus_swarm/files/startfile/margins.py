@@ -52,9 +52,14 @@ def without_blank_margins(rows: list[CellRow]) -> list[CellRow]:
     return [CellRow(line, cells[min(used) : max(used) + 1]) for line, cells in rows]
 
 
-def doubts(rows: list[CellRow], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
-    """Lines that have a second reading of another size. A stated size settles each of them."""
-    yield from _several_pictures(rows, has_empty_symbol)
+def doubts(
+    rows: list[CellRow], has_empty_symbol: bool, fewest_rows: int
+) -> Iterator[tuple[int, str]]:
+    """Lines that have a second reading of another size. A stated size settles each of them.
+
+    `fewest_rows` is the height of the smallest picture of this kind of space.
+    """
+    yield from _several_pictures(rows, has_empty_symbol, fewest_rows)
     top, bottom = rows[0].line.number, rows[-1].line.number
     across = [[whole_number(cell or "0") for cell in row.cells] for row in rows]
     down = [list(column) for column in zip(*across, strict=True)]
@@ -78,12 +83,14 @@ def doubts(rows: list[CellRow], has_empty_symbol: bool) -> Iterator[tuple[int, s
         yield top, "these numbers may be towers or the places of robots"
 
 
-def _several_pictures(rows: list[CellRow], has_empty_symbol: bool) -> Iterator[tuple[int, str]]:
+def _several_pictures(
+    rows: list[CellRow], has_empty_symbol: bool, fewest_rows: int
+) -> Iterator[tuple[int, str]]:
     gaps = [below.line.number - above.line.number for above, below in pairwise(rows)]
     usual = min(gaps, default=0)
     for above, gap in enumerate(gaps, start=1):
         is_banner = all(set(row.cells) == {"#"} for row in rows[:above])
-        if gap > usual and (is_banner or MIN_SIDE <= above <= len(rows) - MIN_SIDE):
+        if gap > usual and (is_banner or fewest_rows <= above <= len(rows) - fewest_rows):
             yield rows[above].line.number, "a second picture may begin here"
     columns = zip(*(row.cells for row in rows), strict=True)
     has_blank_column = has_empty_symbol and not all(map(any, columns))

@@ -21,11 +21,9 @@ from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import MIN_SIDE, Torus
 
-_ONE_LINE = re.compile(r"[.#@A-Z\d() ]{3,}(/[.#@A-Z\d() ]{3,}){2,}")
-
 
 def read_picture(file: StartFile, lines: list[Line]) -> Start:
-    every = [picture_row(file, line) for line in _with_one_row_a_line(file, lines)]
+    every = [picture_row(file, line) for line in lines]
     heading = _heading(file, every)
     if heading:
         every = [row for row in every if row.filled or row.line.number > heading.line.number]
@@ -43,6 +41,7 @@ def read_picture(file: StartFile, lines: list[Line]) -> Start:
     elif not heading:
         rows = _without_gap_under_title(file, rows, prose)
     rows = margins.without_row_labels(file, rows, heading)
+    _check_short_rows(file, lines, rows)
     width = _usual_width(rows)
     words = [row.line for row in prose if not _is_comment(file, row.line, width)]
     data = [row.line for row in ([heading, *rows] if heading else rows)]
@@ -58,8 +57,13 @@ def read_picture(file: StartFile, lines: list[Line]) -> Start:
     return start_from_rows(file, rows, is_labelled=heading is not None)
 
 
-def start_from_rows(file: StartFile, rows: list[CellRow], is_labelled: bool = False) -> Start:
-    """Every cell is a node."""
+def start_from_rows(
+    file: StartFile, rows: list[CellRow], is_labelled: bool = False, has_only_nodes: bool = False
+) -> Start:
+    """Make a start of rows in which every cell is taken for a node.
+
+    Unless it `has_only_nodes`, an edge that may be labels or a frame needs a stated size.
+    """
     width = _usual_width(rows)
     placed = [each for at, row in enumerate(rows) for each in _robots_on(file, at, row, width)]
     symbols = {cell.lower() for row in rows for cell in row.cells}
@@ -71,8 +75,8 @@ def start_from_rows(file: StartFile, rows: list[CellRow], is_labelled: bool = Fa
         )
     with file.blaming(rows[0].line.number):
         torus = file.sized(len(rows), width)
-    if file.torus != torus:
-        for line, doubt in margins.doubts(rows, has_empty_symbol):
+    if file.torus != torus and not has_only_nodes:
+        for line, doubt in margins.doubts(rows, has_empty_symbol, torus.min_side):
             raise file.error(
                 f"{doubt}. Keep one picture and nothing else, or head a list row,col. If it is all"
                 f" one {torus.name}, give that size with --torus or --ring.",
@@ -122,20 +126,23 @@ def _robots_on(file: StartFile, number: int, row: CellRow, width: int) -> list[P
     return placed
 
 
-def _with_one_row_a_line(file: StartFile, lines: list[Line]) -> list[Line]:
-    """A whole picture may stand on one line, as in `##../..../.#..`."""
-    pictures = [line for line in lines if "." in line.text and _ONE_LINE.fullmatch(line.text)]
-    if len(pictures) > 1:
-        raise file.error("a second start begins here. Keep one line.", pictures[1].number)
-    if not pictures:
-        return lines
-    (picture,) = pictures
-    others = [line for line in lines if line != picture]
-    for line in others:
-        if is_drawn(picture_row(file, line), file.colours):
-            raise file.error("this row belongs to no picture. Remove it.", line.number)
-    rows = [Line(picture.number, row) for row in picture.text.split("/")]
-    return sorted([*others, *rows], key=lambda line: line.number)
+def _check_short_rows(file: StartFile, lines: list[Line], rows: list[CellRow]) -> None:
+    """Refuse a `#` or `##` beside the picture, which may be a row as well as an empty comment.
+
+    It is a comment if it continues one that has words, and is indented no more than that.
+    """
+    texts = dict(lines)
+    for edge, outwards in (rows[0].line.number, -1), (rows[-1].line.number, 1):
+        short, beyond = texts.get(edge + outwards, ""), texts.get(edge + 2 * outwards, "")
+        if not re.fullmatch(r" *#( *[#.])? *", short):
+            continue
+        is_a_comment = COMMENT_MARK.match(beyond) and has_word(beyond)
+        if not (is_a_comment and beyond.find("#") == short.find("#")):
+            raise file.error(
+                "this may be a short row of the picture, or an empty comment. Draw every node of"
+                " the row, with . for an empty one, or remove the line.",
+                edge + outwards,
+            )
 
 
 def _heading(file: StartFile, rows: list[CellRow]) -> CellRow | None:

@@ -8,7 +8,10 @@ from torus_swarm.files.textfile import Line
 
 _FIRST_FIELD = re.compile(r"(verdict|torus|ring|space|algorithm) {2,}\S")
 _FIELD = re.compile(r"(\S+ )* +\S")
-_SIZE_FIELD = re.compile(r"(torus|ring|space) {2,}(\d+x\d+( torus)?|ring of \d+ nodes)\s*")
+_SIZE_FIELD = re.compile(
+    r"(?:torus|ring|space) {2,}(?:(\d+x\d+)(?: torus| grid)?|(?:ring|line) of (\d+) nodes)"
+    r"(?: with \d+ obstacles?)?(?: \([a-z ]+\))?\s*"
+)
 _ROBOTS_FIELD = re.compile(r"robots {2,}(\d{1,9})\s*")
 _PROMPT = re.compile(r"\S*\$ +\S*torus-swarm |(>>>|In \[\d+\]:) [\w.()]+$")
 _SIMPLIFIED = re.compile(r"each cell counts \d+x\d+ nodes|colours are left out")
@@ -26,6 +29,9 @@ def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
     lines = [
         line for line in lines if not (_PROMPT.match(line.text) or _PANDAS_SHAPE.match(line.text))
     ]
+    if any(_FIRST_FIELD.match(line.text) for line in lines[1:]):
+        # `verify` writes this word beside the first row.
+        lines[0] = Line(lines[0].number, re.sub(r"(?<=\S) {4,}start$", "", lines[0].text))
     return _without_end(_without_fields(file, lines))
 
 
@@ -38,7 +44,11 @@ def _without_fields(file: StartFile, lines: list[Line]) -> list[Line]:
     for line in fields:
         if robots := _ROBOTS_FIELD.fullmatch(line.text):
             file.robots = int(robots[1])
-    sizes = [line for line in fields if _SIZE_FIELD.fullmatch(line.text)]
+    sizes = [
+        Line(line.number, size[1] or f"1x{size[2]}")
+        for line in fields
+        if (size := _SIZE_FIELD.fullmatch(line.text))
+    ]
     return lines[:first] + sizes + lines[first + len(fields) :]
 
 
@@ -48,7 +58,8 @@ def _without_end(lines: list[Line]) -> list[Line]:
     if ["start", "end"] in words:
         first = words.index(["start", "end"]) + 1
         pictures = _paragraph(lines, first)
-        halves = [re.split(r"\s{3,}", line.text.strip()) for line in pictures]
+        column = lines[first - 1].text.lower().index("end")
+        halves = [_halves(line.text, column) for line in pictures]
         if all(len(pair) == 2 for pair in halves):
             left = [Line(line.number, pair[0]) for line, pair in zip(pictures, halves, strict=True)]
             return lines[:first] + left + lines[first + len(left) :]
@@ -56,6 +67,13 @@ def _without_end(lines: list[Line]) -> list[Line]:
         first = words.index(["end"])
         return lines[:first] + lines[first + len(_paragraph(lines, first)) :]
     return lines
+
+
+def _halves(text: str, column: int) -> list[str]:
+    """Split a row at the column where the end's picture begins, or else at each wide gap."""
+    if text[:column].endswith("   ") and text[column : column + 1].strip():
+        return [text[:column].strip(), text[column:]]
+    return re.split(r"\s{3,}", text.strip())
 
 
 def _paragraph(lines: list[Line], first: int) -> list[Line]:

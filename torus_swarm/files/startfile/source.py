@@ -45,6 +45,10 @@ class StartFile(TextFile):
         """None unless the space is known to be one row."""
         return self.torus.cols if self.torus and self.torus.has_one_row else None
 
+    @property
+    def has_walls(self) -> bool:
+        return not (self.torus or self._usual).wraps
+
     @contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
         """Give the model's complaints a place in the file."""

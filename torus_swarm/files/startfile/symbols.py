@@ -46,7 +46,7 @@ def legend(colours: str) -> str:
 
 def picture_row(file: StartFile, line: Line) -> CellRow:
     """One cell for each node and for the row's label, without a remark that follows them."""
-    text = _without_remark(line.text, file.colours).replace("…", "...")
+    text = without_remark(line.text, file.colours).replace("…", "...")
     label = _ROW_LABEL.match(text)
     row = split(file, Line(line.number, text[label.end() :] if label else text))
     cells = row.cells
@@ -108,7 +108,8 @@ def _is_whole_row(filled: list[str], colours: str) -> bool:
     return False
 
 
-def _without_remark(text: str, colours: str) -> str:
+def without_remark(text: str, colours: str) -> str:
+    """A row of a picture, without any words that follow its nodes."""
     text = _REMARK.sub("", text)
     for remark in _HASH_REMARK.finditer(text):
         is_node = robots_in(remark[1].rstrip(",;"), colours) is not None or remark[1].isupper()

@@ -15,6 +15,7 @@ from torus_swarm.files.textfile import Line, TextFile
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.declare import algorithm
 from torus_swarm.model.lawful import Starts
+from torus_swarm.model.picture import UnclearPicture, one_line, rows_of
 from torus_swarm.model.senses import Senses
 from torus_swarm.model.tables.rule import Rule
 from torus_swarm.model.tables.table import Table
@@ -67,7 +68,7 @@ def algorithm_in_toml(file: TextFile) -> Algorithm:
         if key == "starts":
             value = _read_starts(file, value, line, claims.get("colours", ""))
         elif key == "target" and isinstance(value, list):
-            value = list(map(_in_one_line, value))
+            value = _read_pictures(file, value, line)
         with blaming(file, line):
             if key == "format" and value != FORMAT:
                 raise InputError(f"format {value} needs a later torus-swarm. Upgrade it.")
@@ -137,18 +138,42 @@ def _misplaced(key: str) -> InputError | None:
 def _read_starts(file: TextFile, table: dict[str, Any], after: int, colours: str) -> Starts:
     conditions: dict[str, Any] = {}
     for key, (value, line) in _checked(file, table, _STARTS_KEYS, after).items():
+        if key == "pictures":
+            value = _read_pictures(file, value, line)
         with blaming(file, line):
             if key == "robots":
                 counts = parse_counts(value)
                 span = range(counts[0], counts[-1] + 1)
                 value = span if len(span) == len(counts) else counts
-            conditions[key] = list(map(_in_one_line, value)) if key == "pictures" else value
+            conditions[key] = value
             algorithm(colours=colours, starts=Starts(**conditions))
     return Starts(**conditions)
 
 
-def _in_one_line(picture: str) -> str:
-    return "/".join("".join(row.split()) for row in picture.strip().splitlines())
+def _read_pictures(file: TextFile, texts: list[str], after: int) -> list[str]:
+    """The pictures of starts or of a target, each on one line. They stand from line `after` on."""
+    pictures = []
+    for text in texts:
+        rows = text.split("\n")
+        drawn = [Line(at, row) for at, row in enumerate(rows) if row.strip()]
+        in_the_file = _lines_of(file, text, after)
+        if len(drawn) > 1 and _follows_the_quotes(file, drawn, in_the_file[0].number):
+            indent = drawn[1].text.removesuffix(drawn[1].text.lstrip())
+            drawn[0] = Line(0, indent + rows[0])
+        try:
+            pictures.append(one_line(rows_of(drawn)))
+        except UnclearPicture as error:
+            place = [line.number for line in drawn].index(error.line)
+            raise file.error(str(error), in_the_file[place].number) from None
+        after = in_the_file[-1].number if in_the_file else after
+    return pictures
+
+
+def _follows_the_quotes(file: TextFile, drawn: list[Line], number: int) -> bool:
+    """Whether a rectangle begins right after its opening quotes, and so has no indent there."""
+    first, line = drawn[0].text, next(file.lines_from(number), Line(number, "")).text
+    is_a_rectangle = len({len(row.text.strip()) for row in drawn}) == 1
+    return is_a_rectangle and first == first.lstrip() and line.endswith((f'"{first}', f"'{first}"))
 
 
 def _read_rules(

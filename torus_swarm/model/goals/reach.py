@@ -5,7 +5,8 @@ from functools import partial
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Future, Goal, Invariant
-from torus_swarm.model.lawful import Starts, is_pictured
+from torus_swarm.model.patterns import forms_a_pattern
+from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Finding, Verdict
 
@@ -39,7 +40,8 @@ def check_target(target: object, colours: str) -> None:
             f'target={target!r} is no target. Give "{DISPERSED}", a list of pictures such as'
             ' ["##/##"], or in Python a function that takes a Start'
         )
-    Starts(pictures=target)
+    for picture in target:
+        read_picture(picture)
     for letter in sorted(set(filter(str.isalpha, "".join(target))) - set(colours)):
         raise InputError(f"The target uses the colour {letter}. Declare it in colours")
 
@@ -59,4 +61,4 @@ def _forms_one_of(pictures: Sequence[str], colours: str, placement: Start) -> bo
     lit = tuple(picture for picture in pictures if any(map(str.isalpha, picture)))
     unlit = tuple(picture for picture in pictures if picture not in lit)
     nodes = Start(placement.torus, placement.robots)
-    return is_pictured(nodes, unlit, "") or is_pictured(placement, lit, colours)
+    return forms_a_pattern(nodes, unlit, "") or forms_a_pattern(placement, lit, colours)

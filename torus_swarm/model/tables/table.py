@@ -109,14 +109,17 @@ def _image(shape: Shape, frame: int) -> tuple[Shape, list[int]]:
 
 
 def _with_thin_walls(contents: list[Content], shape: Shape) -> list[Content]:
-    """A cell is behind a wall if the robot's own column or row meets one before it."""
+    """Redraw the walls as RoASt shows them: lines one cell thick, which run on past the corners."""
     offsets = [offset_of(place, shape) for place in range(len(contents))]
     walls = {offset for offset, seen in zip(offsets, contents, strict=True) if seen.kind == WALL}
 
     def nearer(hops: int) -> int:
         return hops - (hops > 0) + (hops < 0)
 
+    # A wall's line lies where the robot's own column or row first meets it.
+    rows = {down for down, across in walls if not across and (nearer(down), 0) not in walls}
+    cols = {across for down, across in walls if not down and (0, nearer(across)) not in walls}
     return [
-        Content(EMPTY) if {(nearer(down), 0), (0, nearer(across))} & walls else seen
+        Content(EMPTY) if seen.kind == WALL and down not in rows and across not in cols else seen
         for (down, across), seen in zip(offsets, contents, strict=True)
     ]

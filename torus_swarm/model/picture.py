@@ -1,0 +1,154 @@
+"""The text of a picture as rows of cells. Pictured starts, targets and maps are all read here.
+
+Rows stand on lines of their own, or have `/` between them. A cell is one character, or several in
+round brackets. Blanks may indent the whole picture and may separate its cells, but a blank never
+stands for a cell. Where one might, as in an indented T, the picture is refused.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from torus_swarm.errors import InputError
+from torus_swarm.model.torus import Node
+
+Rows = list[list[str]]
+
+_CELL = re.compile(r"\([#A-Z]+\)|\S")
+_EMPTY = "."
+
+
+class UnclearPicture(InputError):
+    """A picture that has more than one reading. `line` is the number of the line that shows it."""
+
+    def __init__(self, problem: str, line: int = 0) -> None:
+        super().__init__(problem)
+        self.line = line
+
+
+class _Row(NamedTuple):
+    line: int
+    text: str
+    cells: list[re.Match[str]]
+
+    @property
+    def indent(self) -> str:
+        return self.text[: self.cells[0].start()]
+
+    @property
+    def gaps(self) -> list[str]:
+        return [self.text[left.end() : right.start()] for left, right in pairwise(self.cells)]
+
+
+def rows_of(lines: Sequence[tuple[int, str]], may_be_double_spaced: bool = False) -> Rows:
+    """Split a picture into cells, or raise UnclearPicture. Rows may differ in length.
+
+    `lines` are those that are not blank, each with its number. Some editors put a blank line
+    after every line of a file, which `may_be_double_spaced` allows.
+    """
+    spacings = [below - above for (above, _), (below, _) in pairwise(lines)]
+    usual = min(spacings) if may_be_double_spaced and len(spacings) > 1 else 1
+    for spacing, (below, _) in zip(spacings, lines[1:], strict=True):
+        if spacing > usual:
+            raise UnclearPicture(
+                "a blank line stands above this row, so a second picture may begin here. Keep one"
+                " picture, and draw every row of it.",
+                below,
+            )
+    has_dots = any(_EMPTY in text for _, text in lines)
+    rows = [
+        _Row(number, text, list(_CELL.finditer(text)))
+        for number, line in lines
+        for text in _split_at_slashes(line, has_dots)
+    ]
+    _check_blanks([row for row in rows if row.cells], has_dots)
+    return [[cell[0] for cell in row.cells] for row in rows]
+
+
+def one_line(rows: Rows) -> str:
+    return "/".join(map("".join, rows))
+
+
+def _split_at_slashes(line: str, has_dots: bool) -> list[str]:
+    """Blanks round a slash only set it off, unless they may be cells, as in `## / ##`."""
+    rows = line.split("/")
+    is_spaced = any(len(row.split()) > 1 for row in rows)
+    is_set_off = len(set(re.findall(r"\s*/\s*", line))) == 1 and (has_dots or is_spaced)
+    return re.split(r"\s*/\s*", line) if is_set_off else rows
+
+
+def _check_blanks(rows: list[_Row], has_dots: bool) -> None:
+    """Every row must begin in one column, and all cells must be equally far apart."""
+    if _are_padded_columns(rows):
+        return
+    usual = next((gap for row in rows for gap in row.gaps), "")
+    for row in rows:
+        if row.indent != rows[0].indent:
+            deeper = max(row, rows[0], key=lambda each: len(each.indent))
+            raise UnclearPicture(
+                "this row is indented more than another, and a blank is no cell. Begin all rows in"
+                " one column, and draw every cell, as in .#./###.",
+                deeper.line,
+            )
+        if set(row.gaps) - {usual} or (len(usual) > 1 and not has_dots):
+            raise UnclearPicture(
+                "the blanks in this row may stand for cells. Draw every cell, and put one space"
+                " between all of them or between none.",
+                row.line,
+            )
+
+
+def _are_padded_columns(rows: list[_Row]) -> bool:
+    """Whether blanks only line the cells up with wider ones, such as the tower `(AB)`."""
+    if len(rows) < 2 or len({len(row.cells) for row in rows}) > 1:
+        return False
+    columns = list(zip(*(row.cells for row in rows), strict=True))
+    widest = [max(column, key=lambda cell: len(cell[0])) for column in columns]
+    are_lined_up = all(
+        wide.start() <= cell.start() and cell.end() <= wide.end()
+        for wide, column in zip(widest, columns, strict=True)
+        for cell in column
+    )
+    gaps = {right.start() - left.end() for left, right in pairwise(widest)}
+    steps = {right.start() - left.start() for left, right in pairwise(widest)}
+    has_a_wide_cell = any(len(cell[0]) > 1 for cell in widest)
+    return has_a_wide_cell and are_lined_up and min(len(gaps), len(steps)) <= 1
+
+
+class Picture(NamedTuple):
+    """The robots of a pictured start or a target."""
+
+    sides: tuple[int, int]
+    """Its rows and columns, with any empty margin."""
+    nodes: tuple[Node, ...]
+    letters: str
+    """For each robot its colour, or `#`."""
+
+    def colours(self, declared: str) -> str:
+        """A letter for each robot. One drawn as `#` has the first of the `declared` colours."""
+        return self.letters.replace("#", declared[:1])
+
+
+@lru_cache(256)
+def read_picture(text: str) -> Picture:
+    """Read a picture of robots, such as `#./2#` or `G(GW)`. A short row ends in empty nodes."""
+    try:
+        rows = rows_of([each for each in enumerate(text.split("\n"), 1) if each[1].strip()])
+    except UnclearPicture as error:
+        raise InputError(f"In the picture {text!r}, line {error.line}: {error}") from None
+    nodes: list[Node] = []
+    letters = ""
+    for row, cells in enumerate(rows):
+        for col, cell in enumerate(cells):
+            if not re.fullmatch(r"[.#A-Z1-9]|\(.+\)", cell):
+                raise InputError(
+                    f"The picture {text!r} holds {cell!r}. Use . # a digit, a colour, (AB) or /."
+                )
+            stack = "#" * int(cell) if cell.isdigit() else cell.strip("().")
+            nodes += [(row, col)] * len(stack)
+            letters += stack
+    if not nodes:
+        raise InputError(f"The picture {text!r} holds no robot. Draw one with #.")
+    return Picture((len(rows), max(map(len, rows))), tuple(nodes), letters)
