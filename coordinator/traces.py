@@ -7,6 +7,7 @@ from pathlib import Path
 from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.display import Displayable
 from torus_swarm.files.events import Event, Header
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
@@ -27,6 +28,7 @@ class Trace(Displayable):
         return str(self.path)
 
 
+@checks_arguments
 def read_trace(path: str | PathLike[str]) -> Trace:
     """Read a run's folder, a trace file or a counterexample. No code that it names is run."""
     with TraceReader(find_trace(Path(path))) as reader:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
@@ -14,9 +15,10 @@ from torus_swarm.faults.tolerance import NO_CLAIM
 from torus_swarm.files.events import Header, Looked
 from torus_swarm.files.tables import is_a_table
 from torus_swarm.files.textfile import is_file
+from torus_swarm.files.units import Seconds
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.goals.reach import Reach
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
@@ -25,12 +27,12 @@ from torus_swarm.usercode.source import AlgorithmLike, is_still_there, saved_nam
 _SECONDS_FOR_EACH_EVENT = 0.02
 
 
-@takes_numpy
+@checks_arguments
 def replay(
-    path: str | Path,
+    path: str | PathLike[str],
     *,
     algorithm: AlgorithmLike = None,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     out: str | Path | None = None,
 ) -> RunResult:
     """Force the recorded order of looks, mirror images and moves. This runs the trace's algorithm.
@@ -41,7 +43,7 @@ def replay(
 
 
 def plan_replay(
-    path: Path, algorithm: AlgorithmLike, timeout: float | None, out: str | Path | None
+    path: Path, algorithm: AlgorithmLike, timeout: Seconds | None, out: str | Path | None
 ) -> Plan:
     with TraceReader(find_trace(path.expanduser().absolute())) as record:
         header, world, keeps_rounds = record.header, record.world, True

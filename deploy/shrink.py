@@ -16,8 +16,8 @@ from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
 from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.textfile import is_file
-from torus_swarm.files.units import check_timeout
-from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.files.units import Seconds, check_timeout
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.pools import open_pool
@@ -55,12 +55,12 @@ class ShrinkResult(Displayable):
         return self.failure.exit_status if self.confirmed else Verdict.INCONCLUSIVE.exit_status
 
 
-@takes_numpy
+@checks_arguments
 def shrink(
     path: str | PathLike[str],
     *,
     algorithm: AlgorithmLike = None,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     on_progress: Callable[[Size], None] = lambda size: None,

@@ -1,6 +1,6 @@
 """`run`: launch a swarm of real processes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from torus_swarm.deploy.run.launcher import agent_in_advance, launch
@@ -8,12 +8,13 @@ from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.starts import StartLike
-from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.files.units import Seconds
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.scheduler.adversaries import AdversaryLike
 from torus_swarm.usercode.source import AlgorithmLike
 
 
-@takes_numpy
+@checks_arguments
 def run(
     scenario: str | Path | None = None,
     *,
@@ -27,16 +28,16 @@ def run(
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
     adversary: AdversaryLike | None = None,
-    delay: str | None = None,
-    faults: Sequence[str] | None = None,
+    delay: str | int | None = None,
+    faults: str | Sequence[str | Mapping[str, object]] | None = None,
     tolerate: str | Sequence[str] | None = None,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     force: bool | None = None,
     robot_command: str | Sequence[str] | None = None,
     hosts: str | Path | Sequence[str] | None = None,
     agents: int | None = None,
     listen: str | None = None,
-    lease: float | None = None,
+    lease: Seconds | None = None,
     remote_command: str | None = None,
     ssh_config: str | Path | None = None,
     out: str | Path | None = None,

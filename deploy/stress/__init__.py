@@ -2,11 +2,11 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import TypeVar, cast
 
 from msgspec.structs import replace
 
@@ -21,9 +21,11 @@ from torus_swarm.deploy.stress.defaults import (
 )
 from torus_swarm.deploy.stress.session import CampaignSession
 from torus_swarm.deploy.stress.summary import StressResult, summarise
+from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder, occupy
-from torus_swarm.files.starts import StartLike
-from torus_swarm.files.units import check_timeout, parse_seconds
+from torus_swarm.files.starts import CountsLike, StartLike
+from torus_swarm.files.units import Seconds, check_timeout
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.scheduler.adversaries import AdversaryLike
@@ -31,48 +33,62 @@ from torus_swarm.usercode.source import AlgorithmLike
 
 Progress = Callable[[Path, str], None]
 """It gets the campaign's folder, and a line that says how far it has come."""
+Sizes = str | tuple[int, int] | Sequence[str | tuple[int, int]]
+Value = TypeVar("Value")
 
 
+@checks_arguments
 def stress(
     campaign: str | Path | None = None,
     *,
     runs: int | None = None,
-    tori: str | Sequence[str] | None = None,
-    rings: int | str | Iterable[int] | None = None,
-    grids: str | Sequence[str] | None = None,
-    lines: int | str | Iterable[int] | None = None,
+    tori: Sizes | None = None,
+    rings: CountsLike | None = None,
+    grids: Sizes | None = None,
+    lines: CountsLike | None = None,
     orientation: str | None = None,
-    robots: int | str | Iterable[int] | None = None,
+    robots: CountsLike | None = None,
     start: StartLike | None = None,
     families: str | Sequence[str] | None = None,
     adversaries: AdversaryLike | Sequence[AdversaryLike] | None = None,
     faults: str | Sequence[str] | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike | Sequence[AlgorithmLike] = None,
-    delay: str | Sequence[str] | None = None,
+    delay: str | int | Sequence[str | int] | None = None,
     tolerate: str | Sequence[str] | None = None,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     force: bool | None = None,
     scouts: bool | None = None,
-    budget: float | str | None = None,
+    budget: Seconds | None = None,
     fail_fast: bool | None = None,
-    shrink: float | str | None = None,
+    shrink: Seconds | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     out: str | Path | None = None,
+    torus: Sizes | None = None,
+    ring: CountsLike | None = None,
+    grid: Sizes | None = None,
+    line: CountsLike | None = None,
+    family: str | Sequence[str] | None = None,
+    adversary: AdversaryLike | Sequence[AdversaryLike] | None = None,
     on_progress: Progress = lambda folder, line: None,
 ) -> StressResult:
-    """Run a campaign, or resume the one in `out`. The arguments are the command's flags."""
+    """Run a campaign, or resume the one in `out`.
+
+    The arguments are the command's flags, and override the `campaign` file. Those that take a list
+    also go by the file's plural keys, so `torus` and `tori` are one argument.
+    """
+    adversaries = _only_one(adversary=adversary, adversaries=adversaries)
     flags = {
         "runs": runs,
-        "tori": tori,
-        "rings": rings,
-        "grids": grids,
-        "lines": lines,
+        "tori": _as_texts(_only_one(torus=torus, tori=tori)),
+        "rings": _only_one(ring=ring, rings=rings),
+        "grids": _as_texts(_only_one(grid=grid, grids=grids)),
+        "lines": _only_one(line=line, lines=lines),
         "orientation": orientation,
         "robots": robots,
         "start": start,
-        "families": families,
+        "families": _only_one(family=family, families=families),
         "faults": faults,
         "seed": seed,
         "delay": delay,
@@ -95,7 +111,7 @@ def stress(
     if adversaries is not None:
         names, classes = name_adversaries(adversaries, folder)
         wanted = replace(wanted, adversaries=combine(None, {"adversaries": names}).adversaries)
-    budget = math.inf if wanted.budget is None else check_timeout(parse_seconds(str(wanted.budget)))
+    budget = math.inf if wanted.budget is None else check_timeout(wanted.budget)
     deadline, saved = clock.now() + budget, saved_in(folder)
     given = [each for each in named if each] or wanted.algorithms
     proxies = open_algorithms(given, saved, folder, deadline + SECONDS_OF_GRACE)
@@ -120,3 +136,19 @@ def stress(
             unfinished = "runs, which are left out" if is_open else "loading or drawing starts"
             warnings.warn(f"The budget ran out during {unfinished}. Raise --budget.", stacklevel=1)
         return session.conclude() if session and is_open else summarise(folder)
+
+
+def _only_one(**spellings: Value | None) -> Value | None:
+    """Return the value of an argument that has several names, of which one may be given."""
+    given = {name: value for name, value in spellings.items() if value is not None}
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} are the same argument. Give one of them.")
+    return next(iter(given.values()), None)
+
+
+def _as_texts(sizes: Sizes | None) -> str | list[str] | None:
+    """Spell each pair of sides as a campaign's file does, as in `5x6`."""
+    if sizes is None or isinstance(sizes, str):
+        return sizes
+    several = [sizes] if sizes and isinstance(sizes[0], int) else sizes
+    return ["x".join(map(str, size)) if isinstance(size, tuple) else str(size) for size in several]

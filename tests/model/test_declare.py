@@ -61,16 +61,17 @@ def test_short_sight_shows_neither_what_is_beyond_nor_the_size():
     [
         ({"goal": "patroll"}, "Did you mean 'patrol'"),
         ({"colors": "AB"}, "Did you mean 'colours'"),
-        ({"colours": ["white", "red"]}, 'colours="WRB"'),
+        ({"colours": ["white", "red"]}, "Give a string"),
+        ({"colours": "white"}, 'colours="WRB"'),
         ({"sight": 0}, "1 to 100 hops"),
         ({"multiplicity": "weak"}, "local-weak"),
         ({"ring": 5, "torus": "5x6"}, "Keep one"),
         ({"ring": 2}, "3 to 1000 nodes"),
         ({"starts": Starts(pictures=["GW"]), "colours": "G"}, "the colour W"),
-        ({"starts": 3}, "no Starts"),
-        ({"rules": 5}, "no list of names"),
-        ({"invariant": "no towers"}, "no function"),
-        ({"marks": print}, "Unknown declaration 'marks'. Did you mean '(?!marks)"),
+        ({"starts": 3}, "Give a Starts"),
+        ({"rules": 5}, "Give a list"),
+        ({"invariant": "no towers"}, "Give a function"),
+        ({"marks": print}, "Unknown argument of algorithm 'marks'. Did you mean '(?!marks)"),
     ],
 )
 def test_a_declaration_that_cannot_be_meant(claims, message):

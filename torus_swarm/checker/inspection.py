@@ -15,8 +15,8 @@ from torus_swarm.display import Displayable
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.starts import GridLike, StartLike, space_of
 from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.goals.safe import Safe
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model
@@ -100,7 +100,7 @@ class Inspection(Displayable):
         }
 
 
-@takes_numpy
+@checks_arguments
 def inspect(
     start: StartLike | None = None,
     *,

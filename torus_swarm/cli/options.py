@@ -4,6 +4,17 @@ from pathlib import Path
 
 import click
 
+from torus_swarm.files.units import parse_seconds
+
+
+def seconds(text: str) -> float:
+    """The type of an option that takes a number of seconds, or a duration such as 10s."""
+    try:
+        return float(text)
+    except ValueError:
+        return parse_seconds(text)
+
+
 torus = click.option("--torus", metavar="ROWSxCOLS", help="Size of the torus, as in 5x6.")
 ring = click.option("--ring", type=int, metavar="N", help="A ring of so many nodes instead.")
 grid = click.option(

@@ -12,7 +12,7 @@ from torus_swarm.cli.verify import print_result, showing_progress
 
 @click.command("repeat")
 @click.argument("path", type=click.Path(path_type=Path))
-@click.option("--timeout", type=float, metavar="SECONDS", help="Stop after this long.")
+@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
 @options.out
 @options.workers
 @options.as_json

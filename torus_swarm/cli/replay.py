@@ -12,7 +12,9 @@ from torus_swarm.deploy.replay import plan_replay
 @click.command("replay")
 @click.argument("path", type=click.Path(path_type=Path))
 @options.algorithm
-@click.option("--timeout", type=float, metavar="SECONDS", help="[default: 60 or more, by length]")
+@click.option(
+    "--timeout", type=options.seconds, metavar="SECONDS", help="[default: 60 or more, by length]"
+)
 @options.out
 @options.as_json
 def command(

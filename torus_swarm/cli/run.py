@@ -46,14 +46,19 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     help=f"Repeatable: {', '.join(FAULTS)}.",
 )
 @options.tolerate
-@click.option("--timeout", type=float, metavar="SECONDS", help="[default: 60 or more, by size]")
+@click.option(
+    "--timeout", type=options.seconds, metavar="SECONDS", help="[default: 60 or more, by size]"
+)
 @options.force
 @click.option("--robot-command", metavar="COMMAND", help="Run this program as each robot.")
 @click.option("--hosts", metavar="LIST|FILE", help="Spread the robots over [user@]host[:port],…")
 @click.option("--agents", type=int, metavar="N", help="Wait for N agents to dial in.")
 @click.option("--listen", metavar="HOST[:PORT]", help="This machine's address, for others to dial.")
 @click.option(
-    "--lease", type=float, metavar="SECONDS", help="Silence that loses a host.  [default: 20]"
+    "--lease",
+    type=options.seconds,
+    metavar="SECONDS",
+    help="Silence that loses a host.  [default: 20]",
 )
 @click.option("--remote-command", metavar="PATH", help="Where torus-swarm is on the hosts.")
 @click.option("--ssh-config", metavar="FILE", help="Use this file in place of ~/.ssh/config.")

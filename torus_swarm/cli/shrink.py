@@ -18,7 +18,9 @@ _MOST_MOVES_DRAWN = 30
 @click.command("shrink")
 @click.argument("path", type=click.Path(path_type=Path))
 @options.algorithm
-@click.option("--timeout", type=float, metavar="SECONDS", help="Of the search.  [default: 30]")
+@click.option(
+    "--timeout", type=options.seconds, metavar="SECONDS", help="Of the search.  [default: 30]"
+)
 @options.out
 @options.workers
 @options.as_json

@@ -47,7 +47,7 @@ from torus_swarm.files.folders import command_line
 )
 @click.option("--delay", metavar="SPEC", multiple=True, help="As for `run`. Repeat it to compare.")
 @options.tolerate
-@click.option("--timeout", type=float, metavar="SECONDS", help="For each run.")
+@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="For each run.")
 @click.option("--budget", metavar="DURATION", help="End the runs after this long, as in 10m.")
 @click.option("--fail-fast", is_flag=True, default=None, help="Stop at the first failure.")
 @click.option(

@@ -18,7 +18,7 @@ from torus_swarm.model.kinds import parse_space
 @click.option("--grid", metavar="LIST", multiple=True, help="Grids or maps instead.")
 @click.option("--line", metavar="N|N-M", help="Lines instead.")
 @click.option("--fewest-colours", is_flag=True, help="Use as few of its colours as will do.")
-@click.option("--timeout", type=float, metavar="SECONDS", help="Stop after this long.")
+@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
 @options.out
 @options.as_json
 def command(problem: Path, as_json: bool, **flags: Any) -> None:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Annotated, Any
 
 from torus_swarm.errors import InputError, unknown_name
 
@@ -22,7 +22,17 @@ def parse_seconds(text: str) -> float:
     raise InputError(f"{text!r} is not a duration of up to a year. Write 0, 5ms, 0.2s or 10m.")
 
 
-def check_timeout(seconds: float) -> float:
+def as_seconds(duration: float | str) -> float:
+    return parse_seconds(duration) if isinstance(duration, str) else duration
+
+
+Seconds = Annotated[float | str, as_seconds]
+"""A public argument that is a number of seconds, or a duration such as "10s"."""
+
+
+def check_timeout(limit: Seconds) -> float:
+    """Return a time limit in seconds. It must be positive and finite."""
+    seconds = as_seconds(limit)
     if not 0 < seconds < math.inf:
         raise InputError(f"A time limit of {seconds} s is of no use. Give a positive number.")
     return seconds

@@ -8,13 +8,13 @@ from msgspec.structs import replace
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.algorithm import TRIES_IMAGES, Algorithm, Declaration
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.goals.reach import Reach, Target, check_target
 from torus_swarm.model.kinds import SPACES, space_in
 from torus_swarm.model.lawful import Starts
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.orders import Marks, Order, Rulebook
 from torus_swarm.model.senses import MAX_SIGHT, Multiplicity, Senses, Synchrony
 from torus_swarm.model.symmetry import world_step
@@ -25,23 +25,23 @@ from torus_swarm.model.view import Action, Answer, Decide, Move, View
 class Claims(TypedDict, total=False):
     """What any algorithm may declare. docs/algorithms.md gives the defaults."""
 
-    torus: TorusLike
-    ring: int
-    grid: TorusLike
-    line: int
-    orientation: str
-    multiplicity: str
+    torus: TorusLike | None
+    ring: int | None
+    grid: TorusLike | None
+    line: int | None
+    orientation: str | None
+    multiplicity: str | None
     synchrony: str
     goal: str
     collisions: bool
-    invariant: Invariant
-    target: Target
-    starts: Starts
-    rules: Iterable[str]
-    tolerates: str | Iterable[str]
+    invariant: Invariant | None
+    target: Target | None
+    starts: Starts | None
+    rules: Iterable[object]
+    tolerates: str | Iterable[str] | None
 
 
-@takes_numpy
+@checks_arguments
 def algorithm(
     *,
     sight: int | None = None,
@@ -50,24 +50,25 @@ def algorithm(
     **claims: Unpack[Claims],
 ) -> Callable[[Decide], Algorithm]:
     """Declare what a function from a `View` to its answer needs, and what it claims."""
-    if sight is not None and not (isinstance(sight, int) and 1 <= sight <= MAX_SIGHT):
+    if sight is not None and not 1 <= sight <= MAX_SIGHT:
         raise InputError(f"sight={sight!r} is out of range. Give 1 to {MAX_SIGHT} hops, or None")
     _check_colours(colours)
-    _check_names(claims, "sight", "colours", "count_colours")
-    declaration = _declaration(
-        claims, Senses(sight, colours=colours, count_colours=bool(count_colours))
-    )
-    return lambda decide: Algorithm(
-        decide,
-        declaration,
-        claims.get("starts"),
-        claims.get("invariant"),
-        None,
-        claims.get("target"),
-    )
+    declaration = _declaration(claims, Senses(sight, colours=colours, count_colours=count_colours))
+
+    def declare(decide: Decide) -> Algorithm:
+        return Algorithm(
+            decide,
+            declaration,
+            claims.get("starts"),
+            claims.get("invariant"),
+            None,
+            claims.get("target"),
+        )
+
+    return declare
 
 
-@takes_numpy
+@checks_arguments
 def from_orders(
     *,
     marks: Callable[[Configuration], Marks] | None = None,
@@ -75,7 +76,6 @@ def from_orders(
     **claims: Unpack[Claims],
 ) -> Callable[[Callable[[Configuration], Iterable[Order]]], Algorithm]:
     """Make an algorithm of a function from a `Configuration` to its orders."""
-    _check_names(claims, "marks", "keep_rows")
     declaration = replace(_declaration(claims, Senses()), has_orders=True)
     if declaration.senses.tells_counts:
         raise InputError(
@@ -97,6 +97,7 @@ def from_orders(
     return declare
 
 
+@checks_arguments
 def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
     """Try a rule in each image that the orientation allows. With no answer, the robot stays."""
 
@@ -144,16 +145,7 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
     return algorithm, claims | lights | {"sight": senses.sight}, made.decide
 
 
-def _check_names(claims: Claims, *others: str) -> None:
-    for name in claims.keys() - Claims.__annotations__.keys():
-        raise unknown_name("declaration", name, [*Claims.__annotations__, *others])
-
-
 def _declaration(claims: Claims, senses: Senses) -> Declaration:
-    if not isinstance(claims.get("rules", ()), Iterable):
-        raise InputError(f"rules={claims['rules']!r} is no list of names. Write rules=['R1', 'R2']")
-    if (invariant := claims.get("invariant")) is not None and not callable(invariant):
-        raise InputError(f"invariant={invariant!r} is no function. Give one that takes a Start")
     if len(kinds := [kind for kind in SPACES if kind in claims]) > 1:
         raise InputError(f"{kinds[1]} and {kinds[0]} are both declared. Keep one")
     torus = space_in(claims)
@@ -162,13 +154,13 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
     goal = _one_of(GOALS, "goal", claims.get("goal", "gather"))
     if (goal == Reach.name) != (claims.get("target") is not None):
         raise InputError('goal="reach" and a target go together. Declare both, or neither')
-    if goal == Reach.name:
-        check_target(claims["target"], senses.colours)
+    if (target := claims.get("target")) is not None:
+        check_target(target, senses.colours)
     return Declaration(
         replace(senses, multiplicity=Multiplicity(multiplicity)),
         Synchrony(_one_of(Synchrony, "synchrony", claims.get("synchrony", "async"))),
         goal,
-        bool(claims.get("collisions", True)),
+        claims.get("collisions", True),
         str(torus) if torus else None,
         tuple(map(str, claims.get("rules", ()))),
         has_invariant=claims.get("invariant") is not None,
@@ -177,14 +169,11 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
     )
 
 
-def _texts(tolerates: object) -> tuple[str, ...]:
-    several = tolerates if isinstance(tolerates, list | tuple | set) else [tolerates]
-    if not all(isinstance(each, str) for each in several):
-        raise InputError(f"tolerates={tolerates!r} names no fault. Write tolerates='crash:most=2'")
-    return tuple(sorted(map(str, several)))
+def _texts(tolerates: str | Iterable[str]) -> tuple[str, ...]:
+    return (tolerates,) if isinstance(tolerates, str) else tuple(sorted(map(str, tolerates)))
 
 
-def _one_of(valid: Iterable[str], kind: str, name: str) -> str:
+def _one_of(valid: Iterable[str], kind: str, name: str | None) -> str:
     spelt = "-".join(str(name).lower().split())
     if spelt not in list(valid):
         raise unknown_name(kind, str(name), map(str, valid))
@@ -192,7 +181,7 @@ def _one_of(valid: Iterable[str], kind: str, name: str) -> str:
 
 
 def _check_colours(colours: str) -> None:
-    are_letters = isinstance(colours, str) and all("A" <= letter <= "Z" for letter in colours)
+    are_letters = all("A" <= letter <= "Z" for letter in colours)
     if not are_letters or len(set(colours)) != len(colours):
         raise InputError(
             f"colours={colours!r} is no string of different capital letters. For white, red and"
@@ -203,8 +192,6 @@ def _check_colours(colours: str) -> None:
 def _check_starts(starts: Starts | None, colours: str) -> None:
     if starts is None:
         return
-    if not isinstance(starts, Starts):
-        raise InputError(f"starts={starts!r} is no Starts. Write starts=Starts(robots=3)")
     letters = {
         cell for text in (starts.colours, *starts.pictures) for cell in text if cell.isalpha()
     }

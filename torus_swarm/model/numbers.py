@@ -1,26 +1,14 @@
-"""numpy's numbers as Python's own, at the door of the public calls."""
+"""Turns numpy's numbers into Python's own.
 
-from collections.abc import Callable
+numpy's integers are no `int`: they seed nothing, cannot be saved, and may wrap around.
+"""
+
 from dataclasses import fields
-from functools import wraps
 from operator import attrgetter
-from typing import Any, ParamSpec, TypeVar
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+from typing import Any
 
 _FULL_NAME = attrgetter("__module__", "__name__")
 _NUMPY_BASES = {("numpy", "generic"), ("numpy", "ndarray")}
-
-
-def takes_numpy(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """numpy's integers are no `int`: they seed nothing, cannot be saved, and may wrap around."""
-
-    @wraps(call)
-    def with_plain_numbers(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        return call(*map(plain, args), **{name: plain(value) for name, value in kwargs.items()})
-
-    return with_plain_numbers
 
 
 def is_from_numpy(value: object) -> bool:
@@ -29,7 +17,7 @@ def is_from_numpy(value: object) -> bool:
 
 
 def plain(value: Any) -> Any:
-    """An array of two dimensions stays one, because it may be a grid."""
+    """Return the value with Python's numbers. A 2D array is kept, because it may be a grid."""
     if is_from_numpy(value) and value.ndim < 2:
         return value.tolist()
     if type(value) in (list, tuple):
@@ -37,13 +25,13 @@ def plain(value: Any) -> Any:
     return value
 
 
-def make_fields_plain(frozen: Any) -> None:
-    """For the `__post_init__` of a public dataclass."""
-    for field in fields(frozen):
-        object.__setattr__(frozen, field.name, plain(getattr(frozen, field.name)))
-
-
 def restore_fields(instance: Any, state: dict[str, Any] | list[Any]) -> None:
     """As `__setstate__`. Earlier releases pickled some classes as a list of their first fields."""
     in_order = [each.name for each in fields(instance)]
     vars(instance).update(state if isinstance(state, dict) else zip(in_order, state, strict=False))
+
+
+def make_fields_plain(frozen: Any) -> None:
+    """For the `__post_init__` of a public dataclass."""
+    for field in fields(frozen):
+        object.__setattr__(frozen, field.name, plain(getattr(frozen, field.name)))

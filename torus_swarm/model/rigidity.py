@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, rings_of_grid, standard_form
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.symmetry import (
     FLIP_COLS,
     FLIP_ROWS,
@@ -18,6 +18,7 @@ from torus_swarm.model.torus import Node, Orientation, Torus
 from torus_swarm.model.view import BoolGrid, nodes_of, view_at
 
 
+@checks_arguments
 def symmetries(occupied: BoolGrid) -> list[Symmetry]:
     """Every symmetry that keeps the configuration, the identity first."""
     return _between(standard_form(rings_of_grid(occupied), occupied.shape[1])[1])
@@ -65,12 +66,13 @@ def exchanged_pair(
     return next(pairs, None)
 
 
+@checks_arguments
 def is_rigid(occupied: BoolGrid) -> bool:
     """Whether no two occupied nodes have the same view."""
     return exchanged_pair(symmetries(occupied), nodes_of(occupied)) is None
 
 
-@takes_numpy
+@checks_arguments
 def view_key(occupied: BoolGrid, node: Node) -> tuple[bytes, ...]:
     """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
     every_frame = frames_of_shape(len(occupied), occupied.shape[1], Orientation.NONE)

@@ -8,7 +8,8 @@ from itertools import product
 from typing import ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.numbers import make_fields_plain, restore_fields
+from torus_swarm.model.arguments import check_fields
+from torus_swarm.model.numbers import restore_fields
 
 Node = tuple[int, int]
 Step = tuple[int, int]
@@ -72,8 +73,9 @@ class Torus:
     __setstate__ = restore_fields
 
     def __post_init__(self) -> None:
-        if not (type(self.rows) is type(self.cols) is int):
-            make_fields_plain(self)
+        kinds = type(self.rows), type(self.cols), type(self.orientation), type(self.obstacles)
+        if kinds != (int, int, Orientation, frozenset):  # The full check is slow for a hot path.
+            check_fields(self)
         self.check_size()
 
     def check_size(self) -> None:

@@ -10,7 +10,7 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.files.starts import CountsLike, GridLike, space_of
 from torus_swarm.model.algorithm import Algorithm
-from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.torus import TorusLike
 from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign import campaign_page
@@ -39,7 +39,7 @@ _SUFFIXES = {
 }
 
 
-@takes_numpy
+@checks_arguments
 def report(
     path: str | PathLike[str],
     *,
@@ -92,7 +92,7 @@ def report(
     return out
 
 
-@takes_numpy
+@checks_arguments
 def draw_rules(
     algorithm: AlgorithmLike = None,
     *,

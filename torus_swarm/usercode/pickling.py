@@ -131,7 +131,8 @@ def _from_public_names(value: Any) -> tuple[Any, tuple[Any, ...]] | None:
                 return operator.getitem, (ALGORITHMS, name)
         decorator, claims, written = declaration_of(value)
         return operator.call, (_Call(partial(decorator, **claims)), written)
-    if isinstance(value, FunctionType) and value.__code__ in in_every_direction.__code__.co_consts:
+    inner_code = inspect.unwrap(in_every_direction).__code__.co_consts
+    if isinstance(value, FunctionType) and value.__code__ in inner_code:
         return in_every_direction, (vars(value)["__wrapped__"],)
     is_named = isinstance(value, type | FunctionType) and value.__name__ in package.__all__
     if is_named and getattr(package, value.__name__) is value:

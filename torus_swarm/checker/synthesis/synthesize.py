@@ -1,6 +1,6 @@
 """`synthesize`: find a rule table for a problem, or show that there is none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,11 +19,11 @@ from torus_swarm.checker.verifying.question import about_sizes
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite, save
-from torus_swarm.files.starts import spaces_in
-from torus_swarm.files.units import check_timeout
-from torus_swarm.model.numbers import takes_numpy
+from torus_swarm.files.starts import CountsLike, GridLike, spaces_in
+from torus_swarm.files.units import Seconds, check_timeout
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.tables.rule import Rule
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.model.view import Action
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
@@ -62,16 +62,16 @@ class SynthesisResult:
         return {"found": 0, "impossible": 1, "undecided": 3}[self.verdict]
 
 
-@takes_numpy
+@checks_arguments
 def synthesize(
     problem: str | Path,
     *,
-    torus: Any = None,
-    ring: Any = None,
-    grid: Any = None,
-    line: Any = None,
+    torus: TorusLike | Sequence[TorusLike] | None = None,
+    ring: CountsLike | Sequence[str] | None = None,
+    grid: GridLike | Sequence[GridLike] | None = None,
+    line: CountsLike | Sequence[str] | None = None,
     fewest_colours: bool = False,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     out: str | Path | None = None,
     on_progress: Callable[[str], None] = lambda text: None,
 ) -> SynthesisResult:

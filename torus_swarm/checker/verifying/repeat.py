@@ -13,8 +13,9 @@ from torus_swarm.checker.verifying.result import SizeResult, VerifyProgress, Ver
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder
+from torus_swarm.files.units import Seconds
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.kinds import parse_space
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.start import Start
 
 _DIVERGED = 3
@@ -32,11 +33,11 @@ class RepeatResult:
         return self.check.exit_status if self.agrees else _DIVERGED
 
 
-@takes_numpy
+@checks_arguments
 def repeat(
     path: str | PathLike[str],
     *,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     on_progress: Callable[[VerifyProgress], None] = lambda progress: None,

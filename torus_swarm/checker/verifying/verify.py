@@ -26,10 +26,10 @@ from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
 from torus_swarm.files.starts import CountsLike, GridLike, StartLike, parse_counts, spaces_in
-from torus_swarm.files.units import check_timeout
+from torus_swarm.files.units import Seconds, check_timeout
 from torus_swarm.model.algorithm import Declaration
+from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.kinds import kind_in
-from torus_swarm.model.numbers import takes_numpy
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus, TorusLike
@@ -44,13 +44,13 @@ from torus_swarm.usercode.source import SAVED_MODULES, AlgorithmLike, find_algor
 _BYTES_A_STATE = 300
 
 
-@takes_numpy
+@checks_arguments
 def verify(
     *,
     torus: TorusLike | Sequence[TorusLike] | None = None,
-    ring: CountsLike | None = None,
+    ring: CountsLike | Sequence[str] | None = None,
     grid: GridLike | Sequence[GridLike] | None = None,
-    line: CountsLike | None = None,
+    line: CountsLike | Sequence[str] | None = None,
     orientation: str | None = None,
     robots: CountsLike | None = None,
     classes: str | None = None,
@@ -63,7 +63,7 @@ def verify(
     keep_going: bool = False,
     worst_case: bool = False,
     max_states: int | None = None,
-    timeout: float | None = None,
+    timeout: Seconds | None = None,
     force: bool = False,
     out: str | Path | None = None,
     workers: int | None = None,
@@ -93,10 +93,10 @@ def verify(
         sample,
         seed,
         [tolerate] if isinstance(tolerate, str) else list(map(str, tolerate or ())) or None,
-        bool(keep_going),
-        bool(worst_case),
-        int(max_states) if max_states else None,
-        bool(force),
+        keep_going,
+        worst_case,
+        max_states or None,
+        force,
     )
     deadline = None if timeout is None else clock.now() + check_timeout(timeout)
     folder, is_a_sweep = choose_folder(out, "verify"), len(spaces) * len(models) > 1
