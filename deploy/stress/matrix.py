@@ -15,7 +15,9 @@ from torus_swarm.deploy.stress.sizes import sizes_to_run
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import parse_fault
 from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.draws import needs_action
 from torus_swarm.model.families import FAMILIES, NEAR_SYMMETRIC, SYMMETRIC, UNIFORM, family_start
+from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 
@@ -97,12 +99,19 @@ class Matrix:
     def _draw(self, rng: random.Random, seed: int) -> tuple[str, Start | None]:
         family = rng.choice(self.families)
         for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
-            if not size.are_whole_classes:
-                return LAWFUL, self._proxies[0].ask(draw_chosen, size, seed)
-            if start := family_start(family, size.torus, size.robots, seed):
+            start = size.are_whole_classes and family_start(family, size.torus, size.robots, seed)
+            if start and not self._forms_the_target(start):
                 return family, start
+            if start or not size.are_whole_classes:
+                return LAWFUL, self._proxies[0].ask(draw_chosen, size, seed, must_act=True)
         size = rng.choice(self.sizes)
         return UNIFORM, random_start(size.torus, size.robots, seed)
+
+    def _forms_the_target(self, start: Start) -> bool:
+        """Whether the robots need not act. A family has no towers, so only `reach` is at risk."""
+        proxy = self._proxies[0]
+        is_reach = proxy.declaration.goal == Reach.name
+        return is_reach and not proxy.ask(_needs_action, as_lit_for(proxy, start))
 
     def _is_for(self, proxy: NamedProxy, start: Start) -> bool:
         start = as_lit_for(proxy, start)
@@ -151,6 +160,10 @@ def as_lit_for(proxy: NamedProxy, start: Start) -> Start:
     if len(used) > 1 or (used and used <= set(colours)):
         return start
     return Start(start.torus, start.robots).lit(colours)
+
+
+def _needs_action(algorithm: Algorithm, start: Start) -> bool:
+    return needs_action(algorithm.goal, start)
 
 
 def _faults_in(choice: str) -> list[str]:

@@ -233,7 +233,7 @@ def test_a_counterexample_is_drawn_with_rule_names():
     [
         ({"robots": "8-3"}, "not a number of robots"),
         ({"robots": "3-28"}, "No rigid start exists for 28"),
-        ({"robots": 2, "force": True}, "No rigid start of that size"),
+        ({"robots": 2, "force": True, "classes": "rigid"}, "No rigid start of that size"),
         ({"model": "asnyc"}, "Did you mean 'async'"),
         ({"torus": "6x6"}, "square"),
         ({"classes": "all"}, "for rigid starts.*--force"),

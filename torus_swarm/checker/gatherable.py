@@ -1,4 +1,4 @@
-"""Whether robots of the paper's model can gather from a start. A `yes` is checked on the spot."""
+"""Whether robots can gather from a start. A `yes` is checked on the spot."""
 
 from typing import Literal
 
@@ -21,10 +21,18 @@ _MOST_STATES_TIMES_SIDES = 150_000
 _PAPERS = Declaration()
 
 
-def why_impossible(start: Start) -> str | None:
-    """docs/open-questions.md has both arguments in full."""
+def why_impossible(start: Start, declaration: Declaration = _PAPERS) -> str | None:
+    """Why no algorithm gathers the start under this model of time and these senses, if we know.
+
+    docs/open-questions.md has both arguments in full.
+    """
+    if declaration.synchrony is Synchrony.SEQUENTIAL:
+        return None  # Both arguments need robots that act at the same time.
     if symmetry := free_symmetry(start):
         return f"{symmetry} fixes no node, and the adversary can keep that symmetry for ever"
+    # The next one leaves a tower out of a round, and needs robots that cannot tell its height.
+    if declaration.synchrony is Synchrony.FSYNC or declaration.senses.multiplicity.is_strong:
+        return None
     # Lights could tell two towers apart, and so could walls or an orientation.
     if start.torus.is_plain and not start.colours and (mirrors := _empty_crossing_mirrors(start)):
         return (
@@ -47,9 +55,13 @@ def _empty_crossing_mirrors(start: Start) -> tuple[Symmetry, Symmetry] | None:
     return None
 
 
-def gatherable(start: Start) -> tuple[Gatherable, str]:
-    if reason := why_impossible(start):
+def gatherable(start: Start, declaration: Declaration = _PAPERS) -> tuple[Gatherable, str]:
+    """The answer and its reason. A `no` holds in the model that the `declaration` gives."""
+    if reason := why_impossible(start, declaration):
         return "no", reason
+    if why_impossible(start):
+        model = f"{declaration.synchrony.upper()} with {declaration.senses}"
+        return "unknown", f"the argument against it in the paper's model does not cover {model}"
     if not start.torus.is_plain:
         return "unknown", "no bundled algorithm for it has the paper's senses"
     if start.colours:

@@ -55,7 +55,7 @@ class Inspection(Displayable):
     explanation: Explanation | None
     """None unless the algorithm is written as orders."""
     warning: str | None = None
-    """About a view that the start leads to, on which rules of a table disagree."""
+    """That no rule of a table can match, or that two disagree on a view that the start leads to."""
     decisions: tuple[Decision, ...] = ()
     """Of an algorithm without orders. Where a robot has several, the adversary picks."""
     error: str | None = None
@@ -118,7 +118,7 @@ def inspect(
         chosen = proxy.choose_start(
             space_of(torus, ring, grid, line), robots, start, seed or 0, orientation
         )
-        answer, why = gatherable(chosen)
+        answer, why = gatherable(chosen, proxy.declaration)
         explanation = proxy.explain(chosen)
         decisions, error = ((), None) if explanation else proxy.call(_decisions, chosen)
         return Inspection(
@@ -132,7 +132,8 @@ def inspect(
             explanation=explanation,
             decisions=decisions,
             error=error,
-            warning=_disagreement(proxy, chosen) if proxy.ask(_may_disagree) else None,
+            warning=proxy.why_no_rule_matches(chosen.torus)
+            or (_disagreement(proxy, chosen) if proxy.ask(_may_disagree) else None),
         )
 
 

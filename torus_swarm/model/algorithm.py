@@ -14,7 +14,7 @@ from torus_swarm.model.goals.reach import Target, condition_of
 from torus_swarm.model.kinds import PLURALS, like, parse_space
 from torus_swarm.model.lawful import DefaultStarts, Starts
 from torus_swarm.model.orders import Rulebook
-from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.senses import Model, Senses, Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames
 from torus_swarm.model.tables.table import Table
@@ -167,7 +167,7 @@ class Algorithm:
         return [count for count in counts if first <= count < first + len(_DEFAULT_COUNTS)]
 
     def default_robots(self, torus: Torus) -> int:
-        usual = min(_DEFAULT_ROBOTS, torus.size // 2)
+        usual = min(_DEFAULT_ROBOTS, max(torus.size // 2, 2))
         counts = self.starts.counts if self.starts else [usual]
         return min(counts, key=lambda count: abs(count - usual))
 
@@ -182,6 +182,20 @@ class Algorithm:
         return self._refuses_space(start.torus) or (
             self.starts.refuses(start, self.declaration.senses.colours) if self.starts else None
         )
+
+    def why_no_rule_matches(self, torus: Torus) -> str | None:
+        """A warning for a table that has rules, none of which fits any view in this space."""
+        model = Model(torus, self.declaration.senses)
+        rules = self.table.rules if self.table else ()
+        if not rules or any(rule.may_match_in(model) for rule in rules):
+            return None
+        remedy = (
+            "With full sight, a rule must show the whole space, and any walls. If the rules show"
+            " only what is near, declare the sight, as in sight = 1."
+            if model.senses.sight is None
+            else "Each asks for a wall, an obstacle or a shape of view that this space lacks."
+        )
+        return f"No rule of the table can match on a {torus.name}, so no robot ever acts. {remedy}"
 
     def _refuses_space(self, torus: Torus) -> str | None:
         own = self.declaration.torus

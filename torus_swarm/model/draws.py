@@ -2,24 +2,76 @@
 
 import random
 from collections.abc import Iterator
+from itertools import chain, islice
 
+from torus_swarm.errors import AlgorithmError
+from torus_swarm.model.goals.base import Future, Goal, Visits
+from torus_swarm.model.goals.safe import Safe
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.start import Start, check_robots_fit, random_start
 from torus_swarm.model.symmetry import every_symmetry, symmetries_taking
 from torus_swarm.model.torus import Node, Torus
 
 _DRAWS = 2000
+_DRAWS_FOR_ACTION = 200
+_RIGID_DRAWS = 20
 
 
-def draw_start(starts: Starts | None, colours: str, torus: Torus, robots: int, seed: int) -> Start:
-    """A lawful start if the draws find one, and else the first that was drawn."""
+def draw_start(
+    starts: Starts | None,
+    colours: str,
+    torus: Torus,
+    robots: int,
+    seed: int,
+    goal: Goal | None = None,
+) -> Start:
+    """Draw a lawful start. With a `goal`, it is one from which the robots have to act.
+
+    If the draws find no such start, the result is a lawful one, or else the first that was drawn.
+    """
     if starts is None or (starts.refuses_size(torus, robots) and robots <= torus.size):
-        return random_start(torus, robots, seed).lit(colours)
-    candidates = _candidates(starts, colours, torus, robots, seed)
+        may_have_towers = goal is not None and goal.collisions and not goal.invariant
+        has_towers = may_have_towers and (starts is None or starts.towers)
+        starts, candidates = None, _free_candidates(colours, torus, robots, seed, has_towers)
+    else:
+        candidates = _candidates(starts, colours, torus, robots, seed)
     first = next(candidates)
-    if not starts.refuses(first, colours):
-        return first
-    return next((each for each in candidates if not starts.refuses(each, colours)), first)
+    every = chain([first], candidates)
+    lawful = (each for each in every if not (starts and starts.refuses(each, colours)))
+    usual = next(lawful, None)
+    if usual is None or goal is None or needs_action(goal, usual):
+        return usual or first
+    # Pictures are tried to the last. Random draws that all meet the goal will go on doing so.
+    others = lawful if starts and starts.pictures else islice(lawful, _DRAWS_FOR_ACTION)
+    return next((each for each in others if needs_action(goal, each)), usual)
+
+
+def needs_action(goal: Goal, start: Start) -> bool:
+    """Whether robots that never act would miss the goal from this start.
+
+    They miss `safe` from no start, so for that goal all starts count as alike, and this is true.
+    """
+    if isinstance(goal, Safe):
+        return True
+    nodes = len(set(start.robots))
+    visited = 1 if goal.visits is Visits.FOR_EVER_BY_EACH else nodes
+    is_unvisited = goal.visits is not Visits.NONE and visited < start.torus.size
+    try:
+        misses_target = goal.target is not None and not goal.target(start)
+    except AlgorithmError:
+        return True  # The run reports it.
+    at_rest = Future(True, False, nodes, "a node" if is_unvisited else None, misses_target)
+    return not goal.judge_future(at_rest).verdict.meets_goal
+
+
+def _free_candidates(
+    colours: str, torus: Torus, robots: int, seed: int, has_towers: bool
+) -> Iterator[Start]:
+    """For an algorithm that sets no conditions: rigid starts first, and then any others."""
+    rng = random.Random(seed)
+    for each in seed, *(rng.getrandbits(48) for _ in range(_RIGID_DRAWS)):
+        yield random_start(torus, robots, each).lit(colours)
+    yield from _candidates(Starts(towers=has_towers), colours, torus, robots, seed)
 
 
 def symmetric_start(torus: Torus, robots: int, rng: random.Random) -> Start | None:

@@ -63,7 +63,7 @@ class LoadedAlgorithm:
 
     @cached_property
     def guarded(self) -> seam.Algorithm:
-        """The declaration, with its conditions on starts called as carefully as `decide` is."""
+        """The declaration, with its target and conditions called as carefully as `decide` is."""
         starts = self.declared.starts
         if starts and (unless := starts.unless):
             starts = replace(starts, unless=lambda start: self._refusal(unless, start, "start"))
@@ -74,7 +74,8 @@ class LoadedAlgorithm:
                     lambda _: unless_size(torus, robots), torus, "torus"
                 ),
             )
-        return replace(self.declared, starts=starts)
+        target = self.goal.target if callable(self.declared.target) else self.declared.target
+        return replace(self.declared, starts=starts, target=target)
 
     def many_calls(self) -> AbstractContextManager[None]:
         return self._limit.many_calls() if self._limit else nullcontext()

@@ -1,5 +1,6 @@
 """Asking an algorithm what it declares, from a process that must not run users' code."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast
 from torus_swarm.errors import AlgorithmError, InputError, SwarmError
 from torus_swarm.files.starts import StartLike, given_start
 from torus_swarm.model.algorithm import Algorithm, Declaration
-from torus_swarm.model.draws import draw_start
+from torus_swarm.model.draws import draw_start, needs_action
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.start import Start
@@ -85,11 +86,16 @@ class AlgorithmProxy:
         given = given_start(start, torus, robots, declaration.torus, colours).lit(colours)
         return given.oriented(declaration.space_for(given.torus, orientation).orientation)
 
-    def admit(self, start: Start, force: bool) -> str | None:
-        """Refuse a start that is not lawful, or return the reason for the result to carry."""
+    def admit(self, start: Start, force: bool, warn: bool = True) -> str | None:
+        """Refuse a start that is not lawful, or return the reason for the result to carry.
+
+        With `warn`, also warn of a table none of whose rules can match in the start's space.
+        """
         reason = self.ask(Algorithm.refuses, start)
         if reason and not force:
             raise self.refusal(reason, lambda other: not other.refuses(start))
+        if warn and (idle := self.why_no_rule_matches(start.torus)):
+            warnings.warn(idle, stacklevel=1)
         return reason
 
     def admit_size(self, torus: Torus, robots: int, force: bool) -> str | None:
@@ -97,6 +103,9 @@ class AlgorithmProxy:
         if reason and not force:
             raise self.refusal(reason, lambda other: not other.refuses_size(torus, robots))
         return reason
+
+    def why_no_rule_matches(self, torus: Torus) -> str | None:
+        return self.ask(Algorithm.why_no_rule_matches, torus) if self.declaration.rules else None
 
     def refusal(self, reason: str, takes_it: Callable[[Algorithm], bool]) -> InputError:
         """It names a bundled algorithm that does the same job and takes what this one refuses."""
@@ -141,8 +150,17 @@ def _declaration(algorithm: Algorithm) -> Declaration:
 
 
 def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> Start:
+    """With no number of robots given, pictures of another number stand in for finished ones."""
+    starts, colours, goal = algorithm.starts, algorithm.declaration.senses.colours, algorithm.goal
     count = algorithm.default_robots(torus) if robots is None else robots
-    return draw_start(algorithm.starts, algorithm.declaration.senses.colours, torus, count, seed)
+    start = draw_start(starts, colours, torus, count, seed, goal)
+    if robots is None and starts and starts.pictures and not needs_action(goal, start):
+        for count in starts.counts:
+            if starts.pictured(torus, count, colours):
+                other = draw_start(starts, colours, torus, count, seed, goal)
+                if needs_action(goal, other) and not algorithm.refuses(other):
+                    return other
+    return start
 
 
 def _call(

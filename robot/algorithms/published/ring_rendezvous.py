@@ -14,8 +14,7 @@ def _odd_ring(ring: Torus, robots: int) -> str | None:
 
 
 def _odd_or_opposite(start: Start) -> str | None:
-    (_, one), (_, other) = start.robots
-    distance = abs(one - other)
+    distance = start.torus.distance(*start.robots)
     if distance % 2 or 2 * distance == start.torus.size:
         return "The robots must be at an even distance, and not opposite. Move one."
     return None

@@ -128,7 +128,9 @@ class Draws:
             return None
         if selection.pictured is not None:
             return start if start in selection.pictured else None
-        starts = chosen_starts(self._algorithm, selection.robots, selection.classes)
+        starts = chosen_starts(
+            self._algorithm, selection.torus, selection.robots, selection.classes
+        )
         return None if starts.refuses(start, self._algorithm.declaration.senses.colours) else start
 
     def _some_size(self, selections: Sequence[Selection]) -> Selection:

@@ -34,7 +34,12 @@ def every_start(
     """As a search takes them. Pictured starts stay as they were drawn."""
     if selection.pictured is None:
         return census(dynamics, selection, on_progress)
-    return origins_of(dynamics, selection.pictured)
+    origins: dict[Key, Origin] = {}
+    for part in chunks(len(selection.pictured), dynamics.space.size):
+        keep_deadline(dynamics.runner)
+        origins |= origins_of(dynamics, selection.pictured[part])
+        on_progress(len(origins))
+    return origins
 
 
 def census(

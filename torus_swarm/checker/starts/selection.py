@@ -1,15 +1,16 @@
 """Which starts a check covers: classes of symmetry, narrowed by what the algorithm declares."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from typing import NamedTuple
 
-from torus_swarm.errors import InputError
+from torus_swarm.errors import InputError, MachineError
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.lawful import ANY_SIDE, Starts
-from torus_swarm.model.start import Start
+from torus_swarm.model.start import Start, rigid_start_may_exist
 from torus_swarm.model.torus import Node, Torus
 
 
@@ -26,21 +27,75 @@ class Selection(NamedTuple):
     connected: int | None = None
 
 
-def chosen_starts(algorithm: Algorithm, robots: int, classes: str) -> Starts:
-    """The size has been admitted or forced. Conditions meant for other counts do not apply."""
+@lru_cache(64)
+def chosen_starts(algorithm: Algorithm, torus: Torus, robots: int, classes: str) -> Starts:
+    """The conditions on the starts of a size that has been admitted or forced.
+
+    Those meant for other numbers of robots do not apply. On a forced size, neither do those that
+    leave no start there, so that `--force` has something to check.
+    """
     declared = algorithm.starts
     if declared is None or robots not in declared.counts:
         return Starts(classes=classes)
-    return replace(declared, classes=classes, min_side=ANY_SIDE, unless_size=None)
+    starts = replace(declared, classes=classes, min_side=ANY_SIDE, unless_size=None)
+    if not (algorithm.refuses_size(torus, robots) and (starts.unless or starts.pictures)):
+        return starts
+    if starts.unless:
+        starts = replace(starts, unless=partial(_refusal_of_every_image, starts.unless))
+    if _has_a_start(starts, algorithm.declaration.senses.colours, torus, robots):
+        return starts
+    towers = starts.towers or robots > torus.size
+    return Starts(
+        classes=classes, towers=towers, colours=starts.colours, connected=starts.connected
+    )
 
 
-def select(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) -> list[Selection]:
+def _refusal_of_every_image(unless: Callable[[Start], str | None], start: Start) -> str | None:
+    """On a size that it was not written for, `unless` may raise, or depend on coordinates."""
+    try:
+        return unless(start) if all(map(unless, start.images())) else None
+    except MachineError:
+        raise
+    except Exception:
+        return None
+
+
+def _has_a_start(starts: Starts, colours: str, torus: Torus, robots: int) -> bool:
+    """Whether a lawful start exists, as far as random draws can tell."""
+    is_rigid = starts.classes == "rigid" and starts.are_whole_classes
+    if is_rigid and not rigid_start_may_exist(torus, robots):
+        return False
+    try:
+        return not starts.refuses(draw_start(starts, colours, torus, robots, 0), colours)
+    except InputError:
+        return False
+
+
+def classes_when_forced(algorithm: Algorithm, torus: Torus, counts: list[int], usual: str) -> str:
+    """The `usual` classes, or `any` if they have no start for any of these numbers of robots."""
+    colours = algorithm.declaration.senses.colours
+    starts = (chosen_starts(algorithm, torus, robots, usual) for robots in counts)
+    found = (_has_a_start(each, colours, torus, n) for each, n in zip(starts, counts, strict=True))
+    return usual if usual == "any" or any(found) else "any"
+
+
+def select(
+    algorithm: Algorithm,
+    torus: Torus,
+    counts: list[int],
+    classes: str,
+    check_deadline: Callable[[], None] | None = None,
+) -> list[Selection]:
+    """One selection for each number of robots. `check_deadline` may raise to end the listing."""
     selections, colours = [], algorithm.declaration.senses.colours
     for robots in counts:
-        starts, pictured = chosen_starts(algorithm, robots, classes), None
-        if starts.pictures:
-            listed = starts.pictured(torus, robots, colours)
-            pictured = tuple(start for start in listed if not starts.refuses(start, colours))
+        starts, listed = chosen_starts(algorithm, torus, robots, classes), []
+        for start in starts.each_pictured(torus, robots, colours):
+            if check_deadline:
+                check_deadline()
+            if not starts.refuses_placement(start):
+                listed.append(start)
+        pictured = tuple(listed) if starts.pictures else None
         shape = starts.are_whole_classes, starts.towers, pictured, starts.connected
         selections.append(Selection(torus, robots, classes, *shape))
     return selections
@@ -54,7 +109,7 @@ def starts_on(
     One start stands for its class, so a lawful image of a refused one would go unchecked. Images
     are tried for as long as `trials` lasts.
     """
-    starts = chosen_starts(algorithm, selection.robots, selection.classes)
+    starts = chosen_starts(algorithm, selection.torus, selection.robots, selection.classes)
     colours = algorithm.declaration.senses.colours
     # The shapes were grown to be connected.
     starts = replace(starts, connected=None)
@@ -95,8 +150,11 @@ def _check_all_are_refused(
             )
 
 
-def draw_chosen(algorithm: Algorithm, selection: Selection, seed: int) -> Start | None:
-    starts = chosen_starts(algorithm, selection.robots, selection.classes)
-    colours = algorithm.declaration.senses.colours
-    start = draw_start(starts, colours, selection.torus, selection.robots, seed)
+def draw_chosen(
+    algorithm: Algorithm, selection: Selection, seed: int, must_act: bool = False
+) -> Start | None:
+    """Draw one of the selection's starts. With `must_act`, avoid those that need no action."""
+    starts = chosen_starts(algorithm, selection.torus, selection.robots, selection.classes)
+    colours, goal = algorithm.declaration.senses.colours, algorithm.goal if must_act else None
+    start = draw_start(starts, colours, selection.torus, selection.robots, seed, goal)
     return None if starts.refuses(start, colours) else start

@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from torus_swarm.errors import InputError
+from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.settings import field_name
 from torus_swarm.files.tables import read_table
 from torus_swarm.files.tables.toml import FORMAT, keys_in, rules_as_toml
@@ -51,14 +52,19 @@ class ProblemFile:
         return replace(self, keys=keys | {space.kind: space.argument})
 
     def with_ever_more_colours(self) -> list["ProblemFile"]:
-        """The first colour stays, as do those that a start, a rule or the target names."""
+        """The problem with the fewest colours that it can have, and then with one more each time.
+
+        The first colour stays, as do those that a start, a rule or the target names. A claim to
+        tolerate `recolour` needs two.
+        """
         if not (colours := self.colours):
             raise InputError(
                 f"{self.path} declares no colours. List the most that may be used, as in colours ="
                 ' "ABCD", or leave --fewest-colours out.'
             )
         spare = [each for each in colours[1:] if self._without(each)._is_valid()]
-        return [self._without("".join(spare[used:])) for used in range(len(spare) + 1)]
+        fewer = [self._without("".join(spare[used:])) for used in range(len(spare))]
+        return [*filter(ProblemFile._is_valid, fewer), self]
 
     def source(self, more_rules: Sequence[Rule] = ()) -> Source:
         rules = rules_as_toml([*self.kept, *more_rules], self.given.declaration.senses)
@@ -70,7 +76,7 @@ class ProblemFile:
 
     def _is_valid(self) -> bool:
         try:
-            read_table(self.path, self.source().text)
+            tolerating(read_table(self.path, self.source().text).declaration, None)
         except InputError:
             return False
         return True

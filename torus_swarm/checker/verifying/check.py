@@ -53,6 +53,10 @@ _PROBE_STATES = 2000
 _FEWEST_STARTS_TO_PROBE = 20
 _MOST_STATES_TO_COUNT_ROUNDS_UNASKED = 2000
 _MOST_GROWTH_UNASKED = 50
+_NO_RULE_MATCHED = (
+    "No rule of the table matched any view that was reached, so the verdict is about robots that"
+    " never act. Check the rules against the starts and the declared sight."
+)
 
 
 @dataclass
@@ -276,6 +280,10 @@ class Check:
         }
         rules = total(part.rules for part in parts)
         declaration, synchrony = problem.declaration, problem.synchrony
+        warning = next((part.warning for part in parts if part.warning), question.warning)
+        is_idle = worst["moves"] == 0 and not rules and not declaration.tolerates
+        if is_idle and declaration.rules and problem.algorithm.is_table:
+            warning = warning or _NO_RULE_MATCHED
         return VerifyResult(
             verdict=verdict,
             reason=reason,
@@ -287,7 +295,7 @@ class Check:
             parts=parts,
             failure=None,
             counterexample=None,
-            warning=next((part.warning for part in parts if part.warning), None),
+            warning=warning,
             outside_theorem=question.outside_theorem
             or declaration.refuses_model(synchrony, question.torus),
             seconds=round(sum(part.seconds for part in parts), 3),

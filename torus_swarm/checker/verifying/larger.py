@@ -61,7 +61,10 @@ def _knows_no_size(dynamics: Dynamics) -> bool:
 def _starts_declared(problem: Problem, selection: Selection) -> tuple[int | None, bool]:
     """The most hops that a start spans on any size, if known, and whether there is an `unless`."""
     declared = load_algorithm(problem.algorithm).declared
-    starts, span = chosen_starts(declared, selection.robots, selection.classes), None
+    starts, span = (
+        chosen_starts(declared, selection.torus, selection.robots, selection.classes),
+        None,
+    )
     if not starts.pictures:
         span = starts.connected and (selection.robots - 1) * starts.connected
     elif not (starts.unless or isinstance(starts, DefaultStarts)):
@@ -73,7 +76,7 @@ def _refusals_ignore_the_size(problem: Problem, selection: Selection, shapes: li
     """Whether `unless` refuses without learning the size, so that it does so on any larger one."""
 
     def is_so(algorithm: Algorithm) -> bool:
-        starts = chosen_starts(algorithm, selection.robots, selection.classes)
+        starts = chosen_starts(algorithm, selection.torus, selection.robots, selection.classes)
         starts, colours = replace(starts, connected=None), algorithm.declaration.senses.colours
         assert starts.unless
         for start in fillings(starts, colours, selection.robots, shapes):

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import Runner, keep_deadline
 from torus_swarm.checker.starts.batches import Batch, samples
-from torus_swarm.checker.starts.selection import select
+from torus_swarm.checker.starts.selection import classes_when_forced, select
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import CountsLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
@@ -35,6 +36,8 @@ class Question:
     start: Start | None = None
     without_starts: tuple[int, ...] = ()
     """Numbers of robots that were asked for, and are known to have no start."""
+    warning: str | None = None
+    """Why no rule of a table can match in this space, if none can."""
 
 
 def about_one_start(proxy: AlgorithmProxy, given: Start, force: bool) -> Question:
@@ -44,8 +47,9 @@ def about_one_start(proxy: AlgorithmProxy, given: Start, force: bool) -> Questio
         identity=f"start {given.robots}{given.colours}",
         starts=f"one start of {len(given.robots)} robots",
         kind="given start",
-        outside_theorem=proxy.admit(given, force),
+        outside_theorem=proxy.admit(given, force, warn=False),
         start=given,
+        warning=proxy.why_no_rule_matches(given.torus),
     )
 
 
@@ -62,11 +66,18 @@ def about_sizes(
     if sample is not None and sample < 1:
         raise InputError(f"A sample of {sample} checks nothing. Ask for 1 or more.")
     declared = proxy.ask(_declared_classes)
-    classes = (classes or declared or "rigid").lower()
+    are_classes_given, classes = bool(classes), (classes or declared or "rigid").lower()
     counts = parse_counts(robots) if robots is not None else None
     counts = counts or proxy.ask(_usual_counts, torus, bool(sample))
+    if not proxy.ask(_may_have_towers, counts):
+        check_robots_fit(torus, max(counts))  # This comes first, since --force would not help.
     outside = _admit(proxy, torus, counts, classes, force)
-    selections = proxy.ask(select, torus, counts, classes)
+    if outside and not are_classes_given:
+        classes = proxy.ask(classes_when_forced, torus, counts, classes)
+    # A worker is stopped at the deadline, but trusted code answers in this process.
+    check_deadline = partial(keep_deadline, runner) if proxy.source.is_trusted else None
+    selections = proxy.ask(select, torus, counts, classes, check_deadline)
+    warning = proxy.why_no_rule_matches(torus)
     for selection in selections:
         if not (selection.towers or selection.pictured is not None):
             check_robots_fit(torus, selection.robots)
@@ -76,7 +87,9 @@ def about_sizes(
     if sample is None:
         every = [Batch(f"{selection.robots} robots", selection) for selection in selections]
         covered = f"every {kind} of {spans(counts)} robots"
-        return Question(torus, every, f"every class{which}", covered, kind, outside)
+        return Question(
+            torus, every, f"every class{which}", covered, kind, outside, warning=warning
+        )
     if classes == "rigid" and not is_narrowed:
         selections = [each for each in selections if rigid_start_may_exist(torus, each.robots)]
     possible = [selection.robots for selection in selections]
@@ -88,6 +101,7 @@ def about_sizes(
         kind=kind,
         outside_theorem=outside,
         without_starts=tuple(sorted(set(counts) - set(possible))),
+        warning=warning,
     )
 
 
@@ -116,6 +130,11 @@ def _refuses(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str
 
 def _declared_classes(algorithm: Algorithm) -> str | None:
     return algorithm.starts.classes if algorithm.starts else None
+
+
+def _may_have_towers(algorithm: Algorithm, counts: list[int]) -> bool:
+    starts = algorithm.starts
+    return bool(starts and (starts.towers or starts.pictures) and max(counts) in starts.counts)
 
 
 def _noun(algorithm: Algorithm) -> str:

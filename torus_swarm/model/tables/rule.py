@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from torus_swarm.model.senses import Senses
-from torus_swarm.model.tables.cells import ANYTHING, Cell, can_count, contents_of
+from torus_swarm.model.senses import Model, Senses
+from torus_swarm.model.tables.cells import ANYTHING, OBSTACLE, WALL, Cell, can_count, contents_of
 from torus_swarm.model.torus import Step
 from torus_swarm.model.view import Action, Move, View
 
@@ -22,6 +22,20 @@ class Rule:
     def with_cell(self, place: int, cell: Cell) -> "Rule":
         """With ANYTHING, or `Cell.of(*one.contents, *other.contents)`, it is wider."""
         return replace(self, cells=(*self.cells[:place], cell, *self.cells[place + 1 :]))
+
+    def may_match_in(self, model: Model) -> bool:
+        """False if no view in this model has the rule's shape, or the terrain that it asks for."""
+        torus, sight = model.torus, model.senses.sight
+        if sight is None:
+            rows, cols = torus.rows + model.margin[0], torus.cols + model.margin[1]
+        else:
+            rows, cols = 1 if torus.has_one_row else 2 * sight + 1, 2 * sight + 1
+        lacking = {WALL} if torus.wraps else set()
+        lacking |= set() if torus.obstacles else {OBSTACLE}
+        return self.shape in ((rows, cols), (cols, rows)) and all(
+            cell.is_negated or any(each.kind not in lacking for each in cell.contents)
+            for cell in self.cells
+        )
 
 
 def exact_rule(name: str, view: View, action: Action, senses: Senses) -> Rule:

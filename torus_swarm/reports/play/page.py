@@ -102,7 +102,8 @@ def judgement(game: Game, draft: Draft) -> str:
     start = draft.start_in(game)
     kind = class_of(start)
     if kind is StartClass.IMPOSSIBLE:
-        reason = f"No algorithm can gather it: {free_symmetry(start)} keeps it and fixes no node."
+        reason = f"It is kept by {free_symmetry(start)}, which fixes no node."
+        reason += " Robots that may act at the same time cannot gather from it."
     elif kind is StartClass.SYMMETRIC:
         swaps = (each for each in symmetries_of(start) if any(each(n) != n for n in start.robots))
         reason = f"It is kept by {next(swaps)}, so some robots see the same."
