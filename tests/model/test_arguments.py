@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import torus_swarm
-from torus_swarm import InputError, Move, Torus, algorithm, stress, verify
+from torus_swarm import InputError, Move, Start, Starts, Torus, algorithm, stress, verify
 from torus_swarm.files.units import Seconds
 from torus_swarm.model.arguments import checks_arguments
 
@@ -98,8 +98,12 @@ def test_every_argument_of_every_public_function_is_checked(name):
     [
         lambda: algorithm(collisions="no"),
         lambda: algorithm(rules="join"),
+        lambda: Starts(towers="no"),
+        lambda: Starts(unless="symmetric"),
         lambda: Torus(5.5, 6),
         lambda: Torus(5, 6, "north"),
+        lambda: Start("5x6", ((0, 0),)),
+        lambda: Start(Torus(5, 6), ((0, 0, 0),)),
         lambda: torus_swarm.is_rigid([[True]]),
         lambda: torus_swarm.run(lease=math.nan),
         lambda: stress(shrink=math.nan),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.numbers import make_fields_plain
+from torus_swarm.model.arguments import check_fields
 from torus_swarm.model.patterns import is_pictured, pictured_starts
 from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import (
@@ -54,16 +54,14 @@ class Starts:
     """Each returns the reason why it refuses a start, or so many robots on a torus."""
 
     def __post_init__(self) -> None:
-        make_fields_plain(self)
+        check_fields(self)
         classes_named(self.classes)
-        if isinstance(self.pictures, str):
-            raise InputError(f"pictures must be a list. Write pictures=[{self.pictures!r}].")
-        if self.connected is not None and not (type(self.connected) is int and self.connected > 0):
+        if self.connected is not None and self.connected < 1:
             raise InputError(
                 f"connected={self.connected!r} is no number of hops. For adjacent robots, write"
                 " connected=1."
             )
-        if not self.counts or not all(isinstance(count, int) for count in self.counts[:3]):
+        if not self.counts:
             raise InputError(
                 f"robots={self.robots!r} names no count. Write 3, [3, 5] or range(3, 9)."
             )

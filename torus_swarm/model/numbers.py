@@ -29,9 +29,3 @@ def restore_fields(instance: Any, state: dict[str, Any] | list[Any]) -> None:
     """As `__setstate__`. Earlier releases pickled some classes as a list of their first fields."""
     in_order = [each.name for each in fields(instance)]
     vars(instance).update(state if isinstance(state, dict) else zip(in_order, state, strict=False))
-
-
-def make_fields_plain(frozen: Any) -> None:
-    """For the `__post_init__` of a public dataclass."""
-    for field in fields(frozen):
-        object.__setattr__(frozen, field.name, plain(getattr(frozen, field.name)))

@@ -9,8 +9,8 @@ from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
+from torus_swarm.model.arguments import check_fields
 from torus_swarm.model.forms import rings_of
-from torus_swarm.model.numbers import plain
 from torus_swarm.model.rigidity import exchanged_pair, readings_of, symmetries_of_nodes
 from torus_swarm.model.symmetry import Symmetry, every_symmetry, fixes_a_node
 from torus_swarm.model.torus import Node, Torus
@@ -32,8 +32,8 @@ class Start(Displayable):
     """One letter for each robot, or none at all."""
 
     def __post_init__(self) -> None:
-        if not all(type(row) is type(col) is int for row, col in self.robots):
-            object.__setattr__(self, "robots", tuple(map(tuple, map(plain, self.robots))))
+        if not self._has_exact_types():
+            check_fields(self)
         check_robot_count(len(self.robots))
         for node in self.robots:
             if node not in self.torus:
@@ -42,6 +42,16 @@ class Start(Displayable):
             raise InputError(
                 f"{len(self.robots)} robots have {len(self.colours)} colours. Give each robot one."
             )
+
+    def _has_exact_types(self) -> bool:
+        """A quick test that spares the many starts of a search the full check of their fields."""
+        if type(self.robots) is not tuple or type(self.colours) is not str:
+            return False
+        try:
+            are_nodes = all(type(row) is type(col) is int for row, col in self.robots)
+        except (TypeError, ValueError):
+            return False
+        return are_nodes and isinstance(self.torus, Torus)
 
     def __str__(self) -> str:
         return self.torus.draw(self.robots)
