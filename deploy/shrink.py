@@ -7,12 +7,13 @@ from pathlib import Path
 
 from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.shrinking.shrinker import Shrinker, Size
+from torus_swarm.checker.verifying.checkpoint import CHECKPOINT_NAME
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, TRACE_NAME
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.replay import recorded_algorithm, replay
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
-from torus_swarm.files.commentary import RemarkReader
+from torus_swarm.files.commentary import COMMENTARY_NAME, RemarkReader
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
 from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.textfile import is_file
@@ -73,7 +74,7 @@ def shrink(
     trace, failure = read_failure(Path(path))
     source = find_algorithm(algorithm or recorded_algorithm(failure.header.algorithm, trace.parent))
     folder = choose_folder(out, "shrink")
-    refuse_to_overwrite(folder, [COUNTEREXAMPLE_NAME, TRACE_NAME, REPLAY_NAME])
+    _refuse_clashes(folder, source)
     with open_pool(None, workers) as pool:
         return shrink_in(pool, failure, source, folder, seconds, on_progress)
 
@@ -92,6 +93,7 @@ def shrink_in(
 
     shrinker = Shrinker(failure, source, pool.until(clock.now() + seconds), keep)
     with occupy(folder):
+        _refuse_clashes(folder, source)
         keep(failure)
         finished = shrinker.run()
         best, path = shrinker.best, folder / COUNTEREXAMPLE_NAME
@@ -111,6 +113,12 @@ def shrink_in(
         replayed=f"{replayed.verdict}. {replayed.reason}".strip(),
         folder=folder,
     )
+
+
+def _refuse_clashes(folder: Path, source: Source) -> None:
+    """A run or a check would take our commentary and counterexample for its own."""
+    own_names = [COUNTEREXAMPLE_NAME, COMMENTARY_NAME, REPLAY_NAME, *source.saved_names]
+    refuse_to_overwrite(folder, [*own_names, TRACE_NAME, CHECKPOINT_NAME])
 
 
 def read_failure(path: Path) -> tuple[Path, Counterexample]:

@@ -178,3 +178,16 @@ def test_a_synthesised_table_and_its_problem():
     assert verify(algorithm=folder / "algorithm.toml", workers=1).verdict == "holds"
     pytest.importorskip("pysat")
     assert synthesize(folder / "problem.toml").verdict == "found"
+
+
+def test_a_stored_row_that_stopped_at_a_failure_says_so():
+    for sample, is_a_bound in ("3/claim-check", True), ("3/keep-going", False):
+        table = report(stored(sample) / "verdict.json", out="table.tex").read_text()
+        assert ("at least" in table) == is_a_bound
+
+
+@pytest.mark.parametrize("flags", [{}, {"adversary": "slow.py:Slow"}])
+def test_a_campaign_that_names_its_adversary_as_it_was_typed(flags):
+    folder = stored("3/adversary-campaign")
+    (folder / "slow.py").rename("slow.py")
+    assert stress(runs=2, out=folder, workers=1, **flags).verdicts == {"gathered": 2}

@@ -11,9 +11,9 @@ from typing import TypeVar, cast
 from msgspec.structs import replace
 
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
+from torus_swarm.deploy.stress.adversaries import OwnAdversaries
 from torus_swarm.deploy.stress.algorithms import open_algorithms
 from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
-from torus_swarm.deploy.stress.classes import Classes, name_adversaries
 from torus_swarm.deploy.stress.defaults import (
     with_defaults,
     with_its_maps_read,
@@ -107,12 +107,13 @@ def stress(
     is_several = isinstance(algorithm, Sequence) and not isinstance(algorithm, str)
     named = cast(Sequence[AlgorithmLike], algorithm if is_several else [algorithm])
     folder = choose_folder(wanted.out, "stress")
-    classes: Classes = {}
+    own_adversaries = OwnAdversaries(folder)
     if adversaries is not None:
-        names, classes = name_adversaries(adversaries, folder)
+        names = own_adversaries.name_classes(adversaries)
         wanted = replace(wanted, adversaries=combine(None, {"adversaries": names}).adversaries)
     budget = math.inf if wanted.budget is None else check_timeout(wanted.budget)
     deadline, saved = clock.now() + budget, saved_in(folder)
+    wanted, saved = own_adversaries.resolve(wanted, saved)
     given = [each for each in named if each] or wanted.algorithms
     proxies = open_algorithms(given, saved, folder, deadline + SECONDS_OF_GRACE)
     session, is_open = None, False
@@ -124,7 +125,7 @@ def stress(
             settings = resuming(saved, wanted, folder)
             settings = with_defaults(settings, proxies)
             session = CampaignSession(
-                settings, proxies, classes, folder, partial(on_progress, folder)
+                settings, proxies, own_adversaries, folder, partial(on_progress, folder)
             )
             with session.runners() as runners, session.searchers() as searchers:
                 session.load_algorithms(runners.until(deadline + SECONDS_OF_GRACE), not given)

@@ -32,7 +32,7 @@ def open_algorithms(
     sources = list(map(find_algorithm, given)) or earlier or [BUILT_IN]
     if len(set(sources)) < len(sources):
         raise InputError("One algorithm is named twice. Name each once.")
-    if saved and not (len(sources) == len(earlier) and all(map(_is_same_code, sources, earlier))):
+    if saved and not (len(sources) == len(earlier) and all(map(is_same_code, sources, earlier))):
         raise InputError(
             f"{folder} holds a campaign of another algorithm, or of another version of this one."
             " Give --out a new folder."
@@ -41,6 +41,13 @@ def open_algorithms(
     if len(set(names)) != len(sources):
         raise InputError(f"{len(sources)} algorithms need as many different names. Remove `names`.")
     return [NamedProxy(name, source, deadline) for name, source in zip(names, sources, strict=True)]
+
+
+def saved_names(proxies: list[NamedProxy]) -> list[str]:
+    """What `save_algorithms` writes, relative to the campaign's folder."""
+    if len(proxies) == 1:
+        return proxies[0].source.saved_names
+    return [f"algorithms/{n}" for n, proxy in enumerate(proxies, 1) if proxy.source.saved_files]
 
 
 def save_algorithms(
@@ -59,8 +66,11 @@ def save_algorithms(
     return references
 
 
-def _is_same_code(source: Source, earlier: Source) -> bool:
-    """The first release kept a copy of the one file, and none of the modules beside it."""
+def is_same_code(source: Source, earlier: Source) -> bool:
+    """Whether the code is that of the `earlier` saved copy.
+
+    The first release kept a copy of the one file, and none of the modules beside it.
+    """
     now, then = source.saved_files, earlier.saved_files
     if source.function != earlier.function:
         return False

@@ -10,6 +10,7 @@ import msgspec
 
 from torus_swarm.deploy.run.scenario import Seed, code_beside, grid_beside, start_given_in
 from torus_swarm.errors import InputError
+from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.settings import (
     beside,
     convert,
@@ -99,7 +100,12 @@ class Campaign(msgspec.Struct, frozen=True):
 def listed(names: Names | None) -> list[str]:
     """Split at commas, but not at those between one entry's `key=value` settings."""
     texts = [names] if isinstance(names, str) else names or []
-    return [part.strip() for text in texts for part in re.split(r",(?!\s*[\w-]+\s*=)", text)]
+    return [part.strip() for text in texts for part in _entries_in(text)]
+
+
+def _entries_in(text: str) -> list[str]:
+    is_one_absolute_path = re.fullmatch(r"/[^:]*\.py:\w+", text)
+    return [text] if is_one_absolute_path else re.split(r",(?!\s*[\w-]+\s*=)", text)
 
 
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
@@ -113,8 +119,19 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
 
 
 def saved_in(folder: Path) -> Campaign | None:
-    path = folder / CAMPAIGN_NAME
-    return convert(_read(path), Campaign) if path.is_file() else None
+    """Return the campaign that was started in the folder, if there is one.
+
+    A user's own campaign.toml is none. Ours has its results beside it, or else has every default
+    filled in, since it is written first.
+    """
+    if not (path := folder / CAMPAIGN_NAME).is_file():
+        return None
+    saved = convert(_read(path), Campaign)
+    if (folder / RESULTS_NAME).exists():
+        read_results(folder)  # A file of the user's with that name is refused here.
+        return saved
+    is_filled_in = None not in (saved.names, saved.seed, saved.scouts, saved.adversaries)
+    return saved if is_filled_in else None
 
 
 def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign:

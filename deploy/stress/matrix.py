@@ -10,7 +10,6 @@ from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
-from torus_swarm.deploy.stress.classes import Classes
 from torus_swarm.deploy.stress.sizes import sizes_to_run
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import parse_fault
@@ -20,6 +19,7 @@ from torus_swarm.model.families import FAMILIES, NEAR_SYMMETRIC, SYMMETRIC, UNIF
 from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
+from torus_swarm.usercode.source import Source
 
 GIVEN, LAWFUL, SCOUTED = "given", "lawful", "scouted"
 """What stands for the family of a start that has none."""
@@ -46,7 +46,10 @@ class Matrix:
     """
 
     def __init__(
-        self, campaign: Campaign, proxies: list[NamedProxy], own_adversaries: Classes | None = None
+        self,
+        campaign: Campaign,
+        proxies: list[NamedProxy],
+        own_adversaries: dict[str, Source] | None = None,
     ) -> None:
         self.own_adversaries = own_adversaries or {}
         self._campaign, self._proxies = campaign, proxies

@@ -8,9 +8,9 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TRACE_NAME
-from torus_swarm.deploy.stress.algorithms import NamedProxy, save_algorithms
-from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign
-from torus_swarm.deploy.stress.classes import Classes, save_classes
+from torus_swarm.deploy.stress.adversaries import OwnAdversaries
+from torus_swarm.deploy.stress.algorithms import NamedProxy, save_algorithms, saved_names
+from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, saved_in
 from torus_swarm.deploy.stress.dispatch import Dispatcher
 from torus_swarm.deploy.stress.examples import first_failures, shrink_run
 from torus_swarm.deploy.stress.matrix import Matrix
@@ -18,20 +18,21 @@ from torus_swarm.deploy.stress.scouting import Scouting
 from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import refuse_to_overwrite, save
-from torus_swarm.files.logbook import read_logbook
+from torus_swarm.files.logbook import LOGBOOK_NAME, read_logbook
 from torus_swarm.files.results import RESULTS_NAME, read_results, start_results
 from torus_swarm.files.settings import to_toml
 from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import parse_seconds
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import default_workers
-from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import Pool
 from torus_swarm.usercode.loading import environment_of, inputs_of
 from torus_swarm.usercode.reading import add_reads, changed_files
+from torus_swarm.usercode.remote_inputs import open_pool_for
 
 RUNS_A_CORE = 3
 """A small swarm waits for much of its time, on delays and faults."""
+_OWN_NAMES = CAMPAIGN_NAME, RESULTS_NAME, LOGBOOK_NAME, "failures", "shrunk"
 _MOST_ROBOTS_OF_A_SMALL_SWARM = 30
 _SECONDS_TO_SHRINK = 15
 _SECONDS_BETWEEN_SAVES = 2
@@ -42,7 +43,7 @@ class CampaignSession:
         self,
         campaign: Campaign,
         proxies: list[NamedProxy],
-        classes: Classes,
+        adversaries: OwnAdversaries,
         folder: Path,
         show: Callable[[str], None],
     ) -> None:
@@ -52,20 +53,23 @@ class CampaignSession:
         self._seconds_to_shrink = (
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
-        self._matrix, self._logbook = Matrix(campaign, proxies, classes), read_logbook(folder)
+        self._adversaries = adversaries
+        self._refuse_clashes()
+        self._matrix = Matrix(campaign, proxies, adversaries.sources)
+        self._logbook = read_logbook(folder)
 
     def runners(self) -> AbstractContextManager[Pool]:
         cluster, workers = self._campaign.cluster, self._campaign.workers
         is_small = self._matrix.sizes[-1].robots <= _MOST_ROBOTS_OF_A_SMALL_SWARM
         if is_small and workers is None and not cluster:
             workers = RUNS_A_CORE * default_workers()
-        return open_pool(cluster, workers)
+        return open_pool_for(self._proxies[0].source, cluster, workers)
 
     def searchers(self) -> AbstractContextManager[Pool]:
         cluster, workers = self._campaign.cluster, self._campaign.workers
         if workers and not cluster:
             workers = min(workers, default_workers())
-        return open_pool(cluster, workers)
+        return open_pool_for(self._proxies[0].source, cluster, workers)
 
     def load_algorithms(self, runners: Pool, are_copies: bool) -> None:
         """Refuse to go on with algorithms that now read something else than they did.
@@ -90,11 +94,10 @@ class CampaignSession:
 
     def open_folder(self) -> None:
         folder, proxies = self._folder, self._proxies
-        if not (folder / CAMPAIGN_NAME).exists():
-            refuse_to_overwrite(folder, [RESULTS_NAME, TRACE_NAME, "failures", "shrunk"])
+        self._refuse_clashes()
         references = save_algorithms(proxies, folder, self._logbook.files_read)
         lasting = replace(self._campaign.lasting, algorithm=references)
-        save_classes(self._matrix.own_adversaries)
+        self._adversaries.save()
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
         start_results(folder, proxies[0].name)
         self._logbook.rules = {each.name: list(each.declaration.rules) for each in proxies}
@@ -137,6 +140,12 @@ class CampaignSession:
                 self._logbook.shrunk.append(example)
                 self._logbook.save(self._folder)
         return summarise(self._folder)
+
+    def _refuse_clashes(self) -> None:
+        """A new campaign needs all its names to be free, and no run beside it."""
+        if not saved_in(self._folder):
+            copies = [*saved_names(self._proxies), *self._adversaries.saved_names]
+            refuse_to_overwrite(self._folder, [*_OWN_NAMES, *copies, TRACE_NAME])
 
     def _note_reads(self, digests: dict[str, str]) -> None:
         if not digests.items() <= self._logbook.files_read.items():

@@ -92,7 +92,7 @@ def test_a_result_is_repeated_elsewhere_without_the_original_and_a_change_shows(
     again = torus_swarm.repeat("sent")
     assert (again.agrees, again.exit_status, again.check.resumed) == (False, 3, 0)
     assert again.differences[0].startswith("torus 5x7 under ASYNC: worst case moves was")
-    with pytest.raises(InputError, match="not empty"):
+    with pytest.raises(InputError, match="already holds verdict"):
         torus_swarm.repeat("sent", out="sent")
     Path("sent/verdict.json").write_text(json.dumps(stored | {"format": 99}))
     with pytest.raises(InputError, match="later torus-swarm"):
@@ -154,3 +154,15 @@ def test_inspect_says_what_each_robot_would_do():
     found = torus_swarm.inspect([(0, 0), (2, 0)], torus="6x5", algorithm=NEAREST)
     assert [each.to for each in found.decisions] == [(1, 0), (1, 0)]
     assert "ZeroDivisionError" in torus_swarm.inspect(algorithm=lambda view: 1 / 0).error
+
+
+def test_a_row_that_stopped_at_a_failure_gives_its_starts_as_a_bound():
+    Path("idle.toml").write_text(
+        'grid = "7x7"\nsight = 1\nsynchrony = "fsync"\nstarts.robots = 2\n'
+    )
+    whole = torus_swarm.verify(algorithm="idle.toml", keep_going=True, workers=1, out="whole")
+    first = torus_swarm.verify(algorithm="idle.toml", workers=1, out="first")
+    assert (first.stopped_early, whole.stopped_early) == (True, False)
+    assert first.starts < whole.starts
+    for name, cell in ("first", f"at least {first.starts}"), ("whole", whole.starts):
+        assert f"& {cell} &" in torus_swarm.report(f"{name}/verdict.json", out="t.tex").read_text()

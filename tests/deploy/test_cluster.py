@@ -92,6 +92,27 @@ def test_another_version_on_the_cluster_is_refused(cluster):
     assert (done.returncode, "another version of torus-swarm" in done.stderr) == (2, True)
 
 
+@pytest.mark.parametrize("command", ["verify", "stress --runs 1"])
+@pytest.mark.parametrize("when", ["import", "look"])
+def test_data_that_differs_on_the_cluster_is_refused(cluster, command, when):
+    """The worker runs in the test's folder, and the command in `here`."""
+    Path("here").mkdir()
+    Path("here/name.txt").write_text("paper")
+    Path("here/mine.py").write_text(
+        "from torus_swarm import ALGORITHMS\n\ndef read():\n    return open('name.txt').read()\n\n"
+        f"NAME = {'read()' if when == 'import' else None}\n\n"
+        "def decide(view):\n    return ALGORITHMS[NAME or read()](view)\n"
+    )
+    flags = *command.split(), "--algorithm", "mine.py", "--robots", 3, "--cluster", cluster.address
+    if when == "look":
+        assert "lacks name.txt" in cli(*flags, cwd="here").stderr
+    Path("name.txt").write_text("universal")
+    done = cli(*flags, cwd="here")
+    assert (done.returncode, "another version of name.txt" in done.stderr) == (2, True)
+    Path("name.txt").write_text("paper")
+    assert cli(*flags, cwd="here").returncode == 0
+
+
 def test_the_callers_loggers_are_left_alone(cluster):
     importlib.import_module("distributed")
     loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]

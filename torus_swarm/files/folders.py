@@ -1,4 +1,10 @@
-"""The folders that runs, checks and campaigns write to."""
+"""The folders that commands write to.
+
+One rule holds for every `--out` folder: a command never deletes or replaces a file of the user's or
+of another command. So each command lists all the names that it may write, and calls
+`refuse_to_overwrite` with them before it writes any. Only a command that finds its own earlier work
+there, and resumes it, takes those names to be its own. Files with other names are left alone.
+"""
 
 import fcntl
 import os
@@ -21,11 +27,13 @@ def choose_folder(out: str | Path | None, kind: str) -> Path:
 
 
 def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError if one of these names is taken. A name may be a pattern with `*`."""
     for name in names:
-        if os.path.lexists(folder / name):
+        paths = sorted(folder.glob(name)) if "*" in name else [folder / name]
+        for path in filter(os.path.lexists, paths):
             raise InputError(
-                f"{folder} already holds {name}, and earlier work is never overwritten."
-                " Give --out a new folder."
+                f"{folder} already holds {path.relative_to(folder)}, and earlier work is never"
+                " overwritten. Give --out a new folder."
             )
 
 

@@ -16,7 +16,7 @@ from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.gif import to_gif
-from torus_swarm.reports.output import REPORT_NAME, write_output
+from torus_swarm.reports.output import default_report_in, write_output
 from torus_swarm.reports.picture import Picture, picture_of_start
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.rule_figure import rule_figure
@@ -59,8 +59,8 @@ def report(
     """
     path = Path(path)
     kind, source = _identify(path.expanduser(), str(out).lower().endswith(".csv"))
-    out = source.with_name(REPORT_NAME) if out is None else Path(out).expanduser()
-    out = out / REPORT_NAME if out.is_dir() else out
+    out = source.parent if out is None else Path(out).expanduser()
+    out = default_report_in(out) if out.is_dir() else out
     suffix = out.suffix.lower()
     if suffix not in _SUFFIXES[kind]:
         raise InputError(

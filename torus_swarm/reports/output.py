@@ -1,14 +1,32 @@
 """Putting a finished report on disk, and pointing from it to the files around it."""
 
 import os
+import re
 import shlex
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
 from torus_swarm.errors import InputError, MachineError, shortage_behind
 from torus_swarm.files.folders import save
+from torus_swarm.files.textfile import is_file
 
 REPORT_NAME = "report.html"
+_OUR_OPENING = re.compile(rb"<!doctype html>.*Content-Security-Policy.*:root \{ --", re.DOTALL)
+"""How each release's pages begin."""
+_OPENING_BYTES = 8192
+
+
+def default_report_in(folder: Path) -> Path:
+    """Return the path of the folder's report, which may replace only an earlier report."""
+    path = folder / REPORT_NAME
+    if is_file(str(path)):
+        with suppress(OSError), path.open("rb") as file:
+            if not _OUR_OPENING.match(file.read(_OPENING_BYTES)):
+                raise InputError(
+                    f"{path} is no report of ours, and would be replaced. Name a file with --out."
+                )
+    return path
 
 
 def link_to(target: Path, page: Path) -> str:

@@ -31,11 +31,14 @@ def _page(record: Record) -> str:
 
 
 def _csv(record: Record) -> str:
-    lines = [csv_line([*_COLUMNS, "algorithm", "senses", "goal", "scope", "faults"])]
+    lines = [
+        csv_line([*_COLUMNS, "algorithm", "senses", "goal", "scope", "faults", "stopped_early"])
+    ]
     for row in record.by_size:
         cells = [*(getattr(row, name) for name in _COLUMNS), record.algorithm_name]
         cells += [getattr(row.scope, name, "") for name in _OF_THE_SCOPE]
-        lines.append(csv_line([*cells, " ".join(row.scope.faults if row.scope else ())]))
+        cells += [" ".join(row.scope.faults if row.scope else ()), row.stopped_early]
+        lines.append(csv_line(cells))
     return b"".join(lines).decode()
 
 

@@ -61,7 +61,13 @@ def version_of(source: Source) -> str:
     It raises InputError if the algorithm does not load.
     """
     read = [] if source.bundled else sorted(_load(source).files_read.values())
-    parts = _own_version(), source.saved_reference, source.saved_files, read, _variables(source)
+    parts = (
+        _own_version(),
+        source.saved_reference,
+        source.saved_files,
+        read,
+        variables_named_by(source),
+    )
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
@@ -73,10 +79,11 @@ def inputs_of(source: Source) -> dict[str, str]:
 
 def environment_of(source: Source) -> str:
     """A digest of the environment's variables that its code names."""
-    return hashlib.sha256(repr(_variables(source)).encode()).hexdigest()
+    return hashlib.sha256(repr(variables_named_by(source)).encode()).hexdigest()
 
 
-def _variables(source: Source) -> list[tuple[str, str]]:
+def variables_named_by(source: Source) -> list[tuple[str, str]]:
+    """The environment's variables whose names stand in quotes in its code, with their values."""
     texts = () if source.is_table else source.saved_files.values()
     words = {word.decode() for code in texts for word in re.findall(rb"['\"](\w\w+)", code)}
     return sorted((word, os.environ[word]) for word in words & os.environ.keys())

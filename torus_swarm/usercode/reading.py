@@ -21,6 +21,8 @@ from torus_swarm.usercode.installed import comes_with_us, is_installed
 _CALLERS = {"torus_swarm.usercode.loading", "torus_swarm.usercode.algorithm"}
 _PLACE_OF_PATH = {"open": 0, "sqlite3.connect": 0, "ctypes.dlopen": 0, "import": 1}
 _NO_FILES = ("/dev/", "/proc/", "/sys/")
+MISSING = "missing"
+"""In place of the digest of a file that cannot be read."""
 
 _digests: dict[str, str] = {}
 _report_to: int | None = None
@@ -49,7 +51,7 @@ def add_reads(known: dict[str, str], digests: Mapping[str, str]) -> None:
 
 
 def changed_files(digests: Mapping[str, str]) -> list[str]:
-    return sorted(path for path, digest in digests.items() if _digest(path) != digest)
+    return sorted(path for path, digest in digests.items() if digest_of(path) != digest)
 
 
 def _note(event: str, arguments: tuple[Any, ...]) -> None:
@@ -61,7 +63,7 @@ def _note(event: str, arguments: tuple[Any, ...]) -> None:
         with suppress(ValueError):
             path = source_from_cache(path)
         if path not in _digests and not (path.startswith(_NO_FILES) or comes_with_us(path)):
-            _digests[path] = _digest(path)
+            _digests[path] = digest_of(path)
             if _report_to is not None and not is_installed(path):
                 os.write(_report_to, os.fsencode(path) + b"\0")
 
@@ -77,9 +79,9 @@ def _is_beneath_users_code(frame: FrameType | None) -> bool:
     return frame is not None and frame.f_globals["__name__"] != __name__
 
 
-def _digest(path: str) -> str:
+def digest_of(path: str) -> str:
     with suppress(OSError, ValueError):
         if Path(path).is_file():
             with Path(path).open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
-    return "missing"
+    return MISSING

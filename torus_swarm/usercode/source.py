@@ -89,6 +89,13 @@ class Source(msgspec.Struct, frozen=True):
         return saved_name(self.target) if self.is_table else f"{SAVED_NAME}:{self.function}"
 
     @property
+    def saved_names(self) -> list[str]:
+        """The names that its saved copy, with any data files, takes up in a folder."""
+        if not self.saved_files:
+            return []
+        return [saved_name(self.target)] if self.is_table else [SAVED_NAME, SAVED_MODULES]
+
+    @property
     def saved_files(self) -> dict[str, bytes]:
         """The saved copy, by path. It is empty for what is installed."""
         if self.text is None and not self.modules:

@@ -231,13 +231,13 @@ class Check:
 
     def _cut_short(self, outcome: Outcome) -> VerifyResult:
         if self.checkpoint.failure and not outcome.warning:
-            result = self._fails()
+            result = replace(self._fails(), stopped_early=not self.question.start)
             if self.keep_going:
                 warning = f"More starts may fail. {outcome.limit}\n{result.warning or ''}"
                 return replace(result, warning=warning.rstrip())
             return result
         result = self._result("incomplete", outcome.limit or "")
-        return replace(result, starts=result.starts - outcome.starts)
+        return replace(result, starts=result.starts - outcome.starts, stopped_early=True)
 
     def _fails(self) -> VerifyResult:
         assert self.checkpoint.failure

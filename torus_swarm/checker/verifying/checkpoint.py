@@ -1,13 +1,14 @@
 """The finished parts of a check, kept so that the same command can resume it."""
 
 import warnings
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
 import msgspec
 
 from torus_swarm.errors import UNDECODABLE, InputError, cannot_write
-from torus_swarm.files.folders import save
+from torus_swarm.files.folders import refuse_to_overwrite, save
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.algorithms import FIRST_RELEASE_VERSIONS
 from torus_swarm.usercode.reading import changed_files
@@ -16,7 +17,7 @@ from torus_swarm.usercode.source import Source
 CHECKPOINT_NAME = "checkpoint.json"
 CHECKPOINT_FORMAT = 2
 FAILING_NAME = "failing-starts.txt"
-_WRITTEN_BY_A_CHECK = (
+WRITTEN_BY_A_CHECK = (
     CHECKPOINT_NAME,
     FAILING_NAME,
     "counterexample.jsonl",
@@ -76,7 +77,9 @@ def open_checkpoint(folder: Path, source: Source, version: str, question: str) -
     """The folder's checkpoint if it answers the same question about the same code, or a new one."""
     path = folder / CHECKPOINT_NAME
     fresh = Checkpoint(CHECKPOINT_FORMAT, version, question, algorithm=str(source))
+    own_names = [*WRITTEN_BY_A_CHECK, *source.saved_names]
     if not path.exists():
+        refuse_to_overwrite(folder, own_names)
         return fresh
     saved = read_checkpoint(path)
     if saved.algorithm not in (None, fresh.algorithm):
@@ -86,13 +89,14 @@ def open_checkpoint(folder: Path, source: Source, version: str, question: str) -
     if saved.format == 1:
         if _can_be_trusted(saved, source):
             return msgspec.structs.replace(fresh, parts=saved.parts)
-        _set_aside(folder, "has format 1, which could miss changes to the algorithm's modules")
+        why = "has format 1, which could miss changes to the algorithm's modules"
     elif saved.algorithm_version != version:
-        _set_aside(folder, "belongs to another version of the algorithm")
+        why = "belongs to another version of the algorithm"
     elif changed := changed_files(saved.files_read):
-        _set_aside(folder, f"rests on {changed[0]}, which has changed")
+        why = f"rests on {changed[0]}, which has changed"
     else:
         return saved
+    set_aside(folder, own_names, f"The checkpoint in {folder} {why}")
     return fresh
 
 
@@ -103,10 +107,13 @@ def _can_be_trusted(saved: Checkpoint, source: Source) -> bool:
     return saved.algorithm_version == released and rows != cols
 
 
-def _set_aside(folder: Path, why: str) -> None:
-    """Nothing is lost: the files of the earlier check move to a folder of their own."""
+def set_aside(folder: Path, names: Sequence[str], why: str) -> None:
+    """Move a check's outdated files to a new folder `earlier-N`, and warn of it.
+
+    The first name marks the others as the check's own, so it moves last.
+    """
     earlier = next(path for n in count(1) if not (path := folder / f"earlier-{n}").exists())
-    files = [*folder.glob("saved-*"), *(folder / name for name in reversed(_WRITTEN_BY_A_CHECK))]
+    files = [folder / name for name in reversed(names)]
     try:
         earlier.mkdir()
         for file in filter(Path.exists, files):
@@ -114,8 +121,7 @@ def _set_aside(folder: Path, why: str) -> None:
     except OSError as error:
         raise cannot_write(earlier, error) from None
     warnings.warn(
-        f"The checkpoint in {folder} {why}, so the check starts afresh. The earlier one is now in"
-        f" {earlier.name}.",
+        f"{why}, so the check starts afresh. The earlier one is now in {earlier.name}.",
         stacklevel=1,
     )
 

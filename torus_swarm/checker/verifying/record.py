@@ -1,6 +1,7 @@
 """`verdict.json`: a check's question and answer, from which it can be repeated or tabulated."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -53,7 +54,7 @@ class _AnyRecord(msgspec.Struct):
 def write_record(
     result: VerifyResult, source: Source, options: Options, files_read: Iterable[str]
 ) -> None:
-    save_algorithm(result.folder, source, files_read)
+    """Write verdict.json, and then the copy of the algorithm that it marks as the check's own."""
     record = Record(
         RECORD_FORMAT,
         version("torus-swarm"),
@@ -67,6 +68,7 @@ def write_record(
         result.by_size,
     )
     save(result.folder / RECORD_NAME, msgspec.json.format(msgspec.json.encode(record)) + b"\n")
+    save_algorithm(result.folder, source, files_read)
 
 
 def read_record(path: Path) -> Record:
@@ -84,4 +86,14 @@ def read_record(path: Path) -> Record:
         raise InputError(f"Cannot read {path}: {error}. {remedy}") from None
     if not record.by_size:
         raise InputError(f"{path} holds no verdict on any size. {remedy}")
-    return record
+    rows = [_with_known_extent(row, record) for row in record.by_size]
+    return msgspec.structs.replace(record, by_size=rows)
+
+
+def _with_known_extent(row: SizeResult, record: Record) -> SizeResult:
+    """Fill in `stopped_early` for a record that was written without it."""
+    if row.stopped_early is not None:
+        return row
+    stops_at_failure = not (record.options.keep_going or record.start)
+    stopped = row.verdict == "incomplete" or (row.verdict == "fails" and stops_at_failure)
+    return replace(row, stopped_early=stopped)

@@ -8,11 +8,14 @@ from typing import Any
 
 import msgspec
 
+from torus_swarm.checker.verifying.checkpoint import CHECKPOINT_NAME
 from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
 from torus_swarm.checker.verifying.result import SizeResult, VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.stored_sweep import holds_a_sweep
+from torus_swarm.checker.verifying.sweep import overall_verdict
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.errors import InputError
-from torus_swarm.files.folders import choose_folder
+from torus_swarm.files.folders import choose_folder, refuse_to_overwrite
 from torus_swarm.files.units import Seconds
 from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.kinds import parse_space
@@ -46,8 +49,10 @@ def repeat(
     path = Path(path).expanduser().absolute()
     path = path / RECORD_NAME if path.is_dir() else path
     record, folder = read_record(path), choose_folder(out, "repeat")
-    if folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder} is not empty, and nothing may be resumed. Give a new --out.")
+    # `verify` would resume what it finds, and a repetition must start from nothing.
+    refuse_to_overwrite(folder, [CHECKPOINT_NAME, RECORD_NAME])
+    if holds_a_sweep(folder):
+        raise InputError(f"{folder} holds a sweep, and nothing may be resumed. Give a new --out.")
     spaces: Any = list(dict.fromkeys(parse_space(row.space) for row in record.by_size))
     is_saved = record.algorithm.startswith("saved-algorithm.")
     check = verify(
@@ -63,8 +68,11 @@ def repeat(
     )
     found = {row.name: row for row in check.by_size}
     differences = [text for row in record.by_size for text in _differing(row, found.get(row.name))]
-    if not differences and record.verdict != check.verdict:
-        differences.append(f"verdict was {record.verdict}, and is {check.verdict}")
+    if not differences:
+        # A sweep that has grown may lack some pairs of a size and a model, which are checked now.
+        verdict, _ = overall_verdict([found[row.name] for row in record.by_size])
+        if verdict != record.verdict:
+            differences.append(f"verdict was {record.verdict}, and is {verdict}")
     return RepeatResult(not differences, differences, record.version, check)
 
 

@@ -61,6 +61,8 @@ class SizeResult:
     worst_case_moves: int | None
     worst_case_rounds: int | None
     covers_larger_sizes: bool
+    stopped_early: bool | None = None
+    """As in VerifyResult. It is None only in old files, for which `read_record` works it out."""
 
     @classmethod
     def of(cls, result: "VerifyResult", space: Torus, model: Synchrony) -> "SizeResult":
@@ -108,6 +110,8 @@ class VerifyResult(Displayable):
     causes: list[Cause] = field(default_factory=list)
     """Of a check that keeps going."""
     by_size: list[SizeResult] = field(default_factory=list)
+    stopped_early: bool = False
+    """Whether a failure or a limit ended the check, so that its scope may have more starts."""
 
     @classmethod
     def of_nothing(cls, reason: str, folder: Path) -> "VerifyResult":

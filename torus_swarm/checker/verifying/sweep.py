@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from torus_swarm.checker.verifying.question import NothingToCheck
-from torus_swarm.checker.verifying.result import SizeResult, VerifyResult, most, total
+from torus_swarm.checker.verifying.result import Conclusion, SizeResult, VerifyResult, most, total
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.torus import Torus
 
 Case = tuple[Torus, Synchrony]
+_WORST_FIRST = "fails", "incomplete", "holds"
 
 
 def folder_name(space: Torus, model: Synchrony) -> str:
@@ -37,15 +38,23 @@ def sweep(
     return _combined(results, folder)
 
 
+def overall_verdict(rows: Sequence[SizeResult]) -> tuple[Conclusion, str]:
+    """Return the worst verdict of the rows, and the reason of the first row that has it."""
+    worst = min(rows, key=lambda row: _WORST_FIRST.index(row.verdict))
+    alike = sum(row.verdict == worst.verdict for row in rows)
+    where = f"{alike} of {len(rows)} checks, first {worst.name}: "
+    return worst.verdict, worst.reason if worst.verdict == "holds" else where + worst.reason
+
+
 def _combined(results: list[VerifyResult], folder: Path) -> VerifyResult:
     """It is the first of the worst verdict, with the counts of all."""
-    worst = min(results, key=lambda each: ("fails", "incomplete", "holds").index(each.verdict))
-    (row,), alike = worst.by_size, sum(each.verdict == worst.verdict for each in results)
-    where = f"{alike} of {len(results)} checks, first {row.name}: "
+    rows = [each.by_size[0] for each in results]
+    verdict, reason = overall_verdict(rows)
+    worst = next(each for each in results if each.verdict == verdict)
     rules = total(each.rules for each in results)
     return replace(
         worst,
-        reason=worst.reason if worst.verdict == "holds" else where + worst.reason,
+        reason=reason,
         starts=sum(each.starts for each in results),
         states=sum(each.states for each in results),
         worst_case_moves=most(each.worst_case_moves for each in results),
@@ -64,5 +73,6 @@ def _combined(results: list[VerifyResult], folder: Path) -> VerifyResult:
         start=next((each.start for each in results if each.start), None),
         colours=next((each.colours for each in results if each.colours), ""),
         resumed=sum(each.resumed for each in results),
-        by_size=[each.by_size[0] for each in results],
+        by_size=rows,
+        stopped_early=any(each.stopped_early for each in results),
     )

@@ -61,6 +61,12 @@ def _by_row(results: Sequence[SizeResult], texts: list[str], fewest: int = 2) ->
     return [f"{', '.join(its)}: {text}" for text, its in sizes.items()]
 
 
+def _starts_in_words(result: SizeResult) -> str:
+    """The number of starts in the row's scope. A check that stopped early has only a bound."""
+    is_a_bound = result.stopped_early and result.starts
+    return f"at least {result.starts:,}" if is_a_bound else f"{result.starts:,}"
+
+
 def _cells(result: SizeResult) -> list[str]:
     verdict = result.verdict + (f" ({result.failure})" if result.failure else "")
     is_unbounded = result.verdict == "holds" and result.worst_case_moves is None
@@ -69,7 +75,7 @@ def _cells(result: SizeResult) -> list[str]:
         str(result.size),
         result.model.upper(),
         verdict + (", also on all larger" if result.covers_larger_sizes else ""),
-        f"{result.starts:,}",
+        _starts_in_words(result),
         f"{result.states:,}",
         *("unbounded" if is_unbounded else "-" if n is None else f"{n:,}" for n in worst),
     ]

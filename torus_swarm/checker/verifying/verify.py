@@ -1,6 +1,5 @@
 """`verify`: check an algorithm against every schedule."""
 
-import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,7 +10,7 @@ from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.search.search import TIME_IS_UP
 from torus_swarm.checker.verifying.check import Check
-from torus_swarm.checker.verifying.checkpoint import CHECKPOINT_NAME, open_checkpoint
+from torus_swarm.checker.verifying.checkpoint import open_checkpoint
 from torus_swarm.checker.verifying.question import (
     NothingToCheck,
     Question,
@@ -20,6 +19,7 @@ from torus_swarm.checker.verifying.question import (
 )
 from torus_swarm.checker.verifying.record import Options, write_record
 from torus_swarm.checker.verifying.result import VerifyProgress, VerifyResult
+from torus_swarm.checker.verifying.stored_sweep import StoredSweep, holds_a_sweep
 from torus_swarm.checker.verifying.sweep import sweep
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
@@ -35,11 +35,11 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import usable_memory
-from torus_swarm.runtime.pools import open_pool
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.loading import version_of
 from torus_swarm.usercode.proxy import AlgorithmProxy
-from torus_swarm.usercode.source import SAVED_MODULES, AlgorithmLike, find_algorithm
+from torus_swarm.usercode.remote_inputs import open_pool_for
+from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _BYTES_A_STATE = 300
 
@@ -99,9 +99,10 @@ def verify(
         force,
     )
     deadline = None if timeout is None else clock.now() + check_timeout(timeout)
-    folder, is_a_sweep = choose_folder(out, "verify"), len(spaces) * len(models) > 1
-    refuse_to_overwrite(folder, [TRACE_NAME, CHECKPOINT_NAME] if is_a_sweep else [TRACE_NAME])
-    with open_pool(cluster, workers) as whole_pool:
+    folder = choose_folder(out, "verify")
+    is_a_sweep = len(spaces) * len(models) > 1 or holds_a_sweep(folder)
+    refuse_to_overwrite(folder, [TRACE_NAME])
+    with open_pool_for(source, cluster, workers) as whole_pool:
         pool = whole_pool.until(deadline)
         proxy = AlgorithmProxy(source, pool)
         try:
@@ -120,12 +121,10 @@ def verify(
         checker = _Checker(proxy, pool, declaration, version, options, given, on_progress)
         if not is_a_sweep:
             return checker.check(*cases[0], folder)
+        stored = StoredSweep(folder, source, version, options, given, cases)
+        stored.prepare()
         result = sweep(cases, partial(checker.check, is_one_of_many=True), folder)
-        with occupy(folder):
-            if Path(source.folder) != (copy := folder.resolve() / SAVED_MODULES):
-                # Its data may be an earlier version's, of which that version's checks keep a copy.
-                shutil.rmtree(copy, ignore_errors=True)
-            write_record(result, source, options, checker.files_read)
+        stored.extend(result, checker.files_read)
         return result
 
 
@@ -180,6 +179,8 @@ class _Checker:
             self.on_progress(progress._replace(batch=case + progress.batch))
 
         with occupy(folder):
+            # A run's commentary and saved algorithm have the same names as a check's.
+            refuse_to_overwrite(folder, [TRACE_NAME])
             checkpoint = open_checkpoint(folder, source, self.version, identity)
             result = Check(
                 dynamics,
