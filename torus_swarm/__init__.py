@@ -1,6 +1,7 @@
 """Anonymous, memoryless robots gather on a torus. docs/python.md lists the public names."""
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from torus_swarm.errors import InputError, SwarmError
@@ -34,6 +35,10 @@ if TYPE_CHECKING:
     def decide(view: View) -> Move:
         """The paper's protocol."""
 
+
+# In a clone made without symbolic links, robot/ and three other packages lie only beside this one.
+if not Path(__file__).with_name("robot").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
 
 # Loaded on first use: a robot that imports `Move` should not pay for launchers and reports.
 _MODULE_OF = {

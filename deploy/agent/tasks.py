@@ -8,7 +8,6 @@ import sys
 import tempfile
 import traceback
 from itertools import dropwhile
-from pathlib import Path
 from typing import NoReturn
 
 import msgspec
@@ -20,6 +19,7 @@ from torus_swarm.deploy.logs import first_line
 from torus_swarm.errors import SwarmError, shortage_behind
 from torus_swarm.robot.process import byzantine, run_robot
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, python_running
+from torus_swarm.runtime.installation import is_own_file
 from torus_swarm.runtime.streams import remarks_stream
 from torus_swarm.runtime.time_limit import watch_for_blocked_calls
 from torus_swarm.scheduler.commenting import CommentatorTask, run_commentator
@@ -97,9 +97,8 @@ def main() -> None:
 def _print_traceback(error: BaseException) -> None:
     """From a user's adversary on, if one is involved."""
     details = traceback.TracebackException.from_exception(error)
-    package = str(Path(__file__).parents[2])
     details.stack[:] = [
-        *dropwhile(lambda f: f.filename.startswith(package), details.stack)
+        *dropwhile(lambda f: is_own_file(f.filename), details.stack)
     ] or details.stack
     print(*details.format(), sep="", end="")
 

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import EXAMPLES, cli, cli_json
+from support import EXAMPLES, ROOT, cli, cli_json
 
 import torus_swarm
 from torus_swarm import InputError
@@ -60,7 +60,7 @@ def test_bad_sweeps_are_refused(question, words):
 
 def test_a_table_of_grids_as_a_page_and_as_csv():
     shutil.copy(
-        Path(torus_swarm.__file__).parent / "robot/algorithms/published/grid-patrol.toml",
+        ROOT / "robot/algorithms/published/grid-patrol.toml",
         "=<b>.toml",
     )
     Path("room.txt").write_text("....\n..#.\n....\n....\n")

@@ -84,8 +84,9 @@ def test_a_lost_scheduler_ends_the_command(cluster, command, number):
 
 
 def test_another_version_on_the_cluster_is_refused(cluster):
-    shutil.copytree(ROOT / "torus_swarm", "edited/torus_swarm")
-    with Path("edited/torus_swarm/robot/algorithms/paper/__init__.py").open("a") as file:
+    for package in "torus_swarm", "robot", "coordinator", "scheduler", "deploy":
+        shutil.copytree(ROOT / package, Path("edited", package), symlinks=True)
+    with Path("edited/robot/algorithms/paper/__init__.py").open("a") as file:
         file.write("# edited\n")
     environment = os.environ | {"PYTHONPATH": "edited"}
     done = cli("verify", "--robots", 3, "--cluster", cluster.address, env=environment)

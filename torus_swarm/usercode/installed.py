@@ -4,8 +4,10 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
+from torus_swarm.runtime.installation import OWN_FOLDERS
+
 _PYTHON = Path(os.__file__).parent
-_OURS = Path(__file__).parent.parent, Path(getattr(find_spec("numpy"), "origin", "")).parent
+_OURS = *OWN_FOLDERS, Path(getattr(find_spec("numpy"), "origin", "")).parent
 
 
 def is_installed(path: str) -> bool:

@@ -16,6 +16,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View
 from torus_swarm.robot import algorithms
+from torus_swarm.runtime.installation import OWN_FOLDERS
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _LIBRARIES = "stdlib", "purelib"
@@ -60,7 +61,7 @@ def _outline(result: object) -> str:
 @cache
 def _is_the_algorithms(code: CodeType) -> bool:
     file = Path(code.co_filename)
-    libraries = [Path(__file__).parents[2], *(Path(sysconfig.get_path(n)) for n in _LIBRARIES)]
+    libraries = [*OWN_FOLDERS, *(Path(sysconfig.get_path(n)) for n in _LIBRARIES)]
     is_bundled = file.is_relative_to(Path(algorithms.__file__).parent)
     return is_bundled or not any(map(file.is_relative_to, libraries))
 
