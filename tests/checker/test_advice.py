@@ -104,3 +104,25 @@ def test_the_fewest_colours_are_two_under_recolour():
     problem = 'ring = 5\ncolours = "ABC"\ngoal = "safe"\ntolerates = "recolour"\nstarts.robots = 2'
     found = synthesize(table(problem), fewest_colours=True)
     assert (found.verdict, found.colours) == ("found", "AB")
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        'line = 2\norientation = "compass"\nstarts.robots = 2',
+        'grid = "@./../.."\nstarts.pictures = ["##"]',
+        'ring = 1000\nsynchrony = "fsync"\nstarts.pictures = ["#.#"]',
+    ],
+)
+def test_a_synthesised_table_reads_back(problem):
+    found = synthesize(table(problem))
+    assert verify(algorithm=found.algorithm, workers=1).verdict == "holds"
+
+
+def test_synthesis_meets_a_misread_robot_of_every_colour():
+    problem = (
+        'ring = 6\nsight = 1\norientation = "compass"\ncolours = "AB"\ngoal = "safe"\n'
+        'collisions = false\ntolerates = "misread"\nstarts.pictures = ["AA"]\n'
+        'rules.flee = "B A * -> right"'
+    )
+    assert synthesize(table(problem)).verdict == "impossible"
