@@ -1,5 +1,6 @@
 """`torus-swarm synthesize`"""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ def command(problem: Path, as_json: bool, **flags: Any) -> None:
     given = {name: value for name, value in flags.items() if value != ()}
     with output.status_line() as show:
         result = synthesize(problem, on_progress=show, **given)
+    gc.freeze()  # Collecting the search's graph at exit would take seconds beyond --timeout.
     output.conclude(result, as_json, _print)
 
 
