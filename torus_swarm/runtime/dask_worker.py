@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.runtime.installation import OWN_FOLDERS
+from torus_swarm.runtime.installation import OWN_FOLDERS, SOURCE_SUFFIXES
 from torus_swarm.runtime.workers import Result, Workers
 
 _IDLE_SECONDS = 20
@@ -29,7 +29,7 @@ def installed_version() -> str:
     """A digest of torus-swarm's source. Some of its packages may be links."""
     tree = (entry for top in OWN_FOLDERS for entry in os.walk(top, followlinks=True))
     files = [Path(folder, name) for folder, _, names in tree for name in names]
-    sources = sorted(file.read_bytes() for file in files if file.suffix in (".py", ".toml"))
+    sources = sorted(file.read_bytes() for file in files if file.suffix in SOURCE_SUFFIXES)
     return hashlib.sha256(b"\0".join(sources)).hexdigest()
 
 

@@ -10,6 +10,8 @@ OWN_FOLDERS = (
     *(_PACKAGE.parent / name for name in _TOP_LEVEL if not (_PACKAGE / name).is_dir()),
 )
 """The package's folder. In a clone without symbolic links, four packages lie beside it instead."""
+SOURCE_SUFFIXES = ".py", ".toml", ".txt"
+"""Of the files that a version's digest covers: code, and the bundled algorithms' tables."""
 
 
 def is_own_file(path: str | Path) -> bool:

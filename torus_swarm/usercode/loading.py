@@ -23,6 +23,7 @@ from torus_swarm.files.textfile import TextFile
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.robot import algorithms
 from torus_swarm.robot.algorithms import ALGORITHMS
+from torus_swarm.runtime.installation import SOURCE_SUFFIXES
 from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
 from torus_swarm.usercode.importer import (
     Importer,
@@ -92,9 +93,7 @@ def variables_named_by(source: Source) -> list[tuple[str, str]]:
 @cache
 def _own_version() -> str:
     folders = [Path(part.__path__[0]) for part in (model, tables, algorithms)]
-    files = [
-        file for each in folders for file in each.rglob("*") if file.suffix in (".py", ".toml")
-    ]
+    files = [file for each in folders for file in each.rglob("*") if file.suffix in SOURCE_SUFFIXES]
     return hashlib.sha256(b"\0".join(sorted(map(Path.read_bytes, files)))).hexdigest()
 
 
