@@ -61,7 +61,7 @@ def stress(
     scouts: bool | None = None,
     budget: Seconds | None = None,
     fail_fast: bool | None = None,
-    shrink: Seconds | None = None,
+    shrink: float | str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     out: str | Path | None = None,

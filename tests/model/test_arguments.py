@@ -114,6 +114,11 @@ def test_declarations_and_classes_are_checked(call):
         call()
 
 
+def test_colours_may_be_a_list_of_letters():
+    assert Start(Torus(5, 6), [[0, 0], [0, 1]], ["A", "B"]).colours == "AB"
+    assert Starts(colours=("A", "B")) == Starts(colours="AB")
+
+
 def test_keywords_take_durations():
     assert verify(algorithm="ring-patrol", timeout="2m", workers=1).verdict == "holds"
     result = torus_swarm.run(robots=3, timeout="2m")

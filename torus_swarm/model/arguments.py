@@ -24,6 +24,7 @@ from numbers import Number
 from os import PathLike, fspath
 from types import NoneType, UnionType
 from typing import (
+    TYPE_CHECKING,
     Annotated,
     Any,
     Literal,
@@ -46,6 +47,12 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _SCALAR_NAMES = {bool: "True or False", int: "a whole number", float: "a number", str: "a string"}
+
+# A field that holds a string of letters, and may also be given as a list of them, or as None.
+if TYPE_CHECKING:
+    Letters = str
+else:
+    Letters = Annotated[str | abc.Sequence[str] | None, lambda letters: "".join(letters or "")]
 
 
 def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -179,7 +186,7 @@ def _class(kind: Any, parameters: tuple[Any, ...]) -> _Type:
         return _ANYTHING
     if kind is type and parameters:
         return _tested(
-            f"a class derived from {parameters[0].__name__}",
+            f"a class derived from {parameters[0].__name__} (not an instance)",
             lambda value: isinstance(value, type) and issubclass(value, parameters[0]),
         )
     if kind is _NumpyGrid:

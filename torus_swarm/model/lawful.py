@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.model.arguments import check_fields
+from torus_swarm.model.arguments import Letters, check_fields
 from torus_swarm.model.patterns import is_pictured, pictured_starts
 from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import (
@@ -42,7 +42,7 @@ class Starts:
     robots: int | Sequence[int] | None = None
     classes: str = "any"
     towers: bool = False
-    colours: str = ""
+    colours: Letters = ""
     """Those that a robot may begin with. By default, only the algorithm's first."""
     pictures: Sequence[str] = ()
     """The only starts, up to symmetry, as in "GWW" or "#./##". The other nodes are empty."""

@@ -9,7 +9,7 @@ from itertools import repeat
 
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
-from torus_swarm.model.arguments import check_fields
+from torus_swarm.model.arguments import Letters, check_fields
 from torus_swarm.model.forms import rings_of
 from torus_swarm.model.rigidity import exchanged_pair, readings_of, symmetries_of_nodes
 from torus_swarm.model.symmetry import Symmetry, every_symmetry, fixes_a_node
@@ -28,7 +28,7 @@ class Start(Displayable):
 
     torus: Torus
     robots: tuple[Node, ...]
-    colours: str = ""
+    colours: Letters = ""
     """One letter for each robot, or none at all."""
 
     def __post_init__(self) -> None:
