@@ -16,7 +16,7 @@ from harness import HERE, MIB, RESTLESS, floor, swarm
 
 from torus_swarm import decide
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
-from torus_swarm.files.events import Looked, Moved
+from torus_swarm.files.events import Looked
 from torus_swarm.model import forms
 
 
@@ -82,27 +82,6 @@ def _time_decisions(path: Path) -> Iterator[float]:
                 began = time.perf_counter()
                 decide(view)
                 yield time.perf_counter() - began
-
-
-def delay() -> Iterator[Figure]:
-    """A move's way from its look, held or not. Holding the look instead keeps the same pace."""
-    asked = 7.3
-    trip = median(_from_look_to_move(f"look={asked}ms"))
-    errors = [abs(gap - trip - asked) for gap in _from_look_to_move(f"move={asked}ms")]
-    detail = f"{len(errors):,} holds of {asked} ms, on top of a trip of {trip:.2f} ms"
-    yield Figure("Error of an injected delay, ms", detail, median(errors))
-
-
-def _from_look_to_move(delay: str) -> Iterator[float]:
-    looked = {}
-    with swarm("--robots", 4, *RESTLESS, "--delay", delay, "--timeout", 4) as running:
-        running.result()
-        with TraceReader(running.folder / TRACE_NAME) as trace:
-            for event in trace.all_events():
-                if isinstance(event, Looked):
-                    looked[event.robot] = event.t
-                elif isinstance(event, Moved):
-                    yield 1000 * (event.t - looked[event.robot])
 
 
 def held() -> Iterator[Figure]:

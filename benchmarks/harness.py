@@ -56,6 +56,9 @@ class Swarm:
                 self._breathe()
         return time.monotonic() - self.began
 
+    def moves(self) -> int:
+        return (self.folder / TRACE_NAME).read_bytes().count(b'"event":"move"')
+
     def processes(self, role: str) -> list[psutil.Process]:
         """The coordinator, the scheduler or the robots."""
         logs = "".join(log.read_text() for log in (self.folder / "logs").iterdir())

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import commands
 import costs
+import emulator
 import psutil
 import scale
 from figure import HEADING, Figure
@@ -24,13 +25,14 @@ USUAL: tuple[Measure, ...] = (
     costs.checking,
     costs.hundred,
     costs.decisions,
-    costs.delay,
+    emulator.holds,
+    emulator.orders,
     costs.held,
     costs.length,
     commands.campaigns,
     commands.users_copy,
 )
-ON_REQUEST: tuple[Measure, ...] = scale.five_thousand, scale.four_hosts
+ON_REQUEST: tuple[Measure, ...] = scale.five_thousand, scale.four_hosts, emulator.beside_the_release
 MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}
 
 
@@ -42,7 +44,7 @@ MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}
     help="Keep each measure's rows in this folder, and do not repeat those that are there.",
 )
 def main(names: tuple[str, ...], out: Path | None) -> None:
-    """Take the named measures, or all but five_thousand and four_hosts."""
+    """Take the named measures, or all but five_thousand, four_hosts and beside_the_release."""
     compile_source(HERE.parent)
     gib, python = psutil.virtual_memory().total >> 30, platform.python_version()
     print(f"{platform.machine()}, {psutil.cpu_count()} cores, {gib} GiB, Python {python}\n")

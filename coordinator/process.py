@@ -42,6 +42,7 @@ def run_coordinator(task: CoordinatorTask, witness: Witness) -> None:
         socket = sockets.open_socket(zmq.Context(), zmq.DEALER)
         socket.bind(task.address)
         sockets.set_patience(socket, 1)
+        last_order = coordinator.world.last_order
         # It stays after the end, or its last answers might never leave.
         while not is_orphan(parent):
             received = sockets.receive_patiently(socket)
@@ -53,6 +54,9 @@ def run_coordinator(task: CoordinatorTask, witness: Witness) -> None:
                 raise cannot_write(path, error) from None
             if events and coordinator.world.end:
                 print(coordinator.world.end.verdict)  # Output wakes the launcher.
+            if coordinator.world.last_order != last_order:
+                last_order = coordinator.world.last_order
+                print(f"order {last_order} is carried out")  # The launcher waits to confirm it.
             if coordinator.world.faults:
                 _set_off_faults(events)
             if messages or events:

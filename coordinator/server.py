@@ -7,7 +7,17 @@ from msgspec.structs import replace
 from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
-from torus_swarm.files.events import Event, Failed, Joined, Lit, Looked, Moved, Refused, Stayed
+from torus_swarm.files.events import (
+    Event,
+    Failed,
+    Joined,
+    Lit,
+    Looked,
+    Moved,
+    Ordered,
+    Refused,
+    Stayed,
+)
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import NO_STEP
 from torus_swarm.runtime.messages import (
@@ -57,8 +67,11 @@ class Coordinator:
                 self._serve(message)
             elif message.number > world.last_note:
                 for note in message.events:
-                    self._record(replace(note, t=now))
-            while self._parked and not (world.everyone_settled or referee.end or world.end):
+                    # A scheduler that died may have carried out the same order as its successor.
+                    order = note.order if isinstance(note, Ordered) else None
+                    if order is None or order > world.last_order:
+                        self._record(replace(note, t=now))
+            while self._parked and not (world.is_coming_to_rest or referee.end or world.end):
                 self._serve(self._parked.pop(next(iter(self._parked))))
         if referee.end and not world.end:
             self._record(replace(referee.end, t=now))
@@ -106,18 +119,18 @@ class Coordinator:
 
     def _look(self, forward: Forward, robot: int) -> Snapshot | None:
         world = self.world
-        body = world.bodies[robot]
-        if world.everyone_settled:
+        body, held = world.bodies[robot], forward.held
+        if world.is_coming_to_rest:
             # The verdict awaits the moves in flight. New looks would put it off for ever.
             self._parked[robot] = forward
             return None
         if body.look and (body.lit or body.looked_at != world.version):
             # The process is new, and owes the answer that its predecessor did not give.
-            self._record(Looked(robot, body.look.frame, again=True, t=self._now))
+            self._record(Looked(robot, body.look.frame, again=True, held=held, t=self._now))
         else:
             node = forward.misread
             colour = None if node in world.scene.heights else forward.misread_colour
-            self._record(Looked(robot, forward.frame, node, misread_colour=colour, t=self._now))
+            self._record(Looked(robot, forward.frame, node, False, colour, held, t=self._now))
         return self._snapshots[robot]
 
     def _act(self, forward: Forward, act: Act) -> Reply | Glowing:
@@ -137,19 +150,26 @@ class Coordinator:
                 step = NO_STEP  # A fault has misled it, or has moved it since its look.
             if option.colour and option.colour != body.colour:
                 to = None if step == NO_STEP else world.torus.step(body.node, step)
-                self._record(Lit(robot, option.colour, to, rule, t=now))
+                self._record(Lit(robot, option.colour, to, rule, forward.held, t=now))
                 if to:
                     return Glowing(act.seq)
         elif forward.light_only and body.bound != NO_STEP:
             return Glowing(act.seq)
         else:
             step, rule = body.bound, body.lit.rule
+        times = {
+            "held": forward.held,
+            "snapshot_held": forward.snapshot_held,
+            "network": forward.network,
+            "compute": act.compute,
+            "t": now,
+        }
         if step == NO_STEP or world.torus.step(body.node, step) not in world.torus:
             would_move = any(option.step != NO_STEP for option in act.options)
-            self._record(Stayed(robot, act.latency, would_move, t=now))
+            self._record(Stayed(robot, act.latency, would_move, **times))
         else:
             to, stale = world.torus.step(body.node, step), world.is_stale(robot)
-            self._record(Moved(robot, body.node, to, stale, act.latency, rule, t=now))
+            self._record(Moved(robot, body.node, to, stale, act.latency, rule, **times))
         return Ack(body.seq)
 
     def _fault_in(self, options: Iterable[Option]) -> Reason | None:

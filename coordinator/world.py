@@ -9,22 +9,28 @@ from dataclasses import dataclass
 from typing import Any
 
 from torus_swarm.coordinator.budget import Budget
+from torus_swarm.coordinator.clock import RunClock
+from torus_swarm.coordinator.table import FaultTable
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.faults.crash import Crash
 from torus_swarm.faults.misread import Misread
 from torus_swarm.files.events import (
+    Controlled,
     Ended,
     Event,
     Failed,
     Faulted,
     Header,
+    HostChanged,
     Joined,
     Lit,
     Looked,
     Moved,
+    Ordered,
     Refused,
     Stayed,
+    TableChanged,
 )
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Senses, Synchrony
@@ -45,6 +51,7 @@ class Body:
 
     node: Node
     colour: str = ""
+    host: str = ""
     incarnation: int = -1
     """Which process is in charge of it; -1 until one has joined."""
     seq: int = 0
@@ -98,8 +105,12 @@ class World:
         self.joined = self.restarts = self.fences = self.looks = self.moves = self.stale_moves = 0
         self.faults: Counter[str] = Counter()
         self.refused: Counter[str] = Counter()
-        self.faults_fired: set[int] = set()
+        self.table = FaultTable()
+        self.clock = RunClock()
+        self.has_rested = False
+        """Whether all have settled with no move in flight, and nothing has disturbed them since."""
         self.last_note = (-1, -1)
+        self.last_order = 0
         self.first_look_at: float | None = None
         self.now = 0.0
         self.failure: Failed | None = None
@@ -109,7 +120,13 @@ class World:
     @classmethod
     def of(cls, header: Header) -> "World":
         in_rounds = header.synchrony is not Synchrony.ASYNC
-        return cls(header.as_start(), header.senses, in_rounds, header.tolerates, header.collisions)
+        start = header.as_start()
+        world = cls(start, header.senses, in_rounds, header.tolerates, header.collisions)
+        world.table, world.clock = (
+            FaultTable(header.faults, header.delay),
+            RunClock(header.duration),
+        )
+        return world
 
     @property
     def is_between_rounds(self) -> bool:
@@ -123,6 +140,14 @@ class World:
     @property
     def everyone_settled(self) -> bool:
         return len(self.settled) + len(self.crashed) == len(self.bodies)
+
+    @property
+    def is_coming_to_rest(self) -> bool:
+        """Whether all have settled, and only the moves in flight keep the swarm from rest.
+
+        The coordinator serves no new look in that time, or there would always be one in flight.
+        """
+        return self.everyone_settled and not self.has_rested
 
     @property
     def byzantine(self) -> set[int]:
@@ -180,6 +205,7 @@ class World:
         self.events += 1
         if not self.deciding:
             self.round_has_answers = self._round_has_effects = False
+            self.has_rested = self.has_rested or self.everyone_settled
 
     def _join(self, event: Joined) -> None:
         body = self.bodies[event.robot]
@@ -187,7 +213,7 @@ class World:
             self.joined += 1
         else:
             self.restarts += 1
-        body.incarnation, body.seq = event.incarnation, 0
+        body.host, body.incarnation, body.seq = event.host, event.incarnation, 0
         self._change_hands(event.robot, fenced=False)
 
     def _look(self, event: Looked) -> None:
@@ -203,6 +229,7 @@ class World:
         if event.misread is not None:
             self._check_node(event.misread)
             self.misreads += 1
+            self.has_rested = False
             if event.misread == body.node or not self.budget.spend(Misread, event.robot):
                 self._break_assumption(Misread.name)  # The fault's own line may come later.
         if not event.again:
@@ -213,6 +240,7 @@ class World:
         self.looks += 1
         if self.first_look_at is None:
             self.first_look_at = event.t
+            self.clock.start(event.t)
 
     def _answer(self, robot: int) -> Looked:
         body = self.bodies[robot]
@@ -272,6 +300,21 @@ class World:
         self.refused[event.reason] += event.count
         self.last_note = event.note or self.last_note
 
+    def _change_table(self, event: TableChanged) -> None:
+        self.table.change(event)
+        if event.action == "begin" and (name := self.table.continuous_kind(event.id)):
+            self.faults[name] += 1
+        self._note_order(event)
+
+    def _control(self, event: Controlled) -> None:
+        self.table.change_delay(event)
+        self.clock.control(event)
+        self._note_order(event)
+
+    def _note_order(self, event: Ordered) -> None:
+        self.last_note = event.note or self.last_note
+        self.last_order = event.order or self.last_order
+
     def _end(self, event: Ended) -> None:
         self.end = event
 
@@ -296,12 +339,13 @@ class World:
                 self.fences += 1
         if kind.kills:
             self.service_kills[kind.kills] += 1
-        if kind.breaks_model and not is_covered:
-            self._break_assumption(event.fault)
+        if kind.breaks_model:
+            self.has_rested = False
+            if not is_covered:
+                self._break_assumption(event.fault)
         self.faults[event.fault] += 1
         self.last_note = event.note or self.last_note
-        if event.index is not None:
-            self.faults_fired.add(event.index)
+        self.table.strike(event, self.clock.without_pauses(event.t))
 
     def _break_assumption(self, fault: str) -> None:
         self.assumptions_broken = sorted({*self.assumptions_broken, fault})
@@ -337,6 +381,7 @@ class World:
         body.node, body.colour = node, colour
         self.version += 1
         self.settled.clear()
+        self.has_rested = False
         self._round_has_effects = True
 
 
@@ -349,5 +394,8 @@ _EFFECT_OF: dict[type[Event], Callable[[World, Any], None]] = {
     Failed: World._fail,
     Faulted: World._fault,
     Refused: World._refuse,
+    TableChanged: World._change_table,
+    Controlled: World._control,
+    HostChanged: World._note_order,
     Ended: World._end,
 }

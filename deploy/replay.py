@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
-from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.launcher import run_plan
 from torus_swarm.deploy.run.plan import Plan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
@@ -39,7 +39,7 @@ def replay(
 
     The verdict is the recorded one, or `diverged` with the first event that differs.
     """
-    return launch(plan_replay(Path(path), algorithm, timeout, out))
+    return run_plan(plan_replay(Path(path), algorithm, timeout, out))
 
 
 def plan_replay(
@@ -80,6 +80,7 @@ def plan_replay(
     return replace(
         plan,
         script=record.path,
+        duration=header.duration,
         expects=world.end.verdict if world.end else Verdict.INCONCLUSIVE,
         synchrony=header.synchrony if keeps_rounds else Synchrony.ASYNC,
         outside_theorem=header.outside_theorem,

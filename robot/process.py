@@ -16,6 +16,7 @@ from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
+    Ack,
     Act,
     Fail,
     Join,
@@ -62,7 +63,7 @@ def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None
         for look in count(1, 2):
             asked = time.monotonic()
             snapshot = link.ask(request, answered_by=look)
-            latency = int((time.monotonic() - asked) * 1e6) / 1e6
+            latency = _seconds_since(asked)
             assert isinstance(snapshot, Snapshot)
             request = reply_to(snapshot, robot, decide, latency)
     except Dismissed as cause:
@@ -72,18 +73,25 @@ def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None
 def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) -> Act | Fail:
     """A move and the next look share a message. The adversary still holds them apart."""
     seq = snapshot.seq + 1
+    began = time.monotonic()
     try:
         actions = decide(snapshot.view())
     except AlgorithmError as error:
         return Fail(robot, seq, str(error))
-    first = actions[0]
+    first, compute = actions[0], _seconds_since(began)
     if len(actions) == 1 and not first.rule:
-        return Act(robot, seq, first.move._value_, latency, True, first.colour)
+        return Act(robot, seq, first.move._value_, latency, True, first.colour, compute=compute)
     rules = {
         (a.move.value, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)
     }
     option, *others = [Option(*deed, rule) for deed, rule in sorted(rules.items(), key=str)]
-    return Act(robot, seq, option.step, latency, True, option.colour, option.rule, tuple(others))
+    step, colour, rule = option.step, option.colour, option.rule
+    return Act(robot, seq, step, latency, True, colour, rule, tuple(others), compute)
+
+
+def _seconds_since(began: float) -> float:
+    """Whole microseconds, which keeps the trace short."""
+    return int((time.monotonic() - began) * 1e6) / 1e6
 
 
 def byzantine(moves: int, seed: str) -> Actions:
@@ -109,10 +117,11 @@ class _Link:
         socket = sockets.open_only_socket()
         self._socket = sockets.connect(socket, ticket.address, ticket.identity, ticket.keys)
         self._patience = 0.0
+        self._first_retry, self._last_retry = ticket.first_retry, ticket.last_retry
 
     def ask(self, request: Request, answered_by: int) -> Reply:
         """Repeat a request until the reply with that number comes. Others are ignored."""
-        data, patience = REQUESTS.encode(request), self._ticket.first_retry
+        data, patience = REQUESTS.encode(request), self._first_retry
         while True:
             if patience != self._patience:
                 self._patience = patience
@@ -124,6 +133,9 @@ class _Link:
                     raise Dismissed(f"refused as {reply.reason}")
                 if reply.seq == answered_by:
                     return reply
+                if type(reply) is Ack and reply.retry:
+                    self._first_retry, self._last_retry = reply.retry
+                    break  # Repeat the request now, and from then on at the new pace.
             if is_orphan(self._parent):
                 raise Dismissed("its parent is gone")
-            patience = min(2 * patience, self._ticket.last_retry)
+            patience = min(2 * patience, self._last_retry)

@@ -1,15 +1,71 @@
-"""How a player talks to the scheduler: orders in one file, and what is held in another.
+"""How the scheduler is given orders: by the launcher in any run, and by the player in a game.
 
-Files outlive a restart of the scheduler, which a player may well ask for.
+Orders are lines in a file, which outlives a restart of the scheduler. In a game, the scheduler
+also says in a second file what it holds.
 """
 
 from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar
 
 import msgspec
 
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import save
 from torus_swarm.runtime.messages import Option, Tagged
+
+Line = TypeVar("Line")
+
+
+class OrderLog(Generic[Line]):
+    """A file of orders to which one process appends, and which another follows."""
+
+    def __init__(self, path: Path, kind: Any) -> None:
+        path.touch()
+        self._path, self._decoder = path, msgspec.json.Decoder(kind)
+        self._read_up_to = 0
+
+    def append(self, order: Line) -> None:
+        with self._path.open("ab") as file:
+            file.write(msgspec.json.encode(order) + b"\n")
+
+    def read_new(self) -> list[Line]:
+        """The whole lines that this object has not returned before."""
+        with self._path.open("rb", buffering=0) as file:
+            file.seek(self._read_up_to)
+            lines, newline, _ = file.readall().rpartition(b"\n")
+        self._read_up_to += len(lines + newline)
+        return self._decoder.decode_lines(lines)
+
+
+class AddFault(Tagged, frozen=True):
+    spec: str
+
+
+class RemoveFault(Tagged, frozen=True):
+    id: int
+
+
+class ChangeDelay(Tagged, frozen=True):
+    delay: str
+
+
+class Switch(Tagged, frozen=True):
+    action: Literal["pause", "resume", "stop"]
+
+
+class HostNews(Tagged, frozen=True):
+    """What the launcher knows of a host. It becomes a `HostChanged` event."""
+
+    host: str
+    state: str
+    silent: float = 0.0
+    reason: str = ""
+    crashes_robots: tuple[int, ...] = ()
+    """The robots that count as crashed, now that their host has been given up."""
+
+
+Order = AddFault | RemoveFault | ChangeDelay | Switch | HostNews
+"""What the launcher may ask for. `operator.py` carries it out. The rest is for the game."""
 
 PLAYER, RECORD = "player", "record"
 
@@ -62,22 +118,11 @@ class Status(msgspec.Struct, frozen=True):
 
 
 class Console:
+    """The two files of a game, both in `folder`."""
+
     def __init__(self, folder: Path) -> None:
-        self._orders, self._status = folder / "orders.jsonl", folder / "status.json"
-        self._orders.touch()
-        self._read_up_to = 0
-
-    def give(self, order: Command) -> None:
-        with self._orders.open("ab") as file:
-            file.write(msgspec.json.encode(order) + b"\n")
-
-    def new_orders(self) -> list[Command]:
-        with self._orders.open("rb") as file:
-            file.seek(self._read_up_to)
-            lines, newline, _ = file.read().rpartition(b"\n")
-        self._read_up_to += len(lines + newline)
-        orders: list[Command] = msgspec.json.Decoder(Command).decode_lines(lines)
-        return orders
+        self.commands = OrderLog[Command](folder / "orders.jsonl", Command)
+        self._status = folder / "status.json"
 
     def show(self, status: Status) -> None:
         save(self._status, msgspec.json.encode(status))

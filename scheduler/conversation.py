@@ -102,6 +102,14 @@ class Conversation:
     """In the two states that hold a message."""
     forward: Forward | None = None
     """In the state FORWARDED."""
+    last_data: bytes = b""
+    """The robot's last request as it was sent, by which a retry is known before it is decoded."""
+    hold_began: float = 0.0
+    held_so_far: float = 0.0
+    """The seconds for which messages have been held since the robot's last reply."""
+    held_in_last_wait: float | None = None
+    """That sum when the last snapshot left. The rest of the robot's wait was the network's."""
+    snapshot_held: float = 0.0
 
     def has_in_hand(self, seq: int) -> bool:
         """A look may be held while the move before it, which is what the robot repeats, travels."""

@@ -24,7 +24,18 @@ class AdversaryDriver:
                 return math.inf
             self._begin()
         self._adversary.on_change(self._stage)
+        if world.has_rested and self._adversary.max_hold < math.inf:
+            self._keep_robots_looking()
         return self._release_overdue()
+
+    def _keep_robots_looking(self) -> None:
+        """Serve the looks of a swarm at rest, which goes on only if the run has a duration.
+
+        Adversaries that hold idle robots' looks until someone moves would let it fall silent.
+        """
+        for message in list(self._stage.held.values()):
+            if message.phase == "look":
+                self._stage.release(message)
 
     def _begin(self) -> None:
         self._has_begun, held = True, self._stage.held

@@ -67,7 +67,7 @@ class PlayerAdversary(Adversary):
         self._by_hand = ByHand(record.header.synchrony)
         self._name, self._remark = RECORD, ""
         self._driver: Adversary = _Prefix(record, outbox, self._record_is_over)
-        self._orders_done = len(console.new_orders()) if is_restarted else 0
+        self._orders_done = len(console.commands.read_new()) if is_restarted else 0
         self._orders: deque[Command] = deque()
         self._shown: Status | None = None
         self._is_polling = False
@@ -96,7 +96,7 @@ class PlayerAdversary(Adversary):
         if (status := self._status(stage)) != self._shown:
             self._console.show(status)
             self._shown = status
-        self._orders += self._console.new_orders()
+        self._orders += self._console.commands.read_new()
         # Orders wait for a quiet swarm, so that what they do never depends on a race.
         if self._orders and (status.is_quiet or self._name not in (PLAYER, RECORD)):
             self._obey(self._orders.popleft(), stage)

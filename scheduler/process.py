@@ -9,22 +9,20 @@ from pathlib import Path
 import zmq
 
 from torus_swarm.coordinator.trace import TraceReader
-from torus_swarm.coordinator.world import World
-from torus_swarm.faults import parse_fault
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import ANSWERS, FORWARDS, Tagged
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import Console
+from torus_swarm.scheduler.operator import Operator
 from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.player import PlayerAdversary
 from torus_swarm.scheduler.relay import Relay
 from torus_swarm.scheduler.script import Script
-from torus_swarm.usercode.algorithm import LoadedAlgorithm, load_algorithm
+from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
 
-_LONGEST_SLEEP = 1.0
 _FEW_ROBOTS = 32
 _SECONDS_TO_COLLECT_JOINS = 0.04
 
@@ -39,8 +37,10 @@ class SchedulerTask(Tagged, frozen=True):
     algorithm: Source | None
     """None if the robots are programs of their own."""
     adversary: str | Source
-    delay: str | None
-    faults: list[str]
+    orders: str
+    """The file in which the launcher gives its orders."""
+    delay_changes: list[str]
+    """As `--change-delay` takes them. The first delay and the faults are in the trace."""
     script: str | None = None
     """The trace to replay, in place of the adversary."""
     console: str | None = None
@@ -52,8 +52,17 @@ class SchedulerTask(Tagged, frozen=True):
 def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
     with ExitStack() as stack:
         trace = stack.enter_context(TraceReader(Path(task.trace)))
-        algorithm = load_algorithm(task.algorithm) if task.algorithm else None
-        relay = _make_relay(task, trace.catch_up(), algorithm, incarnation)
+        outbox = Outbox(trace.catch_up(), incarnation)
+        relay = Relay(
+            trace.world,
+            _make_adversary(task, outbox, is_restarted=incarnation > 0),
+            outbox,
+            folder=trace.path.parent,
+            seed=task.seed,
+            secret=task.secret,
+            algorithm=load_algorithm(task.algorithm) if task.algorithm else None,
+        )
+        operator = Operator(relay, outbox, Path(task.orders), task.delay_changes, not task.script)
         context = zmq.Context()
         robots = sockets.open_socket(context, zmq.ROUTER, sockets.MAX_FRAME_BYTES)
         if task.remote:
@@ -61,48 +70,34 @@ def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
         else:
             robots.bind(task.address)
         coordinator = sockets.connect(sockets.open_socket(context, zmq.DEALER), task.coordinator)
-        _serve(relay, trace, robots, coordinator, task.epoch)
+        _serve(relay, operator, outbox, trace, robots, coordinator, task.epoch)
 
 
-def _make_relay(
-    task: SchedulerTask, world: World, algorithm: LoadedAlgorithm | None, incarnation: int
-) -> Relay:
-    outbox = Outbox(world, incarnation)
-    adversary: Adversary
+def _make_adversary(task: SchedulerTask, outbox: Outbox, is_restarted: bool) -> Adversary:
     if task.script and task.console:
         console, record = Console(Path(task.console)), TraceReader(Path(task.script))
-        adversary = PlayerAdversary(
-            console, record, outbox, task.adversary, is_restarted=incarnation > 0
-        )
-    elif task.script:
-        adversary = Script(TraceReader(Path(task.script)), outbox)
-    else:
-        adversary = create_adversary(task.adversary)
-    return Relay(
-        world,
-        adversary,
-        outbox,
-        delay=task.delay or adversary.default_delay,
-        faults=[parse_fault(fault, len(world.bodies)) for fault in task.faults],
-        seed=task.seed,
-        secret=task.secret,
-        algorithm=algorithm,
-    )
+        return PlayerAdversary(console, record, outbox, task.adversary, is_restarted)
+    if task.script:
+        return Script(TraceReader(Path(task.script)), outbox)
+    return create_adversary(task.adversary)
 
 
 def _serve(
     relay: Relay,
+    operator: Operator,
+    outbox: Outbox,
     trace: TraceReader,
     robots: sockets.Socket,
     coordinator: sockets.Socket,
     epoch: float,
 ) -> None:
     parent, kills, robot_count = os.getppid(), relay.world.service_kills, len(relay.world.bodies)
-    earlier_deaths, deadline = kills["scheduler"], 0.0
+    earlier_deaths, wake_at = kills["scheduler"], 0.0
+    timers, clock = relay.timers, relay.world.clock
     while not (relay.world.end or is_orphan(parent)):
-        sleep = min(epoch + deadline - time.monotonic(), _LONGEST_SLEEP)
-        ready = sockets.wait([robots, coordinator], sleep)
-        relay.timers.now = time.monotonic() - epoch
+        ready = sockets.wait([robots, coordinator], epoch + wake_at - time.monotonic())
+        now = time.monotonic() - epoch
+        timers.now = max(timers.now, clock.without_pauses(now))
         if coordinator in ready:
             answers = ANSWERS.decode(coordinator.recv())
             trace.catch_up()
@@ -113,7 +108,10 @@ def _serve(
         if robots in ready:
             for identity, data in sockets.receive_from(robots):
                 relay.from_robot(identity, data)
-        deadline = relay.advance()
+        sleep = min(operator.poll(now), operator.make_timed_changes(), relay.advance() - timers.now)
+        if notes := outbox.due(now):
+            relay.to_coordinator.append(notes)
+        wake_at = min(now + sleep, outbox.next_try_at)
         _send(relay, robots, coordinator)
         if relay.world.joined < robot_count - _FEW_ROBOTS:
             # Nobody is in a hurry yet. Joins in large batches leave the cores to the forking.

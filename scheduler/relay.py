@@ -1,22 +1,32 @@
 """The scheduler's logic: messages and the time go in, messages and a deadline come out.
 
-A request passes the adversary, then the faults, on its way to the coordinator. So does a snapshot
-on its way back. conversation.py has the states and the transitions.
+A robot's request takes this way, and a snapshot takes it backwards, as far as the adversary:
+
+    robot → slow link → adversary (holds it) → faults of messages → coordinator
+    robot ← slow link ← faults of messages ← adversary (holds it) ← coordinator
+
+The relay has one `Conversation` with each robot. It turns each message into a `Signal`, looks up
+the effect and the next state in the table of `conversation.py`, and carries the effect out. It
+does no I/O: `process.py` feeds it, and sends what it leaves in `to_robots` and `to_coordinator`.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.world import World
-from torus_swarm.faults.base import Fault
+from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.events import Ended
+from torus_swarm.files.measurements import anchored
 from torus_swarm.model.torus import NO_STEP
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import (
     REPLIES,
     REQUESTS,
+    Ack,
     Act,
     Answer,
     BadMessage,
@@ -34,13 +44,15 @@ from torus_swarm.runtime.messages import (
     old_wire_message,
 )
 from torus_swarm.runtime.timers import Timers
+from torus_swarm.scheduler.active_faults import ActiveFaults
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.conversation import TRANSITIONS, Conversation, Effect, Signal, State
-from torus_swarm.scheduler.delays import parse_delays
 from torus_swarm.scheduler.driver import AdversaryDriver
 from torus_swarm.scheduler.identity import sender_of
 from torus_swarm.scheduler.injector import Injector
 from torus_swarm.scheduler.outbox import Outbox
+from torus_swarm.scheduler.retries import retry_times
+from torus_swarm.scheduler.slow_links import SlowLinks
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
@@ -54,28 +66,40 @@ class Relay:
         adversary: Adversary,
         outbox: Outbox,
         *,
-        delay: str,
-        faults: Sequence[Fault],
+        folder: Path,
         seed: int,
         secret: str,
         algorithm: LoadedAlgorithm | None,
     ) -> None:
-        """`world` follows the trace. The caller brings it up to date before each answer."""
+        """Take over the faults and the delay that `world` has, for the run in `folder`.
+
+        `world` follows the trace. The caller brings it up to date before each answer.
+        """
         self.world, self.timers = world, Timers()
         self.to_robots: list[tuple[bytes, bytes]] = []
         self.to_coordinator: list[Forward | Notes] = []
         self._outbox, self._secret = outbox, secret
         self._conversations = [Conversation(robot) for robot in range(len(world.bodies))]
-        self._injector = Injector(faults, world, self.timers, outbox.add, seed)
-        delays = parse_delays(delay)
+        self._adversary, self._folder = adversary, folder
+        self.is_paused = world.clock.is_paused
+        self._requests_in_pause: dict[bytes, bytes] = {}
+        self._answers_in_pause: list[Answer] = []
+        self._hosts = [body.host for body in world.bodies]
+        self.faults = ActiveFaults(world, self.timers, outbox.add, folder)
+        self._injector = Injector(self.faults, world, self._hosts, self.timers, outbox.add, seed)
+        self._links = SlowLinks(self.faults, self._hosts, self.timers, seed)
+        self._robots_retry_soon = self.faults.has_had_faults
         self._stage = Stage(
-            world, self.timers, self._on_release, self._injector.arm, delays, seed, algorithm
+            world,
+            self.timers,
+            self._on_release,
+            lambda fault: self.faults.add(fault.spec),
+            {},
+            seed,
+            algorithm,
         )
+        self.change_delay(world.table.delay or adversary.default_delay)
         self._driver = AdversaryDriver(adversary, self._stage, self.timers)
-        self._takes_looks_early = adversary._takes_looks_early
-        # What the adversary would release at once need not be shown to it.
-        self._is_free_flowing = adversary._lets_moves_flow(delay) and not faults
-        self._on_snapshot = Signal.REPLY if self._is_free_flowing else Signal.SNAPSHOT
         self._extensions = extensions_for(world.model)
         self._fences_seen = 0
         self._stopped: list[Held] = []
@@ -97,8 +121,47 @@ class Relay:
         sender = sender_of(self._secret, identity)
         if sender is None:
             self._refuse(identity, None, None, "unknown-sender")
-            return
-        robot, incarnation = sender
+        elif self.is_paused:
+            self._requests_in_pause[identity] = data  # Whatever else it sends now is a retry.
+        elif self.faults.entries:
+            self._cross_slow_link(identity, *sender, data)
+        else:
+            self._take_request(identity, *sender, data)
+
+    def change_delay(self, delay: str) -> None:
+        delays = parse_delays(anchored(delay, self._folder))
+        self._stage._change_delays(delays)
+        self._adversary_lets_moves_flow = self._adversary._lets_moves_flow(delays)
+
+    def abandon_host(self, host: str) -> None:
+        """From now on, ignore the processes on a host that the launcher has given up."""
+        for conversation in self._conversations:
+            if self._hosts[conversation.robot] == host:
+                self._signal(conversation, Signal.DEATH)
+
+    @property
+    def _is_free_flowing(self) -> bool:
+        """Whether hops and snapshots may skip the adversary, which would release them at once."""
+        return self._adversary_lets_moves_flow and not self.faults.has_had_faults
+
+    def _cross_slow_link(self, identity: bytes, robot: int, incarnation: int, data: bytes) -> None:
+        """Take a request once its latency is over.
+
+        A retry is dropped while the request or its reply is still crossing. Each copy would draw a
+        latency of its own, the quickest would win, and the link would be faster than was asked.
+        """
+        conversation, links = self._conversations[robot], self._links
+        is_retry = data == conversation.last_data
+        conversation.last_data = data
+
+        def arrive() -> None:
+            if not (is_retry and links.is_carrying(robot, "down")):
+                self._take_request(identity, robot, incarnation, data)
+
+        if not (is_retry and (links.is_carrying(robot, "up") or links.is_carrying(robot, "down"))):
+            links.carry(robot, "up", arrive)
+
+    def _take_request(self, identity: bytes, robot: int, incarnation: int, data: bytes) -> None:
         try:
             request = REQUESTS.decode(data)
         except BadMessage as error:
@@ -117,9 +180,14 @@ class Relay:
                 conversation = self._conversations[robot] = Conversation(
                     robot, incarnation, identity
                 )
+            if type(request) is Join:
+                self._hosts[robot] = request.host
             self._admit(conversation, request)
 
     def from_coordinator(self, answer: Answer) -> None:
+        if self.is_paused:
+            self._answers_in_pause.append(answer)
+            return
         conversation, reply = self._conversations[answer.robot], answer.reply
         if answer.incarnation != conversation.incarnation:
             return
@@ -137,25 +205,48 @@ class Relay:
             else:
                 self._signal(conversation, Signal.STRAY_REPLY, reply)
         elif type(reply) is Snapshot:
-            self._signal(conversation, self._on_snapshot, reply)
+            signal = Signal.REPLY if self._is_free_flowing else Signal.SNAPSHOT
+            self._signal(conversation, signal, reply)
         elif isinstance(request, Act) and request.then_look and not isinstance(reply, Refusal):
             self._signal(conversation, Signal.PART_DONE, request)
         else:
             self._signal(conversation, Signal.REPLY, reply)
 
     def advance(self) -> float:
-        """Act on all that has arrived or come due. Returns the time of the next thing due."""
-        timers, outbox, injector = self.timers, self._outbox, self._injector
-        timers.run_due()
+        """Act on all that has arrived or come due. Return the time at which more will be."""
+        if self.is_paused:
+            return math.inf
+        self._take_messages_from_pause()
+        self.timers.run_due()
         if self.world.fences != self._fences_seen or self._last_words:
             self._follow_deaths()
         expires_at = self._driver.advance()
-        fault_at = injector.advance()
+        fault_at = self._injector.advance()
+        if self.faults.has_had_faults:
+            self._links.release_healed()
+            self._hasten_retries()
         if self.world.budget.claim:
             self._inject_claimed_faults()
-        if notes := outbox.due(timers.now):
-            self.to_coordinator.append(notes)
-        return min(timers.next_at, outbox.next_try_at, expires_at, fault_at)
+        return min(self.timers.next_at, expires_at, fault_at)
+
+    def _take_messages_from_pause(self) -> None:
+        while self._answers_in_pause:
+            self.from_coordinator(self._answers_in_pause.pop(0))
+        while self._requests_in_pause:
+            self.from_robot(*self._requests_in_pause.popitem())
+
+    def _hasten_retries(self) -> None:
+        """Tell robots that began in a run with no faults that messages may now be lost.
+
+        The news comes as another copy of the ack of their join, which older robots ignore.
+        """
+        if self._robots_retry_soon:
+            return
+        self._robots_retry_soon = True
+        news = REPLIES.encode(Ack(0, retry_times(len(self._conversations), has_faults=True)))
+        for conversation, body in zip(self._conversations, self.world.bodies, strict=True):
+            if conversation.identity and conversation.incarnation == body.incarnation:
+                self.to_robots.append((conversation.identity, news))
 
     def _admit(self, conversation: Conversation, request: Request) -> None:
         body = self.world.bodies[conversation.robot]
@@ -185,6 +276,8 @@ class Relay:
         )
 
     def _on_release(self, message: Held) -> None:
+        if self._conversations[message.robot].held is not message:
+            return
         if self._stopped or self._has_struck or self._injector.would_strike_before(message.is_hop):
             self._stopped.append(message)
         else:
@@ -193,6 +286,7 @@ class Relay:
     def _let_pass(self, message: Held) -> None:
         conversation = self._conversations[message.robot]
         if conversation.held is message:
+            conversation.held_so_far += self.timers.now - conversation.hold_began
             self._signal(conversation, Signal.RELEASE, message.content)
 
     def _inject_claimed_faults(self) -> None:
@@ -203,7 +297,7 @@ class Relay:
             self._has_struck = self._injector.strike_a_claimed_fault(bool(self._stopped))
             if self._has_struck:
                 return
-        elif not self.world.everyone_settled:  # If so, looks stay in flight until the verdict.
+        elif not self.world.is_coming_to_rest:  # If so, looks stay in flight until the verdict.
             return
         stopped, self._stopped = self._stopped, []
         for message in stopped:
@@ -233,52 +327,64 @@ class Relay:
             self._stage.take(conversation.robot, content),
             None,
         )
+        conversation.hold_began = self.timers.now
         self._driver.present(conversation.held)
 
     def _forward(self, conversation: Conversation, request: Request) -> None:
         message, conversation.held = conversation.held, None
         assert message
+        held = self._seconds_held(message)
         if message.phase == "look":
             misread, colour = message.misread, message.misread_colour
             if misread is None:
                 misread, colour = self._injector.misread(conversation.robot)
             conversation.forward = Forward(
-                conversation.incarnation, request, message.frame, misread, misread_colour=colour
+                conversation.incarnation,
+                request,
+                message.frame,
+                misread,
+                misread_colour=colour,
+                held=held,
             )
         else:
-            is_light = message.phase == "light"
             conversation.forward = Forward(
-                conversation.incarnation, request, None, None, message.choice, is_light
+                conversation.incarnation,
+                request,
+                choice=message.choice,
+                light_only=message.phase == "light",
+                held=held,
+                snapshot_held=conversation.snapshot_held,
+                network=_network_time(conversation, request),
             )
-        self._injector.transmit(
-            conversation.robot, self.to_coordinator.append, conversation.forward
-        )
-        may_skip_the_ack = self._takes_looks_early and self._injector.is_harmless
+        self._send_to_coordinator(conversation.forward)
+        may_skip_the_ack = self._adversary._takes_looks_early and not self.faults.has_had_faults
         if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
             self._signal(conversation, Signal.REQUEST, Look(conversation.robot, request.seq + 1))
 
     def _forward_both(self, conversation: Conversation, hop: Act) -> None:
-        look = Look(conversation.robot, hop.seq + 1)
-        conversation.forward = Forward(
-            conversation.incarnation, look, self._stage.draw_frame(conversation.robot)
-        )
-        self.to_coordinator += Forward(conversation.incarnation, hop), conversation.forward
+        incarnation, look = conversation.incarnation, Look(conversation.robot, hop.seq + 1)
+        network = _network_time(conversation, hop)
+        move = Forward(incarnation, hop, snapshot_held=conversation.snapshot_held, network=network)
+        conversation.forward = Forward(incarnation, look, self._stage.draw_frame(look.robot))
+        self.to_coordinator += move, conversation.forward
 
     def _forward_again(self, conversation: Conversation, _: None) -> None:
         assert conversation.forward
-        self._injector.transmit(
-            conversation.robot, self.to_coordinator.append, conversation.forward
-        )
+        self._send_to_coordinator(conversation.forward)
 
     def _pass_on(self, conversation: Conversation, request: Request) -> None:
-        forward = Forward(conversation.incarnation, request)
-        self._injector.transmit(conversation.robot, self.to_coordinator.append, forward)
+        self._send_to_coordinator(Forward(conversation.incarnation, request))
 
     def _admit_the_rest(self, conversation: Conversation, request: Request) -> None:
         conversation.forward = None
         self._admit(conversation, request)
 
     def _deliver(self, conversation: Conversation, reply: Reply) -> None:
+        if conversation.held or conversation.forward:  # Otherwise it is only a copy of a reply.
+            if type(reply) is Snapshot:
+                conversation.snapshot_held = self._seconds_held(conversation.held)
+                conversation.held_in_last_wait = conversation.held_so_far
+            conversation.held_so_far = 0.0
         conversation.held = conversation.forward = None
         self._send_to_robot(conversation, reply)
 
@@ -289,9 +395,19 @@ class Relay:
         if message and message.is_hop and isinstance(message.content, Act):
             self._last_words.append(Forward(conversation.incarnation, message.content))
 
+    def _seconds_held(self, message: Held | None) -> float:
+        return round(self.timers.now - message.since, 6) if message else 0.0
+
+    def _send_to_coordinator(self, forward: Forward) -> None:
+        self._injector.transmit(forward.request.robot, "up", self.to_coordinator.append, forward)
+
     def _send_to_robot(self, conversation: Conversation, reply: Reply) -> None:
-        parcel = conversation.identity, REPLIES.encode(reply)
-        self._injector.transmit(conversation.robot, self.to_robots.append, parcel)
+        robot, parcel = conversation.robot, (conversation.identity, REPLIES.encode(reply))
+        if not self.faults.entries:
+            self.to_robots.append(parcel)
+            return
+        deliver = partial(self.to_robots.append, parcel)
+        self._injector.transmit(robot, "down", partial(self._links.carry, robot, "down"), deliver)
 
     def _turn_away(self, identity: bytes, join: Join) -> None:
         """The run ends, but not before the robot has had time to hear why."""
@@ -304,3 +420,10 @@ class Relay:
     def _refuse(self, identity: bytes, robot: int | None, seq: int | None, reason: Reason) -> None:
         self._outbox.refuse(reason, robot)
         self.to_robots.append((identity, REPLIES.encode(Refusal(seq, reason))))
+
+
+def _network_time(conversation: Conversation, answer: Request) -> float:
+    """How much of the robot's last wait for a snapshot was not the scheduler's hold, or 0."""
+    if type(answer) is not Act or conversation.held_in_last_wait is None:
+        return 0.0
+    return round(max(0.0, answer.latency - conversation.held_in_last_wait), 6)

@@ -10,7 +10,17 @@ from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.faults.byzantine import FOR_EVER, Byzantine, moves_after
 from torus_swarm.faults.restart import Restart
-from torus_swarm.files.events import Ended, Event, Failed, Faulted, Joined, Lit, Looked, Stayed
+from torus_swarm.files.events import (
+    Controlled,
+    Ended,
+    Event,
+    Failed,
+    Faulted,
+    Joined,
+    Lit,
+    Looked,
+    Stayed,
+)
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
@@ -72,6 +82,8 @@ class Script(Adversary):
                     yield from self._pass(event, stage)
                 elif isinstance(event, Joined | Faulted):
                     yield from self._repeat_fault(event, stage)
+                elif isinstance(event, Controlled) and event.action in ("time-up", "stop"):
+                    yield from self._record_again(Controlled(event.action, t=0))
                 elif isinstance(event, Ended):
                     yield from self._go_round(stage)
                     if event.verdict is Verdict.STUCK:
@@ -147,9 +159,12 @@ class Script(Adversary):
             self._unused[event.robot] = moves_after(event)
             yield from self._replace_process(event.robot, event, stage)
         elif kind_of(event).breaks_model:
-            self._outbox.add(replace(event, index=None))
-            while not self._outbox.is_empty:
-                yield
+            yield from self._record_again(replace(event, index=None))
+
+    def _record_again(self, event: Faulted | Controlled) -> Iterator[None]:
+        self._outbox.add(event)
+        while not self._outbox.is_empty:
+            yield
 
     def _replace_process(self, robot: int, fault: Faulted, stage: Stage) -> Iterator[None]:
         body = stage.world.bodies[robot]

@@ -1,19 +1,21 @@
 """What an adversary can see and do: it sees the whole world, and chooses when messages pass."""
 
+import math
 import random
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from numbers import Real
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.base import Fault
+from torus_swarm.files.delays import Distribution, Phase
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import NO_STEP, Node, Step
 from torus_swarm.runtime.messages import Act, Look, Option, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
-from torus_swarm.scheduler.delays import Draw, Phase
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _PHASE_OF: dict[type, Phase] = {Look: "look", Snapshot: "snapshot"}
@@ -66,7 +68,7 @@ class Stage:
         timers: Timers,
         let_pass: Callable[[Held], None],
         inject: Callable[[Fault], None],
-        delays: dict[Phase, Draw],
+        delays: dict[Phase, Distribution],
         seed: int,
         algorithm: LoadedAlgorithm | None,
     ) -> None:
@@ -76,8 +78,9 @@ class Stage:
         self.rng = random.Random(f"{seed} adversary")
         self.inject = inject
         """Makes a fault strike at its next occasion."""
-        self.call_later = timers.after
         self._timers, self._let_pass, self._delays = timers, let_pass, delays
+        self._delayed: dict[int, tuple[Held, float]] = {}
+        """Each robot's last message that was given a draw from `--delay`, and when that was."""
         # A stream for each robot, so that the order in which messages arrive changes no draw.
         self._rngs = [random.Random(f"{seed} robot {robot}") for robot in range(len(world.bodies))]
         self._algorithm = algorithm
@@ -105,6 +108,8 @@ class Stage:
         the index `choice` is taken.
         """
         frames = self.world.frames
+        if after is not None and after != 0:
+            _check_seconds("after", after)
         if frame is not None and frame not in frames:
             raise ValueError(f"frame must be one of {list(frames)}, not {frame}")
         if self.held.get(message.robot) is not message:
@@ -119,11 +124,23 @@ class Stage:
         if message.phase == "look":
             message.frame = self.draw_frame(message.robot) if frame is None else int(frame)
         if after is None:
-            after = self._delays[message.phase](self._rngs[message.robot])
+            after = self._delays[message.phase].draw(self._rngs[message.robot])
+            self._delayed[message.robot] = message, self._timers.now
         if after > 0:
             self._timers.after(float(after), partial(self._let_pass, message))
         else:
             self._let_pass(message)
+
+    def call_later(self, seconds: float, action: Callable[[], None]) -> None:
+        _check_seconds("seconds", seconds)
+        self._timers.after(seconds, action)
+
+    def _change_delays(self, delays: dict[Phase, Distribution]) -> None:
+        """A message that is waiting out the old delay passes as soon as either one is over."""
+        self._delays = delays
+        for message, since in self._delayed.values():
+            seconds = delays[message.phase].draw(self._rngs[message.robot])
+            self._timers.at(since + seconds, partial(self._let_pass, message))
 
     def draw_frame(self, robot: int) -> int:
         frames = self.world.frames
@@ -172,3 +189,8 @@ class Stage:
         return body.stayed and (
             robot in self.world.settled or body.node not in (self.ordered_nodes() or ())
         )
+
+
+def _check_seconds(name: str, seconds: float) -> None:
+    if not isinstance(seconds, Real) or math.isnan(seconds):
+        raise ValueError(f"{name} must be a number of seconds, not {seconds!r}")

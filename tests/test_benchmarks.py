@@ -32,6 +32,13 @@ def test_the_audited_run_on_four_hosts(benchmark):
     assert figure.detail.endswith("at most 10 robots a host")
 
 
+def test_holds_and_orders_are_timed(benchmark):
+    emulator = benchmark("emulator")
+    (hold,) = emulator.holds([5], seconds=1)
+    (order,) = emulator.orders([emulator.Size("5x6", 4)])
+    assert hold.value >= 0 and order.value > 0
+
+
 def test_the_time_inside_an_algorithm_is_found(benchmark):
     (figure,) = benchmark("costs").checking(robots="3")
     assert 0 < figure.value < 1

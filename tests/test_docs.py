@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 import pytest
-from support import EXAMPLES, PROGRAM, ROOT, require
+from support import EXAMPLES, PATIENCE, PROGRAM, ROOT, background, require
 
 import torus_swarm
 from torus_swarm.cli import COMMANDS, main
@@ -19,23 +19,30 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_TEXT = "".join(page.read_text() for page in PAGES)
-WAIT_FOR_SOMEBODY = "torus-swarm agent", "torus-swarm play"
+WAIT_FOR_SOMEBODY = "torus-swarm agent", "torus-swarm play", "torus-swarm control"
+ENVIRONMENT = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
 
 
 def subcommand(name):
     return main.get_command(click.Context(main), name)
 
 
+def run_script(code):
+    """A block that starts something in the background runs as a whole, in one shell."""
+    with background("bash", "-ec", code, env=ENVIRONMENT) as shell:
+        _, complaints = shell.communicate(timeout=PATIENCE)
+    assert shell.returncode == 0, complaints
+
+
 def run_lines(lines):
     """A line may end in `# exit N`, and in `: WORD` for a word that it prints."""
-    environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
     for line in lines:
         if line.startswith(WAIT_FOR_SOMEBODY):
             continue
         if line.startswith("pdflatex"):
             require(shutil.which("pdflatex"), "pdflatex is not on PATH")
         status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
-        done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
+        done = subprocess.run(line, shell=True, env=ENVIRONMENT, capture_output=True, text=True)
         assert (line, done.returncode) == (line, int(status)), done.stderr
         assert word in done.stdout
 
@@ -48,7 +55,9 @@ def test_a_pages_blocks_run_in_order(page):
     for language, code in re.findall(
         r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.M | re.S
     ):
-        if language == "sh":
+        if language == "sh" and " &\n" in code:
+            run_script(code)
+        elif language == "sh":
             run_lines(code.replace("\\\n", "").splitlines())
         elif named := re.match(r"# (\w+\.(?:py|toml))\n", code):
             Path(named[1]).write_text(code)

@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from torus_swarm.checker.verifying.verify import verify
     from torus_swarm.coordinator.traces import Trace, read_trace
     from torus_swarm.deploy.replay import replay
-    from torus_swarm.deploy.run import run
+    from torus_swarm.deploy.run import launch, run
     from torus_swarm.deploy.run.result import RunResult
+    from torus_swarm.deploy.run.swarm import Swarm
     from torus_swarm.deploy.shrink import ShrinkResult, shrink
     from torus_swarm.deploy.stress import stress
     from torus_swarm.deploy.stress.summary import StressResult
@@ -50,12 +51,14 @@ _MODULE_OF = {
     "Stage": "scheduler.stage",
     "RunResult": "deploy.run.result",
     "StressResult": "deploy.stress.summary",
+    "Swarm": "deploy.run.swarm",
     "SynthesisResult": "checker.synthesis.synthesize",
     "Trace": "coordinator.traces",
     "VerifyResult": "checker.verifying.result",
     "decide": "robot.algorithms",
     "draw_rules": "reports",
     "inspect": "checker.inspection",
+    "launch": "deploy.run",
     "read_trace": "coordinator.traces",
     "repeat": "checker.verifying.repeat",
     "replay": "deploy.replay",
@@ -84,6 +87,7 @@ __all__ = [
     "Start",
     "Starts",
     "StressResult",
+    "Swarm",
     "SwarmError",
     "SynthesisResult",
     "Torus",
@@ -97,6 +101,7 @@ __all__ = [
     "in_every_direction",
     "inspect",
     "is_rigid",
+    "launch",
     "read_trace",
     "repeat",
     "replay",

@@ -133,8 +133,8 @@ class Agent:
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
                     self._timers.after(command.seconds, partial(self._resume, pid))
-                case commands.Resume():
-                    self._signal(command.name, signal.SIGCONT)
+                case commands.Resume() if pid := self._signal(command.name, signal.SIGCONT):
+                    self._paused_until.pop(pid, None)
         spawns = {each.name: each for each in alike if isinstance(each, commands.Spawn)}
         self._spawn_all(list(spawns.values()))
 

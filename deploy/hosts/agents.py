@@ -3,8 +3,8 @@
 import logging
 import math
 import os
-from collections import Counter
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -17,11 +17,10 @@ from torus_swarm.deploy.agent.commands import (
     Prepare,
     Ready,
     Rejected,
-    Report,
     Resume,
 )
 from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.deploy.hosts.fleet import Fleet
+from torus_swarm.deploy.hosts.fleet import Fleet, News
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME
 from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
 from torus_swarm.deploy.logs import Logs
@@ -46,6 +45,8 @@ class Hosts:
         """A `warm` agent is used in place of a new one, and left for the next run."""
         fill_closed_descriptors()
         self.placement = [LOCAL] * robots
+        self.cancelled: threading.Event | None = None
+        """Once another thread has set it, `receive` raises SwarmError."""
         self._logs = logs
         self._fleet = Fleet(roster, logs) if roster else None
         listeners = [self._fleet.robot_listener.fileno()] if self._fleet else []
@@ -53,6 +54,7 @@ class Hosts:
         self._local = warm or LocalAgent(listeners)
         self._end_local = self._local.clear if warm else self._local.close
         self._ready: dict[str, Ready] = {}
+        self._algorithm: Source | None = None
         self._reads = b""
         self._closed = False
         self._ctrl_z = CtrlZ()
@@ -80,21 +82,51 @@ class Hosts:
         fleet.invite(folder)
         self._await_hellos(fleet, folder)
         self.placement = place(len(self.placement), fleet.capacities)
-        shares = Counter(self.placement)
+        self._algorithm = algorithm
         for host in fleet.capacities:
-            self.send(host, Prepare(algorithm, shares[host]))
+            self.prepare(host)
         for _ in self._until(_SECONDS_TO_ANSWER, "A host did not load the algorithm in time."):
             if fleet.capacities.keys() <= self._ready.keys():
                 break
         for host, ready in self._ready.items():
-            if ready.protocol_version != self._ready[LOCAL].protocol_version:
-                raise InputError(
-                    f"Host {host} has another version of the protocol. Install the same"
-                    " torus-swarm there as here."
-                )
+            self.check_version(host, ready)
+        fleet.is_under_way = True
+
+    def prepare(self, host: str) -> None:
+        """Have a remote host's agent load the algorithm. It answers `Ready` or `Rejected`."""
+        assert self._algorithm
+        self.send(host, Prepare(self._algorithm, self.placement.count(host)))
+
+    def check_version(self, host: str, ready: Ready) -> None:
+        if ready.protocol_version != self._ready[LOCAL].protocol_version:
+            raise InputError(
+                f"Host {host} has another version of the protocol. Install the same"
+                " torus-swarm there as here."
+            )
+
+    @property
+    def capacities(self) -> dict[str, int | None]:
+        """The hosts that can take robots, and the most that each takes."""
+        return self._fleet.capacities if self._fleet else {LOCAL: None}
+
+    def is_lost(self, host: str) -> bool:
+        return bool(self._fleet and self._fleet.is_lost(host))
+
+    def give_up(self, host: str, cause: str) -> None:
+        if self._fleet:
+            self._fleet.give_up(host, cause)
+
+    def hold_leases(self, is_held: bool) -> None:
+        if self._fleet:
+            self._fleet.hold_leases(is_held)
+
+    @property
+    def private_folder(self) -> Path:
+        """A folder on this machine that only this user can enter. It goes when the run ends."""
+        return Path(self._ready[LOCAL].socket_folder)
 
     def local_address(self, name: str) -> str:
-        return f"ipc://{self._ready[LOCAL].socket_folder}/{name}"
+        return f"ipc://{self.private_folder}/{name}"
 
     @property
     def files_read(self) -> list[str]:
@@ -119,15 +151,18 @@ class Hosts:
         else:
             self._local.send(command)
 
-    def receive(self, seconds: float) -> list[tuple[str, Report]]:
-        """Wait that long at most for reports. Output goes straight to the logs."""
+    def receive(self, seconds: float, also_wake_on: Sequence[int] = ()) -> list[tuple[str, News]]:
+        """Wait that long at most for news of the hosts. Output goes straight to the logs."""
+        if self.cancelled and self.cancelled.is_set():
+            raise SwarmError("The run was interrupted.")
         if self._ctrl_z.is_pressed:
             self._suspend()
         fleet = self._fleet
         self._local.flush()
         if fleet:
             fleet.flush()
-        sockets.wait([self._local.fileno(), *([fleet.socket] if fleet else [])], seconds)
+        remote = [fleet.socket] if fleet else []
+        sockets.wait([self._local.fileno(), *remote, *also_wake_on], seconds)
         reports = [(LOCAL, report) for report in self._local.receive()]
         return self._without_output([*reports, *(fleet.receive() if fleet else ())])
 
@@ -181,7 +216,7 @@ class Hosts:
         if complaint:
             raise SwarmError(f"{complaint} Check that the machine is not overloaded.")
 
-    def _without_output(self, reports: list[tuple[str, Report]]) -> list[tuple[str, Report]]:
+    def _without_output(self, reports: list[tuple[str, News]]) -> list[tuple[str, News]]:
         for host, report in reports:
             if isinstance(report, Output) and report.log == READS:
                 self._reads += report.text if host == LOCAL else b""

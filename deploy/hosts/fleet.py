@@ -1,15 +1,35 @@
-"""The launcher's side of the agents on other machines."""
+"""The launcher's side of the agents on other machines.
+
+Each agent sends a heartbeat four times a second. Once the run is under way, a host goes through
+these states, and `receive` reports each change:
+
+    present  ⇄  lost  →  given up
+
+A host is lost when it falls silent, its agent ends, or its SSH tunnels break. It returns when the
+same agent is heard again, or when a new one says hello under its name. A broken SSH connection is
+dialled again to that end. A host that has not returned within the lease is given up for good.
+Before and after the run, a lost host is given up at once.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import zmq
 
 from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report, StandBy
+from torus_swarm.deploy.hosts.hostlist import SshHost
 from torus_swarm.deploy.hosts.invitation import JOIN_NAME, Invitation
-from torus_swarm.deploy.hosts.link import MAX_PACKET_BYTES, TO_AGENT, TO_LAUNCHER, Hello, Link
+from torus_swarm.deploy.hosts.link import (
+    MAX_PACKET_BYTES,
+    TO_AGENT,
+    TO_LAUNCHER,
+    Hello,
+    Link,
+    Packet,
+)
 from torus_swarm.deploy.hosts.listening import find_endpoint
 from torus_swarm.deploy.hosts.roster import Roster, unused_label
 from torus_swarm.deploy.hosts.ssh import SshSession, tunnel_end
@@ -19,14 +39,49 @@ from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.messages import WIRE_VERSION, BadMessage
 
 _SECONDS_TO_LEAVE = 5
+_SILENCE_OF_A_LOST_HOST = 1.5
+# The wait between two attempts to dial a host doubles from the first to the last of these.
+_FIRST_REDIAL, _LAST_REDIAL = 0.25, 4.0
+
+
+class Lost(NamedTuple):
+    """The host is out of contact, and has until the end of its lease to return."""
+
+    cause: str
+    silent: float
+
+
+class Returned(NamedTuple):
+    silent: float
+    has_new_agent: bool
+    """If so, its robots are gone, and it has not loaded the algorithm yet."""
+
+
+News = Report | Lost | Returned
+"""`Gone` means that the host has been given up."""
 
 
 @dataclass
 class _Peer:
+    """One agent. A host that returns with a new agent gets a new peer."""
+
     identity: bytes
+    hello: Hello
     link: Link[Command, Report | Hello]
-    capacity: int | None
-    gone: bool = False
+    is_lost: bool = False
+    end_cause: str | None = None
+    """Why this agent cannot be heard again, if that is known."""
+    is_given_up: bool = False
+    redial_at: float = 0.0
+    redial_wait: float = _FIRST_REDIAL
+
+
+class _Applicant(NamedTuple):
+    """An agent that has said hello, and has been neither taken nor turned away."""
+
+    hello: Hello
+    packet: Packet[Report | Hello]
+    since: float
 
 
 class Fleet:
@@ -35,11 +90,16 @@ class Fleet:
     def __init__(self, roster: Roster, logs: Logs) -> None:
         self.roster, self._logs = roster, logs
         self.server_keys, self.client_keys = sockets.make_keys()
+        self.is_under_way = False
+        """Whether the run has begun and not ended, so that lost hosts are waited for."""
         self._peers: dict[str, _Peer] = {}
         self._labels: dict[bytes, str] = {}
+        self._applicants: dict[bytes, _Applicant] = {}
         self._sessions: dict[str, SshSession] = {}
         self._tunnels: dict[str, str] = {}
-        self._unread: list[tuple[str, Report]] = []
+        self._unread: list[tuple[str, News]] = []
+        self._silence = min(_SILENCE_OF_A_LOST_HOST, roster.lease / 2)
+        self._are_leases_held, self._leases_from = False, 0.0
         self._endpoint = endpoint = find_endpoint(roster.listen or "127.0.0.1")
         with ExitStack() as stack:
             port = endpoint.port
@@ -58,25 +118,31 @@ class Fleet:
 
     @property
     def capacities(self) -> dict[str, int | None]:
-        """Of the agents that have said hello: the SSH hosts in their order, then the others."""
-        listed = {h.label: h.capacity for h in self.roster.ssh_hosts if h.label in self._peers}
-        return listed | {name: p.capacity for name, p in self._peers.items() if name not in listed}
+        """The most robots that each host takes, of those that have said hello and still count.
+
+        The SSH hosts come in the order of their list, and then the agents by name. So the same
+        hosts always get the same robots.
+        """
+        listed = {host.label: host.capacity for host in self.roster.ssh_hosts}
+        dialled = {name: self._peers[name].hello.capacity for name in sorted(self._peers)}
+        return {
+            name: capacity
+            for name, capacity in (listed | dialled | listed).items()
+            if name in self._peers and not self._peers[name].is_given_up
+        }
+
+    def is_lost(self, host: str) -> bool:
+        return self._peers[host].is_lost
 
     def invite(self, folder: Path) -> None:
-        lease, keys, robot_port = self.roster.lease, self.client_keys, self._robot_port
+        """Write the join file into `folder`, and dial the SSH hosts."""
         if self.roster.agents:
-            invitation = Invitation(WIRE_VERSION, self._endpoint.url(self._port), keys, lease)
+            address = self._endpoint.url(self._port)
+            invitation = Invitation(WIRE_VERSION, address, self.client_keys, self.roster.lease)
             save(folder / JOIN_NAME, invitation.encode(), private=True)
             self._resources.callback((folder / JOIN_NAME).unlink, missing_ok=True)
         for host in self.roster.ssh_hosts:
-            address, tunnels = self._endpoint.url(self._port), {}
-            if not self.roster.listen:
-                control, robots = tunnel_end(), tunnel_end()
-                address, tunnels = f"ipc://{control}", {control: self._port, robots: robot_port}
-                self._tunnels[host.label] = f"ipc://{robots}"
-            invitation = Invitation(WIRE_VERSION, address, keys, lease, host.label)
-            log = self._logs.path(f"ssh-{host.label}")
-            self._sessions[host.label] = SshSession(host, self.roster, invitation, tunnels, log)
+            self._dial(host)
 
     def scheduler_seen_from(self, host: str) -> str:
         return self._tunnels.get(host) or self._endpoint.url(self._robot_port)
@@ -90,40 +156,53 @@ class Fleet:
             if packet := peer.link.due(now):
                 sockets.send_to(self.socket, peer.identity, TO_AGENT.encode(packet))
 
-    def receive(self) -> Iterator[tuple[str, Report]]:
+    def receive(self) -> Iterator[tuple[str, News]]:
+        """What the agents have reported, and which hosts have been lost or have returned."""
         unread, self._unread = self._unread, []
         yield from unread
         now = clock.now()
         for identity, data in sockets.receive_from(self.socket):
             with suppress(BadMessage):
-                yield from self._unpack(identity, data, now)
-        for label, session in self._sessions.items():
-            if cause := session.failure():
-                yield from self._lose(label, cause)
-        for label, peer in self._peers.items():
-            if now > peer.link.heard_at + self.roster.lease:
-                cause = f"no word for {self.roster.lease:g} s. Check the link, or raise --lease."
-                yield from self._lose(label, cause)
+                yield from self._unpack(identity, TO_LAUNCHER.decode(data), now)
+        for host in self.roster.ssh_hosts:
+            yield from self._check_ssh(host, now)
+        for label in self._peers:
+            yield from self._check_silence(label, now)
+        for identity in list(self._applicants):
+            yield from self._consider(identity, now)
+
+    def give_up(self, host: str, cause: str) -> None:
+        """Stop waiting for a host. Should its agent still be listening, it is told why."""
+        peer = self._peers[host]
+        peer.is_given_up, peer.end_cause = True, cause
+        if self.is_under_way and host in self._sessions:
+            self._sessions[host].hang_up()
+
+    def hold_leases(self, is_held: bool) -> None:
+        """While leases are held, no silence ends them, on either side."""
+        self._are_leases_held = is_held
+        for peer in self._peers.values():
+            peer.link.put(StandBy(until_further_notice=is_held))
 
     def stand_by(self, patience: float) -> None:
-        """Have the agents know of the coming silence."""
+        """Tell the agents that the launcher is about to be stopped, and wait until they know."""
         for peer in self._peers.values():
             peer.link.put(StandBy(until_further_notice=True))
         self._unread = self._exchange_until(lambda peer: peer.link.all_confirmed, patience)
 
     def carry_on(self) -> None:
-        for peer in self._peers.values():
-            peer.link.put(StandBy(until_further_notice=False))
+        self.hold_leases(self._are_leases_held)
 
-    def close(self) -> list[tuple[str, Report]]:
+    def close(self) -> list[tuple[str, News]]:
         """Dismiss every agent, and return their last reports."""
+        self.is_under_way = False
         # ssh would wait for the connections that nobody is left to accept.
         self.robot_listener.close()
         with self._resources:
             try:
                 for peer in self._peers.values():
                     peer.link.put(Dismiss())
-                reports = self._exchange_until(lambda peer: peer.gone, _SECONDS_TO_LEAVE)
+                reports = self._exchange_until(lambda peer: peer.is_lost, _SECONDS_TO_LEAVE)
                 self.flush()
             finally:
                 for session in self._sessions.values():
@@ -135,47 +214,155 @@ class Fleet:
 
     def _exchange_until(
         self, is_done: Callable[[_Peer], bool], patience: float
-    ) -> list[tuple[str, Report]]:
-        reports: list[tuple[str, Report]] = []
+    ) -> list[tuple[str, News]]:
+        reports: list[tuple[str, News]] = []
         deadline = clock.now() + patience
-        while not all(map(is_done, self._peers.values())) and clock.now() < deadline:
+        while clock.now() < deadline:
+            if all(peer.is_given_up or is_done(peer) for peer in self._peers.values()):
+                break
             self.flush()
             sockets.wait([self.socket], 0.05)
             reports += self.receive()
         return reports
 
-    def _unpack(self, identity: bytes, data: bytes, now: float) -> Iterator[tuple[str, Report]]:
-        packet = TO_LAUNCHER.decode(data)
-        if (
-            identity not in self._labels
-            and packet.items
-            and isinstance(hello := packet.items[0], Hello)
-        ):
-            self._welcome(identity, hello, now)
-        if label := self._labels.get(identity):
-            for report in self._peers[label].link.take(packet, now):
-                if isinstance(report, Gone):
-                    yield from self._lose(label, report.cause)
-                elif not isinstance(report, Hello):
-                    yield label, report
+    def _dial(self, host: SshHost) -> None:
+        address, tunnels = self._endpoint.url(self._port), {}
+        if not self.roster.listen:
+            control, robots = tunnel_end(), tunnel_end()
+            address, tunnels = f"ipc://{control}", {control: self._port, robots: self._robot_port}
+            self._tunnels[host.label] = f"ipc://{robots}"
+        lease, log = self.roster.lease, self._logs.path(f"ssh-{host.label}")
+        invitation = Invitation(WIRE_VERSION, address, self.client_keys, lease, host.label)
+        self._sessions[host.label] = SshSession(host, self.roster, invitation, tunnels, log)
 
-    def _welcome(self, identity: bytes, hello: Hello, now: float) -> None:
-        """An agent beyond the number asked for gets no answer, and leaves when its lease ends."""
-        if hello.invited_by_ssh:
-            label, wanted = hello.name, hello.name in self._sessions.keys() - self._peers.keys()
+    def _unpack(
+        self, identity: bytes, packet: Packet[Report | Hello], now: float
+    ) -> Iterator[tuple[str, News]]:
+        label = self._labels.get(identity)
+        if label is None:
+            if packet.items and isinstance(hello := packet.items[0], Hello):
+                self._applicants.setdefault(identity, _Applicant(hello, packet, now))
+            return
+        peer = self._peers[label]
+        if peer.identity != identity:
+            self._turn_away(identity, f"Another agent has taken over as host {label}.")
+            return
+        if peer.is_given_up and self.is_under_way:
+            self._turn_away(identity, self._why_given_up(label))
+            return
+        if peer.is_lost and not peer.end_cause:
+            peer.is_lost = False
+            yield label, Returned(now - peer.link.heard_at, has_new_agent=False)
+        for report in peer.link.take(packet, now):
+            if isinstance(report, Gone):
+                yield from self._lose(label, report.cause, now)
+            elif not isinstance(report, Hello):
+                yield label, report
+
+    def _consider(self, identity: bytes, now: float) -> Iterator[tuple[str, News]]:
+        """Take an applicant as a new host or as one that returns, or turn it away, or wait."""
+        hello, packet, since = self._applicants[identity]
+        label = self._label_for(hello)
+        if label is None:
+            namesakes = self._hosts_named(hello)
+            # An agent that was killed a moment ago has yet to be missed.
+            if any(not self._peers[name].is_given_up for name in namesakes):
+                if now < since + self._silence + 0.5:
+                    return
+                reason = f"Host {hello.name} is still in the run. Stop its agent first."
+            elif namesakes:
+                reason = self._why_given_up(namesakes[0])
+            else:
+                reason = (
+                    f"The run has all the agents that it asked for: {', '.join(self._peers)}. To"
+                    " replace a lost one, give its --name."
+                )
+            self._turn_away(identity, reason)
         else:
-            label = unused_label(hello.name[:255] or "agent", [*self._sessions, *self._peers])
-            wanted = len(self._peers.keys() - self._sessions.keys()) < self.roster.agents
-        if wanted:
+            earlier = self._peers.get(label)
             self._labels[identity] = label
-            self._peers[label] = _Peer(identity, Link(now), hello.capacity)
+            self._peers[label] = peer = _Peer(identity, hello, Link(now))
+            peer.link.take(packet, now)
+            if earlier:
+                peer.link.put(StandBy(until_further_notice=self._are_leases_held))
+                yield label, Returned(now - earlier.link.heard_at, has_new_agent=True)
+        del self._applicants[identity]
 
-    def _lose(self, label: str, cause: str) -> Iterator[tuple[str, Report]]:
-        peer = self._peers.get(label)
-        if not (peer and peer.gone):
+    def _label_for(self, hello: Hello) -> str | None:
+        """The host that this agent may become, if there is one."""
+        if hello.invited_by_ssh and hello.name not in self._peers:
+            return hello.name if hello.name in self._sessions else None
+        has_room = len(self._peers.keys() - self._sessions.keys()) < self.roster.agents
+        if has_room and not hello.invited_by_ssh:
+            return unused_label(hello.name[:255] or "agent", [*self._sessions, *self._peers])
+        for label in self._hosts_named(hello) if self.is_under_way else ():
+            peer = self._peers[label]
+            # Only the newest SSH connection can have started this agent, so it is always wanted.
+            if (peer.is_lost or hello.invited_by_ssh) and not peer.is_given_up:
+                return label
+        return None
+
+    def _hosts_named(self, hello: Hello) -> list[str]:
+        """Agents of one name have the labels `name`, `name-2` and so on."""
+        return [
+            label
+            for label, peer in self._peers.items()
+            if hello.name in (label, peer.hello.name)
+            and hello.invited_by_ssh == peer.hello.invited_by_ssh
+        ]
+
+    def _why_given_up(self, host: str) -> str:
+        cause = self._peers[host].end_cause
+        return f"The run has given up host {host}, and goes on without it: {cause}"
+
+    def _turn_away(self, identity: bytes, reason: str) -> None:
+        packet = Packet[Command](0, [], 0, refusal=reason)
+        sockets.send_to(self.socket, identity, TO_AGENT.encode(packet))
+
+    def _check_ssh(self, host: SshHost, now: float) -> Iterator[tuple[str, News]]:
+        session, peer = self._sessions.get(host.label), self._peers.get(host.label)
+        if session is None or (peer and peer.is_given_up) or not (cause := session.failure()):
+            return
+        if peer is None:
+            yield host.label, Gone(cause)
+            return
+        # An agent that dials us directly may outlive its SSH connection, and then it still serves.
+        if peer.is_lost or not (self.roster.listen and self.is_under_way):
+            yield from self._lose(host.label, cause, now)
+        if peer.is_lost and self.is_under_way and now >= peer.redial_at:
+            peer.redial_at = now + peer.redial_wait
+            peer.redial_wait = min(2 * peer.redial_wait, _LAST_REDIAL)
+            session.hang_up()
+            self._dial(host)
+
+    def _check_silence(self, label: str, now: float) -> Iterator[tuple[str, News]]:
+        peer, lease = self._peers[label], self.roster.lease
+        if peer.is_given_up:
+            return
+        if self._are_leases_held:
+            self._leases_from = now
+        silent = now - peer.link.heard_at
+        if now > max(peer.link.heard_at, self._leases_from) + lease:
+            cause = f"no word for {lease:g} s. Check the link, or raise --lease."
+            if peer.end_cause:
+                cause = f"it did not return within {lease:g} s. The cause: {peer.end_cause}"
+            self.give_up(label, cause)
             yield label, Gone(cause)
-        if peer:
-            peer.gone = True
+        elif silent > self._silence and self.is_under_way and not peer.is_lost:
+            peer.is_lost = True
+            yield label, Lost("It has fallen silent.", silent)
+
+    def _lose(self, label: str, cause: str, now: float) -> Iterator[tuple[str, News]]:
+        """Note that a host's agent has ended, or can no longer be reached."""
+        peer = self._peers[label]
+        was_lost, peer.is_lost, peer.end_cause = peer.is_lost, True, cause
+        if peer.is_given_up:
+            return
+        if not self.is_under_way:
+            self.give_up(label, cause)
+            yield label, Gone(cause)
+        elif not was_lost:
+            yield label, Lost(cause, now - peer.link.heard_at)
 
     @property
     def _robot_port(self) -> int:

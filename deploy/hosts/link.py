@@ -34,6 +34,8 @@ class Packet(msgspec.Struct, Generic[Sent], frozen=True):
     items: list[Sent]
     received: int
     """How many of the other side's items have arrived."""
+    refusal: str = ""
+    """Why the launcher will not talk to this agent. Such a packet is no part of a stream."""
 
 
 TO_AGENT = Codec[Packet[Command]](Packet[Command])

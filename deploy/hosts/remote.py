@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket as plain_socket
+from contextlib import suppress
 
 import zmq
 
@@ -21,6 +22,10 @@ from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime import clock, sockets
 
 _SECONDS_TO_SAY_GOODBYE = 2
+
+
+class _TurnedAway(SwarmError):
+    """The launcher has said why it will not have this agent."""
 
 
 def serve(
@@ -64,8 +69,9 @@ class _Bridge:
             for report in *agent.close(), Gone("its agent has ended"):
                 self.link.put(report)
             deadline = clock.now() + _SECONDS_TO_SAY_GOODBYE
-            while not self.link.all_confirmed and clock.now() < deadline:
-                self._exchange([])
+            with suppress(_TurnedAway):
+                while not self.link.all_confirmed and clock.now() < deadline:
+                    self._exchange([])
 
     def _until_dismissed(self, agent: LocalAgent, lifelines: list[int]) -> None:
         lease = self._invitation.lease
@@ -101,5 +107,8 @@ class _Bridge:
         if packet := self.link.due(clock.now()):
             sockets.send(self._socket, TO_LAUNCHER.encode(packet))
         sockets.wait([self._socket, *also_wake_on], SECONDS_BETWEEN_HEARTBEATS)
-        packets = map(TO_AGENT.decode, sockets.receive(self._socket))
+        packets = list(map(TO_AGENT.decode, sockets.receive(self._socket)))
+        for packet_in in packets:
+            if packet_in.refusal:
+                raise _TurnedAway(packet_in.refusal)
         return [command for each in packets for command in self.link.take(each, clock.now())]

@@ -2,15 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from itertools import count, islice
 from pathlib import Path
 
 from torus_swarm.deploy.hosts.hostlist import SshHost, read_hosts
-from torus_swarm.errors import InputError
+from torus_swarm.errors import InputError, unknown_name
 
 LOCAL = "local"
 DEFAULT_LEASE = 20.0
 _SHORTEST_LEASE = 2.0
+
+
+class HostLoss(StrEnum):
+    """What becomes of a run once a host's lease is over."""
+
+    FAIL = "fail"
+    RESPAWN = "respawn"
+    """Its robots get new processes on the other hosts."""
+    CRASH = "crash"
+    """Its robots count as crashed."""
+
+
+def parse_host_loss(text: str | None) -> HostLoss:
+    name = (text or HostLoss.FAIL).strip().lower()
+    if name not in list(HostLoss):
+        raise unknown_name("value of --on-host-loss", name, map(str, HostLoss))
+    return HostLoss(name)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ class SshSession:
         """`tunnels` leads from socket files on the host to ports of our loopback."""
         self._host, self._log = host, log
         try:
-            with log.open("wb") as output:
+            with log.open("ab") as output:
+                self._log_begins = output.tell()  # Earlier connections wrote what comes before.
                 self._process = subprocess.Popen(
                     ssh_command(host, roster, tunnels),
                     stdin=subprocess.PIPE,
@@ -56,7 +57,8 @@ class SshSession:
         status = self._process.poll()
         if status is None:
             return None
-        said = " ".join(self._log.read_text(errors="replace").strip().splitlines()[-3:])[-500:]
+        output = self._log.read_bytes()[self._log_begins :].decode(errors="replace")
+        said = " ".join(output.strip().splitlines()[-3:])[-500:]
         if status in _NOT_INSTALLED:
             remedy = "Install torus-swarm there, or give its path with --remote-command."
         elif status == NO_TUNNEL:

@@ -14,11 +14,11 @@ from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.replay import check_same_model
-from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.launcher import run_plan
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import result_of, save_result
+from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.errors import SwarmError
-from torus_swarm.faults import FAULTS
 from torus_swarm.faults.tolerance import NO_CLAIM
 from torus_swarm.files.events import Ended, Faulted, Lit, Moved
 from torus_swarm.model.senses import Synchrony
@@ -86,7 +86,7 @@ class Session:
             self.give(fault)
         self._has_begun, self._must_stop = Event(), Event()
         self._thread = ThreadPoolExecutor(1)
-        self._run = self._thread.submit(launch, self.plan, self._watch)
+        self._run = self._thread.submit(run_plan, self.plan, self._watch)
         self._run.add_done_callback(lambda _: self._has_begun.set())
         try:
             self._has_begun.wait()
@@ -98,11 +98,8 @@ class Session:
 
     def give(self, order: Command) -> None:
         if isinstance(order, Inject):
-            if FAULTS[order.fault].kills == "scheduler":
-                for lost in self.waiting_faults():
-                    self._injected.remove(lost)
             self._injected.append(order)
-        self._console.give(order)
+        self._console.commands.append(order)
         self._orders += 1
 
     def waiting_faults(self) -> tuple[Inject, ...]:
@@ -130,11 +127,13 @@ class Session:
         """As the folder of an ordinary run. The game goes on."""
         shutil.copytree(self.plan.folder, folder)
         with TraceReader(folder / TRACE_NAME) as reader:
-            world = reader.catch_up()
+            world, timing = reader.world, Timing(reader.world, folder)
+            for event in reader.new_events():
+                timing.observe(event)
         end = world.end or Ended(Verdict.INCONCLUSIVE, "The game was saved here.", t=world.now)
         if not world.end:
             append(reader.path, [end])
-        save_result(result_of(reader.header, world, end, folder))
+        save_result(result_of(reader.header, world, timing, end, folder))
 
     def stop(self) -> None:
         self._must_stop.set()

@@ -1,27 +1,38 @@
 """One run from launch to result. The launcher follows the trace, as any reader could."""
 
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 import msgspec
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader, append, encode_lines
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.agent.commands import Exited, Gone, Kill, Rejected, Report
+from torus_swarm.deploy.agent.commands import Exited, Gone, Kill, Rejected
 from torus_swarm.deploy.agent.handle import LocalAgent
+from torus_swarm.deploy.control import CONTROL_NAME
+from torus_swarm.deploy.figures import FaultStatus, SwarmStatus
 from torus_swarm.deploy.hosts.agents import Hosts
+from torus_swarm.deploy.hosts.fleet import News
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
+from torus_swarm.deploy.run.control_server import ControlServer
+from torus_swarm.deploy.run.experiment import Experiment
+from torus_swarm.deploy.run.host_loss import HostLossHandler
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE, Plan
 from torus_swarm.deploy.run.result import RESULT_NAME, RunResult, result_of, save_result
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME, Scenario
 from torus_swarm.deploy.run.supervisor import Supervisor
+from torus_swarm.deploy.run.timeouts import timeout_reason
+from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.errors import MachineError, SwarmError, cannot_write, undecoded_name
+from torus_swarm.faults import check_hosts_exist
 from torus_swarm.files.commentary import COMMENTARY_NAME
-from torus_swarm.files.events import Ended, Header
+from torus_swarm.files.events import Controlled, Ended, Event, Header
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
+from torus_swarm.files.measurements import SAVED_DELAYS, save_copies
 from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
@@ -45,6 +56,8 @@ _OWN_FILES = (
     *SAVED_TABLES.values(),
     SAVED_MODULES,
     SAVED_ADVERSARY,
+    SAVED_DELAYS,
+    CONTROL_NAME,
 )
 _SECONDS_BETWEEN_READS = 0.05
 _SECONDS_WITHOUT_A_JOIN = 60
@@ -55,24 +68,36 @@ def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | 
     return nullcontext() if scenario.hosts or scenario.agents else closing(LocalAgent())
 
 
-def launch(
-    plan: Plan, watch: Watcher | None = None, agent: LocalAgent | None = None, strict: bool = False
+def run_plan(
+    plan: Plan,
+    watch: Watcher | None = None,
+    agent: LocalAgent | None = None,
+    strict: bool = False,
+    cancelled: threading.Event | None = None,
 ) -> RunResult:
-    """An `agent` that has served only this algorithm saves a local run from starting one.
+    """Carry out a planned run, and return its result once all its processes are gone.
 
-    A MachineError makes the run `inconclusive`. If it is `strict`, the error is raised as well.
+    `watch` is called whenever the trace has been read. An `agent` that has served only this
+    algorithm saves a local run from starting one. A MachineError makes the run `inconclusive`, and
+    if it is `strict`, the error is raised as well. Another thread can set `cancelled` to end it.
     """
     folder, logs = plan.folder, Logs(plan.folder)
     _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
     refuse_to_overwrite(folder, _OWN_FILES)
     with ExitStack() as stack:
         hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs, agent))
+        hosts.cancelled = cancelled
         hosts.prepare_local(plan.algorithm, plan.adversary)
         stack.enter_context(occupy(folder))
         refuse_to_overwrite(folder, _OWN_FILES)
         hosts.prepare_remote(plan.algorithm, folder)
+        check_hosts_exist(plan.hosts_named, hosts.capacities)
+        # Before the trace exists, so that whoever waits for the trace can give orders at once.
+        control = ControlServer(plan, hosts.private_folder, list(hosts.capacities))
+        stack.enter_context(closing(control))
         _save_inputs(plan)
-        run = _Run(plan, hosts, logs, stack.enter_context(TraceReader(folder / TRACE_NAME)))
+        trace = stack.enter_context(TraceReader(folder / TRACE_NAME))
+        run = _Run(plan, hosts, logs, trace, control)
         end = Ended(Verdict.INCONCLUSIVE, "The run was interrupted.", t=0)
         try:
             end = run.follow(watch)
@@ -99,14 +124,26 @@ def _save_inputs(plan: Plan) -> None:
     save(plan.folder / SCENARIO_NAME, to_toml(plan.scenario))
     save_algorithm(plan.folder, plan.algorithm)
     save_adversary(plan.folder, plan.adversary)
+    save_copies(plan.folder, plan.measurements)
 
 
 class _Run:
-    def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, trace: TraceReader) -> None:
+    """A run that is under way. It reads the trace and the agents' reports, and acts on both."""
+
+    def __init__(
+        self, plan: Plan, hosts: Hosts, logs: Logs, trace: TraceReader, control: ControlServer
+    ) -> None:
         self._plan, self._hosts, self._logs, self._trace = plan, hosts, logs, trace
-        self._epoch = time.monotonic()
+        self._control, self._epoch = control, time.monotonic()
         self._joined, self._last_join_at = 0, clock.now()
-        self._supervisor = Supervisor(plan, hosts, logs, self._epoch)
+        self._paused_at: float | None = None
+        world = trace.world
+        self._supervisor = Supervisor(plan, hosts, logs, world, control.orders_path, self._epoch)
+        self._host_loss = HostLossHandler(
+            plan.on_host_loss, hosts, self._supervisor, logs, control.give
+        )
+        self._timing = Timing(world, plan.folder, hosts.capacities)
+        self._experiment = Experiment(trace.header, world)
 
     @property
     def _now(self) -> float:
@@ -114,27 +151,61 @@ class _Run:
         return round(time.monotonic() - self._epoch, 6)
 
     def follow(self, watch: Watcher | None) -> Ended:
+        """Start the processes, and look after them until the run has an end."""
         world, supervisor = self._trace.world, self._supervisor
         supervisor.start()
         while True:
-            reports = self._receive()
+            reports = self._receive(self._control.descriptors)
             # The trace comes first: it tells whether a death was a fault that was asked for.
             for event in self._trace.new_events():
                 supervisor.on_event(event, world)
+                self._measure(event)
+                if type(event) is Controlled:
+                    self._follow_pause(world.clock.is_paused)
             if watch:
                 watch(self._trace.header, world)
             if end := world.end or self._time_is_up(world):
                 return end
             for host, report in reports:
-                match report:
-                    case Exited():
-                        if end := supervisor.on_exit(host, report, world):
-                            return end
-                    case Gone(cause) | Rejected(cause):
-                        raise MachineError(f"Host {host} was lost: {cause}")
+                if not isinstance(report, Exited):
+                    self._host_loss.on_news(host, report, world)
+                elif end := supervisor.on_exit(host, report, world):
+                    return end
+            self._control.serve(world, self._status)
 
-    def _receive(self) -> list[tuple[str, Report]]:
-        reports = self._hosts.receive(_SECONDS_BETWEEN_READS)
+    def _measure(self, event: Event) -> None:
+        self._timing.observe(event)
+        self._experiment.observe(event)
+        self._control.observe(event)
+
+    def _follow_pause(self, is_paused: bool) -> None:
+        """Keep paused time out of the timeout and the leases."""
+        if is_paused == (self._paused_at is not None):
+            return
+        self._hosts.hold_leases(is_paused)
+        if self._paused_at is not None:
+            self._last_join_at = min(
+                self._last_join_at + clock.now() - self._paused_at, clock.now()
+            )
+        self._paused_at = clock.now() if is_paused else None
+
+    def _status(self) -> SwarmStatus:
+        world = self._trace.world
+        return SwarmStatus(
+            seconds=round(world.clock.elapsed(self._now), 3),
+            looks=world.looks,
+            moves=world.moves,
+            paused=world.clock.is_paused,
+            delay=world.table.delay,
+            faults=[
+                FaultStatus(entry.id, entry.spec, "active" if entry.has_begun else "waiting")
+                for entry in world.table.entries.values()
+            ],
+            by_host=self._timing.by_host(),
+        )
+
+    def _receive(self, also_wake_on: Sequence[int] = ()) -> list[tuple[str, News]]:
+        reports = self._hosts.receive(_SECONDS_BETWEEN_READS, also_wake_on)
         for host, report in reports:
             if isinstance(report, Exited):
                 self._supervisor.note_exit(report)
@@ -150,11 +221,17 @@ class _Run:
     def finish(self, end: Ended, strict: bool) -> RunResult:
         """See to it that the trace has an end, if the disk allows, and stop every process."""
         end, plan = msgspec.structs.replace(end, t=self._now), self._plan
+        self._hosts.cancelled = None
         if not self._trace.world.end:
             self._hosts.send(LOCAL, Kill("coordinator"))
             self._await_exit("coordinator")
-        world = self._trace.catch_up()
-        result = result_of(self._trace.header, world, world.end or end, plan.folder, plan.faults)
+        world = self._trace.world
+        for event in self._trace.new_events():
+            self._measure(event)
+        end = world.end or msgspec.structs.replace(end, t=max(end.t, world.now))
+        unused = [spec for id, spec in enumerate(plan.faults) if id not in world.table.struck]
+        unused += self._experiment.injected_in_vain()
+        result = result_of(self._trace.header, world, self._timing, end, plan.folder, unused)
         self._logs.note(f"{result.verdict}. {result.reason}")
         try:
             try:
@@ -163,6 +240,12 @@ class _Run:
                 raise cannot_write(self._trace.path, error) from None
             finally:
                 save_result(result)
+            if self._experiment.is_improvised and not plan.script:
+                scenario = self._experiment.scenario_after(plan.scenario, plan.folder)
+                save(plan.folder / SCENARIO_NAME, to_toml(scenario))
+            # Whoever has ordered the stop now finds the result and the scenario.
+            self._control.serve(world, self._status)
+            self._control.close()
             self._await_exit("commentator")
             self._hosts.close()
             save_data(plan.folder, plan.algorithm, self._hosts.files_read)
@@ -176,6 +259,8 @@ class _Run:
         limit, robots = self._plan.timeout, len(world.bodies)
         if world.joined > self._joined:
             self._joined, self._last_join_at = world.joined, clock.now()
+        if world.clock.is_paused:
+            return None
         waited = clock.now() - self._last_join_at
         if world.joined < robots:
             if waited > (patience := min(_SECONDS_WITHOUT_A_JOIN, limit + SECONDS_OF_GRACE)):
@@ -186,19 +271,6 @@ class _Run:
             return None
         if waited < limit:
             return None
-        reason = (
-            f"No verdict within {limit:g} s. Raise --timeout, or look for a cycle with `verify`."
-        )
-        if waiting := [
-            r for r in sorted(world.deciding) if _silent_for(world, r, self._now) > limit / 2
-        ]:
-            reason += (
-                f" Robot {waiting[0]} has long left its look unanswered: its move is being held,"
-                " or the algorithm does not return."
-            )
+        folder = self._plan.folder
+        reason = timeout_reason(limit, self._now, world, self._timing, self._experiment, folder)
         return Ended(Verdict.TIMEOUT, reason, t=0)
-
-
-def _silent_for(world: World, robot: int, now: float) -> float:
-    look = world.bodies[robot].look
-    return now - look.t if look else 0

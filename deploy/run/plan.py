@@ -3,21 +3,23 @@
 import secrets
 import shlex
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import msgspec
 
-from torus_swarm.deploy.hosts.roster import Roster, make_roster
-from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields
+from torus_swarm.deploy.hosts.roster import LOCAL, HostLoss, Roster, make_roster, parse_host_loss
+from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields, texts_in
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.faults import parse_fault
+from torus_swarm.faults import check_hosts_exist, kind_named_in, parse_fault
 from torus_swarm.faults.tolerance import check_lights, claimed_faults, parse_tolerances, tolerating
+from torus_swarm.files.delays import parse_delay_change, parse_delays
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
+from torus_swarm.files.measurements import capture
 from torus_swarm.files.starts import StartLike, space_of
-from torus_swarm.files.units import check_timeout
+from torus_swarm.files.units import LONGEST_SECONDS, as_seconds, check_timeout
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
@@ -30,7 +32,7 @@ from torus_swarm.scheduler.adversaries import (
     find_adversary,
     saved_reference,
 )
-from torus_swarm.scheduler.delays import parse_delays
+from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.usercode.proxy import FORCE_HINT, AlgorithmProxy
 from torus_swarm.usercode.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 
@@ -74,6 +76,24 @@ class Plan:
     """How that trace ends."""
     console: Path | None = None
     """In a game, the folder of the player's orders, which are obeyed once the script is over."""
+    duration: float | None = None
+    delay_changes: list[str] = field(default_factory=list)
+    measurements: dict[str, bytes] = field(default_factory=dict)
+    """The files that the delays and faults name, to be saved in the run's folder."""
+    hosts_named: tuple[str, ...] = ()
+    """By the faults. Agents that dial in are not known until they have done so."""
+    on_host_loss: HostLoss = HostLoss.FAIL
+
+    @property
+    def first_delay(self) -> str:
+        """The delay with which the run begins. It is empty where none is heeded or known."""
+        kind = adversary_kind(self.adversary)
+        if self.console:
+            return self.delay or ""
+        if self.script or not kind.heeds_delay:
+            return ""
+        # A user's adversary may have a default of its own, which only the scheduler learns.
+        return self.delay or ("" if kind is Adversary else kind.default_delay)
 
     @property
     def header(self) -> Header:
@@ -87,12 +107,15 @@ class Plan:
             adversary=scripted if self.script else str(self.adversary),
             outside_theorem=self.outside_theorem,
             synchrony=self.synchrony.in_a_trace,
+            delay=self.first_delay,
+            faults=tuple(self.injected),
+            duration=self.duration,
         )
 
     @cached_property
     def injected(self) -> list[str]:
         """The faults that were asked for, and then the claimed ones of every other kind."""
-        asked = {type(parse_fault(fault, len(self.start.robots))) for fault in self.faults}
+        asked = set(map(kind_named_in, self.faults))
         claim = parse_tolerances(() if self.script else self.declaration.tolerates)
         unasked = [each for each in claim if each.kind not in asked]
         return [*self.faults, *claimed_faults(unasked, self.start, self.seed)]
@@ -102,8 +125,9 @@ def make_plan(
     scenario: Scenario, algorithm: AlgorithmLike = None, adversary: AdversaryLike | None = None
 ) -> Plan:
     """The last two may be Python's objects, which a scenario cannot hold."""
-    source, limit = find_algorithm(algorithm or scenario.algorithm), scenario.timeout
-    deadline = None if limit is None else clock.now() + check_timeout(limit) + SECONDS_OF_GRACE
+    source = find_algorithm(algorithm or scenario.algorithm)
+    limit = None if scenario.timeout is None else check_timeout(scenario.timeout)
+    deadline = None if limit is None else clock.now() + limit + SECONDS_OF_GRACE
     with AlgorithmProxy(source, deadline=deadline) as proxy:
         try:
             return plan_with(proxy, scenario, adversary)
@@ -135,20 +159,31 @@ def plan_with(
         )
     usual = _USUAL_ADVERSARY[declaration.synchrony]
     adversary = find_adversary(chosen or scenario.adversary or usual, robots)
-    kind, faults = adversary_kind(adversary), fault_texts(scenario.faults)
+    kind = adversary_kind(adversary)
     synchrony, remark = kind.synchrony, kind.remark_on(start)
     force = scenario.force or not kind.suits_every_start
     outside = None if command else proxy.admit(start, force)
-    for fault in faults:
-        check_lights(type(parse_fault(fault, robots)), declaration.senses)
-    delay = None if scenario.delay is None else str(scenario.delay)
-    parse_delays(delay or "0")
-    if not kind.heeds_delay and delay not in (None, "0"):
+    parsed = [parse_fault(fault, robots) for fault in fault_texts(scenario.faults)]
+    for fault in parsed:
+        check_lights(type(fault), declaration.senses)
+    measurements: dict[str, bytes] = {}
+    faults = [capture(fault, measurements) for fault in fault_texts(scenario.faults)]
+    delay, delay_changes = _checked_delays(scenario, measurements)
+    if not kind.heeds_delay and (delay not in (None, "0") or delay_changes):
         message = f"The adversary `{adversary}` adds no delay, so --delay is ignored."
         warnings.warn(message, stacklevel=3)
-    timeout = (
-        default_timeout(start) if scenario.timeout is None else check_timeout(scenario.timeout)
+    roster = make_roster(
+        robots,
+        scenario.hosts,
+        scenario.agents,
+        scenario.listen,
+        None if scenario.lease is None else as_seconds(scenario.lease),
+        scenario.remote_command,
+        scenario.ssh_config,
     )
+    hosts_named = tuple(host for fault in parsed for host in fault.host)
+    if not (roster and roster.agents):
+        check_hosts_exist(hosts_named, [h.label for h in roster.ssh_hosts] if roster else [LOCAL])
     fields = start_fields(start)
     if scenario.start is None:
         fields |= {"start": None, "colours": None}
@@ -158,6 +193,8 @@ def plan_with(
         seed=seed,
         algorithm=source.saved_reference,
         adversary=saved_reference(adversary),
+        delay=delay if isinstance(scenario.delay, str) else scenario.delay,
+        change_delay=delay_changes,
         faults=[*faults],
         out=None,
         json=False,
@@ -172,21 +209,44 @@ def plan_with(
         adversary=adversary,
         delay=delay,
         faults=faults,
-        timeout=timeout,
+        timeout=_timeout_of(scenario, start),
         outside_theorem=outside or declaration.refuses_model(synchrony, start.torus),
         robot_command=command,
-        roster=make_roster(
-            robots,
-            scenario.hosts,
-            scenario.agents,
-            scenario.listen,
-            scenario.lease,
-            scenario.remote_command,
-            scenario.ssh_config,
-        ),
+        roster=roster,
         folder=choose_folder(scenario.out, "run"),
         remark=remark,
+        duration=as_seconds(scenario.duration or 0) or None,
+        delay_changes=delay_changes if kind.heeds_delay else [],
+        measurements=measurements,
+        hosts_named=hosts_named,
+        on_host_loss=parse_host_loss(scenario.on_host_loss),
     )
+
+
+def _checked_delays(
+    scenario: Scenario, measurements: dict[str, bytes]
+) -> tuple[str | None, list[str]]:
+    """The first delay and the later changes. They name copies, which go into `measurements`."""
+    delay = None if scenario.delay is None else str(scenario.delay)
+    changes = texts_in(scenario.change_delay)
+    for text in delay or "0", *(parse_delay_change(change)[1] for change in changes):
+        parse_delays(text)
+    return delay and capture(delay, measurements), [capture(c, measurements) for c in changes]
+
+
+def _timeout_of(scenario: Scenario, start: Start) -> float:
+    duration = as_seconds(scenario.duration or 0)
+    if not 0 <= duration <= LONGEST_SECONDS:
+        raise InputError(f"A duration of {duration} s is of no use. Give up to a year, as in 60s.")
+    if scenario.timeout is None:
+        return default_timeout(start) + duration
+    if (timeout := check_timeout(scenario.timeout)) <= duration:
+        warnings.warn(
+            f"--timeout {timeout:g} ends the run before its --duration of {duration:g} s"
+            " is over. Raise it, or leave it out.",
+            stacklevel=4,
+        )
+    return timeout
 
 
 def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:

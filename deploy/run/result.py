@@ -1,12 +1,14 @@
 """What came of a run. All of it is read off the trace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
 
 from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.figures import HostFigures
+from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.display import Displayable
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import save
@@ -26,7 +28,7 @@ class RunResult(Displayable):
     moves: int
     stale_moves: int
     seconds: float
-    """From the first look to the verdict."""
+    """From the first look to the verdict, without pauses."""
     run_dir: Path
     torus: tuple[int, int]
     start: tuple[Node, ...]
@@ -47,6 +49,11 @@ class RunResult(Displayable):
     """The claim by which the run was judged."""
     space: str = ""
     """All of it, as in `5x6` or `grid 5x6 with chirality`. `torus` has only its sides."""
+    unspent: dict[str, int] = field(default_factory=dict)
+    """For each claimed fault that struck less often than the claim allows, by how many times."""
+    by_host: dict[str, HostFigures] = field(default_factory=dict)
+    warning: str | None = None
+    """Why the run may not have tested what was asked for."""
 
     def __fspath__(self) -> str:
         return str(self.run_dir)
@@ -57,11 +64,20 @@ class RunResult(Displayable):
 
 
 def result_of(
-    header: Header, world: World, end: Ended, folder: Path, faults: Sequence[str] = ()
+    header: Header,
+    world: World,
+    timing: Timing,
+    end: Ended,
+    folder: Path,
+    never_struck: Sequence[str] = (),
 ) -> RunResult:
-    unfired = [fault for index, fault in enumerate(faults) if index not in world.faults_fired]
-    unspent = [
-        str(each) for kind, each in world.budget.claim.items() if not world.faults[kind.name]
+    """`never_struck` has the faults that were asked for in vain. The claimed ones are added."""
+    budget = world.budget
+    left = {claim: claim.most - budget.spent[kind] for kind, claim in budget.claim.items()}
+    unspent = {claim: count for claim, count in left.items() if count}
+    untested = [
+        str(claim) if count == claim.most else f"{claim},unspent={count}"
+        for claim, count in unspent.items()
     ]
     return RunResult(
         verdict=end.verdict,
@@ -70,7 +86,7 @@ def result_of(
         looks=world.looks,
         moves=world.moves,
         stale_moves=world.stale_moves,
-        seconds=0.0 if world.first_look_at is None else round(end.t - world.first_look_at, 6),
+        seconds=round(world.clock.elapsed(end.t), 6),
         run_dir=folder,
         torus=header.torus,
         space=str(world.torus),
@@ -84,8 +100,11 @@ def result_of(
         outside_theorem=header.outside_theorem,
         colours=header.colours,
         end_colours="".join(body.colour for body in world.bodies),
-        never_struck=tuple(dict.fromkeys(unfired + unspent)),
+        never_struck=tuple(dict.fromkeys([*never_struck, *untested])),
         tolerates=header.tolerates,
+        unspent={claim.kind.name: count for claim, count in unspent.items()},
+        by_host=timing.by_host(),
+        warning=timing.warning(),
     )
 
 

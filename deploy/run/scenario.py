@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import msgspec
 
 from torus_swarm.files.grids import start_of_grid
+from torus_swarm.files.measurements import anchored
 from torus_swarm.files.settings import (
     beside,
     convert,
@@ -26,7 +27,7 @@ from torus_swarm.scheduler.adversaries import is_users_own
 SCENARIO_NAME = "scenario.toml"
 
 Seed = Annotated[int, msgspec.Meta(ge=-(1 << 63), le=(1 << 63) - 1)]
-FaultTable = dict[str, str | int | float | list[int]]
+FaultTable = dict[str, str | int | float | list[int | str]]
 FaultList = str | list[str | FaultTable]
 
 
@@ -46,16 +47,19 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     adversary: str | None = None
     """By default, one whose schedules the algorithm is for."""
     delay: str | int | None = None
+    change_delay: str | list[str] = []
     faults: FaultList = []
     tolerate: str | list[str] | None = None
     """By default, what the algorithm claims."""
-    timeout: float | None = None
+    duration: float | str | None = None
+    timeout: float | str | None = None
     force: bool = False
     robot_command: str | list[str] | None = None
     hosts: str | list[str] = []
     agents: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 0
     listen: str | None = None
-    lease: float | None = None
+    lease: float | str | None = None
+    on_host_loss: str | None = None
     remote_command: str | None = None
     ssh_config: str | None = None
     out: str | None = None
@@ -66,7 +70,7 @@ def read_scenario(path: Path) -> Scenario:
     scenario = read_settings(
         path, "scenario", Scenario, {"fault": "faults", "tolerates": "tolerate"}
     )
-    located = {
+    located: dict[str, object] = {
         key: beside(path, value)
         for key in ("start", "ssh_config", "out")
         if isinstance(value := getattr(scenario, key), str)
@@ -79,6 +83,11 @@ def read_scenario(path: Path) -> Scenario:
         located["adversary"] = code_beside(path, scenario.adversary)
     if isinstance(scenario.hosts, str) and is_file(hosts := beside(path, scenario.hosts)):
         located["hosts"] = hosts
+    folder = path.expanduser().parent
+    if isinstance(scenario.delay, str):
+        located["delay"] = anchored(scenario.delay, folder)
+    located["change_delay"] = [anchored(text, folder) for text in texts_in(scenario.change_delay)]
+    located["faults"] = [anchored(text, folder) for text in fault_texts(scenario.faults)]
     return msgspec.structs.replace(scenario, **located)
 
 
@@ -129,6 +138,11 @@ def start_fields(start: Start) -> dict[str, Any]:
         "start": list(start.robots),
         "colours": start.colours or None,
     }
+
+
+def texts_in(given: str | list[str]) -> list[str]:
+    """For a key that takes one text or a list of them."""
+    return [given] if isinstance(given, str) else given
 
 
 def fault_texts(faults: FaultList) -> list[str]:

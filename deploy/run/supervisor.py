@@ -2,7 +2,8 @@
 
 import secrets
 import signal
-from collections import Counter
+from collections import Counter, defaultdict
+from pathlib import Path
 
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.coordinator.trace import TRACE_NAME
@@ -12,6 +13,7 @@ from torus_swarm.deploy.agent.commands import (
     FavourThroughput,
     Kill,
     Pause,
+    Resume,
     RobotTask,
     ShareOneCore,
     Spawn,
@@ -25,7 +27,9 @@ from torus_swarm.errors import MachineError, SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
 from torus_swarm.faults.byzantine import moves_after
-from torus_swarm.files.events import Ended, Event, Faulted, Lit, Moved, Stayed
+from torus_swarm.files.delays import parse_delays
+from torus_swarm.files.events import Ended, Event, Faulted, Lit, Moved, Stayed, TableChanged
+from torus_swarm.files.measurements import anchored
 from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
@@ -35,16 +39,20 @@ from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.commenting import CommentatorTask
 from torus_swarm.scheduler.identity import identity_for
 from torus_swarm.scheduler.process import SchedulerTask
+from torus_swarm.scheduler.retries import retry_times
 
 MOST_KILLS_FROM_OUTSIDE = 3
-_FIRST_RETRY_WITH_FAULTS = 0.02
-_RETRIES_A_SECOND = 50
-"""From a whole swarm whose messages are being held, once its robots have backed off."""
 
 
 class Supervisor:
-    def __init__(self, plan: Plan, hosts: Hosts, logs: Logs, epoch: float) -> None:
-        self._plan, self._hosts, self._logs = plan, hosts, logs
+    def __init__(
+        self, plan: Plan, hosts: Hosts, logs: Logs, world: World, orders: Path, epoch: float
+    ) -> None:
+        """`world` follows the trace. The scheduler reads the launcher's orders from `orders`."""
+        self._plan, self._hosts, self._logs, self._world = plan, hosts, logs, world
+        self._paused_by: defaultdict[int | None, set[int]] = defaultdict(set)
+        """For each fault, the robots whose processes it has stopped."""
+        self._abandoned: set[str] = set()
         self._secret = secrets.token_hex(16)
         self._extensions = extensions_for(Model(plan.start.torus, plan.declaration.senses))
         self._incarnations: dict[str, int] = {}
@@ -64,8 +72,8 @@ class Supervisor:
                 seed=plan.seed,
                 algorithm=None if plan.robot_command else plan.algorithm,
                 adversary=plan.adversary,
-                delay=plan.delay,
-                faults=plan.injected,
+                orders=str(orders),
+                delay_changes=plan.delay_changes,
                 script=str(plan.script) if plan.script else None,
                 console=str(plan.console) if plan.console else None,
                 remote=hosts.remote_service,
@@ -74,14 +82,16 @@ class Supervisor:
 
     def start(self) -> None:
         plan = self._plan
-        if not plan.script and adversary_kind(plan.adversary)._lets_moves_flow(plan.delay):
+        delays = parse_delays(anchored(plan.first_delay or "0", plan.folder))
+        is_timed = plan.script or plan.delay_changes
+        if not is_timed and adversary_kind(plan.adversary)._lets_moves_flow(delays):
             self._hosts.send(LOCAL, FavourThroughput())
         self._start_service("coordinator")
         self._start_service("scheduler")
         if plan.declaration.has_orders and not plan.robot_command:
             self._start_service("commentator")
         for robot in range(len(plan.start.robots)):
-            self._start_robot(robot)
+            self.start_robot(robot)
 
     def on_event(self, event: Event, world: World) -> None:
         has_a_rule = isinstance(event, Moved | Lit) and event.rule and not self._plan.robot_command
@@ -89,6 +99,8 @@ class Supervisor:
             self._start_service("commentator")
         if isinstance(event, Faulted):
             self._on_fault(event)
+        elif isinstance(event, TableChanged) and event.action in ("end", "remove"):
+            self._end_pauses(event.id, world)
         elif isinstance(event, Moved | Stayed):
             self._decisions += 1
             # All robots make their first decision at once, and that needs every core.
@@ -109,10 +121,23 @@ class Supervisor:
         match kind_of(event).fate:
             case Fate.PAUSED:
                 self._hosts.send(host, Pause(name, event.duration or 0))
+                self._paused_by[event.index].add(event.robot)
             case Fate.KILLED:
                 self._hosts.send(host, Kill(name))
             case Fate.REPLACED:
-                self._start_robot(event.robot, moves_after(event))
+                self.start_robot(event.robot, moves_after(event))
+
+    def _end_pauses(self, fault_id: int, world: World) -> None:
+        """Let the victims of a fault that has ended go on, unless another keeps them stopped."""
+        for robot in self._paused_by.pop(fault_id, ()):
+            now = world.clock.without_pauses(world.now)
+            others = (entry for id, entry in world.table.entries.items() if id in self._paused_by)
+            if not any(entry.interrupted_until.get(robot, 0) > now for entry in others):
+                self._hosts.send(self._hosts.placement[robot], Resume(f"robot {robot}"))
+
+    def forget(self, robots: list[int]) -> None:
+        """Take no notice if the present processes of these robots end. Their host is given up."""
+        self._abandoned |= {f"robot {robot}" for robot in robots}
 
     def note_exit(self, exited: Exited) -> None:
         if exited.incarnation == self._incarnations[exited.name]:
@@ -123,6 +148,8 @@ class Supervisor:
         name = exited.name
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
+            return None
+        if name in self._abandoned:
             return None
         if name == "commentator" and exited.status != -signal.SIGKILL:
             return None  # Whatever has ended it is for a robot to report.
@@ -146,24 +173,27 @@ class Supervisor:
         if robot is None:
             self._start_service(name)
         else:
-            self._start_robot(robot)
+            self.start_robot(robot)
         return None
 
     def _start_service(self, name: str) -> None:
         self._hosts.send(LOCAL, Spawn(name, self._next_incarnation(name), self._services[name]))
 
-    def _start_robot(self, robot: int, byzantine_moves: int = 0) -> None:
+    def start_robot(self, robot: int, byzantine_moves: int = 0) -> None:
         plan, name, host = self._plan, f"robot {robot}", self._hosts.placement[robot]
         incarnation = self._next_incarnation(name)
-        patience = max(len(plan.start.robots) / _RETRIES_A_SECOND, 0.1 if plan.injected else 1)
+        self._abandoned.discard(name)
+        first_retry, last_retry = retry_times(
+            len(plan.start.robots), self._world.table.has_had_faults
+        )
         address, keys = self._hosts.scheduler_seen_from(host)
         ticket = Ticket(
             address=address,
             identity=identity_for(self._secret, robot, incarnation),
             robot=robot,
             host=host,
-            first_retry=_FIRST_RETRY_WITH_FAULTS if plan.injected else patience,
-            last_retry=patience,
+            first_retry=first_retry,
+            last_retry=last_retry,
             keys=keys,
             needs=self._extensions,
         )

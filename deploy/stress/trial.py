@@ -17,7 +17,7 @@ from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
 from torus_swarm.deploy.agent.warm import warm_agent
 from torus_swarm.deploy.replay import plan_replay
-from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.launcher import run_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
 from torus_swarm.deploy.stress.matrix import Case
@@ -46,7 +46,7 @@ def run_trial(case: Case) -> Trial:
             script = case.schedule.save(Path(name), plan.algorithm)
             plan = replace(plan_replay(script, plan.algorithm, None, folder), seed=plan.seed)
         agent = warm_agent(plan.algorithm, plan.adversary)
-        result = launch(replace(plan, folder=folder), agent=agent, strict=True)
+        result = run_plan(replace(plan, folder=folder), agent=agent, strict=True)
         problem = audit(folder, plan.algorithm)
         rounds, (p50, p90, p99), rules = _measure(folder / TRACE_NAME)
         keep = bool(problem) or not result.verdict.meets_goal

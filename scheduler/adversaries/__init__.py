@@ -1,7 +1,10 @@
 """The adversaries by name. A new one is a file beside this one, and an entry in `ADVERSARIES`."""
 
+import difflib
 import inspect
+from numbers import Real
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from torus_swarm.errors import InputError, unknown_name
@@ -35,6 +38,7 @@ ADVERSARIES: dict[str, type[Adversary]] = {
 }
 CAMPAIGN_ADVERSARIES = [name for name, kind in ADVERSARIES.items() if kind.suits_every_start]
 SAVED_ADVERSARY = "saved-adversary.py"
+_HOOKS = "on_hold", "on_change", "max_hold"
 
 AdversaryLike = str | type[Adversary]
 
@@ -102,10 +106,49 @@ def create_adversary(found: str | Source) -> Adversary:
                 f"{found}.{hook.__name__} has `yield` or `async`, so its body would never run. Make"
                 " it a plain method."
             )
+    _refuse_misspelt_hooks(own, str(found))
     try:
-        return own()
+        adversary = own()
     except Exception as error:
         raise InputError(f"{found}() raised {error!r}. It must work with no arguments.") from None
+    longest: object = adversary.max_hold
+    if isinstance(longest, bool) or not (isinstance(longest, Real) and float(longest) >= 0):
+        raise InputError(
+            f"{found} has max_hold = {longest!r}. Give a number of seconds from 0 up, or math.inf."
+        )
+    return adversary
+
+
+def _refuse_misspelt_hooks(own: type[Adversary], reference: str) -> None:
+    """Refuse a name that resembles a hook which the class leaves as it is.
+
+    The scheduler would never use it, and the run would pass under another adversary than was meant.
+    Names that the class's own methods use are its helpers, whatever they resemble.
+    """
+    classes = [
+        kind for kind in own.__mro__ if kind not in (*ADVERSARIES.values(), Adversary, object)
+    ]
+    members = {name: value for kind in classes for name, value in vars(kind).items()}
+    used = {
+        name for value in members.values() for name in _names_in(getattr(value, "__code__", None))
+    }
+    unset = [hook for hook in _HOOKS if hook not in members]
+    for name in sorted(members.keys() - used - set(dir(Adversary))):
+        meant = difflib.get_close_matches(name.lower(), unset, n=1, cutoff=0.75)
+        looks_like_a_hook = name.startswith("on_") and _HOOKS[0] in unset and _HOOKS[1] in unset
+        if meant or looks_like_a_hook:
+            raise InputError(
+                f"{reference} defines {name}, which the scheduler never uses. Rename it"
+                f" {(meant or unset)[0]}, or remove it. It knows {', '.join(_HOOKS)}."
+            )
+
+
+def _names_in(code: CodeType | None) -> set[str]:
+    """The attributes and globals that a function's code refers to, in nested functions too."""
+    if code is None:
+        return set()
+    nested = (each for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*map(_names_in, nested))
 
 
 def _parse(text: str) -> tuple[type[Adversary], dict[str, Any]]:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
+from torus_swarm.files.delays import Distribution, Phase
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
-from torus_swarm.scheduler.delays import no_delay, parse_delays
 from torus_swarm.scheduler.stage import Held, Stage
 
 
@@ -39,10 +39,10 @@ class Adversary:
         return ""
 
     @classmethod
-    def _lets_moves_flow(cls, delay: str | None) -> bool:
-        """Whether, with this `--delay`, it would release all but idle looks at once."""
-        delays = parse_delays(delay or cls.default_delay).values() if cls.heeds_delay else ()
-        return cls._holds_only_idle_looks and all(draw is no_delay for draw in delays)
+    def _lets_moves_flow(cls, delays: Mapping[Phase, Distribution]) -> bool:
+        """Whether, with these delays, it would release all but idle looks at once."""
+        waits = cls.heeds_delay and any(delay.mean for delay in delays.values())
+        return cls._holds_only_idle_looks and not waits
 
     def _longest_hold(self, robots: int) -> float:
         return self.max_hold

@@ -62,7 +62,12 @@ def test_a_local_run_is_private_and_leaves_nothing(temp_folder):
     with swarm_under_way() as (launcher, family):
         (sockets,) = temp_folder.iterdir()
         assert stat.S_IMODE(sockets.stat().st_mode) == 0o700
-        assert {path.name for path in sockets.iterdir()} == {"scheduler", "coordinator"}
+        assert {path.name for path in sockets.iterdir()} == {
+            "scheduler",
+            "coordinator",
+            "control",
+            "orders.jsonl",
+        }
         assert [each.net_connections("inet") for each in family] == [[]] * len(family)
         open_the_gate()
         assert launcher.wait() == 0

@@ -32,7 +32,7 @@ from support import (
 )
 
 import torus_swarm
-from torus_swarm.faults import FAULTS
+from torus_swarm.reports.play.orders import PLAYABLE_FAULTS
 from torus_swarm.reports.shapes import Ink
 
 from .canvas import FAULT, GOOD, painted
@@ -446,11 +446,11 @@ def test_an_edited_algorithm_is_reloaded(play):
 
 @pytest.mark.lab
 def test_every_fault_strikes(play):
-    player = play("--robots", len(FAULTS), "--seed", "1")
+    player = play("--robots", len(PLAYABLE_FAULTS), "--seed", "1")
     player.page.select_option("#fault", "recolour")
     player.press("x")
     player.sees("message", "needs two colours")
-    for fault in (name for name in FAULTS if name != "recolour"):
+    for fault in (name for name in PLAYABLE_FAULTS if name != "recolour"):
         player.page.select_option("#fault", fault)
         player.press("x", "l")
         player.sees("facts", f"{fault} ×1")

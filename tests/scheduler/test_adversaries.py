@@ -11,7 +11,7 @@ from support import EXAMPLES, algorithm_file, cli_json, cycles_in, events_in
 
 from torus_swarm import InputError, run
 from torus_swarm.checker.audit import audit
-from torus_swarm.scheduler.delays import parse_delays
+from torus_swarm.files.delays import parse_delays
 
 
 def gathered(**arguments):
@@ -86,7 +86,7 @@ def test_the_seed_decides_the_mirror_images():
 )
 def test_delay_distributions(text, average, least_top, most):
     rng = random.Random(0)
-    draws = [1000 * parse_delays(text)["move"](rng) for _ in range(10_000)]
+    draws = [1000 * parse_delays(text)["move"].draw(rng) for _ in range(10_000)]
     assert mean(draws) == pytest.approx(average, rel=0.15)
     assert least_top <= max(draws) <= most
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.errors import AlgorithmError, InputError
-from torus_swarm.files.events import Ended, Event, Joined, Lit, Looked, Moved, Stayed
+from torus_swarm.files.events import Ended, Event, HostChanged, Joined, Lit, Looked, Moved, Stayed
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.model.torus import Node
@@ -67,12 +67,16 @@ class _Auditor:
                 return self._compare(
                     robot, world.bodies[robot].node, world.bodies[robot].node, None
                 )
+            case HostChanged(host):
+                # A host that has been restarted may give out the same process ids again.
+                self._owners = {key: r for key, r in self._owners.items() if key[0] != host}
             case Ended():
                 return self._check_end(event)
         return None
 
     def _check_join(self, join: Joined) -> str | None:
-        if earlier := self._processes.get(join.robot):
+        earlier = self._processes.get(join.robot)
+        if earlier and self._owners.get((earlier.host, earlier.pid)) == join.robot:
             del self._owners[earlier.host, earlier.pid]
         self._processes[join.robot] = join
         if (other := self._owners.setdefault((join.host, join.pid), join.robot)) != join.robot:

@@ -19,6 +19,7 @@ from torus_swarm.runtime.children import ONE_THREAD
 
 COMMANDS = (
     "run",
+    "control",
     "verify",
     "synthesize",
     "repeat",

@@ -15,6 +15,7 @@ import msgspec
 from torus_swarm.cli.pictures import draw_within
 from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.figures import HostFigures
 from torus_swarm.model.start import Start
 from torus_swarm.runtime import clock
 
@@ -52,6 +53,29 @@ def print_fields(fields: Mapping[str, object]) -> None:
             click.echo(f"{name:<{width}}" + printable(text).replace("\n", "\n" + " " * width))
 
 
+def print_hosts(by_host: Mapping[str, HostFigures]) -> None:
+    """Print a table with a row for each host, after an empty line."""
+
+    def milliseconds(value: float | None) -> str:
+        return "-" if value is None else f"{value:,.1f}"
+
+    rows = [
+        ["host", "robots", "looks", "moves", "look ms", "p99", "held", "network", "compute", ""]
+    ]
+    for name, host in by_host.items():
+        counts = host.robots, host.looks, host.moves
+        waits = host.look_p50_ms, host.look_p99_ms, host.held_p50_ms, host.network_p50_ms
+        times = map(milliseconds, (*waits, host.compute_p50_ms))
+        outages = f"{host.outages} outage{'s' * (host.outages > 1)}" if host.outages else ""
+        remark = outages if host.state == "present" else host.state
+        rows.append([printable(name), *(f"{count:,}" for count in counts), *times, remark])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    click.echo()
+    for name, *figures, remark in rows:
+        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False))
+        click.echo("  ".join([name.ljust(widths[0]), *cells, remark]).rstrip())
+
+
 def printable(text: str) -> str:
     """Users' text must not steer the terminal."""
     return "".join(char if char.isprintable() or char in "\n\t" else "?" for char in text)
@@ -67,7 +91,7 @@ def counted(counts: Mapping[str, float]) -> str:
 
 
 def counters(world: World) -> str:
-    seconds = world.now - (world.first_look_at or world.now)
+    seconds = world.clock.elapsed(world.now)
     return (
         f"{seconds:.1f} s   looks {world.looks:,}   moves {world.moves:,}"
         f"   stale {world.stale_moves:,}   nodes {len(world.heights):,}"

@@ -36,7 +36,16 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     help=f"{', '.join(ADVERSARIES)} or FILE.py:CLASS.  [default: random]",
 )
 @click.option(
-    "--delay", metavar="SPEC", help="0, 5ms, uniform:1ms-9ms, exp:5ms, pareto:5ms, move=5ms."
+    "--delay",
+    metavar="SPEC",
+    help="How long each message is held: 5ms, uniform:1ms-9ms, exp:5ms, pareto:5ms, file:PATH,"
+    " a sum such as 40ms+exp:5ms, or by phase, as in 1ms,move=5ms.",
+)
+@click.option(
+    "--change-delay",
+    metavar="TIME=SPEC",
+    multiple=True,
+    help="Replace the delay at that time, as in 2s=100ms. Repeatable.",
 )
 @click.option(
     "--fault",
@@ -46,6 +55,12 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     help=f"Repeatable: {', '.join(FAULTS)}.",
 )
 @options.tolerate
+@click.option(
+    "--duration",
+    type=options.seconds,
+    metavar="SECONDS",
+    help="Do not end with success before this time, such as 60s or 5m.",
+)
 @click.option(
     "--timeout", type=options.seconds, metavar="SECONDS", help="[default: 60 or more, by size]"
 )
@@ -58,7 +73,13 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     "--lease",
     type=options.seconds,
     metavar="SECONDS",
-    help="Silence that loses a host.  [default: 20]",
+    help="How long a lost host has to return.  [default: 20]",
+)
+@click.option(
+    "--on-host-loss",
+    metavar="fail|respawn|crash",
+    help="After the lease: end the run, move the host's robots, or count them as crashed."
+    "  [default: fail]",
 )
 @click.option("--remote-command", metavar="PATH", help="Where torus-swarm is on the hosts.")
 @click.option("--ssh-config", metavar="FILE", help="Use this file in place of ~/.ssh/config.")
@@ -67,8 +88,6 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 def command(
     file: Path | None,
     scenario: Path | None,
-    faults: tuple[str, ...],
-    tolerate: tuple[str, ...],
     as_json: bool,
     **flags: Any,
 ) -> None:
@@ -83,9 +102,8 @@ def command(
     """
     if file and scenario:
         raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
-    chosen = combine(
-        file or scenario, flags | {"faults": faults or None, "tolerate": tolerate or None}
-    )
+    given = {name: value for name, value in flags.items() if value != ()}
+    chosen = combine(file or scenario, given)
     with agent_in_advance(chosen) as agent:
         try:
             plan = make_plan(chosen)

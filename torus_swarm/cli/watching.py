@@ -11,7 +11,7 @@ from torus_swarm.cli.terminal import is_screen
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.deploy.run.launcher import launch
+from torus_swarm.deploy.run.launcher import run_plan
 from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.files.events import Header
@@ -36,7 +36,7 @@ def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:
     from torus_swarm.cli.screen import Screen
 
     with Screen(sys.stdout) as screen:
-        return launch(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show, agent)
+        return run_plan(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show, agent)
 
 
 def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunResult:
@@ -46,7 +46,7 @@ def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunRe
     if is_large:
         output.tell_user(f"Starting {robots:,} robots")
     elif is_quiet:
-        return launch(plan, agent=agent)
+        return run_plan(plan, agent=agent)
     with output.status_line() as show:
 
         def watch(header: Header, world: World) -> None:
@@ -55,7 +55,7 @@ def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunRe
             else:
                 show(output.counters(world))
 
-        return launch(plan, watch, agent)
+        return run_plan(plan, watch, agent)
 
 
 def _start_and_end(result: RunResult) -> str:
@@ -71,12 +71,15 @@ def _start_and_end(result: RunResult) -> str:
 
 def _print(result: RunResult) -> None:
     click.echo(_start_and_end(result))
+    if result.by_host:
+        output.print_hosts(result.by_host)
     click.echo()
     broken = ", ".join(result.assumptions_broken)
     output.print_fields(
         {
             "verdict": result.verdict,
             "reason": result.reason,
+            "warning": result.warning,
             "outside theorem": result.outside_theorem,
             "tolerates": " ".join(result.tolerates),
             "assumptions broken": broken,
@@ -87,6 +90,7 @@ def _print(result: RunResult) -> None:
             "stale moves": result.stale_moves,
             "faults": output.counted(result.faults),
             "never struck": ", ".join(result.never_struck),
+            "claim unspent": output.counted(result.unspent),
             "refused": output.counted(result.refused),
             "restarts": result.restarts or None,
             "seconds": f"{result.seconds:.2f}",

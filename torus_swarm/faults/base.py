@@ -1,19 +1,25 @@
 """The one interface behind which every fault stands."""
 
+import math
 import random
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from enum import Enum, auto
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
-from msgspec.structs import replace
+import msgspec
 
 from torus_swarm.files.events import Faulted
+from torus_swarm.files.units import format_seconds
 from torus_swarm.model.tags import Tag
 from torus_swarm.model.torus import Node, Torus
 
 Parsers = Mapping[str, Callable[[str], object]]
 Service = Literal["scheduler", "coordinator"]
+Direction = Literal["up", "down"]
+"""Of a message: `up` is from the robot to the scheduler, and `down` is back."""
+UNLIMITED = "unlimited"
+"""How a setting is written whose value is None."""
 
 
 class Occasion(Enum):
@@ -22,6 +28,8 @@ class Occasion(Enum):
     MESSAGE = auto()
     LOOK = auto()
     MOVE = auto()
+    CONTINUOUS = auto()
+    """It has no strikes, and applies to every message while it is active."""
 
 
 class Fate(Enum):
@@ -37,7 +45,10 @@ class Fate(Enum):
 
 @dataclass
 class Site:
-    """Where a fault strikes. The fault reads the first three fields and changes the others."""
+    """What a fault may read and change when it strikes.
+
+    It changes `event`, `deliveries`, `misread` and `misread_colour`, and only reads the rest.
+    """
 
     torus: Torus
     node: Node | None
@@ -56,10 +67,11 @@ class Site:
     misread: Node | None = None
     misread_colour: str | None = None
     """The colour of the robot that is seen on `misread`, should that node be empty."""
-    cut_off_for: float = 0.0
+    seconds_left: float = math.inf
+    """The time until the fault's `until`, which no effect may outlast."""
 
     def record(self, **details: object) -> None:
-        self.event = replace(self.event, **details)
+        self.event = msgspec.structs.replace(self.event, **details)
 
     def elsewhere(self) -> Node:
         """A random node other than the victim's."""
@@ -81,6 +93,10 @@ class Fault:
     """Whether only an algorithm that claims to tolerate it is to blame for what follows."""
     is_lasting: ClassVar[bool] = False
     """Whether the victim no longer counts as a survivor."""
+    is_directed: ClassVar[bool] = False
+    """Whether it takes the setting `direction`."""
+    cuts_link: ClassVar[bool] = False
+    """Whether the victim's messages are lost for the `duration` of each strike."""
 
     needs_lights: ClassVar[bool] = False
     claim_settings: ClassVar[Parsers | None] = None
@@ -89,20 +105,80 @@ class Fault:
     """Whether the adversary also chooses another node for its victim."""
 
     rate: float | None = None
-    """With none, the fault strikes once."""
+    """The probability that it strikes on each occasion, once it is due."""
     after: int = 0
+    """The number of moves before which it is not due."""
     at: float = 0.0
-    """It is due after so many moves, and so many seconds from the first look."""
+    """The time before which it is not due. All times are seconds on the run's clock."""
+    until: float | None = None
+    """The time at which it ends."""
+    every: float | None = None
+    """The interval at which it strikes again, counted from `at`."""
     robot: tuple[int, ...] = ()
+    host: tuple[str, ...] = ()
+    """The victims are these robots, or the robots on these hosts. With neither, any will do."""
+    direction: Direction | None = None
+    """The only direction in which it affects messages. None stands for both."""
+
+    @property
+    def strikes_once(self) -> bool:
+        is_repeated = self.rate is not None or self.every is not None
+        return not is_repeated and self.occasion is not Occasion.CONTINUOUS
+
+    @property
+    def names_victims(self) -> bool:
+        return bool(self.robot or self.host)
+
+    def may_hit(self, robot: int, host: str, direction: Direction | None = None) -> bool:
+        """Whether its settings cover this robot and, if one is given, this direction."""
+        if direction and self.direction not in (None, direction):
+            return False
+        return robot in self.robot or host in self.host or not self.names_victims
+
+    def counted_from(self, seconds: float, moves: int) -> Self:
+        """The same fault, with its triggers counted from that moment and not from the start."""
+        return replace(
+            self,
+            at=self.at + seconds,
+            until=None if self.until is None else self.until + seconds,
+            after=self.after and self.after + moves,
+        )
+
+    @property
+    def spec(self) -> str:
+        """The text that `--fault` reads as this very fault."""
+        settings = {
+            each.name: getattr(self, each.name)
+            for each in fields(self)
+            if getattr(self, each.name) != each.default
+        }
+        if not self.after or self.every:
+            settings["at"] = self.at  # Otherwise a default trigger would apply.
+        written = (f"{key}={_written(key, value)}" for key, value in settings.items())
+        return f"{self.name}:{','.join(written)}"
 
     @staticmethod
     def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
         """For the checker: all that the adversary can make of this robot with one strike."""
         return []
 
-    def victims(self, alive: list[int], rng: random.Random) -> list[int]:
-        """Whom it strikes, on an occasion that is not about one robot."""
-        return [r for r in self.robot if r in alive] if self.robot else [rng.choice(alive)]
+    @staticmethod
+    def random_victims(candidates: list[int], rng: random.Random) -> list[int]:
+        """Choose whom a strike hits, if the fault names no victims."""
+        return [rng.choice(candidates)]
+
+    def transit_time(self, rng: random.Random) -> float:
+        """For a continuous fault: draw the seconds that it adds to one message's way."""
+        return 0.0
 
     def strike(self, site: Site) -> None:
         """Do the harm. For some faults, their line in the trace is all that it takes."""
+
+
+def _written(key: str, value: object) -> str:
+    """The value of a setting as its parser reads it. All floats but `rate` are times."""
+    if isinstance(value, tuple):
+        return "+".join(map(str, value))
+    if isinstance(value, float) and key != "rate":
+        return format_seconds(value)
+    return UNLIMITED if value is None else str(value)

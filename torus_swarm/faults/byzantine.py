@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from torus_swarm.faults.base import Fate, Fault, Parsers, Site
+from torus_swarm.faults.base import UNLIMITED, Fate, Fault, Parsers, Site
 from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import parse_count
 from torus_swarm.model.tags import Act, Tag
@@ -17,13 +17,17 @@ def moves_after(event: Faulted) -> int:
     return event.moves or (FOR_EVER if event.fault == Byzantine.name else 0)
 
 
+def _parse_moves(text: str) -> int | None:
+    return None if text.lower() == UNLIMITED else max(1, parse_count(text))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Byzantine(Fault):
     name = "byzantine"
     fate = Fate.REPLACED
     breaks_model = True
     is_lasting = True
-    settings: ClassVar[Parsers] = {"moves": lambda text: max(1, parse_count(text))}
+    settings: ClassVar[Parsers] = {"moves": _parse_moves}
     claim_settings: ClassVar[Parsers] = {}
     moves: int | None = 10
     """With None it offers every hop at every look, and the adversary picks."""

@@ -6,6 +6,7 @@ from torus_swarm.faults.base import Fault, Occasion, Site
 class Drop(Fault):
     name = "drop"
     occasion = Occasion.MESSAGE
+    is_directed = True
 
     def strike(self, site: Site) -> None:
         site.deliveries.clear()

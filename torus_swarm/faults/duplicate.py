@@ -11,6 +11,7 @@ from torus_swarm.files.units import parse_seconds
 class Duplicate(Fault):
     name = "duplicate"
     occasion = Occasion.MESSAGE
+    is_directed = True
     settings: ClassVar[Parsers] = {"delay": parse_seconds}
     delay: float = 0.01
 

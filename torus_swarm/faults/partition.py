@@ -1,24 +1,15 @@
 """`partition`: nothing passes to or from the victims, by default a random third."""
 
 import random
-from dataclasses import dataclass
-from typing import ClassVar
 
-from torus_swarm.faults.base import Fault, Parsers, Site
-from torus_swarm.files.units import parse_seconds
+from torus_swarm.faults.interruption import Interruption
 
 
-@dataclass(frozen=True, kw_only=True)
-class Partition(Fault):
+class Partition(Interruption):
     name = "partition"
-    settings: ClassVar[Parsers] = {"duration": parse_seconds}
-    duration: float = 0.2
+    is_directed = True
+    cuts_link = True
 
-    def victims(self, alive: list[int], rng: random.Random) -> list[int]:
-        if self.robot:
-            return super().victims(alive, rng)
-        return rng.sample(alive, len(alive) // 3 or 1)
-
-    def strike(self, site: Site) -> None:
-        site.cut_off_for = self.duration
-        site.record(duration=self.duration)
+    @staticmethod
+    def random_victims(candidates: list[int], rng: random.Random) -> list[int]:
+        return rng.sample(candidates, len(candidates) // 3 or 1)

@@ -11,7 +11,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Verdict
 
-TRACE_FORMAT = 3
+TRACE_FORMAT = 4
 """A trace is written in the first format that has all that it needs."""
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=1 << 53)]
@@ -36,6 +36,12 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     """The faults for whose effects the algorithm is to blame."""
     space: str = ""
     """All of it, if it has walls or an orientation. `torus` then has only its sides."""
+    delay: str = ""
+    """The delay with which the run begins, if its adversary heeds one."""
+    faults: tuple[str, ...] = ()
+    """The faults with which the run begins. The id of each is its index here."""
+    duration: float | None = None
+    """The seconds before which the run does not end with success."""
 
     @classmethod
     def of(cls, start: Start, declaration: Declaration, **others: Any) -> "Header":
@@ -48,8 +54,14 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         )
         is_papers = model == (Senses(), "gather", True, False, False)
         space = "" if start.torus.is_plain else str(start.torus)
+        if others.get("duration"):
+            version = 4
+        elif declaration.tolerates or space:
+            version = 3
+        else:
+            version = 1 if is_papers else 2
         return cls(
-            TRACE_FORMAT if declaration.tolerates or space else 1 if is_papers else 2,
+            version,
             start.torus.sides,
             start.robots,
             space=space,
@@ -108,6 +120,8 @@ class Looked(_Event, frozen=True, tag="look"):
     """Whether a new process was given the snapshot of the robot's open look."""
     misread_colour: str | None = None
     """The colour of the robot that was shown on an empty node. None is the first declared."""
+    held: float | None = None
+    """The seconds for which the scheduler held the request. None where no scheduler ran."""
 
 
 class Lit(_Event, frozen=True, tag="light"):
@@ -118,9 +132,23 @@ class Lit(_Event, frozen=True, tag="light"):
     to: Node | None = None
     """Where the robot is now bound to move."""
     rule: str | None = None
+    held: float | None = None
 
 
-class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
+class Answered(_Event, frozen=True, kw_only=True):
+    """A move or a stay. Either ends a robot's cycle, and says where the cycle's seconds went."""
+
+    held: float | None = None
+    """How long the scheduler held this answer."""
+    snapshot_held: float = 0.0
+    """How long it held the snapshot before it."""
+    network: float = 0.0
+    """The part of the robot's wait for that snapshot in which the scheduler held nothing."""
+    compute: float = 0.0
+    """How long the robot's algorithm took."""
+
+
+class Moved(Answered, frozen=True, tag="move", rename={"origin": "from"}):
     robot: Count
     origin: Node
     to: Node
@@ -132,7 +160,7 @@ class Moved(_Event, frozen=True, tag="move", rename={"origin": "from"}):
     """As the robot named it. The commentary has the rules of an algorithm that gives orders."""
 
 
-class Stayed(_Event, frozen=True, tag="stay"):
+class Stayed(Answered, frozen=True, tag="stay"):
     robot: Count
     latency: float = 0.0
     would_move: bool = False
@@ -150,7 +178,7 @@ class Faulted(_Event, frozen=True, tag="fault"):
     fault: str
     robot: Count | None = None
     index: Count | None = None
-    """Which of the run's faults this is, in the order they were given."""
+    """The id of the fault in the run's table."""
     duration: float | None = None
     to: Node | None = None
     """Where `displace` put the robot."""
@@ -169,6 +197,47 @@ class Refused(_Event, frozen=True, tag="refused"):
     note: tuple[Count, Count] | None = None
 
 
+class Ordered(_Event, frozen=True, kw_only=True):
+    """An event that may be the scheduler's answer to an order from the launcher."""
+
+    order: Count | None = None
+    """The number of that order, counted from 1, so that none is carried out twice."""
+    note: tuple[Count, Count] | None = None
+
+
+class TableChanged(Ordered, frozen=True, tag="table"):
+    """A change to the run's table of faults."""
+
+    action: str
+    """`add`; `begin` once it is due; and then `end` by its own timing, or `remove` by an order."""
+    id: Count
+    spec: str
+    source: str = ""
+    """Who added it: `control`, `host-loss` or `adversary`. Only `add` has this and the next two."""
+    since: float = 0.0
+    moves: Count = 0
+    """The time on the run's clock, and the number of moves, from which its triggers count."""
+
+
+class Controlled(Ordered, frozen=True, tag="control"):
+    """A change to the run as a whole."""
+
+    action: str
+    """`delay`, `pause`, `resume`, `stop`, or `time-up` when the run's duration is over."""
+    delay: str | None = None
+
+
+class HostChanged(Ordered, frozen=True, tag="host"):
+    """The launcher has lost touch with a host, regained it, or stopped waiting for it."""
+
+    host: str
+    state: str
+    """`lost`, `returned` or `given-up`."""
+    silent: float = 0.0
+    """For how many seconds the host had not been heard by then."""
+    reason: str = ""
+
+
 class Ended(_Event, frozen=True, tag="end"):
     verdict: Verdict
     reason: str = ""
@@ -176,4 +245,5 @@ class Ended(_Event, frozen=True, tag="end"):
     """For a livelock: how many events come before the part that repeats for ever."""
 
 
-Event = Joined | Looked | Lit | Moved | Stayed | Failed | Faulted | Refused | Ended
+RunChanged = TableChanged | Controlled | HostChanged
+Event = Joined | Looked | Lit | Moved | Stayed | Failed | Faulted | Refused | RunChanged | Ended

@@ -22,6 +22,11 @@ def parse_seconds(text: str) -> float:
     raise InputError(f"{text!r} is not a duration of up to a year. Write 0, 5ms, 0.2s or 10m.")
 
 
+def format_seconds(seconds: float) -> str:
+    """Write a duration to the microsecond, as `parse_seconds` reads it."""
+    return f"{seconds:.6f}".rstrip("0").rstrip(".") + "s"
+
+
 def as_seconds(duration: float | str) -> float:
     return parse_seconds(duration) if isinstance(duration, str) else duration
 
@@ -85,6 +90,14 @@ def parse_settings(text: str, parsers: Mapping[str, Callable[[str], Any]]) -> di
 def parse_robots(text: str) -> tuple[int, ...]:
     """Read `2` or `0+3+4`."""
     return tuple(dict.fromkeys(parse_count(number) for number in text.split("+")))
+
+
+def parse_hosts(text: str) -> tuple[str, ...]:
+    """Read `a` or `a+b`."""
+    hosts = tuple(dict.fromkeys(name.strip() for name in text.split("+")))
+    if not all(hosts):
+        raise InputError(f"{text!r} lacks a host's name. Write a, or a+b for several.")
+    return hosts
 
 
 def check_robots_exist(chosen: Iterable[int], robots: int) -> None:

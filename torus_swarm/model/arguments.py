@@ -80,6 +80,20 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
     return checked
 
 
+def takes_arguments_of(
+    model: Callable[Arguments, object],
+) -> Callable[[Callable[..., Result]], Callable[Arguments, Result]]:
+    """Give a function with `**keywords` the parameters of another, and have them checked."""
+
+    def decorate(function: Any) -> Callable[Arguments, Result]:
+        returns = function.__annotations__["return"]
+        function.__signature__ = inspect.signature(model).replace(return_annotation=returns)
+        function.__annotations__ = get_type_hints(model, include_extras=True) | {"return": returns}
+        return checks_arguments(function)
+
+    return decorate
+
+
 def check_fields(instance: Any) -> None:
     """Check and convert the fields of a dataclass, even a frozen one, in place."""
     types = _fields_of(type(instance))  # type: ignore[arg-type]

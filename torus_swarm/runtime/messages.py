@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
 import msgpack
 import msgspec
 
-from torus_swarm.files.events import Count, Ended, Faulted, Refused
+from torus_swarm.files.events import Count, Ended, Faulted, Refused, RunChanged
 from torus_swarm.model.senses import Model, Senses
 from torus_swarm.model.torus import Node, Orientation, Step
 from torus_swarm.model.view import BoolGrid, View, cells_of, grid_of_cells
@@ -20,6 +20,7 @@ _BINARY = (bytes,)
 
 Message = TypeVar("Message")
 _Component = Annotated[int, msgspec.Meta(ge=-(1 << 31), le=1 << 31)]
+_Seconds = Annotated[float, msgspec.Meta(ge=0, le=1e9)]
 
 
 class Tagged(msgspec.Struct, frozen=True, omit_defaults=True, tag=str.lower):
@@ -55,13 +56,16 @@ class Option(msgspec.Struct, frozen=True, omit_defaults=True):
 class Act(_Request, frozen=True, tag="move"):
     step: tuple[_Component, _Component]
     """In the robot's view. (0, 0) says that it stays."""
-    latency: Annotated[float, msgspec.Meta(ge=0, le=1e9)] = 0.0
+    latency: _Seconds = 0.0
+    """How long the robot waited for the snapshot."""
     then_look: bool = False
     """Also asks for the next look, number `seq + 1`, whose snapshot answers both."""
     colour: str | None = None
     rule: str | None = None
     others: tuple[Option, ...] = ()
     """What it would do just as well. The adversary picks."""
+    compute: _Seconds = 0.0
+    """How long the robot took to decide."""
 
     @property
     def options(self) -> tuple[Option, ...]:
@@ -77,6 +81,8 @@ Request = Join | Look | Act | Fail
 
 class Ack(Tagged, frozen=True):
     seq: int
+    retry: tuple[float, float] | None = None
+    """New values for the ticket's `first_retry` and `last_retry`."""
 
 
 class Snapshot(Tagged, frozen=True):
@@ -209,9 +215,13 @@ class Forward(Tagged, frozen=True, array_like=True):
     """Whether the adversary has released the change of colour, and not yet the step."""
     misread_colour: str | None = None
     """The colour of the robot that is seen on `misread`, should that node be empty."""
+    held: float = 0.0
+    snapshot_held: float = 0.0
+    network: float = 0.0
+    """These three go into the trace, and `files.events.Answered` describes them."""
 
 
-Note = Faulted | Refused | Ended
+Note = Faulted | Refused | RunChanged | Ended
 
 
 class Notes(Tagged, frozen=True, array_like=True):

@@ -17,10 +17,15 @@ class Timers:
         return self._due[0][0] if self._due else math.inf
 
     def after(self, seconds: float, action: Callable[[], None]) -> None:
+        """Schedule an action, or carry it out at once if there is no time to wait."""
         if seconds > 0:
-            heapq.heappush(self._due, (self.now + seconds, next(self._tie_breaker), action))
+            self.at(self.now + seconds, action)
         else:
             action()
+
+    def at(self, time: float, action: Callable[[], None]) -> None:
+        """Schedule an action. If its time has passed, the next `run_due` carries it out."""
+        heapq.heappush(self._due, (time, next(self._tie_breaker), action))
 
     def run_due(self) -> None:
         while self._due and self._due[0][0] <= self.now:

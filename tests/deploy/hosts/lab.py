@@ -59,7 +59,13 @@ class Lab:
 
     def lose(self, host, percent):
         """Drop this share of the packets that the host sends and receives."""
-        rule = f"numgen random mod 100 < {percent} drop" if percent < 100 else "drop"
+        self._filter(host, f"numgen random mod 100 < {percent} drop" if percent < 100 else "drop")
+
+    def reset(self, host):
+        """Answer all TCP traffic to and from the host with resets, until `lose` replaces that."""
+        self._filter(host, "tcp flags & rst == 0 reject with tcp reset")
+
+    def _filter(self, host, rule):
         chains = "".join(
             f"chain {h} {{ type filter hook {h} priority 0; {rule}; }}\n"
             for h in ("input", "output")

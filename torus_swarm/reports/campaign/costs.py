@@ -1,6 +1,5 @@
 """What the runs that met their goal took, in moves and seconds. assets/plot.html draws it."""
 
-import random
 from collections.abc import Callable
 from functools import cache
 from math import ceil, floor, log10
@@ -9,20 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.results import Row
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.names import short_name
-from torus_swarm.scheduler.delays import parse_delays
-
-_DRAWS_FOR_A_MEAN = 5000
 
 
 @cache
 def _mean_milliseconds(delay: str) -> float:
     """Over the phases, to two digits."""
-    rng, draws = random.Random(0), parse_delays(delay).values()
-    mean = np.mean([draw(rng) for draw in draws for _ in range(_DRAWS_FOR_A_MEAN)])
+    mean = np.mean([each.mean for each in parse_delays(delay).values()])
     return float(f"{1000 * mean:.2g}")
 
 

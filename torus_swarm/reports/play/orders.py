@@ -3,6 +3,7 @@
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults import FAULTS
+from torus_swarm.faults.base import Occasion
 from torus_swarm.faults.tolerance import check_lights
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
@@ -21,6 +22,10 @@ from torus_swarm.scheduler.console import (
 )
 
 GAME_OVER = "The game is over. Undo, or step back and branch."
+PLAYABLE_FAULTS = {
+    name: kind for name, kind in FAULTS.items() if kind.occasion is not Occasion.CONTINUOUS
+}
+"""A slow link means nothing in a game, where the player decides when each message passes."""
 
 
 def adversaries_for(game: Game) -> dict[str, type[Adversary]]:
@@ -49,10 +54,7 @@ def give(order: Command, game: Game) -> str:
     _check(order, game)
     if isinstance(order, HandOver) and order.driver != PLAYER:
         return _hand_over(order, game)
-    waiting = game.session.waiting_faults()
     game.give(order)
-    if isinstance(order, Inject) and waiting and FAULTS[order.fault].kills == "scheduler":
-        return "The faults that were waiting are lost with the old scheduler."
     return ""
 
 
@@ -85,8 +87,8 @@ def _check(order: Command, game: Game) -> None:
     match order:
         case HandOver(driver) if driver not in (PLAYER, *adversaries_for(game)):
             raise unknown_name("adversary", driver, adversaries_for(game))
-        case Inject(fault) if fault not in FAULTS:
-            raise unknown_name("fault", fault, FAULTS)
+        case Inject(fault) if fault not in PLAYABLE_FAULTS:
+            raise unknown_name("fault", fault, PLAYABLE_FAULTS)
         case Inject(robot=robot) if robot >= len(world.bodies) or robot in world.crashed:
             raise InputError(f"There is no live robot {robot}. Choose another.")
         case Inject(fault):

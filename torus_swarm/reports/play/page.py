@@ -6,7 +6,6 @@ import msgspec
 from msgspec.structs import asdict
 
 from torus_swarm.deploy.play import Game
-from torus_swarm.faults import FAULTS
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.kinds import like
@@ -16,7 +15,7 @@ from torus_swarm.reports.layouts import board_layout, layout_data
 from torus_swarm.reports.names import gloss_of
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.play.answers import take_answer
-from torus_swarm.reports.play.orders import adversaries_for
+from torus_swarm.reports.play.orders import PLAYABLE_FAULTS, adversaries_for
 from torus_swarm.reports.play.requests import Draft
 from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 from torus_swarm.reports.run_page import run_data
@@ -26,7 +25,7 @@ from torus_swarm.scheduler.console import PLAYER, Waiting
 
 
 def markup() -> str:
-    faults = {name: gloss_of(kind) for name, kind in FAULTS.items()}
+    faults = {name: gloss_of(kind) for name, kind in PLAYABLE_FAULTS.items()}
     return build_page("play", {"faults": faults, "maxUploadBytes": MAX_UPLOAD_BYTES})
 
 
