@@ -27,7 +27,8 @@ _FEWEST_WAITS_FOR_A_WARNING = 100
 class Histogram:
     """Counts of durations. Its size stays bounded however long a run goes on."""
 
-    def __init__(self) -> None:
+    def __init__(self, buckets_per_e_fold: int = _BUCKETS_PER_E_FOLD) -> None:
+        self._buckets_per_e_fold = buckets_per_e_fold
         self._counts: defaultdict[int, int] = defaultdict(int)
 
     def __len__(self) -> int:
@@ -35,7 +36,12 @@ class Histogram:
 
     def add(self, seconds: float) -> None:
         bucket = math.log(seconds / _SHORTEST_TIME) if seconds > _SHORTEST_TIME else 0
-        self._counts[math.ceil(bucket * _BUCKETS_PER_E_FOLD)] += 1
+        self._counts[math.ceil(bucket * self._buckets_per_e_fold)] += 1
+
+    def merge(self, other: "Histogram") -> None:
+        """Add the counts of another that has the same buckets."""
+        for bucket, count in other._counts.items():
+            self._counts[bucket] += count
 
     def milliseconds(self, percentile: float) -> float | None:
         """The upper bound of the bucket that holds this percentile, or None if there is none."""
@@ -43,7 +49,7 @@ class Histogram:
         for bucket in sorted(self._counts):
             left -= self._counts[bucket]
             if left <= 0:
-                seconds = _SHORTEST_TIME * math.exp(bucket / _BUCKETS_PER_E_FOLD)
+                seconds = _SHORTEST_TIME * math.exp(bucket / self._buckets_per_e_fold)
                 return round(1000 * seconds, 3) if bucket else 0.0
         return None
 

@@ -59,6 +59,41 @@ def walk():
 
 
 @pytest.fixture
+def eventful_run(write_run):
+    """Host a is slowed, the run is paused, and host b is lost, so that robot 1 moves to a."""
+
+    def cycle(robot, t, latency, answer="stay", **fields):
+        times = {"held": 0.002, "snapshot_held": 0.001, "compute": 0.004}
+        waits = {"latency": latency, "network": latency - 0.001}
+        return [
+            {"event": "look", "robot": robot, "t": t, "held": 0},
+            {"event": answer, "robot": robot, "t": t + 0.01} | times | waits | fields,
+        ]
+
+    slow = {"event": "table", "id": 1, "spec": "latency:host=a,delay=50ms"}
+    events = [
+        *({"event": "join", "robot": r, "host": "abab"[r], "pid": 1, "t": 0.5} for r in range(4)),
+        *cycle(1, 1, 0.005, "move", **{"from": [1, 2], "to": [1, 1]}),
+        slow | {"action": "add", "source": "control", "t": 2},
+        slow | {"action": "begin", "t": 2},
+        *cycle(0, 2.5, 0.1),
+        slow | {"action": "remove", "t": 3},
+        {"event": "look", "robot": 2, "t": 3.9, "held": 0},
+        {"event": "control", "action": "pause", "t": 4},
+        {"event": "control", "action": "resume", "t": 5},
+        {"event": "move", "robot": 2, "from": [1, 4], "to": [1, 5], "held": 0.1, "t": 5.01},
+        *cycle(0, 5.02, 1.1),
+        {"event": "control", "action": "delay", "delay": "9ms", "t": 6},
+        {"event": "look", "robot": 1, "t": 6.4, "held": 0},
+        {"event": "host", "host": "b", "state": "lost", "silent": 0.5, "t": 7},
+        {"event": "host", "host": "b", "state": "given-up", "reason": "=1+1 <b>", "t": 8},
+        {"event": "join", "robot": 1, "host": "a", "pid": 2, "incarnation": 1, "t": 8.1},
+        *cycle(1, 8.99, 0.005),
+    ]
+    return write_run(events, folder="eventful")
+
+
+@pytest.fixture
 def write_rounds(write_run):
     """Under FSYNC a pair walks round a ring. In the first round the leader also turns red."""
 

@@ -35,6 +35,8 @@ def test_json_names_the_file_written(invoke, tmp_path, line, written, beginning)
         ("nowhere", "Cannot read nowhere: No such file"),
         (".", "Name the folder of a run, a campaign or a check"),
         ("run --out a.png", "ends in .html or .gif or .svg or .tex"),
+        ("run --out run/result.json", "keeps its own result.json there"),
+        ("run --out run/results.csv", "keeps its own results.csv there"),
         ("run --out run/trace.jsonl", "ends in .html"),
         ("start.txt", "ends in .svg or .tex"),
         ("start.txt --out a.svg --at 1", "--at picks what a figure shows"),

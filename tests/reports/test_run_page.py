@@ -51,7 +51,7 @@ def test_stepping_shows_each_move_with_its_rule_and_both_views(open_report, writ
     assert page.inner_text("#beat-title") == "Move 2: robot 2, (1, 4) → (1, 5)"
     assert page.inner_text("#beat-badge") == "stale"
     assert page.inner_text("#rule") == "Rule Align/close-in"
-    assert page.inner_text("#beat-text").startswith("Held for 25 ms. 1 change since its look")
+    assert page.inner_text("#beat-text").startswith("25 ms after its look. 1 change since its")
     assert page.inner_text("#kind") == "Csp-3"
     assert painted(page, "saw", Ink.AMBER) != [0, 0]
 

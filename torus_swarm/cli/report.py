@@ -24,7 +24,8 @@ def _moment(text: str) -> int | str:
     "--out",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="File to write: .html, .gif, .svg, .tex or .csv.  [default: report.html in PATH]",
+    help="File to write: .html, .gif, .svg, .tex, .csv, or .json for Perfetto."
+    "  [default: report.html in PATH]",
 )
 @click.option(
     "--at",
@@ -59,6 +60,7 @@ def command(
       torus-swarm report runs/demo --out demo.gif
       torus-swarm report runs/demo --out third.svg --at 3
       torus-swarm report runs/demo --out strip.tex --at 0-3 --crop
+      torus-swarm report runs/demo --out events.csv
     """
     written = report(path, out=out, at=at, crop=crop, torus=torus, algorithm=algorithm)
     output.print_path(written, as_json)

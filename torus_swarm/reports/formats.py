@@ -6,6 +6,8 @@ from pathlib import Path
 from torus_swarm.checker.reached import rules_of
 from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
 from torus_swarm.coordinator.trace import find_trace
+from torus_swarm.deploy.control import CONTROL_NAME
+from torus_swarm.deploy.run.result import RESULT_NAME
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.files.starts import CountsLike, GridLike, space_of
@@ -15,6 +17,7 @@ from torus_swarm.model.torus import TorusLike
 from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
+from torus_swarm.reports.exports import to_csv, to_trace_events
 from torus_swarm.reports.gif import to_gif
 from torus_swarm.reports.output import default_report_in, write_output
 from torus_swarm.reports.picture import Picture, picture_of_start
@@ -31,10 +34,19 @@ from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import AlgorithmLike, find_algorithm
 
 _FIGURES = {".svg": to_svg, ".tex": to_tikz}
+_EXPORTS = {".csv": to_csv, ".json": to_trace_events}
+_RESERVED_NAMES = (
+    RESULT_NAME,
+    RESULTS_NAME,
+    RECORD_NAME,
+    CONTROL_NAME,
+    "checkpoint.json",
+    "join.json",
+)
 _SUFFIXES = {
     "campaign": (".html",),
     "check": (".html", ".csv", ".tex"),
-    "trace": (".html", ".gif", *_FIGURES),
+    "trace": (".html", ".gif", *_FIGURES, *_EXPORTS),
     "start file": (*_FIGURES,),
 }
 
@@ -53,7 +65,8 @@ def report(
 
     The suffix of `out` picks the format: .html (by default `report.html` beside the input), .gif,
     .svg or .tex. The last two draw the configuration after `at` moves, by default the start, or a
-    strip of steps such as "0-3" or "all". A check gives a table, as .html, .csv or .tex.
+    strip of steps such as "0-3" or "all". For a run, .csv lists the events, and .json is a trace
+    for Perfetto. A check gives a table, as .html, .csv or .tex.
     For a start file, `torus` gives a missing size, and `algorithm` its colours, marks and orders.
     No code that a trace names is run.
     """
@@ -80,12 +93,8 @@ def report(
         content = campaign_page(source.parent, out).encode()
     elif kind == "check":
         content = verdicts_as(out, read_record(source))
-    elif suffix == ".html":
-        content = run_page(read_story(source), out).encode()
-    elif suffix == ".gif":
-        content = to_gif(animate(read_story(source)))
     elif kind == "trace":
-        content = _FIGURES[suffix](_figure_of_a_run(source, at, crop)).encode()
+        content = _report_on_a_trace(source, out, at, crop)
     else:
         content = _FIGURES[suffix](draw(_start_picture(source, torus, algorithm))).encode()
     write_output(out, content, source)
@@ -110,6 +119,24 @@ def draw_rules(
     figure = rule_figure(*rules_of(source, space_of(torus, ring, grid, line), robots))
     write_output(out, write(figure).encode(), None)
     return out
+
+
+def _report_on_a_trace(trace: Path, out: Path, at: int | str | range | None, crop: bool) -> bytes:
+    suffix = out.suffix.lower()
+    if suffix in _EXPORTS:
+        return _export(trace, out)
+    if suffix == ".html":
+        return run_page(read_story(trace), out).encode()
+    if suffix == ".gif":
+        return to_gif(animate(read_story(trace)))
+    return _FIGURES[suffix](_figure_of_a_run(trace, at, crop)).encode()
+
+
+def _export(trace: Path, out: Path) -> bytes:
+    target = out.resolve()
+    if target.name in _RESERVED_NAMES and target.parent in trace.resolve().parents:
+        raise InputError(f"torus-swarm keeps its own {target.name} there. Give --out another name.")
+    return _EXPORTS[out.suffix.lower()](trace)
 
 
 def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> Drawing:

@@ -22,6 +22,24 @@ class LookCycle(NamedTuple):
     misread_colour: str | None = None
 
 
+class TimeSpent(NamedTuple):
+    """Where the time went between a look and its change, in microseconds. None is unknown."""
+
+    total: int | None
+    """None if the run was paused in between."""
+    held: int | None = None
+    """By the scheduler: the snapshot, and then the robot's requests."""
+    compute: int | None = None
+
+
+class Placement(NamedTuple):
+    """From this event on, the robot is on this host."""
+
+    event: int
+    robot: int
+    host: str
+
+
 class Change(NamedTuple):
     """A fault's change has no `look`, and only a change of colour has a `colour`."""
 
@@ -32,6 +50,7 @@ class Change(NamedTuple):
     to: Node
     look: int | None = None
     colour: str | None = None
+    spent: TimeSpent | None = None
 
 
 class FaultRecord(NamedTuple):

@@ -15,7 +15,7 @@ from torus_swarm.reports.names import gloss_of, model_name, short_name, tone
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.palette import Mark, lamps_for
-from torus_swarm.reports.records import Change, FaultRecord, LookCycle, RoundSpan
+from torus_swarm.reports.records import Change, FaultRecord, LookCycle, Placement, RoundSpan
 from torus_swarm.reports.story import Phase, Story
 
 
@@ -31,7 +31,7 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
         "replay": replay_command(trace, folder),
         "campaign": campaign_page and link_to(campaign_page, out),
     }
-    return build_page("run", run_data(story) | {"origin": origin})
+    return build_page("run", run_data(story) | {"origin": origin, "timing": _timing(story)})
 
 
 def run_data(story: Story) -> dict[str, Any]:
@@ -46,16 +46,30 @@ def run_data(story: Story) -> dict[str, Any]:
         "start": header.start,
         "colours": header.as_start().colours,
         "model": _model(story),
-        "hosts": story.hosts,
+        "placements": _table(Placement._fields, story.placements),
         "repeatsFrom": end and end.cycle_from,
         "failure": failure and failure._asdict(),
         "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
+        "firstLookAt": world.first_look_at,
         "times": [round(time, 6) for time in story.times],
         "cycles": _table(LookCycle._fields, story.cycles),
-        "changes": _table(Change._fields, story.changes),
+        "changes": _table(Change._fields, [_compact(change) for change in story.changes]),
         "faults": _table(FaultRecord._fields, story.faults),
         "rounds": None if story.rounds is None else _table(RoundSpan._fields, story.rounds),
         **_phases(story.phases, layout),
+    }
+
+
+def _timing(story: Story) -> dict[str, object] | None:
+    """The plot of latency and the figures by host. None if no real process took part."""
+    if not story.placements or story.path.name == COUNTEREXAMPLE_NAME:
+        return None
+    hosts = sorted(story.timing.by_host().items())
+    return {
+        "activity": story.activity.data(),
+        "seconds": story.activity.seconds_at(story.times[-1]),
+        "hosts": [{"name": name} | vars(figures) for name, figures in hosts],
+        "warning": story.timing.warning(),
     }
 
 
@@ -80,7 +94,7 @@ def _summary(story: Story) -> dict[str, object]:
         "looks": world.looks,
         "moves": world.moves,
         "staleMoves": world.stale_moves,
-        "seconds": None if first_look is None else story.times[-1] - first_look,
+        "seconds": None if first_look is None else world.clock.elapsed(story.times[-1]),
         "faults": world.faults,
         "refused": world.refused,
     }
@@ -128,6 +142,10 @@ def _mark(mark: Mark, layout: Layout) -> object:
 def _nodes_named(story: Story) -> set[Node]:
     misread = (cycle.misread for cycle in story.cycles if cycle.misread)
     return {*story.header.start, *(change.to for change in story.changes), *misread}
+
+
+def _compact(change: Change) -> Sequence[object]:
+    return *change[:-1], change.spent and _without_last_nones(change.spent)
 
 
 def _table(fields: Sequence[str], rows: Sequence[Sequence[object]]) -> object:

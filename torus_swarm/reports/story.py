@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.coordinator.world import World
+from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.faults import kind_of
 from torus_swarm.files.events import (
     Event,
@@ -21,8 +22,17 @@ from torus_swarm.files.events import (
 )
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.reports.activity import Activity
 from torus_swarm.reports.palette import Mark, Marker
-from torus_swarm.reports.records import Change, FaultRecord, LookCycle, Outcome, RoundSpan
+from torus_swarm.reports.records import (
+    Change,
+    FaultRecord,
+    LookCycle,
+    Outcome,
+    Placement,
+    RoundSpan,
+    TimeSpent,
+)
 from torus_swarm.reports.rounds import RoundFinder
 from torus_swarm.scheduler.commentator import Commentary
 
@@ -43,13 +53,15 @@ class Story:
     world: World
     """As the last event left it."""
     commentary: Commentary
+    timing: Timing
+    activity: Activity
     times: list[float] = field(default_factory=list)
     """When each event happened. They never decrease, even where a join has no time."""
     cycles: list[LookCycle] = field(default_factory=list)
     """In the order of their ends."""
     changes: list[Change] = field(default_factory=list)
     faults: list[FaultRecord] = field(default_factory=list)
-    hosts: dict[int, str] = field(default_factory=dict)
+    placements: list[Placement] = field(default_factory=list)
     rounds: list[RoundSpan] | None = None
     """None for an asynchronous run."""
 
@@ -79,11 +91,15 @@ class Story:
 
 def read_story(trace: Path) -> Story:
     with TraceReader(trace) as reader:
-        story = Story(trace, reader.header, reader.world, Commentary.of(trace))
-        builder, finder = _StoryBuilder(story), RoundFinder(reader.world)
+        world = reader.world
+        timing, activity = Timing(world, trace.parent), Activity(world)
+        story = Story(trace, reader.header, world, Commentary.of(trace), timing, activity)
+        builder, finder = _StoryBuilder(story), RoundFinder(world)
         for event in reader.all_events():
             builder.add(event)
             finder.follow(event)
+            timing.observe(event)
+            activity.observe(event)
     builder.finish()
     if not story.world.in_rounds:
         return story
@@ -103,6 +119,9 @@ class _StoryBuilder:
         self.positions = list(story.header.start)
         self.open: dict[int, LookCycle] = {}
         self.fresh: set[int] = set()
+        self.hosts: dict[int, str] = {}
+        self.lights: dict[int, tuple[int, Lit]] = {}
+        """For each open look that has led to a change of colour, its index in `changes`, and it."""
         self.number = 0
 
     def add(self, event: Event) -> None:
@@ -114,12 +133,13 @@ class _StoryBuilder:
             case Lit():
                 self._light(event)
             case Stayed():
+                self._time_the_light(event)
                 self._close(event.robot, "stay")
             case Failed():
                 self._close(event.robot, "error")
             case Joined():
                 self._close(event.robot, "lost")
-                self.story.hosts[event.robot] = event.host
+                self._place(event)
             case Faulted():
                 self._fault(event)
         times = self.story.times
@@ -129,6 +149,11 @@ class _StoryBuilder:
     def finish(self) -> None:
         for robot in list(self.open):
             self._close(robot, "open")
+
+    def _place(self, join: Joined) -> None:
+        if self.hosts.get(join.robot) != join.host:
+            self.hosts[join.robot] = join.host
+            self.story.placements.append(Placement(self.number, join.robot, join.host))
 
     def _look(self, look: Looked) -> None:
         robot, frame = look.robot, self.world.frame_of(look)
@@ -152,6 +177,7 @@ class _StoryBuilder:
 
     def _close(self, robot: int, outcome: Outcome) -> None:
         self.fresh.discard(robot)
+        self.lights.pop(robot, None)
         if cycle := self.open.pop(robot, None):
             self.story.cycles.append(cycle._replace(end=self.number, outcome=outcome))
 
@@ -162,12 +188,37 @@ class _StoryBuilder:
 
     def _light(self, lit: Lit) -> None:
         look, node = self._note_rule(lit.robot).look, self.positions[lit.robot]
-        self._change(Change(self.number, lit.robot, "light", node, node, look, colour=lit.colour))
+        self.lights[lit.robot] = len(self.story.changes), lit
+        spent = TimeSpent(self._microseconds_since(look, lit))
+        self._change(Change(self.number, lit.robot, "light", node, node, look, lit.colour, spent))
+
+    def _time_the_light(self, answer: Moved | Stayed) -> float:
+        """Complete the times of the change of colour before this answer, and return its hold.
+
+        Only the answer says how long the snapshot was held, and how long the robot computed.
+        """
+        if answer.robot not in self.lights:
+            return 0.0
+        index, lit = self.lights[answer.robot]
+        change = self.story.changes[index]
+        spent = _time_spent(change.spent and change.spent.total, lit.held, answer)
+        self.story.changes[index] = change._replace(spent=spent)
+        return lit.held or 0.0
+
+    def _microseconds_since(self, look: int, event: Event) -> int | None:
+        """None if a pause lies between the look and the event."""
+        looked_at, resumed_at = self.story.times[look], self.world.clock.resumed_at
+        if resumed_at is not None and resumed_at > looked_at:
+            return None
+        return round(1e6 * max(0.0, event.t - looked_at))
 
     def _move(self, move: Moved) -> None:
         robot, look = move.robot, self._note_rule(move.robot).look
+        light_held = self._time_the_light(move)
+        held = None if move.held is None else move.held + light_held
+        spent = _time_spent(self._microseconds_since(look, move), held, move)
         self._close(robot, "move")
-        self._change(Change(self.number, robot, "move", move.origin, move.to, look))
+        self._change(Change(self.number, robot, "move", move.origin, move.to, look, spent=spent))
 
     def _fault(self, fault: Faulted) -> None:
         robot, lasting = fault.robot, kind_of(fault).is_lasting
@@ -186,3 +237,11 @@ class _StoryBuilder:
         self.story.changes.append(change)
         self.positions[change.robot] = change.to
         self._note_staleness(list(self.fresh))
+
+
+def _time_spent(total: int | None, held: float | None, answer: Moved | Stayed) -> TimeSpent:
+    """`held` is the hold of the robot's requests, to which that of its snapshot is added."""
+    if total is None or held is None:
+        return TimeSpent(total)
+    compute = round(1e6 * answer.compute) or None
+    return TimeSpent(total, round(1e6 * (held + answer.snapshot_held)), compute)

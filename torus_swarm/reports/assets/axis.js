@@ -29,6 +29,12 @@ export class Axis {
     return this.valueOf(countWhile(times, (time) => time <= times[event] + seconds));
   }
 
+  /** The value at so many seconds after the first look. */
+  valueAtTime(seconds) {
+    const { times, first, firstLookAt } = this.story;
+    return this.valueAfter(first, firstLookAt + seconds - times[first]);
+  }
+
   /** How many events lie at or before a value. */
   cursorAt(value) {
     const { times, first } = this.story;

@@ -10,6 +10,18 @@ import { World } from "world";
 const MOST_ROBOTS_OFFERED = 24;
 const MOST_CHANGES_TOLD = 3;
 
+/** The time between a look and its change, in the parts that the trace knows. See `TimeSpent`. */
+function whereTheTimeWent([total, held, compute]) {
+  if (total === undefined) return "The run was paused after its look.";
+  const time = (microseconds) => duration(microseconds / 1e6);
+  if (held === undefined) return `${time(total)} after its look.`;
+  const rest = time(Math.max(0, total - held - (compute ?? 0)));
+  const others = compute
+    ? `${time(compute)} computing, ${rest} on the network`
+    : `${rest} computing or on the network`;
+  return `${time(total)} after its look: ${time(held)} held by the scheduler, ${others}.`;
+}
+
 export class Inspector {
   #beat = null;
   #act;
@@ -114,14 +126,13 @@ export class Inspector {
     return this.#timing(act) + wrong;
   }
 
-  #timing({ kind, event, cycle }) {
+  #timing({ kind, event, cycle, spent }) {
     const { story } = this;
     if (kind === "error") return "The algorithm failed on this view.";
     if (kind === "stay") return "Every robot of this round stays.";
-    if (story.rounds) return "The robots of a round look together, and then act together.";
+    const held = this.timed ? `${whereTheTimeWent(spent)} ` : "";
+    if (story.rounds) return `${held}The robots of a round look together, and then act together.`;
     const missed = story.changesMissedBy(cycle, event);
-    const seconds = story.times[event] - story.times[cycle.look];
-    const held = this.timed ? `Held for ${duration(seconds)}. ` : "";
     if (missed.length === 0) return `${held}No change to the world since its look.`;
     const told = missed.slice(0, MOST_CHANGES_TOLD).map((change) => {
       const deed = change.colour ? `turned ${change.colour}` : `went ${way(change, story)}`;

@@ -2,6 +2,7 @@
 
 import { Pen } from "pen";
 import { inkAt } from "picture";
+import { PERIOD_INKS } from "plot";
 import { countWhile } from "story";
 
 export const GUTTER = 62;
@@ -67,6 +68,26 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
       pen.ring([failureX, middle], 0.4 * laneHeight, "bad", 2);
   }
 
+  /** A host's lane has its name, its outages and the faults that are aimed at it. */
+  function paintHost({ label, periods }, middle) {
+    const top = middle - laneHeight / 2;
+    pen.box(0, top, pen.width, laneHeight, "ground");
+    pen.clipped(0, top, GUTTER - 6, laneHeight, () =>
+      pen.text([3, middle], label, 11, "text", "left"),
+    );
+    for (const { kind, label, start, end } of periods) {
+      const from = Math.max(GUTTER, xOf(axis.valueAtTime(start)));
+      const to = Math.min(GUTTER + width, xOf(axis.valueAtTime(end ?? Infinity)));
+      if (to < from) continue;
+      pen.clipped(from, top, Math.max(2, to - from), laneHeight, () => {
+        pen.box(from, top, pen.width, laneHeight, "ground");
+        pen.faded(0.2, () => pen.box(from, top, pen.width, laneHeight, PERIOD_INKS[kind]));
+        pen.box(from, top, 2, laneHeight, PERIOD_INKS[kind]);
+        pen.text([from + 6, middle], label, 10, "text", "left");
+      });
+    }
+  }
+
   function paintClasses() {
     const changes = story.phases.filter(({ kind }, index, all) => kind !== all[index - 1]?.kind);
     changes.forEach(({ kind, since }, index) => {
@@ -107,6 +128,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
   pen.clipped(0, HEADER, pen.width, pen.height, () =>
     visible.forEach((lane, index) => {
       const middle = HEADER + (first + index + 0.5) * laneHeight - scrolled;
+      if (lane.periods) return paintHost(lane, middle);
       pen.text([GUTTER - 10, middle], lane.label, 10, "muted", "right");
       inPlot(HEADER, () => paintLane(lane, middle));
     }),

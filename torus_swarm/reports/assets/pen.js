@@ -65,6 +65,11 @@ export class Pen {
     this.#fill(colour);
   }
 
+  widthOf(text, size) {
+    this.context.font = `${size}px ${style.fontFamily}`;
+    return this.context.measureText(text).width;
+  }
+
   /** Returns the width of the text. */
   text([x, y], text, size, colour, align = "center") {
     const font = `${size}px ${style.fontFamily}`;

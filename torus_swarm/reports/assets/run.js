@@ -4,6 +4,7 @@ import { html, pageData, show } from "dom";
 import { Inspector } from "inspector";
 import { Story } from "story";
 import { showSummary } from "summary";
+import { TimeSpent } from "time-spent";
 import { Viewer } from "viewer";
 
 const ADDRESS_MS = 100;
@@ -14,6 +15,7 @@ const story = new Story(data);
 const timed = data.summary.seconds !== null;
 const inspector = new Inspector(story, timed, () => viewer.update());
 const viewer = new Viewer(story, inspector, { timed });
+const timeSpent = data.timing && new TimeSpent(story, (cursor) => viewer.player.seek(cursor));
 
 /** `#12` is the position after move 12, and `#e30` any other one, by the events before it. */
 function addressOf(cursor) {
@@ -36,6 +38,11 @@ function updateAddress({ cursor, playing }) {
   addressTimer = setTimeout(() => history.replaceState(null, "", addressOf(cursor)), ADDRESS_MS);
 }
 
+function redraw() {
+  viewer.redraw();
+  timeSpent?.draw();
+}
+
 const { campaign, folder, replay } = data.origin;
 show(
   "origin",
@@ -49,7 +56,7 @@ showSummary(story, data.summary, {
   reason: "The trace stops before the end of the run.",
 });
 followAddress();
-viewer.redraw();
+redraw();
 viewer.onUpdate = updateAddress;
-addEventListener("resize", () => viewer.redraw());
+addEventListener("resize", redraw);
 addEventListener("hashchange", followAddress);

@@ -33,6 +33,8 @@ export class Story {
     this.phases = records(data.phases);
     this.rounds = data.rounds && records(data.rounds);
     this.faults = records(data.faults);
+    this.placements = data.start.map(() => []);
+    for (const each of records(data.placements)) this.placements[each.robot].push(each);
 
     this.changes = records(data.changes);
     this.moves = this.changes.filter(({ kind }) => kind === "move");
@@ -90,6 +92,12 @@ export class Story {
   roundsAt = (cursor) => countBefore(this.rounds, cursor);
   beatAt = (cursor) => lastBefore(this.beats, cursor);
   phaseAt = (cursor) => this.phases[countWhile(this.phases, ({ since }) => since <= cursor) - 1];
+
+  /** The host of a robot at an event, or before it has joined, its first one. */
+  hostOf(robot, event) {
+    const placements = this.placements[robot] ?? [];
+    return (lastBefore(placements, event + 1) ?? placements[0])?.host;
+  }
 
   /** The fault that was the last event, if it was one. */
   faultAt(cursor) {

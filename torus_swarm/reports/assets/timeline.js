@@ -15,15 +15,39 @@ const OUTCOMES = {
   open: "looked, and had not answered by the end",
 };
 
+/**
+ * A lane for each robot. With several hosts, each host's lane heads those of its robots, and a
+ * robot that has changed host has a lane under each, with what it did there.
+ */
+function lanesByHost(story) {
+  const robots = story.lanes.map((lane, robot) => {
+    return { ...lane, robot, host: story.hostOf(robot, 0), label: `robot ${robot}` };
+  });
+  const hosts = [...new Set(story.placements.flat().map(({ host }) => host))].sort();
+  if (hosts.length < 2) return robots;
+  const allPeriods = story.timing?.activity.periods ?? [];
+  const partOn = (host, lane) => {
+    const isHere = (event) => story.hostOf(lane.robot, event) === host;
+    const cycles = lane.cycles.filter(({ look }) => isHere(look));
+    return { ...lane, host, cycles, faults: lane.faults.filter(({ event }) => isHere(event)) };
+  };
+  const groups = hosts.flatMap((host) => {
+    const periods = allPeriods.filter((period) => period.hosts.includes(host));
+    const own = robots.filter(({ robot }) => story.placements[robot].some((p) => p.host === host));
+    const heading = { cycles: [], faults: [], lights: [], host, periods, label: host };
+    return [heading, ...own.map((lane) => partOn(host, lane))];
+  });
+  return [...groups, ...robots.filter(({ host }) => host === undefined)];
+}
+
 export class Timeline {
   #cursor;
 
   constructor(story, seek) {
-    const robots = story.lanes.map((lane, robot) => ({ ...lane, robot, label: `robot ${robot}` }));
     const shared = story.sharedLane.faults.length ? [{ ...story.sharedLane, label: "all" }] : [];
     this.story = story;
     this.#cursor = story.first;
-    this.lanes = [...shared, ...robots];
+    this.lanes = [...shared, ...lanesByHost(story)];
     const fitting = Math.floor(ROOM_FOR_LANES / this.lanes.length);
     this.laneHeight = Math.max(THINNEST_LANE, Math.min(THICKEST_LANE, fitting));
     this.axis = new Axis(story);
@@ -61,7 +85,7 @@ export class Timeline {
     else this.#placePlayhead();
     const latest = this.story.faultAt(cursor) ?? this.story.beatAt(cursor)?.acts[0];
     // Chasing every mover during play would leave the reader no way to scroll.
-    if ((turned || !playing) && latest?.event === cursor - 1) this.#scrollTo(latest.robot);
+    if ((turned || !playing) && latest?.event === cursor - 1) this.#scrollTo(latest);
   }
 
   #placePlayhead() {
@@ -82,8 +106,10 @@ export class Timeline {
     show("hidden-lanes", sides.length > 0 && `${sides.join(", ")}: scroll the timeline`);
   }
 
-  #scrollTo(robot) {
-    const top = this.lanes.findIndex((lane) => lane.robot === robot) * this.laneHeight;
+  #scrollTo({ robot, event }) {
+    const host = this.story.hostOf(robot, event);
+    const index = this.lanes.findIndex((lane) => lane.robot === robot && lane.host === host);
+    const top = index * this.laneHeight;
     const room = this.scroller.clientHeight - HEADER;
     const hidden = top < this.scrolled || top + this.laneHeight > this.scrolled + room;
     if (hidden) this.scroller.scrollTop = top - room / 2;
@@ -141,7 +167,8 @@ export class Timeline {
 
   #describe({ lane, fault, cycle }) {
     if (!lane) return "";
-    const host = this.story.hosts[lane.robot];
+    const { host, periods } = lane;
+    if (periods) return [`Host ${host}`, ...periods.map(({ label }) => label)].join(" · ");
     const who =
       lane.robot === undefined ? "All" : `Robot ${lane.robot}${host ? ` on ${host}` : ""}`;
     if (fault)
