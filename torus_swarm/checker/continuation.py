@@ -6,8 +6,8 @@ from itertools import islice, product
 import numpy as np
 from msgspec.structs import replace
 
+from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.policy import act_of
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.core.states import States

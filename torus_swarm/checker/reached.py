@@ -88,10 +88,10 @@ def _rules_on(problem: Problem, placements: Placements) -> dict[bytes, list[Rule
     if not len(rows):
         return {}
     nodes, colours = placements.nodes[rows, robots], placements.colours[rows, robots]
-    keys, frames = looks.least_images(looks.contents(placements), rows, nodes, colours)
+    keys, _ = looks.least_images(looks.contents(placements), rows, nodes, colours)
 
     def rules(at: int) -> Iterator[Rule]:
-        view = looks.view(looks.scene(placements, rows[at]), nodes[at], colours[at], frames[at])
+        view = looks.view_of(keys[at])
         try:
             actions = algorithm.actions_in_any_image(view)
         except AlgorithmError:

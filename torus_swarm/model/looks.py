@@ -1,17 +1,18 @@
 """Many looks at once, as rows of numbers that are equal only if the views are."""
 
+from collections.abc import Sequence
+from functools import cache, cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from torus_swarm.model.arrays import Flags, Ints, as_bytes, distinct, least_of_each
-from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Multiplicity, Senses
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import MAX_ROBOTS, Start
-from torus_swarm.model.symmetry import world_step
+from torus_swarm.model.symmetry import Frames, world_step
 from torus_swarm.model.torus import Step
 from torus_swarm.model.view import View
 
@@ -89,6 +90,10 @@ class Looks:
                 for frame in self.frames
             ]
         )
+        is_windowed = senses.sight is not None
+        extent = space.torus.has_one_row if is_windowed else tuple(self._walled_sides)
+        self.kind = senses, self.frames, space.upright.orientation, extent
+        """Looks of the same kind give a view the same key, whatever their spaces."""
         self.cells_a_look = self._cells_in_frames.size * (len(senses.colours) + 1)
 
     def contents(self, placements: Placements) -> NDArray[np.uint16]:
@@ -123,20 +128,30 @@ class Looks:
         frames = np.array(self.frames)[least % len(self.frames)]
         return list(map(keys.__getitem__, look_of.tolist())), frames[look_of]
 
-    def scene(self, placements: Placements, row: int) -> Scene:
-        upright, letters = self._space.upright, self._senses.colours
-        scene = Scene(upright)
-        for node, colour in zip(
-            placements.nodes[row].tolist(), placements.colours[row].tolist(), strict=True
-        ):
-            if node != self._space.nowhere:
-                scene.add(divmod(node, upright.cols), letters[colour : colour + 1])
-        return scene
+    def images_of(self, keys: Sequence[bytes]) -> "Images":
+        """Unpack keys from `least_images` into all the mirror images of their views."""
+        layers = len(self._senses.colours) + 1
+        width = 2 * (2 + len(self._offsets) * layers)
+        numbers = np.array(keys, dtype=f"S{width}").view(np.uint16).reshape(len(keys), -1)
+        least = numbers[:, 2:].reshape(len(keys), -1, layers)
+        # A window's corners are out of sight, and take their zeros from one more cell.
+        padded = np.concatenate([least, np.zeros_like(least[:, :1])], axis=1)
+        return Images(self._model, numbers[:, :2], padded.take(self._cells_of_views, axis=1))
 
-    def view(self, scene: Scene, node: int, colour: int, frame: int) -> View:
-        """The very view that the coordinator would serve."""
-        letter = self._senses.colours[colour : colour + 1]
-        return self._model.view(scene, divmod(node, self._space.upright.cols), frame, letter)
+    def view_of(self, key: bytes) -> View:
+        """Return the least image, which is the one that the key spells."""
+        return self.images_of([key]).view(0, self.frames[0])
+
+    @cached_property
+    def _cells_of_views(self) -> Ints:
+        """For each frame, row and column of a view, the cell of the least image that it shows."""
+        shape = self._walled_sides
+        if (sight := self._senses.sight) is not None:
+            shape = [1 if self._space.torus.has_one_row else 2 * sight + 1, 2 * sight + 1]
+        cells = np.full((len(self.frames), *shape), len(self._offsets))
+        rows, cols = np.array(self._offsets).T
+        cells[:, rows, cols] = self._cells_in_frames
+        return cells
 
     def _in_sight(self, offset: Step) -> Step:
         return (
@@ -152,3 +167,64 @@ class Looks:
         reach = sorted(range(-sight, sight + 1), key=abs)
         square = product([0] if self._space.torus.has_one_row else reach, reach)
         return [(down, across) for down, across in square if abs(down) + abs(across) <= sight]
+
+
+class Images:
+    """The mirror images of some views, from which a `View` is made only when it is needed.
+
+    Each equals the view that the coordinator would serve, and no two share memory.
+    """
+
+    def __init__(self, model: Model, own: NDArray[np.uint16], cells: NDArray[np.uint16]) -> None:
+        """`own` has a row for each view, with the robots on its own node and its colour.
+
+        `cells` is indexed by view, frame, row, column, and then as `Looks.contents` is.
+        """
+        senses, self._model = model.senses, model
+        self._own: list[list[int]] = own.tolist()
+        self._place_of = {frame: place for place, frame in enumerate(model.frames)}
+        robots = cells[..., 0] & (_OBSTACLE - 1)
+        self._occupied = robots > 0
+        self._counts = self._colours = self._walls = self._obstacles = None
+        if senses.tells_counts:
+            self._counts = robots.astype(np.int16)
+            self._counts[:, :, 0, 0] = own[:, :1]
+        if senses.colours:
+            self._colours = np.full(robots.shape, "", dtype=object)
+            for layer, letter in enumerate(senses.colours, 1):
+                words = [letter * count for count in range(int(cells[..., layer].max()) + 1)]
+                self._colours += np.array(words, dtype=object)[cells[..., layer]]
+        if not model.torus.wraps:
+            self._walls, self._obstacles = cells[..., 0] >= _OBSTACLE, cells[..., 0] & _OBSTACLE > 0
+        flat = cells.reshape(len(cells), len(model.frames), -1)
+        # For each view and frame, the first frame that shows the same image.
+        self._first_alike = (flat[:, :, None] == flat[:, None]).all(axis=3).argmax(axis=2).tolist()
+
+    def frames_alike(self, place: int) -> tuple[Frames, ...]:
+        """Group the frames by the image that they show of the view at `place`."""
+        return _grouped(self._model.frames, tuple(self._first_alike[place]))
+
+    def view(self, place: int, frame: int) -> View:
+        senses, at = self._model.senses, (place, self._place_of[frame])
+        robots_here, colour = self._own[place]
+        walls: Any = None if self._walls is None else self._walls[at]
+        obstacles: Any = None if self._obstacles is None else self._obstacles[at]
+        return View(
+            self._occupied[at],
+            robots_here > 1,
+            None if self._counts is None else self._counts[at],
+            senses.colours[colour : colour + 1] or None,
+            None if self._colours is None else self._colours[at],
+            senses.sight,
+            walls,
+            obstacles,
+            self._model.torus.orientation,
+        )
+
+
+@cache
+def _grouped(frames: Frames, labels: tuple[int, ...]) -> tuple[Frames, ...]:
+    groups: dict[int, Frames] = {}
+    for frame, label in zip(frames, labels, strict=True):
+        groups[label] = (*groups.get(label, ()), frame)
+    return tuple(groups.values())

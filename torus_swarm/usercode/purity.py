@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache, partial
+from itertools import cycle, islice
 from typing import Any
 
 from torus_swarm.errors import AlgorithmError, InputError
@@ -17,7 +18,10 @@ from torus_swarm.usercode.source import Source
 # An answer that differs one time in twenty then slips through less than once in a million.
 _REPEATS = 300
 _FEWEST_REPEATS = 8
-_SECONDS_TO_INSIST = 2.0
+_SECONDS_TO_REPEAT = 2.0
+_ASKED_TWICE_AT_FIRST = 1000
+_ASKED_TWICE_LATER = 32
+"""One in so many."""
 _SEEDINGS_CHECKED = 20
 
 _Call = tuple[Callable[[Any], object], object]
@@ -36,18 +40,28 @@ def different_answers(
     )
 
 
-def insist(algorithm: LoadedAlgorithm, views: Iterable[View], briefly: bool = False) -> None:
-    """Ask about the views again and again, and raise Impure if an answer changes."""
+def is_asked_twice(question: int) -> bool:
+    """Whether a check repeats its question of this number: each of the first, and then a few."""
+    return question <= _ASKED_TWICE_AT_FIRST or question % _ASKED_TWICE_LATER == 0
+
+
+def check_deterministic(algorithm: LoadedAlgorithm, views: Iterable[View], most_calls: int) -> int:
+    """Ask about the views in turn, again and again, and raise Impure if an answer changes.
+
+    Returns the number of calls made. A slow algorithm gets fewer than `most_calls`.
+    """
     answers: dict[View, tuple[Action, ...] | None] = {}
-    distinct, enough_at = list(dict.fromkeys(views)), time.process_time() + _SECONDS_TO_INSIST
+    distinct, enough_at = list(dict.fromkeys(views)), time.process_time() + _SECONDS_TO_REPEAT
+    calls = 0
     with watching_generators(algorithm):
-        for repeat in range(_REPEATS if distinct else 0):
-            if repeat >= _FEWEST_REPEATS and (briefly or time.process_time() > enough_at):
+        for view in islice(cycle(distinct), min(most_calls, _REPEATS * len(distinct))):
+            if calls >= _FEWEST_REPEATS * len(distinct) and time.process_time() > enough_at:
                 break
-            for view in distinct:
-                answer = _answer_to(algorithm, view)
-                if (first := answers.setdefault(view, answer)) != answer:
-                    raise Impure(different_answers(algorithm, first or (), answer or (), view))
+            answer = _answer_to(algorithm, view)
+            calls += 1
+            if (first := answers.setdefault(view, answer)) != answer:
+                raise Impure(different_answers(algorithm, first or (), answer or (), view))
+    return calls
 
 
 @cache

@@ -4,7 +4,9 @@ from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.symmetry import world_step
 from torus_swarm.runtime.messages import AnsweredView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
-from torus_swarm.usercode.purity import Impure, insist
+from torus_swarm.usercode.purity import Impure, check_deterministic
+
+_MOST_REPEATED_CALLS = 4000
 
 
 class AlgorithmWitness:
@@ -13,10 +15,13 @@ class AlgorithmWitness:
         self.invariant, self.target = algorithm.goal.invariant, algorithm.goal.target
 
     def impurity(self, answered: list[AnsweredView]) -> str | None:
-        """It is asked again and again, and must then still answer as the robots did."""
+        """Say how the algorithm shows itself random or stateful on these views, if it does.
+
+        It is asked again and again, and must then still answer as the robots did.
+        """
         algorithm = self._algorithm
         try:
-            insist(algorithm, [each.view for each in answered])
+            check_deterministic(algorithm, [each.view for each in answered], _MOST_REPEATED_CALLS)
         except Impure as seen:
             return str(seen)
         for view, frame, decision in answered:

@@ -3,15 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from torus_swarm.checker.core import judge, neglect, schedules
-from torus_swarm.checker.core.policy import Rules
+from torus_swarm.checker.core.answers import Rules
+from torus_swarm.checker.core.memory import Memory, Occasion
+from torus_swarm.checker.core.orders import Decisions
+from torus_swarm.checker.core.policy import Policy
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner, keep_deadline
+from torus_swarm.checker.core.runner import Runner, keep_deadline, task_size
 from torus_swarm.checker.core.states import Codec, Key, States
 from torus_swarm.checker.core.steps import Outlook, Steps
 from torus_swarm.checker.core.strikes import Strikes
@@ -25,10 +28,9 @@ from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
 from torus_swarm.model.tags import Offer
-from torus_swarm.model.verdict import Finding
+from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.usercode.purity import Impure
 from torus_swarm.usercode.reading import add_reads
-
-_TASK_SIZES = range(16, 1024)
 
 
 class Expansion(NamedTuple):
@@ -44,16 +46,20 @@ class Expansion(NamedTuple):
 
 
 class Dynamics:
-    """It runs no code of users itself, but has its `runner` do so."""
+    """The steps between the states of a problem. Only its `runner` runs users' code.
 
-    def __init__(self, problem: Problem, runner: Runner) -> None:
+    All the searches of a command should share one `memory`, so that no view is asked about again.
+    """
+
+    def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
+        self.memory = memory or Memory()
         self.problem, self.runner, self.space = problem, runner, space_for(problem.torus)
         self.colours = problem.declaration.senses.colours
         self.goal = GOALS[problem.declaration.goal_in_force](problem.declaration.collisions)
         self.tags = Tags(problem, self.space)
         self.codec = Codec(self.space, self.tags)
         self.strikes = Strikes(problem, self.space, self.tags, self._misreadings)
-        self.files_read: dict[str, str] = {}
+        self.files_read = self.memory.files_read
         self.disagreement: str | None = None
         """The warning about the first view that was met on which a table's rules disagree."""
 
@@ -228,34 +234,81 @@ class Dynamics:
         errors = {row: each for row, each in enumerate(answers) if isinstance(each, Finding)}
         return np.array([each is False for each in answers], dtype=np.bool_), errors
 
-    def insist_on(self, states: States, briefly: bool = False) -> None:
-        if len(states) and not self.problem.algorithm.is_trusted:
-            self.runner.call(judge.insist_on, self.problem, self.placements(states), briefly)
+    def check_deterministic(self, states: States, occasion: Occasion) -> None:
+        """Ask about the views of these states again and again. Raise Impure if an answer changes.
+
+        The calls come out of an allowance for the whole command, so later tests are shorter.
+        """
+        if not len(states) or self.problem.algorithm.is_trusted:
+            return
+        placements = self.placements(states)
+        before = self.ask(placements)[0]
+        rows = self._policy.repeat_views(placements, occasion)
+        if occasion is Occasion.CONTRADICTION:
+            # Any one changed answer would explain it, and else we must take the blame.
+            rows = np.arange(len(states))
+        if not len(rows):
+            return
+        tested = placements.take(rows)
+        changed = (self.ask(tested, afresh=True)[0] != before[rows]).any(axis=1)
+        if changed.any():
+            raise Impure(
+                f"{self.problem.algorithm.name} gave different answers at different times, so it is"
+                " random or remembers. The configuration was:\n"
+                f"{tested.as_start(int(changed.argmax()), self.space, self.colours)}"
+            )
 
     def ask(
-        self, placements: Placements, near: Ints | None = None
+        self, placements: Placements, near: Ints | None = None, afresh: bool = False
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
-        """The offer to each robot, and for each placement its rules and how it fails."""
+        """Return the offer to each robot, and for each placement its rules and how it fails.
+
+        With `afresh`, the algorithm is asked even about what it has answered before.
+        """
         parts, same_as = self._in_tasks(np.concatenate(placements, axis=1, dtype=np.int32))
-        tasks = ((placements.take(at), None if near is None else near[at]) for at in parts)
-        offered, rules, failures = [], list[Rules](), dict[int, Finding]()
-        for found in self.runner.in_order(partial(judge.judge, self.problem), tasks):
-            offered.append(self.tags.offers.number_all(found.offers)[found.offered])
-            failures |= {len(rules) + row: failure for row, failure in found.failures.items()}
-            rules += found.rules
-            add_reads(self.files_read, found.files_read)
-            self.disagreement = self.disagreement or found.disagreement
+        decided: list[Decisions] = []
+        forbidden: dict[int, Finding] = {}
+        if not self._duties.has_orders:
+            firsts = np.concatenate(parts)
+            nearest = None if near is None else near[firsts]
+            decided.append(self._policy.decisions(placements.take(firsts), nearest, afresh))
+        if self._duties.has_orders or self._duties.may_forbid:
+            task, judged = partial(judge.judge, self.problem, afresh), 0
+            judgements = self.runner.in_order(task, map(placements.take, parts))
+            for part, found in zip(parts, judgements, strict=True):
+                if found.decisions:
+                    offers = self.tags.offers.number_all(found.offers)[found.decisions.offers]
+                    decided.append(found.decisions._replace(offers=offers))
+                forbidden |= {judged + row: failure for row, failure in found.forbidden.items()}
+                judged += len(part)
+                add_reads(self.files_read, found.files_read)
+        rules, errors = list[Rules](), dict[int, Finding]()
+        for each in decided:
+            for row, text in each.errors.items():
+                errors[len(rules) + row] = Finding(Verdict.ERROR, text)
+            rules += each.rules
+            self.disagreement = self.disagreement or next(iter(each.disagreements), None)
+        # A forbidden placement has failed before any robot looks at it.
+        failures = errors | forbidden
         failing = np.flatnonzero(np.isin(same_as, list(failures))).tolist() if failures else []
         return (
-            np.concatenate(offered)[same_as],
+            np.concatenate([each.offers for each in decided])[same_as],
             list(map(rules.__getitem__, same_as.tolist())),
             {row: failures[same_as[row]] for row in failing},
         )
 
+    @cached_property
+    def _duties(self) -> judge.Duties:
+        return self.runner.call(judge.duties, self.problem)
+
+    @cached_property
+    def _policy(self) -> Policy:
+        return Policy(self.problem, self.runner, self.memory, self.tags.offers)
+
     def _in_tasks(self, rows: Ints) -> tuple[list[Ints], Ints]:
         """The places of the distinct rows in parts for the workers, and which each row equals."""
         firsts, same_as = distinct(rows)
-        size = min(max(len(firsts) // self.runner.size + 1, _TASK_SIZES.start), _TASK_SIZES.stop)
+        size = task_size(len(firsts), self.runner)
         return np.split(firsts, range(size, len(firsts), size)), same_as
 
     def _misreadings(self, states: States) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:

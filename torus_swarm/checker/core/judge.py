@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from torus_swarm.checker.core.policy import Policy, Rules
+from torus_swarm.checker.core.answers import Answer, Answerer, Question
+from torus_swarm.checker.core.orders import Decisions, OrderPolicy
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError, InputError
-from torus_swarm.model.arrays import Ints, begins_a_run
+from torus_swarm.model.arrays import begins_a_run
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.looks import Placements
 from torus_swarm.model.scene import Scene
@@ -17,42 +18,57 @@ from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
 from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.model.view import View
 from torus_swarm.usercode.algorithm import load_algorithm
-from torus_swarm.usercode.purity import Impure, insist, watching_generators
+from torus_swarm.usercode.purity import check_deterministic, watching_generators
 from torus_swarm.usercode.reading import files_read
 
 _CACHED_PLACEMENTS = 1 << 16
 
 
+class Duties(NamedTuple):
+    """What a search must have workers do for each placement, besides answering views."""
+
+    has_orders: bool
+    may_forbid: bool
+
+
 class Judgement(NamedTuple):
-    """Of some placements."""
+    """What a worker found out about some placements."""
 
     offers: list[Offer]
-    offered: Ints
-    """For each robot, a place in `offers`."""
-    rules: list[Rules]
-    failures: dict[int, Finding]
+    decisions: Decisions | None
+    """If the algorithm gives orders. Its numbers are places in `offers`."""
+    forbidden: dict[int, Finding]
     files_read: Mapping[str, str]
-    disagreement: str | None
 
 
-def judge(problem: Problem, task: tuple[Placements, Ints | None]) -> Judgement:
-    """What robots may decide, and which placements the goal forbids or the algorithm fails on."""
-    placements, near = task
+def duties(problem: Problem) -> Duties:
+    algorithm = _judge_of(problem).algorithm
+    with_and_without_towers = np.array([True, False])
+    may_forbid = bool(np.any(algorithm.goal.may_forbid_state(with_and_without_towers)))
+    return Duties(algorithm.has_orders_on(problem.torus), may_forbid)
+
+
+def answer(
+    problem: Problem, questions: list[Question]
+) -> tuple[list[Answer | None], Mapping[str, str]]:
+    """Ask the algorithm about some views. Also return the files that it has read so far."""
     own = _judge_of(problem)
     with own.algorithm.many_calls(), watching_generators(own.algorithm):
-        decisions = own.policy.decisions(placements, near)
-        failures = {row: Finding(Verdict.ERROR, text) for row, text in decisions.errors.items()}
-        failures |= own.forbidden(placements)
-    return Judgement(
-        own.policy.offers.items,
-        decisions.offers,
-        decisions.rules,
-        failures,
-        files_read(),
-        next(iter(decisions.disagreements), None),
-    )
+        return own.answerer.answers(questions), files_read()
+
+
+def judge(problem: Problem, afresh: bool, placements: Placements) -> Judgement:
+    """Find the placements that the goal forbids, and the orders if the algorithm gives any.
+
+    With `afresh`, orders that this worker remembers are asked for again.
+    """
+    own = _judge_of(problem)
+    orders = OrderPolicy(problem, own.algorithm) if afresh else own.orders
+    with own.algorithm.many_calls(), watching_generators(own.algorithm):
+        has_orders = own.algorithm.has_orders_on(problem.torus)
+        decisions = orders.decisions(placements) if has_orders else None
+        return Judgement(orders.offers.items, decisions, own.forbidden(placements), files_read())
 
 
 def judge_target(problem: Problem, placements: Placements) -> list[bool | Finding]:
@@ -68,37 +84,18 @@ def forbidden(problem: Problem, placements: Placements) -> dict[int, Finding]:
     return _judge_of(problem).forbidden(placements)
 
 
-def insist_on(problem: Problem, placements: Placements, briefly: bool) -> None:
-    """Raise Impure unless the answers on which a verdict rests come again and again."""
+def repeat_views(problem: Problem, keys: list[bytes], most_calls: int) -> int:
+    """Raise Impure unless each view gets the same answer every time. Return the calls made."""
     own = _judge_of(problem)
-    views = [view for view in own.policy.views(placements) if view not in own.insisted_on]
-    if not views:
-        return
     with own.algorithm.many_calls():
-        numbers = own.policy.decisions(placements).offers
-        insist(own.algorithm, views, briefly)
-        confirm(problem, placements, [[own.policy.offers.items[n] for n in row] for row in numbers])
-    if not briefly:
-        own.insisted_on.update(views)
-
-
-def confirm(problem: Problem, placements: Placements, offers: list[list[Offer]]) -> None:
-    """Raise Impure if these answers, which were given earlier, are no longer given."""
-    own = _judge_of(problem)
-    afresh = Policy(problem, own.algorithm)
-    for row, numbers in enumerate(afresh.decisions(placements).offers):
-        if [afresh.offers.items[number] for number in numbers] != offers[row]:
-            raise Impure(
-                f"{problem.algorithm.name} gave different answers at different times, so it is"
-                f" random or remembers. The configuration was:\n{own.as_start(placements, row)}"
-            )
+        return check_deterministic(own.algorithm, own.answerer.views(keys), most_calls)
 
 
 class _Judge:
     def __init__(self, problem: Problem) -> None:
         self.algorithm = load_algorithm(problem.algorithm)
-        self.policy = Policy(problem, self.algorithm)
-        self.insisted_on: set[View] = set()
+        self.answerer = Answerer(problem, self.algorithm)
+        self.orders = OrderPolicy(problem, self.algorithm)
         self._space, self._goal = space_for(problem.torus), self.algorithm.goal
         self._failure = lru_cache(_CACHED_PLACEMENTS)(self._find_failure)
         self.is_on_target = lru_cache(_CACHED_PLACEMENTS)(self._is_on_target)

@@ -19,6 +19,16 @@ class Problem(NamedTuple):
     """Of all kinds together, in a search for a failure with fewer than the claim allows."""
 
     @property
+    def shows_every_image(self) -> bool:
+        """Short sight has so few views that it costs little to ask about all their images."""
+        return self.thorough or self.declaration.senses.sight is not None
+
+    @property
+    def is_doubted(self) -> bool:
+        """Whether the algorithm is tested for randomness and memory as it is asked."""
+        return self.thorough and not self.algorithm.is_trusted
+
+    @property
     def in_rounds(self) -> bool:
         return self.synchrony is not Synchrony.ASYNC
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.core.states import States
@@ -18,11 +19,13 @@ from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.tags import Tag, picks_of
 
 
-def counting_rounds(problem: Problem, runner: Runner) -> Dynamics | None:
+def counting_rounds(
+    problem: Problem, runner: Runner, memory: Memory | None = None
+) -> Dynamics | None:
     """None where they cannot be counted: under faults, unless each step is a round."""
     if problem.synchrony is Synchrony.FSYNC:
-        return _FullRounds(problem, runner)
-    return None if problem.declaration.tolerates else FairRounds(problem, runner)
+        return _FullRounds(problem, runner, memory)
+    return None if problem.declaration.tolerates else FairRounds(problem, runner, memory)
 
 
 class _FullRounds(Dynamics):
@@ -37,8 +40,8 @@ class _FullRounds(Dynamics):
 class FairRounds(Dynamics):
     """There are no faults, so a state's `spent` is free to say that its round has been counted."""
 
-    def __init__(self, problem: Problem, runner: Runner) -> None:
-        super().__init__(problem, runner)
+    def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
+        super().__init__(problem, runner, memory)
         tags, offers, number = self.tags, self.tags.offers.items, self.tags.number
 
         def after(tag: int, offer: int, pick: int) -> int:

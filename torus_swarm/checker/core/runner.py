@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol, TypeVar
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
 
+_TASK_SIZES = range(16, 1024)
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -38,6 +40,11 @@ class Here(NamedTuple):
         self, function: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[Result]:
         return (self.call(function, task) for task in tasks)
+
+
+def task_size(items: int, runner: Runner) -> int:
+    """How many items to put in a task, so that each worker has one and none takes long."""
+    return min(max(items // runner.size + 1, _TASK_SIZES.start), _TASK_SIZES.stop)
 
 
 def keep_deadline(runner: Runner) -> None:

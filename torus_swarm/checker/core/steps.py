@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from torus_swarm.checker.core.policy import Rules
+from torus_swarm.checker.core.answers import Rules
 from torus_swarm.checker.core.states import States
 from torus_swarm.model.arrays import Flags, Ints, begins_a_run
 from torus_swarm.model.verdict import Finding

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from torus_swarm.checker.core import judge
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component, miss_the_target
+from torus_swarm.checker.core.memory import Occasion
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import Key, States
 from torus_swarm.checker.counterexamples.schedule import Schedule, enact, schedule_of
@@ -87,7 +87,7 @@ def refute(
             finding = path.fail()
         if component or finding.verdict is Verdict.STUCK:
             # These verdicts claim that something goes on for ever, which chance would end.
-            dynamics.insist_on(loop.states)
+            dynamics.check_deterministic(loop.states, Occasion.FAILURE)
         return recorded(dynamics, origin, schedule_of(dynamics, path, loop, finding))
     except (NotRetraced, AlgorithmError):
         raise _unretraceable(dynamics, path.states) from None
@@ -121,9 +121,7 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
 
 def _unretraceable(dynamics: Dynamics, states: States) -> SwarmError:
     """Raise Impure if the algorithm can be shown to be the cause. Otherwise the fault is ours."""
-    dynamics.insist_on(states)
-    offers = [[dynamics.tags.offers.items[n] for n in row] for row in dynamics.look(states).offers]
-    dynamics.runner.call(judge.confirm, dynamics.problem, dynamics.placements(states), offers)
+    dynamics.check_deterministic(states, Occasion.CONTRADICTION)
     return SwarmError(
         "The way to a possible failure could not be retraced, so there is no verdict. Unless the"
         " algorithm depends on something besides its view, the fault is torus-swarm's. Please"

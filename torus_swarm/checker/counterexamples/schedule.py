@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.policy import act_of
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import States
 from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Strike, Walk
@@ -20,9 +21,11 @@ from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import space_for
 from torus_swarm.model.tags import SAME_COLOUR, STAY, Act, Pick
 from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.model.view import Action, View
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _SECONDS_AN_EVENT = 0.001
+_VIEWS_REMEMBERED = 4096
 
 
 class Look(NamedTuple):
@@ -93,6 +96,7 @@ class _Play:
             space_for(world.torus),
         )
         self._began = world.now
+        self._actions = lru_cache(_VIEWS_REMEMBERED)(self._ask)
         self.events: list[Event] = []
 
     @property
@@ -160,8 +164,12 @@ class _Play:
                 for frame in world.frames:
                     yield Looked(robot, frame, node, misread_colour=colour, t=0)
 
+    def _ask(self, view: View) -> tuple[Action, ...]:
+        # The view is the cache's key, so the algorithm gets a copy that it may write to.
+        return self._algorithm.actions(view.images((0,))[0])
+
     def _decisions(self, look: Looked) -> list[Act]:
-        actions, frame = self._algorithm.actions(self._world.view(look)), look.frame or 0
+        actions, frame = self._actions(self._world.view(look)), look.frame or 0
         return [act_of(action, frame, self._space.steps, self._colours) for action in actions]
 
     def _look(self, robot: int, wanted: Look) -> None:

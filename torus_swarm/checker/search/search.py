@@ -9,6 +9,7 @@ import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component, failing_cycles
+from torus_swarm.checker.core.memory import Occasion
 from torus_swarm.checker.core.problem import LimitReached
 from torus_swarm.checker.core.runner import keep_deadline
 from torus_swarm.checker.core.states import Key
@@ -20,7 +21,7 @@ from torus_swarm.usercode.purity import Impure
 
 _SLICE_STATES = range(256, 16_384)
 _FIRST_LOOK_FOR_CYCLES = 256
-_ENDS_INSISTED_ON = 2
+_ENDS_TESTED = 2
 """In a slice, of the states that nothing follows."""
 _MOST_CAUSES = 10
 OTHER_CAUSES = "other causes"
@@ -132,13 +133,14 @@ class Search:
                 if self._is_decided:
                     return
             if dynamics.problem.thorough:
-                # Each view is asked about only twice, so memory must show in these states.
+                # Each view is asked about at most twice, so memory must show in these states.
                 is_doubted = states.neglected == dynamics.space.nowhere
                 is_doubted[expansion.sources[~expansion.is_a_fault]] = False
                 is_doubted[list(expansion.failures)] = False
-                dynamics.insist_on(states[np.flatnonzero(is_doubted)[:_ENDS_INSISTED_ON]])
+                ends = np.flatnonzero(is_doubted)[:_ENDS_TESTED]
+                dynamics.check_deterministic(states[ends], Occasion.END)
                 if first == 0 and 0 not in expansion.failures:
-                    dynamics.insist_on(states[np.arange(1)], briefly=True)
+                    dynamics.check_deterministic(states[np.arange(1)], Occasion.START)
 
     def _look_for_cycles(self) -> None:
         graph = self.graph
@@ -177,7 +179,8 @@ def with_fewest_faults(
 ) -> tuple[Counterexample, str | None]:
     """The first failure of searches that allow one more fault each, and any limit in their way."""
     for most in range(found.faults):
-        fewer = Dynamics(dynamics.problem._replace(most_faults=most), dynamics.runner)
+        problem = dynamics.problem._replace(most_faults=most)
+        fewer = Dynamics(problem, dynamics.runner, dynamics.memory)
         outcome = Search(fewer, starts, only_bug=only_bug).run(most_states)
         if outcome.counterexample or outcome.limit:
             return outcome.counterexample or found, outcome.limit

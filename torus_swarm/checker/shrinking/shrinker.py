@@ -12,6 +12,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import keep_deadline
 from torus_swarm.checker.counterexamples.refutation import Counterexample, origins_of
@@ -62,6 +63,7 @@ class Shrinker:
     ) -> None:
         self.best, self._first = failure, failure.header.as_start()
         self._proxy, self._pool, self._on_better = AlgorithmProxy(source, pool), pool, on_better
+        self._memory = Memory()
         self._bug = failure.finding.bug
         self._tolerates = failure.header.tolerates
         self._cleared: set[Selection] = set()
@@ -117,7 +119,7 @@ class Shrinker:
         source = self._proxy.source
         declaration = replace(self._proxy.declaration, tolerates=self._tolerates)
         problem = Problem(source, declaration, starts[0].torus, self._synchrony, thorough)
-        dynamics = Dynamics(problem, self._pool)
+        dynamics = Dynamics(problem, self._pool, self._memory)
         origins = origins_of(dynamics, starts)
         states = len(origins) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
         if self._tolerates:

@@ -6,7 +6,7 @@ differently only leaves the adversary more to pick from.
 
 from typing import NamedTuple
 
-from torus_swarm.checker.core.policy import act_of
+from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.synthesis.formula import Formula, Literal
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.symmetry import Frames

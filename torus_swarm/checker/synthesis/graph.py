@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from torus_swarm.checker.core import judge
+from torus_swarm.checker.core.answers import Rules
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.policy import Rules, turned
+from torus_swarm.checker.core.policy import turned
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.core.states import Key
@@ -98,10 +99,10 @@ class OpenDynamics(Dynamics):
             return found
         nodes, colours = placements.nodes[places], placements.colours[places]
         keys, frames = looks.least_images(looks.contents(placements), rows, nodes, colours)
-        columns = (each.tolist() for each in (rows, robots, nodes, colours, frames))
-        for key, row, robot, node, colour, frame in zip(keys, *columns, strict=True):
+        columns = (each.tolist() for each in (rows, robots, frames))
+        for key, row, robot, frame in zip(keys, *columns, strict=True):
             if key not in self._numbers:
-                view = looks.view(looks.scene(placements, row), node, colour, frame)
+                view = looks.view_of(key)
                 steps = self.space.upright_steps
                 self._numbers[key] = self._choices.number_of(view, looks.frames, steps)
             found[row].append((robot, self._numbers[key], frame))
@@ -111,7 +112,7 @@ class OpenDynamics(Dynamics):
         return turned(self._choices.options[literal].offer, frame, self.space.upright_steps)
 
     def ask(
-        self, placements: Placements, near: Ints | None = None
+        self, placements: Placements, near: Ints | None = None, afresh: bool = False
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         offers, failures = np.zeros_like(placements.nodes), dict[int, Finding]()
         for row, looks in enumerate(self.looks(placements)):

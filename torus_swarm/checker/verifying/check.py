@@ -149,7 +149,7 @@ class Check:
         earlier = [part.worst_case_rounds for part in self._parts if part.starts]
         is_small = outcome.states <= _MOST_STATES_TO_COUNT_ROUNDS_UNASKED
         is_wanted = self.worst_case or is_small or problem.synchrony is Synchrony.FSYNC
-        dynamics = counting_rounds(problem, self.dynamics.runner)
+        dynamics = counting_rounds(problem, self.dynamics.runner, self.dynamics.memory)
         if None in earlier or not (is_wanted and dynamics):
             return
         search = Search(dynamics, starts)

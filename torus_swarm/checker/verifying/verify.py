@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.search.search import TIME_IS_UP
@@ -153,6 +154,7 @@ class _Checker:
     start: Start | None
     on_progress: Callable[[VerifyProgress], None]
     files_read: set[str] = field(default_factory=set)
+    memory: Memory = field(default_factory=Memory)
 
     def check(
         self, space: Torus, synchrony: Synchrony, folder: Path, is_one_of_many: bool = False
@@ -164,7 +166,7 @@ class _Checker:
             return _too_late(folder)
         except InputError as error:
             raise NothingToCheck(str(error)) from None
-        dynamics = Dynamics(Problem(source, declaration, space, synchrony), self.pool)
+        dynamics = Dynamics(Problem(source, declaration, space, synchrony), self.pool, self.memory)
         states = options.max_states or usable_memory() // (_BYTES_A_STATE + space.size // 8)
         identity = f"{space}, {synchrony}, {question.identity}"
         if declaration.tolerates:

@@ -1,0 +1,122 @@
+"""Asking an algorithm about views, in a worker process.
+
+A view travels as its *key*, which `Looks.least_images` makes and all its mirror images share.
+"""
+
+import zlib
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from torus_swarm.checker.core.problem import Problem
+from torus_swarm.errors import AlgorithmError
+from torus_swarm.files.tables.disagreement import disagreement_on
+from torus_swarm.model.looks import Looks
+from torus_swarm.model.space import space_for
+from torus_swarm.model.symmetry import Frames, world_step
+from torus_swarm.model.tags import ONLY_STAY, SAME_COLOUR, Act, Offer
+from torus_swarm.model.torus import Step
+from torus_swarm.model.view import Action, View
+from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
+from torus_swarm.usercode.purity import Impure, different_answers
+
+Rules = frozenset[str]
+
+
+class Question(NamedTuple):
+    key: bytes
+    placement: int
+    """Where the view was met. Once the algorithm fails there, its other questions are skipped."""
+    twice: bool = False
+    """Whether to ask again, and raise Impure if the answers differ."""
+
+
+class Answer(NamedTuple):
+    """What a robot may decide on a view, in the directions of the view's least image."""
+
+    offer: Offer
+    rules: Rules = frozenset()
+    error: str | None = None
+    disagreement: str | None = None
+
+
+ALWAYS_STAYS = Answer(ONLY_STAY)
+
+
+class Answerer:
+    """Turns keys into views, and the algorithm's actions into answers. It remembers no view."""
+
+    def __init__(self, problem: Problem, algorithm: LoadedAlgorithm) -> None:
+        self._algorithm, self._senses = algorithm, problem.declaration.senses
+        self._space = space_for(problem.torus)
+        self._looks = Looks(self._space, self._senses)
+        self._shows_every_image = problem.shows_every_image
+        self._combined = cache(self._combine)
+
+    def answers(self, questions: Sequence[Question]) -> list[Answer | None]:
+        """Return an answer for each question, or None where it was skipped."""
+        images = self._looks.images_of([question.key for question in questions])
+        answers: list[Answer | None] = []
+        failed: set[int] = set()
+        for place, (key, placement, twice) in enumerate(questions):
+            if placement in failed:
+                answers.append(None)
+                continue
+            groups = images.frames_alike(place)
+            if not self._shows_every_image:
+                # Always the least image would hide the bugs that show only in the others.
+                groups = (groups[zlib.crc32(key) % len(groups)],)
+            try:
+                views = [images.view(place, frames[0]) for frames in groups]
+                actions = tuple(map(self._algorithm.actions, views))
+                if twice:
+                    # Each call gets a view of its own, in case the algorithm writes to it.
+                    again = self._looks.images_of([key])
+                    for first, frames in zip(actions, groups, strict=True):
+                        self._expect(first, again.view(0, frames[0]))
+            except AlgorithmError as error:
+                failed.add(placement)
+                answers.append(Answer(ONLY_STAY, error=str(error)))
+                continue
+            is_idle = actions.count(STAYS) == len(actions)
+            answer = ALWAYS_STAYS if is_idle else self._combined(actions, groups)
+            if not is_idle and (table := self._algorithm.declared.table):
+                least = images.view(place, self._looks.frames[0])
+                answer = answer._replace(disagreement=disagreement_on(table, least, self._senses))
+            answers.append(answer)
+        return answers
+
+    def views(self, keys: Sequence[bytes]) -> list[View]:
+        """Return every distinct mirror image of these views."""
+        images = self._looks.images_of(keys)
+        return [
+            images.view(place, frames[0])
+            for place in range(len(keys))
+            for frames in images.frames_alike(place)
+        ]
+
+    def _expect(self, expected: tuple[Action, ...], view: View) -> None:
+        if (actions := self._algorithm.actions(view)) != expected:
+            raise Impure(different_answers(self._algorithm, expected, actions, view))
+
+    def _combine(
+        self, actions: tuple[tuple[Action, ...], ...], groups: tuple[Frames, ...]
+    ) -> Answer:
+        """Join the actions for each image, which every frame of its group shows."""
+        decided = [
+            (frame, action)
+            for for_an_image, frames in zip(actions, groups, strict=True)
+            for frame in frames
+            for action in for_an_image
+        ]
+        steps, colours = self._space.upright_steps, self._senses.colours
+        return Answer(
+            frozenset(act_of(action, frame, steps, colours) for frame, action in decided),
+            frozenset(action.rule for _, action in decided if action.rule),
+        )
+
+
+def act_of(action: Action, frame: int, steps: tuple[Step, ...], colours: str) -> Act:
+    """Translate an action that was decided in `frame` to the world that has these steps."""
+    colour = colours.index(action.colour) if action.colour else SAME_COLOUR
+    return Act(steps.index(world_step(action.move.value, frame)), colour)
