@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.scouts.scope import ScoutScope
-from torus_swarm.checker.scouts.tasks import ScoutResult, ScoutTask, scout, small_cases
+from torus_swarm.checker.scouts.sweep import small_cases
+from torus_swarm.checker.scouts.tasks import ScoutResult, ScoutTask, scout
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import Campaign
@@ -164,6 +165,6 @@ def _add(result: ScoutResult, record: Scouted) -> None:
     record.rules = sorted({*record.rules, *result.rules})
     for torus, robots in result.sizes:
         record.sizes[torus] = sorted({*record.sizes.get(torus, []), robots})
-    if whole := result.exhausted:
+    for whole in result.exhausted:
         torus = str(whole.torus)
         record.exhausted[torus] = sorted({*record.exhausted.get(torus, []), whole.robots})

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.tables.disagreement import disagreement_on
-from torus_swarm.model.looks import Looks
+from torus_swarm.model.looks import Images, Looks
 from torus_swarm.model.space import space_for
 from torus_swarm.model.symmetry import Frames, world_step
 from torus_swarm.model.tags import ONLY_STAY, SAME_COLOUR, Act, Offer
@@ -62,13 +62,8 @@ class Answerer:
             if placement in failed:
                 answers.append(None)
                 continue
-            groups = images.frames_alike(place)
-            if not self._shows_every_image:
-                # Always the least image would hide the bugs that show only in the others.
-                groups = (groups[zlib.crc32(key) % len(groups)],)
             try:
-                views = [images.view(place, frames[0]) for frames in groups]
-                actions = tuple(map(self._algorithm.actions, views))
+                groups, actions = self._ask(images, place, key)
                 if twice:
                     # Each call gets a view of its own, in case the algorithm writes to it.
                     again = self._looks.images_of([key])
@@ -94,6 +89,24 @@ class Answerer:
             for place in range(len(keys))
             for frames in images.frames_alike(place)
         ]
+
+    def _ask(
+        self, images: Images, place: int, key: bytes
+    ) -> tuple[tuple[Frames, ...], tuple[tuple[Action, ...], ...]]:
+        """Return the frames of each image of a view that was shown, and the actions for each.
+
+        A search that needs no proof shows one image first, and no other if the robot stays. Most
+        do. That image varies with the view, since some bugs show in only one of them.
+        """
+        groups = images.frames_alike(place)
+        if not self._shows_every_image:
+            first = zlib.crc32(key) % len(groups)
+            groups = groups[first:] + groups[:first]
+        actions = [self._algorithm.actions(images.view(place, groups[0][0]))]
+        if not self._shows_every_image and actions[0] == STAYS:
+            return groups[:1], (STAYS,)
+        actions += [self._algorithm.actions(images.view(place, each[0])) for each in groups[1:]]
+        return groups, tuple(actions)
 
     def _expect(self, expected: tuple[Action, ...], view: View) -> None:
         if (actions := self._algorithm.actions(view)) != expected:

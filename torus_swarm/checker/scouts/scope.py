@@ -1,15 +1,13 @@
 """Where scouts may look, and how they draw and vary starts within it."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from math import comb
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.starts.census import census
 from torus_swarm.checker.starts.selection import Selection, chosen_starts, draw_chosen
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import families_for, family_start
@@ -30,16 +28,13 @@ class ScoutScope(NamedTuple):
     families: tuple[str, ...] = ()
     """None means all."""
     share: tuple[int, int] = (0, 1)
-    """Which scout this is, and of how many. They divide the small starts among them."""
+    """Which scout this is, and of how many. They divide the small sizes among them."""
     tolerates: tuple[str, ...] = ()
     """The faults that they may aim."""
 
     def problem(self, torus: Torus) -> Problem:
         declaration = replace(load_algorithm(self.algorithm).declaration, tolerates=self.tolerates)
         return Problem(self.algorithm, declaration, torus, self.synchrony)
-
-
-_EFFORT_ON_THE_SMALLEST, _EFFORT_ELSEWHERE = 250_000, 12_000
 
 
 def effort(selection: Selection) -> int:
@@ -65,22 +60,6 @@ class Draws:
     def __init__(self, scope: ScoutScope, algorithm: Algorithm, rng: random.Random) -> None:
         self._scope, self._algorithm, self._rng = scope, algorithm, rng
         self._by_size = {(each.torus, each.robots): each for each in scope.selections}
-
-    def every_small_start(
-        self, dynamics_on: Callable[[Torus], Dynamics]
-    ) -> Iterator[Iterator[Start]]:
-        """Size by size, the cheapest first. The smallest torus gets the most robots."""
-        smallest = min(each.torus.size for each in self._scope.selections)
-        number, scouts = self._scope.share
-        for selection in sorted(self._scope.selections, key=effort):
-            torus = selection.torus
-            most = _EFFORT_ON_THE_SMALLEST if torus.size == smallest else _EFFORT_ELSEWHERE
-            if selection.pictured is not None:
-                yield iter(selection.pictured)
-            elif effort(selection) <= most and 2 * selection.robots <= torus.size:
-                own = census(dynamics_on(torus), selection)[number::scouts]
-                self._rng.shuffle(own)
-                yield dynamics_on(torus).starts_of(own) if own else iter([])
 
     def some_torus(self) -> Torus:
         return self._some_size(self._scope.selections).torus

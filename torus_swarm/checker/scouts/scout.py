@@ -4,21 +4,24 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics, Expansion
 from torus_swarm.checker.core.fairness import Component, failing_cycles
+from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.core.states import Key
+from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.scouts.coverage import Coverage, branches_taken
 from torus_swarm.checker.scouts.scope import Draws, ScoutScope
+from torus_swarm.checker.scouts.sweep import sweep
 from torus_swarm.checker.scouts.walk import DepthFirstWalk, Edge
+from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.model.rigidity import symmetries
 from torus_swarm.model.scene import Scene
 from torus_swarm.model.senses import Model, Synchrony
@@ -26,6 +29,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Finding
 from torus_swarm.usercode.algorithm import load_algorithm
+from torus_swarm.usercode.purity import Impure
 
 _MOST_STATES_REMEMBERED = 200_000
 _SHARE_OF_STATES_TRACED = 0.15
@@ -43,31 +47,33 @@ _WALKS_AT_ONCE = 24
 _WORK_OF_A_STEP, _WORK_OF_A_STATE, _WORK_OF_A_DRAW, _WORK_OF_A_TRACE = 8, 3, 1, 10
 
 
-class FailurePath(NamedTuple):
-    """The way from a start to a failing state, or into a failing cycle."""
+class Lead(NamedTuple):
+    """A failure that a scout has met. Retracing it takes time, so only wanted ones are."""
 
     failure: Finding
-    dynamics: Dynamics
-    start: Start
-    keys: list[Key]
-    component: Component | None = None
+    retrace: Callable[[], Counterexample]
 
 
 @dataclass
 class Tally:
+    """What a scout has covered in one task."""
+
     walks: Counter[tuple[str, int]] = field(default_factory=Counter)
     """By torus and number of robots."""
     states: int = 0
     rules: Counter[str] = field(default_factory=Counter)
+    exhausted: list[Selection] = field(default_factory=list)
 
 
-Progress = Iterator[list[FailurePath]]
+Progress = Iterator[list[Lead]]
 """What was found in each short piece of work."""
 
 
 class Scout:
-    def __init__(self, scope: ScoutScope) -> None:
-        self._scope, self._rng = scope, random.Random()
+    """Searches for failures with several tactics, each of which gets a fixed share of the work."""
+
+    def __init__(self, scope: ScoutScope, memory: Memory) -> None:
+        self._scope, self._memory, self._rng = scope, memory, random.Random()
         self._algorithm = load_algorithm(scope.algorithm)
         self._draws = Draws(scope, self._algorithm.guarded, self._rng)
         self._branches, self._paths = Coverage(self._rng), Coverage(self._rng)
@@ -76,7 +82,7 @@ class Scout:
         self._tally, self.work = Tally(), 0
         self._asks_each_robot = not self._algorithm.declaration.has_orders
         self._shares = {
-            self._sweep(): 1.5,
+            self._sweep(): 5.0,
             self._from_fresh_starts(_SHORT_WALK): 1.0,
             self._from_fresh_starts(_LONG_WALK): 1.0,
             self._near_rare_code(_SHORT_WALK): 1.0,
@@ -90,7 +96,7 @@ class Scout:
         self._tally = Tally()
         return self._tally
 
-    def go_on(self) -> list[FailurePath]:
+    def go_on(self) -> list[Lead]:
         """Give a short turn to the tactic that is furthest behind its share of the work."""
         if sum(map(len, self._explored.values())) > _MOST_STATES_REMEMBERED:
             self._explored.clear()
@@ -101,11 +107,22 @@ class Scout:
         return found
 
     def _sweep(self) -> Progress:
-        """Most failures have a small example. These starts share states, so each costs little."""
-        for starts in self._draws.every_small_start(lambda torus: self._dynamics(torus, False)):
-            while some := list(islice(starts, 2 * _WALKS_AT_ONCE)):
-                yield from self._walk(some, _LONG_WALK, traces=False)
-                yield []
+        """Search the small sizes whole. When none is left, its share goes to short walks."""
+        for piece in sweep(self._scope, self._memory):
+            selection, tally, outcome = piece.selection, self._tally, piece.outcome
+            tally.walks[str(selection.torus), selection.robots] += piece.starts
+            tally.states += piece.states
+            self.work += _WORK_OF_A_STEP + piece.states * (
+                1 + selection.robots * self._asks_each_robot
+            )
+            if piece.is_exhaustive:
+                tally.exhausted.append(selection)
+            if outcome and outcome.warning:
+                raise Impure(outcome.warning)
+            if outcome:
+                tally.rules += outcome.rules
+            found = outcome.counterexample if outcome else None
+            yield [Lead(found.finding, partial(replace, found))] if found else []
         yield from self._from_fresh_starts(_SHORT_WALK)
 
     def _from_fresh_starts(self, length: int) -> Progress:
@@ -131,9 +148,7 @@ class Scout:
         promising = self._rng.choice([self._branches, self._paths]).promising(torus)
         return promising and self._draws.varied(promising)
 
-    def _drawn(
-        self, draw: Callable[[], Start | None]
-    ) -> Generator[list[FailurePath], None, list[Start]]:
+    def _drawn(self, draw: Callable[[], Start | None]) -> Generator[list[Lead], None, list[Start]]:
         """One draw a turn, since the algorithm's conditions can make each slow."""
         starts = []
         for _ in range(_WALKS_AT_ONCE):
@@ -142,14 +157,14 @@ class Scout:
             yield []
         return [start for start in starts if start]
 
-    def _walk(self, starts: list[Start], length: int, traces: bool = True) -> Progress:
+    def _walk(self, starts: list[Start], length: int) -> Progress:
         """The starts share a torus. Rare behaviour on the way earns a walk more length."""
         if not starts:
             return
         may_be_quick = self._asks_each_robot and self._scope.synchrony.allows(Synchrony.SEQUENTIAL)
         may_be_quick &= not self._scope.tolerates
         is_quick = may_be_quick and max(len(start.robots) for start in starts) > _TOO_FEW_TO_HURRY
-        is_quick &= not traces or self._rng.random() < _SHARE_OF_QUICK_WALKS
+        is_quick &= self._rng.random() < _SHARE_OF_QUICK_WALKS
         dynamics = self._dynamics(starts[0].torus, is_quick)
         firsts = dict(zip(dynamics.codec.keys(dynamics.states_of(starts)), starts, strict=True))
         walks = [
@@ -164,15 +179,15 @@ class Scout:
                 walks = [walk for walk in walks if walk.next]
                 # A state has far more faults than other steps, so they would all come at once.
                 with_faults = self._rng.random() * min(length, _STEPS_BETWEEN_FAULTS) < 1
-                yield found + self._expand(dynamics, walks, is_quick, with_faults, traces)
+                yield found + self._expand(dynamics, walks, is_quick, with_faults)
 
-    def _advance(self, dynamics: Dynamics, walks: list[DepthFirstWalk]) -> list[FailurePath]:
+    def _advance(self, dynamics: Dynamics, walks: list[DepthFirstWalk]) -> list[Lead]:
         found = []
         for walk in walks:
             for keys, cycle in walk.advance(self._explored[dynamics.problem]):
                 self.work += 2 * _WORK_OF_A_STEP
                 for failure in failing_cycles(dynamics, [cycle]).values():
-                    found.append(FailurePath(failure, dynamics, walk.start, keys, cycle))
+                    found.append(_lead(failure, dynamics, walk.start, keys, cycle))
         return found
 
     def _expand(
@@ -181,8 +196,7 @@ class Scout:
         walks: list[DepthFirstWalk],
         is_quick: bool,
         with_faults: bool,
-        traces: bool,
-    ) -> list[FailurePath]:
+    ) -> list[Lead]:
         keys = [walk.next[0] for walk in walks if walk.next]
         near = np.array([walk.near for walk in walks]) if is_quick else None
         found, waiting = [], iter(walks)
@@ -199,9 +213,9 @@ class Scout:
                 self._rng.shuffle(edges)
                 is_further, walk.near = walk.arrive(shape, edges), nodes[offers.argmax()]
                 if failure := expansion.failures.get(row):
-                    found.append(FailurePath(failure, dynamics, walk.start, walk.keys))
+                    found.append(_lead(failure, dynamics, walk.start, walk.keys))
                 # Tracing an algorithm is slow, so most states go untraced.
-                if is_further and traces and self._rng.random() < _SHARE_OF_STATES_TRACED:
+                if is_further and self._rng.random() < _SHARE_OF_STATES_TRACED:
                     placement = placements.as_start(row, dynamics.space, dynamics.colours)
                     if self._is_rare(placement, walk.start):
                         walk.allow(_SHORT_WALK)
@@ -228,8 +242,21 @@ class Scout:
         problem = self._scope.problem(torus)._replace(thorough=False)
         is_relaxed = is_quick and problem.synchrony is Synchrony.ASYNC
         return Dynamics(
-            problem._replace(synchrony=Synchrony.SSYNC) if is_relaxed else problem, Here()
+            problem._replace(synchrony=Synchrony.SSYNC) if is_relaxed else problem,
+            Here(),
+            self._memory,
         )
+
+
+def _lead(
+    failure: Finding,
+    dynamics: Dynamics,
+    start: Start,
+    keys: list[Key],
+    cycle: Component | None = None,
+) -> Lead:
+    """`keys` lead from the start to a failing state, or into a failing cycle."""
+    return Lead(failure, partial(refute, dynamics, Origin(start), keys, cycle))
 
 
 def _edges_of(expansion: Expansion) -> list[list[Edge]]:

@@ -8,9 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from torus_swarm.checker.core.dynamics import Dynamics
+from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.runner import Here
-from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
-from torus_swarm.checker.scouts.scope import ScoutScope, effort
+from torus_swarm.checker.counterexamples.refutation import Counterexample
+from torus_swarm.checker.scouts.scope import ScoutScope
 from torus_swarm.checker.scouts.scout import Scout
 from torus_swarm.checker.search.search import Search
 from torus_swarm.checker.starts.census import every_start
@@ -20,9 +21,9 @@ from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.purity import Impure
+from torus_swarm.usercode.source import Source
 
-_SMALL_CASES = 3
-_MOST_EFFORT_OF_A_SMALL_CASE = 5000
+_BYTES_OF_ANSWERS = 1 << 26
 _MOST_STATES_OF_A_SMALL_CASE = 20_000
 
 
@@ -48,18 +49,12 @@ class ScoutResult:
     states: int = 0
     sizes: set[tuple[str, int]] = field(default_factory=set)
     rules: Counter[str] = field(default_factory=Counter)
-    exhausted: Selection | None = None
-    """A case in which every schedule was tried, and none failed."""
+    exhausted: list[Selection] = field(default_factory=list)
+    """The sizes in which every schedule was tried, and none failed."""
     find: Counterexample | None = None
     impurity: str | None = None
     seconds: float = 0.0
     cpu_seconds: float = 0.0
-
-
-def small_cases(scope: ScoutScope) -> list[Selection]:
-    """Those that can be searched whole at little cost, the cheapest first."""
-    cheapest = sorted(scope.selections, key=effort)[:_SMALL_CASES]
-    return [each for each in cheapest if effort(each) <= _MOST_EFFORT_OF_A_SMALL_CASE]
 
 
 def scout(task: ScoutTask) -> ScoutResult:
@@ -79,7 +74,7 @@ def scout(task: ScoutTask) -> ScoutResult:
 
 def _search(task: ScoutTask, selection: Selection, deadline: float) -> ScoutResult:
     torus = selection.torus
-    dynamics = Dynamics(task.scope.problem(torus), Here(deadline))
+    dynamics = Dynamics(task.scope.problem(torus), Here(deadline), _memory_of(task.scope.algorithm))
     if not (starts := every_start(dynamics, selection)):
         return ScoutResult()
     outcome = Search(dynamics, starts, only_bug=task.only_bug).run(_MOST_STATES_OF_A_SMALL_CASE)
@@ -89,22 +84,34 @@ def _search(task: ScoutTask, selection: Selection, deadline: float) -> ScoutResu
         states=outcome.states,
         sizes={(str(torus), selection.robots)},
         rules=outcome.rules,
-        exhausted=None if find or outcome.limit else selection,
+        exhausted=[] if find or outcome.limit else [selection],
         find=find if find and task.wants(find.finding) else None,
         impurity=outcome.warning,
     )
 
 
 def _walk(task: ScoutTask, deadline: float) -> ScoutResult:
-    own, find = Scout(task.scope) if task.work else _lasting_scout(task.scope), None
+    own, find = _new_scout(task.scope) if task.work else _lasting_scout(task.scope), None
     tally = own.set_out(task.seed)
     while not find and clock.now() < deadline and own.work < (task.work or math.inf):
-        if path := next((each for each in own.go_on() if task.wants(each.failure)), None):
-            find = refute(path.dynamics, Origin(path.start), path.keys, path.component)
-    return ScoutResult(tally.walks.total(), tally.states, set(tally.walks), tally.rules, find=find)
+        if lead := next((each for each in own.go_on() if task.wants(each.failure)), None):
+            find = lead.retrace()
+    return ScoutResult(
+        tally.walks.total(), tally.states, set(tally.walks), tally.rules, tally.exhausted, find
+    )
 
 
 @lru_cache(4)
 def _lasting_scout(scope: ScoutScope) -> Scout:
     """It remembers what it has seen from one task to the next."""
-    return Scout(scope)
+    return _new_scout(scope)
+
+
+def _new_scout(scope: ScoutScope) -> Scout:
+    return Scout(scope, _memory_of(scope.algorithm))
+
+
+@lru_cache(1)
+def _memory_of(algorithm: Source) -> Memory:
+    """All the tasks of a worker share the algorithm's answers."""
+    return Memory(_BYTES_OF_ANSWERS)

@@ -65,18 +65,29 @@ class Search:
         starts: Mapping[Key, Origin] | Sequence[Key],
         keep_going: bool = False,
         only_bug: str | None = None,
+        largest_slice: int = _SLICE_STATES.stop,
     ) -> None:
         """With `only_bug`, other failures are mere dead ends."""
+        self._largest_slice = largest_slice
         self._dynamics, self._keep_going, self._only_bug = dynamics, keep_going, only_bug
         self._origins = starts if isinstance(starts, Mapping) else {}
         self.graph = Graph(list(starts))
-        self._outcome = Outcome(self.graph.starts)
+        self.outcome = Outcome(self.graph.starts)
         self._failing_states: dict[str, list[int]] = {}
 
     def run(self, most_states: int, on_progress: Callable[[int], None] = lambda _: None) -> Outcome:
-        outcome, graph = self._outcome, self.graph
+        """Search to the end. `on_progress` is told the number of states after each slice."""
+        for _ in self.in_slices(most_states, on_progress):
+            pass
+        return self.outcome
+
+    def in_slices(
+        self, most_states: int, on_progress: Callable[[int], None] = lambda _: None
+    ) -> Iterator[int]:
+        """Yield the number of states that each slice expands. `outcome` is whole after the last."""
+        outcome, graph = self.outcome, self.graph
         try:
-            self._explore(most_states, on_progress)
+            yield from self._explore(most_states, on_progress)
         except DeadlinePassed:
             outcome.limit = TIME_IS_UP
         except LimitReached as limit:
@@ -93,7 +104,6 @@ class Search:
         elif self._failing_states:
             ((state,),) = self._failing_states.values()
             outcome.failing = graph.path_from_a_start(state)[:1]
-        return outcome
 
     def origins(self, starts: Sequence[Key]) -> Iterator[Origin]:
         if self._origins:
@@ -104,11 +114,12 @@ class Search:
     def _is_decided(self) -> bool:
         return bool(self._failing_states) and not self._keep_going
 
-    def _explore(self, most_states: int, on_progress: Callable[[int], None]) -> None:
+    def _explore(self, most_states: int, on_progress: Callable[[int], None]) -> Iterator[int]:
         graph = self.graph
         # A cycle can lie near the start of a graph that is far too large to finish.
         look_for_cycles_at = _FIRST_LOOK_FOR_CYCLES
         while not self._is_decided:
+            before = graph.expanded
             self._expand_a_slice()
             on_progress(len(graph.keys))
             is_whole = graph.expanded == len(graph.keys)
@@ -116,6 +127,7 @@ class Search:
             if (is_whole or is_due or len(graph.keys) > most_states) and not self._is_decided:
                 look_for_cycles_at = 4 * graph.expanded
                 self._look_for_cycles()
+            yield graph.expanded - before
             if is_whole or self._is_decided:
                 return
             keep_room(len(graph.keys), most_states)
@@ -123,11 +135,11 @@ class Search:
     def _expand_a_slice(self) -> None:
         """Slices grow, so that an early failure is found soon however slow the algorithm."""
         graph, dynamics = self.graph, self._dynamics
-        size = min(max(graph.expanded, _SLICE_STATES.start), _SLICE_STATES.stop)
+        size = min(max(graph.expanded, _SLICE_STATES.start), self._largest_slice)
         for expansion in dynamics.expand(graph.keys[graph.expanded : graph.expanded + size]):
             first, states = graph.expanded, expansion.outlook.states
             graph.add(expansion)
-            self._outcome.rules += expansion.rules
+            self.outcome.rules += expansion.rules
             for place, failure in sorted(expansion.failures.items()):
                 self._fail(first + place, failure)
                 if self._is_decided:
@@ -145,7 +157,7 @@ class Search:
     def _look_for_cycles(self) -> None:
         graph = self.graph
         longest, left = graph.peel()
-        self._outcome.worst_case_moves = None if left else longest
+        self.outcome.worst_case_moves = None if left else longest
         cyclic = graph.cyclic_components(left, partial(keep_deadline, self._dynamics.runner))
         components = [
             Component([graph.keys[state] for state in states], graph.has_a_move(states))
@@ -158,7 +170,7 @@ class Search:
     def _fail(self, state: int, failure: Finding, component: Component | None = None) -> None:
         if self._only_bug not in (None, failure.bug):
             return
-        outcome, bug = self._outcome, failure.bug
+        outcome, bug = self.outcome, failure.bug
         if bug not in outcome.examples and len(outcome.examples) >= _MOST_CAUSES:
             bug = OTHER_CAUSES
         if bug not in outcome.examples:
