@@ -37,6 +37,9 @@ from torus_swarm.runtime.messages import (
     Snapshot,
 )
 
+_ILLEGAL_ANSWERS_TO_FAIL = {False: 3, True: 10}
+"""By whether the run has had faults, which may repeat an answer or lose its refusal."""
+
 
 class Coordinator:
     def __init__(self, world: World, referee: Referee, history: Iterable[Event] = ()) -> None:
@@ -138,8 +141,8 @@ class Coordinator:
         body = world.bodies[robot]
         if not body.lit:
             options = act.options
-            if reason := self._fault_in(options):
-                return self._refuse(forward, reason)
+            if illegal := self._what_is_illegal(options):
+                return self._refuse_answer(forward, *illegal)
             assert body.look
             option = options[forward.choice % len(options)]
             step, rule = world_step(option.step, world.frame_of(body.look)), option.rule
@@ -172,21 +175,31 @@ class Coordinator:
             self._record(Moved(robot, body.node, to, stale, act.latency, rule, **times))
         return Ack(body.seq)
 
-    def _fault_in(self, options: Iterable[Option]) -> Reason | None:
+    def _what_is_illegal(self, options: Iterable[Option]) -> tuple[Reason, str] | None:
         for option in options:
             if option.step not in self._steps:
-                return "not-one-hop"
+                return "not-one-hop", f"the step {list(option.step)}, which is not one hop"
             if option.colour not in self._colours:
-                return "unknown-colour"
+                colour = repr(option.colour)[:40]
+                return "unknown-colour", f"the colour {colour}, which is not declared"
         return None
 
     def _last_reply(self, robot: int) -> Reply:
         body = self.world.bodies[robot]
         return Ack(body.seq) if body.needs_snapshot else self._snapshots[robot]
 
-    def _refuse(self, forward: Forward, reason: Reason) -> Refusal:
-        self._record(Refused(reason, forward.request.robot, t=self._now))
-        return Refusal(forward.request.seq, reason)
+    def _refuse(self, forward: Forward, reason: Reason, detail: str = "") -> Refusal:
+        self._record(Refused(reason, forward.request.robot, detail=detail, t=self._now))
+        return Refusal(forward.request.seq, reason, detail)
+
+    def _refuse_answer(self, forward: Forward, reason: Reason, detail: str) -> Refusal:
+        """A robot may correct an illegal answer. One that keeps giving it has failed."""
+        robot, refusal = forward.request.robot, self._refuse(forward, reason, detail)
+        has_faults = self.world.table.has_had_faults
+        if len(self.world.bodies[robot].illegal_answers) >= _ILLEGAL_ANSWERS_TO_FAIL[has_faults]:
+            report = f"Its program gave {detail}, and repeated that when it was refused."
+            self._record(Failed(robot, report, t=self._now))
+        return refusal
 
     def _record(self, event: Event) -> None:
         self.world.apply(event)

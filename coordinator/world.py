@@ -70,6 +70,8 @@ class Body:
     """Whether it has decided to stay, and not looked since."""
     fenced: bool = False
     """Whether a fault has ended its process, which from then on changes nothing."""
+    illegal_answers: tuple[str, ...] = ()
+    """What was wrong with each answer to its open look that has been refused."""
 
 
 class World:
@@ -247,7 +249,7 @@ class World:
         look = body.look
         if look is None:
             raise PhysicsError(f"robot {robot} answers without having looked")
-        body.look, body.lit, body.needs_snapshot = None, None, True
+        body.look, body.lit, body.needs_snapshot, body.illegal_answers = None, None, True, ()
         self.round_has_answers = True
         body.seq += 1
         self.deciding.discard(robot)
@@ -298,6 +300,8 @@ class World:
 
     def _refuse(self, event: Refused) -> None:
         self.refused[event.reason] += event.count
+        if event.detail and event.robot in range(len(self.bodies)):
+            self.bodies[event.robot or 0].illegal_answers += (event.detail,)
         self.last_note = event.note or self.last_note
 
     def _change_table(self, event: TableChanged) -> None:
@@ -369,6 +373,7 @@ class World:
         """A look is void, unless the model needs its answer: after a new colour, or in a round."""
         body = self.bodies[robot]
         body.stayed, body.needs_snapshot, body.fenced = False, True, fenced
+        body.illegal_answers = ()
         self.settled.discard(robot)
         is_freed = robot in self.crashed or (fenced and robot in self.faulty and not self.in_rounds)
         if is_freed or not (body.lit or self.in_rounds):

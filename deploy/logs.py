@@ -5,7 +5,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-_TAIL_BYTES = 2000
+from torus_swarm.runtime.last_words import complaint_in, useful_part
+
+_TAIL_BYTES = 8000
 # The robots of a host share a log, so one's first line may come after another's last words.
 _FIRST_LINE = re.compile(rb"^[\w ]+: pid \d+, incarnation \d+\n", re.MULTILINE)
 
@@ -35,7 +37,7 @@ class Logs:
         self.append("launcher", f"{time.strftime('%H:%M:%S')} {text}\n".encode(errors="replace"))
 
     def last_words(self, name: str) -> str:
-        """The end of a log, from the last traceback on if there is one."""
+        """The last error in a log with the lines around it, or else the log's last line."""
         text = self._tails.get(name, b"").decode(errors="replace").strip()
-        _, traceback, rest = text.rpartition("Traceback (most recent call last)")
-        return traceback + rest if traceback else text.rpartition("\n")[2]
+        is_an_error = complaint_in(text) or "Traceback (most recent call last)" in text
+        return useful_part(text) if is_an_error else text.rpartition("\n")[2]

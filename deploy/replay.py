@@ -22,7 +22,14 @@ from torus_swarm.model.goals.reach import Reach
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.usercode.source import AlgorithmLike, is_still_there, saved_name
+from torus_swarm.usercode.program import SAVED_ROBOT, find_program
+from torus_swarm.usercode.source import (
+    EXEC,
+    SAVED_PROGRAM,
+    AlgorithmLike,
+    is_still_there,
+    saved_name,
+)
 
 _SECONDS_FOR_EACH_EVENT = 0.02
 
@@ -52,6 +59,9 @@ def plan_replay(
             if isinstance(event, Looked) and not (event.again or world.is_between_rounds):
                 keeps_rounds = False
     is_program = header.is_foreign and algorithm is None
+    recorded_robot = is_program and _recorded_program(
+        header.algorithm.removeprefix("$ "), record.path.with_name(SAVED_ROBOT)
+    )
     flags = {
         "start": Start(world.torus, header.start) if is_program else world.start,
         "orientation": str(world.torus.orientation),
@@ -59,7 +69,7 @@ def plan_replay(
         "adversary": "none",
         "force": True,
         "tolerate": header.tolerates or NO_CLAIM,
-        "robot_command": header.algorithm[2:] if is_program else None,
+        "robot_command": recorded_robot if is_program else None,
         "timeout": 60 + world.events * _SECONDS_FOR_EACH_EVENT if timeout is None else timeout,
         "out": out,
     }
@@ -102,6 +112,8 @@ def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
 
 def recorded_algorithm(reference: str, folder: Path) -> str:
     """The file as it is now, so that a change shows; the saved copy only if it is gone."""
+    if reference.startswith(EXEC):
+        return EXEC + _recorded_program(reference.removeprefix(EXEC), folder / SAVED_PROGRAM)
     target = reference if is_a_table(reference) else reference.rpartition(":")[0]
     copy = folder / saved_name(target)
     if is_still_there(target) or not is_file(str(copy)):
@@ -109,3 +121,12 @@ def recorded_algorithm(reference: str, folder: Path) -> str:
     if not target.startswith("<"):
         warnings.warn(f"{target} is gone, so the copy saved with the trace is used.", stacklevel=1)
     return f"{copy}{reference.removeprefix(target)}"
+
+
+def _recorded_program(command: str, copy: Path) -> str:
+    """The command that a trace names, or the path of its saved copy if its files are gone."""
+    if not is_file(str(copy)) or (saved := find_program(str(copy), "")).has_its_originals:
+        return command
+    message = f"Files of `{saved.command}` are gone, so the copies saved with the trace are used."
+    warnings.warn(message, stacklevel=1)
+    return str(copy)

@@ -131,8 +131,8 @@ def read_failure(path: Path) -> tuple[Path, Counterexample]:
         )
     if trace.header.is_foreign:
         raise InputError(
-            f"The robots of {trace.path} were programs, and only a Python algorithm can be"
-            " searched. Run one with --algorithm, and shrink that run."
+            f"The robots of {trace.path} were run by --robot-command, and cannot be searched."
+            " Give the program as --algorithm exec:COMMAND, and shrink that run."
         )
     remarks = list(RemarkReader(trace.path, trace.header).new_remarks())
     return trace.path, Counterexample(trace.header, trace.events, remarks)

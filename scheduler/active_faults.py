@@ -8,8 +8,12 @@ adversary, which in a game is the player. Every fault then has the same life:
 Each step goes to the coordinator as an event, so a restarted scheduler finds the table in the
 trace. This module only keeps time. `injector.py` picks the victims and does the harm.
 
-Times are those of `Timers`: seconds since the launch, without pauses. Only a fault's own `at` and
-`until` count from the first look.
+A fault strikes on an *occasion*: a message, a look or a move. One without a `rate` has *turns*:
+a single one, or one for each `every`. An *order* is a numbered request from the launcher.
+
+There are two scales of time, and both leave out pauses. `Timers` counts seconds since the launch.
+The run's clock, `elapsed`, counts from the moment at which a robot first looked, and so do a
+fault's `at`, `until` and `next_strike`. Events are made with `t=0`: the coordinator stamps them.
 """
 
 import math
@@ -68,7 +72,10 @@ class ActiveFaults:
         return 0.0 if origin is None else max(0.0, self._timers.now - origin)
 
     def add(self, spec: str, source: str = BY_ADVERSARY, order: int | None = None) -> None:
-        """Add a fault whose `at`, `until` and `after` count from now."""
+        """Add a fault whose `at`, `until` and `after` count from now.
+
+        Those of the adversary and of a lost host are urgent, and do not wait for their triggers.
+        """
         since, moves = round(self.elapsed, 6), self._world.moves
         event = TableChanged("add", self._next_id, spec, source, since, moves, order=order, t=0)
         self.entries[event.id] = self._restored(TableEntry(event.id, spec, event))
@@ -139,7 +146,8 @@ class ActiveFaults:
         if world.clock.origin is not None:
             return world.moves >= fault.after and self.elapsed >= fault.at
         # Two kinds begin even before the first look. A slow link must slow that look too. And a
-        # claimed fault waits for the end of a round, of which the first may be the only one.
+        # fault that the algorithm claims to tolerate strikes only between rounds, so in a run of a
+        # single round it must do so now.
         is_at_once = not (fault.after or fault.at) and world.joined >= len(world.bodies)
         is_continuous = fault.occasion is Occasion.CONTINUOUS
         return is_at_once and (is_continuous or world.budget.has_room(type(fault)))
@@ -156,14 +164,18 @@ class ActiveFaults:
         entry.next_strike = 0.0 if entry.is_urgent else fault.at
         entry.interrupted_until = dict(recorded.interrupted_until)
         if (last := recorded.last_strike_at) is not None and fault.rate is None:
-            entry.next_strike = _strike_after(fault, last - (self._world.clock.origin or last))
+            origin = self._world.clock.origin
+            entry.next_strike = _strike_after(fault, 0.0 if origin is None else last - origin)
             if fault.strikes_once:
                 entry.over_at = max(entry.interrupted_until.values(), default=last)
         return entry
 
 
 def fault_in_force(spec: str, added: TableChanged | None, robots: int, folder: Path) -> Fault:
-    """Read a fault of the run in `folder`, with its triggers counted from the first look."""
+    """Read a fault of the run in `folder`, with its triggers counted from the first look.
+
+    `added` is the event that added it to the running swarm, or None if the run began with it.
+    """
     fault = parse_fault(anchored(spec, folder), robots, is_live=added is not None)
     return fault.counted_from(added.since, added.moves) if added else fault
 

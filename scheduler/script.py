@@ -135,6 +135,9 @@ class Script(Adversary):
             return  # A fault has given it that colour since its look.
         while not (message := stage.held.get(event.robot)):
             yield
+        if isinstance(event, Failed) and message.options and self._record.header.is_foreign:
+            yield from self._pass_illegal_answers(event.robot, stage)
+            return
         world, choice = stage.world, self._choice(event, message, stage)
         body = world.bodies[event.robot]
         if isinstance(event, Looked):
@@ -146,6 +149,15 @@ class Script(Adversary):
             self._have_stayed.add(event.robot)  # The coordinator records the two together.
         while body.seq != message.content.seq and not (isinstance(event, Lit) and body.lit):
             yield
+
+    def _pass_illegal_answers(self, robot: int, stage: Stage) -> Iterator[None]:
+        """Release a program's answers until the coordinator takes them as its failure."""
+        while stage.world.bodies[robot].look:
+            if message := stage.held.get(robot):
+                stage.release(message, after=0)
+            yield
+        if not stage.world.failure:
+            raise _Differs(self.difference(f"robot {robot} fails, and now it does not", ""))
 
     def _repeat_fault(self, event: Joined | Faulted, stage: Stage) -> Iterator[None]:
         if isinstance(event, Joined):

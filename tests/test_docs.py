@@ -39,6 +39,8 @@ def run_lines(lines):
     for line in lines:
         if line.startswith(WAIT_FOR_SOMEBODY):
             continue
+        if "exec:node" in line:
+            require(shutil.which("node"), "node is not on PATH")
         if line.startswith("pdflatex"):
             require(shutil.which("pdflatex"), "pdflatex is not on PATH")
         status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
@@ -53,13 +55,13 @@ def test_a_pages_blocks_run_in_order(page):
     """`sh` and `python` blocks run. `bash` blocks need other machines or much time, and do not."""
     Path("examples").symlink_to(EXAMPLES)
     for language, code in re.findall(
-        r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.M | re.S
+        r"^```(sh|python|toml|js)\n(.*?)^```", page.read_text(), re.M | re.S
     ):
         if language == "sh" and " &\n" in code:
             run_script(code)
         elif language == "sh":
             run_lines(code.replace("\\\n", "").splitlines())
-        elif named := re.match(r"# (\w+\.(?:py|toml))\n", code):
+        elif named := re.match(r"(?:#|//) (\w+\.(?:py|toml|js))\n", code):
             Path(named[1]).write_text(code)
         elif language == "python":
             subprocess.run([sys.executable, "-c", code], check=True)

@@ -169,7 +169,8 @@ def test_a_campaign_over_delays():
     assert report(folder).exists()
     assert stress(runs=3, out=folder, workers=1).verdicts == {"gathered": 3}
     rows = read_results(folder)
-    assert (folder / "results.csv").read_text().splitlines()[:3] == before
+    with_hosts = [before[0] + ",hosts", *(line + "," for line in before[1:])]
+    assert (folder / "results.csv").read_text().splitlines()[:3] == with_hosts
     assert {row.delay for row in rows} == {"0", "1ms"}
 
 

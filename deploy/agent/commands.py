@@ -5,6 +5,7 @@ from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.messages import Codec, Tagged
 from torus_swarm.scheduler.commenting import CommentatorTask
 from torus_swarm.scheduler.process import SchedulerTask
+from torus_swarm.usercode.program import Program
 from torus_swarm.usercode.source import Source
 
 
@@ -15,12 +16,14 @@ class Prepare(Tagged, frozen=True):
     robots: int
     connections: int = 0
     adversary: str | Source = "none"
+    robot_program: Program | None = None
+    """What `--robot-command` runs in place of our own robot."""
 
 
 class RobotTask(Tagged, frozen=True):
     ticket: Ticket
-    command: list[str] | None = None
-    """A program to run in place of our own robot."""
+    is_foreign: bool = False
+    """Whether to run the program of `Prepare` in place of our own robot."""
     byzantine_moves: int = 0
     seed: int = 0
 

@@ -18,8 +18,13 @@ _BYTES_A_ROBOT = int(3.25 * _MIB)
 _FEWER = "use fewer robots, or spread them with --hosts"
 
 
-def claim_resources(robots: int, connections: int, shares_memory: bool = True) -> None:
-    """Raise the soft limits as far as they go, and check what the swarm needs against them."""
+def claim_resources(
+    robots: int, connections: int, shares_memory: bool = True, child_bytes: int = 0
+) -> None:
+    """Raise the soft limits as far as they go, and check what the swarm needs against them.
+
+    `child_bytes` is the memory of the program that each robot starts, if it starts one.
+    """
     # Near its limit of descriptors a ROUTER spins, and reports nothing.
     descriptors = connections + connections // 16 + _SPARE_DESCRIPTORS
     if (limit := _raise_soft_limit(resource.RLIMIT_NOFILE, 2 * descriptors)) < descriptors:
@@ -36,6 +41,7 @@ def claim_resources(robots: int, connections: int, shares_memory: bool = True) -
             f" Raise them (ulimit -u, or the cgroup's pids.max), {_FEWER}."
         )
     each = _BYTES_A_ROBOT if shares_memory else psutil.Process().memory_full_info().uss
+    each += child_bytes
     if (memory := usable_memory()) < robots * each:
         raise InputError(
             f"{robots} robots need about {robots * each // _MIB} MiB of memory, and"

@@ -18,6 +18,8 @@ from itertools import groupby
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
+import psutil
+
 from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, READS, REPORTS, Command, Report
 from torus_swarm.deploy.agent.cores import SharedCore, run_in_batches
@@ -27,8 +29,10 @@ from torus_swarm.deploy.agent.tasks import perform, perform_in_a_new_interpreter
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime.children import end_group, take_pipes
 from torus_swarm.runtime.timers import Timers
+from torus_swarm.runtime.workers import at_exit
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.usercode.loading import version_of
+from torus_swarm.usercode.program import invocation_of
 from torus_swarm.usercode.reading import files_read
 from torus_swarm.usercode.source import BUILT_IN
 
@@ -100,6 +104,8 @@ class Agent:
         run_in_batches(False)
         # Robots first: without their scheduler, all of them would keep trying to reconnect.
         self._signal("scheduler", signal.SIGSTOP)
+        if self._code and (self._code.algorithm.program or self._code.foreign_robot):
+            _kill_grandchildren()
         for pid in sorted(self._children, key=lambda pid: pid == self._pids.get("scheduler")):
             os.kill(pid, signal.SIGKILL)
         for pid in self._children:
@@ -144,7 +150,10 @@ class Agent:
             self._code = self._code or LoadedCode(command.algorithm)
             assert self._code.algorithm.source == command.algorithm
             create_adversary(command.adversary)
-            claim_resources(command.robots, command.connections, shares_memory=not has_threads())
+            foreign, program = command.robot_program, self._code.algorithm.program
+            self._code.foreign_robot = invocation_of(foreign) if foreign else None
+            child_bytes = program.bytes_in_use if program and not foreign else 0
+            claim_resources(command.robots, command.connections, not has_threads(), child_bytes)
             short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
             folder = tempfile.mkdtemp(prefix="torus-swarm-", dir=None if short else "/tmp")
         except InputError as error:
@@ -218,6 +227,18 @@ class Agent:
         self._reports.send_bytes(REPORTS.encode(report))
 
 
+def _kill_grandchildren() -> None:
+    """End what robots have started, so that none of it is left when the run's command returns."""
+    agent = psutil.Process()
+    grandchildren = set(agent.children(recursive=True)) - set(agent.children())
+    for robot in agent.children():
+        with suppress(psutil.Error):
+            robot.suspend()  # Or it would report its child's death, or start another.
+    for process in grandchildren:
+        with suppress(psutil.Error):
+            process.kill()
+
+
 def main() -> None:
     orders, reports = take_pipes()
     agent = Agent(Connection(orders, writable=False), Connection(reports, readable=False))
@@ -228,4 +249,5 @@ def main() -> None:
         traceback.print_exc()
     finally:
         agent.clean_up()
+        at_exit.close()
         end_group(os.getpid())

@@ -24,6 +24,7 @@ from torus_swarm.runtime.streams import remarks_stream
 from torus_swarm.runtime.time_limit import watch_for_blocked_calls
 from torus_swarm.scheduler.commenting import CommentatorTask, run_commentator
 from torus_swarm.scheduler.process import SchedulerTask, run_scheduler
+from torus_swarm.usercode.program import Invocation
 from torus_swarm.usercode.reading import report_reads_to
 from torus_swarm.usercode.witness import AlgorithmWitness
 
@@ -36,7 +37,7 @@ def perform(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
     status = 1
     try:
         os.write(1, first_line(spawn.name, os.getpid(), spawn.incarnation))
-        if not code.algorithm.source.is_trusted:
+        if not (code.algorithm.source.is_trusted or code.algorithm.program):
             report_reads_to(reads)
             watch_for_blocked_calls()
         _run(spawn, code)
@@ -64,8 +65,8 @@ def _run(spawn: Spawn, code: LoadedCode) -> None:
         case RobotTask() if task.byzantine_moves:
             wayward = byzantine(task.byzantine_moves, f"{task.seed} {spawn.name}")
             run_robot(task.ticket, wayward, task.byzantine_moves)
-        case RobotTask(command=[*command]):
-            _become(command, msgspec.json.encode(task.ticket))
+        case RobotTask(is_foreign=True) if code.foreign_robot:
+            _become(code.foreign_robot, msgspec.json.encode(task.ticket))
         case RobotTask():
             run_robot(task.ticket, code.for_a_robot().actions)
 
@@ -74,7 +75,7 @@ def perform_in_a_new_interpreter(spawn: Spawn, code: LoadedCode, reads: int) -> 
     """Threads do not survive a fork, and a native library cannot be imported a second time."""
     try:
         with tempfile.TemporaryFile() as file:
-            pickle.dump((spawn, code.algorithm.source, reads), file)
+            pickle.dump((spawn, code.algorithm.source, code.foreign_robot, reads), file)
             file.seek(0)
             os.dup2(file.fileno(), 0)
         os.set_inheritable(reads, True)
@@ -86,10 +87,11 @@ def perform_in_a_new_interpreter(spawn: Spawn, code: LoadedCode, reads: int) -> 
 
 
 def main() -> None:
-    spawn, source, reads = pickle.load(sys.stdin.buffer)
+    spawn, source, foreign_robot, reads = pickle.load(sys.stdin.buffer)
     sys.stdout = sys.stderr = remarks_stream(2, sys.stdout.encoding)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     code = LoadedCode(source)
+    code.foreign_robot = foreign_robot
     random.seed()
     perform(spawn, code, reads)
 
@@ -103,13 +105,15 @@ def _print_traceback(error: BaseException) -> None:
     print(*details.format(), sep="", end="")
 
 
-def _become(command: list[str], ticket: bytes) -> NoReturn:
+def _become(program: Invocation, ticket: bytes) -> NoReturn:
     """The ticket may hold keys, so it goes to standard input and not on the command line."""
     read_end, write_end = os.pipe()
     os.write(write_end, ticket + b"\n")
     os.dup2(read_end, 0)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    command = program.words
     try:
+        os.chdir(program.folder)
         os.execvp(command[0], command)
     except OSError as error:
         raise SwarmError(

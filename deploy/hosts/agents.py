@@ -1,6 +1,5 @@
 """All the agents of a run behind one face. A local run is the case of one agent."""
 
-import logging
 import math
 import os
 import threading
@@ -20,41 +19,42 @@ from torus_swarm.deploy.agent.commands import (
     Resume,
 )
 from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.deploy.hosts.fleet import Fleet, News
-from torus_swarm.deploy.hosts.invitation import JOIN_NAME
+from torus_swarm.deploy.hosts.fleet import SECONDS_TO_ANSWER, Fleet, News, Returned
 from torus_swarm.deploy.hosts.roster import LOCAL, Roster, place
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.errors import InputError, MachineError, SwarmError
-from torus_swarm.files.folders import command_line
 from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.streams import fill_closed_descriptors
 from torus_swarm.runtime.suspension import CtrlZ
+from torus_swarm.usercode.program import Program
 from torus_swarm.usercode.source import Source
 
-SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
-_SECONDS_TO_ANSWER = 60
 _SECONDS_TO_SUSPEND = 2
-
-_log = logging.getLogger("torus_swarm")
 
 
 class Hosts:
     def __init__(
-        self, robots: int, roster: Roster | None, logs: Logs, warm: LocalAgent | None
+        self,
+        robots: int,
+        roster: Roster | None,
+        logs: Logs,
+        warm: LocalAgent | None,
+        kept: Fleet | None = None,
     ) -> None:
-        """A `warm` agent is used in place of a new one, and left for the next run."""
+        """A `warm` agent and a `kept` fleet stand in for new ones, and stay for another run."""
         fill_closed_descriptors()
         self.placement = [LOCAL] * robots
         self.cancelled: threading.Event | None = None
         """Once another thread has set it, `receive` raises SwarmError."""
-        self._logs = logs
-        self._fleet = Fleet(roster, logs) if roster else None
+        self._logs, self._is_fleet_kept = logs, kept is not None
+        self._fleet = kept or (Fleet(roster, logs) if roster else None)
         listeners = [self._fleet.robot_listener.fileno()] if self._fleet else []
-        assert not (warm and listeners)
+        assert kept or not (warm and listeners), "a warm agent must have been given the listener"
         self._local = warm or LocalAgent(listeners)
         self._end_local = self._local.clear if warm else self._local.close
         self._ready: dict[str, Ready] = {}
         self._algorithm: Source | None = None
+        self._robot_program: Program | None = None
         self._reads = b""
         self._closed = False
         self._ctrl_z = CtrlZ()
@@ -68,24 +68,27 @@ class Hosts:
         finally:
             self._ctrl_z.release()
 
-    def prepare_local(self, algorithm: Source, adversary: str | Source) -> None:
+    def prepare_local(
+        self, algorithm: Source, adversary: str | Source, robot_program: Program | None
+    ) -> None:
         robots = len(self.placement)
-        self.send(LOCAL, Prepare(algorithm, 0 if self._fleet else robots, robots, adversary))
-        for _ in self._until(_SECONDS_TO_ANSWER, "The host agent did not start."):
+        self._algorithm, self._robot_program = algorithm, robot_program
+        own_robots = 0 if self._fleet else robots
+        self.send(LOCAL, Prepare(algorithm, own_robots, robots, adversary, robot_program))
+        for _ in self._until(SECONDS_TO_ANSWER, "The host agent did not start."):
             if LOCAL in self._ready:
                 return
 
-    def prepare_remote(self, algorithm: Source, folder: Path) -> None:
+    def prepare_remote(self, folder: Path) -> None:
         """Bring in every agent, deal the robots out, and have each agent load the algorithm."""
         if not (fleet := self._fleet):
             return
-        fleet.invite(folder)
-        self._await_hellos(fleet, folder)
+        if not self._is_fleet_kept:
+            fleet.assemble(folder, self._check_on_the_local_agent)
         self.placement = place(len(self.placement), fleet.capacities)
-        self._algorithm = algorithm
         for host in fleet.capacities:
             self.prepare(host)
-        for _ in self._until(_SECONDS_TO_ANSWER, "A host did not load the algorithm in time."):
+        for _ in self._until(SECONDS_TO_ANSWER, "A host did not load the algorithm in time."):
             if fleet.capacities.keys() <= self._ready.keys():
                 break
         for host, ready in self._ready.items():
@@ -95,7 +98,8 @@ class Hosts:
     def prepare(self, host: str) -> None:
         """Have a remote host's agent load the algorithm. It answers `Ready` or `Rejected`."""
         assert self._algorithm
-        self.send(host, Prepare(self._algorithm, self.placement.count(host)))
+        robots = self.placement.count(host)
+        self.send(host, Prepare(self._algorithm, robots, robot_program=self._robot_program))
 
     def check_version(self, host: str, ready: Ready) -> None:
         if ready.protocol_version != self._ready[LOCAL].protocol_version:
@@ -153,10 +157,7 @@ class Hosts:
 
     def receive(self, seconds: float, also_wake_on: Sequence[int] = ()) -> list[tuple[str, News]]:
         """Wait that long at most for news of the hosts. Output goes straight to the logs."""
-        if self.cancelled and self.cancelled.is_set():
-            raise SwarmError("The run was interrupted.")
-        if self._ctrl_z.is_pressed:
-            self._suspend()
+        self._heed_interruptions()
         fleet = self._fleet
         self._local.flush()
         if fleet:
@@ -172,7 +173,8 @@ class Hosts:
             try:
                 self._without_output([(LOCAL, report) for report in self._end_local()])
             finally:
-                self._without_output(self._fleet.close() if self._fleet else [])
+                if fleet := self._fleet:
+                    self._without_output(fleet.clear() if self._is_fleet_kept else fleet.close())
 
     def _suspend(self) -> None:
         """Stop along with the swarm, all of whose messages pass the scheduler."""
@@ -185,20 +187,17 @@ class Hosts:
         if self._fleet:
             self._fleet.carry_on()
 
-    def _await_hellos(self, fleet: Fleet, folder: Path) -> None:
-        roster, patience = fleet.roster, _SECONDS_TO_ANSWER
-        if roster.agents:
-            patience = SECONDS_FOR_AGENTS_TO_DIAL_IN
-            command = command_line("agent", folder / JOIN_NAME)
-            _log.info("Waiting for %d agents. Start each with: %s", roster.agents, command)
-        for _ in self._until(patience):
-            if len(fleet.capacities) == len(roster.ssh_hosts) + roster.agents:
-                return
-        silent = [host.label for host in roster.ssh_hosts if host.label not in fleet.capacities]
-        raise SwarmError(
-            f"No word within {patience} s from {', '.join(silent) or 'all the agents asked for'}."
-            " Check that they run, and can reach this machine."
-        )
+    def _check_on_the_local_agent(self) -> None:
+        self._heed_interruptions()
+        for report in self._local.receive():
+            if isinstance(report, Gone):
+                raise MachineError(f"Host {LOCAL} cannot take part: {report.cause}")
+
+    def _heed_interruptions(self) -> None:
+        if self.cancelled and self.cancelled.is_set():
+            raise SwarmError("The run was interrupted.")
+        if self._ctrl_z.is_pressed:
+            self._suspend()
 
     def _until(self, seconds: float, complaint: str | None = None) -> Iterator[None]:
         """Yield whenever something may have happened, and raise if it was something bad."""
@@ -208,6 +207,8 @@ class Hosts:
                 match report:
                     case Ready():
                         self._ready[host] = report
+                    case Returned(has_new_agent=True):
+                        self.prepare(host)
                     case Rejected(reason):
                         raise InputError(reason if host == LOCAL else f"On host {host}: {reason}")
                     case Gone(cause):

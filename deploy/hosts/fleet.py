@@ -11,6 +11,8 @@ dialled again to that end. A host that has not returned within the lease is give
 Before and after the run, a lost host is given up at once.
 """
 
+import logging
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -19,9 +21,22 @@ from typing import NamedTuple
 
 import zmq
 
-from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report, StandBy
+from torus_swarm.deploy.agent.commands import (
+    Clear,
+    Cleared,
+    Command,
+    Dismiss,
+    Gone,
+    Output,
+    Report,
+    StandBy,
+)
 from torus_swarm.deploy.hosts.hostlist import SshHost
-from torus_swarm.deploy.hosts.invitation import JOIN_NAME, Invitation
+from torus_swarm.deploy.hosts.invitation import (
+    JOIN_NAME,
+    Invitation,
+    refuse_to_replace_another_file,
+)
 from torus_swarm.deploy.hosts.link import (
     MAX_PACKET_BYTES,
     TO_AGENT,
@@ -34,14 +49,19 @@ from torus_swarm.deploy.hosts.listening import find_endpoint
 from torus_swarm.deploy.hosts.roster import Roster, unused_label
 from torus_swarm.deploy.hosts.ssh import SshSession, tunnel_end
 from torus_swarm.deploy.logs import Logs
-from torus_swarm.files.folders import save
+from torus_swarm.errors import MachineError, SwarmError
+from torus_swarm.files.folders import command_line, save
 from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.messages import WIRE_VERSION, BadMessage
 
+SECONDS_TO_ANSWER = 60
+_SECONDS_FOR_AGENTS_TO_DIAL_IN = 600
 _SECONDS_TO_LEAVE = 5
 _SILENCE_OF_A_LOST_HOST = 1.5
 # The wait between two attempts to dial a host doubles from the first to the last of these.
 _FIRST_REDIAL, _LAST_REDIAL = 0.25, 4.0
+
+_log = logging.getLogger("torus_swarm")
 
 
 class Lost(NamedTuple):
@@ -72,6 +92,8 @@ class _Peer:
     end_cause: str | None = None
     """Why this agent cannot be heard again, if that is known."""
     is_given_up: bool = False
+    runs_to_clear: int = 0
+    """How many `Clear` commands it has yet to confirm. Until then it speaks of an earlier run."""
     redial_at: float = 0.0
     redial_wait: float = _FIRST_REDIAL
 
@@ -134,9 +156,59 @@ class Fleet:
     def is_lost(self, host: str) -> bool:
         return self._peers[host].is_lost
 
-    def invite(self, folder: Path) -> None:
-        """Write the join file into `folder`, and dial the SSH hosts."""
+    def assemble(self, folder: Path, between_polls: Callable[[], None] = lambda: None) -> None:
+        """Dial the SSH hosts, write the join file into `folder`, and wait for every hello."""
+        roster, patience = self.roster, SECONDS_TO_ANSWER
+        self._invite(folder)
+        if roster.agents:
+            patience = _SECONDS_FOR_AGENTS_TO_DIAL_IN
+            command = command_line("agent", folder / JOIN_NAME)
+            _log.info("Waiting for %d agents. Start each with: %s", roster.agents, command)
+        deadline = clock.now() + patience
+        while len(self._peers) < len(roster.ssh_hosts) + roster.agents:
+            if clock.now() > deadline:
+                silent = [host.label for host in roster.ssh_hosts if host.label not in self._peers]
+                raise SwarmError(
+                    f"No word within {patience} s from"
+                    f" {', '.join(silent) or 'all the agents asked for'}. Check that they run, and"
+                    " can reach this machine."
+                )
+            between_polls()
+            for host, news in self._exchange():
+                if isinstance(news, Gone):
+                    raise MachineError(f"Host {host} cannot take part: {news.cause}")
+
+    def clear(self) -> list[tuple[str, News]]:
+        """End a run and keep the agents for another. Return their last reports."""
+        self.is_under_way = True
+        for peer in self._peers.values():
+            peer.link.put(Clear())
+            peer.runs_to_clear += 1
+        # Nobody will send heartbeats until the next run, which may be long in coming.
+        self.hold_leases(True)
+        return self._exchange_until(
+            lambda peer: peer.is_lost or (peer.link.all_confirmed and not peer.runs_to_clear),
+            _SECONDS_TO_LEAVE,
+        )
+
+    def await_lost_hosts(self, cancelled: threading.Event) -> list[tuple[str, str]]:
+        """Before another run: wait until each lost host has returned or has been given up.
+
+        Return the hosts that were given up meanwhile, each with the cause.
+        """
+        self._leases_from = clock.now()
+        for peer in self._peers.values():
+            if not peer.is_lost:
+                peer.link.heard_at = clock.now()  # Its heartbeats have not been read.
+        self.hold_leases(False)
+        news = self._exchange(0)
+        while any(map(self.is_lost, self.capacities)) and not cancelled.is_set():
+            news += self._exchange()
+        return [(host, each.cause) for host, each in news if isinstance(each, Gone)]
+
+    def _invite(self, folder: Path) -> None:
         if self.roster.agents:
+            refuse_to_replace_another_file(folder / JOIN_NAME)
             address = self._endpoint.url(self._port)
             invitation = Invitation(WIRE_VERSION, address, self.client_keys, self.roster.lease)
             save(folder / JOIN_NAME, invitation.encode(), private=True)
@@ -220,10 +292,13 @@ class Fleet:
         while clock.now() < deadline:
             if all(peer.is_given_up or is_done(peer) for peer in self._peers.values()):
                 break
-            self.flush()
-            sockets.wait([self.socket], 0.05)
-            reports += self.receive()
+            reports += self._exchange()
         return reports
+
+    def _exchange(self, seconds: float = 0.05) -> list[tuple[str, News]]:
+        self.flush()
+        sockets.wait([self.socket], seconds)
+        return list(self.receive())
 
     def _dial(self, host: SshHost) -> None:
         address, tunnels = self._endpoint.url(self._port), {}
@@ -256,7 +331,11 @@ class Fleet:
         for report in peer.link.take(packet, now):
             if isinstance(report, Gone):
                 yield from self._lose(label, report.cause, now)
-            elif not isinstance(report, Hello):
+            elif isinstance(report, Cleared):
+                peer.runs_to_clear -= 1
+            elif isinstance(report, Output) or not (
+                isinstance(report, Hello) or peer.runs_to_clear
+            ):
                 yield label, report
 
     def _consider(self, identity: bytes, now: float) -> Iterator[tuple[str, News]]:

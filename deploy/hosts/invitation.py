@@ -1,10 +1,13 @@
 """What an agent needs in order to join a run. It holds a secret key."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import msgspec
 
 from torus_swarm.errors import UNDECODABLE, InputError
+from torus_swarm.files.folders import refuse_to_overwrite
 from torus_swarm.runtime.messages import WIRE_VERSION
 from torus_swarm.runtime.sockets import Keys
 
@@ -25,6 +28,14 @@ class Invitation(_AnyInvitation):
 
     def encode(self) -> bytes:
         return msgspec.json.encode(self) + b"\n"
+
+
+def refuse_to_replace_another_file(path: Path) -> None:
+    """Raise InputError if `path` exists, unless it is the join file of a run that was killed."""
+    with suppress(OSError, InputError), path.open("rb") as file:
+        read_invitation(file.read(MAX_INVITATION_BYTES))
+        return
+    refuse_to_overwrite(path.parent, [path.name])
 
 
 def read_invitation(data: bytes) -> Invitation:

@@ -7,7 +7,15 @@ from contextlib import suppress
 
 import zmq
 
-from torus_swarm.deploy.agent.commands import Command, Dismiss, Gone, Report, StandBy
+from torus_swarm.deploy.agent.commands import (
+    Clear,
+    Command,
+    Dismiss,
+    Gone,
+    Prepare,
+    Report,
+    StandBy,
+)
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.invitation import Invitation
 from torus_swarm.deploy.hosts.link import (
@@ -20,6 +28,7 @@ from torus_swarm.deploy.hosts.link import (
 )
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime import clock, sockets
+from torus_swarm.usercode.source import Source
 
 _SECONDS_TO_SAY_GOODBYE = 2
 
@@ -59,32 +68,34 @@ class _Bridge:
     ) -> None:
         self._socket, self._disconnections, self._invitation = socket, disconnections, invitation
         self._is_standing_by = False
+        self._agent = LocalAgent()
+        self._agents: dict[Source, LocalAgent] = {}
+        """An import cannot be undone, so each algorithm of a campaign has an agent of its own."""
         self.link = Link[Report | Hello, Command](clock.now())
 
     def relay(self, lifeline: int | None) -> None:
-        agent = LocalAgent()
         try:
-            self._until_dismissed(agent, [] if lifeline is None else [lifeline])
+            self._until_dismissed([] if lifeline is None else [lifeline])
         finally:
-            for report in *agent.close(), Gone("its agent has ended"):
+            last_reports = self._agent.close()
+            for agent in self._agents.values():
+                agent.close()
+            for report in *last_reports, Gone("its agent has ended"):
                 self.link.put(report)
             deadline = clock.now() + _SECONDS_TO_SAY_GOODBYE
             with suppress(_TurnedAway):
                 while not self.link.all_confirmed and clock.now() < deadline:
                     self._exchange([])
 
-    def _until_dismissed(self, agent: LocalAgent, lifelines: list[int]) -> None:
+    def _until_dismissed(self, lifelines: list[int]) -> None:
         lease = self._invitation.lease
         while self._lease_holds():
-            for command in self._exchange([agent.fileno(), *lifelines]):
+            for command in self._exchange([self._agent.fileno(), *lifelines]):
                 if isinstance(command, Dismiss):
                     return
-                if isinstance(command, StandBy):
-                    self._is_standing_by = command.until_further_notice
-                else:
-                    agent.send(command)
-            agent.flush()
-            for report in agent.receive():
+                self._obey(command)
+            self._agent.flush()
+            for report in self._agent.receive():
                 if isinstance(report, Gone):
                     raise SwarmError("The process that forks the robots was killed.")
                 self.link.put(report)
@@ -94,6 +105,19 @@ class _Bridge:
             f"No word from the launcher at {self._invitation.address} for {lease:g} s. Check that"
             " it is running, that it can be reached, and that the join file is from this run."
         )
+
+    def _obey(self, command: Command) -> None:
+        if isinstance(command, StandBy):
+            self._is_standing_by = command.until_further_notice
+        elif isinstance(command, Clear):
+            for report in self._agent.clear():
+                self.link.put(report)
+        else:
+            if isinstance(command, Prepare) and command.algorithm not in self._agents:
+                self._agents[command.algorithm] = LocalAgent() if self._agents else self._agent
+            if isinstance(command, Prepare):
+                self._agent = self._agents[command.algorithm]
+            self._agent.send(command)
 
     def _lease_holds(self) -> bool:
         """The connection of a stopped launcher stays open, and that of a killed one does not."""

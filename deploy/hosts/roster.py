@@ -8,6 +8,7 @@ from pathlib import Path
 
 from torus_swarm.deploy.hosts.hostlist import SshHost, read_hosts
 from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.files.units import as_seconds
 
 LOCAL = "local"
 DEFAULT_LEASE = 20.0
@@ -47,12 +48,13 @@ def make_roster(
     hosts: str | Sequence[str],
     agents: int,
     listen: str | None,
-    lease: float | None,
+    lease: float | str | None,
     remote_command: str | None,
     ssh_config: str | None,
 ) -> Roster | None:
     """None for a local run."""
     found = read_hosts(hosts)
+    lease = None if lease is None else as_seconds(lease)
     if not found and not agents:
         if listen:
             raise InputError(

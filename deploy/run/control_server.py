@@ -27,8 +27,8 @@ from torus_swarm.faults import check_hosts_exist, parse_fault
 from torus_swarm.faults.tolerance import check_lights
 from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.events import Event, Ordered, TableChanged
-from torus_swarm.files.folders import save
-from torus_swarm.files.measurements import capture, save_copies
+from torus_swarm.files.folders import save, save_copies
+from torus_swarm.files.measurements import capture
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.console import (
     AddFault,

@@ -15,7 +15,7 @@ from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.control import CONTROL_NAME
 from torus_swarm.deploy.figures import FaultStatus, SwarmStatus
 from torus_swarm.deploy.hosts.agents import Hosts
-from torus_swarm.deploy.hosts.fleet import News
+from torus_swarm.deploy.hosts.fleet import Fleet, News
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.control_server import ControlServer
@@ -31,21 +31,24 @@ from torus_swarm.errors import MachineError, SwarmError, cannot_write, undecoded
 from torus_swarm.faults import check_hosts_exist
 from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.files.events import Controlled, Ended, Event, Header
-from torus_swarm.files.folders import occupy, refuse_to_overwrite, save
-from torus_swarm.files.measurements import SAVED_DELAYS, save_copies
+from torus_swarm.files.folders import occupy, refuse_to_overwrite, save, save_copies
+from torus_swarm.files.measurements import SAVED_DELAYS
 from torus_swarm.files.settings import to_toml
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.scheduler.adversaries import SAVED_ADVERSARY, save_adversary
+from torus_swarm.usercode.program import SAVED_ROBOT, SAVED_ROBOT_FILES
 from torus_swarm.usercode.source import (
     SAVED_MODULES,
     SAVED_NAME,
+    SAVED_PROGRAM,
     SAVED_TABLES,
     save_algorithm,
     save_data,
 )
 
-Watcher = Callable[[Header, World], None]
+Watcher = Callable[[Header, World], Ended | None]
+"""Is called whenever the trace has been read. It may return an end for the run."""
 
 _OWN_FILES = (
     TRACE_NAME,
@@ -56,6 +59,9 @@ _OWN_FILES = (
     *SAVED_TABLES.values(),
     SAVED_MODULES,
     SAVED_ADVERSARY,
+    SAVED_PROGRAM,
+    SAVED_ROBOT,
+    SAVED_ROBOT_FILES,
     SAVED_DELAYS,
     CONTROL_NAME,
 )
@@ -74,23 +80,24 @@ def run_plan(
     agent: LocalAgent | None = None,
     strict: bool = False,
     cancelled: threading.Event | None = None,
+    fleet: Fleet | None = None,
 ) -> RunResult:
     """Carry out a planned run, and return its result once all its processes are gone.
 
-    `watch` is called whenever the trace has been read. An `agent` that has served only this
-    algorithm saves a local run from starting one. A MachineError makes the run `inconclusive`, and
-    if it is `strict`, the error is raised as well. Another thread can set `cancelled` to end it.
+    An `agent` that has served only this algorithm saves the run from starting one, and a `fleet`
+    from connecting to its hosts. A MachineError makes the run `inconclusive`, and if it is
+    `strict`, the error is raised as well. Another thread can set `cancelled` to end the run.
     """
     folder, logs = plan.folder, Logs(plan.folder)
     _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
     refuse_to_overwrite(folder, _OWN_FILES)
     with ExitStack() as stack:
-        hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs, agent))
+        hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs, agent, fleet))
         hosts.cancelled = cancelled
-        hosts.prepare_local(plan.algorithm, plan.adversary)
+        hosts.prepare_local(plan.algorithm, plan.adversary, plan.robot_command)
         stack.enter_context(occupy(folder))
         refuse_to_overwrite(folder, _OWN_FILES)
-        hosts.prepare_remote(plan.algorithm, folder)
+        hosts.prepare_remote(folder)
         check_hosts_exist(plan.hosts_named, hosts.capacities)
         # Before the trace exists, so that whoever waits for the trace can give orders at once.
         control = ControlServer(plan, hosts.private_folder, list(hosts.capacities))
@@ -125,6 +132,8 @@ def _save_inputs(plan: Plan) -> None:
     save_algorithm(plan.folder, plan.algorithm)
     save_adversary(plan.folder, plan.adversary)
     save_copies(plan.folder, plan.measurements)
+    if plan.robot_command:
+        save_copies(plan.folder, plan.robot_command.saved_files(SAVED_ROBOT, SAVED_ROBOT_FILES))
 
 
 class _Run:
@@ -162,9 +171,8 @@ class _Run:
                 self._measure(event)
                 if type(event) is Controlled:
                     self._follow_pause(world.clock.is_paused)
-            if watch:
-                watch(self._trace.header, world)
-            if end := world.end or self._time_is_up(world):
+            watchers_end = watch(self._trace.header, world) if watch else None
+            if end := world.end or watchers_end or self._time_is_up(world):
                 return end
             for host, report in reports:
                 if not isinstance(report, Exited):

@@ -1,7 +1,6 @@
 """A scenario with every choice made and checked. Bad input ends here, before any robot starts."""
 
 import secrets
-import shlex
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -33,6 +32,7 @@ from torus_swarm.scheduler.adversaries import (
     saved_reference,
 )
 from torus_swarm.scheduler.adversaries.base import Adversary
+from torus_swarm.usercode.program import SAVED_ROBOT, Program, find_program
 from torus_swarm.usercode.proxy import FORCE_HINT, AlgorithmProxy
 from torus_swarm.usercode.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
 
@@ -66,7 +66,7 @@ class Plan:
     faults: list[str]
     timeout: float
     outside_theorem: str | None
-    robot_command: list[str] | None
+    robot_command: Program | None
     roster: Roster | None
     folder: Path
     remark: str = ""
@@ -97,7 +97,7 @@ class Plan:
 
     @property
     def header(self) -> Header:
-        external = self.robot_command and f"$ {shlex.join(self.robot_command)}"
+        external = self.robot_command and f"$ {self.robot_command}"
         scripted = "play" if self.console else "replay"
         return Header.of(
             self.start,
@@ -143,7 +143,8 @@ def plan_with(
 ) -> Plan:
     """For many plans of one algorithm, which can then share a proxy."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
-    source, command = proxy.source, _split_command(scenario.robot_command)
+    source, given = proxy.source, scenario.robot_command
+    command = None if given is None else find_program(given, "--robot-command")
     start = _start_of(scenario, proxy, seed)
     declaration = tolerating(proxy.declaration, scenario.tolerate)
     robots = len(start.robots)
@@ -177,7 +178,7 @@ def plan_with(
         scenario.hosts,
         scenario.agents,
         scenario.listen,
-        None if scenario.lease is None else as_seconds(scenario.lease),
+        scenario.lease,
         scenario.remote_command,
         scenario.ssh_config,
     )
@@ -196,6 +197,7 @@ def plan_with(
         delay=delay if isinstance(scenario.delay, str) else scenario.delay,
         change_delay=delay_changes,
         faults=[*faults],
+        robot_command=command and SAVED_ROBOT,
         out=None,
         json=False,
     )
@@ -262,13 +264,3 @@ def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
 def default_timeout(start: Start) -> float:
     """The protocol needs about robots × (rows + cols) / 2 moves."""
     return 60 + len(start.robots) * start.torus.half_perimeter / 20
-
-
-def _split_command(command: str | list[str] | None) -> list[str] | None:
-    try:
-        words = shlex.split(command) if isinstance(command, str) else command
-    except ValueError as error:
-        raise InputError(f"--robot-command {command!r}: {error}. Quote it as in a shell.") from None
-    if words == []:
-        raise InputError("--robot-command is empty. Name a program.")
-    return words

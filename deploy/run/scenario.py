@@ -1,5 +1,6 @@
 """A scenario: all that can be said about a run, in a TOML file, by flags or by arguments."""
 
+import shlex
 from collections.abc import Mapping
 from os import PathLike, fspath
 from pathlib import Path
@@ -23,6 +24,8 @@ from torus_swarm.model.kinds import SPACES
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Node, Orientation
 from torus_swarm.scheduler.adversaries import is_users_own
+from torus_swarm.usercode.program import PROGRAM_SUFFIX, SAVED_ROBOT
+from torus_swarm.usercode.source import EXEC
 
 SCENARIO_NAME = "scenario.toml"
 
@@ -79,6 +82,8 @@ def read_scenario(path: Path) -> Scenario:
         located["grid"] = grid_beside(path, scenario.grid)
     if scenario.algorithm:
         located["algorithm"] = code_beside(path, scenario.algorithm)
+    if scenario.robot_command == SAVED_ROBOT:
+        located["robot_command"] = beside(path, SAVED_ROBOT)
     if scenario.adversary and is_users_own(scenario.adversary):
         located["adversary"] = code_beside(path, scenario.adversary)
     if isinstance(scenario.hosts, str) and is_file(hosts := beside(path, scenario.hosts)):
@@ -92,7 +97,11 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def code_beside(file: Path, reference: str) -> str:
-    return beside(file, reference) if ".py" in reference or is_a_table(reference) else reference
+    """Make the reference to an algorithm or an adversary in a settings file work from anywhere."""
+    if reference.startswith(EXEC):
+        return f"{EXEC}cd {shlex.quote(beside(file, ''))} && {reference.removeprefix(EXEC)}"
+    is_a_path = ".py" in reference or is_a_table(reference) or reference.endswith(PROGRAM_SUFFIX)
+    return beside(file, reference) if is_a_path else reference
 
 
 def grid_beside(file: Path, grid: str) -> str:

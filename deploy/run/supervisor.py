@@ -7,7 +7,7 @@ from pathlib import Path
 
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.coordinator.trace import TRACE_NAME
-from torus_swarm.coordinator.world import World
+from torus_swarm.coordinator.world import Body, World
 from torus_swarm.deploy.agent.commands import (
     Exited,
     FavourThroughput,
@@ -34,6 +34,7 @@ from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, OVERRUN_SIGNAL, describe_exit
+from torus_swarm.runtime.last_words import complaint_in
 from torus_swarm.runtime.messages import extensions_for, old_wire_message
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.commenting import CommentatorTask
@@ -161,12 +162,7 @@ class Supervisor:
         if world.refused["old-wire"]:
             raise SwarmError(old_wire_message(self._extensions))
         if exited.status >= 0:
-            words = self._logs.last_words(name if robot is None else f"robots-{host}")
-            if exited.status == MACHINE_ERROR_STATUS:
-                raise MachineError(f"{name.capitalize()}{where} had to stop. {words}")
-            raise SwarmError(
-                f"{what}. " + (f"Its log ends:\n{words}" if words else "It said nothing.")
-            )
+            return self._on_exit_by_itself(host, exited, robot, what)
         self._kills[name] += 1
         if self._kills[name] - world.service_kills[name] > MOST_KILLS_FROM_OUTSIDE:
             raise SwarmError(f"{what}, and was restarted {MOST_KILLS_FROM_OUTSIDE} times before.")
@@ -175,6 +171,17 @@ class Supervisor:
         else:
             self.start_robot(robot)
         return None
+
+    def _on_exit_by_itself(self, host: str, exited: Exited, robot: int | None, what: str) -> Ended:
+        """Blame a robot's own program that owed an answer. For any other, raise SwarmError."""
+        words = self._logs.last_words(exited.name if robot is None else f"robots-{host}")
+        if exited.status == MACHINE_ERROR_STATUS:
+            where = "" if host == LOCAL else f" on host {host}"
+            raise MachineError(f"{exited.name.capitalize()}{where} had to stop. {words}")
+        ending = f"Its log ends:\n{words}" if words else "It said nothing."
+        if robot is not None and self._plan.robot_command and self._world.bodies[robot].look:
+            return _failure_of_a_program(what, ending, self._world.bodies[robot], self._world)
+        raise SwarmError(f"{what}. {ending}")
 
     def _start_service(self, name: str) -> None:
         self._hosts.send(LOCAL, Spawn(name, self._next_incarnation(name), self._services[name]))
@@ -197,10 +204,21 @@ class Supervisor:
             keys=keys,
             needs=self._extensions,
         )
-        task = RobotTask(ticket, plan.robot_command, byzantine_moves, plan.seed)
+        task = RobotTask(ticket, bool(plan.robot_command), byzantine_moves, plan.seed)
         self._hosts.send(host, Spawn(name, incarnation, task))
 
     def _next_incarnation(self, name: str) -> int:
         self.running.add(name)
         self._incarnations[name] = self._incarnations.get(name, -1) + 1
         return self._incarnations[name]
+
+
+def _failure_of_a_program(what: str, ending: str, body: Body, world: World) -> Ended:
+    """The end of a run in which a robot's own program has exited in place of answering a look."""
+    if body.illegal_answers:
+        cause = f"Its program gave {body.illegal_answers[-1]}."
+    else:
+        cause = complaint_in(ending) or "Its program gave no answer."
+    # The last line names the cause, by which a campaign groups its failures.
+    reason = f"{what}. {ending}" + ("" if ending.endswith(cause) else f"\n{cause}")
+    return Ended(Verdict.DISRUPTED if world.assumptions_broken else Verdict.ERROR, reason, t=0)

@@ -10,6 +10,7 @@ from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.faults.base import Fate, Fault, Occasion
 from torus_swarm.faults.interruption import Interruption
 
+_UNREADABLE = "malformed", "oversized", "wrong-version", "wrong-name"
 _SHARE_OF_A_CAUSE = 0.5
 """What holds a robot up for more than this share of the run is named as a cause."""
 
@@ -19,12 +20,17 @@ def timeout_reason(
 ) -> str:
     """Explain a timeout at `now`, a time of the trace."""
     opening = f"No verdict within {limit:g} s."
+    for robot, body in enumerate(world.bodies):
+        if body.illegal_answers:
+            return f"{opening} Robot {robot} gave {body.illegal_answers[-1]}, and no other answer."
     elapsed = world.clock.elapsed(now) or limit  # A fault may have kept even the first look away.
     if causes := _lost_hosts(timing) or _delaying_causes(
         now, elapsed, world, timing, experiment, folder
     ):
         return " ".join([opening, *causes, "Raise --timeout, or remove the cause."])
     reason = f"{opening} Raise --timeout, or look for a cycle with `verify`."
+    if unread := [name for name in _UNREADABLE if world.refused[name]]:
+        return f"{opening} Robots sent requests that were refused as {', '.join(unread)}."
     for robot in sorted(world.deciding):
         look = world.bodies[robot].look
         if look and now - max(look.t, world.clock.resumed_at or 0) > limit / 2:

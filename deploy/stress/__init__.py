@@ -12,13 +12,14 @@ from msgspec.structs import replace
 
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.adversaries import OwnAdversaries
-from torus_swarm.deploy.stress.algorithms import open_algorithms
+from torus_swarm.deploy.stress.algorithms import name_after_robots, open_algorithms
 from torus_swarm.deploy.stress.campaign import combine, resuming, saved_in
 from torus_swarm.deploy.stress.defaults import (
     with_defaults,
     with_its_maps_read,
     with_its_start_read,
 )
+from torus_swarm.deploy.stress.junit import check_junit_path, write_junit
 from torus_swarm.deploy.stress.session import CampaignSession
 from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.errors import InputError
@@ -58,6 +59,16 @@ def stress(
     tolerate: str | Sequence[str] | None = None,
     timeout: Seconds | None = None,
     force: bool | None = None,
+    robot_command: str | Sequence[str] | None = None,
+    hosts: str | Path | Sequence[str] | None = None,
+    agents: int | None = None,
+    listen: str | None = None,
+    lease: Seconds | None = None,
+    on_host_loss: str | None = None,
+    remote_command: str | None = None,
+    ssh_config: str | Path | None = None,
+    require_faults: bool | None = None,
+    junit: str | Path | None = None,
     scouts: bool | None = None,
     budget: Seconds | None = None,
     fail_fast: bool | None = None,
@@ -95,6 +106,16 @@ def stress(
         "tolerate": tolerate,
         "timeout": timeout,
         "force": force,
+        "robot_command": robot_command,
+        "hosts": hosts,
+        "agents": agents,
+        "listen": listen,
+        "lease": lease,
+        "on_host_loss": on_host_loss,
+        "remote_command": remote_command,
+        "ssh_config": ssh_config,
+        "require_faults": require_faults,
+        "junit": junit,
         "scouts": scouts,
         "budget": budget,
         "fail_fast": fail_fast,
@@ -107,6 +128,9 @@ def stress(
     is_several = isinstance(algorithm, Sequence) and not isinstance(algorithm, str)
     named = cast(Sequence[AlgorithmLike], algorithm if is_several else [algorithm])
     folder = choose_folder(wanted.out, "stress")
+    junit_path = Path(wanted.junit).expanduser().absolute() if wanted.junit else None
+    if junit_path:
+        check_junit_path(junit_path, folder)
     own_adversaries = OwnAdversaries(folder)
     if adversaries is not None:
         names = own_adversaries.name_classes(adversaries)
@@ -124,19 +148,27 @@ def stress(
             wanted = with_its_maps_read(with_its_start_read(wanted, proxies[0]))
             settings = resuming(saved, wanted, folder)
             settings = with_defaults(settings, proxies)
+            if settings.robot_command:
+                name_after_robots(proxies, settings.robot_command)
             session = CampaignSession(
                 settings, proxies, own_adversaries, folder, partial(on_progress, folder)
             )
             with session.runners() as runners, session.searchers() as searchers:
                 session.load_algorithms(runners.until(deadline + SECONDS_OF_GRACE), not given)
                 stack.enter_context(occupy(folder))
-                session.open_folder()
-                is_open = True
-                session.make_runs(runners, searchers, deadline)
+                connecting_since = clock.now()
+                with session.runner(runners) as runner:
+                    deadline += clock.now() - connecting_since  # Agents may be long in coming.
+                    session.open_folder()
+                    is_open = True
+                    session.make_runs(runner, searchers, deadline)
         except DeadlinePassed:
-            unfinished = "runs, which are left out" if is_open else "loading or drawing starts"
-            warnings.warn(f"The budget ran out during {unfinished}. Raise --budget.", stacklevel=1)
-        return session.conclude() if session and is_open else summarise(folder)
+            message = "The budget ran out during loading or drawing starts. Raise --budget."
+            warnings.warn(message, stacklevel=1)
+        result = session.conclude() if session and is_open else summarise(folder)
+    if junit_path:
+        write_junit(junit_path, result)
+    return result
 
 
 def _only_one(**spellings: Value | None) -> Value | None:

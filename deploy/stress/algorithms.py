@@ -7,9 +7,11 @@ from pathlib import Path, PurePath
 from torus_swarm.deploy.stress.campaign import Campaign
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import as_a_cell
+from torus_swarm.usercode.program import Program, find_program
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import (
     BUILT_IN,
+    EXEC,
     AlgorithmLike,
     Source,
     find_algorithm,
@@ -71,12 +73,29 @@ def is_same_code(source: Source, earlier: Source) -> bool:
 
     The first release kept a copy of the one file, and none of the modules beside it.
     """
+    if source.program or earlier.program:
+        return bool(
+            source.program and earlier.program and source.program.is_same_code(earlier.program)
+        )
     now, then = source.saved_files, earlier.saved_files
     if source.function != earlier.function:
         return False
     if not then:
         return source.target == earlier.target
     return now.items() <= then.items() if earlier.modules else source.text == earlier.text
+
+
+def name_after_robots(proxies: list[NamedProxy], robot_command: str | list[str]) -> None:
+    """Name the results after `--robot-command`, to which the algorithm only lends its model."""
+    if len(proxies) > 1:
+        raise InputError("--robot-command brings its own algorithm. Compare with exec: programs.")
+    program = find_program(robot_command, "--robot-command")
+    proxies[0].name = as_a_cell(f"$ {_without_folders(program, 1)}")
+
+
+def _without_folders(program: Program, parts: int) -> str:
+    """The command, with only the last `parts` of each path."""
+    return " ".join("/".join(word.split("/")[-parts:]) for word in program.words)
 
 
 def _names_for(sources: list[Source]) -> list[str]:
@@ -89,5 +108,7 @@ def _names_for(sources: list[Source]) -> list[str]:
 
 
 def _tail(source: Source, parts: int) -> str:
+    if source.program:
+        return as_a_cell(EXEC + _without_folders(source.program, parts))
     tail = "/".join(PurePath(source.target.removesuffix("/__init__.py")).parts[-parts:])
     return as_a_cell(tail if source.function in ("decide", "") else f"{tail}:{source.function}")

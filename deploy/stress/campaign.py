@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import msgspec
 
 from torus_swarm.deploy.run.scenario import Seed, code_beside, grid_beside, start_given_in
+from torus_swarm.deploy.stress.copies import check_same_robot, with_copies, with_delays_beside
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.settings import (
@@ -17,23 +18,33 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
+from torus_swarm.files.textfile import is_file
 from torus_swarm.model.kinds import PLURALS
 from torus_swarm.model.torus import Node
 from torus_swarm.scheduler.adversaries import is_users_own
+from torus_swarm.usercode.program import SAVED_ROBOT
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"
-_DEFAULT_FAULTS = [
+# Each is due from the first move or sooner, so that it strikes even in the shortest run.
+DEFAULT_FAULTS = [
     NO_FAULT,
-    "drop:rate=0.05",
+    "drop:rate=0.15",
     "duplicate:rate=0.2",
-    "reorder:rate=0.05",
-    "partition:after=2",
-    "pause:after=2",
-    "restart:rate=0.1",
-    "restart-scheduler:after=2",
-    "restart-coordinator:after=2",
+    "reorder:rate=0.15",
+    "partition:after=1",
+    "pause:after=1",
+    "restart:after=1",
+    "restart-scheduler:after=1",
+    "restart-coordinator:after=1",
 ]
+HOST_FAULTS = [
+    "latency:host=*,delay=exp:5ms",
+    "partition:host=*,direction=down,after=1",
+    "restart:host=*,after=1",
+]
+"""Further defaults for a campaign on several hosts. In each run, one host replaces the star."""
+_HOST_KEYS = "hosts", "agents", "listen", "lease", "remote_command", "ssh_config"
 _SINGULARS = {
     **PLURALS,
     "adversary": "adversaries",
@@ -43,9 +54,11 @@ _SINGULARS = {
     "delays": "delay",
     "tolerates": "tolerate",
 }
-_MAY_CHANGE_ON_RESUMING = {"format", "runs", "scouts", "algorithm"}
-"""An algorithm is compared by its code, and not by how it is named."""
-_FOR_ONE_SESSION = "budget", "fail_fast", "shrink", "workers", "cluster", "out"
+_MAY_CHANGE_ON_RESUMING = {
+    *("format", "runs", "scouts", "require_faults", "on_host_loss", *_HOST_KEYS),
+    *("algorithm", "robot_command"),  # These are compared by their code, and not by their names.
+}
+_FOR_ONE_SESSION = "budget", "fail_fast", "shrink", "workers", "cluster", "junit", "out"
 
 Names = str | Annotated[list[str], msgspec.Meta(min_length=1)]
 Counts = int | str | list[int]
@@ -68,7 +81,7 @@ class Campaign(msgspec.Struct, frozen=True):
     """With a list of nodes as the start: a letter for each robot."""
     families: Names | None = None
     adversaries: Names | None = None
-    faults: Names = msgspec.field(default_factory=_DEFAULT_FAULTS.copy)
+    faults: Names = msgspec.field(default_factory=DEFAULT_FAULTS.copy)
     """Each entry is one choice for a run: `none`, a fault, or several with spaces between."""
     seed: Seed | None = None
     algorithm: Names | None = None
@@ -78,8 +91,18 @@ class Campaign(msgspec.Struct, frozen=True):
     scouted_robots: Counts | None = None
     delay: str | int | Annotated[list[str | int], msgspec.Meta(min_length=1)] | None = None
     tolerate: str | list[str] | None = None
-    timeout: float | None = None
+    timeout: float | str | None = None
     force: bool = False
+    robot_command: str | list[str] | None = None
+    hosts: str | list[str] | None = None
+    agents: Annotated[int, msgspec.Meta(ge=0, le=10_000)] | None = None
+    listen: str | None = None
+    lease: float | str | None = None
+    on_host_loss: str | None = None
+    remote_command: str | None = None
+    ssh_config: str | None = None
+    require_faults: bool | None = None
+    junit: str | None = None
     budget: float | str | None = None
     fail_fast: bool | None = None
     shrink: float | str | None = None
@@ -90,6 +113,12 @@ class Campaign(msgspec.Struct, frozen=True):
     @property
     def algorithms(self) -> list[str]:
         return [self.algorithm] if isinstance(self.algorithm, str) else self.algorithm or []
+
+    @property
+    def host_settings(self) -> dict[str, Any]:
+        """The keys that say where the robots run, as a scenario has them."""
+        given = {key: getattr(self, key) for key in _HOST_KEYS}
+        return given | {"hosts": self.hosts or [], "agents": self.agents or 0}
 
     @property
     def lasting(self) -> "Campaign":
@@ -115,6 +144,10 @@ def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
         fields |= dict.fromkeys(PLURALS.values())
     if "start" in given:
         fields["colours"] = None
+    for key in "hosts", "ssh_config":
+        # The campaign may be resumed from another folder.
+        if isinstance(given.get(key), str) and is_file(given[key]):
+            given[key] = str(Path(given[key]).expanduser().absolute())
     return convert(fields | given, Campaign)
 
 
@@ -139,8 +172,10 @@ def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign
     given = _chosen(wanted)
     if saved is None:
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
+    check_same_robot(saved, wanted, folder)
+    (now, _), (then, _) = with_copies(wanted), with_copies(saved)
     for key in sorted(given.keys() - _MAY_CHANGE_ON_RESUMING - set(_FOR_ONE_SESSION)):
-        if _comparable(given[key]) != _comparable(earlier := getattr(saved, key)):
+        if _comparable(getattr(now, key)) != _comparable(earlier := getattr(then, key)):
             raise InputError(
                 f"{folder} holds a campaign with {key} = {earlier!r}. Leave {key} as it"
                 " was to resume that one, or give --out a new folder."
@@ -161,11 +196,17 @@ def _start_in(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 def _read(path: Path) -> dict[str, Any]:
     """What the file sets, with its paths made absolute."""
-    campaign = read_settings(path, "campaign", Campaign, _SINGULARS)
+    campaign = with_delays_beside(read_settings(path, "campaign", Campaign, _SINGULARS), path)
     fields = _chosen(campaign)
     if campaign.algorithm:
         fields["algorithm"] = [code_beside(path, text) for text in campaign.algorithms]
-    for key in "start", "out":
+    if campaign.robot_command == SAVED_ROBOT:
+        fields["robot_command"] = beside(path, SAVED_ROBOT)
+    if isinstance(campaign.hosts, str) and is_file(beside(path, campaign.hosts)):
+        fields["hosts"] = beside(path, campaign.hosts)
+    if campaign.ssh_config not in (None, "none"):
+        fields["ssh_config"] = beside(path, fields["ssh_config"])
+    for key in "start", "junit", "out":
         if isinstance(fields.get(key), str):
             fields[key] = beside(path, fields[key])
     if campaign.grids:

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from torus_swarm.deploy.stress.algorithms import NamedProxy
-from torus_swarm.deploy.stress.campaign import Campaign, Counts
+from torus_swarm.deploy.stress.campaign import DEFAULT_FAULTS, HOST_FAULTS, Campaign, Counts
 from torus_swarm.errors import InputError
 from torus_swarm.files.starts import StartLike, parse_counts, spaces_in
 from torus_swarm.model.algorithm import Algorithm
@@ -55,8 +55,13 @@ def with_defaults(campaign: Campaign, proxies: list[NamedProxy]) -> Campaign:
             robots=_written([count for count in lawful if count in _USUAL_ROBOTS] or lawful[:1]),
             scouted_robots=campaign.scouted_robots or _written(lawful),
         )
+    is_new = campaign.names is None
+    if is_new and (campaign.hosts or campaign.agents) and campaign.faults == DEFAULT_FAULTS:
+        campaign = replace(campaign, faults=[*DEFAULT_FAULTS, *HOST_FAULTS])
     return replace(
         campaign,
+        # Scouts need to ask the algorithm, and a robot's own program cannot be asked.
+        scouts=False if campaign.robot_command else campaign.scouts,
         runs=campaign.runs or (_USUAL_RUNS if campaign.budget is None else None),
         families=campaign.families or ",".join(families_for(classes_for(proxies))),
         adversaries=campaign.adversaries or ",".join(_usual_adversaries(proxies)),

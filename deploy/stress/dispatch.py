@@ -1,12 +1,13 @@
 """Keeping the workers busy with runs and scouts, until the runs or the budget are spent."""
 
+import math
 import shutil
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
@@ -16,24 +17,49 @@ from torus_swarm.deploy.stress.trial import Trial, run_trial
 from torus_swarm.files.folders import save
 from torus_swarm.files.results import Row, append_result
 from torus_swarm.runtime import clock
-from torus_swarm.runtime.workers import DeadlinePassed, Pool
+from torus_swarm.runtime.workers import Pool
 
 _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK = 0.05
+_SECONDS_TO_JUDGE_LAST_RUNS = 30
+"""Each run ends itself when the budget and its grace are over. A long one then has its audit."""
+
+
+class Runner(Protocol):
+    """Where a campaign's runs are made."""
+
+    @property
+    def size(self) -> int:
+        """How many can be under way at once."""
+
+    def submit(self, case: Case) -> Future[Trial | None]:
+        """Start a run. Its result is None if the budget cuts it short."""
+
+
+class PooledRuns:
+    """A `Runner` that makes each run on one machine, in a worker of a pool."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self.size = pool, pool.size
+
+    def submit(self, case: Case) -> Future[Trial | None]:
+        return self._pool.apart(case.plan.algorithm).submit(run_trial, case)
 
 
 class Dispatcher:
     def __init__(
-        self, matrix: Matrix, scouting: Scouting, pool: Pool, folder: Path, earlier: list[Row]
+        self, matrix: Matrix, scouting: Scouting, runner: Runner, folder: Path, earlier: list[Row]
     ) -> None:
-        self._matrix, self._scouting, self._pool, self._folder = matrix, scouting, pool, folder
+        self._matrix, self._scouting, self._runner, self._folder = matrix, scouting, runner, folder
         self._done = {(row.run, row.algorithm) for row in earlier}
         self._waiting: deque[Case] = deque()
-        self._running: set[Future[Trial]] = set()
+        self._running: dict[Future[Trial | None], Case] = {}
+        self.unfinished = 0
+        """How many runs the budget has cut short."""
         for row in earlier:
             self._tell_scouts(row)
 
     def trials(self, runs: int | None, deadline: float) -> Iterator[Trial]:
-        """The first runs start in any case. Those that outlast the grace raise DeadlinePassed."""
+        """Yield each run as it ends. The first ones start even if the deadline has passed."""
         numbers = _Numbers(filter(self._is_to_do, islice(count(), runs)))
         while True:
             for find in self._scouting.finds():
@@ -43,19 +69,24 @@ class Dispatcher:
             if not is_over:
                 self._send_scouts(numbers)
                 self._queue_ordinary_runs(numbers)
-            self._start_waiting_runs()
+            self._start_waiting_runs(deadline + SECONDS_OF_GRACE)
             if is_over and not (self._running or (numbers.left and self._scouting.are_awaited)):
                 return
-            if clock.now() >= deadline + SECONDS_OF_GRACE:
-                if self._running:
-                    raise DeadlinePassed
+            extra = _SECONDS_TO_JUDGE_LAST_RUNS if self._running else 0
+            if clock.now() >= deadline + SECONDS_OF_GRACE + extra:
+                self.unfinished += len(self._running)
                 return
             busy: list[Future[Any]] = [*self._running, *self._scouting.out]
             # With nothing to wait for, `wait` would return at once.
             wait(busy or [Future()], _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK, FIRST_COMPLETED)
             for future in [each for each in self._running if each.done()]:
-                self._running.remove(future)
-                yield future.result()
+                case = self._running.pop(future)
+                if trial := future.result():
+                    yield trial
+                elif clock.now() < deadline:
+                    self._waiting.append(case)  # Ctrl-Z stops our clock, but not a worker's.
+                else:
+                    self.unfinished += 1
 
     def _is_to_do(self, number: int) -> bool:
         return any((number, name) not in self._done for name in self._matrix.algorithms)
@@ -77,10 +108,13 @@ class Dispatcher:
         to_do = [case for case in cases if (number, case.algorithm) not in self._done]
         self._waiting.extend(to_do)
 
-    def _start_waiting_runs(self) -> None:
-        while self._waiting and len(self._running) < self._pool.size:
+    def _start_waiting_runs(self, cutoff: float) -> None:
+        while self._waiting and len(self._running) < self._runner.size:
+            if (seconds_left := cutoff - clock.now()) <= 0:
+                return
             case = self._waiting.popleft()
-            self._running.add(self._pool.apart(case.plan.algorithm).submit(run_trial, case))
+            timed = case if seconds_left == math.inf else case._replace(seconds_left=seconds_left)
+            self._running[self._runner.submit(timed)] = case
 
     def record(self, trial: Trial) -> None:
         """The row comes last. A run with no row is run again, and what it left is replaced."""

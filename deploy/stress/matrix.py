@@ -1,18 +1,21 @@
 """The runs of a campaign. Run number n depends on the settings and on n alone, unless scouted."""
 
+import math
 import random
+import re
 from itertools import product
 from typing import NamedTuple
 
 from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.starts.selection import draw_chosen
+from torus_swarm.deploy.hosts.roster import LOCAL, make_roster
 from torus_swarm.deploy.run.plan import Plan, plan_with
 from torus_swarm.deploy.run.scenario import Scenario, start_fields
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.deploy.stress.sizes import sizes_to_run
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.faults import parse_fault
+from torus_swarm.faults import check_hosts_exist, parse_fault
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.draws import needs_action
 from torus_swarm.model.families import FAMILIES, NEAR_SYMMETRIC, SYMMETRIC, UNIFORM, family_start
@@ -26,6 +29,7 @@ GIVEN, LAWFUL, SCOUTED = "given", "lawful", "scouted"
 _ALL_FAMILIES = (*FAMILIES, SYMMETRIC, NEAR_SYMMETRIC)
 _SIZES_TRIED_FOR_A_FAMILY = 8
 _DRAWS = 200
+_ANY_HOST = re.compile(r"(?<=host=)\*", re.IGNORECASE)
 
 
 class Case(NamedTuple):
@@ -37,6 +41,8 @@ class Case(NamedTuple):
     """Where the run is kept if it fails."""
     schedule: Counterexample | None = None
     """A scout's, to follow in place of the plan's adversary and faults."""
+    seconds_left: float | None = None
+    """How long it may take before the campaign's budget ends it."""
 
 
 class Matrix:
@@ -60,6 +66,9 @@ class Matrix:
         self.adversaries, self._faults = listed(campaign.adversaries), listed(campaign.faults)
         self._delays = campaign.delay if isinstance(campaign.delay, list) else [campaign.delay]
         self.sizes = sizes_to_run(campaign, proxies)
+        self.roster = make_roster(self.sizes[-1].robots, **campaign.host_settings)
+        self.hosts = [host.label for host in self.roster.ssh_hosts] if self.roster else [LOCAL]
+        """The hosts for which `host=*` stands. Agents are added once they have dialled in."""
         self.only_start = None
         if isinstance(campaign.start, list):
             nodes, torus = tuple(campaign.start), self.sizes[0].torus
@@ -70,8 +79,10 @@ class Matrix:
         """One for each algorithm. A scout's find gives its schedule to one and its start to all."""
         drawn, nth_delay = divmod(number, len(self._delays))
         rng = random.Random(f"{self._campaign.seed} {drawn}")
-        lap, turn = divmod(drawn, len(self.adversaries))
-        adversary, faults = self.adversaries[turn], self._faults[(lap + turn) % len(self._faults)]
+        # Both lists advance with each run. Where that would repeat a pair, the faults skip one.
+        skips = drawn // math.lcm(len(self.adversaries), len(self._faults))
+        adversary = self.adversaries[drawn % len(self.adversaries)]
+        faults = self._faults[(drawn + skips) % len(self._faults)]
         seed = rng.randrange(10**9)
         usual = self._start(rng, seed)
         finder, schedule = find or (None, None)
@@ -85,6 +96,16 @@ class Matrix:
             folder = f"failures/{number:06}" + (f"-{place}" if len(self._proxies) > 1 else "")
             cases.append(Case(number, family, plan, proxy.name, folder, own))
         return cases
+
+    def use_hosts(self, hosts: list[str]) -> None:
+        """Take the hosts that have joined, and refuse a fault that names any other."""
+        self.hosts = hosts
+        self._check_hosts_named()
+
+    def _check_hosts_named(self) -> None:
+        for fault in _faults_in(" ".join(self._faults)):
+            named = parse_fault(fault, self.sizes[0].robots).host
+            check_hosts_exist([host for host in named if host != "*"], self.hosts)
 
     def _start(self, rng: random.Random, seed: int) -> tuple[str, Start]:
         if self.only_start:
@@ -134,6 +155,9 @@ class Matrix:
         campaign = self._campaign
         fields = start_fields(as_lit_for(proxy, start))
         fields["orientation"] = campaign.orientation
+        # Robots are dealt out in turn, so only the first hosts are sure to get one.
+        host = random.Random(seed).choice(self.hosts[: len(start.robots)] or ["agent"])
+        faults = _ANY_HOST.sub(lambda _: host, faults)
         scenario = Scenario(
             **fields,
             seed=seed,
@@ -143,6 +167,9 @@ class Matrix:
             tolerate=campaign.tolerate,
             timeout=campaign.timeout,
             force=campaign.force,
+            robot_command=campaign.robot_command,
+            on_host_loss=campaign.on_host_loss,
+            **campaign.host_settings,
         )
         return plan_with(proxy, scenario, self.own_adversaries.get(adversary))
 

@@ -1,23 +1,27 @@
 """One command's work on a campaign: its runs, then its examples, then the summary."""
 
+import warnings
 from collections import Counter
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.trace import TRACE_NAME
+from torus_swarm.deploy.hosts.roster import parse_host_loss
 from torus_swarm.deploy.stress.adversaries import OwnAdversaries
 from torus_swarm.deploy.stress.algorithms import NamedProxy, save_algorithms, saved_names
 from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, saved_in
-from torus_swarm.deploy.stress.dispatch import Dispatcher
+from torus_swarm.deploy.stress.copies import with_copies
+from torus_swarm.deploy.stress.dispatch import Dispatcher, PooledRuns, Runner
 from torus_swarm.deploy.stress.examples import first_failures, shrink_run
+from torus_swarm.deploy.stress.hosted import HostedRuns
 from torus_swarm.deploy.stress.matrix import Matrix
 from torus_swarm.deploy.stress.scouting import Scouting
 from torus_swarm.deploy.stress.summary import StressResult, summarise
 from torus_swarm.errors import InputError
-from torus_swarm.files.folders import refuse_to_overwrite, save
+from torus_swarm.files.folders import refuse_to_overwrite, save, save_copies
 from torus_swarm.files.logbook import LOGBOOK_NAME, read_logbook
 from torus_swarm.files.results import RESULTS_NAME, read_results, start_results
 from torus_swarm.files.settings import to_toml
@@ -54,8 +58,13 @@ class CampaignSession:
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
         self._adversaries = adversaries
+        self._settings_to_save, self._copies = with_copies(self._campaign.lasting)
         self._refuse_clashes()
         self._matrix = Matrix(campaign, proxies, adversaries.sources)
+        if self._matrix.roster and campaign.cluster:
+            raise InputError(
+                "--cluster makes each run on one worker, and hosts share each run. Give only one."
+            )
         self._logbook = read_logbook(folder)
 
     def runners(self) -> AbstractContextManager[Pool]:
@@ -64,6 +73,17 @@ class CampaignSession:
         if is_small and workers is None and not cluster:
             workers = RUNS_A_CORE * default_workers()
         return open_pool_for(self._proxies[0].source, cluster, workers)
+
+    @contextmanager
+    def runner(self, pool: Pool) -> Iterator[Runner]:
+        """Connect to the campaign's hosts, if it has any. Otherwise `pool` makes the runs."""
+        if not (roster := self._matrix.roster):
+            yield PooledRuns(pool)
+            return
+        policy = parse_host_loss(self._campaign.on_host_loss)
+        with HostedRuns(roster, policy, pool, self._folder) as hosted:
+            self._matrix.use_hosts(hosted.hosts)
+            yield hosted
 
     def searchers(self) -> AbstractContextManager[Pool]:
         cluster, workers = self._campaign.cluster, self._campaign.workers
@@ -96,25 +116,29 @@ class CampaignSession:
         folder, proxies = self._folder, self._proxies
         self._refuse_clashes()
         references = save_algorithms(proxies, folder, self._logbook.files_read)
-        lasting = replace(self._campaign.lasting, algorithm=references)
+        lasting = replace(self._settings_to_save, algorithm=references)
+        save_copies(folder, self._copies)
         self._adversaries.save()
         save(folder / CAMPAIGN_NAME, to_toml(lasting))
         start_results(folder, proxies[0].name)
-        self._logbook.rules = {each.name: list(each.declaration.rules) for each in proxies}
+        if not self._campaign.robot_command:
+            self._logbook.rules = {each.name: list(each.declaration.rules) for each in proxies}
         self._logbook.save(folder)
 
-    def make_runs(self, runners: Pool, searchers: Pool, deadline: float) -> None:
+    def make_runs(self, runner: Runner, searchers: Pool, deadline: float) -> None:
         campaign, earlier = self._campaign, read_results(self._folder)
         scouting = Scouting(
-            campaign, self._proxies, self._matrix, searchers, self._logbook, runners.size
+            campaign, self._proxies, self._matrix, searchers, self._logbook, runner.size
         )
-        dispatcher = Dispatcher(self._matrix, scouting, runners, self._folder, earlier)
+        dispatcher = Dispatcher(self._matrix, scouting, runner, self._folder, earlier)
         verdicts, saved_at = Counter(row.verdict for row in earlier), clock.now()
         self._show_progress(verdicts)
         try:
             for trial in dispatcher.trials(campaign.runs, deadline):
                 self._note_reads(trial.files_read)
                 dispatcher.record(trial)
+                if isinstance(runner, HostedRuns):
+                    self._matrix.hosts = runner.hosts  # One may have been given up.
                 row = trial.row
                 verdicts[row.verdict] += 1
                 self._show_progress(verdicts)
@@ -124,12 +148,19 @@ class CampaignSession:
                     self._logbook.save(self._folder)
                     saved_at = clock.now()
         finally:
+            self._logbook.unfinished = dispatcher.unfinished
             self._logbook.save(self._folder)
+        if dispatcher.unfinished:
+            warnings.warn(
+                "The budget ran out during runs, which are left out. Raise --budget, or resume.",
+                stacklevel=1,
+            )
 
     def conclude(self) -> StressResult:
         """The causes of failure share the time for shrinking."""
         rows, sources = read_results(self._folder), {e.name: e.source for e in self._proxies}
-        firsts = first_failures(rows, self._logbook.shrunk) if self._seconds_to_shrink else []
+        can_shrink = self._seconds_to_shrink and not self._campaign.robot_command
+        firsts = first_failures(rows, self._logbook.shrunk) if can_shrink else []
         for row in firsts:
             self._show(f"shrinking run {row.run}: {row.cause}")
             seconds = self._seconds_to_shrink / len(firsts)
@@ -144,7 +175,7 @@ class CampaignSession:
     def _refuse_clashes(self) -> None:
         """A new campaign needs all its names to be free, and no run beside it."""
         if not saved_in(self._folder):
-            copies = [*saved_names(self._proxies), *self._adversaries.saved_names]
+            copies = [*saved_names(self._proxies), *self._adversaries.saved_names, *self._copies]
             refuse_to_overwrite(self._folder, [*_OWN_NAMES, *copies, TRACE_NAME])
 
     def _note_reads(self, digests: dict[str, str]) -> None:

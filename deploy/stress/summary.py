@@ -1,14 +1,23 @@
 """What a campaign came to. All of it is read off its folder, and no algorithm is run."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
 from msgspec.structs import replace
 
-from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, saved_in
+from torus_swarm.deploy.stress.campaign import (
+    DEFAULT_FAULTS,
+    HOST_FAULTS,
+    NO_FAULT,
+    Campaign,
+    listed,
+    saved_in,
+)
+from torus_swarm.deploy.stress.copies import with_copies
 from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.logbook import Logbook, Scouted, Shrunk, read_logbook
@@ -16,6 +25,9 @@ from torus_swarm.files.results import RESULTS_NAME, Row, read_results
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.lawful import spans
 from torus_swarm.model.verdict import Verdict
+
+_UNSPENT = ",unspent="
+"""What marks a claim in `never_struck` that was spent only in part."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +98,10 @@ class StressResult(Displayable):
     """How often faults struck, for each choice of them."""
     never_struck: list[str]
     """The faults that were asked for in some run, and struck in none."""
+    unfinished: int = 0
+    """The runs that the budget cut short. They have no row, and resuming makes them again."""
+    untested_faults: list[str] = field(default_factory=list)
+    """With `require_faults`: the faults that keep the campaign from passing."""
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -95,7 +111,24 @@ class StressResult(Displayable):
         if self.algorithm_failures or self.audit_failures:
             return 1
         all_met = all(Verdict(verdict).meets_goal for verdict in self.verdicts)
-        return 0 if self.verdicts and all_met else 3
+        return 0 if self.verdicts and all_met and not self.untested_faults else 3
+
+    @property
+    def headline(self) -> str:
+        """The outcome in one sentence."""
+        of_all = f"of {self.runs:,} run{'' if self.runs == 1 else 's'}"
+        undecided = sum(n for name, n in self.verdicts.items() if Verdict(name).exit_status == 3)
+        if self.algorithm_failures:
+            return f"FAILED: the algorithm failed in {self.algorithm_failures:,} {of_all}."
+        if self.audit_failures:
+            return f"FAILED: the audit found a fault in {self.audit_failures:,} {of_all}."
+        if not self.runs:
+            return "INCONCLUSIVE: no run came to an end."
+        if undecided:
+            return f"INCONCLUSIVE: {undecided:,} {of_all} timed out or proved nothing."
+        if self.untested_faults:
+            return f"INCONCLUSIVE: no run was struck by {', '.join(self.untested_faults)}."
+        return f"PASSED: the goal was met in {self.runs:,} {of_all}."
 
 
 def summarise(folder: Path) -> StressResult:
@@ -137,6 +170,8 @@ def summarise(folder: Path) -> StressResult:
         scouts=_scouts(logbook),
         strikes=_strikes(rows),
         never_struck=_never_struck(rows),
+        unfinished=logbook.unfinished,
+        untested_faults=_untested(campaign, rows) if campaign.require_faults else [],
     )
 
 
@@ -177,7 +212,30 @@ def _struck(row: Row) -> list[str]:
 
 def _never_struck(rows: list[Row]) -> list[str]:
     missed = {fault for row in rows for fault in row.never_struck.split()}
-    return sorted(missed - {fault for row in rows for fault in _struck(row)})
+    spent = {fault for row in rows for fault in _struck(row) if not _is_partly_spent(fault, row)}
+    struck = {fault for row in rows for fault in _struck(row)}
+    return sorted(
+        fault
+        for fault in missed - struck
+        if fault.partition(_UNSPENT)[0] not in spent  # Some run has spent all of that claim.
+    )
+
+
+def _is_partly_spent(claim: str, row: Row) -> bool:
+    return f"{claim}{_UNSPENT}" in row.never_struck
+
+
+def _untested(campaign: Campaign, rows: list[Row]) -> list[str]:
+    """The faults that never struck, and those that the user named and that had no run at all."""
+    untested = [fault for fault in _never_struck(rows) if _UNSPENT not in fault]
+    if campaign.faults in (DEFAULT_FAULTS, [*DEFAULT_FAULTS, *HOST_FAULTS]):
+        return untested
+    tried = {fault for row in rows for fault in row.faults.split()}
+    for fault in " ".join(listed(with_copies(campaign)[0].faults)).split():
+        pattern = re.escape(fault).replace(r"host=\*", "host=.+")
+        if fault.lower() != NO_FAULT and not any(re.fullmatch(pattern, each) for each in tried):
+            untested.append(fault)
+    return untested
 
 
 def _strikes(rows: list[Row]) -> dict[str, int]:

@@ -4,6 +4,7 @@ A run that the machine fails raises MachineError. It gets no row, so resuming ma
 """
 
 import tempfile
+import threading
 from array import array
 from dataclasses import replace
 from functools import cache
@@ -15,11 +16,15 @@ import numpy as np
 from torus_swarm.checker.audit import audit
 from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
+from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.agent.warm import warm_agent
+from torus_swarm.deploy.hosts.fleet import Fleet
 from torus_swarm.deploy.replay import plan_replay
 from torus_swarm.deploy.run.launcher import run_plan
+from torus_swarm.deploy.run.plan import Plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.stress.campaign import NO_FAULT
+from torus_swarm.deploy.stress.gate import BudgetWatch
 from torus_swarm.deploy.stress.matrix import Case
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Moved, Stayed
@@ -39,19 +44,44 @@ class Trial(NamedTuple):
     files_read: dict[str, str]
 
 
-def run_trial(case: Case) -> Trial:
+def run_trial(case: Case) -> Trial | None:
+    """Make the run in this worker. Return None if the budget was over before it ended."""
     with tempfile.TemporaryDirectory(dir=_workers_folder()) as name:
-        folder, plan = Path(name) / "run", case.plan
-        if case.schedule:
-            script = case.schedule.save(Path(name), plan.algorithm)
-            plan = replace(plan_replay(script, plan.algorithm, None, folder), seed=plan.seed)
-        agent = warm_agent(plan.algorithm, plan.adversary)
-        result = run_plan(replace(plan, folder=folder), agent=agent, strict=True)
-        problem = audit(folder, plan.algorithm)
-        rounds, (p50, p90, p99), rules = _measure(folder / TRACE_NAME)
-        keep = bool(problem) or not result.verdict.meets_goal
-        paths = [path for path in folder.rglob("*") if keep and path.is_file()]
-        files = {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+        plan = plan_of(case, Path(name))
+        result = launch_case(case, plan, warm_agent(plan.algorithm, plan.adversary))
+        return audited(case, plan, result) if result else None
+
+
+def plan_of(case: Case, scratch: Path) -> Plan:
+    """The plan that carries a case out in the empty folder `scratch`."""
+    folder, plan = scratch / "run", case.plan
+    if case.schedule:
+        script = case.schedule.save(scratch, plan.algorithm)
+        plan = replace(plan_replay(script, plan.algorithm, None, folder), seed=plan.seed)
+    return replace(plan, folder=folder)
+
+
+def launch_case(
+    case: Case,
+    plan: Plan,
+    agent: LocalAgent,
+    fleet: Fleet | None = None,
+    cancelled: threading.Event | None = None,
+) -> RunResult | None:
+    """Return None if the budget was over before the run ended."""
+    watch = None if case.seconds_left is None else BudgetWatch(plan, case.seconds_left)
+    result = run_plan(plan, watch, agent, strict=True, cancelled=cancelled, fleet=fleet)
+    return None if watch and watch.has_cut_short and result.exit_status == 3 else result
+
+
+def audited(case: Case, plan: Plan, result: RunResult) -> Trial:
+    """Audit and measure a finished run. This runs the algorithm, so call it in a worker."""
+    folder = plan.folder
+    problem = audit(folder, plan.algorithm)
+    rounds, (p50, p90, p99), rules = _measure(folder / TRACE_NAME)
+    keep = bool(problem) or not result.verdict.meets_goal
+    paths = [path for path in folder.rglob("*") if keep and path.is_file()]
+    files = {str(path.relative_to(folder)): path.read_bytes() for path in paths}
     row = Row(
         run=case.number,
         torus=str(plan.start.torus),
@@ -78,6 +108,7 @@ def run_trial(case: Case) -> Trial:
         strikes=sum(result.faults.values()),
         never_struck=" ".join(result.never_struck),
         delay=plan.delay or "",
+        hosts=" ".join(name for name, host in result.by_host.items() if host.looks or host.robots),
     )
     return Trial(row, files, files_read())
 

@@ -102,10 +102,12 @@ def test_failures_are_kept_grouped_and_replayable():
         "--algorithm",
         algorithm,
     )
-    commands = [
-        shlex.split(line)[1:] for line in done.stdout.splitlines() if "torus-swarm replay" in line
-    ]
-    assert (done.returncode, len(commands)) == (1, 6)
+    lines = done.stdout.splitlines()
+    commands = [shlex.split(line)[1:] for line in lines if line.startswith("  torus-swarm replay")]
+    assert shlex.split(lines[1].partition(": ")[2])[1:] in commands
+    counts = [int(line.split()[0]) for line in lines if line.split()[1:2] == ["x"]]
+    assert (done.returncode, sorted(counts), len(commands)) == (1, [2, 4], 2 + 3)
+    assert "  ... results.csv names the rest" in lines
     assert " x stuck\n" in done.stdout
     assert " x error: ZeroDivisionError: division by zero\n" in done.stdout
     assert {cli_json(*commands[at], status=1)["verdict"] for at in (0, -1)} == {"stuck", "error"}
@@ -155,7 +157,7 @@ def test_results_that_a_spreadsheet_has_saved_are_read(resaved):
     [
         ("\n2,", "\n1,", "row 3: run 1 has another row"),
         ("gathered", "good", "row 2: 'good' and 'passed' are no verdict"),
-        (",1,,\n", ",1,,,note\n", "row 2: it has more cells"),
+        (",1,,,\n", ",1,,,,note\n", "row 2: it has more cells"),
         ("run,", "My campaign\nrun,", "must name the column run once"),
     ],
 )

@@ -8,7 +8,8 @@ import pytest
 from torus_swarm import InputError
 from torus_swarm.faults import parse_fault
 from torus_swarm.files.delays import parse_delays, parse_distribution
-from torus_swarm.files.measurements import anchored, capture, read_measurements, save_copies
+from torus_swarm.files.folders import save_copies
+from torus_swarm.files.measurements import anchored, capture, read_measurements
 
 LINUX_PING = """PING lab-1 (192.0.2.7) 56(84) bytes of data.
 64 bytes from lab-1 (192.0.2.7): icmp_seq=1 ttl=57 time=12.5 ms

@@ -35,6 +35,8 @@ def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:
 class _Auditor:
     def __init__(self, trace: TraceReader, source: Source) -> None:
         self._world, self._algorithm = trace.world, load_algorithm(source)
+        self._is_foreign = trace.header.is_foreign
+        """The robots are programs that cannot be asked again, so their decisions are trusted."""
         self._is_fsync = trace.header.synchrony is Synchrony.FSYNC
         expects = _ending_of(trace.path) if trace.header.adversary == "replay" else None
         self._referee = Referee(
@@ -114,7 +116,7 @@ class _Auditor:
         if robot not in self._looks:
             return None
         view, frame = self._looks.pop(robot)
-        if self._processes[robot].byzantine:
+        if self._processes[robot].byzantine or self._is_foreign:
             return None
         try:
             actions = self._algorithm.actions(view)

@@ -1,4 +1,4 @@
-"""What `stress` prints at its end: the small examples, the failed runs, and what was covered."""
+"""What `stress` prints at its end: the verdict, what to do next, the failures and a few figures."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,11 +11,13 @@ from torus_swarm.deploy.stress.summary import Score, Scouts, StressResult
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.files.logbook import Shrunk
 
-_MOST_RUNS_LISTED = 10
+_MOST_RUNS_LISTED = 3
 
 
 def print_summary(result: StressResult) -> None:
+    """The sizes and rules that were covered are left to the report and to `--json`."""
     is_a_comparison = len(result.algorithms) > 1
+    _echo(f"{result.headline}\n{_next_step(result)}")
     for example in result.shrunk:
         _echo(_example(example, is_a_comparison))
     for cause, commands in result.failures.items():
@@ -23,31 +25,36 @@ def print_summary(result: StressResult) -> None:
         _echo("\n  ".join([f"{len(commands)} x {cause}", *commands[:_MOST_RUNS_LISTED], *more]))
     if is_a_comparison:
         _echo(_side_by_side(result.algorithms))
-    unfinished = f" of {result.planned:,}" if result.runs < result.planned else ""
+    planned = f" of {result.planned:,}" if result.runs < result.planned else ""
+    cut_short = f"{result.unfinished:,} cut short by the budget, and not judged"
     output.print_fields(
         {
             "algorithm": ", ".join(result.algorithms),
-            "runs": f"{result.runs:,}{unfinished}",
+            "runs": f"{result.runs:,}{planned}",
             "verdicts": output.counted(result.verdicts),
-            "algorithm failures": result.algorithm_failures,
-            "time-outs": result.timeouts,
-            "audit failures": result.audit_failures,
-            "robots": _sizes(result.covered.sizes),
-            "adversaries": ", ".join(result.covered.adversaries),
-            "faults": ", ".join(result.covered.faults),
-            "strikes": "\n".join(f"{n:,} of {faults}" for faults, n in result.strikes.items()),
+            "unfinished": cut_short if result.unfinished else None,
+            "audit failures": result.audit_failures or None,
             "never struck": ", ".join(result.never_struck),
-            "never fired": "\n".join(_unfired(result.algorithms, is_a_comparison)),
             "scouts": _scouts(result.scouts),
-            "moves / lower bound": output.counted(result.moves_over_lower_bound),
-            "rounds": output.counted(result.rounds),
-            "stale moves": f"{result.stale_moves:,} of {result.moves:,}",
-            "look latency (ms)": output.counted(result.look_latency_ms),
             "seed": result.seed,
             "results": short(result.results),
             "report": command_line("report", result.folder),
         }
     )
+
+
+def _next_step(result: StressResult) -> str:
+    resume = command_line("stress --out", result.folder)
+    if result.shrunk:
+        example = Path(result.shrunk[0].counterexample)
+        return f"Next, look at the smallest example: {command_line('report', example)}"
+    if result.failures:
+        return f"Next, repeat one of those runs: {next(iter(result.failures.values()))[0]}"
+    if not result.runs:
+        return f"Next, give it more time: {resume}"
+    if result.untested_faults:
+        return "Next, give those faults earlier triggers or higher rates, or raise --runs."
+    return f"Next, see what was covered: {command_line('report', result.folder)}"
 
 
 def _echo(paragraph: str) -> None:
@@ -76,30 +83,9 @@ def _side_by_side(scores: Mapping[str, Score]) -> str:
     return "\n".join([*lines, note])
 
 
-def _unfired(scores: Mapping[str, Score], is_a_comparison: bool) -> list[str]:
-    lines = []
-    for name, score in scores.items():
-        whose = f"{name}: " if is_a_comparison else ""
-        scouted = score.rules_only_scouted
-        if nowhere := [rule for rule in score.rules_never_fired if rule not in scouted]:
-            lines.append(whose + ", ".join(nowhere))
-        if scouted:
-            lines.append(f"{whose}{', '.join(scouted)} (fired for scouts only)")
-    return lines
-
-
 def _scouts(scouts: Scouts) -> str:
-    lines = []
-    if scouts.schedules:
-        lines += [
-            f"{scouts.schedules:,} schedules, {scouts.states:,} states, {scouts.seconds:.1f} s"
-        ]
-        lines += [f"robots: {_sizes(scouts.sizes)}"]
-    if scouts.exhausted:
-        lines += [f"every schedule: {_sizes(scouts.exhausted)}"]
+    lines = (
+        [f"{scouts.schedules:,} schedules, {scouts.states:,} states"] if scouts.schedules else []
+    )
     lines += [f"recalled: {reason}" for reason in scouts.recalled]
     return "\n".join(lines) or "none went out"
-
-
-def _sizes(sizes: Mapping[str, str]) -> str:
-    return "; ".join(f"{counts} on a {space}" for space, counts in sizes.items())

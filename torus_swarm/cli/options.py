@@ -1,10 +1,14 @@
 """Options that several subcommands share."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
 from torus_swarm.files.units import parse_seconds
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def seconds(text: str) -> float:
@@ -34,8 +38,8 @@ seed = click.option("--seed", type=int, help="Seed of every random choice.")
 algorithm = click.option(
     "--algorithm",
     metavar="NAME|FILE",
-    help="A bundled algorithm, or your own: FILE.toml, FILE.web-algo, FILE.py:FUNCTION or"
-    " MODULE:FUNCTION.  [default: paper]",
+    help="A bundled algorithm, or your own: FILE.toml, FILE.web-algo, FILE.py:FUNCTION,"
+    " MODULE:FUNCTION, or exec:COMMAND for a program in any language.  [default: paper]",
 )
 out = click.option(
     "--out",
@@ -59,3 +63,36 @@ tolerate = click.option(
     metavar="SPEC",
     help="Claim to survive a fault, as in crash:most=2, or none. Repeatable.  [default: its own]",
 )
+robot_command = click.option(
+    "--robot-command", metavar="COMMAND", help="Run this program as each robot."
+)
+_HOST_OPTIONS = (
+    click.option(
+        "--hosts", metavar="LIST|FILE", help="Spread the robots over [user@]host[:port],…"
+    ),
+    click.option("--agents", type=int, metavar="N", help="Wait for N agents to dial in."),
+    click.option(
+        "--listen", metavar="HOST[:PORT]", help="This machine's address, for others to dial."
+    ),
+    click.option(
+        "--lease",
+        type=seconds,
+        metavar="SECONDS",
+        help="How long a lost host has to return.  [default: 20]",
+    ),
+    click.option(
+        "--on-host-loss",
+        metavar="fail|respawn|crash",
+        help="After the lease: end the run, move the host's robots, or count them as crashed."
+        "  [default: fail]",
+    ),
+    click.option("--remote-command", metavar="PATH", help="Where torus-swarm is on the hosts."),
+    click.option("--ssh-config", metavar="FILE", help="Use this file in place of ~/.ssh/config."),
+)
+
+
+def hosts(command: Command) -> Command:
+    """Add the options that spread robots over several hosts."""
+    for option in reversed(_HOST_OPTIONS):
+        command = option(command)
+    return command

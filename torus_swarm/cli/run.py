@@ -65,24 +65,8 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
     "--timeout", type=options.seconds, metavar="SECONDS", help="[default: 60 or more, by size]"
 )
 @options.force
-@click.option("--robot-command", metavar="COMMAND", help="Run this program as each robot.")
-@click.option("--hosts", metavar="LIST|FILE", help="Spread the robots over [user@]host[:port],…")
-@click.option("--agents", type=int, metavar="N", help="Wait for N agents to dial in.")
-@click.option("--listen", metavar="HOST[:PORT]", help="This machine's address, for others to dial.")
-@click.option(
-    "--lease",
-    type=options.seconds,
-    metavar="SECONDS",
-    help="How long a lost host has to return.  [default: 20]",
-)
-@click.option(
-    "--on-host-loss",
-    metavar="fail|respawn|crash",
-    help="After the lease: end the run, move the host's robots, or count them as crashed."
-    "  [default: fail]",
-)
-@click.option("--remote-command", metavar="PATH", help="Where torus-swarm is on the hosts.")
-@click.option("--ssh-config", metavar="FILE", help="Use this file in place of ~/.ssh/config.")
+@options.robot_command
+@options.hosts
 @options.out
 @options.as_json
 def command(

@@ -58,7 +58,21 @@ from torus_swarm.files.folders import command_line
 @click.option(
     "--shrink", metavar="DURATION", help="Time to shrink the failures, or 0.  [default: 15s]"
 )
+@click.option(
+    "--require-faults",
+    is_flag=True,
+    default=None,
+    help="End with status 3 if a fault never struck.",
+)
+@click.option(
+    "--junit",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Write the results as JUnit XML, with a test case for each run.",
+)
 @options.force
+@options.robot_command
+@options.hosts
 @options.out
 @options.workers
 @options.cluster

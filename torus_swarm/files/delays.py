@@ -29,6 +29,7 @@ class Distribution:
 
     text: str
     mean: float = field(compare=False)
+    longest: float = field(compare=False)
     draw: Draw = field(compare=False, repr=False)
 
     def __str__(self) -> str:
@@ -37,12 +38,13 @@ class Distribution:
 
 class _Term(NamedTuple):
     mean: float
+    longest: float
     draw: Draw
 
 
 def _constant(text: str) -> _Term:
     seconds = _duration(text)
-    return _Term(seconds, lambda rng: seconds)
+    return _Term(seconds, seconds, lambda rng: seconds)
 
 
 def _uniform(text: str) -> _Term:
@@ -50,25 +52,31 @@ def _uniform(text: str) -> _Term:
     least, most = _duration(low or "0"), _duration(high)
     if least > most:
         raise InputError(f"The delay uniform:{text} runs backwards. Write the shorter one first.")
-    return _Term((least + most) / 2, lambda rng: rng.uniform(least, most))
+    return _Term((least + most) / 2, most, lambda rng: rng.uniform(least, most))
 
 
 def _exponential(text: str) -> _Term:
     mean = _duration(text)
-    return _Term(mean, lambda rng: mean * min(rng.expovariate(1), _EXPONENTIAL_CUTOFF))
+    return _Term(
+        mean,
+        mean * _EXPONENTIAL_CUTOFF,
+        lambda rng: mean * min(rng.expovariate(1), _EXPONENTIAL_CUTOFF),
+    )
 
 
 def _pareto(text: str) -> _Term:
     mean = _duration(text)
     scale = (_PARETO_SHAPE - 1) / _PARETO_SHAPE  # With it, the factor below has the mean 1.
     return _Term(
-        mean, lambda rng: mean * min(scale * rng.paretovariate(_PARETO_SHAPE), _PARETO_CUTOFF)
+        mean,
+        mean * _PARETO_CUTOFF,
+        lambda rng: mean * min(scale * rng.paretovariate(_PARETO_SHAPE), _PARETO_CUTOFF),
     )
 
 
 def _measured(text: str) -> _Term:
     values = read_measurements(path_of(text))
-    return _Term(fmean(values), lambda rng: rng.choice(values))
+    return _Term(fmean(values), max(values), lambda rng: rng.choice(values))
 
 
 _TERMS = {
@@ -86,7 +94,8 @@ def parse_distribution(text: str) -> Distribution:
     terms = [_parse_term(term) for term in text.split("+")]
     draws = [term.draw for term in terms]
     draw = draws[0] if len(draws) == 1 else lambda rng: sum(each(rng) for each in draws)
-    return Distribution(text.strip(), sum(term.mean for term in terms), draw)
+    mean, longest = sum(term.mean for term in terms), sum(term.longest for term in terms)
+    return Distribution(text.strip(), mean, longest, draw)
 
 
 def _parse_term(text: str) -> _Term:

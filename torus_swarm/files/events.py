@@ -195,6 +195,8 @@ class Refused(_Event, frozen=True, tag="refused"):
     robot: Count | None = None
     count: Count = 1
     note: tuple[Count, Count] | None = None
+    detail: str = ""
+    """For an illegal answer: what was illegal, as in `the step [1, 1], which is not one hop`."""
 
 
 class Ordered(_Event, frozen=True, kw_only=True):

@@ -11,7 +11,7 @@ import os
 import secrets
 import shlex
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -75,6 +75,12 @@ def save(path: Path, data: bytes, private: bool = False) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def save_copies(folder: Path, copies: Mapping[str, bytes]) -> None:
+    """Write files into a folder, each under its relative path."""
+    for name, content in copies.items():
+        save(folder / name, content)
 
 
 def short(path: Path) -> str:

@@ -57,6 +57,8 @@ class Logbook(msgspec.Struct):
     """The digest of each file that the algorithms have read, apart from their own modules."""
     environments: dict[str, str] = {}
     """For each algorithm, a digest of the variables that it names."""
+    unfinished: int = 0
+    """How many runs the budget of the last command cut short. Resuming makes them again."""
 
     def save(self, folder: Path) -> None:
         save(folder / LOGBOOK_NAME, msgspec.json.encode(self) + b"\n")

@@ -7,13 +7,11 @@ copy inside the run's folder. Whoever reads a delay from that folder calls `anch
 
 import hashlib
 import re
-from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 from torus_swarm.errors import InputError
-from torus_swarm.files.folders import save
 from torus_swarm.files.textfile import Line, TextFile
 from torus_swarm.files.units import parse_seconds
 
@@ -59,12 +57,6 @@ def capture(text: str, copies: dict[str, bytes]) -> str:
         return f"file:{name}"
 
     return _FILE_TERM.sub(copy, text)
-
-
-def save_copies(folder: Path, copies: Mapping[str, bytes]) -> None:
-    """Write what `capture` has collected into the folder of a run or a campaign."""
-    for name, content in copies.items():
-        save(folder / name, content)
 
 
 def read_measurements(path: Path) -> tuple[float, ...]:

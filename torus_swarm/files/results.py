@@ -52,6 +52,8 @@ class Row(msgspec.Struct, frozen=True):
     """Those of `faults` that did not."""
     delay: str = ""
     """As `--delay` gave it. Empty for the adversary's own."""
+    hosts: str = ""
+    """Those that had robots in the run, with spaces between."""
 
     @property
     def meets_goal(self) -> bool:

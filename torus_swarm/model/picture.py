@@ -1,8 +1,11 @@
 """The text of a picture as rows of cells. Pictured starts, targets and maps are all read here.
 
+A pictured start shows robots in an algorithm's declaration, a target is the pattern of the goal
+`reach`, and a map shows a grid's obstacles. A tower is several robots on one node.
+
 Rows stand on lines of their own, or have `/` between them. A cell is one character, or several in
 round brackets. Blanks may indent the whole picture and may separate its cells, but a blank never
-stands for a cell. Where one might, as in an indented T, the picture is refused.
+stands for a cell. Where one might, as in a T whose stem alone is indented, the picture is refused.
 """
 
 import re
@@ -49,14 +52,15 @@ def rows_of(lines: Sequence[tuple[int, str]], may_be_double_spaced: bool = False
     after every line of a file, which `may_be_double_spaced` allows.
     """
     spacings = [below - above for (above, _), (below, _) in pairwise(lines)]
-    usual = min(spacings) if may_be_double_spaced and len(spacings) > 1 else 1
+    usual_spacing = min(spacings) if may_be_double_spaced and len(spacings) > 1 else 1
     for spacing, (below, _) in zip(spacings, lines[1:], strict=True):
-        if spacing > usual:
+        if spacing > usual_spacing:
             raise UnclearPicture(
                 "a blank line stands above this row, so a second picture may begin here. Keep one"
                 " picture, and draw every row of it.",
                 below,
             )
+    # Whoever draws empty nodes as dots is unlikely to mean one by a blank, so more is forgiven.
     has_dots = any(_EMPTY in text for _, text in lines)
     rows = [
         _Row(number, text, list(_CELL.finditer(text)))
@@ -72,27 +76,35 @@ def one_line(rows: Rows) -> str:
 
 
 def _split_at_slashes(line: str, has_dots: bool) -> list[str]:
-    """Blanks round a slash only set it off, unless they may be cells, as in `## / ##`."""
-    rows = line.split("/")
+    """Split a line into rows, and drop the blanks round each slash if they are only decoration.
+
+    They are kept where they may stand for cells, as in `## / ##` or `# # #/  #`, so that
+    `_check_blanks` refuses the picture.
+    """
+    rows, separators = line.split("/"), set(re.findall(r"\s*/\s*", line))
     is_spaced = any(len(row.split()) > 1 for row in rows)
-    is_set_off = len(set(re.findall(r"\s*/\s*", line))) == 1 and (has_dots or is_spaced)
-    return re.split(r"\s*/\s*", line) if is_set_off else rows
+    is_symmetric = all(separator == separator[::-1] for separator in separators)
+    is_a_rectangle = len({len(_CELL.findall(row)) for row in rows}) == 1
+    are_decoration = (
+        len(separators) == 1 and (has_dots or is_spaced) and (is_symmetric or is_a_rectangle)
+    )
+    return re.split(r"\s*/\s*", line) if are_decoration else rows
 
 
 def _check_blanks(rows: list[_Row], has_dots: bool) -> None:
     """Every row must begin in one column, and all cells must be equally far apart."""
     if _are_padded_columns(rows):
         return
-    usual = next((gap for row in rows for gap in row.gaps), "")
+    usual_gap = next((gap for row in rows for gap in row.gaps), "")
     for row in rows:
         if row.indent != rows[0].indent:
             deeper = max(row, rows[0], key=lambda each: len(each.indent))
             raise UnclearPicture(
                 "this row is indented more than another, and a blank is no cell. Begin all rows in"
-                " one column, and draw every cell, as in .#./###.",
+                " one column, and draw every cell, as in `.#./###`.",
                 deeper.line,
             )
-        if set(row.gaps) - {usual} or (len(usual) > 1 and not has_dots):
+        if set(row.gaps) - {usual_gap} or (len(usual_gap) > 1 and not has_dots):
             raise UnclearPicture(
                 "the blanks in this row may stand for cells. Draw every cell, and put one space"
                 " between all of them or between none.",
@@ -114,7 +126,8 @@ def _are_padded_columns(rows: list[_Row]) -> bool:
     gaps = {right.start() - left.end() for left, right in pairwise(widest)}
     steps = {right.start() - left.start() for left, right in pairwise(widest)}
     has_a_wide_cell = any(len(cell[0]) > 1 for cell in widest)
-    return has_a_wide_cell and are_lined_up and min(len(gaps), len(steps)) <= 1
+    are_evenly_spaced = len(gaps) <= 1 or len(steps) <= 1
+    return has_a_wide_cell and are_lined_up and are_evenly_spaced
 
 
 class Picture(NamedTuple):

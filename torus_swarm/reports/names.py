@@ -7,15 +7,16 @@ from pathlib import PurePath
 from torus_swarm.files.events import Header
 from torus_swarm.model.senses import Senses, Synchrony
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.usercode.source import bundled_name
+from torus_swarm.usercode.source import EXEC, bundled_name
 
-_FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =])/\S*/")
+_FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =:])/\S*/")
+_CHANGE_OF_FOLDER = re.compile(r"(?<=[ :])cd .*? && ")
 
 
 def short_name(reference: str) -> str:
     """Of an algorithm or an adversary, as a trace names it."""
-    if reference.startswith("$ "):
-        return _FOLDERS_IN_A_COMMAND.sub("", reference)
+    if reference.startswith(("$ ", EXEC)):
+        return _FOLDERS_IN_A_COMMAND.sub("", _CHANGE_OF_FOLDER.sub("", reference, count=1))
     if reference.startswith("<"):
         return reference.removesuffix(":decide")
     if reference.startswith("/"):

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from torus_swarm.errors import AlgorithmError, shortage_behind
 from torus_swarm.faults.tolerance import tolerating
@@ -25,10 +25,13 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.runtime import time_limit
 from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
-from torus_swarm.usercode.loading import load_code
+from torus_swarm.usercode.loading import SECONDS_TO_DECIDE, load_code
+from torus_swarm.usercode.program_child import ProgramFailure
 from torus_swarm.usercode.source import Source
 
-SECONDS_TO_DECIDE = 5
+if TYPE_CHECKING:
+    from torus_swarm.usercode.program_algorithm import ProgramDecide
+
 # A report must fit in one message, whatever its script.
 _MAX_TRACEBACK_BYTES = 4000
 _MAX_PICTURE_BYTES = 4000
@@ -54,7 +57,8 @@ class LoadedAlgorithm:
             self.goal = replace(self.goal, invariant=partial(self._is_true, invariant, "invariant"))
         if target := self.goal.target:
             self.goal = replace(self.goal, target=partial(self._is_true, target, "target"))
-        self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed else None
+        # A program is timed where its answer is awaited.
+        self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed and not source.program else None
         self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
         self.journal: list[tuple[Callable[[Any], object], object]] | None = None
         """While it is a list, each call is noted there."""
@@ -76,6 +80,11 @@ class LoadedAlgorithm:
             )
         target = self.goal.target if callable(self.declared.target) else self.declared.target
         return replace(self.declared, starts=starts, target=target)
+
+    @property
+    def program(self) -> "ProgramDecide | None":
+        """If the algorithm is a program: the object that starts and asks it."""
+        return cast("ProgramDecide", self.declared.decide) if self.source.program else None
 
     def many_calls(self) -> AbstractContextManager[None]:
         return self._limit.many_calls() if self._limit else nullcontext()
@@ -129,6 +138,10 @@ class LoadedAlgorithm:
             raise
         except BadOrder as problem:
             raise self._failure(str(problem), what, subject) from None
+        except ProgramFailure as failure:
+            report = self._failure(failure.problem, what, subject)
+            error_output = _clipped(failure.error_output, _MAX_TRACEBACK_BYTES)
+            raise AlgorithmError(f"{report}\n{error_output}".rstrip()) from None
         except OutOfTime as error:
             problem_text = f"did not return within {SECONDS_TO_DECIDE} s"
             raise self._failure(problem_text, what, subject, error) from None

@@ -7,6 +7,7 @@ import hashlib
 import importlib
 import os
 import re
+import secrets
 import sys
 import traceback
 from collections.abc import Callable
@@ -36,6 +37,7 @@ from torus_swarm.usercode.source import Source
 from torus_swarm.usercode.unpickling import PICKLED, unpickled
 
 SECONDS_TO_IMPORT = 20
+SECONDS_TO_DECIDE = 5
 
 
 class _Loaded(NamedTuple):
@@ -61,6 +63,10 @@ def version_of(source: Source) -> str:
 
     It raises InputError if the algorithm does not load.
     """
+    if source.program:
+        # Nobody knows which files a program reads, so no two checks count as being of one version.
+        load_code(source)
+        return secrets.token_hex(32)
     read = [] if source.bundled else sorted(_load(source).files_read.values())
     parts = (
         _own_version(),
@@ -85,7 +91,7 @@ def environment_of(source: Source) -> str:
 
 def variables_named_by(source: Source) -> list[tuple[str, str]]:
     """The environment's variables whose names stand in quotes in its code, with their values."""
-    texts = () if source.is_table else source.saved_files.values()
+    texts = () if source.is_table or source.program else source.saved_files.values()
     words = {word.decode() for code in texts for word in re.findall(rb"['\"](\w\w+)", code)}
     return sorted((word, os.environ[word]) for word in words & os.environ.keys())
 
@@ -101,6 +107,10 @@ def _own_version() -> str:
 def _load(source: Source) -> _Loaded:
     if source.is_table:
         return _Loaded(_table_of(source), {})
+    if source.program:
+        from torus_swarm.usercode.program_algorithm import load_program  # Few commands need it.
+
+        return _Loaded(load_program(source.program, source.name, SECONDS_TO_DECIDE), {})
     start_noting_reads()
     Importer(source).install()
     if source.has_saved_data and Path(source.folder).is_dir():

@@ -22,22 +22,26 @@ from torus_swarm.usercode.neighbours import (
     has_relative_imports,
     locate,
 )
+from torus_swarm.usercode.program import PROGRAM_SUFFIX, Program, find_program
 from torus_swarm.usercode.unpickling import PICKLED, PICKLED_OPENING
 
 MAX_SOURCE_BYTES = 512 * 1024
 MAX_DATA_BYTES = 256 << 20
 SAVED_NAME = "saved-algorithm.py"
 SAVED_TABLES = {suffix: f"saved-algorithm{suffix}" for suffix in TABLE_SUFFIXES}
+SAVED_PROGRAM = f"saved-algorithm{PROGRAM_SUFFIX}"
 SAVED_MODULES = "saved-modules"
+EXEC = "exec:"
+"""What begins the name of an algorithm that is a program."""
 
 
 class Source(msgspec.Struct, frozen=True):
-    """All that another process, on any host, needs to load a function, a class or a table."""
+    """All that another process, on any host, needs to load a function, class, table or program."""
 
     target: str
-    """A module's name, or the path of a file or a package."""
+    """A module's name, or the path of a file or a package. For a program, all of its name."""
     function: str
-    """Empty for a rule table."""
+    """Empty for a rule table or a program."""
     text: str | None = None
     folder: str = ""
     """Where its imports are looked for first."""
@@ -47,14 +51,15 @@ class Source(msgspec.Struct, frozen=True):
     """The name to import, for a path that is a package or belongs to one."""
     has_saved_data: bool = False
     """Whether it is a saved copy with data files, which then runs in `folder`."""
+    program: Program | None = None
 
     def __str__(self) -> str:
         """As traces name it."""
-        return self.target if self.is_table else f"{self.target}:{self.function}"
+        return f"{self.target}:{self.function}" if self.function else self.target
 
     @property
     def is_table(self) -> bool:
-        return not self.function
+        return not (self.function or self.program)
 
     @property
     def is_trusted(self) -> bool:
@@ -69,7 +74,7 @@ class Source(msgspec.Struct, frozen=True):
     @property
     def name(self) -> str:
         """As people see it."""
-        return self.bundled or str(self)
+        return EXEC + self.program.command if self.program else self.bundled or str(self)
 
     @property
     def is_captured(self) -> bool:
@@ -84,6 +89,8 @@ class Source(msgspec.Struct, frozen=True):
     @property
     def saved_reference(self) -> str | None:
         """How a settings file that lies beside the saved copy names it."""
+        if self.program:
+            return SAVED_PROGRAM
         if self.text is None and not self.modules:
             return None if self == BUILT_IN else str(self)
         return saved_name(self.target) if self.is_table else f"{SAVED_NAME}:{self.function}"
@@ -93,11 +100,15 @@ class Source(msgspec.Struct, frozen=True):
         """The names that its saved copy, with any data files, takes up in a folder."""
         if not self.saved_files:
             return []
+        if self.program:
+            return [SAVED_PROGRAM, SAVED_MODULES]
         return [saved_name(self.target)] if self.is_table else [SAVED_NAME, SAVED_MODULES]
 
     @property
     def saved_files(self) -> dict[str, bytes]:
         """The saved copy, by path. It is empty for what is installed."""
+        if self.program:
+            return self.program.saved_files(SAVED_PROGRAM, SAVED_MODULES)
         if self.text is None and not self.modules:
             return {}
         if self.is_table:
@@ -135,7 +146,7 @@ def save_algorithm(folder: Path, algorithm: Source, files_read: Iterable[str] = 
 def save_data(folder: Path, algorithm: Source, files_read: Iterable[str]) -> None:
     """Add the files that it has read beside its code, or by a relative path, to the saved copy."""
     room = MAX_DATA_BYTES
-    for name in files_read if algorithm.saved_files else ():
+    for name in files_read if algorithm.saved_files and not algorithm.program else ():
         place = _place_in_the_copy(algorithm, Path(name))
         file = Path(algorithm.folder if algorithm.has_saved_data else "", name)
         if not place or not is_file(str(file)) or (folder / SAVED_MODULES / place).exists():
@@ -156,7 +167,10 @@ def _place_in_the_copy(algorithm: Source, file: Path) -> Path | None:
 
 
 def find_algorithm(algorithm: AlgorithmLike) -> Source:
-    """Resolve a name, `path.py:function`, `module:function`, a table or a function. Run none."""
+    """Resolve a name, `path.py:function`, `module:function`, a table, a program or a function.
+
+    None of them is run.
+    """
     if algorithm is None or algorithm is decide:
         return BUILT_IN
     if isinstance(algorithm, Source):
@@ -165,6 +179,9 @@ def find_algorithm(algorithm: AlgorithmLike) -> Source:
         names = [name for name in ALGORITHMS if ALGORITHMS[name] is algorithm]
         return bundled_source(names[0]) if names else capture_code(algorithm)
     reference = str(algorithm)
+    if reference.startswith(EXEC) or reference.endswith(PROGRAM_SUFFIX):
+        program = find_program(reference.removeprefix(EXEC), "The command after exec:")
+        return Source(f"{EXEC}{program}", "", program=program)
     if name := bundled_name(reference):
         return bundled_source(name)
     if is_a_table(reference):

@@ -99,3 +99,10 @@ def test_a_file_that_is_no_join_file():
     Path("join.json").write_text('{"version": 1}')
     done = cli("agent", "join.json")
     assert (done.returncode, "no join file" in done.stderr) == (2, True)
+
+
+def test_a_users_file_of_that_name_is_not_replaced():
+    JOIN.parent.mkdir()
+    JOIN.write_text("mine")
+    done = cli("run", "--agents", 1, "--listen", "127.0.0.1", "--out", "o")
+    assert (done.returncode, JOIN.read_text()) == (2, "mine")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from gate import GATE, MOVES_BEFORE_THE_HALT, open_the_gate
 from lab import ADDRESSES, HOSTS, LISTED, open_lab
-from support import PROGRAM, events_in, wait_until
+from support import PROGRAM, background, events_in, wait_until
 
 from torus_swarm.checker.audit import audit
 
@@ -206,3 +206,17 @@ def test_a_host_that_cannot_take_part_is_named_with_the_remedy(lab, arguments, w
     assert status == 3
     assert all(word in message for word in words), message
     assert not (lab.folder / "pwned").exists()
+
+
+def test_a_campaign_keeps_its_connections_and_sends_its_program(lab):
+    script = lab.hidden / "walk.sh"
+    declaration = '{"ring": 5, "orientation": "compass", "goal": "patrol", "starts": {"robots": 2}}'
+    script.write_text(f"echo '{declaration}'\nwhile read v; do echo '{{\"step\": [0, 1]}}'; done\n")
+    flags = "--hosts", "a,c", "--ssh-config", lab.folder / "ssh_config", "--out", "o", "--json"
+    campaign = "--algorithm", f"exec:sh {script}", "--runs", 3, "--no-scouts", "--ring", 5
+    logins = (lab.folder / "a.conf.log").read_text().count("Accepted")
+    with background(*lab.inside("home"), PROGRAM, "stress", *campaign, *flags) as stressing:
+        status, result = outcome(stressing)
+    assert (status, result["verdicts"]) == (0, {"patrolled": 3}), result
+    assert (lab.folder / "a.conf.log").read_text().count("Accepted") == logins + 1
+    assert Path("o/results.csv").read_text().count(",a c\n") == 3

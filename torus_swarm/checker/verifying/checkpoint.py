@@ -90,6 +90,8 @@ def open_checkpoint(folder: Path, source: Source, version: str, question: str) -
         if _can_be_trusted(saved, source):
             return msgspec.structs.replace(fresh, parts=saved.parts)
         why = "has format 1, which could miss changes to the algorithm's modules"
+    elif source.program:
+        why = "is of a program, which may have read files that have changed since"
     elif saved.algorithm_version != version:
         why = "belongs to another version of the algorithm"
     elif changed := changed_files(saved.files_read):

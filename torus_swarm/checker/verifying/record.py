@@ -59,7 +59,7 @@ def write_record(
         RECORD_FORMAT,
         version("torus-swarm"),
         source.saved_reference or str(source),
-        source.bundled or Path(source.name).name,
+        source.name if source.bundled or source.program else Path(source.name).name,
         options,
         result.start,
         result.colours,

@@ -15,6 +15,7 @@ _SIZE_FIELD = re.compile(
 _ROBOTS_FIELD = re.compile(r"robots {2,}(\d{1,9})\s*")
 _PROMPT = re.compile(r"\S*\$ +\S*torus-swarm |(>>>|In \[\d+\]:) [\w.()]+$")
 _SIMPLIFIED = re.compile(r"each cell counts \d+x\d+ nodes|colours are left out")
+_HOST_TABLE = re.compile(r"host +robots +looks +moves ")
 _PANDAS_SHAPE = re.compile(r"\[\d+ rows x \d+ columns\]")
 
 
@@ -32,7 +33,15 @@ def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
     if any(_FIRST_FIELD.match(line.text) for line in lines[1:]):
         # `verify` writes this word beside the first row.
         lines[0] = Line(lines[0].number, re.sub(r"(?<=\S) {4,}start$", "", lines[0].text))
-    return _without_end(_without_fields(file, lines))
+    return _without_end(_without_host_table(_without_fields(file, lines)))
+
+
+def _without_host_table(lines: list[Line]) -> list[Line]:
+    """`run` prints a paragraph of figures for each host below its pictures."""
+    for first, line in enumerate(lines):
+        if _HOST_TABLE.match(line.text):
+            return lines[:first] + lines[first + len(_paragraph(lines, first)) :]
+    return lines
 
 
 def _without_fields(file: StartFile, lines: list[Line]) -> list[Line]:

@@ -62,7 +62,18 @@ def keys_in(file: TextFile) -> dict[str, Any]:
 
 
 def algorithm_in_toml(file: TextFile) -> Algorithm:
-    given = _checked(file, keys_in(file), _KEYS, after=0)
+    keys = keys_in(file)
+    claims, given = claims_in(file, keys), _checked(file, keys, _KEYS, after=0)
+    declaration = algorithm(**claims)(Table()).declaration
+    texts, line = given.get("rules", ({}, 0))
+    ordered, _ = given.get("ordered", (False, 0))
+    table = Table(_read_rules(file, dict(texts), line, declaration), ordered)
+    return algorithm(**claims, rules=table.names)(table)
+
+
+def claims_in(file: TextFile, keys: dict[str, Any]) -> dict[str, Any]:
+    """Turn the keys of a table, apart from its rules, into checked arguments for `algorithm`."""
+    given = _checked(file, keys, _KEYS, after=0)
     claims: dict[str, Any] = {}
     for key, (value, line) in given.items():
         if key == "starts":
@@ -77,11 +88,7 @@ def algorithm_in_toml(file: TextFile) -> Algorithm:
             # A goal is checked with its target.
             if key != "goal" or "target" not in given:
                 algorithm(**claims)
-    declaration = algorithm(**claims)(Table()).declaration
-    texts, line = given.get("rules", ({}, 0))
-    ordered, _ = given.get("ordered", (False, 0))
-    table = Table(_read_rules(file, dict(texts), line, declaration), ordered)
-    return algorithm(**claims, rules=table.names)(table)
+    return claims
 
 
 def rules_as_toml(rules: Iterable[Rule], senses: Senses) -> str:

@@ -61,6 +61,8 @@ class Goal(ABC):
     wording: ClassVar[str]
     """It completes "Every fair schedule …"."""
     visits: ClassVar[Visits] = Visits.NONE
+    needs_rest: ClassVar[bool] = False
+    """Whether the robots must stop moving in the end."""
     under_faults: ClassVar[str | None] = None
     """The goal that takes its place where faults are tolerated."""
 

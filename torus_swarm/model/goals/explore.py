@@ -8,6 +8,7 @@ class Explore(Goal):
     name = "explore"
     wording = "visits each node and comes to rest"
     visits = Visits.ONCE
+    needs_rest = True
 
     def judge_future(self, future: Future) -> Finding:
         if not future.at_rest:

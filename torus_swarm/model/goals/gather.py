@@ -16,6 +16,7 @@ class GatherEventually(Goal):
 
     name = "gather-eventually"
     wording = "gathers for good"
+    needs_rest = True
 
     def judge_future(self, future: Future) -> Finding:
         if future.nodes == 1 and not future.moves:

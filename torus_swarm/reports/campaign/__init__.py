@@ -5,8 +5,11 @@ from collections import Counter
 from operator import attrgetter
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from torus_swarm.deploy.stress.campaign import saved_in
 from torus_swarm.deploy.stress.summary import StressResult, finished_by_all, summarise
+from torus_swarm.files.measurements import anchored
 from torus_swarm.files.results import Row, read_results
 from torus_swarm.reports.campaign.causes import causes_of, failure_note
 from torus_swarm.reports.campaign.costs import plots
@@ -21,7 +24,11 @@ def campaign_page(folder: Path, out: Path) -> str:
     """The page to be saved as `out`. Also writes the pages of the failures that it links to."""
     folder = folder.resolve()
     rows, result = read_results(folder), summarise(folder)
-    compared = finished_by_all(rows, len(result.algorithms))
+    compared = [
+        # A file of delays is named as the campaign's own copy of it.
+        replace(row, delay=anchored(row.delay, folder))
+        for row in finished_by_all(rows, len(result.algorithms))
+    ]
     by_algorithm = grouped(rows, attrgetter("algorithm"))
     return render(
         "campaign",
