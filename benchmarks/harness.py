@@ -66,7 +66,7 @@ class Swarm:
 
     def cpu_seconds(self) -> float:
         launcher = psutil.Process(self.launcher.pid)
-        return sum(map(_cpu_seconds, [launcher, *launcher.children(True)]))
+        return sum(map(cpu_seconds_of, [launcher, *launcher.children(True)]))
 
     def result(self) -> dict:
         return json.loads(self.launcher.communicate()[0])
@@ -78,7 +78,7 @@ class Swarm:
         time.sleep(0.02)
 
 
-def _cpu_seconds(process: psutil.Process) -> float:
+def cpu_seconds_of(process: psutil.Process) -> float:
     """The usual count is in ticks of 10 ms, and a robot takes less than one to start."""
     threads = list(Path(f"/proc/{process.pid}/task").glob("*/schedstat"))
     if not threads:

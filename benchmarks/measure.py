@@ -8,6 +8,7 @@ import click
 import commands
 import costs
 import emulator
+import live_page
 import psutil
 import scale
 from figure import HEADING, Figure
@@ -27,12 +28,18 @@ USUAL: tuple[Measure, ...] = (
     costs.decisions,
     emulator.holds,
     emulator.orders,
+    live_page.page_cost,
     costs.held,
     costs.length,
     commands.campaigns,
     commands.users_copy,
 )
-ON_REQUEST: tuple[Measure, ...] = scale.five_thousand, scale.four_hosts, emulator.beside_the_release
+ON_REQUEST: tuple[Measure, ...] = (
+    scale.five_thousand,
+    scale.four_hosts,
+    emulator.beside_the_release,
+    live_page.page_memory,
+)
 MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}
 
 
@@ -44,7 +51,7 @@ MEASURES = {measure.__name__: measure for measure in (*USUAL, *ON_REQUEST)}
     help="Keep each measure's rows in this folder, and do not repeat those that are there.",
 )
 def main(names: tuple[str, ...], out: Path | None) -> None:
-    """Take the named measures, or all but five_thousand, four_hosts and beside_the_release."""
+    """Take the named measures, or all but the four that take longest."""
     compile_source(HERE.parent)
     gib, python = psutil.virtual_memory().total >> 30, platform.python_version()
     print(f"{platform.machine()}, {psutil.cpu_count()} cores, {gib} GiB, Python {python}\n")

@@ -98,6 +98,10 @@ class TraceReader:
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
+    @property
+    def bytes_read(self) -> int:
+        return self._file.tell()
+
     def new_events(self) -> Iterator[Event]:
         """The complete lines not yet read. `world` includes each event when it is yielded."""
         while line := self._file.readline(MAX_LINE_BYTES):

@@ -19,7 +19,12 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_TEXT = "".join(page.read_text() for page in PAGES)
-WAIT_FOR_SOMEBODY = "torus-swarm agent", "torus-swarm play", "torus-swarm control"
+WAIT_FOR_SOMEBODY = (
+    "torus-swarm agent",
+    "torus-swarm play",
+    "torus-swarm control",
+    "torus-swarm watch",
+)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
 
 

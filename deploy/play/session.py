@@ -82,6 +82,7 @@ class Session:
         self.trace = self.plan.folder / TRACE_NAME
         self._console, self._orders = Console(folder), 0
         self._injected: list[Inject] = []
+        self._read: tuple[int, World, list[Faulted]] | None = None
         for fault in position.faults:
             self.give(fault)
         self._has_begun, self._must_stop = Event(), Event()
@@ -104,9 +105,9 @@ class Session:
 
     def waiting_faults(self) -> tuple[Inject, ...]:
         waiting = list(self._injected)
-        for event in read_trace(self.trace).events if waiting else ():
+        for event in self._world_and_faults()[1] if waiting else ():
             # A fault that is only replayed has no index, and one of a service has no robot.
-            if isinstance(event, Faulted) and event.index is not None:
+            if event.index is not None:
                 struck = (each for each in waiting if each.fault == event.fault)
                 if order := next((o for o in struck if event.robot in (None, o.robot)), None):
                     waiting.remove(order)
@@ -120,8 +121,16 @@ class Session:
         return msgspec.structs.replace(status, is_quiet=is_quiet)
 
     def world(self) -> World:
-        with TraceReader(self.trace) as reader:
-            return reader.catch_up()
+        return self._world_and_faults()[0]
+
+    def _world_and_faults(self) -> tuple[World, list[Faulted]]:
+        """The trace is read again only if it has grown, because the page keeps asking."""
+        size = self.trace.stat().st_size
+        if self._read is None or self._read[0] != size:
+            with TraceReader(self.trace) as reader:
+                faults = [event for event in reader.new_events() if isinstance(event, Faulted)]
+            self._read = size, reader.world, faults
+        return self._read[1:]
 
     def save(self, folder: Path) -> None:
         """As the folder of an ordinary run. The game goes on."""

@@ -10,6 +10,7 @@ Begin with `launcher.py`, which has the loop of a run. The others serve it:
     experiment.py      Turns those orders into a scenario that repeats them.
     timing.py          Sums up where the time went, and `timeouts.py` explains a timeout.
     result.py          What came of the run.
+    live_page.py       Starts the server of the page that `--watch` opens.
     swarm.py           A run in the background, for `launch`.
 """
 
@@ -18,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from torus_swarm.deploy.run.launcher import agent_in_advance, run_plan
+from torus_swarm.deploy.run.live_page import serving_page
 from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
@@ -58,6 +60,9 @@ def run(
     on_host_loss: str | None = None,
     remote_command: str | None = None,
     ssh_config: str | Path | None = None,
+    watch: bool | None = None,
+    port: int | None = None,
+    no_browser: bool | None = None,
     out: str | Path | None = None,
 ) -> RunResult:
     """Run one swarm of real processes, and return when it has a verdict.
@@ -88,6 +93,10 @@ def run(
         on_host_loss: What happens after that: "fail", "respawn" or "crash".
         remote_command: The path of `torus-swarm` on the SSH hosts.
         ssh_config: A file to use in place of ~/.ssh/config.
+        watch: Serve a live page, and print its address. While the page is open, the call
+            returns up to 20 s after the run's end.
+        port: The page's port. The default is a free one.
+        no_browser: Do not open the page, even from a terminal.
         out: The run's folder. The default is a new one under runs/.
 
     Returns:
@@ -104,7 +113,9 @@ def run(
     """
     written = _scenario_of(dict(locals()))
     with agent_in_advance(written) as agent:
-        return run_plan(make_plan(written, algorithm, adversary), agent=agent)
+        plan = make_plan(written, algorithm, adversary)
+        with serving_page(written, plan):
+            return run_plan(plan, agent=agent)
 
 
 @takes_arguments_of(run)
@@ -130,7 +141,8 @@ def launch(scenario: str | Path | None = None, **flags: Any) -> Swarm:
         ['latency:delay=20ms']
     """
     written = _scenario_of({"scenario": scenario, **flags})
-    return Swarm(make_plan(written, flags.get("algorithm"), flags.get("adversary")))
+    plan = make_plan(written, flags.get("algorithm"), flags.get("adversary"))
+    return Swarm(plan, serving_page(written, plan))
 
 
 def _scenario_of(arguments: dict[str, Any]) -> Scenario:

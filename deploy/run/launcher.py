@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from pathlib import Path
 
 import msgspec
 
@@ -89,14 +90,14 @@ def run_plan(
     `strict`, the error is raised as well. Another thread can set `cancelled` to end the run.
     """
     folder, logs = plan.folder, Logs(plan.folder)
-    _refuse_undecoded_names(str(folder), str(plan.script), str(plan.algorithm), str(plan.adversary))
-    refuse_to_overwrite(folder, _OWN_FILES)
+    _refuse_undecoded_names(str(plan.script), str(plan.algorithm), str(plan.adversary))
+    refuse_a_used_folder(folder)
     with ExitStack() as stack:
         hosts = stack.enter_context(Hosts(len(plan.start.robots), plan.roster, logs, agent, fleet))
         hosts.cancelled = cancelled
         hosts.prepare_local(plan.algorithm, plan.adversary, plan.robot_command)
         stack.enter_context(occupy(folder))
-        refuse_to_overwrite(folder, _OWN_FILES)
+        refuse_a_used_folder(folder)
         hosts.prepare_remote(folder)
         check_hosts_exist(plan.hosts_named, hosts.capacities)
         # Before the trace exists, so that whoever waits for the trace can give orders at once.
@@ -115,6 +116,11 @@ def run_plan(
         finally:
             result = run.finish(end, strict)
     return result
+
+
+def refuse_a_used_folder(folder: Path) -> None:
+    _refuse_undecoded_names(str(folder))
+    refuse_to_overwrite(folder, _OWN_FILES)
 
 
 def _refuse_undecoded_names(*names: str) -> None:

@@ -198,6 +198,9 @@ def plan_with(
         change_delay=delay_changes,
         faults=[*faults],
         robot_command=command and SAVED_ROBOT,
+        watch=False,
+        port=None,
+        no_browser=False,
         out=None,
         json=False,
     )

@@ -65,6 +65,9 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     on_host_loss: str | None = None
     remote_command: str | None = None
     ssh_config: str | None = None
+    watch: bool = False
+    port: Annotated[int, msgspec.Meta(ge=0, le=65535)] | None = None
+    no_browser: bool = False
     out: str | None = None
     json: bool = False
 

@@ -1,7 +1,7 @@
 """A swarm that runs in the background of a Python program, as `launch` returns it."""
 
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from threading import Event, Thread
 from typing import Self
 
@@ -22,16 +22,18 @@ class Swarm(Control):
 
     Attributes:
         run_dir: The run's folder.
+        address: That of the live page, with `watch=True`. Otherwise None.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, page: AbstractContextManager[str | None]) -> None:
         """Start the run on a thread, and return once all robots have joined or it has ended."""
         super().__init__(plan.folder)
+        self.address: str | None = None
         self._result: Future[RunResult] = Future()
         self._is_up, self._must_end = Event(), Event()
         # A daemon, so that a program which never leaves the block can still exit. The agents end
         # their processes when it does.
-        self._thread = Thread(target=self._run, args=(plan,), daemon=True)
+        self._thread = Thread(target=self._run, args=(plan, page), daemon=True)
         self._thread.start()
         try:
             self._is_up.wait()
@@ -55,9 +57,11 @@ class Swarm(Control):
         """Wait for the run's end, and return its result. It can be called after the block too."""
         return self._result.result()
 
-    def _run(self, plan: Plan) -> None:
+    def _run(self, plan: Plan, page: AbstractContextManager[str | None]) -> None:
         try:
-            self._result.set_result(run_plan(plan, self._watch, cancelled=self._must_end))
+            with page as self.address:
+                self._result.set_result(run_plan(plan, self._watch, cancelled=self._must_end))
+                self._is_up.set()
         except BaseException as error:
             self._result.set_exception(error)
         finally:

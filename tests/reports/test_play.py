@@ -7,11 +7,10 @@ import pty
 import re
 import signal
 import sys
-from contextlib import ExitStack, closing, contextmanager
-from http.client import HTTPConnection
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from urllib.parse import parse_qs, urlsplit
 
+import msgspec
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -32,31 +31,22 @@ from support import (
 )
 
 import torus_swarm
+from torus_swarm.coordinator.trace import TraceReader
+from torus_swarm.deploy.play import Game
+from torus_swarm.deploy.play.session import Position
+from torus_swarm.model.senses import Synchrony
+from torus_swarm.reports.play import page as game_page
 from torus_swarm.reports.play.orders import PLAYABLE_FAULTS
 from torus_swarm.reports.shapes import Ink
+from torus_swarm.scheduler.console import Command
 
 from .canvas import FAULT, GOOD, painted
+from .served import Served
 
 expect.set_options(timeout=PATIENCE * 1000)
 
 
-class Server:
-    def __init__(self, process):
-        self.process = process
-        self.address = json.loads(process.stdout.readline())["address"]
-        parts = urlsplit(self.address)
-        self.port, self.token = parts.port, parse_qs(parts.query)["token"][0]
-
-    def ask(self, path="/game", request=None, **headers):
-        """The status and the text. A header that is None is left out."""
-        headers = {"Authorization": f"Bearer {self.token}"} | headers
-        body = request if isinstance(request, bytes | None) else json.dumps(request)
-        with closing(HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)) as connection:
-            sent = {name: value for name, value in headers.items() if value is not None}
-            connection.request("GET" if body is None else "POST", path, body, sent)
-            response = connection.getresponse()
-            return response.status, response.read().decode()
-
+class Server(Served):
     def state(self):
         """Once the swarm waits for the player."""
         states = iter(lambda: json.loads(self.ask()[1]), None)
@@ -534,3 +524,24 @@ def test_a_game_on_a_grid_keeps_its_obstacles_and_its_orientation(play):
     player.wait()
     start = torus_swarm.read_trace(player.save()).start
     assert (start.robots, start.torus.orientation) == (((1, 0), (2, 1)), "none")
+
+
+def test_a_poll_reads_the_trace_only_if_it_has_grown(monkeypatch):
+    with Game("paper") as game:
+        start = game.proxy.choose_start(None, 4, None, 1)
+        game.go_to(Position(start, 1, Synchrony.ASYNC))
+
+        def poll():
+            return json.loads(game_page.state(game))
+
+        wait_until(lambda: poll()["status"]["is_quiet"])
+        readers, original = [], TraceReader.__init__
+        monkeypatch.setattr(
+            TraceReader, "__init__", lambda self, path: original(self, path) or readers.append(path)
+        )
+        # The commentary is written a little later, and is a reason to read again.
+        wait_until(lambda: readers.clear() or (poll() and poll() and not readers))
+        assert poll()["run"]["summary"]["looks"] == 0
+        game.give(msgspec.convert({"type": "serve", "robot": 0}, Command))
+        wait_until(lambda: poll()["run"]["summary"]["looks"])
+        assert readers

@@ -280,3 +280,29 @@ def test_a_thousand_robots_and_100_000_events(open_report, write_run, walk):
     assert page.evaluate("document.getElementById('timeline').scrollTop") > 10_000
     assert page.inner_text("#hidden-lanes").startswith("↑ 984 more lanes")
     assert (run / "report.html").stat().st_size < 5_000_000
+
+
+def test_a_long_run_is_stepped_through_in_an_excerpt(open_report, write_run, walk, monkeypatch):
+    monkeypatch.setattr("torus_swarm.reports.run_page.MOST_EVENTS", 100)
+    start = [[0, 0], [1, 0]]
+    idle = [{"event": kind, "robot": 0, "t": 1} for _ in range(500) for kind in ("look", "stay")]
+    run = write_run([*walk(start, 6, 500), *idle], start=start, algorithm="walk:decide")
+    page = open_report(run)
+    assert "events 902 to 1,001 of 2,000" in page.inner_text("#excerpt")
+    assert len(json.loads(page.text_content("#data"))["times"]) == 100
+    assert page.inner_text("#position") == "move 451 of 500"
+    assert "Its look lies before" in page.inner_text("#beat-text")
+    press(page, "ArrowRight")
+    assert page.inner_text("#beat-title") == "Move 452: robot 1, (1, 3) → (1, 4)"
+    expect(page).to_have_url(re.compile("#452$"))
+    page.goto(page.url.replace("#452", "#500"))
+    expect(page.locator("#beat-title")).to_have_text("Move 500: robot 1, (1, 3) → (1, 4)")
+
+
+def test_an_excerpt_begins_with_a_whole_round(open_report, write_rounds, monkeypatch):
+    monkeypatch.setattr("torus_swarm.reports.run_page.MOST_EVENTS", 6)
+    page = open_report(write_rounds())
+    assert page.inner_text("#position") == "round 1 of 2"
+    assert painted(page, "board", Ink.RED) != [0, 0]
+    press(page, "ArrowRight")
+    assert page.inner_text("#beat-title") == "Round 2: robot 0, node 1 → node 2"

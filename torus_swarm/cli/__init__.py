@@ -20,6 +20,7 @@ from torus_swarm.runtime.children import ONE_THREAD
 COMMANDS = (
     "run",
     "control",
+    "watch",
     "verify",
     "synthesize",
     "repeat",

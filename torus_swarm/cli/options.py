@@ -51,6 +51,12 @@ force = click.option(
     "--force", is_flag=True, default=None, help="Go on with what the algorithm does not claim."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+port = click.option(
+    "--port", type=click.IntRange(0, 65535), help="The page's port.  [default: a free one]"
+)
+no_browser = click.option(
+    "--no-browser", is_flag=True, default=None, help="Only print the page's address."
+)
 cluster = click.option(
     "--cluster", metavar="ADDRESS", help="Use the Dask scheduler there instead of local cores."
 )

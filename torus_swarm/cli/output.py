@@ -31,6 +31,14 @@ def print_path(written: Path, as_json: bool) -> None:
         click.echo(printable(str(written)))
 
 
+def print_address(address: str, as_json: bool, sentence: str) -> None:
+    """Print a page's address. In the `sentence` for people, `{}` stands for it."""
+    if as_json:
+        print_json({"address": address})
+    else:
+        click.echo(sentence.format(address))
+
+
 class _Concluded(Protocol):
     @property
     def exit_status(self) -> int: ...

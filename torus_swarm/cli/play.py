@@ -1,9 +1,7 @@
 """`torus-swarm play`"""
 
 import secrets
-import sys
 from pathlib import Path
-from threading import Thread
 
 import click
 
@@ -18,6 +16,7 @@ from torus_swarm.files.starts import space_of
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.reports.play.server import serve
 from torus_swarm.reports.play.uploads import is_trace
+from torus_swarm.runtime.browser import open_in_browser, will_open_browser
 
 
 @click.command("play")
@@ -42,8 +41,8 @@ from torus_swarm.reports.play.uploads import is_trace
     help="The schedules that you may play.  [default: the algorithm's, or async]",
 )
 @options.tolerate
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="[default: a free one]")
-@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@options.port
+@options.no_browser
 @options.as_json
 def command(
     path: Path | None,
@@ -59,8 +58,8 @@ def command(
     adversary: str | None,
     model: str | None,
     tolerate: tuple[str, ...],
-    port: int,
-    no_browser: bool,
+    port: int | None,
+    no_browser: bool | None,
     as_json: bool,
 ) -> None:
     """Be the scheduler of a real swarm, in a browser.
@@ -88,13 +87,9 @@ def command(
         algorithm = algorithm or _algorithm_of(trace)
 
     def announce(address: str) -> None:
-        if as_json:
-            output.print_json({"address": address})
-        else:
-            click.echo(f"Play at {address}\nCtrl-C ends the game.")
-        if sys.stdout.isatty() and not no_browser:
-            # A browser that stays in the foreground would keep the server from answering it.
-            Thread(target=click.launch, args=(address,), daemon=True).start()
+        output.print_address(address, as_json, "Play at {}\nCtrl-C ends the game.")
+        if will_open_browser(bool(no_browser)):
+            open_in_browser(address)
 
     with Game(algorithm, adversary) as game:
         seed = secrets.randbelow(10**6) if seed is None else seed
@@ -105,7 +100,7 @@ def command(
             chosen = game.proxy.choose_start(space, robots, path or start, seed, orientation)
             synchrony = Synchrony(model or game.proxy.declaration.synchrony)
             game.go_to(Position(chosen, seed, synchrony, tolerate=tolerate))
-        serve(game, port, announce)
+        serve(game, port or 0, announce)
 
 
 def _algorithm_of(trace: Path) -> str:

@@ -1,11 +1,12 @@
 """`torus-swarm replay`"""
 
+import sys
 from pathlib import Path
 
 import click
 
 from torus_swarm.cli import options
-from torus_swarm.cli.watching import launch_and_report
+from torus_swarm.cli.launching import launch_and_print
 from torus_swarm.deploy.replay import plan_replay
 
 
@@ -29,4 +30,4 @@ def command(
       torus-swarm run --seed 1 --out runs/first
       torus-swarm replay runs/first
     """
-    launch_and_report(plan_replay(path, algorithm, timeout, out), as_json)
+    sys.exit(launch_and_print(plan_replay(path, algorithm, timeout, out), as_json).exit_status)

@@ -1,13 +1,16 @@
 """`torus-swarm run`"""
 
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from torus_swarm.cli import options, output
-from torus_swarm.cli.watching import launch_and_report
+from torus_swarm.cli.launching import launch_and_print
 from torus_swarm.deploy.run.launcher import agent_in_advance
+from torus_swarm.deploy.run.live_page import serving_page
 from torus_swarm.deploy.run.plan import NeverBegan, make_plan
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
@@ -67,6 +70,11 @@ from torus_swarm.scheduler.adversaries import ADVERSARIES
 @options.force
 @options.robot_command
 @options.hosts
+@click.option(
+    "--watch", is_flag=True, default=None, help="Open a live page, on which you can inject faults."
+)
+@options.port
+@options.no_browser
 @options.out
 @options.as_json
 def command(
@@ -88,11 +96,18 @@ def command(
         raise InputError("Two scenarios are named. Give SCENARIO or --scenario, not both.")
     given = {name: value for name, value in flags.items() if value != ()}
     chosen = combine(file or scenario, given)
+    as_json = as_json or chosen.json
     with agent_in_advance(chosen) as agent:
         try:
             plan = make_plan(chosen)
         except NeverBegan as error:
-            if as_json or chosen.json:
+            if as_json:
                 output.print_json({"verdict": Verdict.TIMEOUT, "reason": str(error)})
             raise
-        launch_and_report(plan, as_json or chosen.json, agent)
+        announce = partial(output.print_address, as_json=as_json, sentence="Watch at {}")
+        is_attended = sys.stdout.isatty() and not as_json
+        with serving_page(chosen, plan, announce, is_attended):
+            result = launch_and_print(plan, as_json, agent)
+            if chosen.watch and is_attended:
+                output.tell_user("\nThis command ends when you close the page, or with Ctrl-C.")
+    sys.exit(result.exit_status)

@@ -9,6 +9,7 @@ from torus_swarm.faults import FAULTS
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.torus import Node
+from torus_swarm.reports.excerpt import MOST_EVENTS, Excerpt, excerpt_of
 from torus_swarm.reports.failure import failure_of
 from torus_swarm.reports.layouts import Layout, board_layout, layout_data, shape_data, view_data
 from torus_swarm.reports.names import gloss_of, model_name, short_name, tone
@@ -31,32 +32,38 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
         "replay": replay_command(trace, folder),
         "campaign": campaign_page and link_to(campaign_page, out),
     }
-    return build_page("run", run_data(story) | {"origin": origin, "timing": _timing(story)})
+    return build_page(
+        "run", run_data(story, MOST_EVENTS) | {"origin": origin, "timing": _timing(story)}
+    )
 
 
-def run_data(story: Story) -> dict[str, Any]:
-    header, world, failure = story.header, story.world, failure_of(story)
+def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
+    """What assets/story.js takes. Of a story with more events than that, it gets an excerpt."""
+    world, failure = story.world, failure_of(story)
     end, layout = world.end, board_layout(world.torus)
+    part = excerpt_of(story, most_events)
     return {
         "summary": _summary(story),
         "space": world.torus.name.replace("x", "×"),
         "layout": layout_data(layout),
         "view": view_data(world.model),
         "nodeNames": {",".join(map(str, n)): world.torus.node_name(n) for n in _nodes_named(story)},
-        "start": header.start,
-        "colours": header.as_start().colours,
-        "model": _model(story),
+        "start": part.positions,
+        "colours": part.colours,
+        "events": len(story.times),
+        "skipped": {"events": part.first, "moves": part.moves_before, "rounds": part.rounds_before},
+        "model": _model(story, part),
         "placements": _table(Placement._fields, story.placements),
         "repeatsFrom": end and end.cycle_from,
         "failure": failure and failure._asdict(),
         "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
         "firstLookAt": world.first_look_at,
-        "times": [round(time, 6) for time in story.times],
-        "cycles": _table(LookCycle._fields, story.cycles),
-        "changes": _table(Change._fields, [_compact(change) for change in story.changes]),
-        "faults": _table(FaultRecord._fields, story.faults),
-        "rounds": None if story.rounds is None else _table(RoundSpan._fields, story.rounds),
-        **_phases(story.phases, layout),
+        "times": [round(time, 6) for time in part.times],
+        "cycles": _table(LookCycle._fields, part.cycles),
+        "changes": _table(Change._fields, [_compact(change) for change in part.changes]),
+        "faults": _table(FaultRecord._fields, part.faults),
+        "rounds": None if part.rounds is None else _table(RoundSpan._fields, part.rounds),
+        **_phases(part.phases, layout),
     }
 
 
@@ -94,20 +101,22 @@ def _summary(story: Story) -> dict[str, object]:
         "looks": world.looks,
         "moves": world.moves,
         "staleMoves": world.stale_moves,
+        "rounds": None if story.rounds is None else len(story.rounds),
         "seconds": None if first_look is None else world.clock.elapsed(story.times[-1]),
         "faults": world.faults,
         "refused": world.refused,
     }
 
 
-def _model(story: Story) -> dict[str, object]:
+def _model(story: Story, part: Excerpt) -> dict[str, object]:
     senses = story.header.senses
     return {
         "multiplicity": senses.multiplicity,
         "colours": senses.colours,
         "countColours": senses.count_colours,
         "lamps": {letter: ink.css_name for letter, ink in lamps_for(senses.colours).items()},
-        "showsVisits": story.visits is not Visits.NONE,
+        # An excerpt does not know the visits before it.
+        "showsVisits": story.visits is not Visits.NONE and not part.first,
         "visitsByEach": story.visits is Visits.FOR_EVER_BY_EACH,
         "visitsCountFrom": story.visits_count_from,
     }

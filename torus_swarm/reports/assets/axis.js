@@ -81,8 +81,8 @@ export class Axis {
   #roundTicks(wanted) {
     const { story } = this;
     const [low, high] = [0, 1].map((share) => story.roundsAt(this.cursorAt(this.value(share))));
-    return ticks(Math.max(1, low), high, wanted, 1).map((round) => ({
-      value: this.valueOf(story.rounds[round - 1].event),
+    return ticks(Math.max(story.skipped.rounds + 1, low), high, wanted, 1).map((round) => ({
+      value: this.valueOf(story.roundNumbered(round).event),
       label: `round ${number(round)}`,
     }));
   }

@@ -53,7 +53,7 @@ export function updateControls(story, { cursor, playing }) {
   if (byId("play").textContent !== label) byId("play").textContent = label;
   byId("scrub").value = cursor;
   const [done, all] = story.rounds
-    ? [story.roundsAt(cursor), story.rounds.length]
-    : [story.movesAt(cursor), story.moves.length];
+    ? [story.roundsAt(cursor), story.summary.rounds]
+    : [story.movesAt(cursor), story.movesAt(Infinity)];
   byId("position").textContent = `${unitOf(story)} ${number(done)} of ${number(all)}`;
 }

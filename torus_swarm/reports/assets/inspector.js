@@ -54,7 +54,7 @@ export class Inspector {
     if (this.#fault) return this.#drawFault(this.#fault);
     const act = this.#act;
     const cycle = act ? act.cycle : this.story.cycles[0];
-    const judged = act?.kind === "move" && !this.story.rounds;
+    const judged = act?.kind === "move" && cycle && !this.story.rounds;
     show("beat-title", this.#ahead && act && "Next. ", this.#title(act));
     show("beat-badge", judged && badge(act.stale ? "stale" : "fresh", inkOf(act)));
     keepingFocus(() => show("actors", ...this.#actors()));
@@ -119,6 +119,8 @@ export class Inspector {
     const { story } = this;
     if (!act)
       return story.cycles[0] && `This was the first look, by robot ${story.cycles[0].robot}.`;
+    const isOwn = act.kind === "move" || act.kind === "light";
+    if (!act.cycle && isOwn) return "Its look lies before the events that this page shows.";
     if (!act.cycle) return "It did not choose this, and it does not know.";
     const { misread, misread_colour: misreadColour } = act.cycle;
     const phantom = misreadColour ? `, with a robot of colour ${misreadColour}` : "";

@@ -2,7 +2,7 @@
 
 import { html, notation } from "dom";
 
-const entry = (shape, ink, ...text) =>
+export const entry = (shape, ink, ...text) =>
   html("li", {}, html("i", { class: shape, style: `--tone: var(--${ink})` }), ...text);
 
 export function legendOf(story, { focus, legend = [] }) {

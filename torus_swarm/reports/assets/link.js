@@ -1,21 +1,12 @@
 // The line to the game's server. Requests go one at a time, each once the swarm is quiet.
 
-const TOKEN = new URLSearchParams(location.search).get("token");
+import { askServer, sleep } from "server";
+
 const [BUSY_POLL_MS, QUIET_POLL_MS] = [50, 1000];
 const LONGEST_WAIT_MS = 3000;
 const GONE = "The game's server does not answer. Run torus-swarm play again.";
 
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-
-/** The answer's text. A refusal becomes an error with the server's words. */
-async function ask(path, request) {
-  const options = { headers: { Authorization: `Bearer ${TOKEN}` }, cache: "no-store" };
-  if (request) Object.assign(options, { method: "POST", body: JSON.stringify(request) });
-  const response = await fetch(path, options).catch(() => Promise.reject(new Error(GONE)));
-  const text = await response.text();
-  if (!response.ok) throw new Error(text);
-  return text;
-}
+const ask = (path, request) => askServer(path, request, GONE);
 
 export const judgeStart = async (start) => JSON.parse(await ask("/start", start));
 export const layoutOf = async (size) => JSON.parse(await ask("/layout", size));

@@ -110,12 +110,18 @@ export function plotLatency(canvas, { width, intervals, periods }, { hosts, seco
     pen.text([pen.width / 2, frame.y(0.5)], "No robot has reported a latency.", 12, "muted");
     return frame;
   }
-  const lowest = Math.floor(points.reduce((least, { low }) => Math.min(least, low), Infinity));
-  const highest = Math.ceil(points.reduce((most, { high }) => Math.max(most, high), lowest + 1));
+  // The axis has a margin, and spans at least one power of ten.
+  const lowest = points.reduce((least, { low }) => Math.min(least, low), Infinity) - 0.2;
+  const highest = points.reduce((most, { high }) => Math.max(most, high), lowest + 1) + 0.1;
   const share = (exponent) => (exponent - lowest) / (highest - lowest);
-  for (let exponent = lowest; exponent <= highest; exponent++) {
-    frame.paintLevel(share(exponent), duration(10 ** exponent / 1000));
+  const steps = highest - lowest < 3 ? [1, 3] : [1];
+  for (let decade = Math.floor(lowest); decade <= highest; decade++) {
+    for (const ms of steps.map((step) => step * 10 ** decade)) {
+      const level = share(Math.log10(ms));
+      if (level >= 0 && level <= 1) frame.paintLevel(level, duration(ms / 1000));
+    }
   }
+  const radius = intervals.length > 200 ? 2 : 2.75;
   const y = (exponent) => frame.y(share(exponent));
   pen.faded(0.25, () => {
     for (const { x, low, high, ink } of points) {
@@ -123,7 +129,7 @@ export function plotLatency(canvas, { width, intervals, periods }, { hosts, seco
       pen.box(x - 1.5, y(high) - 1, 3, 2, ink);
     }
   });
-  for (const { x, low, ink } of points) pen.disc([x, y(low)], 2, ink);
+  for (const { x, low, ink } of points) pen.disc([x, y(low)], radius, ink);
   return frame;
 }
 

@@ -6,6 +6,7 @@ import { Story } from "story";
 import { showSummary } from "summary";
 import { TimeSpent } from "time-spent";
 import { Viewer } from "viewer";
+import { number as format } from "words";
 
 const ADDRESS_MS = 100;
 
@@ -21,14 +22,15 @@ const timeSpent = data.timing && new TimeSpent(story, (cursor) => viewer.player.
 function addressOf(cursor) {
   const moves = story.movesAt(cursor);
   if (cursor === story.first) return "#0";
-  return story.moves[moves - 1]?.event === cursor - 1 ? `#${moves}` : `#e${cursor}`;
+  return story.moveNumbered(moves)?.event === cursor - 1 ? `#${moves}` : `#e${cursor}`;
 }
 
 function followAddress() {
   const [, isEvent, number] = location.hash.match(/^#(e?)(\d+)$/) ?? [];
   if (number === undefined) viewer.player.seek(story.failure ? story.last : story.first);
   else if (isEvent || number === "0") viewer.player.seek(Number(number));
-  else viewer.player.seek((story.moves[number - 1]?.event ?? story.last) + 1);
+  else if (number <= story.skipped.moves) viewer.player.seek(story.first);
+  else viewer.player.seek((story.moveNumbered(number)?.event ?? story.last) + 1);
 }
 
 function updateAddress({ cursor, playing }) {
@@ -50,6 +52,12 @@ show(
   campaign && " · ",
   `To replay it, run this in the folder ${folder}: `,
   html("code", {}, replay),
+);
+show(
+  "excerpt",
+  data.times.length < data.events &&
+    `This run is long, so the board and the timeline show only events ${format(story.first)} to ` +
+      `${format(story.last)} of ${format(data.events)}. The rest of the page covers the whole run.`,
 );
 showSummary(story, data.summary, {
   name: "unfinished",

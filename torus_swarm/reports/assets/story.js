@@ -29,6 +29,8 @@ const records = ({ fields, rows }) =>
 export class Story {
   constructor(data) {
     Object.assign(this, data);
+    // Of a long run the page has only an excerpt. `skipped` counts what came before it.
+    this.times = new Array(this.skipped.events).fill(data.times[0]).concat(data.times);
     this.startColours = [...data.colours];
     this.phases = records(data.phases);
     this.rounds = data.rounds && records(data.rounds);
@@ -45,7 +47,8 @@ export class Story {
 
     // Nothing happens while the robots join.
     this.last = this.times.length;
-    this.first = Math.min(this.cycles[0]?.look ?? this.last, this.faults[0]?.event ?? this.last);
+    const starts = [this.cycles[0]?.look ?? this.last, this.faults[0]?.event ?? this.last];
+    this.first = Math.max(this.skipped.events, Math.min(...starts));
   }
 
   /** Sort cycles and faults by robot, and join each cycle to its move and its change of colour. */
@@ -88,8 +91,11 @@ export class Story {
   }
 
   changesAt = (cursor) => countBefore(this.changes, cursor);
-  movesAt = (cursor) => countBefore(this.moves, cursor);
-  roundsAt = (cursor) => countBefore(this.rounds, cursor);
+  movesAt = (cursor) => this.skipped.moves + countBefore(this.moves, cursor);
+  roundsAt = (cursor) => this.skipped.rounds + countBefore(this.rounds, cursor);
+  /** Moves and rounds are numbered from 1, in the whole run. */
+  moveNumbered = (number) => this.moves[number - this.skipped.moves - 1];
+  roundNumbered = (number) => this.rounds[number - this.skipped.rounds - 1];
   beatAt = (cursor) => lastBefore(this.beats, cursor);
   phaseAt = (cursor) => this.phases[countWhile(this.phases, ({ since }) => since <= cursor) - 1];
 

@@ -9,6 +9,9 @@ const tally = (title, counts) =>
     .map(([name, times]) => `${name} ×${number(times)}`)
     .join(", ")}`;
 
+export const total = (value, name) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
+export const counted = (value, noun) => total(number(value), plural(value, noun));
+
 /** `unfinished` has the name and the reason to show where there is no verdict. */
 export function showSummary(story, summary, unfinished) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;
@@ -27,14 +30,12 @@ export function showSummary(story, summary, unfinished) {
     tally("refused", summary.refused),
   ];
   show("facts", facts.filter(Boolean).join(" · "));
-  const total = (value, name) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
-  const counted = (value, noun) => total(number(value), plural(value, noun));
   show(
     "totals",
     counted(summary.looks, "look"),
     counted(summary.moves, "move"),
     story.rounds
-      ? counted(story.rounds.length, "round")
+      ? counted(summary.rounds, "round")
       : counted(summary.staleMoves, "stale move"),
     seconds !== null && total(duration(seconds), "time"),
   );

@@ -1,11 +1,15 @@
 """What the game's page is sent. assets/play.js shows it."""
 
 import json
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
 
 import msgspec
 from msgspec.structs import asdict
 
 from torus_swarm.deploy.play import Game
+from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.kinds import like
@@ -33,9 +37,9 @@ def state(game: Game) -> str:
     take_answer(game)
     # The status is read first, so that the trace is never behind it.
     status = game.session.status()
-    story = read_story(game.session.trace)
-    run = run_data(story)
-    run["summary"] |= {"name": None, "adversary": None, "seconds": None}
+    trace = game.session.trace
+    sizes = (_size_of(trace), _size_of(trace.with_name(COMMENTARY_NAME)))
+    story, run = _retold(trace, sizes)
     waiting = [_held(message, story) for message in status.waiting]
     is_players_turn = status.driver == PLAYER and status.is_quiet and not story.world.end
     return json.dumps(
@@ -57,6 +61,19 @@ def state(game: Game) -> str:
             "canUndo": bool(game.history),
         }
     )
+
+
+def _size_of(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+@lru_cache(maxsize=1)
+def _retold(trace: Path, sizes: tuple[int, int]) -> tuple[Story, dict[str, Any]]:
+    """Read a game's trace and commentary. They only grow, so their `sizes` tell if they are new."""
+    story = read_story(trace)
+    run = run_data(story)
+    run["summary"] |= {"name": None, "adversary": None, "seconds": None}
+    return story, run
 
 
 def _aim(declaration: Declaration) -> str:

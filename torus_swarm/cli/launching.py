@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-from typing import NoReturn
 
 import click
 
@@ -23,12 +22,14 @@ _ROBOTS_OF_A_SLOW_START = 200
 _SECONDS_BETWEEN_JOIN_COUNTS = 2
 
 
-def launch_and_report(plan: Plan, as_json: bool, agent: LocalAgent | None = None) -> NoReturn:
+def launch_and_print(plan: Plan, as_json: bool, agent: LocalAgent | None = None) -> RunResult:
+    """Carry out the run, showing its progress, and print its result."""
     is_live = is_screen(sys.stdout) and not as_json
     result = _launch_live(plan, agent) if is_live else _launch_plain(plan, agent, is_quiet=as_json)
     if as_json and result.exit_status == 3:
         output.tell_user(f"{result.verdict}: {result.reason}")
-    output.conclude(result, as_json, _print)
+    (output.print_json if as_json else _print)(result)
+    return result
 
 
 def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:

@@ -1,0 +1,76 @@
+"""What the live page may ask for, and the order of `torus-swarm control` that does the same.
+
+The page sends choices and numbers. It sends no fault as text, because that could name a file.
+"""
+
+import shlex
+from collections.abc import Collection
+from typing import Annotated, Literal
+
+import msgspec
+
+from torus_swarm.deploy.control import Control
+from torus_swarm.errors import InputError
+from torus_swarm.files.events import Count
+from torus_swarm.files.folders import command_line
+from torus_swarm.runtime.messages import Tagged
+
+_UNTIL_HEALED = "24h"
+
+
+class Inject(Tagged, frozen=True, forbid_unknown_fields=True):
+    fault: Literal["latency", "partition", "pause", "restart", "crash"]
+    victim: Count | str
+    """A robot's number, or a host's name."""
+    milliseconds: Count = 100
+    """Of `latency`."""
+    direction: Literal["up", "down"] | None = None
+    """Of `partition`."""
+    seconds: Annotated[int, msgspec.Meta(gt=0)] | None = None
+    """For how long. None is until it is healed."""
+
+    @property
+    def spec(self) -> str:
+        settings = [f"{'host' if isinstance(self.victim, str) else 'robot'}={self.victim}"]
+        if self.fault == "latency":
+            settings.append(f"delay={self.milliseconds}ms")
+        if self.fault == "partition" and self.direction:
+            settings.append(f"direction={self.direction}")
+        if self.seconds and self.fault not in ("restart", "crash"):
+            settings.append(f"until={self.seconds}s")
+        elif self.fault in ("partition", "pause"):
+            settings.append(f"duration={_UNTIL_HEALED}")
+        return f"{self.fault}:{','.join(settings)}"
+
+
+class Heal(Tagged, frozen=True, forbid_unknown_fields=True):
+    id: Count
+
+
+class Delay(Tagged, frozen=True, forbid_unknown_fields=True):
+    milliseconds: Count
+
+
+class Switch(Tagged, frozen=True, forbid_unknown_fields=True):
+    action: Literal["pause", "resume", "stop"]
+
+
+Order = Inject | Heal | Delay | Switch
+
+
+def give(order: Order, control: Control, hosts: Collection[str]) -> str:
+    """Carry out an order, and return the command that would have done the same."""
+    match order:
+        case Inject(victim=str(host)) if host not in hosts:
+            raise InputError(f"This run has no host {host!r}. Its hosts are: {', '.join(hosts)}.")
+        case Inject():
+            words = ["inject", order.spec]
+        case Heal():
+            words = ["remove", str(order.id)]
+        case Delay():
+            words = ["delay", f"{order.milliseconds}ms"]
+        case Switch():
+            words = [order.action]
+    # Control has a method for each of the command's actions.
+    getattr(control, words[0])(*words[1:])
+    return f"{command_line('control', control.run_dir)} {shlex.join(words)}"
