@@ -107,12 +107,12 @@ def _spent(
 
 
 def page_memory(seconds: float = 600) -> Iterator[Figure]:
-    """The memory at the end, against that after a fifth of the time, with 16 robots."""
+    """The memory at the end, against that after a fifth of the time. 16 robots always move."""
     with watched(Size("5x6", 16), *RESTLESS, "--delay", "exp:20ms") as run, run.page() as page:
         tools = page.context.new_cdp_session(page)
         samples = []
-        for share in 0.2, 0.4, 0.4:
-            time.sleep(share * seconds)
+        for _ in range(10):
+            time.sleep(seconds / 10)
             tools.send("HeapProfiler.collectGarbage")
             renderers = run.browser_processes("renderer")
             samples.append(
@@ -127,7 +127,7 @@ def page_memory(seconds: float = 600) -> Iterator[Figure]:
     for name, sizes in zip(names, zip(*samples, strict=True), strict=True):
         detail = f"{', '.join(f'{size / MIB:.1f}' for size in sizes)} MiB; {moves:,} moves"
         measure = f"{name}, memory at {seconds:g} s / at {seconds / 5:g} s"
-        yield Figure(measure, detail, sizes[-1] / sizes[0])
+        yield Figure(measure, detail, sizes[-1] / sizes[1])
 
 
 if __name__ == "__main__":

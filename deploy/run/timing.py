@@ -12,6 +12,7 @@ from pathlib import Path
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.figures import HostFigures
+from torus_swarm.errors import InputError
 from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.events import Answered, Event, HostChanged, Looked, Moved, Stayed
 from torus_swarm.files.measurements import anchored
@@ -140,14 +141,21 @@ class Timing:
 
     def _compare_with_the_delay(self, network: float) -> None:
         if (delay := self._world.table.delay) != self._delay:
-            delays = parse_delays(anchored(delay, self._folder))
-            self._delay = delay
-            self._delay_of_a_cycle = sum(delays[each].mean for each in ("look", "snapshot", "move"))
+            self._delay, self._delay_of_a_cycle = delay, _mean_of_a_cycle(delay, self._folder)
         if self._delay_of_a_cycle:
             self._waits_under_a_delay += 1
             if network > max(_SWAMPING_FACTOR * self._delay_of_a_cycle, _SWAMPING_SECONDS):
                 self._swamped_waits.add(network)
                 self._swamped_delay = delay
+
+
+def _mean_of_a_cycle(delay: str, folder: Path) -> float:
+    """A cycle's mean hold, or 0 if a trace was copied without its file of delays."""
+    try:
+        delays = parse_delays(anchored(delay, folder))
+    except InputError:
+        return 0.0
+    return sum(delays[each].mean for each in ("look", "snapshot", "move"))
 
 
 def _figures(totals: _HostTotals, robots: int) -> HostFigures:

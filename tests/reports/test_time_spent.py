@@ -91,6 +91,8 @@ def test_the_page_warns_of_queueing(open_report, write_run):
         events += [{"event": "look", "robot": 0, "t": turn}]
         events += [{"event": "stay", "robot": 0, "t": turn} | wait]
     assert "Queueing swamps" in open_report(write_run(events, delay="1ms")).inner_text("#warning")
+    without_its_file = write_run(events, folder="copied", delay="file:saved-delays/gone.txt")
+    assert open_report(without_its_file).is_hidden("#warning")
 
 
 def test_a_trace_without_times_or_a_table_shows_what_it_has(open_report, write_run, events):

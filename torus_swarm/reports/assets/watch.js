@@ -45,6 +45,7 @@ function showHead() {
   document.title = `${run.end?.verdict ?? run.state}: ${title}`;
   show("title", title);
   show("facts", run.facts.join(" · "));
+  byId("facts").title = byId("facts").textContent;
   show("state", stateBadge());
   show(
     "totals",

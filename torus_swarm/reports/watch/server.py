@@ -20,7 +20,7 @@ from torus_swarm.reports.server import Guarded, GuardedPage, listening
 from torus_swarm.reports.watch.feed import Feed
 from torus_swarm.reports.watch.orders import Order, give
 
-_SECONDS_BETWEEN_NEWS = 1 / 7
+_SECONDS_BETWEEN_NEWS = 1 / 6
 _SECONDS_BETWEEN_NEWS_OF_AN_ENDED_RUN = 0.5
 _SECONDS_OF_SUSPICIOUS_SILENCE = 0.5
 
