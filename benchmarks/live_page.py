@@ -29,6 +29,8 @@ COUNT_REDRAWS = """() => {
 
 
 class Watched(NamedTuple):
+    """A running swarm, its page's server, and a browser."""
+
     swarm: Swarm
     server: psutil.Process
     address: str

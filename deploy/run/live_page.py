@@ -51,7 +51,7 @@ def serving_page(
     """Serve the page during the block, and yield its address, if the scenario asks for it.
 
     Leaving the block waits while the page is open, so that it can say how the run ended and serve
-    the report. That wait has a limit, which is longer if a person `is_attended` at a terminal.
+    the report. That wait has a limit, which is longer if the run `is_attended` at a terminal.
     Ctrl-C ends the wait, and is no error.
     """
     if not scenario.watch:
@@ -98,6 +98,8 @@ def _close(child: subprocess.Popen[bytes], seconds: float) -> None:
         with suppress(BrokenPipeError, subprocess.TimeoutExpired, KeyboardInterrupt):
             child.stdin.write(b"ended\n")
             child.stdin.flush()
+            if seconds == _SECONDS_AT_A_TERMINAL:
+                _tell("\nThis command ends when you close the page, or with Ctrl-C.")
             child.wait(seconds)
     finally:
         if child.poll() is None:

@@ -1,6 +1,8 @@
 """The live page as its user meets it: the real commands, real robots, and headless Chromium."""
 
 import json
+import os
+import pty
 import shlex
 import signal
 import socket
@@ -80,7 +82,7 @@ def attached(run):
 
 
 def latency_of(page, row):
-    """In milliseconds, or None while the host is silent."""
+    """The milliseconds in a row of the hosts' table, or None while that host is silent."""
     value, _, unit = (
         page.locator("#hosts tr").nth(row).locator("td").nth(2).inner_text().partition(" ")
     )
@@ -268,6 +270,16 @@ def test_with_no_page_a_watched_run_ends_with_its_verdict():
     assert (done.returncode, list(address), result["verdict"]) == (0, ["address"], "gathered")
     ended = cli("watch", result["run_dir"])
     assert ended.returncode == 2 and "has ended" in ended.stderr
+
+
+def test_at_a_terminal_ctrl_c_after_the_end_keeps_the_verdicts_status():
+    ours, theirs = pty.openpty()
+    command = PROGRAM, "run", "--robots", 3, "--seed", 1, "--watch", "--no-browser"
+    with background(*command, stdout=theirs) as run:
+        assert any("close the page" in line for line in run.stderr)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(PATIENCE) == 0
+    os.close(ours), os.close(theirs)
 
 
 def test_bad_flags_are_refused_before_the_run_begins():

@@ -108,6 +108,4 @@ def command(
         is_attended = sys.stdout.isatty() and not as_json
         with serving_page(chosen, plan, announce, is_attended):
             result = launch_and_print(plan, as_json, agent)
-            if chosen.watch and is_attended:
-                output.tell_user("\nThis command ends when you close the page, or with Ctrl-C.")
     sys.exit(result.exit_status)

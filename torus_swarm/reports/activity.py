@@ -32,10 +32,10 @@ class _Interval:
 
 
 class Activity:
-    """Pass each event to `observe` after `world` has applied it."""
+    """Sums up a run by interval. Pass each event to `observe` after `world` has applied it."""
 
     def __init__(self, world: World, width: float = 0.001) -> None:
-        """`width` is that of an interval at first, in seconds."""
+        """Begin with intervals of `width` seconds."""
         self._world, self._width = world, width
         self._intervals = defaultdict[int, _Interval](_Interval)
         self._periods = Periods(world, MOST_PERIODS)

@@ -33,7 +33,7 @@ class TimeSpent(NamedTuple):
 
 
 class Placement(NamedTuple):
-    """From this event on, the robot is on this host."""
+    """A robot's arrival on a host, where it stays until its next placement."""
 
     event: int
     robot: int

@@ -48,6 +48,8 @@ class Phase(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
+    """All that pages and figures need to know of one trace."""
+
     path: Path
     header: Header
     world: World
@@ -240,7 +242,7 @@ class _StoryBuilder:
 
 
 def _time_spent(total: int | None, held: float | None, answer: Moved | Stayed) -> TimeSpent:
-    """`held` is the hold of the robot's requests, to which that of its snapshot is added."""
+    """Split a total time. `held` is the hold of the robot's requests, without its snapshot's."""
     if total is None or held is None:
         return TimeSpent(total)
     compute = round(1e6 * answer.compute) or None

@@ -116,7 +116,7 @@ class Feed(ExitStack):
         }
 
     def _robots_under_a_fault(self, now: float) -> list[int]:
-        """Those that are paused, cut off or Byzantine."""
+        """Return the robots that are paused, cut off or Byzantine."""
         world = self.world
         interrupted = {
             robot

@@ -19,6 +19,8 @@ _UNTIL_HEALED = "24h"
 
 
 class Inject(Tagged, frozen=True, forbid_unknown_fields=True):
+    """Strike a robot, or all robots of a host."""
+
     fault: Literal["latency", "partition", "pause", "restart", "crash"]
     victim: Count | str
     """A robot's number, or a host's name."""
