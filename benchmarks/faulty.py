@@ -3,7 +3,7 @@
 import json
 import random
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,12 +42,17 @@ class Faulty(NamedTuple):
         return self.folder / "shown/counterexample.jsonl"
 
 
+def shuffled(mutants: int, seed: int) -> list[int]:
+    return random.Random(seed).sample(range(mutants), mutants)
+
+
 def faulty_mutants(
-    mutants: Sequence[Mutant], plain: bool, seed: int, out: Path
+    mutants: Sequence[Mutant], plain: bool, seed: int, out: Path, left_out: Container[int] = ()
 ) -> Iterator[Faulty]:
     """What is learnt of each mutant is kept under `out`, so that no work is repeated."""
-    numbers = random.Random(seed).sample(range(len(mutants)), len(mutants))
-    for number in numbers:
+    for number in shuffled(len(mutants), seed):
+        if number in left_out:
+            continue
         mutant = mutants[number]
         folder = out / f"{mutant.algorithm}-{number}"
         record = folder / "refuted.json"

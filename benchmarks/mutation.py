@@ -19,7 +19,7 @@ from statistics import median
 from typing import Any
 
 from adversaries import failed_runs, print_table
-from faulty import Faulty, faulty_mutants
+from faulty import Faulty, faulty_mutants, shuffled
 from mutants import blind_to_towers, mutants_of
 from release import TODAY
 
@@ -38,6 +38,14 @@ def main() -> None:
     parser.add_argument("--paper", type=int, default=40, help="mutants of the paper's protocol")
     parser.add_argument("--published", type=int, default=12, help="and of the ring algorithms")
     parser.add_argument("--towers", type=int, default=8, help="and with bugs that need towers")
+    parser.add_argument(
+        "--tuned-on",
+        nargs=2,
+        type=int,
+        default=(0, 0),
+        metavar=("SEED", "COUNT"),
+        help="leave out the first mutants of the paper's protocol in another seed's order",
+    )
     parser.add_argument("--only", nargs="*", choices=MEASURES, help="measures to take")
     options = parser.parse_args()
     out = options.out.absolute()
@@ -49,7 +57,9 @@ def main() -> None:
     }
     groups = {}
     for title, (kind, mutants) in kinds.items():
-        faulty = faulty_mutants(mutants, kind != "published", options.seed, out / kind)
+        tuning_seed, tuned = options.tuned_on
+        left_out = shuffled(len(mutants), tuning_seed)[:tuned] if kind == "paper" else []
+        faulty = faulty_mutants(mutants, kind != "published", options.seed, out / kind, left_out)
         groups[title] = list(islice(faulty, getattr(options, kind)))
     every = [mutant for group in groups.values() for mutant in group]
     for name in MEASURES if options.only is None else options.only:

@@ -76,6 +76,8 @@ class Placements(NamedTuple):
 
 
 class Looks:
+    """Packs robots' views into keys that all mirror images share, and unpacks those again."""
+
     def __init__(self, space: Space, senses: Senses) -> None:
         self._space, self._senses = space, senses
         self._model = Model(space.upright, senses)

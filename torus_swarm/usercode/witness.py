@@ -10,6 +10,8 @@ _MOST_REPEATED_CALLS = 4000
 
 
 class AlgorithmWitness:
+    """Answers a run's referee by calling the algorithm."""
+
     def __init__(self, algorithm: LoadedAlgorithm) -> None:
         self._algorithm = algorithm
         self.invariant, self.target = algorithm.goal.invariant, algorithm.goal.target

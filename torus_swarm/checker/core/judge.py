@@ -92,6 +92,8 @@ def repeat_views(problem: Problem, keys: list[bytes], most_calls: int) -> int:
 
 
 class _Judge:
+    """What a worker keeps for one problem, from one task to the next."""
+
     def __init__(self, problem: Problem) -> None:
         self.algorithm = load_algorithm(problem.algorithm)
         self.answerer = Answerer(problem, self.algorithm)

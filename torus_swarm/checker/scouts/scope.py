@@ -19,8 +19,12 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
 
+_SHARE_ONCE_SWEPT = 0.05
+
 
 class ScoutScope(NamedTuple):
+    """The algorithm, schedules, starts and faults that scouts may try."""
+
     algorithm: Source
     synchrony: Synchrony
     selections: tuple[Selection, ...]
@@ -49,17 +53,14 @@ def effort(selection: Selection) -> int:
     return classes * robots**2
 
 
-def _weight(selection: Selection) -> float:
-    """Small cases are cheap to follow, and accidents such as near symmetries are common in them."""
-    return float(1 / (selection.robots**1.5 * selection.torus.size**2))
-
-
 class Draws:
     """Each method gives a start of the scope, or None if this attempt found none."""
 
     def __init__(self, scope: ScoutScope, algorithm: Algorithm, rng: random.Random) -> None:
         self._scope, self._algorithm, self._rng = scope, algorithm, rng
         self._by_size = {(each.torus, each.robots): each for each in scope.selections}
+        self.swept: set[tuple[Torus, int]] = set()
+        """The sizes in which a search of every start has found nothing. They are seldom drawn."""
 
     def some_torus(self) -> Torus:
         return self._some_size(self._scope.selections).torus
@@ -78,7 +79,7 @@ class Draws:
         return start and self.admitted(start.lit(self._algorithm.declaration.senses.colours))
 
     def varied(self, start: Start) -> Start | None:
-        """With a few robots moved, added or removed."""
+        """Move, add or remove a few robots of the start."""
         rng, torus = self._rng, start.torus
         robots = list(zip(start.robots, start.colours or [""] * len(start.robots), strict=True))
         for _ in range(rng.choice([1, 1, 2, 2, 3])):
@@ -113,4 +114,10 @@ class Draws:
         return None if starts.refuses(start, self._algorithm.declaration.senses.colours) else start
 
     def _some_size(self, selections: Sequence[Selection]) -> Selection:
-        return self._rng.choices(selections, list(map(_weight, selections)))[0]
+        return self._rng.choices(selections, list(map(self._weight, selections)))[0]
+
+    def _weight(self, selection: Selection) -> float:
+        """Small sizes are cheap to follow, and accidents such as near symmetries abound in them."""
+        torus, robots = selection.torus, selection.robots
+        share = _SHARE_ONCE_SWEPT if (torus, robots) in self.swept else 1
+        return float(share / (robots**1.5 * torus.size**2))

@@ -1,4 +1,8 @@
-"""Random depth-first walks that skip what has been explored, steered towards rare behaviour."""
+"""A scout: a search for failures that proves nothing, and so may skip what seems unpromising.
+
+It takes turns between a sweep of the small sizes and random depth-first walks. The walks skip what
+has been explored, and are steered towards rare behaviour.
+"""
 
 import random
 from collections import Counter, defaultdict
@@ -19,7 +23,7 @@ from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
 from torus_swarm.checker.scouts.coverage import Coverage, branches_taken
 from torus_swarm.checker.scouts.scope import Draws, ScoutScope
-from torus_swarm.checker.scouts.sweep import sweep
+from torus_swarm.checker.scouts.sweep import has_many_views, sweep
 from torus_swarm.checker.scouts.walk import DepthFirstWalk, Edge
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.model.rigidity import symmetries
@@ -108,20 +112,24 @@ class Scout:
 
     def _sweep(self) -> Progress:
         """Search the small sizes whole. When none is left, its share goes to short walks."""
+        asks_each_robot = has_many_views(self._scope)
         for piece in sweep(self._scope, self._memory):
             selection, tally, outcome = piece.selection, self._tally, piece.outcome
             tally.walks[str(selection.torus), selection.robots] += piece.starts
             tally.states += piece.states
-            self.work += _WORK_OF_A_STEP + piece.states * (
-                1 + selection.robots * self._asks_each_robot
-            )
+            calls_a_state = selection.robots if asks_each_robot else 0
+            self.work += _WORK_OF_A_STEP + piece.states * (1 + calls_a_state)
             if piece.is_exhaustive:
                 tally.exhausted.append(selection)
-            if outcome and outcome.warning:
+            if outcome is None:
+                yield []
+                continue
+            if outcome.warning:
                 raise Impure(outcome.warning)
-            if outcome:
-                tally.rules += outcome.rules
-            found = outcome.counterexample if outcome else None
+            tally.rules += outcome.rules
+            if not (outcome.counterexample or outcome.limit):
+                self._draws.swept.add((selection.torus, selection.robots))
+            found = outcome.counterexample
             yield [Lead(found.finding, partial(replace, found))] if found else []
         yield from self._from_fresh_starts(_SHORT_WALK)
 
@@ -197,6 +205,7 @@ class Scout:
         is_quick: bool,
         with_faults: bool,
     ) -> list[Lead]:
+        """Take each walk to its next state, and return the failures there."""
         keys = [walk.next[0] for walk in walks if walk.next]
         near = np.array([walk.near for walk in walks]) if is_quick else None
         found, waiting = [], iter(walks)
@@ -222,7 +231,7 @@ class Scout:
         return found
 
     def _is_rare(self, placement: Start, start: Start) -> bool:
-        """If it is, remember a start that leads there: at best, that very placement."""
+        """Tell whether a robot here runs rare code, and remember a start that leads here."""
         self.work += _WORK_OF_A_TRACE
         scene, robot = Scene.of(placement), self._rng.randrange(len(placement.robots))
         model = Model(placement.torus, self._algorithm.declaration.senses)
@@ -255,7 +264,7 @@ def _lead(
     keys: list[Key],
     cycle: Component | None = None,
 ) -> Lead:
-    """`keys` lead from the start to a failing state, or into a failing cycle."""
+    """Make a lead of the `keys` from a start to a failing state, or into a failing cycle."""
     return Lead(failure, partial(refute, dynamics, Origin(start), keys, cycle))
 
 

@@ -22,7 +22,7 @@ _MOST_EFFORT_OF_A_SMALL_CASE = 5000
 _MOST_EFFORT = 4_000_000
 _MOST_EFFORT_WITH_CONDITIONS = 250_000
 """The algorithm's conditions make listing its starts slow, and that is not done in slices."""
-_COST_OF_EVERY_IMAGE = 30
+_COST_OF_EVERY_IMAGE = 10
 """It takes about twice the calls, and finds few failures that fewer images do not."""
 _PENALTY_FOR_SIZE = 4
 """The power of a space's size by which its searches are put off."""
@@ -66,19 +66,23 @@ def sweep(scope: ScoutScope, memory: Memory) -> Iterator[Slice]:
         yield Slice(selection, 0, 0, outcome, is_exhaustive)
 
 
+def has_many_views(scope: ScoutScope) -> bool:
+    """Whether a new state costs a call for each robot, which orders and short sight both save."""
+    declaration = load_algorithm(scope.algorithm).declaration
+    return not declaration.has_orders and declaration.senses.sight is None
+
+
 def _searches(scope: ScoutScope) -> list[tuple[Selection, bool]]:
     """List the sizes by cost, each with whether its search shows robots every mirror image.
 
     Where images cost calls, a size is searched with few of them first, and with all much later.
     """
-    declaration = load_algorithm(scope.algorithm).declaration
-    images_cost_calls = not declaration.has_orders and declaration.senses.sight is None
     smallest, small = min(each.torus.size for each in scope.selections), small_cases(scope)
     costs: dict[tuple[Selection, bool], float] = {}
     for selection in filter(_can_be_swept, scope.selections):
         # One more robot reaches more new code than a larger space does.
         cost = effort(selection) * (selection.torus.size / smallest) ** _PENALTY_FOR_SIZE
-        if images_cost_calls and selection not in small:
+        if has_many_views(scope) and selection not in small:
             costs[selection, False] = cost
             cost *= _COST_OF_EVERY_IMAGE
         costs[selection, True] = cost

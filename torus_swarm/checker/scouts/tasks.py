@@ -28,6 +28,8 @@ _MOST_STATES_OF_A_SMALL_CASE = 20_000
 
 
 class ScoutTask(NamedTuple):
+    """Where a scout is to search, for how long, and for which failures."""
+
     scope: ScoutScope
     seed: str
     seconds: float = math.inf
@@ -58,7 +60,7 @@ class ScoutResult:
 
 
 def scout(task: ScoutTask) -> ScoutResult:
-    """It returns with its first find, or at its limit."""
+    """Search until the first failure that the task wants, or until its limit."""
     began, cpu_before = clock.now(), time.process_time()
     deadline = began + task.seconds
     try:
@@ -103,7 +105,7 @@ def _walk(task: ScoutTask, deadline: float) -> ScoutResult:
 
 @lru_cache(4)
 def _lasting_scout(scope: ScoutScope) -> Scout:
-    """It remembers what it has seen from one task to the next."""
+    """Return this worker's scout, which remembers what it has seen from task to task."""
     return _new_scout(scope)
 
 
