@@ -65,9 +65,13 @@ def watched(size: Size, *flags: object) -> Iterator[Watched]:
                 server.terminate()
 
 
-def page_cost(size: Size = THOUSAND, turns: int = 3, seconds: float = 5) -> Iterator[Figure]:
-    """Robots that always move run with the page open and closed in turn."""
-    redraws, with_server, with_browser = [], [], []
+def page_cost(size: Size = THOUSAND, turns: int = 5, seconds: float = 5) -> Iterator[Figure]:
+    """Robots that always move run with the page open and closed in turn.
+
+    Other load on the machine disturbs the ratio between two turns. It hardly disturbs the shares
+    of CPU time, which are taken within one.
+    """
+    redraws, with_server, with_browser, server_shares, browser_shares = [], [], [], [], []
     with watched(size, *RESTLESS) as run:
         for _ in range(turns):
             moves, (alone,) = _spent(run, seconds, [])
@@ -80,11 +84,15 @@ def page_cost(size: Size = THOUSAND, turns: int = 3, seconds: float = 5) -> Iter
                 redraws.append(page.evaluate("redraws") / (time.monotonic() - began))
             with_server.append(moves / (own + server) / closed)
             with_browser.append(moves / (own + server + browser) / closed)
+            server_shares.append(server / own)
+            browser_shares.append(browser / own)
     robots = f"{size.robots:,} robots"
     for name, values in (
         (f"Redraws a second of the live page, {robots}", redraws),
         (f"Moves a CPU second, {robots}, page open / closed, with its server", with_server),
         ("The same, with the browser too", with_browser),
+        ("CPU time of the page's server / of the swarm", server_shares),
+        ("CPU time of the browser / of the swarm", browser_shares),
     ):
         yield Figure(name, f"median of {', '.join(f'{v:.2f}' for v in values)}", median(values))
 

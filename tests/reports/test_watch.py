@@ -211,6 +211,7 @@ def test_a_page_is_sent_only_what_is_new(eventful_run):
         first = feed.news(None)
         assert (len(first["robots"]), len(first["activity"]["periods"])) == (4, 5)
         assert [host["state"] for host in first["hosts"]] == ["present", "given-up"]
+        assert first["network"]["b"] == 0.004
         with trace.open("a") as file:
             file.writelines(lines[-3:])
         feed.read()

@@ -57,9 +57,11 @@ export class OrderPanel {
     this.#ifChanged("victims", run.hostNames, (hosts) => this.#offerVictims(hosts));
     this.#ifChanged("hosts", [run.hosts, this.victim], () => this.#showHosts());
     this.#ifChanged("faults", run.isOver ? [] : run.faults, (faults) => this.#showFaults(faults));
-    for (const [host, cell] of this.#latencyCells) {
+    for (const [host, [whole, network]] of this.#latencyCells) {
       const latency = run.latencyOf(host);
-      cell.textContent = latency === undefined ? "–" : duration(latency / 1000);
+      const share = latency !== undefined && run.network[host];
+      whole.textContent = latency === undefined ? "–" : duration(latency / 1000);
+      network.textContent = share ? duration(share) : "–";
     }
   }
 
@@ -87,7 +89,8 @@ export class OrderPanel {
   }
 
   #showHosts() {
-    this.#latencyCells = new Map(this.run.hostNames.map((name) => [name, html("span", {})]));
+    const cells = () => [html("span", {}), html("span", {})];
+    this.#latencyCells = new Map(this.run.hostNames.map((name) => [name, cells()]));
     const rows = this.run.hosts.map(({ name, state, robots }, index) =>
       tableRow("td", [
         [
@@ -95,11 +98,11 @@ export class OrderPanel {
           choice(`host-${index}`, name, name === this.victim, () => this.choose(name)),
         ],
         number(robots),
-        this.#latencyCells.get(name),
+        ...this.#latencyCells.get(name),
         stateBadge(state),
       ]),
     );
-    show("hosts", tableRow("th", ["host", "robots", "look latency", "state"]), ...rows);
+    show("hosts", tableRow("th", ["host", "robots", "look latency", "network", "state"]), ...rows);
   }
 
   #showFaults(faults) {

@@ -7,13 +7,14 @@ gets everything, so a reload or a second tab loses nothing.
 """
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
-from torus_swarm.files.events import Faulted, HostChanged, Joined, Lit, Moved
+from torus_swarm.files.events import Faulted, HostChanged, Joined, Lit, Moved, Stayed
 from torus_swarm.files.folders import command_line
 from torus_swarm.reports.activity import Activity
 from torus_swarm.reports.layouts import board_layout, layout_data
@@ -24,6 +25,7 @@ _SECONDS_FOR_A_READ = 0.1
 """A long trace is read in slices, so that the page shows something at once."""
 _EVENTS_BETWEEN_CLOCK_READS = 512
 _NARROWEST_INTERVAL = 0.25
+_RECENT_ANSWERS = 5
 _CHANGES_OF_A_ROBOT = Moved, Lit, Joined, Faulted
 
 
@@ -38,6 +40,8 @@ class Feed(ExitStack):
         self._activity = Activity(self.world, _NARROWEST_INTERVAL)
         self._robot_changed_at = [0] * len(self.world.bodies)
         self.host_states: dict[str, str] = {}
+        self._recent_network = defaultdict[str, deque[float]](lambda: deque(maxlen=_RECENT_ANSWERS))
+        """For each host, the network's share of its latest waits. It tells which host is slow."""
         self.is_behind = False
         """Whether the last read ran out of time before the end of the trace."""
         self.has_died = False
@@ -50,6 +54,8 @@ class Feed(ExitStack):
         self.is_behind = False
         for event in self._trace.new_events():
             observe(event)
+            if (type(event) is Moved or type(event) is Stayed) and event.network:
+                self._recent_network[world.bodies[event.robot].host].append(event.network)
             if isinstance(event, _CHANGES_OF_A_ROBOT) and event.robot is not None:
                 self._robot_changed_at[event.robot] = world.events
                 if type(event) is Joined:
@@ -106,6 +112,7 @@ class Feed(ExitStack):
                 {"name": name, "state": host_state, "robots": on_host[name]}
                 for name, host_state in sorted(self.host_states.items())
             ],
+            "network": {host: median(times) for host, times in self._recent_network.items()},
             "faults": [
                 {"id": entry.id, "spec": entry.spec, "isActive": entry.has_begun}
                 for entry in world.table.entries.values()
