@@ -25,7 +25,7 @@ from torus_swarm.robot.algorithms.universal.geometry import (
     Hop,
     Hops,
     Node,
-    Rings,
+    RowMasks,
     grid_of,
     orbit,
     size_of,
@@ -41,14 +41,14 @@ PLACES_TO_MEND = 3
 
 Robot = tuple[Node, tuple[Node, ...]]
 """Its node, and the nodes to which it may have decided to go."""
-Table = dict[Rings, Hops]
+Table = dict[RowMasks, Hops]
 NONE = frozenset[Hop]()
 
 
 class State(NamedTuple):
     """In the coordinates of the standard form."""
 
-    rings: Rings
+    rings: RowMasks
     robots: tuple[Robot, ...]
 
 
@@ -77,10 +77,10 @@ class Explorer:
     def at_rest(self, nodes: Iterable[Node]) -> State:
         return self.state_of([(node, ()) for node in nodes])
 
-    def orders(self, rings: Rings, table: Table) -> Hops:
+    def orders(self, rings: RowMasks, table: Table) -> Hops:
         return table.get(rings) or self.general(rings)
 
-    def _general(self, rings: Rings) -> Hops:
+    def _general(self, rings: RowMasks) -> Hops:
         ruling = general_ruling_on(form := self.form(rings))
         return (
             frozenset().union(*(orbit(h, form.readings) for h in ruling.hops)) if ruling else NONE
@@ -123,7 +123,7 @@ class Explorer:
 
         return list(path) if fails(start) else []
 
-    def _dependants(self, rings: Rings) -> frozenset[State]:
+    def _dependants(self, rings: RowMasks) -> frozenset[State]:
         """The states at rest from which robots may reach it with moves pending, or with a tower."""
         position = position_of(form := self.form(rings))
         found = {self.at_rest(form.nodes)}
@@ -132,13 +132,13 @@ class Explorer:
         earlier = (each.position.configuration.rings for each in position.earlier)
         return frozenset(found).union(*map(self.dependants, earlier))
 
-    def steps(self, rings: Rings) -> list[Hops]:
+    def steps(self, rings: RowMasks) -> list[Hops]:
         form = self.form(rings)
         hops = [(node, near) for node in form.nodes for near in grid_of(form).neighbours(node)]
         orbits = dict.fromkeys(orbit(hop, form.readings) for hop in hops)
         return [each for each in orbits if len(dict(each)) <= MOST_MOVERS]
 
-    def halfways(self, rings: Rings, step: Hops) -> Iterator[tuple[Rings, Hops]]:
+    def halfways(self, rings: RowMasks, step: Hops) -> Iterator[tuple[RowMasks, Hops]]:
         """Each with the late hops, as far as its symmetries cannot confuse them with others."""
         nodes, movers = self.form(rings).nodes, sorted(dict(step))
         choices = [
@@ -150,7 +150,7 @@ class Explorer:
                 images = [{(read(a), read(b)) for a, b in late} for read in form.readings]
                 yield form.rings, frozenset(set.intersection(*images))
 
-    def may_override(self, rings: Rings) -> bool:
+    def may_override(self, rings: RowMasks) -> bool:
         """Last and Fold serve towers of every height."""
         return not position_of(self.form(rings)).is_at_the_end
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from torus_swarm.faults.base import Fate, Fault, Occasion
 from torus_swarm.faults.tolerance import parse_tolerances
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 
 if TYPE_CHECKING:
     from torus_swarm.coordinator.world import World

@@ -11,8 +11,8 @@ from hashlib import blake2b
 from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Faulted, Joined, Lit, Looked, Moved, Stayed
-from torus_swarm.model.torus import NO_STEP, Step
-from torus_swarm.model.view import View
+from torus_swarm.model.senses import Observation
+from torus_swarm.model.space import NO_STEP, Step
 from torus_swarm.runtime.messages import REPLIES, AnsweredView, Snapshot
 
 _MOST_PLACEMENTS = 1 << 16
@@ -88,7 +88,7 @@ class _Watch:
         """None for a look that has been answered in several ways."""
         self._open: dict[int, tuple[bytes, _Decision | None]] = {}
         """Each robot's look, and the answer that was expected."""
-        self._views: dict[bytes, tuple[View, int]] = {}
+        self._views: dict[bytes, Observation] = {}
         self._has_wavered = False
         self._state, self._parts = 0, [0] * len(world.bodies)
         self._seen_at: dict[int, int] = {}
@@ -113,7 +113,7 @@ class _Watch:
                 self._learn(robot, (bound, event.colour))
                 self._update(robot, ("bound", bound))
             case Moved(robot, origin, to):
-                self._answer(robot, world.torus.step_between(origin, to))
+                self._answer(robot, world.space.step_between(origin, to))
             case Stayed(robot):
                 self._answer(robot, NO_STEP)
             case Joined(robot=int(robot)) | Faulted(robot=int(robot)):
@@ -132,14 +132,15 @@ class _Watch:
         return ClosedCycle(since, answered, self._has_wavered)
 
     def _look(self, look: Looked) -> None:
-        view = self._world.view(look)
-        seen = REPLIES.encode(Snapshot.of(self._world.frame_of(look), view))
+        observation = self._world.observation(look)
+        seen = REPLIES.encode(Snapshot.of(0, observation.view))
+        seen += repr(observation.bearings.table).encode()
         key = blake2b(seen, digest_size=16).digest()
         expected = self._answers.get(key)
         self._open[look.robot] = key, expected
-        self._update(look.robot, expected or key)
+        self._update(look.robot, _as_held(expected, observation) if expected else key)
         self._views.pop(key, None)
-        self._views[key] = view, self._world.frame_of(look)
+        self._views[key] = observation
         if len(self._views) > _MOST_VIEWS:
             del self._views[next(iter(self._views))]
 
@@ -151,6 +152,10 @@ class _Watch:
         if robot not in self._open:
             return
         key, expected = self._open.pop(robot)
+        # Steps that the robot cannot tell apart are one decision, whichever the adversary picked.
+        bearings, (step, colour) = self._world.bodies[robot].bearings, decision
+        alike = bearings.steps_for(bearings.answer_for(step))
+        decision = alike[0] if alike else step, colour
         if self._answers.setdefault(key, decision) != decision:
             self._answers[key], self._has_wavered = None, True
         if expected not in (None, decision):
@@ -162,3 +167,10 @@ class _Watch:
         part = int.from_bytes(blake2b(text.encode(), digest_size=16).digest())
         self._state ^= self._parts[robot] ^ part
         self._parts[robot] = part
+
+
+def _as_held(decision: _Decision, look: Observation) -> object:
+    """Describe a decision by all the steps that the adversary may still make of it."""
+    step, colour = decision
+    alike = look.bearings.steps_for(look.bearings.answer_for(step))
+    return (alike, colour) if len(alike) > 1 else decision

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
+from torus_swarm.coordinator.options import options_in_the_world
 from torus_swarm.coordinator.turns import Turn, turn_of
 from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.coordinator.world import World
@@ -18,8 +19,8 @@ from torus_swarm.files.events import (
     Refused,
     Stayed,
 )
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import NO_STEP
+from torus_swarm.model.senses import Bearings
+from torus_swarm.model.space import NO_STEP
 from torus_swarm.runtime.messages import (
     Ack,
     Act,
@@ -45,10 +46,7 @@ class Coordinator:
     def __init__(self, world: World, referee: Referee, history: Iterable[Event] = ()) -> None:
         """`history` yields each event of an earlier life just after `world` has applied it."""
         self.world, self._referee = world, referee
-        self._steps, self._colours = (
-            {NO_STEP, *world.torus.steps},
-            {None, *world.model.senses.colours},
-        )
+        self._colours = {None, *world.model.senses.colours}
         self._snapshots: dict[int, Snapshot] = {}
         self._parked: dict[int, Forward] = {}
         self._events: list[Event] = []
@@ -132,7 +130,7 @@ class Coordinator:
             self._record(Looked(robot, body.look.frame, again=True, held=held, t=self._now))
         else:
             node = forward.misread
-            colour = None if node in world.scene.heights else forward.misread_colour
+            colour = None if node in world.occupancy.heights else forward.misread_colour
             self._record(Looked(robot, forward.frame, node, False, colour, held, t=self._now))
         return self._snapshots[robot]
 
@@ -140,19 +138,18 @@ class Coordinator:
         world, robot, now = self.world, act.robot, self._now
         body = world.bodies[robot]
         if not body.lit:
-            options = act.options
-            if illegal := self._what_is_illegal(options):
+            if illegal := self._what_is_illegal(act.options, body.bearings):
                 return self._refuse_answer(forward, *illegal)
-            assert body.look
+            options = options_in_the_world(act, body)
             option = options[forward.choice % len(options)]
-            step, rule = world_step(option.step, world.frame_of(body.look)), option.rule
-            if world.torus.step(body.node, step) not in world.torus:
+            step, rule = option.step, option.rule
+            if world.space.step(body.node, step) not in world.space:
                 if not world.assumptions_broken:
                     self._record(Failed(robot, "It steps into a wall.", t=now))
                     return Ack(body.seq)
                 step = NO_STEP  # A fault has misled it, or has moved it since its look.
-            if option.colour and option.colour != body.colour:
-                to = None if step == NO_STEP else world.torus.step(body.node, step)
+            if option.colour:
+                to = None if step == NO_STEP else world.space.step(body.node, step)
                 self._record(Lit(robot, option.colour, to, rule, forward.held, t=now))
                 if to:
                     return Glowing(act.seq)
@@ -167,17 +164,19 @@ class Coordinator:
             "compute": act.compute,
             "t": now,
         }
-        if step == NO_STEP or world.torus.step(body.node, step) not in world.torus:
+        if step == NO_STEP or world.space.step(body.node, step) not in world.space:
             would_move = any(option.step != NO_STEP for option in act.options)
             self._record(Stayed(robot, act.latency, would_move, **times))
         else:
-            to, stale = world.torus.step(body.node, step), world.is_stale(robot)
+            to, stale = world.space.step(body.node, step), world.is_stale(robot)
             self._record(Moved(robot, body.node, to, stale, act.latency, rule, **times))
         return Ack(body.seq)
 
-    def _what_is_illegal(self, options: Iterable[Option]) -> tuple[Reason, str] | None:
+    def _what_is_illegal(
+        self, options: Iterable[Option], bearings: Bearings
+    ) -> tuple[Reason, str] | None:
         for option in options:
-            if option.step not in self._steps:
+            if not bearings.steps_for(option.step):
                 return "not-one-hop", f"the step {list(option.step)}, which is not one hop"
             if option.colour not in self._colours:
                 colour = repr(option.colour)[:40]

@@ -8,8 +8,8 @@ from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.display import Displayable
 from torus_swarm.files.events import Event, Header
 from torus_swarm.model.arguments import checks_arguments
+from torus_swarm.model.space import Node
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
 from torus_swarm.model.verdict import Verdict
 
 

@@ -25,7 +25,7 @@ from torus_swarm.files.events import (
 )
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
-from torus_swarm.model.torus import NO_STEP
+from torus_swarm.model.space import NO_STEP
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.runtime.messages import AnsweredView
 
@@ -37,7 +37,7 @@ _PATROLLERS = {Visits.FOR_EVER: "The swarm", Visits.FOR_EVER_BY_EACH: "Each robo
 
 def ample_moves(world: World) -> int:
     """A number of moves within which a swarm that is going to rest should long have done so."""
-    return _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * world.torus.half_perimeter
+    return _MOVES_FOR_EACH_ROBOT_AND_SIDE * len(world.bodies) * world.space.extent
 
 
 class Witness(Protocol):
@@ -187,7 +187,7 @@ class Referee:
     def _judge_change(self) -> None:
         world = self._world
         self._visits.count_lap()
-        finding = self._goal.judge_moves(world.torus, self._nodes_before, self._hops)
+        finding = self._goal.judge_moves(world.space, self._nodes_before, self._hops)
         self._judged_version, self._nodes_before, self._hops = world.version, len(world.heights), []
         if finding and finding.verdict is Verdict.SCATTERED:
             # A swarm that a fault has scattered may well gather again.
@@ -201,9 +201,11 @@ class Referee:
         world = self._world
         try:
             if target := self._goal.target:
-                self._misses_target = not target(world.scene_without(world.uncounted).as_start())
+                self._misses_target = not target(
+                    world.occupancy_without(world.uncounted).as_start()
+                )
                 self._last_miss_at = world.events if self._misses_target else self._last_miss_at
-            return self._goal.judge_state(world.scene_without(world.byzantine))
+            return self._goal.judge_state(world.occupancy_without(world.byzantine))
         except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 
@@ -235,7 +237,7 @@ class Referee:
                 self._disrupted(f"the swarm came to rest on {place}.")
         else:
             stays = [
-                AnsweredView(world.view(look), world.frame_of(look), (NO_STEP, None))
+                AnsweredView(*world.observation(look), (NO_STEP, None))
                 for robot, look in self._last_looks.items()
                 if robot not in world.faulty
             ]
@@ -273,11 +275,11 @@ class Referee:
         self._unless_offered(Finding(success.verdict, reason), offering, cycle_from)
 
     def _nodes_occupied(self) -> int:
-        return len(self._world.scene_without(self._world.uncounted).heights)
+        return len(self._world.occupancy_without(self._world.uncounted).heights)
 
     def _neglected(self, since: int) -> str | None:
         node = self._visits.neglected(since)
-        return node and self._world.torus.node_name(node)
+        return node and self._world.space.node_name(node)
 
     def _unless_offered(
         self, success: Finding, offering: list[int], cycle_from: int | None = None

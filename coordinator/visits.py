@@ -2,7 +2,7 @@
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 
 _ANYONE = -1
 _Visit = tuple[int, Node]
@@ -42,7 +42,7 @@ class VisitRecord:
         """Call it once for each new state that robots can see."""
         if not self._is_needed:
             return
-        if len(self._this_lap) == len(self._visitors) * self._world.torus.size:
+        if len(self._this_lap) == len(self._visitors) * self._world.space.size:
             self.laps += 1
             self._this_lap = self._present()
 
@@ -52,7 +52,7 @@ class VisitRecord:
             return None
         present, since = self._present(), 0 if self._needed is Visits.ONCE else since
         for visitor in self._visitors:
-            for node in self._world.torus.nodes():
+            for node in self._world.space.nodes():
                 visit = visitor, node
                 if visit not in present and self._left_at.get(visit, 0) <= since:
                     return node

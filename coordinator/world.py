@@ -32,13 +32,14 @@ from torus_swarm.files.events import (
     Stayed,
     TableChanged,
 )
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Senses, Synchrony
+from torus_swarm.model.occupancy import Occupancy
+from torus_swarm.model.senses import Bearings, Observation, Senses, Synchrony
+from torus_swarm.model.space import NO_STEP, Node, Step
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import View
+from torus_swarm.model.view import AnyView
 
 _PAPERS_SENSES = Senses()
+_NO_BEARINGS = Bearings({})
 
 
 class PhysicsError(Exception):
@@ -58,9 +59,11 @@ class Body:
     """That process's last request that took effect. Its join is number 0."""
     look: Looked | None = None
     """The look that it has not answered yet."""
+    bearings: Bearings = _NO_BEARINGS
+    """What its answers to its last look mean."""
     lit: Lit | None = None
     """The change of colour that it has made since that look."""
-    bound: Step = (0, 0)
+    bound: Step = NO_STEP
     """The step to which that change has committed it."""
     needs_snapshot: bool = True
     """Whether a look is its next request. A new process needs one even for an open look."""
@@ -83,11 +86,12 @@ class World:
         tolerates: tuple[str, ...] = (),
         collisions: bool = True,
     ) -> None:
-        self.torus, self.model, self.in_rounds = start.torus, Model(start.torus, senses), in_rounds
+        self.space, self.model, self.in_rounds = start.space, start.space.model(senses), in_rounds
+        self.torus = self.space  # Users' adversaries know it by this name.
         self.start = start
         self.bodies = [Body(node, start.colours[r : r + 1]) for r, node in enumerate(start.robots)]
-        self.scene = Scene.of(start)
-        self.heights = self.scene.heights
+        self.occupancy = self.model.occupancy_of(start)
+        self.heights = self.occupancy.heights
         self.frames = self.model.frames
         self.events = 0
         self.version = 0
@@ -163,10 +167,10 @@ class World:
             return self.byzantine
         return self.faulty
 
-    def scene_without(self, robots: set[int]) -> Scene:
+    def occupancy_without(self, robots: set[int]) -> Occupancy:
         if not robots:
-            return self.scene
-        scene = Scene(self.torus)
+            return self.occupancy
+        scene = self.model.empty_occupancy()
         for robot, body in enumerate(self.bodies):
             if robot not in robots:
                 scene.add(body.node, body.colour)
@@ -184,12 +188,16 @@ class World:
     def frame_of(self, look: Looked) -> int:
         return self.frames[0] if look.frame is None else look.frame
 
-    def view(self, look: Looked) -> View:
+    def view(self, look: Looked) -> AnyView:
         """For a look that is taken now."""
         body, frame = self.bodies[look.robot], self.frame_of(look)
         return self.model.view(
-            self.scene, body.node, frame, body.colour, look.misread, look.misread_colour
+            self.occupancy, body.node, frame, body.colour, look.misread, look.misread_colour
         )
+
+    def observation(self, look: Looked) -> Observation:
+        """Return the view and the bearings of the look that has just been applied."""
+        return Observation(self.view(look), self.bodies[look.robot].bearings)
 
     def taking(self, events: Iterable[Event]) -> Iterator[Event]:
         """Each event, once it has been applied."""
@@ -221,7 +229,7 @@ class World:
     def _look(self, event: Looked) -> None:
         body = self.bodies[event.robot]
         if event.frame is not None and event.frame not in self.frames:
-            raise PhysicsError(f"a {self.torus.name} has no frame {event.frame}")
+            raise PhysicsError(f"a {self.space.name} has no frame {event.frame}")
         if event.again and body.look is None:
             raise PhysicsError(f"robot {event.robot} has no look to be shown again")
         if body.lit and not event.again:
@@ -236,6 +244,9 @@ class World:
                 self._break_assumption(Misread.name)  # The fault's own line may come later.
         if not event.again:
             body.look, body.looked_at = event, self.version
+            body.bearings = self.model.bearings(
+                self.occupancy, body.node, self.frame_of(event), event.misread, event.misread_colour
+            )
         body.stayed = body.needs_snapshot = False
         body.seq += 1
         self.deciding.add(event.robot)
@@ -263,7 +274,7 @@ class World:
             raise PhysicsError(f"there is no colour {event.colour!r}")
         if event.to is not None:
             self._check_hop(body.node, event.to)
-        body.bound = self.torus.step_between(body.node, event.to) if event.to else (0, 0)
+        body.bound = self.space.step_between(body.node, event.to) if event.to else NO_STEP
         self.lightings += 1
         self.round_has_answers = True
         was_fresh = body.looked_at == self.version
@@ -284,7 +295,7 @@ class World:
     def _move(self, event: Moved) -> None:
         body = self.bodies[event.robot]
         if event.origin != body.node:
-            actual, claimed = map(self.torus.node_name, (body.node, event.origin))
+            actual, claimed = map(self.space.node_name, (body.node, event.origin))
             raise PhysicsError(f"robot {event.robot} is on {actual}, not on {claimed}")
         self._check_hop(body.node, event.to)
         if body.lit:
@@ -355,19 +366,19 @@ class World:
         self.assumptions_broken = sorted({*self.assumptions_broken, fault})
 
     def _check_hop(self, origin: Node, to: Node) -> None:
-        if not self.torus.are_neighbours(origin, to):
-            name = self.torus.node_name
+        if not self.space.are_neighbours(origin, to):
+            name = self.space.node_name
             raise PhysicsError(f"{name(to)} is not one hop from {name(origin)}")
 
     def _check_commitment(self, robot: int, to: Node) -> None:
         body = self.bodies[robot]
-        bound_for = self.torus.step(body.node, body.bound)
-        if to != (bound_for if bound_for in self.torus else body.node):
+        bound_for = self.space.step(body.node, body.bound)
+        if to != (bound_for if bound_for in self.space else body.node):
             raise PhysicsError(f"robot {robot} goes back on the step that came with its colour")
 
     def _check_node(self, node: Node) -> None:
-        if node not in self.torus:
-            raise PhysicsError(f"{self.torus.node_name(node)} is off the {self.torus.name}")
+        if node not in self.space:
+            raise PhysicsError(f"{self.space.node_name(node)} is off the {self.space.name}")
 
     def _change_hands(self, robot: int, fenced: bool) -> None:
         """A look is void, unless the model needs its answer: after a new colour, or in a round."""
@@ -381,8 +392,8 @@ class World:
             self.deciding.discard(robot)
 
     def _put(self, body: Body, node: Node, colour: str) -> None:
-        self.scene.add(body.node, body.colour, -1)
-        self.scene.add(node, colour)
+        self.occupancy.add(body.node, body.colour, -1)
+        self.occupancy.add(node, colour)
         body.node, body.colour = node, colour
         self.version += 1
         self.settled.clear()

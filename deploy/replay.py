@@ -63,8 +63,8 @@ def plan_replay(
         header.algorithm.removeprefix("$ "), record.path.with_name(SAVED_ROBOT)
     )
     flags = {
-        "start": Start(world.torus, header.start) if is_program else world.start,
-        "orientation": str(world.torus.orientation),
+        "start": Start(world.space, header.start) if is_program else world.start,
+        "orientation": str(world.space.orientation),
         "seed": header.seed or 0,
         "adversary": "none",
         "force": True,
@@ -75,7 +75,7 @@ def plan_replay(
     }
     if algorithm is None and not is_program:
         algorithm = recorded_algorithm(header.algorithm, record.path.parent)
-    plan = make_plan(combine(None, flags), algorithm)
+    plan = make_plan(*combine(None, flags | {"algorithm": algorithm}))
     if is_program and header.goal == Reach.name and plan.declaration.goal != Reach.name:
         raise InputError(f"{record.path} was judged by a target. Name its file with --algorithm.")
     if is_program:

@@ -106,7 +106,7 @@ def shrink_in(
         robots=size.robots,
         moves=size.moves,
         torus=best.header.torus,
-        space=str(best.header.as_start().torus),
+        space=str(best.header.as_start().space),
         before={"robots": before.robots, "nodes": before.nodes, "moves": before.moves},
         finished=finished,
         confirmed=Finding(replayed.verdict, replayed.reason).bug == best.finding.bug,

@@ -80,10 +80,8 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
         return Fail(robot, seq, str(error))
     first, compute = actions[0], _seconds_since(began)
     if len(actions) == 1 and not first.rule:
-        return Act(robot, seq, first.move._value_, latency, True, first.colour, compute=compute)
-    rules = {
-        (a.move.value, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)
-    }
+        return Act(robot, seq, first.step, latency, True, first.colour, compute=compute)
+    rules = {(a.step, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)}
     option, *others = [Option(*deed, rule) for deed, rule in sorted(rules.items(), key=str)]
     step, colour, rule = option.step, option.colour, option.rule
     return Act(robot, seq, step, latency, True, colour, rule, tuple(others), compute)

@@ -1,7 +1,7 @@
 """Commenting on a trace with an algorithm's own names for its rules, classes and marks."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -10,11 +10,10 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.commentary import Remark, RemarkReader
 from torus_swarm.files.events import Event, Lit, Looked, Moved
-from torus_swarm.model.forms import Rings
 from torus_swarm.model.orders import Explanation
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Node, Step
-from torus_swarm.model.view import View
+from torus_swarm.model.senses import Bearings, Observation
+from torus_swarm.model.space import Node, Step
+from torus_swarm.model.view import AnyView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.source import bundled_name, find_algorithm
 
@@ -25,11 +24,11 @@ class Commentator:
     def __init__(self, algorithm: LoadedAlgorithm, world: World, asks_again: bool = False) -> None:
         """Without orders, a rule is the one that the event names, unless it `asks_again`."""
         self._algorithm, self._world = algorithm, world
-        self._by_orders = algorithm.has_orders_on(world.torus)
+        self._by_orders = algorithm.has_orders_on(world.space)
         self._by_views = asks_again and not algorithm.declaration.has_orders
-        self._rings: Rings = ()
-        self._configurations: dict[int, tuple[Rings, Node]] = {}
-        self._views: dict[int, tuple[View, int]] = {}
+        self._occupied: Hashable = None
+        self._configurations: dict[int, tuple[Hashable, Node]] = {}
+        self._views: dict[int, Observation] = {}
 
     def remarks_on(self, event: Event | None) -> list[Remark]:
         """Call it with None at first, and then with each event once the world has taken it."""
@@ -40,52 +39,54 @@ class Commentator:
             return []
         rule = self._rule_behind(event) if isinstance(event, Moved | Lit) else None
         explanation = None
-        if self._by_orders and (rings := world.scene.occupied()) != self._rings:
-            self._rings, explanation = rings, self._explain(rings)
+        if self._by_orders and (occupied := world.occupancy.occupied()) != self._occupied:
+            self._occupied, explanation = occupied, self._explain(occupied)
         return [Remark(world.events, rule, explanation)] if rule or explanation else []
 
     def _remember(self, look: Looked) -> None:
         world = self._world
         if self._by_views:
-            self._views[look.robot] = world.view(look), world.frame_of(look)
+            self._views[look.robot] = world.observation(look)
         elif self._by_orders:
-            rings = world.scene.occupied(look.misread)
-            self._configurations[look.robot] = rings, world.bodies[look.robot].node
+            occupied = world.occupancy.occupied(look.misread)
+            self._configurations[look.robot] = occupied, world.bodies[look.robot].node
 
     def _rule_behind(self, event: Moved | Lit) -> str | None:
         world, body = self._world, self._world.bodies[event.robot]
         if event.robot in world.faulty:
             return None
         origin = event.origin if isinstance(event, Moved) else body.node
-        step = world.torus.step_between(origin, event.to or origin)
+        step = world.space.step_between(origin, event.to or origin)
         if self._by_orders:
             return self._rule_in_orders(*self._configurations[event.robot], step)
         if self._by_views:
             return self._rule_in_view(*self._views[event.robot], step, body.colour)
         return event.rule
 
-    def _rule_in_orders(self, rings: Rings, node: Node, step: Step) -> str | None:
-        seen = self._explain(rings)
+    def _rule_in_orders(self, occupied: Hashable, node: Node, step: Step) -> str | None:
+        seen = self._explain(occupied)
         for order in seen.orders if seen else ():
             if order.node == node and order.step == step:
                 return order.rule
         return None
 
-    def _rule_in_view(self, view: View, frame: int, step: Step, colour: str) -> str | None:
+    def _rule_in_view(
+        self, view: AnyView, bearings: Bearings, step: Step, colour: str
+    ) -> str | None:
         try:
             actions = self._algorithm.actions(view)
         except AlgorithmError:
             return None
         for action in actions:
             has_the_colour = (action.colour or view.colour or "") == colour
-            if has_the_colour and world_step(action.move.value, frame) == step:
+            if has_the_colour and step in bearings.steps_for(action.step):
                 return action.rule
         return None
 
-    def _explain(self, rings: Rings) -> Explanation | None:
+    def _explain(self, occupied: Hashable) -> Explanation | None:
         """A lone robot that misreads its own node sees nothing to explain."""
         try:
-            return self._algorithm.explain(self._world.torus, rings) if any(rings) else None
+            return self._algorithm.explain(self._world.space, occupied) if occupied else None
         except AlgorithmError:
             return None
 

@@ -9,9 +9,10 @@ from typing import Any, Generic, Literal, TypeVar
 
 import msgspec
 
+from torus_swarm.coordinator.options import WorldOption
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import save
-from torus_swarm.runtime.messages import Option, Tagged
+from torus_swarm.runtime.messages import Tagged
 
 Line = TypeVar("Line")
 
@@ -103,7 +104,7 @@ class Waiting(msgspec.Struct, frozen=True):
 
     robot: int
     phase: str
-    options: tuple[Option, ...]
+    options: tuple[WorldOption, ...]
     """None for a look or a failure."""
     failure: str | None
 

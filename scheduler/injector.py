@@ -14,7 +14,7 @@ from torus_swarm.coordinator.table import BY_HOST_LOSS
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults.base import Direction, Fate, Fault, Occasion, Site
 from torus_swarm.files.events import Faulted
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.scheduler.active_faults import ActiveFault, ActiveFaults
 
@@ -179,7 +179,7 @@ class Injector:
         world, fault = self._world, entry.fault
         node = None if robot is None else world.bodies[robot].node
         event = Faulted(fault.name, robot, entry.id, t=0)
-        site = Site(world.torus, node, self._rng, event, deliveries)
+        site = Site(world.space, node, self._rng, event, deliveries)
         site.colours = world.model.senses.colours
         if robot is not None:
             site.other_colours = site.colours.replace(world.bodies[robot].colour, "")

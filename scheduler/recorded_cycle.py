@@ -1,14 +1,13 @@
 """Going on round a counterexample's cycle, which closes only up to symmetry and robots' names."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from msgspec.structs import replace
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Lit, Looked, Moved, Stayed
-from torus_swarm.model.symmetry import Symmetry, symmetries_taking
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node, NodeMap
 from torus_swarm.scheduler.stage import Stage
 
 Deed = Looked | Lit | Moved | Stayed
@@ -31,9 +30,9 @@ class RecordedCycle:
 
     def repetitions(self, stage: Stage) -> Iterator[Deed]:
         """Call it after the first lap, with every answer held. None come if those do not fit."""
-        torus, poses = stage.world.torus, self._first_poses()
-        for symmetry in symmetries_taking(torus, poses[0][0], stage.world.positions):
-            if heirs := _heirs([_image(pose, symmetry) for pose in poses], stage):
+        poses, having = self._first_poses(), _poses_now(stage)
+        for symmetry in stage.world.space.symmetries().taking(_possible_images(poses, having)):
+            if heirs := _heirs([_image(pose, symmetry) for pose in poses], having):
                 lap = self.deeds
                 for _ in range(_MOST_EVENTS // len(lap)):
                     lap = [_repeated(deed, symmetry, heirs, stage.world) for deed in lap]
@@ -62,29 +61,45 @@ def _condition(world: World, robot: int) -> _Condition:
     return world.bodies[robot].colour, robot in world.faulty, robot in world.crashed
 
 
-def _image(pose: _Pose, symmetry: Symmetry) -> _Pose:
+def _image(pose: _Pose, symmetry: NodeMap) -> _Pose:
     node, condition, outcome = pose
     return symmetry(node), condition, outcome and (symmetry(outcome[0]), outcome[1])
 
 
-def _heirs(poses: list[_Pose], stage: Stage) -> list[int] | None:
-    """For each pose, a robot of its own that has it now."""
+def _poses_now(stage: Stage) -> dict[_Pose, list[int]]:
+    """Return the robots that have each pose. One that holds several options has several poses."""
     world = stage.world
     having: dict[_Pose, list[int]] = defaultdict(list)
     for robot, body in enumerate(world.bodies):
         options = () if robot in world.crashed else stage.held[robot].options
-        outcomes = [(world.torus.step(body.node, each.step), each.colour) for each in options]
+        outcomes = [(world.space.step(body.node, each.step), each.colour) for each in options]
         if not outcomes:
             having[body.node, _condition(world, robot), None].append(robot)
         for outcome in outcomes:
             having[body.node, _condition(world, robot), outcome].append(robot)
+    return dict(having)
+
+
+def _possible_images(poses: list[_Pose], now: Collection[_Pose]) -> list[tuple[Node, list[Node]]]:
+    """For each node of the cycle's first poses, list where a symmetry might take it."""
+    origins, destinations = [], []
+    for node, condition, outcome in poses:
+        alike = [pose for pose in now if pose[1] == condition and bool(pose[2]) == bool(outcome)]
+        origins.append((node, [pose[0] for pose in alike]))
+        if outcome:
+            destinations.append((outcome[0], [to[0] for _, _, to in alike if to]))
+    return origins + destinations
+
+
+def _heirs(poses: list[_Pose], having: dict[_Pose, list[int]]) -> list[int] | None:
+    """For each pose, find a robot of its own that has it now."""
     heirs: list[int] = []
     for pose in poses:
-        heirs += [robot for robot in having[pose] if robot not in heirs][:1]
+        heirs += [robot for robot in having.get(pose, ()) if robot not in heirs][:1]
     return heirs if len(heirs) == len(poses) else None
 
 
-def _repeated(deed: Deed, symmetry: Symmetry, heirs: list[int], world: World) -> Deed:
+def _repeated(deed: Deed, symmetry: NodeMap, heirs: list[int], world: World) -> Deed:
     robot = heirs[deed.robot]
     match deed:
         case Looked():

@@ -21,7 +21,7 @@ from torus_swarm.coordinator.world import World
 from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.events import Ended
 from torus_swarm.files.measurements import anchored
-from torus_swarm.model.torus import NO_STEP
+from torus_swarm.model.space import NO_STEP
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import (
     REPLIES,

@@ -21,7 +21,7 @@ from torus_swarm.files.events import (
     Looked,
     Stayed,
 )
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
@@ -187,13 +187,13 @@ class Script(Adversary):
 
     def _choice(self, event: Deed | Failed, message: Held, stage: Stage) -> int:
         """Which of the things that the robot offers is the recorded one."""
-        torus, node = stage.world.torus, stage.world.bodies[event.robot].node
+        space, node = stage.world.space, stage.world.bodies[event.robot].node
         if isinstance(event, Looked | Failed):
             recorded = "looks" if isinstance(event, Looked) else "fails"
         else:
-            recorded = _worded(torus, node, *outcome_of(event, node))
+            recorded = _worded(space, node, *outcome_of(event, node))
         offered = [
-            _worded(torus, node, torus.step(node, o.step), o.colour) for o in message.options
+            _worded(space, node, space.step(node, o.step), o.colour) for o in message.options
         ]
         offered = offered or ["looks" if message.phase == "look" else "fails"]
         if recorded in offered:
@@ -212,6 +212,6 @@ class Script(Adversary):
         )
 
 
-def _worded(torus: Torus, node: Node, to: Node, colour: str | None) -> str:
-    step = "stays" if to == node else f"moves from {torus.node_name(node)} to {torus.node_name(to)}"
+def _worded(space: Space, node: Node, to: Node, colour: str | None) -> str:
+    step = "stays" if to == node else f"moves from {space.node_name(node)} to {space.node_name(to)}"
     return f"turns {colour} and {step}" if colour else step

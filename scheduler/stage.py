@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 
+from torus_swarm.coordinator.options import WorldOption, options_in_the_world
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.base import Fault
 from torus_swarm.files.delays import Distribution, Phase
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import NO_STEP, Node, Step
-from torus_swarm.runtime.messages import Act, Look, Option, Request, Snapshot
+from torus_swarm.model.space import NO_STEP, Node, Step
+from torus_swarm.runtime.messages import Act, Look, Request, Snapshot
 from torus_swarm.runtime.timers import Timers
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
@@ -32,7 +32,7 @@ class Held:
     phase: Phase
     since: float
     content: Request | Snapshot
-    options: tuple[Option, ...] = ()
+    options: tuple[WorldOption, ...] = ()
     """What the robot is willing to do, with steps in the world, and colours only where new."""
     choice: int = 0
     """The option that is taken unless the adversary picks another: a random one."""
@@ -155,29 +155,18 @@ class Stage:
         self.held[robot] = message
         return message
 
-    def _options(self, act: Act) -> tuple[Option, ...]:
+    def _options(self, act: Act) -> tuple[WorldOption, ...]:
         body = self.world.bodies[act.robot]
-        if body.lit:
-            return (Option(body.bound),)
-        assert body.look
-        frame = self.world.frame_of(body.look)
-        return tuple(
-            [
-                Option(
-                    world_step(o.step, frame), None if o.colour == body.colour else o.colour, o.rule
-                )
-                for o in act.options
-            ]
-        )
+        return (WorldOption(body.bound),) if body.lit else options_in_the_world(act, body)
 
     def ordered_nodes(self) -> frozenset[Node] | None:
         """Where the algorithm has orders now, if it is written as orders."""
         world, algorithm = self.world, self._algorithm
-        if not (algorithm and algorithm.has_orders_on(world.torus)):
+        if not (algorithm and algorithm.has_orders_on(world.space)):
             return None
         if self._forecast[0] != world.version:
             try:
-                orders = algorithm.explain(world.torus, world.scene.occupied()).orders
+                orders = algorithm.explain(world.space, world.occupancy.occupied()).orders
             except AlgorithmError:
                 orders = ()  # A robot will fail on it too, and report that.
             self._forecast = world.version, frozenset([order.node for order in orders])

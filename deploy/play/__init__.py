@@ -155,14 +155,15 @@ class Game:
     def _launch(self, position: Position, remark: str = "") -> None:
         flags = {
             "start": position.start,
-            "orientation": str(position.start.torus.orientation),
+            "orientation": str(position.start.space.orientation),
             "seed": position.seed,
             "force": True,
             "tolerate": position.tolerate or None,
+            "adversary": self.adversary,
         }
-        plan = plan_with(self.proxy, combine(None, flags), self.adversary)
+        plan = plan_with(self.proxy, *combine(None, flags))
         outside = plan.outside_theorem or plan.declaration.refuses_model(
-            position.synchrony, plan.start.torus
+            position.synchrony, plan.start.space
         )
         plan = replace(
             plan,

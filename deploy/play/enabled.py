@@ -30,7 +30,7 @@ class EnabledRobots:
     def find(self, world: World) -> ByFrame | None:
         """None until the worker has answered, and empty if it cannot tell."""
         colours = "".join(body.colour for body in world.bodies)
-        if (position := Start(world.torus, tuple(world.positions), colours)) != self._asked:
+        if (position := Start(world.space, tuple(world.positions), colours)) != self._asked:
             self._answer.cancel()
             self._asked = position
             self._answer = self._pool.submit(_enabled_in, self._source, position)

@@ -41,11 +41,15 @@ def _tell(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def announce_on_stderr(address: str) -> None:
+    _tell(f"Watch at {address}")
+
+
 @contextmanager
 def serving_page(
     scenario: Scenario,
     plan: Plan,
-    announce: Callable[[str], object] = lambda address: _tell(f"Watch at {address}"),
+    announce: Callable[[str], object] = announce_on_stderr,
     is_attended: bool = False,
 ) -> Iterator[str | None]:
     """Serve the page during the block, and yield its address, if the scenario asks for it.

@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 
 from torus_swarm.deploy.hosts.roster import LOCAL, HostLoss, Roster, make_roster, parse_host_loss
-from torus_swarm.deploy.run.scenario import Scenario, fault_texts, start_fields, texts_in
+from torus_swarm.deploy.run.scenario import Objects, Scenario, fault_texts, start_fields, texts_in
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.faults import check_hosts_exist, kind_named_in, parse_fault
 from torus_swarm.faults.tolerance import check_lights, claimed_faults, parse_tolerances, tolerating
@@ -17,7 +17,7 @@ from torus_swarm.files.delays import parse_delay_change, parse_delays
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import choose_folder
 from torus_swarm.files.measurements import capture
-from torus_swarm.files.starts import StartLike, space_of
+from torus_swarm.files.spaces import space_named
 from torus_swarm.files.units import LONGEST_SECONDS, as_seconds, check_timeout
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
@@ -26,7 +26,6 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.scheduler.adversaries import (
-    AdversaryLike,
     adversary_kind,
     find_adversary,
     saved_reference,
@@ -34,12 +33,13 @@ from torus_swarm.scheduler.adversaries import (
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.usercode.program import SAVED_ROBOT, Program, find_program
 from torus_swarm.usercode.proxy import FORCE_HINT, AlgorithmProxy
-from torus_swarm.usercode.source import BUILT_IN, AlgorithmLike, Source, find_algorithm
+from torus_swarm.usercode.source import BUILT_IN, Source, find_algorithm
 
 MOST_ROBOTS_MEASURED = 5000
 """By `make bench-large`."""
 SECONDS_OF_GRACE = 10
 """What a time limit allows besides, so that even a short one lets processes start and end."""
+_NO_OBJECTS = Objects()
 _USUAL_ADVERSARY = {
     Synchrony.ASYNC: "random",
     Synchrony.SSYNC: "ssync",
@@ -121,16 +121,14 @@ class Plan:
         return [*self.faults, *claimed_faults(unasked, self.start, self.seed)]
 
 
-def make_plan(
-    scenario: Scenario, algorithm: AlgorithmLike = None, adversary: AdversaryLike | None = None
-) -> Plan:
-    """The last two may be Python's objects, which a scenario cannot hold."""
-    source = find_algorithm(algorithm or scenario.algorithm)
+def make_plan(scenario: Scenario, objects: Objects = _NO_OBJECTS) -> Plan:
+    """Load the algorithm, make the choices that are left open, and check them all."""
+    source = find_algorithm(objects.algorithm or scenario.algorithm)
     limit = None if scenario.timeout is None else check_timeout(scenario.timeout)
     deadline = None if limit is None else clock.now() + limit + SECONDS_OF_GRACE
     with AlgorithmProxy(source, deadline=deadline) as proxy:
         try:
-            return plan_with(proxy, scenario, adversary)
+            return plan_with(proxy, scenario, objects)
         except DeadlinePassed:
             raise NeverBegan(
                 f"Loading the algorithm and choosing a start took more than {limit:g} s. Raise"
@@ -138,14 +136,12 @@ def make_plan(
             ) from None
 
 
-def plan_with(
-    proxy: AlgorithmProxy, scenario: Scenario, chosen: AdversaryLike | Source | None = None
-) -> Plan:
+def plan_with(proxy: AlgorithmProxy, scenario: Scenario, objects: Objects = _NO_OBJECTS) -> Plan:
     """For many plans of one algorithm, which can then share a proxy."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
     source, given = proxy.source, scenario.robot_command
     command = None if given is None else find_program(given, "--robot-command")
-    start = _start_of(scenario, proxy, seed)
+    start = _start_of(scenario, objects, proxy, seed)
     declaration = tolerating(proxy.declaration, scenario.tolerate)
     robots = len(start.robots)
     if robots > MOST_ROBOTS_MEASURED and not scenario.force:
@@ -159,7 +155,7 @@ def plan_with(
             " model or goal. Leave --algorithm out."
         )
     usual = _USUAL_ADVERSARY[declaration.synchrony]
-    adversary = find_adversary(chosen or scenario.adversary or usual, robots)
+    adversary = find_adversary(objects.adversary or scenario.adversary or usual, robots)
     kind = adversary_kind(adversary)
     synchrony, remark = kind.synchrony, kind.remark_on(start)
     force = scenario.force or not kind.suits_every_start
@@ -175,8 +171,8 @@ def plan_with(
         warnings.warn(message, stacklevel=3)
     roster = make_roster(
         robots,
-        scenario.hosts,
-        scenario.agents,
+        scenario.hosts or [],
+        scenario.agents or 0,
         scenario.listen,
         scenario.lease,
         scenario.remote_command,
@@ -186,7 +182,7 @@ def plan_with(
     if not (roster and roster.agents):
         check_hosts_exist(hosts_named, [h.label for h in roster.ssh_hosts] if roster else [LOCAL])
     fields = start_fields(start)
-    if scenario.start is None:
+    if scenario.start is None and objects.start is None:
         fields |= {"start": None, "colours": None}
     saved = msgspec.structs.replace(
         scenario,
@@ -215,7 +211,7 @@ def plan_with(
         delay=delay,
         faults=faults,
         timeout=_timeout_of(scenario, start),
-        outside_theorem=outside or declaration.refuses_model(synchrony, start.torus),
+        outside_theorem=outside or declaration.refuses_model(synchrony, start.space),
         robot_command=command,
         roster=roster,
         folder=choose_folder(scenario.out, "run"),
@@ -254,9 +250,9 @@ def _timeout_of(scenario: Scenario, start: Start) -> float:
     return timeout
 
 
-def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
-    space = space_of(scenario.torus, scenario.ring, scenario.grid, scenario.line)
-    given: StartLike | None = scenario.start
+def _start_of(scenario: Scenario, objects: Objects, proxy: AlgorithmProxy, seed: int) -> Start:
+    space = objects.space or space_named(msgspec.structs.asdict(scenario))
+    given = scenario.start if objects.start is None else objects.start
     if scenario.colours:
         if not isinstance(scenario.start, list):
             raise InputError("colours go with a start that is a list of nodes. Leave them out.")
@@ -266,4 +262,4 @@ def _start_of(scenario: Scenario, proxy: AlgorithmProxy, seed: int) -> Start:
 
 def default_timeout(start: Start) -> float:
     """The protocol needs about robots × (rows + cols) / 2 moves."""
-    return 60 + len(start.robots) * start.torus.half_perimeter / 20
+    return 60 + len(start.robots) * start.space.extent / 20

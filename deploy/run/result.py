@@ -12,7 +12,7 @@ from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.display import Displayable
 from torus_swarm.files.events import Ended, Header
 from torus_swarm.files.folders import save
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.model.verdict import Verdict
 
 RESULT_NAME = "result.json"
@@ -89,7 +89,7 @@ def result_of(
         seconds=round(world.clock.elapsed(end.t), 6),
         run_dir=folder,
         torus=header.torus,
-        space=str(world.torus),
+        space=str(world.space),
         start=header.start,
         end=tuple(world.positions),
         faults=dict(world.faults),

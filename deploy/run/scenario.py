@@ -1,14 +1,17 @@
 """A scenario: all that can be said about a run, in a TOML file, by flags or by arguments."""
 
 import shlex
-from collections.abc import Mapping
-from os import PathLike, fspath
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import msgspec
 
-from torus_swarm.files.grids import start_of_grid
+from torus_swarm.faults import FAULTS
+from torus_swarm.files import keywords
+from torus_swarm.files.keywords import Setting, one_space
 from torus_swarm.files.measurements import anchored
 from torus_swarm.files.settings import (
     beside,
@@ -16,16 +19,16 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
-from torus_swarm.files.starts import given_start, space_of
+from torus_swarm.files.spaces import KINDS_WITH_FILES, space_named
+from torus_swarm.files.starts import StartLike
 from torus_swarm.files.tables import is_a_table
 from torus_swarm.files.textfile import is_file
-from torus_swarm.model.algorithm import DEFAULT_TORUS
-from torus_swarm.model.kinds import SPACES
+from torus_swarm.model.kinds import KINDS, keyword_for
+from torus_swarm.model.space import Node, Orientation, Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Orientation
-from torus_swarm.scheduler.adversaries import is_users_own
+from torus_swarm.scheduler.adversaries import ADVERSARIES, AdversaryLike, is_users_own
 from torus_swarm.usercode.program import PROGRAM_SUFFIX, SAVED_ROBOT
-from torus_swarm.usercode.source import EXEC
+from torus_swarm.usercode.source import EXEC, AlgorithmLike, Source
 
 SCENARIO_NAME = "scenario.toml"
 
@@ -35,41 +38,94 @@ FaultList = str | list[str | FaultTable]
 
 
 class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The settings of one run. Each field with a `Setting` is also a flag and a keyword."""
+
     format: int = 1
-    torus: str | tuple[int, int] | None = None
-    ring: int | None = None
-    grid: str | tuple[int, int] | None = None
-    line: int | None = None
-    orientation: str | None = None
-    robots: int | None = None
-    start: str | list[Node] | None = None
+    torus: Annotated[str | tuple[int, int] | None, one_space("torus")] = None
+    ring: Annotated[int | None, one_space("ring")] = None
+    grid: Annotated[str | tuple[int, int] | None, one_space("grid")] = None
+    line: Annotated[int | None, one_space("line")] = None
+    orientation: Annotated[str | None, keywords.ORIENTATION] = None
+    robots: Annotated[int | None, keywords.ROBOTS] = None
+    start: Annotated[str | list[Node] | None, replace(keywords.START, accepts=StartLike)] = None
     colours: str | None = None
     """With a list of nodes as the start: a letter for each robot."""
-    seed: Seed | None = None
-    algorithm: str | None = None
-    adversary: str | None = None
-    """By default, one whose schedules the algorithm is for."""
-    delay: str | int | None = None
-    change_delay: str | list[str] = []
-    faults: FaultList = []
-    tolerate: str | list[str] | None = None
-    """By default, what the algorithm claims."""
-    duration: float | str | None = None
-    timeout: float | str | None = None
-    force: bool = False
-    robot_command: str | list[str] | None = None
-    hosts: str | list[str] = []
-    agents: Annotated[int, msgspec.Meta(ge=0, le=10_000)] = 0
-    listen: str | None = None
-    lease: float | str | None = None
-    on_host_loss: str | None = None
-    remote_command: str | None = None
-    ssh_config: str | None = None
-    watch: bool = False
-    port: Annotated[int, msgspec.Meta(ge=0, le=65535)] | None = None
-    no_browser: bool = False
-    out: str | None = None
+    seed: Annotated[Seed | None, keywords.SEED] = None
+    algorithm: Annotated[str | None, replace(keywords.ALGORITHM, accepts=AlgorithmLike)] = None
+    adversary: Annotated[
+        str | None,
+        Setting(
+            f"{', '.join(ADVERSARIES)} or FILE.py:CLASS.",
+            "NAME",
+            default="random, or the algorithm's kind of rounds",
+            accepts=AdversaryLike,
+        ),
+    ] = None
+    delay: Annotated[
+        str | int | None,
+        Setting(
+            "How long each message is held: 5ms, uniform:1ms-9ms, exp:5ms, pareto:5ms, file:PATH,"
+            " a sum such as 40ms+exp:5ms, or by phase, as in 1ms,move=5ms.",
+            "SPEC",
+        ),
+    ] = None
+    change_delay: Annotated[
+        str | list[str],
+        Setting(
+            "Replace the delay at that time, as in 2s=100ms. Repeatable.",
+            "TIME=SPEC",
+            repeatable=True,
+        ),
+    ] = []
+    faults: Annotated[
+        FaultList,
+        Setting(
+            f"Faults to inject. Repeatable: {', '.join(FAULTS)}.",
+            "NAME:KEY=VALUE,…",
+            flag="--fault",
+            repeatable=True,
+            accepts=str | Sequence[str | Mapping[str, object]],
+        ),
+    ] = []
+    tolerate: Annotated[str | list[str] | None, keywords.TOLERATE] = None
+    duration: Annotated[
+        float | str | None,
+        keywords.duration("Do not end with success before this time, such as 60s or 5m."),
+    ] = None
+    timeout: Annotated[
+        float | str | None,
+        keywords.duration("End the run as `timeout` after this time.", "60 or more, by size"),
+    ] = None
+    force: Annotated[bool, keywords.FORCE] = False
+    robot_command: keywords.RobotCommand = None
+    hosts: keywords.Hosts = None
+    agents: keywords.Agents = None
+    listen: keywords.Listen = None
+    lease: keywords.Lease = None
+    on_host_loss: keywords.OnHostLoss = None
+    remote_command: keywords.RemoteCommand = None
+    ssh_config: keywords.SshConfig = None
+    watch: Annotated[
+        bool, Setting("Serve a live page, on which you can inject faults.", parse=bool)
+    ] = False
+    port: Annotated[Annotated[int, msgspec.Meta(ge=0, le=65535)] | None, keywords.PORT] = None
+    no_browser: Annotated[bool, keywords.NO_BROWSER] = False
+    out: Annotated[str | None, keywords.OUT] = None
     json: bool = False
+
+
+class Objects(NamedTuple):
+    """The settings that were given as Python's own objects, which a scenario cannot hold."""
+
+    algorithm: AlgorithmLike = None
+    adversary: AdversaryLike | Source | None = None
+    space: Space | None = None
+    start: StartLike | None = None
+
+    @classmethod
+    def among(cls, flags: Mapping[str, Any]) -> "Objects":
+        start = None if isinstance(flags.get("start"), str | PathLike) else flags.get("start")
+        return cls(flags.get("algorithm"), flags.get("adversary"), space_named(flags), start)
 
 
 def read_scenario(path: Path) -> Scenario:
@@ -81,8 +137,9 @@ def read_scenario(path: Path) -> Scenario:
         for key in ("start", "ssh_config", "out")
         if isinstance(value := getattr(scenario, key), str)
     }
-    if isinstance(scenario.grid, str):
-        located["grid"] = grid_beside(path, scenario.grid)
+    for kind in KINDS_WITH_FILES:
+        if isinstance(space := getattr(scenario, kind), str):
+            located[kind] = space_beside(path, space)
     if scenario.algorithm:
         located["algorithm"] = code_beside(path, scenario.algorithm)
     if scenario.robot_command == SAVED_ROBOT:
@@ -107,42 +164,32 @@ def code_beside(file: Path, reference: str) -> str:
     return beside(file, reference) if is_a_path else reference
 
 
-def grid_beside(file: Path, grid: str) -> str:
-    return beside(file, grid) if is_file(beside(file, grid)) else grid
+def space_beside(file: Path, space: str) -> str:
+    """Make a space in a settings file work from anywhere, if it names a file."""
+    return beside(file, space) if is_file(beside(file, space)) else space
 
 
-def combine(file: str | Path | None, flags: Mapping[str, object]) -> Scenario:
-    """Flags win. A flag about the start also sets aside what the file says that cannot fit it."""
+def combine(file: str | Path | None, flags: Mapping[str, Any]) -> tuple[Scenario, Objects]:
+    """Join a scenario file and flags. Flags win, and set aside what cannot fit them."""
     scenario = Scenario() if file is None else read_scenario(Path(file))
-    given = plain_values({**flags, **start_given_in(flags)})
-    fields = msgspec.structs.asdict(scenario)
-    if given.keys() & SPACES.keys() or ("start" in given and scenario.start):
-        fields |= dict.fromkeys(SPACES)
-    if "start" in given:
-        fields["robots"] = fields["colours"] = None
-    elif "robots" in given:
+    fields, objects = msgspec.structs.asdict(scenario), Objects.among(flags)
+    if objects.space or (flags.get("start") is not None and scenario.start):
+        fields |= dict.fromkeys(KINDS)
+    if flags.get("start") is not None:
+        fields["robots"] = fields["start"] = fields["colours"] = None
+    elif flags.get("robots") is not None:
         fields["start"] = fields["colours"] = None
-    return convert(fields | given, Scenario)
-
-
-def start_given_in(flags: Mapping[str, Any]) -> dict[str, Any]:
-    """A start that is one of Python's objects, as a file would hold it."""
-    start = flags.get("start")
-    if isinstance(start, PathLike):
-        return {"start": fspath(start)}
-    size = space_of(*(flags.get(kind) for kind in SPACES))
-    whole = start if isinstance(start, Start) else start_of_grid(start, size or DEFAULT_TORUS)
-    if whole is None:
-        return {}
-    return start_fields(given_start(whole, size, flags.get("robots"), whole.torus))
+    held_apart = {"algorithm", "adversary", *KINDS, *(() if objects.start is None else ["start"])}
+    given = plain_values({key: value for key, value in flags.items() if key not in held_apart})
+    return convert(fields | given, Scenario), objects
 
 
 def start_fields(start: Start) -> dict[str, Any]:
     """How a scenario holds this start."""
-    torus = start.torus
+    torus = start.space
     return {
-        **dict.fromkeys(SPACES),
-        torus.kind: torus.argument,
+        **dict.fromkeys(KINDS),
+        **keyword_for(torus),
         **(
             {} if torus.orientation is Orientation.NONE else {"orientation": str(torus.orientation)}
         ),

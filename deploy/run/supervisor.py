@@ -30,7 +30,6 @@ from torus_swarm.faults.byzantine import moves_after
 from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.events import Ended, Event, Faulted, Lit, Moved, Stayed, TableChanged
 from torus_swarm.files.measurements import anchored
-from torus_swarm.model.senses import Model
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, OVERRUN_SIGNAL, describe_exit
@@ -55,7 +54,7 @@ class Supervisor:
         """For each fault, the robots whose processes it has stopped."""
         self._abandoned: set[str] = set()
         self._secret = secrets.token_hex(16)
-        self._extensions = extensions_for(Model(plan.start.torus, plan.declaration.senses))
+        self._extensions = extensions_for(plan.start.space.model(plan.declaration.senses))
         self._incarnations: dict[str, int] = {}
         self._kills: Counter[str] = Counter()
         self._decisions = 0

@@ -2,15 +2,20 @@
 
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
 import msgspec
 
-from torus_swarm.deploy.run.scenario import Seed, code_beside, grid_beside, start_given_in
+from torus_swarm.deploy.run.scenario import Seed, code_beside, space_beside, start_fields
 from torus_swarm.deploy.stress.copies import check_same_robot, with_copies, with_delays_beside
 from torus_swarm.errors import InputError
+from torus_swarm.files import keywords
+from torus_swarm.files.grids import start_of_grid
+from torus_swarm.files.keywords import Setting, several_spaces
 from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.settings import (
     beside,
@@ -18,11 +23,16 @@ from torus_swarm.files.settings import (
     plain_values,
     read_settings,
 )
+from torus_swarm.files.spaces import KINDS_WITH_FILES, spaces_named
+from torus_swarm.files.starts import CountsLike, StartLike
 from torus_swarm.files.textfile import is_file
-from torus_swarm.model.kinds import PLURALS
-from torus_swarm.model.torus import Node
-from torus_swarm.scheduler.adversaries import is_users_own
+from torus_swarm.files.units import Seconds
+from torus_swarm.model.kinds import KINDS, PLURALS, keyword_for
+from torus_swarm.model.space import Node
+from torus_swarm.model.start import Start
+from torus_swarm.scheduler.adversaries import AdversaryLike, is_users_own
 from torus_swarm.usercode.program import SAVED_ROBOT
+from torus_swarm.usercode.source import AlgorithmLike
 
 CAMPAIGN_NAME = "campaign.toml"
 NO_FAULT = "none"
@@ -65,50 +75,115 @@ Counts = int | str | list[int]
 
 
 class Campaign(msgspec.Struct, frozen=True):
-    """What is None is filled in from what the algorithms declare."""
+    """The settings of a campaign. Each field with a `Setting` is also a flag and a keyword.
+
+    What is None is filled in from what the algorithms declare.
+    """
 
     format: int = 2
-    runs: Annotated[int, msgspec.Meta(ge=1, le=10**9)] | None = None
-    tori: Names | None = None
-    rings: Counts | None = None
-    grids: Names | None = None
-    lines: Counts | None = None
-    orientation: str | None = None
-    robots: Counts | None = None
-    start: str | list[Node] | None = None
-    """One start for every run, in place of the tori, robots and families."""
+    runs: Annotated[
+        Annotated[int, msgspec.Meta(ge=1, le=10**9)] | None,
+        Setting("Real swarms for each algorithm.", "N", int, "100, or all that fit in the budget"),
+    ] = None
+    tori: Annotated[Names | None, replace(several_spaces("torus"), default="5x6,5x9,6x7,7x10")] = (
+        None
+    )
+    rings: Annotated[Counts | None, several_spaces("ring")] = None
+    grids: Annotated[Names | None, several_spaces("grid")] = None
+    lines: Annotated[Counts | None, several_spaces("line")] = None
+    orientation: Annotated[str | None, keywords.ORIENTATION] = None
+    robots: Annotated[
+        Counts | None,
+        Setting(
+            "Numbers of robots.", "N|N-M", default="3-12, and any for scouts", accepts=CountsLike
+        ),
+    ] = None
+    start: Annotated[
+        str | list[Node] | None,
+        replace(keywords.START, help="Begin every run from this start.", accepts=StartLike),
+    ] = None
     colours: str | None = None
     """With a list of nodes as the start: a letter for each robot."""
-    families: Names | None = None
-    adversaries: Names | None = None
-    faults: Names = msgspec.field(default_factory=DEFAULT_FAULTS.copy)
-    """Each entry is one choice for a run: `none`, a fault, or several with spaces between."""
-    seed: Seed | None = None
-    algorithm: Names | None = None
+    families: Annotated[
+        Names | None,
+        Setting("Families of starts.", "LIST", default="all", flag="--family", repeatable=True),
+    ] = None
+    adversaries: Annotated[
+        Names | None,
+        Setting(
+            "Adversaries, which take turns.",
+            "LIST",
+            default="all",
+            flag="--adversary",
+            repeatable=True,
+            accepts=AdversaryLike | Sequence[AdversaryLike],
+        ),
+    ] = None
+    faults: Annotated[
+        Names,
+        Setting(
+            "Each gives one choice for a run: none, a fault, or several with spaces between.",
+            "FAULTS",
+            default="none, and each that the protocol must survive",
+            flag="--fault",
+            repeatable=True,
+        ),
+    ] = msgspec.field(default_factory=DEFAULT_FAULTS.copy)
+    seed: Annotated[Seed | None, keywords.SEED] = None
+    algorithm: Annotated[
+        Names | None,
+        replace(
+            keywords.ALGORITHM,
+            help="As for `run`. Give several to compare them on the same starts and seeds.",
+            repeatable=True,
+            accepts=AlgorithmLike | Sequence[AlgorithmLike],
+        ),
+    ] = None
     names: list[str] | None = None
     """What to call each algorithm, which a saved copy does not tell."""
-    scouts: bool | None = None
+    scouts: Annotated[
+        bool | None,
+        Setting(
+            "Search for schedules that are worth a real run.",
+            parse=bool,
+            default="on",
+            flag="--scouts/--no-scouts",
+        ),
+    ] = None
     scouted_robots: Counts | None = None
-    delay: str | int | Annotated[list[str | int], msgspec.Meta(min_length=1)] | None = None
-    tolerate: str | list[str] | None = None
-    timeout: float | str | None = None
-    force: bool = False
-    robot_command: str | list[str] | None = None
-    hosts: str | list[str] | None = None
-    agents: Annotated[int, msgspec.Meta(ge=0, le=10_000)] | None = None
-    listen: str | None = None
-    lease: float | str | None = None
-    on_host_loss: str | None = None
-    remote_command: str | None = None
-    ssh_config: str | None = None
-    require_faults: bool | None = None
-    junit: str | None = None
-    budget: float | str | None = None
-    fail_fast: bool | None = None
-    shrink: float | str | None = None
-    workers: int | None = None
-    cluster: str | None = None
-    out: str | None = None
+    delay: Annotated[
+        str | int | Annotated[list[str | int], msgspec.Meta(min_length=1)] | None,
+        Setting("As for `run`. Give several to compare them.", "SPEC", repeatable=True),
+    ] = None
+    tolerate: Annotated[str | list[str] | None, keywords.TOLERATE] = None
+    timeout: Annotated[float | str | None, keywords.duration("The time limit of each run.")] = None
+    force: Annotated[bool, keywords.FORCE] = False
+    robot_command: keywords.RobotCommand = None
+    hosts: keywords.Hosts = None
+    agents: keywords.Agents = None
+    listen: keywords.Listen = None
+    lease: keywords.Lease = None
+    on_host_loss: keywords.OnHostLoss = None
+    remote_command: keywords.RemoteCommand = None
+    ssh_config: keywords.SshConfig = None
+    require_faults: Annotated[
+        bool | None, Setting("End with status 3 if a fault never struck.", parse=bool)
+    ] = None
+    junit: Annotated[
+        str | None,
+        Setting("Write the results as JUnit XML, with a test case for each run.", "FILE", Path),
+    ] = None
+    budget: Annotated[
+        float | str | None,
+        Setting("End the runs after this long, as in 10m.", "DURATION", accepts=Seconds),
+    ] = None
+    fail_fast: Annotated[bool | None, Setting("Stop at the first failure.", parse=bool)] = None
+    shrink: Annotated[
+        float | str | None, Setting("Time to shrink the failures, or 0.", "DURATION", default="15s")
+    ] = None
+    workers: Annotated[int | None, keywords.WORKERS] = None
+    cluster: Annotated[str | None, keywords.CLUSTER] = None
+    out: Annotated[str | None, keywords.OUT] = None
 
     @property
     def algorithms(self) -> list[str]:
@@ -117,8 +192,7 @@ class Campaign(msgspec.Struct, frozen=True):
     @property
     def host_settings(self) -> dict[str, Any]:
         """The keys that say where the robots run, as a scenario has them."""
-        given = {key: getattr(self, key) for key in _HOST_KEYS}
-        return given | {"hosts": self.hosts or [], "agents": self.agents or 0}
+        return {key: getattr(self, key) for key in _HOST_KEYS}
 
     @property
     def lasting(self) -> "Campaign":
@@ -139,7 +213,9 @@ def _entries_in(text: str) -> list[str]:
 
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
     """Flags override the file."""
-    fields, given = _read(Path(file)) if file else {}, plain_values({**flags, **_start_in(flags)})
+    fields = _read(Path(file)) if file else {}
+    flags = {**flags, **_spaces_as_text(flags)}
+    given = plain_values({**flags, **_start_in(flags)})
     if given.keys() & PLURALS.values():
         fields |= dict.fromkeys(PLURALS.values())
     if "start" in given:
@@ -183,11 +259,30 @@ def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign
     return msgspec.structs.replace(saved, **given)
 
 
+def _spaces_as_text(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Write the spaces that were given as Python's objects, or in parts, as the file holds them."""
+    texts = {}
+    for kind, key in PLURALS.items():
+        given = flags.get(key)
+        parts = given if isinstance(given, list | tuple) else [given]
+        are_texts = all(isinstance(part, str) for part in parts)
+        if KINDS[kind].is_a_length:
+            if are_texts and isinstance(given, list | tuple) and given:
+                texts[key] = ",".join(given)
+        elif given is not None and not are_texts:
+            spaces = spaces_named({kind: given})
+            texts[key] = ",".join(str(*keyword_for(space).values()) for space in spaces)
+    return texts
+
+
 def _start_in(flags: Mapping[str, Any]) -> dict[str, Any]:
-    """A start that is one of Python's objects, as a file would hold it."""
-    whole = start_given_in({"start": flags.get("start")})
-    if "robots" not in whole:
-        return whole
+    """Write a start that is one of Python's objects as the file holds it."""
+    start = flags.get("start")
+    if start is None or isinstance(start, str | PathLike):
+        return {}
+    if not (start := start if isinstance(start, Start) else start_of_grid(start)):
+        return {}
+    whole = start_fields(start)
     size = {key: whole[kind] for kind, key in PLURALS.items() if whole[kind]}
     size["orientation"] = whole.get("orientation")
     asked = {key: value for key, value in flags.items() if value is not None}
@@ -209,8 +304,9 @@ def _read(path: Path) -> dict[str, Any]:
     for key in "start", "junit", "out":
         if isinstance(fields.get(key), str):
             fields[key] = beside(path, fields[key])
-    if campaign.grids:
-        fields["grids"] = [grid_beside(path, text) for text in listed(campaign.grids)]
+    for key in (PLURALS[kind] for kind in KINDS_WITH_FILES):
+        if spaces := getattr(campaign, key):
+            fields[key] = [space_beside(path, text) for text in listed(spaces)]
     if any(map(is_users_own, adversaries := listed(campaign.adversaries))):
         fields["adversaries"] = [code_beside(path, text) for text in adversaries]
     return fields

@@ -5,13 +5,14 @@ from msgspec.structs import replace
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import DEFAULT_FAULTS, HOST_FAULTS, Campaign, Counts
 from torus_swarm.errors import InputError
-from torus_swarm.files.starts import StartLike, parse_counts, spaces_in
+from torus_swarm.files.spaces import KINDS_WITH_FILES, spaces_named
+from torus_swarm.files.starts import StartLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.families import families_for
-from torus_swarm.model.kinds import PLURALS
+from torus_swarm.model.kinds import PLURALS, keyword_for
 from torus_swarm.model.lawful import CLASSES, spans
+from torus_swarm.model.space import Orientation, Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Orientation, Torus
 from torus_swarm.scheduler.adversaries import ADVERSARIES, CAMPAIGN_ADVERSARIES
 
 _USUAL_RUNS = 100
@@ -20,9 +21,9 @@ _USUAL_ROBOTS = range(3, 13)
 _MOST_ROBOTS_SCOUTED = 100
 
 
-def spaces_of(campaign: Campaign) -> list[Torus]:
+def spaces_of(campaign: Campaign) -> list[Space]:
     sizes = {kind: getattr(campaign, key) for kind, key in PLURALS.items()}
-    return [space.oriented(campaign.orientation) for space in spaces_in(sizes)]
+    return [space.oriented(campaign.orientation) for space in spaces_named(sizes)]
 
 
 def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
@@ -35,7 +36,7 @@ def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
         torus = space or proxy.declaration.torus
         given = Start(torus, tuple(campaign.start), campaign.colours)
     start = proxy.choose_start(space, None, given, seed=0)
-    campaign = _on(campaign, [start.torus])
+    campaign = _on(campaign, [start.space])
     colours = start.colours or None
     return replace(campaign, start=list(start.robots), colours=colours, robots=len(start.robots))
 
@@ -74,21 +75,25 @@ def classes_for(proxies: list[NamedProxy]) -> str:
     return min(declared, key=lambda name: len(CLASSES[name]))
 
 
-def _on(campaign: Campaign, spaces: list[Torus]) -> Campaign:
+def _on(campaign: Campaign, spaces: list[Space]) -> Campaign:
+    keywords = list(map(keyword_for, spaces))
     sizes = {
-        key: ",".join(str(space.argument) for space in spaces if space.kind == kind) or None
+        key: ",".join(str(each[kind]) for each in keywords if kind in each) or None
         for kind, key in PLURALS.items()
     }
     return replace(campaign, **sizes)
 
 
-def with_its_maps_read(campaign: Campaign) -> Campaign:
-    """A map is saved as its picture, for the same reason."""
-    grids = spaces_in({"grid": campaign.grids})
-    return replace(campaign, grids=",".join(str(grid.argument) for grid in grids) or None)
+def with_its_spaces_read(campaign: Campaign) -> Campaign:
+    """Replace each file that holds a space by its content, so that resuming does not need it."""
+    for kind in KINDS_WITH_FILES:
+        spaces = spaces_named({kind: getattr(campaign, PLURALS[kind])})
+        text = ",".join(str(space.argument) for space in spaces)
+        campaign = replace(campaign, **{PLURALS[kind]: text or None})
+    return campaign
 
 
-def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Torus]:
+def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Space]:
     candidates = proxies[0].ask(Algorithm.default_spaces)
     lawful = [torus for torus in candidates if _lawful_counts(proxies, torus)]
     if not lawful and len(proxies) > 1:
@@ -100,7 +105,7 @@ def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Torus]:
     return roomy or lawful or candidates[:1]
 
 
-def _lawful_counts(proxies: list[NamedProxy], torus: Torus) -> list[int]:
+def _lawful_counts(proxies: list[NamedProxy], torus: Space) -> list[int]:
     each = (set(proxy.ask(_counts_claimed, torus)) for proxy in proxies)
     return sorted(set.intersection(*each))
 
@@ -117,7 +122,7 @@ def _classes(algorithm: Algorithm) -> str:
     return algorithm.starts.classes if algorithm.starts else "rigid"
 
 
-def _counts_claimed(algorithm: Algorithm, torus: Torus) -> list[int]:
+def _counts_claimed(algorithm: Algorithm, torus: Space) -> list[int]:
     """Those that the algorithm names, or else all from three on that leave three nodes empty."""
     starts = algorithm.starts
     are_named = starts and (starts.robots is not None or starts.pictures)

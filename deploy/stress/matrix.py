@@ -10,7 +10,7 @@ from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.starts.selection import draw_chosen
 from torus_swarm.deploy.hosts.roster import LOCAL, make_roster
 from torus_swarm.deploy.run.plan import Plan, plan_with
-from torus_swarm.deploy.run.scenario import Scenario, start_fields
+from torus_swarm.deploy.run.scenario import Objects, Scenario
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.deploy.stress.sizes import sizes_to_run
@@ -71,8 +71,8 @@ class Matrix:
         """The hosts for which `host=*` stands. Agents are added once they have dialled in."""
         self.only_start = None
         if isinstance(campaign.start, list):
-            nodes, torus = tuple(campaign.start), self.sizes[0].torus
-            self.only_start = Start(torus, nodes, campaign.colours or "")
+            nodes, space = tuple(campaign.start), self.sizes[0].space
+            self.only_start = Start(space, nodes, campaign.colours or "")
         self._refuse_bad_input()
 
     def cases(self, number: int, find: tuple[str, Counterexample] | None = None) -> list[Case]:
@@ -123,13 +123,13 @@ class Matrix:
     def _draw(self, rng: random.Random, seed: int) -> tuple[str, Start | None]:
         family = rng.choice(self.families)
         for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
-            start = size.are_whole_classes and family_start(family, size.torus, size.robots, seed)
+            start = size.are_whole_classes and family_start(family, size.space, size.robots, seed)
             if start and not self._forms_the_target(start):
                 return family, start
             if start or not size.are_whole_classes:
                 return LAWFUL, self._proxies[0].ask(draw_chosen, size, seed, must_act=True)
         size = rng.choice(self.sizes)
-        return UNIFORM, random_start(size.torus, size.robots, seed)
+        return UNIFORM, random_start(size.space, size.robots, seed)
 
     def _forms_the_target(self, start: Start) -> bool:
         """Whether the robots need not act. A family has no towers, so only `reach` is at risk."""
@@ -153,13 +153,11 @@ class Matrix:
         delay: str | int | None,
     ) -> Plan:
         campaign = self._campaign
-        fields = start_fields(as_lit_for(proxy, start))
-        fields["orientation"] = campaign.orientation
         # Robots are dealt out in turn, so only the first hosts are sure to get one.
         host = random.Random(seed).choice(self.hosts[: len(start.robots)] or ["agent"])
         faults = _ANY_HOST.sub(lambda _: host, faults)
         scenario = Scenario(
-            **fields,
+            orientation=campaign.orientation,
             seed=seed,
             adversary=adversary,
             delay=delay if adversary_kind(adversary).heeds_delay else None,
@@ -171,7 +169,10 @@ class Matrix:
             on_host_loss=campaign.on_host_loss,
             **campaign.host_settings,
         )
-        return plan_with(proxy, scenario, self.own_adversaries.get(adversary))
+        objects = Objects(
+            adversary=self.own_adversaries.get(adversary), start=as_lit_for(proxy, start)
+        )
+        return plan_with(proxy, scenario, objects)
 
     def _refuse_bad_input(self) -> None:
         """It must show now, and not in the thousandth run."""
@@ -189,7 +190,7 @@ def as_lit_for(proxy: NamedProxy, start: Start) -> Start:
     colours, used = proxy.declaration.senses.colours, set(start.colours)
     if len(used) > 1 or (used and used <= set(colours)):
         return start
-    return Start(start.torus, start.robots).lit(colours)
+    return Start(start.space, start.robots).lit(colours)
 
 
 def _needs_action(algorithm: Algorithm, start: Start) -> bool:

@@ -166,5 +166,5 @@ def _add(result: ScoutResult, record: Scouted) -> None:
     for torus, robots in result.sizes:
         record.sizes[torus] = sorted({*record.sizes.get(torus, []), robots})
     for whole in result.exhausted:
-        torus = str(whole.torus)
+        torus = str(whole.space)
         record.exhausted[torus] = sorted({*record.exhausted.get(torus, []), whole.robots})

@@ -18,10 +18,10 @@ def sizes_to_run(campaign: Campaign, proxies: list[NamedProxy]) -> list[Selectio
     for robots in set(parse_counts(campaign.robots or [])) - {size.robots for size in every}:
         raise InputError(f"{robots} robots fit on none of the spaces. Use fewer, or a larger one.")
     usable = _usable(campaign, proxies, every)
-    counts, spaces = {size.robots for size in usable}, {size.torus for size in usable}
-    rest = [size for size in every if size.robots not in counts or size.torus not in spaces]
+    counts, spaces = {size.robots for size in usable}, {size.space for size in usable}
+    rest = [size for size in every if size.robots not in counts or size.space not in spaces]
     for size, proxy in product(rest, proxies):
-        proxy.admit_size(size.torus, size.robots, campaign.force)
+        proxy.admit_size(size.space, size.robots, campaign.force)
     return sorted([*usable, *rest], key=lambda size: size.robots)
 
 
@@ -38,9 +38,9 @@ def _every_size(
     wanted, classes = parse_counts(counts or []), classes_for(proxies)
     sizes = [
         size
-        for torus in spaces_of(campaign)
-        for size in own.ask(select, torus, wanted, classes)
-        if size.robots <= torus.size or size.towers or campaign.start
+        for space in spaces_of(campaign)
+        for size in own.ask(select, space, wanted, classes)
+        if size.robots <= space.size or size.towers or campaign.start
     ]
     return sorted(sizes, key=lambda size: size.robots)
 
@@ -56,11 +56,11 @@ def _usable(
 
 
 def _taken(algorithm: Algorithm, sizes: list[Selection]) -> list[Selection]:
-    return [size for size in sizes if not algorithm.refuses_size(size.torus, size.robots)]
+    return [size for size in sizes if not algorithm.refuses_size(size.space, size.robots)]
 
 
 def _has_starts(size: Selection) -> bool:
     if size.pictured is not None:
         return bool(size.pictured)
     needs_rigidity = size.are_whole_classes and size.classes == "rigid"
-    return not needs_rigidity or rigid_start_may_exist(size.torus, size.robots)
+    return not needs_rigidity or rigid_start_may_exist(size.space, size.robots)

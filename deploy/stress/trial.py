@@ -84,7 +84,7 @@ def audited(case: Case, plan: Plan, result: RunResult) -> Trial:
     files = {str(path.relative_to(folder)): path.read_bytes() for path in paths}
     row = Row(
         run=case.number,
-        torus=str(plan.start.torus),
+        torus=str(plan.start.space),
         robots=len(plan.start.robots),
         family=case.family,
         adversary=SCOUT if case.schedule else str(plan.adversary),
@@ -96,7 +96,7 @@ def audited(case: Case, plan: Plan, result: RunResult) -> Trial:
         looks=result.looks,
         moves=result.moves,
         stale_moves=result.stale_moves,
-        lower_bound=plan.start.torus.least_total_distance(plan.start.robots),
+        lower_bound=plan.start.space.least_total_distance(plan.start.robots),
         rounds=rounds,
         seconds=result.seconds,
         look_p50_ms=p50,

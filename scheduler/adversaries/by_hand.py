@@ -3,7 +3,7 @@
 import math
 
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import NO_STEP
+from torus_swarm.model.space import NO_STEP
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
 

@@ -4,9 +4,8 @@ from collections import defaultdict
 from math import lcm
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.start import Start, symmetries_of
-from torus_swarm.model.symmetry import Symmetry, fixes_a_node
-from torus_swarm.model.torus import NO_STEP, Node
+from torus_swarm.model.space import Node, NodeMap
+from torus_swarm.model.start import Start
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.stage import Held, Stage
 
@@ -48,24 +47,21 @@ def _frames_for(start: Start, first_frame: int) -> dict[int, int]:
     return frames
 
 
-def _free_symmetry(start: Start) -> Symmetry:
+def _free_symmetry(start: Start) -> NodeMap:
     """One of the lowest order, which is prime: so none of its powers fixes a node either."""
-    free = [each for each in symmetries_of(start) if not fixes_a_node(start.torus, each)]
+    free = start.space.symmetries().free(start.stacks)
     if not free:
         raise InputError(
             "The adversary `mirror` needs a start with a symmetry that fixes no node, and this one"
             " has none. Give --start such a one, for instance two robots side by side on an even"
             " number of columns, or choose another adversary."
         )
-    # A symmetry is fixed by what it does to a node and its neighbours.
-    nodes = [start.torus.step(start.robots[0], step) for step in (NO_STEP, *start.torus.steps)]
-    return min(
-        free,
-        key=lambda each: lcm(*(len(_orbit(each, node)) for node in nodes if node in start.torus)),
-    )
+    # Only a lattice gives several, and there a node and its neighbours show a symmetry's order.
+    nodes = [start.robots[0], *start.space.neighbours(start.robots[0])]
+    return min(free, key=lambda each: lcm(*(len(_orbit(each, node)) for node in nodes)))
 
 
-def _orbit(symmetry: Symmetry, node: Node) -> list[Node]:
+def _orbit(symmetry: NodeMap, node: Node) -> list[Node]:
     orbit = [node]
     while (image := symmetry(orbit[-1])) != node:
         orbit.append(image)

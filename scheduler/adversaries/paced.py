@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import islice
 from typing import ClassVar
 
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
 

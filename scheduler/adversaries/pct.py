@@ -65,8 +65,8 @@ class Priorities(Adversary):
         self._steps_left -= 1
 
     def _draw(self, stage: Stage) -> None:
-        robots, torus = len(stage.world.bodies), stage.world.torus
+        robots, space = len(stage.world.bodies), stage.world.space
         # Gathering takes about half as many moves, and a move is two steps.
-        steps = self._steps_left = self._steps or robots * torus.half_perimeter // 2
+        steps = self._steps_left = self._steps or robots * space.extent // 2
         self._ranking = stage.rng.sample(range(robots), robots)
         self._change_points = set(stage.rng.sample(range(1, steps + 1), min(steps, self._changes)))

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from torus_swarm import Torus, verify
-from torus_swarm.files.starts import spaces_in
-from torus_swarm.model.looks import Looks, Placements
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Multiplicity, Senses
-from torus_swarm.model.space import space_for
+from torus_swarm.files.spaces import spaces_named
+from torus_swarm.model.looks import Looks, PlacementBatch
+from torus_swarm.model.numbered import numbered_space
+from torus_swarm.model.occupancy import Occupancy
+from torus_swarm.model.senses import Multiplicity, Senses
 
 SPARE_CALLS = 5000
 LOGGING = """
@@ -66,20 +66,20 @@ SPACES = [
     Torus(6, 4),
     Torus(4, 4).oriented("chirality"),
     Torus(5, 3).oriented("compass"),
-    *spaces_in({"ring": 7}),
-    *spaces_in({"line": 5}),
-    *spaces_in({"grid": "3x4,..@./..../.@../...."}),
+    *spaces_named({"ring": 7}),
+    *spaces_named({"line": 5}),
+    *spaces_named({"grid": "3x4,..@./..../.@../...."}),
 ]
 
 
 @pytest.mark.parametrize("torus", SPACES, ids=range(len(SPACES)))
 @pytest.mark.parametrize("sight", [None, 1, 4])
 def test_a_key_unpacks_into_the_views_that_a_robot_is_served(torus, sight):
-    rng, space = random.Random(1), space_for(torus)
+    rng, space = random.Random(1), numbered_space(torus)
     for multiplicity in Multiplicity:
         for letters, counted in ("", False), ("GW", False), ("GWB", True):
             senses = Senses(sight, multiplicity, letters, counted)
-            looks, model, scene = Looks(space, senses), Model(torus, senses), Scene(torus)
+            looks, model, scene = Looks(space, senses), torus.model(senses), Occupancy(torus)
             nodes = rng.choices(rng.sample(torus.nodes(), 3), k=6)
             colours = np.array([rng.randrange(len(letters) or 1) for _ in nodes])
             shown = [letters[colour : colour + 1] for colour in colours]
@@ -87,7 +87,9 @@ def test_a_key_unpacks_into_the_views_that_a_robot_is_served(torus, sight):
                 scene.add(node, letter)
             numbers = np.array([space.numbers[node] for node in nodes])
             everyone = np.ones((1, 6), dtype=bool)
-            contents = looks.contents(Placements(numbers[None], colours[None], everyone, everyone))
+            contents = looks.contents(
+                PlacementBatch(numbers[None], colours[None], everyone, everyone)
+            )
             keys, _ = looks.least_images(contents, np.zeros(6, dtype=int), numbers, colours)
             images = looks.images_of(keys)
             for robot, key in enumerate(keys):

@@ -27,7 +27,7 @@ from torus_swarm import (
 from torus_swarm.checker.starts.census import fewest_classes
 from torus_swarm.files.events import Moved
 from torus_swarm.model.forms import rings_of_grid, standard_form
-from torus_swarm.model.space import space_for
+from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.start import form_of
 from torus_swarm.model.symmetry import every_symmetry
 from torus_swarm.model.view import grid_of
@@ -122,7 +122,7 @@ def test_connected_starts_on_a_large_torus_are_the_polyominoes():
 
 @pytest.mark.parametrize("size", ["1x7", "1x64", "1x70", "3x3", "5x6", "6x5", "8x8", "9x9", "4x16"])
 def test_many_standard_forms_at_once_are_those_of_one_at_a_time(size):
-    space, rng = space_for(Torus.parse(size)), np.random.default_rng(1)
+    space, rng = numbered_space(Torus.parse(size)), np.random.default_rng(1)
     occupied = rng.random((300, space.size)) < rng.random((300, 1))
     occupied[:, 0] = True
     places, symmetries = space.to_standard_form(occupied)

@@ -136,9 +136,7 @@ def decisions_in(algorithm, torus, everyone, own, frame, wrong=None, phantom=Non
     answer = algorithm(view_of(torus, senses, everyone, own, frame))
     several = [answer] if isinstance(answer, Move | Action) else answer
     actions = [each if isinstance(each, Action) else Action(each) for each in several]
-    return {
-        (turned(a.move.value, frame), None if a.colour == own[1] else a.colour) for a in actions
-    }
+    return {(turned(a.step, frame), None if a.colour == own[1] else a.colour) for a in actions}
 
 
 class Unreduced:

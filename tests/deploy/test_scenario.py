@@ -13,7 +13,7 @@ CLEAN = 'torus = "5×7"\nrobots = 4\nforce = true\nfaults = ["drop:rate=0.1"]\n'
 
 def scenario_from(content, **flags):
     Path("s.toml").write_bytes(content.encode() if isinstance(content, str) else content)
-    return combine("s.toml", flags)
+    return combine("s.toml", flags)[0]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 
 import torus_swarm
 from torus_swarm import InputError, Start, Torus
+from torus_swarm.deploy.run.plan import make_plan
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.files.startfile import read_start
 from torus_swarm.files.starts import given_start
@@ -49,7 +50,7 @@ def test_what_is_no_grid_of_robots_is_refused(grid, message):
 
 def test_a_run_takes_a_grid_unless_the_size_disagrees():
     grid = np.eye(5, 7, dtype=bool)
-    scenario = combine(None, {"start": grid})
+    scenario = make_plan(*combine(None, {"start": grid})).scenario
     assert (scenario.torus, scenario.start) == ("5x7", [(at, at) for at in range(5)])
     with pytest.raises(InputError, match="Leave --torus out"):
         torus_swarm.run(start=grid, torus="6x8")

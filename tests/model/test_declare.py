@@ -24,8 +24,7 @@ from torus_swarm import (
     verify,
 )
 from torus_swarm.model.algorithm import Algorithm
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Multiplicity, Senses
+from torus_swarm.model.senses import Multiplicity, Senses, occupancy_of
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -38,10 +37,10 @@ def test_views_are_as_the_manual_describes_them(seed):
     )
     everyone = [(rng.choice(torus.nodes()[:8]), rng.choice(colours or [""])) for _ in range(7)]
     start = Start(torus, tuple(node for node, _ in everyone), "".join(c for _, c in everyone))
-    model, (node, colour) = Model(torus, senses), everyone[0]
+    model, (node, colour) = torus.model(senses), everyone[0]
     assert list(model.frames) == frames_for(torus, senses)
     for frame in model.frames:
-        view = model.view(Scene.of(start), node, frame, colour)
+        view = model.view(occupancy_of(start), node, frame, colour)
         assert view == view_of(torus, senses, everyone, everyone[0], frame)
 
 
@@ -51,7 +50,7 @@ def test_short_sight_shows_neither_what_is_beyond_nor_the_size():
         Start(Torus(5, 9), ((0, 0), (0, 1))),
         Start(Torus(8, 4), ((0, 0), (0, 1), (1, 1), (1, 1))),
     )
-    one, other = (Model(each.torus, senses).view(Scene.of(each), (0, 0), 0) for each in starts)
+    one, other = (each.torus.model(senses).view(occupancy_of(each), (0, 0), 0) for each in starts)
     assert one == other
     assert str(one) == "...\n.##\n...\n(the robot is in the middle, alone)"
 

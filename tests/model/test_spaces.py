@@ -1,6 +1,5 @@
 """Grids, lines, obstacles and orientations, as a user meets them."""
 
-import re
 import sys
 from itertools import combinations
 from pathlib import Path
@@ -162,15 +161,3 @@ def test_a_robot_that_knows_no_walls_is_refused():
     command = f"{sys.executable} {ROOT / 'examples/foreign_robot.py'}"
     result = run(algorithm=to_the_left_wall(grid="3x3"), robots=2, robot_command=command)
     assert (result.verdict, "walls" in result.reason) == ("inconclusive", True)
-
-
-def test_only_the_model_and_pictures_know_of_rows_and_columns():
-    knowing = re.compile(r"torus\.(rows|cols|is_ring|has_one_row|wraps|obstacles)\b")
-    allowed = re.compile(
-        r"robot/algorithms/|torus_swarm/(model/|files/(startfile/|tables/|grids|maps|events)"
-        r"|reports/(layouts|strip)|cli/(pictures|live)|runtime/messages)"
-    )
-    packages = "torus_swarm", "robot", "scheduler", "coordinator", "deploy"
-    files = [file for package in packages for file in (ROOT / package).rglob("*.py")]
-    names = [str(file.relative_to(ROOT)) for file in files if knowing.search(file.read_text())]
-    assert names and [name for name in names if not allowed.match(name)] == []

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from torus_swarm import Move, Start, View, is_rigid, symmetries, view_key
 from torus_swarm.model.forms import occupied_nodes, rings_of, standard_form
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Senses
+from torus_swarm.model.senses import Senses, occupancy_of
 from torus_swarm.model.symmetry import Symmetry, frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, nodes_of, view_at
@@ -74,7 +73,7 @@ def test_the_standard_form_is_the_least_image_with_a_fullest_ring_first(drawn):
 @given(configurations(), st.none() | st.tuples(st.integers(0, 2), st.integers(0, 2)))
 def test_a_snapshot_shows_the_grid_as_seen_from_the_robot(configuration, misread):
     torus, nodes = configuration
-    model, scene = Model(torus, Senses()), Scene.of(Start(torus, tuple(nodes)))
+    model, scene = torus.model(Senses()), occupancy_of(Start(torus, tuple(nodes)))
     grid, own = grid_of(torus, nodes ^ {misread} if misread else nodes), max(nodes)
     for frame in frames(torus):
         expected = view_at(grid, own, frame, False)

@@ -12,8 +12,7 @@ from support import EXAMPLES, GAP, HASTY, PATIENCE, cycles_in
 
 import torus_swarm
 from torus_swarm import InputError, Start, Torus
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Senses
+from torus_swarm.model.senses import Senses, occupancy_of
 from torus_swarm.reports.shapes import Ink
 
 
@@ -77,7 +76,7 @@ def test_an_inspection_shows_class_and_orders():
 
 def test_a_short_sighted_view_has_the_robot_in_the_middle():
     start = Start(Torus(7, 7), ((0, 0), (6, 0), (3, 3)), "GRR")
-    view = Model(start.torus, Senses(2, colours="GR")).view(Scene.of(start), (0, 0), 0, "G")
+    view = start.torus.model(Senses(2, colours="GR")).view(occupancy_of(start), (0, 0), 0, "G")
     (picture,) = pictures_of(view)
     assert (discs(picture, Ink.GREEN), discs(picture, Ink.RED)) == ({(2, 2)}, {(1, 2)})
 

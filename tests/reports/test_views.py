@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from torus_swarm.model.kinds import parse_space
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Multiplicity, Senses
+from torus_swarm.model.senses import Multiplicity, Senses, occupancy_of
 from torus_swarm.model.start import Start
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.layouts import layout_of, view_data
@@ -29,7 +28,7 @@ def cases():
     spaces += tuple(map(parse_space, walled))
     lights = ("", False), ("WRB", False), ("WRB", True)
     for torus, sight, multiplicity, lit in product(spaces, (None, 1, 2), Multiplicity, lights):
-        model = Model(torus, Senses(sight, multiplicity, *lit))
+        model = torus.model(Senses(sight, multiplicity, *lit))
         for frame in model.frames:
             nodes = rng.choices(rng.sample(torus.nodes(), 3), k=6)
             colours = "".join(rng.choices(lit[0], k=6)) if lit[0] else ""
@@ -63,7 +62,7 @@ def test_the_page_shows_the_real_view_in_every_model(open_report, write_run):
     sent = msgspec.json.encode([for_the_page(*case) for case in all_cases]).decode()
     shown = msgspec.json.decode(page.evaluate(VIEWS_IN_THE_PAGE, sent))
     for (model, start, frame, misread), (seen, walls) in zip(all_cases, shown, strict=True):
-        view = model.view(Scene.of(start), start.robots[0], frame, start.colours[:1], *misread)
+        view = model.view(occupancy_of(start), start.robots[0], frame, start.colours[:1], *misread)
         described = view_data(model)
         size = described["layout"]["size"]
         cells = {

@@ -8,8 +8,7 @@ import pytest
 import torus_swarm
 from torus_swarm import Action, InputError, Move, Start
 from torus_swarm.files.tables import read_table
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model
+from torus_swarm.model.senses import Model, occupancy_of
 
 # One robot walks round an obstacle.
 ROUND = """****** OPTIONS ******
@@ -99,7 +98,7 @@ def test_a_rule_cut_from_the_files_own_picture_matches_there(sight):
     made = read_table(Path("cut.web-algo"), text)
     model = Model(made.declaration.torus.oriented("compass"), made.declaration.senses)
     for node in nodes:
-        view = model.view(Scene.of(Start(model.torus, (node,), "A")), node, 0, "A")
+        view = model.view(occupancy_of(Start(model.space, (node,), "A")), node, 0, "A")
         alike = [other for other in nodes if list(diamond(*other)) == list(diamond(*node))]
         assert made(view) == {Action(Move.STAY, rule=str(other)) for other in alike}
 

@@ -12,8 +12,7 @@ from torus_swarm import Action, Move, Start, in_every_direction
 from torus_swarm.files.tables import read_table
 from torus_swarm.files.tables.toml import rules_as_toml
 from torus_swarm.model.kinds import parse_space
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Multiplicity, Senses
+from torus_swarm.model.senses import Multiplicity, Senses, occupancy_of
 from torus_swarm.model.tables.cells import ANYTHING, Cell
 from torus_swarm.model.tables.rule import exact_rule
 from torus_swarm.model.tables.table import Table
@@ -22,11 +21,11 @@ SPACES = ["3x4", "3x3 with chirality", "1x4", "grid 3x2 with compass", "grid .@.
 
 
 def some_views(space, senses, rng):
-    model = Model(parse_space(space), senses)
+    model = parse_space(space).model(senses)
     for _ in range(12):
-        nodes = rng.choices(model.torus.nodes(), k=rng.randint(1, 4))
+        nodes = rng.choices(model.space.nodes(), k=rng.randint(1, 4))
         colours = "".join(rng.choices(senses.colours, k=len(nodes))) if senses.colours else ""
-        scene = Scene.of(Start(model.torus, tuple(nodes), colours))
+        scene = occupancy_of(Start(model.space, tuple(nodes), colours))
         yield model.view(scene, nodes[0], rng.choice(model.frames), colours[:1])
 
 

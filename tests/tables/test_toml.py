@@ -8,8 +8,7 @@ from support import cli, cli_json
 import torus_swarm
 from torus_swarm import InputError, Move, Start, Torus
 from torus_swarm.files.tables import read_table
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model
+from torus_swarm.model.senses import Model, occupancy_of
 
 ON_A_GRID = '''grid = "4x4"
 sight = 1
@@ -105,8 +104,8 @@ def test_what_a_cell_matches(cell, matched):
     model = Model(Torus.ring(5).oriented("compass"), made.declaration.senses)
 
     def moves(ahead):
-        start = Start(model.torus, ((0, 0), *[(0, 1)] * len(ahead)), f"A{ahead}")
-        return made(model.view(Scene.of(start), (0, 0), 0, "A")) is not Move.STAY
+        start = Start(model.space, ((0, 0), *[(0, 1)] * len(ahead)), f"A{ahead}")
+        return made(model.view(occupancy_of(start), (0, 0), 0, "A")) is not Move.STAY
 
     assert list(filter(moves, ["", "A", "B", "AA", "AB", "AAB"])) == matched
 

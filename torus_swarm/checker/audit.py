@@ -6,11 +6,9 @@ from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.coordinator.verdict import Referee
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.files.events import Ended, Event, HostChanged, Joined, Lit, Looked, Moved, Stayed
-from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Node
+from torus_swarm.model.senses import Observation, Synchrony
+from torus_swarm.model.space import Node
 from torus_swarm.model.verdict import Verdict
-from torus_swarm.model.view import View
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import BUILT_IN, Source
 from torus_swarm.usercode.witness import AlgorithmWitness
@@ -42,7 +40,7 @@ class _Auditor:
         self._referee = Referee(
             trace.world, trace.header, AlgorithmWitness(self._algorithm), expects
         )
-        self._looks: dict[int, tuple[View, int]] = {}
+        self._looks: dict[int, Observation] = {}
         self._processes: dict[int, Joined] = {}
         self._owners: dict[tuple[str, int], int] = {}
         self._round: set[int] = set()
@@ -59,7 +57,7 @@ class _Auditor:
             case Looked(robot) if robot not in self._processes or world.bodies[robot].fenced:
                 return f"robot {robot} looks, though no process is in charge of it"
             case Looked(robot) if not event.again:
-                self._looks[robot] = world.view(event), world.frame_of(event)
+                self._looks[robot] = world.observation(event)
             case Lit(robot, colour, to):
                 node = world.bodies[robot].node
                 return self._compare(robot, node, to or node, colour)
@@ -115,15 +113,19 @@ class _Auditor:
         """The step that comes with a colour is checked there. The world holds the robot to it."""
         if robot not in self._looks:
             return None
-        view, frame = self._looks.pop(robot)
+        view, bearings = self._looks.pop(robot)
         if self._processes[robot].byzantine or self._is_foreign:
             return None
         try:
             actions = self._algorithm.actions(view)
         except AlgorithmError:
             return f"robot {robot} answers a look on which the algorithm fails"
-        step, name = self._world.torus.step, self._world.torus.node_name
-        allowed = [(step(origin, world_step(a.move.value, frame)), a.colour) for a in actions]
+        step, name = self._world.space.step, self._world.space.node_name
+        allowed = [
+            (step(origin, each), action.colour)
+            for action in actions
+            for each in bearings.steps_for(action.step)
+        ]
         # A fault may have given it the colour that it was about to take.
         if (to, colour) in allowed or (to, self._world.bodies[robot].colour) in allowed:
             return None

@@ -6,11 +6,10 @@ from itertools import islice, product
 import numpy as np
 from msgspec.structs import replace
 
-from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Here
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.counterexamples.refutation import Origin
 from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
@@ -19,8 +18,8 @@ from torus_swarm.faults.byzantine import Byzantine
 from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.space import Node
 from torus_swarm.model.tags import ONLY_STAY, Act, Offer, Tag
-from torus_swarm.model.torus import Node
 from torus_swarm.runtime import clock
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
@@ -43,12 +42,12 @@ def failing_continuation(
     however the rest of the claimed faults are spent.
     """
     declaration = replace(load_algorithm(source).declaration, tolerates=header.tolerates)
-    problem = Problem(source, declaration, header.as_start().torus, synchrony or header.synchrony)
+    problem = Problem(source, declaration, header.as_start().space, synchrony or header.synchrony)
     dynamics = Dynamics(problem, Here(clock.now() + seconds))
     origins = list(islice(_origins(dynamics, header, events), _MOST_ORIGINS + 1))
     if len(origins) > _MOST_ORIGINS:
         return Outcome(0, limit="Too many robots hold a choice. Let some of them act.")
-    keys = dynamics.codec.keys(States.joined([each.state for each in origins if each.state]))
+    keys = dynamics.codec.keys(StateBatch.joined([each.state for each in origins if each.state]))
     return Search(dynamics, dict(zip(keys, origins, strict=True))).run(_MOST_STATES, on_progress)
 
 
@@ -61,11 +60,11 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
             f"The algorithm does not claim to tolerate this {world.assumptions_broken[0]} fault."
             " Go back to before it."
         )
-    space = dynamics.space
-    neglectable = [space.nowhere]
+    numbered = dynamics.numbered
+    neglectable = [numbered.nowhere]
     if dynamics.goal.visits is Visits.ONCE:
-        neglectable += [number for node, number in space.numbers.items() if node not in visited]
-    nodes = np.array([[space.numbers[body.node] for body in world.bodies]])
+        neglectable += [number for node, number in numbered.numbers.items() if node not in visited]
+    nodes = np.array([[numbered.numbers[body.node] for body in world.bodies]])
     spent = dynamics.strikes.number_of(world.budget.spent)
     alternatives = [filter(None, (acts - ONLY_STAY, acts & ONLY_STAY)) for acts in held.values()]
     for picks in product(*alternatives):
@@ -78,14 +77,14 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
                 tags[robot] = tags[robot]._replace(pending=acts, committed=True)
         numbers = np.array([list(map(dynamics.tags.number, tags))])
         for node in neglectable:
-            state = States(nodes, numbers, np.array([node]), np.array([spent]))
+            state = StateBatch(nodes, numbers, np.array([node]), np.array([spent]))
             yield Origin(header.as_start(), (*events, *stays), state)
 
 
 def _tag_of(robot: int, world: World, dynamics: Dynamics) -> Tag:
     tag = Tag(dynamics.colours.index(world.bodies[robot].colour), crashed=robot in world.crashed)
     if robot in world.byzantine:
-        (tag,) = Byzantine.choices(tag, len(dynamics.colours), len(dynamics.space.steps))
+        (tag,) = Byzantine.choices(tag, len(dynamics.colours), dynamics.numbered.directions)
     return tag
 
 
@@ -96,23 +95,27 @@ def _follow(
     world = World.of(header)
     seen, visited = {}, set(header.start)
     for event in world.taking(events):
-        visited.update(world.scene_without(world.uncounted).heights)
+        visited.update(world.occupancy_without(world.uncounted).heights)
         if isinstance(event, Looked):
-            seen[event.robot] = world.view(event), world.frame_of(event)
-    algorithm, steps, held = load_algorithm(dynamics.problem.algorithm), dynamics.space.steps, {}
+            seen[event.robot] = world.observation(event)
+    algorithm, numbered, held = load_algorithm(dynamics.problem.algorithm), dynamics.numbered, {}
     for robot in sorted(world.deciding):
-        body, (view, frame) = world.bodies[robot], seen[robot]
+        body, (view, bearings) = world.bodies[robot], seen[robot]
         if robot in world.byzantine:
             held[robot] = ONLY_STAY  # It can look again, and then do anything.
             continue
         if body.lit:
-            held[robot] = frozenset({Act(steps.index(body.bound))})
+            held[robot] = frozenset({Act(numbered.direction_of(body.node, body.bound))})
             continue
         try:
             actions = algorithm.actions(view)
         except AlgorithmError as error:
             raise AlgorithmError(f"Robot {robot} has failed already: {error}") from None
-        held[robot] = frozenset(act_of(each, frame, steps, dynamics.colours) for each in actions)
+        held[robot] = frozenset(
+            act
+            for each in actions
+            for act in numbered.acts_of(each, body.node, bearings, dynamics.colours)
+        )
     return world, held, visited
 
 

@@ -8,8 +8,7 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.search.search import Search
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.start import Start, free_symmetry, symmetries_of
-from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, Symmetry
+from torus_swarm.model.start import Start, free_symmetry
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.source import bundled_source
@@ -34,24 +33,15 @@ def why_impossible(start: Start, declaration: Declaration = _PAPERS) -> str | No
     if declaration.synchrony is Synchrony.FSYNC or declaration.senses.multiplicity.is_strong:
         return None
     # Lights could tell two towers apart, and so could walls or an orientation.
-    if start.torus.is_plain and not start.colours and (mirrors := _empty_crossing_mirrors(start)):
+    mirrors = (
+        None if start.colours else start.space.symmetries().empty_crossing_mirrors(start.stacks)
+    )
+    if mirrors:
         return (
             f"the robots are the corners of rectangles about {mirrors[0]} and {mirrors[1]}. The"
             " adversary can keep both until just two towers are left, which see the same and can be"
             " kept apart like two robots"
         )
-    return None
-
-
-def _empty_crossing_mirrors(start: Start) -> tuple[Symmetry, Symmetry] | None:
-    """One along a row and one along a column, with no robot on them. Diagonal ones do not count."""
-    by_frame = {
-        each.frame: each
-        for each in symmetries_of(start)
-        if all(each(node) != node for node in start.robots)
-    }
-    if FLIP_ROWS in by_frame and FLIP_COLS in by_frame:
-        return by_frame[FLIP_ROWS], by_frame[FLIP_COLS]
     return None
 
 
@@ -62,16 +52,16 @@ def gatherable(start: Start, declaration: Declaration = _PAPERS) -> tuple[Gather
     if why_impossible(start):
         model = f"{declaration.synchrony.upper()} with {declaration.senses}"
         return "unknown", f"the argument against it in the paper's model does not cover {model}"
-    if not start.torus.is_plain:
+    if not start.space.is_plain:
         return "unknown", "no bundled algorithm for it has the paper's senses"
     if start.colours:
         return "unknown", "it is a question about robots without lights"
-    most_states = _MOST_STATES_TIMES_SIDES // start.torus.half_perimeter
+    most_states = _MOST_STATES_TIMES_SIDES // start.space.extent
     why = "no bundled algorithm gathers it under every schedule"
     with local_pool(1) as pool:
         for name in _gathering_algorithms(start):
             declaration = ALGORITHMS[name].declaration
-            problem = Problem(bundled_source(name), declaration, start.torus, Synchrony.ASYNC)
+            problem = Problem(bundled_source(name), declaration, start.space, Synchrony.ASYNC)
             dynamics = Dynamics(problem, pool)
             outcome = Search(dynamics, origins_of(dynamics, [start])).run(most_states)
             if outcome.limit:
@@ -90,6 +80,6 @@ def _gathering_algorithms(start: Start) -> list[str]:
         and algorithm.declaration.torus.is_plain
         and not algorithm.declaration.tolerates
         and algorithm.declaration.goal.startswith(_PAPERS.goal)
-        and set(start.torus.steps) <= set(algorithm.declaration.torus.steps)
+        and (start.space.kind == "ring" or algorithm.declaration.space_for(None).kind == "torus")
     ]
     return sorted(names, key=lambda name: ALGORITHMS[name].refuses(start) is not None)

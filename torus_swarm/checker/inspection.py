@@ -2,7 +2,7 @@
 
 import unicodedata
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Unpack
 
 from msgspec.structs import replace
 
@@ -13,16 +13,15 @@ from torus_swarm.checker.gatherable import Gatherable, gatherable
 from torus_swarm.checker.search.search import Search
 from torus_swarm.display import Displayable
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.files.starts import GridLike, StartLike, space_of
+from torus_swarm.files.spaces import OneSpace, space_named
+from torus_swarm.files.starts import StartLike
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.goals.safe import Safe
 from torus_swarm.model.orders import Explanation
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model
+from torus_swarm.model.senses import occupancy_of
+from torus_swarm.model.space import Node
 from torus_swarm.model.start import Start, StartClass, class_of, why_not_rigid
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Node, TorusLike
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.proxy import AlgorithmProxy
@@ -69,8 +68,8 @@ class Inspection(Displayable):
         start, seen = self.start, self.explanation or Explanation()
         marks = {unicodedata.normalize("NFKC", k): v for k, v in (seen.rings | seen.nodes).items()}
         return {
-            "torus": start.torus.sides,
-            "space": str(start.torus),
+            "torus": start.space.sides,
+            "space": str(start.space),
             "start": start.robots,
             **({"colours": start.colours} if start.colours else {}),
             "algorithm": self.algorithm,
@@ -91,7 +90,7 @@ class Inspection(Displayable):
                 {
                     "robots": [r for r, node in enumerate(start.robots) if node == order.node],
                     "from": order.node,
-                    "to": start.torus.step(order.node, order.step),
+                    "to": start.space.step(order.node, order.step),
                     "rule": order.rule,
                     "lone_only": order.lone_only,
                 }
@@ -104,20 +103,15 @@ class Inspection(Displayable):
 def inspect(
     start: StartLike | None = None,
     *,
-    torus: TorusLike | None = None,
-    ring: int | None = None,
-    grid: GridLike | None = None,
-    line: int | None = None,
     orientation: str | None = None,
     robots: int | None = None,
     seed: int | None = None,
     algorithm: AlgorithmLike = None,
+    **space: Unpack[OneSpace],
 ) -> Inspection:
     """With no `start`, it is the one that `run` draws for the seed, which is 0 unless given."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
-        chosen = proxy.choose_start(
-            space_of(torus, ring, grid, line), robots, start, seed or 0, orientation
-        )
+        chosen = proxy.choose_start(space_named(space), robots, start, seed or 0, orientation)
         answer, why = gatherable(chosen, proxy.declaration)
         explanation = proxy.explain(chosen)
         decisions, error = ((), None) if explanation else proxy.call(_decisions, chosen)
@@ -132,23 +126,24 @@ def inspect(
             explanation=explanation,
             decisions=decisions,
             error=error,
-            warning=proxy.why_no_rule_matches(chosen.torus)
+            warning=proxy.why_no_rule_matches(chosen.space)
             or (_disagreement(proxy, chosen) if proxy.ask(_may_disagree) else None),
         )
 
 
 def _decisions(algorithm: LoadedAlgorithm, start: Start) -> tuple[tuple[Decision, ...], str | None]:
-    model, scene = Model(start.torus, algorithm.declaration.senses), Scene.of(start)
-    decisions, frame = list[Decision](), model.frames[0]
+    model, occupancy = start.space.model(algorithm.declaration.senses), occupancy_of(start)
+    decisions: list[Decision] = []
     for robot, node in enumerate(start.robots):
-        view = model.view(scene, node, frame, start.colours[robot : robot + 1])
+        view, bearings = model.observe(occupancy, node, start.colours[robot : robot + 1])
         try:
             actions = algorithm.actions_in_any_image(view)
         except AlgorithmError as error:
             return tuple(decisions), f"Robot {robot}: {error}"
         for action in actions:
-            to = start.torus.step(node, world_step(action.move.value, frame))
-            decisions.append(Decision(robot, to, action.colour, action.rule))
+            for step in bearings.steps_for(action.step):
+                to = start.space.step(node, step)
+                decisions.append(Decision(robot, to, action.colour, action.rule))
     return tuple(decisions), None
 
 
@@ -159,7 +154,7 @@ def _may_disagree(algorithm: Algorithm) -> bool:
 def _disagreement(proxy: AlgorithmProxy, start: Start) -> str | None:
     declaration = replace(proxy.declaration, goal=Safe.name, tolerates=())
     with local_pool(1) as pool:
-        problem = Problem(proxy.source, declaration, start.torus, declaration.synchrony)
+        problem = Problem(proxy.source, declaration, start.space, declaration.synchrony)
         dynamics = Dynamics(problem, pool)
         Search(dynamics, origins_of(dynamics, [start]), keep_going=True).run(_MOST_STATES)
     return dynamics.disagreement

@@ -17,11 +17,11 @@ from torus_swarm.errors import AlgorithmError, InputError, SwarmError
 from torus_swarm.files.starts import CountsLike
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arrays import chunks
-from torus_swarm.model.looks import Looks, Placements
+from torus_swarm.model.looks import PlacementBatch
+from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Senses
-from torus_swarm.model.space import space_for
+from torus_swarm.model.space import Space
 from torus_swarm.model.tables.rule import Rule, exact_rule
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Move
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.algorithm import load_algorithm
@@ -32,7 +32,7 @@ _MOST_STATES = 1_000_000
 
 
 def rules_of(
-    source: Source, space: Torus | None, robots: CountsLike | None
+    source: Source, space: Space | None, robots: CountsLike | None
 ) -> tuple[list[Rule], Senses]:
     with local_pool(1) as pool:
         proxy = AlgorithmProxy(source, pool)
@@ -80,10 +80,10 @@ def _states_reached(dynamics: Dynamics, selection: Selection) -> list[Key]:
     return search.graph.keys
 
 
-def _rules_on(problem: Problem, placements: Placements) -> dict[bytes, list[Rule]]:
+def _rules_on(problem: Problem, placements: PlacementBatch) -> dict[bytes, list[Rule]]:
     """By the least image of each view. This runs in a worker."""
     algorithm, senses = load_algorithm(problem.algorithm), problem.declaration.senses
-    looks = Looks(space_for(problem.torus), senses)
+    looks = numbered_space(problem.space).looks(senses)
     rows, robots = np.nonzero(placements.may_look)
     if not len(rows):
         return {}

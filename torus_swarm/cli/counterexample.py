@@ -45,7 +45,7 @@ def tell(path: Path) -> Iterator[str]:
 def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
     match event:
         case Looked(robot, misread=node, misread_colour=colour) if node:
-            seen = f"robot {robot} looks, and sees {world.torus.node_name(node)} wrongly"
+            seen = f"robot {robot} looks, and sees {world.space.node_name(node)} wrongly"
             lines.append(seen + (f", with a robot of colour {colour}" if colour else ""))
         case Looked(robot) if not world.in_rounds:
             lines.append(f"robot {robot} looks")
@@ -56,16 +56,16 @@ def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
         case Failed(robot):
             lines.append(f"the algorithm fails for robot {robot}")
         case Faulted(fault, robot, to=to, colour=colour):
-            new = world.torus.node_name(to) if to else colour
+            new = world.space.node_name(to) if to else colour
             lines.append(f"fault: {fault} of robot {robot}" + (f", to {new}" if new else ""))
         case Lit(robot, colour):
             lines.append(f"robot {robot} turns {colour}{why}")
         case Moved(robot, origin, to, stale):
             number = "" if world.in_rounds else f"move {world.moves}: "
-            way = " -> ".join(map(world.torus.node_name, (origin, to)))
+            way = " -> ".join(map(world.space.node_name, (origin, to)))
             how = " on a stale view" if stale and not world.in_rounds else ""
             lines.append(f"{number}robot {robot} goes {way}{why}{how}")
 
 
 def _paragraph(world: World, lines: list[str]) -> str:
-    return printable(beside(picture_of(world.scene.as_start(), is_a_start=False), lines))
+    return printable(beside(picture_of(world.occupancy.as_start(), is_a_start=False), lines))

@@ -67,7 +67,7 @@ def _decisions(story: Story) -> list[_Decision]:
         elif isinstance(event, Lit | Moved):
             decision = latest[event.robot]
             origin = event.origin if isinstance(event, Moved) else world.bodies[event.robot].node
-            step = world.torus.step_between(origin, event.to or origin)
+            step = world.space.step_between(origin, event.to or origin)
             decision.move, decision.acted_at = (
                 Move(seen_step(step, decision.frame)),
                 world.events - 1,

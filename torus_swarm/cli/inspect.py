@@ -9,16 +9,13 @@ from torus_swarm.checker.inspection import Inspection, inspect
 from torus_swarm.cli import options, output, pictures
 from torus_swarm.errors import InputError
 from torus_swarm.model.orders import Explanation
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.space import Space
 
 
 @click.command("inspect")
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 @options.start
-@options.torus
-@options.ring
-@options.grid
-@options.line
+@options.space
 @options.orientation
 @options.robots
 @options.seed
@@ -75,7 +72,7 @@ def _decided(found: Inspection) -> dict[str, object]:
     return {"decisions": "\n".join(lines), "error": found.error}
 
 
-def _explained(torus: Torus, seen: Explanation) -> dict[str, object]:
+def _explained(torus: Space, seen: Explanation) -> dict[str, object]:
     ring = "row" if seen.rings_are_rows else "column"
     name = torus.node_name
     orders = [

@@ -7,14 +7,14 @@ from pathlib import Path
 from rich.text import Text
 
 from torus_swarm.cli.output import counted, counters, joining, printable
-from torus_swarm.cli.pictures import Cells
+from torus_swarm.cli.pictures import Cells, draw_within
 from torus_swarm.cli.screen import Screen
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Header
-from torus_swarm.model.grid import FREE, OBSTACLE
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
+from torus_swarm.model.torus import FREE, OBSTACLE, Torus
 
 _LINES_AROUND_THE_TORUS = 7
 _ARROWS = {(-1, 0): "↑", (1, 0): "↓", (0, -1): "←", (0, 1): "→"}
@@ -35,12 +35,19 @@ class LiveView:
 def draw(
     header: Header, world: World, seen: Explanation | None, width: int, height: int
 ) -> list[Text]:
-    cells = _cells_that_fit(world.scene.as_start(), width, height - _LINES_AROUND_THE_TORUS)
-    robots = "a letter for each robot" if cells.shows_colours else "# robot   2-9 + tower"
-    legend = f"{cells.what_is_lost or robots}   ? deciding" + ("   → move pending" if seen else "")
+    start = world.occupancy.as_start()
+    if isinstance(world.space, Torus):
+        cells = _cells_that_fit(start, world.space, width, height - _LINES_AROUND_THE_TORUS)
+        robots = "a letter for each robot" if cells.shows_colours else "# robot   2-9 + tower"
+        pending = "   → move pending" if seen else ""
+        legend = f"{cells.what_is_lost or robots}   ? deciding{pending}"
+        picture = list(_grid(cells, world, seen or Explanation()))
+    else:
+        legend = "the occupied nodes"
+        picture = [Text(printable(line), "cyan") for line in draw_within(start, width, True)]
     lines = [
-        Text(f"{world.torus.name}, {len(world.bodies)} robots, seed {header.seed}", "bold"),
-        *_grid(cells, world, seen or Explanation()),
+        Text(f"{world.space.name}, {len(world.bodies)} robots, seed {header.seed}", "bold"),
+        *picture,
         Text(legend, "dim"),
         Text(joining(world) or _stage(seen)),
         Text(counters(world)),
@@ -51,9 +58,9 @@ def draw(
     return lines
 
 
-def _cells_that_fit(start: Start, width: int, height: int) -> Cells:
+def _cells_that_fit(start: Start, torus: Torus, width: int, height: int) -> Cells:
     """Each cell is followed by a mark."""
-    torus, lit = start.torus, Cells(start, shows_colours=bool(start.colours))
+    lit = Cells(start, shows_colours=bool(start.colours))
     if torus.rows <= height and torus.cols * (lit.characters + 1) <= width:
         return lit
     down = math.ceil(torus.rows / max(1, height))

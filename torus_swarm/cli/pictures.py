@@ -1,14 +1,15 @@
 """A configuration as characters, in as much detail as there is room for."""
 
 import math
+import textwrap
 from collections import Counter
 from dataclasses import dataclass
 
-from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Node
+from torus_swarm.model.torus import MIN_SIDE, OBSTACLE, Node, Torus, as_lattice
 
 _MOST_NODES_LISTED = 10
+_MOST_LINES_OF_NAMES = 12
 _HIGHEST_DIGIT = 9
 
 
@@ -26,7 +27,8 @@ class Cells:
 
     def rows(self) -> list[list[str]]:
         """`.` is empty, `#` one robot, a digit so many, `+` more. With lights, each is a letter."""
-        torus, counts = self.start.torus, Counter(map(self.cell_of, self.start.robots))
+        torus = as_lattice(self.start.space)
+        counts = Counter(map(self.cell_of, self.start.robots))
         texts = {cell: ".#23456789+"[min(count, 10)] for cell, count in counts.items()}
         if self.shows_colours:
             texts = self.start.stacks
@@ -55,20 +57,44 @@ def draw_within(start: Start, width: int, may_simplify: bool, is_a_start: bool =
     The spaces between nodes go first, then the colours, and then nodes merge into blocks. A start
     that may not be simplified reads back as a start file.
     """
+    if not isinstance(torus := start.space, Torus):
+        return _listed_within(start, width, may_simplify)
     if is_a_start and not may_simplify and _needs_brackets(start):
         return [" ".join(row) for row in start.cells()]
-    torus, cells = start.torus, Cells(start, shows_colours=bool(start.colours))
+    cells = Cells(start, shows_colours=bool(start.colours))
     if may_simplify and max(map(len, _lines(cells, width))) > width:
         across = math.ceil(torus.cols / width)
         cells = Cells(start, min(across, torus.rows), across)
     return [*_lines(cells, width), *filter(None, [cells.what_is_lost])]
 
 
+def _listed_within(start: Start, width: int, may_simplify: bool) -> list[str]:
+    """List the robots' nodes by name, for a space that has no rows and columns to draw."""
+    if not may_simplify:
+        return textwrap.wrap(
+            start.in_one_line(), width, break_long_words=False, break_on_hyphens=False
+        )
+    return textwrap.wrap(named_stacks(start), width, max_lines=_MOST_LINES_OF_NAMES)
+
+
+def named_stacks(start: Start) -> str:
+    """Name each occupied node, with its colours or the height of its tower, as in `a b×3 c:GW`."""
+
+    def described(node: str, stack: str) -> str:
+        if start.colours:
+            return f"{node}:{stack}"
+        return node if len(stack) == 1 else f"{node}×{len(stack)}"
+
+    return " ".join(described(node, stack) for node, stack in start.stacks.items())
+
+
 def _needs_brackets(start: Start) -> bool:
     """Whether its towers would not read back from digits, or from letters that are padded."""
     highest = max(map(len, start.stacks.values()))
     is_full = len(start.stacks) == start.torus.size
-    return highest > _HIGHEST_DIGIT or (highest > 1 and (is_full or start.torus.cols < MIN_SIDE))
+    return highest > _HIGHEST_DIGIT or (
+        highest > 1 and (is_full or start.space.sides[1] < MIN_SIDE)
+    )
 
 
 def _lines(cells: Cells, width: int) -> list[str]:
@@ -80,6 +106,6 @@ def _lines(cells: Cells, width: int) -> list[str]:
 def listed_nodes(start: Start) -> str:
     """The robots' nodes in their order, or the first few of a large swarm."""
     nodes = [start.torus.node_name(node) for node in start.robots]
-    return (", " if start.torus.has_one_row else " ").join(
+    return (", " if start.space.sides[0] == 1 else " ").join(
         nodes if len(nodes) <= _MOST_NODES_LISTED else [*nodes[:_MOST_NODES_LISTED], "..."]
     )

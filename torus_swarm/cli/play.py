@@ -2,6 +2,7 @@
 
 import secrets
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,7 +13,7 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.deploy.play.session import Position
 from torus_swarm.deploy.replay import recorded_algorithm
 from torus_swarm.errors import InputError
-from torus_swarm.files.starts import space_of
+from torus_swarm.files.spaces import space_named
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.reports.play.server import serve
 from torus_swarm.reports.play.uploads import is_trace
@@ -22,10 +23,7 @@ from torus_swarm.runtime.browser import open_in_browser, will_open_browser
 @click.command("play")
 @click.argument("path", required=False, type=click.Path(path_type=Path))
 @options.start
-@options.torus
-@options.ring
-@options.grid
-@options.line
+@options.space
 @options.orientation
 @options.robots
 @options.seed
@@ -47,10 +45,6 @@ from torus_swarm.runtime.browser import open_in_browser, will_open_browser
 def command(
     path: Path | None,
     start: Path | None,
-    torus: str | None,
-    ring: int | None,
-    grid: str | None,
-    line: int | None,
     orientation: str | None,
     robots: int | None,
     seed: int | None,
@@ -61,6 +55,7 @@ def command(
     port: int | None,
     no_browser: bool | None,
     as_json: bool,
+    **sizes: Any,
 ) -> None:
     """Be the scheduler of a real swarm, in a browser.
 
@@ -76,7 +71,7 @@ def command(
     if path and start:
         raise InputError("Two starts are named. Give PATH or --start, not both.")
     trace = path and find_trace(path.expanduser())
-    recorded, space = None, space_of(torus, ring, grid, line)
+    recorded, space = None, space_named(sizes)
     if trace and is_trace(trace):
         if tolerate or any(flag is not None for flag in (space, orientation, robots, seed, model)):
             raise InputError(

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from torus_swarm.cli import options, output
+from torus_swarm.files.keywords import one_space
 from torus_swarm.reports import report
 from torus_swarm.reports.strip import is_a_strip
 
@@ -35,7 +36,7 @@ def _moment(text: str) -> int | str:
     "  [default: the start]",
 )
 @click.option("--crop", is_flag=True, help="For .svg and .tex: only the nodes around the robots.")
-@options.torus
+@options.flags({"torus": one_space("torus")})
 @options.algorithm
 @options.as_json
 def command(

@@ -18,10 +18,7 @@ from torus_swarm.reports import draw_rules
     default="rules.svg",
     help="File to write: .svg or .tex (TikZ).  [default: rules.svg]",
 )
-@options.torus
-@options.ring
-@options.grid
-@options.line
+@options.space
 @click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6, or its own]")
 @options.as_json
 def command(as_json: bool, **flags: Any) -> None:

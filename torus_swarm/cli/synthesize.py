@@ -14,10 +14,7 @@ from torus_swarm.model.kinds import parse_space
 
 @click.command("synthesize")
 @click.argument("problem", type=click.Path(path_type=Path))
-@click.option("--torus", metavar="LIST", multiple=True, help="Sizes that one table must serve.")
-@click.option("--ring", metavar="N|N-M", help="Rings instead.")
-@click.option("--grid", metavar="LIST", multiple=True, help="Grids or maps instead.")
-@click.option("--line", metavar="N|N-M", help="Lines instead.")
+@options.spaces
 @click.option("--fewest-colours", is_flag=True, help="Use as few of its colours as will do.")
 @click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
 @options.out
@@ -32,9 +29,8 @@ def command(problem: Path, as_json: bool, **flags: Any) -> None:
       torus-swarm synthesize examples/problems/three-on-a-ring.toml --ring 5-10
       torus-swarm synthesize examples/problems/four-on-a-ring.toml  # exit 1: impossible
     """
-    given = {name: value for name, value in flags.items() if value != ()}
     with output.status_line() as show:
-        result = synthesize(problem, on_progress=show, **given)
+        result = synthesize(problem, on_progress=show, **options.given(flags))
     gc.freeze()  # Collecting the search's graph at exit would take seconds beyond --timeout.
     output.conclude(result, as_json, _print)
 

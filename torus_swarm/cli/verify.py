@@ -22,12 +22,7 @@ _WIDTH = 80
 
 
 @click.command("verify")
-@click.option("--torus", multiple=True, metavar="ROWSxCOLS", help="Sizes, as in 5x6 or 5x6,5x7.")
-@click.option("--ring", multiple=True, metavar="N|N-M", help="Rings of so many nodes instead.")
-@click.option(
-    "--grid", multiple=True, metavar="ROWSxCOLS|FILE", help="Grids with walls, or maps, instead."
-)
-@click.option("--line", multiple=True, metavar="N|N-M", help="Lines of so many nodes instead.")
+@options.spaces
 @options.orientation
 @click.option("--robots", metavar="N|N-M", help="Numbers of robots.  [default: 3-6, or its own]")
 @click.option(

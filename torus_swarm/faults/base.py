@@ -11,8 +11,8 @@ import msgspec
 
 from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import format_seconds
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.tags import Tag
-from torus_swarm.model.torus import Node, Torus
 
 Parsers = Mapping[str, Callable[[str], object]]
 Service = Literal["scheduler", "coordinator"]
@@ -50,7 +50,7 @@ class Site:
     It changes `event`, `deliveries`, `misread` and `misread_colour`, and only reads the rest.
     """
 
-    torus: Torus
+    space: Space
     node: Node | None
     """The victim's."""
     rng: random.Random
@@ -75,7 +75,7 @@ class Site:
 
     def elsewhere(self) -> Node:
         """A random node other than the victim's."""
-        others = [node for node in self.torus.nodes() if node != self.node]
+        others = [node for node in self.space.nodes() if node != self.node]
         return self.rng.choice([node for node in others if node not in self.barred] or others)
 
 

@@ -73,7 +73,7 @@ def claimed_faults(claim: Iterable[Tolerance], start: Start, seed: int) -> list[
     """The whole budget, as `--fault` takes it. Each is due before the robots could have met."""
     rng, faults = random.Random(f"{seed} claim"), []
     for each in claim:
-        moves = max(start.torus.least_total_distance(start.robots), 1)
+        moves = max(start.space.least_total_distance(start.robots), 1)
         most = len(start.robots) - 1 if each.kind.is_lasting else _MOST_STRIKES_OF_A_KIND
         for _ in range(min(each.most, most)):
             faults.append(f"{each.kind.name}:after={rng.randrange(moves)}")

@@ -7,8 +7,9 @@ import msgspec
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.space import Node
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
 
 TRACE_FORMAT = 4
@@ -50,10 +51,10 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
             declaration.goal,
             declaration.collisions,
             declaration.has_invariant,
-            start.torus.is_ring,
+            start.space.kind == "ring",
         )
         is_papers = model == (Senses(), "gather", True, False, False)
-        space = "" if start.torus.is_plain else str(start.torus)
+        space = "" if start.space.is_plain else str(start.space)
         if others.get("duration"):
             version = 4
         elif declaration.tolerates or space:
@@ -62,7 +63,7 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
             version = 1 if is_papers else 2
         return cls(
             version,
-            start.torus.sides,
+            start.space.sides,
             start.robots,
             space=space,
             senses=declaration.senses,

@@ -4,7 +4,6 @@ from typing import Any
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.algorithm import DEFAULT_TORUS
-from torus_swarm.model.kinds import like
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.start import Start, check_robot_count
 from torus_swarm.model.torus import Torus
@@ -22,7 +21,7 @@ def start_of_grid(value: Any, usual: Torus = DEFAULT_TORUS) -> Start | None:
     value = np.array([value]) if are_flags else value
     if value.shape[1] == _NODE_LIST_WIDTH and value.dtype != bool:
         return None
-    torus, heights = like(usual, *value.shape), _heights(value)
+    torus, heights = usual.resized(*value.shape), _heights(value)
     nodes = np.repeat(np.argwhere(heights), heights[heights > 0], axis=0)
     return Start(torus, tuple((row, col) for row, col in nodes.tolist()))
 

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.textfile import Line, TextFile, is_file
-from torus_swarm.model.grid import FREE, OBSTACLE, Grid
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import FREE, OBSTACLE, Torus, parse_grid
 
 _IN_A_PICTURE = {".": FREE, "#": OBSTACLE, "@": OBSTACLE}
 _IN_A_MAP = {".": FREE, "G": FREE, "S": FREE, "@": OBSTACLE, "O": OBSTACLE, "T": OBSTACLE}
@@ -52,7 +51,7 @@ def read_map(path: Path) -> Torus:
     if height not in (None, len(rows)):
         raise file.error(f"it has {len(rows)} rows. Correct the height.", lines[1].number)
     try:
-        return Grid.of("/".join(rows) if len(rows) > 1 else (len(rows), len("".join(rows))))
+        return parse_grid("/".join(rows) if len(rows) > 1 else (len(rows), len("".join(rows))))
     except InputError as error:
         raise file.error(str(error)) from None
 

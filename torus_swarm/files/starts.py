@@ -1,24 +1,22 @@
-"""From what the user asked for to a start, a space and numbers of robots."""
+"""From what the user asked for to a start, or to numbers of robots."""
 
 import operator
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Integral
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Protocol
 
 from torus_swarm.errors import InputError
 from torus_swarm.files.grids import start_of_grid
-from torus_swarm.files.maps import grid_in
 from torus_swarm.files.startfile import read_start
-from torus_swarm.files.textfile import is_file
-from torus_swarm.model.kinds import SPACES, space_in
+from torus_swarm.files.startfile.names import start_by_names
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.start import (
     Start,
     check_robot_count,
 )
-from torus_swarm.model.torus import Node, Torus, TorusLike
+from torus_swarm.model.torus import Torus, as_lattice
 
 
 class _Array(Protocol):
@@ -29,64 +27,25 @@ class _Array(Protocol):
     def __iter__(self) -> Iterator[Any]: ...
 
 
-StartLike = Start | str | PathLike[str] | Sequence[Node] | _Array
-GridLike = TorusLike | PathLike[str]
+StartLike = Start | str | PathLike[str] | Sequence[Any] | _Array
 CountsLike = int | str | Iterable[int]
 
 
-def space_of(
-    torus: TorusLike | None, ring: int | None, grid: GridLike | None = None, line: int | None = None
-) -> Torus | None:
-    return space_in({"torus": torus, "ring": ring, "grid": grid_in(grid), "line": line})
-
-
-def spaces_in(sizes: Mapping[str, Any]) -> list[Torus]:
-    """For each kind of space: one size, a list of sizes, or a range such as `6-20` of nodes."""
-    spaces: list[Torus] = []
-    for kind, given in sizes.items():
-        if given is None:
-            continue
-        if kind in ("ring", "line"):
-            each: list[Any] = _lengths(given, kind)
-        else:
-            is_one = not isinstance(given, Iterable) or _are_sides(given) or isinstance(given, str)
-            each = [part for entry in ([given] if is_one else given) for part in _split(entry)]
-        spaces += [SPACES[kind](grid_in(size) if kind == "grid" else size) for size in each]
-    return list(dict.fromkeys(spaces))
-
-
-def _lengths(given: Any, kind: str) -> list[Any]:
-    if not isinstance(given, Iterable) or re.fullmatch(r"\s*-?\d+\s*", str(given)):
-        return [given]
-    text = given if isinstance(given, str) else ",".join(map(str, given))
-    try:
-        return parse_counts(text)
-    except InputError:
-        raise InputError(f"{text!r} is not the size of a {kind}. Write 9, 6-20 or 6,8.") from None
-
-
-def _are_sides(given: object) -> bool:
-    return isinstance(given, Torus) or (
-        isinstance(given, tuple | list) and all(isinstance(side, Integral) for side in given)
-    )
-
-
-def _split(entry: object) -> list[Any]:
-    is_a_list = isinstance(entry, str) and not is_file(entry)
-    return [part.strip() for part in str(entry).split(",")] if is_a_list else [entry]
-
-
 def given_start(
-    start: StartLike, size: Torus | None, robots: int | None, usual_size: Torus, colours: str = ""
+    start: StartLike, size: Space | None, robots: int | None, usual_size: Space, colours: str = ""
 ) -> Start:
     """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
-    if isinstance(start, str | PathLike):
-        start = read_start(Path(start), size, colours, usual_size)
+    if not (isinstance(start, Start) or isinstance(size or usual_size, Torus)):
+        start = start_by_names(start, size or usual_size, colours)
+    elif isinstance(start, str | PathLike):
+        stated, usual = as_lattice(size) if size else None, as_lattice(size or usual_size)
+        start = read_start(Path(start), stated, colours, usual)
     elif not isinstance(start, Start):
-        start = start_of_grid(start, size or usual_size) or Start(size or usual_size, _nodes(start))
-    if size and size.oriented(start.torus.orientation) != start.torus:
+        lattice = as_lattice(size or usual_size)
+        start = start_of_grid(start, lattice) or Start(lattice, _nodes(start))
+    if size and size.oriented(start.space.orientation) != start.space:
         raise InputError(
-            f"The start is on a {start.torus.name}, not {size}. Leave --{size.kind} out."
+            f"The start is on a {start.space.name}, not {size}. Leave --{size.kind} out."
         )
     if robots not in (None, len(start.robots)):
         raise InputError(

@@ -11,14 +11,14 @@ import msgspec
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Goal, Invariant
 from torus_swarm.model.goals.reach import Target, condition_of
-from torus_swarm.model.kinds import PLURALS, like, parse_space
+from torus_swarm.model.kinds import PLURALS, parse_space
 from torus_swarm.model.lawful import DefaultStarts, Starts
 from torus_swarm.model.orders import Rulebook
-from torus_swarm.model.senses import Model, Senses, Synchrony
+from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.space import Orientation, Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.symmetry import frames
 from torus_swarm.model.tables.table import Table
-from torus_swarm.model.torus import Orientation, Torus
+from torus_swarm.model.torus import Torus, as_lattice
 from torus_swarm.model.view import Answer, Decide, View
 
 DEFAULT_TORUS = Torus(5, 6)
@@ -53,7 +53,7 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
         return GOALS[self.goal].under_faults or self.goal if self.tolerates else self.goal
 
     @property
-    def torus(self) -> Torus:
+    def torus(self) -> Space:
         if isinstance(self.space, str):
             return parse_space(self.space).oriented(self.orientation)
         return Torus.parse(self.space or DEFAULT_TORUS).oriented(self.orientation)
@@ -68,18 +68,19 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
             parts.append("its invariant")
         return ", ".join(parts)
 
-    def space_for(self, given: Torus | None, orientation: str | None = None) -> Torus:
+    def space_for(self, given: Space | None, orientation: str | None = None) -> Space:
         """What the flags say, and its own where they are silent."""
         space = given or self.torus
         if space.orientation is Orientation.NONE:
             space = space.oriented(self.orientation)
         return space.oriented(orientation)
 
-    def refuses_model(self, schedule: Synchrony, torus: Torus) -> str | None:
+    def refuses_model(self, schedule: Synchrony, torus: Space) -> str | None:
         """Whoever names a laxer one gets it, and the result carries this reason."""
         if not self.synchrony.allows(schedule):
             return f"The algorithm is for {self.synchrony.upper()}, and this is {schedule.upper()}."
-        if len(frames(torus)) > len(frames(torus.oriented(self.orientation))):
+        needed = torus.oriented(self.orientation)
+        if len(torus.model(Senses()).frames) > len(needed.model(Senses()).frames):
             return (
                 f"The algorithm needs {self.orientation}, and here robots have {torus.orientation}."
             )
@@ -146,15 +147,15 @@ class Algorithm:
         target = condition_of(self.target, declaration.senses.colours) if self.target else None
         return GOALS[declaration.goal](declaration.collisions, self.invariant, target)
 
-    def default_spaces(self) -> list[Torus]:
+    def default_spaces(self) -> list[Space]:
         """Those that a campaign tries. Squares are for an algorithm that declares its starts."""
         own = self.declaration.torus
-        if own.obstacles or isinstance(self.starts, DefaultStarts):
+        if not isinstance(own, Torus) or own.obstacles or isinstance(self.starts, DefaultStarts):
             return [own]
         if own.has_one_row:
-            return [like(own, 1, own.cols + more) for more in _NODES_ADDED_TO_A_RING]
+            return [own.resized(1, own.cols + more) for more in _NODES_ADDED_TO_A_RING]
         usual = [*_USUAL_TORI, *(_USUAL_SQUARES if self.starts else ())]
-        return list(dict.fromkeys([own, *(like(own, *each.sides) for each in usual)]))
+        return list(dict.fromkeys([own, *(own.resized(*each.sides) for each in usual)]))
 
     def default_counts(self) -> Sequence[int]:
         """The numbers of robots to check: its first few from three on, or else its largest."""
@@ -166,12 +167,12 @@ class Algorithm:
         first = next(count for count in counts if count >= _DEFAULT_COUNTS[0])
         return [count for count in counts if first <= count < first + len(_DEFAULT_COUNTS)]
 
-    def default_robots(self, torus: Torus) -> int:
+    def default_robots(self, torus: Space) -> int:
         usual = min(_DEFAULT_ROBOTS, max(torus.size // 2, 2))
         counts = self.starts.counts if self.starts else [usual]
         return min(counts, key=lambda count: abs(count - usual))
 
-    def refuses_size(self, torus: Torus, robots: int) -> str | None:
+    def refuses_size(self, torus: Space, robots: int) -> str | None:
         """Why it claims nothing for this size, with the remedy; None if it claims something."""
         return self._refuses_space(torus) or (
             self.starts.refuses_size(torus, robots) if self.starts else None
@@ -179,15 +180,16 @@ class Algorithm:
 
     def refuses(self, start: Start) -> str | None:
         """Why it claims nothing for this start, with the remedy; None if the start is lawful."""
-        return self._refuses_space(start.torus) or (
+        return self._refuses_space(start.space) or (
             self.starts.refuses(start, self.declaration.senses.colours) if self.starts else None
         )
 
-    def why_no_rule_matches(self, torus: Torus) -> str | None:
+    def why_no_rule_matches(self, torus: Space) -> str | None:
         """A warning for a table that has rules, none of which fits any view in this space."""
-        model = Model(torus, self.declaration.senses)
-        rules = self.table.rules if self.table else ()
-        if not rules or any(rule.may_match_in(model) for rule in rules):
+        if not (rules := self.table.rules if self.table else ()):
+            return None
+        model = as_lattice(torus, "Rule tables").model(self.declaration.senses)
+        if any(rule.may_match_in(model) for rule in rules):
             return None
         remedy = (
             "With full sight, a rule must show the whole space, and any walls. If the rules show"
@@ -197,13 +199,13 @@ class Algorithm:
         )
         return f"No rule of the table can match on a {torus.name}, so no robot ever acts. {remedy}"
 
-    def _refuses_space(self, torus: Torus) -> str | None:
+    def _refuses_space(self, torus: Space) -> str | None:
         own = self.declaration.torus
-        if self.rulebook and not torus.wraps:
+        if self.rulebook and torus.kind not in ("torus", "ring"):
             return (
                 f"Orders know no walls, so they are not for a {torus.name}. Use --torus or --ring."
             )
         if self.declaration.space is None or own.kind == torus.kind:
             return None
-        kinds, size = PLURALS[own.kind], own.argument
+        kinds, size = PLURALS.get(own.kind, f"{own.kind}s"), own.argument
         return f"The algorithm is for {kinds}, not for a {torus.name}. Use --{own.kind} {size}."

@@ -77,21 +77,27 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
         values += args[len(positional) :]
         return function(*values, **keywords)
 
+    checked.__signature__ = _with_keywords_unpacked(signature)  # type: ignore[attr-defined]
     return checked
 
 
-def takes_arguments_of(
-    model: Callable[Arguments, object],
-) -> Callable[[Callable[..., Result]], Callable[Arguments, Result]]:
-    """Give a function with `**keywords` the parameters of another, and have them checked."""
+def _with_keywords_unpacked(signature: inspect.Signature) -> inspect.Signature:
+    """Return the signature for `help`. It leaves out private parameters.
 
-    def decorate(function: Any) -> Callable[Arguments, Result]:
-        returns = function.__annotations__["return"]
-        function.__signature__ = inspect.signature(model).replace(return_annotation=returns)
-        function.__annotations__ = get_type_hints(model, include_extras=True) | {"return": returns}
-        return checks_arguments(function)
-
-    return decorate
+    It lists the keys of `**keywords: Unpack[…]`, if each may be None.
+    """
+    public = [each for name, each in signature.parameters.items() if not name.startswith("_")]
+    *named, last = public
+    if get_origin(last.annotation) is not Unpack:
+        return signature.replace(parameters=public)
+    hints = _hints_of(get_args(last.annotation)[0])
+    if not all(NoneType in get_args(hint) for hint in hints.values()):
+        return signature
+    keywords = (
+        inspect.Parameter(name, last.KEYWORD_ONLY, default=None, annotation=hint)
+        for name, hint in hints.items()
+    )
+    return signature.replace(parameters=[*named, *keywords])
 
 
 def check_fields(instance: Any) -> None:

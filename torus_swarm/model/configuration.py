@@ -3,7 +3,7 @@
 from typing import NamedTuple, Self
 
 from torus_swarm.model.forms import (
-    Rings,
+    RowMasks,
     columns,
     occupied_nodes,
     readings_agree,
@@ -20,7 +20,7 @@ class Configuration(NamedTuple):
     A rule may thus break a tie by taking the first candidate. Rows and columns wrap around.
     """
 
-    rings: Rings
+    rings: RowMasks
     """One number for each row, whose bit `col` is set where (row, col) is occupied."""
     width: int
     readings: list[Symmetry]
@@ -28,7 +28,7 @@ class Configuration(NamedTuple):
     keeps_rows: bool = False
 
     @classmethod
-    def of(cls, rings: Rings, width: int, keep_rows: bool = False) -> Self:
+    def of(cls, rings: RowMasks, width: int, keep_rows: bool = False) -> Self:
         form, readings = standard_form(rings, width, keep_rows)
         return cls(form, len(rings) * width // len(form), readings, keep_rows)
 
@@ -71,7 +71,7 @@ class Configuration(NamedTuple):
         ring = self.rings[row % len(self.rings)]
         return columns(turn(ring, self.width, int(origin) % self.width, 1) if origin else ring)
 
-    def like(self, rings: Rings) -> Self:
+    def like(self, rings: RowMasks) -> Self:
         """The standard form of other rows on the same torus."""
         return self.of(rings, self.width, self.keeps_rows)
 

@@ -13,19 +13,20 @@ from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.goals.reach import Reach, Target, check_target
-from torus_swarm.model.kinds import SPACES, space_in
+from torus_swarm.model.kinds import KINDS, keyword_for, space_in
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.orders import Marks, Order, Rulebook
 from torus_swarm.model.senses import MAX_SIGHT, Multiplicity, Senses, Synchrony
+from torus_swarm.model.space import Orientation, Space, orientation_named
 from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Orientation, TorusLike, orientation_named
+from torus_swarm.model.torus import TorusLike
 from torus_swarm.model.view import Action, Answer, Decide, Move, View
 
 
 class Claims(TypedDict, total=False):
     """What any algorithm may declare. docs/algorithms.md gives the defaults."""
 
-    torus: TorusLike | None
+    torus: TorusLike | Space | None
     ring: int | None
     grid: TorusLike | None
     line: int | None
@@ -107,11 +108,11 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
         mirrors = view.frames
         for frame, image in zip(mirrors, view.images(mirrors), strict=True):
             answer = rule(image)
-            for each in [answer] if isinstance(answer, Move | Action) else answer or ():
+            for each in [answer] if isinstance(answer, Move | int | Action) else answer or ():
                 action = each if isinstance(each, Action) else Action(each)
                 if not isinstance(action.move, Move):
                     return action  # The caller reports it, as it does any wrong answer.
-                move = Move(world_step(action.move.value, frame))
+                move = Move(world_step(action.step, frame))
                 found[Action(move, action.colour, action.rule)] = None
         return frozenset(found) or Move.STAY
 
@@ -136,7 +137,7 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
     if declaration.tolerates:
         claims["tolerates"] = declaration.tolerates
     if declaration.space:
-        claims[declaration.torus.kind] = declaration.torus.argument
+        claims |= keyword_for(declaration.torus)
     if declaration.orientation is not Orientation.NONE:
         claims["orientation"] = str(declaration.orientation)
     if book:
@@ -146,7 +147,7 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
 
 
 def _declaration(claims: Claims, senses: Senses) -> Declaration:
-    if len(kinds := [kind for kind in SPACES if kind in claims]) > 1:
+    if len(kinds := [kind for kind in KINDS if kind in claims]) > 1:
         raise InputError(f"{kinds[1]} and {kinds[0]} are both declared. Keep one")
     torus = space_in(claims)
     _check_starts(claims.get("starts"), senses.colours)

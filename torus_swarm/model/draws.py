@@ -2,15 +2,16 @@
 
 import random
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain, islice
 
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.goals.base import Future, Goal, Visits
 from torus_swarm.model.goals.safe import Safe
 from torus_swarm.model.lawful import Starts
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.start import Start, check_robots_fit, random_start
-from torus_swarm.model.symmetry import every_symmetry, symmetries_taking
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.torus import Torus
 
 _DRAWS = 2000
 _DRAWS_FOR_ACTION = 200
@@ -20,7 +21,7 @@ _RIGID_DRAWS = 20
 def draw_start(
     starts: Starts | None,
     colours: str,
-    torus: Torus,
+    space: Space,
     robots: int,
     seed: int,
     goal: Goal | None = None,
@@ -29,12 +30,12 @@ def draw_start(
 
     If the draws find no such start, the result is a lawful one, or else the first that was drawn.
     """
-    if starts is None or (starts.refuses_size(torus, robots) and robots <= torus.size):
+    if starts is None or (starts.refuses_size(space, robots) and robots <= space.size):
         may_have_towers = goal is not None and goal.collisions and not goal.invariant
         has_towers = may_have_towers and (starts is None or starts.towers)
-        starts, candidates = None, _free_candidates(colours, torus, robots, seed, has_towers)
+        starts, candidates = None, _free_candidates(colours, space, robots, seed, has_towers)
     else:
-        candidates = _candidates(starts, colours, torus, robots, seed)
+        candidates = _candidates(starts, colours, space, robots, seed)
     first = next(candidates)
     every = chain([first], candidates)
     lawful = (each for each in every if not (starts and starts.refuses(each, colours)))
@@ -55,7 +56,7 @@ def needs_action(goal: Goal, start: Start) -> bool:
         return True
     nodes = len(set(start.robots))
     visited = 1 if goal.visits is Visits.FOR_EVER_BY_EACH else nodes
-    is_unvisited = goal.visits is not Visits.NONE and visited < start.torus.size
+    is_unvisited = goal.visits is not Visits.NONE and visited < start.space.size
     try:
         misses_target = goal.target is not None and not goal.target(start)
     except AlgorithmError:
@@ -65,79 +66,94 @@ def needs_action(goal: Goal, start: Start) -> bool:
 
 
 def _free_candidates(
-    colours: str, torus: Torus, robots: int, seed: int, has_towers: bool
+    colours: str, space: Space, robots: int, seed: int, has_towers: bool
 ) -> Iterator[Start]:
     """For an algorithm that sets no conditions: rigid starts first, and then any others."""
     rng = random.Random(seed)
     for each in seed, *(rng.getrandbits(48) for _ in range(_RIGID_DRAWS)):
-        yield random_start(torus, robots, each).lit(colours)
-    yield from _candidates(Starts(towers=has_towers), colours, torus, robots, seed)
+        yield random_start(space, robots, each).lit(colours)
+    yield from _candidates(Starts(towers=has_towers), colours, space, robots, seed)
 
 
-def symmetric_start(torus: Torus, robots: int, rng: random.Random) -> Start | None:
-    """Whole orbits of one or two symmetries about a common node, if they add up to `robots`."""
-    centre = rng.choice(torus.nodes())
-    turns = symmetries_taking(torus, centre, [centre]) if torus.wraps else every_symmetry(torus)
-    generators = rng.sample(turns[1:], min(len(turns) - 1, rng.choice([1, 1, 1, 2])))
+def symmetric_start(space: Space, robots: int, rng: random.Random) -> Start | None:
+    """Draw whole orbits of one or two symmetries, if they add up to `robots`."""
+    generators = space.symmetries().draw_few(rng)
     nodes: set[Node] = set()
-    for node in rng.sample(torus.nodes(), torus.size):
+    for node in rng.sample(space.nodes(), space.size):
         orbit = {node}
         while grown := {each(member) for each in generators for member in orbit} - orbit:
             orbit |= grown
         if len(nodes) + len(orbit - nodes) <= robots:
             nodes |= orbit
-    return Start(torus, tuple(sorted(nodes))) if len(nodes) == robots else None
+    return Start(space, tuple(sorted(nodes))) if len(nodes) == robots else None
+
+
+def nearby_or_any_node(space: Space, node: Node, rng: random.Random) -> Node:
+    """Draw a neighbour, a node in the same row or column, or any node. It may be a wall."""
+    step, hops = rng.choice(space.steps_from(node)), rng.randrange(space.size)
+    choices = [space.step(node, step), rng.choice(_nodes_of(space))]
+    if isinstance(space, Torus):
+        choices.insert(1, space.step(node, (hops * step[0], hops * step[1])))
+    return rng.choice(choices)
+
+
+@lru_cache(64)
+def _nodes_of(space: Space) -> list[Node]:
+    return space.nodes()
 
 
 def _candidates(
-    starts: Starts, colours: str, torus: Torus, robots: int, seed: int
+    starts: Starts, colours: str, space: Space, robots: int, seed: int
 ) -> Iterator[Start]:
     rng = random.Random(seed)
-    if pictured := starts.pictured(torus, robots, colours):
+    if pictured := starts.pictured(space, robots, colours):
         yield from rng.sample(pictured, len(pictured))
         return
     if not starts.towers:
-        check_robots_fit(torus, robots)
+        check_robots_fit(space, robots)
     for attempt in range(_DRAWS):
         if starts.classes == "rigid" and not (attempt or starts.towers):
-            nodes = list(random_start(torus, robots, seed).robots)
+            nodes = list(random_start(space, robots, seed).robots)
         else:
-            nodes = _placement(torus, robots, starts, attempt, rng)
+            nodes = _placement(space, robots, starts, attempt, rng)
         letters = rng.choices(starts.colours, k=robots) if starts.colours else []
-        yield Start(torus, tuple(sorted(nodes)), "".join(letters)).lit(colours)
+        yield Start(space, tuple(sorted(nodes)), "".join(letters)).lit(colours)
 
 
 def _placement(
-    torus: Torus, robots: int, starts: Starts, attempt: int, rng: random.Random
+    space: Space, robots: int, starts: Starts, attempt: int, rng: random.Random
 ) -> list[Node]:
     """Scattered, connected and symmetric in turn, since conditions often ask for the last two."""
-    spread = rng.randint(1, min(robots, torus.size)) if starts.towers else robots
+    spread = rng.randint(1, min(robots, space.size)) if starts.towers else robots
     if attempt % 3 == 1:
         as_a_tree = bool(starts.connected) and attempt % 2 == 0
-        nodes = _connected(torus, spread, starts.connected or 1, as_a_tree, rng)
-    elif attempt % 3 == 2 and (symmetric := symmetric_start(torus, spread, rng)):
+        nodes = _connected(space, spread, starts.connected or 1, as_a_tree, rng)
+    elif attempt % 3 == 2 and (symmetric := symmetric_start(space, spread, rng)):
         nodes = list(symmetric.robots)
     else:
-        nodes = rng.sample(torus.nodes(), spread)
+        nodes = rng.sample(space.nodes(), spread)
     return nodes + rng.choices(nodes, k=robots - spread)
 
 
 def _connected(
-    torus: Torus, size: int, gap: int, as_a_tree: bool, rng: random.Random
+    space: Space, size: int, gap: int, as_a_tree: bool, rng: random.Random
 ) -> list[Node]:
     """Chance hardly ever gives a large tree. One that runs out of room goes on with cycles."""
     nodes: dict[Node, None] = {}
-    border = [rng.choice(torus.nodes())]
+    border = [rng.choice(space.nodes())]
     while len(nodes) < size:
         # Obstacles may enclose too few nodes. The start is then refused, and another drawn.
         if not border:
-            border, as_a_tree = torus.nodes(), False
+            border, as_a_tree = space.nodes(), False
         node = border.pop(rng.randrange(len(border)))
-        if as_a_tree and sum(torus.step(node, step) in nodes for step in torus.steps) > 1:
+        if (
+            as_a_tree
+            and sum(space.step(node, step) in nodes for step in space.steps_from(node)) > 1
+        ):
             continue
-        if node not in nodes and node in torus:
+        if node not in nodes and node in space:
             nodes[node] = None
-            border += [torus.step(node, step) for step in torus.steps]
+            border += [space.step(node, step) for step in space.steps_from(node)]
             if gap > 1:
-                border += [other for other in torus.nodes() if torus.distance(node, other) <= gap]
+                border += [other for other in space.nodes() if space.distance(node, other) <= gap]
     return list(nodes)

@@ -4,10 +4,12 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, cycle
+from typing import Any
 
 from torus_swarm.model.draws import symmetric_start
 from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.rigidity import is_rigid
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start, check_robots_fit, class_of, random_start
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, Symmetry
 from torus_swarm.model.torus import Node, Torus
@@ -48,16 +50,17 @@ class _Sketch:
         most = max(least, min(self.torus.cols, self.robots // 2 + 1))
         return min(self.rng.randint(least, most), self.rng.randint(least, most))
 
-    def nudge(self) -> None:
-        """Move one robot to an empty neighbouring node."""
-        hops = [
-            (node, to)
-            for node in sorted(self.nodes)
-            for step in ((0, 1), (0, -1), (1, 0), (-1, 0))
-            if (to := self.torus.step(node, step)) not in self.nodes and to in self.torus
-        ]
-        if hops:
-            self.nodes.symmetric_difference_update(self.rng.choice(hops))
+
+def _nudge(space: Space, nodes: set[Any], rng: random.Random) -> None:
+    """Move one robot to an empty neighbouring node."""
+    hops = [
+        (node, to)
+        for node in sorted(nodes)
+        for to in reversed(space.neighbours(node))
+        if to not in nodes
+    ]
+    if hops:
+        nodes.symmetric_difference_update(rng.choice(hops))
 
 
 def _near_symmetry(signs: list[tuple[int, int]], slides: bool, sketch: _Sketch) -> None:
@@ -83,7 +86,7 @@ def _near_symmetry(signs: list[tuple[int, int]], slides: bool, sketch: _Sketch) 
     if sketch.missing == 1:
         sketch.nodes.add(rng.choice(sorted(set(torus.nodes()) - sketch.nodes)))
     else:
-        sketch.nudge()
+        _nudge(torus, sketch.nodes, rng)
 
 
 def _fraction_of(side: int, rng: random.Random) -> int:
@@ -177,22 +180,22 @@ AWKWARD: dict[str, Callable[[_Sketch], None]] = {
 FAMILIES = (UNIFORM, *AWKWARD)
 
 
-def family_start(family: str, torus: Torus, robots: int, seed: int) -> Start | None:
+def family_start(family: str, torus: Space, robots: int, seed: int) -> Start | None:
     """A start of the family, or None if a few draws find none. The awkward ones are rigid."""
     if family == UNIFORM:
         return random_start(torus, robots, seed)
     check_robots_fit(torus, robots)
+    rng = random.Random(seed)
     if family in (SYMMETRIC, NEAR_SYMMETRIC):
-        sketch = _Sketch(torus, robots, random.Random(seed))
-        if not (symmetric := symmetric_start(torus, robots, sketch.rng)):
+        if not (symmetric := symmetric_start(torus, robots, rng)):
             return None
-        sketch.nodes.update(symmetric.robots)
+        occupied = set(symmetric.robots)
         if family == NEAR_SYMMETRIC:
-            sketch.nudge()
-        return Start(torus, tuple(sorted(sketch.nodes)))
-    if torus.is_ring or not torus.wraps:
+            _nudge(torus, occupied, rng)
+        return Start(torus, tuple(sorted(occupied)))
+    if not (isinstance(torus, Torus) and torus.kind == "torus"):
         return None
-    rng, tall = random.Random(seed), torus.rows > torus.cols
+    tall = torus.rows > torus.cols
     for _ in range(_DRAWS):
         sketch = _Sketch(Torus(torus.cols, torus.rows) if tall else torus, robots, rng)
         AWKWARD[family](sketch)
@@ -212,7 +215,7 @@ def families_for(classes: str) -> tuple[str, ...]:
 
 
 def mixed_starts(
-    torus: Torus,
+    torus: Space,
     robots: list[int],
     seed: int,
     classes: str = "rigid",

@@ -7,7 +7,7 @@ from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Symmetry
 from torus_swarm.model.torus import Node
 from torus_swarm.model.view import BoolGrid, cells_of
 
-Rings = tuple[int, ...]
+RowMasks = tuple[int, ...]
 """Bit `col` of entry `row` is set where (row, col) is occupied."""
 
 _CACHED_RINGS = 1024
@@ -18,18 +18,18 @@ _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _SIDEWAYS = [TRANSPOSE + flips for flips in (0, FLIP_COLS, FLIP_ROWS, FLIP_ROWS + FLIP_COLS)]
 
 
-def rings_of(nodes: Iterable[Node], height: int) -> Rings:
+def rings_of(nodes: Iterable[Node], height: int) -> RowMasks:
     rings = [0] * height
     for row, col in nodes:
         rings[row] |= 1 << col
     return tuple(rings)
 
 
-def rings_of_grid(grid: BoolGrid) -> Rings:
+def rings_of_grid(grid: BoolGrid) -> RowMasks:
     return rings_of_cells(cells_of(grid), *grid.shape)
 
 
-def rings_of_cells(cells: bytes, height: int, width: int) -> Rings:
+def rings_of_cells(cells: bytes, height: int, width: int) -> RowMasks:
     """`cells` has one bit for each node, row by row, the highest bit of each byte first."""
     bits, full = int.from_bytes(cells.translate(_BITS_REVERSED), "little"), (1 << width) - 1
     return tuple([bits >> at & full for at in range(0, height * width, width)])
@@ -51,7 +51,7 @@ def _columns(ring: int) -> tuple[int, ...]:
 _cached_columns = cache(_columns)
 
 
-def occupied_nodes(rings: Rings) -> list[Node]:
+def occupied_nodes(rings: RowMasks) -> list[Node]:
     return [(row, col) for row, ring in enumerate(rings) for col in columns(ring)]
 
 
@@ -62,14 +62,14 @@ def turn(ring: int, width: int, col: int, right: int) -> int:
     return _turn_each((ring,), width, col, right)[0]
 
 
-def _turn_each(rings: Rings, width: int, col: int, right: int) -> list[int]:
+def _turn_each(rings: RowMasks, width: int, col: int, right: int) -> list[int]:
     if right < 0:
         rings, col = _mirror_each(rings, width), width - 1 - col
     back, full = width - col, (1 << width) - 1
     return [ring and (ring >> col | ring << back) & full for ring in rings]
 
 
-def _mirror_each(rings: Rings, width: int) -> Rings:
+def _mirror_each(rings: RowMasks, width: int) -> RowMasks:
     size, spare = (width + 7) // 8, -width % 8
     return tuple(
         [
@@ -101,14 +101,14 @@ def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]
     return least, tuple(ways)
 
 
-def transposed(rings: Rings, width: int) -> Rings:
+def transposed(rings: RowMasks, width: int) -> RowMasks:
     bits = "".join([f"{ring:0{width}b}" for ring in reversed(rings)])
     return tuple([int(bits[at::width], 2) for at in reversed(range(width))])
 
 
 def standard_form(
-    rings: Rings, width: int, keep_rows: bool = False
-) -> tuple[Rings, list[Symmetry]]:
+    rings: RowMasks, width: int, keep_rows: bool = False
+) -> tuple[RowMasks, list[Symmetry]]:
     """The least image that has a maximal long ring as row 0, and every reading that gives it.
 
     Configurations that look alike have the same standard form. There is one reading for each
@@ -128,7 +128,7 @@ def standard_form(
     return by_columns, turned
 
 
-def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
+def _least_by_rows(rings: RowMasks, width: int) -> tuple[RowMasks, list[Symmetry]]:
     height, is_narrow = len(rings), width <= _WIDEST_CACHED
     if is_narrow:
         ranks = list(map(_ranker(width), rings))
@@ -136,7 +136,7 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
         most = max(map(int.bit_count, rings))
         ranks = [_rank(width, ring) if ring.bit_count() == most else 0 for ring in rings]
     best, row = max(ranks), -1
-    least: Rings = (1 << width,)
+    least: RowMasks = (1 << width,)
     found: list[Symmetry] = []
     for _ in range(ranks.count(best)):
         row = ranks.index(best, row + 1)
@@ -160,7 +160,7 @@ def _least_by_rows(rings: Rings, width: int) -> tuple[Rings, list[Symmetry]]:
     return least, found
 
 
-def _turns_past(rings: Rings, width: int) -> list[tuple[int, int]]:
+def _turns_past(rings: RowMasks, width: int) -> list[tuple[int, int]]:
     """The first ring is full and reads alike from anywhere, so the nearest others decide."""
     full = rings[0]
     if rings[-1] == rings[1 % len(rings)] == full and rings.count(full) < len(rings):
@@ -189,7 +189,7 @@ def _turner(width: int, col: int, right: int) -> Callable[[int], int]:
     return cache(lambda ring: _turn_each((ring,), width, col, right)[0])
 
 
-def readings_agree(rings: Rings, readings: list[Symmetry]) -> bool:
+def readings_agree(rings: RowMasks, readings: list[Symmetry]) -> bool:
     """Whether they give every robot the same coordinates, which is to say: rigid."""
     return len(readings) == 1 or all(
         reading(node) == readings[0](node)

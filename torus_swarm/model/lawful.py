@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.model.arguments import Letters, check_fields
 from torus_swarm.model.patterns import is_pictured, pictured_starts
 from torus_swarm.model.picture import read_picture
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import (
     MAX_ROBOTS,
     Start,
@@ -17,7 +18,7 @@ from torus_swarm.model.start import (
     free_symmetry,
     why_not_rigid,
 )
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import Torus, as_lattice
 
 ANY_SIDE = 2
 CLASSES: dict[str, frozenset[StartClass]] = {
@@ -50,7 +51,7 @@ class Starts:
     """The robots are linked by gaps of at most so many hops."""
     min_side: int = ANY_SIDE
     unless: Callable[[Start], str | None] | None = None
-    unless_size: Callable[[Torus, int], str | None] | None = None
+    unless_size: Callable[[Any, int], str | None] | None = None
     """Each returns the reason why it refuses a start, or so many robots on a torus."""
 
     def __post_init__(self) -> None:
@@ -79,20 +80,24 @@ class Starts:
         """Whether they are simply all starts of their classes with no tower and one colour."""
         return not (self.towers or self.colours or self.pictures or self.connected or self.unless)
 
-    def pictured(self, torus: Torus, robots: int, colours: str) -> list[Start]:
+    def pictured(self, torus: Space, robots: int, colours: str) -> list[Start]:
         """The pictures of so many robots, in every place and way that they can be laid."""
         return list(self.each_pictured(torus, robots, colours))
 
-    def each_pictured(self, torus: Torus, robots: int, colours: str) -> Iterator[Start]:
+    def each_pictured(self, torus: Space, robots: int, colours: str) -> Iterator[Start]:
         """Yield the starts of `pictured` one by one. A large grid has very many."""
-        return pictured_starts(self.pictures, torus, robots, colours)
+        if self.pictures:
+            yield from pictured_starts(
+                self.pictures, as_lattice(torus, "Pictures"), robots, colours
+            )
 
-    def refuses_size(self, torus: Torus, robots: int) -> str | None:
+    def refuses_size(self, torus: Space, robots: int) -> str | None:
         """Why no start of this size is lawful, with the remedy."""
         if self.unless_size and (reason := self.unless_size(torus, robots)):
             return reason
-        if (torus.cols if torus.has_one_row else min(torus.rows, torus.cols)) < self.min_side:
-            least = f"{self.min_side} nodes" if torus.has_one_row else f"sides of {self.min_side}"
+        has_sides = isinstance(torus, Torus) and not torus.has_one_row
+        if (min(torus.sides) if has_sides else torus.size) < self.min_side:
+            least = f"sides of {self.min_side}" if has_sides else f"{self.min_side} nodes"
             return f"The algorithm needs {least} or more, not a {torus.name}. Use a larger one."
         if robots not in self.counts:
             return f"The algorithm is for {spans(self.counts)} robots, not {robots}. Use so many."
@@ -103,11 +108,11 @@ class Starts:
         node, height = Counter(start.robots).most_common(1)[0]
         if height > 1 and not (self.towers or self.pictures):
             return (
-                f"The start has a tower: {height} robots on {start.torus.node_name(node)}. Give"
+                f"The start has a tower: {height} robots on {start.space.node_name(node)}. Give"
                 " each robot a node of its own."
             )
         return (
-            self.refuses_size(start.torus, len(start.robots))
+            self.refuses_size(start.space, len(start.robots))
             or self._refuses_looks(start, colours)
             or self.refuses_placement(start)
         )
@@ -161,7 +166,7 @@ class DefaultStarts(Starts):
 
     noun = "pictured start"
 
-    def each_pictured(self, torus: Torus, robots: int, colours: str) -> Iterator[Start]:
+    def each_pictured(self, torus: Space, robots: int, colours: str) -> Iterator[Start]:
         drawn = list(map(read_picture, self.pictures))
         for node in (node for each in drawn for node in each.nodes if node not in torus):
             raise InputError(
@@ -189,7 +194,7 @@ def _are_linked(start: Start, gap: int) -> bool:
     apart = set(start.robots)
     reached = [apart.pop()]
     for node in reached:
-        near = [other for other in apart if start.torus.distance(node, other) <= gap]
+        near = [other for other in apart if start.space.distance(node, other) <= gap]
         apart.difference_update(near)
         reached += near
     return not apart

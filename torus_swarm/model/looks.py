@@ -1,35 +1,43 @@
-"""Many looks at once, as rows of numbers that are equal only if the views are."""
+"""The looks of many robots at once, for the checker.
 
-from collections.abc import Sequence
-from functools import cache, cached_property
-from itertools import product
-from typing import Any, NamedTuple
+The checker asks the algorithm about each view only once, and so must recognise a view that it has
+met. A view's *key* is a string of bytes from which the view can be made again, and which all the
+ways to present it share. Each look also has a *frame*: a number that says how an answer to the
+key's view translates into directions on the robot's own node.
+"""
+
+from __future__ import annotations
+
+import io
+import pickle
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from torus_swarm.model.arrays import Flags, Ints, as_bytes, distinct, least_of_each
-from torus_swarm.model.senses import Model, Multiplicity, Senses
-from torus_swarm.model.space import Space
-from torus_swarm.model.start import MAX_ROBOTS, Start
-from torus_swarm.model.symmetry import Frames, world_step
-from torus_swarm.model.torus import Step
-from torus_swarm.model.view import View
+from torus_swarm.model.arrays import Flags, Ints, Numbering
+from torus_swarm.model.occupancy import Occupancy
+from torus_swarm.model.senses import Bearings, Senses
+from torus_swarm.model.space import Node
+from torus_swarm.model.start import Start
+from torus_swarm.model.tags import SAME_COLOUR, Act, Offer
+from torus_swarm.model.view import Action, AnyView, Move, ViewStep
 
-_OBSTACLE, _WALL = 1 << 14, 1 << 15
-"""Beyond any number of robots."""
-_MOST_COUNTED = {
-    Multiplicity.NONE: (1, 1),
-    Multiplicity.LOCAL_WEAK: (2, 1),
-    Multiplicity.LOCAL_STRONG: (MAX_ROBOTS, 1),
-    Multiplicity.GLOBAL_WEAK: (2, 2),
-    Multiplicity.GLOBAL_STRONG: (MAX_ROBOTS, MAX_ROBOTS),
-}
-"""How far a robot can count on its own node, and on others."""
+if TYPE_CHECKING:
+    from torus_swarm.model.numbered import NumberedSpace
+
+_NUMBER_OF_MOVE = {move.value: number for number, move in enumerate(Move)}
+_CELLS_OF_ONE_PYTHON_CALL = 4096
+"""Parts are sized by array cells. A look that is taken alone costs about as much as this many."""
 
 
-class Placements(NamedTuple):
-    """A row for each, and a column for each robot. Spare columns hold the node `nowhere`."""
+class PlacementBatch(NamedTuple):
+    """Where the robots stand in many states, without what they have decided.
+
+    Each array has a row for each placement, and a column for each robot. Spare columns hold the
+    node `nowhere`.
+    """
 
     nodes: Ints
     colours: Ints
@@ -37,12 +45,14 @@ class Placements(NamedTuple):
     are_judged: Flags
     """Whether collisions and the invariant are about it."""
 
-    def take(self, rows: Ints | slice) -> "Placements":
-        return Placements(
+    def take(self, rows: Ints | slice) -> PlacementBatch:
+        return PlacementBatch(
             self.nodes[rows], self.colours[rows], self.may_look[rows], self.are_judged[rows]
         )
 
-    def with_one_node_wrong(self, space: Space, colours: str) -> tuple[Ints, "Placements"]:
+    def with_one_node_wrong(
+        self, space: NumberedSpace, colours: str
+    ) -> tuple[Ints, PlacementBatch]:
         """Return every way to misread these placements, and the row that each comes from.
 
         The robots on the wrong node are gone. If it is empty, it gains a robot, once in each
@@ -56,7 +66,7 @@ class Placements(NamedTuple):
         is_gone = self.nodes[rows] == wrong[:, None]
         nodes = np.where(is_gone, space.nowhere, self.nodes[rows])
         may_look = np.pad(self.may_look[rows] & ~is_gone, [(0, 0), (0, 1)])
-        misread = Placements(
+        misread = PlacementBatch(
             np.column_stack([nodes, np.where(is_gone.any(axis=1), space.nowhere, wrong)]),
             np.column_stack([self.colours[rows], colour]),
             may_look,
@@ -65,41 +75,35 @@ class Placements(NamedTuple):
         is_seen = np.flatnonzero(may_look.any(axis=1))
         return rows[is_seen], misread.take(is_seen)
 
-    def as_start(self, row: int, space: Space, colours: str) -> Start:
+    def as_start(self, row: int, space: NumberedSpace, colours: str) -> Start:
         """In the user's coordinates, with the robots in the order of those."""
         robots = sorted(
             (space.nodes[node], colours[colour : colour + 1])
             for node, colour in zip(self.nodes[row], self.colours[row], strict=True)
             if node != space.nowhere
         )
-        return Start(space.torus, tuple(n for n, _ in robots), "".join(c for _, c in robots))
+        return Start(space.space, tuple(n for n, _ in robots), "".join(c for _, c in robots))
 
 
 class Looks:
-    """Packs robots' views into keys that all mirror images share, and unpacks those again."""
+    """Turns looks into keys and back, for any space whose model has a single frame.
 
-    def __init__(self, space: Space, senses: Senses) -> None:
+    It takes one look at a time through the space's `Model`, as the coordinator does.
+    """
+
+    def __init__(self, space: NumberedSpace, senses: Senses) -> None:
         self._space, self._senses = space, senses
-        self._model = Model(space.upright, senses)
+        self._model = space.space.model(senses)
         self.frames = self._model.frames
-        self._walled_sides = np.add(space.upright.sides, self._model.margin).tolist()
-        self._offsets = self._offsets_in_sight()
-        self._terrain = np.append(~space.is_node * _OBSTACLE, _WALL).astype(np.uint16)
-        cell_at = {offset: cell for cell, offset in enumerate(self._offsets)}
-        self._cells_in_frames = np.array(
-            [
-                [cell_at[self._in_sight(world_step(offset, frame))] for offset in self._offsets]
-                for frame in self.frames
-            ]
-        )
-        is_windowed = senses.sight is not None
-        extent = space.torus.has_one_row if is_windowed else tuple(self._walled_sides)
-        self.kind = senses, self.frames, space.upright.orientation, extent
+        """The ways in which the view of a key may be presented."""
+        self.kind: Hashable = senses
         """Looks of the same kind give a view the same key, whatever their spaces."""
-        self.cells_a_look = self._cells_in_frames.size * (len(senses.colours) + 1)
+        self.cells_a_look = _CELLS_OF_ONE_PYTHON_CALL
+        self._translations = Numbering[tuple[tuple[int, tuple[int, ...]], ...]]()
+        """For each look's frame: the directions on the robot's node for each one in the key."""
 
-    def contents(self, placements: Placements) -> NDArray[np.uint16]:
-        """For each placement and node: its robots, and then those of each colour."""
+    def contents(self, placements: PlacementBatch) -> NDArray[np.uint16]:
+        """For each placement and node, count its robots, and then those of each colour."""
         nodes, colours = placements.nodes, len(self._senses.colours)
         shape = len(nodes), self._space.size + 1, colours + 1
         cells = (np.arange(len(nodes))[:, None] * shape[1] + nodes) * shape[2]
@@ -113,120 +117,80 @@ class Looks:
     def least_images(
         self, contents: NDArray[np.uint16], rows: Ints, nodes: Ints, colours: Ints
     ) -> tuple[list[bytes], Ints]:
-        """For each robot, the least mirror image of its view, and the frame that shows it."""
-        own_most, others_most = _MOST_COUNTED[self._senses.multiplicity]
-        colours_most = MAX_ROBOTS if self._senses.count_colours else 1
-        most = np.array([others_most] + [colours_most] * len(self._senses.colours), np.uint16)
-        cells = self._space.shifted(nodes, np.array(self._offsets), self._model.margin)
-        seen = contents[rows[:, None], cells]
-        own = np.stack([np.minimum(seen[:, 0, 0], own_most), colours], axis=1).astype(np.uint16)
-        seen = np.minimum(seen, most)
-        seen[:, :, 0] += self._terrain[cells]
-        firsts, look_of = distinct(np.concatenate([own, seen.reshape(len(own), -1)], axis=1))
-        owners = np.repeat(np.arange(len(firsts)), len(self.frames))
-        images = seen[firsts][:, self._cells_in_frames].reshape(len(owners), -1)
-        least = least_of_each(owners, images)
-        keys = as_bytes(np.concatenate([own[firsts], images[least]], axis=1))
-        frames = np.array(self.frames)[least % len(self.frames)]
-        return list(map(keys.__getitem__, look_of.tolist())), frames[look_of]
+        """Return the key and the frame of each robot, given its placement, node and colour."""
+        occupancies = {row: self._occupancy(contents[row]) for row in set(rows.tolist())}
+        keys, frames = [], []
+        for row, number, colour in zip(
+            rows.tolist(), nodes.tolist(), colours.tolist(), strict=True
+        ):
+            node, letter = self._space.nodes[number], self._senses.colours[colour : colour + 1]
+            view, bearings = self._model.observe(occupancies[row], node, letter)
+            keys.append(_pickled(view))
+            frames.append(self._frame_for(node, bearings))
+        return keys, np.array(frames, dtype=np.intp)
 
-    def images_of(self, keys: Sequence[bytes]) -> "Images":
-        """Unpack keys from `least_images` into all the mirror images of their views."""
-        layers = len(self._senses.colours) + 1
-        width = 2 * (2 + len(self._offsets) * layers)
-        numbers = np.array(keys, dtype=f"S{width}").view(np.uint16).reshape(len(keys), -1)
-        least = numbers[:, 2:].reshape(len(keys), -1, layers)
-        # A window's corners are out of sight, and take their zeros from one more cell.
-        padded = np.concatenate([least, np.zeros_like(least[:, :1])], axis=1)
-        return Images(self._model, numbers[:, :2], padded.take(self._cells_of_views, axis=1))
+    def images_of(self, keys: Sequence[bytes]) -> Images:
+        """Unpack keys from `least_images` into all the ways to present their views."""
+        return Images(keys)
 
-    def view_of(self, key: bytes) -> View:
-        """Return the least image, which is the one that the key spells."""
+    def view_of(self, key: bytes) -> AnyView:
+        """Return the view that the key spells."""
         return self.images_of([key]).view(0, self.frames[0])
 
-    @cached_property
-    def _cells_of_views(self) -> Ints:
-        """For each frame, row and column of a view, the cell of the least image that it shows."""
-        shape = self._walled_sides
-        if (sight := self._senses.sight) is not None:
-            shape = [1 if self._space.torus.has_one_row else 2 * sight + 1, 2 * sight + 1]
-        cells = np.full((len(self.frames), *shape), len(self._offsets))
-        rows, cols = np.array(self._offsets).T
-        cells[:, rows, cols] = self._cells_in_frames
-        return cells
+    def act_of(self, action: Action, frame: int) -> Act:
+        """Translate an action that was decided on a key's view in one of `frames` to numbers."""
+        colour = self._senses.colours.index(action.colour) if action.colour else SAME_COLOUR
+        return Act(self.direction_in_key(action.step, frame), colour)
 
-    def _in_sight(self, offset: Step) -> Step:
-        return (
-            offset
-            if self._senses.sight
-            else (offset[0] % self._walled_sides[0], offset[1] % self._walled_sides[1])
+    def direction_in_key(self, answer: ViewStep, frame: int) -> int:
+        """Number an answer. A neighbour in a `GraphView` is a number already."""
+        return answer if isinstance(answer, int) else _NUMBER_OF_MOVE[answer]
+
+    def turned(self, offer: Offer, frame: int) -> Offer:
+        """Translate what may be decided on a key's view to the node of a look with this frame."""
+        directions = dict(self._translations.items[frame])
+        return frozenset(
+            Act(direction, colour) for answer, colour in offer for direction in directions[answer]
         )
 
-    def _offsets_in_sight(self) -> list[Step]:
-        """The robot's own node comes first."""
-        if (sight := self._senses.sight) is None:
-            return list(product(range(self._walled_sides[0]), range(self._walled_sides[1])))
-        reach = sorted(range(-sight, sight + 1), key=abs)
-        square = product([0] if self._space.torus.has_one_row else reach, reach)
-        return [(down, across) for down, across in square if abs(down) + abs(across) <= sight]
+    def _occupancy(self, contents: NDArray[np.uint16]) -> Occupancy:
+        occupancy, letters = self._model.empty_occupancy(), self._senses.colours
+        counts = contents[:, 1:] if letters else contents
+        for number, colour in np.argwhere(counts).tolist():
+            letter = letters[colour : colour + 1]
+            occupancy.add(self._space.nodes[number], letter, int(counts[number, colour]))
+        return occupancy
+
+    def _frame_for(self, node: Node, bearings: Bearings) -> int:
+        translation = (
+            (
+                self.direction_in_key(answer, 0),
+                tuple(self._space.direction_of(node, step) for step in steps),
+            )
+            for answer, steps in bearings.table.items()
+        )
+        return self._translations.number(tuple(translation))
 
 
 class Images:
-    """The mirror images of some views, from which a `View` is made only when it is needed.
+    """The ways to present the views of some keys. Each call of `view` makes a new object."""
 
-    Each equals the view that the coordinator would serve, and no two share memory.
-    """
+    def __init__(self, keys: Sequence[bytes]) -> None:
+        self._keys = keys
 
-    def __init__(self, model: Model, own: NDArray[np.uint16], cells: NDArray[np.uint16]) -> None:
-        """`own` has a row for each view, with the robots on its own node and its colour.
-
-        `cells` is indexed by view, frame, row, column, and then as `Looks.contents` is.
-        """
-        senses, self._model = model.senses, model
-        self._own: list[list[int]] = own.tolist()
-        self._place_of = {frame: place for place, frame in enumerate(model.frames)}
-        robots = cells[..., 0] & (_OBSTACLE - 1)
-        self._occupied = robots > 0
-        self._counts = self._colours = self._walls = self._obstacles = None
-        if senses.tells_counts:
-            self._counts = robots.astype(np.int16)
-            self._counts[:, :, 0, 0] = own[:, :1]
-        if senses.colours:
-            self._colours = np.full(robots.shape, "", dtype=object)
-            for layer, letter in enumerate(senses.colours, 1):
-                words = [letter * count for count in range(int(cells[..., layer].max()) + 1)]
-                self._colours += np.array(words, dtype=object)[cells[..., layer]]
-        if not model.torus.wraps:
-            self._walls, self._obstacles = cells[..., 0] >= _OBSTACLE, cells[..., 0] & _OBSTACLE > 0
-        flat = cells.reshape(len(cells), len(model.frames), -1)
-        # For each view and frame, the first frame that shows the same image.
-        self._first_alike = (flat[:, :, None] == flat[:, None]).all(axis=3).argmax(axis=2).tolist()
-
-    def frames_alike(self, place: int) -> tuple[Frames, ...]:
+    def frames_alike(self, place: int) -> tuple[tuple[int, ...], ...]:
         """Group the frames by the image that they show of the view at `place`."""
-        return _grouped(self._model.frames, tuple(self._first_alike[place]))
+        return ((0,),)
 
-    def view(self, place: int, frame: int) -> View:
-        senses, at = self._model.senses, (place, self._place_of[frame])
-        robots_here, colour = self._own[place]
-        walls: Any = None if self._walls is None else self._walls[at]
-        obstacles: Any = None if self._obstacles is None else self._obstacles[at]
-        return View(
-            self._occupied[at],
-            robots_here > 1,
-            None if self._counts is None else self._counts[at],
-            senses.colours[colour : colour + 1] or None,
-            None if self._colours is None else self._colours[at],
-            senses.sight,
-            walls,
-            obstacles,
-            self._model.torus.orientation,
-        )
+    def view(self, place: int, frame: int) -> AnyView:
+        view: AnyView = pickle.loads(self._keys[place])
+        return view
 
 
-@cache
-def _grouped(frames: Frames, labels: tuple[int, ...]) -> tuple[Frames, ...]:
-    groups: dict[int, Frames] = {}
-    for frame, label in zip(frames, labels, strict=True):
-        groups[label] = (*groups.get(label, ()), frame)
-    return tuple(groups.values())
+def _pickled(view: AnyView) -> bytes:
+    """Pickle a view so that equal views give equal bytes, whichever objects they share."""
+    data = io.BytesIO()
+    pickler = pickle.Pickler(data)
+    pickler.fast = True  # No object is written as a reference to an earlier one.
+    pickler.dump(view)
+    return data.getvalue()

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import msgspec
 
 from torus_swarm.model.configuration import Configuration
-from torus_swarm.model.forms import Rings, rings_of_grid
+from torus_swarm.model.forms import RowMasks, rings_of_grid
+from torus_swarm.model.space import Space
 from torus_swarm.model.symmetry import TRANSPOSE, world_step
-from torus_swarm.model.torus import STEPS, Node, Step, Torus
+from torus_swarm.model.torus import STEPS, Node, Step
 from torus_swarm.model.view import Move, View
 
 
@@ -57,14 +58,14 @@ class Rulebook:
     keep_rows: bool = False
     """Whether a robot takes the rows of its view for the long rings, even on a square torus."""
 
-    def is_shared_on(self, torus: Torus) -> bool:
+    def is_shared_on(self, space: Space) -> bool:
         """Whether all robots read the same configuration, so that one evaluation serves all."""
-        return torus.is_plain and not (self.keep_rows and torus.rows == torus.cols)
+        return space.is_plain and not (self.keep_rows and len(set(space.sides)) == 1)
 
     def decide(self, view: View) -> Move | frozenset[Move]:
         return self.obey(rings_of_grid(view.occupied), view.occupied.shape[1], view.multiplicity)
 
-    def obey(self, rings: Rings, width: int, in_a_tower: bool) -> Move | frozenset[Move]:
+    def obey(self, rings: RowMasks, width: int, in_a_tower: bool) -> Move | frozenset[Move]:
         """The robot on (0, 0) obeys the order on its node, and stays if there is none."""
         steps = [
             step
@@ -78,12 +79,12 @@ class Rulebook:
             return _MOVE_OF[min(steps)]
         return frozenset(map(Move, steps))
 
-    def orders(self, rings: Rings, width: int) -> list[Order]:
+    def orders(self, rings: RowMasks, width: int) -> list[Order]:
         """In the coordinates given. An order reaches every image of its node."""
         return self.orders_in(self._read(rings, width))
 
-    def explain(self, torus: Torus, rings: Rings) -> Explanation:
-        configuration = self._read(rings, torus.cols)
+    def explain(self, space: Space, rings: RowMasks) -> Explanation:
+        configuration = self._read(rings, space.sides[1])
         orders = tuple(sorted(set(self.orders_in(configuration))))
         reading = configuration.readings[0]
         rings_are_rows = not reading.frame & TRANSPOSE
@@ -100,7 +101,7 @@ class Rulebook:
             {str(name): reading.locate((int(r), int(c))) for name, (r, c) in marks.nodes.items()},
         )
 
-    def _read(self, rings: Rings, width: int) -> Configuration:
+    def _read(self, rings: RowMasks, width: int) -> Configuration:
         return Configuration.of(rings, width, self.keep_rows and len(rings) <= width)
 
     def orders_in(self, configuration: Configuration) -> list[Order]:

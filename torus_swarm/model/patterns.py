@@ -4,7 +4,7 @@ The picture of a start keeps its empty margin, which can hold the robots away fr
 picture of a target is only a pattern, which counts in any place and any allowed image.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from torus_swarm.model.symmetry import (
     Symmetry,
     frames_of_shape,
 )
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Step, Torus, as_lattice
 
 _Pattern = tuple[tuple[Node, str], ...]
 """Each robot's node and colour, in order, moved up and left as far as they go."""
@@ -51,9 +51,10 @@ def pictured_starts(
 
 def is_pictured(start: Start, pictures: tuple[str, ...], colours: str) -> bool:
     """Whether the start is one of the `pictured_starts`, up to a symmetry of its space."""
-    if start.torus.wraps:
-        return form_of(start) in _forms_of_starts(pictures, start.torus, len(start.robots), colours)
-    for image, layout in product(start.images(), _layouts(pictures, start.torus, colours)):
+    torus = as_lattice(start.space, "Pictures")
+    if torus.wraps:
+        return form_of(start) in _forms_of_starts(pictures, torus, len(start.robots), colours)
+    for image, layout in product(start.images(), _layouts(pictures, torus, colours)):
         if _pattern(image.robots, image.colours) == _pattern(layout.nodes, layout.colours):
             (top, left), (own_top, own_left) = _corner(image.robots), _corner(layout.nodes)
             if 0 <= top - own_top <= layout.room[0] and 0 <= left - own_left <= layout.room[1]:
@@ -63,13 +64,14 @@ def is_pictured(start: Start, pictures: tuple[str, ...], colours: str) -> bool:
 
 def forms_a_pattern(placement: Start, pictures: tuple[str, ...], colours: str) -> bool:
     """Whether the robots form one of the pictures, in any place and any allowed image."""
-    return bool(pictures) and _shape(placement) in _shapes(pictures, placement.torus, colours)
+    torus = as_lattice(placement.space, "Pictures")
+    return bool(pictures) and _shape(placement, torus) in _shapes(pictures, torus, colours)
 
 
 @lru_cache(16)
 def _forms_of_starts(
     pictures: tuple[str, ...], torus: Torus, robots: int, colours: str
-) -> set[_Pattern]:
+) -> set[Hashable]:
     return set(map(form_of, pictured_starts(pictures, torus, robots, colours)))
 
 
@@ -89,10 +91,10 @@ def _layouts(pictures: tuple[str, ...], torus: Torus, colours: str) -> list[_Lay
 
 
 @lru_cache(16)
-def _shapes(pictures: tuple[str, ...], torus: Torus, colours: str) -> set[_Pattern]:
+def _shapes(pictures: tuple[str, ...], torus: Torus, colours: str) -> set[Hashable]:
     """The `_shape` of every placement that forms one of the pictures."""
     frames = _frames(torus)
-    shapes = set()
+    shapes: set[Hashable] = set()
     for picture, frame in product(map(read_picture, pictures), frames):
         pattern = _pattern(_turned(picture, frame), picture.colours(colours))
         nodes, letters = zip(*pattern, strict=True)
@@ -103,9 +105,9 @@ def _shapes(pictures: tuple[str, ...], torus: Torus, colours: str) -> set[_Patte
     return shapes
 
 
-def _shape(placement: Start) -> _Pattern:
+def _shape(placement: Start, torus: Torus) -> Hashable:
     """What is left of a placement once its place is forgotten."""
-    if placement.torus.wraps:
+    if torus.wraps:
         return form_of(placement)
     return _pattern(placement.robots, placement.colours)
 

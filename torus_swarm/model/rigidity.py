@@ -3,7 +3,15 @@
 from collections.abc import Iterable
 
 from torus_swarm.model.arguments import checks_arguments
-from torus_swarm.model.forms import Rings, occupied_nodes, rings_of, rings_of_grid, standard_form
+from torus_swarm.model.forms import (
+    RowMasks,
+    occupied_nodes,
+    readings_agree,
+    rings_of,
+    rings_of_grid,
+    standard_form,
+)
+from torus_swarm.model.space import Orientation
 from torus_swarm.model.symmetry import (
     FLIP_COLS,
     FLIP_ROWS,
@@ -14,8 +22,8 @@ from torus_swarm.model.symmetry import (
     frames_of_shape,
     is_a_rotation,
 )
-from torus_swarm.model.torus import Node, Orientation, Torus
-from torus_swarm.model.view import BoolGrid, nodes_of, view_at
+from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.view import BoolGrid, view_at
 
 
 @checks_arguments
@@ -24,7 +32,7 @@ def symmetries(occupied: BoolGrid) -> list[Symmetry]:
     return _between(standard_form(rings_of_grid(occupied), occupied.shape[1])[1])
 
 
-def readings_of(torus: Torus, rings: Rings) -> list[Symmetry]:
+def readings_of(torus: Torus, rings: RowMasks) -> list[Symmetry]:
     """The maps onto the common form of a configuration's images: one for each of its symmetries.
 
     On a plain torus that is the standard form.
@@ -55,21 +63,10 @@ def _between(readings: list[Symmetry]) -> list[Symmetry]:
     return [reading.onto(readings[0]) for reading in readings]
 
 
-def exchanged_pair(
-    kept: list[Symmetry], nodes: Iterable[Node]
-) -> tuple[Symmetry, Node, Node] | None:
-    """A symmetry and two robots that it makes look alike, or None if there is none."""
-    in_order = sorted(set(nodes)) if kept[1:] else []
-    pairs = (
-        (each, node, each(node)) for each in kept[1:] for node in in_order if each(node) != node
-    )
-    return next(pairs, None)
-
-
 @checks_arguments
 def is_rigid(occupied: BoolGrid) -> bool:
     """Whether no two occupied nodes have the same view."""
-    return exchanged_pair(symmetries(occupied), nodes_of(occupied)) is None
+    return readings_agree(rings_of_grid(occupied), symmetries(occupied))
 
 
 @checks_arguments

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from enum import StrEnum
-from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import msgspec
 
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.symmetry import Frames, frames, frames_of_shape
-from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.view import BoolGrid, View, grid_of, offsets, seen_from
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+from torus_swarm.model.occupancy import Occupancy
+from torus_swarm.model.space import Node, Space, Step
+from torus_swarm.model.start import MAX_ROBOTS, Start
+from torus_swarm.model.view import AnyView, ViewStep
 
 MAX_SIGHT = 100
-_MANY = 2
 
 
 class Synchrony(StrEnum):
@@ -56,9 +51,23 @@ class Multiplicity(StrEnum):
     def is_strong(self) -> bool:
         return self in (Multiplicity.LOCAL_STRONG, Multiplicity.GLOBAL_STRONG)
 
+    @property
+    def most_counted(self) -> tuple[int, int]:
+        """How far a robot can count the robots on its own node, and those on another."""
+        return _MOST_COUNTED[self]
+
+
+_MOST_COUNTED = {
+    Multiplicity.NONE: (1, 1),
+    Multiplicity.LOCAL_WEAK: (2, 1),
+    Multiplicity.LOCAL_STRONG: (MAX_ROBOTS, 1),
+    Multiplicity.GLOBAL_WEAK: (2, 2),
+    Multiplicity.GLOBAL_STRONG: (MAX_ROBOTS, MAX_ROBOTS),
+}
+
 
 class Senses(msgspec.Struct, frozen=True, omit_defaults=True):
-    """The defaults are the paper's."""
+    """What a robot can see, count and show. The defaults are the paper's."""
 
     sight: int | None = None
     """In hops. None is everything."""
@@ -80,99 +89,100 @@ class Senses(msgspec.Struct, frozen=True, omit_defaults=True):
     def tells_counts(self) -> bool:
         return self.multiplicity.is_global or self.multiplicity.is_strong
 
+    def letters_on_nodes(self, lights: Mapping[tuple[Node, str], int]) -> dict[Node, str]:
+        """Return the colours that each node shows, in the order in which they were declared."""
+        letters: dict[Node, str] = {}
+        for node, colour in sorted(lights, key=lambda light: self.colours.index(light[1])):
+            times = lights[node, colour] if self.count_colours else 1
+            letters[node] = letters.get(node, "") + colour * times
+        return letters
 
-@dataclass(frozen=True)
-class Model:
-    torus: Torus
-    senses: Senses
 
-    @cached_property
-    def frames(self) -> Frames:
-        """The adversary's choice. A short-sighted robot cannot tell rows from columns."""
-        if self.senses.sight is None or self.torus.has_one_row:
-            return frames(self.torus)
-        return frames_of_shape(2, 2, self.torus.orientation)
+class Bearings:
+    """Translates between a robot's answers to one look, and steps in the world.
 
-    @cached_property
-    def margin(self) -> tuple[int, int]:
-        """The rows and columns of wall with which the space becomes a torus that looks the same."""
-        width = 0 if self.torus.wraps else self.senses.sight or 1
-        return 0 if self.torus.has_one_row else width, width
+    An answer is in the terms of the view. It may stand for several steps that the robot cannot
+    tell apart, and the adversary then picks one.
+    """
 
-    def in_a_tower(self, scene: Scene, node: Node) -> bool:
-        """As far as a robot on that node can tell."""
-        return node in scene.towers and self.senses.multiplicity is not Multiplicity.NONE
+    def __init__(self, table: Mapping[ViewStep, tuple[Step, ...]]) -> None:
+        self._table = table
 
+    @property
+    def table(self) -> Mapping[ViewStep, tuple[Step, ...]]:
+        """The steps for each legal answer. Staying is among the answers."""
+        return self._table
+
+    def steps_for(self, answer: ViewStep) -> tuple[Step, ...]:
+        """Return the steps that an answer may become. An illegal answer has none."""
+        return self.table.get(answer, ())
+
+    def answer_for(self, step: Step) -> ViewStep | None:
+        """Return the first answer that may become this step."""
+        return next((answer for answer, steps in self.table.items() if step in steps), None)
+
+
+class Observation(NamedTuple):
+    """One look: what the robot saw, and what its answers mean."""
+
+    view: AnyView
+    bearings: Bearings
+
+
+class Model(ABC):
+    """What robots with some senses see in a space. Each kind of space has a subclass.
+
+    In the methods, `misread` is a node that the robot sees wrongly: as empty if it is occupied, and
+    otherwise with one robot of `misread_colour`, which by default is the first declared colour.
+    """
+
+    frames: tuple[int, ...] = (0,)
+    """The ways in which the adversary may present a look. On a lattice they are mirror images."""
+
+    def __init__(self, space: Space, senses: Senses) -> None:
+        self.space, self.senses = space, senses
+
+    @property
+    @abstractmethod
+    def wire_extensions(self) -> tuple[str, ...]:
+        """The extensions of the wire protocol that a robot needs for the space's sake."""
+
+    @abstractmethod
     def view(
         self,
-        scene: Scene,
+        occupancy: Occupancy,
         node: Node,
         frame: int,
         colour: str = "",
         misread: Node | None = None,
         misread_colour: str | None = None,
-    ) -> View:
-        """What a robot of this colour on `node` sees.
+    ) -> AnyView:
+        """Return a new view, as a robot of this colour on `node` sees it."""
 
-        `misread` is a node that it sees wrongly: as empty if it is occupied, and otherwise with
-        one robot of `misread_colour`, which by default is the first declared colour.
-        """
-        import numpy as np
+    @abstractmethod
+    def bearings(
+        self,
+        occupancy: Occupancy,
+        node: Node,
+        frame: int,
+        misread: Node | None = None,
+        misread_colour: str | None = None,
+    ) -> Bearings:
+        """Return what the answers to that view mean. Later changes to `occupancy` do not count."""
 
-        senses, torus, sight = self.senses, self.torus, self.senses.sight
+    def observe(self, occupancy: Occupancy, node: Node, colour: str = "") -> Observation:
+        """Take a look in the first frame."""
+        frame = self.frames[0]
+        view = self.view(occupancy, node, frame, colour)
+        return Observation(view, self.bearings(occupancy, node, frame))
 
-        def seen(cells: NDArray[Any], wall: object) -> NDArray[Any]:
-            if not torus.wraps:
-                walled = np.full(np.add(torus.sides, self.margin), wall, dtype=cells.dtype)
-                walled[: torus.rows, : torus.cols], cells = cells, walled
-            return seen_from(cells, node, frame, sight)
+    def empty_occupancy(self) -> Occupancy:
+        return Occupancy(self.space)
 
-        in_sight = True if sight is None or torus.has_one_row else _within(sight)
-        cells = scene.grid
-        if misread is not None:
-            cells[misread] ^= True
-        occupied = seen(cells, False) & in_sight
-        counts = colours = None
-        if senses.multiplicity.is_global:
-            counts = seen(self._heights(scene), 0) * occupied
-        elif senses.multiplicity.is_strong:
-            counts = occupied.astype(np.int16)
-            counts[0, 0] = scene.heights[node]
-        if senses.colours:
-            colours = seen(self._colours(scene), "")
-            if misread is not None:
-                colours[colours == ""] = misread_colour or senses.colours[0]
-            colours[~occupied] = ""
-        walls: Any = None
-        obstacles: Any = None
-        if not torus.wraps:
-            blocked = grid_of(torus, torus.obstacles)
-            walls, obstacles = seen(blocked, True) & in_sight, seen(blocked, False) & in_sight
-        tower, own = self.in_a_tower(scene, node), colour or None
-        return View(
-            occupied, tower, counts, own, colours, sight, walls, obstacles, torus.orientation
-        )
-
-    def _heights(self, scene: Scene) -> NDArray[np.int16]:
-        import numpy as np
-
-        heights = np.ones(self.torus.sides, dtype=np.int16)
-        for tower, height in scene.towers.items():
-            heights[tower] = height if self.senses.multiplicity.is_strong else _MANY
-        return heights
-
-    def _colours(self, scene: Scene) -> NDArray[np.object_]:
-        """Letters stand in the order in which they were declared."""
-        import numpy as np
-
-        cells = np.full(self.torus.sides, "", dtype=object)
-        order = self.senses.colours.index
-        for node, colour in sorted(scene.lights, key=lambda light: order(light[1])):
-            cells[node] += colour * (scene.lights[node, colour] if self.senses.count_colours else 1)
-        return cells
+    def occupancy_of(self, start: Start) -> Occupancy:
+        return self.empty_occupancy().filled(start)
 
 
-@cache
-def _within(sight: int) -> BoolGrid:
-    hops = abs(offsets(sight))
-    return hops[:, None] + hops <= sight
+def occupancy_of(start: Start) -> Occupancy:
+    """Return the robots of a start by node, in the form that any model of its space takes."""
+    return start.space.model(Senses()).occupancy_of(start)

@@ -1,200 +1,306 @@
-"""A space as the checker knows it: numbered nodes, their neighbours, and its symmetries.
+"""The interface to the space on which robots move.
 
-The cells are numbered row by row on the upright space, which is how robots see it. `nodes` and
-`steps` lead back to the user's coordinates.
+The coordinator, the scheduler, the launcher and the checker know a space only through this module.
+To them a node is an opaque value that can be compared, sorted and stored, and so is a step.
+
+A space has three parts, which it makes on request:
+
+    `model(senses)`  What a robot sees from a node, and what its answers mean. See senses.py.
+    `symmetries()`   The maps of the space onto itself that no robot can notice.
+    `numbered()`     Tables of numbers with which the checker handles many states at once.
+
+A new kind of space must give its nodes, their neighbours and its model. All else has a default that
+is correct, and perhaps slow. docs/architecture.md shows an example.
 """
 
-from functools import cached_property, lru_cache
+from __future__ import annotations
 
-import numpy as np
-from numpy.typing import NDArray
+import json
+import random
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from torus_swarm.model.arrays import Flags, Ints, as_bytes, chunks
-from torus_swarm.model.configuration import Configuration
-from torus_swarm.model.forms import Rings, rings_of_cells
-from torus_swarm.model.rigidity import readings_of
-from torus_swarm.model.symmetry import (
-    EVERY_FRAME,
-    FLIP_COLS,
-    FLIP_ROWS,
-    TRANSPOSE,
-    Symmetry,
-    about_the_centre,
-    every_symmetry,
-    frames,
-    own_frames,
-    seen_step,
-    upright,
-    world_step,
-)
-from torus_swarm.model.torus import NO_STEP, Node, Torus
+from torus_swarm.errors import InputError, unknown_name
 
-_LARGEST_TABLE = 1 << 21
-_BITS_IN_A_WORD = 64
+if TYPE_CHECKING:
+    from torus_swarm.model.numbered import NumberedSpace
+    from torus_swarm.model.senses import Model, Senses
+
+    Node: TypeAlias = Any
+    Step: TypeAlias = Any
+else:
+    # Stored formats and messages are checked against these types when they are read.
+    Node = tuple[int, int] | str  # (row, col) on a lattice, and otherwise the node's name.
+    Step = tuple[int, int] | str  # (drow, dcol) on a lattice, and otherwise the node it leads to.
+
+NO_STEP = (0, 0)
+"""The step of a robot that stays, in every space."""
+
+Stacks = Mapping[Node, str]
+"""For each occupied node, a letter for each of its robots: its colour, or `#`."""
 
 
-class Space:
-    """A direction is a place in `steps`, and 0 is to stay.
+class Orientation(StrEnum):
+    """What robots agree on. On one row, the last two are the same."""
 
-    A number below `size` is a cell, which may be an obstacle. The next two stand for no node, and
-    every map keeps them. A symmetry's number is its frame times `size`, plus the cell that it
-    takes to cell 0.
+    NONE = "none"
+    CHIRALITY = "chirality"
+    COMPASS = "compass"
+
+
+def orientation_named(name: object) -> Orientation:
+    if str(name).lower() not in list(Orientation):
+        raise unknown_name("orientation", str(name), map(str, Orientation))
+    return Orientation(str(name).lower())
+
+
+class Space(ABC):
+    """Nodes, and the hops between them. A space is immutable and hashable, and can be pickled."""
+
+    orientation = Orientation.NONE
+
+    @property
+    @abstractmethod
+    def kind(self) -> str:
+        """The name under which kinds.py lists such spaces, which is also their flag."""
+
+    @property
+    @abstractmethod
+    def argument(self) -> str | int:
+        """The value of that flag which gives this very space, with no file needed."""
+
+    @abstractmethod
+    def nodes(self) -> list[Node]:
+        """Return a new list of all nodes, always in the same order."""
+
+    @abstractmethod
+    def neighbours(self, node: Node) -> Sequence[Node]:
+        """Return the nodes that are one hop from this one, always in the same order."""
+
+    @abstractmethod
+    def model(self, senses: Senses) -> Model:
+        """Return what robots with these senses see here."""
+
+    def symmetries(self) -> Symmetries:
+        return Symmetries(self)
+
+    def numbered(self) -> NumberedSpace:
+        """Build the checker's tables. `numbered_space` remembers the result."""
+        from torus_swarm.model.numbered import (
+            NumberedSpace,  # It needs numpy, which is slow to load.
+        )
+
+        return NumberedSpace(self)
+
+    # Names
+
+    def __str__(self) -> str:
+        """The whole space as text, which `parse_space` reads back."""
+        return f"{self.kind} {self.argument}"
+
+    @property
+    def name(self) -> str:
+        """A short name that can follow "a" in a sentence, as in "a 5x6 torus"."""
+        return f"{self.kind} of {self.size} nodes"
+
+    def node_name(self, node: Node) -> str:
+        """Name a node as every message and page does."""
+        return f"node {node}"
+
+    def draw(self, robots: Iterable[Node]) -> str:
+        """Write the occupied nodes as a start file holds them."""
+        return " ".join(map(_as_a_word, sorted(set(robots))))
+
+    def in_one_line(self, stacks: Stacks) -> str:
+        """Write a start with its towers and colours as one line of a start file."""
+        robots = ((_as_a_word(node), letter) for node in sorted(stacks) for letter in stacks[node])
+        return " ".join(node if letter == "#" else f"{node}:{letter}" for node, letter in robots)
+
+    def why_no_node(self, node: Node) -> str:
+        """Explain, with the remedy, why a robot cannot stand on something that is not a node."""
+        some = ", ".join(map(str, self.nodes()[:5]))
+        return f"The {self.name} has no node {node!r}. Use one of its nodes, such as {some}."
+
+    # Sizes
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return len(self.nodes())
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        """The pair that results and traces store under `torus`."""
+        return 1, self.size
+
+    @property
+    def extent(self) -> int:
+        """A generous count of the hops that one robot may need, by which limits are scaled."""
+        return self.size
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a torus or a ring with no orientation, as the paper assumes."""
+        return False
+
+    def oriented(self, orientation: str | None) -> Space:
+        """Return the same space with that orientation. None leaves it as it is."""
+        if orientation_named(orientation or Orientation.NONE) is not Orientation.NONE:
+            raise InputError(
+                f"A {self.kind} has no directions, so robots cannot agree on {orientation} there."
+                " Leave the orientation out, in the command and in the algorithm."
+            )
+        return self
+
+    # Hops
+
+    def __contains__(self, node: Node) -> bool:
+        return node in self.nodes()
+
+    def are_neighbours(self, node: Node, other: Node) -> bool:
+        """`node` is in the space, and `other` may be outside it."""
+        return other in self.neighbours(node)
+
+    def steps_from(self, node: Node) -> Sequence[Step]:
+        """Return the steps that a robot on this node might try. Some may lead into a wall."""
+        return self.neighbours(node)
+
+    def step(self, node: Node, step: Step) -> Node:
+        """Return where a step leads. If it is blocked, the result is not `in` the space."""
+        if step == NO_STEP:
+            return node
+        return step if self.are_neighbours(node, step) else ""
+
+    def step_between(self, origin: Node, to: Node) -> Step:
+        """Return the step from a node to its neighbour, or to itself."""
+        return NO_STEP if origin == to else to
+
+    def distance(self, a: Node, b: Node) -> int:
+        return hops_from(self, a)[b]
+
+    def least_total_distance(self, nodes: Sequence[Node]) -> int:
+        """Return the fewest hops that bring robots on all these nodes to one node."""
+        return min(sum(self.distance(node, to) for node in nodes) for to in self.nodes())
+
+
+def name_for(node: object) -> str:
+    """Name a node that a user has given as any of Python's values. `(0, 1)` becomes `0_1`."""
+    return "_".join(map(name_for, node)) if isinstance(node, tuple | list) else str(node)
+
+
+def _as_a_word(name: str) -> str:
+    """Quote a name that a start file would otherwise split or misread."""
+    return name if re.fullmatch(r"[\w.+-]+", name) else json.dumps(name, ensure_ascii=False)
+
+
+@lru_cache(1024)
+def hops_from(space: Space, origin: Node) -> Mapping[Node, int]:
+    """Return the distance to every node that can be reached, the nearest first."""
+    hops, queue = {origin: 0}, [origin]
+    for node in queue:
+        for neighbour in space.neighbours(node):
+            if neighbour not in hops:
+                hops[neighbour] = hops[node] + 1
+                queue.append(neighbour)
+    return hops
+
+
+class NodeMap(Protocol):
+    """One symmetry of a space. Call it on a node. As text, it names itself for people."""
+
+    def __call__(self, node: Node) -> Node: ...
+
+    def carry(self, frame: int) -> int:
+        """Return the frame in which a robot's image sees what the robot sees in `frame`."""
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """A `NodeMap` that lists the nodes which it moves."""
+
+    moved: Mapping[Node, Node]
+
+    def __call__(self, node: Node) -> Node:
+        return self.moved.get(node, node)
+
+    def carry(self, frame: int) -> int:
+        return frame
+
+    def __str__(self) -> str:
+        """In cycle notation, as in `the symmetry (a b)(c d e)`."""
+        cycles, left = [], dict(sorted(self.moved.items()))
+        while left:
+            cycle = [next(iter(left))]
+            while (image := left.pop(cycle[-1])) != cycle[0]:
+                cycle.append(image)
+            cycles.append(f"({' '.join(map(str, cycle))})")
+        text = "".join(cycles)
+        return f"the symmetry {text[:60]}{'…' * (len(text) > 60)}" if text else "the identity"
+
+
+IDENTITY = Permutation({})
+
+
+class Mark(NamedTuple):
+    """Something that lies on a node, and that a symmetry must carry along: a robot, for example."""
+
+    node: Node
+    label: Any
+    """What it is. The labels that are used together must be comparable."""
+    pointers: tuple[tuple[Any, Node], ...] = ()
+    """Other nodes that it refers to, such as where a robot may go, each with a label."""
+
+
+class Symmetries:
+    """The symmetries of a space. This base class knows only the identity.
+
+    That is always sound: the checker then merges no states, and every start counts as rigid.
     """
 
-    def __init__(self, torus: Torus) -> None:
-        self.torus, self.upright, self.size = torus, upright(torus), torus.rows * torus.cols
-        self.nowhere, self.unchosen = self.size, self.size + 1
-        reading = about_the_centre(torus, frames(torus)[0])
-        self.nodes = [reading.locate(divmod(cell, self.upright.cols)) for cell in range(self.size)]
-        self.numbers = {node: cell for cell, node in enumerate(self.nodes) if node in torus}
-        self.is_node: Flags = np.array([node in self.numbers for node in self.nodes])
-        self.upright_steps = NO_STEP, *torus.steps
-        self.steps = tuple(world_step(step, reading.frame) for step in self.upright_steps)
-        beside = self.shifted(np.arange(self.size), np.array(self.upright_steps), margin=(1, 1))
-        self.neighbours = np.full((self.size + 1, len(self.steps)), self.nowhere)
-        self.neighbours[:-1] = np.where(
-            np.append(self.is_node, False)[beside], beside, self.nowhere
-        )
-        if torus.wraps:
-            cells = np.arange(self.size)
-            self._symmetries = np.add.outer(
-                np.multiply(own_frames(torus), self.size), cells
-            ).ravel()
-            self.one_of_each_orbit: Flags = cells == 0
-        else:
-            self._symmetries = np.array(list(map(self._number, every_symmetry(self.upright))))
-            self.one_of_each_orbit = self.is_node
+    def __init__(self, space: Space) -> None:
+        self._space = space
 
-    def number_of(self, upright_node: Node) -> int:
-        return upright_node[0] * self.upright.cols + upright_node[1]
+    def count(self) -> int:
+        return 1
 
-    def shifted(self, nodes: Ints, offsets: Ints, margin: tuple[int, int]) -> Ints:
-        """For each node, the cells at these offsets. A wall is `margin` cells of `nowhere`."""
-        height, width = self.upright.sides
-        high, wide = np.add((height, width), (0, 0) if self.torus.wraps else margin)
-        rows, cols = np.divmod(nodes[..., None], width)
-        rows, cols = (rows + offsets[:, 0]) % high, (cols + offsets[:, 1]) % wide
-        return np.where((rows < height) & (cols < width), rows * width + cols, self.nowhere)
+    def keeping(self, stacks: Stacks) -> Sequence[NodeMap]:
+        """Return the identity, and then at least enough to generate all that keep these robots."""
+        return [IDENTITY]
 
-    def distances(self, nodes: Ints) -> NDArray[np.int32]:
-        """The hops from each of these to every node."""
-        origins, places = np.unique(nodes, return_inverse=True)
-        height, width = self.upright.sides
-        rows, cols = np.divmod(origins[:, None], width)
-        down, across = abs(rows - np.arange(height)), abs(cols - np.arange(width))
-        if self.torus.wraps:
-            down, across = np.minimum(down, height - down), np.minimum(across, width - across)
-        hops = (down[:, :, None] + across[:, None, :]).reshape(-1, self.size).astype(np.int32)
-        return hops[places.reshape(nodes.shape)]
+    def free(self, stacks: Stacks) -> Sequence[NodeMap]:
+        """Return symmetries of these robots that fix no node. One of them has a prime order."""
+        return []
 
-    def occupancy(self, nodes: Ints) -> Flags:
-        """For each row of nodes, a flag for every node."""
-        flags = np.zeros((len(nodes), self.size + 1), dtype=np.bool_)
-        flags[np.arange(len(nodes))[:, None], nodes] = True
-        return flags[:, : self.size]
+    def empty_crossing_mirrors(self, stacks: Stacks) -> tuple[NodeMap, NodeMap] | None:
+        """Return a mirror along a row and one along a column that keep these robots, and miss them.
 
-    def vacancy(self, nodes: Ints) -> Flags:
-        return ~self.occupancy(nodes) & self.is_node
+        Such a start cannot be gathered on the paper's torus. Other spaces return None.
+        """
+        return None
 
-    def images(self, symmetries: Ints, nodes: Ints) -> Ints:
-        """Each row of nodes under its symmetry."""
-        if self._table is None:
-            return self._computed_images(symmetries, nodes)
-        images: Ints = self._table.take(symmetries[:, None] * (self.size + 2) + nodes)
-        return images
+    def for_images_of(self, stacks: Stacks) -> Iterable[NodeMap]:
+        """Return symmetries that take these robots to all their images, or to very many."""
+        return [IDENTITY]
 
-    def frames_of(self, symmetries: Ints) -> Ints:
-        return symmetries // self.size
+    def taking(self, wanted: Sequence[tuple[Node, Collection[Node]]]) -> Iterator[NodeMap]:
+        """Yield symmetries that take each of these nodes to one of the nodes beside it."""
+        if all(node in images for node, images in wanted):
+            yield IDENTITY
 
-    def turned(self, direction: int, frame: int) -> int:
-        """What a symmetry of this frame makes of a direction."""
-        return self.upright_steps.index(seen_step(self.upright_steps[direction], frame))
+    def draw_few(self, rng: random.Random) -> Sequence[NodeMap]:
+        """Draw one or two whose orbits are small, to build a symmetric start from."""
+        return []
 
-    def to_standard_form(self, occupied: Flags) -> tuple[Ints, Ints]:
-        """Every symmetry that takes a set of nodes to its standard form, after the set's place."""
-        if self.size > _BITS_IN_A_WORD:
-            found = [
-                (place, self._number(each))
-                for place, rings in enumerate(self._rings(occupied))
-                for each in readings_of(self.upright, rings)
-            ]
-            places, symmetries = np.transpose(found)
-            return places, symmetries
-        parts = chunks(len(occupied), 8 * len(self._symmetries))
-        places, least = np.nonzero(np.concatenate([self._is_least(occupied[at]) for at in parts]))
-        return places, self._symmetries[least]
+    def canonical_map(self, marks: Collection[Mark]) -> NodeMap:
+        """Return a symmetry that takes these marks, and every image of them, to the same place."""
+        return IDENTITY
 
-    def configurations(self, occupied: Flags, keep_rows: bool) -> list[Configuration]:
-        """Those that are in standard form already, as nearly all are, need no second search."""
-        width = self.upright.cols
-        is_standard = np.zeros(len(occupied), dtype=np.bool_)
-        if self.size <= _BITS_IN_A_WORD and len(occupied):
-            places, symmetries = self.to_standard_form(occupied)
-            is_standard = np.bincount(places, symmetries) == 0
-        as_it_is = [Symmetry(self.upright.rows, width, 0, 0, 0)]
-        return [
-            Configuration(rings, width, as_it_is, keep_rows)
-            if standard
-            else Configuration.of(rings, width, keep_rows)
-            for rings, standard in zip(self._rings(occupied), is_standard.tolist(), strict=True)
-        ]
-
-    def _number(self, symmetry: Symmetry) -> int:
-        return symmetry.frame * self.size + self.number_of((symmetry.row, symmetry.col))
-
-    def _rings(self, occupied: Flags) -> list[Rings]:
-        height, width = self.upright.rows, self.upright.cols
-        if width >= _BITS_IN_A_WORD:
-            cells = as_bytes(np.packbits(occupied, axis=1))
-            return [rings_of_cells(each, height, width) for each in cells]
-        rings = occupied.reshape(-1, height, width) @ (1 << np.arange(width))
-        return list(map(tuple, rings.tolist()))
-
-    def _computed_images(self, symmetries: Ints, nodes: Ints) -> Ints:
-        height, width = self.upright.rows, self.upright.cols
-        frame, origin = np.divmod(symmetries[:, None], self.size)
-        rows = (nodes // width - origin // width) * np.where(frame & FLIP_ROWS, -1, 1) % height
-        cols = (nodes - origin) * np.where(frame & FLIP_COLS, -1, 1) % width
-        images = np.where(frame & TRANSPOSE, cols * width + rows, rows * width + cols)
-        return np.where(nodes < self.size, images, nodes)
-
-    @cached_property
-    def _table(self) -> Ints | None:
-        """Every symmetry as a permutation, unless that is too large."""
-        numbers = (own_frames(self.torus)[-1] + 1) * self.size
-        if numbers * self.size > _LARGEST_TABLE:
-            return None
-        return self._computed_images(np.arange(numbers), np.arange(self.size + 2))
-
-    def _is_least(self, occupied: Flags) -> Flags:
-        """`standard_form` for many sets at once: the least image with a fullest row on top."""
-        width, cells = self.upright.cols, np.packbits(occupied, axis=1)
-        images = sum(table[cells[:, at]] for at, table in enumerate(self._images_of_bytes))
-        assert isinstance(images, np.ndarray)
-        # On a square, the fullest row competes with the fullest column, however full that is.
-        ways = 2 if self.torus.wraps and own_frames(self.torus) == EVERY_FRAME else 1
-        on_top = np.bitwise_count(images >> self.size - width).reshape(len(images), ways, -1)
-        is_fullest = on_top == on_top.max(axis=2, keepdims=True)
-        images = np.where(is_fullest.reshape(images.shape), images, np.iinfo(images.dtype).max)
-        is_least: Flags = images == images.min(axis=1, keepdims=True)
-        return is_least
-
-    @cached_property
-    def _images_of_bytes(self) -> list[NDArray[np.unsignedinteger]]:
-        """For each byte of a set and each of its values: its part of every image, as one word."""
-        width, word = self.upright.cols, np.min_scalar_type((1 << self.size) - 1)
-        rows, cols = np.divmod(self.images(self._symmetries, np.arange(self.size)).T, width)
-        bits = np.uint64(1) << (self.size - (rows + 1) * width + cols).astype(np.uint64)
-        tables = []
-        for first in range(0, self.size, 8):
-            table = np.zeros((1, len(self._symmetries)), dtype=word)
-            for node in reversed(range(first, first + 8)):
-                bit = bits[node].astype(word) if node < self.size else 0
-                table = np.concatenate([table, table + bit])
-            tables.append(table)
-        return tables
-
-
-@lru_cache(64)
-def space_for(torus: Torus) -> Space:
-    return Space(torus)
+    def form_of(self, stacks: Stacks) -> Hashable:
+        """Return a value that is equal for two starts exactly if one is an image of the other."""
+        to_form = self.canonical_map([Mark(node, stack) for node, stack in stacks.items()])
+        return tuple(sorted((to_form(node), stack) for node, stack in stacks.items()))

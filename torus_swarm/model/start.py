@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import repeat
@@ -10,10 +10,8 @@ from itertools import repeat
 from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.model.arguments import Letters, check_fields
-from torus_swarm.model.forms import rings_of
-from torus_swarm.model.rigidity import exchanged_pair, readings_of, symmetries_of_nodes
-from torus_swarm.model.symmetry import Symmetry, every_symmetry, fixes_a_node
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.space import Node, NodeMap, Space
+from torus_swarm.model.torus import as_lattice
 from torus_swarm.model.view import BoolGrid, grid_of
 
 MAX_ROBOTS = 10_000
@@ -24,9 +22,9 @@ _DRAWS = 500
 
 @dataclass(frozen=True, slots=True)
 class Start(Displayable):
-    """A torus and one node for each robot. A robot's number is its index in `robots`."""
+    """A space and one node for each robot. A robot's number is its index in `robots`."""
 
-    torus: Torus
+    torus: Space
     robots: tuple[Node, ...]
     colours: Letters = ""
     """One letter for each robot, or none at all."""
@@ -37,7 +35,7 @@ class Start(Displayable):
         check_robot_count(len(self.robots))
         for node in self.robots:
             if node not in self.torus:
-                raise InputError(_off_the(self.torus, node))
+                raise InputError(self.torus.why_no_node(node))
         if self.colours and len(self.colours) != len(self.robots):
             raise InputError(
                 f"{len(self.robots)} robots have {len(self.colours)} colours. Give each robot one."
@@ -50,15 +48,21 @@ class Start(Displayable):
         try:
             are_nodes = all(type(row) is type(col) is int for row, col in self.robots)
         except (TypeError, ValueError):
-            return False
-        return are_nodes and isinstance(self.torus, Torus)
+            are_nodes = False
+        are_nodes = are_nodes or all(type(name) is str for name in self.robots)
+        return are_nodes and isinstance(self.torus, Space)
+
+    @property
+    def space(self) -> Space:
+        """The same as `torus`, which is the field's name whatever the kind of space."""
+        return self.torus
 
     def __str__(self) -> str:
         return self.torus.draw(self.robots)
 
     @property
     def grid(self) -> BoolGrid:
-        return grid_of(self.torus, self.robots)
+        return grid_of(as_lattice(self.torus), self.robots)
 
     @property
     def stacks(self) -> dict[Node, str]:
@@ -78,16 +82,14 @@ class Start(Displayable):
         return Start(self.torus, tuple(self.robots[robot] for robot in robots), colours)
 
     def cells(self) -> list[list[str]]:
-        """The rows of its picture. Several robots on a node stand in brackets, as in `(AB)`."""
-        stacks = {n: stack if len(stack) == 1 else f"({stack})" for n, stack in self.stacks.items()}
-        rows, cols = range(self.torus.rows), range(self.torus.cols)
-        return [[stacks.get((row, col), ".") for col in cols] for row in rows]
+        """Return the rows of its picture on a lattice."""
+        return as_lattice(self.torus).cells(self.stacks)
 
     def in_one_line(self) -> str:
-        """A picture with `/` between its rows, and several robots on a node in brackets."""
-        return "/".join(map("".join, self.cells()))
+        """Write it as one line of a start file, with its towers and colours."""
+        return self.torus.in_one_line(self.stacks)
 
-    def placed(self, torus: Torus, nodes: Iterable[Node]) -> "Start":
+    def placed(self, torus: Space, nodes: Iterable[Node]) -> "Start":
         """The same robots on other nodes, renumbered in the order of those."""
         robots = sorted(zip(nodes, self.colours or repeat(""), strict=False))
         return Start(torus, tuple(node for node, _ in robots), "".join(c for _, c in robots))
@@ -96,8 +98,8 @@ class Start(Displayable):
         return Start(self.torus.oriented(orientation), self.robots, self.colours)
 
     def images(self) -> Iterator["Start"]:
-        """Under each symmetry of its torus. No robot can tell them apart."""
-        for symmetry in every_symmetry(self.torus):
+        """Yield its images under the symmetries of its space. No robot can tell them apart."""
+        for symmetry in self.torus.symmetries().for_images_of(self.stacks):
             yield self.placed(self.torus, [symmetry(node) for node in self.robots])
 
     def lit(self, colours: str) -> "Start":
@@ -120,45 +122,44 @@ class StartClass(StrEnum):
 
 
 def class_of(start: Start) -> StartClass:
-    kept = symmetries_of(start)
-    if all(symmetry(node) == node for symmetry in kept for node in start.robots):
+    if _exchanged_pair(symmetries_of(start), start.robots) is None:
         return StartClass.RIGID
-    if all(fixes_a_node(start.torus, symmetry) for symmetry in kept):
-        return StartClass.SYMMETRIC
-    return StartClass.IMPOSSIBLE
+    return StartClass.IMPOSSIBLE if free_symmetry(start) else StartClass.SYMMETRIC
 
 
-def symmetries_of(start: Start) -> list[Symmetry]:
-    """Those that also keep its towers and colours, the identity first."""
-    stacks, torus = start.stacks, start.torus
-    kept = symmetries_of_nodes(torus, start.robots)
-    if len(set(stacks.values())) == 1:
-        return kept
-    return [each for each in kept if all(stacks[each(n)] == stacks[n] for n in stacks)]
+def symmetries_of(start: Start) -> Sequence[NodeMap]:
+    """Return symmetries that generate all that keep a start, with its towers and colours."""
+    return start.space.symmetries().keeping(start.stacks)
 
 
-def form_of(start: Start) -> tuple[tuple[Node, str], ...]:
-    """The same for starts that are images of each other."""
-    if start.torus.wraps:
-        readings = readings_of(start.torus, rings_of(start.robots, start.torus.rows))
-    else:
-        readings = every_symmetry(start.torus)  # There are at most eight.
-    stacks = start.stacks.items()
-    return tuple(min(sorted((each(node), stack) for node, stack in stacks) for each in readings))
+def form_of(start: Start) -> Hashable:
+    """Return a value that is the same for starts that are images of each other."""
+    return start.space.symmetries().form_of(start.stacks)
 
 
-def free_symmetry(start: Start) -> Symmetry | None:
-    """A symmetry of the start that fixes no node, if it has one."""
-    return next(
-        (each for each in symmetries_of(start) if not fixes_a_node(start.torus, each)), None
-    )
+def free_symmetry(start: Start) -> NodeMap | None:
+    """Return a symmetry of the start that fixes no node, if it has one."""
+    return next(iter(start.space.symmetries().free(start.stacks)), None)
 
 
 def why_not_rigid(start: Start) -> str | None:
-    if pair := exchanged_pair(symmetries_of_nodes(start.torus, start.robots), start.robots):
-        symmetry, one, other = pair[0], *map(start.torus.node_name, pair[1:])
+    """Name two robots that a symmetry of the occupied nodes exchanges, if there are any."""
+    kept = start.space.symmetries().keeping(dict.fromkeys(start.robots, "#"))
+    if pair := _exchanged_pair(kept, start.robots):
+        symmetry, one, other = pair[0], *map(start.space.node_name, pair[1:])
         return f"{symmetry} takes the robot on {one} to the one on {other}, so the two see the same"
     return None
+
+
+def _exchanged_pair(
+    kept: Sequence[NodeMap], nodes: Iterable[Node]
+) -> tuple[NodeMap, Node, Node] | None:
+    """Find a symmetry that moves one of the nodes. The first in `kept` is the identity."""
+    in_order = sorted(set(nodes)) if kept[1:] else []
+    pairs = (
+        (each, node, each(node)) for each in kept[1:] for node in in_order if each(node) != node
+    )
+    return next(pairs, None)
 
 
 def check_robot_count(robots: int) -> None:
@@ -166,17 +167,7 @@ def check_robot_count(robots: int) -> None:
         raise InputError(f"A swarm of {robots} robots is out of range. Use 1 to {MAX_ROBOTS}.")
 
 
-def _off_the(torus: Torus, node: Node) -> str:
-    if node in torus.obstacles:
-        return f"{torus.node_name(node)} is an obstacle. Put the robot on a free node."
-    axes = (
-        "Its nodes run" if torus.has_one_row else f"Rows run from 0 to {torus.rows - 1} and columns"
-    )
-    name = torus.node_name(node).capitalize()
-    return f"{name} is off the {torus.name}. {axes} from 0 to {torus.cols - 1}."
-
-
-def check_robots_fit(torus: Torus, robots: int) -> None:
+def check_robots_fit(torus: Space, robots: int) -> None:
     check_robot_count(robots)
     if robots > torus.size:
         raise InputError(
@@ -185,7 +176,7 @@ def check_robots_fit(torus: Torus, robots: int) -> None:
         )
 
 
-def random_start(torus: Torus, robots: int, seed: int) -> Start:
+def random_start(torus: Space, robots: int, seed: int) -> Start:
     """A uniformly drawn start with no tower: a rigid one, unless that size has none."""
     check_robots_fit(torus, robots)
     rng, nodes = random.Random(seed), torus.nodes()
@@ -196,6 +187,6 @@ def random_start(torus: Torus, robots: int, seed: int) -> Start:
     return start
 
 
-def rigid_start_may_exist(torus: Torus, robots: int) -> bool:
+def rigid_start_may_exist(torus: Space, robots: int) -> bool:
     """On a plain torus, a half-turn exchanges any two robots, and likewise any two holes."""
     return robots == 1 or 3 <= robots <= torus.size - 3 or not torus.is_plain

@@ -6,7 +6,8 @@ from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from torus_swarm.model.torus import Node, Orientation, Step, Torus
+from torus_swarm.model.space import Orientation
+from torus_swarm.model.torus import Node, Step, Torus
 
 # A frame is a mirror image: the sum of some of these, applied in order.
 FLIP_ROWS = 1

@@ -5,11 +5,16 @@ it last acted, and the adversary picks one of them when it lets the robot act.
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from torus_swarm.model.verdict import Finding
 
+if TYPE_CHECKING:
+    from torus_swarm.model.arrays import Ints
+
 SAME_COLOUR = -1
+TAG_BITS = 16
+"""The width of a tag's number, where it is packed with a node's into one integer."""
 
 
 class Act(NamedTuple):
@@ -62,6 +67,17 @@ class Tag(NamedTuple):
     def may_rest(self, offer: Offer) -> bool:
         """Whether it can look now and stay. It can always have put its look off."""
         return not self.is_correct or (self.may_look and STAY in offer)
+
+
+class TagTable(Protocol):
+    """The numbers of the tags that a search has met."""
+
+    def __getitem__(self, number: int) -> Tag: ...
+
+    def number(self, tag: Tag) -> int: ...
+
+    def turned(self, tags: "Ints", frames: "Ints") -> "Ints":
+        """Return each tag with its directions as `NumberedSpace.turned` gives them."""
 
 
 class Pick(NamedTuple):

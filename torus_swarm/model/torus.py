@@ -1,15 +1,23 @@
-"""The space in the user's coordinates: (row, col), both from 0."""
+"""The lattice: one class for tori, rings, grids and lines. A node is (row, col), both from 0."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import ClassVar
+from typing import TYPE_CHECKING
 
-from torus_swarm.errors import InputError, unknown_name
+from torus_swarm.errors import InputError
 from torus_swarm.model.arguments import check_fields
 from torus_swarm.model.numbers import restore_fields
+from torus_swarm.model.space import NO_STEP as NO_STEP
+from torus_swarm.model.space import Orientation, Space, Stacks, Symmetries, orientation_named
+
+if TYPE_CHECKING:
+    from torus_swarm.model.lattice.numbered import NumberedLattice
+    from torus_swarm.model.lattice.views import LatticeModel
+    from torus_swarm.model.senses import Senses
 
 Node = tuple[int, int]
 Step = tuple[int, int]
@@ -17,28 +25,15 @@ Step = tuple[int, int]
 MIN_SIDE = 3
 MAX_SIDE = 200
 MAX_RING = 1000
+_MIN_SIDE_WITH_WALLS = 2
 
 STEPS: tuple[Step, ...] = ((-1, 0), (1, 0), (0, -1), (0, 1))
-NO_STEP: Step = (0, 0)
+FREE, OBSTACLE = ".", "@"
 
 
 def ring_distance(a: int, b: int, length: int) -> int:
     """Hops between two places on a ring, the short way round."""
     return min((a - b) % length, (b - a) % length)
-
-
-class Orientation(StrEnum):
-    """What robots agree on. On one row, the last two are the same."""
-
-    NONE = "none"
-    CHIRALITY = "chirality"
-    COMPASS = "compass"
-
-
-def orientation_named(name: object) -> Orientation:
-    if str(name).lower() not in list(Orientation):
-        raise unknown_name("orientation", str(name), map(str, Orientation))
-    return Orientation(str(name).lower())
 
 
 def sides_in(size: object, kind: str) -> tuple[int, int]:
@@ -50,63 +45,187 @@ def sides_in(size: object, kind: str) -> tuple[int, int]:
 
 
 def count_in(size: object, kind: str) -> int:
+    """Read the number of nodes of a ring or a line."""
     if not re.fullmatch(r"\s*-?\d{1,9}\s*", str(size)):
         raise InputError(f"{size!r} is not the size of a {kind}. Give its nodes, as in 9.")
     return int(str(size))
 
 
 @dataclass(frozen=True)
-class Torus:
-    """Rows and columns that wrap around. A ring is the torus of one row.
+class Torus(Space):
+    """Rows and columns of nodes, which either wrap around or end at walls.
 
-    It is also the base of the spaces that have walls, so `Start.torus` may be any space.
+    One row that wraps is a ring. Without wrapping it is a line, and several rows are a grid.
+
+    Args:
+        rows: The number of rows.
+        cols: The number of columns.
+        orientation: What the robots agree on: "none", "chirality" or "compass".
+        obstacles: The cells of a grid that are no nodes.
+        wraps: False for a grid or a line.
+
+    Raises:
+        InputError: A side is out of range, or obstacles are given for anything but a grid.
+
+    Example:
+        >>> Torus(5, 6).distance((0, 0), (0, 5)), Torus(5, 6, wraps=False).distance((0, 0), (0, 5))
+        (1, 5)
     """
-
-    wraps: ClassVar[bool] = True
-    min_side: ClassVar[int] = MIN_SIDE
 
     rows: int
     cols: int
-    orientation: Orientation = field(default=Orientation.NONE, repr=False)
-    obstacles: frozenset[Node] = field(default=frozenset(), repr=False)
+    orientation: Orientation = Orientation.NONE
+    obstacles: frozenset[Node] = frozenset()
+    wraps: bool = True
 
     __setstate__ = restore_fields
 
     def __post_init__(self) -> None:
-        kinds = type(self.rows), type(self.cols), type(self.orientation), type(self.obstacles)
-        if kinds != (int, int, Orientation, frozenset):  # The full check is slow for a hot path.
+        values = self.rows, self.cols, self.orientation, self.obstacles, self.wraps
+        # The full check is too slow for the many spaces that a search makes.
+        if tuple(map(type, values)) != (int, int, Orientation, frozenset, bool):
             check_fields(self)
-        self.check_size()
+        self._check_size()
+        if self.obstacles:
+            self._check_obstacles()
 
-    def check_size(self) -> None:
-        if self.is_ring:
-            if not MIN_SIDE <= self.cols <= MAX_RING:
-                raise InputError(
-                    f"A {self.name} is out of range. Give it {MIN_SIDE} to {MAX_RING} nodes."
-                )
-        elif not all(MIN_SIDE <= side <= MAX_SIDE for side in (self.rows, self.cols)):
+    def _check_size(self) -> None:
+        least = self.min_side
+        if self.has_one_row:
+            if not least <= self.cols <= MAX_RING:
+                name = self.name if self.wraps else self.shape_name
+                raise InputError(f"A {name} is out of range. Give it {least} to {MAX_RING} nodes.")
+        elif not all(least <= side <= MAX_SIDE for side in self.sides):
+            hint = " (the built-in protocol needs 5 or more)." if self.wraps else _USE_A_LINE
             raise InputError(
-                f"A {self} torus is out of range. Give it sides from {MIN_SIDE} to {MAX_SIDE}"
-                " (the built-in protocol needs 5 or more)."
+                f"A {self.rows}x{self.cols} {self.kind} is out of range. Give it sides from {least}"
+                f" to {MAX_SIDE}{hint}"
             )
 
-    def __str__(self) -> str:
-        """All of it, as `parse_space` reads it."""
-        shape = f"{self.rows}x{self.cols}" if self.wraps else f"{self.kind} {self.argument}"
-        return shape if self.orientation is Orientation.NONE else f"{shape} with {self.orientation}"
+    def _check_obstacles(self) -> None:
+        if self.kind != "grid":
+            raise InputError(
+                f"A {self.kind} cannot have obstacles. For a grid, give several rows and"
+                " wraps=False."
+            )
+        if not all(0 <= row < self.rows and 0 <= col < self.cols for row, col in self.obstacles):
+            raise InputError(f"An obstacle lies outside the {self.rows}x{self.cols} grid. Move it.")
+        if not self.size:
+            raise InputError("The grid has nothing but obstacles. Leave some nodes free.")
 
     @classmethod
-    def parse(cls, size: "TorusLike") -> "Torus":
-        """Read `5x6`, `5X6`, `5×6` or `(5, 6)`."""
+    def parse(cls, size: TorusLike) -> Torus:
+        """Read a torus from `5x6`, `5X6`, `5×6` or `(5, 6)`."""
         return size if isinstance(size, Torus) else cls(*sides_in(size, "torus"))
 
     @classmethod
-    def ring(cls, nodes: int) -> "Torus":
+    def ring(cls, nodes: int) -> Torus:
         return cls(1, nodes)
 
-    def oriented(self, orientation: str | None) -> "Torus":
-        """None leaves it as it is."""
-        return replace(self, orientation=orientation_named(orientation or self.orientation))
+    def model(self, senses: Senses) -> LatticeModel:
+        from torus_swarm.model.lattice.views import LatticeModel  # These three import this module.
+
+        return LatticeModel(self, senses)
+
+    def symmetries(self) -> Symmetries:
+        from torus_swarm.model.lattice.symmetries import LatticeSymmetries
+
+        return LatticeSymmetries(self)
+
+    def numbered(self) -> NumberedLattice:
+        from torus_swarm.model.lattice.numbered import NumberedLattice
+
+        return NumberedLattice(self)
+
+    # Names
+
+    def __repr__(self) -> str:
+        return f"Torus(rows={self.rows}, cols={self.cols}{'' if self.wraps else ', wraps=False'})"
+
+    def __str__(self) -> str:
+        shape = f"{self.rows}x{self.cols}" if self.wraps else f"{self.kind} {self.argument}"
+        return shape if self.orientation is Orientation.NONE else f"{shape} with {self.orientation}"
+
+    @property
+    def kind(self) -> str:
+        if self.wraps:
+            return "ring" if self.has_one_row else "torus"
+        return "line" if self.has_one_row else "grid"
+
+    @property
+    def argument(self) -> str | int:
+        if not self.obstacles:
+            return self.cols if self.has_one_row else f"{self.rows}x{self.cols}"
+        return "/".join(
+            "".join(OBSTACLE if (row, col) in self.obstacles else FREE for col in range(self.cols))
+            for row in range(self.rows)
+        )
+
+    @property
+    def shape_name(self) -> str:
+        """Its name without the orientation."""
+        if self.has_one_row:
+            return f"{self.kind} of {self.cols} nodes"
+        count = len(self.obstacles)
+        obstacles = f" with {count} obstacle{'s' * (count > 1)}" if count else ""
+        return f"{self.rows}x{self.cols} {self.kind}{obstacles}"
+
+    @property
+    def name(self) -> str:
+        agreed = {Orientation.CHIRALITY: " (common chirality)", Orientation.COMPASS: " (compass)"}
+        return self.shape_name + agreed.get(self.orientation, "")
+
+    def node_name(self, node: Node | str) -> str:
+        """Name a node as every message and page does: `(1, 3)`, or on one row `node 3`."""
+        if isinstance(node, str):
+            return repr(node)
+        return f"node {node[1]}" if self.has_one_row and node[0] == 0 else f"({node[0]}, {node[1]})"
+
+    def draw(self, robots: Iterable[Node]) -> str:
+        """Draw the picture that a start file holds: `.` is empty and `#` is occupied."""
+        return "\n".join(map("".join, self.cells(dict.fromkeys(robots, "#"))))
+
+    def cells(self, stacks: Stacks) -> list[list[str]]:
+        """Return the rows of a picture. Several robots on a node stand in brackets: `(AB)`."""
+        texts = {node: stack if len(stack) == 1 else f"({stack})" for node, stack in stacks.items()}
+        rows, cols = range(self.rows), range(self.cols)
+        return [[texts.get((row, col), ".") for col in cols] for row in rows]
+
+    def in_one_line(self, stacks: Stacks) -> str:
+        return "/".join(map("".join, self.cells(stacks)))
+
+    def why_no_node(self, node: Node | str) -> str:
+        if isinstance(node, str):
+            return f"{node!r} is no node of a {self.name}. Give each robot a (row, col) pair."
+        if node in self.obstacles:
+            return f"{self.node_name(node)} is an obstacle. Put the robot on a free node."
+        rows = f"Rows run from 0 to {self.rows - 1} and columns"
+        return (
+            f"{self.node_name(node).capitalize()} is off the {self.name}."
+            f" {'Its nodes run' if self.has_one_row else rows} from 0 to {self.cols - 1}."
+        )
+
+    # Sizes
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.cols - len(self.obstacles)
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self.rows, self.cols
+
+    @property
+    def extent(self) -> int:
+        """Its sides added up, which is about twice the way across a torus."""
+        return self.rows + self.cols
+
+    half_perimeter = extent
+
+    @property
+    def min_side(self) -> int:
+        """The shortest side that a space of this kind may have."""
+        return MIN_SIDE if self.wraps else _MIN_SIDE_WITH_WALLS
 
     @property
     def is_ring(self) -> bool:
@@ -118,92 +237,95 @@ class Torus:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it has all the symmetries of the paper's torus, or of a ring."""
         return self.wraps and self.orientation is Orientation.NONE
 
-    @property
-    def kind(self) -> str:
-        """The flag and the keyword that give such a space."""
-        return "ring" if self.is_ring else "torus"
+    def oriented(self, orientation: str | None) -> Torus:
+        return replace(self, orientation=orientation_named(orientation or self.orientation))
 
-    @property
-    def argument(self) -> str | int:
-        """What that flag takes to give this one."""
-        return self.cols if self.is_ring else f"{self.rows}x{self.cols}"
+    def resized(self, rows: int, cols: int) -> Torus:
+        """Return the same kind of lattice with other sides. Obstacles need their own sides."""
+        if self.sides == (rows, cols):
+            return self
+        return Torus(rows, cols, self.orientation, wraps=self.wraps)
 
-    @property
-    def shape_name(self) -> str:
-        return f"ring of {self.cols} nodes" if self.is_ring else f"{self.argument} torus"
-
-    @property
-    def name(self) -> str:
-        agreed = {Orientation.CHIRALITY: " (common chirality)", Orientation.COMPASS: " (compass)"}
-        return self.shape_name + agreed.get(self.orientation, "")
-
-    def node_name(self, node: Node) -> str:
-        """As every message and page names it: `(1, 3)`, or on a ring `node 3`."""
-        return f"node {node[1]}" if self.has_one_row and node[0] == 0 else f"({node[0]}, {node[1]})"
-
-    @property
-    def steps(self) -> tuple[Step, ...]:
-        """The steps that lead to a neighbour."""
-        return STEPS[2:] if self.has_one_row else STEPS
-
-    @property
-    def size(self) -> int:
-        """Its number of nodes."""
-        return self.rows * self.cols - len(self.obstacles)
-
-    @property
-    def sides(self) -> tuple[int, int]:
-        """As results and stored formats give it."""
-        return self.rows, self.cols
-
-    @property
-    def half_perimeter(self) -> int:
-        """Its sides added up, which is about twice the way across it."""
-        return self.rows + self.cols
+    # Hops
 
     def nodes(self) -> list[Node]:
         return [n for n in product(range(self.rows), range(self.cols)) if n not in self.obstacles]
 
-    def __contains__(self, node: Node) -> bool:
+    def __contains__(self, node: Node | str) -> bool:
+        if isinstance(node, str):
+            return False
         return 0 <= node[0] < self.rows and 0 <= node[1] < self.cols and node not in self.obstacles
 
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps that lead to a neighbour, or into a wall."""
+        return STEPS[2:] if self.has_one_row else STEPS
+
+    def steps_from(self, node: Node) -> tuple[Step, ...]:
+        return self.steps
+
+    def neighbours(self, node: Node) -> list[Node]:
+        return [to for step in self.steps if (to := self.step(node, step)) in self]
+
     def step(self, node: Node, step: Step) -> Node:
-        return (node[0] + step[0]) % self.rows, (node[1] + step[1]) % self.cols
+        row, col = node[0] + step[0], node[1] + step[1]
+        return (row % self.rows, col % self.cols) if self.wraps else (row, col)
 
     def step_between(self, origin: Node, to: Node) -> Step:
-        """The step from a node to its neighbour, across the edge if need be."""
-        down = 0 if self.is_ring else (to[0] - origin[0] + 1) % self.rows - 1
-        return down, (to[1] - origin[1] + 1) % self.cols - 1
+        """Return the step from a node to its neighbour, across the edge if need be."""
+        down, right = to[0] - origin[0], to[1] - origin[1]
+        if not self.wraps:
+            return down, right
+        return 0 if self.is_ring else (down + 1) % self.rows - 1, (right + 1) % self.cols - 1
 
     def are_neighbours(self, node: Node, other: Node) -> bool:
-        """`node` is on the torus, and `other` may be off it."""
         return other in self and any(self.step(node, step) == other for step in self.steps)
 
     def apart(self, one: int, other: int, side: int) -> int:
-        """Hops between two rows, or two columns."""
-        return ring_distance(one, other, side)
+        """Return the hops between two rows, or two columns, of which there are `side`."""
+        return ring_distance(one, other, side) if self.wraps else abs(one - other)
 
     def distance(self, a: Node, b: Node) -> int:
-        """As far as sight goes, which obstacles do not block."""
+        """Return the hops between two nodes as sight counts them. Obstacles do not block sight."""
         return self.apart(a[0], b[0], self.rows) + self.apart(a[1], b[1], self.cols)
 
     def least_total_distance(self, nodes: Sequence[Node]) -> int:
-        """From all of these to one node. Its row and its column can be chosen apart."""
+        # The meeting node's row and its column can be chosen apart.
         return sum(
             min(sum(self.apart(node[axis], to, side) for node in nodes) for to in range(side))
             for axis, side in enumerate(self.sides)
         )
 
-    def draw(self, robots: Iterable[Node]) -> str:
-        """The picture that a start file holds: `.` is empty and `#` is occupied."""
-        occupied = set(robots)
-        return "\n".join(
-            "".join("#" if (row, col) in occupied else "." for col in range(self.cols))
-            for row in range(self.rows)
-        )
-
 
 TorusLike = Torus | str | tuple[int, int]
+_USE_A_LINE = ". For one row, use --line."
+
+
+def parse_grid(size: object) -> Torus:
+    """Read a grid from `5x6`, `(5, 6)`, or a picture such as `..@/...` with @ for an obstacle."""
+    if isinstance(size, str) and "/" in size and set(size) <= {FREE, OBSTACLE, "/"}:
+        lines = size.split("/")
+        if len(set(map(len, lines))) > 1:
+            raise InputError("The rows of the grid's picture differ in length. Make them equal.")
+        rows, cols = len(lines), len(lines[0])
+        cells = product(range(rows), range(cols))
+        obstacles = frozenset((row, col) for row, col in cells if lines[row][col] == OBSTACLE)
+    else:
+        (rows, cols), obstacles = sides_in(size, "grid"), frozenset()
+    if rows == 1:
+        raise InputError(
+            f"A 1x{cols} grid is out of range. Give it sides from {_MIN_SIDE_WITH_WALLS} to"
+            f" {MAX_SIDE}{_USE_A_LINE}"
+        )
+    return Torus(rows, cols, obstacles=obstacles, wraps=False)
+
+
+def as_lattice(space: Space, feature: str = "Rows and columns") -> Torus:
+    """Return the space as a lattice. `feature` names, in the plural, what needs one."""
+    if not isinstance(space, Torus):
+        raise InputError(
+            f"{feature} exist only on tori, rings, grids and lines, and this is a {space.name}."
+        )
+    return space

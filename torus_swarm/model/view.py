@@ -13,14 +13,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from torus_swarm.display import Displayable
 from torus_swarm.model.numbers import restore_fields
+from torus_swarm.model.space import Orientation
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Frames, frames_of_shape
-from torus_swarm.model.torus import Node, Orientation, Torus
+from torus_swarm.model.torus import Node, Torus
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 BoolGrid: TypeAlias = "NDArray[np.bool_]"
+ViewStep: TypeAlias = Any
+"""An answer in the terms of a view: (drow, dcol), or on a graph the number of a neighbour."""
 Cell = TypeVar("Cell", bound="np.generic")
 
 
@@ -38,12 +41,18 @@ class Move(Enum):
 class Action:
     """A move, before which the robot may change its colour. `rule` names the reason."""
 
-    move: Move = Move.STAY
+    move: Move | int = Move.STAY
+    """On a graph, a hop is the number of a neighbour in the view."""
     colour: str | None = None
     rule: str | None = None
 
+    @property
+    def step(self) -> ViewStep:
+        """The move as the wire carries it."""
+        return self.move._value_ if isinstance(self.move, Move) else self.move
 
-Answer = Move | Action | Iterable[Move | Action]
+
+Answer = Move | int | Action | Iterable[Move | int | Action]
 """Of several, the adversary picks one."""
 
 
@@ -163,7 +172,9 @@ def _no_walls(shape: tuple[int, int]) -> BoolGrid:
     return np.broadcast_to(np.False_, shape)
 
 
-Decide = Callable[[View], Answer]
+AnyView: TypeAlias = View
+Decide = Callable[[Any], Answer]
+"""An algorithm's function, which takes the kind of view that its space gives."""
 
 
 def grid_of(torus: Torus, robots: Iterable[Node]) -> BoolGrid:

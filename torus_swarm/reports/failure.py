@@ -32,7 +32,7 @@ def failure_of(story: Story) -> Failure | None:
         return _collision(story, since)
     if world.failure:
         robot = world.failure.robot
-        place = world.torus.node_name(world.bodies[robot].node)
+        place = world.space.node_name(world.bodies[robot].node)
         text = f"The algorithm fails for robot {robot} on {place}, {when}."
         return Failure(text, len(story.times) - 1, [robot], [])
     if end.verdict is Verdict.SCATTERED and last_movers:
@@ -53,14 +53,14 @@ def failure_of(story: Story) -> Failure | None:
         )
     nodes = _neglected(story, end.reason)
     text += "".join(
-        f" The neglected node is marked: {world.torus.node_name(node)}." for node in nodes
+        f" The neglected node is marked: {world.space.node_name(node)}." for node in nodes
     )
     return Failure(text, since, [], nodes, "neglected")
 
 
 def _collision(story: Story, since: int) -> Failure | None:
     world = story.world
-    others, towers = world.byzantine, world.scene_without(world.byzantine).towers
+    others, towers = world.byzantine, world.occupancy_without(world.byzantine).towers
     hops = {
         (c.origin, c.to) for c in story.changes if c.event == since - 1 and c.robot not in others
     }
@@ -71,7 +71,7 @@ def _collision(story: Story, since: int) -> Failure | None:
     ]
     if not robots:
         return None
-    places = " and ".join(map(world.torus.node_name, nodes))
+    places = " and ".join(map(world.space.node_name, nodes))
     what = "collide on" if towers else "swap between"
     text = f"{_robots(robots).capitalize()} {what} {places}, {_when(story, since)}."
     return Failure(text, since, robots, nodes, "collision")
@@ -81,7 +81,7 @@ def _neglected(story: Story, reason: str) -> list[Node]:
     """Only the reason tells: a cycle closes up to symmetry, so one lap may skip other nodes too."""
     if story.visits is Visits.NONE:
         return []
-    torus, names = story.world.torus, _NODE_NAME.findall(reason)[:1]
+    torus, names = story.world.space, _NODE_NAME.findall(reason)[:1]
     return [node for node in torus.nodes() if torus.node_name(node) in names or str(node) in names]
 
 

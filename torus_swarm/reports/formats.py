@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from torus_swarm.checker.reached import rules_of
 from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
@@ -10,10 +11,11 @@ from torus_swarm.deploy.control import CONTROL_NAME
 from torus_swarm.deploy.run.result import RESULT_NAME
 from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
-from torus_swarm.files.starts import CountsLike, GridLike, space_of
+from torus_swarm.files.spaces import OneSpace, space_named
+from torus_swarm.files.starts import CountsLike
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arguments import checks_arguments
-from torus_swarm.model.torus import TorusLike
+from torus_swarm.model.torus import TorusLike, as_lattice
 from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
@@ -106,17 +108,14 @@ def draw_rules(
     algorithm: AlgorithmLike = None,
     *,
     out: str | Path = "rules.svg",
-    torus: TorusLike | None = None,
-    ring: int | None = None,
-    grid: GridLike | None = None,
-    line: int | None = None,
     robots: CountsLike | None = None,
+    **space: Unpack[OneSpace],
 ) -> Path:
     """Draw a table's rules, or the views on which a short-sighted function acts in a check."""
     out, source = Path(out).expanduser(), find_algorithm(algorithm)
     if (write := _FIGURES.get(out.suffix.lower())) is None:
         raise InputError(f"Cannot write {out.name!r}. Give --out a name ending in .svg or .tex.")
-    figure = rule_figure(*rules_of(source, space_of(torus, ring, grid, line), robots))
+    figure = rule_figure(*rules_of(source, space_named(space), robots))
     write_output(out, write(figure).encode(), None)
     return out
 
@@ -144,13 +143,13 @@ def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> D
     if isinstance(at, range) or is_a_strip(at):
         return strip(story, at, crop)
     picture = picture_after(story, at or 0)
-    return draw(centred([picture], story.world.torus, crop)[0] if crop else picture)
+    return draw(centred([picture], as_lattice(story.world.space), crop)[0] if crop else picture)
 
 
 def _start_picture(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Picture:
     """With the algorithm's marks and orders, if the start is one of its own."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
-        start = proxy.choose_start(space_of(torus, None), None, path, seed=0)
+        start = proxy.choose_start(space_named({"torus": torus}), None, path, seed=0)
         is_lawful = not proxy.ask(Algorithm.refuses, start)
         return picture_of_start(start, proxy.explain(start) if is_lawful else None)
 

@@ -8,9 +8,11 @@ from itertools import product
 from math import ceil, cos, pi, sin, tan
 from typing import NamedTuple
 
+from torus_swarm.model.lattice.views import LatticeModel
 from torus_swarm.model.senses import Model
+from torus_swarm.model.space import Space
 from torus_swarm.model.symmetry import seen_step, upright
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Step, Torus, as_lattice
 from torus_swarm.reports.palette import BAND_OF, Mark
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Polygon, Segment, Shape
 
@@ -92,7 +94,8 @@ class Layout(NamedTuple):
         return None
 
 
-def layout_of(torus: Torus, stub: float = STUB) -> Layout:
+def layout_of(space: Space, stub: float = STUB) -> Layout:
+    torus = as_lattice(space, "Pictures")
     if torus.is_ring:
         layout = _ring(torus.cols)
     else:
@@ -128,20 +131,21 @@ def offsets_in_sight(model: Model) -> list[Step]:
     if (sight := model.senses.sight) is None:
         return []
     hops = range(-sight, sight + 1)
-    offsets = product([0] if model.torus.has_one_row else hops, hops)
+    offsets = product([0] if as_lattice(model.space).has_one_row else hops, hops)
     return [(down, right) for down, right in offsets if abs(down) + abs(right) <= sight]
 
 
 def view_data(model: Model) -> dict[str, object]:
     """How a page draws a view: in which layout, with the robot where, and turned how."""
+    assert isinstance(model, LatticeModel)
     own = max(offsets_in_sight(model), default=(0, 0))[0], model.senses.sight or 0
-    (rows, cols), (below, beside) = upright(model.torus).sides, model.margin
+    (rows, cols), (below, beside) = upright(model.space).sides, model.margin
     if is_window := model.senses.sight is not None:
         rows, cols, below, beside = 2 * own[0], 2 * own[1], 1, 1
     frames = {}
     for frame in model.frames:
         mirrors = [mirror for bit, mirror in enumerate(_MIRRORS) if frame >> bit & 1]
-        names = ["mirrored" if model.torus.has_one_row else name for _, name in mirrors]
+        names = ["mirrored" if model.space.has_one_row else name for _, name in mirrors]
         frames[frame] = {
             "sign": "".join(sign for sign, _ in mirrors) or "as is",
             "name": ", ".join(names) or "not mirrored",
@@ -160,9 +164,9 @@ def layout_data(layout: Layout) -> dict[str, object]:
     return layout._asdict() | shapes
 
 
-def board_layout(torus: Torus) -> Layout:
+def board_layout(space: Space) -> Layout:
     """A page's board has room beyond each edge for a copy of the opposite one."""
-    return layout_of(torus, 2 * STUB)
+    return layout_of(space, 2 * STUB)
 
 
 def shape_data(shape: Shape) -> dict[str, object]:

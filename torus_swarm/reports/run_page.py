@@ -40,14 +40,14 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
 def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
     """What assets/story.js takes. Of a story with more events than that, it gets an excerpt."""
     world, failure = story.world, failure_of(story)
-    end, layout = world.end, board_layout(world.torus)
+    end, layout = world.end, board_layout(world.space)
     part = excerpt_of(story, most_events)
     return {
         "summary": _summary(story),
-        "space": world.torus.name.replace("x", "×"),
+        "space": world.space.name.replace("x", "×"),
         "layout": layout_data(layout),
         "view": view_data(world.model),
-        "nodeNames": {",".join(map(str, n)): world.torus.node_name(n) for n in _nodes_named(story)},
+        "nodeNames": {",".join(map(str, n)): world.space.node_name(n) for n in _nodes_named(story)},
         "start": part.positions,
         "colours": part.colours,
         "events": len(story.times),

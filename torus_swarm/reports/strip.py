@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import product
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.torus import Node, Torus
-from torus_swarm.model.wrap import after_the_widest_gap
+from torus_swarm.model.lattice.wrap import after_the_widest_gap
+from torus_swarm.model.torus import Node, Torus, as_lattice
 from torus_swarm.reports.drawing import draw, draw_key
 from torus_swarm.reports.layouts import layout_of, unnumbered, window_layout
 from torus_swarm.reports.picture import Picture, key_to
@@ -26,7 +26,7 @@ def strip(story: Story, at: object, crop: bool) -> Drawing:
     beats = beats_of(story)
     steps = _steps_in(at, len(beats))
     found = list(_pictures(story, beats, steps))
-    pictures = centred([picture for picture, _ in found], story.world.torus, crop)
+    pictures = centred([picture for picture, _ in found], as_lattice(story.world.space), crop)
     key = key_to(mark for picture in pictures for mark in picture.marks) + ground_key(story)
     panels = [(draw(each), caption) for each, (_, caption) in zip(pictures, found, strict=True)]
     return sheet(panels, draw_key(key) if key else None)

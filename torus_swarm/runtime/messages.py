@@ -8,9 +8,9 @@ import msgpack
 import msgspec
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused, RunChanged
-from torus_swarm.model.senses import Model, Senses
-from torus_swarm.model.torus import Node, Orientation, Step
-from torus_swarm.model.view import BoolGrid, View, cells_of, grid_of_cells
+from torus_swarm.model.senses import Bearings, Model, Senses
+from torus_swarm.model.space import Node, Orientation, Step
+from torus_swarm.model.view import AnyView, BoolGrid, View, cells_of, grid_of_cells
 
 WIRE_VERSION = 1
 MAX_REQUEST_BYTES = 64 * 1024
@@ -146,8 +146,8 @@ class Snapshot(Tagged, frozen=True):
 
 
 class AnsweredView(NamedTuple):
-    view: View
-    frame: int
+    view: AnyView
+    bearings: Bearings
     decision: tuple[Step, str | None] | None
     """The step in the world and the new colour, if one answer is known."""
 
@@ -161,14 +161,11 @@ def _spread(values: object, occupied: BoolGrid, blank: object, kind: str) -> Any
 def extensions_for(model: Model) -> tuple[str, ...]:
     """What a robot must understand, beyond the wire of the paper's model."""
     is_needed = {
-        "ring": model.torus.has_one_row,
-        "walls": not model.torus.wraps,
-        "orientation": model.torus.orientation is not Orientation.NONE,
         "sight": model.senses.sight is not None,
         "multiplicity": model.senses.multiplicity is not Senses().multiplicity,
         "lights": bool(model.senses.colours),
     }
-    return tuple(name for name in is_needed if is_needed[name])
+    return *model.wire_extensions, *(name for name in is_needed if is_needed[name])
 
 
 def old_wire_message(needs: tuple[str, ...]) -> str:

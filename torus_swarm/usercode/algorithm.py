@@ -15,14 +15,14 @@ from torus_swarm.errors import AlgorithmError, shortage_behind
 from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.model import algorithm as seam
 from torus_swarm.model.configuration import Configuration
-from torus_swarm.model.forms import Rings, occupied_nodes
+from torus_swarm.model.forms import RowMasks, occupied_nodes
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.numbers import is_from_numpy
 from torus_swarm.model.orders import BadOrder, Explanation, Order
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.torus import Torus
-from torus_swarm.model.view import Action, Move, View
+from torus_swarm.model.view import Action, AnyView, Move, View
 from torus_swarm.runtime import time_limit
 from torus_swarm.runtime.time_limit import OutOfTime, TimeLimit
 from torus_swarm.usercode.loading import SECONDS_TO_DECIDE, load_code
@@ -74,8 +74,8 @@ class LoadedAlgorithm:
         if starts and (unless_size := starts.unless_size):
             starts = replace(
                 starts,
-                unless_size=lambda torus, robots: self._refusal(
-                    lambda _: unless_size(torus, robots), torus, "torus"
+                unless_size=lambda space, robots: self._refusal(
+                    lambda _: unless_size(space, robots), space, "torus"
                 ),
             )
         target = self.goal.target if callable(self.declared.target) else self.declared.target
@@ -100,30 +100,30 @@ class LoadedAlgorithm:
             problem = f"returned {_shown(answer)} instead of a Move, such as Move.STAY,"
             raise self._failure(problem, "view", view)
         actions = {self._valid(each, view, on_a_ring) for each in several}
-        return tuple(sorted(actions, key=lambda a: (a.move.value, a.colour or "", a.rule or "")))
+        return tuple(sorted(actions, key=lambda a: (a.step, a.colour or "", a.rule or "")))
 
-    def actions_in_any_image(self, view: View) -> list[Action]:
+    def actions_in_any_image(self, view: AnyView) -> list[Action]:
         """All that a robot may decide, however the view is mirrored, in the view's directions."""
         found = (
-            replace(action, move=Move(world_step(action.move.value, frame)))
+            replace(action, move=Move(world_step(action.step, frame))) if frame else action
             for frame, image in zip(view.frames, view.images(view.frames), strict=True)
             for action in self.actions(image)
         )
         return list(dict.fromkeys(found))
 
-    def has_orders_on(self, torus: Torus) -> bool:
+    def has_orders_on(self, space: Space) -> bool:
         """Whether one evaluation tells what every robot would do."""
         rulebook = self.declared.rulebook
-        return rulebook is not None and rulebook.is_shared_on(torus)
+        return rulebook is not None and rulebook.is_shared_on(space)
 
     def orders_in(self, configuration: Configuration) -> list[Order]:
         assert self.declared.rulebook
         return self.call(self.declared.rulebook.orders_in, configuration)
 
-    def _explain(self, torus: Torus, rings: Rings) -> Explanation:
+    def _explain(self, space: Space, rings: RowMasks) -> Explanation:
         rulebook = self.declared.rulebook
         assert rulebook
-        return self.call(lambda _: rulebook.explain(torus, rings), _Drawn(torus, rings))
+        return self.call(lambda _: rulebook.explain(space, rings), _Drawn(space, rings))
 
     def call(
         self, function: Callable[[Any], Result], subject: object, what: str = "configuration"
@@ -174,9 +174,9 @@ class LoadedAlgorithm:
         colours = self.declaration.senses.colours
         if not isinstance(action.move, Move):
             problem = f"returned an Action with {reprlib.repr(action.move)} instead of a Move,"
-        elif on_a_ring and action.move.value[0]:
+        elif on_a_ring and action.step[0]:
             problem = f"returned {action.move}, but a ring or a line has only LEFT and RIGHT,"
-        elif view.walls[action.move.value]:
+        elif view.walls[action.step]:
             problem = f"returned {action.move}, a step into a wall,"
         elif action.colour is not None and action.colour not in list(colours):
             problem = (
@@ -201,11 +201,11 @@ class LoadedAlgorithm:
 class _Drawn:
     """A configuration that is drawn only if a report needs it."""
 
-    def __init__(self, torus: Torus, rings: Rings) -> None:
-        self._torus, self._rings = torus, rings
+    def __init__(self, space: Space, rings: RowMasks) -> None:
+        self._space, self._rings = space, rings
 
     def __str__(self) -> str:
-        return self._torus.draw(occupied_nodes(self._rings))
+        return self._space.draw(occupied_nodes(self._rings))
 
 
 @lru_cache(1)

@@ -11,9 +11,9 @@ from torus_swarm.files.starts import StartLike, given_start
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.draws import draw_start, needs_action
 from torus_swarm.model.orders import Explanation
-from torus_swarm.model.scene import Scene
+from torus_swarm.model.senses import occupancy_of
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS
 from torus_swarm.runtime import clock
@@ -73,7 +73,7 @@ class AlgorithmProxy:
 
     def choose_start(
         self,
-        torus: Torus | None,
+        torus: Space | None,
         robots: int | None,
         start: StartLike | None,
         seed: int,
@@ -84,7 +84,7 @@ class AlgorithmProxy:
         if start is None:
             return self.ask(_draw, declaration.space_for(torus, orientation), robots, seed)
         given = given_start(start, torus, robots, declaration.torus, colours).lit(colours)
-        return given.oriented(declaration.space_for(given.torus, orientation).orientation)
+        return given.oriented(declaration.space_for(given.space, orientation).orientation)
 
     def admit(self, start: Start, force: bool, warn: bool = True) -> str | None:
         """Refuse a start that is not lawful, or return the reason for the result to carry.
@@ -94,17 +94,17 @@ class AlgorithmProxy:
         reason = self.ask(Algorithm.refuses, start)
         if reason and not force:
             raise self.refusal(reason, lambda other: not other.refuses(start))
-        if warn and (idle := self.why_no_rule_matches(start.torus)):
+        if warn and (idle := self.why_no_rule_matches(start.space)):
             warnings.warn(idle, stacklevel=1)
         return reason
 
-    def admit_size(self, torus: Torus, robots: int, force: bool) -> str | None:
+    def admit_size(self, torus: Space, robots: int, force: bool) -> str | None:
         reason = self.ask(Algorithm.refuses_size, torus, robots)
         if reason and not force:
             raise self.refusal(reason, lambda other: not other.refuses_size(torus, robots))
         return reason
 
-    def why_no_rule_matches(self, torus: Torus) -> str | None:
+    def why_no_rule_matches(self, torus: Space) -> str | None:
         return self.ask(Algorithm.why_no_rule_matches, torus) if self.declaration.rules else None
 
     def refusal(self, reason: str, takes_it: Callable[[Algorithm], bool]) -> InputError:
@@ -119,7 +119,7 @@ class AlgorithmProxy:
 
     def explain(self, start: Start) -> Explanation | None:
         """Its marks and orders, if it is written as orders."""
-        if not (self.declaration.has_orders and start.torus.is_plain):
+        if not (self.declaration.has_orders and start.space.is_plain):
             return None
         return self.call(_explain, start)
 
@@ -149,7 +149,7 @@ def _declaration(algorithm: Algorithm) -> Declaration:
     return algorithm.declaration
 
 
-def _draw(algorithm: Algorithm, torus: Torus, robots: int | None, seed: int) -> Start:
+def _draw(algorithm: Algorithm, torus: Space, robots: int | None, seed: int) -> Start:
     """With no number of robots given, pictures of another number stand in for finished ones."""
     starts, colours, goal = algorithm.starts, algorithm.declaration.senses.colours, algorithm.goal
     count = algorithm.default_robots(torus) if robots is None else robots
@@ -170,4 +170,4 @@ def _call(
 
 
 def _explain(algorithm: LoadedAlgorithm, start: Start) -> Explanation:
-    return algorithm.explain(start.torus, Scene.of(start).occupied())
+    return algorithm.explain(start.space, occupancy_of(start).occupied())

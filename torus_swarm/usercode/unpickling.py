@@ -11,7 +11,7 @@ from types import CodeType
 from typing import Any
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 PICKLED_OPENING = re.compile(

@@ -1,7 +1,6 @@
 """What the verdict needs of an algorithm's code. The coordinator asks it for nothing else."""
 
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.model.symmetry import world_step
 from torus_swarm.runtime.messages import AnsweredView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, check_deterministic
@@ -26,12 +25,12 @@ class AlgorithmWitness:
             check_deterministic(algorithm, [each.view for each in answered], _MOST_REPEATED_CALLS)
         except Impure as seen:
             return str(seen)
-        for view, frame, decision in answered:
+        for view, bearings, decision in answered:
             try:
                 actions = algorithm.actions(view)
             except AlgorithmError:
                 actions = ()
-            decisions = [(world_step(each.move.value, frame), each.colour) for each in actions]
+            decisions = [(step, a.colour) for a in actions for step in bearings.steps_for(a.step)]
             if decision and decision not in decisions:
                 return (
                     f"{algorithm.source.name} gives another answer than a robot gave for the same"

@@ -14,6 +14,6 @@ def gaps(view: View) -> list[int]:
 
 def evenly_spaced(start: Start) -> str | None:
     first, second, third = sorted(col for _, col in start.robots)
-    if 3 * (second - first) == 3 * (third - second) == start.torus.cols:
+    if 3 * (second - first) == 3 * (third - second) == start.torus.size:
         return "The robots are evenly spaced, so all three see the same. Move one."
     return None

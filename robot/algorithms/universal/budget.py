@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from .geometry import Grid, Rings, size_of
+from .geometry import Grid, RowMasks, size_of
 
 SMALL_TORUS = 400
 """Up to so many nodes, the look-ahead's own limits suffice, and decisions share their positions."""
@@ -23,13 +23,13 @@ class OverBudget(Exception):
 
 
 class Budget:
-    def __init__(self, grid: Grid, rings: Rings) -> None:
+    def __init__(self, grid: Grid, rings: RowMasks) -> None:
         nodes, robots = grid.height * grid.width, size_of(rings)
         # A search for near symmetries passes over all nodes for each robot, or for each hole.
         search = nodes * min(robots, nodes - robots) // _NODES_AT_ONCE
         each = _WORK_A_POSITION + nodes + _WORK_A_ROBOT * robots + search
         self._left = _WORK // each
-        self.positions: dict[Rings, Any] = {}
+        self.positions: dict[RowMasks, Any] = {}
         """Of this decision alone. What an earlier one has left would change the count."""
 
     def spend(self) -> None:
@@ -42,7 +42,7 @@ current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
 @contextmanager
-def bounded(grid: Grid, rings: Rings) -> Iterator[None]:
+def bounded(grid: Grid, rings: RowMasks) -> Iterator[None]:
     token = current.set(Budget(grid, rings) if grid.height * grid.width > SMALL_TORUS else None)
     try:
         yield

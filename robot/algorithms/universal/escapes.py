@@ -9,7 +9,7 @@ from pathlib import Path
 
 from torus_swarm import Configuration
 
-from .geometry import Hops, Node, Rings
+from .geometry import Hops, Node, RowMasks
 
 FILE = Path(__file__).with_name("escapes.txt")
 
@@ -27,7 +27,7 @@ def sides_in(line: str) -> tuple[int, int]:
 
 
 @cache
-def table_for(height: int, width: int) -> dict[Rings, Hops]:
+def table_for(height: int, width: int) -> dict[RowMasks, Hops]:
     """Each robot reads it for itself, so the lines of other tori are not parsed."""
     table = {}
     for picture, *hops in (line.split() for line in lines() if sides_in(line) == (height, width)):

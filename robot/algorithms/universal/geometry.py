@@ -7,7 +7,7 @@ from typing import Protocol
 from torus_swarm import Configuration
 
 Node = tuple[int, int]
-Rings = tuple[int, ...]
+RowMasks = tuple[int, ...]
 Hop = tuple[Node, Node]
 """From a node to a neighbour."""
 Hops = frozenset[Hop]
@@ -82,7 +82,7 @@ class Grid:
         sideways = tiled >> 1 | tiled >> width - 1
         return (sideways | tiled >> 2 * width | tiled >> 2 * width * (height - 1)) & self.every_node
 
-    def _images(self, rings: Rings) -> int:
+    def _images(self, rings: RowMasks) -> int:
         """Every mirror image, laid out twice each way, so that one shift asks all frames at once.
 
         Bit `number + offset(node)` tells whether `frame(number)(node)` is occupied.
@@ -154,12 +154,12 @@ def bits_in(mask: int) -> Iterator[int]:
         mask ^= 1 << bit
 
 
-def size_of(rings: Rings) -> int:
+def size_of(rings: RowMasks) -> int:
     """How many nodes are occupied."""
     return sum(map(int.bit_count, rings))
 
 
-def moved(rings: Rings, hops: Iterable[Hop]) -> Rings:
+def moved(rings: RowMasks, hops: Iterable[Hop]) -> RowMasks:
     result = list(rings)
     for (row, col), (to_row, to_col) in hops:
         result[row] &= ~(1 << col)

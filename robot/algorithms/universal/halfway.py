@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .geometry import Grid, Hops, Map, Node, Rings, bits_in, orbit, size_of
+from .geometry import Grid, Hops, Map, Node, RowMasks, bits_in, orbit, size_of
 
 
 class Halfway(NamedTuple):
@@ -17,7 +17,7 @@ class Halfway(NamedTuple):
 class Likeness:
     """The frames that keep a configuration, and those that keep all of it but one or two robots."""
 
-    def __init__(self, grid: Grid, rings: Rings, images: int) -> None:
+    def __init__(self, grid: Grid, rings: RowMasks, images: int) -> None:
         self._grid, self._images = grid, images
         # As many empty nodes go astray as robots do, so the rarer kind is the quicker witness.
         flip = -(2 * size_of(rings) > grid.height * grid.width)

@@ -9,7 +9,7 @@ from torus_swarm import Configuration
 
 from .budget import current
 from .building import Fold, site_of
-from .geometry import Hop, Hops, Map, Node, Rings, grid_of, moved, size_of
+from .geometry import Hop, Hops, Map, Node, RowMasks, grid_of, moved, size_of
 from .halfway import Halfway, Likeness, halfways_about
 from .names import Rule
 from .plans import Plan, Rank
@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 class Position:
     """A configuration, with all that has been worked out about it."""
 
-    def __init__(self, rings: Rings, width: int) -> None:
+    def __init__(self, rings: RowMasks, width: int) -> None:
         self.configuration = configuration = Configuration.of(rings, width)
         self.grid, self.size = grid_of(configuration), size_of(rings)
         self.symmetries = len(configuration.readings)

@@ -8,7 +8,7 @@ from torus_swarm import Configuration
 from .budget import OverBudget, bounded, current
 from .building import Site, site_of
 from .escapes import escape_from
-from .geometry import Grid, Hop, Hops, Rings, grid_of, moved, size_of
+from .geometry import Grid, Hop, Hops, RowMasks, grid_of, moved, size_of
 from .halfway import Likeness
 from .lookahead import binding_plan
 from .names import Rule
@@ -84,13 +84,13 @@ def _direct_ruling(configuration: Configuration) -> Ruling | None:
     return None
 
 
-def _is_plain(grid: Grid, rings: Rings, images: int) -> bool:
+def _is_plain(grid: Grid, rings: RowMasks, images: int) -> bool:
     """Whether it is far from any symmetry. Most are, and need no look-ahead."""
     likeness = Likeness(grid, rings, images)
     return not (likeness.has_symmetry or any(likeness.halfways()))
 
 
-def _keeps_the_progress(configuration: Configuration, grid: Grid, result: Rings) -> bool:
+def _keeps_the_progress(configuration: Configuration, grid: Grid, result: RowMasks) -> bool:
     """Whether building goes on from the result, or else ends there for good."""
     if _is_plain(grid, result, grid.images(result)):
         return True

@@ -11,12 +11,10 @@ from typing import NamedTuple
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.tables.disagreement import disagreement_on
-from torus_swarm.model.looks import Images, Looks
-from torus_swarm.model.space import space_for
-from torus_swarm.model.symmetry import Frames, world_step
-from torus_swarm.model.tags import ONLY_STAY, SAME_COLOUR, Act, Offer
-from torus_swarm.model.torus import Step
-from torus_swarm.model.view import Action, View
+from torus_swarm.model.looks import Images
+from torus_swarm.model.numbered import numbered_space
+from torus_swarm.model.tags import ONLY_STAY, Offer
+from torus_swarm.model.view import Action, AnyView
 from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, different_answers
 
@@ -48,8 +46,7 @@ class Answerer:
 
     def __init__(self, problem: Problem, algorithm: LoadedAlgorithm) -> None:
         self._algorithm, self._senses = algorithm, problem.declaration.senses
-        self._space = space_for(problem.torus)
-        self._looks = Looks(self._space, self._senses)
+        self._looks = numbered_space(problem.space).looks(self._senses)
         self._shows_every_image = problem.shows_every_image
         self._combined = cache(self._combine)
 
@@ -81,7 +78,7 @@ class Answerer:
             answers.append(answer)
         return answers
 
-    def views(self, keys: Sequence[bytes]) -> list[View]:
+    def views(self, keys: Sequence[bytes]) -> list[AnyView]:
         """Return every distinct mirror image of these views."""
         images = self._looks.images_of(keys)
         return [
@@ -92,7 +89,7 @@ class Answerer:
 
     def _ask(
         self, images: Images, place: int, key: bytes
-    ) -> tuple[tuple[Frames, ...], tuple[tuple[Action, ...], ...]]:
+    ) -> tuple[tuple[tuple[int, ...], ...], tuple[tuple[Action, ...], ...]]:
         """Return the frames of each image of a view that was shown, and the actions for each.
 
         A search that needs no proof shows one image first, and no other if the robot stays. Most
@@ -108,12 +105,12 @@ class Answerer:
         actions += [self._algorithm.actions(images.view(place, each[0])) for each in groups[1:]]
         return groups, tuple(actions)
 
-    def _expect(self, expected: tuple[Action, ...], view: View) -> None:
+    def _expect(self, expected: tuple[Action, ...], view: AnyView) -> None:
         if (actions := self._algorithm.actions(view)) != expected:
             raise Impure(different_answers(self._algorithm, expected, actions, view))
 
     def _combine(
-        self, actions: tuple[tuple[Action, ...], ...], groups: tuple[Frames, ...]
+        self, actions: tuple[tuple[Action, ...], ...], groups: tuple[tuple[int, ...], ...]
     ) -> Answer:
         """Join the actions for each image, which every frame of its group shows."""
         decided = [
@@ -122,14 +119,7 @@ class Answerer:
             for frame in frames
             for action in for_an_image
         ]
-        steps, colours = self._space.upright_steps, self._senses.colours
         return Answer(
-            frozenset(act_of(action, frame, steps, colours) for frame, action in decided),
+            frozenset(self._looks.act_of(action, frame) for frame, action in decided),
             frozenset(action.rule for _, action in decided if action.rule),
         )
-
-
-def act_of(action: Action, frame: int, steps: tuple[Step, ...], colours: str) -> Act:
-    """Translate an action that was decided in `frame` to the world that has these steps."""
-    colour = colours.index(action.colour) if action.colour else SAME_COLOUR
-    return Act(steps.index(world_step(action.move.value, frame)), colour)

@@ -15,7 +15,7 @@ from torus_swarm.checker.core.orders import Decisions
 from torus_swarm.checker.core.policy import Policy
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner, keep_deadline, task_size
-from torus_swarm.checker.core.states import Codec, Key, States
+from torus_swarm.checker.core.states import Codec, Key, StateBatch
 from torus_swarm.checker.core.steps import Outlook, Steps
 from torus_swarm.checker.core.strikes import Strikes
 from torus_swarm.checker.core.tags import Tags
@@ -23,9 +23,9 @@ from torus_swarm.model.arrays import Flags, Ints, begins_a_run, chunks, distinct
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Visits
 from torus_swarm.model.goals.reach import Reach
-from torus_swarm.model.looks import Placements
+from torus_swarm.model.looks import PlacementBatch
+from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.space import space_for
 from torus_swarm.model.start import Start
 from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
@@ -53,41 +53,45 @@ class Dynamics:
 
     def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
         self.memory = memory or Memory()
-        self.problem, self.runner, self.space = problem, runner, space_for(problem.torus)
+        self.problem, self.runner, self.numbered = problem, runner, numbered_space(problem.space)
         self.colours = problem.declaration.senses.colours
         self.goal = GOALS[problem.declaration.goal_in_force](problem.declaration.collisions)
-        self.tags = Tags(problem, self.space)
-        self.codec = Codec(self.space, self.tags)
-        self.strikes = Strikes(problem, self.space, self.tags, self._misreadings)
+        self.tags = Tags(problem, self.numbered)
+        self.codec = Codec(self.numbered, self.tags)
+        self.strikes = Strikes(problem, self.numbered, self.tags, self._misreadings)
         self.files_read = self.memory.files_read
         self.disagreement: str | None = None
         """The warning about the first view that was met on which a table's rules disagree."""
 
-    def first_states(self, nodes: Ints, colours: Ints) -> States:
+    def first_states(self, nodes: Ints, colours: Ints) -> StateBatch:
         """A goal of single visits is failed from the very start, or not at all."""
-        space = self.space
-        neglected = space.unchosen if self.goal.visits is Visits.ONCE else space.nowhere
-        return States(nodes, colours, np.full(len(nodes), neglected), np.zeros(len(nodes), np.intp))
+        numbered = self.numbered
+        neglected = numbered.unchosen if self.goal.visits is Visits.ONCE else numbered.nowhere
+        return StateBatch(
+            nodes, colours, np.full(len(nodes), neglected), np.zeros(len(nodes), np.intp)
+        )
 
-    def states_of(self, starts: Sequence[Start]) -> States:
+    def states_of(self, starts: Sequence[Start]) -> StateBatch:
         rows = np.repeat(np.arange(len(starts)), [len(start.robots) for start in starts])
-        nodes = np.array([self.space.numbers[node] for start in starts for node in start.robots])
+        nodes = np.array([self.numbered.numbers[node] for start in starts for node in start.robots])
         letters = (c for start in starts for c in start.colours or [""] * len(start.robots))
         colours = np.array([self.colours.index(letter) for letter in letters])
         return self.first_states(
-            padded(rows, nodes, len(starts), self.space.nowhere),
+            padded(rows, nodes, len(starts), self.numbered.nowhere),
             padded(rows, colours, len(starts), 0),
         )
 
-    def placements(self, states: States) -> Placements:
-        tags, is_real = self.tags, states.nodes != self.space.nowhere
+    def placements(self, states: StateBatch) -> PlacementBatch:
+        tags, is_real = self.tags, states.nodes != self.numbered.nowhere
         may_look, are_judged = tags.may_look(states.tags), ~tags.is_byzantine(states.tags)
-        return Placements(states.nodes, tags.colour(states.tags), may_look & is_real, are_judged)
+        return PlacementBatch(
+            states.nodes, tags.colour(states.tags), may_look & is_real, are_judged
+        )
 
     def starts_of(self, keys: Sequence[Key]) -> Iterator[Start]:
         """Where the robots of each state stand, in the user's coordinates."""
         placements = self.placements(self.codec.states(keys))
-        return (placements.as_start(row, self.space, self.colours) for row in range(len(keys)))
+        return (placements.as_start(row, self.numbered, self.colours) for row in range(len(keys)))
 
     def expand(
         self, keys: Sequence[Key], near: Ints | None = None, with_faults: bool = True
@@ -101,7 +105,7 @@ class Dynamics:
             if failures:
                 is_sound[list(failures)] = False
                 steps = steps[is_sound[steps.sources]]
-            counted = np.flatnonzero(is_sound & (outlook.states.neglected == self.space.nowhere))
+            counted = np.flatnonzero(is_sound & (outlook.states.neglected == self.numbered.nowhere))
             rules = Counter[str]()
             for fired, states in Counter(map(outlook.rules.__getitem__, counted.tolist())).items():
                 rules.update(dict.fromkeys(fired, states))
@@ -115,7 +119,7 @@ class Dynamics:
         self, keys: Sequence[Key], near: Ints | None, with_faults: bool
     ) -> Iterator[tuple[Outlook, Steps]]:
         """In as many parts as it takes to keep the arrays small."""
-        for part in chunks(len(keys), self.space.size):
+        for part in chunks(len(keys), self.numbered.size):
             waiting = [
                 self.look(self.codec.states(keys[part]), None if near is None else near[part])
             ]
@@ -131,12 +135,14 @@ class Dynamics:
                 else:
                     yield outlook, steps
 
-    def look(self, states: States, near: Ints | None = None) -> Outlook:
+    def look(self, states: StateBatch, near: Ints | None = None) -> Outlook:
         """With a node `near` for each state, only the robots nearest to it may be asked."""
         tags = self.tags
         offers, rules, failures = self.ask(self.placements(states), near)
         may_rest = tags.may_rest(states.tags, offers) == 1
-        resting = np.flatnonzero(may_rest.all(axis=1) & (states.neglected != self.space.unchosen))
+        resting = np.flatnonzero(
+            may_rest.all(axis=1) & (states.neglected != self.numbered.unchosen)
+        )
         misses, errors = self.misses_target(states)
         at_rest = {
             row: self.failure_for_ever(states, row, True, False, misses[row])
@@ -161,7 +167,7 @@ class Dynamics:
         if (visits := self.goal.visits) is not Visits.NONE:
             tags, counted, states = self.tags, self.strikes.counted, outlook.states
             parts = [
-                neglect.guesses(self.space, tags, visits, states, counted(states)),
+                neglect.guesses(self.numbered, tags, visits, states, counted(states)),
                 *(
                     s[neglect.keeps_neglecting(tags, visits, s.after, counted(s.after))]
                     for s in parts
@@ -172,7 +178,7 @@ class Dynamics:
     def _steps_of_robots(self, outlook: Outlook) -> Steps:
         states, informed, tags = outlook.states, outlook.informed, self.tags
         synchrony = self.problem.synchrony
-        actions = tags.actions(informed) * (states.neglected != self.space.unchosen)[:, None]
+        actions = tags.actions(informed) * (states.neglected != self.numbered.unchosen)[:, None]
         # In a round, one that is committed has had its look in that round.
         must_act = tags.is_committed(informed) & self.problem.in_rounds
         if synchrony is Synchrony.FSYNC:
@@ -180,50 +186,54 @@ class Dynamics:
         sources, picks = schedules.picks(synchrony, actions, outlook.is_twin, must_act)
         before, after = informed[sources], states[sources]
         directions = tags.direction(before, picks)
-        nodes = self.space.neighbours[after.nodes, directions]
+        nodes = self.numbered.neighbours[after.nodes, directions]
         steps = Steps.in_which_nobody_acts(
             sources, replace(after, nodes=nodes, tags=tags.after(before, picks))
         )
         moves = np.count_nonzero(directions * tags.is_correct(before), axis=1)
         steps = replace(steps, picks=picks, moves=moves)
         # Only a byzantine robot can try a wall, since a correct one fails when it decides so.
-        hits_a_wall = (nodes == self.space.nowhere) & (directions > 0)
+        hits_a_wall = (nodes == self.numbered.nowhere) & (directions > 0)
         return steps[~hits_a_wall.any(axis=1)] if hits_a_wall.any() else steps
 
     def failures_of_steps(self, outlook: Outlook, steps: Steps) -> dict[int, Finding]:
-        space, states, failures = self.space, outlook.states, dict[int, Finding]()
+        numbered, states, failures = self.numbered, outlook.states, dict[int, Finding]()
         in_order = np.sort(states.nodes)
-        occupied = (begins_a_run(in_order) & (in_order != space.nowhere)).sum(axis=1)[steps.sources]
+        occupied = (begins_a_run(in_order) & (in_order != numbered.nowhere)).sum(axis=1)[
+            steps.sources
+        ]
         arrivals = steps.moves
         if not self.goal.collisions:
-            was_occupied = np.pad(space.occupancy(states.nodes), [(0, 0), (0, 1)])
+            was_occupied = np.pad(numbered.occupancy(states.nodes), [(0, 0), (0, 1)])
             has_moved = steps.after.nodes != states.nodes[steps.sources]
             arrivals = (was_occupied[steps.sources[:, None], steps.after.nodes] & has_moved).sum(1)
         for step in np.flatnonzero(self.goal.may_forbid_moves(occupied, arrivals)).tolist():
             source = steps.sources[step]
             ways = np.column_stack([states.nodes[source], steps.after.nodes[step]])
             ways = ways[self.tags.is_correct(states.tags[source])].tolist()
-            hops = [(space.nodes[origin], space.nodes[to]) for origin, to in ways if origin != to]
-            if hops and (failure := self.goal.judge_moves(space.torus, occupied[step], hops)):
+            hops = [
+                (numbered.nodes[origin], numbered.nodes[to]) for origin, to in ways if origin != to
+            ]
+            if hops and (failure := self.goal.judge_moves(numbered.space, occupied[step], hops)):
                 failures[step] = failure
         return failures
 
     def failure_for_ever(
-        self, states: States, row: int, at_rest: bool, moves: bool, misses_target: bool
+        self, states: StateBatch, row: int, at_rest: bool, moves: bool, misses_target: bool
     ) -> Finding | None:
         """Of resting in this state, or of a fair cycle through it."""
-        space, node = self.space, states.neglected[row]
-        neglected = space.torus.node_name(space.nodes[node]) if node < space.size else None
+        numbered, node = self.numbered, states.neglected[row]
+        neglected = numbered.space.node_name(numbered.nodes[node]) if node < numbered.size else None
         one = states[row : row + 1]
         occupied = len(set(one.nodes[self.strikes.counted(one)].tolist()))
         finding = self.goal.judge_future(Future(at_rest, moves, occupied, neglected, misses_target))
         return finding if finding.verdict.blames_algorithm else None
 
-    def misses_target(self, states: States) -> tuple[Flags, dict[int, Finding]]:
+    def misses_target(self, states: StateBatch) -> tuple[Flags, dict[int, Finding]]:
         """For each state, whether the goal has a target that is false there. And where it fails."""
         if not isinstance(self.goal, Reach):
             return np.zeros(len(states), dtype=np.bool_), {}
-        nodes = np.where(self.strikes.counted(states), states.nodes, self.space.nowhere)
+        nodes = np.where(self.strikes.counted(states), states.nodes, self.numbered.nowhere)
         placements = self.placements(states)._replace(nodes=nodes)
         parts, same_as = self._in_tasks(np.concatenate([nodes, placements.colours], axis=1))
         judged = self.runner.in_order(
@@ -234,7 +244,7 @@ class Dynamics:
         errors = {row: each for row, each in enumerate(answers) if isinstance(each, Finding)}
         return np.array([each is False for each in answers], dtype=np.bool_), errors
 
-    def check_deterministic(self, states: States, occasion: Occasion) -> None:
+    def check_deterministic(self, states: StateBatch, occasion: Occasion) -> None:
         """Ask about the views of these states again and again. Raise Impure if an answer changes.
 
         The calls come out of an allowance for the whole command, so later tests are shorter.
@@ -255,11 +265,11 @@ class Dynamics:
             raise Impure(
                 f"{self.problem.algorithm.name} gave different answers at different times, so it is"
                 " random or remembers. The configuration was:\n"
-                f"{tested.as_start(int(changed.argmax()), self.space, self.colours)}"
+                f"{tested.as_start(int(changed.argmax()), self.numbered, self.colours)}"
             )
 
     def ask(
-        self, placements: Placements, near: Ints | None = None, afresh: bool = False
+        self, placements: PlacementBatch, near: Ints | None = None, afresh: bool = False
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         """Return the offer to each robot, and for each placement its rules and how it fails.
 
@@ -311,14 +321,14 @@ class Dynamics:
         size = task_size(len(firsts), self.runner)
         return np.split(firsts, range(size, len(firsts), size)), same_as
 
-    def _misreadings(self, states: States) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:
+    def _misreadings(self, states: StateBatch) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:
         """To see one node wrongly is to see another placement rightly."""
         decisions = [defaultdict[int, Offer](frozenset) for _ in range(len(states))]
         errors, placements = dict[int, Finding](), self.placements(states)
         colours = self.problem.declaration.senses.colours
-        misreadings_a_state = self.space.size * (len(colours) or 1)
+        misreadings_a_state = self.numbered.size * (len(colours) or 1)
         for part in chunks(len(states), 16 * misreadings_a_state * states.nodes.shape[1]):
-            rows, wrong = placements.take(part).with_one_node_wrong(self.space, colours)
+            rows, wrong = placements.take(part).with_one_node_wrong(self.numbered, colours)
             if not len(rows):
                 continue
             offers, _, failures = self.ask(wrong)

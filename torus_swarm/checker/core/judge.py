@@ -12,9 +12,9 @@ from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.model.arrays import begins_a_run
 from torus_swarm.model.goals.base import Invariant
-from torus_swarm.model.looks import Placements
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.space import space_for
+from torus_swarm.model.looks import PlacementBatch
+from torus_swarm.model.numbered import numbered_space
+from torus_swarm.model.senses import occupancy_of
 from torus_swarm.model.start import Start
 from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
@@ -46,7 +46,7 @@ def duties(problem: Problem) -> Duties:
     algorithm = _judge_of(problem).algorithm
     with_and_without_towers = np.array([True, False])
     may_forbid = bool(np.any(algorithm.goal.may_forbid_state(with_and_without_towers)))
-    return Duties(algorithm.has_orders_on(problem.torus), may_forbid)
+    return Duties(algorithm.has_orders_on(problem.space), may_forbid)
 
 
 def answer(
@@ -58,7 +58,7 @@ def answer(
         return own.answerer.answers(questions), files_read()
 
 
-def judge(problem: Problem, afresh: bool, placements: Placements) -> Judgement:
+def judge(problem: Problem, afresh: bool, placements: PlacementBatch) -> Judgement:
     """Find the placements that the goal forbids, and the orders if the algorithm gives any.
 
     With `afresh`, orders that this worker remembers are asked for again.
@@ -66,12 +66,12 @@ def judge(problem: Problem, afresh: bool, placements: Placements) -> Judgement:
     own = _judge_of(problem)
     orders = OrderPolicy(problem, own.algorithm) if afresh else own.orders
     with own.algorithm.many_calls(), watching_generators(own.algorithm):
-        has_orders = own.algorithm.has_orders_on(problem.torus)
+        has_orders = own.algorithm.has_orders_on(problem.space)
         decisions = orders.decisions(placements) if has_orders else None
         return Judgement(orders.offers.items, decisions, own.forbidden(placements), files_read())
 
 
-def judge_target(problem: Problem, placements: Placements) -> list[bool | Finding]:
+def judge_target(problem: Problem, placements: PlacementBatch) -> list[bool | Finding]:
     """For each, whether the target is true of it, or how it fails."""
     own = _judge_of(problem)
     with own.algorithm.many_calls(), watching_generators(own.algorithm):
@@ -80,7 +80,7 @@ def judge_target(problem: Problem, placements: Placements) -> list[bool | Findin
         ]
 
 
-def forbidden(problem: Problem, placements: Placements) -> dict[int, Finding]:
+def forbidden(problem: Problem, placements: PlacementBatch) -> dict[int, Finding]:
     return _judge_of(problem).forbidden(placements)
 
 
@@ -98,15 +98,15 @@ class _Judge:
         self.algorithm = load_algorithm(problem.algorithm)
         self.answerer = Answerer(problem, self.algorithm)
         self.orders = OrderPolicy(problem, self.algorithm)
-        self._space, self._goal = space_for(problem.torus), self.algorithm.goal
+        self._numbered, self._goal = numbered_space(problem.space), self.algorithm.goal
         self._failure = lru_cache(_CACHED_PLACEMENTS)(self._find_failure)
         self.is_on_target = lru_cache(_CACHED_PLACEMENTS)(self._is_on_target)
 
-    def as_start(self, placements: Placements, row: int) -> Start:
-        return placements.as_start(row, self._space, self.algorithm.declaration.senses.colours)
+    def as_start(self, placements: PlacementBatch, row: int) -> Start:
+        return placements.as_start(row, self._numbered, self.algorithm.declaration.senses.colours)
 
-    def forbidden(self, placements: Placements) -> dict[int, Finding]:
-        nowhere = self._space.nowhere
+    def forbidden(self, placements: PlacementBatch) -> dict[int, Finding]:
+        nowhere = self._numbered.nowhere
         placements = placements._replace(
             nodes=np.where(placements.are_judged, placements.nodes, nowhere)
         )
@@ -121,7 +121,7 @@ class _Judge:
         try:
             if self._goal.invariant:
                 _in_all_images(self._goal.invariant, "invariant", placement)
-            return self._goal.judge_state(Scene.of(placement))
+            return self._goal.judge_state(occupancy_of(placement))
         except AlgorithmError as error:
             return Finding(Verdict.ERROR, str(error))
 

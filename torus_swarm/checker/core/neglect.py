@@ -9,35 +9,37 @@ from dataclasses import replace
 import numpy as np
 
 from torus_swarm.checker.core.schedules import check_room
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.core.steps import Steps
 from torus_swarm.checker.core.tags import Tags
 from torus_swarm.model.arrays import Flags, begins_a_run
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.space import Space
+from torus_swarm.model.numbered import NumberedSpace
 
 
-def guesses(space: Space, tags: Tags, visits: Visits, states: States, counted: Flags) -> Steps:
+def guesses(
+    numbered: NumberedSpace, tags: Tags, visits: Visits, states: StateBatch, counted: Flags
+) -> Steps:
     """`counted` are the robots that the goal is about."""
     once = visits is Visits.ONCE
-    free = np.flatnonzero(states.neglected == (space.unchosen if once else space.nowhere))
+    free = np.flatnonzero(states.neglected == (numbered.unchosen if once else numbered.nowhere))
     nodes, counted = states.nodes[free], counted[free]
-    check_room(nodes.size * space.size, states.nodes)
+    check_room(nodes.size * numbered.size, states.nodes)
     if visits is Visits.FOR_EVER_BY_EACH:
         may_be_watched = begins_a_run(states[free].robots) & counted
-        is_away = (nodes[:, :, None] != np.arange(space.size)) & space.is_node
+        is_away = (nodes[:, :, None] != np.arange(numbered.size)) & numbered.is_node
         rows, robots, neglected = np.nonzero(may_be_watched[:, :, None] & is_away)
         after, watched = states[free[rows]], (np.arange(len(rows)), robots)
         after.tags[watched] = tags.watched(after.tags[watched])
     else:
-        is_empty = space.vacancy(np.where(counted, nodes, space.nowhere))
+        is_empty = numbered.vacancy(np.where(counted, nodes, numbered.nowhere))
         # Where one visit would do, it may also neglect none, and try for a livelock.
         rows, neglected = np.nonzero(np.column_stack([is_empty, np.full(len(free), once)]))
         after = states[free[rows]]
     return Steps.in_which_nobody_acts(free[rows], replace(after, neglected=neglected))
 
 
-def keeps_neglecting(tags: Tags, visits: Visits, states: States, counted: Flags) -> Flags:
+def keeps_neglecting(tags: Tags, visits: Visits, states: StateBatch, counted: Flags) -> Flags:
     visitors = tags.is_watched(states.tags) if visits is Visits.FOR_EVER_BY_EACH else counted
     keeps: Flags = ~(visitors & (states.nodes == states.neglected[:, None])).any(axis=1)
     return keeps

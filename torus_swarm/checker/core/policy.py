@@ -17,11 +17,9 @@ from torus_swarm.checker.core.orders import Decisions
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner, keep_deadline, task_size
 from torus_swarm.model.arrays import Flags, Ints, Numbering, begins_a_run, chunks
-from torus_swarm.model.looks import Looks, Placements
-from torus_swarm.model.space import space_for
-from torus_swarm.model.symmetry import world_step
-from torus_swarm.model.tags import ONLY_STAY, STAY, Act, Offer
-from torus_swarm.model.torus import Step
+from torus_swarm.model.looks import PlacementBatch
+from torus_swarm.model.numbered import numbered_space
+from torus_swarm.model.tags import ONLY_STAY, STAY, Offer
 from torus_swarm.usercode.purity import is_asked_twice
 from torus_swarm.usercode.reading import add_reads
 
@@ -49,13 +47,13 @@ class Policy:
         self, problem: Problem, runner: Runner, memory: Memory, offers: Numbering[Offer]
     ) -> None:
         self._problem, self._runner, self._memory, self._offers = problem, runner, memory, offers
-        self._space = space_for(problem.torus)
-        self._looks = Looks(self._space, problem.declaration.senses)
+        self._numbered = numbered_space(problem.space)
+        self._looks = self._numbered.looks(problem.declaration.senses)
         self._known = memory.table((self._looks.kind, problem.shows_every_image))
         self._turned = cache(self._number_turned)
 
     def decisions(
-        self, placements: Placements, near: Ints | None = None, afresh: bool = False
+        self, placements: PlacementBatch, near: Ints | None = None, afresh: bool = False
     ) -> Decisions:
         """Return what each robot may decide. With `afresh`, earlier answers are not used.
 
@@ -74,7 +72,7 @@ class Policy:
         leader = np.maximum.accumulate(leads * np.arange(leads.shape[1]), axis=1)
         return found._replace(offers=np.take_along_axis(offers, leader, axis=1))
 
-    def repeat_views(self, placements: Placements, occasion: Occasion) -> Ints:
+    def repeat_views(self, placements: PlacementBatch, occasion: Occasion) -> Ints:
         """Have the views that are new to this test repeated, within the occasion's allowance.
 
         Returns the placements that the caller may then ask about afresh, which is paid for here.
@@ -105,11 +103,11 @@ class Policy:
             memory.tested.update((kind, occasion, key) for key in keys)
         return np.array(rows, dtype=np.intp)
 
-    def _looks_in(self, placements: Placements, near: Ints | None) -> Iterator[list[_Look]]:
+    def _looks_in(self, placements: PlacementBatch, near: Ints | None) -> Iterator[list[_Look]]:
         """Yield the looks of the robots that may look, in parts of a bounded size."""
         rows, robots = np.nonzero(_leads(placements) & placements.may_look)
         if near is not None:
-            hops = self._space.distances(near)[rows, placements.nodes[rows, robots]]
+            hops = self._numbered.distances(near)[rows, placements.nodes[rows, robots]]
             robots = robots[np.lexsort((hops, rows))]
         contents = self._looks.contents(placements)
         for part in chunks(len(rows), self._looks.cells_a_look):
@@ -168,17 +166,10 @@ class Policy:
                     memory.keep(known, question.key, answer)
 
     def _number_turned(self, offer: Offer, frame: int) -> int:
-        return self._offers.number(turned(offer, frame, self._space.upright_steps))
+        return self._offers.number(self._looks.turned(offer, frame))
 
 
-def _leads(placements: Placements) -> Flags:
+def _leads(placements: PlacementBatch) -> Flags:
     """Robots that stand side by side in a row and are alike look as one. Flag the first of each."""
     leads = begins_a_run(placements.nodes) | begins_a_run(placements.colours)
     return leads | begins_a_run(placements.may_look)
-
-
-def turned(offer: Offer, frame: int, steps: tuple[Step, ...]) -> Offer:
-    """Translate an offer that was decided in `frame` to the world that has these steps."""
-    return frozenset(
-        Act(steps.index(world_step(steps[way], frame)), colour) for way, colour in offer
-    )

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.space import Space
 from torus_swarm.usercode.source import Source
 
 
 class Problem(NamedTuple):
     algorithm: Source
     declaration: Declaration
-    torus: Torus
+    space: Space
     synchrony: Synchrony
     thorough: bool = True
     """If not, robots may be shown just one mirror image, which can find failures but no proof."""

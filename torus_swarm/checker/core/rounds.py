@@ -12,7 +12,7 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
 from torus_swarm.model.arrays import Flags, Lookup
 from torus_swarm.model.senses import Synchrony
@@ -69,7 +69,7 @@ class FairRounds(Dynamics):
 
     def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
         states, is_served = outlook.states, self.is_served(outlook.states.tags)
-        is_real, is_counted = states.nodes != self.space.nowhere, states.spent > 0
+        is_real, is_counted = states.nodes != self.numbered.nowhere, states.spent > 0
         # To look and stay is to give up earlier looks. Where none is lost, it is best done at once.
         rests = outlook.may_rest & is_real & (self._loses_nothing(states.tags, outlook.offers) > 0)
         could_end = (is_served | rests | ~is_real).all(axis=1)
@@ -99,13 +99,13 @@ class FairRounds(Dynamics):
         )
         return replace(steps, moves=(acts & ~is_counted).astype(np.intp), after=after)
 
-    def _chosen_rests(self, states: States, may_rest: Flags) -> Steps:
+    def _chosen_rests(self, states: StateBatch, may_rest: Flags) -> Steps:
         sources, robots = np.nonzero(may_rest)
         after = states[sources]
         after.tags[np.arange(len(sources)), robots] = self._rested(states.tags[sources, robots])
         return Steps.in_which_nobody_acts(sources, after)
 
-    def _ends_of_rounds(self, states: States, ends: Flags) -> Steps:
+    def _ends_of_rounds(self, states: StateBatch, ends: Flags) -> Steps:
         sources = np.flatnonzero(ends)
         tags = states.tags[sources]
         tags = self._in_a_new_round(np.where(self.is_served(tags), tags, self._rested(tags)))

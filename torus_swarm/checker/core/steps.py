@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from torus_swarm.checker.core.answers import Rules
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.model.arrays import Flags, Ints, begins_a_run
 from torus_swarm.model.verdict import Finding
 
@@ -17,7 +17,7 @@ NO_FAULT = -1
 class Outlook(NamedTuple):
     """Some states, once every robot has had the chance of a look."""
 
-    states: States
+    states: StateBatch
     offers: Ints
     informed: Ints
     """The tags, with the actions that are on offer."""
@@ -64,7 +64,7 @@ class Steps:
     """Those of correct robots."""
     strikes: Ints
     """A place in the claim or NO_FAULT, and the victim, for a step that is one fault alone."""
-    after: States
+    after: StateBatch
 
     def __getitem__(self, rows: Ints | Flags) -> "Steps":
         return Steps(
@@ -77,7 +77,7 @@ class Steps:
 
     @classmethod
     def in_which_nobody_acts(
-        cls, sources: Ints, after: States, fault: int = NO_FAULT, victims: Ints | None = None
+        cls, sources: Ints, after: StateBatch, fault: int = NO_FAULT, victims: Ints | None = None
     ) -> "Steps":
         zeros = np.zeros_like(sources)
         strikes = np.column_stack([zeros + fault, zeros if victims is None else victims])
@@ -92,5 +92,7 @@ class Steps:
             np.concatenate([getattr(each, name) for each in parts])
             for name in ("sources", "picks", "moves", "strikes")
         )
-        steps = cls(sources, picks, moves, strikes, States.joined([each.after for each in parts]))
+        steps = cls(
+            sources, picks, moves, strikes, StateBatch.joined([each.after for each in parts])
+        )
         return steps[np.argsort(sources, kind="stable")]

@@ -8,7 +8,7 @@ import numpy as np
 
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.checker.core.schedules import check_room
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.core.steps import Outlook, Steps
 from torus_swarm.checker.core.tags import Tags
 from torus_swarm.faults.base import Fate, Fault, Occasion
@@ -16,18 +16,20 @@ from torus_swarm.faults.tolerance import parse_tolerances
 from torus_swarm.model.arrays import Flags, Ints, Lookup, Numbering, counting
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
+from torus_swarm.model.numbered import NumberedSpace
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.space import Space
 from torus_swarm.model.tags import ONLY_STAY, Offer, Tag
 from torus_swarm.model.verdict import Finding
 
-Misreadings = Callable[[States], tuple[list[dict[int, Offer]], dict[int, Finding]]]
+Misreadings = Callable[[StateBatch], tuple[list[dict[int, Offer]], dict[int, Finding]]]
 """For each state: what its robots may decide if one node looks wrong, and how that may fail."""
 
 
 class Strikes:
-    def __init__(self, problem: Problem, space: Space, tags: Tags, misread: Misreadings) -> None:
-        self._problem, self._space, self._tags, self._misread = problem, space, tags, misread
+    def __init__(
+        self, problem: Problem, numbered: NumberedSpace, tags: Tags, misread: Misreadings
+    ) -> None:
+        self._problem, self._numbered, self._tags, self._misread = problem, numbered, tags, misread
         self.claim = parse_tolerances(problem.declaration.tolerates)
         self._tallies = Numbering([(0,) * len(self.claim)])
         self._spend = Lookup(self._spend_one, 2)
@@ -43,20 +45,20 @@ class Strikes:
     def number_of(self, spent: Mapping[type[Fault], int]) -> int:
         return self._tallies.number(tuple(spent[each.kind] for each in self.claim))
 
-    def counted(self, states: States) -> Flags:
+    def counted(self, states: StateBatch) -> Flags:
         """The robots that the goal is about."""
-        counted: Flags = states.nodes != self._space.nowhere
+        counted: Flags = states.nodes != self._numbered.nowhere
         if any(each.meet == "all" for each in self.claim):
             return counted & ~self._tags.is_byzantine(states.tags)
         return counted & self._tags.is_correct(states.tags) if self.claim else counted
 
     def steps(self, outlook: Outlook, of_robots: Steps) -> Iterator[Steps]:
         """Each way to spend one more fault. `of_robots` are the steps without any."""
-        states, tags, space = outlook.states, self._tags, self._space
+        states, tags, numbered = outlook.states, self._tags, self._numbered
         may_strike = self._may_strike(states)
         # The others may have looked before the fault. In a round, they have not.
         before = states if self._problem.in_rounds else replace(states, tags=outlook.informed)
-        is_candidate = ~outlook.is_twin & (states.nodes != space.nowhere)
+        is_candidate = ~outlook.is_twin & (states.nodes != numbered.nowhere)
         is_in_a_round = (tags.is_committed(states.tags).sum(axis=1) > 0) & self._problem.in_rounds
         for fault, (kind, *_) in enumerate(self.claim):
             rows = np.flatnonzero(may_strike & self._has_room(states, fault))
@@ -70,26 +72,26 @@ class Strikes:
             places, nth = counting(counts.ravel())
             sources, victims = rows[places // counts.shape[1]], places % counts.shape[1]
             new_tags = self._choice(np.array(fault), before.tags[sources, victims], nth)
-            check_room(len(sources) * (space.size if kind.relocates else 1), states.nodes)
+            check_room(len(sources) * (numbered.size if kind.relocates else 1), states.nodes)
             steps = self._struck(fault, before, sources, victims, new_tags)
             steps = self._relocated(steps) if kind.relocates else steps
             yield steps[self._is_allowed(steps.after)]
             if kind.fate is Fate.KILLED and self._problem.in_rounds:
                 yield from self._crashes_within_rounds(fault, states, of_robots, may_strike)
 
-    def may_misread(self, states: States) -> Flags:
+    def may_misread(self, states: StateBatch) -> Flags:
         looks = [at for at, each in enumerate(self.claim) if each.kind.occasion is Occasion.LOOK]
         may: Flags = np.any([self._has_room(states, at) for at in looks], axis=0)
         return may & self._may_strike(states)
 
-    def _may_strike(self, states: States) -> Flags:
+    def _may_strike(self, states: StateBatch) -> Flags:
         """Neglect for ever may as well begin after the last fault."""
-        may: Flags = states.neglected == self._space.nowhere
+        may: Flags = states.neglected == self._numbered.nowhere
         if GOALS[self._problem.declaration.goal].visits is Visits.ONCE:
-            may = states.neglected != self._space.unchosen
+            may = states.neglected != self._numbered.unchosen
         return may
 
-    def _has_room(self, states: States, fault: int) -> Flags:
+    def _has_room(self, states: StateBatch, fault: int) -> Flags:
         return self._spend(states.spent, np.array(fault)) > 0
 
     def _spend_one(self, spent: int, fault: int) -> int:
@@ -103,12 +105,15 @@ class Strikes:
         return self._tallies.number(tuple(tally))
 
     def _choices(self, fault: int, tag: int) -> list[int]:
-        colours, directions = len(self._problem.declaration.senses.colours), len(self._space.steps)
+        colours, directions = (
+            len(self._problem.declaration.senses.colours),
+            self._numbered.directions,
+        )
         choices = self.claim[fault].kind.choices(self._tags[tag], colours, directions)
         return list(map(self._tags.number, choices))
 
     def _struck(
-        self, fault: int, before: States, sources: Ints, victims: Ints, tags: Ints
+        self, fault: int, before: StateBatch, sources: Ints, victims: Ints, tags: Ints
     ) -> Steps:
         after = before[sources]
         after.tags[np.arange(len(sources)), victims] = tags
@@ -119,15 +124,15 @@ class Strikes:
         """Where robots must not meet, it is not for the adversary to put them together."""
         nodes, victims = steps.after.nodes, steps.strikes[:, 1]
         own = nodes[np.arange(len(nodes)), victims][:, None]
-        is_free = self._space.vacancy(own if self._problem.declaration.collisions else nodes)
+        is_free = self._numbered.vacancy(own if self._problem.declaration.collisions else nodes)
         rows, targets = np.nonzero(is_free)
         steps = steps[rows]
         steps.after.nodes[np.arange(len(rows)), victims[rows]] = targets
         return steps
 
-    def _is_allowed(self, states: States) -> Flags:
+    def _is_allowed(self, states: StateBatch) -> Flags:
         """One robot stays correct, and crashes may have to share a node."""
-        nodes, nowhere = states.nodes, self._space.nowhere
+        nodes, nowhere = states.nodes, self._numbered.nowhere
         is_allowed: Flags = (self._tags.is_correct(states.tags) & (nodes != nowhere)).any(axis=1)
         if any(each.where == "one-node" for each in self.claim):
             is_crashed = self._tags.is_crashed(states.tags)
@@ -136,7 +141,7 @@ class Strikes:
         return is_allowed
 
     def _crashes_within_rounds(
-        self, fault: int, states: States, steps: Steps, may_strike: Flags
+        self, fault: int, states: StateBatch, steps: Steps, may_strike: Flags
     ) -> Iterator[Steps]:
         """A robot shows its new colour, and crashes before it moves. Several may, in one round."""
         steps = steps[may_strike[steps.sources]]
@@ -157,7 +162,7 @@ class Strikes:
             yield steps
 
     def _misled(
-        self, fault: int, before: States, offers: Ints, rows: Ints, is_candidate: Flags
+        self, fault: int, before: StateBatch, offers: Ints, rows: Ints, is_candidate: Flags
     ) -> Steps:
         """The robot is bound to one of the actions that only a wrong look leads to."""
         tags, found = self._tags, list[tuple[int, int, int]]()

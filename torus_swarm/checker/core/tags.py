@@ -4,16 +4,14 @@ from collections.abc import Callable
 
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.model.arrays import Flags, Ints, Lookup, Numbering
-from torus_swarm.model.space import Space
-from torus_swarm.model.tags import ONLY_STAY, Act, Pick, Tag, picks_of
-
-TAG_BITS = 16
+from torus_swarm.model.numbered import NumberedSpace
+from torus_swarm.model.tags import ONLY_STAY, TAG_BITS, Act, Pick, Tag, picks_of
 
 
 class Tags:
     """The number of a robot with nothing pending is its colour. Offer 0 is to stay."""
 
-    def __init__(self, problem: Problem, space: Space) -> None:
+    def __init__(self, problem: Problem, numbered: NumberedSpace) -> None:
         colours = range(len(problem.declaration.senses.colours) or 1)
         self._tags, self.offers = Numbering([Tag(c) for c in colours]), Numbering([ONLY_STAY])
         tags, offers, number = self._tags.items, self.offers.items, self.number
@@ -23,7 +21,7 @@ class Tags:
 
         def turned(tag: int, frame: int) -> int:
             pending, outdated = (
-                frozenset(Act(space.turned(way, frame), colour) for way, colour in acts)
+                frozenset(Act(numbered.turned(way, frame), colour) for way, colour in acts)
                 for acts in (tags[tag].pending, tags[tag].outdated)
             )
             return number(tags[tag]._replace(pending=pending, outdated=outdated))
@@ -39,13 +37,16 @@ class Tags:
         self.watched = Lookup(lambda tag: number(tags[tag]._replace(watched=True)))
         self.informed = Lookup(lambda tag, offer: number(tags[tag].informed(offers[offer])), 2)
         self.may_rest = Lookup(lambda tag, offer: tags[tag].may_rest(offers[offer]), 2)
-        self.turned = Lookup(turned, 2)
+        self._turned = Lookup(turned, 2)
         self.actions = Lookup(lambda tag: len(picks(tag)) - 1)
         self.direction = Lookup(lambda tag, pick: picks(tag)[pick].direction, 2)
         self.after = Lookup(lambda tag, pick: number(picks(tag)[pick].after), 2)
 
     def __getitem__(self, number: int) -> Tag:
         return self._tags.items[number]
+
+    def turned(self, tags: Ints, frames: Ints) -> Ints:
+        return self._turned(tags, frames)
 
     def flag(self, is_so: Callable[[Tag], bool]) -> Callable[[Ints], Flags]:
         lookup = Lookup(lambda tag: is_so(self[tag]))

@@ -9,7 +9,7 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component, miss_the_target
 from torus_swarm.checker.core.memory import Occasion
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.states import Key, States
+from torus_swarm.checker.core.states import Key, StateBatch
 from torus_swarm.checker.counterexamples.schedule import Schedule, enact, schedule_of
 from torus_swarm.checker.counterexamples.walks import NotRetraced, Walk
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME, encode_lines
@@ -62,7 +62,7 @@ class Origin:
 
     start: Start
     events: tuple[Event, ...] = ()
-    state: States | None = None
+    state: StateBatch | None = None
 
 
 def origins_of(dynamics: Dynamics, starts: Sequence[Start]) -> dict[Key, Origin]:
@@ -110,7 +110,7 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
         adversary=f"exhaustive {problem.synchrony}",
         synchrony=problem.synchrony.in_a_trace,
         outside_theorem=outside
-        or problem.declaration.refuses_model(problem.synchrony, problem.torus),
+        or problem.declaration.refuses_model(problem.synchrony, problem.space),
     )
     world, again = World.of(header), World.of(header)
     for event in origin.events:
@@ -119,7 +119,7 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
     return Counterexample(header, events, comment_on(algorithm, again, again.taking(events)))
 
 
-def _unretraceable(dynamics: Dynamics, states: States) -> SwarmError:
+def _unretraceable(dynamics: Dynamics, states: StateBatch) -> SwarmError:
     """Raise Impure if the algorithm can be shown to be the cause. Otherwise the fault is ours."""
     dynamics.check_deterministic(states, Occasion.CONTRADICTION)
     return SwarmError(

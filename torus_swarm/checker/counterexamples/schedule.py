@@ -7,21 +7,20 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Strike, Walk
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.crash import Crash
 from torus_swarm.faults.misread import Misread
 from torus_swarm.files.events import Ended, Event, Failed, Faulted, Lit, Looked, Moved, Stayed
+from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.space import space_for
 from torus_swarm.model.tags import SAME_COLOUR, STAY, Act, Pick
 from torus_swarm.model.verdict import Finding, Verdict
-from torus_swarm.model.view import Action, View
+from torus_swarm.model.view import Action, AnyView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 _SECONDS_AN_EVENT = 0.001
@@ -48,7 +47,7 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
     if not dynamics.problem.in_rounds:
         # A look near the loop's end may serve an action of the next lap.
         next_lap.follow(dynamics.codec.keys(s.state)[0] for s in loop.strides if s.picks)
-    states = States.joined([path.states, loop.states[1:], next_lap.states[1:]])
+    states = StateBatch.joined([path.states, loop.states[1:], next_lap.states[1:]])
     offered, tags = dynamics.look(states).offers, dynamics.tags
     looks: list[dict[int, Look]] = [{} for _ in range(len(states))]
     misled_at: dict[int, int] = {}
@@ -91,9 +90,9 @@ def enact(
 class _Play:
     def __init__(self, problem: Problem, algorithm: LoadedAlgorithm, world: World) -> None:
         self._problem, self._algorithm, self._world = problem, algorithm, world
-        self._colours, self._space = (
+        self._colours, self._numbered = (
             problem.declaration.senses.colours,
-            space_for(world.torus),
+            numbered_space(world.space),
         )
         self._began = world.now
         self._actions = lru_cache(_VIEWS_REMEMBERED)(self._ask)
@@ -158,19 +157,26 @@ class _Play:
     def _possible_looks(self, robot: int, is_misread: bool) -> Iterator[Looked]:
         world = self._world
         own = world.bodies[robot].node
-        for node in [each for each in world.torus.nodes() if each != own] if is_misread else [None]:
-            shows_a_colour = self._colours and node and node not in world.scene.heights
+        for node in [each for each in world.space.nodes() if each != own] if is_misread else [None]:
+            shows_a_colour = self._colours and node and node not in world.occupancy.heights
             for colour in self._colours if shows_a_colour else [None]:
                 for frame in world.frames:
                     yield Looked(robot, frame, node, misread_colour=colour, t=0)
 
-    def _ask(self, view: View) -> tuple[Action, ...]:
+    def _ask(self, view: AnyView) -> tuple[Action, ...]:
         # The view is the cache's key, so the algorithm gets a copy that it may write to.
         return self._algorithm.actions(view.images((0,))[0])
 
     def _decisions(self, look: Looked) -> list[Act]:
-        actions, frame = self._actions(self._world.view(look)), look.frame or 0
-        return [act_of(action, frame, self._space.steps, self._colours) for action in actions]
+        world, node = self._world, self._world.bodies[look.robot].node
+        bearings = world.model.bearings(
+            world.occupancy, node, world.frame_of(look), look.misread, look.misread_colour
+        )
+        return [
+            act
+            for action in self._actions(world.view(look))
+            for act in self._numbered.acts_of(action, node, bearings, self._colours)
+        ]
 
     def _look(self, robot: int, wanted: Look) -> None:
         for look in self._possible_looks(robot, wanted.is_misread):
@@ -183,7 +189,7 @@ class _Play:
 
     def _strike(self, strike: Strike) -> None:
         """The line says what has changed. A misread look has been recorded with its own."""
-        body, node = self._world.bodies[strike.victim], self._space.nodes[strike.node]
+        body, node = self._world.bodies[strike.victim], self._numbered.nodes[strike.node]
         letter = self._colours[strike.colour : strike.colour + 1]
         to, colour = None if node == body.node else node, None if letter == body.colour else letter
         if strike.fault != Misread.name:
@@ -193,7 +199,7 @@ class _Play:
         assert pick.act
         world, (direction, colour) = self._world, pick.act
         node = world.bodies[robot].node
-        to = world.torus.step(node, self._space.steps[direction]) if direction else None
+        to = world.space.step(node, self._numbered.step_of(node, direction)) if direction else None
         if colour != SAME_COLOUR:
             self._record(Lit(robot, self._colours[colour], to, t=self.now))
         if pick.after.crashed:

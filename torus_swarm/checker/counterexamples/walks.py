@@ -8,7 +8,7 @@ import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component
-from torus_swarm.checker.core.states import Key, States
+from torus_swarm.checker.core.states import Key, StateBatch
 from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
 from torus_swarm.model.arrays import Flags
 from torus_swarm.model.tags import Pick, picks_of
@@ -28,7 +28,7 @@ class Stride(NamedTuple):
 
     picks: dict[int, Pick]
     """Of the robots that act."""
-    state: States
+    state: StateBatch
     rests: tuple[int, ...] = ()
     """Robots that look and stay, which changes no state but serves them."""
     strike: Strike | None = None
@@ -39,16 +39,16 @@ class NotRetraced(Exception):
 
 
 class Walk:
-    def __init__(self, dynamics: Dynamics, first: States) -> None:
+    def __init__(self, dynamics: Dynamics, first: StateBatch) -> None:
         self._dynamics, self._first = dynamics, first
         self.strides: list[Stride] = []
 
     @property
-    def states(self) -> States:
-        return States.joined([self._first, *(stride.state for stride in self.strides)])
+    def states(self) -> StateBatch:
+        return StateBatch.joined([self._first, *(stride.state for stride in self.strides)])
 
     @property
-    def here(self) -> States:
+    def here(self) -> StateBatch:
         return self.strides[-1].state if self.strides else self._first
 
     def follow(self, keys: Iterable[Key], with_most_moves: bool = False) -> None:
@@ -95,7 +95,7 @@ class Walk:
         self.strides = [stride for stride in self.strides if acting.isdisjoint(stride.rests)]
 
     def _serve(self, robot: int, within: set[Key]) -> None:
-        def may_rest(states: States) -> Flags:
+        def may_rest(states: StateBatch) -> Flags:
             return self._dynamics.look(states).may_rest[:, robot]
 
         is_correct = self._dynamics.tags[self._first.tags[0, robot]].is_correct
@@ -135,7 +135,7 @@ class Walk:
         raise NotRetraced
 
     def _steps(
-        self, states: States, first: int = 0, with_faults: bool = True
+        self, states: StateBatch, first: int = 0, with_faults: bool = True
     ) -> tuple[Outlook, Steps]:
         """Among robots that are alike, `first` is the first to act."""
         outlook = self._dynamics.look(states)

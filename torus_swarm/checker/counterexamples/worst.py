@@ -40,7 +40,7 @@ def _retraced(dynamics: Dynamics, search: Search) -> Counterexample:
 
 def _is_an_end(dynamics: Dynamics, key: bytes) -> bool:
     outlook = dynamics.look(dynamics.codec.states([key]))
-    is_whole = outlook.states.neglected[0] == dynamics.space.nowhere
+    is_whole = outlook.states.neglected[0] == dynamics.numbered.nowhere
     return bool(is_whole and not dynamics.tags.actions(outlook.informed).any())
 
 

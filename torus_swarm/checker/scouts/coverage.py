@@ -12,8 +12,8 @@ from types import CodeType, FrameType
 from typing import Any
 
 from torus_swarm.errors import AlgorithmError
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import View
 from torus_swarm.robot import algorithms
 from torus_swarm.runtime.installation import OWN_FOLDERS
@@ -72,8 +72,8 @@ class Coverage:
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
         self._seen: Counter[Hashable] = Counter()
-        self._traits: dict[Torus, list[Hashable]] = defaultdict(list)
-        self._starts: dict[tuple[Hashable, Torus], list[Start]] = {}
+        self._traits: dict[Space, list[Hashable]] = defaultdict(list)
+        self._starts: dict[tuple[Hashable, Space], list[Start]] = {}
 
     def note(self, traits: set[Hashable], start: Start) -> int:
         """Returns how often the rarest of them had been seen before."""
@@ -81,11 +81,11 @@ class Coverage:
             return sys.maxsize
         rarest = min(traits, key=self._seen.__getitem__)
         before = self._seen[rarest]
-        if (rarest, start.torus) not in self._starts:
+        if (rarest, start.space) not in self._starts:
             if len(self._starts) == _MOST_TRAITS:
                 return sys.maxsize
-            self._traits[start.torus].append(rarest)
-        starts = self._starts.setdefault((rarest, start.torus), [])
+            self._traits[start.space].append(rarest)
+        starts = self._starts.setdefault((rarest, start.space), [])
         starts.append(start)
         if len(starts) > _STARTS_KEPT:
             # The fewer robots, the less a walk costs.
@@ -93,11 +93,11 @@ class Coverage:
         self._seen.update(traits)
         return before
 
-    def promising(self, torus: Torus) -> Start | None:
+    def promising(self, space: Space) -> Start | None:
         """A start on it that has led to a rare trait."""
-        if not (traits := self._traits[torus]):
+        if not (traits := self._traits[space]):
             return None
         trait = min(self._rng.choices(traits, k=_RIVALS), key=self._seen.__getitem__)
         # A trait that cannot be had again must not keep all the attention.
         self._seen[trait] += 1
-        return self._rng.choice(self._starts[trait, torus])
+        return self._rng.choice(self._starts[trait, space])

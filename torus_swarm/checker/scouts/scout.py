@@ -26,11 +26,9 @@ from torus_swarm.checker.scouts.scope import Draws, ScoutScope
 from torus_swarm.checker.scouts.sweep import has_many_views, sweep
 from torus_swarm.checker.scouts.walk import DepthFirstWalk, Edge
 from torus_swarm.checker.starts.selection import Selection
-from torus_swarm.model.rigidity import symmetries
-from torus_swarm.model.scene import Scene
-from torus_swarm.model.senses import Model, Synchrony
+from torus_swarm.model.senses import Synchrony, occupancy_of
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Finding
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.purity import Impure
@@ -115,7 +113,7 @@ class Scout:
         asks_each_robot = has_many_views(self._scope)
         for piece in sweep(self._scope, self._memory):
             selection, tally, outcome = piece.selection, self._tally, piece.outcome
-            tally.walks[str(selection.torus), selection.robots] += piece.starts
+            tally.walks[str(selection.space), selection.robots] += piece.starts
             tally.states += piece.states
             calls_a_state = selection.robots if asks_each_robot else 0
             self.work += _WORK_OF_A_STEP + piece.states * (1 + calls_a_state)
@@ -128,7 +126,7 @@ class Scout:
                 raise Impure(outcome.warning)
             tally.rules += outcome.rules
             if not (outcome.counterexample or outcome.limit):
-                self._draws.swept.add((selection.torus, selection.robots))
+                self._draws.swept.add((selection.space, selection.robots))
             found = outcome.counterexample
             yield [Lead(found.finding, partial(replace, found))] if found else []
         yield from self._from_fresh_starts(_SHORT_WALK)
@@ -136,8 +134,8 @@ class Scout:
     def _from_fresh_starts(self, length: int) -> Progress:
         """Many failures lie near an awkward start, but towers and stale moves come only late."""
         while True:
-            torus = self._draws.some_torus()
-            starts = yield from self._drawn(partial(self._draws.fresh, torus))
+            space = self._draws.some_space()
+            starts = yield from self._drawn(partial(self._draws.fresh, space))
             for start in starts:
                 if self._rng.random() < _SHARE_OF_STATES_TRACED:
                     self._is_rare(start, start)
@@ -146,14 +144,14 @@ class Scout:
     def _near_rare_code(self, length: int) -> Progress:
         """Code that seldom runs has had the least testing."""
         while True:
-            torus = self._draws.some_torus()
-            starts = yield from self._drawn(partial(self._near_something_rare, torus))
+            space = self._draws.some_space()
+            starts = yield from self._drawn(partial(self._near_something_rare, space))
             if length == _SHORT_WALK:
                 starts = [start for start in starts if self._is_rare(start, start)]
             yield from self._walk(starts, length)
 
-    def _near_something_rare(self, torus: Torus) -> Start | None:
-        promising = self._rng.choice([self._branches, self._paths]).promising(torus)
+    def _near_something_rare(self, space: Space) -> Start | None:
+        promising = self._rng.choice([self._branches, self._paths]).promising(space)
         return promising and self._draws.varied(promising)
 
     def _drawn(self, draw: Callable[[], Start | None]) -> Generator[list[Lead], None, list[Start]]:
@@ -173,14 +171,14 @@ class Scout:
         may_be_quick &= not self._scope.tolerates
         is_quick = may_be_quick and max(len(start.robots) for start in starts) > _TOO_FEW_TO_HURRY
         is_quick &= self._rng.random() < _SHARE_OF_QUICK_WALKS
-        dynamics = self._dynamics(starts[0].torus, is_quick)
+        dynamics = self._dynamics(starts[0].space, is_quick)
         firsts = dict(zip(dynamics.codec.keys(dynamics.states_of(starts)), starts, strict=True))
         walks = [
-            DepthFirstWalk(start, key, length, self._rng.randrange(dynamics.space.size))
+            DepthFirstWalk(start, key, length, self._rng.randrange(dynamics.numbered.size))
             for key, start in firsts.items()
             if key not in self._explored[dynamics.problem]
         ]
-        self._tally.walks.update((str(each.start.torus), len(each.start.robots)) for each in walks)
+        self._tally.walks.update((str(each.start.space), len(each.start.robots)) for each in walks)
         with suppress(LimitReached):
             while walks:
                 found = self._advance(dynamics, walks)
@@ -216,7 +214,7 @@ class Scout:
             placements = dynamics.placements(expansion.outlook.states)
             for row, (edges, walk) in enumerate(zip(_edges_of(expansion), waiting, strict=False)):
                 nodes, offers = placements.nodes[row], expansion.outlook.offers[row]
-                shape = frozenset(nodes.tolist()) - {dynamics.space.nowhere}
+                shape = frozenset(nodes.tolist()) - {dynamics.numbered.nowhere}
                 asks_all = self._asks_each_robot and not is_quick
                 self.work += _WORK_OF_A_STATE + len(shape) * asks_all
                 self._rng.shuffle(edges)
@@ -225,7 +223,7 @@ class Scout:
                     found.append(_lead(failure, dynamics, walk.start, walk.keys))
                 # Tracing an algorithm is slow, so most states go untraced.
                 if is_further and self._rng.random() < _SHARE_OF_STATES_TRACED:
-                    placement = placements.as_start(row, dynamics.space, dynamics.colours)
+                    placement = placements.as_start(row, dynamics.numbered, dynamics.colours)
                     if self._is_rare(placement, walk.start):
                         walk.allow(_SHORT_WALK)
         return found
@@ -233,12 +231,13 @@ class Scout:
     def _is_rare(self, placement: Start, start: Start) -> bool:
         """Tell whether a robot here runs rare code, and remember a start that leads here."""
         self.work += _WORK_OF_A_TRACE
-        scene, robot = Scene.of(placement), self._rng.randrange(len(placement.robots))
-        model = Model(placement.torus, self._algorithm.declaration.senses)
+        occupancy, robot = occupancy_of(placement), self._rng.randrange(len(placement.robots))
+        model = placement.space.model(self._algorithm.declaration.senses)
         colour = placement.colours[robot : robot + 1]
-        view = model.view(scene, placement.robots[robot], model.frames[0], colour)
+        view = model.view(occupancy, placement.robots[robot], model.frames[0], colour)
         branches = branches_taken(self._algorithm, view)
-        stage = min(len(scene.towers), 2), len(symmetries(scene.grid)) > 1
+        symmetries = placement.space.symmetries().keeping(dict.fromkeys(placement.robots, "#"))
+        stage = min(len(occupancy.towers), 2), len(symmetries) > 1
         if placement is not start and self._rng.random() < _SHARE_WITHOUT_TOWERS:
             start = (
                 self._draws.admitted(placement) or self._draws.without_towers(placement) or start
@@ -247,8 +246,8 @@ class Scout:
         seen_path = self._paths.note({(hash(frozenset(branches)), stage)}, start)
         return seen < _RARE_BRANCH or seen_path < _RARE_PATH
 
-    def _make_dynamics(self, torus: Torus, is_quick: bool) -> Dynamics:
-        problem = self._scope.problem(torus)._replace(thorough=False)
+    def _make_dynamics(self, space: Space, is_quick: bool) -> Dynamics:
+        problem = self._scope.problem(space)._replace(thorough=False)
         is_relaxed = is_quick and problem.synchrony is Synchrony.ASYNC
         return Dynamics(
             problem._replace(synchrony=Synchrony.SSYNC) if is_relaxed else problem,

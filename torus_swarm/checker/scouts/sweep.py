@@ -53,7 +53,7 @@ def sweep(scope: ScoutScope, memory: Memory) -> Iterator[Slice]:
     """Search this scout's share of the sizes, slice by slice."""
     number, scouts = scope.share
     for selection, thorough in _searches(scope)[number::scouts]:
-        problem = scope.problem(selection.torus)._replace(thorough=thorough)
+        problem = scope.problem(selection.space)._replace(thorough=thorough)
         dynamics = Dynamics(problem, Here(), memory)
         if not (starts := every_start(dynamics, selection)):
             continue
@@ -77,11 +77,11 @@ def _searches(scope: ScoutScope) -> list[tuple[Selection, bool]]:
 
     Where images cost calls, a size is searched with few of them first, and with all much later.
     """
-    smallest, small = min(each.torus.size for each in scope.selections), small_cases(scope)
+    smallest, small = min(each.space.size for each in scope.selections), small_cases(scope)
     costs: dict[tuple[Selection, bool], float] = {}
     for selection in filter(_can_be_swept, scope.selections):
         # One more robot reaches more new code than a larger space does.
-        cost = effort(selection) * (selection.torus.size / smallest) ** _PENALTY_FOR_SIZE
+        cost = effort(selection) * (selection.space.size / smallest) ** _PENALTY_FOR_SIZE
         if has_many_views(scope) and selection not in small:
             costs[selection, False] = cost
             cost *= _COST_OF_EVERY_IMAGE
@@ -94,4 +94,4 @@ def _can_be_swept(selection: Selection) -> bool:
     if selection.pictured is not None:
         return True
     most = _MOST_EFFORT if selection.are_whole_classes else _MOST_EFFORT_WITH_CONDITIONS
-    return effort(selection) <= most and 2 * selection.robots <= selection.torus.size
+    return effort(selection) <= most and 2 * selection.robots <= selection.space.size

@@ -75,8 +75,8 @@ def scout(task: ScoutTask) -> ScoutResult:
 
 
 def _search(task: ScoutTask, selection: Selection, deadline: float) -> ScoutResult:
-    torus = selection.torus
-    dynamics = Dynamics(task.scope.problem(torus), Here(deadline), _memory_of(task.scope.algorithm))
+    space = selection.space
+    dynamics = Dynamics(task.scope.problem(space), Here(deadline), _memory_of(task.scope.algorithm))
     if not (starts := every_start(dynamics, selection)):
         return ScoutResult()
     outcome = Search(dynamics, starts, only_bug=task.only_bug).run(_MOST_STATES_OF_A_SMALL_CASE)
@@ -84,7 +84,7 @@ def _search(task: ScoutTask, selection: Selection, deadline: float) -> ScoutResu
     return ScoutResult(
         schedules=outcome.starts,
         states=outcome.states,
-        sizes={(str(torus), selection.robots)},
+        sizes={(str(space), selection.robots)},
         rules=outcome.rules,
         exhausted=[] if find or outcome.limit else [selection],
         find=find if find and task.wants(find.finding) else None,

@@ -146,7 +146,7 @@ class Search:
                     return
             if dynamics.problem.thorough:
                 # Each view is asked about at most twice, so memory must show in these states.
-                is_doubted = states.neglected == dynamics.space.nowhere
+                is_doubted = states.neglected == dynamics.numbered.nowhere
                 is_doubted[expansion.sources[~expansion.is_a_fault]] = False
                 is_doubted[list(expansion.failures)] = False
                 ends = np.flatnonzero(is_doubted)[:_ENDS_TESTED]

@@ -22,7 +22,7 @@ def starts_on_the_way(header: Header, events: Sequence[Event], wanted: int) -> l
     for _ in world.taking(events):
         is_wanted = world.version % stride == 0 or changes - world.version < wanted
         if is_wanted and world.version not in passed and world.is_between_rounds:
-            passed[world.version] = world.scene.as_start()
+            passed[world.version] = world.occupancy.as_start()
     return list(reversed(passed.values()))
 
 

@@ -23,8 +23,8 @@ from torus_swarm.checker.shrinking.bounds import allowed, bounds_of, smaller_siz
 from torus_swarm.checker.shrinking.cuts import CUTS, CUTS_IN_PAIRS, Cut, starts_on_the_way
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.errors import SwarmError
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus
 from torus_swarm.runtime.workers import DeadlinePassed, Pool
 from torus_swarm.usercode.proxy import AlgorithmProxy
 from torus_swarm.usercode.source import Source
@@ -50,7 +50,7 @@ class Size(NamedTuple):
     def of(cls, failure: Counterexample) -> "Size":
         start, events = failure.header.as_start(), failure.events
         moves = sum(event.kind == "move" for event in events)
-        return cls(len(start.robots), start.torus.size, failure.faults, moves, len(events))
+        return cls(len(start.robots), start.space.size, failure.faults, moves, len(events))
 
 
 class Shrinker:
@@ -103,9 +103,9 @@ class Shrinker:
         for cut in cuts:
             candidates = cut(self._start)
             while some := list(islice(candidates, self._at_once)):
-                by_size: defaultdict[tuple[int, int, Torus], list[Start]] = defaultdict(list)
+                by_size: defaultdict[tuple[int, int, Space], list[Start]] = defaultdict(list)
                 for start in self._allowed(some):
-                    by_size[len(start.robots), start.torus.size, start.torus].append(start)
+                    by_size[len(start.robots), start.space.size, start.space].append(start)
                 sizes = sorted(by_size, key=lambda size: size[:2])
                 if any(self._search(by_size[size], thorough=False) for size in sizes):
                     return True
@@ -118,12 +118,12 @@ class Shrinker:
     def _search(self, starts: list[Start], thorough: bool) -> bool:
         source = self._proxy.source
         declaration = replace(self._proxy.declaration, tolerates=self._tolerates)
-        problem = Problem(source, declaration, starts[0].torus, self._synchrony, thorough)
+        problem = Problem(source, declaration, starts[0].space, self._synchrony, thorough)
         dynamics = Dynamics(problem, self._pool, self._memory)
         origins = origins_of(dynamics, starts)
         states = len(origins) * _STATES_FOR_A_MOVE * (Size.of(self.best).moves + 3)
         if self._tolerates:
-            states *= len(starts[0].robots) * starts[0].torus.size
+            states *= len(starts[0].robots) * starts[0].space.size
         states = min(max(states, _FEWEST_STATES if thorough else 0), _MOST_STATES)
         outcome = Search(dynamics, origins, only_bug=self._bug).run(states)
         if found := outcome.counterexample:
@@ -151,7 +151,7 @@ class Shrinker:
     def _sizes_left(self) -> list[Selection]:
         sizes = self._proxy.ask(smaller_sizes, self._bounds, self._start)
         left = [selection for selection in sizes if selection not in self._cleared]
-        return sorted(left, key=lambda selection: (selection.robots, selection.torus.size))
+        return sorted(left, key=lambda selection: (selection.robots, selection.space.size))
 
     def _task(self, selections: list[Selection], number: int) -> ScoutTask:
         share = number, _SCOUTS

@@ -35,14 +35,14 @@ def samples(
     proxy: AlgorithmProxy, runner: Runner, selections: list[Selection], wanted: int, seed: int
 ) -> Iterator[Batch]:
     """So many starts of distinct classes, mostly from awkward families."""
-    torus, counts = selections[0].torus, [selection.robots for selection in selections]
+    space, counts = selections[0].space, [selection.robots for selection in selections]
     if all(selection.are_whole_classes for selection in selections):
         drawn = mixed_starts(
-            torus, counts, seed, selections[0].classes, lambda: keep_deadline(runner)
+            space, counts, seed, selections[0].classes, lambda: keep_deadline(runner)
         )
     else:
         drawn = _lawful_starts(proxy, selections, seed)
-    states_each = counts[-1] * torus.half_perimeter / 2
+    states_each = counts[-1] * space.extent / 2
     size = min(_MOST_SAMPLES_IN_A_BATCH, math.ceil(_STATES_IN_A_BATCH / states_each))
     distinct, first = islice(_distinct(drawn, runner), min(wanted, sys.maxsize)), 1
     while some := list(islice(distinct, size)):

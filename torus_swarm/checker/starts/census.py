@@ -17,9 +17,8 @@ from torus_swarm.checker.counterexamples.refutation import Origin, origins_of
 from torus_swarm.checker.starts.selection import Selection, starts_on
 from torus_swarm.model.arrays import Flags, Ints, chunks
 from torus_swarm.model.lawful import CLASSES
-from torus_swarm.model.space import Space
+from torus_swarm.model.numbered import NumberedSpace
 from torus_swarm.model.start import Start, StartClass, class_of
-from torus_swarm.model.symmetry import count_symmetries
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.proxy import consult
 
@@ -35,7 +34,7 @@ def every_start(
     if selection.pictured is None:
         return census(dynamics, selection, on_progress)
     origins: dict[Key, Origin] = {}
-    for part in chunks(len(selection.pictured), dynamics.space.size):
+    for part in chunks(len(selection.pictured), dynamics.numbered.size):
         keep_deadline(dynamics.runner)
         origins |= origins_of(dynamics, selection.pictured[part])
         on_progress(len(origins))
@@ -49,13 +48,13 @@ def census(
     if not selection.are_whole_classes:
         return _lawful(dynamics, selection, on_progress)
     *_, keys = _shapes(dynamics, selection.robots, selection.robots, None, on_progress)
-    space, wanted, chosen = dynamics.space, CLASSES[selection.classes], []
-    for part in chunks(len(keys), space.size):
+    numbered, wanted, chosen = dynamics.numbered, CLASSES[selection.classes], []
+    for part in chunks(len(keys), numbered.size):
         keep_deadline(dynamics.runner)
         some = keys[part]
-        places, _ = space.to_standard_form(space.occupancy(dynamics.codec.states(some).nodes))
+        may_be_symmetric = numbered.may_be_symmetric(dynamics.codec.states(some).nodes)
         is_wanted = np.full(len(some), StartClass.RIGID in wanted)
-        if symmetric := np.flatnonzero(np.bincount(places) > 1).tolist():
+        if symmetric := np.flatnonzero(may_be_symmetric).tolist():
             starts = dynamics.starts_of([some[place] for place in symmetric])
             is_wanted[symmetric] = [class_of(start) in wanted for start in starts]
         chosen += [some[place] for place in np.flatnonzero(is_wanted).tolist()]
@@ -66,9 +65,9 @@ def fewest_classes(selection: Selection) -> int:
     """A lower bound on the number of classes, found without a census."""
     if not (selection.are_whole_classes and StartClass.RIGID in CLASSES[selection.classes]):
         return 0
-    torus, robots = selection.torus, selection.robots
-    symmetries = count_symmetries(torus)
-    estimate = comb(torus.size, robots) // symmetries
+    space, robots = selection.space, selection.robots
+    symmetries = space.symmetries().count()
+    estimate = comb(space.size, robots) // symmetries
     # Among that many, well over half are rigid. Among fewer, there may be none.
     return estimate // 2 if estimate > _MANY_CLASSES else 0
 
@@ -90,7 +89,7 @@ def shapes_in_tasks(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
 ) -> Iterator[list[Start]]:
     """The sets of nodes that its starts may occupy, one of each class."""
-    most = min(selection.robots, selection.torus.size)
+    most = min(selection.robots, selection.space.size)
     fewest = 1 if selection.towers else selection.robots
     for keys in _shapes(dynamics, fewest, most, selection.connected, on_progress):
         for first in range(0, len(keys), _SHAPES_IN_A_TASK):
@@ -117,39 +116,42 @@ def _shapes(
     on_progress: Callable[[int], None],
 ) -> Iterator[list[Key]]:
     """For each number of occupied nodes in turn, one set from each class."""
-    space = dynamics.space
-    by_holes = fewest > space.torus.size // 2 and not connected
+    numbered = dynamics.numbered
+    by_holes = fewest > numbered.space.size // 2 and not connected
     sets = np.zeros((1, 0), dtype=np.intp)
-    for size in range(space.torus.size - most + 1 if by_holes else most + 1):
+    for size in range(numbered.space.size - most + 1 if by_holes else most + 1):
         if size:
             keys = _grown(dynamics, sets, connected, on_progress)
             if size >= fewest and not by_holes:
                 yield keys
             if size < most:
                 sets = np.concatenate(
-                    [dynamics.codec.states(keys[at]).nodes for at in chunks(len(keys), space.size)]
+                    [
+                        dynamics.codec.states(keys[at]).nodes
+                        for at in chunks(len(keys), numbered.size)
+                    ]
                 )
     if by_holes:
-        yield _keys(dynamics, np.nonzero(space.vacancy(sets))[1].reshape(len(sets), -1))
+        yield _keys(dynamics, np.nonzero(numbered.vacancy(sets))[1].reshape(len(sets), -1))
 
 
 def _grown(
     dynamics: Dynamics, sets: Ints, connected: int | None, on_progress: Callable[[int], None]
 ) -> list[Key]:
-    space, found = dynamics.space, dict[Key, None]()
-    for part in chunks(len(sets), 4 * space.size * (sets.shape[1] + 1)):
+    numbered, found = dynamics.numbered, dict[Key, None]()
+    for part in chunks(len(sets), 4 * numbered.size * (sets.shape[1] + 1)):
         keep_deadline(dynamics.runner)
-        rows, nodes = np.nonzero(_may_join(space, sets[part], connected))
+        rows, nodes = np.nonzero(_may_join(numbered, sets[part], connected))
         found |= dict.fromkeys(_keys(dynamics, np.column_stack([sets[part][rows], nodes])))
         on_progress(len(found))
     return list(found)
 
 
-def _may_join(space: Space, sets: Ints, connected: int | None) -> Flags:
+def _may_join(numbered: NumberedSpace, sets: Ints, connected: int | None) -> Flags:
     """Which nodes to try as the next one of each set."""
     if not sets.size:
-        return space.one_of_each_orbit[None]
-    hops, is_fit = space.distances(sets), space.vacancy(sets)
+        return numbered.one_of_each_orbit[None]
+    hops, is_fit = numbered.distances(sets), numbered.vacancy(sets)
     if connected:
         is_fit &= hops.min(axis=1) <= connected
     else:

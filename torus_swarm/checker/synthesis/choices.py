@@ -6,12 +6,10 @@ differently only leaves the adversary more to pick from.
 
 from typing import NamedTuple
 
-from torus_swarm.checker.core.answers import act_of
 from torus_swarm.checker.synthesis.formula import Formula, Literal
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.model.symmetry import Frames
+from torus_swarm.model.looks import Looks
 from torus_swarm.model.tags import ONLY_STAY, Offer
-from torus_swarm.model.torus import Step
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
@@ -35,12 +33,12 @@ class Choices:
         self.literals: list[list[Literal]] = []
         self.chosen: list[Literal] = []
 
-    def number_of(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> int:
+    def number_of(self, view: View, looks: Looks) -> int:
         """`view` is the least of its images."""
         if view not in self._numbers:
             self._numbers[view] = len(self.views)
             self.views.append(view)
-            options = self._kept_option(view, frames, steps) or self._free(view, frames, steps)
+            options = self._kept_option(view, looks) or self._free(view, looks)
             literals = [self._formula.variable(prefer=not at) for at in range(len(options))]
             self._formula.forbid(*(-literal for literal in literals))
             self.options.update(zip(literals, options, strict=True))
@@ -54,24 +52,26 @@ class Choices:
             if model[literal - 1] < 0:
                 self.chosen[view] = next(x for x in self.literals[view] if model[x - 1] > 0)
 
-    def _kept_option(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> list[Option]:
-        table, colours = self._kept.declared.table, self._kept.declaration.senses.colours
+    def _kept_option(self, view: View, looks: Looks) -> list[Option]:
+        table = self._kept.declared.table
         if not (table and table.matches(view)):
             return []
         try:
             actions = self._kept.actions(view)
         except AlgorithmError:
             return [Option(ONLY_STAY, None, fails=True)]
-        return [Option(frozenset(act_of(action, 0, steps, colours) for action in actions), None)]
+        return [Option(frozenset(looks.act_of(action, 0) for action in actions), None)]
 
-    def _free(self, view: View, frames: Frames, steps: tuple[Step, ...]) -> list[Option]:
-        colours = self._kept.declaration.senses.colours
+    def _free(self, view: View, looks: Looks) -> list[Option]:
+        colours, frames = self._kept.declaration.senses.colours, looks.frames
+        has_one_row = len(view.occupied) == 1
+        steps = [move.value for move in Move if not (has_one_row and move.value[0])]
         own = [f for f, image in zip(frames, view.images(frames), strict=True) if image == view]
         options: dict[Offer, Option] = {}
         for colour in [None, *(each for each in colours if each != view.colour)]:
             for step in steps:
                 if not view.walls[step]:
                     action = Action(Move(step), colour)
-                    offer = frozenset(act_of(action, frame, steps, colours) for frame in own)
+                    offer = frozenset(looks.act_of(action, frame) for frame in own)
                     options.setdefault(offer, Option(offer, action))
         return list(options.values())

@@ -8,7 +8,7 @@ So the guide never hides an algorithm.
 import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.states import States
+from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.core.steps import Steps
 from torus_swarm.checker.synthesis.formula import Formula, Literal
 from torus_swarm.model.arrays import Flags, Ints
@@ -27,7 +27,7 @@ class Detours:
         return len(self.bans) < len(self._ban_at)
 
     def ban_at(self, dynamics: Dynamics, nodes: Ints) -> Literal:
-        placement = dynamics.space, *nodes[nodes != dynamics.space.nowhere].tolist()
+        placement = dynamics.numbered, *nodes[nodes != dynamics.numbered.nowhere].tolist()
         if placement not in self._ban_at:
             self._ban_at[placement] = self._formula.variable()
             self.bans[self._ban_at[placement]] = None
@@ -38,12 +38,12 @@ class Detours:
         self._formula.forbid(ban)
 
 
-def are_detours(dynamics: Dynamics, states: States, steps: Steps) -> Flags:
+def are_detours(dynamics: Dynamics, states: StateBatch, steps: Steps) -> Flags:
     if not isinstance(dynamics.goal, GatherEventually):
         return np.zeros(len(steps.sources), dtype=np.bool_)
 
-    def distance(each: States) -> Ints:
-        hops = dynamics.space.distances(each.nodes) * dynamics.strikes.counted(each)[:, :, None]
+    def distance(each: StateBatch) -> Ints:
+        hops = dynamics.numbered.distances(each.nodes) * dynamics.strikes.counted(each)[:, :, None]
         least: Ints = hops.sum(axis=1).min(axis=1)
         return least
 

@@ -16,7 +16,6 @@ import numpy as np
 from torus_swarm.checker.core import judge
 from torus_swarm.checker.core.answers import Rules
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.policy import turned
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Runner
 from torus_swarm.checker.core.states import Key
@@ -26,7 +25,7 @@ from torus_swarm.checker.synthesis.detours import Detours, are_detours
 from torus_swarm.checker.synthesis.formula import Formula, Guard, Literal
 from torus_swarm.faults.base import Occasion
 from torus_swarm.model.arrays import Flags, Ints, as_bytes
-from torus_swarm.model.looks import Looks, Placements
+from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
@@ -80,19 +79,19 @@ class OpenDynamics(Dynamics):
 
     def __init__(self, problem: Problem, runner: Runner, choices: Choices) -> None:
         super().__init__(problem, runner)
-        self._choices, self._looks = choices, Looks(self.space, problem.declaration.senses)
+        self._choices, self._looks = choices, self.numbered.looks(problem.declaration.senses)
         self._numbers: dict[bytes, int] = {}
         self._looks_in: dict[bytes, list[Look]] = {}
         self.offer = cache(self._offer)
 
-    def looks(self, placements: Placements) -> list[list[Look]]:
+    def looks(self, placements: PlacementBatch) -> list[list[Look]]:
         rows = as_bytes(np.concatenate(placements[:3], axis=1, dtype=np.int32) + 1)
         if new := {row: at for at, row in enumerate(rows) if row not in self._looks_in}:
             found = self._new_looks(placements.take(np.array(list(new.values()))))
             self._looks_in.update(zip(new, found, strict=True))
         return [self._looks_in[row] for row in rows]
 
-    def _new_looks(self, placements: Placements) -> list[list[Look]]:
+    def _new_looks(self, placements: PlacementBatch) -> list[list[Look]]:
         looks, found = self._looks, [list[Look]() for _ in placements.nodes]
         rows, robots = places = np.nonzero(placements.may_look)
         if not len(rows):
@@ -103,16 +102,15 @@ class OpenDynamics(Dynamics):
         for key, row, robot, frame in zip(keys, *columns, strict=True):
             if key not in self._numbers:
                 view = looks.view_of(key)
-                steps = self.space.upright_steps
-                self._numbers[key] = self._choices.number_of(view, looks.frames, steps)
+                self._numbers[key] = self._choices.number_of(view, looks)
             found[row].append((robot, self._numbers[key], frame))
         return found
 
     def _offer(self, literal: Literal, frame: int) -> Offer:
-        return turned(self._choices.options[literal].offer, frame, self.space.upright_steps)
+        return self._looks.turned(self._choices.options[literal].offer, frame)
 
     def ask(
-        self, placements: Placements, near: Ints | None = None, afresh: bool = False
+        self, placements: PlacementBatch, near: Ints | None = None, afresh: bool = False
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         offers, failures = np.zeros_like(placements.nodes), dict[int, Finding]()
         for row, looks in enumerate(self.looks(placements)):
@@ -177,7 +175,7 @@ class OpenGraph:
         placements = dynamics.placements(unpacked)
         if len(misled := np.flatnonzero(dynamics.strikes.may_misread(unpacked))):
             colours = dynamics.problem.declaration.senses.colours
-            rows, wrong = placements.take(misled).with_one_node_wrong(dynamics.space, colours)
+            rows, wrong = placements.take(misled).with_one_node_wrong(dynamics.numbered, colours)
             for row, looks in zip(misled[rows], dynamics.looks(wrong), strict=True):
                 states[row].misreadings += looks
         for state, looks in zip(states, dynamics.looks(placements), strict=True):
@@ -190,7 +188,7 @@ class OpenGraph:
             for robot, view, _ in state.looks or ():
                 literals[row, robot] = chosen[view]
         outcomes, is_twin = [], outlook.is_twin.tolist()
-        robots = (outlook.states.nodes != self.dynamics.space.nowhere).sum(axis=1).tolist()
+        robots = (outlook.states.nodes != self.dynamics.numbered.nowhere).sum(axis=1).tolist()
         for row, (state, own) in enumerate(zip(states, literals.tolist(), strict=True)):
             if failure := outlook.failures.get(row):
                 guard = () if failure.verdict in _OF_A_STATE else _guard(own)

@@ -14,9 +14,9 @@ from torus_swarm.files.tables import read_table
 from torus_swarm.files.tables.toml import FORMAT, keys_in, rules_as_toml
 from torus_swarm.files.textfile import TextFile
 from torus_swarm.model.algorithm import Algorithm
-from torus_swarm.model.kinds import SPACES
+from torus_swarm.model.kinds import KINDS
+from torus_swarm.model.space import Space
 from torus_swarm.model.tables.rule import Rule
-from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.source import Source
 
 
@@ -47,8 +47,8 @@ class ProblemFile:
     def colours(self) -> str:
         return str(self.keys.get("colours", ""))
 
-    def on(self, space: Torus) -> "ProblemFile":
-        keys = {key: value for key, value in self.keys.items() if key not in SPACES}
+    def on(self, space: Space) -> "ProblemFile":
+        keys = {key: value for key, value in self.keys.items() if key not in KINDS}
         return replace(self, keys=keys | {space.kind: space.argument})
 
     def with_ever_more_colours(self) -> list["ProblemFile"]:

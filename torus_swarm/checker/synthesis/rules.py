@@ -33,7 +33,7 @@ def rules_for(actions: dict[View, Action], senses: Senses, taken: set[str]) -> l
     alike: dict[object, list[_Image]] = {}
     for number, (view, action) in enumerate(actions.items()):
         for frame, image in zip(view.frames, view.images(view.frames), strict=True):
-            turned = replace(action, move=Move(seen_step(action.move.value, frame)))
+            turned = replace(action, move=Move(seen_step(action.step, frame)))
             rule = exact_rule("", image, turned, senses)
             # With lights, the robot's own cell is never a wildcard.
             own = (view.colour, rule.cells[0]) if view.colour else None

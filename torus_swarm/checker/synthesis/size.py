@@ -9,7 +9,7 @@ from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.starts.census import every_start, fewest_classes
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.errors import InputError
-from torus_swarm.model.symmetry import count_symmetries
+from torus_swarm.model.numbered import numbered_space
 
 _MOST_STARTS = 20_000
 _MOST_VIEWS = 10**7
@@ -17,7 +17,7 @@ _REMEDY = "Use fewer robots or colours, a smaller space, shorter sight or fewer 
 
 
 def starts_of(problem: Problem, selection: Selection, runner: Runner) -> list[Key]:
-    where = f"{selection.robots} robots on a {problem.torus.name}"
+    where = f"{selection.robots} robots on a {problem.space.name}"
 
     def keep_small(starts: int) -> None:
         if starts > _MOST_STARTS:
@@ -39,11 +39,15 @@ def starts_of(problem: Problem, selection: Selection, runner: Runner) -> list[Ke
 
 def _views(problem: Problem, robots: int) -> int:
     """An estimate: each other robot is out of sight, or on a cell with a colour."""
-    torus, senses = problem.torus, problem.declaration.senses
+    torus, senses = problem.space, problem.declaration.senses
     colours = len(senses.colours) or 1
     if senses.sight is None:
-        return robots * comb(torus.size * colours + robots - 1, robots) // count_symmetries(torus)
-    cells = min(torus.size, 1 + len(torus.steps) * sum(range(senses.sight + 1)))
+        return (
+            robots * comb(torus.size * colours + robots - 1, robots) // torus.symmetries().count()
+        )
+    cells = min(
+        torus.size, 1 + (numbered_space(torus).directions - 1) * sum(range(senses.sight + 1))
+    )
     places = cells * colours
     return min(
         colours * comb(places + robots - 1, robots - 1),

@@ -1,11 +1,11 @@
 """`synthesize`: find a rule table for a problem, or show that there is none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.checker.core.runner import Here
@@ -19,11 +19,11 @@ from torus_swarm.checker.verifying.question import about_sizes
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite, save
-from torus_swarm.files.starts import CountsLike, GridLike, spaces_in
+from torus_swarm.files.spaces import SeveralSpaces, spaces_named
 from torus_swarm.files.units import Seconds, check_timeout
 from torus_swarm.model.arguments import checks_arguments
+from torus_swarm.model.space import Space
 from torus_swarm.model.tables.rule import Rule
-from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.model.view import Action
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
@@ -66,14 +66,11 @@ class SynthesisResult:
 def synthesize(
     problem: str | Path,
     *,
-    torus: TorusLike | Sequence[TorusLike] | None = None,
-    ring: CountsLike | Sequence[str] | None = None,
-    grid: GridLike | Sequence[GridLike] | None = None,
-    line: CountsLike | Sequence[str] | None = None,
     fewest_colours: bool = False,
     timeout: Seconds | None = None,
     out: str | Path | None = None,
     on_progress: Callable[[str], None] = lambda text: None,
+    **sizes: Unpack[SeveralSpaces],
 ) -> SynthesisResult:
     """`problem` is a rule table with no rules, or with some that must be kept.
 
@@ -86,7 +83,7 @@ def synthesize(
             " '.[synthesis]'."
         )
     runner = Here(None if timeout is None else began + check_timeout(timeout))
-    given = spaces_in({"torus": torus, "ring": ring, "grid": grid, "line": line})
+    given = spaces_named(sizes)
     spaces = list(map(file.given.declaration.space_for, given)) or [file.given.declaration.torus]
     if len({space.kind for space in spaces}) > 1:
         raise InputError("A table is for one kind of space. Give sizes of just one kind.")
@@ -107,7 +104,7 @@ class _Attempt:
     def __init__(
         self,
         file: ProblemFile,
-        spaces: list[Torus],
+        spaces: list[Space],
         runner: Here,
         on_progress: Callable[[str], None],
         before: SynthesisResult,
@@ -213,7 +210,7 @@ class _Attempt:
         self._result = replace(self._result, **fields)
 
 
-def _verify(source: Source, space: Torus, deadline: float | None) -> None:
+def _verify(source: Source, space: Space, deadline: float | None) -> None:
     size: dict[str, Any] = {space.kind: space.argument}
     left = deadline and max(deadline - clock.now(), 0.001)
     with TemporaryDirectory(prefix="torus-swarm-") as folder:

@@ -74,7 +74,7 @@ class Check:
 
     def run(self) -> VerifyResult:
         result, problem = self._conclude(), self.dynamics.problem
-        return replace(result, by_size=[SizeResult.of(result, problem.torus, problem.synchrony)])
+        return replace(result, by_size=[SizeResult.of(result, problem.space, problem.synchrony)])
 
     def _conclude(self) -> VerifyResult:
         self._forget_failures_without_evidence()
@@ -191,7 +191,7 @@ class Check:
         if (fewest := fewest_classes(selection)) > self.most_states:
             raise LimitReached(
                 f"There are more than {self.most_states:,} states: {selection.robots} robots have"
-                f" over 10^{int(math.log10(fewest))} classes of starts on a {selection.torus.name}."
+                f" over 10^{int(math.log10(fewest))} classes of starts on a {selection.space.name}."
                 " Check some with --sample, or raise --max-states."
             )
         return every_start(self.dynamics, selection, on_progress)
@@ -251,13 +251,13 @@ class Check:
         remedy = "Pick other starts with --classes, or check one with --start."
         if not any(part.starts for part in self._parts):
             raise NothingToCheck(
-                f"No {question.kind} of that size exists on a {question.torus.name}. {remedy}"
+                f"No {question.kind} of that size exists on a {question.space.name}. {remedy}"
             )
         empty = [f"{robots} robots" for robots in question.without_starts]
         empty += [part.name for part in self._parts if not part.starts]
         if empty:
             reason = (
-                f"No {question.kind} of {', '.join(empty)} exists on a {question.torus.name},"
+                f"No {question.kind} of {', '.join(empty)} exists on a {question.space.name},"
                 f" so none was checked. The others hold. Leave that count out of --robots. {remedy}"
             )
             return self._result("incomplete", reason)
@@ -297,17 +297,17 @@ class Check:
             counterexample=None,
             warning=warning,
             outside_theorem=question.outside_theorem
-            or declaration.refuses_model(synchrony, question.torus),
+            or declaration.refuses_model(synchrony, question.space),
             seconds=round(sum(part.seconds for part in parts), 3),
             folder=self.folder,
             scope=Scope(
                 algorithm=problem.algorithm.name,
-                torus=question.torus.sides,
+                torus=question.space.sides,
                 model=str(synchrony),
                 senses=str(declaration.senses),
                 goal=declaration.aim,
                 starts=question.starts,
-                space=str(question.torus),
+                space=str(question.space),
                 faults=declaration.tolerates,
             ),
             failing=sum(part.failing for part in parts),

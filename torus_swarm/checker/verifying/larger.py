@@ -15,10 +15,10 @@ from torus_swarm.faults.recolour import Recolour
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arrays import chunks
 from torus_swarm.model.goals.gather import GatherEventually
+from torus_swarm.model.lattice.wrap import WatchedTorus, gaps, shortest_ring, unwrapped, watched
 from torus_swarm.model.lawful import DefaultStarts
 from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import Start
-from torus_swarm.model.wrap import WatchedTorus, gaps, shortest_ring, unwrapped
 from torus_swarm.usercode.algorithm import load_algorithm
 
 _MOST_THAT_A_STEP_NARROWS_A_GAP = 2
@@ -26,7 +26,7 @@ _MOST_THAT_A_STEP_NARROWS_A_GAP = 2
 
 def covers_larger_sizes(dynamics: Dynamics, selection: Selection, states: Sequence[Key]) -> bool:
     """`states` are all that the selection's starts lead to."""
-    problem, space = dynamics.problem, dynamics.space
+    problem, numbered = dynamics.problem, dynamics.numbered
     sight = problem.declaration.senses.sight
     if sight is None or selection.classes != "any" or not _knows_no_size(dynamics):
         return False
@@ -34,13 +34,13 @@ def covers_larger_sizes(dynamics: Dynamics, selection: Selection, states: Sequen
     if span is None:
         return False
     found = [
-        gaps(space, dynamics.codec.states(states[part]).nodes)
-        for part in chunks(len(states), space.size)
+        gaps(numbered, dynamics.codec.states(states[part]).nodes)
+        for part in chunks(len(states), numbered.size)
     ]
     outer, inner = min(widest for widest, _ in found), max(other for _, other in found)
     if outer <= max(sight, inner + _MOST_THAT_A_STEP_NARROWS_A_GAP):
         return False
-    if shortest_ring(space.torus) - span <= max(inner, selection.connected or 0):
+    if shortest_ring(numbered.space) - span <= max(inner, selection.connected or 0):
         return False
     ask = partial(_refusals_ignore_the_size, problem, selection)
     return not has_unless or all(
@@ -51,7 +51,7 @@ def covers_larger_sizes(dynamics: Dynamics, selection: Selection, states: Sequen
 def _knows_no_size(dynamics: Dynamics) -> bool:
     """Whether the goal and the faults mean the same on every size."""
     return (
-        dynamics.space.torus.kind in ("torus", "ring")
+        dynamics.numbered.space.kind in ("torus", "ring")
         and isinstance(dynamics.goal, GatherEventually)
         and not dynamics.problem.declaration.has_invariant
         and all(each.kind in (Crash, Recolour) for each in dynamics.strikes.claim)
@@ -62,7 +62,7 @@ def _starts_declared(problem: Problem, selection: Selection) -> tuple[int | None
     """The most hops that a start spans on any size, if known, and whether there is an `unless`."""
     declared = load_algorithm(problem.algorithm).declared
     starts, span = (
-        chosen_starts(declared, selection.torus, selection.robots, selection.classes),
+        chosen_starts(declared, selection.space, selection.robots, selection.classes),
         None,
     )
     if not starts.pictures:
@@ -76,14 +76,14 @@ def _refusals_ignore_the_size(problem: Problem, selection: Selection, shapes: li
     """Whether `unless` refuses without learning the size, so that it does so on any larger one."""
 
     def is_so(algorithm: Algorithm) -> bool:
-        starts = chosen_starts(algorithm, selection.torus, selection.robots, selection.classes)
+        starts = chosen_starts(algorithm, selection.space, selection.robots, selection.classes)
         starts, colours = replace(starts, connected=None), algorithm.declaration.senses.colours
         assert starts.unless
         for start in fillings(starts, colours, selection.robots, shapes):
             for image in unwrapped(start) if starts.refuses(start, colours) else ():
-                watched = replace(image, torus=WatchedTorus(*image.torus.sides))
+                on_watch = watched(image)
                 WatchedTorus.has_shown_its_size = False
-                if not starts.unless(watched) or WatchedTorus.has_shown_its_size:
+                if not starts.unless(on_watch) or WatchedTorus.has_shown_its_size:
                     return False
         return True
 

@@ -11,8 +11,8 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.starts import CountsLike, parse_counts
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.lawful import CLASSES, Starts, classes_named, spans
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import MAX_ROBOTS, Start, check_robots_fit, rigid_start_may_exist
-from torus_swarm.model.torus import Torus
 from torus_swarm.usercode.proxy import AlgorithmProxy
 
 _WORDS = {"all": "rigid or symmetric ", "any": ""}
@@ -24,7 +24,7 @@ class NothingToCheck(InputError):
 
 @dataclass(frozen=True)
 class Question:
-    torus: Torus
+    space: Space
     batches: Iterable[Batch]
     identity: str
     """What a checkpoint must match."""
@@ -42,21 +42,21 @@ class Question:
 
 def about_one_start(proxy: AlgorithmProxy, given: Start, force: bool) -> Question:
     return Question(
-        given.torus,
+        given.space,
         [Batch("the start", [given])],
         identity=f"start {given.robots}{given.colours}",
         starts=f"one start of {len(given.robots)} robots",
         kind="given start",
         outside_theorem=proxy.admit(given, force, warn=False),
         start=given,
-        warning=proxy.why_no_rule_matches(given.torus),
+        warning=proxy.why_no_rule_matches(given.space),
     )
 
 
 def about_sizes(
     proxy: AlgorithmProxy,
     runner: Runner,
-    torus: Torus,
+    space: Space,
     robots: CountsLike | None,
     classes: str | None,
     sample: int | None,
@@ -68,19 +68,19 @@ def about_sizes(
     declared = proxy.ask(_declared_classes)
     are_classes_given, classes = bool(classes), (classes or declared or "rigid").lower()
     counts = parse_counts(robots) if robots is not None else None
-    counts = counts or proxy.ask(_usual_counts, torus, bool(sample))
+    counts = counts or proxy.ask(_usual_counts, space, bool(sample))
     if not proxy.ask(_may_have_towers, counts):
-        check_robots_fit(torus, max(counts))  # This comes first, since --force would not help.
-    outside = _admit(proxy, torus, counts, classes, force)
+        check_robots_fit(space, max(counts))  # This comes first, since --force would not help.
+    outside = _admit(proxy, space, counts, classes, force)
     if outside and not are_classes_given:
-        classes = proxy.ask(classes_when_forced, torus, counts, classes)
+        classes = proxy.ask(classes_when_forced, space, counts, classes)
     # A worker is stopped at the deadline, but trusted code answers in this process.
     check_deadline = partial(keep_deadline, runner) if proxy.source.is_trusted else None
-    selections = proxy.ask(select, torus, counts, classes, check_deadline)
-    warning = proxy.why_no_rule_matches(torus)
+    selections = proxy.ask(select, space, counts, classes, check_deadline)
+    warning = proxy.why_no_rule_matches(space)
     for selection in selections:
         if not (selection.towers or selection.pictured is not None):
-            check_robots_fit(torus, selection.robots)
+            check_robots_fit(space, selection.robots)
     is_narrowed = not all(selection.are_whole_classes for selection in selections)
     kind = _WORDS.get(classes, f"{classes} ") + (proxy.ask(_noun) if is_narrowed else "start")
     which = "" if classes == "rigid" else f", {classes}"
@@ -88,13 +88,13 @@ def about_sizes(
         every = [Batch(f"{selection.robots} robots", selection) for selection in selections]
         covered = f"every {kind} of {spans(counts)} robots"
         return Question(
-            torus, every, f"every class{which}", covered, kind, outside, warning=warning
+            space, every, f"every class{which}", covered, kind, outside, warning=warning
         )
     if classes == "rigid" and not is_narrowed:
-        selections = [each for each in selections if rigid_start_may_exist(torus, each.robots)]
+        selections = [each for each in selections if rigid_start_may_exist(space, each.robots)]
     possible = [selection.robots for selection in selections]
     return Question(
-        torus,
+        space,
         samples(proxy, runner, selections, sample, seed) if selections else [],
         identity=f"{sample} samples with seed {seed} and robots {possible}{which}",
         starts=f"a sample, with seed {seed}, of the {kind}s of {spans(counts)} robots",
@@ -107,25 +107,25 @@ def about_sizes(
 
 def _admit(
     proxy: AlgorithmProxy,
-    torus: Torus,
+    space: Space,
     counts: list[int],
     classes: str,
     force: bool,
 ) -> str | None:
-    reason = proxy.ask(_refuses, torus, counts, classes)
+    reason = proxy.ask(_refuses, space, counts, classes)
     if reason and not force:
-        raise proxy.refusal(reason, lambda other: not _refuses(other, torus, counts, classes))
+        raise proxy.refusal(reason, lambda other: not _refuses(other, space, counts, classes))
     return reason
 
 
-def _refuses(algorithm: Algorithm, torus: Torus, counts: list[int], classes: str) -> str | None:
+def _refuses(algorithm: Algorithm, space: Space, counts: list[int], classes: str) -> str | None:
     declared = _declared_classes(algorithm) or "any"
     if not classes_named(classes) <= CLASSES[declared]:
         return (
             f"The algorithm is for {_WORDS.get(declared, f'{declared} ')}starts, and --classes"
             f" {classes} takes in others. Leave --classes out."
         )
-    return next(filter(None, (algorithm.refuses_size(torus, count) for count in counts)), None)
+    return next(filter(None, (algorithm.refuses_size(space, count) for count in counts)), None)
 
 
 def _declared_classes(algorithm: Algorithm) -> str | None:
@@ -141,12 +141,12 @@ def _noun(algorithm: Algorithm) -> str:
     return (algorithm.starts or Starts).noun
 
 
-def _usual_counts(algorithm: Algorithm, torus: Torus, at_every_density: bool) -> list[int]:
+def _usual_counts(algorithm: Algorithm, space: Space, at_every_density: bool) -> list[int]:
     usual = list(algorithm.default_counts())
     if at_every_density:
-        dense = range(3, min(torus.size - 3, MAX_ROBOTS) + 1)
-        lawful = [count for count in dense if not algorithm.refuses_size(torus, count)]
+        dense = range(3, min(space.size - 3, MAX_ROBOTS) + 1)
+        lawful = [count for count in dense if not algorithm.refuses_size(space, count)]
         return lawful or list(dense if len(usual) > 1 else usual) or usual
-    if not torus.is_plain or (algorithm.starts and not algorithm.starts.are_whole_classes):
+    if not space.is_plain or (algorithm.starts and not algorithm.starts.are_whole_classes):
         return usual
-    return [count for count in usual if count <= torus.size - 3] or usual[:1]
+    return [count for count in usual if count <= space.size - 3] or usual[:1]

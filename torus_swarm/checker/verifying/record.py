@@ -10,7 +10,7 @@ import msgspec
 from torus_swarm.checker.verifying.result import Conclusion, SizeResult, VerifyResult
 from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.folders import save
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.usercode.source import Source, save_algorithm
 
 RECORD_NAME = "verdict.json"

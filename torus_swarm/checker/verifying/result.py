@@ -11,7 +11,7 @@ from torus_swarm.display import Displayable
 from torus_swarm.errors import InputError
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import Node, Torus
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.verdict import Verdict
 
 Conclusion = Literal["holds", "fails", "incomplete"]
@@ -65,7 +65,7 @@ class SizeResult:
     """As in VerifyResult. It is None only in old files, for which `read_record` works it out."""
 
     @classmethod
-    def of(cls, result: "VerifyResult", space: Torus, model: Synchrony) -> "SizeResult":
+    def of(cls, result: "VerifyResult", space: Space, model: Synchrony) -> "SizeResult":
         shared = {name: getattr(result, name) for name in list(cls.__annotations__)[3:]}
         return cls(space.argument, str(space), str(model), **shared)
 

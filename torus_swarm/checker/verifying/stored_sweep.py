@@ -30,13 +30,13 @@ from torus_swarm.checker.verifying.sweep import Case, folder_name, overall_verdi
 from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import occupy, refuse_to_overwrite
-from torus_swarm.model.kinds import SPACES, parse_space
+from torus_swarm.model.kinds import KINDS, parse_space
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.usercode.reading import changed_files
 from torus_swarm.usercode.source import Source
 
-_ROW_FOLDER = re.compile(rf"({'|'.join(SPACES)})-\w+-({'|'.join(Synchrony)})")
+_ROW_FOLDER = re.compile(rf"({'|'.join(KINDS)})-\w+-({'|'.join(Synchrony)})")
 
 
 def holds_a_sweep(folder: Path) -> bool:

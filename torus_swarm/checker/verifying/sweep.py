@@ -8,13 +8,13 @@ from pathlib import Path
 from torus_swarm.checker.verifying.question import NothingToCheck
 from torus_swarm.checker.verifying.result import Conclusion, SizeResult, VerifyResult, most, total
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.space import Space
 
-Case = tuple[Torus, Synchrony]
+Case = tuple[Space, Synchrony]
 _WORST_FIRST = "fails", "incomplete", "holds"
 
 
-def folder_name(space: Torus, model: Synchrony) -> str:
+def folder_name(space: Space, model: Synchrony) -> str:
     size = str(space.argument)
     if "/" in size:  # A map.
         size = f"{zlib.crc32(size.encode()):08x}"
@@ -22,7 +22,7 @@ def folder_name(space: Torus, model: Synchrony) -> str:
 
 
 def sweep(
-    cases: Sequence[Case], check: Callable[[Torus, Synchrony, Path], VerifyResult], folder: Path
+    cases: Sequence[Case], check: Callable[[Space, Synchrony, Path], VerifyResult], folder: Path
 ) -> VerifyResult:
     """A size that cannot be checked is `incomplete`, unless none can."""
     results, refusals = [], []

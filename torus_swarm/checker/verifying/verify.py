@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Unpack
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.memory import Memory
@@ -26,14 +27,15 @@ from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.faults.tolerance import tolerating
 from torus_swarm.files.folders import choose_folder, occupy, refuse_to_overwrite
-from torus_swarm.files.starts import CountsLike, GridLike, StartLike, parse_counts, spaces_in
+from torus_swarm.files.spaces import SeveralSpaces, spaces_named
+from torus_swarm.files.starts import CountsLike, StartLike, parse_counts
 from torus_swarm.files.units import Seconds, check_timeout
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.kinds import kind_in
 from torus_swarm.model.senses import Synchrony
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Torus, TorusLike
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.capacity import usable_memory
 from torus_swarm.runtime.workers import DeadlinePassed
@@ -48,10 +50,6 @@ _BYTES_A_STATE = 300
 @checks_arguments
 def verify(
     *,
-    torus: TorusLike | Sequence[TorusLike] | None = None,
-    ring: CountsLike | Sequence[str] | None = None,
-    grid: GridLike | Sequence[GridLike] | None = None,
-    line: CountsLike | Sequence[str] | None = None,
     orientation: str | None = None,
     robots: CountsLike | None = None,
     classes: str | None = None,
@@ -70,6 +68,7 @@ def verify(
     workers: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[VerifyProgress], None] = lambda progress: None,
+    **sizes: Unpack[SeveralSpaces],
 ) -> VerifyResult:
     """Explore every class of starts of a size, one `start`, or a `sample` of starts.
 
@@ -77,8 +76,7 @@ def verify(
     sizes or models give the worst verdict, and each its own in `by_size`.
     """
     source, models = find_algorithm(algorithm), _models_in(model)
-    sizes = {"torus": torus, "ring": ring, "grid": grid, "line": line}
-    spaces: list[Torus | None] = [*spaces_in(sizes)] if kind_in(sizes) else [None]
+    spaces: list[Space | None] = [*spaces_named(sizes)] if kind_in(sizes) else [None]
     if not spaces:
         raise InputError("The list of sizes is empty. Name one, or leave it out.")
     if start is not None and any(each is not None for each in (sample, robots, classes)):
@@ -115,7 +113,7 @@ def verify(
         except DeadlinePassed:
             return _too_late(folder)
         cases = [
-            (given.torus if given else declaration.space_for(space, orientation), synchrony)
+            (given.space if given else declaration.space_for(space, orientation), synchrony)
             for space in spaces
             for synchrony in (each or declaration.synchrony for each in models)
         ]
@@ -157,7 +155,7 @@ class _Checker:
     memory: Memory = field(default_factory=Memory)
 
     def check(
-        self, space: Torus, synchrony: Synchrony, folder: Path, is_one_of_many: bool = False
+        self, space: Space, synchrony: Synchrony, folder: Path, is_one_of_many: bool = False
     ) -> VerifyResult:
         options, source, declaration = self.options, self.proxy.source, self.declaration
         try:
@@ -198,7 +196,7 @@ class _Checker:
             write_record(result, source, options, checkpoint.files_read)
         return result
 
-    def _question(self, space: Torus) -> Question:
+    def _question(self, space: Space) -> Question:
         options = self.options
         if self.start:
             return about_one_start(self.proxy, self.start, options.force)

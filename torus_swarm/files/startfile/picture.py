@@ -17,9 +17,8 @@ from torus_swarm.files.startfile.symbols import (
 )
 from torus_swarm.files.textfile import Line
 from torus_swarm.files.titles import has_word
-from torus_swarm.model.grid import OBSTACLE
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE, Torus
+from torus_swarm.model.torus import MIN_SIDE, OBSTACLE, Torus
 
 
 def read_picture(file: StartFile, lines: list[Line]) -> Start:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from torus_swarm.errors import InputError
 from torus_swarm.files.textfile import Line, TextFile
 from torus_swarm.model.algorithm import DEFAULT_TORUS
-from torus_swarm.model.kinds import like
 from torus_swarm.model.start import Start, check_robot_count
 from torus_swarm.model.torus import Node, Torus, TorusLike, sides_in
 
@@ -61,7 +60,7 @@ class StartFile(TextFile):
         return self.error(f"{line.text.strip()[:40]!r} {problem}", line.number)
 
     def sized(self, rows: int, cols: int) -> Torus:
-        return like(self.torus or self._usual, rows, cols)
+        return (self.torus or self._usual).resized(rows, cols)
 
     def state_size(self, size: TorusLike, line: int | None = None) -> None:
         with self.blaming(line):

@@ -7,8 +7,7 @@ from torus_swarm.files.startfile.prose import COMMENT_MARK
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.files.textfile import Line
 from torus_swarm.files.titles import RULE, has_word, may_hold_robots
-from torus_swarm.model.grid import OBSTACLE
-from torus_swarm.model.torus import MIN_SIDE
+from torus_swarm.model.torus import MIN_SIDE, OBSTACLE
 
 _EMPTY = {".", "·", "false", OBSTACLE}
 _ROBOT = {"#", "o", "x", "true"}

@@ -15,9 +15,9 @@ from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
 from torus_swarm.files.startfile.source import Placed, StartFile
 from torus_swarm.files.startfile.symbols import picture_row
 from torus_swarm.files.textfile import Line
-from torus_swarm.model.kinds import SPACES, parse_space
+from torus_swarm.model.kinds import KINDS, parse_space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import MIN_SIDE
+from torus_swarm.model.torus import MIN_SIDE, as_lattice
 
 _KEYS = "start", "robots", "torus", "ring", "grid", "line", "colours", "colors"
 _REMARK_KEYS = "title", "name", "comment", "seed", "algorithm", "adversary", "outside_theorem"
@@ -66,9 +66,12 @@ def state_sizes(file: StartFile, fields: dict[str, Value]) -> None:
         if value := fields.get(key):
             with file.blaming(value.line):
                 space = (
-                    parse_space(str(value.content)) if key == "space" else SPACES[key](plain(value))
+                    parse_space(str(value.content))
+                    if key == "space"
+                    else KINDS[key].parse(plain(value))
                 )
-            file.state_size(space, value.line)
+                lattice = as_lattice(space, "Coordinates")
+            file.state_size(lattice, value.line)
     for key in "torus", "ring":
         if value := fields.get(key):
             size: Any = plain(value) if key == "torus" else [1, plain(value)]

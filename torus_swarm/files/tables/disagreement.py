@@ -4,7 +4,7 @@ from torus_swarm.files.tables.pictures import action_text, picture_text
 from torus_swarm.model.senses import Senses
 from torus_swarm.model.tables.rule import exact_rule
 from torus_swarm.model.tables.table import Table
-from torus_swarm.model.view import Action, View
+from torus_swarm.model.view import Action, Move, View
 
 
 def disagreement_on(table: Table, view: View, senses: Senses) -> str | None:
@@ -22,5 +22,5 @@ def disagreement_on(table: Table, view: View, senses: Senses) -> str | None:
 
 
 def _said_by(offer: set[Action]) -> str:
-    actions = " or ".join(sorted(action_text(each.move, each.colour) for each in offer))
+    actions = " or ".join(sorted(action_text(Move(each.step), each.colour) for each in offer))
     return f"{next(iter(offer)).rule} -> {actions}"

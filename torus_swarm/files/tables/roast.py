@@ -9,13 +9,12 @@ from torus_swarm.files.tables.pictures import blaming, window
 from torus_swarm.files.textfile import Line, TextFile
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.declare import algorithm
-from torus_swarm.model.grid import Grid
 from torus_swarm.model.lawful import DefaultStarts
 from torus_swarm.model.senses import MAX_SIGHT
 from torus_swarm.model.tables.cells import ANYTHING, EMPTY, OBSTACLE, ROBOTS, WALL, Cell, Content
 from torus_swarm.model.tables.rule import Rule
 from torus_swarm.model.tables.table import Table
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.torus import Torus, parse_grid
 from torus_swarm.model.view import Move
 
 _SECTIONS = "OPTIONS", "INITIAL CONFIGURATIONS", "RULES"
@@ -140,7 +139,7 @@ def _read_starts(file: TextFile, lines: Sequence[Line], colours: str) -> tuple[T
     for _, rows in _paragraphs(lines):
         inside = "/".join(_within_the_walls(file, rows, colours))
         with blaming(file, rows[0].number):
-            grids.append(Grid.of(re.sub("[A-Z]", ".", inside.replace("O", "@"))))
+            grids.append(parse_grid(re.sub("[A-Z]", ".", inside.replace("O", "@"))))
             if grids[-1] != grids[0]:
                 raise InputError("this start has another grid than the first. Give it its own file")
             if not set(inside) & set(colours):

@@ -19,6 +19,7 @@ from torus_swarm.model.picture import UnclearPicture, one_line, rows_of
 from torus_swarm.model.senses import Senses
 from torus_swarm.model.tables.rule import Rule
 from torus_swarm.model.tables.table import Table
+from torus_swarm.model.torus import as_lattice
 
 FORMAT = 1
 _Keys = Mapping[str, tuple[Any, str]]
@@ -198,8 +199,14 @@ def _read_rules(
             lines = _lines_of(file, text, after)
             rules.append(rule := read_rule(file, name, lines, declaration.senses))
             after = lines[-1].number
-            if declaration.space and declaration.torus.has_one_row != (rule.shape[0] == 1):
-                rows = "one row" if declaration.torus.has_one_row else "the rows above and below"
+            if declaration.space and as_lattice(declaration.torus, "Rule tables").has_one_row != (
+                rule.shape[0] == 1
+            ):
+                rows = (
+                    "one row"
+                    if as_lattice(declaration.torus, "Rule tables").has_one_row
+                    else "the rows above and below"
+                )
                 problem = f"rule {name} fits no view of a {declaration.torus.kind}. Draw {rows}."
                 raise file.error(problem, lines[0].number)
     return tuple(rules)

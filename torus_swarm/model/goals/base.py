@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
+from torus_swarm.model.space import Node, Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Torus
 from torus_swarm.model.verdict import Finding, Verdict
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Placement(Protocol):
     """Where the robots stand at one time."""
 
     @property
-    def torus(self) -> Torus: ...
+    def space(self) -> Space: ...
 
     @property
     def towers(self) -> Mapping[Node, int]: ...
@@ -73,17 +73,17 @@ class Goal(ABC):
 
     def judge_state(self, placement: Placement) -> Finding | None:
         if not self.collisions and placement.towers:
-            where = placement.torus.node_name(min(placement.towers))
+            where = placement.space.node_name(min(placement.towers))
             return Finding(Verdict.COLLISION, f"Robots collide on {where}.")
         if self.invariant and not self.invariant(placement.as_start()):
             return Finding(Verdict.VIOLATED, "The algorithm's invariant is false here.")
         return None
 
-    def judge_moves(self, torus: Torus, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
+    def judge_moves(self, space: Space, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
         """`hops` take effect together: those of a round, or a single one under ASYNC."""
         if not self.collisions and len(hops) > 1:
             for hop in sorted({(to, origin) for origin, to in hops} & set(hops)):
-                origin, to = map(torus.node_name, hop)
+                origin, to = map(space.node_name, hop)
                 return Finding(Verdict.COLLISION, f"Robots swap between {origin} and {to}.")
         return None
 

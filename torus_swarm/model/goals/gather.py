@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from torus_swarm.model.goals.base import NEVER_RESTS, Future, Goal, Hop
-from torus_swarm.model.torus import Torus
+from torus_swarm.model.space import Space
 from torus_swarm.model.verdict import Finding, Verdict
 
 if TYPE_CHECKING:
@@ -35,10 +35,10 @@ class Gather(GatherEventually):
     wording = "gathers"
     under_faults = GatherEventually.name
 
-    def judge_moves(self, torus: Torus, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
+    def judge_moves(self, space: Space, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
         if nodes_before == 1 and hops:
             return Finding(Verdict.SCATTERED, "A robot moves after all have gathered.")
-        return super().judge_moves(torus, nodes_before, hops)
+        return super().judge_moves(space, nodes_before, hops)
 
     def may_forbid_moves(self, nodes_before: "Ints", arrivals: "Ints") -> "Flags":
         return super().may_forbid_moves(nodes_before, arrivals) | (nodes_before < 2)

@@ -60,5 +60,5 @@ def _forms_one_of(pictures: Sequence[str], colours: str, placement: Start) -> bo
     """A picture with no colour in it is about the nodes alone."""
     lit = tuple(picture for picture in pictures if any(map(str.isalpha, picture)))
     unlit = tuple(picture for picture in pictures if picture not in lit)
-    nodes = Start(placement.torus, placement.robots)
+    nodes = Start(placement.space, placement.robots)
     return forms_a_pattern(nodes, unlit, "") or forms_a_pattern(placement, lit, colours)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from torus_swarm.model.senses import Model, Senses
+from torus_swarm.model.lattice.views import LatticeModel
+from torus_swarm.model.senses import Senses
 from torus_swarm.model.tables.cells import ANYTHING, OBSTACLE, WALL, Cell, can_count, contents_of
 from torus_swarm.model.torus import Step
 from torus_swarm.model.view import Action, Move, View
@@ -23,9 +24,9 @@ class Rule:
         """With ANYTHING, or `Cell.of(*one.contents, *other.contents)`, it is wider."""
         return replace(self, cells=(*self.cells[:place], cell, *self.cells[place + 1 :]))
 
-    def may_match_in(self, model: Model) -> bool:
+    def may_match_in(self, model: LatticeModel) -> bool:
         """False if no view in this model has the rule's shape, or the terrain that it asks for."""
-        torus, sight = model.torus, model.senses.sight
+        torus, sight = model.space, model.senses.sight
         if sight is None:
             rows, cols = torus.rows + model.margin[0], torus.cols + model.margin[1]
         else:
@@ -49,7 +50,7 @@ def exact_rule(name: str, view: View, action: Action, senses: Senses) -> Rule:
         cells.append(Cell.of(seen) if senses.sight is None or hops <= senses.sight else ANYTHING)
     is_among_others = view.colours is not None and len(set(view.colours[0, 0])) > 1
     own_colour = (view.colour or "") if is_among_others else ""
-    return Rule(name, (rows, cols), tuple(cells), action.move, action.colour, own_colour)
+    return Rule(name, (rows, cols), tuple(cells), Move(action.step), action.colour, own_colour)
 
 
 def offset_of(place: int, shape: tuple[int, int]) -> Step:

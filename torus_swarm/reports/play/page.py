@@ -12,9 +12,8 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
-from torus_swarm.model.kinds import like
 from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetries_of
-from torus_swarm.model.torus import Step
+from torus_swarm.model.torus import Step, as_lattice
 from torus_swarm.reports.layouts import board_layout, layout_data
 from torus_swarm.reports.names import gloss_of
 from torus_swarm.reports.page import build_page
@@ -87,7 +86,7 @@ def _aim(declaration: Declaration) -> str:
 
 def _held(message: Waiting, story: Story) -> dict[str, object]:
     """Each option with the name of the node that it leads to, and with its rule."""
-    torus, node = story.world.torus, story.world.bodies[message.robot].node
+    torus, node = story.world.space, story.world.bodies[message.robot].node
     rules = _rules_in_orders(message.robot, story)
     options = [
         asdict(option)
@@ -110,7 +109,7 @@ def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
 
 
 def draft_layout(game: Game, size: tuple[int, int]) -> str:
-    return json.dumps(layout_data(board_layout(like(game.now().start.torus, *size))))
+    return json.dumps(layout_data(board_layout(as_lattice(game.now().start.torus).resized(*size))))
 
 
 def judgement(game: Game, draft: Draft) -> str:

@@ -8,9 +8,8 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
-from torus_swarm.model.kinds import like
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, as_lattice
 from torus_swarm.reports.play.orders import GAME_OVER, give
 from torus_swarm.reports.play.uploads import position_in
 from torus_swarm.reports.story import read_story
@@ -24,7 +23,9 @@ class Draft(msgspec.Struct, frozen=True):
     colours: str = ""
 
     def start_in(self, game: Game) -> Start:
-        start = Start(like(game.now().start.torus, *self.torus), self.robots, self.colours)
+        start = Start(
+            as_lattice(game.now().start.torus).resized(*self.torus), self.robots, self.colours
+        )
         return start.lit(game.proxy.declaration.senses.colours)
 
 

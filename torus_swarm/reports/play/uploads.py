@@ -10,6 +10,7 @@ from torus_swarm.files.startfile import read_start
 from torus_swarm.files.startfile.records import settings_in, stored_header
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.model.start import Start
+from torus_swarm.model.torus import as_lattice
 
 MAX_UPLOAD_BYTES = 20_000_000
 
@@ -37,5 +38,5 @@ def _start_in(path: Path, game: Game) -> Start:
     if settings_in(StartFile(path, None, colours)) is not None:
         raise InputError("A scenario may name other files, so give it on the command line.")
     with suppress(InputError):
-        return read_start(path, game.session.plan.start.torus, colours)
+        return read_start(path, as_lattice(game.session.plan.start.space), colours)
     return read_start(path, None, colours)

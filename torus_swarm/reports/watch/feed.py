@@ -135,7 +135,7 @@ class Feed(ExitStack):
 
     def _setup(self) -> dict[str, object]:
         """What never changes during a run."""
-        header, torus = self._trace.header, self.world.torus
+        header, torus = self._trace.header, self.world.space
         facts = [
             f"run {self.folder.name}",
             f"algorithm {short_name(header.algorithm)}",

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from torus_swarm.model.arrays import Ints
+from torus_swarm.model.lattice.numbered import NumberedLattice
+from torus_swarm.model.numbered import NumberedSpace
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import own_frames, seen_step
-from torus_swarm.model.torus import Node, Step, Torus
+from torus_swarm.model.torus import Node, Step, Torus, as_lattice
 
 
 class WatchedTorus(Torus):
@@ -19,7 +21,7 @@ class WatchedTorus(Torus):
     has_shown_its_size = False
 
     def __getattribute__(self, name: str) -> Any:
-        WatchedTorus.has_shown_its_size |= name not in ("step", "distance")
+        WatchedTorus.has_shown_its_size |= name not in ("step", "distance", "__class__")
         return super().__getattribute__(name)
 
     def step(self, node: Node, step: Step) -> Node:
@@ -37,14 +39,21 @@ def _unwatched(torus: WatchedTorus) -> Torus:
     return Torus(*(object.__getattribute__(torus, side) for side in ("rows", "cols")))
 
 
-def shortest_ring(torus: Torus) -> int:
+def watched(start: Start) -> Start:
+    """Return the same start on a `WatchedTorus`."""
+    return Start(WatchedTorus(*start.space.sides), start.robots, start.colours)
+
+
+def shortest_ring(space: Space) -> int:
+    torus = as_lattice(space)
     return torus.cols if torus.has_one_row else min(torus.sides)
 
 
-def gaps(space: Space, nodes: Ints) -> tuple[int, int]:
+def gaps(space: NumberedSpace, nodes: Ints) -> tuple[int, int]:
     """Of the gaps, in hops, between neighbouring occupied rows and between such columns: the least
     that the widest of a placement has, and the most that any other has.
     """
+    assert isinstance(space, NumberedLattice)
     axes = list(zip(np.divmod(nodes, space.upright.cols), space.upright.sides, strict=True))
     widest, others = [], []
     for places, side in axes[space.torus.has_one_row :]:
@@ -57,7 +66,7 @@ def gaps(space: Space, nodes: Ints) -> tuple[int, int]:
 
 def unwrapped(start: Start) -> Iterator[Start]:
     """Its images that a larger torus has too: those with the widest gaps across the edges."""
-    torus = start.torus
+    torus = as_lattice(start.space)
     for frame in own_frames(torus):
         rows, cols = zip(*(seen_step(node, frame) for node in start.robots), strict=True)
         places = _from_the_gap(rows, torus.rows), _from_the_gap(cols, torus.cols)
