@@ -45,15 +45,15 @@ class Roster:
 
 def make_roster(
     robots: int,
-    hosts: str | Sequence[str],
-    agents: int,
+    hosts: str | Sequence[str] | None,
+    agents: int | None,
     listen: str | None,
     lease: float | str | None,
     remote_command: str | None,
     ssh_config: str | None,
 ) -> Roster | None:
     """None for a local run."""
-    found = read_hosts(hosts)
+    found, agents = read_hosts(hosts or []), agents or 0
     lease = None if lease is None else as_seconds(lease)
     if not found and not agents:
         if listen:

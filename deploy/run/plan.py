@@ -171,8 +171,8 @@ def plan_with(proxy: AlgorithmProxy, scenario: Scenario, objects: Objects = _NO_
         warnings.warn(message, stacklevel=3)
     roster = make_roster(
         robots,
-        scenario.hosts or [],
-        scenario.agents or 0,
+        scenario.hosts,
+        scenario.agents,
         scenario.listen,
         scenario.lease,
         scenario.remote_command,

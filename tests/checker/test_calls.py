@@ -9,9 +9,8 @@ import pytest
 
 from torus_swarm import Torus, verify
 from torus_swarm.files.spaces import spaces_named
-from torus_swarm.model.looks import Looks, PlacementBatch
+from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.numbered import numbered_space
-from torus_swarm.model.occupancy import Occupancy
 from torus_swarm.model.senses import Multiplicity, Senses
 
 SPARE_CALLS = 5000
@@ -79,7 +78,8 @@ def test_a_key_unpacks_into_the_views_that_a_robot_is_served(torus, sight):
     for multiplicity in Multiplicity:
         for letters, counted in ("", False), ("GW", False), ("GWB", True):
             senses = Senses(sight, multiplicity, letters, counted)
-            looks, model, scene = Looks(space, senses), torus.model(senses), Occupancy(torus)
+            looks, model = space.looks(senses), torus.model(senses)
+            scene = model.empty_occupancy()
             nodes = rng.choices(rng.sample(torus.nodes(), 3), k=6)
             colours = np.array([rng.randrange(len(letters) or 1) for _ in nodes])
             shown = [letters[colour : colour + 1] for colour in colours]

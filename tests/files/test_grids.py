@@ -50,7 +50,7 @@ def test_what_is_no_grid_of_robots_is_refused(grid, message):
 
 def test_a_run_takes_a_grid_unless_the_size_disagrees():
     grid = np.eye(5, 7, dtype=bool)
-    scenario = make_plan(*combine(None, {"start": grid})).scenario
+    scenario = make_plan(*combine(None, {"start": grid, "force": True})).scenario
     assert (scenario.torus, scenario.start) == ("5x7", [(at, at) for at in range(5)])
     with pytest.raises(InputError, match="Leave --torus out"):
         torus_swarm.run(start=grid, torus="6x8")
