@@ -22,6 +22,7 @@ from torus_swarm.files.events import (
 from torus_swarm.model.senses import Bearings
 from torus_swarm.model.space import NO_STEP
 from torus_swarm.runtime.messages import (
+    STAYING_STEPS,
     Ack,
     Act,
     Answer,
@@ -165,7 +166,7 @@ class Coordinator:
             "t": now,
         }
         if step == NO_STEP or world.space.step(body.node, step) not in world.space:
-            would_move = any(option.step != NO_STEP for option in act.options)
+            would_move = any(option.step not in STAYING_STEPS for option in act.options)
             self._record(Stayed(robot, act.latency, would_move, **times))
         else:
             to, stale = world.space.step(body.node, step), world.is_stale(robot)
@@ -177,7 +178,8 @@ class Coordinator:
     ) -> tuple[Reason, str] | None:
         for option in options:
             if not bearings.steps_for(option.step):
-                return "not-one-hop", f"the step {list(option.step)}, which is not one hop"
+                step = option.step if isinstance(option.step, int) else list(option.step)
+                return "not-one-hop", f"the step {step}, which is not one hop"
             if option.colour not in self._colours:
                 colour = repr(option.colour)[:40]
                 return "unknown-colour", f"the colour {colour}, which is not declared"

@@ -3,14 +3,15 @@
 import os
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import count
 
 import msgspec
 
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.byzantine import FOR_EVER
-from torus_swarm.model.view import Action, Move, View
+from torus_swarm.model.graph.view import GraphView
+from torus_swarm.model.view import Action, AnyView, Move
 from torus_swarm.runtime import sockets
 from torus_swarm.runtime.children import is_orphan
 from torus_swarm.runtime.messages import (
@@ -28,7 +29,7 @@ from torus_swarm.runtime.messages import (
     Snapshot,
 )
 
-Actions = Callable[[View], tuple[Action, ...]]
+Actions = Callable[[AnyView], tuple[Action, ...]]
 
 _MOST_RULE_CHARS = 80
 _HOPS = [move for move in Move if move is not Move.STAY]
@@ -99,14 +100,20 @@ def byzantine(moves: int, seed: str) -> Actions:
     """
     rng, made = random.Random(seed), count()
 
-    def decide(view: View) -> tuple[Action, ...]:
-        hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
-        hops = [hop for hop in hops if not view.walls[hop.value]]
+    def decide(view: AnyView) -> tuple[Action, ...]:
+        hops = _hops_in(view)
         if moves == FOR_EVER:
             return tuple(map(Action, [Move.STAY, *hops]))
         return (Action(rng.choice(hops) if hops and next(made) < moves else Move.STAY),)
 
     return decide
+
+
+def _hops_in(view: AnyView) -> Sequence[Move | int]:
+    if isinstance(view, GraphView):
+        return view.neighbours[0]
+    hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
+    return [hop for hop in hops if not view.walls[hop.value]]
 
 
 class _Link:

@@ -272,6 +272,7 @@ class Relay:
             and type(request) is Act
             and request.then_look
             and request.step != NO_STEP
+            and type(request.step) is not int  # On a graph, the adversary has a choice to make.
             and not (request.colour or request.others)
         )
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.declare import algorithm, from_orders, in_every_direction
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.orders import Marks, Order
 from torus_swarm.model.rigidity import is_rigid, symmetries, view_key
@@ -75,6 +76,7 @@ __all__ = [
     "Action",
     "Adversary",
     "Configuration",
+    "GraphView",
     "Held",
     "InputError",
     "Inspection",

@@ -21,7 +21,7 @@ from torus_swarm.files.spaces import space_named
 from torus_swarm.files.units import LONGEST_SECONDS, as_seconds, check_timeout
 from torus_swarm.model.algorithm import Declaration
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.start import Start
+from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime import clock
 from torus_swarm.runtime.workers import DeadlinePassed
@@ -253,6 +253,10 @@ def _timeout_of(scenario: Scenario, start: Start) -> float:
 def _start_of(scenario: Scenario, objects: Objects, proxy: AlgorithmProxy, seed: int) -> Start:
     space = objects.space or space_named(msgspec.structs.asdict(scenario))
     given = scenario.start if objects.start is None else objects.start
+    only_lends_its_model = scenario.robot_command and proxy.source == BUILT_IN
+    if only_lends_its_model and given is None and space and space.kind == "graph":
+        # The paper's protocol has no starts on a graph to draw from.
+        given = random_start(space, scenario.robots or min(8, space.size // 2), seed)
     if scenario.colours:
         if not isinstance(scenario.start, list):
             raise InputError("colours go with a start that is a list of nodes. Leave them out.")

@@ -45,6 +45,7 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     ring: Annotated[int | None, one_space("ring")] = None
     grid: Annotated[str | tuple[int, int] | None, one_space("grid")] = None
     line: Annotated[int | None, one_space("line")] = None
+    graph: Annotated[str | None, one_space("graph")] = None
     orientation: Annotated[str | None, keywords.ORIENTATION] = None
     robots: Annotated[int | None, keywords.ROBOTS] = None
     start: Annotated[str | list[Node] | None, replace(keywords.START, accepts=StartLike)] = None

@@ -28,7 +28,7 @@ from torus_swarm.files.starts import CountsLike, StartLike
 from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import Seconds
 from torus_swarm.model.kinds import KINDS, PLURALS, keyword_for
-from torus_swarm.model.space import Node
+from torus_swarm.model.space import Node, name_for
 from torus_swarm.model.start import Start
 from torus_swarm.scheduler.adversaries import AdversaryLike, is_users_own
 from torus_swarm.usercode.program import SAVED_ROBOT
@@ -91,6 +91,7 @@ class Campaign(msgspec.Struct, frozen=True):
     rings: Annotated[Counts | None, several_spaces("ring")] = None
     grids: Annotated[Names | None, several_spaces("grid")] = None
     lines: Annotated[Counts | None, several_spaces("line")] = None
+    graphs: Annotated[Names | None, several_spaces("graph")] = None
     orientation: Annotated[str | None, keywords.ORIENTATION] = None
     robots: Annotated[
         Counts | None,
@@ -280,6 +281,8 @@ def _start_in(flags: Mapping[str, Any]) -> dict[str, Any]:
     start = flags.get("start")
     if start is None or isinstance(start, str | PathLike):
         return {}
+    if flags.get("graphs") is not None and not isinstance(start, Start):
+        return {"start": list(map(name_for, start))}
     if not (start := start if isinstance(start, Start) else start_of_grid(start)):
         return {}
     whole = start_fields(start)

@@ -26,6 +26,7 @@ _SOURCE_OF = {
     "ring-rendezvous": "published.ring_rendezvous",
     "grid-patrol": "published/grid-patrol.toml",
     "line-standup": "published/line-standup.toml",
+    "tree-gather": "published.tree_gather",
 }
 
 FIRST_RELEASE_VERSIONS = {

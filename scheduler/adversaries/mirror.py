@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import lcm
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.space import Node, NodeMap
+from torus_swarm.model.space import IDENTITY, Node, NodeMap
 from torus_swarm.model.start import Start
 from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.stage import Held, Stage
@@ -19,7 +19,8 @@ class Mirror(FullySynchronous):
     suits_every_start = False
 
     def __init__(self) -> None:
-        self._frames: dict[int, int] = {}
+        self._symmetry: NodeMap = IDENTITY
+        self._places: dict[int, int] = {}
 
     @classmethod
     def remark_on(cls, start: Start) -> str:
@@ -29,22 +30,42 @@ class Mirror(FullySynchronous):
         )
 
     def serve(self, message: Held, stage: Stage) -> None:
-        self._frames = self._frames or _frames_for(stage.world.start, stage.world.frames[0])
-        stage.release(message, frame=self._frames[message.robot], choice=0)
+        if not self._places:
+            self._symmetry = _free_symmetry(stage.world.start)
+            self._places = _places_in_orbits(stage.world.start, self._symmetry)
+        frame = stage.world.frames[0]
+        for _ in range(self._places[message.robot]):
+            frame = self._symmetry.carry(frame)
+        stage.release(message, frame=frame, choice=self._choice(message, stage))
+
+    def _choice(self, message: Held, stage: Stage) -> int:
+        """Pick the image of the option that the first robot of the same orbit takes.
+
+        A view of a graph has only one frame, so there the order of the options does not do this.
+        """
+        space, node = stage.world.space, stage.world.bodies[message.robot].node
+        targets = [space.step(node, option.step) for option in message.options]
+        if len(targets) < 2 or not all(target in space for target in targets):
+            return 0
+        place = self._places[message.robot]
+        for_the_first = [
+            (_orbit(self._symmetry, target)[-place], option.colour or "")
+            for target, option in zip(targets, message.options, strict=True)
+        ]
+        return for_the_first.index(min(for_the_first))
 
 
-def _frames_for(start: Start, first_frame: int) -> dict[int, int]:
-    symmetry, frames = _free_symmetry(start), {}
+def _places_in_orbits(start: Start, symmetry: NodeMap) -> dict[int, int]:
+    """Return, for each robot, how often the symmetry takes the first of its orbit to reach it."""
+    places = {}
     waiting: dict[tuple[Node, str], list[int]] = defaultdict(list)
     for robot, node in enumerate(start.robots):
         waiting[node, start.colours[robot : robot + 1]].append(robot)
     for (node, colour), robots in waiting.items():
-        frame = first_frame
         while robots:
-            for image in _orbit(symmetry, node):
-                frames[waiting[image, colour].pop()] = frame
-                frame = symmetry.carry(frame)
-    return frames
+            for place, image in enumerate(_orbit(symmetry, node)):
+                places[waiting[image, colour].pop()] = place
+    return places
 
 
 def _free_symmetry(start: Start) -> NodeMap:

@@ -21,7 +21,7 @@ def dynamics_of(algorithm, torus, model="async", tolerate=None, **more):
 
 def starts_of_a_size(dynamics, algorithm, robots, classes):
     algorithm = ALGORITHMS.get(algorithm, algorithm)
-    (selection,) = select(algorithm, dynamics.numbered.torus, [robots], classes)
+    (selection,) = select(algorithm, dynamics.problem.space, [robots], classes)
     return selection, every_start(dynamics, selection)
 
 

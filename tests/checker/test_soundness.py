@@ -17,6 +17,7 @@ from torus_swarm.checker.counterexamples.refutation import origins_of
 from torus_swarm.checker.search.search import Search, with_fewest_faults
 from torus_swarm.model.draws import draw_start
 from torus_swarm.model.goals import GOALS
+from torus_swarm.model.graph.space import Graph
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.senses import Multiplicity, Synchrony
 from torus_swarm.model.start import form_of, random_start
@@ -144,7 +145,10 @@ def generated(seed, goal, tolerates=(), space=None):
         if dice.random() > activity or (restful and view.occupied.sum() == 1):
             blinks = colours and dice.random() < 0.1
             return Action(colour=dice.choice(colours)) if blinks else Move.STAY
-        moves = [Move(step) for step in torus.steps if not view.walls[step]]
+        if torus.kind == "graph":
+            moves = view.neighbours[0]
+        else:
+            moves = [Move(step) for step in torus.steps if not view.walls[step]]
         return [
             Action(dice.choice([*moves, *moves, Move.STAY]), dice.choice([None, *colours]))
             for _ in range(dice.choice([1, 1, 1, 2]))
@@ -226,6 +230,34 @@ def test_generated_algorithms_in_every_space(shape, orientation):
         with suppress(TooLarge):
             verdicts += compare(starts[:3], algorithm, rng.choice(list(Synchrony)), 30 * CASES)
     assert verdicts
+
+
+def generated_graph(rng):
+    """A small one, most often with some symmetry."""
+    if rng.random() < 0.3:
+        return parse_space(f"graph {rng.choice(['complete:4', 'bipartite:2x3', 'cycle:5'])}")
+    nodes = rng.randint(2, 6)
+    edges = [(rng.randrange(node), node) for node in range(1, nodes)]
+    edges += [rng.sample(range(nodes), 2) for _ in range(rng.choice([0, 0, 1, 3]))]
+    return Graph(rng.sample("abcdef", nodes), edges)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("is_under_faults", [False, True])
+def test_generated_algorithms_on_generated_graphs(is_under_faults, model):
+    """The algorithms answer by the very numbers in their views, and so would use any leak."""
+    verdicts = Counter()
+    for case in range(2 * CASES):
+        rng = random.Random(f"{model} {is_under_faults} {case}")
+        faults = ["crash", "displace", "misread", "byzantine", "recolour"]
+        claim = [faults[case % len(faults)]] if is_under_faults else ()
+        graph = generated_graph(rng)
+        algorithm, starts = generated(case, rng.choice(list(GOALS)), claim, graph)
+        if not claim and graph.size < 5:
+            starts = [each.only([0, 1, 1]) for each in starts]
+        with suppress(TooLarge):
+            verdicts += compare(starts[:3], algorithm, model, 60 * CASES)
+    assert verdicts[True] and verdicts[False] and verdicts.total() >= CASES
 
 
 CLAIMS = [

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from torus_swarm import Action, Move, View
+from torus_swarm import Action, Move, Start, View
+from torus_swarm.model.senses import occupancy_of
 
 STAY = (0, 0)
 
@@ -67,6 +68,8 @@ def maps_of(torus):
 
 
 def frames_for(torus, senses):
+    if torus.kind == "graph":
+        return [0]
     frames = [frame for frame in range(8) if allowed(torus, frame)]
     if senses.sight or torus.rows == torus.cols or len(frames) == 1:
         return frames
@@ -123,6 +126,39 @@ def view_of(torus, senses, everyone, own, frame):
     )
 
 
+def view_on_a_graph(graph, senses, everyone, own):
+    """The view, and the steps that each answer may become, found by trying every isomorphism.
+
+    Only the order of the nodes is the product's. All that the view shows is checked here.
+    """
+    import networkx
+
+    start = Start(graph, tuple(node for node, _ in everyone), "".join(c for _, c in everyone))
+    view = graph.model(senses).view(occupancy_of(start), own[0], 0, own[1])
+    world = networkx.ego_graph(graph.graph, own[0], senses.sight or graph.size)
+    for node, label in world.nodes(data=True):
+        shown = sorted((c for at, c in everyone if at == node), key=senses.colours.find)
+        counts = {
+            "local-strong": len(shown) if node == own[0] else min(len(shown), 1),
+            "global-weak": min(len(shown), 2),
+            "global-strong": len(shown),
+        }
+        letters = "".join(shown if senses.count_colours else dict.fromkeys(shown))
+        label["seen"] = node == own[0], bool(shown), counts.get(senses.multiplicity), letters
+    seen = networkx.Graph(view.graph)
+    for node, label in seen.nodes(data=True):
+        count = None if view.counts is None else view.counts[node]
+        letters = "" if view.colours is None else view.colours[node]
+        label["seen"] = node == 0, view.occupied[node], count, letters
+    is_in_a_tower = sum(node == own[0] for node, _ in everyone) > 1
+    assert view.multiplicity == (is_in_a_tower and senses.multiplicity != "none")
+    matcher = networkx.isomorphism.GraphMatcher(seen, world, lambda a, b: a == b)
+    isomorphisms = list(matcher.isomorphisms_iter())
+    assert isomorphisms
+    places = {node: {each[node] for each in isomorphisms} for node in view.neighbours[0]}
+    return view, places | {STAY: {STAY}}
+
+
 def decisions_in(algorithm, torus, everyone, own, frame, wrong=None, phantom=None):
     """A colour of None is kept. `wrong` is a misread node, and `phantom` the colour seen on it."""
     senses = algorithm.declaration.senses
@@ -133,10 +169,18 @@ def decisions_in(algorithm, torus, everyone, own, frame, wrong=None, phantom=Non
             if len(others) < len(everyone)
             else [*others, (wrong, phantom or senses.colours[:1])]
         )
-    answer = algorithm(view_of(torus, senses, everyone, own, frame))
-    several = [answer] if isinstance(answer, Move | Action) else answer
+    if torus.kind == "graph":
+        view, places = view_on_a_graph(torus, senses, everyone, own)
+    else:
+        view, places = view_of(torus, senses, everyone, own, frame), None
+    answer = algorithm(view)
+    several = [answer] if isinstance(answer, Move | Action | int) else answer
     actions = [each if isinstance(each, Action) else Action(each) for each in several]
-    return {(turned(a.step, frame), None if a.colour == own[1] else a.colour) for a in actions}
+    return {
+        (step, None if action.colour == own[1] else action.colour)
+        for action in actions
+        for step in (places[action.step] if places else [turned(action.step, frame)])
+    }
 
 
 class Unreduced:
@@ -191,7 +235,7 @@ class Unreduced:
     def _looks(self, robot, everyone):
         """What it may decide, each with the faults that this takes."""
         if robot.fate:
-            hops = self.torus.steps if robot.fate == "byzantine" else ()
+            hops = self.torus.steps_from(robot.node) if robot.fate == "byzantine" else ()
             hops = [hop for hop in hops if self.torus.step(robot.node, hop) in self.torus]
             return [((step, None), ()) for step in (STAY, *hops)]
         looks = [(decision, ()) for decision in self.decisions(everyone, robot[:2])]

@@ -8,7 +8,7 @@ import pytest
 import torus_swarm
 from torus_swarm import Action, InputError, Move, Start
 from torus_swarm.files.tables import read_table
-from torus_swarm.model.senses import Model, occupancy_of
+from torus_swarm.model.senses import occupancy_of
 
 # One robot walks round an obstacle.
 ROUND = """****** OPTIONS ******
@@ -96,7 +96,7 @@ def test_a_rule_cut_from_the_files_own_picture_matches_there(sight):
         + "\n** RULES **\n"
     ) + "".join(f"# {node}\n" + "\n".join(diamond(*node)) + "\n" for node in nodes)
     made = read_table(Path("cut.web-algo"), text)
-    model = Model(made.declaration.torus.oriented("compass"), made.declaration.senses)
+    model = made.declaration.torus.oriented("compass").model(made.declaration.senses)
     for node in nodes:
         view = model.view(occupancy_of(Start(model.space, (node,), "A")), node, 0, "A")
         alike = [other for other in nodes if list(diamond(*other)) == list(diamond(*node))]

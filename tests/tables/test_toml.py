@@ -8,7 +8,7 @@ from support import cli, cli_json
 import torus_swarm
 from torus_swarm import InputError, Move, Start, Torus
 from torus_swarm.files.tables import read_table
-from torus_swarm.model.senses import Model, occupancy_of
+from torus_swarm.model.senses import occupancy_of
 
 ON_A_GRID = '''grid = "4x4"
 sight = 1
@@ -101,7 +101,7 @@ def test_a_slip_gets_its_line_and_a_remedy(old, new, line, remedy):
 def test_what_a_cell_matches(cell, matched):
     header = 'sight = 1\ncolours = "AB"\nmultiplicity = "global-strong"\n'
     made = read_table(Path("t.toml"), f'{header}rules.r = "* * {cell} -> right"')
-    model = Model(Torus.ring(5).oriented("compass"), made.declaration.senses)
+    model = Torus.ring(5).oriented("compass").model(made.declaration.senses)
 
     def moves(ahead):
         start = Start(model.space, ((0, 0), *[(0, 1)] * len(ahead)), f"A{ahead}")

@@ -22,7 +22,7 @@ from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Senses
 from torus_swarm.model.space import Space
 from torus_swarm.model.tables.rule import Rule, exact_rule
-from torus_swarm.model.view import Move
+from torus_swarm.model.view import Move, View
 from torus_swarm.runtime.workers import local_pool
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.proxy import AlgorithmProxy
@@ -47,6 +47,8 @@ def rules_of(
                 " --algorithm a rule table, or a function that declares a sight."
             )
         space = declaration.space_for(space)
+        if space.kind == "graph":
+            raise InputError("Rules are pictures of rows and columns, which a graph lacks.")
         dynamics = Dynamics(Problem(source, declaration, space, declaration.synchrony), pool)
         found: dict[bytes, list[Rule]] = {}
         for batch in about_sizes(proxy, pool, space, robots, None, None, 0, False).batches:
@@ -92,6 +94,7 @@ def _rules_on(problem: Problem, placements: PlacementBatch) -> dict[bytes, list[
 
     def rules(at: int) -> Iterator[Rule]:
         view = looks.view_of(keys[at])
+        assert isinstance(view, View)
         try:
             actions = algorithm.actions_in_any_image(view)
         except AlgorithmError:

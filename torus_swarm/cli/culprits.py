@@ -9,8 +9,9 @@ from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Lit, Looked, Moved
 from torus_swarm.files.tables.pictures import action_text
-from torus_swarm.model.symmetry import seen_step
-from torus_swarm.model.view import Move, View
+from torus_swarm.model.senses import Bearings
+from torus_swarm.model.space import NO_STEP
+from torus_swarm.model.view import AnyView, Move, ViewStep
 from torus_swarm.reports.failure import failure_of
 from torus_swarm.reports.story import Story, read_story
 
@@ -22,16 +23,20 @@ class _Decision:
     """In the robot's own frame."""
 
     robot: int
-    view: View
-    frame: int
-    move: Move = Move.STAY
+    view: AnyView
+    bearings: Bearings
+    answer: ViewStep = NO_STEP
     colour: str | None = None
     rule: str | None = None
     acted_at: int = -1
 
     def __str__(self) -> str:
         *picture, where = str(self.view).splitlines()
-        chose = action_text(self.move, self.colour) + (f" by {self.rule}" if self.rule else "")
+        if isinstance(self.answer, int):
+            chose = f"node {self.answer}" + (f", {self.colour}" if self.colour else "")
+        else:
+            chose = action_text(Move(self.answer), self.colour)
+        chose += f" by {self.rule}" if self.rule else ""
         return beside(picture, [f"robot {self.robot} saw this, and chose {chose}", where])
 
 
@@ -50,7 +55,7 @@ def views_that_matter(path: Path) -> Iterator[str]:
     else:
         last = {each.robot: each for each in decisions}
         chosen = [each for each in last.values() if each.acted_at < 0]
-    distinct: dict[frozenset[View], _Decision] = {}
+    distinct: dict[frozenset[AnyView], _Decision] = {}
     for each in chosen:
         distinct.setdefault(frozenset(each.view.images(each.view.frames)), each)
     yield from (printable(str(each)) for each in list(distinct.values())[:_MOST_VIEWS])
@@ -62,16 +67,14 @@ def _decisions(story: Story) -> list[_Decision]:
     latest: dict[int, _Decision] = {}
     for event in world.taking(read_trace(story.path).events):
         if isinstance(event, Looked):
-            latest[event.robot] = _Decision(event.robot, world.view(event), world.frame_of(event))
+            latest[event.robot] = _Decision(event.robot, *world.observation(event))
             decisions.append(latest[event.robot])
         elif isinstance(event, Lit | Moved):
             decision = latest[event.robot]
             origin = event.origin if isinstance(event, Moved) else world.bodies[event.robot].node
             step = world.space.step_between(origin, event.to or origin)
-            decision.move, decision.acted_at = (
-                Move(seen_step(step, decision.frame)),
-                world.events - 1,
-            )
+            decision.answer = decision.bearings.answer_for(step) or NO_STEP
+            decision.acted_at = world.events - 1
             decision.colour = event.colour if isinstance(event, Lit) else decision.colour
             decision.rule = story.commentary.rule_after(world.events) or decision.rule
     return decisions

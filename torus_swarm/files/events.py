@@ -55,7 +55,7 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         )
         is_papers = model == (Senses(), "gather", True, False, False)
         space = "" if start.space.is_plain else str(start.space)
-        if others.get("duration"):
+        if others.get("duration") or isinstance(start.robots[0], str):
             version = 4
         elif declaration.tolerates or space:
             version = 3

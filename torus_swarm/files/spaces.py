@@ -7,16 +7,18 @@ from os import PathLike
 from typing import Any, TypedDict
 
 from torus_swarm.errors import InputError
+from torus_swarm.files.graphs import graph_in
 from torus_swarm.files.maps import grid_in
 from torus_swarm.files.starts import CountsLike, parse_counts
 from torus_swarm.files.textfile import is_file
+from torus_swarm.model.graph.space import GraphLike
 from torus_swarm.model.kinds import KINDS, kind_in, space_of_kind
 from torus_swarm.model.space import Space
 
 Sides = Space | str | tuple[int, int]
 SidesOrMap = Sides | PathLike[str]
 
-_FILE_READERS = {"grid": grid_in}
+_FILE_READERS = {"grid": grid_in, "graph": graph_in}
 """Each returns the space in a file, and passes on a value that names no file."""
 KINDS_WITH_FILES = tuple(_FILE_READERS)
 
@@ -28,6 +30,7 @@ class OneSpace(TypedDict, total=False):
     ring: int | None
     grid: SidesOrMap | None
     line: int | None
+    graph: GraphLike | None
 
 
 class SeveralSpaces(TypedDict, total=False):
@@ -37,6 +40,7 @@ class SeveralSpaces(TypedDict, total=False):
     ring: CountsLike | Sequence[str] | None
     grid: SidesOrMap | Sequence[SidesOrMap] | None
     line: CountsLike | Sequence[str] | None
+    graph: GraphLike | Sequence[GraphLike] | None
 
 
 def space_named(keywords: Mapping[str, Any]) -> Space | None:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from torus_swarm.errors import InputError
 from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.startfile import read_start
-from torus_swarm.files.startfile.names import start_by_names
+from torus_swarm.files.startfile.names import recorded_start, start_by_names
 from torus_swarm.model.space import Node, Space
 from torus_swarm.model.start import (
     Start,
@@ -27,7 +27,7 @@ class _Array(Protocol):
     def __iter__(self) -> Iterator[Any]: ...
 
 
-StartLike = Start | str | PathLike[str] | Sequence[Any] | _Array
+StartLike = Start | str | PathLike[str] | _Array | Sequence[Any]
 CountsLike = int | str | Iterable[int]
 
 
@@ -35,6 +35,8 @@ def given_start(
     start: StartLike, size: Space | None, robots: int | None, usual_size: Space, colours: str = ""
 ) -> Start:
     """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
+    if isinstance(start, str | PathLike):
+        start = recorded_start(Path(start)) or start
     if not (isinstance(start, Start) or isinstance(size or usual_size, Torus)):
         start = start_by_names(start, size or usual_size, colours)
     elif isinstance(start, str | PathLike):
@@ -45,7 +47,7 @@ def given_start(
         start = start_of_grid(start, lattice) or Start(lattice, _nodes(start))
     if size and size.oriented(start.space.orientation) != start.space:
         raise InputError(
-            f"The start is on a {start.space.name}, not {size}. Leave --{size.kind} out."
+            f"The start is on a {start.space.name}, not {size!s:.60}. Leave --{size.kind} out."
         )
     if robots not in (None, len(start.robots)):
         raise InputError(

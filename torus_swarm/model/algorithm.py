@@ -8,9 +8,12 @@ from typing import Any
 
 import msgspec
 
+from torus_swarm.errors import InputError
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Goal, Invariant
 from torus_swarm.model.goals.reach import Target, condition_of
+from torus_swarm.model.graph.extra import check_installed
+from torus_swarm.model.graph.space import Graph
 from torus_swarm.model.kinds import PLURALS, parse_space
 from torus_swarm.model.lawful import DefaultStarts, Starts
 from torus_swarm.model.orders import Rulebook
@@ -19,7 +22,7 @@ from torus_swarm.model.space import Orientation, Space
 from torus_swarm.model.start import Start
 from torus_swarm.model.tables.table import Table
 from torus_swarm.model.torus import Torus, as_lattice
-from torus_swarm.model.view import Answer, Decide, View
+from torus_swarm.model.view import Answer, AnyView, Decide, View
 
 DEFAULT_TORUS = Torus(5, 6)
 TRIES_IMAGES = "tries_images"
@@ -29,6 +32,10 @@ _USUAL_SQUARES = Torus(5, 5), Torus(6, 6)
 _NODES_ADDED_TO_A_RING = 0, 1, 2, 5
 _DEFAULT_ROBOTS = 8
 _DEFAULT_COUNTS = (3, 4, 5, 6)
+
+
+class WrongSpace(InputError):
+    """The algorithm is written for another kind of view."""
 
 
 class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -119,7 +126,7 @@ class Algorithm:
             declaration = msgspec.structs.replace(declaration, has_orders=False, rules=())
         return cls(decide, declaration, declared.starts, declared.invariant, None, declared.target)
 
-    def __call__(self, view: View) -> Answer:
+    def __call__(self, view: AnyView) -> Answer:
         return self.decide(view)
 
     def __repr__(self) -> str:
@@ -133,8 +140,10 @@ class Algorithm:
     def table(self) -> Table | None:
         return self.decide if isinstance(self.decide, Table) else None
 
-    def as_its_rules_see(self, view: View) -> View:
+    def as_its_rules_see(self, view: AnyView) -> AnyView:
         """Rules that are tried in every image keep the images that the declaration gives them."""
+        if not isinstance(view, View):
+            return view
         own = self.declaration.orientation
         is_narrower = view.orientation not in (own, Orientation.NONE) and own != Orientation.COMPASS
         if is_narrower and (self.table or getattr(self.decide, TRIES_IMAGES, False)):
@@ -199,7 +208,30 @@ class Algorithm:
         )
         return f"No rule of the table can match on a {torus.name}, so no robot ever acts. {remedy}"
 
+    def check_can_see(self, space: Space) -> None:
+        """Raise WrongSpace if it cannot read the views of this space, so that --force is no use."""
+        own = self.declaration.torus if self.declaration.space else None
+        if isinstance(own, Graph) and not isinstance(space, Graph):
+            raise WrongSpace(f"The algorithm is for graphs, not for a {space.name}. Use --graph.")
+        if isinstance(space, Torus):
+            return
+        if isinstance(space, Graph):
+            check_installed()
+        needs = {
+            "gives orders": self.rulebook,
+            "is a rule table": self.table,
+            "draws its starts as pictures": self.starts and self.starts.pictures,
+            "draws its target as pictures": isinstance(self.target, list | tuple),
+            f"is declared for a {own.name if own else ''}": isinstance(own, Torus),
+        }
+        for need in filter(needs.get, needs):
+            raise WrongSpace(
+                f"The algorithm {need}, so it needs rows and columns, which a {space.kind} lacks."
+                " Give --algorithm a function of a GraphView, a program, or tree-gather."
+            )
+
     def _refuses_space(self, torus: Space) -> str | None:
+        self.check_can_see(torus)
         own = self.declaration.torus
         if self.rulebook and torus.kind not in ("torus", "ring"):
             return (

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable
+from os import PathLike
 from typing import Any, TypedDict, Unpack
 
 from msgspec.structs import replace
@@ -13,6 +14,8 @@ from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Invariant
 from torus_swarm.model.goals.reach import Reach, Target, check_target
+from torus_swarm.model.graph.space import GraphLike, is_graph_text
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.kinds import KINDS, keyword_for, space_in
 from torus_swarm.model.lawful import Starts
 from torus_swarm.model.orders import Marks, Order, Rulebook
@@ -30,6 +33,7 @@ class Claims(TypedDict, total=False):
     ring: int | None
     grid: TorusLike | None
     line: int | None
+    graph: GraphLike | None
     orientation: str | None
     multiplicity: str | None
     synchrony: str
@@ -103,7 +107,10 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
     """Try a rule in each image that the orientation allows. With no answer, the robot stays."""
 
     @functools.wraps(rule)
-    def decide(view: View) -> Answer:
+    def decide(view: Any) -> Answer:
+        if isinstance(view, GraphView):  # The adversary already picks among its images.
+            only = rule(view)  # type: ignore[arg-type]
+            return Move.STAY if only is None else only
         found: dict[Action, None] = {}
         mirrors = view.frames
         for frame, image in zip(mirrors, view.images(mirrors), strict=True):
@@ -149,7 +156,9 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
 def _declaration(claims: Claims, senses: Senses) -> Declaration:
     if len(kinds := [kind for kind in KINDS if kind in claims]) > 1:
         raise InputError(f"{kinds[1]} and {kinds[0]} are both declared. Keep one")
-    torus = space_in(claims)
+    torus = space_in({**claims, "graph": _graph_in_any_file(claims.get("graph"))})
+    if torus:
+        torus.oriented(claims.get("orientation"))  # A graph refuses any.
     _check_starts(claims.get("starts"), senses.colours)
     multiplicity = _one_of(Multiplicity, "multiplicity", claims.get("multiplicity", "local-weak"))
     goal = _one_of(GOALS, "goal", claims.get("goal", "gather"))
@@ -168,6 +177,14 @@ def _declaration(claims: Claims, senses: Senses) -> Declaration:
         orientation=orientation_named(claims.get("orientation", "none")),
         tolerates=_texts(claims.get("tolerates") or ()),
     )
+
+
+def _graph_in_any_file(given: object) -> object:
+    if isinstance(given, PathLike) or (isinstance(given, str) and not is_graph_text(given)):
+        from torus_swarm.files.graphs import graph_in  # The one use of a file in this package.
+
+        return graph_in(given)
+    return given
 
 
 def _texts(tolerates: str | Iterable[str]) -> tuple[str, ...]:

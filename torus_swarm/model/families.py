@@ -10,7 +10,7 @@ from torus_swarm.model.draws import symmetric_start
 from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.rigidity import is_rigid
 from torus_swarm.model.space import Space
-from torus_swarm.model.start import Start, check_robots_fit, class_of, random_start
+from torus_swarm.model.start import Start, check_robots_fit, is_in_classes, random_start
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, Symmetry
 from torus_swarm.model.torus import Node, Torus
 
@@ -228,7 +228,7 @@ def mixed_starts(
         for size in rng.sample(robots, min(len(robots), _DRAWS)):
             before_a_draw()
             start = family_start(family, torus, size, rng.getrandbits(48))
-            if start and class_of(start) in wanted:
+            if start and is_in_classes(start, wanted):
                 misses = 0
                 yield family, start
                 break

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from torus_swarm.errors import InputError
+from torus_swarm.model.graph.space import parse_graph
 from torus_swarm.model.space import Space
 from torus_swarm.model.torus import Torus, count_in, parse_grid
 
@@ -57,6 +58,14 @@ KINDS = {
         "N",
         "A line of so many nodes instead.",
         "7,9",
+    ),
+    "graph": Kind(
+        "graphs",
+        parse_graph,
+        "NAME|FILE",
+        "A graph instead: an edge list, a GraphML or GML file, hypercube:3, complete:5,"
+        " bipartite:3x4, cycle:9 or petersen.",
+        "petersen,tree.txt",
     ),
 }
 PLURALS = {name: kind.plural for name, kind in KINDS.items()}

@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import repeat
@@ -125,6 +125,15 @@ def class_of(start: Start) -> StartClass:
     if _exchanged_pair(symmetries_of(start), start.robots) is None:
         return StartClass.RIGID
     return StartClass.IMPOSSIBLE if free_symmetry(start) else StartClass.SYMMETRIC
+
+
+def is_in_classes(start: Start, classes: Collection[StartClass]) -> bool:
+    """Whether `class_of` gives one of these. It spares the search for a free symmetry if it can."""
+    if len(classes) == len(StartClass):
+        return True
+    if set(classes) == {StartClass.RIGID}:
+        return _exchanged_pair(symmetries_of(start), start.robots) is None
+    return class_of(start) in classes
 
 
 def symmetries_of(start: Start) -> Sequence[NodeMap]:

@@ -12,6 +12,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from torus_swarm.display import Displayable
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.numbers import restore_fields
 from torus_swarm.model.space import Orientation
 from torus_swarm.model.symmetry import FLIP_COLS, FLIP_ROWS, TRANSPOSE, Frames, frames_of_shape
@@ -172,7 +173,7 @@ def _no_walls(shape: tuple[int, int]) -> BoolGrid:
     return np.broadcast_to(np.False_, shape)
 
 
-AnyView: TypeAlias = View
+AnyView: TypeAlias = View | GraphView
 Decide = Callable[[Any], Answer]
 """An algorithm's function, which takes the kind of view that its space gives."""
 

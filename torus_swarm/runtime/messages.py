@@ -8,6 +8,7 @@ import msgpack
 import msgspec
 
 from torus_swarm.files.events import Count, Ended, Faulted, Refused, RunChanged
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.senses import Bearings, Model, Senses
 from torus_swarm.model.space import Node, Orientation, Step
 from torus_swarm.model.view import AnyView, BoolGrid, View, cells_of, grid_of_cells
@@ -20,6 +21,9 @@ _BINARY = (bytes,)
 
 Message = TypeVar("Message")
 _Component = Annotated[int, msgspec.Meta(ge=-(1 << 31), le=1 << 31)]
+# The lone number has no bounds, since msgspec crashes on a union of a tuple and a bounded int.
+_Step = tuple[_Component, _Component] | int
+STAYING_STEPS = (0, 0), 0
 _Seconds = Annotated[float, msgspec.Meta(ge=0, le=1e9)]
 
 
@@ -48,14 +52,14 @@ class Look(_Request, frozen=True):
 class Option(msgspec.Struct, frozen=True, omit_defaults=True):
     """One thing that a robot is willing to do."""
 
-    step: tuple[_Component, _Component]
+    step: _Step
     colour: str | None = None
     rule: str | None = None
 
 
 class Act(_Request, frozen=True, tag="move"):
-    step: tuple[_Component, _Component]
-    """In the robot's view. (0, 0) says that it stays."""
+    step: _Step
+    """In the robot's view: (drow, dcol), or on a graph a neighbour."""
     latency: _Seconds = 0.0
     """How long the robot waited for the snapshot."""
     then_look: bool = False
@@ -101,14 +105,19 @@ class Snapshot(Tagged, frozen=True):
     """Like `cells`, as is `obstacles`. They are left out where no wall is in sight."""
     obstacles: bytes | None = None
     orientation: Orientation = Orientation.NONE
+    neighbours: tuple[tuple[int, ...], ...] | None = None
+    """On a graph, whose nodes then count as one row."""
 
     @classmethod
-    def of(cls, seq: int, view: View) -> "Snapshot":
+    def of(cls, seq: int, view: AnyView) -> "Snapshot":
         occupied = view.occupied
-        rows, cols = occupied.shape
         counts = None if view.counts is None else view.counts[occupied].tolist()
         colours = None if view.colours is None else view.colours[occupied].tolist()
         cells = cells_of(occupied)
+        if isinstance(view, GraphView):
+            sensed = view.multiplicity, view.sight, counts, view.colour, colours
+            return cls(seq, 1, len(occupied), cells, *sensed, neighbours=view.neighbours)
+        rows, cols = occupied.shape
         walls = cells_of(view.walls) if view.has_walls else None
         obstacles = cells_of(view.obstacles) if view.has_walls else None
         return cls(
@@ -126,10 +135,15 @@ class Snapshot(Tagged, frozen=True):
             view.orientation,
         )
 
-    def view(self) -> View:
+    def view(self) -> AnyView:
         occupied = grid_of_cells(self.cells, self.rows, self.cols)
+        if self.neighbours:
+            occupied = occupied[0]
         counts = None if self.counts is None else _spread(self.counts, occupied, 0, "int16")
         colours = None if self.colours is None else _spread(self.colours, occupied, "", "object")
+        if self.neighbours:
+            sensed = self.multiplicity, counts, self.colour, colours, self.sight
+            return GraphView(self.neighbours, occupied, *sensed)
         walls: Any = self.walls and grid_of_cells(self.walls, self.rows, self.cols)
         obstacles: Any = self.obstacles and grid_of_cells(self.obstacles, self.rows, self.cols)
         return View(

@@ -17,7 +17,9 @@ from torus_swarm.model import algorithm as seam
 from torus_swarm.model.configuration import Configuration
 from torus_swarm.model.forms import RowMasks, occupied_nodes
 from torus_swarm.model.goals.base import Invariant
-from torus_swarm.model.numbers import is_from_numpy
+from torus_swarm.model.graph.space import Graph
+from torus_swarm.model.graph.view import GraphView
+from torus_swarm.model.numbers import is_from_numpy, plain
 from torus_swarm.model.orders import BadOrder, Explanation, Order
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
@@ -89,10 +91,12 @@ class LoadedAlgorithm:
     def many_calls(self) -> AbstractContextManager[None]:
         return self._limit.many_calls() if self._limit else nullcontext()
 
-    def actions(self, view: View) -> tuple[Action, ...]:
-        """At least one, in a fixed order. A colour is named only where it changes."""
-        on_a_ring = len(view.occupied) == 1
+    def actions(self, view: AnyView) -> tuple[Action, ...]:
+        """Return at least one action, in a fixed order. A colour is named only where it changes."""
         answer: Any = self.call(self.declared.decide, self.declared.as_its_rules_see(view), "view")
+        if isinstance(view, GraphView):
+            return self._actions_on_a_graph(answer, view)
+        on_a_ring = len(view.occupied) == 1
         if isinstance(answer, Move) and not on_a_ring and not view.walls[answer.value]:
             return _ONLY[answer._name_]
         several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
@@ -102,10 +106,27 @@ class LoadedAlgorithm:
         actions = {self._valid(each, view, on_a_ring) for each in several}
         return tuple(sorted(actions, key=lambda a: (a.step, a.colour or "", a.rule or "")))
 
+    def _actions_on_a_graph(self, answer: Any, view: GraphView) -> tuple[Action, ...]:
+        answer = plain(answer)
+        several = answer if isinstance(answer, set | frozenset | list | tuple) else [answer]
+        actions = set()
+        for each in several or [answer]:
+            action = each if isinstance(each, Action) else Action(each)
+            move = plain(action.move)
+            if move is not Move.STAY and not (
+                type(move) is int and move in (0, *view.neighbours[0])
+            ):
+                problem = f"returned {_shown(move)} instead of Move.STAY or a neighbour of node 0,"
+                raise self._failure(problem, "view", view)
+            actions.add(self._with_valid_colour(replace(action, move=move or Move.STAY), view))
+        return tuple(sorted(actions, key=repr))
+
     def actions_in_any_image(self, view: AnyView) -> list[Action]:
         """All that a robot may decide, however the view is mirrored, in the view's directions."""
+        if isinstance(view, GraphView):
+            return list(self.actions(view))
         found = (
-            replace(action, move=Move(world_step(action.step, frame))) if frame else action
+            replace(action, move=Move(world_step(action.step, frame)))
             for frame, image in zip(view.frames, view.images(view.frames), strict=True)
             for action in self.actions(image)
         )
@@ -171,28 +192,34 @@ class LoadedAlgorithm:
 
     def _valid(self, answer: Move | Action, view: View, on_a_ring: bool) -> Action:
         action = answer if isinstance(answer, Action) else Action(answer)
-        colours = self.declaration.senses.colours
         if not isinstance(action.move, Move):
             problem = f"returned an Action with {reprlib.repr(action.move)} instead of a Move,"
         elif on_a_ring and action.step[0]:
             problem = f"returned {action.move}, but a ring or a line has only LEFT and RIGHT,"
         elif view.walls[action.step]:
             problem = f"returned {action.move}, a step into a wall,"
-        elif action.colour is not None and action.colour not in list(colours):
+        else:
+            return self._with_valid_colour(action, view)
+        raise self._failure(problem, "view", view)
+
+    def _with_valid_colour(self, action: Action, view: AnyView) -> Action:
+        colours = self.declaration.senses.colours
+        if action.colour is not None and action.colour not in list(colours):
             problem = (
                 f"returned the colour {reprlib.repr(action.colour)}, but declares"
                 f" colours={colours!r},"
             )
-        else:
-            colour = None if action.colour in (None, view.colour) else str(action.colour)
-            return Action(action.move, colour, None if action.rule is None else str(action.rule))
-        raise self._failure(problem, "view", view)
+            raise self._failure(problem, "view", view)
+        colour = None if action.colour in (None, view.colour) else str(action.colour)
+        return Action(action.move, colour, None if action.rule is None else str(action.rule))
 
     def _failure(
         self, problem: str, what: str, subject: object, error: BaseException | None = None
     ) -> AlgorithmError:
         headline = _clipped(f"{self.source.name} {problem} on this {what}:", _MAX_TRACEBACK_BYTES)
-        lines = [headline, _clipped(_briefly(str(subject)), _MAX_PICTURE_BYTES)]
+        space = subject.space if isinstance(subject, Start) else subject
+        picture = str(subject) if isinstance(space, Graph | GraphView) else _briefly(str(subject))
+        lines = [headline, _clipped(picture, _MAX_PICTURE_BYTES)]
         if error is not None:
             lines.append(_clipped("".join(_users_traceback(error)), _MAX_TRACEBACK_BYTES).rstrip())
         return AlgorithmError("\n".join(lines))

@@ -18,7 +18,8 @@ from torus_swarm.files.tables.toml import claims_in
 from torus_swarm.files.textfile import TextFile
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.declare import algorithm
-from torus_swarm.model.view import Action, Move, View
+from torus_swarm.model.graph.view import GraphView
+from torus_swarm.model.view import Action, AnyView, Move
 from torus_swarm.usercode.program import Program, invocation_of
 from torus_swarm.usercode.program_child import ProgramChild, ProgramFailure
 
@@ -28,7 +29,7 @@ _MOVE_OF_STEP = {move.value: move for move in Move}
 
 
 class _Answer(msgspec.Struct, forbid_unknown_fields=True):
-    step: tuple[int, int]
+    step: tuple[int, int] | int
     colour: str | None = None
     rule: str | None = None
 
@@ -70,12 +71,12 @@ class ProgramDecide:
         if child and self._parent == os.getpid():
             child.close()
 
-    def __call__(self, view: View) -> list[Action]:
+    def __call__(self, view: AnyView) -> list[Action]:
         question = _encode(_fields_of(view)) + b"\n"
         if failure := self._failures.get(question):
             raise ProgramFailure(failure.problem, failure.error_output)
         try:
-            return _actions_in(self.start().ask(question, self._seconds))
+            return _actions_in(self.start().ask(question, self._seconds), view)
         except OSError as error:
             # It has been started before, so the fault is the machine's.
             self.stop()
@@ -138,32 +139,44 @@ def _without_nulls(keys: dict[str, object]) -> dict[str, object]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _fields_of(view: View) -> dict[str, object]:
-    return {
+def _fields_of(view: AnyView) -> dict[str, object]:
+    sensed = {
         "occupied": view.occupied.tolist(),
         "multiplicity": bool(view.multiplicity),
         "counts": None if view.counts is None else view.counts.tolist(),
         "colour": view.colour,
         "colours": None if view.colours is None else view.colours.tolist(),
         "sight": view.sight,
+    }
+    if isinstance(view, GraphView):
+        return {"neighbours": view.neighbours, **sensed}
+    return {
+        **sensed,
         "walls": view.walls.tolist(),
         "obstacles": view.obstacles.tolist(),
         "orientation": str(view.orientation),
     }
 
 
-def _actions_in(line: bytes) -> list[Action]:
+def _actions_in(line: bytes, view: AnyView) -> list[Action]:
     try:
         decoded = _decode_answer(line)
         answers: list[_Answer] = decoded if isinstance(decoded, list) else [decoded]
         if not answers:
             raise ValueError("the list is empty")
     except UNDECODABLE as error:
+        example = '{"step": 1}' if isinstance(view, GraphView) else '{"step": [0, 1]}'
         shown = repr(line[:80].decode(errors="replace").strip())
         raise ProgramFailure(
-            f'returned {shown} instead of an answer such as {{"step": [0, 1]}} ({error})'
+            f"returned {shown} instead of an answer such as {example} ({error})"
         ) from None
-    for answer in answers:
-        if answer.step not in _MOVE_OF_STEP:
-            raise ProgramFailure(f"returned the step {list(answer.step)}, which is not one hop,")
-    return [Action(_MOVE_OF_STEP[each.step], each.colour, each.rule) for each in answers]
+    return [Action(_move_for(each.step, view), each.colour, each.rule) for each in answers]
+
+
+def _move_for(step: tuple[int, int] | int, view: AnyView) -> Move | int:
+    if isinstance(view, GraphView) and isinstance(step, int):
+        return step  # The caller checks it, as it does the answer of a Python function.
+    if isinstance(step, int) or step not in _MOVE_OF_STEP:
+        shown = step if isinstance(step, int) else list(step)
+        raise ProgramFailure(f"returned the step {shown}, which is not one hop,")
+    return _MOVE_OF_STEP[step]

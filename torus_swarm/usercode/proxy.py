@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast
 
 from torus_swarm.errors import AlgorithmError, InputError, SwarmError
 from torus_swarm.files.starts import StartLike, given_start
-from torus_swarm.model.algorithm import Algorithm, Declaration
+from torus_swarm.model.algorithm import Algorithm, Declaration, WrongSpace
 from torus_swarm.model.draws import draw_start, needs_action
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.senses import occupancy_of
@@ -111,10 +111,11 @@ class AlgorithmProxy:
         """It names a bundled algorithm that does the same job and takes what this one refuses."""
         for name, other in ALGORITHMS.items():
             job = other.declaration.senses, other.declaration.goal
-            if job == (self.declaration.senses, self.declaration.goal) and takes_it(other):
-                return InputError(
-                    f"{reason} Or use --algorithm {name}, which takes it. {FORCE_HINT}"
-                )
+            with suppress(WrongSpace):
+                if job == (self.declaration.senses, self.declaration.goal) and takes_it(other):
+                    return InputError(
+                        f"{reason} Or use --algorithm {name}, which takes it. {FORCE_HINT}"
+                    )
         return InputError(f"{reason} {FORCE_HINT}")
 
     def explain(self, start: Start) -> Explanation | None:
@@ -151,6 +152,7 @@ def _declaration(algorithm: Algorithm) -> Declaration:
 
 def _draw(algorithm: Algorithm, torus: Space, robots: int | None, seed: int) -> Start:
     """With no number of robots given, pictures of another number stand in for finished ones."""
+    algorithm.check_can_see(torus)
     starts, colours, goal = algorithm.starts, algorithm.declaration.senses.colours, algorithm.goal
     count = algorithm.default_robots(torus) if robots is None else robots
     start = draw_start(starts, colours, torus, count, seed, goal)

@@ -9,7 +9,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from torus_swarm.errors import AlgorithmError, InputError
-from torus_swarm.model.view import Action, View
+from torus_swarm.model.view import Action, AnyView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.loading import load_code, unload
 from torus_swarm.usercode.randomness import Generator, find_generators, fingerprint, reseed
@@ -45,12 +45,14 @@ def is_asked_twice(question: int) -> bool:
     return question <= _ASKED_TWICE_AT_FIRST or question % _ASKED_TWICE_LATER == 0
 
 
-def check_deterministic(algorithm: LoadedAlgorithm, views: Iterable[View], most_calls: int) -> int:
+def check_deterministic(
+    algorithm: LoadedAlgorithm, views: Iterable[AnyView], most_calls: int
+) -> int:
     """Ask about the views in turn, again and again, and raise Impure if an answer changes.
 
     Returns the number of calls made. A slow algorithm gets fewer than `most_calls`.
     """
-    answers: dict[View, tuple[Action, ...] | None] = {}
+    answers: dict[AnyView, tuple[Action, ...] | None] = {}
     distinct, enough_at = list(dict.fromkeys(views)), time.process_time() + _SECONDS_TO_REPEAT
     calls = 0
     with watching_generators(algorithm):
@@ -149,7 +151,7 @@ def _effect_of(work: Callable[[], None], generators: list[Generator]) -> list[ob
     return [new for old, new in zip(before, fingerprint(generators), strict=True) if new != old]
 
 
-def _answer_to(algorithm: LoadedAlgorithm, view: View) -> tuple[Action, ...] | None:
+def _answer_to(algorithm: LoadedAlgorithm, view: AnyView) -> tuple[Action, ...] | None:
     try:
         # A copy, in case the algorithm writes to it.
         return algorithm.actions(view.images((0,))[0])

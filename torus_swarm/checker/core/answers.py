@@ -14,7 +14,7 @@ from torus_swarm.files.tables.disagreement import disagreement_on
 from torus_swarm.model.looks import Images
 from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.tags import ONLY_STAY, Offer
-from torus_swarm.model.view import Action, AnyView
+from torus_swarm.model.view import Action, AnyView, View
 from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, different_answers
 
@@ -74,6 +74,7 @@ class Answerer:
             answer = ALWAYS_STAYS if is_idle else self._combined(actions, groups)
             if not is_idle and (table := self._algorithm.declared.table):
                 least = images.view(place, self._looks.frames[0])
+                assert isinstance(least, View)
                 answer = answer._replace(disagreement=disagreement_on(table, least, self._senses))
             answers.append(answer)
         return answers

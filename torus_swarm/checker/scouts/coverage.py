@@ -14,7 +14,7 @@ from typing import Any
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
-from torus_swarm.model.view import View
+from torus_swarm.model.view import AnyView
 from torus_swarm.robot import algorithms
 from torus_swarm.runtime.installation import OWN_FOLDERS
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
@@ -25,7 +25,7 @@ _MOST_TRAITS = 20_000
 _RIVALS = 12
 
 
-def branches_taken(algorithm: LoadedAlgorithm, view: View) -> set[Hashable]:
+def branches_taken(algorithm: LoadedAlgorithm, view: AnyView) -> set[Hashable]:
     """The steps from line to line that the algorithm's own code takes on this view."""
     taken: set[Hashable] = set()
 

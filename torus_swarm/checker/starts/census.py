@@ -18,7 +18,7 @@ from torus_swarm.checker.starts.selection import Selection, starts_on
 from torus_swarm.model.arrays import Flags, Ints, chunks
 from torus_swarm.model.lawful import CLASSES
 from torus_swarm.model.numbered import NumberedSpace
-from torus_swarm.model.start import Start, StartClass, class_of
+from torus_swarm.model.start import Start, StartClass, is_in_classes
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.proxy import consult
 
@@ -56,7 +56,7 @@ def census(
         is_wanted = np.full(len(some), StartClass.RIGID in wanted)
         if symmetric := np.flatnonzero(may_be_symmetric).tolist():
             starts = dynamics.starts_of([some[place] for place in symmetric])
-            is_wanted[symmetric] = [class_of(start) in wanted for start in starts]
+            is_wanted[symmetric] = [is_in_classes(start, wanted) for start in starts]
         chosen += [some[place] for place in np.flatnonzero(is_wanted).tolist()]
     return chosen
 

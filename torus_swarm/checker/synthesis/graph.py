@@ -29,6 +29,7 @@ from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.tags import Offer
 from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.model.view import View
 
 Look = tuple[int, int, int]
 """A robot's column, the number of its view, and the frame that shows the view so."""
@@ -102,6 +103,7 @@ class OpenDynamics(Dynamics):
         for key, row, robot, frame in zip(keys, *columns, strict=True):
             if key not in self._numbers:
                 view = looks.view_of(key)
+                assert isinstance(view, View)
                 self._numbers[key] = self._choices.number_of(view, looks)
             found[row].append((robot, self._numbers[key], frame))
         return found

@@ -148,5 +148,6 @@ def _usual_counts(algorithm: Algorithm, space: Space, at_every_density: bool) ->
         lawful = [count for count in dense if not algorithm.refuses_size(space, count)]
         return lawful or list(dense if len(usual) > 1 else usual) or usual
     if not space.is_plain or (algorithm.starts and not algorithm.starts.are_whole_classes):
-        return usual
+        fitting = [count for count in usual if count <= space.size]
+        return usual if _may_have_towers(algorithm, usual) else fitting or usual
     return [count for count in usual if count <= space.size - 3] or usual[:1]

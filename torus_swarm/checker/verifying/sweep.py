@@ -16,9 +16,9 @@ _WORST_FIRST = "fails", "incomplete", "holds"
 
 def folder_name(space: Space, model: Synchrony) -> str:
     size = str(space.argument)
-    if "/" in size:  # A map.
+    if "/" in size:  # A map, or a graph from a file.
         size = f"{zlib.crc32(size.encode()):08x}"
-    return f"{space.kind}-{size}-{model}"
+    return f"{space.kind}-{size.replace(':', '_')}-{model}"
 
 
 def sweep(

@@ -32,8 +32,6 @@ def start_by_names(given: Any, space: Space, colours: str) -> Start:
         return Start(space, tuple(map(name_for, given)))
     path = Path(given)
     path = records.record_in(path) if path.expanduser().is_dir() else path
-    if recorded := recorded_start(path):
-        return recorded
     file = TextFile(path, "start file")
     robots = [robot for line in file.lines for robot in _robots(file, *line, space, colours)]
     if not robots:
@@ -46,13 +44,15 @@ def start_by_names(given: Any, space: Space, colours: str) -> Start:
 
 def recorded_start(path: Path) -> Start | None:
     """Return the start in a trace or a result, if its nodes have names."""
-    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+    with suppress(InputError, OSError, ValueError, KeyError, TypeError, RecursionError):
         path = path.expanduser()
         path = records.record_in(path) if path.is_dir() else path
+        if not path.is_file():  # A pipe could not be read again.
+            return None
         with path.open("rb") as file:
             is_a_trace = path.suffix == ".jsonl"
             fields = json.loads(file.readline(1 << 21) if is_a_trace else file.read(1 << 22))
-        if all(isinstance(node, str) for node in fields["start"]):
+        if fields["space"] and all(isinstance(node, str) for node in fields["start"]):
             space = parse_space(fields["space"])
             return Start(space, tuple(fields["start"]), fields.get("colours") or "")
     return None
@@ -66,7 +66,8 @@ def _robots(
         name, colour = _unquoted(word), ""
         if word.startswith("#") and word not in space:
             return
-        if name not in space and (coloured := _COLOURED.fullmatch(word)):
+        coloured = _COLOURED.fullmatch(word)
+        if coloured and (name not in space or (colours and _unquoted(coloured[1]) in space)):
             name, colour = _unquoted(coloured[1]), coloured[2]
         if name not in space:
             raise file.error(space.why_no_node(name[:40]), number)

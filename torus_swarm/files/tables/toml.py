@@ -32,6 +32,7 @@ _KEYS: _Keys = {
     "ring": (int, "9"),
     "grid": (str | tuple[int, int], '"5x6"'),
     "line": (int, "9"),
+    "graph": (str, '"cycle:9"'),  # Only a program may have it.
     "orientation": (str, '"chirality"'),
     "synchrony": (str, '"fsync"'),
     "sight": (int, "1"),
@@ -64,7 +65,14 @@ def keys_in(file: TextFile) -> dict[str, Any]:
 
 def algorithm_in_toml(file: TextFile) -> Algorithm:
     keys = keys_in(file)
-    claims, given = claims_in(file, keys), _checked(file, keys, _KEYS, after=0)
+    given = _checked(file, keys, _KEYS, after=0)
+    if "graph" in given:
+        raise file.error(
+            "rule tables and synthesis need rows and columns, which a graph lacks. Write the"
+            " algorithm as a function of a GraphView, or as a program.",
+            given["graph"][1],
+        )
+    claims = claims_in(file, keys)
     declaration = algorithm(**claims)(Table()).declaration
     texts, line = given.get("rules", ({}, 0))
     ordered, _ = given.get("ordered", (False, 0))
