@@ -16,6 +16,8 @@ class Budget:
         self._world, self._collisions = world, collisions
         self.claim = {each.kind: each for each in parse_tolerances(tolerates)}
         self.spent: Counter[type[Fault]] = Counter()
+        self.strikes: list[tuple[type[Fault], int]] = []
+        """Each fault that the claim has covered, with its victim."""
 
     def has_room(self, kind: type[Fault]) -> bool:
         return kind in self.claim and self.spent[kind] < self.claim[kind].most
@@ -47,4 +49,6 @@ class Budget:
         """Call it before the fault takes effect. Returns whether the claim covers it."""
         is_covered = self.allows(kind, robot) and not (to and to in self.barred_nodes())
         self.spent[kind] += is_covered
+        if is_covered:
+            self.strikes.append((kind, robot))
         return is_covered

@@ -83,6 +83,8 @@ class TraceReader:
                 f"Cannot read {path}: {error.strerror}. Name a run's folder or a counterexample."
             ) from None
         self.line_number = 1
+        self.warning = ""
+        """What `all_events` has warned of."""
         try:
             self.header = self._read_header()
             self.world = World.of(self.header)
@@ -117,8 +119,9 @@ class TraceReader:
         try:
             last = self._take(self._file.read())
         except InputError:
-            message = f"{self.path}: line {self.line_number} was cut short and is left out."
-            warnings.warn(message, CutTraceWarning, stacklevel=2)
+            loss = f"line {self.line_number} was cut short and is left out."
+            self.warning = f"The trace is truncated: {loss}"
+            warnings.warn(f"{self.path}: {loss}", CutTraceWarning, stacklevel=2)
         else:
             yield from [last] if last else ()
 

@@ -8,6 +8,7 @@ at an order to stop, it asks whether the goal is met at that moment.
 from typing import Protocol
 
 from torus_swarm.coordinator.cycles import ClosedCycle, CycleFinder
+from torus_swarm.coordinator.fault_note import with_faults_named
 from torus_swarm.coordinator.visits import VisitRecord
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
@@ -27,6 +28,7 @@ from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Hop, Invariant, Visits
 from torus_swarm.model.space import NO_STEP
 from torus_swarm.model.verdict import Finding, Verdict
+from torus_swarm.model.view import AnyView
 from torus_swarm.runtime.messages import AnsweredView
 
 LAPS_TO_WATCH = 3
@@ -52,6 +54,8 @@ class Witness(Protocol):
         """The user's predicate for the goal `reach`, or None. It may raise AlgorithmError too."""
 
     def impurity(self, answered: list[AnsweredView]) -> str | None: ...
+
+    def would_act(self, view: AnyView) -> bool: ...
 
 
 class Referee:
@@ -317,7 +321,12 @@ class Referee:
         if finding and finding.verdict.blames_algorithm and self._world.assumptions_broken:
             self._disrupted("then the run failed.", f"\n{finding.reason}")
         elif finding:
+            finding = with_faults_named(finding, self._world, self._would_act)
             self.end = Ended(*finding, cycle_from, t=self._world.now)
+
+    def _would_act(self, view: AnyView) -> bool:
+        """Robots that are programs of their own cannot be asked."""
+        return not self._is_foreign and self._witness.would_act(view)
 
     @property
     def _effort(self) -> int:

@@ -24,7 +24,7 @@ from pathlib import Path
 from torus_swarm.coordinator.table import BY_ADVERSARY, BY_CONTROL, TableEntry
 from torus_swarm.coordinator.world import World
 from torus_swarm.faults import parse_fault
-from torus_swarm.faults.base import Fault, Occasion
+from torus_swarm.faults.base import NO_AIM, Aim, Fault, Occasion
 from torus_swarm.files.events import Faulted, TableChanged
 from torus_swarm.files.measurements import anchored
 from torus_swarm.runtime.timers import Timers
@@ -48,6 +48,8 @@ class ActiveFault:
     """For a fault that strikes once and has done so: when its effects are over."""
     interrupted_until: dict[int, float] = field(default_factory=dict)
     """For each robot that it has paused or cut off, when that is over."""
+    aim: Aim = NO_AIM
+    """Only its strike is recorded, so a restarted scheduler leaves this to chance again."""
 
     @property
     def is_urgent(self) -> bool:
@@ -71,7 +73,9 @@ class ActiveFaults:
         origin = self._world.clock.origin
         return 0.0 if origin is None else max(0.0, self._timers.now - origin)
 
-    def add(self, spec: str, source: str = BY_ADVERSARY, order: int | None = None) -> None:
+    def add(
+        self, spec: str, source: str = BY_ADVERSARY, order: int | None = None, aim: Aim = NO_AIM
+    ) -> None:
         """Add a fault whose `at`, `until` and `after` count from now.
 
         Those of the adversary and of a lost host are urgent, and do not wait for their triggers.
@@ -79,6 +83,7 @@ class ActiveFaults:
         since, moves = round(self.elapsed, 6), self._world.moves
         event = TableChanged("add", self._next_id, spec, source, since, moves, order=order, t=0)
         self.entries[event.id] = self._restored(TableEntry(event.id, spec, event))
+        self.entries[event.id].aim = aim
         self._next_id += 1
         self.has_had_faults = True
         self._record(event)

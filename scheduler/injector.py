@@ -179,7 +179,7 @@ class Injector:
         world, fault = self._world, entry.fault
         node = None if robot is None else world.bodies[robot].node
         event = Faulted(fault.name, robot, entry.id, t=0)
-        site = Site(world.space, node, self._rng, event, deliveries)
+        site = Site(world.space, node, self._rng, event, deliveries, aim=entry.aim)
         site.colours = world.model.senses.colours
         if robot is not None:
             site.other_colours = site.colours.replace(world.bodies[robot].colour, "")

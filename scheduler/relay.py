@@ -93,7 +93,7 @@ class Relay:
             world,
             self.timers,
             self._on_release,
-            lambda fault: self.faults.add(fault.spec),
+            lambda fault, aim: self.faults.add(fault.spec, aim=aim),
             {},
             seed,
             algorithm,

@@ -11,7 +11,7 @@ from numbers import Real
 from torus_swarm.coordinator.options import WorldOption, options_in_the_world
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
-from torus_swarm.faults.base import Fault
+from torus_swarm.faults.base import NO_AIM, Aim, Fault
 from torus_swarm.files.delays import Distribution, Phase
 from torus_swarm.model.space import NO_STEP, Node, Step
 from torus_swarm.runtime.messages import Act, Look, Request, Snapshot
@@ -67,7 +67,7 @@ class Stage:
         world: World,
         timers: Timers,
         let_pass: Callable[[Held], None],
-        inject: Callable[[Fault], None],
+        inject: Callable[[Fault, Aim], None],
         delays: dict[Phase, Distribution],
         seed: int,
         algorithm: LoadedAlgorithm | None,
@@ -76,8 +76,7 @@ class Stage:
         self.held: OrderedDict[int, Held] = OrderedDict()
         """The messages that await `release`, by robot, the oldest first."""
         self.rng = random.Random(f"{seed} adversary")
-        self.inject = inject
-        """Makes a fault strike at its next occasion."""
+        self._inject = inject
         self._timers, self._let_pass, self._delays = timers, let_pass, delays
         self._delayed: dict[int, tuple[Held, float]] = {}
         """Each robot's last message that was given a draw from `--delay`, and when that was."""
@@ -94,6 +93,10 @@ class Stage:
     def everyone_waits(self) -> bool:
         """Whether nothing can happen until a message is released."""
         return len(self.held) + len(self.world.crashed) == len(self.world.bodies)
+
+    def inject(self, fault: Fault, aim: Aim = NO_AIM) -> None:
+        """Make a fault strike at its next occasion."""
+        self._inject(fault, aim)
 
     def release(
         self,

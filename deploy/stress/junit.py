@@ -10,6 +10,7 @@ from torus_swarm.deploy.stress.summary import StressResult
 from torus_swarm.errors import InputError, MachineError
 from torus_swarm.files.folders import command_line, save
 from torus_swarm.files.results import RESULTS_NAME, Row, read_results
+from torus_swarm.model.kinds import parse_space
 
 
 def check_junit_path(path: Path, folder: Path) -> None:
@@ -56,7 +57,8 @@ def _totals(rows: list[Row]) -> dict[str, str]:
 
 
 def _test_case(row: Row, result: StressResult) -> Element:
-    name = f"run {row.run}: {row.robots} robots on {row.torus}, {row.adversary}, {row.faults}"
+    space = parse_space(row.torus).short_text
+    name = f"run {row.run}: {row.robots} robots on {space}, {row.adversary}, {row.faults}"
     case = Element(
         "testcase", name=_legal(name), classname=_legal(row.algorithm), time=f"{row.seconds:.3f}"
     )

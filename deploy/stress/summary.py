@@ -268,7 +268,14 @@ def _sizes(pairs: set[tuple[str, int]]) -> dict[str, str]:
     for torus, robots in pairs:
         counts[parse_space(torus)].append(robots)
     spaces = sorted(counts, key=lambda torus: (torus.size, torus.sides))
-    return {torus.name: spans(counts[torus]) for torus in spaces}
+    names = Counter(space.name for space in spaces)
+    # Two maps or graphs may have one name.
+    return {
+        each.name if names[each.name] == 1 else f"{each.name} ({each.short_argument})": spans(
+            counts[each]
+        )
+        for each in spaces
+    }
 
 
 def _verdicts(rows: list[Row]) -> dict[str, int]:

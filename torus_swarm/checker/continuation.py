@@ -1,7 +1,7 @@
 """Whether the adversary can still make an algorithm fail, after the events of an unfinished run."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
+from itertools import islice, product, takewhile
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,7 +15,8 @@ from torus_swarm.checker.search.search import Outcome, Search
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.faults.byzantine import Byzantine
-from torus_swarm.files.events import Ended, Event, Header, Looked, Stayed
+from torus_swarm.faults.crash import Crash
+from torus_swarm.files.events import Ended, Event, Faulted, Header, Lit, Looked, Moved, Stayed
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import Node
@@ -53,13 +54,9 @@ def failing_continuation(
 
 def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Iterator[Origin]:
     """One for each way to settle who stays, and which unvisited node is to remain so."""
+    _check_claim(header, events)
     events = _whole_rounds(header, [event for event in events if not isinstance(event, Ended)])
     world, held, visited = _follow(dynamics, header, events)
-    if world.assumptions_broken:
-        raise InputError(
-            f"The algorithm does not claim to tolerate this {world.assumptions_broken[0]} fault."
-            " Go back to before it."
-        )
     numbered = dynamics.numbered
     neglectable = [numbered.nowhere]
     if dynamics.goal.visits is Visits.ONCE:
@@ -119,9 +116,26 @@ def _follow(
     return world, held, visited
 
 
+def _check_claim(header: Header, events: Sequence[Event]) -> None:
+    world = World.of(header)
+    for event in events:
+        world.apply(event)
+    if world.assumptions_broken:
+        raise InputError(
+            f"The algorithm does not claim to tolerate this {world.assumptions_broken[0]} fault."
+            " Go back to before it."
+        )
+
+
 def _whole_rounds(header: Header, events: list[Event]) -> list[Event]:
+    """Take back the looks of an unfinished round, but keep its crashes.
+
+    Until a robot of the round has acted, a crash within it is the same as one before it.
+    """
     world = World.of(header)
     if not world.in_rounds:
         return events
-    ends = [world.events for _ in world.taking(events) if not world.deciding]
-    return events[: max(ends, default=0)]
+    end = max((world.events for _ in world.taking(events) if not world.deciding), default=0)
+    before_any_act = takewhile(lambda event: not isinstance(event, Lit | Moved), events[end:])
+    crashes = [e for e in before_any_act if isinstance(e, Faulted) and e.fault == Crash.name]
+    return [*events[:end], *crashes]

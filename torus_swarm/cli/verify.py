@@ -171,7 +171,8 @@ def _cause(cause: Cause) -> str:
     if not cause.example.exists():
         return text
     start = read_trace(cause.example).start.in_one_line()
-    return f"{text}, such as {start}\n  {command_line('replay', cause.example)}"
+    such_as = f", such as {start}" if len(start) <= 2 * _WIDTH else ""
+    return f"{text}{such_as}\n  {command_line('replay', cause.example)}"
 
 
 def _resumed(result: VerifyResult) -> str | None:

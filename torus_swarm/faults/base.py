@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import Enum, auto
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import msgspec
 
@@ -43,6 +43,16 @@ class Fate(Enum):
     KILLED = auto()
 
 
+class Aim(NamedTuple):
+    """The node and the colour that a player has chosen for a strike. None leaves it to chance."""
+
+    node: Node | None = None
+    colour: str | None = None
+
+
+NO_AIM = Aim()
+
+
 @dataclass
 class Site:
     """What a fault may read and change when it strikes.
@@ -69,14 +79,23 @@ class Site:
     """The colour of the robot that is seen on `misread`, should that node be empty."""
     seconds_left: float = math.inf
     """The time until the fault's `until`, which no effect may outlast."""
+    aim: Aim = NO_AIM
 
     def record(self, **details: object) -> None:
         self.event = msgspec.structs.replace(self.event, **details)
 
     def elsewhere(self) -> Node:
-        """A random node other than the victim's."""
+        """Return a node other than the victim's: the one aimed at, or else a random one."""
+        if self.aim.node not in (None, self.node):
+            return self.aim.node
         others = [node for node in self.space.nodes() if node != self.node]
         return self.rng.choice([node for node in others if node not in self.barred] or others)
+
+    def one_of(self, colours: str) -> str:
+        """Return the colour aimed at if it is among these, or else a random one of them."""
+        return (
+            aimed if (aimed := self.aim.colour) and aimed in colours else self.rng.choice(colours)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

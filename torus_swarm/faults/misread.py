@@ -19,4 +19,4 @@ class Misread(Fault):
     def strike(self, site: Site) -> None:
         site.misread = site.elsewhere()
         if site.colours:
-            site.misread_colour = site.rng.choice(site.colours)
+            site.misread_colour = site.one_of(site.colours)

@@ -13,7 +13,7 @@ class Recolour(Fault):
     needs_lights = True
 
     def strike(self, site: Site) -> None:
-        site.record(colour=site.rng.choice(site.other_colours))
+        site.record(colour=site.one_of(site.other_colours))
 
     @staticmethod
     def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:

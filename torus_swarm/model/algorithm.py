@@ -240,4 +240,5 @@ class Algorithm:
         if self.declaration.space is None or own.kind == torus.kind:
             return None
         kinds, size = PLURALS.get(own.kind, f"{own.kind}s"), own.argument
+        size = size if str(size) == own.short_argument else "FILE"
         return f"The algorithm is for {kinds}, not for a {torus.name}. Use --{own.kind} {size}."

@@ -18,6 +18,7 @@ from __future__ import annotations
 import json
 import random
 import re
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -40,6 +41,8 @@ else:
 
 NO_STEP = (0, 0)
 """The step of a robot that stays, in every space."""
+
+_LONGEST_ARGUMENT_SHOWN = 40
 
 Stacks = Mapping[Node, str]
 """For each occupied node, a letter for each of its robots: its colour, or `#`."""
@@ -107,6 +110,21 @@ class Space(ABC):
     def name(self) -> str:
         """A short name that can follow "a" in a sentence, as in "a 5x6 torus"."""
         return f"{self.kind} of {self.size} nodes"
+
+    @property
+    def short_argument(self) -> str:
+        """The `argument` for tables and messages. A long one becomes a size and a checksum."""
+        whole = str(self.argument)
+        if len(whole) <= _LONGEST_ARGUMENT_SHOWN:
+            return whole
+        rows, cols = self.sides
+        size = f"{rows}x{cols}" if rows > 1 else f"{cols} nodes"
+        return f"{size} #{zlib.crc32(whole.encode()):08x}"
+
+    @property
+    def short_text(self) -> str:
+        """As `str` gives it, but with the `short_argument`. It is for people, and is not parsed."""
+        return str(self).replace(str(self.argument), self.short_argument, 1)
 
     def node_name(self, node: Node) -> str:
         """Name a node as every message and page does."""

@@ -42,6 +42,8 @@ _SUCCESSES = frozenset(
     {Verdict.GATHERED, Verdict.EXPLORED, Verdict.PATROLLED, Verdict.SAFE, Verdict.REACHED}
 )
 _UNDECIDED = frozenset({Verdict.TIMEOUT, Verdict.DISRUPTED, Verdict.DIVERGED, Verdict.INCONCLUSIVE})
+FAULT_NOTE = "Claimed faults: "
+"""How the reason for a failure begins if such faults have struck. For an error, it is a line."""
 _IN_A_LIBRARY = re.compile(r"/lib(64)?/python|-packages/|^<frozen")
 
 
@@ -54,7 +56,7 @@ class Finding(NamedTuple):
         """The same words for failures of the same kind, so numbers are left out."""
         if self.verdict is not Verdict.ERROR:
             return str(self.verdict)
-        lines = self.reason.splitlines() or [""]
+        lines = self._error.splitlines() or [""]
         misbehaviour = re.search(
             r"(returned|did not return|gave|ordered) .*(?= on this )", lines[0]
         )
@@ -66,8 +68,14 @@ class Finding(NamedTuple):
         """The cause, and for an exception its innermost line outside of libraries."""
         calls = re.findall(r'File "(.*)", (line \d+, in \S+)', self.reason)
         own = [line for file, line in calls if not _IN_A_LIBRARY.search(file)]
-        is_raised = " raised " in self.reason.partition("\n")[0]
+        is_raised = " raised " in self._error.partition("\n")[0]
         return " ".join([self.cause, *(own[-1:] if is_raised else [])])
+
+    @property
+    def _error(self) -> str:
+        """The reason for an error without its line on faults, which is no part of the cause."""
+        has_note = self.reason.startswith(FAULT_NOTE)
+        return self.reason.partition("\n")[2] if has_note else self.reason
 
 
 def without_numbers(cause: str) -> str:

@@ -1,6 +1,7 @@
 """What the verdict needs of an algorithm's code. The coordinator asks it for nothing else."""
 
 from torus_swarm.errors import AlgorithmError
+from torus_swarm.model.view import AnyView, Move
 from torus_swarm.runtime.messages import AnsweredView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, check_deterministic
@@ -14,6 +15,14 @@ class AlgorithmWitness:
     def __init__(self, algorithm: LoadedAlgorithm) -> None:
         self._algorithm = algorithm
         self.invariant, self.target = algorithm.goal.invariant, algorithm.goal.target
+
+    def would_act(self, view: AnyView) -> bool:
+        """Whether the algorithm may move or change colour on this view."""
+        try:
+            actions = self._algorithm.actions(view)
+        except AlgorithmError:
+            return False
+        return any(action.colour or action.move is not Move.STAY for action in actions)
 
     def impurity(self, answered: list[AnsweredView]) -> str | None:
         """Say how the algorithm shows itself random or stateful on these views, if it does.

@@ -11,6 +11,7 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Strike, Walk
+from torus_swarm.coordinator.fault_note import with_faults_named
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.faults.crash import Crash
@@ -22,6 +23,7 @@ from torus_swarm.model.tags import SAME_COLOUR, STAY, Act, Pick
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.model.view import Action, AnyView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
+from torus_swarm.usercode.witness import AlgorithmWitness
 
 _SECONDS_AN_EVENT = 0.001
 _VIEWS_REMEMBERED = 4096
@@ -84,6 +86,7 @@ def enact(
         play.rest()
     elif finding.verdict is Verdict.ERROR:
         finding = play.fail(schedule.fails_on_a_misreading) or finding
+    finding = with_faults_named(finding, world, AlgorithmWitness(algorithm).would_act)
     return [*play.events, Ended(*finding, cycle_from, t=play.now)]
 
 

@@ -70,8 +70,12 @@ class SizeResult:
         return cls(space.argument, str(space), str(model), **shared)
 
     @property
+    def short_size(self) -> str:
+        return parse_space(self.space).short_argument
+
+    @property
     def name(self) -> str:
-        return f"{parse_space(self.space).kind} {self.size} under {self.model.upper()}"
+        return f"{parse_space(self.space).kind} {self.short_size} under {self.model.upper()}"
 
 
 @dataclass(frozen=True)

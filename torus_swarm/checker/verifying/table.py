@@ -37,6 +37,7 @@ def table_of(results: Sequence[SizeResult]) -> VerdictTable:
         "goal": [scope.goal for scope in scopes],
         "faults": [" and ".join(scope.faults) for scope in scopes],
         "scope": _by_row(results, [each.scope.starts if each.scope else "" for each in results]),
+        "worst cases": ["the most moves and rounds from any start, under any schedule"],
         "outside theorem": [each.outside_theorem or "" for each in results],
         "incomplete": _by_row(
             results, [e.reason * (e.verdict == "incomplete") for e in results], 1
@@ -44,7 +45,7 @@ def table_of(results: Sequence[SizeResult]) -> VerdictTable:
     }
     facts = {name: "\n".join(filter(None, dict.fromkeys(its))) for name, its in covered.items()}
     return VerdictTable(
-        [space.kind, "model", "verdict", "starts", "states", "moves", "rounds"],
+        [space.kind, "model", "verdict", "starts", "states", "worst moves", "worst rounds"],
         list(map(_cells, results)),
         {name: text for name, text in facts.items() if text},
     )
@@ -55,7 +56,7 @@ def _by_row(results: Sequence[SizeResult], texts: list[str], fewest: int = 2) ->
     sizes: dict[str, dict[str, None]] = {}
     for result, text in zip(results, texts, strict=True):
         if text:
-            sizes.setdefault(text, {})[str(result.size)] = None
+            sizes.setdefault(text, {})[result.short_size] = None
     if len(sizes) < fewest:
         return list(sizes)
     return [f"{', '.join(its)}: {text}" for text, its in sizes.items()]
@@ -72,7 +73,7 @@ def _cells(result: SizeResult) -> list[str]:
     is_unbounded = result.verdict == "holds" and result.worst_case_moves is None
     worst = result.worst_case_moves, result.worst_case_rounds
     return [
-        str(result.size),
+        result.short_size,
         result.model.upper(),
         verdict + (", also on all larger" if result.covers_larger_sizes else ""),
         _starts_in_words(result),
