@@ -9,6 +9,7 @@ import commands
 import costs
 import emulator
 import live_page
+import programs
 import psutil
 import scale
 from figure import HEADING, Figure
@@ -33,6 +34,7 @@ USUAL: tuple[Measure, ...] = (
     costs.length,
     commands.campaigns,
     commands.users_copy,
+    programs.programs,
 )
 ON_REQUEST: tuple[Measure, ...] = (
     scale.five_thousand,

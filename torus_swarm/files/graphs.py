@@ -1,5 +1,6 @@
 """Reading a graph from an edge list, a GraphML file or a GML file. The content decides which."""
 
+import csv
 import re
 import warnings
 from os import PathLike
@@ -15,10 +16,9 @@ _WORD = re.compile(r""""([^"]*)"|'([^']*)'|((?:#|%|//).*|\{.*\}\s*$)|([^\s,;|]+)
 """A name in either kind of quotes, a comment or networkx's attributes, or a plain word."""
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"^([^,]*[^\s,;][\s;]+[^\s,;][^,]*[\s;]\d+),(\d+\s*)$")
-_COLUMN_NAMES = re.compile(
-    r"(source|src|from|node[ _]?[1a]|start|origin)"
-    r" (target|dst|dest|destination|to|node[ _]?[2b]|end)"
-)
+_FIRST_END = re.compile(r"source|src|from|node[ _]?[1a]|start|origin", re.IGNORECASE)
+_SECOND_END = re.compile(r"target|dst|dest|destination|to|node[ _]?[2b]|end", re.IGNORECASE)
+_EMPTY_CELL = re.compile(r"^\s*[,;]+\s*[^\s,;]|[,;]\s*[,;]+\s*[^\s,;]")
 _OTHER_FORMATS = {
     r"\s*(strict\s+)?(di)?graph\b[^\n\[]*\{": "Graphviz's DOT",
     r"\s*[\[{]": "JSON or Python",
@@ -76,14 +76,16 @@ def _named_by_labels(graph: Any) -> Any:
 
 
 def _read_edge_list(file: TextFile) -> Graph:
-    rows = [(line, words) for line in file.lines if (words := _words_in(file, line))]
-    if rows and _is_a_heading(rows[0][1], [words for _, words in rows[1:]]):
-        del rows[0]
+    lines = [line for line in file.lines if not _is_blank_or_a_comment(line.text)]
+    rows = _rows_under_a_heading(file, lines) if lines else []
+    if rows is None:
+        rows = [(line, words) for line in lines if (words := _words_in(file, line))]
+        if rows:
+            _refuse_other_lists(file, rows)
     if not rows:
         raise file.error("it has no edges. Write the names of two nodes on each line.")
     for line, words in rows:
         _check_edge(file, line, words)
-    _refuse_other_lists(file, rows)
     ends = _without_decimal_points([name for _, words in rows for name in words[:2]])
     index = {name: at for at, name in enumerate(dict.fromkeys(ends))}
     edges = [(index[one], index[other]) for one, other in zip(ends[::2], ends[1::2], strict=True)]
@@ -93,15 +95,43 @@ def _read_edge_list(file: TextFile) -> Graph:
         raise file.error(str(error)) from None
 
 
-def _is_a_heading(first: list[str], rest: list[list[str]]) -> bool:
-    """Whether the first line names the columns, as `source,target` does, and not two nodes."""
-    comes_again = any(set(first[:2]) & set(words[:2]) for words in rest)
-    return not comes_again and bool(_COLUMN_NAMES.fullmatch(" ".join(first[:2]).lower()))
+def _is_blank_or_a_comment(text: str) -> bool:
+    """A line of only punctuation, such as the rule under a table's heading, counts as blank."""
+    return bool(re.fullmatch(r"[\s=*_|:+,;-]*|\s*(#|%|//).*", text))
+
+
+def _rows_under_a_heading(file: TextFile, lines: list[Line]) -> list[tuple[Line, list[str]]] | None:
+    """Read a table whose first line names the columns of the two ends. None if it has no such line.
+
+    Other columns are ignored, unless one says that the edges are directed, as Gephi's can.
+    """
+    delimiter = next((each for each in "\t;,|" if each in lines[0].text), " ")
+
+    def cells_of(line: Line) -> list[str]:
+        (cells,) = csv.reader([line.text.strip(" ")], delimiter=delimiter, skipinitialspace=True)
+        return [cell.strip() for cell in cells]
+
+    heading, rows = cells_of(lines[0]), [(line, cells_of(line)) for line in lines[1:]]
+    columns = [
+        at
+        for end in (_FIRST_END, _SECOND_END)
+        for at, name in enumerate(heading)
+        if end.fullmatch(name)
+    ]
+    if len(columns) != 2 or any(heading[at] in cells for at in columns for _, cells in rows):
+        return None  # In the second case, those words are the names of nodes.
+    for line, cells in rows:
+        if "directed" in (cell.lower() for at, cell in enumerate(cells) if at not in columns):
+            raise file.error("this edge is directed. Export an undirected graph.", line.number)
+    return [
+        (line, [cell for at in columns for cell in cells[at : at + 1] if cell])
+        for line, cells in rows
+    ]
 
 
 def _words_in(file: TextFile, line: Line) -> list[str]:
-    if re.fullmatch(r"[\s=*_|:+-]*", line.text):
-        return []  # A rule, as under a table's heading.
+    if _EMPTY_CELL.search(line.text):
+        raise file.error("a cell is empty. Write the names of two nodes first.", line.number)
     found = _WORD.findall(_DECIMAL_COMMA.sub(r"\1.\2", line.text))
     words = [double or single or plain for double, single, ignored, plain in found if not ignored]
     if any(re.search("->|<-|→", word) for word in words) and "<->" not in words:

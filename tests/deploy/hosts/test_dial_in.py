@@ -106,3 +106,11 @@ def test_a_users_file_of_that_name_is_not_replaced():
     JOIN.write_text("mine")
     done = cli("run", "--agents", 1, "--listen", "127.0.0.1", "--out", "o")
     assert (done.returncode, JOIN.read_text()) == (2, "mine")
+
+
+def test_robots_on_agents_gather_on_a_graph():
+    flags = "--graph", "bipartite:1x9", "--algorithm", "tree-gather", "--robots", 4
+    with launcher_for(2, *flags) as launcher, agent("--name", "a"), agent("--name", "b"):
+        result = json.loads(launcher.communicate()[0])
+    assert (result["verdict"], result["end"]) == ("gathered", ["0"] * 4)
+    assert sorted(result["by_host"]) == ["a", "b"]
