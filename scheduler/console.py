@@ -12,6 +12,7 @@ import msgspec
 from torus_swarm.coordinator.options import WorldOption
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import save
+from torus_swarm.model.space import Node
 from torus_swarm.runtime.messages import Tagged
 
 Line = TypeVar("Line")
@@ -86,8 +87,12 @@ class Land(Tagged, frozen=True):
 
 
 class Inject(Tagged, frozen=True):
+    """Strike a robot. A fault that needs a node or a colour draws those that are not given."""
+
     fault: str
     robot: Count
+    node: Node | None = None
+    colour: str | None = None
 
 
 class HandOver(Tagged, frozen=True):

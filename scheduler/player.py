@@ -2,13 +2,15 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
 
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.faults import FAULTS
+from torus_swarm.faults.base import Aim
 from torus_swarm.faults.byzantine import Byzantine
-from torus_swarm.files.events import Ended
+from torus_swarm.files.events import Ended, Event, Failed, Lit, Looked, Moved, Stayed
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries import ADVERSARIES, create_adversary
@@ -27,6 +29,7 @@ from torus_swarm.scheduler.console import (
     Waiting,
 )
 from torus_swarm.scheduler.outbox import Outbox
+from torus_swarm.scheduler.recorded_cycle import Deed
 from torus_swarm.scheduler.script import Script
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.usercode.source import Source
@@ -35,9 +38,31 @@ _SECONDS_BETWEEN_POLLS = 0.02
 
 
 class _Prefix(Script):
+    """Replays the beginning of a game, and stops before a move or a round that now differs."""
+
     def __init__(self, record: TraceReader, outbox: Outbox, then: Callable[[str], None]) -> None:
         super().__init__(record, outbox)
         self._then = then
+        self._answers_ahead: dict[int, Deed | Failed] = {}
+        """Each robot's first answer in the round that is about to end."""
+
+    def _events(self) -> Iterator[Event]:
+        for _, group in groupby(super()._events(), lambda event: isinstance(event, Looked)):
+            events = list(group)
+            answers = (e for e in reversed(events) if isinstance(e, Lit | Moved | Stayed | Failed))
+            if self._record.world.in_rounds:
+                self._answers_ahead = {answer.robot: answer for answer in answers}
+            yield from events
+
+    def _pass(self, event: Deed | Failed, stage: Stage) -> Iterator[None]:
+        """Compare all answers of a round before the first passes, since then the rest must too."""
+        answers, self._answers_ahead = self._answers_ahead, {}
+        for robot, answer in answers.items():
+            if robot in stage.world.deciding and not stage.world.bodies[robot].lit:
+                while not (message := stage.held.get(robot)):
+                    yield
+                self._choice(answer, message, stage)
+        yield from super()._pass(event, stage)
 
     def conclude(self, end: Ended) -> None:
         """Where a replay would end without a verdict on the algorithm, the player goes on."""
@@ -111,14 +136,12 @@ class PlayerAdversary(Adversary):
                 self._by_hand.serve(robot, frame, stage)
             case Land(robot, choice):
                 self._by_hand.land(robot, choice, stage)
-            case Inject(name, robot):
+            case Inject(name, robot, node, colour):
                 # Under a claim, a byzantine robot's moves are the player's to choose.
                 is_free = FAULTS[name] is Byzantine and stage.world.budget.has_room(Byzantine)
-                stage.inject(
-                    Byzantine(robot=(robot,), moves=None)
-                    if is_free
-                    else FAULTS[name](robot=(robot,))
-                )
+                kind = partial(Byzantine, moves=None) if is_free else FAULTS[name]
+                victims = () if FAULTS[name].kills else (robot,)
+                stage.inject(kind(robot=victims), Aim(node, colour))
             case HandOver(name):
                 self._name, self._driver = name, self._driver_called(name)
                 for message in list(stage.held.values()):

@@ -20,6 +20,7 @@ from torus_swarm.deploy.run.plan import plan_with
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import choose_folder
+from torus_swarm.model.algorithm import Declaration
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import PLAYER, Command, HandOver
 from torus_swarm.usercode.proxy import AlgorithmProxy
@@ -27,6 +28,8 @@ from torus_swarm.usercode.source import AlgorithmLike, Source, find_algorithm
 
 _SLOW_MOTION = "uniform:100ms-400ms,snapshot=0"
 """An adversary that takes over must be slow enough to watch, and to stop."""
+_MODEL = "senses", "goal", "collisions", "tolerates", "synchrony", "orientation"
+"""A game cannot go on under code that declares any of these differently."""
 
 
 class Game:
@@ -67,6 +70,7 @@ class Game:
             synchrony=session.position.synchrony,
             faults=session.waiting_faults(),
             tolerate=session.position.tolerate,
+            warning=session.position.warning,
         )
 
     def give(self, order: Command) -> None:
@@ -130,10 +134,9 @@ class Game:
         was = old.declaration
         with self._switching_to(find_algorithm(self._algorithm)):
             new = self.proxy.declaration
-            model_of = attrgetter("senses", "goal", "tolerates")
+            model_of = attrgetter(*_MODEL)
             is_alike = model_of(new) == model_of(was)
-            anew = now.begun_anew(replace(now.start, colours=""))
-            self._launch(record if is_alike else anew)
+            self._launch(record if is_alike else _begun_under(new, was, now))
         self.history.append((now, old.source))
         self._before_reload = record if is_alike else None
         return is_alike
@@ -179,3 +182,14 @@ class Game:
         self.answer = ""
         if earlier:
             earlier.stop()
+
+
+def _begun_under(new: Declaration, old: Declaration, position: Position) -> Position:
+    """Return to the start. What the code now declares differently replaces the game's setting."""
+    start = position.start if new.senses == old.senses else replace(position.start, colours="")
+    if new.orientation != old.orientation:
+        start = start.oriented(new.orientation)
+    position = position.begun_anew(start)
+    if new.synchrony != old.synchrony:
+        position = position._replace(synchrony=new.synchrony)
+    return position if new.tolerates == old.tolerates else position._replace(tolerate=())

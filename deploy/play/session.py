@@ -39,6 +39,8 @@ class Position(NamedTuple):
     """Those that have been injected, and still wait for their message or look."""
     tolerate: tuple[str, ...] = ()
     """As `--tolerate` takes it, so by default what the algorithm claims."""
+    warning: str = ""
+    """What was wrong with the file that it came from."""
 
     @classmethod
     def at_end_of(cls, trace: Path) -> "Position":
@@ -51,6 +53,7 @@ class Position(NamedTuple):
             trace,
             events,
             tolerate=header.tolerates or (NO_CLAIM,),
+            warning=reader.warning,
         )
 
     def begun_anew(self, start: Start) -> "Position":

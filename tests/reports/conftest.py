@@ -1,14 +1,17 @@
 import json
 import shutil
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import require
+from support import PATIENCE, require
 
 import torus_swarm
 from torus_swarm.files.commentary import COMMENTARY_NAME, encode_remarks, opening_line
 from torus_swarm.reports import report
+
+from .player import Player, serving
 
 # Row 1 is ℓ_max and (2, 0) is v_target. Align draws the robots on (1, 2) and (1, 4) to column 0.
 START = [[1, 0], [1, 2], [1, 4], [2, 0]]
@@ -179,4 +182,24 @@ def open_report(browser):
 
     yield open_page
     page.close()
+    assert not problems
+
+
+@pytest.fixture
+def play(browser):
+    """Starts a game and opens its page. A script error fails the test."""
+    problems = []
+    with ExitStack() as stack:
+
+        def begin(*arguments, width=1280):
+            server = stack.enter_context(serving(*arguments))
+            page = stack.enter_context(browser.new_page(viewport={"width": width, "height": 860}))
+            page.set_default_timeout(PATIENCE * 1000)
+            page.on("pageerror", problems.append)
+            page.goto(server.address)
+            player = Player(page)
+            player.wait()
+            return player
+
+        yield begin
     assert not problems

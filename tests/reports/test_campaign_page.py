@@ -80,8 +80,8 @@ def test_time_and_stale_moves_are_plotted_against_the_delay(open_report, write_c
     page = open_report(write_campaign({"delay": "0"}, {"delay": "5ms", "stale_moves": 30}, {}))
     assert page.locator("#plots svg").count() == 2
     assert page.locator("#plots svg").last.locator("title").all_text_contents() == [
-        "stale, 0 ms of delay: 10 stale moves over 1 run",
-        "stale, 5 ms of delay: 30 stale moves over 1 run",
+        "stale, 0 ms of delay (0): 10 stale moves over 1 run",
+        "stale, 5 ms of delay (5ms): 30 stale moves over 1 run",
     ]
 
 
@@ -175,3 +175,12 @@ def test_algorithms_stand_side_by_side(open_report, write_campaign):
     assert "over the 1 run in which all" in page.inner_text("#compared-note")
     assert "1 run of old.py" in page.inner_text("#failures")
     assert "4-5 robots on a 5x6 torus" in page.inner_text("#coverage")
+
+
+def test_delays_with_one_mean_are_each_named(open_report, write_campaign):
+    runs = {"delay": "5ms"}, {"delay": "exp:5ms", "seconds": 2}, {"delay": "exp:5ms", "seconds": 4}
+    page = open_report(write_campaign(*runs))
+    assert [row.split() for row in page.locator("#delays tr").all_inner_texts()[1:]] == [
+        ["5ms", "1", "gathered", "0.5", "10"],
+        ["exp:5ms", "2", "gathered", "3", "10"],
+    ]

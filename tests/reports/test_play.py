@@ -4,10 +4,8 @@ import base64
 import json
 import os
 import pty
-import re
 import signal
 import sys
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import msgspec
@@ -36,92 +34,12 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.deploy.play.session import Position
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.reports.play import page as game_page
-from torus_swarm.reports.play.orders import PLAYABLE_FAULTS
+from torus_swarm.reports.play.faults import PLAYABLE_FAULTS
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.scheduler.console import Command
 
 from .canvas import FAULT, GOOD, painted
-from .served import Served
-
-expect.set_options(timeout=PATIENCE * 1000)
-
-
-class Server(Served):
-    def state(self):
-        """Once the swarm waits for the player."""
-        states = iter(lambda: json.loads(self.ask()[1]), None)
-        return wait_until(lambda: (s := next(states))["status"]["is_quiet"] and s["enabled"] and s)
-
-
-@contextmanager
-def serving(*arguments):
-    with background(PROGRAM, "play", "--json", *arguments) as process:
-        yield Server(process)
-        process.terminate()
-        assert "Traceback" not in process.communicate(timeout=PATIENCE)[1]
-
-
-class Player:
-    def __init__(self, page):
-        self.page = page
-
-    def wait(self):
-        self.page.wait_for_selector("body[aria-busy=false]")
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.wait()
-
-    def click_node(self, canvas, row, col):
-        """Finds the place with the page's own drawing code, on a canvas of the same size."""
-        x, y = self.page.evaluate(
-            """async ([id, node]) => {
-              const [{ drawBoard }, { blankPicture }, { layoutOf }] = await Promise.all(
-                ["board", "picture", "link"].map((name) => import(name)));
-              const blank = blankPicture(await layoutOf([5, 6]));
-              const twin = document.createElement("canvas");
-              document.getElementById(id).after(twin);
-              const board = drawBoard(twin, blank, { full: true });
-              twin.remove();
-              return board.at(node);
-            }""",
-            [canvas, [row, col]],
-        )
-        self.page.click(f"#{canvas}", position={"x": x, "y": y})
-        self.wait()
-
-    def sees(self, element, text):
-        expect(self.page.locator(f"#{element}")).to_contain_text(text)
-
-    def save(self):
-        self.press("k")
-        return Path(re.search(r"Saved as (\S+)\.", self.page.inner_text("#message"))[1])
-
-    def load(self, path):
-        with self.page.expect_response(lambda response: response.request.method == "POST"):
-            self.page.set_input_files("#file", path)
-        self.wait()
-
-
-@pytest.fixture
-def play(browser):
-    """Starts a game and opens its page. A script error fails the test."""
-    problems = []
-    with ExitStack() as stack:
-
-        def begin(*arguments, width=1280):
-            server = stack.enter_context(serving(*arguments))
-            page = stack.enter_context(browser.new_page(viewport={"width": width, "height": 860}))
-            page.set_default_timeout(PATIENCE * 1000)
-            page.on("pageerror", problems.append)
-            page.goto(server.address)
-            player = Player(page)
-            player.wait()
-            return player
-
-        yield begin
-    assert not problems
+from .player import serving
 
 
 @pytest.mark.lab
@@ -452,7 +370,7 @@ def test_every_fault_strikes(play):
 @pytest.mark.lab
 def test_a_claimed_fault_counts_and_the_checker_goes_on_from_it(play):
     player = play("--algorithm", "myopic-ring", "--robots", "3", "--tolerate", "recolour")
-    player.sees("aim", "You may inject recolour")
+    player.sees("aim", "The claim allows for one recoloured robot")
     player.page.select_option("#fault", "recolour")
     player.press("x")
     player.sees("facts", "recolour ×1")
@@ -461,7 +379,7 @@ def test_a_claimed_fault_counts_and_the_checker_goes_on_from_it(play):
     assert torus_swarm.replay(player.save()).exit_status == 1
     Path("start.txt").write_text(".WWW...\n")
     player.load("start.txt")
-    player.sees("aim", "You may inject recolour")
+    player.sees("aim", "The claim allows for one recoloured robot")
 
 
 @pytest.mark.lab

@@ -16,7 +16,7 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.spaces import space_named
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.reports.play.server import serve
-from torus_swarm.reports.play.uploads import is_trace
+from torus_swarm.reports.play.uploads import is_trace, recorded_position
 from torus_swarm.runtime.browser import open_in_browser, will_open_browser
 
 
@@ -66,20 +66,19 @@ def command(
     Examples:
       torus-swarm play
       torus-swarm play examples/starts/gap.txt --algorithm examples/algorithms/hasty.py
-      torus-swarm play --algorithm min --ring 10
+      torus-swarm play examples/starts/ring.txt --algorithm min
     """
     if path and start:
         raise InputError("Two starts are named. Give PATH or --start, not both.")
     trace = path and find_trace(path.expanduser())
-    recorded, space = None, space_named(sizes)
-    if trace and is_trace(trace):
+    record, space = trace if trace and is_trace(trace) else None, space_named(sizes)
+    if record:
         if tolerate or any(flag is not None for flag in (space, orientation, robots, seed, model)):
             raise InputError(
                 f"{path} is a recorded run, which sets the start, seed, model and claim. Leave"
                 " those flags out, or give it as --start."
             )
-        recorded = Position.at_end_of(trace)
-        algorithm = algorithm or _algorithm_of(trace)
+        algorithm = algorithm or _algorithm_of(record)
 
     def announce(address: str) -> None:
         output.print_address(address, as_json, "Play at {}\nCtrl-C ends the game.")
@@ -88,9 +87,8 @@ def command(
 
     with Game(algorithm, adversary) as game:
         seed = secrets.randbelow(10**6) if seed is None else seed
-        if trace and recorded:
-            synchrony = read_trace(trace).header.schedules_for(game.proxy.declaration)
-            game.go_to(recorded._replace(synchrony=synchrony))
+        if record:
+            game.go_to(recorded_position(record, game))
         else:
             chosen = game.proxy.choose_start(space, robots, path or start, seed, orientation)
             synchrony = Synchrony(model or game.proxy.declaration.synchrony)

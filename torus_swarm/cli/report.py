@@ -1,11 +1,11 @@
 """`torus-swarm report`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from torus_swarm.cli import options, output
-from torus_swarm.files.keywords import one_space
 from torus_swarm.reports import report
 from torus_swarm.reports.strip import is_a_strip
 
@@ -36,7 +36,7 @@ def _moment(text: str) -> int | str:
     "  [default: the start]",
 )
 @click.option("--crop", is_flag=True, help="For .svg and .tex: only the nodes around the robots.")
-@options.flags({"torus": one_space("torus")})
+@options.space
 @options.algorithm
 @options.as_json
 def command(
@@ -44,15 +44,15 @@ def command(
     out: Path | None,
     at: int | str | None,
     crop: bool,
-    torus: str | None,
     algorithm: str | None,
     as_json: bool,
+    **space: Any,
 ) -> None:
     """Write a web page, a table, a figure or an animation.
 
     PATH is the folder of a run, a campaign or a check, or a counterexample. For a figure it may
-    also be a start file, which --torus and --algorithm help to read. A page is one file that needs
-    no network.
+    also be a start file, which a flag for its space and --algorithm help to read. A page is one
+    file that needs no network.
 
     \b
     Examples:
@@ -63,5 +63,5 @@ def command(
       torus-swarm report runs/demo --out strip.tex --at 0-3 --crop
       torus-swarm report runs/demo --out events.csv
     """
-    written = report(path, out=out, at=at, crop=crop, torus=torus, algorithm=algorithm)
+    written = report(path, out=out, at=at, crop=crop, algorithm=algorithm, **space)
     output.print_path(written, as_json)

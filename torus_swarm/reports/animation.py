@@ -11,6 +11,7 @@ from torus_swarm.reports.picture import Entry, Picture, key_to
 from torus_swarm.reports.playback import Playback, beats_of, ground_key
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
+from torus_swarm.reports.strikes import strike_key, strikes_in
 
 MAX_FRAMES = 300
 
@@ -37,8 +38,8 @@ def animate(story: Story) -> Iterator[AnimationFrame]:
         return AnimationFrame(replace(picture, caption=caption, key=key), milliseconds)
 
     for done, beat in enumerate(beats):
-        moves = [change for change in beat if change.kind == "move"]
-        playback.look_until(beat[0].event)
+        moves = [change for change in beat.changes if change.kind == "move"]
+        playback.look_until(beat.event)
         if done % stride == 0:
             rest = _REST_MS if moves else _LIGHT_MS
             yield frame(playback.picture(), rest if done else _FIRST_MS)
@@ -60,4 +61,5 @@ def _key(story: Story) -> list[Entry]:
     """The same in every frame, so that all have one size."""
     marks = key_to(mark for phase in story.phases for mark in phase.marks)
     ages = [Entry("disc", Ink.HELD, "fresh"), Entry("disc", Ink.STALE, "stale")]
-    return marks + ground_key(story) + (ages if story.rounds is None else [])
+    faults = strike_key(strikes_in(story))
+    return marks + ground_key(story) + faults + (ages if story.rounds is None else [])

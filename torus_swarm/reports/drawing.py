@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from math import cos, dist, pi, sin
 
-from torus_swarm.reports.layouts import Layout, box, window_layout
-from torus_swarm.reports.picture import Arrow, Entry, Picture
+from torus_swarm.reports.layout import Layout, box
+from torus_swarm.reports.layouts import blocks
+from torus_swarm.reports.picture import Arrow, Entry, Picture, Sign
 from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Polygon, Segment, Shape
 
 _ROBOT_RADIUS = 0.24
@@ -13,6 +14,8 @@ _UNCOUNTED_TOWER_RADIUS = 0.48
 _LINE_AROUND = 0.03
 LETTER_WIDTH = 0.5
 """In ems, on average. No font is at hand to measure."""
+KEY_TEXT = 0.9
+"""The size of the key's text, in ems."""
 _LINE_HEIGHT = 1.7
 _NARROWEST = 24
 
@@ -25,26 +28,43 @@ def draw(picture: Picture) -> Drawing:
     width = max(right - left, _NARROWEST * em if has_text else 0)
     left -= (width - (right - left)) / 2
     shapes = [*_ground(picture, layout), *_arrows(picture, layout), *_robots(picture, layout)]
-    for line in _lines_below(picture, width / em - 4):
-        bottom += _LINE_HEIGHT * em
-        for indent, entry in line:
-            shapes += _entry(entry, (left + (2 + indent) * em, bottom), em)
-    return Drawing((left, top), width, bottom + 1.2 * em - top, shapes)
+    for node, sign in picture.struck:
+        shapes += _sign(sign, layout.near(node), _tower_radius(layout) + 0.1, 0.06, Ink.FAULT)
+    title = "   ".join(filter(None, [picture.caption, picture.kind]))
+    titles = [Entry("text", Ink.TEXT, title)] if title else []
+    below = _text_block([titles, picture.key], (left, bottom), width, em)
+    return Drawing((left, top), width, bottom + below.height - top, shapes + below.shapes)
 
 
-def draw_key(key: Sequence[Entry]) -> Drawing:
-    """On its own, for many pictures."""
-    em = 1.3 * (layout := window_layout(0, 0, wraps=False)).em
-    return draw(Picture(layout._replace(em=em, bounds=(0, 0, 44 * em, 0)), {}, key=key))
+def draw_key(key: Sequence[Entry], em: float, width: float) -> Drawing:
+    """Draw a key on its own, for many pictures."""
+    return _text_block([key], (0, -em), max(width, _NARROWEST * em), em)
+
+
+def _sign(sign: Sign, centre: Point, radius: float, width: float, ink: Ink) -> Iterator[Shape]:
+    """Draw a sign around a robot. A cross leaves its middle free, where the robot's letter is."""
+    x, y = centre
+    if sign == "circle":
+        yield Circle(centre, radius, ink, outline=width)
+        return
+    for right, down in (1, 1), (1, -1), (-1, -1), (-1, 1):
+        if sign == "diamond":
+            reach = 1.25 * radius
+            yield Segment((x + right * reach, y), (x, y + down * reach), width, ink)
+        else:
+            inner = 0.35 * radius if radius > 3.5 * width else 0
+            ends = [(x + right * reach, y + down * reach) for reach in (inner, radius)]
+            yield Segment(ends[0], ends[1], 1.4 * width, ink)
 
 
 def _ground(picture: Picture, layout: Layout) -> Iterator[Shape]:
     yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(picture.in_sight))
     yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(picture.visited))
     yield from (layout.patch(node, 0.95, Ink.RED) for node in picture.failing)
+    yield from (layout.patch(node, 0.9, Ink.FAULTBAND) for node in picture.misread)
     yield from filter(None, map(layout.band, picture.marks))
     yield from layout.ground
-    yield from (layout.patch(node, 1.01, Ink.WALL) for node in picture.walls)
+    yield from blocks(picture.walls, Ink.WALL)
     yield from layout.numbers
     radius = _tower_radius(layout) + 0.3 * layout.em
     for mark in picture.marks:
@@ -108,7 +128,7 @@ def stack_shapes(
             yield _wedge(centre, radius, begin / len(stack), end / len(stack), lamps[letter])
         yield Circle(centre, radius, Ink.ROBOT, outline=_LINE_AROUND)
     if text:
-        size = min(0.28, 0.62 / len(text)) if is_lit else min(0.32, 0.8 / len(text))
+        size = min(0.36, 0.62 / len(text)) if is_lit else min(0.36, 0.8 / len(text))
         yield Label(centre, text, scale * size, Ink.TEXT if is_lit else Ink.PAPER)
 
 
@@ -119,19 +139,21 @@ def _wedge(centre: Point, radius: float, begin: float, end: float, ink: Ink) -> 
     return Polygon((centre, *rim), ink)
 
 
-def _lines_below(picture: Picture, room: float) -> list[list[tuple[float, Entry]]]:
-    """The title, then the key, which wraps. Each entry comes with its indent in ems."""
-    titles = [title for title in (picture.caption, picture.kind) if title]
-    lines = [[(0.0, Entry("text", Ink.TEXT, "   ".join(titles)))]] if titles else []
-    indent = room
-    for entry in picture.key:
-        width = 2.4 + LETTER_WIDTH * len(entry.text)
-        if indent + width > room:
-            lines.append([])
-            indent = 0
-        lines[-1].append((indent, entry))
-        indent += width
-    return lines
+def _text_block(
+    paragraphs: Sequence[Sequence[Entry]], corner: Point, width: float, em: float
+) -> Drawing:
+    """Set entries in lines that wrap. Each paragraph begins a new line."""
+    (left, y), room = corner, width / em - 4
+    shapes: list[Shape] = []
+    for entries in paragraphs:
+        indent = room  # In ems.
+        for entry in entries:
+            needed = (1 if entry.symbol == "text" else 2.4) + LETTER_WIDTH * len(entry.text)
+            if indent + needed > room:
+                indent, y = 0, y + _LINE_HEIGHT * em
+            shapes += _entry(entry, (left + (2 + indent) * em, y), em)
+            indent += needed
+    return Drawing(corner, width, y + 1.2 * em - corner[1], shapes)
 
 
 def _entry(entry: Entry, at: Point, em: float) -> Iterator[Shape]:
@@ -142,8 +164,8 @@ def _entry(entry: Entry, at: Point, em: float) -> Iterator[Shape]:
             return
         case "box":
             yield box(x, y - half, x + em, y + half, entry.ink)
-        case "circle":
-            yield Circle((x + half, y), 0.45 * em, entry.ink, outline=0.14 * em)
+        case "circle" | "cross" | "diamond":
+            yield from _sign(entry.symbol, (x + half, y), 0.45 * em, 0.14 * em, entry.ink)
         case "disc":
             yield Circle((x + half, y), 0.4 * em, entry.ink)
-    yield Label((x + 1.4 * em, y), entry.text, 0.9 * em, Ink.MUTED, centred=False)
+    yield Label((x + 1.4 * em, y), entry.text, KEY_TEXT * em, Ink.MUTED, centred=False)

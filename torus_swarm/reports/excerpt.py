@@ -7,7 +7,7 @@ Events keep their numbers.
 
 from dataclasses import dataclass
 
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.reports.records import Change, FaultRecord, LookCycle, RoundSpan
 from torus_swarm.reports.story import Phase, Story
 

@@ -1,14 +1,11 @@
 """A failure in one sentence, with the robots and nodes that it is about."""
 
-import re
 from typing import NamedTuple
 
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.reports.story import Story
-
-_NODE_NAME = re.compile(r"node \d+|\(\d+, \d+\)")
 
 
 class Failure(NamedTuple):
@@ -81,8 +78,15 @@ def _neglected(story: Story, reason: str) -> list[Node]:
     """Only the reason tells: a cycle closes up to symmetry, so one lap may skip other nodes too."""
     if story.visits is Visits.NONE:
         return []
-    torus, names = story.world.space, _NODE_NAME.findall(reason)[:1]
-    return [node for node in torus.nodes() if torus.node_name(node) in names or str(node) in names]
+    space = story.world.space
+    # The first release named a ring's nodes as pairs.
+    named = [
+        (len(name), node)
+        for node in space.nodes()
+        for name in (space.node_name(node), str(node))
+        if f"visits {name} again." in reason or f"has visited {name}." in reason
+    ]
+    return [max(named)[1]] if named else []
 
 
 def _when(story: Story, events: int) -> str:

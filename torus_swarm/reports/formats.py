@@ -13,9 +13,9 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.files.spaces import OneSpace, space_named
 from torus_swarm.files.starts import CountsLike
-from torus_swarm.model.algorithm import Algorithm
+from torus_swarm.model.algorithm import Algorithm, WrongSpace
 from torus_swarm.model.arguments import checks_arguments
-from torus_swarm.model.torus import TorusLike, as_lattice
+from torus_swarm.model.space import Space
 from torus_swarm.reports.animation import animate
 from torus_swarm.reports.campaign import campaign_page
 from torus_swarm.reports.drawing import draw
@@ -27,6 +27,7 @@ from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.rule_figure import rule_figure
 from torus_swarm.reports.run_page import run_page
 from torus_swarm.reports.shapes import Drawing
+from torus_swarm.reports.sheet import Sheet
 from torus_swarm.reports.story import read_story
 from torus_swarm.reports.strip import centred, is_a_strip, strip
 from torus_swarm.reports.svg import to_svg
@@ -60,8 +61,8 @@ def report(
     out: str | Path | None = None,
     at: int | str | range | None = None,
     crop: bool = False,
-    torus: TorusLike | None = None,
     algorithm: AlgorithmLike = None,
+    **space: Unpack[OneSpace],
 ) -> Path:
     """Report on a run, a counterexample, a campaign, a check or a start file. Return the file.
 
@@ -69,7 +70,8 @@ def report(
     .svg or .tex. The last two draw the configuration after `at` moves, by default the start, or a
     strip of steps such as "0-3" or "all". For a run, .csv lists the events, and .json is a trace
     for Perfetto. A check gives a table, as .html, .csv or .tex.
-    For a start file, `torus` gives a missing size, and `algorithm` its colours, marks and orders.
+    For a start file, `torus`, `graph` or their like gives a missing space, and `algorithm` its
+    colours, marks and orders.
     No code that a trace names is run.
     """
     path = Path(path)
@@ -87,18 +89,20 @@ def report(
             f"{'--crop' if at is None else '--at'} picks what a figure shows of a run. Leave it"
             " out, or name a run and an --out that ends in .svg or .tex."
         )
-    for flag, value in ("--torus", torus), ("--algorithm", algorithm):
+    for flag, value in {**space, "algorithm": algorithm}.items():
         if value is not None and kind != "start file":
-            raise InputError(f"{flag} is for start files, and {path} is a {kind}. Leave it out.")
+            raise InputError(f"--{flag} is for start files, and {path} is a {kind}. Leave it out.")
 
     if kind == "campaign":
         content = campaign_page(source.parent, out).encode()
     elif kind == "check":
-        content = verdicts_as(out, read_record(source))
+        content = verdicts_as(out, read_record(source), source.parent)
     elif kind == "trace":
         content = _report_on_a_trace(source, out, at, crop)
     else:
-        content = _FIGURES[suffix](draw(_start_picture(source, torus, algorithm))).encode()
+        content = _FIGURES[suffix](
+            draw(_start_picture(source, space_named(space), algorithm))
+        ).encode()
     write_output(out, content, source)
     return out
 
@@ -115,9 +119,15 @@ def draw_rules(
     out, source = Path(out).expanduser(), find_algorithm(algorithm)
     if (write := _FIGURES.get(out.suffix.lower())) is None:
         raise InputError(f"Cannot write {out.name!r}. Give --out a name ending in .svg or .tex.")
-    figure = rule_figure(*rules_of(source, space_named(space), robots))
+    rules, senses = rules_of(source, space_named(space), robots)
+    with AlgorithmProxy(source) as proxy:
+        figure = rule_figure(rules, senses, proxy.ask(_is_ordered))
     write_output(out, write(figure).encode(), None)
     return out
+
+
+def _is_ordered(algorithm: Algorithm) -> bool:
+    return bool(algorithm.table and algorithm.table.ordered)
 
 
 def _report_on_a_trace(trace: Path, out: Path, at: int | str | range | None, crop: bool) -> bytes:
@@ -138,19 +148,24 @@ def _export(trace: Path, out: Path) -> bytes:
     return _EXPORTS[out.suffix.lower()](trace)
 
 
-def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> Drawing:
+def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> Drawing | Sheet:
     story = read_story(trace)
     if isinstance(at, range) or is_a_strip(at):
         return strip(story, at, crop)
     picture = picture_after(story, at or 0)
-    return draw(centred([picture], as_lattice(story.world.space), crop)[0] if crop else picture)
+    return draw(centred([picture], story.world.space, crop)[0] if crop else picture)
 
 
-def _start_picture(path: Path, torus: TorusLike | None, algorithm: AlgorithmLike) -> Picture:
+def _start_picture(path: Path, space: Space | None, algorithm: AlgorithmLike) -> Picture:
     """With the algorithm's marks and orders, if the start is one of its own."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
-        start = proxy.choose_start(space_named({"torus": torus}), None, path, seed=0)
-        is_lawful = not proxy.ask(Algorithm.refuses, start)
+        start = proxy.choose_start(space, None, path, seed=0)
+        try:
+            is_lawful = not proxy.ask(Algorithm.refuses, start)
+        except WrongSpace:
+            if algorithm is not None:
+                raise
+            is_lawful = False  # The default algorithm knows no graphs.
         return picture_of_start(start, proxy.explain(start) if is_lawful else None)
 
 

@@ -1,106 +1,32 @@
-"""Where the nodes lie in a picture: a ring stays a ring, and the other spaces are laid flat.
+"""The layout for each space and view: a ring stays a ring, and other lattices are laid flat."""
 
-Figures and pages draw the same `Layout`, so a new kind of space needs only a new function here.
-"""
-
-from collections.abc import Collection, Sequence
-from itertools import product
+from collections.abc import Collection, Iterable, Iterator
+from itertools import groupby, product
 from math import ceil, cos, pi, sin, tan
-from typing import NamedTuple
 
 from torus_swarm.model.lattice.views import LatticeModel
 from torus_swarm.model.senses import Model
-from torus_swarm.model.space import Space
+from torus_swarm.model.space import Node, Space, hops_from
 from torus_swarm.model.symmetry import seen_step, upright
-from torus_swarm.model.torus import Node, Step, Torus, as_lattice
-from torus_swarm.reports.palette import BAND_OF, Mark
+from torus_swarm.model.torus import Torus
+from torus_swarm.reports.graph_layout import layout_of_a_graph
+from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Cell, Layout, Step, box
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Polygon, Segment, Shape
 
-STUB = 0.7
-"""How far a picture reaches beyond its outermost nodes."""
-_BAND = 0.42
 _LINE = 0.025
 _WALL = 0.12
 _DOT = 0.055
-_SMALLEST_EM = 0.26
-_SPARSE_SIDE = 30
-"""Beyond this, nodes lie too close for a dot on each and a count on each tower."""
 _MIRRORS = ("↕", "rows mirrored"), ("↔", "columns mirrored"), ("⤡", "transposed")
-
-Box = tuple[float, float, float, float]
-"""Left, top, right and bottom."""
-
-
-def box(left: float, top: float, right: float, bottom: float, ink: Ink) -> Polygon:
-    return Polygon(((left, top), (right, top), (right, bottom), (left, bottom)), ink)
-
-
-class Layout(NamedTuple):
-    size: tuple[int, int]
-    axes: tuple[str | None, str]
-    """What the two sizes count. One that cannot change has no name."""
-    arrows: dict[str, Step]
-    """A sign for each step."""
-    inner: Box
-    """It holds the nodes, and the robots on them."""
-    frame: Box
-    """It also holds the edges that lead out of the picture."""
-    bounds: Box
-    """It also holds the numbers."""
-    em: float
-    is_sparse: bool
-    ground: Sequence[Shape]
-    numbers: Sequence[Label]
-    tile: Sequence[Point]
-    """The area of one node, around (0, 0)."""
-    places: Sequence[tuple[float, float, float]] = ()
-    """Each node's x, y and angle. Without them, (row, col) lies upright at x = col, y = row."""
-    hop: float = 1
-    """How long a step is drawn."""
-    shifts: Sequence[Point] = ()
-    """Where the picture repeats beyond its edges."""
-    wraps: bool = True
-    obstacles: Collection[Node] = ()
-    least_side: int = 0
-
-    def near(self, node: Node, offset: Point = (0, 0)) -> Point:
-        """The offset turns with the node."""
-        (row, col), (right, down) = node, offset
-        x, y, angle = self.places[row * self.size[1] + col] if self.places else (col, row, 0)
-        return x + right * cos(angle) - down * sin(angle), y + right * sin(angle) + down * cos(
-            angle
-        )
-
-    def along(self, node: Node, step: Step, share: float) -> Point:
-        """Half way across an edge, a robot comes in on the other side."""
-        if share > 0.5:
-            node = (node[0] + step[0]) % self.size[0], (node[1] + step[1]) % self.size[1]
-            share -= 1
-        return self.near(node, (step[1] * share * self.hop, step[0] * share * self.hop))
-
-    def patch(self, node: Node, size: float, ink: Ink) -> Polygon:
-        return Polygon(tuple(self.near(node, (x * size, y * size)) for x, y in self.tile), ink)
-
-    def band(self, mark: Mark) -> Polygon | None:
-        """For a mark on a whole row or column."""
-        (left, top, right, bottom), ink = self.frame, BAND_OF[mark.ink]
-        match mark.row, mark.col:
-            case None, int(col) if self.places:
-                return self.patch((0, col), 1, ink)
-            case None, int(col):
-                return box(col - _BAND, top, col + _BAND, bottom, ink)
-            case int(row), None if not self.places:
-                return box(left, row - _BAND, right, row + _BAND, ink)
-        return None
 
 
 def layout_of(space: Space, stub: float = STUB) -> Layout:
-    torus = as_lattice(space, "Pictures")
-    if torus.is_ring:
-        layout = _ring(torus.cols)
+    if not isinstance(space, Torus):
+        return layout_of_a_graph(space)
+    if space.is_ring:
+        layout = _ring(space.cols)
     else:
-        layout = _flat(*torus.sides, stub, wraps=True) if torus.wraps else _walled(torus)
-    return layout._replace(least_side=torus.min_side)
+        layout = _flat(*space.sides, stub, wraps=True) if space.wraps else _walled(space)
+    return layout._replace(least_side=space.min_side)
 
 
 def view_layout(rows: int, cols: int, is_window: bool) -> Layout:
@@ -126,19 +52,36 @@ def unnumbered(layout: Layout) -> Layout:
     return layout._replace(numbers=(), bounds=(left, top, right, bottom - 1.2 * layout.em))
 
 
-def offsets_in_sight(model: Model) -> list[Step]:
+def nodes_in_sight(model: Model, robots: Iterable[Node]) -> set[Node]:
+    """Return what short-sighted robots on these nodes see. With full sight, nothing is marked."""
+    space, sight = model.space, model.senses.sight
+    if sight is None:
+        return set()
+    if isinstance(model, LatticeModel):
+        offsets = _offsets_in_sight(model)
+        seen = (space.step(node, offset) for node in robots for offset in offsets)
+        return {node for node in seen if node in space}
+    return {to for node in robots for to, hops in hops_from(space, node).items() if hops <= sight}
+
+
+def _offsets_in_sight(model: LatticeModel) -> list[Step]:
     """No offsets for a robot that sees everything."""
     if (sight := model.senses.sight) is None:
         return []
     hops = range(-sight, sight + 1)
-    offsets = product([0] if as_lattice(model.space).has_one_row else hops, hops)
+    offsets = product([0] if model.space.has_one_row else hops, hops)
     return [(down, right) for down, right in offsets if abs(down) + abs(right) <= sight]
 
 
 def view_data(model: Model) -> dict[str, object]:
-    """How a page draws a view: in which layout, with the robot where, and turned how."""
-    assert isinstance(model, LatticeModel)
-    own = max(offsets_in_sight(model), default=(0, 0))[0], model.senses.sight or 0
+    """How a page draws a view: in which layout, with the robot where, and turned how.
+
+    A view of a graph has no layout of its own, and is drawn on the graph.
+    """
+    if not isinstance(model, LatticeModel):
+        as_is = {frame: {"sign": "as is", "name": "not mirrored"} for frame in model.frames}
+        return {"layout": None, "reach": model.senses.sight, "sight": [], "frames": as_is}
+    own = max(_offsets_in_sight(model), default=(0, 0))[0], model.senses.sight or 0
     (rows, cols), (below, beside) = upright(model.space).sides, model.margin
     if is_window := model.senses.sight is not None:
         rows, cols, below, beside = 2 * own[0], 2 * own[1], 1, 1
@@ -154,7 +97,8 @@ def view_data(model: Model) -> dict[str, object]:
     return {
         "layout": layout_data(view_layout(rows + below, cols + beside, is_window)),
         "own": own,
-        "sight": offsets_in_sight(model),
+        "reach": model.senses.sight,
+        "sight": _offsets_in_sight(model),
         "frames": frames,
     }
 
@@ -173,8 +117,8 @@ def shape_data(shape: Shape) -> dict[str, object]:
     return shape._asdict() | {"kind": type(shape).__name__, "ink": shape.ink.css_name}
 
 
-def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Node = (0, 0)) -> Layout:
-    em, is_sparse = max(_SMALLEST_EM, max(rows, cols) / 42), max(rows, cols) <= _SPARSE_SIDE
+def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0)) -> Layout:
+    em, is_sparse = max(SMALLEST_EM, max(rows, cols) / 42), max(rows, cols) <= SPARSE_SIDE
     right, bottom, margin = cols - 1, rows - 1, stub + 2.4 * em
     lines: list[list[Point]]
     lines = [[(x, y) for x in (-stub, 0, right, right + stub)] for y in range(rows)]
@@ -216,7 +160,7 @@ def _walled(grid: Torus) -> Layout:
         box(left, bottom - _WALL, right, bottom, Ink.WALL),
         box(left, top, left + _WALL, bottom, Ink.WALL),
         box(right - _WALL, top, right, bottom, Ink.WALL),
-        *(layout.patch(node, 1.01, Ink.WALL) for node in sorted(grid.obstacles)),
+        *blocks(grid.obstacles, Ink.WALL),
     ]
     if grid.has_one_row:
         arrows = {sign: step for sign, step in layout.arrows.items() if step in grid.steps}
@@ -225,11 +169,30 @@ def _walled(grid: Torus) -> Layout:
     return layout._replace(ground=[*layout.ground, *walls], obstacles=sorted(grid.obstacles))
 
 
+def blocks(cells: Collection[Cell], ink: Ink) -> Iterator[Polygon]:
+    """Cover cells of a flat layout with few rectangles, since TeX can hold only so many paths."""
+    rows_with: dict[tuple[int, int], list[int]] = {}  # By the first and last column of a run.
+    for row, in_row in groupby(sorted(cells), lambda cell: cell[0]):
+        for columns in _runs([col for _, col in in_row]):
+            rows_with.setdefault(columns, []).append(row)
+    reach = 0.505  # Rectangles overlap a little, so that no seam shows.
+    for (left, right), rows in rows_with.items():
+        for top, bottom in _runs(rows):
+            yield box(left - reach, top - reach, right + reach, bottom + reach, ink)
+
+
+def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
+    """Yield the first and the last of each stretch of consecutive numbers in a sorted list."""
+    for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        stretch = [number for _, number in run]
+        yield stretch[0], stretch[-1]
+
+
 def _ring(nodes: int) -> Layout:
     """Node 0 is at the top, and the numbers rise clockwise."""
     arc = 2 * pi / nodes
     radius = max(1.2 / arc, 1.2)
-    em, is_sparse = max(_SMALLEST_EM, 2 * radius / 42), 2 * radius <= _SPARSE_SIDE
+    em, is_sparse = max(SMALLEST_EM, 2 * radius / 42), 2 * radius <= SPARSE_SIDE
     near, far = radius + STUB, radius + STUB + 2.4 * em
 
     def at(col: float, outwards: float = 0) -> Point:

@@ -2,15 +2,27 @@
 
 import inspect
 import re
+from collections.abc import Iterable
 from pathlib import PurePath
 
+from torus_swarm.faults.tolerance import Tolerance, parse_tolerances
 from torus_swarm.files.events import Header
 from torus_swarm.model.senses import Senses, Synchrony
+from torus_swarm.model.space import Space
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.usercode.source import EXEC, bundled_name
 
 _FOLDERS_IN_A_COMMAND = re.compile(r"(?<=')/[^']*/|(?<=[ =:])/\S*/")
 _CHANGE_OF_FOLDER = re.compile(r"(?<=[ :])cd .*? && ")
+_QUOTED_FOLDER = re.compile(r"""(["'])(/[^"'\n]*/)[^"'\n/]+\1""")
+_BARE_FOLDER = re.compile(r"(?<![^\s(=`:])/(?:\.?\w[\w.@+~-]*/)+")
+_FAULT_NOUNS = {
+    "crash": ("crash", "crashes"),
+    "byzantine": ("Byzantine robot", "Byzantine robots"),
+    "displace": ("displaced robot", "displacements"),
+    "misread": ("misread look", "misread looks"),
+    "recolour": ("recoloured robot", "recolourings"),
+}
 
 
 def short_name(reference: str) -> str:
@@ -22,6 +34,36 @@ def short_name(reference: str) -> str:
     if reference.startswith("/"):
         return PurePath(reference).name
     return bundled_name(reference) or reference
+
+
+def without_folders(text: str) -> str:
+    """Cut each absolute path in a message or a traceback down to the name of its file.
+
+    A folder with spaces in its name is known by its quotes, and is then also cut where it has none.
+    """
+    folders = {folder for _, folder in _QUOTED_FOLDER.findall(text)}
+    for folder in sorted(folders, key=len, reverse=True):
+        text = text.replace(folder, "")
+    return _BARE_FOLDER.sub("", text)
+
+
+def space_name(space: Space) -> str:
+    """Return its name, with a proper sign between two sides."""
+    return re.sub(r"(?<=\d)x(?=\d)", "×", space.name)
+
+
+def claim_in_words(tolerates: Iterable[str]) -> str:
+    """Word a claim, as in "up to 2 crashes (on one node)". An empty one has no words."""
+    return " and ".join(map(_tolerance_in_words, parse_tolerances(tolerates)))
+
+
+def _tolerance_in_words(claim: Tolerance) -> str:
+    name = claim.kind.name
+    one, several = _FAULT_NOUNS.get(name, (f"{name} fault", f"{name} faults"))
+    conditions = ["all on one node"] if claim.where == "one-node" else []
+    conditions += ["crashed robots count towards the goal"] if claim.meet == "all" else []
+    amount = f"one {one}" if claim.most == 1 else f"up to {claim.most} {several}"
+    return f"{amount} ({'; '.join(conditions)})" if conditions else amount
 
 
 def number(value: float) -> str:

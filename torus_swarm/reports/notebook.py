@@ -5,7 +5,7 @@ The markup has no script and no style sheet, so it also shows in a notebook that
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from functools import singledispatch
 from html import escape
 from pathlib import Path
@@ -19,13 +19,19 @@ from torus_swarm.deploy.shrink import ShrinkResult
 from torus_swarm.deploy.stress.summary import Score, StressResult
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import short
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.model.start import Start
 from torus_swarm.model.view import View
 from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import model_name, number, short_name
-from torus_swarm.reports.picture import Picture, picture_of_start, picture_of_view
+from torus_swarm.reports.picture import (
+    Picture,
+    picture_of_graph_view,
+    picture_of_start,
+    picture_of_view,
+)
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.story import Story, read_story
 from torus_swarm.reports.svg import to_address
@@ -47,12 +53,13 @@ def _start(start: Start) -> str:
 
 
 @to_html.register
-def _view(view: View) -> str:
+def _view(view: View | GraphView) -> str:
+    picture = picture_of_view(view) if isinstance(view, View) else picture_of_graph_view(view)
     notes = [
         "in a tower" if view.multiplicity else None,
         f"with colour {view.colour}" if view.colour else None,
     ]
-    return _image(picture_of_view(view), ", ".join(["A robot's view", *filter(None, notes)]))
+    return _image(picture, ", ".join(["A robot's view", *filter(None, notes)]))
 
 
 @to_html.register
@@ -96,9 +103,11 @@ def _run(result: RunResult) -> str:
 
 @to_html.register
 def _check(result: VerifyResult) -> str:
+    if (scope := result.scope) and scope.space:
+        scope = replace(scope, space=parse_space(scope.space).short_text)
     facts = {
         **_fields(result, "verdict", "failure", "reason", "warning", "outside_theorem"),
-        "scope": result.scope,
+        "scope": scope,
         "starts checked": result.starts,
         **_fields(result, "states", "worst_case_moves", "worst_case_rounds", "counterexample"),
         "covers larger sizes": "yes" if result.covers_larger_sizes else None,

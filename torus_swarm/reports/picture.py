@@ -1,21 +1,26 @@
-"""One moment, with all that a figure shows of it."""
+"""One moment, with all that a figure shows of it. Nodes are given as cells of the layout."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal, NamedTuple
 
+from torus_swarm.model.graph.view import GraphView
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, Step
 from torus_swarm.model.view import View, nodes_of
-from torus_swarm.reports.layouts import Layout, layout_of, view_layout
+from torus_swarm.reports.graph_layout import graph_layout
+from torus_swarm.reports.layout import Cell, Layout, Step
+from torus_swarm.reports.layouts import layout_of, view_layout
 from torus_swarm.reports.palette import BAND_OF, Mark, Marker, lamps_for
 from torus_swarm.reports.shapes import Ink
 
+Sign = Literal["cross", "diamond", "circle"]
+"""How a robot is marked that a fault has struck."""
+
 
 class Arrow(NamedTuple):
-    node: Node
+    node: Cell
     step: Step
     stale: bool = False
 
@@ -31,7 +36,7 @@ class MovingRobot(NamedTuple):
 class Entry(NamedTuple):
     """One item of the key."""
 
-    symbol: Literal["box", "circle", "disc", "text"]
+    symbol: Sign | Literal["box", "disc", "text"]
     ink: Ink
     text: str
 
@@ -39,27 +44,31 @@ class Entry(NamedTuple):
 @dataclass(frozen=True)
 class Picture:
     layout: Layout
-    stacks: Mapping[Node, str]
+    stacks: Mapping[Cell, str]
     """For each occupied node, a letter for each of its robots, as in `Start.stacks`."""
     lamps: Mapping[str, Ink] = field(default_factory=dict)
     kind: str | None = None
     marks: Sequence[Mark] = ()
     arrows: Sequence[Arrow] = ()
     moving: Sequence[MovingRobot] = ()
-    in_sight: Collection[Node] = ()
-    walls: Collection[Node] = ()
+    in_sight: Collection[Cell] = ()
+    walls: Collection[Cell] = ()
     """In a view. Those of a space are part of its layout."""
-    visited: Collection[Node] = ()
-    failing: Collection[Node] = ()
+    visited: Collection[Cell] = ()
+    failing: Collection[Cell] = ()
     """Where robots collide, or what they neglect."""
+    struck: Collection[tuple[Cell, Sign]] = ()
+    misread: Collection[Cell] = ()
+    """The nodes that a robot has seen wrongly."""
     caption: str = ""
     key: Sequence[Entry] = ()
 
 
 def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
-    marks, stacks = Marker().marks_of(found), start.stacks
+    marks, layout = Marker().marks_of(found), layout_of(start.space)
+    stacks = {layout.cell_of(node): stack for node, stack in start.stacks.items()}
     return Picture(
-        layout_of(start.torus),
+        layout,
         stacks,
         lamps_for("".join(sorted(set(start.colours)))),
         kind=found.kind if found else None,
@@ -72,9 +81,9 @@ def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
 def picture_of_view(view: View) -> Picture:
     """With short sight the robot is in the middle, and else at the top left."""
     rows, cols = view.occupied.shape
-    own: Node = (0, 0) if view.sight is None else (rows // 2, cols // 2)
+    own: Cell = (0, 0) if view.sight is None else (rows // 2, cols // 2)
 
-    def placed(cell: Node) -> Node:
+    def placed(cell: Cell) -> Cell:
         return (own[0] + cell[0]) % rows, (own[1] + cell[1]) % cols
 
     stacks = {placed(cell): _stack_in(view, cell) for cell in nodes_of(view.occupied)}
@@ -83,7 +92,7 @@ def picture_of_view(view: View) -> Picture:
     return Picture(
         view_layout(rows, cols, is_window=view.sight is not None),
         stacks,
-        lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"}))),
+        _lamps_in(stacks),
         marks=marks,
         in_sight=[cell for cell in cells if abs(cell[0] - own[0]) + abs(cell[1] - own[1]) <= sight],
         walls=list(map(placed, nodes_of(view.walls))),
@@ -91,13 +100,26 @@ def picture_of_view(view: View) -> Picture:
     )
 
 
-def _stack_in(view: View, node: Node) -> str:
+def picture_of_graph_view(view: GraphView) -> Picture:
+    """Nodes have the view's numbers, with which the algorithm answers."""
+    nodes = range(len(view.neighbours))
+    stacks = {(0, node): _stack_in(view, node) for node in nodes if view.occupied[node]}
+    marks = [Mark("the robot", 0, 0, Ink.TEAL)]
+    layout = graph_layout(list(map(str, nodes)), view.neighbours)
+    return Picture(layout, stacks, _lamps_in(stacks), marks=marks, key=key_to(marks))
+
+
+def _lamps_in(stacks: Mapping[Cell, str]) -> dict[str, Ink]:
+    return lamps_for("".join(sorted(set("".join(stacks.values())) - {"#"})))
+
+
+def _stack_in(view: View | GraphView, node: Cell | int) -> str:
     if view.colours is not None:
         return "".join(sorted(view.colours[node]))
     return "#" * (1 if view.counts is None else int(view.counts[node]))
 
 
-def ordered_arrows(found: Explanation, stacks: Mapping[Node, str]) -> list[Arrow]:
+def ordered_arrows(found: Explanation, stacks: Mapping[Cell, str]) -> list[Arrow]:
     return [
         Arrow(order.node, order.step)
         for order in found.orders

@@ -4,26 +4,39 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.torus import Node
 from torus_swarm.reports.failure import failure_of
-from torus_swarm.reports.layouts import layout_of, offsets_in_sight
+from torus_swarm.reports.layout import Cell
+from torus_swarm.reports.layouts import layout_of, nodes_in_sight
 from torus_swarm.reports.palette import lamps_for
 from torus_swarm.reports.picture import Arrow, Entry, MovingRobot, Picture, key_to, ordered_arrows
 from torus_swarm.reports.records import Change
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
+from torus_swarm.reports.strikes import Strike, strike_key, strikes_in, tally
 
-Beat = list[Change]
-"""Changes that happen at once: a single one, or those of a round."""
+
+class Beat(NamedTuple):
+    """What happens at once: a single change or fault, or the changes of a round."""
+
+    event: int
+    changes: list[Change]
+    strikes: list[Strike]
 
 
 def beats_of(story: Story) -> list[Beat]:
-    return [list(beat) for _, beat in groupby(story.changes, attrgetter("event"))]
+    strikes = strikes_in(story)
+    events = {change.event for change in story.changes} | {strike.event for strike in strikes}
+    beats = {event: Beat(event, [], []) for event in sorted(events)}
+    for change in story.changes:
+        beats[change.event].changes.append(change)
+    for strike in strikes:
+        beats[strike.event].strikes.append(strike)
+    return list(beats.values())
 
 
 def picture_after(story: Story, moves: int | str) -> Picture:
@@ -35,8 +48,8 @@ def picture_after(story: Story, moves: int | str) -> Picture:
         raise InputError(f"--at cannot be {moves!r}. Give a number of moves from 0 up, or `end`.")
     playback = Playback(story)
     for beat in beats_of(story):
-        playback.look_until(beat[0].event)
-        if isinstance(moves, int) and playback.moves >= moves:
+        playback.look_until(beat.event)
+        if isinstance(moves, int) and playback.moves >= moves and beat.changes:
             break
         playback.land(beat)
     if isinstance(moves, int) and moves > playback.moves:
@@ -46,7 +59,9 @@ def picture_after(story: Story, moves: int | str) -> Picture:
     picture = playback.picture()
     if found := story.commentary.explanation_after(playback.events):
         picture = replace(picture, arrows=ordered_arrows(found, picture.stacks))
-    return replace(picture, key=key_to(picture.marks) + ground_key(story))
+    key = key_to(picture.marks) + ground_key(story) + strike_key(playback.marked)
+    caption = f"after {tally(playback.strikes)}" if playback.strikes else ""
+    return replace(picture, caption=caption, key=key)
 
 
 def ground_key(story: Story) -> list[Entry]:
@@ -63,14 +78,16 @@ def ground_key(story: Story) -> list[Entry]:
 class Playback:
     def __init__(self, story: Story) -> None:
         start = story.header.as_start()
-        self.story, self.torus = story, start.torus
+        self.story = story
         self.events = self.moves = 0
-        self._layout = layout_of(start.torus)
+        self.strikes: list[Strike] = []
+        self.marked: list[Strike] = []
+        """The strikes that still show. A passing one does until its victim acts on a later look."""
+        self._layout = layout_of(start.space)
         self._failure = failure_of(story)
         self._positions = list(start.robots)
         self._colours = list(start.colours or "#" * len(start.robots))
         self._visited = set(start.robots)
-        self._sight = offsets_in_sight(story.world.model)
         self._held: set[Change] = set()
         self._stale_from = {(cycle.robot, cycle.look): cycle.stale_from for cycle in story.cycles}
         moves = (change for change in story.changes if change.kind == "move")
@@ -81,10 +98,13 @@ class Playback:
             self._held.add(self._undecided.pop())
 
     def land(self, beat: Beat) -> None:
-        if self.events < self.story.visits_count_from <= beat[0].event:
+        if self.events < self.story.visits_count_from <= beat.event:
             self._visited = set(self._positions)
-        self.events = beat[0].event + 1
-        for change in beat:
+        self.events = beat.event + 1
+        self.strikes += beat.strikes
+        self.marked += beat.strikes
+        for change in beat.changes:
+            self.marked = [each for each in self.marked if not _outdates(change, each)]
             self._held.discard(change)
             self._positions[change.robot] = change.to
             self._colours[change.robot] = change.colour or self._colours[change.robot]
@@ -95,7 +115,8 @@ class Playback:
         story = self.story
         phase = story.phases[bisect_right(story.phases, self.events, key=attrgetter("since")) - 1]
         is_over = not story.changes or self.events > story.changes[-1].event
-        seen = (self.torus.step(node, offset) for node in self._positions for offset in self._sight)
+        cell_of = self._layout.cell_of
+        failing = self._failure.nodes if is_over and self._failure else ()
         return Picture(
             self._layout,
             self._stacks(without={move.robot for move in gliding}),
@@ -107,19 +128,31 @@ class Playback:
                 MovingRobot(self._arrow(move), progress, self._colours[move.robot])
                 for move in gliding
             ],
-            in_sight={node for node in seen if node in self.torus},
-            visited=() if story.visits is Visits.NONE else set(self._visited),
-            failing=self._failure.nodes if is_over and self._failure else (),
+            in_sight=set(map(cell_of, nodes_in_sight(story.world.model, self._positions))),
+            visited=() if story.visits is Visits.NONE else set(map(cell_of, self._visited)),
+            failing=list(map(cell_of, failing)),
+            struck=sorted(
+                {(cell_of(self._positions[each.robot]), each.sign) for each in self.marked}
+            ),
+            misread=sorted({cell_of(each.misread) for each in self.marked if each.misread}),
         )
 
-    def _stacks(self, without: set[int]) -> dict[Node, str]:
+    def _stacks(self, without: set[int]) -> dict[Cell, str]:
         letters = defaultdict(list)
         for robot, node in enumerate(self._positions):
             if robot not in without:
-                letters[node].append(self._colours[robot])
+                letters[self._layout.cell_of(node)].append(self._colours[robot])
         return {node: "".join(sorted(found)) for node, found in letters.items()}
 
     def _arrow(self, move: Change) -> Arrow:
-        step = self.torus.step_between(move.origin, move.to)
+        step = self._layout.step_between(move.origin, move.to)
         since = self._stale_from[move.robot, move.look or 0]
-        return Arrow(self._positions[move.robot], step, since is not None and since < self.events)
+        # A fault may yet displace the robot, and on a graph the step exists only from there.
+        is_on_its_way = self._positions[move.robot] == move.origin or not self._layout.neighbours
+        origin = self._positions[move.robot] if is_on_its_way else move.origin
+        return Arrow(self._layout.cell_of(origin), step, since is not None and since < self.events)
+
+
+def _outdates(change: Change, strike: Strike) -> bool:
+    is_later = change.look is not None and change.look > strike.event
+    return is_later and change.robot == strike.robot and not strike.is_lasting

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 
 Outcome = Literal["move", "stay", "error", "lost", "open"]
 

@@ -4,12 +4,13 @@ A trace lists a round's looks and answers one by one. Here they come to share on
 that no move is stale and no configuration shows that lay between two answers.
 """
 
+import math
 from bisect import bisect_left
 from operator import attrgetter
 
 from torus_swarm.coordinator.world import World
 from torus_swarm.files.events import Event, Looked
-from torus_swarm.reports.records import Change, LookCycle, RoundSpan
+from torus_swarm.reports.records import Change, FaultRecord, LookCycle, RoundSpan
 
 
 class RoundFinder:
@@ -41,6 +42,21 @@ class RoundFinder:
                 event = self._round_of(change.event).event
                 aligned.append(change._replace(event=event, look=look))
         return aligned
+
+    def aligned_faults(self, faults: list[FaultRecord], changes: list[Change]) -> list[FaultRecord]:
+        """Put a fault at the end of its round if its victim had changed in that round by then.
+
+        The change is shown at that end, and the fault must not come before it. `changes` are as
+        the trace has them.
+        """
+        first_change: dict[tuple[int | None, RoundSpan], int]
+        first_change = {(c.robot, self._round_of(c.event)): c.event for c in reversed(changes)}
+        aligned = []
+        for fault in faults:
+            span = self._round_of(fault.event)
+            is_later = first_change.get((fault.robot, span), math.inf) <= fault.event
+            aligned.append(fault._replace(event=span.event) if is_later else fault)
+        return sorted(aligned, key=attrgetter("event"))
 
     def aligned_cycle(self, cycle: LookCycle) -> LookCycle:
         has_acted = cycle.outcome in ("move", "stay")

@@ -1,6 +1,5 @@
 """Rules as papers print them: what the robot sees, and an arrow to where it goes."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -11,36 +10,55 @@ from torus_swarm.model.tables.cells import ANYTHING, EMPTY, OBSTACLE, ROBOTS, WA
 from torus_swarm.model.tables.rule import Rule, offset_of
 from torus_swarm.model.view import Move
 from torus_swarm.reports.drawing import arrow_shapes, stack_shapes
-from torus_swarm.reports.layouts import box
+from torus_swarm.reports.layout import box
 from torus_swarm.reports.palette import lamps_for
+from torus_swarm.reports.picture import Entry
 from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Segment, Shape
-from torus_swarm.reports.sheet import MOST_PANELS, sheet
+from torus_swarm.reports.sheet import MOST_PANELS, Panel, Sheet
 
 _HOP = 1.2
 _RADIUS = 0.33
 _WORDS = {EMPTY: "empty", WALL: "wall", ROBOTS: "robot", "*": "robot"}
 
 
-def rule_figure(rules: Sequence[Rule], senses: Senses) -> Drawing:
-    """Rules that differ only in their move share a picture."""
-    moves: defaultdict[Rule, list[Move]] = defaultdict(list)
-    for rule in rules:
-        moves[replace(rule, move=Move.STAY)].append(rule.move)
-    if not moves:
+def rule_figure(rules: Sequence[Rule], senses: Senses, is_ordered: bool = False) -> Sheet:
+    """Draw each rule. Those that differ only in their move share a picture, unless order counts."""
+    groups: dict[object, list[Rule]] = {}
+    for place, rule in enumerate(rules):
+        groups.setdefault(place if is_ordered else replace(rule, move=Move.STAY), []).append(rule)
+    if not groups:
         raise InputError("No robot ever acts, so there is no rule to draw. Try other starts.")
-    if len(moves) > MOST_PANELS:
-        raise InputError(f"{len(moves):,} rules are too many for one figure. Draw fewer.")
-    return sheet([(_drawn(rule, its, senses), _caption(rule, its)) for rule, its in moves.items()])
+    if len(groups) > MOST_PANELS:
+        raise InputError(f"{len(groups):,} rules are too many for one figure. Draw fewer.")
+    panels = []
+    for rank, group in enumerate(groups.values(), start=1):
+        rule, moves = group[0], [each.move for each in group]
+        caption = f"{rank}. " * is_ordered + _caption(rule, moves, senses)
+        panels.append(Panel(_drawn(rule, moves, senses), caption))
+    order = Entry("text", Ink.TEXT, "Only the first rule that matches counts.")
+    return Sheet(panels, [order] if is_ordered else [])
 
 
-def _caption(rule: Rule, moves: list[Move]) -> str:
-    may_stay = Move.STAY in moves and (len(moves) > 1 or not rule.colour)
+def _caption(rule: Rule, moves: list[Move], senses: Senses) -> str:
+    before = _own_colours(rule, senses)
+    may_change = rule.colour and before != {rule.colour}
+    may_stay = Move.STAY in moves and (len(moves) > 1 or not may_change)
+    verb = "ends\N{NO-BREAK SPACE}as" if rule.colour in before else "turns"
     notes = [
         rule.own_colours and f"as\N{NO-BREAK SPACE}{rule.own_colours}",
-        rule.colour and f"turns\N{NO-BREAK SPACE}{rule.colour}",
+        f"{verb}\N{NO-BREAK SPACE}{rule.colour}" if may_change else "",
         ("or stays" if len(moves) > 1 else "stays") if may_stay else "",
     ]
     return ": ".join(filter(None, [rule.name, ", ".join(filter(None, notes))]))
+
+
+def _own_colours(rule: Rule, senses: Senses) -> set[str]:
+    """Return the colours that a robot may have when the rule matches."""
+    own_node, possible = rule.cells[0], set(rule.own_colours or senses.colours)
+    stacks = [each for each in own_node.contents if each.kind == ROBOTS]
+    if own_node.is_negated or any(each.or_more or not each.colours for each in stacks):
+        return possible
+    return possible & {colour for each in stacks for colour in each.colours}
 
 
 def _drawn(rule: Rule, moves: list[Move], senses: Senses) -> Drawing:
@@ -82,9 +100,7 @@ def _cell(centre: Point, cell: Cell, senses: Senses, is_own: bool) -> Iterator[S
     elif only and only.kind == ROBOTS:
         text = cell_text(cell, senses).strip("()#")
         stack, lamps = only.colours or "#", lamps_for(senses.colours)
-        yield from stack_shapes(
-            centre, stack, lamps, _RADIUS, text, scale=1.3 if len(text) == 1 else 1
-        )
+        yield from stack_shapes(centre, stack, lamps, _RADIUS, text, scale=1.15)
     elif cell == ANYTHING:
         yield Circle(centre, _RADIUS if is_own else 0.22, Ink.PAPER)
         yield Label(centre, "?", 0.38, Ink.TEXT)

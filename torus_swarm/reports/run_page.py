@@ -4,15 +4,25 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from torus_swarm.coordinator.fault_note import fault_note
 from torus_swarm.coordinator.trace import COUNTEREXAMPLE_NAME
 from torus_swarm.faults import FAULTS
 from torus_swarm.files.results import RESULTS_NAME
 from torus_swarm.model.goals.base import Visits
-from torus_swarm.model.torus import Node
+from torus_swarm.model.space import Node
 from torus_swarm.reports.excerpt import MOST_EVENTS, Excerpt, excerpt_of
 from torus_swarm.reports.failure import failure_of
-from torus_swarm.reports.layouts import Layout, board_layout, layout_data, shape_data, view_data
-from torus_swarm.reports.names import gloss_of, model_name, short_name, tone
+from torus_swarm.reports.layout import Layout
+from torus_swarm.reports.layouts import board_layout, layout_data, shape_data, view_data
+from torus_swarm.reports.names import (
+    claim_in_words,
+    gloss_of,
+    model_name,
+    short_name,
+    space_name,
+    tone,
+    without_folders,
+)
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.palette import Mark, lamps_for
@@ -32,23 +42,28 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
         "replay": replay_command(trace, folder),
         "campaign": campaign_page and link_to(campaign_page, out),
     }
-    return build_page(
-        "run", run_data(story, MOST_EVENTS) | {"origin": origin, "timing": _timing(story)}
-    )
+    data = run_data(story, MOST_EVENTS)
+    summary = data["summary"]
+    for name in "reason", "traceback", "outsideTheorem":
+        summary[name] = summary[name] and without_folders(summary[name])
+    return build_page("run", data | {"origin": origin, "timing": _timing(story)})
 
 
 def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
     """What assets/story.js takes. Of a story with more events than that, it gets an excerpt."""
     world, failure = story.world, failure_of(story)
     end, layout = world.end, board_layout(world.space)
-    part = excerpt_of(story, most_events)
+    part, cell_of = excerpt_of(story, most_events), layout.cell_of
+    named = {cell_of(node): world.space.node_name(node) for node in _nodes_named(story)}
+    cycles = [c._replace(misread=cell_of(c.misread)) if c.misread else c for c in part.cycles]
+    failure = failure and failure._replace(nodes=list(map(cell_of, failure.nodes)))
     return {
         "summary": _summary(story),
-        "space": world.space.name.replace("x", "×"),
+        "space": space_name(world.space),
         "layout": layout_data(layout),
         "view": view_data(world.model),
-        "nodeNames": {",".join(map(str, n)): world.space.node_name(n) for n in _nodes_named(story)},
-        "start": part.positions,
+        "nodeNames": {f"{row},{col}": name for (row, col), name in named.items()},
+        "start": list(map(cell_of, part.positions)),
         "colours": part.colours,
         "events": len(story.times),
         "skipped": {"events": part.first, "moves": part.moves_before, "rounds": part.rounds_before},
@@ -59,8 +74,8 @@ def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
         "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
         "firstLookAt": world.first_look_at,
         "times": [round(time, 6) for time in part.times],
-        "cycles": _table(LookCycle._fields, part.cycles),
-        "changes": _table(Change._fields, [_compact(change) for change in part.changes]),
+        "cycles": _table(LookCycle._fields, cycles),
+        "changes": _table(Change._fields, [_compact(change, layout) for change in part.changes]),
         "faults": _table(FaultRecord._fields, part.faults),
         "rounds": None if part.rounds is None else _table(RoundSpan._fields, part.rounds),
         **_phases(part.phases, layout),
@@ -93,7 +108,9 @@ def _summary(story: Story) -> dict[str, object]:
         "adversary": short_name(header.adversary),
         "seed": None if header.seed is None else str(header.seed),
         "outsideTheorem": header.outside_theorem,
-        "tolerates": header.tolerates,
+        "tolerates": claim_in_words(header.tolerates),
+        "faultNote": fault_note(world),
+        "warning": story.warning,
         "verdict": end and end.verdict,
         "tone": tone(end.verdict if end else ""),
         "reason": end and end.reason,
@@ -153,7 +170,9 @@ def _nodes_named(story: Story) -> set[Node]:
     return {*story.header.start, *(change.to for change in story.changes), *misread}
 
 
-def _compact(change: Change) -> Sequence[object]:
+def _compact(change: Change, layout: Layout) -> Sequence[object]:
+    if layout.names:
+        change = change._replace(origin=layout.cell_of(change.origin), to=layout.cell_of(change.to))
     return *change[:-1], change.spent and _without_last_nones(change.spent)
 
 

@@ -25,6 +25,8 @@ class Ink(StrEnum):
     STALE = "#e5484d"
     SIGHT = "#e6efff"
     VISITED = "#cfeccb"
+    FAULT = "#8e4ec6"
+    FAULTBAND = "#e3cdf7"
 
     # An algorithm's marks.
     AMBER = "#b26a00"
@@ -80,11 +82,13 @@ class Label(NamedTuple):
     size: float
     ink: Ink
     centred: bool = True
+    is_verbatim: bool = False
+    """Whether an underscore stays one, as in the name of a node."""
 
     def runs(self) -> list[tuple[str, bool]]:
         """Each stretch of the text, and whether it is a subscript."""
         text = "".join(letter if letter.isprintable() else " " for letter in self.text)
-        parts = _SUBSCRIPT.split(text)
+        parts = [text] if self.is_verbatim else _SUBSCRIPT.split(text)
         return [(part, index % 2 == 1) for index, part in enumerate(parts) if part]
 
 

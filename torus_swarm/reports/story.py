@@ -66,6 +66,8 @@ class Story:
     placements: list[Placement] = field(default_factory=list)
     rounds: list[RoundSpan] | None = None
     """None for an asynchronous run."""
+    warning: str = ""
+    """What is wrong with the trace, if it was cut short."""
 
     @cached_property
     def phases(self) -> list[Phase]:
@@ -103,12 +105,14 @@ def read_story(trace: Path) -> Story:
             timing.observe(event)
             activity.observe(event)
     builder.finish()
+    story = replace(story, warning=reader.warning)
     if not story.world.in_rounds:
         return story
     return replace(
         story,
         cycles=[finder.aligned_cycle(cycle) for cycle in story.cycles],
         changes=finder.aligned_changes(story.changes),
+        faults=finder.aligned_faults(story.faults, story.changes),
         rounds=finder.rounds,
     )
 

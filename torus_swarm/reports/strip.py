@@ -7,29 +7,31 @@ from itertools import product
 
 from torus_swarm.errors import InputError
 from torus_swarm.model.lattice.wrap import after_the_widest_gap
-from torus_swarm.model.torus import Node, Torus, as_lattice
-from torus_swarm.reports.drawing import draw, draw_key
+from torus_swarm.model.space import Space
+from torus_swarm.model.torus import Node, Torus
+from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.layouts import layout_of, unnumbered, window_layout
 from torus_swarm.reports.picture import Picture, key_to
 from torus_swarm.reports.playback import Beat, Playback, beats_of, ground_key
-from torus_swarm.reports.shapes import Drawing
-from torus_swarm.reports.sheet import MOST_PANELS, sheet
+from torus_swarm.reports.sheet import MOST_PANELS, Panel, Sheet
 from torus_swarm.reports.story import Story
+from torus_swarm.reports.strikes import strike_key
 
 
 def is_a_strip(at: object) -> bool:
     return bool(re.fullmatch(r"all|\d{1,9}[-–](\d{1,9}|end)", str(at)))
 
 
-def strip(story: Story, at: object, crop: bool) -> Drawing:
+def strip(story: Story, at: object, crop: bool) -> Sheet:
     """A step is a move, a change of colour or a fault that shows, or all those of one round."""
     beats = beats_of(story)
     steps = _steps_in(at, len(beats))
     found = list(_pictures(story, beats, steps))
-    pictures = centred([picture for picture, _ in found], as_lattice(story.world.space), crop)
+    pictures = centred([picture for picture, _ in found], story.world.space, crop)
     key = key_to(mark for picture in pictures for mark in picture.marks) + ground_key(story)
-    panels = [(draw(each), caption) for each, (_, caption) in zip(pictures, found, strict=True)]
-    return sheet(panels, draw_key(key) if key else None)
+    key += strike_key(strike for beat in beats[: steps[-1]] for strike in beat.strikes)
+    captions = (caption for _, caption in found)
+    return Sheet(list(map(Panel, map(draw, pictures), captions)), key)
 
 
 def _steps_in(at: object, last: int) -> range:
@@ -49,23 +51,33 @@ def _pictures(story: Story, beats: list[Beat], steps: range) -> Iterator[tuple[P
     rules = {(cycle.robot, cycle.look): cycle.rule for cycle in story.cycles}
     repeats_from = None
     if end and end.cycle_from is not None:
-        repeats_from = sum(beat[0].event < end.cycle_from for beat in beats)
+        repeats_from = sum(beat.event < end.cycle_from for beat in beats)
     caption = "start"
-    for step, beat in enumerate([*beats, []][: steps[-1] + 1]):
+    for step, beat in enumerate([*beats, None][: steps[-1] + 1]):
         if beat:
-            playback.look_until(beat[0].event)
+            playback.look_until(beat.event)
         if step in steps:
             picture = replace(playback.picture(), kind=None)
             yield picture, caption + (", cycle begins" if step == repeats_from else "")
         if beat:
             playback.land(beat)
-            why = (c.kind if c.look is None else rules.get((c.robot, c.look)) for c in beat)
+            why = [rules.get((c.robot, c.look)) for c in beat.changes if c.look is not None]
+            why += (strike.name for strike in beat.strikes)
             caption = f"{step + 1}: {', '.join(filter(None, dict.fromkeys(why)))}".rstrip(": ")
 
 
-def centred(pictures: Sequence[Picture], torus: Torus, crop: bool) -> list[Picture]:
-    """All through one window. Cropped, it has one node to spare around all that is marked."""
-    shown = {node for each in pictures for node in (*each.stacks, *each.failing)}
+def centred(pictures: Sequence[Picture], space: Space, crop: bool) -> list[Picture]:
+    """Show pictures of a lattice through one window. A graph is shown whole, with its names."""
+    if isinstance(space, Torus):
+        return _through_a_window(pictures, space, crop)
+    if crop:
+        raise InputError(f"A {space.name} has no rows and columns to crop. Leave --crop out.")
+    return list(pictures)
+
+
+def _through_a_window(pictures: Sequence[Picture], torus: Torus, crop: bool) -> list[Picture]:
+    """Cropped, the window has one node to spare around all that is marked."""
+    shown = {node for each in pictures for node in (*each.stacks, *each.failing, *each.misread)}
     (top, rows), (left, cols) = (
         _window(places, side, torus.wraps, crop)
         for places, side in zip(zip(*shown, strict=True), torus.sides, strict=True)
@@ -100,6 +112,8 @@ def centred(pictures: Sequence[Picture], torus: Torus, crop: bool) -> list[Pictu
             in_sight=cells_of(each.in_sight),
             visited=cells_of(each.visited),
             failing=cells_of(each.failing),
+            struck=[(cell_of[node], sign) for node, sign in each.struck],
+            misread=cells_of(each.misread),
             walls=[cell for cell, node in nodes.items() if crop and node not in torus],
         )
         for each in pictures

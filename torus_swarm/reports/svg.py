@@ -4,13 +4,15 @@ from base64 import b64encode
 from html import escape
 
 from torus_swarm.reports.shapes import Circle, Drawing, Label, Polygon, Segment, Shape
+from torus_swarm.reports.sheet import Sheet
 
 _HOP_PIXELS, _MAX_PIXELS = 64, 900
 # Some viewers round a font's size before they scale it, so a hop is many units long.
 _UNITS = 100
 
 
-def to_svg(drawing: Drawing) -> str:
+def to_svg(figure: Drawing | Sheet) -> str:
+    drawing = figure.as_one_drawing() if isinstance(figure, Sheet) else figure
     scale = drawing.scale(_HOP_PIXELS, _MAX_PIXELS)
     return "\n".join(
         [

@@ -7,6 +7,7 @@ import { drawNamed, drawTag, drawTower, seatsOf } from "towers";
 const FEW_CIRCLES = 12;
 const [SMALLEST_ARROW_HOP, LARGEST_HOP] = [16, 84];
 const PATCH_SIZES = { sight: 1.01, wall: 1.01, visited: 0.8, red: 0.95 };
+const LEGIBLE_HOP = 22;
 const BAND_NAME = [52, 18];
 
 /** A full board has numbers, and beyond each edge a faint copy of the opposite one. */
@@ -18,10 +19,29 @@ export function drawBoard(canvas, picture, { full }) {
 
 const distance = (one, other) => Math.hypot(...plus(one, other, -1));
 
+/** The box that a small picture shows: all, or if that is too small to read, what is marked. */
+function closeUp({ layout, towers, circles, patches }, { width, height }) {
+  const [left, top, right, bottom] = layout.inner;
+  const marked = [...towers, ...circles, ...patches.filter(({ ink }) => ink === "sight")];
+  const hop = Math.min(width / (right - left), height / (bottom - top));
+  if (hop >= LEGIBLE_HOP || marked.length === 0) return layout.inner;
+  const points = marked.map(({ node }) => pointOf(layout, node));
+  const [across, down] = [width, height].map((pixels, axis) => {
+    const values = points.map((point) => point[axis]);
+    const [low, high] = [Math.min(...values) - 0.7, Math.max(...values) + 0.7];
+    const [first, last] = [layout.inner[axis], layout.inner[axis + 2]];
+    const length = Math.min(last - first, Math.max(high - low, pixels / LEGIBLE_HOP));
+    const begin = Math.max(first, Math.min((low + high - length) / 2, last - length));
+    return [begin, begin + length];
+  });
+  return [across[0], down[0], across[1], down[1]];
+}
+
 class Board {
   constructor(pen, picture, full) {
     const { layout } = picture;
-    const [left, top, right, bottom] = full ? layout.bounds : layout.inner;
+    this.frame = full ? layout.frame : closeUp(picture, pen);
+    const [left, top, right, bottom] = full ? layout.bounds : this.frame;
     // Bands are named in the margins where there is room. The key names them in any case.
     const namesBands = full && picture.hasBands && pen.width > 8 * BAND_NAME[0];
     const [width, height] = plus([pen.width, pen.height], BAND_NAME, namesBands ? -1 : 0);
@@ -37,8 +57,7 @@ class Board {
   at = (place) => this.#pixel(pointOf(this.layout, place));
 
   draw() {
-    const { pen, layout, full } = this;
-    const frame = full ? layout.frame : layout.inner;
+    const { pen, layout, full, frame } = this;
     const [from, to] = [frame.slice(0, 2), frame.slice(2)].map(this.#pixel);
     pen.clipped(...from, ...plus(to, from, -1), () => this.#drawInside());
     if (full) for (const number of layout.numbers) this.#shape(number);
@@ -99,16 +118,20 @@ class Board {
   }
 
   /** One of the shapes of reports/shapes.py. Lines and text stay legible at any scale. */
-  #shape({ kind, ink, start, end, width, dashed, corners, centre, radius, outline, at, text }) {
+  #shape({ kind, ink, start, end, width, dashed, corners, centre, radius, outline, ...label }) {
     const { pen, hop } = this;
     const thickness = Math.min(1.25, 3 * hop * (width ?? outline));
     if (kind === "Segment")
       pen.line([start, end].map(this.#pixel), ink, thickness, dashed ? [3, 4] : []);
     else if (kind === "Polygon") pen.polygon(corners.map(this.#pixel), ink);
-    else if (kind === "Label") pen.text(this.#pixel(at), text, 11, ink);
+    else if (kind === "Label") pen.text(this.#pixel(label.at), label.text, this.#typeSize(label), ink);
     else if (outline) pen.ring(this.#pixel(centre), radius * hop, ink, thickness);
     else pen.disc(this.#pixel(centre), radius * hop, ink);
   }
+
+  /** Names were placed so as not to overlap at their own size, so they grow with the picture. */
+  #typeSize = ({ size, is_verbatim: isName }) =>
+    isName ? Math.max(8, Math.min(14, size * this.hop)) : 11;
 
   /** A name stands at its band's far end, unless another is in the way. */
   #nameBands() {
@@ -126,7 +149,7 @@ class Board {
 
   #arrow({ node, step, ink }) {
     const from = this.at(node);
-    const way = plus(this.at(plus(node, step, 0.25)), from, -1);
+    const way = plus(this.at({ node, step, share: 0.25 }), from, -1);
     const scale = Math.max(this.hop, SMALLEST_ARROW_HOP) / Math.hypot(...way);
     const point = (ahead, aside = 0) =>
       plus(plus(from, way, scale * ahead), [-way[1], way[0]], scale * aside);

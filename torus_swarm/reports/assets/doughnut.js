@@ -1,5 +1,6 @@
 // The torus in space, with the long rings running round the hole.
 
+import { plus } from "layout";
 import { Pen } from "pen";
 
 const TUBE = 0.42;
@@ -9,6 +10,10 @@ const MOST_LINES = 24;
 
 /** Whether a picture repeats both across and down. */
 export const isDoughnut = ({ shifts }) => shifts.some((shift) => shift.every(Boolean));
+
+/** A robot on its way lies between two rows or columns. */
+const rowAndColumn = (place) =>
+  Array.isArray(place) ? place : plus(place.node, place.step, place.share);
 
 /** It is turned so that the node `foremost` faces the viewer. */
 export function drawDoughnut(canvas, { layout, towers, bands, circles }, foremost) {
@@ -57,7 +62,7 @@ export function drawDoughnut(canvas, { layout, towers, bands, circles }, foremos
     }
     const visit = (items, draw) => {
       for (const item of items) {
-        const point = project(turned(item.node));
+        const point = project(turned(rowAndColumn(item.node)));
         if (point.front === front) draw(point.at, item);
       }
     };

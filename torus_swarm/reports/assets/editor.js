@@ -41,6 +41,7 @@ export class Editor {
     byId("rows").min = byId("cols").min = layout.least_side;
     byId("cols").max = layout.axes[0] ? byId("rows").max : LONGEST_RING;
     byId("rows-choice").hidden = !layout.axes[0];
+    byId("cols-choice").hidden = !layout.axes[1];
     show("cols-name", layout.axes[1]);
     this.#caret = [0, 0];
     byId("editor").showModal();

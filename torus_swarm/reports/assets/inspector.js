@@ -32,6 +32,9 @@ export class Inspector {
     Object.assign(this, { story, timed, onFocus });
     this.atLook = new World(story);
     this.atLanding = new World(story);
+    const [left, top, right, bottom] = story.layout.inner;
+    byId("views").classList.toggle("stacked", right - left > 2.5 * (bottom - top));
+    byId("own-frame").parentElement.hidden = !story.view.layout;
     byId("own-frame").onchange = () => this.draw();
   }
 
@@ -51,7 +54,8 @@ export class Inspector {
   }
 
   draw() {
-    if (this.#fault) return this.#drawFault(this.#fault);
+    const endsARound = this.#fault?.event === this.#beat?.event && this.#act?.cycle;
+    if (this.#fault && !endsARound) return this.#drawFault(this.#fault);
     const act = this.#act;
     const cycle = act ? act.cycle : this.story.cycles[0];
     const judged = act?.kind === "move" && cycle && !this.story.rounds;
@@ -63,9 +67,15 @@ export class Inspector {
       ...notation(cycle.rule),
     ];
     show("rule", ...(rule || []));
-    show("beat-text", this.#account(act));
+    show("beat-text", this.#account(act), this.#fault && this.#laterFaults());
     byId("views").hidden = !cycle;
     if (cycle) this.#drawViews(cycle, act);
+  }
+
+  /** The faults that struck robots of this round after they had acted. */
+  #laterFaults() {
+    const faults = this.story.faultsAt(this.#fault.event + 1);
+    return ` After that: ${faults.map(({ name, robot }) => `${name} of robot ${robot}`).join(", ")}.`;
   }
 
   #drawFault({ name, robot, duration: seconds, event }) {
@@ -153,7 +163,7 @@ export class Inspector {
     atLanding.seek(story.rounds ? event + 1 : event);
     const options = {
       ink: act ? inkOf(act) : "held",
-      inOwnFrame: byId("own-frame").checked,
+      inOwnFrame: byId("own-frame").checked && Boolean(story.view.layout),
       home: atLook.positions[cycle.robot],
       circled: story.rounds ? [] : differences(atLook, atLanding, cycle),
       step: cycle.move?.step,

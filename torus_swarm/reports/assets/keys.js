@@ -14,7 +14,7 @@ export function bindButtons(buttons) {
 }
 
 function belongsToTarget({ key, target }) {
-  if (target.matches("dialog, dialog *")) return true;
+  if (target.matches("dialog, dialog *, [type=text]")) return true;
   if (target.matches("select")) return !/^(\w|Escape)$/.test(key);
   return [" ", "Enter"].includes(key) && target.matches("button, summary, a, [type=checkbox]");
 }

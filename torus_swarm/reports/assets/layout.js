@@ -1,4 +1,4 @@
-// A layout as reports/layouts.py describes it. Its lengths are in hops.
+// A layout as reports/layout.py describes it. Its lengths are in hops, and its nodes are cells.
 
 const modulo = (value, length) => ((value % length) + length) % length;
 
@@ -27,9 +27,29 @@ export function near({ places, size }, [row, col], [right, down]) {
   return [x + right * cos - down * sin, y + right * sin + down * cos];
 }
 
-/** A place is a node, or lies between two. */
+/** A place is a node, or {node, step, share} for a point on the way from a node. */
 export function pointOf(layout, place) {
-  const node = place.map(Math.round);
-  const [down, right] = plus(place, node, -1);
-  return near(layout, wrap(layout, node), [right * layout.hop, down * layout.hop]);
+  if (Array.isArray(place)) return near(layout, place, [0, 0]);
+  const { node, step, share } = place;
+  if (layout.neighbours.length > 0) {
+    const [from, to] = [node, plus(node, step)].map((end) => pointOf(layout, end));
+    return plus(from, plus(to, from, -1), share);
+  }
+  // Half way across an edge, a robot comes in on the other side.
+  const [nearest, rest] = share < 0.5 ? [node, share] : [wrap(layout, plus(node, step)), share - 1];
+  return near(layout, nearest, plus([0, 0], [step[1], step[0]], rest * layout.hop));
 }
+
+/** The nodes within so many hops of one, in a layout that lists its neighbours. */
+export function nodesWithin({ neighbours }, [, home], hops) {
+  const reached = new Map([[home, 0]]);
+  for (const [node, distance] of reached) {
+    const next = distance < hops ? neighbours[node].filter((each) => !reached.has(each)) : [];
+    for (const each of next) reached.set(each, distance + 1);
+  }
+  return [...reached.keys()].map((node) => [0, node]);
+}
+
+/** A node as a player would type it. */
+export const spelling = ({ names, size }, [row, col]) =>
+  names[col] ?? (size[0] === 1 ? String(col) : `${row}, ${col}`);

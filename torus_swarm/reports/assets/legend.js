@@ -25,7 +25,7 @@ export function legendOf(story, { focus, legend = [] }) {
     story.failure?.nodes.length > 0 && entry("", "red", story.failure.label),
     story.failure?.robots.length > 0 && entry("round hollow", "bad", "part of the failure"),
     story.faults.length > 0 && entry("round hollow", "fault", "struck by a fault"),
-    story.view.sight.length > 0 && entry("", "sight", `in sight of robot ${focus}`),
+    story.view.reach !== null && entry("", "sight", `in sight of robot ${focus}`),
     showsVisits && entry("", "visited", `visited${visitor}`),
     ...[...marks.values()].map((mark) =>
       mark.node

@@ -1,5 +1,5 @@
 // What there is to draw at one moment. The board and the doughnut both take a picture:
-//   layout     as reports/layouts.py describes it
+//   layout     as reports/layout.py describes it
 //   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note, label}]
 //   tags       [{node, kind, ink, text}]: an enabled robot, a waiting fault, or else a held colour
 //   arrows     [{robot, node, step, ink}]
@@ -7,7 +7,6 @@
 //   circles    [{node, ink}]
 //   patches    [{node, ink}]
 
-import { plus } from "layout";
 import { isStale } from "story";
 import { nodesInSight } from "view";
 import { visitedBetween } from "world";
@@ -43,7 +42,7 @@ export function pictureAt(world, { cursor, progress }, focus) {
   const { story } = world.seek(cursor);
   const beat = story.beatAt(cursor);
   const fault = progress < 1 ? undefined : story.faultAt(cursor);
-  const acts = (!fault && beat?.acts.filter(({ cycle, kind }) => cycle && kind !== "stay")) || [];
+  const acts = ((!fault || fault.event === beat?.event) && beat?.acts.filter(({ cycle, kind }) => cycle && kind !== "stay")) || [];
   const travelling = progress < 1 ? acts.filter(({ kind }) => kind === "move") : [];
   const shown = travelling.length ? beat.event : cursor;
   const { failure } = story;
@@ -51,21 +50,23 @@ export function pictureAt(world, { cursor, progress }, focus) {
   const halos = new Map([
     ...acts.map((act) => [act.robot, inkOf(act)]),
     ...failing.robots.map((robot) => [robot, "bad"]),
-    ...[...story.faultyAt(cursor), ...(fault ? [fault] : [])].map(({ robot }) => [robot, "fault"]),
+    ...[...story.faultyAt(shown), ...(fault ? [fault] : [])].map(({ robot }) => [robot, "fault"]),
   ]);
 
   const eased = progress * progress * (3 - 2 * progress);
   const standing = world.towers(new Set(travelling.map(({ robot }) => robot)));
   const underWay = travelling.map((move) => ({
-    node: plus(move.origin, move.step, eased),
+    node: { node: move.origin, step: move.step, share: eased },
     robots: [move.robot],
   }));
 
   const { kind, gloss, marks } = story.phaseAt(shown);
   const landmarks = marks.map((index) => story.marks[index]);
-  const held = story.heldAt(cursor).map(({ cycle, ...decision }) => {
+  const held = story.heldAt(cursor).map(({ cycle, origin, ...decision }) => {
     const { robot } = cycle;
-    return { ...decision, robot, node: world.positions[robot], ink: inkAt(cycle, shown) };
+    // A fault may yet displace the robot, and along listed edges the step exists only from there.
+    const node = (story.layout.neighbours.length > 0 && origin) || world.positions[robot];
+    return { ...decision, robot, node, ink: inkAt(cycle, shown) };
   });
   const sight = nodesInSight(story, world.positions[focus]);
   return {

@@ -20,7 +20,7 @@ const ENDINGS = {
   unsure: ["Nobody won: this ending says nothing of the algorithm.", "unsure"],
 };
 
-const { faults, maxUploadBytes } = pageData();
+const { maxUploadBytes } = pageData();
 const link = new Link({ onState: showState, onAnswer: acknowledge, onRefusal: refuse });
 const panel = new RobotPanel(link, order, () => viewer);
 const editor = new Editor((start) => link.send({ type: "begin", start }));
@@ -29,6 +29,7 @@ let shown;
 let isHinting = true;
 let wasAtPresent = true;
 let isReloading = false;
+let changesBeforeReload = 0;
 /** What the server said of a request whose effects are still under way. */
 let acknowledgement;
 /** Where the player asked "Can I still win?", so that a winning schedule plays from there. */
@@ -68,8 +69,11 @@ function acknowledge(text) {
   acknowledgement = isUnderWay ? text : undefined;
   if (isUnderWay) return tell("");
   const hasFailed = isReloading && (failingRobot(link.state) || run.summary.verdict === "error");
+  const endsEarlier =
+    isReloading && run.summary.verdict && run.changes.rows.length < changesBeforeReload;
   if (status.remark) tell(isReloading ? `${status.remark} ${KEPT}` : status.remark, "unsure");
   else if (hasFailed) tell(`The algorithm was read again, and it fails. ${KEPT}`, "unsure");
+  else if (endsEarlier) tell(`The algorithm was read again, and ends sooner. ${KEPT}`, "unsure");
   else tell(text);
   isReloading = false;
 }
@@ -86,7 +90,7 @@ function showState(state) {
   const isSameSession = state.session === shown?.session;
   const { cursor, progress, playing, isAtPresent } = before ?? {};
   before?.stop();
-  showSummary(story, run.summary, { name: "playing" });
+  showSummary(story, { ...run.summary, warning: state.warning }, { name: "playing" });
   if (!run.summary.traceback) showTraceback(failingRobot(state)?.failure);
   show("start-class", badge(`${state.startClass} start`, TONES[state.startClass]));
   showAim(state);
@@ -157,6 +161,7 @@ function announce(text, request) {
   link.send(() => {
     tell(text);
     isReloading = request.type === "reload";
+    changesBeforeReload = link.state.run.changes.rows.length;
     return request;
   });
 }
@@ -199,7 +204,9 @@ bindButtons([
   ["save", "k", () => link.send({ type: "save" })],
 ]);
 byId("file").onchange = loadFile;
-byId("board").onclick = ({ offsetX, offsetY }) =>
-  panel.click(viewer.board.robotsAt([offsetX, offsetY]));
-offer("fault", faults, "restart");
+byId("board").onclick = ({ offsetX, offsetY, shiftKey }) => {
+  const robots = viewer.board.robotsAt([offsetX, offsetY]);
+  if (shiftKey || robots.length === 0) panel.faults.aimAt(viewer.board.nodeAt([offsetX, offsetY]));
+  else panel.click(robots);
+};
 addEventListener("resize", () => viewer?.redraw());

@@ -2,6 +2,7 @@
 
 import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
+import { FaultChoice } from "fault-choice";
 import { bindButtons, bindKey } from "keys";
 import { inkAt } from "picture";
 import { pictureOfView, standingOf } from "sights";
@@ -13,7 +14,9 @@ const MOST_ROBOTS_LISTED = 16;
 
 function arrowOf({ options, failure }, { layout: { arrows } }) {
   const sign = (step) => Object.keys(arrows).find((each) => String(arrows[each]) === String(step));
-  const signs = options.map(({ step, colour }) => `${colour ?? ""}${sign(step) ?? ""}` || "·");
+  const signs = options.map(
+    ({ step, colour, to }) => `${colour ?? ""}${to ? (sign(step) ?? "→") : ""}` || "·",
+  );
   return failure ? "!" : [...new Set(signs)].join("");
 }
 
@@ -28,6 +31,7 @@ function describe({ phase }, { to, colour }, { rounds }) {
 
 export class RobotPanel {
   focus = 0;
+  faults = new FaultChoice();
   #frame;
   #cursor;
 
@@ -115,7 +119,9 @@ export class RobotPanel {
       byId("robot-text").replaceChildren(...this.#account(held, cycle), this.#faultsAwaited());
       byId("deeds").replaceChildren(...this.#deeds(held));
       show("mirrors", "Mirror image of the next look", ...this.frames.map(this.#mirrorButton));
+      byId("mirrors").hidden = !story.view.layout;
       byId("inject").disabled = !this.#isLive;
+      this.faults.show(this.state.faults, story.layout, focus);
       this.#drawView(held, cycle);
     });
   }
@@ -213,7 +219,8 @@ export class RobotPanel {
     const look = held ? cycle : { robot: this.focus, frame: this.#frame, look: this.#cursor };
     const world = this.world.seek(look.look);
     const step = held?.options.length === 1 && held.options[0].to && held.options[0].step;
-    const picture = pictureOfView(world, look, { ink: "amber", inOwnFrame: true, step });
+    const inOwnFrame = Boolean(this.story.view.layout);
+    const picture = pictureOfView(world, look, { ink: "amber", inOwnFrame, step });
     const tense = held ? "What it saw" : "What it would see";
     show("saw-caption", `${tense}${standingOf(world, this.focus)}`);
     drawBoard(byId("saw"), picture, { full: false });
@@ -231,8 +238,12 @@ export class RobotPanel {
   }
 
   #look = (robot) => this.order({ type: "serve", robot, frame: this.#frame });
-  #land = (choice) => this.order({ type: "land", robot: this.focus, choice });
+  #land(index) {
+    const choice = this.#heldBy(this.focus)?.options[index]?.choice ?? index;
+    this.order({ type: "land", robot: this.focus, choice });
+  }
+
   #branch = () => this.link.send({ type: "branch", events: this.#cursor });
-  #inject = () => this.order({ type: "inject", fault: byId("fault").value, robot: this.focus });
+  #inject = () => this.order({ type: "inject", ...this.faults.chosen, robot: this.focus });
   #lookAll = () => this.order({ type: "serve", frame: this.#frame });
 }

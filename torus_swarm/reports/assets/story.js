@@ -111,6 +111,10 @@ export class Story {
     return fault?.event === cursor - 1 ? fault : undefined;
   }
 
+  /** The faults that share the last event, as those at the end of a round do. */
+  faultsAt = (cursor) =>
+    this.faults.slice(countBefore(this.faults, cursor - 1), countBefore(this.faults, cursor));
+
   /** The cycle of a robot's latest look. */
   cycleAt(robot, cursor) {
     const { cycles } = this.lanes[robot];
@@ -135,7 +139,7 @@ export class Story {
       const cycle = this.cycleAt(robot, cursor);
       const held =
         cycle?.held ?? [cycle?.move, cycle?.light].filter((each) => each?.event >= cursor);
-      return held.map(({ step, colour }) => ({ cycle, step, colour }));
+      return held.map(({ step, colour, origin }) => ({ cycle, step, colour, origin }));
     });
   }
 

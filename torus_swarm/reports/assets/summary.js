@@ -23,7 +23,7 @@ export function showSummary(story, summary, unfinished) {
     name,
     `algorithm ${summary.algorithm}`,
     summary.model,
-    summary.tolerates.length > 0 && `tolerates ${summary.tolerates.join(" and ")}`,
+    summary.tolerates && `tolerates ${summary.tolerates}`,
     adversary && `adversary ${adversary}`,
     seed && `seed ${seed}`,
     tally("faults", summary.faults),
@@ -45,7 +45,10 @@ export function showSummary(story, summary, unfinished) {
   const rest =
     verdict === "error" && summary.traceback ? summary.traceback.split("\n")[0] : !isTold && reason;
   const lead = story.failure && html("b", {}, story.failure.text, " ");
-  show("reason", lead, ...prose(rest));
+  // Faults are named even where the reason is cut, and where an earlier release left them out.
+  const note = story.failure && !String(rest).includes(summary.faultNote) && summary.faultNote;
+  show("reason", lead, note && `${note} `, ...prose(rest));
+  show("trace-warning", summary.warning);
   byId("reason").className = `notice ${summary.tone}`;
   show("outside", ...prose(outsideTheorem && `Outside the theorem. ${outsideTheorem}`));
   showTraceback(summary.traceback);

@@ -1,6 +1,6 @@
 // What a robot senses. This follows model/senses.py, and a test compares the two.
 
-import { isNode, nodesOf, plus, wrap } from "layout";
+import { isNode, nodesOf, nodesWithin, plus, wrap } from "layout";
 
 /** A step or an offset in the world, as it looks in a mirror image. */
 export function turned({ view }, [down, right], frame) {
@@ -12,8 +12,11 @@ export function turned({ view }, [down, right], frame) {
 export const seenAt = (story, home, frame, node) =>
   wrap(story.view.layout, turned(story, plus(node, home, -1), frame));
 
-const cellsInSight = ({ view, layout }, home) =>
-  view.sight.map((offset) => wrap(layout, plus(home, offset)));
+/** A view with no layout of its own is drawn on the world, and its sight follows the edges. */
+function cellsInSight({ view, layout }, home) {
+  if (view.layout) return view.sight.map((offset) => wrap(layout, plus(home, offset)));
+  return view.reach === null ? [] : nodesWithin(layout, home, view.reach);
+}
 
 /** None if the robot sees everything. In a small space, nodes repeat. */
 export const nodesInSight = (story, home) =>
@@ -61,10 +64,15 @@ export function viewOf(world, look, colour = world.colours[look.robot]) {
   const sense = ({ node, robots }, at) => {
     const colourOf = (each) => (each === robot ? colour : world.colours[each]);
     const shown = robots.length ? robots.map(colourOf) : [misreadColour ?? model.colours[0]];
-    const isOwn = String(at) === String(view.own);
+    const isOwn = String(at) === String(view.own ?? home);
     const count = countOf(model, shown.length, isOwn);
     return { node, at, isOwn, count, colours: coloursOf(model, shown) };
   };
+  if (!view.layout) {
+    const all = [...towers.values()].map(({ node }) => node);
+    const seen = view.reach === null ? all : cellsInSight(story, home);
+    return seen.filter((at) => towers.has(String(at))).map((at) => sense(towers.get(String(at)), at));
+  }
   if (view.sight.length === 0) {
     return [...towers.values()].map((tower) =>
       sense(tower, seenAt(story, home, frame, tower.node)),

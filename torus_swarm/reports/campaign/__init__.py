@@ -12,10 +12,10 @@ from torus_swarm.deploy.stress.summary import StressResult, finished_by_all, sum
 from torus_swarm.files.measurements import anchored
 from torus_swarm.files.results import Row, read_results
 from torus_swarm.reports.campaign.causes import causes_of, failure_note
-from torus_swarm.reports.campaign.costs import plots
+from torus_swarm.reports.campaign.costs import by_delay, plots
 from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.campaign.rows import grouped, severity
-from torus_swarm.reports.names import short_name, tone
+from torus_swarm.reports.names import short_name, tone, without_folders
 from torus_swarm.reports.page import render
 from torus_swarm.usercode.source import BUILT_IN
 
@@ -40,7 +40,9 @@ def campaign_page(folder: Path, out: Path) -> str:
         coverage=coverage(result),
         matrices={name: _cells(by_algorithm[name]) for name in result.algorithms if rows},
         plots=plots(compared, "algorithm" if len(result.algorithms) > 1 else "adversary"),
+        delays=by_delay(rows),
         tone=tone,
+        shareable=without_folders,
     )
 
 

@@ -13,7 +13,7 @@ from torus_swarm.files.results import Row
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
 from torus_swarm.reports.drawing import draw
-from torus_swarm.reports.names import count, short_name
+from torus_swarm.reports.names import count, short_name, without_folders
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command, write_output
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.run_page import run_page
@@ -87,7 +87,9 @@ def _example(shrunk: Shrunk) -> Listed:
 def _run(row: Row) -> Listed:
     size = f"{count(row.robots, 'robot')} on a {parse_space(row.torus).name}"
     faults = "" if row.faults == "none" else f", faults {row.faults}"
-    return Listed(f"Run {row.run}", f"{size}, adversary {short_name(row.adversary)}{faults}")
+    delay = f", delay {row.delay}" if row.delay else ""
+    setting = f"{size}, adversary {short_name(row.adversary)}{delay}{faults}"
+    return Listed(f"Run {row.run}", without_folders(setting))
 
 
 def _with_trace(entry: Listed, campaign: Path, name: str, out: Path | None) -> Listed:
@@ -107,10 +109,10 @@ def _with_trace(entry: Listed, campaign: Path, name: str, out: Path | None) -> L
         write_output(page, run_page(story, page, out).encode(), trace)
     except InputError as error:
         # One damaged run must not hide the rest of the campaign.
-        return entry._replace(problem=str(error).replace(f"{campaign}/", ""))
+        return entry._replace(problem=without_folders(str(error).replace(f"{campaign}/", "")))
     ends = picture_after(story, 0), picture_after(story, "end")
     return entry._replace(
         link=link_to(page, out),
-        reason=story.world.end.reason if story.world.end else "",
+        reason=without_folders(story.world.end.reason) if story.world.end else "",
         pictures=[to_address(draw(picture)) for picture in ends],
     )

@@ -1,5 +1,6 @@
 """What the runs that met their goal took, in moves and seconds. assets/plot.html draws it."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from math import ceil, floor, log10
@@ -12,7 +13,7 @@ from torus_swarm.files.delays import parse_delays
 from torus_swarm.files.results import Row
 from torus_swarm.model.kinds import parse_space
 from torus_swarm.reports.campaign.rows import Severity, grouped, severity
-from torus_swarm.reports.names import short_name
+from torus_swarm.reports.names import short_name, without_folders
 
 
 @cache
@@ -46,6 +47,8 @@ class Spread(NamedTuple):
     median: float
     high: float
     runs: int
+    delay: str
+    """Its name, on the axis of delays. Those with one mean each have their own point."""
 
 
 class Series(NamedTuple):
@@ -82,6 +85,24 @@ class Plot(NamedTuple):
     y: Scale
 
 
+class DelayRow(NamedTuple):
+    delay: str
+    verdicts: dict[str, int]
+    medians: list[float | None]
+    """Of the seconds and of the stale moves, over the runs that met their goal."""
+
+
+def by_delay(rows: list[Row]) -> list[DelayRow]:
+    """Return a row for each delay, if the campaign names any."""
+    table = []
+    for delay, runs in grouped(rows, attrgetter("delay")).items():
+        fine = [(run.seconds, run.stale_moves) for run in runs if severity(run) is Severity.FINE]
+        medians = np.median(fine, axis=0).tolist() if fine else [None, None]
+        verdicts = dict(Counter(run.verdict for run in runs).most_common())
+        table.append(DelayRow(without_folders(delay) or "the adversary's own", verdicts, medians))
+    return table if any(row.delay for row in rows) else []
+
+
 def plots(rows: list[Row], series_by: str) -> list[Plot]:
     """A size that never varies gets none. `series_by` is the column that tells the lines apart."""
     fine = [row for row in rows if severity(row) is Severity.FINE]
@@ -105,9 +126,10 @@ def _plot(rows: list[Row], column: str, names: list[str], measure: str, size: st
     measured = attrgetter(measure.replace(" ", "_"))
     for index, name in enumerate(names):
         points = []
-        for x, runs in sorted(grouped(by_name[name], _AXES[size]).items()):
+        by_place = grouped(by_name[name], lambda r: (_AXES[size](r), r.delay * (size == _DELAY)))
+        for (x, delay), runs in sorted(by_place.items()):
             low, median, high = np.percentile(list(map(measured, runs)), (10, 50, 90))
-            points.append(Spread(x, low, median, high, len(runs)))
+            points.append(Spread(x, low, median, high, len(runs), without_folders(delay)))
         # Each hue lies in the widest gap that the earlier ones leave.
         colour = f"oklch({(0.5, 0.63, 0.76)[index // 3 % 3]} 0.16 {260 + index * _GOLDEN_ANGLE})"
         series.append(Series(short_name(name), colour, points))

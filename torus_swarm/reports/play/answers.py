@@ -41,4 +41,6 @@ def _answer(search: WinSearch, game: Game) -> str:
     return (
         f"No. Every fair {now.synchrony.upper()} schedule {faults} meets the goal"
         f" from the position {where}, with the moves held there ({outcome.states:,} states)."
+        " That is about this position only: an earlier one or another start may still be won, and"
+        " `verify` tries them all."
     )

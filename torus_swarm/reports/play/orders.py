@@ -2,12 +2,10 @@
 
 from torus_swarm.deploy.play import Game
 from torus_swarm.errors import InputError, unknown_name
-from torus_swarm.faults import FAULTS
-from torus_swarm.faults.base import Occasion
-from torus_swarm.faults.tolerance import check_lights
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
 from torus_swarm.reports.names import short_name
+from torus_swarm.reports.play.faults import checked_injection
 from torus_swarm.scheduler.adversaries import ADVERSARIES, adversary_kind
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import (
@@ -22,10 +20,6 @@ from torus_swarm.scheduler.console import (
 )
 
 GAME_OVER = "The game is over. Undo, or step back and branch."
-PLAYABLE_FAULTS = {
-    name: kind for name, kind in FAULTS.items() if kind.occasion is not Occasion.CONTINUOUS
-}
-"""A slow link means nothing in a game, where the player decides when each message passes."""
 
 
 def adversaries_for(game: Game) -> dict[str, type[Adversary]]:
@@ -54,7 +48,9 @@ def give(order: Command, game: Game) -> str:
     _check(order, game)
     if isinstance(order, HandOver) and order.driver != PLAYER:
         return _hand_over(order, game)
-    game.give(order)
+    game.give(
+        checked_injection(order, game.session.world()) if isinstance(order, Inject) else order
+    )
     return ""
 
 
@@ -87,12 +83,6 @@ def _check(order: Command, game: Game) -> None:
     match order:
         case HandOver(driver) if driver not in (PLAYER, *adversaries_for(game)):
             raise unknown_name("adversary", driver, adversaries_for(game))
-        case Inject(fault) if fault not in PLAYABLE_FAULTS:
-            raise unknown_name("fault", fault, PLAYABLE_FAULTS)
-        case Inject(robot=robot) if robot >= len(world.bodies) or robot in world.crashed:
-            raise InputError(f"There is no live robot {robot}. Choose another.")
-        case Inject(fault):
-            check_lights(FAULTS[fault], world.model.senses)
         case Serve(robot) if is_sequential and (robot is None or world.deciding):
             raise InputError("In this game one robot acts at a time. Let it look, and then land.")
         case Serve(frame=int(frame)) if frame not in world.frames:

@@ -12,24 +12,27 @@ from torus_swarm.deploy.play import Game
 from torus_swarm.files.commentary import COMMENTARY_NAME
 from torus_swarm.model.algorithm import Algorithm, Declaration
 from torus_swarm.model.goals import GOALS
+from torus_swarm.model.space import NO_STEP, Step
 from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetries_of
-from torus_swarm.model.torus import Step, as_lattice
 from torus_swarm.reports.layouts import board_layout, layout_data
-from torus_swarm.reports.names import gloss_of
+from torus_swarm.reports.names import claim_in_words, gloss_of
 from torus_swarm.reports.page import build_page
 from torus_swarm.reports.play.answers import take_answer
-from torus_swarm.reports.play.orders import PLAYABLE_FAULTS, adversaries_for
+from torus_swarm.reports.play.faults import faults_on_offer
+from torus_swarm.reports.play.orders import adversaries_for
 from torus_swarm.reports.play.requests import Draft
+from torus_swarm.reports.play.settings import resized
 from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 from torus_swarm.reports.run_page import run_data
 from torus_swarm.reports.story import Story, read_story
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.console import PLAYER, Waiting
 
+_layout_of = lru_cache(maxsize=1)(board_layout)
+
 
 def markup() -> str:
-    faults = {name: gloss_of(kind) for name, kind in PLAYABLE_FAULTS.items()}
-    return build_page("play", {"faults": faults, "maxUploadBytes": MAX_UPLOAD_BYTES})
+    return build_page("play", {"maxUploadBytes": MAX_UPLOAD_BYTES})
 
 
 def state(game: Game) -> str:
@@ -40,12 +43,15 @@ def state(game: Game) -> str:
     sizes = (_size_of(trace), _size_of(trace.with_name(COMMENTARY_NAME)))
     story, run = _retold(trace, sizes)
     waiting = [_held(message, story) for message in status.waiting]
+    waiting_faults = game.session.waiting_faults()
     is_players_turn = status.driver == PLAYER and status.is_quiet and not story.world.end
     return json.dumps(
         {
             "aim": _aim(game.session.plan.declaration),
             "enabled": game.enabled.find(story.world) if is_players_turn else {},
-            "waitingFaults": msgspec.to_builtins(game.session.waiting_faults()),
+            "waitingFaults": msgspec.to_builtins(waiting_faults),
+            "faults": faults_on_offer(story.world, waiting_faults),
+            "warning": game.session.position.warning,
             "search": game.search and game.search.progress(),
             "answer": game.answer,
             "session": game.sessions,
@@ -80,22 +86,28 @@ def _aim(declaration: Declaration) -> str:
     claims += [] if declaration.collisions else ["has no collision"]
     claims += ["keeps the invariant"] if declaration.has_invariant else []
     aim = f"Your aim: refute the claim that every fair schedule {' and '.join(claims)}."
-    budget = " and ".join(declaration.tolerates)
-    return f"{aim} You may inject {budget}." if budget else aim
+    budget = claim_in_words(declaration.tolerates)
+    return f"{aim} The claim allows for {budget}." if budget else aim
 
 
 def _held(message: Waiting, story: Story) -> dict[str, object]:
-    """Each option with the name of the node that it leads to, and with its rule."""
-    torus, node = story.world.space, story.world.bodies[message.robot].node
-    rules = _rules_in_orders(message.robot, story)
-    options = [
-        asdict(option)
-        | {
-            "to": any(option.step) and torus.node_name(torus.step(node, option.step)),
-            "rule": rules.get(option.step, option.rule),
-        }
-        for option in message.options
-    ]
+    """Each option with its step in the layout, the name of its destination, and its rule."""
+    space, node = story.world.space, story.world.bodies[message.robot].node
+    rules, options = _rules_in_orders(message.robot, story), []
+    # On a graph, several answers may stand for the same neighbours.
+    for option in dict.fromkeys(message.options):
+        to = space.step(node, option.step)
+        # After a displacement, a held step may lead nowhere, and the robot then stays.
+        moves = to != node and to in space
+        options.append(
+            {
+                "choice": message.options.index(option),
+                "step": _layout_of(space).step_between(node, to) if moves else NO_STEP,
+                "to": moves and space.node_name(to),
+                "colour": option.colour,
+                "rule": rules.get(option.step, option.rule),
+            }
+        )
     return asdict(message) | {"options": options}
 
 
@@ -109,7 +121,7 @@ def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
 
 
 def draft_layout(game: Game, size: tuple[int, int]) -> str:
-    return json.dumps(layout_data(board_layout(as_lattice(game.now().start.torus).resized(*size))))
+    return json.dumps(layout_data(board_layout(resized(game.session.plan.start.space, size))))
 
 
 def judgement(game: Game, draft: Draft) -> str:

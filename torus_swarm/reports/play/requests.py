@@ -9,8 +9,10 @@ from torus_swarm.errors import InputError
 from torus_swarm.files.events import Count
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.start import Start
-from torus_swarm.model.torus import Node, as_lattice
+from torus_swarm.reports.layout import Cell
+from torus_swarm.reports.layouts import layout_of
 from torus_swarm.reports.play.orders import GAME_OVER, give
+from torus_swarm.reports.play.settings import changes_since, resized, settings_of
 from torus_swarm.reports.play.uploads import position_in
 from torus_swarm.reports.story import read_story
 from torus_swarm.runtime.messages import Tagged
@@ -19,13 +21,12 @@ from torus_swarm.scheduler.console import PLAYER, Command
 
 class Draft(msgspec.Struct, frozen=True):
     torus: tuple[int, int]
-    robots: tuple[Node, ...]
+    robots: tuple[Cell, ...]
     colours: str = ""
 
     def start_in(self, game: Game) -> Start:
-        start = Start(
-            as_lattice(game.now().start.torus).resized(*self.torus), self.robots, self.colours
-        )
+        space = resized(game.session.plan.start.space, self.torus)
+        start = Start(space, tuple(map(layout_of(space).node_at, self.robots)), self.colours)
         return start.lit(game.proxy.declaration.senses.colours)
 
 
@@ -64,23 +65,29 @@ class Begin(_Request, frozen=True):
     start: Draft
 
     def carry_out(self, game: Game) -> str:
+        before = settings_of(game)
         game.go_to(game.now().begun_anew(self.start.start_in(game)))
-        return ""
+        return changes_since(before, game).lstrip()
 
 
 class Load(_Request, frozen=True):
     content: bytes
 
     def carry_out(self, game: Game) -> str:
+        before = settings_of(game)
         game.go_to(position_in(self.content, game))
-        return "Loaded, with this game's algorithm."
+        changes = changes_since(before, game)
+        remedy = " Undo brings the earlier game back." if changes else ""
+        return f"Loaded, with this game's algorithm.{changes}{remedy}"
 
 
 class Reload(_Request, frozen=True):
     def carry_out(self, game: Game) -> str:
+        before = settings_of(game)
         if game.reload():
             return "The algorithm was read again, and it agrees with the game so far."
-        return "The algorithm has other senses or another goal now, so the game begins again."
+        changes = changes_since(before, game)
+        return f"The algorithm declares another model, so the game begins again.{changes}"
 
 
 class Save(_Request, frozen=True):

@@ -18,7 +18,7 @@ from torus_swarm.files.events import Faulted, HostChanged, Joined, Lit, Moved, S
 from torus_swarm.files.folders import command_line
 from torus_swarm.reports.activity import Activity
 from torus_swarm.reports.layouts import board_layout, layout_data
-from torus_swarm.reports.names import model_name, short_name, tone
+from torus_swarm.reports.names import claim_in_words, model_name, short_name, space_name, tone
 from torus_swarm.reports.palette import lamps_for
 
 _SECONDS_FOR_A_READ = 0.1
@@ -37,6 +37,7 @@ class Feed(ExitStack):
         self.folder = folder
         self._trace = self.enter_context(TraceReader(folder / TRACE_NAME))
         self.world = self._trace.world
+        self._layout = board_layout(self.world.space)
         self._activity = Activity(self.world, _NARROWEST_INTERVAL)
         self._robot_changed_at = [0] * len(self.world.bodies)
         self.host_states: dict[str, str] = {}
@@ -102,7 +103,7 @@ class Feed(ExitStack):
             "looks": world.looks,
             "moves": world.moves,
             "robots": [
-                (robot, body.node, body.colour, body.host)
+                (robot, self._layout.cell_of(body.node), body.colour, body.host)
                 for robot, body in enumerate(world.bodies)
                 if self._robot_changed_at[robot] > seen
             ],
@@ -135,19 +136,19 @@ class Feed(ExitStack):
 
     def _setup(self) -> dict[str, object]:
         """What never changes during a run."""
-        header, torus = self._trace.header, self.world.space
+        header = self._trace.header
         facts = [
             f"run {self.folder.name}",
             f"algorithm {short_name(header.algorithm)}",
             model_name(header),
-            header.tolerates and f"tolerates {' and '.join(header.tolerates)}",
+            header.tolerates and f"tolerates {claim_in_words(header.tolerates)}",
             f"adversary {short_name(header.adversary)}",
             header.seed is not None and f"seed {header.seed}",
         ]
         return {
-            "space": torus.name.replace("x", "×"),
+            "space": space_name(self.world.space),
             "facts": [fact for fact in facts if fact],
-            "layout": layout_data(board_layout(torus)),
+            "layout": layout_data(self._layout),
             "lamps": {key: ink.css_name for key, ink in lamps_for(header.senses.colours).items()},
             "duration": header.duration,
             "reportCommand": command_line("report", self.folder),
