@@ -46,9 +46,9 @@ def run_lines(lines):
             continue
         if "exec:node" in line:
             require(shutil.which("node"), "node is not on PATH")
-        if line.startswith("pdflatex"):
-            require(shutil.which("pdflatex"), "pdflatex is not on PATH")
-        status, word = (re.findall(r"# exit (\d)(?:: (.*))?$", line) or [(0, "")])[0]
+        if (program := line.partition(" ")[0]) in ("pdflatex", "cadical"):
+            require(shutil.which(program), f"{program} is not on PATH")
+        status, word = (re.findall(r"# exit (\d+)(?:: (.*))?$", line) or [(0, "")])[0]
         done = subprocess.run(line, shell=True, env=ENVIRONMENT, capture_output=True, text=True)
         assert (line, done.returncode) == (line, int(status)), done.stderr
         assert word in done.stdout

@@ -177,6 +177,7 @@ def test_a_campaign_over_delays():
 def test_a_synthesised_table_and_its_problem():
     folder = stored("3/synthesis")
     assert verify(algorithm=folder / "algorithm.toml", workers=1).verdict == "holds"
+    assert repeat(folder, workers=1).exit_status == 0
     pytest.importorskip("pysat")
     assert synthesize(folder / "problem.toml").verdict == "found"
 

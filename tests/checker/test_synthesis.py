@@ -144,6 +144,11 @@ def test_tiny_problems_get_the_answer_of_trying_every_table():
             result = synthesize(problem(pictures, **keys))
             assert result.verdict == ("found" if is_found else "impossible"), (seed, keys)
             verdicts[result.verdict] += 1
+            is_found = is_found or any(
+                is_solvable([start], keys, iter(range(150 * CASES))) for start in starts
+            )
+            result = synthesize("problem.toml", some_start=True)
+            assert result.verdict == ("found" if is_found else "impossible"), (seed, keys)
     assert min(verdicts["found"], verdicts["impossible"]) >= CASES // 4
 
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
+from torus_swarm.checker.synthesis.record import SynthesisResult
 from torus_swarm.checker.verifying.repeat import RepeatResult, repeat
 from torus_swarm.cli import options, output
+from torus_swarm.cli.synthesize import print_synthesis
 from torus_swarm.cli.verify import print_result, showing_progress
 
 
@@ -17,10 +19,10 @@ from torus_swarm.cli.verify import print_result, showing_progress
 @options.workers
 @options.as_json
 def command(path: Path, as_json: bool, **flags: Any) -> None:
-    """Repeat a check from nothing, and say whether it agrees.
+    """Repeat a result from nothing, and say whether it agrees.
 
-    PATH is the folder that `verify` wrote, and the algorithm that is saved there is run. The exit
-    status is the verdict's if both checks agree, and 3 if not.
+    PATH is a folder that `verify` or `synthesize` wrote, and an algorithm that is saved there is
+    run. The exit status is the verdict's if both answers agree, and 3 if not.
 
     \b
     Example:
@@ -33,8 +35,11 @@ def command(path: Path, as_json: bool, **flags: Any) -> None:
 
 
 def _print(result: RepeatResult) -> None:
-    print_result(result.check)
+    if isinstance(result.check, SynthesisResult):
+        print_synthesis(result.check)
+    else:
+        print_result(result.check)
     agreement = "agrees" if result.agrees else "does not agree"
-    stored = f"the result that torus-swarm {result.stored_version} stored"
+    stored = f"the result that {f'torus-swarm {result.stored_version}'.strip()} stored"
     lines = ["", f"This {agreement} with {stored}.", *result.differences]
     click.echo(output.printable("\n".join(lines)))

@@ -16,6 +16,7 @@ from torus_swarm.model.kinds import parse_space
 @click.argument("problem", type=click.Path(path_type=Path))
 @options.spaces
 @click.option("--fewest-colours", is_flag=True, help="Use as few of its colours as will do.")
+@click.option("--some-start", is_flag=True, help="One start of each size that works is enough.")
 @click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
 @options.out
 @options.as_json
@@ -29,14 +30,16 @@ def command(problem: Path, as_json: bool, **flags: Any) -> None:
       torus-swarm synthesize examples/problems/three-on-a-ring.toml --ring 5-10
       torus-swarm synthesize examples/problems/four-on-a-ring.toml  # exit 1: impossible
     """
+    # Collecting the search's graph, at once or at exit, would take seconds beyond --timeout.
+    gc.disable()
     with output.status_line() as show:
         result = synthesize(problem, on_progress=show, **options.given(flags))
-    gc.freeze()  # Collecting the search's graph at exit would take seconds beyond --timeout.
-    output.conclude(result, as_json, _print)
+    gc.freeze()
+    output.conclude(result, as_json, print_synthesis)
 
 
-def _print(result: SynthesisResult) -> None:
-    for start in result.unservable:
+def print_synthesis(result: SynthesisResult) -> None:
+    for start in result.unservable + result.chosen_starts:
         name = parse_space(start["space"]).name
         click.echo(output.beside(start["picture"].split("/"), [f"on a {name}"]) + "\n")
     is_unsure = result.is_smallest is False
@@ -48,6 +51,8 @@ def _print(result: SynthesisResult) -> None:
             "ruled out": "\n".join(result.ruled_out),
             "seconds": f"{result.seconds:.1f}",
             "algorithm": result.algorithm and short(result.algorithm),
+            "formula": result.formula and short(result.formula),
+            "folder": result.folder and short(result.folder),
             "rules": result.rules,
             "verdict": result.verdict,
             "reason": result.reason + " Fewer starts may do." * is_unsure,

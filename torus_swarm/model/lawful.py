@@ -46,7 +46,7 @@ class Starts:
     colours: Letters = ""
     """Those that a robot may begin with. By default, only the algorithm's first."""
     pictures: Sequence[str] = ()
-    """The only starts, up to symmetry, as in "GWW" or "#./##". The other nodes are empty."""
+    """The only starts, up to symmetry, as in "GWW" or "+++/+GW". Other nodes are empty."""
     connected: int | None = None
     """The robots are linked by gaps of at most so many hops."""
     min_side: int = ANY_SIDE
@@ -99,6 +99,12 @@ class Starts:
         if (min(torus.sides) if has_sides else torus.size) < self.min_side:
             least = f"sides of {self.min_side}" if has_sides else f"{self.min_side} nodes"
             return f"The algorithm needs {least} or more, not a {torus.name}. Use a larger one."
+        drawn = [each for each in map(read_picture, self.pictures) if len(each.nodes) == robots]
+        if isinstance(torus, Torus) and torus.wraps and drawn and all(p.walls for p in drawn):
+            return (
+                f"The algorithm starts beside a wall, and a {torus.name} has none. Use a grid or a"
+                " line, or leave + out of the pictures."
+            )
         if robots not in self.counts:
             return f"The algorithm is for {spans(self.counts)} robots, not {robots}. Use so many."
         return None

@@ -1,7 +1,8 @@
 """Where a picture of robots may lie in a space: as a start, and as a target.
 
-The picture of a start keeps its empty margin, which can hold the robots away from a wall. The
-picture of a target is only a pattern, which counts in any place and any allowed image.
+The picture of a start keeps its empty margin, which can hold the robots away from a wall. It
+lies against any walls that it shows. The picture of a target is only a pattern, which counts in any
+place and any allowed image.
 """
 
 from collections.abc import Hashable, Iterable, Iterator
@@ -18,6 +19,7 @@ from torus_swarm.model.symmetry import (
     Frames,
     Symmetry,
     frames_of_shape,
+    seen_step,
 )
 from torus_swarm.model.torus import Node, Step, Torus, as_lattice
 
@@ -30,7 +32,7 @@ class _Layout(NamedTuple):
 
     nodes: list[Node]
     colours: str
-    room: Step
+    shifts: tuple[range, range]
     """How far it may be moved down and across. Where the space wraps, symmetries do that."""
 
 
@@ -39,10 +41,10 @@ def pictured_starts(
 ) -> Iterator[Start]:
     """Yield the pictures of so many robots, once in every place and way that they can be laid."""
     seen: set[tuple[tuple[Node, ...], str]] = set()
-    for nodes, letters, room in _layouts(tuple(pictures), torus, colours):
+    for nodes, letters, shifts in _layouts(tuple(pictures), torus, colours):
         if len(nodes) != robots:
             continue
-        for down, across in product(range(room[0] + 1), range(room[1] + 1)):
+        for down, across in product(*shifts):
             moved = tuple((row + down, col + across) for row, col in nodes)
             if (moved, letters) not in seen and all(node in torus for node in moved):
                 seen.add((moved, letters))
@@ -57,9 +59,27 @@ def is_pictured(start: Start, pictures: tuple[str, ...], colours: str) -> bool:
     for image, layout in product(start.images(), _layouts(pictures, torus, colours)):
         if _pattern(image.robots, image.colours) == _pattern(layout.nodes, layout.colours):
             (top, left), (own_top, own_left) = _corner(image.robots), _corner(layout.nodes)
-            if 0 <= top - own_top <= layout.room[0] and 0 <= left - own_left <= layout.room[1]:
+            if top - own_top in layout.shifts[0] and left - own_left in layout.shifts[1]:
                 return True
     return False
+
+
+def shifts_of(picture: Picture, frame: int, torus: Torus) -> tuple[range, range]:
+    """Return how far an image of a picture may lie from the top, and from the left."""
+    spare_rows, spare_cols = _spare_room(picture, frame, torus)
+    if picture.walls and (torus.wraps or min(spare_rows, spare_cols) < 0):
+        return range(0), range(0)
+    if torus.wraps:
+        return range(1), range(1)
+    walls = {seen_step(wall, frame) for wall in picture.walls}
+    return (
+        _shifts_between(max(spare_rows, 0), (-1, 0) in walls, (1, 0) in walls),
+        _shifts_between(max(spare_cols, 0), (0, -1) in walls, (0, 1) in walls),
+    )
+
+
+def _shifts_between(spare: int, touches_near_wall: bool, touches_far_wall: bool) -> range:
+    return range(spare if touches_far_wall else 0, 1 if touches_near_wall else spare + 1)
 
 
 def forms_a_pattern(placement: Start, pictures: tuple[str, ...], colours: str) -> bool:
@@ -81,12 +101,10 @@ def _layouts(pictures: tuple[str, ...], torus: Torus, colours: str) -> list[_Lay
     frames = _frames(torus)
     layouts = []
     for picture in map(read_picture, pictures):
-        spare = {frame: _spare_room(picture, frame, torus) for frame in frames}
-        fitting = [frame for frame in frames if min(spare[frame]) >= 0]
+        fitting = [frame for frame in frames if min(_spare_room(picture, frame, torus)) >= 0]
         for frame in (0,) if picture.sides == torus.sides else fitting or frames:
-            down, across = (0, 0) if torus.wraps else spare[frame]
-            room = max(down, 0), max(across, 0)
-            layouts.append(_Layout(_turned(picture, frame), picture.colours(colours), room))
+            shifts = shifts_of(picture, frame, torus)
+            layouts.append(_Layout(_turned(picture, frame), picture.colours(colours), shifts))
     return layouts
 
 

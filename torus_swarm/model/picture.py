@@ -15,12 +15,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from torus_swarm.errors import InputError
-from torus_swarm.model.torus import Node
+from torus_swarm.model.torus import Node, Step
 
 Rows = list[list[str]]
 
 _CELL = re.compile(r"\([#A-Z]+\)|\S")
 _EMPTY = "."
+WALL = "+"
 
 
 class UnclearPicture(InputError):
@@ -134,10 +135,12 @@ class Picture(NamedTuple):
     """The robots of a pictured start or a target."""
 
     sides: tuple[int, int]
-    """Its rows and columns, with any empty margin."""
+    """Its rows and columns, with any empty margin and without any walls."""
     nodes: tuple[Node, ...]
     letters: str
     """For each robot its colour, or `#`."""
+    walls: frozenset[Step] = frozenset()
+    """The directions in which it touches a wall, such as (-1, 0) for one above it."""
 
     def colours(self, declared: str) -> str:
         """A letter for each robot. One drawn as `#` has the first of the `declared` colours."""
@@ -146,7 +149,10 @@ class Picture(NamedTuple):
 
 @lru_cache(256)
 def read_picture(text: str) -> Picture:
-    """Read a picture of robots, such as `#./2#` or `G(GW)`. A short row ends in empty nodes."""
+    """Read a picture of robots, such as `#./2#`, `G(GW)` or `+++/+GW`.
+
+    A short row ends in empty nodes.
+    """
     try:
         rows = rows_of([each for each in enumerate(text.split("\n"), 1) if each[1].strip()])
     except UnclearPicture as error:
@@ -155,13 +161,37 @@ def read_picture(text: str) -> Picture:
     letters = ""
     for row, cells in enumerate(rows):
         for col, cell in enumerate(cells):
-            if not re.fullmatch(r"[.#A-Z1-9]|\(.+\)", cell):
+            if not re.fullmatch(r"[.#+A-Z1-9]|\(.+\)", cell):
                 raise InputError(
-                    f"The picture {text!r} holds {cell!r}. Use . # a digit, a colour, (AB) or /."
+                    f"The picture {text!r} holds {cell!r}. Use . # a digit, a colour, (AB), + or /."
                 )
-            stack = "#" * int(cell) if cell.isdigit() else cell.strip("().")
+            stack = "#" * int(cell) if cell.isdigit() else cell.strip("().+")
             nodes += [(row, col)] * len(stack)
             letters += stack
     if not nodes:
         raise InputError(f"The picture {text!r} holds no robot. Draw one with #.")
-    return Picture((len(rows), max(map(len, rows))), tuple(nodes), letters)
+    inner_rows, inner_cols, walls = _within_walls(text, rows)
+    moved = tuple((row - inner_rows.start, col - inner_cols.start) for row, col in nodes)
+    return Picture((len(inner_rows), len(inner_cols)), moved, letters, walls)
+
+
+def _within_walls(text: str, rows: Rows) -> tuple[range, range, frozenset[Step]]:
+    """Return the rows and the columns that are no walls, and the sides on which walls stand."""
+    cells = {(row, col): cell for row, own in enumerate(rows) for col, cell in enumerate(own)}
+    drawn_walls = [place for place, cell in cells.items() if cell == WALL]
+    if not drawn_walls:
+        return range(len(rows)), range(max(map(len, rows))), frozenset()
+    others = [place for place, cell in cells.items() if cell != WALL]
+    inner_rows, inner_cols = (range(min(axis), max(axis) + 1) for axis in zip(*others, strict=True))
+    walls: set[Step] = set()
+    for row, col in drawn_walls:
+        if row in inner_rows and col in inner_cols:
+            raise InputError(
+                f"The picture {text!r} has a + among its nodes. A wall runs along a whole side, so"
+                " draw it outside them, as in +++/+#./+.#."
+            )
+        if col in inner_cols:
+            walls.add((-1 if row < inner_rows.start else 1, 0))
+        elif row in inner_rows:
+            walls.add((0, -1 if col < inner_cols.start else 1))
+    return inner_rows, inner_cols, frozenset(walls)

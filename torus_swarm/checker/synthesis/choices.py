@@ -39,7 +39,7 @@ class Choices:
             self._numbers[view] = len(self.views)
             self.views.append(view)
             options = self._kept_option(view, looks) or self._free(view, looks)
-            literals = [self._formula.variable(prefer=not at) for at in range(len(options))]
+            literals = [self._formula.variable() for _ in options]
             self._formula.forbid(*(-literal for literal in literals))
             self.options.update(zip(literals, options, strict=True))
             self.literals.append(literals)

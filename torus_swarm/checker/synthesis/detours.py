@@ -16,11 +16,18 @@ from torus_swarm.model.goals.gather import GatherEventually
 
 
 class Detours:
+    """The bans on detours, one for each placement."""
+
     def __init__(self, formula: Formula) -> None:
         self._formula = formula
         self._ban_at: dict[object, Literal] = {}
         self.bans: dict[Literal, None] = {}
         """Those that are still assumed."""
+
+    @property
+    def variables(self) -> set[Literal]:
+        """The variables of all bans, lifted or not."""
+        return set(self._ban_at.values())
 
     @property
     def are_some_allowed(self) -> bool:

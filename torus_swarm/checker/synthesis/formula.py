@@ -11,6 +11,7 @@ from torus_swarm.checker.core.runner import Runner, keep_deadline
 from torus_swarm.runtime.capacity import usable_memory
 
 Literal = int
+"""A variable's number, or minus that for its negation."""
 Guard = tuple[Literal, ...]
 """Choices of the algorithm that all have to be made."""
 
@@ -20,9 +21,12 @@ _BYTES_A_CLAUSE = 3000
 
 
 class Formula:
+    """A set of clauses that only grows, and the solver that holds them. Close it after use."""
+
     def __init__(self, runner: Runner) -> None:
         self._solver, self._runner, self._variables = Cadical195(), runner, count(1)
-        self._clauses: set[frozenset[Literal]] = set()
+        self.forbidden: set[frozenset[Literal]] = set()
+        """Each clause, as the literals that must not all be true."""
         self._most_clauses = usable_memory() // _BYTES_A_CLAUSE
         # On the main thread, python-sat would take Ctrl-C for itself and leave the solver broken.
         self._thread = ThreadPoolExecutor(1)
@@ -31,20 +35,21 @@ class Formula:
         self._thread.shutdown()
         self._solver.delete()
 
-    def variable(self, prefer: bool = False) -> Literal:
-        variable = next(self._variables)
-        self._solver.set_phases([variable if prefer else -variable])
-        return variable
+    def variable(self) -> Literal:
+        return next(self._variables)
 
     def forbid(self, *literals: Literal) -> None:
-        """They must not all be true."""
-        if (clause := frozenset(literals)) not in self._clauses:
-            self._clauses.add(clause)
+        """Add the clause that these literals are not all true."""
+        if (clause := frozenset(literals)) not in self.forbidden:
+            self.forbidden.add(clause)
             self._solver.add_clause([-literal for literal in clause])
 
     def solve(self, assumptions: Sequence[Literal]) -> bool:
-        """In short turns, between which the deadline and Ctrl-C are heeded."""
-        if len(self._clauses) > self._most_clauses:
+        """Return whether the clauses and the assumptions can all be true.
+
+        The solver works in short turns, between which the deadline and Ctrl-C are heeded.
+        """
+        if len(self.forbidden) > self._most_clauses:
             raise LimitReached(
                 "The memory is full. Use fewer robots or colours, or a smaller space."
             )
@@ -56,9 +61,10 @@ class Formula:
                 return bool(answer)
 
     def model(self) -> list[Literal]:
-        """The value of variable n is at n - 1."""
-        return list(self._solver.get_model())
+        """Return the last solution. The value of variable n is at n - 1."""
+        model: list[Literal] = self._solver.get_model()
+        return model
 
     def core(self) -> list[Literal]:
-        """The assumptions that the last refutation rests on."""
+        """Return the assumptions that the last refutation rests on."""
         return list(self._solver.get_core())

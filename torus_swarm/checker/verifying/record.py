@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -15,6 +16,8 @@ from torus_swarm.usercode.source import Source, save_algorithm
 
 RECORD_NAME = "verdict.json"
 RECORD_FORMAT = 1
+
+Stored = TypeVar("Stored")
 
 
 class Options(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -71,19 +74,24 @@ def write_record(
     save_algorithm(result.folder, source, files_read)
 
 
-def read_record(path: Path) -> Record:
-    remedy = "Name the folder of a check, as `verify` left it."
+def read_versioned(path: Path, kind: type[Stored], latest: int, remedy: str) -> Stored:
+    """Decode a JSON file whose `format` is at most `latest`, or raise InputError."""
     try:
         data = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
-        if (found := msgspec.json.decode(data, type=_AnyRecord).format) > RECORD_FORMAT:
+        if (found := msgspec.json.decode(data, type=_AnyRecord).format) > latest:
             raise InputError(f"{path} has format {found}, which needs a later torus-swarm.")
-        record = msgspec.json.decode(data, type=Record)
+        return msgspec.json.decode(data, type=kind)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}") from None
     except InputError:
         raise
     except UNDECODABLE as error:
         raise InputError(f"Cannot read {path}: {error}. {remedy}") from None
+
+
+def read_record(path: Path) -> Record:
+    remedy = "Name the folder of a check, as `verify` left it."
+    record = read_versioned(path, Record, RECORD_FORMAT, remedy)
     if not record.by_size:
         raise InputError(f"{path} holds no verdict on any size. {remedy}")
     rows = [_with_known_extent(row, record) for row in record.by_size]

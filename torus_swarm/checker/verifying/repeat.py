@@ -1,4 +1,4 @@
-"""`repeat`: ask a stored check's question again from nothing, and compare the answers."""
+"""`repeat`: ask a stored question again from nothing, and compare the answers."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from typing import Any
 
 import msgspec
 
+from torus_swarm.checker.synthesis.record import SYNTHESIS_NAME, SynthesisResult
+from torus_swarm.checker.synthesis.repeat import holds_a_synthesis, repeat_synthesis
 from torus_swarm.checker.verifying.checkpoint import CHECKPOINT_NAME
 from torus_swarm.checker.verifying.record import RECORD_NAME, read_record
 from torus_swarm.checker.verifying.result import SizeResult, VerifyProgress, VerifyResult
@@ -19,6 +21,7 @@ from torus_swarm.files.folders import choose_folder, refuse_to_overwrite
 from torus_swarm.files.units import Seconds
 from torus_swarm.model.arguments import checks_arguments
 from torus_swarm.model.kinds import parse_space
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
 
 _DIVERGED = 3
@@ -26,10 +29,13 @@ _DIVERGED = 3
 
 @dataclass(frozen=True)
 class RepeatResult:
+    """Whether a stored answer was given again, and the new `check` that gave it."""
+
     agrees: bool
     differences: list[str]
     stored_version: str
-    check: VerifyResult
+    """It is empty if the folder does not say."""
+    check: VerifyResult | SynthesisResult
 
     @property
     def exit_status(self) -> int:
@@ -45,14 +51,30 @@ def repeat(
     workers: int | None = None,
     on_progress: Callable[[VerifyProgress], None] = lambda progress: None,
 ) -> RepeatResult:
-    """`path` is the folder of a check. This runs the algorithm that is saved there."""
-    path = Path(path).expanduser().absolute()
+    """Repeat the check or the synthesis whose folder is `path`, and compare the answers.
+
+    This runs the algorithm that is saved there. The other arguments are as for `verify`.
+    """
+    path, folder = Path(path).expanduser().absolute(), choose_folder(out, "repeat")
+
+    def check_table(table: Path, spaces: list[Space], out: Path) -> VerifyResult:
+        _refuse_to_resume(out)
+        return verify(
+            torus=spaces,
+            algorithm=str(table),
+            timeout=timeout,
+            out=out,
+            workers=workers,
+            on_progress=on_progress,
+        )
+
+    path = path.parent if path.name == SYNTHESIS_NAME and path.is_file() else path
+    if holds_a_synthesis(path):
+        again = repeat_synthesis(path, timeout, folder, check_table)
+        return RepeatResult(not again.differences, *again)
     path = path / RECORD_NAME if path.is_dir() else path
-    record, folder = read_record(path), choose_folder(out, "repeat")
-    # `verify` would resume what it finds, and a repetition must start from nothing.
-    refuse_to_overwrite(folder, [CHECKPOINT_NAME, RECORD_NAME])
-    if holds_a_sweep(folder):
-        raise InputError(f"{folder} holds a sweep, and nothing may be resumed. Give a new --out.")
+    record = read_record(path)
+    _refuse_to_resume(folder)
     spaces: Any = list(dict.fromkeys(parse_space(row.space) for row in record.by_size))
     is_saved = record.algorithm.startswith("saved-algorithm.")
     check = verify(
@@ -74,6 +96,13 @@ def repeat(
         if verdict != record.verdict:
             differences.append(f"verdict was {record.verdict}, and is {verdict}")
     return RepeatResult(not differences, differences, record.version, check)
+
+
+def _refuse_to_resume(folder: Path) -> None:
+    """`verify` would resume what it finds, and a repetition must start from nothing."""
+    refuse_to_overwrite(folder, [CHECKPOINT_NAME, RECORD_NAME])
+    if holds_a_sweep(folder):
+        raise InputError(f"{folder} holds a sweep, and nothing may be resumed. Give a new --out.")
 
 
 def _differing(stored: SizeResult, found: SizeResult | None) -> Iterator[str]:

@@ -4,7 +4,8 @@ The content decides the form, not the suffix:
 - `records`: a folder, trace, result or scenario of ours;
 - `literal` and `values`: JSON, Python or numpy;
 - `table` and `coordinates`: one node on each line;
-- `picture` and `plain`: one symbol for each node.
+- `picture` and `plain`: one symbol for each node;
+- `walled`: the same for a part of a grid, with the walls beside it.
 """
 
 from pathlib import Path
@@ -21,6 +22,7 @@ from torus_swarm.files.startfile.prose import without_quotation_marks, without_s
 from torus_swarm.files.startfile.source import StartFile
 from torus_swarm.files.startfile.table import sort_lines
 from torus_swarm.files.startfile.values import read_literal, read_object, state_sizes
+from torus_swarm.files.startfile.walled import read_walled_picture
 from torus_swarm.model.algorithm import DEFAULT_TORUS
 from torus_swarm.model.start import Start, random_start
 from torus_swarm.model.torus import Torus
@@ -82,6 +84,8 @@ def _read_text(file: StartFile) -> Start:
         # Starts on a ring would otherwise pass for the rows of a torus.
         raise file.error("each line is a start of its own. Copy one to a new file.", 2)
     lines = without_sizes(file, without_printed_extras(file, without_quotation_marks(lines)))
+    if walled := read_walled_picture(file, lines):
+        return walled
     if plain := read_plain_picture(file, lines):
         return plain
     opening = find_opening(lines)

@@ -32,7 +32,7 @@ class StartFile(TextFile):
         first_line_only: bool = False,
     ) -> None:
         super().__init__(path, "start file", first_line_only)
-        self.torus, self._usual = torus, usual
+        self.torus, self.usual = torus, usual
         """The size, once the user or the file has stated it."""
         self.colours = colours
         """The letters that the algorithm declares."""
@@ -46,7 +46,7 @@ class StartFile(TextFile):
 
     @property
     def has_walls(self) -> bool:
-        return not (self.torus or self._usual).wraps
+        return not (self.torus or self.usual).wraps
 
     @contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
@@ -60,7 +60,7 @@ class StartFile(TextFile):
         return self.error(f"{line.text.strip()[:40]!r} {problem}", line.number)
 
     def sized(self, rows: int, cols: int) -> Torus:
-        return (self.torus or self._usual).resized(rows, cols)
+        return (self.torus or self.usual).resized(rows, cols)
 
     def state_size(self, size: TorusLike, line: int | None = None) -> None:
         with self.blaming(line):
@@ -74,10 +74,10 @@ class StartFile(TextFile):
         self.torus = torus
 
     def place(self, placed: Sequence[Placed]) -> Start:
-        if self.torus is None and self._usual.kind == "grid":
-            self.torus = self._usual
+        if self.torus is None and self.usual.kind == "grid":
+            self.torus = self.usual
         if self.torus is None:
-            flags = "--torus, as in 5x6, or --ring" if self._usual.wraps else "--line, as in 9"
+            flags = "--torus, as in 5x6, or --ring" if self.usual.wraps else "--line, as in 9"
             raise self.error(f"a list of nodes does not give the size. Add {flags}.")
         for each in placed:
             with self.blaming(each.line):

@@ -41,7 +41,10 @@ def check_target(target: object, colours: str) -> None:
             ' ["##/##"], or in Python a function that takes a Start'
         )
     for picture in target:
-        read_picture(picture)
+        if read_picture(picture).walls:
+            raise InputError(
+                f"The target {picture!r} has a wall, but a target counts in any place. Leave + out"
+            )
     for letter in sorted(set(filter(str.isalpha, "".join(target))) - set(colours)):
         raise InputError(f"The target uses the colour {letter}. Declare it in colours")
 
