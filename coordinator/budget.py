@@ -12,6 +12,11 @@ if TYPE_CHECKING:
 
 
 class Budget:
+    """Counts a run's faults against what the algorithm claims to tolerate.
+
+    The rules are those of checker/core/strikes.py. A fault beyond them excuses the algorithm.
+    """
+
     def __init__(self, world: "World", tolerates: tuple[str, ...], collisions: bool) -> None:
         self._world, self._collisions = world, collisions
         self.claim = {each.kind: each for each in parse_tolerances(tolerates)}
@@ -23,7 +28,7 @@ class Budget:
         return kind in self.claim and self.spent[kind] < self.claim[kind].most
 
     def is_the_moment(self, kind: type[Fault], robot: int) -> bool:
-        """A crash may come at any time, and a misreading comes with its look."""
+        """Whether such a fault may strike now. A crash or a misreading may at any time."""
         world = self._world
         if kind.fate is Fate.KILLED or kind.occasion is Occasion.LOOK:
             return True
@@ -42,11 +47,11 @@ class Budget:
         return is_with_the_crashed or self.claim[kind].where == "anywhere"
 
     def barred_nodes(self) -> set[Node]:
-        """Where robots must not meet, it is not for the adversary to put them together."""
+        """Return the nodes on which a displaced robot may not be put, because robots must not meet."""
         return set() if self._collisions else set(self._world.heights)
 
     def spend(self, kind: type[Fault], robot: int, to: Node | None = None) -> bool:
-        """Call it before the fault takes effect. Returns whether the claim covers it."""
+        """Count a fault, and return whether the claim covers it. Call it before the fault acts."""
         is_covered = self.allows(kind, robot) and not (to and to in self.barred_nodes())
         self.spent[kind] += is_covered
         if is_covered:

@@ -1,8 +1,19 @@
 """Noticing that a run has gone round a fair cycle, which its adversary could repeat for ever.
 
-The state is each robot's node, colour and held decision. It is kept as the XOR of a 128-bit digest
-for each robot, so an event costs the same in any swarm. Even that is spent only while the
-positions keep recurring.
+A run that never ends would otherwise get only a `timeout`. If its exact state recurs, and every
+robot was served in between, the adversary could repeat those events for ever, and that is a proof.
+
+The *exact state* is each robot's node, its colour, and the decision that it holds. Following it
+costs a view and a digest for every look, so the work is done in two stages:
+
+1. `CycleFinder` always follows the *placement*: just nodes and colours, which is cheap. A run that
+   is going round a cycle keeps coming back to earlier placements. A healthy run does so only now
+   and then. A score, the *suspicion*, tells the two apart.
+2. While the suspicion is high, a `_StateFollower` follows the exact state, and reports a cycle when
+   one recurs with a whole epoch in between.
+
+Both keep their state as the XOR of one number for each robot. An event changes one robot, so it
+costs the same in a swarm of any size.
 """
 
 from dataclasses import dataclass
@@ -15,92 +26,117 @@ from torus_swarm.model.senses import Observation
 from torus_swarm.model.space import NO_STEP, Step
 from torus_swarm.runtime.messages import REPLIES, AnsweredView, Snapshot
 
+# The suspicion rises by 8 with each placement that has been seen before, and falls by 1 with each
+# new one. So it grows if more than one placement in nine is a repeat. These numbers decide only how
+# soon a cycle is noticed, and at what cost. No verdict rests on them.
+_RISE_FOR_A_REPEAT = 8
+_SUSPICION_TO_BEGIN = 3 * _RISE_FOR_A_REPEAT
+"""Three repeats in a row start the second stage. One or two happen in healthy runs."""
+_MOST_SUSPICION = 512
+"""So the second stage ends at most this many new placements after the last repeat."""
+
+# These three bound the memory. On reaching the first two, a stage forgets all and begins again.
 _MOST_PLACEMENTS = 1 << 16
-_MOST_ENTRIES = 1 << 19
+_MOST_STATES_AND_ANSWERS = 1 << 19
 _MOST_VIEWS = 256
-# Suspicion rises with each placement that recurs, and falls by one with each that is new.
-_RISE, _ENOUGH_SUSPICION, _MOST_SUSPICION = 8, 24, 512
 
 _Decision = tuple[Step, str | None]
+"""A step in the world, and a new colour or None."""
 _NOTHING: _Decision = NO_STEP, None
+"""What a robot holds if it has no open look, or one that it will answer by staying."""
 
 
 @dataclass(frozen=True)
 class ClosedCycle:
+    """A fair cycle that ends with the latest event."""
+
     since: int
     """How many events come before it."""
     answered: list[AnsweredView]
-    """Some of its looks."""
+    """The latest views, on which the referee tests that the algorithm is deterministic."""
     has_wavered: bool
     """Whether one view has been answered in two ways."""
 
 
 class CycleFinder:
+    """Follows a run, and says when it has closed a cycle. This class is the first stage."""
+
     def __init__(self, world: World) -> None:
         self._world = world
         self._hashes = [self._hash_of(robot) for robot in range(len(world.bodies))]
-        self._placement = self._suspicion = 0
-        self._placements = {0}
-        self._watch: _Watch | None = None
+        self._placement = 0
+        """The XOR of the robots' hashes, and of those that they began with. So it begins at 0."""
+        self._placements_seen = {0}
+        self._suspicion = 0
+        self._follower: _StateFollower | None = None
 
     def observe(self, event: Event) -> None:
+        """Take note of an event that the world has just applied."""
         if type(event) is Moved or type(event) is Lit:
             old, new = self._hashes[event.robot], self._hash_of(event.robot)
             self._hashes[event.robot] = new
             self._placement ^= old ^ new
-        if self._watch:
-            self._watch.observe(event)
+        if self._follower:
+            self._follower.observe(event)
 
     def begin_again(self) -> None:
-        """A fault strikes only so often, so no cycle has one in it."""
-        self._watch = None
+        """Forget the states so far. A fault cannot be repeated for ever, so no cycle has one."""
+        self._follower = None
 
     def closed_cycle(self) -> ClosedCycle | None:
-        """Call it once for each new state that robots can see."""
-        if self._placement in self._placements:
-            self._suspicion = min(self._suspicion + _RISE, _MOST_SUSPICION)
+        """Return the cycle that has just closed, if any.
+
+        Call it once for each new state that robots can see: after a change, or a whole round.
+        """
+        if self._placement in self._placements_seen:
+            self._suspicion = min(self._suspicion + _RISE_FOR_A_REPEAT, _MOST_SUSPICION)
         else:
             self._suspicion = max(self._suspicion - 1, 0)
-            if len(self._placements) == _MOST_PLACEMENTS:
-                self._placements.clear()
-            self._placements.add(self._placement)
-        if self._watch and (not self._suspicion or self._watch.is_full):
-            self._watch = None
-        if not self._watch and self._suspicion >= _ENOUGH_SUSPICION:
-            self._watch = _Watch(self._world)
-        return self._watch.closed_cycle() if self._watch else None
+            if len(self._placements_seen) == _MOST_PLACEMENTS:
+                self._placements_seen.clear()
+            self._placements_seen.add(self._placement)
+        if self._follower and (not self._suspicion or self._follower.is_full):
+            self._follower = None
+        if not self._follower and self._suspicion >= _SUSPICION_TO_BEGIN:
+            self._follower = _StateFollower(self._world)
+        return self._follower.closed_cycle() if self._follower else None
 
     def _hash_of(self, robot: int) -> int:
         body = self._world.bodies[robot]
         return hash((robot, body.node, body.colour))
 
 
-class _Watch:
-    """A held decision shows only when it lands. Until then it is known by the look behind it.
+class _StateFollower:
+    """The second stage: follows the exact state, as the XOR of a 128-bit digest for each robot.
 
-    Once a look's answer has been seen, the same look counts as that answer. So an idle robot has
-    one state, whether it is looking or not, and in whichever mirror image.
+    The trace shows a decision only when it takes effect. Until then, the robot is described by the
+    digest of its look, since the same look leads to the same decision. Once that look has been
+    answered, later ones like it count as that answer from the start. So an idle robot has a single
+    state, whether it is looking or not, and in whichever mirror image.
     """
 
     def __init__(self, world: World) -> None:
         self._world = world
         self._answers: dict[bytes, _Decision | None] = {}
-        """None for a look that has been answered in several ways."""
-        self._open: dict[int, tuple[bytes, _Decision | None]] = {}
-        """Each robot's look, and the answer that was expected."""
-        self._views: dict[bytes, Observation] = {}
+        """The decision for each look's digest, or None if it has been answered in several ways."""
+        self._open_looks: dict[int, tuple[bytes, _Decision | None]] = {}
+        """The digest of each robot's unanswered look, and the decision that was expected of it."""
+        self._latest_views: dict[bytes, Observation] = {}
         self._has_wavered = False
-        self._state, self._parts = 0, [0] * len(world.bodies)
-        self._seen_at: dict[int, int] = {}
+        self._state, self._digests = 0, [0] * len(world.bodies)
+        self._first_seen: dict[int, int] = {}
+        """For each state, how many events had happened when it was seen."""
         self._epochs = Epochs(world)
         for robot, body in enumerate(world.bodies):
+            # A look from before now is unknown, and that robot's state can recur only after it.
             self._update(robot, "unknown" if body.look and robot not in world.faulty else _NOTHING)
 
     @property
     def is_full(self) -> bool:
-        return len(self._seen_at) + len(self._answers) > _MOST_ENTRIES
+        return len(self._first_seen) + len(self._answers) > _MOST_STATES_AND_ANSWERS
 
     def observe(self, event: Event) -> None:
+        """Update the digest of the robot that the event is about."""
         world = self._world
         self._epochs.observe(event)
         match event:
@@ -109,6 +145,7 @@ class _Watch:
             case Looked() if not event.again:
                 self._look(event)
             case Lit(robot):
+                # The new colour shows at once, and the robot is then bound to its step.
                 bound = world.bodies[robot].bound
                 self._learn(robot, (bound, event.colour))
                 self._update(robot, ("bound", bound))
@@ -117,41 +154,44 @@ class _Watch:
             case Stayed(robot):
                 self._answer(robot, NO_STEP)
             case Joined(robot=int(robot)) | Faulted(robot=int(robot)):
-                if not world.bodies[robot].look:
+                if not world.bodies[robot].look:  # A new process has made its look void.
                     self._update(robot, _NOTHING)
 
     def closed_cycle(self) -> ClosedCycle | None:
-        since = self._seen_at.setdefault(self._state, self._world.events)
+        """Return a cycle if the present state was seen before the last whole epoch began."""
+        since = self._first_seen.setdefault(self._state, self._world.events)
         if since > self._epochs.last_began:
             return None
-        # This cycle may suit the goal, and the next one not.
-        self._seen_at[self._state] = self._world.events
+        # The goal may allow this cycle. Then the next one must be judged on its own.
+        self._first_seen[self._state] = self._world.events
         answered = [
-            AnsweredView(*seen, self._answers.get(key)) for key, seen in self._views.items()
+            AnsweredView(*seen, self._answers.get(key)) for key, seen in self._latest_views.items()
         ]
         return ClosedCycle(since, answered, self._has_wavered)
 
     def _look(self, look: Looked) -> None:
         observation = self._world.observation(look)
+        # The same view can mean other steps in the world, so its bearings are part of the look.
         seen = REPLIES.encode(Snapshot.of(0, observation.view))
         seen += repr(observation.bearings.table).encode()
         key = blake2b(seen, digest_size=16).digest()
         expected = self._answers.get(key)
-        self._open[look.robot] = key, expected
+        self._open_looks[look.robot] = key, expected
         self._update(look.robot, _as_held(expected, observation) if expected else key)
-        self._views.pop(key, None)
-        self._views[key] = observation
-        if len(self._views) > _MOST_VIEWS:
-            del self._views[next(iter(self._views))]
+        self._latest_views.pop(key, None)  # This moves it to the end, as the latest.
+        self._latest_views[key] = observation
+        if len(self._latest_views) > _MOST_VIEWS:
+            del self._latest_views[next(iter(self._latest_views))]
 
     def _answer(self, robot: int, step: Step) -> None:
         self._learn(robot, (step, None))
         self._update(robot, _NOTHING)
 
     def _learn(self, robot: int, decision: _Decision) -> None:
-        if robot not in self._open:
+        """Record how a robot has answered its open look."""
+        if robot not in self._open_looks:
             return
-        key, expected = self._open.pop(robot)
+        key, expected = self._open_looks.pop(robot)
         # Steps that the robot cannot tell apart are one decision, whichever the adversary picked.
         bearings, (step, colour) = self._world.bodies[robot].bearings, decision
         alike = bearings.steps_for(bearings.answer_for(step))
@@ -159,14 +199,15 @@ class _Watch:
         if self._answers.setdefault(key, decision) != decision:
             self._answers[key], self._has_wavered = None, True
         if expected not in (None, decision):
-            self._seen_at.clear()  # Some of those states were not what they seemed.
+            self._first_seen.clear()  # The states since its look have assumed the wrong decision.
 
     def _update(self, robot: int, held: object) -> None:
+        """Replace a robot's part of the state. `held` describes the decision that it holds."""
         body = self._world.bodies[robot]
         text = repr((robot, body.node, body.colour, held))
-        part = int.from_bytes(blake2b(text.encode(), digest_size=16).digest())
-        self._state ^= self._parts[robot] ^ part
-        self._parts[robot] = part
+        digest = int.from_bytes(blake2b(text.encode(), digest_size=16).digest())
+        self._state ^= self._digests[robot] ^ digest
+        self._digests[robot] = digest
 
 
 def _as_held(decision: _Decision, look: Observation) -> object:

@@ -5,7 +5,10 @@ from torus_swarm.files.events import Event, Looked, Moved, Stayed
 
 
 class Epochs:
-    """One ends once every correct robot has looked in it, and then answered."""
+    """Follows a run's epochs. One ends once every correct robot has looked in it, and answered.
+
+    A stretch of a run that holds a whole epoch is fair, even if it is repeated for ever.
+    """
 
     def __init__(self, world: World) -> None:
         self._world, self._began = world, world.events
@@ -13,7 +16,7 @@ class Epochs:
         self._served: set[int] = set()
         self._completed = 0
         self.last_began = -1
-        """How many events came before the last whole one."""
+        """How many events came before the last complete epoch."""
 
     @property
     def begun(self) -> int:

@@ -44,8 +44,10 @@ _ILLEGAL_ANSWERS_TO_FAIL = {False: 3, True: 10}
 
 
 class Coordinator:
+    """Serves the requests that the scheduler has let pass."""
+
     def __init__(self, world: World, referee: Referee, history: Iterable[Event] = ()) -> None:
-        """`history` yields each event of an earlier life just after `world` has applied it."""
+        """Resume after the events of `history`, each of which `world` has just applied."""
         self.world, self._referee = world, referee
         self._colours = {None, *world.model.senses.colours}
         self._snapshots: dict[int, Snapshot] = {}
@@ -59,7 +61,7 @@ class Coordinator:
     def handle(
         self, messages: Iterable[Forward | Notes], now: float
     ) -> tuple[list[Event], list[Answer]]:
-        """The events must be in the trace before the answers leave."""
+        """Serve some messages. The events must be in the trace before the answers are sent."""
         self._events, self._answers, self._now = [], [], now
         world, referee = self.world, self._referee
         for message in messages:
@@ -136,6 +138,11 @@ class Coordinator:
         return self._snapshots[robot]
 
     def _act(self, forward: Forward, act: Act) -> Reply | Glowing:
+        """Apply a robot's answer.
+
+        An answer with a new colour and a hop takes two calls. The first changes the colour, and the
+        second, which the adversary may hold for long, makes the hop.
+        """
         world, robot, now = self.world, act.robot, self._now
         body = world.bodies[robot]
         if not body.lit:

@@ -32,6 +32,8 @@ class TableEntry:
 
 
 class FaultTable:
+    """The faults of a run, with what has become of each, and the delay that is in force."""
+
     def __init__(self, faults: Sequence[str] = (), delay: str = "") -> None:
         self.entries = {number: TableEntry(number, spec) for number, spec in enumerate(faults)}
         """The faults that have not ended, by id."""

@@ -15,14 +15,23 @@ from torus_swarm.model.verdict import Verdict
 
 @dataclass(frozen=True)
 class Trace(Displayable):
+    """A whole trace in memory. It can be passed on as a path, and draws itself in a notebook.
+
+    Attributes:
+        path: The file.
+        header: Its first line, with the model, the algorithm and the seed.
+        start: Where the robots began.
+        events: Every later line. Each has `kind`, `t`, and the fields that the manual lists.
+        positions: Where each robot stands after the last event.
+        verdict: How the run ended, or None if the trace stops before that.
+    """
+
     path: Path
     header: Header
     start: Start
     events: list[Event]
     positions: list[Node]
-    """Where each robot stands after the last event."""
     verdict: Verdict | None
-    """None if the trace stops before the run's end."""
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -30,7 +39,17 @@ class Trace(Displayable):
 
 @checks_arguments
 def read_trace(path: str | PathLike[str]) -> Trace:
-    """Read a run's folder, a trace file or a counterexample. No code that it names is run."""
+    """Read a trace. No code that it names is run.
+
+    Args:
+        path: A run's folder, a trace file, a counterexample, or a result that has one.
+
+    Returns:
+        The `Trace`.
+
+    Raises:
+        InputError: The file is missing or damaged, or needs a later torus-swarm.
+    """
     with TraceReader(find_trace(Path(path))) as reader:
         world = reader.world
         start = reader.header.as_start()

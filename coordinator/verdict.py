@@ -225,6 +225,7 @@ class Referee:
         return self._unless_passed(Finding(Verdict.PATROLLED, reason))
 
     def _judge_rest(self) -> None:
+        """Judge a swarm in which every robot has seen the present positions, and stays."""
         world = self._world
         nodes, neglected = self._nodes_occupied(), self._neglected(world.events)
         finding = self._goal.judge_future(
@@ -288,7 +289,7 @@ class Referee:
     def _unless_offered(
         self, success: Finding, offering: list[int], cycle_from: int | None = None
     ) -> None:
-        """Robots that stay only because the adversary picks so have not shown that they rest."""
+        """Conclude with success, unless robots stay only because the adversary picked that option."""
         if self._world.clock.has_time_left:
             return
         if offering and success.verdict is not Verdict.SAFE:
@@ -303,7 +304,11 @@ class Referee:
     def _blame_for_ever(
         self, finding: Finding, answered: list[AnsweredView], cycle_from: int | None = None
     ) -> None:
-        """What has happened once goes on for ever only if the algorithm is a pure function."""
+        """Conclude with a failure that goes on for ever, if the algorithm proves to be
+        deterministic.
+
+        A random algorithm might get out of a rest or a cycle, so it gets `inconclusive`.
+        """
         if not self._is_foreign and (impurity := self._witness.impurity(answered)):
             self._doubt(impurity)
         else:

@@ -54,7 +54,7 @@ class Body:
     colour: str = ""
     host: str = ""
     incarnation: int = -1
-    """Which process is in charge of it; -1 until one has joined."""
+    """The number of the process that is in charge of it, or -1 until one has joined."""
     seq: int = 0
     """That process's last request that took effect. Its join is number 0."""
     look: Looked | None = None
@@ -78,6 +78,13 @@ class Body:
 
 
 class World:
+    """The state of a run after some events. `apply` takes the next one.
+
+    It refuses what physics forbids, such as a move of two hops or one with no look before it. It
+    also keeps count of processes, faults and the clock, so that any reader of a trace knows as much
+    as the coordinator.
+    """
+
     def __init__(
         self,
         start: Start,
@@ -157,7 +164,7 @@ class World:
 
     @property
     def byzantine(self) -> set[int]:
-        """Those that the claim covers. No goal, invariant or fairness is about them."""
+        """The byzantine robots that the claim covers. No goal, invariant or fairness is about them."""
         return set() if self.assumptions_broken else self.faulty - self.crashed
 
     @property
@@ -189,7 +196,7 @@ class World:
         return self.frames[0] if look.frame is None else look.frame
 
     def view(self, look: Looked) -> AnyView:
-        """For a look that is taken now."""
+        """Return the view for a look that is taken now."""
         body, frame = self.bodies[look.robot], self.frame_of(look)
         return self.model.view(
             self.occupancy, body.node, frame, body.colour, look.misread, look.misread_colour
@@ -200,7 +207,7 @@ class World:
         return Observation(self.view(look), self.bodies[look.robot].bearings)
 
     def taking(self, events: Iterable[Event]) -> Iterator[Event]:
-        """Each event, once it has been applied."""
+        """Apply each event, and then yield it."""
         for event in events:
             self.apply(event)
             yield event
@@ -227,6 +234,7 @@ class World:
         self._change_hands(event.robot, fenced=False)
 
     def _look(self, event: Looked) -> None:
+        """Open a look, or show an open one again to a robot's new process."""
         body = self.bodies[event.robot]
         if event.frame is not None and event.frame not in self.frames:
             raise PhysicsError(f"a {self.space.name} has no frame {event.frame}")
@@ -334,6 +342,7 @@ class World:
         self.end = event
 
     def _fault(self, event: Faulted) -> None:
+        """Apply a fault's effect, and note whether it lies beyond the algorithm's claim."""
         kind = kind_of(event)
         # A misreading is charged to the budget with its look.
         is_covered = kind is Misread and kind in self.budget.claim
@@ -381,7 +390,11 @@ class World:
             raise PhysicsError(f"{self.space.node_name(node)} is off the {self.space.name}")
 
     def _change_hands(self, robot: int, fenced: bool) -> None:
-        """A look is void, unless the model needs its answer: after a new colour, or in a round."""
+        """Note that a robot's process is replaced or gone.
+
+        Its open look is void, unless the model still needs the answer: after a new colour, or in a
+        round.
+        """
         body = self.bodies[robot]
         body.stayed, body.needs_snapshot, body.fenced = False, True, fenced
         body.illegal_answers = ()

@@ -31,6 +31,8 @@ def audit(path: Path, algorithm: Source = BUILT_IN) -> str | None:
 
 
 class _Auditor:
+    """Follows a trace, and checks each event against the algorithm and the model of time."""
+
     def __init__(self, trace: TraceReader, source: Source) -> None:
         self._world, self._algorithm = trace.world, load_algorithm(source)
         self._is_foreign = trace.header.is_foreign
@@ -50,6 +52,7 @@ class _Auditor:
         return self._check_event(event) or self._check_round(event)
 
     def _check_event(self, event: Event) -> str | None:
+        """Return what is wrong with one event, apart from its place in a round."""
         world = self._world
         match event:
             case Joined():
@@ -102,7 +105,10 @@ class _Auditor:
         return len(self._round) + len(absent) < len(self._world.bodies)
 
     def _check_end(self, end: Ended) -> str | None:
-        """A robot that overran its time is the one failure that leaves no event."""
+        """Check that the events bear out the verdict.
+
+        An error is exempt, since a robot that overran its time leaves no event.
+        """
         verdict, seen = end.verdict, self._referee.end
         needs_proof = verdict.exit_status in (0, 1) and verdict is not Verdict.ERROR
         if needs_proof and not (seen and seen.verdict is verdict):
@@ -110,7 +116,11 @@ class _Auditor:
         return None
 
     def _compare(self, robot: int, origin: Node, to: Node, colour: str | None) -> str | None:
-        """The step that comes with a colour is checked there. The world holds the robot to it."""
+        """Check that an answer is one which the algorithm gives for the robot's look.
+
+        A step that comes with a colour is checked at the `light` event. The world holds the robot
+        to it.
+        """
         if robot not in self._looks:
             return None
         view, bearings = self._looks.pop(robot)

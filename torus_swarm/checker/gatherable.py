@@ -72,7 +72,7 @@ def gatherable(start: Start, declaration: Declaration = _PAPERS) -> tuple[Gather
 
 
 def _gathering_algorithms(start: Start) -> list[str]:
-    """Those for the paper's model and this kind of space. The ones that claim the start lead."""
+    """List the bundled algorithms for the paper's model here. Those that claim the start lead."""
     names = [
         name
         for name, algorithm in ALGORITHMS.items()

@@ -43,28 +43,40 @@ class Decision:
 
 @dataclass(frozen=True)
 class Inspection(Displayable):
+    """What `inspect` has found out about one start.
+
+    Attributes:
+        start: The start, as it was read or drawn.
+        algorithm: The algorithm's name.
+        start_class: "rigid", "symmetric" or "impossible".
+        why_not_rigid: The symmetry that exchanges two robots, or None.
+        gatherable: "yes", "no" or "unknown": whether any algorithm can gather it.
+        why_gatherable: The symmetry behind a "no", or the check behind a "yes".
+        outside_theorem: Why the algorithm claims nothing for this start, or None.
+        explanation: For an algorithm that gives orders: its class, marks and orders here.
+        warning: That no rule of a table can match, or that two of them disagree.
+        decisions: For any other algorithm: what each robot may do on its first look.
+        error: How the algorithm fails for the first robot that has no decision.
+    """
+
     start: Start
     algorithm: str
     start_class: StartClass
     why_not_rigid: str | None
     gatherable: Gatherable
     why_gatherable: str
-    """The symmetry behind a `no`, or the check behind a `yes`."""
     outside_theorem: str | None
     explanation: Explanation | None
-    """None unless the algorithm is written as orders."""
     warning: str | None = None
-    """That no rule of a table can match, or that two disagree on a view that the start leads to."""
     decisions: tuple[Decision, ...] = ()
-    """Of an algorithm without orders. Where a robot has several, the adversary picks."""
     error: str | None = None
-    """How the algorithm fails for the first robot that has no decision."""
 
     @property
     def rigid(self) -> bool:
         return self.why_not_rigid is None
 
     def as_json(self) -> dict[str, Any]:
+        """Return the fields that `inspect --json` prints."""
         start, seen = self.start, self.explanation or Explanation()
         marks = {unicodedata.normalize("NFKC", k): v for k, v in (seen.rings | seen.nodes).items()}
         return {
@@ -109,7 +121,26 @@ def inspect(
     algorithm: AlgorithmLike = None,
     **space: Unpack[OneSpace],
 ) -> Inspection:
-    """With no `start`, it is the one that `run` draws for the seed, which is 0 unless given."""
+    """Describe one start: its symmetry, whether it can be gathered, and what each robot would do.
+
+    Args:
+        start: A start file, a list of nodes or a `Start`. By default, the one that `run` draws.
+        orientation: What the robots agree on.
+        robots: The number of robots in a drawn start.
+        seed: The seed of that draw, which is 0 unless it is given.
+        algorithm: A bundled name, a file, or a function. The default is the paper's protocol.
+        **space: One of `torus`, `ring`, `grid`, `line` and `graph`, as for `run`.
+
+    Returns:
+        An `Inspection`, which draws itself in a notebook.
+
+    Raises:
+        InputError: The arguments cannot be used.
+
+    Example:
+        >>> inspect([(0, 0), (0, 1), (1, 3)], torus="5x6").start_class.value
+        'rigid'
+    """
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
         chosen = proxy.choose_start(space_named(space), robots, start, seed or 0, orientation)
         answer, why = gatherable(chosen, proxy.declaration)

@@ -34,6 +34,7 @@ _MOST_STATES = 1_000_000
 def rules_of(
     source: Source, space: Space | None, robots: CountsLike | None
 ) -> tuple[list[Rule], Senses]:
+    """Return an algorithm's rules and senses. For a function, that takes a search of all starts."""
     with local_pool(1) as pool:
         proxy = AlgorithmProxy(source, pool)
         declaration = proxy.declaration
@@ -83,7 +84,10 @@ def _states_reached(dynamics: Dynamics, selection: Selection) -> list[Key]:
 
 
 def _rules_on(problem: Problem, placements: PlacementBatch) -> dict[bytes, list[Rule]]:
-    """By the least image of each view. This runs in a worker."""
+    """Make a rule of each view in these placements on which the algorithm acts, by the view's key.
+
+    This calls the algorithm, so it runs in a worker.
+    """
     algorithm, senses = load_algorithm(problem.algorithm), problem.declaration.senses
     looks = numbered_space(problem.space).looks(senses)
     rows, robots = np.nonzero(placements.may_look)

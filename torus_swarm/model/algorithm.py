@@ -1,4 +1,4 @@
-"""The seam between an algorithm and all that runs, checks or draws it."""
+"""An algorithm with all that it declares, as everything that runs, checks or draws it sees it."""
 
 import functools
 import inspect
@@ -46,7 +46,8 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
     goal: str = "gather"
     collisions: bool = True
     space: str | tuple[int, int] | None = None
-    """The default one, which also says which kind it is for. Old pickles hold a torus's sides."""
+    """The default space as text, which also says which kind it is for. Old pickles hold two sides.
+    """
     rules: tuple[str, ...] = ()
     has_orders: bool = False
     has_invariant: bool = False
@@ -56,18 +57,23 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def goal_in_force(self) -> str:
-        """A fault may part robots that have met, so then they need only meet for good."""
+        """The goal by which runs are judged.
+
+        A fault may part robots that have met. So with a claim, `gather` becomes
+        `gather-eventually`.
+        """
         return GOALS[self.goal].under_faults or self.goal if self.tolerates else self.goal
 
     @property
     def torus(self) -> Space:
+        """The default space, of whatever kind."""
         if isinstance(self.space, str):
             return parse_space(self.space).oriented(self.orientation)
         return Torus.parse(self.space or DEFAULT_TORUS).oriented(self.orientation)
 
     @property
     def aim(self) -> str:
-        """The goal with its conditions, for people."""
+        """The goal with its conditions, in words."""
         parts = [self.goal_in_force]
         if not self.collisions:
             parts.append("no collisions")
@@ -76,14 +82,18 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
         return ", ".join(parts)
 
     def space_for(self, given: Space | None, orientation: str | None = None) -> Space:
-        """What the flags say, and its own where they are silent."""
+        """Return the space to use: the given one and orientation, or the algorithm's own."""
         space = given or self.torus
         if space.orientation is Orientation.NONE:
             space = space.oriented(self.orientation)
         return space.oriented(orientation)
 
     def refuses_model(self, schedule: Synchrony, torus: Space) -> str | None:
-        """Whoever names a laxer one gets it, and the result carries this reason."""
+        """Explain why the algorithm claims nothing for these schedules or this orientation.
+
+        Returns None if it does claim something. A user may still run it so, and the result then
+        carries this reason.
+        """
         if not self.synchrony.allows(schedule):
             return f"The algorithm is for {self.synchrony.upper()}, and this is {schedule.upper()}."
         needed = torus.oriented(self.orientation)
@@ -96,12 +106,15 @@ class Declaration(msgspec.Struct, frozen=True, omit_defaults=True):
 
 @dataclass(eq=False)
 class Algorithm:
-    """Call it on a `View`. A plain `decide` makes one with the defaults: the paper's model."""
+    """A function from a view to an answer, with its model, goal and lawful starts.
+
+    Call it on a view, like the function. A plain `decide` becomes one with the paper's model.
+    """
 
     decide: Decide
     declaration: Declaration = Declaration()  # noqa: RUF009
     starts: Starts | None = None
-    """None allows any start."""
+    """The conditions on its starts. None allows any start."""
     invariant: Invariant | None = None
     rulebook: Rulebook | None = None
     target: Target | None = None
@@ -114,7 +127,10 @@ class Algorithm:
 
     @classmethod
     def of(cls, decide: Decide) -> "Algorithm":
-        """A decorator above the declaration, such as `functools.cache`, must not hide it."""
+        """Return the `Algorithm` for any function of a view.
+
+        The declaration is found even under another decorator, such as `functools.cache`.
+        """
         declared = inspect.unwrap(decide, stop=lambda each: isinstance(each, Algorithm))
         if not isinstance(declared, Algorithm):
             return cls(decide)
@@ -141,7 +157,10 @@ class Algorithm:
         return self.decide if isinstance(self.decide, Table) else None
 
     def as_its_rules_see(self, view: AnyView) -> AnyView:
-        """Rules that are tried in every image keep the images that the declaration gives them."""
+        """Give a view the declared orientation, if the algorithm tries its rules in every image.
+
+        Otherwise running it with a compass would change which images its rules are tried in.
+        """
         if not isinstance(view, View):
             return view
         own = self.declaration.orientation
@@ -157,7 +176,10 @@ class Algorithm:
         return GOALS[declaration.goal](declaration.collisions, self.invariant, target)
 
     def default_spaces(self) -> list[Space]:
-        """Those that a campaign tries. Squares are for an algorithm that declares its starts."""
+        """Return the spaces that a campaign tries unless it is given some.
+
+        Square tori are included only for an algorithm that declares its starts.
+        """
         own = self.declaration.torus
         if not isinstance(own, Torus) or own.obstacles or isinstance(self.starts, DefaultStarts):
             return [own]
@@ -167,7 +189,7 @@ class Algorithm:
         return list(dict.fromkeys([own, *(own.resized(*each.sides) for each in usual)]))
 
     def default_counts(self) -> Sequence[int]:
-        """The numbers of robots to check: its first few from three on, or else its largest."""
+        """Return the numbers of robots to check by default: its first few from three on."""
         if not self.starts:
             return _DEFAULT_COUNTS
         counts = sorted(self.starts.counts)
@@ -182,19 +204,19 @@ class Algorithm:
         return min(counts, key=lambda count: abs(count - usual))
 
     def refuses_size(self, torus: Space, robots: int) -> str | None:
-        """Why it claims nothing for this size, with the remedy; None if it claims something."""
+        """Explain, with the remedy, why it claims nothing for this size. None if it does."""
         return self._refuses_space(torus) or (
             self.starts.refuses_size(torus, robots) if self.starts else None
         )
 
     def refuses(self, start: Start) -> str | None:
-        """Why it claims nothing for this start, with the remedy; None if the start is lawful."""
+        """Explain, with the remedy, why this start is not lawful. None if it is."""
         return self._refuses_space(start.space) or (
             self.starts.refuses(start, self.declaration.senses.colours) if self.starts else None
         )
 
     def why_no_rule_matches(self, torus: Space) -> str | None:
-        """A warning for a table that has rules, none of which fits any view in this space."""
+        """Return a warning if it is a table none of whose rules fits any view in this space."""
         if not (rules := self.table.rules if self.table else ()):
             return None
         model = as_lattice(torus, "Rule tables").model(self.declaration.senses)

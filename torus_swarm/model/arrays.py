@@ -1,4 +1,4 @@
-"""Working on many rows of numbers at once. Only the checker imports this, and never a robot."""
+"""Array operations that the checker needs and numpy lacks. No robot imports this module."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -38,12 +38,15 @@ class Numbering(Generic[Item]):
         return numbers
 
     def find_all(self, items: Sequence[Item]) -> Ints:
-        """-1 for those that have no number."""
+        """Return the number of each item, or -1 for one that has none."""
         return np.array([self._numbers.get(item, -1) for item in items], dtype=np.intp)
 
 
 class Lookup:
-    """A function from small numbers to a number, applied to arrays. Each value is found once."""
+    """Applies a Python function of small integers to whole arrays.
+
+    Each value is computed once and kept in a table, so later calls cost only an indexing.
+    """
 
     def __init__(self, function: Callable[..., int], arguments: int = 1) -> None:
         self._function = function
@@ -66,20 +69,24 @@ class Lookup:
 
 
 def as_bytes(rows: NDArray[Any]) -> list[bytes]:
-    """One for each row, without the zeros at its end."""
+    """Return each row as a string of bytes, without the zeros at its end."""
     keys: list[bytes] = _as_strings(rows).tolist()
     return keys
 
 
 def distinct(rows: NDArray[Any]) -> tuple[Ints, Ints]:
-    """Where each different row first stands, and which of those each row equals."""
+    """Find the different rows.
+
+    Returns the index at which each first occurs, and for every row the number of the one that it
+    equals.
+    """
     numbering: dict[bytes, int] = defaultdict(count().__next__)
     numbers = np.fromiter(map(numbering.__getitem__, as_bytes(rows)), np.intp, len(rows))
     return _where_new(numbers, 0), numbers
 
 
 def least_of_each(owners: Ints, rows: NDArray[Any]) -> Ints:
-    """The place of each owner's least row, in some fixed order of rows. `owners` is sorted."""
+    """Return the index of each owner's least row, in a fixed order of rows. `owners` is sorted."""
     chosen = np.flatnonzero(begins_a_run(owners))
     rivals = np.flatnonzero(np.bincount(owners)[owners] > 1)
     ranked = rivals[np.lexsort((_as_strings(rows[rivals]), owners[rivals]))]
@@ -89,20 +96,20 @@ def least_of_each(owners: Ints, rows: NDArray[Any]) -> Ints:
 
 
 def begins_a_run(values: NDArray[Any]) -> Flags:
-    """Whether each differs from the one before it in its row."""
+    """Flag each value that differs from the one before it in its row."""
     begins = np.ones(values.shape, dtype=np.bool_)
     begins[..., 1:] = values[..., 1:] != values[..., :-1]
     return begins
 
 
 def counting(counts: Ints) -> tuple[Ints, Ints]:
-    """Each place as often as its count says, and beside it 0, 1, 2 and so on up to that count."""
+    """Expand counts into (index, nth) pairs: [2, 0, 1] gives [0, 0, 2] and [0, 1, 0]."""
     places = np.repeat(np.arange(len(counts)), counts)
     return places, np.arange(len(places)) - (np.cumsum(counts) - counts)[places]
 
 
 def padded(owners: Ints, values: NDArray[Any], rows: int, padding: int) -> NDArray[Any]:
-    """A row of values for each owner. `owners` is sorted."""
+    """Collect each owner's values into one row, and pad the short rows. `owners` is sorted."""
     counts = np.bincount(owners, minlength=rows)
     table = np.full((rows, counts.max(initial=0)), padding, dtype=values.dtype)
     table[np.arange(table.shape[1]) < counts[:, None]] = values
@@ -110,13 +117,13 @@ def padded(owners: Ints, values: NDArray[Any], rows: int, padding: int) -> NDArr
 
 
 def chunks(rows: int, cells_a_row: int) -> Iterator[slice]:
-    """Parts of so many rows, each small enough for arrays to fit in a processor's cache."""
+    """Split so many rows into slices, each small enough for its arrays to fit in a cache."""
     size = _CELLS_AT_ONCE // cells_a_row + 1
     return (slice(first, first + size) for first in range(0, rows, size))
 
 
 def reaching(sources: NDArray[Any], targets: NDArray[Any], goals: Ints, size: int) -> Flags:
-    """Which of so many vertices have a path of these edges to one of the goals."""
+    """Flag the vertices, of `size` in all, from which these edges lead to one of the goals."""
     reaches = np.zeros(size, dtype=np.bool_)
     if len(goals):
         first_edge = np.concatenate([[0], np.cumsum(np.bincount(targets, minlength=size))])
@@ -129,7 +136,7 @@ def reaching(sources: NDArray[Any], targets: NDArray[Any], goals: Ints, size: in
 
 
 def edges_of(vertices: Ints, first_edge: Ints) -> tuple[Ints, Ints]:
-    """Each edge, after the place of its vertex."""
+    """List the edges out of some vertices: for each, the index of its vertex and its own number."""
     owners, nth = counting(first_edge[vertices + 1] - first_edge[vertices])
     return owners, first_edge[vertices[owners]] + nth
 

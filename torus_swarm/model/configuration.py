@@ -15,9 +15,10 @@ from torus_swarm.model.torus import Node, Step
 
 
 class Configuration(NamedTuple):
-    """A configuration in standard form, so every robot reads the same rows and columns.
+    """The occupied nodes of a torus or a ring, as an algorithm that gives orders gets them.
 
-    A rule may thus break a tie by taking the first candidate. Rows and columns wrap around.
+    It is in standard form, so every robot reads the same rows and columns. A rule may thus break a
+    tie by taking the first candidate. Rows and columns wrap around in every method.
     """
 
     rings: RowMasks
@@ -29,6 +30,7 @@ class Configuration(NamedTuple):
 
     @classmethod
     def of(cls, rings: RowMasks, width: int, keep_rows: bool = False) -> Self:
+        """Return the standard form of these row masks."""
         form, readings = standard_form(rings, width, keep_rows)
         return cls(form, len(rings) * width // len(form), readings, keep_rows)
 
@@ -46,7 +48,7 @@ class Configuration(NamedTuple):
 
     @property
     def symmetries(self) -> list[Symmetry]:
-        """The maps that keep it, the identity first."""
+        """The maps that keep the configuration, the identity first."""
         if len(self.readings) == 1:
             return [Symmetry(self.height, self.width, 0, 0, 0)]
         own = self.like(self.rings).readings

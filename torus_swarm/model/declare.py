@@ -27,7 +27,7 @@ from torus_swarm.model.view import Action, Answer, Decide, Move, View
 
 
 class Claims(TypedDict, total=False):
-    """What any algorithm may declare. docs/algorithms.md gives the defaults."""
+    """The keywords that `algorithm` and `from_orders` share. `algorithm` describes them."""
 
     torus: TorusLike | Space | None
     ring: int | None
@@ -54,7 +54,43 @@ def algorithm(
     count_colours: bool = False,
     **claims: Unpack[Claims],
 ) -> Callable[[Decide], Algorithm]:
-    """Declare what a function from a `View` to its answer needs, and what it claims."""
+    """Declare what an algorithm's robots can sense, what they must achieve, and from which starts.
+
+    Use it as a decorator on a function from a view to an answer. Whatever is left out is as in the
+    paper: full sight, no lights, ASYNC schedules, and gathering on a torus.
+
+    Args:
+        sight: How many hops a robot can see. None is everything.
+        colours: A capital letter for each colour of the robots' lights. They begin with the first.
+        count_colours: Whether a robot sees how many of each colour stand on a node.
+        torus: The default space, such as "5x6". `ring`, `grid`, `line` and `graph` give another kind.
+        orientation: What the robots agree on: "none", "chirality" or "compass".
+        multiplicity: What a robot can tell of towers: "none", "local-weak", "local-strong",
+            "global-weak" or "global-strong".
+        synchrony: The schedules that it is for: "async", "ssync", "fsync" or "sequential".
+        goal: "gather", "gather-eventually", "explore", "patrol", "patrol-each", "reach" or "safe".
+        collisions: False forbids two robots to share a node, or to swap along an edge.
+        invariant: A function from a `Start` to whether the robots may ever stand so.
+        target: For the goal "reach": "dispersed", a list of pictures, or a function of a `Start`.
+        starts: The conditions that a start must meet.
+        rules: The names of its rules, so that a check can list those that never fire.
+        tolerates: The faults that it claims to survive, such as "crash:most=2".
+
+    Returns:
+        A decorator. What it returns can still be called on a view.
+
+    Raises:
+        InputError: A value is unknown or out of range, or two of them contradict each other.
+
+    Example:
+        >>> from torus_swarm import Move, Starts, verify
+        >>> @algorithm(line=6, orientation="compass", starts=Starts(robots=3))
+        ... def to_the_right(view):
+        ...     wall = view.walls[0].argmax()
+        ...     return Move.RIGHT if view.occupied[0, 1:wall].any() else Move.STAY
+        >>> verify(algorithm=to_the_right, workers=1).verdict
+        'holds'
+    """
     if sight is not None and not 1 <= sight <= MAX_SIGHT:
         raise InputError(f"sight={sight!r} is out of range. Give 1 to {MAX_SIGHT} hops, or None")
     _check_colours(colours)
@@ -80,7 +116,22 @@ def from_orders(
     keep_rows: bool = False,
     **claims: Unpack[Claims],
 ) -> Callable[[Callable[[Configuration], Iterable[Order]]], Algorithm]:
-    """Make an algorithm of a function from a `Configuration` to its orders."""
+    """Declare an algorithm that looks at the whole configuration and gives orders to robots.
+
+    Use it as a decorator on a function from a `Configuration` to some `Order`s. Each robot calls
+    the function on what it sees, and obeys the order for its own node. It is for tori and rings.
+
+    Args:
+        marks: A function that names the configuration's class, rows and nodes, for reports.
+        keep_rows: Whether the rows of a view count as the long rings, even on a square torus.
+        **claims: The same keywords as for `algorithm`, apart from those for sight and lights.
+
+    Returns:
+        A decorator. What it returns can be called on a `View`.
+
+    Raises:
+        InputError: A claim cannot be used, or asks for a multiplicity that counts robots.
+    """
     declaration = replace(_declaration(claims, Senses()), has_orders=True)
     if declaration.senses.tells_counts:
         raise InputError(
@@ -104,7 +155,17 @@ def from_orders(
 
 @checks_arguments
 def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
-    """Try a rule in each image that the orientation allows. With no answer, the robot stays."""
+    """Turn a rule that is written for one direction into an algorithm.
+
+    The rule is tried on each mirror image that the orientation allows, and all its answers are
+    offered to the adversary. If it has none, the robot stays.
+
+    Args:
+        rule: A function from a view to an answer, or to None where it does not apply.
+
+    Returns:
+        A function from a view to its answers, which `algorithm` can decorate.
+    """
 
     @functools.wraps(rule)
     def decide(view: Any) -> Answer:
@@ -128,7 +189,7 @@ def in_every_direction(rule: Callable[[View], Answer | None]) -> Decide:
 
 
 def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any], object]:
-    """The decorator, its arguments and the function from which it can be made again."""
+    """Return the decorator, its arguments and the function that would make this algorithm again."""
     declaration, senses, book = made.declaration, made.declaration.senses, made.rulebook
     claims: dict[str, Any] = {
         "multiplicity": str(senses.multiplicity),
@@ -154,6 +215,7 @@ def declaration_of(made: Algorithm) -> tuple[Callable[..., Any], dict[str, Any],
 
 
 def _declaration(claims: Claims, senses: Senses) -> Declaration:
+    """Check the claims, and turn them into data."""
     if len(kinds := [kind for kind in KINDS if kind in claims]) > 1:
         raise InputError(f"{kinds[1]} and {kinds[0]} are both declared. Keep one")
     torus = space_in({**claims, "graph": _graph_in_any_file(claims.get("graph"))})

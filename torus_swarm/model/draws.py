@@ -68,7 +68,7 @@ def needs_action(goal: Goal, start: Start) -> bool:
 def _free_candidates(
     colours: str, space: Space, robots: int, seed: int, has_towers: bool
 ) -> Iterator[Start]:
-    """For an algorithm that sets no conditions: rigid starts first, and then any others."""
+    """Yield starts for an algorithm that sets no conditions: rigid ones first, then any."""
     rng = random.Random(seed)
     for each in seed, *(rng.getrandbits(48) for _ in range(_RIGID_DRAWS)):
         yield random_start(space, robots, each).lit(colours)
@@ -123,7 +123,10 @@ def _candidates(
 def _placement(
     space: Space, robots: int, starts: Starts, attempt: int, rng: random.Random
 ) -> list[Node]:
-    """Scattered, connected and symmetric in turn, since conditions often ask for the last two."""
+    """Draw nodes that are scattered, connected or symmetric, by turns.
+
+    Conditions often ask for the last two, which scattered draws would seldom meet.
+    """
     spread = rng.randint(1, min(robots, space.size)) if starts.towers else robots
     if attempt % 3 == 1:
         as_a_tree = bool(starts.connected) and attempt % 2 == 0
@@ -138,7 +141,10 @@ def _placement(
 def _connected(
     space: Space, size: int, gap: int, as_a_tree: bool, rng: random.Random
 ) -> list[Node]:
-    """Chance hardly ever gives a large tree. One that runs out of room goes on with cycles."""
+    """Grow a set of nodes with gaps of at most `gap`.
+
+    Chance hardly ever gives a large tree, so `as_a_tree` avoids cycles until there is no room left.
+    """
     nodes: dict[Node, None] = {}
     border = [rng.choice(space.nodes())]
     while len(nodes) < size:

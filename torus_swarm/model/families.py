@@ -1,4 +1,4 @@
-"""Families of starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
+"""Families of random starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
 
 import random
 from collections.abc import Callable, Iterable, Iterator
@@ -45,7 +45,7 @@ class _Sketch:
         self.nodes.update(self.rng.sample(room, max(0, min(self.missing, len(room)))))
 
     def pick_most(self, rings: int) -> int:
-        """A count for the fullest ring, such that so many rings can hold everyone."""
+        """Draw a count for the fullest ring, such that so many rings can hold everyone."""
         least = min(self.robots // rings + 1, self.torus.cols)
         most = max(least, min(self.torus.cols, self.robots // 2 + 1))
         return min(self.rng.randint(least, most), self.rng.randint(least, most))
@@ -64,6 +64,10 @@ def _nudge(space: Space, nodes: set[Any], rng: random.Random) -> None:
 
 
 def _near_symmetry(signs: list[tuple[int, int]], slides: bool, sketch: _Sketch) -> None:
+    """Place whole orbits of one symmetry, and then break it with a single robot.
+
+    `signs` lists the choices of which axes it flips. If it `slides`, it also shifts the other axes.
+    """
     torus, rng = sketch.torus, sketch.rng
     sign, sides = rng.choice(signs), (torus.rows, torus.cols)
     shift = [
@@ -122,7 +126,7 @@ def _equal_sides(sketch: _Sketch) -> None:
 
 
 def _symmetric_gamma(sketch: _Sketch) -> None:
-    """Everything but one side of ℓ_max repeats along the rings, or mirrors across them."""
+    """Make everything but one side of ℓ_max repeat along the rings, or mirror across them."""
     torus, rng = sketch.torus, sketch.rng
     cols, axis = torus.cols, rng.choice([0, 1, 1])
     period, mirrored = rng.choice([(cols, True), (_fraction_of(cols, rng), rng.random() < 0.5)])
@@ -142,7 +146,7 @@ def _symmetric_gamma(sketch: _Sketch) -> None:
 
 
 def _on_an_axis(sketch: _Sketch) -> None:
-    """A mirror keeps one line, and also the opposite one where the side is even."""
+    """Put robots on the lines that a mirror keeps: one, and the opposite one if the side is even."""
     torus, along = sketch.torus, sketch.rng.randrange(2)
     side = (torus.rows, torus.cols)[along]
     line = [node for node in torus.nodes() if 2 * node[along] % side == 0]
@@ -150,7 +154,7 @@ def _on_an_axis(sketch: _Sketch) -> None:
 
 
 def _later_stage(sketch: _Sketch) -> None:
-    """ℓ_target, and often ℓ_max, already have a shape that the protocol would give them."""
+    """Give ℓ_target, and often ℓ_max, a shape that the protocol would reach only later."""
     rng = sketch.rng
     sketch.put(1, rng.choice([(0,), (0, 1), (-1, 1), (-1, 0, 1)]))
     shapes = (-1, 1), (-1, 0, 1), (-2, -1, 1, 2), (-2, 0, 1, 2), (-2, -1, 0, 1, 2)
@@ -181,7 +185,10 @@ FAMILIES = (UNIFORM, *AWKWARD)
 
 
 def family_start(family: str, torus: Space, robots: int, seed: int) -> Start | None:
-    """A start of the family, or None if a few draws find none. The awkward ones are rigid."""
+    """Draw a start of the family, or return None if a few draws find none.
+
+    Starts of the families in `AWKWARD` are rigid, and exist only on tori.
+    """
     if family == UNIFORM:
         return random_start(torus, robots, seed)
     check_robots_fit(torus, robots)
@@ -208,7 +215,10 @@ def family_start(family: str, torus: Space, robots: int, seed: int) -> Start | N
 
 
 def families_for(classes: str) -> tuple[str, ...]:
-    """Beyond rigid starts, half of the turns go to those that are symmetric or one step from it."""
+    """Return the families to take in turn for these classes of starts.
+
+    Beyond rigid starts, half of the turns go to those that are symmetric or one step from it.
+    """
     if classes == "rigid":
         return FAMILIES
     return tuple(chain(*zip(FAMILIES, cycle([SYMMETRIC, NEAR_SYMMETRIC, SYMMETRIC]))))
@@ -221,7 +231,7 @@ def mixed_starts(
     classes: str = "rigid",
     before_a_draw: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[str, Start]]:
-    """Starts of these classes from each family in turn. A family tries a few counts of robots."""
+    """Yield starts of these classes from each family in turn, each with its family's name."""
     rng, wanted = random.Random(seed), CLASSES[classes]
     misses = 0
     for family in cycle(families_for(classes)):

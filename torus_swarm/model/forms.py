@@ -1,4 +1,13 @@
-"""Configurations as one bit mask for each row, and the form that all robots agree on."""
+"""The standard form of a configuration on a torus, on which all robots agree.
+
+Robots see the same configuration from different nodes and in different mirror images. Each takes
+the *least* of all images, so all get the same rows and columns. A *reading* is a symmetry that
+gives that image. There is one reading for each symmetry of the configuration.
+
+A configuration is a bit mask for each row. The rows along the longer side are the paper's *rings*.
+Not every image need be tried, since the least one has a fullest ring on top, read from the start of
+a block of robots.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache, partial
@@ -30,7 +39,7 @@ def rings_of_grid(grid: BoolGrid) -> RowMasks:
 
 
 def rings_of_cells(cells: bytes, height: int, width: int) -> RowMasks:
-    """`cells` has one bit for each node, row by row, the highest bit of each byte first."""
+    """Unpack row masks from the wire's bits: one for each node, the highest of each byte first."""
     bits, full = int.from_bytes(cells.translate(_BITS_REVERSED), "little"), (1 << width) - 1
     return tuple([bits >> at & full for at in range(0, height * width, width)])
 
@@ -82,7 +91,7 @@ def _mirror_each(rings: RowMasks, width: int) -> RowMasks:
 
 @lru_cache(_CACHED_RINGS)
 def least_turns(ring: int, width: int) -> tuple[int, tuple[tuple[int, int], ...]]:
-    """The least reading of an occupied ring, and every (col, right) that gives it."""
+    """Return the least reading of an occupied ring, and every (col, right) that gives it."""
     least = full = (1 << width) - 1
     ways: list[tuple[int, int]] = []
     for right, bits in (1, ring), (-1, _mirror_each((ring,), width)[0]):
@@ -129,6 +138,11 @@ def standard_form(
 
 
 def _least_by_rows(rings: RowMasks, width: int) -> tuple[RowMasks, list[Symmetry]]:
+    """Return the least image among those that keep rows as rows, with its readings.
+
+    Each ring of the highest rank is tried as row 0, in each of its least turns, with the other rows
+    going down and going up.
+    """
     height, is_narrow = len(rings), width <= _WIDEST_CACHED
     if is_narrow:
         ranks = list(map(_ranker(width), rings))
@@ -161,7 +175,10 @@ def _least_by_rows(rings: RowMasks, width: int) -> tuple[RowMasks, list[Symmetry
 
 
 def _turns_past(rings: RowMasks, width: int) -> list[tuple[int, int]]:
-    """The first ring is full and reads alike from anywhere, so the nearest others decide."""
+    """Return the turns worth trying below a full ring.
+
+    A full ring reads alike from anywhere, so the nearest other rings decide.
+    """
     full = rings[0]
     if rings[-1] == rings[1 % len(rings)] == full and rings.count(full) < len(rings):
         return []  # Some other full ring has a lesser one beside it.
@@ -175,7 +192,7 @@ def _by_column(way: tuple[int, int]) -> tuple[int, int]:
 
 
 def _rank(width: int, ring: int) -> int:
-    """Highest for the ring that comes first: the fullest, with the least reading."""
+    """Rank a ring. The highest is the fullest, and among those the one with the least reading."""
     return ring and (ring.bit_count() << width) - least_turns(ring, width)[0]
 
 
@@ -190,7 +207,7 @@ def _turner(width: int, col: int, right: int) -> Callable[[int], int]:
 
 
 def readings_agree(rings: RowMasks, readings: list[Symmetry]) -> bool:
-    """Whether they give every robot the same coordinates, which is to say: rigid."""
+    """Whether all readings give each robot the same coordinates, which means that it is rigid."""
     return len(readings) == 1 or all(
         reading(node) == readings[0](node)
         for reading in readings[1:]

@@ -36,7 +36,26 @@ def classes_named(name: str) -> frozenset[StartClass]:
 
 @dataclass(frozen=True, kw_only=True)
 class Starts:
-    """A start is lawful if it meets every condition. docs/algorithms.md explains each."""
+    """The conditions that a start must meet for an algorithm to claim anything. All must hold.
+
+    A start that meets them is called *lawful*. `run` and `stress` draw lawful starts, and `verify`
+    checks all of them.
+
+    Args:
+        robots: The numbers of robots, such as 3, [3, 5] or range(3, 9). None allows any.
+        classes: Which symmetries a start may have: "rigid", "symmetric", "all" (those two),
+            "impossible" or "any".
+        towers: Whether several robots may begin on one node.
+        colours: The colours that a robot may begin with. By default, only the algorithm's first.
+        pictures: The only starts, up to symmetry, such as "GWW" or "#./##".
+        connected: The robots must be linked by gaps of at most so many hops.
+        min_side: The shortest side that the space may have.
+        unless: A function that returns the reason why it refuses a `Start`, or None.
+        unless_size: The same for a space and a number of robots.
+
+    Raises:
+        InputError: A value is of the wrong kind, or leaves no number of robots.
+    """
 
     noun: ClassVar[str] = "lawful start"
 
@@ -44,15 +63,11 @@ class Starts:
     classes: str = "any"
     towers: bool = False
     colours: Letters = ""
-    """Those that a robot may begin with. By default, only the algorithm's first."""
     pictures: Sequence[str] = ()
-    """The only starts, up to symmetry, as in "GWW" or "+++/+GW". Other nodes are empty."""
     connected: int | None = None
-    """The robots are linked by gaps of at most so many hops."""
     min_side: int = ANY_SIDE
     unless: Callable[[Start], str | None] | None = None
     unless_size: Callable[[Any, int], str | None] | None = None
-    """Each returns the reason why it refuses a start, or so many robots on a torus."""
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -77,11 +92,11 @@ class Starts:
 
     @property
     def are_whole_classes(self) -> bool:
-        """Whether they are simply all starts of their classes with no tower and one colour."""
+        """Whether the lawful starts are just those of its classes with no tower and one colour."""
         return not (self.towers or self.colours or self.pictures or self.connected or self.unless)
 
     def pictured(self, torus: Space, robots: int, colours: str) -> list[Start]:
-        """The pictures of so many robots, in every place and way that they can be laid."""
+        """List the pictures of so many robots, in every place and way that they can be laid."""
         return list(self.each_pictured(torus, robots, colours))
 
     def each_pictured(self, torus: Space, robots: int, colours: str) -> Iterator[Start]:
@@ -92,7 +107,7 @@ class Starts:
             )
 
     def refuses_size(self, torus: Space, robots: int) -> str | None:
-        """Why no start of this size is lawful, with the remedy."""
+        """Explain, with the remedy, why no start of this size is lawful. None if some may be."""
         if self.unless_size and (reason := self.unless_size(torus, robots)):
             return reason
         has_sides = isinstance(torus, Torus) and not torus.has_one_row
@@ -110,7 +125,7 @@ class Starts:
         return None
 
     def refuses(self, start: Start, colours: str) -> str | None:
-        """Why the start is not lawful for robots with these colours, with the remedy."""
+        """Explain, with the remedy, why the start is not lawful. `colours` are the declared ones."""
         node, height = Counter(start.robots).most_common(1)[0]
         if height > 1 and not (self.towers or self.pictures):
             return (
@@ -124,7 +139,7 @@ class Starts:
         )
 
     def refuses_placement(self, start: Start) -> str | None:
-        """The part of `refuses` that even a pictured start of a lawful size may fail."""
+        """Do the part of `refuses` that even a pictured start of a lawful size may fail."""
         return (
             self._refuses_gaps(start)
             or (self.unless(start) if self.unless else None)
@@ -168,7 +183,10 @@ class Starts:
 
 
 class DefaultStarts(Starts):
-    """Its pictures lie as they are drawn, and are used unless a start is named. Any is lawful."""
+    """Starts that are only a default, as in a RoASt file. Any other start is lawful too.
+
+    The pictures lie exactly as they are drawn.
+    """
 
     noun = "pictured start"
 
@@ -188,7 +206,7 @@ class DefaultStarts(Starts):
 
 
 def spans(counts: Sequence[int]) -> str:
-    """As `--robots` takes them: 3-5,8."""
+    """Write numbers as `--robots` takes them, as in 3-5,8."""
     present = set(counts)
     firsts = sorted(count for count in present if count - 1 not in present)
     lasts = sorted(count for count in present if count + 1 not in present)

@@ -43,7 +43,7 @@ class PlacementBatch(NamedTuple):
     colours: Ints
     may_look: Flags
     are_judged: Flags
-    """Whether collisions and the invariant are about it."""
+    """Whether collisions and the invariant are about each robot. A byzantine one is exempt."""
 
     def take(self, rows: Ints | slice) -> PlacementBatch:
         return PlacementBatch(
@@ -76,7 +76,7 @@ class PlacementBatch(NamedTuple):
         return rows[is_seen], misread.take(is_seen)
 
     def as_start(self, row: int, space: NumberedSpace, colours: str) -> Start:
-        """In the user's coordinates, with the robots in the order of those."""
+        """Return one placement in the user's coordinates, with its robots in the order of those."""
         robots = sorted(
             (space.nodes[node], colours[colour : colour + 1])
             for node, colour in zip(self.nodes[row], self.colours[row], strict=True)
@@ -103,7 +103,7 @@ class Looks:
         """For each look's frame: the directions on the robot's node for each one in the key."""
 
     def contents(self, placements: PlacementBatch) -> NDArray[np.uint16]:
-        """For each placement and node, count its robots, and then those of each colour."""
+        """Count the robots, by placement and node: first all, and then those of each colour."""
         nodes, colours = placements.nodes, len(self._senses.colours)
         shape = len(nodes), self._space.size + 1, colours + 1
         cells = (np.arange(len(nodes))[:, None] * shape[1] + nodes) * shape[2]

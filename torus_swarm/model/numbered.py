@@ -89,13 +89,13 @@ class NumberedSpace:
         return self._distances[nodes]
 
     def occupancy(self, nodes: Ints) -> Flags:
-        """For each row of nodes, flag the nodes that are in it."""
+        """Turn each row of nodes into a flag for every node."""
         flags = np.zeros((len(nodes), self.size + 1), dtype=np.bool_)
         flags[np.arange(len(nodes))[:, None], nodes] = True
         return flags[:, : self.size]
 
     def vacancy(self, nodes: Ints) -> Flags:
-        """For each row of nodes, flag the nodes that are not in it."""
+        """Turn each row of nodes into flags for the nodes that are not in it."""
         return ~self.occupancy(nodes) & self.is_node
 
     def may_be_symmetric(self, nodes: Ints) -> Flags:

@@ -12,7 +12,7 @@ _NUMPY_BASES = {("numpy", "generic"), ("numpy", "ndarray")}
 
 
 def is_from_numpy(value: object) -> bool:
-    """By the names of its classes, so that numpy need not be imported to ask."""
+    """Whether a value is one of numpy's. It goes by class names, so numpy need not be loaded."""
     return not _NUMPY_BASES.isdisjoint(map(_FULL_NAME, type(value).__mro__))
 
 
@@ -26,6 +26,9 @@ def plain(value: Any) -> Any:
 
 
 def restore_fields(instance: Any, state: dict[str, Any] | list[Any]) -> None:
-    """As `__setstate__`. Earlier releases pickled some classes as a list of their first fields."""
+    """Restore a pickled dataclass. Use it as `__setstate__`.
+
+    Earlier releases pickled some classes as a list of their first fields.
+    """
     in_order = [each.name for each in fields(instance)]
     vars(instance).update(state if isinstance(state, dict) else zip(in_order, state, strict=False))

@@ -15,7 +15,14 @@ from torus_swarm.model.view import Move, View
 
 
 class Order(NamedTuple):
-    """The robots on `node` take `step`. With `lone_only`, those in a tower do not."""
+    """An order to the robots on one node of a `Configuration`.
+
+    Attributes:
+        node: The (row, col) of an occupied node.
+        step: One hop, as (drow, dcol) or as a `Move`.
+        rule: The name under which checks count it and reports show it.
+        lone_only: If true, robots that are in a tower do not obey it.
+    """
 
     node: Node
     step: Step
@@ -25,11 +32,17 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Marks:
-    """What to tell people about a configuration: its class, and rows and nodes by name."""
+    """What reports say about a `Configuration`.
+
+    Attributes:
+        kind: The name of its class.
+        gloss: That class in plain words.
+        rows: Rows to highlight, by name.
+        nodes: Nodes to circle, by name.
+    """
 
     kind: str | None = None
     gloss: str | None = None
-    """The class in plain words."""
     rows: Mapping[str, int] = field(default_factory=dict)
     nodes: Mapping[str, Node] = field(default_factory=dict)
 
@@ -48,11 +61,16 @@ class Explanation(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 class BadOrder(Exception):
-    """The message completes "The algorithm …"."""
+    """An algorithm has given something that is no valid order.
+
+    The message completes a sentence that begins with the algorithm's name.
+    """
 
 
 @dataclass(frozen=True)
 class Rulebook:
+    """An algorithm's function that gives orders, and the means to decide for one robot with it."""
+
     give: Callable[[Configuration], Iterable[Order]]
     marks: Callable[[Configuration], Marks] | None = None
     keep_rows: bool = False
@@ -66,7 +84,7 @@ class Rulebook:
         return self.obey(rings_of_grid(view.occupied), view.occupied.shape[1], view.multiplicity)
 
     def obey(self, rings: RowMasks, width: int, in_a_tower: bool) -> Move | frozenset[Move]:
-        """The robot on (0, 0) obeys the order on its node, and stays if there is none."""
+        """Return the answer of the robot on (0, 0): the order on its node, or else to stay."""
         steps = [
             step
             for node, step, _, lone_only in self.orders(rings, width)
@@ -80,7 +98,7 @@ class Rulebook:
         return frozenset(map(Move, steps))
 
     def orders(self, rings: RowMasks, width: int) -> list[Order]:
-        """In the coordinates given. An order reaches every image of its node."""
+        """Return the orders in the given coordinates. Each reaches every image of its node."""
         return self.orders_in(self._read(rings, width))
 
     def explain(self, space: Space, rings: RowMasks) -> Explanation:

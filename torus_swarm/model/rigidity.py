@@ -28,7 +28,17 @@ from torus_swarm.model.view import BoolGrid, view_at
 
 @checks_arguments
 def symmetries(occupied: BoolGrid) -> list[Symmetry]:
-    """Every symmetry that keeps the configuration, the identity first."""
+    """Return every symmetry of the torus that keeps the occupied nodes, the identity first.
+
+    Args:
+        occupied: A grid of bools, such as `view.occupied`.
+
+    Returns:
+        Maps that can be called on a (row, col), and that describe themselves when printed.
+
+    Raises:
+        InputError: `occupied` is no two-dimensional numpy array.
+    """
     return _between(standard_form(rings_of_grid(occupied), occupied.shape[1])[1])
 
 
@@ -65,13 +75,31 @@ def _between(readings: list[Symmetry]) -> list[Symmetry]:
 
 @checks_arguments
 def is_rigid(occupied: BoolGrid) -> bool:
-    """Whether no two occupied nodes have the same view."""
+    """Return whether no two occupied nodes have the same view.
+
+    Args:
+        occupied: A grid of bools, such as `view.occupied`.
+
+    Raises:
+        InputError: `occupied` is no two-dimensional numpy array.
+    """
     return readings_agree(rings_of_grid(occupied), symmetries(occupied))
 
 
 @checks_arguments
 def view_key(occupied: BoolGrid, node: Node) -> tuple[bytes, ...]:
-    """A sort key for what `node` sees: larger for a larger view, and the same in every frame."""
+    """Return a sort key for what a node sees, with which all robots can elect the same leader.
+
+    Args:
+        occupied: A grid of bools, such as `view.occupied`.
+        node: A (row, col) in it.
+
+    Returns:
+        A value that is the same in every mirror image, and equal only for nodes that see the same.
+
+    Raises:
+        InputError: An argument is of the wrong kind.
+    """
     every_frame = frames_of_shape(len(occupied), occupied.shape[1], Orientation.NONE)
     images = (view_at(occupied, node, frame, False).occupied.tobytes() for frame in every_frame)
     return tuple(sorted(images, reverse=True))

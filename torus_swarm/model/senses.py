@@ -18,6 +18,12 @@ MAX_SIGHT = 100
 
 
 class Synchrony(StrEnum):
+    """A model of time: which schedules the adversary may choose.
+
+    Under ASYNC, any time may pass between a robot's look and its move. The others go in rounds, in
+    which robots look together and then move together: any of them under SSYNC, and all under FSYNC.
+    """
+
     ASYNC = "async"
     SSYNC = "ssync"
     FSYNC = "fsync"
@@ -35,7 +41,11 @@ class Synchrony(StrEnum):
 
 
 class Multiplicity(StrEnum):
-    """Local is on the robot's own node, and global on all in sight. Weak tells one from many."""
+    """What a robot can tell about towers, which are nodes with several robots.
+
+    Local detection works on its own node, and global on all in sight. Weak detection tells one
+    robot from many, and strong detection counts them.
+    """
 
     NONE = "none"
     LOCAL_WEAK = "local-weak"
@@ -70,10 +80,10 @@ class Senses(msgspec.Struct, frozen=True, omit_defaults=True):
     """What a robot can see, count and show. The defaults are the paper's."""
 
     sight: int | None = None
-    """In hops. None is everything."""
+    """How many hops a robot can see. None is everything."""
     multiplicity: Multiplicity = Multiplicity.LOCAL_WEAK
     colours: str = ""
-    """One letter for each. Robots begin with the first, unless the start says otherwise."""
+    """A letter for each colour. Robots begin with the first, unless the start says otherwise."""
     count_colours: bool = False
 
     def __str__(self) -> str:

@@ -181,7 +181,7 @@ class Space(ABC):
         return node in self.nodes()
 
     def are_neighbours(self, node: Node, other: Node) -> bool:
-        """`node` is in the space, and `other` may be outside it."""
+        """Whether one hop leads from `node` to `other`, which need not be in the space."""
         return other in self.neighbours(node)
 
     def steps_from(self, node: Node) -> Sequence[Step]:
@@ -250,7 +250,7 @@ class Permutation:
         return frame
 
     def __str__(self) -> str:
-        """In cycle notation, as in `the symmetry (a b)(c d e)`."""
+        """Name it by its cycles, as in `the symmetry (a b)(c d e)`."""
         cycles, left = [], dict(sorted(self.moved.items()))
         while left:
             cycle = [next(iter(left))]

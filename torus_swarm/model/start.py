@@ -22,12 +22,25 @@ _DRAWS = 500
 
 @dataclass(frozen=True, slots=True)
 class Start(Displayable):
-    """A space and one node for each robot. A robot's number is its index in `robots`."""
+    """Where the robots stand, and which colours they show. Invariants and targets get one too.
+
+    Args:
+        torus: The space, of any kind.
+        robots: A node for each robot, whose number is its index here. A repeated node is a tower.
+        colours: A letter for each robot, or none at all.
+
+    Raises:
+        InputError: A node is not in the space, or the colours do not fit the robots.
+
+    Example:
+        >>> from torus_swarm import Torus
+        >>> print(Start(Torus.ring(5), [(0, 0), (0, 2)]))
+        #.#..
+    """
 
     torus: Space
     robots: tuple[Node, ...]
     colours: Letters = ""
-    """One letter for each robot, or none at all."""
 
     def __post_init__(self) -> None:
         if not self._has_exact_types():
@@ -66,7 +79,7 @@ class Start(Displayable):
 
     @property
     def stacks(self) -> dict[Node, str]:
-        """For each occupied node, a letter for each of its robots: its colour, or `#`."""
+        """The robots on each occupied node, with a letter for each: its colour, or `#`."""
         stacks: defaultdict[Node, str] = defaultdict(str)
         letters = self.colours or "#" * len(self.robots)
         for node, letter in sorted(zip(self.robots, letters, strict=True)):
@@ -90,7 +103,7 @@ class Start(Displayable):
         return self.torus.in_one_line(self.stacks)
 
     def placed(self, torus: Space, nodes: Iterable[Node]) -> "Start":
-        """The same robots on other nodes, renumbered in the order of those."""
+        """Return the same robots on other nodes, renumbered in the order of those."""
         robots = sorted(zip(nodes, self.colours or repeat(""), strict=False))
         return Start(torus, tuple(node for node, _ in robots), "".join(c for _, c in robots))
 
@@ -103,7 +116,7 @@ class Start(Displayable):
             yield self.placed(self.torus, [symmetry(node) for node in self.robots])
 
     def lit(self, colours: str) -> "Start":
-        """As robots with these colours take it: with the first, unless it gives others."""
+        """Return the start for robots with these colours. Any robot without one gets the first."""
         if unknown := sorted(set(self.colours) - set(colours)):
             declared = f"only {', '.join(colours)}" if colours else "no lights"
             raise InputError(
@@ -114,6 +127,8 @@ class Start(Displayable):
 
 
 class StartClass(StrEnum):
+    """How symmetric a start is."""
+
     RIGID = "rigid"
     """Every symmetry keeps every robot in place."""
     SYMMETRIC = "symmetric"
@@ -186,7 +201,7 @@ def check_robots_fit(torus: Space, robots: int) -> None:
 
 
 def random_start(torus: Space, robots: int, seed: int) -> Start:
-    """A uniformly drawn start with no tower: a rigid one, unless that size has none."""
+    """Draw a start with no tower uniformly. It is rigid, unless that size has no rigid start."""
     check_robots_fit(torus, robots)
     rng, nodes = random.Random(seed), torus.nodes()
     for _ in range(_DRAWS if rigid_start_may_exist(torus, robots) else 1):
@@ -197,5 +212,8 @@ def random_start(torus: Space, robots: int, seed: int) -> Start:
 
 
 def rigid_start_may_exist(torus: Space, robots: int) -> bool:
-    """On a plain torus, a half-turn exchanges any two robots, and likewise any two holes."""
+    """Return False if a size is known to have no rigid start.
+
+    On a plain torus, a half-turn exchanges any two robots, and likewise any two empty nodes.
+    """
     return robots == 1 or 3 <= robots <= torus.size - 3 or not torus.is_plain

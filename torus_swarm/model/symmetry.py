@@ -1,4 +1,8 @@
-"""Mirror images. Views, standard forms and the checker's states all turn the world with these."""
+"""The mirror images and symmetries of a lattice, for views, standard forms and the checker.
+
+A *frame* is one of eight mirror images, as a number whose bits say what is flipped. A `Symmetry` is
+a frame together with the node that it takes to (0, 0).
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -35,12 +39,12 @@ def frames_of_shape(rows: int, cols: int, orientation: Orientation) -> Frames:
 
 
 def frames(torus: Torus) -> Frames:
-    """Those in which a robot with full sight may be shown it."""
+    """Return the frames in which a robot with full sight may be shown this lattice."""
     return frames_of_shape(torus.rows, torus.cols, torus.orientation)
 
 
 def own_frames(torus: Torus) -> Frames:
-    """Those of its maps onto itself, obstacles apart."""
+    """Return the frames of the lattice's maps onto itself, not counting obstacles."""
     return frames_of_shape(min(torus.sides), max(torus.sides), torus.orientation)
 
 
@@ -68,7 +72,10 @@ _FRAME_BETWEEN = {
 
 
 class Symmetry(NamedTuple):
-    """A torus of `rows` by `cols`, read from the node (row, col) in a frame. Call it on a node."""
+    """A map of a torus of `rows` by `cols`: it reads the torus from (row, col) in a frame.
+
+    Call it on a node to get that node's image.
+    """
 
     rows: int
     cols: int

@@ -1,7 +1,10 @@
-"""All that the checker knows of one robot besides its node.
+"""All that the checker knows of one robot besides its node, and what the adversary can do with it.
 
-Looks are not steps. Instead each robot carries every action that it could have decided on since
-it last acted, and the adversary picks one of them when it lets the robot act.
+A look changes nothing that others can see, so the checker has no step for it. Instead each robot
+carries every action that it could have decided on since it last acted. When the adversary lets the
+robot act, it picks one of those, which amounts to having let it look at the right moment.
+
+In arrays, a `RobotState` is known by a small number, which is called its *tag*.
 """
 
 from functools import cache
@@ -31,21 +34,24 @@ ONLY_STAY: Offer = frozenset({STAY})
 
 
 class Tag(NamedTuple):
+    """A robot's colour, the actions that it may have decided on, and what faults have done to it."""
+
     colour: int = 0
     pending: Offer = frozenset()
+    """The actions, apart from staying, that some look since its last action could have given it."""
     committed: bool = False
-    """It must carry out a pending action before it can look again."""
+    """Whether it must carry out a pending action before it can look again."""
     watched: bool = False
-    """It is the robot that neglects a node."""
+    """Whether it is the robot that neglects a node, for the goal `patrol-each`."""
     crashed: bool = False
     byzantine: bool = False
-    """It may take any of its pending actions at any time, again and again."""
+    """Whether it may take any of its pending actions at any time, again and again."""
     error: Finding | None = None
     """How the algorithm fails on a view that has been misread."""
     served: bool = False
-    """Where rounds are counted: it has completed a cycle that began in this one."""
+    """When rounds are counted: whether it has completed a cycle that began in this round."""
     outdated: Offer = frozenset()
-    """And those of its pending actions that only a look before this round gave it."""
+    """When rounds are counted: the pending actions that only a look before this round gave it."""
 
     @property
     def is_correct(self) -> bool:
@@ -57,11 +63,11 @@ class Tag(NamedTuple):
 
     @property
     def lasting(self) -> "Tag":
-        """With no decision."""
+        """The same robot without its pending actions."""
         return self if self.byzantine else self._replace(pending=frozenset(), committed=False)
 
     def informed(self, offer: Offer) -> "Tag":
-        """Once it has had the chance of a look."""
+        """Return the robot once it has had the chance of a look that allows these actions."""
         return self._replace(pending=self.pending | offer - ONLY_STAY) if self.may_look else self
 
     def may_rest(self, offer: Offer) -> bool:
@@ -91,8 +97,10 @@ class Pick(NamedTuple):
 
 @cache
 def picks_of(tag: Tag, in_rounds: bool) -> list[Pick]:
-    """The first leaves it alone. No decision outlives a round. Outside of rounds, a new colour
-    shows first, and the move is then owed.
+    """List what the adversary may do with a robot. The first choice leaves it alone.
+
+    In rounds, no decision outlives its round. Otherwise a new colour shows first, and the robot is
+    then committed to the move.
     """
     picks = [Pick(0, tag.lasting if in_rounds else tag)]
     for act in sorted(tag.pending):

@@ -163,7 +163,7 @@ class Torus(Space):
 
     @property
     def shape_name(self) -> str:
-        """Its name without the orientation."""
+        """The lattice's name without its orientation."""
         if self.has_one_row:
             return f"{self.kind} of {self.cols} nodes"
         count = len(self.obstacles)
@@ -217,7 +217,7 @@ class Torus(Space):
 
     @property
     def extent(self) -> int:
-        """Its sides added up, which is about twice the way across a torus."""
+        """The two sides added up, which is about twice the way across a torus."""
         return self.rows + self.cols
 
     half_perimeter = extent

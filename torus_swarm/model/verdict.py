@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Verdict(StrEnum):
+    """How a run or a schedule has ended: with the goal met, with a failure, or with neither."""
+
     GATHERED = "gathered"
     EXPLORED = "explored"
     PATROLLED = "patrolled"
@@ -48,12 +50,14 @@ _IN_A_LIBRARY = re.compile(r"/lib(64)?/python|-packages/|^<frozen")
 
 
 class Finding(NamedTuple):
+    """A verdict with its reason."""
+
     verdict: Verdict
     reason: str = ""
 
     @property
     def cause(self) -> str:
-        """The same words for failures of the same kind, so numbers are left out."""
+        """A name that failures of the same kind share. Numbers are left out of it."""
         if self.verdict is not Verdict.ERROR:
             return str(self.verdict)
         lines = self._error.splitlines() or [""]

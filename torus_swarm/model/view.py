@@ -29,7 +29,10 @@ Cell = TypeVar("Cell", bound="np.generic")
 
 
 class Move(Enum):
-    """One hop, or none, as (drow, dcol) in the robot's own view."""
+    """One hop, or none: STAY, UP, DOWN, LEFT or RIGHT, as the robot's own view shows them.
+
+    Each value is (drow, dcol), so `view.occupied[move.value]` tells whether a robot stands there.
+    """
 
     STAY = (0, 0)
     UP = (-1, 0)
@@ -40,10 +43,15 @@ class Move(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A move, before which the robot may change its colour. `rule` names the reason."""
+    """An answer that can also change the robot's colour, and name the rule behind it.
+
+    Attributes:
+        move: A `Move`. On a graph, a hop is the number of a neighbour in the view.
+        colour: The colour to show before the move. None keeps the present one.
+        rule: The name under which checks count it and reports show it.
+    """
 
     move: Move | int = Move.STAY
-    """On a graph, a hop is the number of a neighbour in the view."""
     colour: str | None = None
     rule: str | None = None
 
@@ -54,30 +62,46 @@ class Action:
 
 
 Answer = Move | int | Action | Iterable[Move | int | Action]
-"""Of several, the adversary picks one."""
+"""What an algorithm returns. If there are several, the adversary picks one."""
 
 
 @dataclass(frozen=True, eq=False)
 class View(Displayable):
-    """A snapshot, with the robot at `[0, 0]` of each array, so that `[0, -1]` is to its left.
+    """What a robot sees on a torus, a ring, a grid or a line.
 
-    With full sight there is one row for each long ring. A grid has one more row and column, which
-    are its walls. With short sight it is a window.
+    The robot is at `[0, 0]` of each array, and negative indices lead up and to the left. With full
+    sight there is one row for each long ring, and a grid has one more row and column for its walls.
+    With short sight, the arrays are a window around the robot.
+
+    Attributes:
+        occupied: For each cell, whether a robot stands there.
+        multiplicity: Whether the robot can tell that it shares its own node.
+        counts: With strong or global multiplicity, the robots on each cell as far as it can tell.
+        colour: With lights, the robot's own letter.
+        colours: With lights, a string for each cell, such as "GW". The robot's own is included.
+        sight: The radius of the window, or None.
+        walls: For each cell, whether it is no node: an obstacle, a wall, or beyond a wall.
+        obstacles: Those of the `walls` that lie within the grid.
+        orientation: What the robots agree on, which limits the mirror images that they are shown.
+
+    Example:
+        >>> import numpy
+        >>> view = View(numpy.array([[True, False, False, True]]), multiplicity=False)
+        >>> print(view)
+        #..#
+        (the robot is at the top left, alone)
+        >>> bool(view.occupied[Move.LEFT.value])
+        True
     """
 
     occupied: BoolGrid
     multiplicity: bool
-    """Whether the robot can tell that it shares its own node."""
     counts: NDArray[np.int16] | None = None
-    """With strong or global multiplicity: the robots on each node, as far as it can tell."""
     colour: str | None = None
     colours: NDArray[np.object_] | None = None
-    """With lights: the colours on each node as a string, such as "GW", the robot's own included."""
     sight: int | None = None
     walls: BoolGrid = None  # type: ignore[assignment]
-    """True for each cell in sight that is no node: an obstacle, a wall, or beyond one."""
     obstacles: BoolGrid = None  # type: ignore[assignment]
-    """Those of the `walls` that lie within the grid. Both are all false unless they are given."""
     orientation: Orientation = Orientation.NONE
 
     def __post_init__(self) -> None:
@@ -193,14 +217,14 @@ def nodes_of(grid: BoolGrid) -> list[Node]:
 
 
 def grid_of_flags(flags: bytearray, shape: tuple[int, int]) -> BoolGrid:
-    """`flags` has a 0 or a 1 for each node, row by row. The grid takes over its memory."""
+    """Make a grid that takes over the memory of `flags`, which has a byte for each node."""
     import numpy as np
 
     return np.ndarray(shape, np.bool_, flags)
 
 
 def cells_of(grid: BoolGrid) -> bytes:
-    """One bit for each node, row by row, the highest bit of each byte first."""
+    """Pack a grid for the wire: one bit for each node, the highest bit of each byte first."""
     import numpy as np
 
     return np.packbits(grid).tobytes()
@@ -220,7 +244,10 @@ def view_at(grid: BoolGrid, node: Node, frame: int, multiplicity: bool) -> View:
 def seen_from(
     cells: NDArray[Cell], node: Node, frame: int, sight: int | None = None
 ) -> NDArray[Cell]:
-    """A copy with `node` at [0, 0]. A window repeats nodes where it is wider than the space."""
+    """Copy an array with `node` at [0, 0], in a frame.
+
+    With `sight`, the copy is a window, which repeats nodes if it is wider than the space.
+    """
     rows, cols = cells.shape
     seen = cells.take(_walk(node[0], rows, frame & FLIP_ROWS, sight), axis=0)
     seen = seen.take(_walk(node[1], cols, frame & FLIP_COLS, sight), axis=1)

@@ -1,4 +1,16 @@
-"""The one step function: all that the adversary may do next, for many states at once."""
+"""The step function: all that the adversary may do next, for many states at once.
+
+`Dynamics.expand` takes keys, and gives the edges that leave those states. It has four stages:
+
+1. Unpack the keys into a `StateBatch`.
+2. `look`: ask what each robot may decide here, and add that to its pending actions. A state may
+   fail at this point, for example because all robots can rest although the goal is not met.
+3. `steps`: list each way to let robots act, to spend a claimed fault, or to begin to neglect a
+   node. A step may fail too, for example because it breaks up a gathered swarm.
+4. Pack the state after each step into its key.
+
+The package's docstring explains pending actions, tags and keys.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -34,7 +46,12 @@ from torus_swarm.usercode.reading import add_reads
 
 
 class Expansion(NamedTuple):
-    """The edges from some states. A state that fails has none."""
+    """The edges that leave some states. A state that fails has none.
+
+    The first four fields have an entry for each edge: the row of the state that it leaves, the key
+    of the state that it reaches, how many correct robots move, and whether it spends a fault.
+    `failures` is by row. `rules` counts the states in which each of the algorithm's rules applies.
+    """
 
     sources: Ints
     targets: list[Key]
@@ -46,9 +63,10 @@ class Expansion(NamedTuple):
 
 
 class Dynamics:
-    """The steps between the states of a problem. Only its `runner` runs users' code.
+    """Computes the steps between the states of one problem.
 
-    All the searches of a command should share one `memory`, so that no view is asked about again.
+    It runs none of the user's code itself, but sends that work to its `runner`. All the searches of
+    a command should share one `memory`, so that no view is asked about twice.
     """
 
     def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
@@ -64,7 +82,11 @@ class Dynamics:
         """The warning about the first view that was met on which a table's rules disagree."""
 
     def first_states(self, nodes: Ints, colours: Ints) -> StateBatch:
-        """A goal of single visits is failed from the very start, or not at all."""
+        """Make states in which no robot has looked yet, and no fault is spent.
+
+        A goal that needs one visit to each node is missed only if a node is neglected from the very
+        start. So there the adversary's first step must choose one, and until then it is `unchosen`.
+        """
         numbered = self.numbered
         neglected = numbered.unchosen if self.goal.visits is Visits.ONCE else numbered.nowhere
         return StateBatch(
@@ -72,6 +94,7 @@ class Dynamics:
         )
 
     def states_of(self, starts: Sequence[Start]) -> StateBatch:
+        """Make the first state of each start. A robot's column is its number in the start."""
         rows = np.repeat(np.arange(len(starts)), [len(start.robots) for start in starts])
         nodes = np.array([self.numbered.numbers[node] for start in starts for node in start.robots])
         letters = (c for start in starts for c in start.colours or [""] * len(start.robots))
@@ -82,6 +105,7 @@ class Dynamics:
         )
 
     def placements(self, states: StateBatch) -> PlacementBatch:
+        """Return what robots could see of these states: nodes and colours, but no decisions."""
         tags, is_real = self.tags, states.nodes != self.numbered.nowhere
         may_look, are_judged = tags.may_look(states.tags), ~tags.is_byzantine(states.tags)
         return PlacementBatch(
@@ -89,15 +113,19 @@ class Dynamics:
         )
 
     def starts_of(self, keys: Sequence[Key]) -> Iterator[Start]:
-        """Where the robots of each state stand, in the user's coordinates."""
+        """Yield where the robots of each state stand, in the user's coordinates."""
         placements = self.placements(self.codec.states(keys))
         return (placements.as_start(row, self.numbered, self.colours) for row in range(len(keys)))
 
     def expand(
         self, keys: Sequence[Key], near: Ints | None = None, with_faults: bool = True
     ) -> Iterator[Expansion]:
-        """Part by part, in order."""
+        """Yield the edges that leave these states, in parts that keep the order of `keys`.
+
+        `near` is passed on to `look`. Without `with_faults`, the adversary spends none.
+        """
         for outlook, steps in self.steps_from(keys, near, with_faults):
+            # Of a state's failing steps the first counts, and the state's own failure before that.
             of_steps = reversed(self.failures_of_steps(outlook, steps).items())
             failures = {int(steps.sources[step]): failure for step, failure in of_steps}
             failures |= outlook.failures
@@ -105,6 +133,7 @@ class Dynamics:
             if failures:
                 is_sound[list(failures)] = False
                 steps = steps[is_sound[steps.sources]]
+            # A state with a neglected node is a copy of one without, so its rules are not counted.
             counted = np.flatnonzero(is_sound & (outlook.states.neglected == self.numbered.nowhere))
             rules = Counter[str]()
             for fired, states in Counter(map(outlook.rules.__getitem__, counted.tolist())).items():
@@ -118,7 +147,10 @@ class Dynamics:
     def steps_from(
         self, keys: Sequence[Key], near: Ints | None, with_faults: bool
     ) -> Iterator[tuple[Outlook, Steps]]:
-        """In as many parts as it takes to keep the arrays small."""
+        """Yield the observed states with their steps, in parts that keep the arrays small.
+
+        A part with too many steps is halved until it fits.
+        """
         for part in chunks(len(keys), self.numbered.size):
             waiting = [
                 self.look(self.codec.states(keys[part]), None if near is None else near[part])
@@ -136,36 +168,51 @@ class Dynamics:
                     yield outlook, steps
 
     def look(self, states: StateBatch, near: Ints | None = None) -> Outlook:
-        """With a node `near` for each state, only the robots nearest to it may be asked."""
+        """Give every robot the chance of a look, and find the states that fail as they stand.
+
+        Scouts save time by giving a node `near` for each state. Robots are then asked in the order
+        of their distance from it, and only until one has to act.
+        """
         tags = self.tags
-        offers, rules, failures = self.ask(self.placements(states), near)
+        offers, rules, forbidden_or_raising = self.ask(self.placements(states), near)
         may_rest = tags.may_rest(states.tags, offers) == 1
+        # If every robot can look and stay, the adversary can keep the state for ever, and fairly.
         resting = np.flatnonzero(
             may_rest.all(axis=1) & (states.neglected != self.numbered.unchosen)
         )
-        misses, errors = self.misses_target(states)
+        misses, target_errors = self.misses_target(states)
         at_rest = {
             row: self.failure_for_ever(states, row, True, False, misses[row])
             for row in resting.tolist()
         }
+        # In these states, the algorithm has raised an error on a view that a fault had changed.
         misled = {
             row: tags[states.tags[row, robot]].error
             for row, robot in np.argwhere(tags.has_failed(states.tags)).tolist()
         }
-        failures = {
-            row: each for row, each in (at_rest | errors | failures | misled).items() if each
-        }
+        # A state may fail in several ways. The earliest in a real run is the one to report.
+        earliest_first = misled, forbidden_or_raising, target_errors, at_rest
+        failures: dict[int, Finding] = {}
+        for found in earliest_first:
+            for row, failure in found.items():
+                if failure:
+                    failures.setdefault(row, failure)
         return Outlook(
             states, offers, tags.informed(states.tags, offers), may_rest, rules, failures
         )
 
     def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
-        """Of robots that are alike and stand side by side in a row, the first ones act."""
+        """List all that the adversary may do next in these states.
+
+        Robots that are alike must stand in neighbouring columns. It does not matter which of them
+        act, so only the first ones do.
+        """
         parts = [self._steps_of_robots(outlook)]
         if with_faults and self.strikes.claim:
             parts += self.strikes.steps(outlook, parts[0])
         if (visits := self.goal.visits) is not Visits.NONE:
             tags, counted, states = self.tags, self.strikes.counted, outlook.states
+            # The adversary may begin to neglect a node, and then takes no step that visits it.
             parts = [
                 neglect.guesses(self.numbered, tags, visits, states, counted(states)),
                 *(
@@ -176,12 +223,13 @@ class Dynamics:
         return Steps.merged(parts)
 
     def _steps_of_robots(self, outlook: Outlook) -> Steps:
+        """List the steps in which robots act, as the model of time allows them together."""
         states, informed, tags = outlook.states, outlook.informed, self.tags
         synchrony = self.problem.synchrony
         actions = tags.actions(informed) * (states.neglected != self.numbered.unchosen)[:, None]
         # In a round, one that is committed has had its look in that round.
         must_act = tags.is_committed(informed) & self.problem.in_rounds
-        if synchrony is Synchrony.FSYNC:
+        if synchrony is Synchrony.FSYNC:  # Every robot acts, unless one of its answers is to stay.
             must_act |= (actions > 0) & ~outlook.may_rest
         sources, picks = schedules.picks(synchrony, actions, outlook.is_twin, must_act)
         before, after = informed[sources], states[sources]
@@ -197,6 +245,10 @@ class Dynamics:
         return steps[~hits_a_wall.any(axis=1)] if hits_a_wall.any() else steps
 
     def failures_of_steps(self, outlook: Outlook, steps: Steps) -> dict[int, Finding]:
+        """Return the steps that the goal forbids, by index.
+
+        The goal judges one step at a time, so it first flags in arrays the few that could fail.
+        """
         numbered, states, failures = self.numbered, outlook.states, dict[int, Finding]()
         in_order = np.sort(states.nodes)
         occupied = (begins_a_run(in_order) & (in_order != numbered.nowhere)).sum(axis=1)[
@@ -221,7 +273,10 @@ class Dynamics:
     def failure_for_ever(
         self, states: StateBatch, row: int, at_rest: bool, moves: bool, misses_target: bool
     ) -> Finding | None:
-        """Of resting in this state, or of a fair cycle through it."""
+        """Judge a future that stays in one state, or that goes round a fair cycle through it.
+
+        Returns None if that future meets the goal.
+        """
         numbered, node = self.numbered, states.neglected[row]
         neglected = numbered.space.node_name(numbered.nodes[node]) if node < numbered.size else None
         one = states[row : row + 1]
@@ -230,7 +285,10 @@ class Dynamics:
         return finding if finding.verdict.blames_algorithm else None
 
     def misses_target(self, states: StateBatch) -> tuple[Flags, dict[int, Finding]]:
-        """For each state, whether the goal has a target that is false there. And where it fails."""
+        """Flag the states in which the goal has a target that is false.
+
+        Also returns, by row, the states on which the user's target function raised an error.
+        """
         if not isinstance(self.goal, Reach):
             return np.zeros(len(states), dtype=np.bool_), {}
         nodes = np.where(self.strikes.counted(states), states.nodes, self.numbered.nowhere)
@@ -271,9 +329,12 @@ class Dynamics:
     def ask(
         self, placements: PlacementBatch, near: Ints | None = None, afresh: bool = False
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
-        """Return the offer to each robot, and for each placement its rules and how it fails.
+        """Find out what the robots of some placements may decide.
 
-        With `afresh`, the algorithm is asked even about what it has answered before.
+        Returns the number of each robot's `ActionSet`, the rules that apply in each placement, and
+        by row the placements that fail. One fails if the goal forbids it, or if the algorithm
+        raises an error on it. With `afresh`, the algorithm is asked even about what it has answered
+        before.
         """
         parts, same_as = self._in_tasks(np.concatenate(placements, axis=1, dtype=np.int32))
         decided: list[Decisions] = []
@@ -316,13 +377,21 @@ class Dynamics:
         return Policy(self.problem, self.runner, self.memory, self.tags.offers)
 
     def _in_tasks(self, rows: Ints) -> tuple[list[Ints], Ints]:
-        """The places of the distinct rows in parts for the workers, and which each row equals."""
+        """Split the distinct rows into tasks for the workers.
+
+        Returns the indices of the rows in each task, and for every row which distinct one it
+        equals.
+        """
         firsts, same_as = distinct(rows)
         size = task_size(len(firsts), self.runner)
         return np.split(firsts, range(size, len(firsts), size)), same_as
 
     def _misreadings(self, states: StateBatch) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:
-        """To see one node wrongly is to see another placement rightly."""
+        """Find what each robot may decide if it sees one node wrongly, and how that may fail.
+
+        To see one node wrongly is to see another placement rightly, so those placements are asked
+        about.
+        """
         decisions = [defaultdict[int, Offer](frozenset) for _ in range(len(states))]
         errors, placements = dict[int, Finding](), self.placements(states)
         colours = self.problem.declaration.senses.colours

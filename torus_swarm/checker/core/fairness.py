@@ -19,14 +19,16 @@ from torus_swarm.model.verdict import Finding
 
 
 class Component(NamedTuple):
+    """A strongly connected set of states, which holds at least one cycle."""
+
     keys: list[Key]
-    """The first is the nearest to a start."""
+    """Its states. The first is the nearest to a start."""
     moves: bool
     """Whether a robot moves on some step within it."""
 
 
 def failing_cycles(dynamics: Dynamics, components: Sequence[Component]) -> dict[int, Finding]:
-    """By their places: those that have a fair cycle which the goal forbids."""
+    """Return, by index, the components that have a fair cycle which the goal forbids."""
     if not components:
         return {}
     firsts = dynamics.codec.states([component.keys[0] for component in components])
@@ -56,7 +58,10 @@ def failing_cycles(dynamics: Dynamics, components: Sequence[Component]) -> dict[
 
 
 def miss_the_target(dynamics: Dynamics, components: Sequence[Component]) -> list[bool]:
-    """Whether each has a state that does. A fair cycle can take in every state of its component."""
+    """Return whether each component has a state in which the target is false.
+
+    One such state is enough, since a fair cycle can pass through every state of its component.
+    """
     if not isinstance(dynamics.goal, Reach):
         return [False] * len(components)
     keys = [key for component in components for key in component.keys]
@@ -65,7 +70,11 @@ def miss_the_target(dynamics: Dynamics, components: Sequence[Component]) -> list
 
 
 def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> tuple[Flags, Flags]:
-    """And whether a correct robot acts in each. A vertex here is a state and one of its robots."""
+    """Return two flags for each component: whether it has a fair cycle, and a correct robot acts.
+
+    States are stored up to symmetry, so robots have no fixed names. They are followed through a
+    graph whose vertices are (state, robot) pairs.
+    """
     states = Numbering([key for component in components for key in component.keys])
     sizes = np.array([len(component.keys) for component in components])
     component_of = np.repeat(np.arange(len(components)), sizes)

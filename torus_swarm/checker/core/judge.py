@@ -72,7 +72,7 @@ def judge(problem: Problem, afresh: bool, placements: PlacementBatch) -> Judgeme
 
 
 def judge_target(problem: Problem, placements: PlacementBatch) -> list[bool | Finding]:
-    """For each, whether the target is true of it, or how it fails."""
+    """Return whether the target is true of each placement, or the error that it raised there."""
     own = _judge_of(problem)
     with own.algorithm.many_calls(), watching_generators(own.algorithm):
         return [
@@ -92,7 +92,7 @@ def repeat_views(problem: Problem, keys: list[bytes], most_calls: int) -> int:
 
 
 class _Judge:
-    """What a worker keeps for one problem, from one task to the next."""
+    """A worker's copy of the algorithm for one problem, with what it has found out so far."""
 
     def __init__(self, problem: Problem) -> None:
         self.algorithm = load_algorithm(problem.algorithm)
@@ -136,7 +136,10 @@ class _Judge:
 
 
 def _in_all_images(condition: Invariant, name: str, placement: Start) -> bool:
-    """One state stands for all its images, so the condition must not tell them apart."""
+    """Evaluate a user's condition, and raise InputError if it differs on a symmetric image.
+
+    One state stands for all its images, so a condition that told them apart would go unchecked.
+    """
     expected = bool(condition(placement))
     for image in placement.images():
         if condition(image) != expected:

@@ -20,7 +20,10 @@ from torus_swarm.model.numbered import NumberedSpace
 def guesses(
     numbered: NumberedSpace, tags: Tags, visits: Visits, states: StateBatch, counted: Flags
 ) -> Steps:
-    """`counted` are the robots that the goal is about."""
+    """List the steps in which the adversary chooses a node to neglect from now on.
+
+    `counted` flags the robots whose visits count.
+    """
     once = visits is Visits.ONCE
     free = np.flatnonzero(states.neglected == (numbered.unchosen if once else numbered.nowhere))
     nodes, counted = states.nodes[free], counted[free]
@@ -40,6 +43,7 @@ def guesses(
 
 
 def keeps_neglecting(tags: Tags, visits: Visits, states: StateBatch, counted: Flags) -> Flags:
+    """Flag the states in which no robot that counts has stepped on the neglected node."""
     visitors = tags.is_watched(states.tags) if visits is Visits.FOR_EVER_BY_EACH else counted
     keeps: Flags = ~(visitors & (states.nodes == states.neglected[:, None])).any(axis=1)
     return keeps

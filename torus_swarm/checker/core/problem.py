@@ -9,18 +9,21 @@ from torus_swarm.usercode.source import Source
 
 
 class Problem(NamedTuple):
+    """An algorithm, a space and a model of time. Together they fix the steps between states."""
+
     algorithm: Source
     declaration: Declaration
     space: Space
     synchrony: Synchrony
     thorough: bool = True
-    """If not, robots may be shown just one mirror image, which can find failures but no proof."""
+    """Whether robots are shown every mirror image. Fewer can find a failure, but prove nothing."""
     most_faults: int | None = None
-    """Of all kinds together, in a search for a failure with fewer than the claim allows."""
+    """A limit on all faults together, in a search for a failure with fewer than the claim allows.
+    """
 
     @property
     def shows_every_image(self) -> bool:
-        """Short sight has so few views that it costs little to ask about all their images."""
+        """Whether every mirror image is asked about. With short sight that is cheap, so it is done."""
         return self.thorough or self.declaration.senses.sight is not None
 
     @property

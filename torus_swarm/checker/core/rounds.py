@@ -22,13 +22,18 @@ from torus_swarm.model.tags import Tag, picks_of
 def counting_rounds(
     problem: Problem, runner: Runner, memory: Memory | None = None
 ) -> Dynamics | None:
-    """None where they cannot be counted: under faults, unless each step is a round."""
+    """Return a step function whose `moves` count rounds.
+
+    Returns None where rounds cannot be counted: under faults, unless each step is a round.
+    """
     if problem.synchrony is Synchrony.FSYNC:
         return _FullRounds(problem, runner, memory)
     return None if problem.declaration.tolerates else FairRounds(problem, runner, memory)
 
 
 class _FullRounds(Dynamics):
+    """Counts rounds under FSYNC, where each step in which something changes is one."""
+
     def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
         steps, colour = super().steps(outlook, with_faults), self.tags.colour
         before, after = outlook.states[steps.sources], steps.after
@@ -38,7 +43,11 @@ class _FullRounds(Dynamics):
 
 
 class FairRounds(Dynamics):
-    """There are no faults, so a state's `spent` is free to say that its round has been counted."""
+    """Counts rounds where robots may act at different times.
+
+    Each robot's state records whether it has been served in this round. There are no faults here,
+    so a state's `spent` is reused: it is 1 once the round has been counted.
+    """
 
     def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
         super().__init__(problem, runner, memory)

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 
 class Runner(Protocol):
-    """Both methods raise DeadlinePassed once the deadline has passed."""
+    """Runs functions that call users' code. Both methods raise DeadlinePassed after the deadline."""
 
     @property
     def size(self) -> int: ...
@@ -29,6 +29,8 @@ class Runner(Protocol):
 
 
 class Here(NamedTuple):
+    """A `Runner` that calls functions in this process, for a search that is in a worker already."""
+
     deadline: float | None = None
     size: int = 1
 
@@ -48,6 +50,6 @@ def task_size(items: int, runner: Runner) -> int:
 
 
 def keep_deadline(runner: Runner) -> None:
-    """For long work that asks the runner nothing."""
+    """Raise DeadlinePassed if the time is up. Long work that calls no runner must call this."""
     if runner.deadline is not None and clock.now() > runner.deadline:
         raise DeadlinePassed

@@ -11,15 +11,19 @@ _MOST_PICKS_OF_ONE_STATE = 1 << 24
 
 
 class TooManySteps(LimitReached):
-    """Fewer states at once may do."""
+    """The steps of these states do not fit in memory together. Those of fewer states may."""
 
 
 def picks(
     synchrony: Synchrony, actions: Ints, is_twin: Flags, must_act: Flags
 ) -> tuple[Ints, Ints]:
-    """Every step: its state, and for each robot 0 or which of its `actions` it takes, from 1.
+    """List every step that the model of time allows.
 
-    A twin is just like the robot before it, so it is enough to exchange the two one way.
+    `actions` is how many pending actions each robot has. Returns each step's state, and for each
+    robot 0 to leave it alone, or which of its actions it takes, counted from 1.
+
+    A *twin* is a robot just like the one in the column before. Steps that only exchange twins are
+    left out.
     """
     if synchrony in (Synchrony.SSYNC, Synchrony.FSYNC):
         return _rounds(actions, is_twin, must_act)
@@ -33,7 +37,7 @@ def picks(
 
 
 def _rounds(actions: Ints, is_twin: Flags, must_act: Flags) -> tuple[Ints, Ints]:
-    """Robot by robot, each way to begin a round branches into the picks of the next."""
+    """List the rounds. Robot by robot, each partial round branches into the choices of the next."""
     states, last = np.arange(len(actions)), np.zeros(len(actions), dtype=np.intp)
     branchings = []
     for robot in np.flatnonzero(actions.any(axis=0)):
@@ -51,6 +55,7 @@ def _rounds(actions: Ints, is_twin: Flags, must_act: Flags) -> tuple[Ints, Ints]
 
 
 def check_room(steps: int, robots_by_state: Ints) -> None:
+    """Raise TooManySteps before arrays for so many steps would exhaust the memory."""
     states, robots = robots_by_state.shape
     if steps * robots > (_MOST_PICKS if states > 1 else _MOST_PICKS_OF_ONE_STATE):
         raise TooManySteps("A step has too many outcomes. Use fewer robots, or --model async.")

@@ -1,4 +1,4 @@
-"""What the step function takes and gives."""
+"""The arrays that pass between the stages of the step function."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,12 +15,16 @@ NO_FAULT = -1
 
 
 class Outlook(NamedTuple):
-    """Some states, once every robot has had the chance of a look."""
+    """Some states, after every robot has had the chance of a look.
+
+    `offers` has the number of the `ActionSet` that a look now gives each robot. `may_rest` flags
+    the robots that can look now and stay. `rules` and `failures` are by state.
+    """
 
     states: StateBatch
     offers: Ints
     informed: Ints
-    """The tags, with the actions that are on offer."""
+    """Each robot's tag, once those actions have been added to its pending ones."""
     may_rest: Flags
     rules: list[Rules]
     failures: dict[int, Finding]
@@ -55,15 +59,19 @@ class Outlook(NamedTuple):
 
 @dataclass(frozen=True)
 class Steps:
-    """A row for each, in the order of their sources. Robots keep their columns."""
+    """The adversary's steps, with a row for each. `sources` has the row of the state that it
+    leaves.
+
+    They are sorted by source, and each robot keeps its column.
+    """
 
     sources: Ints
     picks: Ints
-    """For each robot, a place in `picks_of` its informed tag."""
+    """What each robot does: an index into the choices for its `informed` tag. 0 is nothing."""
     moves: Ints
-    """Those of correct robots."""
+    """How many correct robots move."""
     strikes: Ints
-    """A place in the claim or NO_FAULT, and the victim, for a step that is one fault alone."""
+    """For a step that is one fault alone, its index in the claim and its victim. Else NO_FAULT."""
     after: StateBatch
 
     def __getitem__(self, rows: Ints | Flags) -> "Steps":

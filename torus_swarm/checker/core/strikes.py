@@ -26,6 +26,12 @@ Misreadings = Callable[[StateBatch], tuple[list[dict[int, Offer]], dict[int, Fin
 
 
 class Strikes:
+    """Makes the steps in which the adversary spends one of the claimed faults.
+
+    The *claim* lists the kinds of fault, each with how often it may strike. A state's `spent`
+    numbers the tally so far. coordinator/budget.py holds a real run to the same rules.
+    """
+
     def __init__(
         self, problem: Problem, numbered: NumberedSpace, tags: Tags, misread: Misreadings
     ) -> None:
@@ -46,14 +52,14 @@ class Strikes:
         return self._tallies.number(tuple(spent[each.kind] for each in self.claim))
 
     def counted(self, states: StateBatch) -> Flags:
-        """The robots that the goal is about."""
+        """Flag the robots that must meet the goal."""
         counted: Flags = states.nodes != self._numbered.nowhere
         if any(each.meet == "all" for each in self.claim):
             return counted & ~self._tags.is_byzantine(states.tags)
         return counted & self._tags.is_correct(states.tags) if self.claim else counted
 
     def steps(self, outlook: Outlook, of_robots: Steps) -> Iterator[Steps]:
-        """Each way to spend one more fault. `of_robots` are the steps without any."""
+        """Yield each way to spend one more fault. `of_robots` are the steps without any."""
         states, tags, numbered = outlook.states, self._tags, self._numbered
         may_strike = self._may_strike(states)
         # The others may have looked before the fault. In a round, they have not.
@@ -85,7 +91,10 @@ class Strikes:
         return may & self._may_strike(states)
 
     def _may_strike(self, states: StateBatch) -> Flags:
-        """Neglect for ever may as well begin after the last fault."""
+        """Flag the states in which a fault may still come.
+
+        A neglect that lasts for ever may as well begin after the last fault, which saves states.
+        """
         may: Flags = states.neglected == self._numbered.nowhere
         if GOALS[self._problem.declaration.goal].visits is Visits.ONCE:
             may = states.neglected != self._numbered.unchosen
@@ -95,7 +104,7 @@ class Strikes:
         return self._spend(states.spent, np.array(fault)) > 0
 
     def _spend_one(self, spent: int, fault: int) -> int:
-        """0 if the budget does not allow it."""
+        """Return the tally after one more such fault, or 0 if the claim does not allow it."""
         tally = list(self._tallies.items[spent])
         if tally[fault] == self.claim[fault].most or sum(tally) == self._problem.most_faults:
             return 0
@@ -121,7 +130,10 @@ class Strikes:
         return Steps.in_which_nobody_acts(sources, after, fault, victims)
 
     def _relocated(self, steps: Steps) -> Steps:
-        """Where robots must not meet, it is not for the adversary to put them together."""
+        """Branch each step into one for every node on which its victim may be put.
+
+        Where robots must not meet, the adversary may not put them together.
+        """
         nodes, victims = steps.after.nodes, steps.strikes[:, 1]
         own = nodes[np.arange(len(nodes)), victims][:, None]
         is_free = self._numbered.vacancy(own if self._problem.declaration.collisions else nodes)
@@ -131,7 +143,9 @@ class Strikes:
         return steps
 
     def _is_allowed(self, states: StateBatch) -> Flags:
-        """One robot stays correct, and crashes may have to share a node."""
+        """Flag the states that keep to the claim: one robot is correct, and crashes are where
+        allowed.
+        """
         nodes, nowhere = states.nodes, self._numbered.nowhere
         is_allowed: Flags = (self._tags.is_correct(states.tags) & (nodes != nowhere)).any(axis=1)
         if any(each.where == "one-node" for each in self.claim):
@@ -143,7 +157,7 @@ class Strikes:
     def _crashes_within_rounds(
         self, fault: int, states: StateBatch, steps: Steps, may_strike: Flags
     ) -> Iterator[Steps]:
-        """A robot shows its new colour, and crashes before it moves. Several may, in one round."""
+        """Yield the rounds in which robots show a new colour, and crash before they move."""
         steps = steps[may_strike[steps.sources]]
         last_victim = np.full(len(steps.sources), -1)
         while len(steps.sources):
@@ -164,7 +178,7 @@ class Strikes:
     def _misled(
         self, fault: int, before: StateBatch, offers: Ints, rows: Ints, is_candidate: Flags
     ) -> Steps:
-        """The robot is bound to one of the actions that only a wrong look leads to."""
+        """List the steps that commit a robot to an action to which only a misread look leads."""
         tags, found = self._tags, list[tuple[int, int, int]]()
         misread, errors = self._misread(before[rows]) if len(rows) else ([], {})
         for place, (row, decisions) in enumerate(zip(rows.tolist(), misread, strict=True)):

@@ -9,7 +9,11 @@ from torus_swarm.model.tags import ONLY_STAY, TAG_BITS, Act, Pick, Tag, picks_of
 
 
 class Tags:
-    """The number of a robot with nothing pending is its colour. Offer 0 is to stay."""
+    """Numbers each `RobotState` that a search meets, and applies its rules to arrays of those tags.
+
+    The tag of a robot with nothing pending is its colour. Each `ActionSet` has a number too, in
+    `offers`, and number 0 is to stay. Most attributes are functions from arrays of tags to arrays.
+    """
 
     def __init__(self, problem: Problem, numbered: NumberedSpace) -> None:
         colours = range(len(problem.declaration.senses.colours) or 1)

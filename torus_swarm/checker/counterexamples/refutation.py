@@ -28,6 +28,8 @@ from torus_swarm.usercode.source import Source, save_algorithm
 
 @dataclass(frozen=True)
 class Counterexample:
+    """A trace that the checker has made, with the algorithm's remarks on it."""
+
     header: Header
     events: list[Event]
     remarks: list[Remark]
@@ -73,7 +75,10 @@ def origins_of(dynamics: Dynamics, starts: Sequence[Start]) -> dict[Key, Origin]
 def refute(
     dynamics: Dynamics, origin: Origin, keys: list[Key], component: Component | None
 ) -> Counterexample:
-    """`keys` lead from the origin to a failing state, or into a component with a failing cycle."""
+    """Make the counterexample for a path that the search has found.
+
+    `keys` lead from the origin to a failing state, or else into a `component` with a failing cycle.
+    """
     path = Walk(dynamics, origin.state or dynamics.states_of([origin.start]))
     try:
         path.follow(keys)
@@ -99,7 +104,7 @@ def recorded(dynamics: Dynamics, origin: Origin, schedule: Schedule) -> Countere
 
 
 def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexample:
-    """This runs in a worker."""
+    """Play a schedule, and write its header. This calls the algorithm, so it runs in a worker."""
     algorithm, outside = load_algorithm(problem.algorithm), None
     with suppress(AlgorithmError):
         outside = algorithm.guarded.refuses(origin.start)

@@ -37,14 +37,14 @@ class Look(NamedTuple):
 class Schedule(NamedTuple):
     strides: list[Stride]
     looks: list[dict[int, Look]]
-    """Before each stride, by robot."""
+    """The looks that come before each step, by robot."""
     cycle_from: int | None
     finding: Finding
     fails_on_a_misreading: bool
 
 
 def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) -> Schedule:
-    """Each action gets the latest look that offers it."""
+    """Decide when each robot looks: as late as possible, while it still gets the action it takes."""
     strides, next_lap = path.strides + loop.strides, Walk(dynamics, loop.here)
     if not dynamics.problem.in_rounds:
         # A look near the loop's end may serve an action of the next lap.
@@ -76,7 +76,7 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
 def enact(
     problem: Problem, algorithm: LoadedAlgorithm, world: World, schedule: Schedule
 ) -> list[Event]:
-    """Play it in the coordinator's world with the robots' own code, and record it."""
+    """Play a schedule in the coordinator's world with the algorithm itself, and return the events."""
     play, finding, cycle_from = _Play(problem, algorithm, world), schedule.finding, None
     for time, stride in enumerate(schedule.strides):
         if time == schedule.cycle_from:
@@ -91,6 +91,8 @@ def enact(
 
 
 class _Play:
+    """Turns a schedule into events. It finds a frame for each look that gives the wanted action."""
+
     def __init__(self, problem: Problem, algorithm: LoadedAlgorithm, world: World) -> None:
         self._problem, self._algorithm, self._world = problem, algorithm, world
         self._colours, self._numbered = (
@@ -106,7 +108,7 @@ class _Play:
         return round(self._began + len(self.events) * _SECONDS_AN_EVENT, 6)
 
     def stride(self, stride: Stride, looks: dict[int, Look]) -> None:
-        """In a round everyone looks before anyone answers."""
+        """Record one step with the looks before it. In a round, all look before anyone answers."""
         world, resting = self._world, list(stride.rests)
         if self._problem.synchrony is Synchrony.FSYNC:
             everyone = range(len(world.bodies) if stride.picks else 0)
@@ -134,7 +136,10 @@ class _Play:
             self._record(Stayed(robot, t=self.now))
 
     def fail(self, on_a_misreading: bool) -> Finding | None:
-        """None if it was not a robot's call that failed, but the invariant's or the target's."""
+        """Record the look on which the algorithm raises an error.
+
+        Returns None if it was not a robot's call that failed, but the invariant's or the target's.
+        """
         world = self._world
         for robot in sorted(set(range(len(world.bodies))) - world.deciding - world.faulty):
             for look in self._possible_looks(robot, on_a_misreading):
@@ -191,7 +196,7 @@ class _Play:
         raise NotRetraced
 
     def _strike(self, strike: Strike) -> None:
-        """The line says what has changed. A misread look has been recorded with its own."""
+        """Record a fault, with only what it has changed. A misreading was recorded with its look."""
         body, node = self._world.bodies[strike.victim], self._numbered.nodes[strike.node]
         letter = self._colours[strike.colour : strike.colour + 1]
         to, colour = None if node == body.node else node, None if letter == body.colour else letter

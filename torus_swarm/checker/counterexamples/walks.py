@@ -39,6 +39,8 @@ class NotRetraced(Exception):
 
 
 class Walk:
+    """A path of steps from one state, in which each robot keeps its column."""
+
     def __init__(self, dynamics: Dynamics, first: StateBatch) -> None:
         self._dynamics, self._first = dynamics, first
         self.strides: list[Stride] = []
@@ -62,7 +64,7 @@ class Walk:
             self.strides.append(self._stride(outlook, steps, step))
 
     def fail(self) -> Finding:
-        """How the state here fails, or else take a step that does."""
+        """Return how the present state fails, or else take a step that fails."""
         outlook, steps = self._steps(self.here)
         if outlook.failures:
             return outlook.failures[0]
@@ -109,7 +111,11 @@ class Walk:
     def _go_until(
         self, arrives: Callable[[Steps], Flags], within: set[Key], robot: int = 0
     ) -> None:
-        """By the fewest steps within a component, keeping track of one robot."""
+        """Take the fewest steps within a component until one `arrives`.
+
+        The search tells states apart by where one `robot` is in them, so that it can lead that
+        robot to its turn.
+        """
         codec, frontier = self._dynamics.codec, self.here
         levels: list[tuple[Outlook, Steps]] = []
         seen: set[tuple[Key, int]] = set()
@@ -137,7 +143,10 @@ class Walk:
     def _steps(
         self, states: StateBatch, first: int = 0, with_faults: bool = True
     ) -> tuple[Outlook, Steps]:
-        """Among robots that are alike, `first` is the first to act."""
+        """List the steps from states whose robots are in any order.
+
+        Among robots that are alike, `first` is the first to act.
+        """
         outlook = self._dynamics.look(states)
         comes_later = np.arange(states.nodes.shape[1]) != first
         order = np.argsort(

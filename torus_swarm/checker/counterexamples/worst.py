@@ -13,7 +13,7 @@ from torus_swarm.model.goals.base import Future
 
 
 def worst_schedule(dynamics: Dynamics, search: Search) -> Counterexample:
-    """The search must have found neither a failure nor a cycle."""
+    """Make the trace of a longest path. The search must have found neither failure nor cycle."""
     try:
         return _retraced(dynamics, search)
     except (NotRetraced, AlgorithmError):
@@ -45,7 +45,7 @@ def _is_an_end(dynamics: Dynamics, key: bytes) -> bool:
 
 
 def _with_rests(dynamics: FairRounds, path: Walk) -> list[Stride]:
-    """Robots look and stay where the count of rounds has them do so."""
+    """Return the path's steps, with robots looking and staying where the count of rounds has it."""
     states, strides = path.states, list[Stride]()
     may_rest, is_served = dynamics.look(states).may_rest, dynamics.is_served(states.tags)
     for time, stride in enumerate(path.strides):

@@ -22,6 +22,11 @@ class Lasso(NamedTuple):
 
 
 class DepthFirstWalk:
+    """A walk that is told the edges of each state, and says which state it wants next.
+
+    It ends once it has seen so many configurations, which are sets of occupied nodes.
+    """
+
     def __init__(self, start: Start, first: Key, configurations: int, near: int) -> None:
         self.start, self.near = start, near
         self.next: Edge | None = None
@@ -54,7 +59,7 @@ class DepthFirstWalk:
                 return
 
     def arrive(self, shape: frozenset[int], edges: list[Edge]) -> bool:
-        """At `next`, with these edges to try. Returns whether that is a further configuration."""
+        """Enter `next`, which has these edges. Return whether it is a new configuration."""
         assert self.next
         self._path[self.next[0]] = self.next[1]
         self._untried.append(edges)

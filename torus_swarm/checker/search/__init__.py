@@ -1,1 +1,1 @@
-"""The exhaustive search: its graph, and which of its cycles are fair."""
+"""The exhaustive search. search.py has its loop, and graph.py stores the states and their edges."""

@@ -14,6 +14,12 @@ Vertex = TypeVar("Vertex")
 
 
 class Graph:
+    """The states and edges that a search has found, in compact arrays.
+
+    States are numbered in the order in which they were found, and the starts come first. They are
+    expanded in that order too, so the edges of each state lie together.
+    """
+
     def __init__(self, starts: Sequence[Key]) -> None:
         self._numbering = Numbering(starts)
         self.keys, self.starts = self._numbering.items, len(self._numbering)
@@ -21,7 +27,7 @@ class Graph:
         self._targets = array("I")
         self._moves = array("H")
         self.most_moves = np.zeros(0, dtype=np.int64)
-        """On a path to each state, as `peel` has found them."""
+        """The most moves on any path to each state. `peel` fills it in."""
 
     @property
     def expanded(self) -> int:
@@ -40,7 +46,9 @@ class Graph:
         return self._targets[self._first_edge[state] : self._first_edge[state + 1]]
 
     def path_from_a_start(self, state: int) -> list[Key]:
-        """A shortest one, because the first edge into a state is the one that discovered it."""
+        """Return a shortest path to a state. The first edge into each state is the one that found
+        it.
+        """
         path, highest = [state], np.maximum.accumulate(self._targets)
         while path[-1] >= self.starts:
             edge = np.searchsorted(highest, np.uint32(path[-1]))
@@ -48,7 +56,7 @@ class Graph:
         return [self.keys[state] for state in reversed(path)]
 
     def longest_path_to(self, state: int) -> list[Key]:
-        """From a start, with the state's `most_moves`."""
+        """Return a path from a start that has the state's `most_moves`."""
         path, targets, moves = [state], np.asarray(self._targets), np.asarray(self._moves)
         while path[-1] >= self.starts or self.most_moves[path[-1]]:
             edges = np.flatnonzero(targets == path[-1])
@@ -109,7 +117,7 @@ def _extend(column: "array[int]", numbers: Ints) -> None:
 def strongly_connected(
     roots: list[Vertex], successors: Callable[[Vertex], Sequence[Vertex]]
 ) -> Iterator[list[Vertex]]:
-    """The path-based algorithm, without recursion."""
+    """Yield the strongly connected components, by Gabow's path-based algorithm without recursion."""
     place: dict[Vertex, int] = {}
     finished = -1
     stack: list[Vertex] = []

@@ -34,13 +34,15 @@ NO_PURE_FUNCTION = (
 
 @dataclass
 class Outcome:
+    """What one search has found."""
+
     starts: int
     states: int = 0
     worst_case_moves: int | None = None
     """None if a cycle makes the number unbounded."""
     worst_case_rounds: int | None = None
     covers_larger_sizes: bool = False
-    """These two are for a check to fill in."""
+    """This and `worst_case_rounds` are filled in afterwards, by a check."""
     rules: Counter[str] = field(default_factory=Counter)
     counterexample: Counterexample | None = None
     failing: list[Key] = field(default_factory=list)
@@ -59,6 +61,8 @@ def keep_room(states: int, most_states: int) -> None:
 
 
 class Search:
+    """Explores every state that some starts can reach, and finds those that fail."""
+
     def __init__(
         self,
         dynamics: Dynamics,
@@ -67,7 +71,10 @@ class Search:
         only_bug: str | None = None,
         largest_slice: int = _SLICE_STATES.stop,
     ) -> None:
-        """With `only_bug`, other failures are mere dead ends."""
+        """Prepare a search. With `keep_going`, it does not stop at the first failure.
+
+        With `only_bug`, any other failure is just a dead end.
+        """
         self._largest_slice = largest_slice
         self._dynamics, self._keep_going, self._only_bug = dynamics, keep_going, only_bug
         self._origins = starts if isinstance(starts, Mapping) else {}
@@ -133,7 +140,7 @@ class Search:
             keep_room(len(graph.keys), most_states)
 
     def _expand_a_slice(self) -> None:
-        """Slices grow, so that an early failure is found soon however slow the algorithm."""
+        """Expand the next states. Slices grow, so even a slow algorithm's early failure comes soon."""
         graph, dynamics = self.graph, self._dynamics
         size = min(max(graph.expanded, _SLICE_STATES.start), self._largest_slice)
         for expansion in dynamics.expand(graph.keys[graph.expanded : graph.expanded + size]):
@@ -189,7 +196,10 @@ def with_fewest_faults(
     most_states: int,
     only_bug: str | None = None,
 ) -> tuple[Counterexample, str | None]:
-    """The first failure of searches that allow one more fault each, and any limit in their way."""
+    """Find a counterexample with as few faults as possible, by allowing one more each time.
+
+    Also returns any limit that a search has hit, after which fewer faults may still do.
+    """
     for most in range(found.faults):
         problem = dynamics.problem._replace(most_faults=most)
         fewer = Dynamics(problem, dynamics.runner, dynamics.memory)

@@ -19,7 +19,11 @@ _CLASSES_UP_TO = {
 
 
 class Bounds(NamedTuple):
-    """What the algorithm declares. Failing that, the traits of the start that failed."""
+    """The starts that shrinking may use.
+
+    They are the lawful ones. If the algorithm declares none, they keep the traits of the `first`
+    start.
+    """
 
     first: Start
     are_declared: bool
@@ -53,7 +57,7 @@ def allowed(algorithm: Algorithm, bounds: Bounds, starts: list[Start]) -> list[S
 
 
 def smaller_sizes(algorithm: Algorithm, bounds: Bounds, best: Start) -> list[Selection]:
-    """Fewer robots on the smallest spaces, its own and its first, or as many on a smaller one."""
+    """List sizes worth searching whole: fewer robots on a few spaces, or as many on a smaller one."""
     robots, own = len(best.robots), best.space
     lawful = [space for space in spaces_within(own) if bounds.allow_size(algorithm, space, robots)]
     spaces = [*lawful[:3], own, bounds.first.space]

@@ -27,7 +27,7 @@ def starts_on_the_way(header: Header, events: Sequence[Event], wanted: int) -> l
 
 
 def _without_a_share(start: Start, parts: int) -> Iterator[Start]:
-    """One robot in so many goes: as a block of their order, or evenly spread over it."""
+    """Remove one robot in so many: as a block of their order, or evenly spread over it."""
     robots = len(start.robots)
     firsts = range(0, robots, robots // _BLOCKS + 1)
     blocks = [{(first + at) % robots for at in range(robots // parts)} for first in firsts]
@@ -52,4 +52,4 @@ CUTS: tuple[Cut, ...] = (
     partial(_without_robots, count=1),
 )
 CUTS_IN_PAIRS: tuple[Cut, ...] = partial(without_lines, count=2), partial(_without_robots, count=2)
-"""For failures that need a parity or a near symmetry. They have many more candidates."""
+"""Cuts for failures that need a parity or a near symmetry. They have many more candidates."""

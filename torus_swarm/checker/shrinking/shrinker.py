@@ -38,7 +38,7 @@ _SCOUTS, _WORK_OF_A_SCOUT = 2, 40_000
 
 
 class Size(NamedTuple):
-    """Less is better, in this order."""
+    """The size of a failure. Sizes compare field by field, and less is better."""
 
     robots: int
     nodes: int
@@ -54,6 +54,8 @@ class Size(NamedTuple):
 
 
 class Shrinker:
+    """Tries its passes on the `best` failure so far, and begins again whenever one improves it."""
+
     def __init__(
         self,
         failure: Counterexample,
@@ -131,7 +133,7 @@ class Shrinker:
         return self._offer(found, outcome.warning)
 
     def _search_small_sizes(self) -> bool:
-        """Cuts can end far above the least failure, and whole small sizes are soon searched."""
+        """Search small sizes whole. That is quick, and cuts can end far above the least failure."""
         for selection in self._sizes_left():
             if effort(selection) <= _MOST_EFFORT_OF_A_WHOLE_SIZE:
                 result = self._pool.call(

@@ -30,7 +30,10 @@ _MANY_CLASSES = 10_000
 def every_start(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
 ) -> dict[Key, Origin] | list[Key]:
-    """As a search takes them. Pictured starts stay as they were drawn."""
+    """Return a selection's starts in the form that a search takes.
+
+    Pictured starts keep their origins, so that a counterexample begins as it was drawn.
+    """
     if selection.pictured is None:
         return census(dynamics, selection, on_progress)
     origins: dict[Key, Origin] = {}
@@ -44,7 +47,10 @@ def every_start(
 def census(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
 ) -> list[Key]:
-    """`on_progress` is told how many are held so far, and may raise to end the count."""
+    """Return the key of one start from each class in a selection.
+
+    `on_progress` is told how many are held so far, and may raise to end the count.
+    """
     if not selection.are_whole_classes:
         return _lawful(dynamics, selection, on_progress)
     *_, keys = _shapes(dynamics, selection.robots, selection.robots, None, on_progress)
@@ -75,7 +81,7 @@ def fewest_classes(selection: Selection) -> int:
 def _lawful(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None]
 ) -> list[Key]:
-    """The algorithm's conditions are tried on each way to fill each shape with robots."""
+    """Try the algorithm's conditions on each way to fill each set of nodes with robots."""
     tasks = shapes_in_tasks(dynamics, selection, on_progress)
     found: dict[Key, None] = {}
     for starts in dynamics.runner.in_order(partial(_fill, dynamics.problem, selection), tasks):
@@ -88,7 +94,7 @@ def _lawful(
 def shapes_in_tasks(
     dynamics: Dynamics, selection: Selection, on_progress: Callable[[int], None] = lambda _: None
 ) -> Iterator[list[Start]]:
-    """The sets of nodes that its starts may occupy, one of each class."""
+    """Yield, in parts, one from each class of the sets of nodes that a selection may occupy."""
     most = min(selection.robots, selection.space.size)
     fewest = 1 if selection.towers else selection.robots
     for keys in _shapes(dynamics, fewest, most, selection.connected, on_progress):
@@ -104,7 +110,7 @@ def _fill(problem: Problem, selection: Selection, shapes: list[Start]) -> list[S
 
 @lru_cache(1)
 def _trials_of_images(problem: Problem, selection: Selection) -> Iterator[int]:
-    """The tasks of one census that a worker gets draw on the same supply."""
+    """Return the supply of trials that all tasks of one census share in this worker."""
     return iter(range(_IMAGES_TRIED))
 
 
@@ -115,7 +121,10 @@ def _shapes(
     connected: int | None,
     on_progress: Callable[[int], None],
 ) -> Iterator[list[Key]]:
-    """For each number of occupied nodes in turn, one set from each class."""
+    """Yield one set of nodes from each class, for each size from `fewest` to `most` in turn.
+
+    If more than half of the nodes are occupied, the empty ones are grown instead.
+    """
     numbered = dynamics.numbered
     by_holes = fewest > numbered.space.size // 2 and not connected
     sets = np.zeros((1, 0), dtype=np.intp)
@@ -148,7 +157,7 @@ def _grown(
 
 
 def _may_join(numbered: NumberedSpace, sets: Ints, connected: int | None) -> Flags:
-    """Which nodes to try as the next one of each set."""
+    """Flag the nodes that are worth trying as the next one of each set."""
     if not sets.size:
         return numbered.one_of_each_orbit[None]
     hops, is_fit = numbered.distances(sets), numbered.vacancy(sets)

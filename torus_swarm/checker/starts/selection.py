@@ -23,7 +23,7 @@ class Selection(NamedTuple):
     are_whole_classes: bool
     towers: bool
     pictured: tuple[Start, ...] | None
-    """All of them, where the algorithm lists them."""
+    """All the starts, if the algorithm lists them as pictures."""
     connected: int | None = None
 
 
@@ -51,7 +51,10 @@ def chosen_starts(algorithm: Algorithm, space: Space, robots: int, classes: str)
 
 
 def _refusal_of_every_image(unless: Callable[[Start], str | None], start: Start) -> str | None:
-    """On a size that it was not written for, `unless` may raise, or depend on coordinates."""
+    """Return the reason of `unless`, but only if it refuses all images of the start.
+
+    On a size that it was not written for, `unless` may raise, or depend on coordinates.
+    """
     try:
         return unless(start) if all(map(unless, start.images())) else None
     except MachineError:

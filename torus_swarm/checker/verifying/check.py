@@ -61,6 +61,12 @@ _NO_RULE_MATCHED = (
 
 @dataclass
 class Check:
+    """Checks one size in one model of time. Call `run`.
+
+    The starts come in batches, usually one for each number of robots. Each finished batch is saved
+    in the checkpoint, and is not explored again.
+    """
+
     dynamics: Dynamics
     question: Question
     most_states: int
@@ -90,7 +96,9 @@ class Check:
         return self._fails() if any(part.failing for part in self._parts) else self._no_failure()
 
     def _forget_failures_without_evidence(self) -> None:
-        """Their batches are then explored again, which makes the files anew."""
+        """Drop failing batches from the checkpoint if their files are gone, so that both are
+        redone.
+        """
         checkpoint, counterexample = self.checkpoint, self.folder / COUNTEREXAMPLE_NAME
         failing = sum(part.failing for part in checkpoint.parts.values())
         if checkpoint.failure and counterexample.exists() and len(self._listed()) >= failing:
@@ -100,7 +108,9 @@ class Check:
             checkpoint.failure = None
 
     def _take(self, batch: Batch) -> Outcome | None:
-        """The outcome, if the check ends with it."""
+        """Explore a batch, or read it from the checkpoint. Return its outcome if that ends the
+        check.
+        """
         checkpoint = self.checkpoint
         if is_resumed := batch.name in checkpoint.parts:
             self._resumed += 1
@@ -118,6 +128,7 @@ class Check:
         return None
 
     def _explore(self, batch: Batch) -> Outcome:
+        """Search from all the starts of a batch, and measure the worst case if none fails."""
         dynamics = self.dynamics
         if impurity := dynamics.runner.call(impurity_of_import, dynamics.problem.algorithm):
             return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
@@ -144,7 +155,11 @@ class Check:
         return outcome
 
     def _count_rounds(self, starts: dict[Key, Origin] | list[Key], outcome: Outcome) -> None:
-        """It takes a second search, which outside of FSYNC has many more states."""
+        """Find the most rounds, by a second search.
+
+        Outside of FSYNC that has many more states, so it is done unasked only if the first was
+        small.
+        """
         problem = self.dynamics.problem
         earlier = [part.worst_case_rounds for part in self._parts if part.starts]
         is_small = outcome.states <= _MOST_STATES_TO_COUNT_ROUNDS_UNASKED
@@ -199,6 +214,7 @@ class Check:
     def _search(
         self, batch: Batch, starts: dict[Key, Origin] | list[Key], most_states: int
     ) -> tuple[Search, Outcome]:
+        """Run one search, and save its counterexample and its failing starts."""
         search = Search(self.dynamics, starts, self.keep_going)
         outcome = search.run(
             most_states,
@@ -225,7 +241,9 @@ class Check:
         return search, outcome
 
     def _listed(self) -> list[bytes]:
-        """As bytes, so that whatever an editor has made of the file is kept."""
+        """Return the lines of the failing starts, as bytes so that any edits of the user's are
+        kept.
+        """
         path = self.folder / FAILING_NAME
         return path.read_bytes().splitlines() if path.exists() else []
 
@@ -246,7 +264,10 @@ class Check:
         return replace(result, failure=failure, counterexample=self.folder / COUNTEREXAMPLE_NAME)
 
     def _no_failure(self) -> VerifyResult:
-        """A number of robots that has no start was not checked, so the whole cannot hold."""
+        """Conclude a check in which nothing failed.
+
+        A number of robots that has no start was not checked, so the verdict is then `incomplete`.
+        """
         question = self.question
         remedy = "Pick other starts with --classes, or check one with --start."
         if not any(part.starts for part in self._parts):
@@ -272,6 +293,7 @@ class Check:
         return self._result("holds", reason)
 
     def _result(self, verdict: Conclusion, reason: str) -> VerifyResult:
+        """Add up the finished batches into a result with this verdict."""
         parts, question, problem = self._parts, self.question, self.dynamics.problem
         holds = verdict == "holds"
         worst = {

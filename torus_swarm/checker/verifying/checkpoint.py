@@ -47,6 +47,8 @@ class Part(msgspec.Struct, frozen=True):
 
 
 class Checkpoint(msgspec.Struct):
+    """The finished batches of a check, and what identifies its question and its algorithm."""
+
     format: int
     algorithm_version: str
     question: str

@@ -15,7 +15,12 @@ from torus_swarm.faults.recolour import Recolour
 from torus_swarm.model.algorithm import Algorithm
 from torus_swarm.model.arrays import chunks
 from torus_swarm.model.goals.gather import GatherEventually
-from torus_swarm.model.lattice.wrap import WatchedTorus, gaps, shortest_ring, unwrapped, watched
+from torus_swarm.model.lattice.wrap import (
+    gaps,
+    refuses_on_any_size,
+    shortest_ring,
+    unwrapped,
+)
 from torus_swarm.model.lawful import DefaultStarts
 from torus_swarm.model.picture import read_picture
 from torus_swarm.model.start import Start
@@ -25,7 +30,7 @@ _MOST_THAT_A_STEP_NARROWS_A_GAP = 2
 
 
 def covers_larger_sizes(dynamics: Dynamics, selection: Selection, states: Sequence[Key]) -> bool:
-    """`states` are all that the selection's starts lead to."""
+    """Whether a check that holds does so on every larger size. `states` are all that it reached."""
     problem, numbered = dynamics.problem, dynamics.numbered
     sight = problem.declaration.senses.sight
     if sight is None or selection.classes != "any" or not _knows_no_size(dynamics):
@@ -81,9 +86,7 @@ def _refusals_ignore_the_size(problem: Problem, selection: Selection, shapes: li
         assert starts.unless
         for start in fillings(starts, colours, selection.robots, shapes):
             for image in unwrapped(start) if starts.refuses(start, colours) else ():
-                on_watch = watched(image)
-                WatchedTorus.has_shown_its_size = False
-                if not starts.unless(on_watch) or WatchedTorus.has_shown_its_size:
+                if not refuses_on_any_size(starts.unless, image):
                     return False
         return True
 

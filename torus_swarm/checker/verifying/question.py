@@ -19,19 +19,21 @@ _WORDS = {"all": "rigid or symmetric ", "any": ""}
 
 
 class NothingToCheck(InputError):
-    """On this size. Another may do."""
+    """One size has no start to check. The other sizes of a sweep may still have some."""
 
 
 @dataclass(frozen=True)
 class Question:
+    """The starts that one check must cover, and the words for them."""
+
     space: Space
     batches: Iterable[Batch]
     identity: str
     """What a checkpoint must match."""
     starts: str
-    """For people: which starts a verdict covers."""
+    """Which starts a verdict covers, in words."""
     kind: str
-    """As in "No rigid start"."""
+    """The noun for one such start, as in "No rigid start exists"."""
     outside_theorem: str | None
     start: Start | None = None
     without_starts: tuple[int, ...] = ()
@@ -63,6 +65,7 @@ def about_sizes(
     seed: int,
     force: bool,
 ) -> Question:
+    """Pose the question about all starts of these numbers of robots, or about a sample of them."""
     if sample is not None and sample < 1:
         raise InputError(f"A sample of {sample} checks nothing. Ask for 1 or more.")
     declared = proxy.ask(_declared_classes)

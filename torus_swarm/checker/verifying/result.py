@@ -35,11 +35,13 @@ class Scope:
 
 @dataclass(frozen=True)
 class Cause:
+    """One way in which starts fail, in a check that keeps going."""
+
     cause: str
     starts: int
     """How many can fail in this way. One start may fail in several."""
     example: Path
-    """With the fewest robots, and then the fewest steps."""
+    """A counterexample with the fewest robots, and then the fewest steps."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class SizeResult:
     """One row of a table: the check of one size in one model."""
 
     size: int | str
-    """As its flag takes it."""
+    """The size as its flag takes it."""
     space: str
     model: str
     verdict: Conclusion
@@ -80,15 +82,43 @@ class SizeResult:
 
 @dataclass(frozen=True)
 class VerifyResult(Displayable):
+    """What a check has found. A sweep has the worst verdict of its checks, and their total counts.
+
+    A result with a counterexample can be passed to `replay`, `shrink` and `report` as a path.
+
+    Attributes:
+        verdict: "holds", "fails" or "incomplete".
+        reason: The verdict in a sentence.
+        scope: What the verdict covers: the algorithm, space, model, goal, starts and faults.
+        failure: With "fails", how the goal was missed, such as "stuck" or "livelock".
+        counterexample: With "fails", the path of a trace that shows it.
+        starts: The classes of starts that were explored to the end, or up to the failure.
+        failing: The classes that are known to fail. `keep_going` finds them all.
+        causes: With `keep_going`, each way to fail with its count and an example.
+        states: The states that were found.
+        worst_case_moves: With "holds", the most moves of any schedule. None if there is no bound.
+        worst_case_rounds: The same in rounds, if they were counted.
+        worst_schedules: With `worst_case`, the traces that attain the most "moves" and "rounds".
+        covers_larger_sizes: Whether "holds" is also true of every larger torus or ring.
+        rules: For each named rule, the number of states in which it applied.
+        rules_never_fired: The declared rules that applied in none.
+        families: In a sample, how many starts came from each family.
+        parts: The figures of each batch. `resumed` of them were read from the checkpoint.
+        by_size: A row for each size and model.
+        stopped_early: Whether a failure or a limit ended the check, so that there may be more starts.
+        warning: Something that the user should know, or None.
+        outside_theorem: With `force`, why the algorithm claims nothing here.
+        start: The nodes of the one start that was given, with their `colours`.
+        seconds: The time of the searches.
+        folder: Where the checkpoint and the verdict are saved.
+    """
+
     verdict: Conclusion
     reason: str
     starts: int
-    """Classes of starts that were explored to the end, or up to the failure."""
     states: int
     worst_case_moves: int | None
-    """None unless the verdict is `holds`, or if a cycle allows any number of moves."""
     rules: dict[str, int]
-    """For each named rule, the number of states in which it applied."""
     families: dict[str, int]
     parts: list[Part]
     failure: Verdict | None
@@ -99,23 +129,16 @@ class VerifyResult(Displayable):
     folder: Path
     scope: Scope | None = None
     failing: int = 0
-    """The starts that are known to fail. A check that keeps going finds them all."""
     rules_never_fired: tuple[str, ...] = ()
     start: tuple[Node, ...] | None = None
     colours: str = ""
-    """With `start`, the one start that was given, as it was read."""
     resumed: int = field(default=0, compare=False)
-    """How many of the `parts` were not explored now, but read from the checkpoint."""
     worst_case_rounds: int | None = None
-    """None where `worst_case_moves` is, and if they were not counted."""
     worst_schedules: dict[str, Path] = field(default_factory=dict)
-    """On request, the traces that attain the most `moves` and the most `rounds`."""
     covers_larger_sizes: bool = False
     causes: list[Cause] = field(default_factory=list)
-    """Of a check that keeps going."""
     by_size: list[SizeResult] = field(default_factory=list)
     stopped_early: bool = False
-    """Whether a failure or a limit ended the check, so that its scope may have more starts."""
 
     @classmethod
     def of_nothing(cls, reason: str, folder: Path) -> "VerifyResult":
@@ -145,7 +168,7 @@ class VerifyProgress(NamedTuple):
 
 
 def most(counts: Iterable[int | None]) -> int | None:
-    """None if any is."""
+    """Return the largest count, or None if any is unbounded."""
     each = list(counts)
     return None if None in each else max(count or 0 for count in each)
 

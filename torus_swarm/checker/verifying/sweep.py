@@ -24,7 +24,10 @@ def folder_name(space: Space, model: Synchrony) -> str:
 def sweep(
     cases: Sequence[Case], check: Callable[[Space, Synchrony, Path], VerifyResult], folder: Path
 ) -> VerifyResult:
-    """A size that cannot be checked is `incomplete`, unless none can."""
+    """Check each case, and combine the results.
+
+    A size that has nothing to check is `incomplete`. If none has anything, that is bad input.
+    """
     results, refusals = [], []
     for space, model in cases:
         try:
@@ -47,7 +50,7 @@ def overall_verdict(rows: Sequence[SizeResult]) -> tuple[Conclusion, str]:
 
 
 def _combined(results: list[VerifyResult], folder: Path) -> VerifyResult:
-    """It is the first of the worst verdict, with the counts of all."""
+    """Return the first result with the worst verdict, but with the counts of all."""
     rows = [each.by_size[0] for each in results]
     verdict, reason = overall_verdict(rows)
     worst = next(each for each in results if each.verdict == verdict)

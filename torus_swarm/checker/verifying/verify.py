@@ -70,10 +70,44 @@ def verify(
     on_progress: Callable[[VerifyProgress], None] = lambda progress: None,
     **sizes: Unpack[SeveralSpaces],
 ) -> VerifyResult:
-    """Explore every class of starts of a size, one `start`, or a `sample` of starts.
+    """Check an algorithm against every schedule, from every start of a size.
 
-    The arguments are the command's flags. A check resumes from the checkpoint in `out`. Several
-    sizes or models give the worst verdict, and each its own in `by_size`.
+    Symmetric starts are checked once. A check that was interrupted resumes from the folder `out`.
+    Several sizes or models give the worst verdict, and each its own in `by_size`.
+
+    Args:
+        orientation: What the robots agree on. The default is the algorithm's.
+        robots: The numbers of robots, as 4, "3-6" or a list. The default is 3-6, or its own.
+        classes: Which starts count: "rigid", "symmetric", "all" (those two), "impossible" or "any".
+            The default is the algorithm's own, or "rigid".
+        start: Check only this start: a file, a list of nodes or a `Start`.
+        sample: Check only so many starts, drawn mostly from hard families.
+        seed: The seed of that sample.
+        algorithm: A bundled name, a file, or a function. The default is the paper's protocol.
+        model: "async", "ssync", "fsync" or "sequential", or a list. The default is the algorithm's.
+        tolerate: The faults that the adversary may spend, such as "crash:most=2".
+        keep_going: Go on after a failure, and count the failing starts.
+        worst_case: Count rounds however long it takes, and save the longest schedules.
+        max_states: Give up on a batch with more states. The default is what the memory holds.
+        timeout: Give up after this time, in seconds or as text such as "10m".
+        force: Check starts that the algorithm does not claim to handle.
+        out: The folder for the checkpoint and any counterexample. The default is a new one.
+        workers: How many processes call the algorithm. The default is one for each core.
+        cluster: The address of a Dask scheduler, to use in place of local processes.
+        on_progress: Called now and then with the batch, and its numbers of starts and states.
+        **sizes: One of `torus`, `ring`, `grid`, `line` and `graph`, with one size or several.
+
+    Returns:
+        The result. A failing algorithm gives the verdict "fails", and a limit gives "incomplete".
+
+    Raises:
+        InputError: The arguments cannot be used, or `out` holds another check.
+        SwarmError: A worker died, or the machine lacks room.
+
+    Example:
+        >>> result = verify(torus="5x6", robots=3, workers=1)
+        >>> result.verdict, result.starts, result.worst_case_moves
+        ('holds', 29, 8)
     """
     source, models = find_algorithm(algorithm), _models_in(model)
     spaces: list[Space | None] = [*spaces_named(sizes)] if kind_in(sizes) else [None]
@@ -157,6 +191,7 @@ class _Checker:
     def check(
         self, space: Space, synchrony: Synchrony, folder: Path, is_one_of_many: bool = False
     ) -> VerifyResult:
+        """Check one size in one model of time, and store its verdict in `folder`."""
         options, source, declaration = self.options, self.proxy.source, self.declaration
         try:
             question = self._question(space)

@@ -1,4 +1,4 @@
-"""The goals by name. A new one is a file with a `Goal`, and a line here."""
+"""The goals by name. Begin with base.py. A new goal is a subclass of `Goal`, and a line here."""
 
 from torus_swarm.model.goals.base import Goal
 from torus_swarm.model.goals.explore import Explore

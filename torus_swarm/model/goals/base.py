@@ -1,6 +1,7 @@
-"""What a goal is asked, by the live verdict and by the checker alike.
+"""The interface of a goal, which the live verdict and the checker both ask.
 
-Finite runs fail on a state or a move. All else is settled by the future: what goes on for ever.
+A goal can be missed in three ways: by a state, such as a collision; by a step, such as leaving the
+gathered swarm; or by the *future*, which is what a fair schedule goes on doing for ever.
 """
 
 from abc import ABC, abstractmethod
@@ -46,9 +47,9 @@ class Future(NamedTuple):
 
     at_rest: bool
     moves: bool
-    """A cycle may also consist of changes of colour alone."""
+    """Whether any robot moves. A cycle may also consist of changes of colour alone."""
     nodes: int
-    """How many are occupied, if nobody moves."""
+    """How many nodes are occupied, if nobody moves."""
     neglected: str | None = None
     """The name of a node that does not get the visits that the goal needs."""
     misses_target: bool = False
@@ -57,9 +58,13 @@ class Future(NamedTuple):
 
 @dataclass(frozen=True)
 class Goal(ABC):
+    """What the robots must achieve. Each `judge_…` method returns a `Finding`, or None if all is
+    well.
+    """
+
     name: ClassVar[str]
     wording: ClassVar[str]
-    """It completes "Every fair schedule …"."""
+    """The words that complete "Every fair schedule …"."""
     visits: ClassVar[Visits] = Visits.NONE
     needs_rest: ClassVar[bool] = False
     """Whether the robots must stop moving in the end."""
@@ -80,7 +85,7 @@ class Goal(ABC):
         return None
 
     def judge_moves(self, space: Space, nodes_before: int, hops: Collection[Hop]) -> Finding | None:
-        """`hops` take effect together: those of a round, or a single one under ASYNC."""
+        """Judge hops that take effect together: those of a round, or a single one under ASYNC."""
         if not self.collisions and len(hops) > 1:
             for hop in sorted({(to, origin) for origin, to in hops} & set(hops)):
                 origin, to = map(space.node_name, hop)
@@ -88,16 +93,23 @@ class Goal(ABC):
         return None
 
     def may_forbid_state(self, has_a_tower: "Flags") -> "Flags":
-        """The checker calls `judge_state` only on the states for which this is true."""
+        """Flag the states that `judge_state` might fail. The checker asks only about those."""
         return has_a_tower & (not self.collisions) | bool(self.invariant)
 
     def may_forbid_moves(self, nodes_before: "Ints", arrivals: "Ints") -> "Flags":
-        """The same for `judge_moves`, given at most how many hops end where a robot stood."""
+        """Flag the steps that `judge_moves` might fail.
+
+        `arrivals` is at most how many hops of each step end where a robot stood.
+        """
         return (arrivals > 1) & (not self.collisions)
 
     @abstractmethod
     def judge_future(self, future: Future) -> Finding:
-        """Success or failure. A cycle that fails must still fail with more moves in it."""
+        """Return success or failure for a rest, or for a fair cycle.
+
+        A cycle that fails must still fail with more moves in it, because the checker judges all the
+        cycles of a component at once.
+        """
 
 
 NEVER_RESTS = Finding(

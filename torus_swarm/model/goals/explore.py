@@ -5,6 +5,8 @@ from torus_swarm.model.verdict import Finding, Verdict
 
 
 class Explore(Goal):
+    """Each node must be visited once, and then the swarm must come to rest."""
+
     name = "explore"
     wording = "visits each node and comes to rest"
     visits = Visits.ONCE

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class GatherEventually(Goal):
-    """They may meet and part before they meet for good."""
+    """All robots must end on one node. They may meet and part before they meet for good."""
 
     name = "gather-eventually"
     wording = "gathers for good"
@@ -29,7 +29,7 @@ class GatherEventually(Goal):
 
 
 class Gather(GatherEventually):
-    """Once all are on one node, nobody moves again."""
+    """All robots must end on one node, and nobody may move once they are all on one."""
 
     name = "gather"
     wording = "gathers"

@@ -7,6 +7,8 @@ from torus_swarm.model.verdict import Finding, Verdict
 
 
 class Patrol(Goal):
+    """Some robot must visit each node again and again."""
+
     name = "patrol"
     wording = "visits each node again and again"
     visits = Visits.FOR_EVER
@@ -22,6 +24,8 @@ class Patrol(Goal):
 
 
 class PatrolByEach(Patrol):
+    """Every robot must visit each node again and again."""
+
     name = "patrol-each"
     wording = "takes each robot to each node again and again"
     visits = Visits.FOR_EVER_BY_EACH

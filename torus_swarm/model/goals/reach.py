@@ -16,7 +16,7 @@ DISPERSED = "dispersed"
 
 
 class Reach(Goal):
-    """The robots may go on moving, as long as the target stays true."""
+    """The target must be true from some time on. The robots may go on moving while it is."""
 
     name = "reach"
     wording = "reaches its target for good"
@@ -60,7 +60,7 @@ def _is_dispersed(placement: Start) -> bool:
 
 
 def _forms_one_of(pictures: Sequence[str], colours: str, placement: Start) -> bool:
-    """A picture with no colour in it is about the nodes alone."""
+    """Whether the robots form one of the pictures. One with no colour in it ignores colours."""
     lit = tuple(picture for picture in pictures if any(map(str.isalpha, picture)))
     unlit = tuple(picture for picture in pictures if picture not in lit)
     nodes = Start(placement.space, placement.robots)

@@ -5,6 +5,8 @@ from torus_swarm.model.verdict import Finding, Verdict
 
 
 class Safe(Goal):
+    """Any future will do. Only the invariant and collisions can fail."""
+
     name = "safe"
     wording = "stays safe"
 

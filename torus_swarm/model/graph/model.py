@@ -57,6 +57,8 @@ class _Numbering(NamedTuple):
 
 
 class GraphModel(Model):
+    """What robots see on a graph. The module's docstring says how anonymity is kept."""
+
     space: Graph
 
     @property

@@ -22,6 +22,8 @@ _NODE, _MARK, _POINTER = range(3)
 
 
 class GraphSymmetries(Symmetries):
+    """Answers each question with BLISS. Inside, a vertex is the index of a node's name."""
+
     def __init__(self, graph: Graph) -> None:
         self._graph, self._size = graph, graph.size
         self._edges = sparser(graph.size, graph.edges)

@@ -58,7 +58,10 @@ class LatticeLooks(Looks):
     def least_images(
         self, contents: NDArray[np.uint16], rows: Ints, nodes: Ints, colours: Ints
     ) -> tuple[list[bytes], Ints]:
-        """For each robot, the least mirror image of its view, and the frame that shows it."""
+        """Return the least mirror image of each robot's view as a key, and the frame that shows it.
+
+        A key is the robot's own count and colour, and then the contents of each cell in sight.
+        """
         own_most, others_most = self._senses.multiplicity.most_counted
         colours_most = MAX_ROBOTS if self._senses.count_colours else 1
         most = np.array([others_most] + [colours_most] * len(self._senses.colours), np.uint16)
@@ -97,7 +100,7 @@ class LatticeLooks(Looks):
 
     @cached_property
     def _cells_of_views(self) -> Ints:
-        """For each frame, row and column of a view, the cell of the least image that it shows."""
+        """The cell of the least image that each frame shows at each row and column of a view."""
         shape = self._walled_sides
         if (sight := self._senses.sight) is not None:
             shape = [1 if self._space.torus.has_one_row else 2 * sight + 1, 2 * sight + 1]
@@ -114,7 +117,7 @@ class LatticeLooks(Looks):
         )
 
     def _offsets_in_sight(self) -> list[Step]:
-        """The robot's own node comes first."""
+        """List the offsets of the cells that a robot sees, with its own node first."""
         if (sight := self._senses.sight) is None:
             return list(product(range(self._walled_sides[0]), range(self._walled_sides[1])))
         reach = sorted(range(-sight, sight + 1), key=abs)
@@ -131,9 +134,10 @@ class LatticeImages(Images):
     def __init__(
         self, model: LatticeModel, own: NDArray[np.uint16], cells: NDArray[np.uint16]
     ) -> None:
-        """`own` has a row for each view, with the robots on its own node and its colour.
+        """Build the layers of all images at once.
 
-        `cells` is indexed by view, frame, row, column, and then as `Looks.contents` is.
+        `own` has a row for each view, with the robots on its own node and its colour. `cells` is
+        indexed by view, frame, row, column, and then as `Looks.contents` is.
         """
         senses, self._model = model.senses, model
         self._own: list[list[int]] = own.tolist()

@@ -123,7 +123,7 @@ class NumberedLattice(NumberedSpace):
         return upright_node[0] * self.upright.cols + upright_node[1]
 
     def shifted(self, nodes: Ints, offsets: Ints, margin: tuple[int, int]) -> Ints:
-        """For each node, the cells at these offsets. A wall is `margin` cells of `nowhere`."""
+        """Return the cells at these offsets from each node. A wall is `margin` cells of `nowhere`."""
         height, width = self.upright.sides
         high, wide = np.add((height, width), (0, 0) if self.torus.wraps else margin)
         rows, cols = np.divmod(nodes[..., None], width)
@@ -142,7 +142,7 @@ class NumberedLattice(NumberedSpace):
         return hops[places.reshape(nodes.shape)]
 
     def images(self, symmetries: Ints, nodes: Ints) -> Ints:
-        """Each row of nodes under its symmetry."""
+        """Return each row of nodes under its own symmetry."""
         if self._table is None:
             return self._computed_images(symmetries, nodes)
         images: Ints = self._table.take(symmetries[:, None] * (self.size + 2) + nodes)
@@ -153,7 +153,10 @@ class NumberedLattice(NumberedSpace):
         return self.upright_steps.index(seen_step(self.upright_steps[direction], frame))
 
     def to_standard_form(self, occupied: Flags) -> tuple[Ints, Ints]:
-        """Every symmetry that takes a set of nodes to its standard form, after the set's place."""
+        """Find every symmetry that takes each set of nodes to its standard form.
+
+        Returns two arrays of equal length: the index of a set, and the number of one such symmetry.
+        """
         if self.size > _BITS_IN_A_WORD:
             found = [
                 (place, self._number(each))
@@ -167,7 +170,10 @@ class NumberedLattice(NumberedSpace):
         return places, self._symmetries[least]
 
     def configurations(self, occupied: Flags, keep_rows: bool) -> list[Configuration]:
-        """Those that are in standard form already, as nearly all are, need no second search."""
+        """Return each set of nodes as a `Configuration`.
+
+        Nearly all are in standard form already, and those need no second search.
+        """
         width = self.upright.cols
         is_standard = np.zeros(len(occupied), dtype=np.bool_)
         if self.size <= _BITS_IN_A_WORD and len(occupied):
@@ -202,14 +208,19 @@ class NumberedLattice(NumberedSpace):
 
     @cached_property
     def _table(self) -> Ints | None:
-        """Every symmetry as a permutation, unless that is too large."""
+        """Every symmetry as a permutation of the cells, or None if that would be too large."""
         numbers = (own_frames(self.torus)[-1] + 1) * self.size
         if numbers * self.size > _LARGEST_TABLE:
             return None
         return self._computed_images(np.arange(numbers), np.arange(self.size + 2))
 
     def _is_least(self, occupied: Flags) -> Flags:
-        """`standard_form` for many sets at once: the least image with a fullest row on top."""
+        """Flag, for each set and symmetry, whether that image is the set's standard form.
+
+        This is `forms.standard_form` for lattices of up to 64 cells. An image is one machine word
+        with the top row in its highest bits, so comparing words compares images. An image counts
+        only if its top row is a fullest one.
+        """
         width, cells = self.upright.cols, np.packbits(occupied, axis=1)
         images = sum(table[cells[:, at]] for at, table in enumerate(self._images_of_bytes))
         assert isinstance(images, np.ndarray)
@@ -223,7 +234,12 @@ class NumberedLattice(NumberedSpace):
 
     @cached_property
     def _images_of_bytes(self) -> list[NDArray[np.unsignedinteger]]:
-        """For each byte of a set and each of its values: its part of every image, as one word."""
+        """Tables that turn a set of cells into all its images, eight cells at a time.
+
+        There is one table for each byte of the set. Its row for that byte's value holds, for each
+        symmetry, the bits which those cells have in the image. So adding one row of each table
+        gives every image.
+        """
         width, word = self.upright.cols, np.min_scalar_type((1 << self.size) - 1)
         rows, cols = np.divmod(self.images(self._symmetries, np.arange(self.size)).T, width)
         bits = np.uint64(1) << (self.size - (rows + 1) * width + cols).astype(np.uint64)

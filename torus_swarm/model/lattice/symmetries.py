@@ -19,9 +19,9 @@ from torus_swarm.model.torus import Node, Torus
 
 
 class LatticeSymmetries(Symmetries):
-    """There are at most eight for each node, so these methods list all that are asked about.
+    """A lattice has at most eight symmetries for each node, so these methods can list them.
 
-    `canonical_map` is not among them, since `NumberedLattice` does that job for whole batches.
+    `canonical_map` is left as it is, since `NumberedLattice` does that job for whole batches.
     """
 
     def __init__(self, torus: Torus) -> None:
@@ -58,7 +58,9 @@ class LatticeSymmetries(Symmetries):
                 yield symmetry
 
     def draw_few(self, rng: random.Random) -> list[Symmetry]:
-        """On a torus they share a fixed node, so together they generate at most eight."""
+        """Draw symmetries that fix one node of a torus, so that together they generate at most
+        eight.
+        """
         torus = self._torus
         centre = rng.choice(torus.nodes())
         turns = symmetries_taking(torus, centre, [centre]) if torus.wraps else every_symmetry(torus)

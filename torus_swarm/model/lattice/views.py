@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class LatticeOccupancy(Occupancy):
-    """Also keeps the occupied nodes as bit masks and as bytes, from which views are copied."""
+    """An occupancy that also keeps its nodes as bit masks and as bytes, for quick views."""
 
     def __init__(self, torus: Torus) -> None:
         super().__init__(torus)
@@ -45,6 +45,8 @@ class LatticeOccupancy(Occupancy):
 
 
 class LatticeModel(Model):
+    """What robots see on a lattice. A frame is one of the mirror images in symmetry.py."""
+
     space: Torus
 
     def __init__(self, torus: Torus, senses: Senses) -> None:
@@ -100,6 +102,7 @@ class LatticeModel(Model):
         misread: Node | None = None,
         misread_colour: str | None = None,
     ) -> View:
+        """Draw each layer for the whole lattice, and then turn it and cut it to the robot's sight."""
         import numpy as np
 
         assert isinstance(occupancy, LatticeOccupancy)

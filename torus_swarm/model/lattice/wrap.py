@@ -1,6 +1,10 @@
-"""How near robots come to meeting themselves round a torus or a ring."""
+"""Tools for the argument that a check on one torus or ring covers all larger ones.
 
-from collections.abc import Iterator, Sequence
+Short-sighted robots cannot tell the size of a torus while they stay in one group that does not
+reach round it. These functions measure the gaps that show this. docs/verify.md has the argument.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -16,22 +20,31 @@ from torus_swarm.model.torus import Node, Step, Torus, as_lattice
 
 
 class WatchedTorus(Torus):
-    """It notes any use but a step or a distance that is the same on every larger torus."""
+    """A torus that finds out whether a user's function depends on its size.
+
+    A condition on starts means the same on every larger torus if it only takes steps that do not
+    wrap round, and measures distances that do not. Any other use, such as reading `cols`, might
+    reveal the size, and is noted. Use it through `refuses_on_any_size`.
+    """
 
     has_shown_its_size = False
+    """On the class, since the instance is frozen, and reading from it would count as a use."""
 
     def __getattribute__(self, name: str) -> Any:
+        # `isinstance` reads `__class__`, which tells nothing.
         WatchedTorus.has_shown_its_size |= name not in ("step", "distance", "__class__")
         return super().__getattribute__(name)
 
     def step(self, node: Node, step: Step) -> Node:
         to = _unwatched(self).step(node, step)
-        WatchedTorus.has_shown_its_size |= to != (node[0] + step[0], node[1] + step[1])
+        has_wrapped = to != (node[0] + step[0], node[1] + step[1])
+        WatchedTorus.has_shown_its_size |= has_wrapped
         return to
 
     def distance(self, a: Node, b: Node) -> int:
         hops = _unwatched(self).distance(a, b)
-        WatchedTorus.has_shown_its_size |= hops != abs(a[0] - b[0]) + abs(a[1] - b[1])
+        is_shorter_round_the_edge = hops != abs(a[0] - b[0]) + abs(a[1] - b[1])
+        WatchedTorus.has_shown_its_size |= is_shorter_round_the_edge
         return hops
 
 
@@ -39,9 +52,11 @@ def _unwatched(torus: WatchedTorus) -> Torus:
     return Torus(*(object.__getattribute__(torus, side) for side in ("rows", "cols")))
 
 
-def watched(start: Start) -> Start:
-    """Return the same start on a `WatchedTorus`."""
-    return Start(WatchedTorus(*start.space.sides), start.robots, start.colours)
+def refuses_on_any_size(unless: Callable[[Start], object], start: Start) -> bool:
+    """Whether `unless` refuses the start without learning anything of the torus's size."""
+    watched = Start(WatchedTorus(*start.space.sides), start.robots, start.colours)
+    WatchedTorus.has_shown_its_size = False  # Making the start has read the size.
+    return bool(unless(watched)) and not WatchedTorus.has_shown_its_size
 
 
 def shortest_ring(space: Space) -> int:
@@ -50,8 +65,10 @@ def shortest_ring(space: Space) -> int:
 
 
 def gaps(space: NumberedSpace, nodes: Ints) -> tuple[int, int]:
-    """Of the gaps, in hops, between neighbouring occupied rows and between such columns: the least
-    that the widest of a placement has, and the most that any other has.
+    """Measure the gaps between neighbouring occupied rows, and between such columns, in hops.
+
+    Each placement has a widest gap on each axis, which lies outside its group of robots. Returns
+    the narrowest of those, and the widest of all the other gaps, which lie inside a group.
     """
     assert isinstance(space, NumberedLattice)
     axes = list(zip(np.divmod(nodes, space.upright.cols), space.upright.sides, strict=True))
@@ -65,7 +82,7 @@ def gaps(space: NumberedSpace, nodes: Ints) -> tuple[int, int]:
 
 
 def unwrapped(start: Start) -> Iterator[Start]:
-    """Its images that a larger torus has too: those with the widest gaps across the edges."""
+    """Yield the images of a start that a larger torus has too: with its widest gaps on the edges."""
     torus = as_lattice(start.space)
     for frame in own_frames(torus):
         rows, cols = zip(*(seen_step(node, frame) for node in start.robots), strict=True)
@@ -74,7 +91,7 @@ def unwrapped(start: Start) -> Iterator[Start]:
 
 
 def after_the_widest_gap(places: Sequence[int], side: int) -> int:
-    """Where a group of rows, or of columns, begins."""
+    """Return the row, or the column, at which a group of robots begins."""
     taken = sorted({place % side for place in places})
     return max(pairwise([taken[-1] - side, *taken]), key=lambda pair: pair[1] - pair[0])[1]
 

@@ -11,13 +11,13 @@ EMPTY, WALL, OBSTACLE, ROBOTS = ".", "+", "@", "#"
 
 
 class Content(NamedTuple):
-    """In a rule, robots with no number or no colours stand for any."""
+    """What is on one cell. In a rule, robots with no number or no colours stand for any."""
 
     kind: str
     robots: int = 0
-    """As far as the robot can count them, so weak multiplicity stops at 2."""
+    """Their number, as far as the robot can count. Weak multiplicity stops at 2."""
     colours: str = ""
-    """In alphabetical order."""
+    """Their colours, in alphabetical order."""
     or_more: bool = False
 
     def admits(self, seen: "Content") -> bool:
@@ -30,7 +30,7 @@ class Content(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """It admits any of its contents or, if negated, all but those."""
+    """What a rule asks of one cell: any of these contents or, if negated, anything else."""
 
     contents: frozenset[Content]
     is_negated: bool = False
@@ -53,7 +53,7 @@ def can_count(senses: Senses, on_its_own_node: bool) -> bool:
 
 
 def contents_of(view: View) -> list[Content]:
-    """Row by row. A cell that is out of sight is empty."""
+    """List what each cell of a view holds, row by row. A cell that is out of sight is empty."""
     contents = [Content(EMPTY)] * view.occupied.size
     if view.has_walls:
         for kind, layer in (WALL, view.walls), (OBSTACLE, view.obstacles):

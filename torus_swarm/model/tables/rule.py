@@ -11,6 +11,8 @@ from torus_swarm.model.view import Action, Move, View
 
 @dataclass(frozen=True)
 class Rule:
+    """A picture with the robot on its first cell, and the action to take where a view matches it."""
+
     name: str
     shape: tuple[int, int]
     cells: tuple[Cell, ...]
@@ -18,10 +20,10 @@ class Rule:
     move: Move = Move.STAY
     colour: str | None = None
     own_colours: str = ""
-    """Those that the robot itself may have, which matters in a tower. If empty, any."""
+    """The colours that the robot itself may have, which matters in a tower. Empty allows any."""
 
     def with_cell(self, place: int, cell: Cell) -> "Rule":
-        """With ANYTHING, or `Cell.of(*one.contents, *other.contents)`, it is wider."""
+        """Return the same rule with another cell at one place, which synthesis uses to widen it."""
         return replace(self, cells=(*self.cells[:place], cell, *self.cells[place + 1 :]))
 
     def may_match_in(self, model: LatticeModel) -> bool:
@@ -54,6 +56,6 @@ def exact_rule(name: str, view: View, action: Action, senses: Senses) -> Rule:
 
 
 def offset_of(place: int, shape: tuple[int, int]) -> Step:
-    """From the robot to a cell of a view, the short way round."""
+    """Return the offset from the robot to a cell of a view, the short way round."""
     (rows, cols), (row, col) = shape, divmod(place, shape[1])
     return (row + rows // 2) % rows - rows // 2, (col + cols // 2) % cols - cols // 2

@@ -17,7 +17,10 @@ Shape = tuple[int, int]
 
 @dataclass(frozen=True)
 class Table:
-    """Of all that matching rules offer, the adversary picks one. With none, the robot stays."""
+    """Rules that together are an algorithm. Call it on a view.
+
+    The adversary picks among the actions of all rules that match. If none matches, the robot stays.
+    """
 
     rules: tuple[Rule, ...] = ()
     ordered: bool = False
@@ -38,7 +41,7 @@ class Table:
         return tuple(dict.fromkeys(rule.name for rule in self.rules))
 
     def matches(self, view: View) -> dict[int, set[Action]]:
-        """By the place of each rule that matches: its actions, in the directions of the view."""
+        """Return the actions of each matching rule, by its index, in the directions of the view."""
         rows, cols = view.occupied.shape
         found: defaultdict[int, set[Action]] = defaultdict(set)
         if not {(rows, cols), (cols, rows)} & self._indexes.keys():
@@ -101,7 +104,7 @@ class _Index:
 
 @cache
 def _image(shape: Shape, frame: int) -> tuple[Shape, list[int]]:
-    """Its shape, and the cell of the view that each of its own shows."""
+    """Return the shape of a view's mirror image, and the cell that each of its places shows."""
     import numpy as np
 
     places = seen_from(np.arange(shape[0] * shape[1]).reshape(shape), (0, 0), frame)
