@@ -47,7 +47,7 @@ class Budget:
         return is_with_the_crashed or self.claim[kind].where == "anywhere"
 
     def barred_nodes(self) -> set[Node]:
-        """Return the nodes on which a displaced robot may not be put, because robots must not meet."""
+        """Return the nodes that a displaced robot must avoid, if robots must not meet."""
         return set() if self._collisions else set(self._world.heights)
 
     def spend(self, kind: type[Fault], robot: int, to: Node | None = None) -> bool:

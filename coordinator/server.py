@@ -26,9 +26,9 @@ from torus_swarm.runtime.messages import (
     Ack,
     Act,
     Answer,
+    ColourAck,
     Fail,
     Forward,
-    Glowing,
     Join,
     Look,
     Notes,
@@ -85,7 +85,7 @@ class Coordinator:
         if reply := self._reply_to(forward):
             self._answers.append(Answer(forward.request.robot, forward.incarnation, reply))
 
-    def _reply_to(self, forward: Forward) -> Reply | Glowing | None:
+    def _reply_to(self, forward: Forward) -> Reply | ColourAck | None:
         match turn_of(self.world, forward.incarnation, forward.request):
             case Turn.NEXT | Turn.JOINS:
                 return self._take_turn(forward)
@@ -99,7 +99,7 @@ class Coordinator:
                 # The move before an early look died with a coordinator. Both will come again.
                 return None
 
-    def _take_turn(self, forward: Forward) -> Reply | Glowing | None:
+    def _take_turn(self, forward: Forward) -> Reply | ColourAck | None:
         request, now = forward.request, self._now
         robot = request.robot
         if type(request) is Look:
@@ -137,7 +137,7 @@ class Coordinator:
             self._record(Looked(robot, forward.frame, node, False, colour, held, t=self._now))
         return self._snapshots[robot]
 
-    def _act(self, forward: Forward, act: Act) -> Reply | Glowing:
+    def _act(self, forward: Forward, act: Act) -> Reply | ColourAck:
         """Apply a robot's answer.
 
         An answer with a new colour and a hop takes two calls. The first changes the colour, and the
@@ -160,9 +160,9 @@ class Coordinator:
                 to = None if step == NO_STEP else world.space.step(body.node, step)
                 self._record(Lit(robot, option.colour, to, rule, forward.held, t=now))
                 if to:
-                    return Glowing(act.seq)
+                    return ColourAck(act.seq)
         elif forward.light_only and body.bound != NO_STEP:
-            return Glowing(act.seq)
+            return ColourAck(act.seq)
         else:
             step, rule = body.bound, body.lit.rule
         times = {

@@ -289,7 +289,7 @@ class Referee:
     def _unless_offered(
         self, success: Finding, offering: list[int], cycle_from: int | None = None
     ) -> None:
-        """Conclude with success, unless robots stay only because the adversary picked that option."""
+        """Conclude with success, unless robots stay only by the adversary's choice."""
         if self._world.clock.has_time_left:
             return
         if offering and success.verdict is not Verdict.SAFE:

@@ -164,7 +164,7 @@ class World:
 
     @property
     def byzantine(self) -> set[int]:
-        """The byzantine robots that the claim covers. No goal, invariant or fairness is about them."""
+        """The byzantine robots that the claim covers. Goals and fairness ignore them."""
         return set() if self.assumptions_broken else self.faulty - self.crashed
 
     @property

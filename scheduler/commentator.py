@@ -19,10 +19,14 @@ from torus_swarm.usercode.source import bundled_name, find_algorithm
 
 
 class Commentator:
-    """It finds each configuration's class and marks, and the rule behind each move."""
+    """Finds each configuration's class and marks, and the rule behind each move."""
 
     def __init__(self, algorithm: LoadedAlgorithm, world: World, asks_again: bool = False) -> None:
-        """Without orders, a rule is the one that the event names, unless it `asks_again`."""
+        """Prepare to follow `world`.
+
+        For an algorithm without orders, a move's rule is the one that its event names. With
+        `asks_again`, the algorithm is asked instead, since the checker's events name none.
+        """
         self._algorithm, self._world = algorithm, world
         self._by_orders = algorithm.has_orders_on(world.space)
         self._by_views = asks_again and not algorithm.declaration.has_orders
@@ -31,7 +35,7 @@ class Commentator:
         self._views: dict[int, Observation] = {}
 
     def remarks_on(self, event: Event | None) -> list[Remark]:
-        """Call it with None at first, and then with each event once the world has taken it."""
+        """Return the remarks on an event that the world has just taken. Pass None for the start."""
         world = self._world
         if type(event) is Looked:
             if not event.again:
@@ -84,7 +88,7 @@ class Commentator:
         return None
 
     def _explain(self, occupied: Hashable) -> Explanation | None:
-        """A lone robot that misreads its own node sees nothing to explain."""
+        """Return the algorithm's marks and orders, or None if it fails or sees no robot at all."""
         try:
             return self._algorithm.explain(self._world.space, occupied) if occupied else None
         except AlgorithmError:
@@ -92,7 +96,7 @@ class Commentator:
 
 
 def comment_on(algorithm: LoadedAlgorithm, world: World, events: Iterable[Event]) -> list[Remark]:
-    """`events` yields each event just after `world` has taken it."""
+    """Return all remarks on a trace. `events` yields each just after `world` has taken it."""
     commentator = Commentator(algorithm, world, asks_again=True)
     return [remark for event in chain([None], events) for remark in commentator.remarks_on(event)]
 
@@ -113,7 +117,10 @@ class Commentary:
 
     @classmethod
     def of(cls, trace: Path) -> "Commentary":
-        """As recorded. Failing that, a bundled algorithm is asked now; a user's code never is."""
+        """Read the commentary that was recorded beside a trace.
+
+        If there is none, a bundled algorithm is asked now. A user's code is never run for this.
+        """
         return cls(_remarks_on(trace))
 
     def rule_after(self, events: int) -> str | None:

@@ -20,7 +20,11 @@ class CommentatorTask(Tagged, frozen=True):
 
 
 def run_commentator(task: CommentatorTask, algorithm: LoadedAlgorithm) -> None:
-    """After a restart it begins again. A run is whole without it, so a full disk only ends it."""
+    """Write the commentary beside a trace until the run ends.
+
+    After a restart it begins again. A run is whole without it, so a full disk only ends this
+    process.
+    """
     path, parent = Path(task.trace), os.getppid()
     with (
         TraceReader(path) as trace,

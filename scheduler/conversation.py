@@ -15,9 +15,11 @@ from torus_swarm.scheduler.stage import Held
 
 
 class State(IntEnum):
+    """Who has the robot's current message."""
+
     ROBOTS_TURN = auto()
     REQUEST_HELD = auto()
-    """With the adversary, or waiting out its delay."""
+    """The adversary has it, or it is waiting out its delay."""
     FORWARDED = auto()
     SNAPSHOT_HELD = auto()
     CLOSED = auto()
@@ -25,13 +27,15 @@ class State(IntEnum):
 
 
 class Signal(IntEnum):
+    """What has happened, in the terms of the table."""
+
     REQUEST = auto()
     """The robot's next request."""
     FREE_HOP = auto()
     """The same, where it is a hop and a look that would pass the adversary at once."""
     RETRY = auto()
     """A copy of the request in hand."""
-    FORMALITY = auto()
+    PASS_THROUGH = auto()
     """A request that moves nothing: a join, or one that the coordinator has dealt with."""
     RELEASE = auto()
     SNAPSHOT = auto()
@@ -44,6 +48,8 @@ class Signal(IntEnum):
 
 
 class Effect(IntEnum):
+    """What the relay does about a signal. Each is one of its methods."""
+
     HOLD = auto()
     """Hand it to the adversary."""
     FORWARD = auto()
@@ -51,7 +57,7 @@ class Effect(IntEnum):
     FORWARD_AGAIN = auto()
     """The adversary has had its say on this request, so only the faults get another."""
     PASS_ON = auto()
-    ADMIT_THE_REST = auto()
+    ADMIT_REMAINDER = auto()
     DELIVER = auto()
     ABANDON = auto()
 
@@ -61,7 +67,7 @@ TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
     State.ROBOTS_TURN: {
         Signal.REQUEST: (Effect.HOLD, State.REQUEST_HELD),
         Signal.FREE_HOP: (Effect.FORWARD_BOTH, State.FORWARDED),
-        Signal.FORMALITY: (Effect.PASS_ON, State.ROBOTS_TURN),
+        Signal.PASS_THROUGH: (Effect.PASS_ON, State.ROBOTS_TURN),
         Signal.STRAY_REPLY: (Effect.DELIVER, State.ROBOTS_TURN),
         Signal.DEATH: (Effect.ABANDON, State.CLOSED),
     },
@@ -73,7 +79,7 @@ TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
     },
     State.FORWARDED: {
         Signal.SNAPSHOT: (Effect.HOLD, State.SNAPSHOT_HELD),
-        Signal.PART_DONE: (Effect.ADMIT_THE_REST, State.ROBOTS_TURN),
+        Signal.PART_DONE: (Effect.ADMIT_REMAINDER, State.ROBOTS_TURN),
         Signal.REPLY: (Effect.DELIVER, State.ROBOTS_TURN),
         Signal.RETRY: (Effect.FORWARD_AGAIN, State.FORWARDED),
         # The reply died with a coordinator, or reached the robot another way.
@@ -87,21 +93,23 @@ TRANSITIONS: dict[State, dict[Signal, tuple[Effect, State]]] = {
         Signal.DEATH: (Effect.ABANDON, State.CLOSED),
     },
     State.CLOSED: {
-        Signal.FORMALITY: (Effect.PASS_ON, State.CLOSED),
+        Signal.PASS_THROUGH: (Effect.PASS_ON, State.CLOSED),
     },
 }
 
 
 @dataclass(slots=True)
 class Conversation:
+    """The scheduler's side of the exchange with one process of one robot."""
+
     robot: int
     incarnation: int = -1
     identity: bytes = b""
     state: State = State.ROBOTS_TURN
     held: Held | None = None
-    """In the two states that hold a message."""
+    """The message that is held, in the states REQUEST_HELD and SNAPSHOT_HELD."""
     forward: Forward | None = None
-    """In the state FORWARDED."""
+    """The request that is with the coordinator, in the state FORWARDED."""
     last_data: bytes = b""
     """The robot's last request as it was sent, by which a retry is known before it is decoded."""
     hold_began: float = 0.0
@@ -112,7 +120,10 @@ class Conversation:
     snapshot_held: float = 0.0
 
     def has_in_hand(self, seq: int) -> bool:
-        """A look may be held while the move before it, which is what the robot repeats, travels."""
+        """Whether a request with this number is a retry of what is held or under way.
+
+        A look may be held while the robot still repeats the move that asked for it.
+        """
         if self.held:
             return seq <= self.held.content.seq
         return self.forward is not None and seq == self.forward.request.seq

@@ -8,6 +8,12 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class AdversaryDriver:
+    """Calls the adversary, and keeps it fair.
+
+    It hears of no message until all robots have joined. A message that it holds for longer than its
+    `max_hold` is released without it.
+    """
+
     def __init__(self, adversary: Adversary, stage: Stage, timers: Timers) -> None:
         self._adversary, self._stage, self._timers = adversary, stage, timers
         self._has_begun = False
@@ -17,7 +23,7 @@ class AdversaryDriver:
             self._adversary.on_hold(message, self._stage)
 
     def advance(self) -> float:
-        """Returns when the oldest message will have been held too long."""
+        """Let the adversary act. Return the time at which the oldest message will be overdue."""
         world = self._stage.world
         if not self._has_begun:
             if world.joined < len(world.bodies):

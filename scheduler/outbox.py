@@ -13,7 +13,10 @@ _SECONDS_BETWEEN_TRIES = 0.05
 
 
 class Outbox:
-    """One batch is under way at a time, and is repeated until the trace shows it."""
+    """Sends the scheduler's events to the coordinator, so that each is recorded exactly once.
+
+    One numbered batch is under way at a time, and is repeated until the trace shows it.
+    """
 
     def __init__(self, world: World, incarnation: int) -> None:
         self._world = world
@@ -31,7 +34,7 @@ class Outbox:
         self._unsent.append(note)
 
     def refuse(self, reason: Reason, robot: int | None) -> None:
-        """Refusals are summed, so that a flood costs no memory."""
+        """Count a refused request. Refusals are summed, so that a flood costs no memory."""
         self._refusals[reason, robot] += 1
 
     def due(self, now: float) -> Notes | None:

@@ -28,6 +28,8 @@ _SECONDS_TO_COLLECT_JOINS = 0.04
 
 
 class SchedulerTask(Tagged, frozen=True):
+    """All that a scheduler's process is told when it starts."""
+
     address: str
     coordinator: str
     trace: str
@@ -35,12 +37,14 @@ class SchedulerTask(Tagged, frozen=True):
     secret: str
     seed: int
     algorithm: Source | None
-    """None if the robots are programs of their own."""
+    """The algorithm, or None if the robots are programs of their own."""
     adversary: str | Source
     orders: str
     """The file in which the launcher gives its orders."""
     delay_changes: list[str]
-    """As `--change-delay` takes them. The first delay and the faults are in the trace."""
+    """Later delays, as `--change-delay` takes them. The first delay and the faults are in the
+    trace.
+    """
     script: str | None = None
     """The trace to replay, in place of the adversary."""
     console: str | None = None
@@ -50,6 +54,7 @@ class SchedulerTask(Tagged, frozen=True):
 
 
 def run_scheduler(task: SchedulerTask, incarnation: int) -> None:
+    """Serve a run until it ends. A restart, with a higher `incarnation`, resumes from the trace."""
     with ExitStack() as stack:
         trace = stack.enter_context(TraceReader(Path(task.trace)))
         outbox = Outbox(trace.catch_up(), incarnation)
@@ -91,6 +96,7 @@ def _serve(
     coordinator: sockets.Socket,
     epoch: float,
 ) -> None:
+    """Wait for messages or the next deadline, feed the relay, and send what it has left."""
     parent, kills, robot_count = os.getppid(), relay.world.service_kills, len(relay.world.bodies)
     earlier_deaths, wake_at = kills["scheduler"], 0.0
     timers, clock = relay.timers, relay.world.clock

@@ -1,4 +1,9 @@
-"""Going on round a counterexample's cycle, which closes only up to symmetry and robots' names."""
+"""Going on round a counterexample's cycle, until the coordinator sees it close.
+
+The checker's cycle returns to an *image* of its first state, with the robots perhaps exchanged. The
+coordinator waits for the very same state. So a replay repeats the lap, each time under that
+symmetry and with those roles.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -20,8 +25,10 @@ _MOST_EVENTS = 20_000
 
 
 class RecordedCycle:
+    """The events of one lap, and the state from which it begins."""
+
     def __init__(self, world: World) -> None:
-        """`world` is the record's, where the cycle begins."""
+        """Note the state of the record's `world`, which is at the cycle's beginning."""
         self.deeds: list[Deed] = []
         self._bodies = [
             (body.node, _condition(world, robot), body.look is not None)
@@ -29,7 +36,10 @@ class RecordedCycle:
         ]
 
     def repetitions(self, stage: Stage) -> Iterator[Deed]:
-        """Call it after the first lap, with every answer held. None come if those do not fit."""
+        """Yield the events of further laps, or none if no symmetry fits.
+
+        Call it after the first lap, when every robot's answer is held.
+        """
         poses, having = self._first_poses(), _poses_now(stage)
         for symmetry in stage.world.space.symmetries().taking(_possible_images(poses, having)):
             if heirs := _heirs([_image(pose, symmetry) for pose in poses], having):
@@ -81,7 +91,9 @@ def _poses_now(stage: Stage) -> dict[_Pose, list[int]]:
 
 
 def _possible_images(poses: list[_Pose], now: Collection[_Pose]) -> list[tuple[Node, list[Node]]]:
-    """For each node of the cycle's first poses, list where a symmetry might take it."""
+    """List each node of the cycle's first poses, with the nodes that a symmetry might take it
+    to.
+    """
     origins, destinations = [], []
     for node, condition, outcome in poses:
         alike = [pose for pose in now if pose[1] == condition and bool(pose[2]) == bool(outcome)]
@@ -92,7 +104,7 @@ def _possible_images(poses: list[_Pose], now: Collection[_Pose]) -> list[tuple[N
 
 
 def _heirs(poses: list[_Pose], having: dict[_Pose, list[int]]) -> list[int] | None:
-    """For each pose, find a robot of its own that has it now."""
+    """Find a different robot for each pose that has it now, or return None."""
     heirs: list[int] = []
     for pose in poses:
         heirs += [robot for robot in having.get(pose, ()) if robot not in heirs][:1]

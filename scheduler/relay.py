@@ -1,13 +1,17 @@
 """The scheduler's logic: messages and the time go in, messages and a deadline come out.
 
-A robot's request takes this way, and a snapshot takes it backwards, as far as the adversary:
+A request and its reply take these ways:
 
     robot → slow link → adversary (holds it) → faults of messages → coordinator
     robot ← slow link ← faults of messages ← adversary (holds it) ← coordinator
 
 The relay has one `Conversation` with each robot. It turns each message into a `Signal`, looks up
-the effect and the next state in the table of `conversation.py`, and carries the effect out. It
-does no I/O: `process.py` feeds it, and sends what it leaves in `to_robots` and `to_coordinator`.
+the effect and the next state in the table of `conversation.py`, and carries the effect out. It does
+no I/O: `process.py` feeds it, and sends what it leaves in `to_robots` and `to_coordinator`.
+
+There is one short cut, for speed. If the adversary would release a hop at once, and the run has had
+no fault, the hop is *free*: it and the next look go straight to the coordinator, and the snapshot
+straight back.
 """
 
 import math
@@ -30,8 +34,8 @@ from torus_swarm.runtime.messages import (
     Act,
     Answer,
     BadMessage,
+    ColourAck,
     Forward,
-    Glowing,
     Join,
     Look,
     Notes,
@@ -60,6 +64,11 @@ _SECONDS_TO_HEAR_A_REFUSAL = 0.5
 
 
 class Relay:
+    """Passes messages between the robots and the coordinator, by way of the adversary.
+
+    Call `from_robot` and `from_coordinator` for what has arrived, and then `advance`.
+    """
+
     def __init__(
         self,
         world: World,
@@ -89,6 +98,7 @@ class Relay:
         self._injector = Injector(self.faults, world, self._hosts, self.timers, outbox.add, seed)
         self._links = SlowLinks(self.faults, self._hosts, self.timers, seed)
         self._robots_retry_soon = self.faults.has_had_faults
+        """Whether the robots have the short retry times of a run with faults."""
         self._stage = Stage(
             world,
             self.timers,
@@ -102,22 +112,30 @@ class Relay:
         self._driver = AdversaryDriver(adversary, self._stage, self.timers)
         self._extensions = extensions_for(world.model)
         self._fences_seen = 0
-        self._stopped: list[Held] = []
-        """Released messages that wait for a claimed fault to strike."""
+        """The world's `fences` when last checked. It counts the processes that faults have
+        ended.
+        """
+        self._awaiting_a_fault: list[Held] = []
+        """Released messages that must wait until a claimed fault has struck."""
         self._has_struck = False
-        self._last_words: list[Forward] = []
+        """Whether a claimed fault has just struck, so that another may follow before anything
+        moves.
+        """
+        self._moves_of_the_dead: list[Forward] = []
+        """Hops that were held when their process ended. See `_abandon`."""
         self._effects: dict[Effect, Callable[[Conversation, Any], None]] = {
             Effect.HOLD: self._hold,
             Effect.FORWARD: self._forward,
             Effect.FORWARD_BOTH: self._forward_both,
             Effect.FORWARD_AGAIN: self._forward_again,
             Effect.PASS_ON: self._pass_on,
-            Effect.ADMIT_THE_REST: self._admit_the_rest,
+            Effect.ADMIT_REMAINDER: self._admit_remainder,
             Effect.DELIVER: self._deliver,
             Effect.ABANDON: self._abandon,
         }
 
     def from_robot(self, identity: bytes, data: bytes) -> None:
+        """Take the bytes that a robot has sent. `identity` proves which process that was."""
         sender = sender_of(self._secret, identity)
         if sender is None:
             self._refuse(identity, None, None, "unknown-sender")
@@ -134,7 +152,7 @@ class Relay:
         self._adversary_lets_moves_flow = self._adversary._lets_moves_flow(delays)
 
     def abandon_host(self, host: str) -> None:
-        """From now on, ignore the processes on a host that the launcher has given up."""
+        """Ignore the processes on a host from now on, because the launcher has given it up."""
         for conversation in self._conversations:
             if self._hosts[conversation.robot] == host:
                 self._signal(conversation, Signal.DEATH)
@@ -162,6 +180,10 @@ class Relay:
             links.carry(robot, "up", arrive)
 
     def _take_request(self, identity: bytes, robot: int, incarnation: int, data: bytes) -> None:
+        """Decode a request, and refuse it unless it comes from the robot's newest process.
+
+        The first request of a newer process ends the conversation with the old one.
+        """
         try:
             request = REQUESTS.decode(data)
         except BadMessage as error:
@@ -173,7 +195,7 @@ class Relay:
         elif incarnation < conversation.incarnation:
             self._refuse(identity, robot, request.seq, "superseded")
         elif type(request) is Join and not set(request.knows).issuperset(self._extensions):
-            self._turn_away(identity, request)
+            self._refuse_old_wire(identity, request)
         else:
             if incarnation > conversation.incarnation:
                 self._signal(conversation, Signal.DEATH)
@@ -185,6 +207,7 @@ class Relay:
             self._admit(conversation, request)
 
     def from_coordinator(self, answer: Answer) -> None:
+        """Take a reply of the coordinator's, and turn it into the signal that it amounts to."""
         if self.is_paused:
             self._answers_in_pause.append(answer)
             return
@@ -192,14 +215,14 @@ class Relay:
         if answer.incarnation != conversation.incarnation:
             return
         request = conversation.forward.request if conversation.forward else None
-        if isinstance(reply, Glowing):
+        if isinstance(reply, ColourAck):  # The colour has changed, and the hop is still to be held.
             if (
                 conversation.forward
                 and conversation.forward.light_only
                 and conversation.has_in_hand(reply.seq)
             ):
                 self._signal(conversation, Signal.PART_DONE, request)
-        elif request is None or request.seq != reply.seq:
+        elif request is None or request.seq != reply.seq:  # It is for no request that is under way.
             if type(reply) is Refusal:
                 self._send_to_robot(conversation, reply)
             else:
@@ -208,6 +231,7 @@ class Relay:
             signal = Signal.REPLY if self._is_free_flowing else Signal.SNAPSHOT
             self._signal(conversation, signal, reply)
         elif isinstance(request, Act) and request.then_look and not isinstance(reply, Refusal):
+            # The move is done. The robot gets no ack, since it waits for its next snapshot.
             self._signal(conversation, Signal.PART_DONE, request)
         else:
             self._signal(conversation, Signal.REPLY, reply)
@@ -218,8 +242,8 @@ class Relay:
             return math.inf
         self._take_messages_from_pause()
         self.timers.run_due()
-        if self.world.fences != self._fences_seen or self._last_words:
-            self._follow_deaths()
+        if self.world.fences != self._fences_seen or self._moves_of_the_dead:
+            self._close_ended_conversations()
         expires_at = self._driver.advance()
         fault_at = self._injector.advance()
         if self.faults.has_had_faults:
@@ -249,8 +273,10 @@ class Relay:
                 self.to_robots.append((conversation.identity, news))
 
     def _admit(self, conversation: Conversation, request: Request) -> None:
+        """Turn a request into a signal, by where it stands in the robot's sequence."""
         body = self.world.bodies[conversation.robot]
         if type(request) is Act and request.then_look and request.seq <= body.seq:
+            # The move has taken effect, so this message now stands for the look that it asks for.
             request = Look(conversation.robot, request.seq + 1)
         turn = turn_of(self.world, conversation.incarnation, request)
         if turn is Turn.NEXT and self._is_a_free_hop(conversation, request) and not body.lit:
@@ -262,10 +288,13 @@ class Relay:
             self._signal(conversation, Signal.RETRY)
         else:
             self._signal(
-                conversation, Signal.REQUEST if turn is Turn.NEXT else Signal.FORMALITY, request
+                conversation, Signal.REQUEST if turn is Turn.NEXT else Signal.PASS_THROUGH, request
             )
 
     def _is_a_free_hop(self, conversation: Conversation, request: Request) -> bool:
+        """Whether a request may take the short cut: a plain hop that leaves the adversary no
+        choice.
+        """
         return (
             self._is_free_flowing
             and conversation.state is State.ROBOTS_TURN
@@ -277,10 +306,17 @@ class Relay:
         )
 
     def _on_release(self, message: Held) -> None:
+        """Let a message pass that the adversary has released, unless a claimed fault comes
+        first.
+        """
         if self._conversations[message.robot].held is not message:
             return
-        if self._stopped or self._has_struck or self._injector.would_strike_before(message.is_hop):
-            self._stopped.append(message)
+        if (
+            self._awaiting_a_fault
+            or self._has_struck
+            or self._injector.would_strike_before(message.is_hop)
+        ):
+            self._awaiting_a_fault.append(message)
         else:
             self._let_pass(message)
 
@@ -291,39 +327,47 @@ class Relay:
             self._signal(conversation, Signal.RELEASE, message.content)
 
     def _inject_claimed_faults(self) -> None:
-        """One at a time, each once nothing is in flight. Messages go on when all are recorded."""
+        """Let the faults strike that the algorithm claims to tolerate, and then let messages go on.
+
+        The checker spends such faults between steps. To match that, each strikes only while no
+        request is on its way to the coordinator, and released messages wait until the trace shows
+        it.
+        """
         if not self._outbox.is_empty:
             return
         if not any(each.forward for each in self._conversations):
-            self._has_struck = self._injector.strike_a_claimed_fault(bool(self._stopped))
+            self._has_struck = self._injector.strike_a_claimed_fault(bool(self._awaiting_a_fault))
             if self._has_struck:
                 return
         elif not self.world.is_coming_to_rest:  # If so, looks stay in flight until the verdict.
             return
-        stopped, self._stopped = self._stopped, []
+        stopped, self._awaiting_a_fault = self._awaiting_a_fault, []
         for message in stopped:
             self._let_pass(message)
 
-    def _follow_deaths(self) -> None:
+    def _close_ended_conversations(self) -> None:
+        """Close the conversations whose processes a fault has ended, and send their last moves."""
         bodies = self.world.bodies
         if self.world.fences != self._fences_seen:
             self._fences_seen = self.world.fences
             for conversation, body in zip(self._conversations, bodies, strict=True):
                 if body.fenced and conversation.incarnation <= body.incarnation:
                     self._signal(conversation, Signal.DEATH)
-        for forward in self._last_words[:]:
+        for forward in self._moves_of_the_dead[:]:
             if turn_of(self.world, forward.incarnation, forward.request) is Turn.SUPERSEDED:
-                self._last_words.remove(forward)
+                self._moves_of_the_dead.remove(forward)
                 self.to_coordinator.append(forward)
 
     def _signal(
         self, conversation: Conversation, signal: Signal, message: Request | Reply | None = None
     ) -> None:
+        """Carry out what the table says for this signal. One that it does not list is ignored."""
         if transition := TRANSITIONS[conversation.state].get(signal):
             effect, conversation.state = transition
             self._effects[effect](conversation, message)
 
     def _hold(self, conversation: Conversation, content: Request | Snapshot) -> None:
+        """Hand a message to the adversary."""
         conversation.held, conversation.forward = (
             self._stage.take(conversation.robot, content),
             None,
@@ -332,6 +376,10 @@ class Relay:
         self._driver.present(conversation.held)
 
     def _forward(self, conversation: Conversation, request: Request) -> None:
+        """Send a released request to the coordinator, with the adversary's choices and its times.
+
+        The choices are the frame and any misreading for a look, and the option for an answer.
+        """
         message, conversation.held = conversation.held, None
         assert message
         held = self._seconds_held(message)
@@ -358,11 +406,13 @@ class Relay:
                 network=_network_time(conversation, request),
             )
         self._send_to_coordinator(conversation.forward)
+        # Where no message can be lost, the next look need not wait for this hop's ack.
         may_skip_the_ack = self._adversary._takes_looks_early and not self.faults.has_had_faults
         if may_skip_the_ack and isinstance(request, Act) and request.then_look and message.is_hop:
             self._signal(conversation, Signal.REQUEST, Look(conversation.robot, request.seq + 1))
 
     def _forward_both(self, conversation: Conversation, hop: Act) -> None:
+        """Take the short cut: send a free hop, and the look that follows it."""
         incarnation, look = conversation.incarnation, Look(conversation.robot, hop.seq + 1)
         network = _network_time(conversation, hop)
         move = Forward(incarnation, hop, snapshot_held=conversation.snapshot_held, network=network)
@@ -370,17 +420,23 @@ class Relay:
         self.to_coordinator += move, conversation.forward
 
     def _forward_again(self, conversation: Conversation, _: None) -> None:
+        """Repeat the request that is under way, because the robot has had no reply."""
         assert conversation.forward
         self._send_to_coordinator(conversation.forward)
 
     def _pass_on(self, conversation: Conversation, request: Request) -> None:
+        """Send a request that moves nothing, such as a join, without holding it."""
         self._send_to_coordinator(Forward(conversation.incarnation, request))
 
-    def _admit_the_rest(self, conversation: Conversation, request: Request) -> None:
+    def _admit_remainder(self, conversation: Conversation, request: Request) -> None:
+        """Admit an answer again after part of it has taken effect, for its hop or for its next
+        look.
+        """
         conversation.forward = None
         self._admit(conversation, request)
 
     def _deliver(self, conversation: Conversation, reply: Reply) -> None:
+        """Send a reply to the robot, and note for how long this cycle was held."""
         if conversation.held or conversation.forward:  # Otherwise it is only a copy of a reply.
             if type(reply) is Snapshot:
                 conversation.snapshot_held = self._seconds_held(conversation.held)
@@ -390,11 +446,15 @@ class Relay:
         self._send_to_robot(conversation, reply)
 
     def _abandon(self, conversation: Conversation, _: None) -> None:
-        """A dead process's move still arrives, once the coordinator will refuse it."""
+        """Drop what is held for a process that has ended.
+
+        Its hop is still sent later, once the coordinator is sure to refuse it. On a real network
+        such a message could arrive late, and the trace shows that it did no harm.
+        """
         message, conversation.held, conversation.forward = conversation.held, None, None
         self._stage.held.pop(conversation.robot, None)
         if message and message.is_hop and isinstance(message.content, Act):
-            self._last_words.append(Forward(conversation.incarnation, message.content))
+            self._moves_of_the_dead.append(Forward(conversation.incarnation, message.content))
 
     def _seconds_held(self, message: Held | None) -> float:
         return round(self.timers.now - message.since, 6) if message else 0.0
@@ -410,8 +470,10 @@ class Relay:
         deliver = partial(self.to_robots.append, parcel)
         self._injector.transmit(robot, "down", partial(self._links.carry, robot, "down"), deliver)
 
-    def _turn_away(self, identity: bytes, join: Join) -> None:
-        """The run ends, but not before the robot has had time to hear why."""
+    def _refuse_old_wire(self, identity: bytes, join: Join) -> None:
+        """Refuse a robot that lacks an extension of the wire, and end the run once it has heard
+        why.
+        """
         reason = old_wire_message(self._extensions)
         self._outbox.refuse("old-wire", join.robot)
         self.to_robots.append((identity, REPLIES.encode(Refusal(join.seq, "old-wire", reason))))
@@ -424,7 +486,7 @@ class Relay:
 
 
 def _network_time(conversation: Conversation, answer: Request) -> float:
-    """How much of the robot's last wait for a snapshot was not the scheduler's hold, or 0."""
+    """Return how much of the robot's last wait for a snapshot was not the scheduler's hold."""
     if type(answer) is not Act or conversation.held_in_last_wait is None:
         return 0.0
     return round(max(0.0, answer.latency - conversation.held_in_last_wait), 6)

@@ -46,7 +46,10 @@ class _Differs(Exception):
 
 
 class Script(Adversary):
-    """Faults that only cost time are left out. Those that shaped the run are repeated."""
+    """Makes real robots repeat a recorded trace, event by event.
+
+    Faults that only cost time are left out. Those that shaped the run are repeated.
+    """
 
     max_hold = math.inf
 
@@ -74,7 +77,9 @@ class Script(Adversary):
         self._outbox.add(end)
 
     def _enact(self, stage: Stage) -> Iterator[None]:
-        """Yields whenever it has to wait. Each event is in the new trace before the next begins."""
+        """Play the record. It yields whenever it must wait, so each event is recorded before the
+        next.
+        """
         end = Ended(Verdict.INCONCLUSIVE, "The recorded trace stops here, before its end.", t=0)
         try:
             for event in self._events():
@@ -120,7 +125,7 @@ class Script(Adversary):
             yield from self._pass(Stayed(robot, t=0), stage)
 
     def _unobserved(self, recorded: Ended) -> Ended:
-        """The end, for the case that the coordinator has not reached a verdict of its own."""
+        """Return the end to record if the coordinator has reached no verdict of its own."""
         if recorded.verdict in _ALWAYS_OBSERVED and recorded.cycle_from is None:
             return Ended(Verdict.DIVERGED, f"The events do not end {recorded.verdict}.", t=0)
         if recorded.verdict is Verdict.VIOLATED and not self._record.header.is_foreign:
@@ -128,6 +133,9 @@ class Script(Adversary):
         return replace(recorded, cycle_from=None)
 
     def _pass(self, event: Deed | Failed, stage: Stage) -> Iterator[None]:
+        """Release the robot's next message so that it makes the recorded event, and wait for
+        that.
+        """
         if isinstance(event, Stayed) and event.robot in self._have_stayed:
             self._have_stayed.remove(event.robot)
             return

@@ -23,9 +23,19 @@ _PHASE_OF: dict[type, Phase] = {Look: "look", Snapshot: "snapshot"}
 
 @dataclass(slots=True, eq=False)
 class Held:
-    """A message in the adversary's hands. A robot has at most one at a time.
+    """A message that the adversary holds. A robot has at most one at a time.
 
     An answer that changes the colour is held in the phase `light`, and then again for its hop.
+
+    Attributes:
+        robot: The robot's number.
+        phase: "look", "snapshot", "light" or "move".
+        since: When it arrived, in seconds on the run's clock.
+        options: For an answer, all that the robot may do: each with `step`, `colour` and `rule`.
+        choice: The index of the option that is taken unless the adversary picks another.
+        step: That option's step in the world, or (0, 0) to stay. On a graph it is a node's name.
+        colour: Its new colour, or None.
+        rule: The rule that the robot named for it, or None.
     """
 
     robot: int
@@ -33,15 +43,12 @@ class Held:
     since: float
     content: Request | Snapshot
     options: tuple[WorldOption, ...] = ()
-    """What the robot is willing to do, with steps in the world, and colours only where new."""
     choice: int = 0
-    """The option that is taken unless the adversary picks another: a random one."""
     step: Step | None = None
-    """That option's (drow, dcol), which is (0, 0) if the robot stays."""
     colour: str | None = None
     rule: str | None = None
     frame: int | None = None
-    """For a look that has been released."""
+    """The frame in which a released look is served."""
     misread: Node | None = None
     """Set by a replay, for a look that was misread in the recorded run."""
     misread_colour: str | None = None
@@ -62,6 +69,15 @@ class Held:
 
 
 class Stage:
+    """What an adversary can see and do. It sees everything, and chooses when messages pass.
+
+    Attributes:
+        held: The messages that await `release`, by robot, the oldest first.
+        positions: Each robot's node.
+        everyone_waits: Whether nothing can happen until a message is released.
+        rng: A seeded `random.Random` for the adversary's own choices.
+    """
+
     def __init__(
         self,
         world: World,
@@ -105,10 +121,16 @@ class Stage:
         frame: int | None = None,
         choice: int | None = None,
     ) -> None:
-        """Let a message pass `after` so many seconds: by default, a draw from `--delay`.
+        """Let a held message pass. One that is no longer held is ignored.
 
-        A look is served in `frame`, by default a random one. Of an answer's options, the one with
-        the index `choice` is taken.
+        Args:
+            message: One of `held`.
+            after: The seconds for which it is still held. The default is a draw from `--delay`.
+            frame: For a look, the mirror image to show. The default is a random one.
+            choice: For an answer, the index of the option to take.
+
+        Raises:
+            ValueError: The frame or the option does not exist, or `after` is no number.
         """
         frames = self.world.frames
         if after is not None and after != 0:
@@ -135,6 +157,7 @@ class Stage:
             self._let_pass(message)
 
     def call_later(self, seconds: float, action: Callable[[], None]) -> None:
+        """Call a function after so many seconds."""
         _check_seconds("seconds", seconds)
         self._timers.after(seconds, action)
 
@@ -150,6 +173,7 @@ class Stage:
         return frames[int(self._rngs[robot].random() * len(frames))]
 
     def take(self, robot: int, content: Request | Snapshot) -> Held:
+        """Begin to hold a message. The scheduler calls this, and not the adversary."""
         message = Held(robot, _PHASE_OF.get(type(content), "move"), self._timers.now, content)
         if type(content) is Act:
             options = message.options = self._options(content)
@@ -163,7 +187,9 @@ class Stage:
         return (WorldOption(body.bound),) if body.lit else options_in_the_world(act, body)
 
     def ordered_nodes(self) -> frozenset[Node] | None:
-        """Where the algorithm has orders now, if it is written as orders."""
+        """Return the nodes that have orders now, or None if the algorithm is not written as
+        orders.
+        """
         world, algorithm = self.world, self._algorithm
         if not (algorithm and algorithm.has_orders_on(world.space)):
             return None
@@ -176,7 +202,7 @@ class Stage:
         return self._forecast[1]
 
     def is_idle(self, robot: int) -> bool:
-        """Whether it stayed last time, and nothing suggests that it would move now."""
+        """Whether a robot stayed last time, and nothing suggests that it would move now."""
         body = self.world.bodies[robot]
         return body.stayed and (
             robot in self.world.settled or body.node not in (self.ordered_nodes() or ())

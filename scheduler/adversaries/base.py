@@ -10,19 +10,31 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Adversary:
-    """Decides when each message passes. It can neither alter nor invent one."""
+    """The base class of adversaries, which decide when each message passes.
+
+    Override `on_hold`, `on_change` or both. An adversary can neither alter a message nor invent
+    one. This class itself releases each message after a draw from `--delay`.
+
+    Attributes:
+        max_hold: Seconds after which the scheduler releases a message itself, to be fair.
+        default_delay: The delay to use if the user gives none.
+        settings: A parser for each `key=value` that the constructor takes.
+        synchrony: The kind of schedule that it keeps to.
+        heeds_delay: Whether `--delay` has any effect.
+
+    Example:
+        >>> class SlowFirst(Adversary):
+        ...     def on_hold(self, message, stage):
+        ...         stage.release(message, after=0.01 if message.robot == 0 else 0)
+    """
 
     max_hold: ClassVar[float] = 10.0
-    """Seconds after which the scheduler releases a message itself, which keeps the run fair."""
     default_delay: ClassVar[str] = "0"
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {}
-    """A parser for each `key=value` that the constructor takes."""
     synchrony: ClassVar[Synchrony] = Synchrony.ASYNC
-    """The kind of schedule that it keeps to."""
     heeds_delay: ClassVar[bool] = True
-    """Whether `--delay` has any effect."""
     suits_every_start: ClassVar[bool] = True
-    """Otherwise campaigns leave it out, and it runs its own starts without `--force`."""
+    """If false, campaigns leave it out, and it may run starts that are not lawful."""
     serves_few_at_once: ClassVar[bool] = False
     """Whether a swarm under it has work for only one core."""
     _takes_looks_early: ClassVar[bool] = False
@@ -48,8 +60,10 @@ class Adversary:
         return self.max_hold
 
     def on_hold(self, message: Held, stage: Stage) -> None:
-        """A message has arrived. It stays in `stage.held` until `stage.release` is called."""
+        """Called when a message arrives. It stays in `stage.held` until `stage.release` is
+        called.
+        """
         stage.release(message)
 
     def on_change(self, stage: Stage) -> None:
-        """Messages have arrived or passed, or the world has changed."""
+        """Called after messages have arrived or passed, or the world has changed."""

@@ -6,6 +6,8 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class FullySynchronous(Rounds):
+    """Chooses every robot for every round."""
+
     synchrony = Synchrony.FSYNC
 
     def choose(self, looks: list[Held], stage: Stage) -> list[Held]:

@@ -5,6 +5,8 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class NoDelay(Adversary):
+    """Releases every message at once."""
+
     heeds_delay = False
     _takes_looks_early = _holds_only_idle_looks = True
 

@@ -12,7 +12,11 @@ _FIRST_WAVE = 4
 
 
 class Paced(Adversary):
-    """Serves busy robots as they come, and idle ones in turn, so many for each move."""
+    """Serves busy robots as they come, and idle ones in turn, so many for each move.
+
+    A robot is idle if it stayed last time, and has no reason to move now. Once nobody else can act,
+    idle robots are woken in growing waves, until one has something to do or all have looked.
+    """
 
     _takes_looks_early = _holds_only_idle_looks = True
     idle_looks_a_move: ClassVar[float]

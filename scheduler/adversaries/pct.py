@@ -12,11 +12,11 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Priorities(Adversary):
-    """The robots get random ranks, and the first that has something to do takes the next step.
+    """Gives the robots random ranks. The first that has something to do takes the next step.
 
     A step is a decision to act, or its taking effect. At `depth - 1` random steps, the robot whose
-    turn it is drops to the last rank, so that all others run on while its move is held. A test
-    there ends, and a run here may not: after `steps` steps all are served, and it starts afresh.
+    turn it is drops to the last rank, so that all others run on while its move is held. A run might
+    never end like that, so after `steps` steps all robots are served, and new ranks are drawn.
     """
 
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {
@@ -51,7 +51,10 @@ class Priorities(Adversary):
                 self._count_step(first.robot)
 
     def _first_with_work(self, stage: Stage) -> Held | None:
-        """A robot that has seen the present state and stays is like a thread that is blocked."""
+        """Return the message of the best-ranked robot that has something to do.
+
+        A robot that has seen the present state and stays is like a thread that is blocked.
+        """
         ranked = [stage.held[robot] for robot in self._ranking if robot in stage.held]
         awake = [m for m in ranked if m.acts or m.robot not in stage.world.settled]
         if stage.ordered_nodes() is not None:

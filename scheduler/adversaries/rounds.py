@@ -9,7 +9,10 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Rounds(Adversary, ABC):
-    """It reads the round from the world, so restarts of any process leave it in step."""
+    """The base of the synchronous adversaries, which differ in whom they `choose` for a round.
+
+    It reads the state of the round from the world, so a restart of any process leaves it in step.
+    """
 
     # Fairness is counted in rounds here. A release by the clock would break the model.
     max_hold = math.inf
@@ -17,7 +20,7 @@ class Rounds(Adversary, ABC):
 
     @abstractmethod
     def choose(self, looks: list[Held], stage: Stage) -> list[Held]:
-        """Who takes part in the next round, from everyone's looks, the oldest first."""
+        """Pick who takes part in the next round, from everyone's looks, the oldest first."""
 
     def serve(self, message: Held, stage: Stage) -> None:
         stage.release(message)
@@ -32,6 +35,7 @@ class Rounds(Adversary, ABC):
                 self.serve(message, stage)
 
     def _next(self, held: list[Held], stage: Stage) -> list[Held]:
+        """Return the messages to release now that all robots wait."""
         world = stage.world
         # A restarted robot of this round, or a request that an earlier scheduler has passed.
         if behind := [m for m in held if (m.phase == "look") == (m.robot in world.deciding)]:

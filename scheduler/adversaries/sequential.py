@@ -6,7 +6,9 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Sequential(Rounds):
-    """Every other turn goes to the robot that has waited longest, the rest to a busy one."""
+    """Makes rounds of one robot. Every other one goes to the longest waiter, the rest to a busy
+    one.
+    """
 
     synchrony = Synchrony.SEQUENTIAL
 

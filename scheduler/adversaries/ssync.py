@@ -9,6 +9,8 @@ MOST_ROUNDS_MISSED = 4
 
 
 class SemiSynchronous(Rounds):
+    """Tosses a coin for each robot, but leaves none out of more than four rounds in a row."""
+
     def __init__(self) -> None:
         self._missed: Counter[int] = Counter()
 

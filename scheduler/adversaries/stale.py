@@ -9,16 +9,17 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Stale(Adversary):
-    """Moves land one at a time, with looks in between, which also splits every tower.
+    """Makes as many moves as it can rest on views that are out of date.
 
-    They land in the order of their looks. So while two robots have something to do, each move
-    outdates the next one. Where three others can keep that up, the oldest move is left to age.
+    Every robot looks and decides, and then one move is applied, which makes the other held moves
+    stale. That also splits every tower. The oldest move goes first. While three other nodes hold
+    moves, it is kept back so that it grows staler.
     """
 
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {"patience": parse_count}
 
     def __init__(self, patience: int = 32) -> None:
-        """A move that `patience` others have overtaken is next."""
+        """Set how many other moves may overtake one, before that one has to go."""
         self._patience = patience
 
     def on_hold(self, message: Held, stage: Stage) -> None:

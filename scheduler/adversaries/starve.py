@@ -9,6 +9,10 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class Starve(RandomDelays):
+    """Holds each request of its victims for `wait` seconds, and serves the others as `random`
+    does.
+    """
+
     settings: ClassVar[Mapping[str, Callable[[str], object]]] = {
         "robot": parse_robots,
         "wait": parse_seconds,

@@ -63,7 +63,7 @@ def algorithm(
         sight: How many hops a robot can see. None is everything.
         colours: A capital letter for each colour of the robots' lights. They begin with the first.
         count_colours: Whether a robot sees how many of each colour stand on a node.
-        torus: The default space, such as "5x6". `ring`, `grid`, `line` and `graph` give another kind.
+        torus: The default space, such as "5x6". `ring`, `grid`, `line` and `graph` give others.
         orientation: What the robots agree on: "none", "chirality" or "compass".
         multiplicity: What a robot can tell of towers: "none", "local-weak", "local-strong",
             "global-weak" or "global-strong".

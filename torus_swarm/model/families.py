@@ -1,4 +1,4 @@
-"""Families of random starts. Uniform ones miss the protocol's hard cases; the others aim at them."""
+"""Families of random starts. Uniform ones miss the hard cases, at which the others aim."""
 
 import random
 from collections.abc import Callable, Iterable, Iterator
@@ -146,7 +146,7 @@ def _symmetric_gamma(sketch: _Sketch) -> None:
 
 
 def _on_an_axis(sketch: _Sketch) -> None:
-    """Put robots on the lines that a mirror keeps: one, and the opposite one if the side is even."""
+    """Put robots on the line that a mirror keeps, and the opposite one if the side is even."""
     torus, along = sketch.torus, sketch.rng.randrange(2)
     side = (torus.rows, torus.cols)[along]
     line = [node for node in torus.nodes() if 2 * node[along] % side == 0]

@@ -125,7 +125,7 @@ class Starts:
         return None
 
     def refuses(self, start: Start, colours: str) -> str | None:
-        """Explain, with the remedy, why the start is not lawful. `colours` are the declared ones."""
+        """Explain, with the remedy, why the start is not lawful for robots with these colours."""
         node, height = Counter(start.robots).most_common(1)[0]
         if height > 1 and not (self.towers or self.pictures):
             return (

@@ -34,7 +34,7 @@ ONLY_STAY: Offer = frozenset({STAY})
 
 
 class Tag(NamedTuple):
-    """A robot's colour, the actions that it may have decided on, and what faults have done to it."""
+    """A robot's colour, what it may have decided, and what faults have done to it."""
 
     colour: int = 0
     pending: Offer = frozenset()

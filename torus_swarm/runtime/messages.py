@@ -242,7 +242,7 @@ class Notes(Tagged, frozen=True, array_like=True):
     events: list[Note]
 
 
-class Glowing(Tagged, frozen=True):
+class ColourAck(Tagged, frozen=True):
     """For the scheduler: the colour has changed, and the step is still to come."""
 
     seq: int
@@ -251,7 +251,7 @@ class Glowing(Tagged, frozen=True):
 class Answer(msgspec.Struct, frozen=True, array_like=True):
     robot: int
     incarnation: int
-    reply: Reply | Glowing
+    reply: Reply | ColourAck
 
 
 class BadMessage(Exception):

@@ -46,10 +46,12 @@ Result = TypeVar("Result")
 
 
 class LoadedAlgorithm:
-    """Each call gives a valid answer in time, or raises AlgorithmError."""
+    """An algorithm in this process. Each call gives a valid answer in time, or raises
+    AlgorithmError.
+    """
 
     def __init__(self, source: Source, timed: bool = True) -> None:
-        """It can be `timed` on the main thread only."""
+        """Load the code. Calls can be `timed` only on the main thread."""
         code: Any = load_code(source)
         self.source = source
         self.declared = seam.Algorithm.of(code)
@@ -63,7 +65,7 @@ class LoadedAlgorithm:
         self._limit = TimeLimit(SECONDS_TO_DECIDE) if timed and not source.program else None
         self._in_time: AbstractContextManager[None] = self._limit or nullcontext()
         self.journal: list[tuple[Callable[[Any], object], object]] | None = None
-        """While it is a list, each call is noted there."""
+        """While this is a list, each call is noted in it, so that it can be repeated."""
         # The commentary needs a configuration again for each move that was decided on it.
         self.explain = lru_cache(64)(self._explain)
 
@@ -85,7 +87,7 @@ class LoadedAlgorithm:
 
     @property
     def program(self) -> "ProgramDecide | None":
-        """If the algorithm is a program: the object that starts and asks it."""
+        """The object that starts and asks the algorithm's program, or None if it is no program."""
         return cast("ProgramDecide", self.declared.decide) if self.source.program else None
 
     def many_calls(self) -> AbstractContextManager[None]:
@@ -122,7 +124,7 @@ class LoadedAlgorithm:
         return tuple(sorted(actions, key=repr))
 
     def actions_in_any_image(self, view: AnyView) -> list[Action]:
-        """All that a robot may decide, however the view is mirrored, in the view's directions."""
+        """Return all that a robot may decide, however its view is mirrored, in the view's terms."""
         if isinstance(view, GraphView):
             return list(self.actions(view))
         found = (
@@ -181,7 +183,7 @@ class LoadedAlgorithm:
     def _refusal(
         self, condition: Callable[[Any], object], subject: object, what: str
     ) -> str | None:
-        """A condition may also answer with a plain True or False."""
+        """Call a condition on starts, and return its reason. A plain True also refuses."""
         answer = self.call(condition, subject, what)
         if answer is None or isinstance(answer, str):
             return answer or None
@@ -241,18 +243,18 @@ def load_algorithm(source: Source) -> LoadedAlgorithm:
 
 
 def _is_true_or_false(answer: Any) -> bool:
-    """Anything else, such as a generator, a list or a reason, would mostly count as true."""
+    """Whether an answer is a truth value. A generator, a list or a text would pass for true."""
     is_scalar = isinstance(answer, Real) or (is_from_numpy(answer) and answer.shape == ())
     return is_scalar and answer in (False, True)
 
 
 def _shown(answer: object) -> str:
-    """Without an address, which would make each failure a cause of its own."""
+    """Show a wrong answer without an address, which would make each failure a cause of its own."""
     return "a generator" if inspect.isgenerator(answer) else reprlib.repr(answer)
 
 
 def _briefly(picture: str) -> str:
-    """A large picture as the list of its occupied nodes."""
+    """Shorten a large picture to the list of its occupied nodes."""
     if len(picture) <= _MAX_PICTURE_BYTES:
         return picture
     grid, bracket, caption = picture.partition("\n(")
@@ -274,7 +276,7 @@ def _users_traceback(error: BaseException) -> Iterable[str]:
 
 
 def _clipped(text: str, most_bytes: int) -> str:
-    """Without its middle, if it is too long. The ends say where it happened, and what."""
+    """Cut the middle out of a text that is too long. Its ends say where it happened, and what."""
     data, half = text.encode(errors="replace"), most_bytes // 2
     if len(data) > most_bytes:
         data = data[:half] + " … ".encode() + data[-half:]

@@ -22,7 +22,7 @@ from torus_swarm.runtime.workers import Workers
 from torus_swarm.usercode.importer import Importer
 from torus_swarm.usercode.installed import comes_with_us, is_installed
 from torus_swarm.usercode.loading import SECONDS_TO_IMPORT
-from torus_swarm.usercode.neighbours import capture, guess_names
+from torus_swarm.usercode.local_imports import capture, guess_names
 from torus_swarm.usercode.pickling import Settings, pickled
 from torus_swarm.usercode.source import Source
 
@@ -35,6 +35,7 @@ _lock = threading.Lock()
 
 
 def captured(function: Callable[..., object]) -> Source:
+    """Return a `Source` for a function, with any globals that a fresh import would not give."""
     source, imports = _source_of(function, {})
     names = {*imports, *(module.name for module in source.modules)} - {"__main__"}
     loaded = sorted(name for name in names if not comes_with_us(_file_of(name) or __file__))
@@ -64,7 +65,10 @@ def _source_of(function: Callable[..., object], settings: Settings) -> tuple[Sou
 
 
 def _digests_after_import(source: Source, names: list[str]) -> _Digests:
-    """In a worker. A module that fails is left out: loading the function then tells why."""
+    """Import modules in a worker, and digest their globals.
+
+    A module that fails is left out, since loading the function will then tell why.
+    """
     Importer(source).install()
     imported = []
     with suppress(OutOfTime), TimeLimit(SECONDS_TO_IMPORT):
@@ -76,7 +80,10 @@ def _digests_after_import(source: Source, names: list[str]) -> _Digests:
 
 
 def _digests_of(name: str) -> dict[str, bytes]:
-    """Of an installed module, only the plain public settings count. The rest is mostly caches."""
+    """Digest a module's globals.
+
+    Of an installed module only the plain public settings count, since the rest is mostly caches.
+    """
     is_own = _is_users(name)
     return {
         key: hashlib.sha256(_described(value, ()).encode(errors="replace")).digest()
@@ -88,7 +95,7 @@ def _digests_of(name: str) -> dict[str, bytes]:
 
 
 def _described(value: Any, parents: tuple[int, ...]) -> str:
-    """The same text in any process for the same content, which a pickle does not give."""
+    """Describe a value with a text that is the same in any process, which a pickle is not."""
     if type(value) in _SCALARS:
         return hex(value) if type(value) is int else repr(value)
     if id(value) in parents:
@@ -125,7 +132,7 @@ def _parts_of(value: Any) -> list[Any]:
 
 
 def _without_caches(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """Python adds these to a class as it is used."""
+    """Leave out the attributes that Python adds to a class as it is used."""
     return {k: v for k, v in attributes.items() if k not in ("__slotnames__", "__annotations__")}
 
 

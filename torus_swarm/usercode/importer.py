@@ -15,14 +15,19 @@ from torus_swarm.usercode.source import Source
 
 
 class Importer(MetaPathFinder):
-    """Imports that a function makes later come here too, so it stays for good once installed."""
+    """Finds a user's modules among those that were captured.
+
+    It stays installed for good, because a function may import something when it is called.
+    """
 
     def __init__(self, source: Source) -> None:
         self._folder = source.folder
         self._modules = {module.name: module for module in source.modules}
 
     def install(self) -> None:
-        """Modules of the same names that were captured with other code make way."""
+        """Put it in front of the search of folders, and forget other code's modules of the same
+        names.
+        """
         packages = {name.partition(".")[0] for name in self._modules}
         for name, module in list(sys.modules.items()):
             if name.partition(".")[0] in packages and self._is_anothers(name, module):
@@ -57,7 +62,10 @@ class Importer(MetaPathFinder):
 
 
 class _Loader(SourceFileLoader):
-    """It ignores .pyc files. They go stale when an edit keeps a file's size and second."""
+    """Loads a user's module from its source, and never from a .pyc file.
+
+    Such a file goes stale unnoticed when an edit keeps the source's size and second.
+    """
 
     def __init__(self, name: str, path: str, code: bytes | None = None) -> None:
         super().__init__(name, path)
@@ -71,7 +79,7 @@ class _Loader(SourceFileLoader):
 
 
 def show_in_tracebacks(path: str, text: str) -> None:
-    """The lines that ran, even on a host that lacks the file."""
+    """Make tracebacks show the lines that ran, even on a host that lacks the file."""
     linecache.cache[path] = (0, None, text.splitlines(keepends=True), path)
 
 

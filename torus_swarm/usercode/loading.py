@@ -59,9 +59,9 @@ def unload(source: Source) -> None:
 
 
 def version_of(source: Source) -> str:
-    """A digest of its code, of what it reads at import, and of ours, which any algorithm may call.
+    """Return a digest of an algorithm's code, of what it reads at import, and of our own model.
 
-    It raises InputError if the algorithm does not load.
+    A checkpoint is resumed only under the same digest. Raises InputError if it does not load.
     """
     if source.program:
         # Nobody knows which files a program reads, so no two checks count as being of one version.
@@ -79,7 +79,7 @@ def version_of(source: Source) -> str:
 
 
 def inputs_of(source: Source) -> dict[str, str]:
-    """The files that it has read in this process. It raises InputError if it does not load."""
+    """Load an algorithm, and return the digests of the files that it has read in this process."""
     load_code(source)
     return files_read()
 
@@ -105,6 +105,7 @@ def _own_version() -> str:
 
 @cache
 def _load(source: Source) -> _Loaded:
+    """Load a table, a program or Python code. Any failure becomes an InputError with its place."""
     if source.is_table:
         return _Loaded(_table_of(source), {})
     if source.program:
@@ -150,7 +151,7 @@ def _load(source: Source) -> _Loaded:
 
 
 def _table_of(source: Source) -> Algorithm:
-    """Its claim of tolerance is checked here, because the reader knows no faults."""
+    """Read a rule table, and check its claim of tolerance, which the table's reader cannot."""
     file = TextFile(Path(source.target), "rule table", text=source.text)
     algorithm = tables.read_table(file.path, file.text)
     try:
@@ -177,7 +178,7 @@ def _import(source: Source) -> ModuleType:
 
 
 def _where(source: Source, error: BaseException) -> str:
-    """The last line of the user's that ran."""
+    """Name the last line of the user's that ran before an error."""
     names = {str(Path(each.folder or source.folder, each.path)): each for each in source.modules}
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if frame.filename == source.target:

@@ -43,7 +43,9 @@ class Pickled(NamedTuple):
 
 
 def pickled(function: Callable[..., object], settings: Settings) -> Pickled:
-    """Loading it first gives these values to the globals of these modules."""
+    """Pickle a function as the text of a module. Loading it first assigns the globals in
+    `settings`.
+    """
     home = getattr(inspect.getmodule(function), "__name__", _PACKAGE)
     is_own = home.partition(".")[0] not in (_PACKAGE, *sys.stdlib_module_names)
     assignments = [
@@ -76,7 +78,7 @@ def pickled(function: Callable[..., object], settings: Settings) -> Pickled:
 
 @contextmanager
 def _by_value(names: set[str]) -> Iterator[None]:
-    """What the caller has registered stays registered."""
+    """Have cloudpickle copy these modules' code for a while, and not just name it."""
     with ExitStack() as stack:
         for name in names - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(sys.modules[name])
@@ -85,6 +87,8 @@ def _by_value(names: set[str]) -> Iterator[None]:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Pickles our own objects by their public names, and notes which modules the result needs."""
+
     def __init__(self, file: io.BytesIO, by_name: Collection[str]) -> None:
         """The modules `by_name` are imported, even if their functions are pickled by value."""
         super().__init__(file)
@@ -154,7 +158,7 @@ def _without_its_cache(value: Any) -> tuple[Any, ...] | None:
 
 
 class _Call:
-    """It is unpickled as what the function returns."""
+    """A function call that is made when it is unpickled, and stands for its result."""
 
     def __init__(self, function: Callable[..., object], *arguments: object) -> None:
         self._call = function, *arguments

@@ -27,11 +27,13 @@ from torus_swarm.files.textfile import is_file
 from torus_swarm.runtime.workers import at_exit
 
 PROGRAM_SUFFIX = ".exec"
-"""Of the file that describes a saved program. Its own files lie in a folder beside that."""
+"""The suffix of the file that describes a saved program. Its own files lie in a folder beside
+it.
+"""
 SAVED_ROBOT, SAVED_ROBOT_FILES = f"saved-robot{PROGRAM_SUFFIX}", "saved-robot"
 _FORMAT = 1
 _MOST_BYTES = 4 << 20
-"""Of all files together. They travel in one message."""
+"""The limit for all files together, which travel in one message."""
 
 
 class NamedFile(msgspec.Struct, frozen=True):
@@ -40,7 +42,7 @@ class NamedFile(msgspec.Struct, frozen=True):
     word: int
     """The index of the word that names it, perhaps after `--option=`."""
     path: str
-    """As it stands in that word."""
+    """The path as it stands in that word."""
     place: str
     """Its relative path in a copy."""
     content: bytes = b""
@@ -54,6 +56,8 @@ class Invocation(NamedTuple):
 
 
 class Program(msgspec.Struct, frozen=True):
+    """A command, the folder in which it was given, and the files that it names."""
+
     words: tuple[str, ...]
     folder: str
     """The user's working folder."""
@@ -123,6 +127,7 @@ def find_program(command: str | list[str], flag: str) -> Program:
 
 
 def _named_files(words: list[str], folder: Path) -> tuple[NamedFile, ...]:
+    """Read the files that a command's words name, apart from an installed interpreter."""
     files: list[NamedFile] = []
     other_folders: dict[Path, int] = {}
     room = _MOST_BYTES

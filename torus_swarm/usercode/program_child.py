@@ -36,6 +36,8 @@ class ProgramFailure(Exception):
 
 
 class ProgramChild:
+    """A running program, with its three pipes. None of them can block this process."""
+
     def __init__(self, invocation: Invocation) -> None:
         """Start the program. Raise OSError if that cannot be done."""
         self._watchdog = subprocess.Popen(
@@ -108,7 +110,9 @@ class ProgramChild:
                 pass
 
     def _await_a_line(self, seconds: float) -> None:
-        """Time in which this process is stopped, or the child waits for a core, is not counted."""
+        """Wait for a whole line. Time in which we are stopped, or the child lacks a core, is not
+        counted.
+        """
         spent, last_tick, queued = 0.0, time.monotonic(), None
         while b"\n" not in self._received.lstrip():
             if self._has_closed_output:

@@ -29,12 +29,15 @@ FORCE_HINT = "Add --force to try it all the same."
 
 
 class AlgorithmProxy:
-    """A user's algorithm answers in the `pool`, or in a worker that lasts until `close`."""
+    """Asks an algorithm about its declaration and starts, without running it in this process.
+
+    A user's code answers in the `pool`, or else in a worker that lasts until `close`.
+    """
 
     def __init__(
         self, source: Source, pool: Pool | None = None, deadline: float | None = None
     ) -> None:
-        """From the `deadline` on, questions raise DeadlinePassed."""
+        """Prepare to ask. From the `deadline` on, every question raises DeadlinePassed."""
         self.source = source
         self._own_pool = ExitStack()
         self._pool = pool or self._own_pool.enter_context(local_pool(1)).until(deadline)
@@ -63,7 +66,7 @@ class AlgorithmProxy:
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Result:
-        """`question` is a function of ours, at the top level of its module."""
+        """Call `question` on the algorithm. It must be at the top level of one of our modules."""
         if self.source.is_trusted:
             if self._pool.deadline is not None and clock.now() > self._pool.deadline:
                 raise DeadlinePassed
@@ -79,7 +82,7 @@ class AlgorithmProxy:
         seed: int,
         orientation: str | None = None,
     ) -> Start:
-        """The start that was given, or else a lawful one that the seed draws."""
+        """Return the start that was given, or else a lawful one that the seed draws."""
         declaration, colours = self.declaration, self.declaration.senses.colours
         if start is None:
             return self.ask(_draw, declaration.space_for(torus, orientation), robots, seed)
@@ -108,7 +111,9 @@ class AlgorithmProxy:
         return self.ask(Algorithm.why_no_rule_matches, torus) if self.declaration.rules else None
 
     def refusal(self, reason: str, takes_it: Callable[[Algorithm], bool]) -> InputError:
-        """It names a bundled algorithm that does the same job and takes what this one refuses."""
+        """Make the error for an unlawful start. It names any bundled algorithm that would take
+        it.
+        """
         for name, other in ALGORITHMS.items():
             job = other.declaration.senses, other.declaration.goal
             with suppress(WrongSpace):
@@ -119,13 +124,15 @@ class AlgorithmProxy:
         return InputError(f"{reason} {FORCE_HINT}")
 
     def explain(self, start: Start) -> Explanation | None:
-        """Its marks and orders, if it is written as orders."""
+        """Return the algorithm's marks and orders for a start, if it is written as orders."""
         if not (self.declaration.has_orders and start.space.is_plain):
             return None
         return self.call(_explain, start)
 
     def call(self, function: Callable[[LoadedAlgorithm, Start], Result], start: Start) -> Result:
-        """`function` is one of ours, at the top level of its module."""
+        """Call `function` on the loaded algorithm and a start. The same holds for it as for
+        `ask`.
+        """
         if self.source.is_trusted:
             return _call(self.source, function, start, False)
         answer: Result = self._pool.call(_call, self.source, function, start, True)
@@ -139,7 +146,9 @@ def _answer(
 
 
 def consult(algorithm: LoadedAlgorithm, question: Callable[[Algorithm], Result]) -> Result:
-    """Where a declaration fails, the input is bad: no schedule is to blame."""
+    """Ask about a declaration. If its code fails, the input is bad, since no schedule is to
+    blame.
+    """
     try:
         return question(algorithm.guarded)
     except AlgorithmError as error:
@@ -151,7 +160,11 @@ def _declaration(algorithm: Algorithm) -> Declaration:
 
 
 def _draw(algorithm: Algorithm, torus: Space, robots: int | None, seed: int) -> Start:
-    """With no number of robots given, pictures of another number stand in for finished ones."""
+    """Draw a start from which the robots have something to do.
+
+    If no number of robots is given, and all pictures of the usual number already meet the goal, a
+    picture of another number is taken.
+    """
     algorithm.check_can_see(torus)
     starts, colours, goal = algorithm.starts, algorithm.declaration.senses.colours, algorithm.goal
     count = algorithm.default_robots(torus) if robots is None else robots

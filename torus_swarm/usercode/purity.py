@@ -21,7 +21,7 @@ _FEWEST_REPEATS = 8
 _SECONDS_TO_REPEAT = 2.0
 _ASKED_TWICE_AT_FIRST = 1000
 _ASKED_TWICE_LATER = 32
-"""One in so many."""
+"""After the first questions, one in so many is asked twice."""
 _SEEDINGS_CHECKED = 20
 
 _Call = tuple[Callable[[Any], object], object]
@@ -68,7 +68,7 @@ def check_deterministic(
 
 @cache
 def impurity_of_import(source: Source) -> str | None:
-    """What shows that each import may make another function of it. This imports it again."""
+    """Import an algorithm again, and say so if each import may make another function of it."""
     if source.is_trusted or not any(b"random" in code for code in source.saved_files.values()):
         return None
     load_code(source)
@@ -121,14 +121,18 @@ def watching_generators(algorithm: LoadedAlgorithm) -> Iterator[None]:
 
 @lru_cache(1)
 def _generators(algorithm: LoadedAlgorithm, modules_imported: int) -> list[Generator]:
-    """The search is slow, so it is repeated only after an import."""
+    """Find the random generators. That is slow, so it is done again only after an import."""
     return find_generators()
 
 
 def _seedings(
     algorithm: LoadedAlgorithm, generators: list[Generator], calls: list[_Call]
 ) -> Iterator[bool]:
-    """For the first calls that use a generator: whether they leave it the same from any state."""
+    """Yield, for the first calls that use a generator, whether each seeds it.
+
+    A call that leaves the generator in the same state, whatever state it found, draws from its view
+    alone.
+    """
 
     def repeat(call: _Call) -> None:
         with suppress(AlgorithmError):
@@ -145,7 +149,7 @@ def _seedings(
 
 
 def _effect_of(work: Callable[[], None], generators: list[Generator]) -> list[object]:
-    """The new states of those that it uses."""
+    """Do some work, and return the new states of the generators that it has used."""
     before = fingerprint(generators)
     work()
     return [new for old, new in zip(before, fingerprint(generators), strict=True) if new != old]

@@ -11,7 +11,7 @@ Generator = Any
 
 
 def find_generators() -> list[Generator]:
-    """The global ones of `random` and numpy, and all that imports have made. It takes some ms."""
+    """Find the global generators of `random` and numpy, and all that imports have made."""
     kinds: tuple[type, ...] = (random.Random,)
     if numpy_random := sys.modules.get("numpy.random"):
         kinds += (numpy_random.BitGenerator,)
@@ -29,7 +29,7 @@ def find_generators() -> list[Generator]:
 
 
 def fingerprint(generators: Iterable[Generator]) -> list[object]:
-    """An entry for each, which changes whenever it is drawn from."""
+    """Return a value for each generator that changes whenever it is drawn from."""
     return [
         each.getstate() if isinstance(each, random.Random) else _comparable(each.state)
         for each in generators
@@ -37,7 +37,9 @@ def fingerprint(generators: Iterable[Generator]) -> list[object]:
 
 
 def reseed(generators: Iterable[Generator]) -> None:
-    """From the system's entropy. Forked processes would otherwise all draw the same numbers."""
+    """Seed generators from the system. Forked processes would otherwise all draw the same
+    numbers.
+    """
     for each in generators:
         if isinstance(each, random.Random):
             random.Random.seed(each)

@@ -34,18 +34,20 @@ def start_noting_reads() -> None:
 
 
 def report_reads_to(descriptor: int) -> None:
-    """From now on, write each new path there, with a NUL after it."""
+    """Write each further path to this descriptor, with a NUL after it."""
     global _report_to
     _report_to = descriptor
 
 
 def files_read() -> dict[str, str]:
-    """The digest of each, as it was when users' code first opened it in this process."""
+    """Return the digest of each file, as it was when users' code first opened it in this
+    process.
+    """
     return dict(_digests)
 
 
 def add_reads(known: dict[str, str], digests: Mapping[str, str]) -> None:
-    """A file that was seen in two versions then matches neither."""
+    """Merge digests into `known`. A file that was seen in two versions then matches neither."""
     for path, digest in digests.items():
         known[path] = digest if known.get(path, digest) == digest else "edited meanwhile"
 
@@ -73,7 +75,7 @@ def _is_for_writing(flags: int) -> bool:
 
 
 def _is_beneath_users_code(frame: FrameType | None) -> bool:
-    """Not so while this module reads a file for its digest."""
+    """Whether users' code has made this call, and not this module to take a digest."""
     while frame and frame.f_globals.get("__name__") not in (__name__, *_CALLERS):
         frame = frame.f_back
     return frame is not None and frame.f_globals["__name__"] != __name__

@@ -43,7 +43,10 @@ _workers_variables = cache(variables_named_by)
 
 
 def _call_and_report(algorithm: Source, function: Callable[..., object], *args: object) -> _Reply:
-    """Runs on the worker. An error is held back, since different data may be its cause."""
+    """Call a function on a worker, and report what it has read.
+
+    An error is held back until the data has been compared, since different data may be its cause.
+    """
     result, error = None, None
     try:
         result = function(*args)
@@ -53,6 +56,8 @@ def _call_and_report(algorithm: Source, function: Callable[..., object], *args: 
 
 
 class _Comparer:
+    """Wraps each call on a cluster, and compares the worker's inputs with this machine's."""
+
     def __init__(self, pool: Pool, algorithm: Source) -> None:
         self._pool, self._algorithm = pool, algorithm
         self._expected: dict[Path, str] = {}

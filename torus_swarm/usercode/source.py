@@ -16,7 +16,7 @@ from torus_swarm.files.textfile import TextFile, is_file
 from torus_swarm.model.view import Decide
 from torus_swarm.robot.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, decide
 from torus_swarm.usercode.installed import is_installed
-from torus_swarm.usercode.neighbours import (
+from torus_swarm.usercode.local_imports import (
     Module,
     capture,
     has_relative_imports,
@@ -46,7 +46,7 @@ class Source(msgspec.Struct, frozen=True):
     folder: str = ""
     """Where its imports are looked for first."""
     modules: tuple[Module, ...] = ()
-    """Those that it imports from there, as they were when the command began."""
+    """The modules that it imports from that folder, as they were when the command began."""
     member: str = ""
     """The name to import, for a path that is a package or belongs to one."""
     has_saved_data: bool = False
@@ -54,7 +54,7 @@ class Source(msgspec.Struct, frozen=True):
     program: Program | None = None
 
     def __str__(self) -> str:
-        """As traces name it."""
+        """Name it as traces do."""
         return f"{self.target}:{self.function}" if self.function else self.target
 
     @property
@@ -68,12 +68,12 @@ class Source(msgspec.Struct, frozen=True):
 
     @property
     def bundled(self) -> str | None:
-        """Its key in ALGORITHMS, if it has one."""
+        """The algorithm's key in ALGORITHMS, or None if it is not bundled."""
         return bundled_name(str(self))
 
     @property
     def name(self) -> str:
-        """As people see it."""
+        """The name to show to people."""
         return EXEC + self.program.command if self.program else self.bundled or str(self)
 
     @property
@@ -132,7 +132,7 @@ def bundled_name(reference: str) -> str | None:
 
 
 def saved_name(target: str) -> str:
-    """Of the copy of this file, beside a trace."""
+    """Return the name under which a copy of this file is saved beside a trace."""
     return SAVED_TABLES.get(Path(target).suffix.lower(), SAVED_NAME)
 
 
@@ -159,7 +159,10 @@ def save_data(folder: Path, algorithm: Source, files_read: Iterable[str]) -> Non
 
 
 def _place_in_the_copy(algorithm: Source, file: Path) -> Path | None:
-    """Hidden files have none, since they may hold secrets and the copy may be passed on."""
+    """Return where a data file goes in the saved copy, or None if it is not saved.
+
+    Hidden files are not, since they may hold secrets and the copy may be passed on.
+    """
     for home in {algorithm.folder, *(module.folder for module in algorithm.modules)} - {""}:
         if file.is_relative_to(home) and not is_installed(str(file)):
             file = file.relative_to(home)
@@ -197,7 +200,7 @@ def bundled_source(name: str) -> Source:
 
 
 def _find_bare_name(name: str) -> Source:
-    """A file of the user's comes first, so that bundling an algorithm changes no one's command."""
+    """Resolve a single word. A user's file comes first, so a new bundled name breaks no command."""
     files = [f"{name}.py", f"{name}/__init__.py"] if name.isidentifier() else [name]
     own = next(filter(is_file, files), None)
     if name in ALGORITHMS:

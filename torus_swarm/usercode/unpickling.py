@@ -33,7 +33,9 @@ _MOVED = {
 
 
 def unpickled(payload: str, python: str | None) -> object:
-    """Bytecode of another Python can crash this one. The first release recorded no version."""
+    """Load a pickled function. Refuse one from another Python, whose bytecode could crash this
+    one.
+    """
     if python not in (None, PYTHON):
         raise _other_python(f"Python {python}")
     return _Unpickler(io.BytesIO(base64.b64decode(payload))).load()
@@ -52,6 +54,8 @@ class _EarlierSymmetry:
 
 
 class _Unpickler(pickle.Unpickler):
+    """Finds our classes under the names that any release has used, and checks bytecode."""
+
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == ("torus_swarm.symmetry", "Symmetry"):
             return _EarlierSymmetry
@@ -75,7 +79,11 @@ def _present_name(module: str) -> str:
 
 
 def _checked_code(*parts: Any) -> CodeType:
-    """Versions differ in their opcodes, and in how much blank space follows each."""
+    """Make a code object, unless its bytecode is another Python's.
+
+    The first release recorded no version. But versions differ in their opcodes, and in the blank
+    space after each.
+    """
     bytecode = next(part for part in parts if isinstance(part, bytes))
     try:
         code = CodeType(*parts)

@@ -19,7 +19,7 @@ Theory of operation
     fair cycle that the goal forbids, which fairness.py decides after the search.
 
 Example
-    Robots A and B stand on nodes 0 and 1 of a ring, and each walks towards the other. Both may look,
+    Robots A and B stand on nodes 0 and 1 of a ring, and walk towards each other. Both may look,
     so A gets "right" as pending, and B gets "left". Under ASYNC one acts at a time. If A acts, both
     stand on node 1, but B still has "left" pending. In that state a fresh look tells B to stay, yet
     the adversary may pick the old action. So B can leave the gathered swarm, and the check fails.

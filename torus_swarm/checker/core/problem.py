@@ -23,7 +23,7 @@ class Problem(NamedTuple):
 
     @property
     def shows_every_image(self) -> bool:
-        """Whether every mirror image is asked about. With short sight that is cheap, so it is done."""
+        """Whether every mirror image is asked about. With short sight that is always cheap."""
         return self.thorough or self.declaration.senses.sight is not None
 
     @property

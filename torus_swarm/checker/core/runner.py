@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 
 class Runner(Protocol):
-    """Runs functions that call users' code. Both methods raise DeadlinePassed after the deadline."""
+    """Runs functions that call users' code. It raises DeadlinePassed after the deadline."""
 
     @property
     def size(self) -> int: ...

@@ -44,7 +44,7 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) -> Schedule:
-    """Decide when each robot looks: as late as possible, while it still gets the action it takes."""
+    """Decide when each robot looks: at the last moment that gives the action which it takes."""
     strides, next_lap = path.strides + loop.strides, Walk(dynamics, loop.here)
     if not dynamics.problem.in_rounds:
         # A look near the loop's end may serve an action of the next lap.
@@ -76,7 +76,7 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
 def enact(
     problem: Problem, algorithm: LoadedAlgorithm, world: World, schedule: Schedule
 ) -> list[Event]:
-    """Play a schedule in the coordinator's world with the algorithm itself, and return the events."""
+    """Play a schedule in the coordinator's world with the algorithm, and return the events."""
     play, finding, cycle_from = _Play(problem, algorithm, world), schedule.finding, None
     for time, stride in enumerate(schedule.strides):
         if time == schedule.cycle_from:
@@ -196,7 +196,7 @@ class _Play:
         raise NotRetraced
 
     def _strike(self, strike: Strike) -> None:
-        """Record a fault, with only what it has changed. A misreading was recorded with its look."""
+        """Record what a fault has changed. A misreading was recorded with its look."""
         body, node = self._world.bodies[strike.victim], self._numbered.nodes[strike.node]
         letter = self._colours[strike.colour : strike.colour + 1]
         to, colour = None if node == body.node else node, None if letter == body.colour else letter

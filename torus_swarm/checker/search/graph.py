@@ -117,7 +117,7 @@ def _extend(column: "array[int]", numbers: Ints) -> None:
 def strongly_connected(
     roots: list[Vertex], successors: Callable[[Vertex], Sequence[Vertex]]
 ) -> Iterator[list[Vertex]]:
-    """Yield the strongly connected components, by Gabow's path-based algorithm without recursion."""
+    """Yield the strongly connected components, by the path-based algorithm without recursion."""
     place: dict[Vertex, int] = {}
     finished = -1
     stack: list[Vertex] = []

@@ -140,7 +140,7 @@ class Search:
             keep_room(len(graph.keys), most_states)
 
     def _expand_a_slice(self) -> None:
-        """Expand the next states. Slices grow, so even a slow algorithm's early failure comes soon."""
+        """Expand the next states. Slices grow, so that an early failure is found soon."""
         graph, dynamics = self.graph, self._dynamics
         size = min(max(graph.expanded, _SLICE_STATES.start), self._largest_slice)
         for expansion in dynamics.expand(graph.keys[graph.expanded : graph.expanded + size]):

@@ -57,7 +57,7 @@ def allowed(algorithm: Algorithm, bounds: Bounds, starts: list[Start]) -> list[S
 
 
 def smaller_sizes(algorithm: Algorithm, bounds: Bounds, best: Start) -> list[Selection]:
-    """List sizes worth searching whole: fewer robots on a few spaces, or as many on a smaller one."""
+    """List sizes to search whole: fewer robots on a few spaces, or as many on a smaller one."""
     robots, own = len(best.robots), best.space
     lawful = [space for space in spaces_within(own) if bounds.allow_size(algorithm, space, robots)]
     spaces = [*lawful[:3], own, bounds.first.space]

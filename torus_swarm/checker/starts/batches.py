@@ -34,7 +34,7 @@ class Batch:
 def samples(
     proxy: AlgorithmProxy, runner: Runner, selections: list[Selection], wanted: int, seed: int
 ) -> Iterator[Batch]:
-    """Yield batches of `wanted` starts in all, of distinct classes and mostly from hard families."""
+    """Yield `wanted` starts in batches, of distinct classes and mostly from hard families."""
     space, counts = selections[0].space, [selection.robots for selection in selections]
     if all(selection.are_whole_classes for selection in selections):
         drawn = mixed_starts(

@@ -105,7 +105,7 @@ class VerifyResult(Displayable):
         families: In a sample, how many starts came from each family.
         parts: The figures of each batch. `resumed` of them were read from the checkpoint.
         by_size: A row for each size and model.
-        stopped_early: Whether a failure or a limit ended the check, so that there may be more starts.
+        stopped_early: Whether a failure or a limit ended the check before its last start.
         warning: Something that the user should know, or None.
         outside_theorem: With `force`, why the algorithm claims nothing here.
         start: The nodes of the one start that was given, with their `colours`.

@@ -123,7 +123,7 @@ class NumberedLattice(NumberedSpace):
         return upright_node[0] * self.upright.cols + upright_node[1]
 
     def shifted(self, nodes: Ints, offsets: Ints, margin: tuple[int, int]) -> Ints:
-        """Return the cells at these offsets from each node. A wall is `margin` cells of `nowhere`."""
+        """Return the cells at these offsets from each node. Walls are `margin` cells thick."""
         height, width = self.upright.sides
         high, wide = np.add((height, width), (0, 0) if self.torus.wraps else margin)
         rows, cols = np.divmod(nodes[..., None], width)

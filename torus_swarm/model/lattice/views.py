@@ -102,7 +102,7 @@ class LatticeModel(Model):
         misread: Node | None = None,
         misread_colour: str | None = None,
     ) -> View:
-        """Draw each layer for the whole lattice, and then turn it and cut it to the robot's sight."""
+        """Draw each layer for the whole lattice, turn it, and cut it to the robot's sight."""
         import numpy as np
 
         assert isinstance(occupancy, LatticeOccupancy)

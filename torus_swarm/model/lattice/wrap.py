@@ -82,7 +82,7 @@ def gaps(space: NumberedSpace, nodes: Ints) -> tuple[int, int]:
 
 
 def unwrapped(start: Start) -> Iterator[Start]:
-    """Yield the images of a start that a larger torus has too: with its widest gaps on the edges."""
+    """Yield the images of a start that a larger torus has too, with the widest gaps outside."""
     torus = as_lattice(start.space)
     for frame in own_frames(torus):
         rows, cols = zip(*(seen_step(node, frame) for node in start.robots), strict=True)

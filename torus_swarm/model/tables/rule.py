@@ -11,7 +11,7 @@ from torus_swarm.model.view import Action, Move, View
 
 @dataclass(frozen=True)
 class Rule:
-    """A picture with the robot on its first cell, and the action to take where a view matches it."""
+    """A picture with the robot on its first cell, and the action for a view that matches it."""
 
     name: str
     shape: tuple[int, int]

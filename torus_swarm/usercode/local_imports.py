@@ -15,15 +15,17 @@ from pathlib import Path, PurePosixPath
 import msgspec
 
 MAX_MODULE_BYTES = 4 << 20
-"""Of all together. They travel in one message."""
+"""The limit for all modules together, which travel in one message."""
 _IMPORTS_BY_NAME = {"import_module", "__import__", "importlib", "pkgutil", "exec", "eval"}
 _MOST_GUESSES = 50
 _SHORTEST_PREFIX = 3
 
 
 class Module(msgspec.Struct, frozen=True):
+    """The code of one of the user's modules, as it was when the command began."""
+
     path: str
-    """As in `rules.py` or `pack/__init__.py`."""
+    """Its relative path, such as `rules.py` or `pack/__init__.py`."""
     code: bytes
     folder: str = ""
     """Where that path begins, if not in the algorithm's own folder."""
@@ -36,7 +38,7 @@ class Module(msgspec.Struct, frozen=True):
 def capture(
     folders: Sequence[Path], names: Iterable[str] = (), text: str = ""
 ) -> tuple[Module, ...]:
-    """The modules of these names, those that `text` imports, and all that they import in turn."""
+    """Read the named modules, those that `text` imports, and all that they import in turn."""
     found: dict[str, Module] = {}
     wanted, seen, room = [*names, *_imports(text, "", folders)], set(), MAX_MODULE_BYTES
     while wanted:
@@ -76,7 +78,7 @@ def has_relative_imports(text: str) -> bool:
 
 
 def guess_names(words: Iterable[str], package: str, folders: Sequence[Path]) -> Iterator[str]:
-    """What code with these strings may import by a computed name, such as f"rules_{size}"."""
+    """Yield the modules that code with these strings may import by a name such as f"rules_{n}"."""
     for word in words:
         if not (match := re.match(r"(\.*)([\w.]*)($|[{%])", word)):
             continue
@@ -123,6 +125,6 @@ def _members(package: str, folders: Sequence[Path]) -> list[str]:
 
 
 def _nodes(code: str | bytes) -> Iterator[ast.AST]:
-    """None for code that does not parse. Importing it tells the user why."""
+    """Yield the nodes of some code's syntax tree. Code that does not parse has none."""
     with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
         yield from ast.walk(ast.parse(code))
