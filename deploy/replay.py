@@ -42,9 +42,23 @@ def replay(
     timeout: Seconds | None = None,
     out: str | Path | None = None,
 ) -> RunResult:
-    """Force the recorded order of looks, mirror images and moves. This runs the trace's algorithm.
+    """Run a recorded execution again on real processes, and check that it ends the same way.
 
-    The verdict is the recorded one, or `diverged` with the first event that differs.
+    The scheduler forces the recorded order of looks and moves, and the coordinator hands out the
+    recorded mirror images. This runs the algorithm that the trace names.
+
+    Args:
+        path: A run's folder, a trace, a counterexample, or the result of any of them.
+        algorithm: Another algorithm to use than the one that the trace names.
+        timeout: How long the replay may take.
+        out: The folder for the new run. The default is a new one in `runs/`.
+
+    Returns:
+        The new run. Its verdict is the recorded one, or `diverged` with the first event that
+        differs.
+
+    Raises:
+        InputError: The trace or its algorithm cannot be read.
     """
     return run_plan(plan_replay(Path(path), algorithm, timeout, out))
 

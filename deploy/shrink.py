@@ -31,6 +31,23 @@ REPLAY_NAME = "replay"
 
 @dataclass(frozen=True)
 class ShrinkResult(Displayable):
+    """The smallest failure that `shrink` found. It can be used as the path of that example.
+
+    Attributes:
+        failure: How the example fails, such as `stuck`.
+        reason: One sentence that explains the failure.
+        counterexample: The trace of the example, for `replay` and `report`.
+        robots: The number of robots in the example.
+        moves: The number of moves in the example.
+        torus: The numbers of rows and columns in the example.
+        before: The numbers of robots, nodes and moves in the failure that was given.
+        finished: Whether nothing was left to try. If not, more time may give a smaller example.
+        confirmed: Whether real processes failed in the same way when led through the example.
+        replayed: What those processes did, in words.
+        folder: The folder that holds the example and the saved algorithm.
+        space: The example's whole space, as in `5x6` or `ring 9`.
+    """
+
     failure: Verdict
     reason: str
     counterexample: Path
@@ -38,13 +55,9 @@ class ShrinkResult(Displayable):
     moves: int
     torus: tuple[int, int]
     before: dict[str, int]
-    """The robots, nodes and moves of the failure that was given."""
     finished: bool
-    """Whether nothing was left to try. Otherwise more time might give a smaller example."""
     confirmed: bool
-    """Whether real processes, led through the example, failed in the same way."""
     replayed: str
-    """What they did."""
     folder: Path
     space: str = ""
 
@@ -53,6 +66,7 @@ class ShrinkResult(Displayable):
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: that of the failure if it was confirmed, and otherwise 3."""
         return self.failure.exit_status if self.confirmed else Verdict.INCONCLUSIVE.exit_status
 
 
@@ -66,9 +80,24 @@ def shrink(
     workers: int | None = None,
     on_progress: Callable[[Size], None] = lambda size: None,
 ) -> ShrinkResult:
-    """Shrink a failed run or a counterexample. This runs the trace's algorithm.
+    """Search for a smaller start and a shorter schedule that fail in the same way as a given run.
 
-    The best example so far is always in the folder, so an interruption loses nothing.
+    This runs the algorithm that the trace names. The best example so far is always in the output
+    folder, so an interruption loses nothing.
+
+    Args:
+        path: A failed run, a counterexample, or the result of either.
+        algorithm: Another algorithm to use than the one that the trace names.
+        timeout: How long to search. The default is 30 seconds.
+        out: The folder for the example. The default is a new one in `runs/`.
+        workers: The number of processes that search. The default is one for each core.
+        on_progress: Called with the size of each smaller example that is found.
+
+    Returns:
+        The smallest example that was found.
+
+    Raises:
+        InputError: The path holds no failure of the algorithm, or `out` would be overwritten.
     """
     seconds = DEFAULT_SECONDS if timeout is None else check_timeout(timeout)
     trace, failure = read_failure(Path(path))

@@ -16,13 +16,20 @@ _LEAST_LIKENESS = 0.5
 
 
 class SwarmError(Exception):
-    """The work could not be finished, through no fault of the algorithm."""
+    """The work could not be finished, through no fault of the algorithm.
+
+    For example, a host could not be reached, or the machine has too little memory. An algorithm
+    that fails gives a verdict, and never this exception. The commands exit with status 3.
+    """
 
     exit_status = 3
 
 
 class InputError(SwarmError, ValueError):
-    """What was asked for cannot be done as given. The message names the cause and the remedy."""
+    """An argument or a file cannot be used as given.
+
+    The message names the cause and the remedy. The commands exit with status 2.
+    """
 
     exit_status = 2
 

@@ -21,6 +21,36 @@ RESULT_FORMAT = 2
 
 @dataclass(frozen=True)
 class RunResult(Displayable):
+    """What happened in one run of a swarm. It can be used as the path of the run's folder.
+
+    Attributes:
+        verdict: How the run ended, such as `gathered`, `stuck` or `timeout`. It equals that string.
+        reason: One sentence that explains the verdict.
+        seed: The seed that drew the start, the delays and the faults.
+        looks: How many snapshots the robots took.
+        moves: How many moves were applied.
+        stale_moves: How many of those were decided on a snapshot that had become outdated.
+        seconds: The time from the first look to the verdict, without pauses.
+        run_dir: The folder that holds the trace, the result and the logs.
+        torus: The numbers of rows and columns. `space` describes the space in full.
+        start: The node of each robot at the start.
+        end: The node of each robot at the end.
+        faults: How often each kind of fault struck.
+        refused: How many requests the coordinator refused, for each reason.
+        restarts: How often a robot was started again, after a fault or a kill from outside.
+        assumptions_broken: The faults that struck and that the algorithm does not claim to survive.
+        survivors_met: Whether the robots that did not fail ended on one node.
+        outside_theorem: Why the algorithm promises nothing for this start or model, or None.
+        colours: The robots' colours at the start, one letter each, if they have lights.
+        end_colours: The robots' colours at the end.
+        never_struck: The faults that were asked for or claimed, but did not happen in this run.
+        tolerates: The faults that the algorithm claims to survive, by which the run was judged.
+        space: The whole space, as in `5x6` or `grid 5x6 with chirality`.
+        unspent: For each claimed fault, how many more times the claim allowed it to strike.
+        by_host: The moves and the timings of each host.
+        warning: Why the run may not have tested what was asked for, or None.
+    """
+
     verdict: Verdict
     reason: str
     seed: int | None
@@ -28,7 +58,6 @@ class RunResult(Displayable):
     moves: int
     stale_moves: int
     seconds: float
-    """From the first look to the verdict, without pauses."""
     run_dir: Path
     torus: tuple[int, int]
     start: tuple[Node, ...]
@@ -36,30 +65,24 @@ class RunResult(Displayable):
     faults: dict[str, int]
     refused: dict[str, int]
     restarts: int
-    """Of robots, by a fault or after a kill from outside."""
     assumptions_broken: list[str]
     survivors_met: bool
     outside_theorem: str | None
     colours: str = ""
-    """Of the robots at the start, a letter each, if they have lights."""
     end_colours: str = ""
     never_struck: tuple[str, ...] = ()
-    """The faults that were asked for or claimed, and that this run did not test."""
     tolerates: tuple[str, ...] = ()
-    """The claim by which the run was judged."""
     space: str = ""
-    """All of it, as in `5x6` or `grid 5x6 with chirality`. `torus` has only its sides."""
     unspent: dict[str, int] = field(default_factory=dict)
-    """For each claimed fault that struck less often than the claim allows, by how many times."""
     by_host: dict[str, HostFigures] = field(default_factory=dict)
     warning: str | None = None
-    """Why the run may not have tested what was asked for."""
 
     def __fspath__(self) -> str:
         return str(self.run_dir)
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 0 if the goal was met, 1 if it failed, and 3 if undecided."""
         return self.verdict.exit_status
 
 

@@ -44,8 +44,9 @@ def stress(
 ) -> StressResult:
     """Run a campaign of many real swarms, or resume the one in `out`.
 
-    Each keyword is a key of a campaign file, and overrides that file. Those in the plural may also
-    go by the name of their flag, so `torus` and `tori` are one argument.
+    Each keyword is a key of a campaign file, and overrides that file. A key in the plural also
+    goes by the name of its flag: `torus`, `ring`, `grid`, `line`, `graph`, `family`, `adversary`
+    and `fault` mean the same as `tori`, `rings` and so on.
 
     Args:
         campaign: A TOML file that holds any of the settings.

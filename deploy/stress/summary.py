@@ -72,6 +72,34 @@ class Scouts:
 
 @dataclass(frozen=True)
 class StressResult(Displayable):
+    """The summary of a campaign. It can be used as the path of the campaign's folder.
+
+    Attributes:
+        runs: How many runs have ended.
+        planned: How many runs were asked for.
+        seed: The seed from which each run was drawn.
+        verdicts: How many runs ended with each verdict.
+        algorithm_failures: How many runs the algorithm failed.
+        timeouts: How many runs were ended by their time limit.
+        audit_failures: How many traces broke a rule of the model, which is a fault of this package.
+        failures: For each cause of failure, the command that replays each of its runs.
+        moves_over_lower_bound: The moves made, divided by the fewest that could meet the goal.
+        rounds: The median and the largest number of rounds, over the runs that met the goal.
+        moves: The moves of all runs together.
+        stale_moves: How many of those were decided on an outdated snapshot.
+        look_latency_ms: For each percentile of a look's duration, its median over the runs.
+        folder: The campaign's folder.
+        results: The CSV file that has a row for each run.
+        shrunk: The failures that were reduced to small examples.
+        algorithms: The score of each algorithm.
+        covered: The sizes, starts, adversaries and faults that real runs have tried.
+        scouts: What the simulated search for hard schedules has tried.
+        strikes: How often faults struck, for each set of faults that a run could draw.
+        never_struck: The faults that some run asked for, and that struck in no run.
+        unfinished: How many runs the budget cut short. Resuming the campaign makes them again.
+        untested_faults: With `require_faults`, the faults that keep the campaign from passing.
+    """
+
     runs: int
     planned: int
     seed: int | None
@@ -80,14 +108,11 @@ class StressResult(Displayable):
     timeouts: int
     audit_failures: int
     failures: dict[str, list[str]]
-    """For each cause, the command that replays each of its runs."""
     moves_over_lower_bound: dict[str, float]
     rounds: dict[str, float]
-    """The median and the most, over the runs that met the goal."""
     moves: int
     stale_moves: int
     look_latency_ms: dict[str, float]
-    """The median, over the runs, of each run's percentile."""
     folder: Path
     results: Path
     shrunk: list[Shrunk]
@@ -95,19 +120,16 @@ class StressResult(Displayable):
     covered: Covered
     scouts: Scouts
     strikes: dict[str, int]
-    """How often faults struck, for each choice of them."""
     never_struck: list[str]
-    """The faults that were asked for in some run, and struck in none."""
     unfinished: int = 0
-    """The runs that the budget cut short. They have no row, and resuming makes them again."""
     untested_faults: list[str] = field(default_factory=list)
-    """With `require_faults`: the faults that keep the campaign from passing."""
 
     def __fspath__(self) -> str:
         return str(self.folder)
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 0 if all runs passed, 1 if any failed, and 3 if undecided."""
         if self.algorithm_failures or self.audit_failures:
             return 1
         all_met = all(Verdict(verdict).meets_goal for verdict in self.verdicts)

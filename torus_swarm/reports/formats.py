@@ -64,15 +64,27 @@ def report(
     algorithm: AlgorithmLike = None,
     **space: Unpack[OneSpace],
 ) -> Path:
-    """Report on a run, a counterexample, a campaign, a check or a start file. Return the file.
+    """Write a page, a figure or a table about a run, a campaign, a check or a start file.
 
-    The suffix of `out` picks the format: .html (by default `report.html` beside the input), .gif,
-    .svg or .tex. The last two draw the configuration after `at` moves, by default the start, or a
-    strip of steps such as "0-3" or "all". For a run, .csv lists the events, and .json is a trace
-    for Perfetto. A check gives a table, as .html, .csv or .tex.
-    For a start file, `torus`, `graph` or their like gives a missing space, and `algorithm` its
-    colours, marks and orders.
-    No code that a trace names is run.
+    The suffix of `out` picks the format. A run or a counterexample gives a page (.html), an
+    animation (.gif), a figure (.svg or .tex), its events (.csv) or a trace for Perfetto (.json). A
+    check gives a table (.html, .csv or .tex). No code that a trace names is run.
+
+    Args:
+        path: The folder or file to report on, or the result that names it.
+        out: The file to write. The default is `report.html` beside the input.
+        at: For a figure of a run, the number of moves after which to draw it, or a strip of steps
+            such as `"0-3"` or `"all"`. The default is the start.
+        crop: For a figure of a run, draw only the part of the space that the robots use.
+        algorithm: For a start file, the algorithm whose colours, marks and orders are drawn.
+        **space: For a start file that names no space, one of `torus`, `ring`, `grid`, `line` and
+            `graph`.
+
+    Returns:
+        The file that was written.
+
+    Raises:
+        InputError: The input cannot be read, or it cannot be written in that format.
     """
     path = Path(path)
     kind, source = _identify(path.expanduser(), str(out).lower().endswith(".csv"))
@@ -115,7 +127,23 @@ def draw_rules(
     robots: CountsLike | None = None,
     **space: Unpack[OneSpace],
 ) -> Path:
-    """Draw a table's rules, or the views on which a short-sighted function acts in a check."""
+    """Draw an algorithm's rules as a figure: each view on which a robot acts, and what it does.
+
+    A rule table is drawn as it is written. For a function with limited sight, a check is run to
+    collect the views on which it acts.
+
+    Args:
+        algorithm: A bundled name, a rule table, `FILE.py:NAME` or a function.
+        out: The file to write. Its name ends in .svg or .tex.
+        robots: For a function, the numbers of robots in the check that collects its views.
+        **space: For a function, the space of that check, as in `torus="5x6"` or `ring=9`.
+
+    Returns:
+        The file that was written.
+
+    Raises:
+        InputError: The algorithm cannot be loaded, or its rules cannot be drawn.
+    """
     out, source = Path(out).expanduser(), find_algorithm(algorithm)
     if (write := _FIGURES.get(out.suffix.lower())) is None:
         raise InputError(f"Cannot write {out.name!r}. Give --out a name ending in .svg or .tex.")
