@@ -39,9 +39,10 @@ def with_faults_named(
         return finding._replace(reason=f"{note}\n{finding.reason}")
     sentences = [note, _who_counts(finding.verdict, world), finding.reason]
     if finding.verdict is Verdict.STUCK:
-        looks = (Looked(robot, t=0) for robot in sorted(world.crashed))
-        if awaited := [f"robot {look.robot}" for look in looks if would_act(world.view(look))]:
-            sentences.append(f"Only the crashed {' and '.join(awaited)} would act.")
+        views = {robot: world.view(Looked(robot, t=0)) for robot in sorted(world.crashed)}
+        if awaited := [str(robot) for robot, view in views.items() if would_act(view)]:
+            who = f"robot{'s' * (len(awaited) > 1)} {' and '.join(awaited)}"
+            sentences.append(f"Only the crashed {who} would act.")
     return finding._replace(reason=" ".join(filter(None, sentences)))
 
 

@@ -47,7 +47,7 @@ def given_start(
         start = start_of_grid(start, lattice) or Start(lattice, _nodes(start))
     if size and size.oriented(start.space.orientation) != start.space:
         raise InputError(
-            f"The start is on a {start.space.name}, not {size!s:.60}. Leave --{size.kind} out."
+            f"The start is on a {start.space.name}, not {size.short_text}. Leave --{size.kind} out."
         )
     if robots not in (None, len(start.robots)):
         raise InputError(

@@ -30,7 +30,7 @@ def draw(picture: Picture) -> Drawing:
     shapes = [*_ground(picture, layout), *_arrows(picture, layout), *_robots(picture, layout)]
     for node, sign in picture.struck:
         shapes += _sign(sign, layout.near(node), _tower_radius(layout) + 0.1, 0.06, Ink.FAULT)
-    title = "   ".join(filter(None, [picture.caption, picture.kind]))
+    title = "; ".join(filter(None, [picture.caption, picture.kind]))
     titles = [Entry("text", Ink.TEXT, title)] if title else []
     below = _text_block([titles, picture.key], (left, bottom), width, em)
     return Drawing((left, top), width, bottom + below.height - top, shapes + below.shapes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from torus_swarm.model.graph.space import Graph
 from torus_swarm.model.space import Space
-from torus_swarm.reports.graph_places import Array, Neighbours, positions_for, spaced
+from torus_swarm.reports.graph_places import SPACING, Array, Neighbours, positions_for, spaced
 from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Box, Layout
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Segment, Shape
 
@@ -16,6 +16,8 @@ _DOT = 0.09
 _EDGE = 0.03
 _CLEAR_OF_A_NODE = 0.42
 """A name keeps this far from the middle of each node, so that no robot hides it."""
+_TOWARDS_THE_NOTE = (0.5, -0.5)
+"""A page writes a robot's colour there. It repels names a little less than an edge does."""
 _LETTER_WIDTH = 0.6
 _LONGEST_NAME = 14
 _DIRECTIONS = np.array([(cos(turn * pi / 8), sin(turn * pi / 8)) for turn in range(16)])
@@ -36,7 +38,11 @@ def layout_of_a_graph(space: Space) -> Layout:
 def graph_layout(
     names: Sequence[str], neighbours: Neighbours, given: Array | None = None
 ) -> Layout:
-    positions = spaced(positions_for(neighbours) if given is None else given).round(3)
+    positions = spaced(positions_for(neighbours) if given is None else given)
+    if np.ptp(positions, axis=0).max() <= SPARSE_SIDE / 2:  # It has room to grow for long names.
+        widest = (max(len(_shortened(name)) for name in names) + 2) * _LETTER_WIDTH * SMALLEST_EM
+        positions *= np.clip(widest / SPACING, 1, 2)
+    positions = positions.round(3)
     (left, top), (right, bottom) = positions.min(axis=0).tolist(), positions.max(axis=0).tolist()
     side = max(right - left, bottom - top)
     em = max(SMALLEST_EM * 1.2, side / 46)
@@ -81,9 +87,10 @@ def _names(
         half = np.array([_LETTER_WIDTH * len(text), 1]) * size / 2
         ways = positions[list(neighbours[node])] - positions[node]
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+        ways = np.vstack([ways, _TOWARDS_THE_NOTE])
         nearness = (_DIRECTIONS @ ways.T).max(axis=1, initial=-1).round(2)
         for direction in _DIRECTIONS[np.argsort(nearness, kind="stable")]:
-            to_its_rim = half * np.clip(1.5 * direction, -1, 1)
+            to_its_rim = half * np.clip(1.5 * direction, -1, 1) ** 3
             centre = positions[node] + _CLEAR_OF_A_NODE * direction + to_its_rim
             low, high = centre - half, centre + half
             overlaps = ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1)

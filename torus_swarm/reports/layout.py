@@ -31,6 +31,8 @@ def box(left: float, top: float, right: float, bottom: float, ink: Ink) -> Polyg
 
 
 class Layout(NamedTuple):
+    """The empty picture of a space, and where each node lies in it. Lengths are in hops."""
+
     size: tuple[int, int]
     axes: tuple[str | None, str | None]
     """What the two sizes count. One that cannot change has no name."""
@@ -79,7 +81,7 @@ class Layout(NamedTuple):
         return down and (down + 1) % self.size[0] - 1, right and (right + 1) % self.size[1] - 1
 
     def near(self, node: Cell, offset: Point = (0, 0)) -> Point:
-        """The offset turns with the node."""
+        """Return the point at an offset from a node. On a ring, the offset turns with the node."""
         (row, col), (right, down) = node, offset
         x, y, angle = self.places[row * self.size[1] + col] if self.places else (col, row, 0)
         return x + right * cos(angle) - down * sin(angle), y + right * sin(angle) + down * cos(
@@ -87,7 +89,7 @@ class Layout(NamedTuple):
         )
 
     def along(self, node: Cell, step: Step, share: float) -> Point:
-        """Half way across an edge, a robot comes in on the other side."""
+        """Return a point of a step. Half way across a border, it comes in on the other side."""
         if self.neighbours:
             (x, y), (to_x, to_y) = self.near(node), self.near((0, node[1] + step[1]))
             return x + share * (to_x - x), y + share * (to_y - y)
@@ -100,7 +102,7 @@ class Layout(NamedTuple):
         return Polygon(tuple(self.near(node, (x * size, y * size)) for x, y in self.tile), ink)
 
     def band(self, mark: Mark) -> Polygon | None:
-        """For a mark on a whole row or column."""
+        """Return the band that a mark on a whole row or column is drawn as."""
         (left, top, right, bottom), ink = self.frame, BAND_OF[mark.ink]
         match mark.row, mark.col:
             case None, int(col) if self.places:

@@ -40,7 +40,7 @@ def beats_of(story: Story) -> list[Beat]:
 
 
 def picture_after(story: Story, moves: int | str) -> Picture:
-    """In a synchronous run, after the round that holds that move.
+    """Return the picture after so many moves, or in rounds after the round that holds that move.
 
     Its arrows are the algorithm's orders, or for one without orders the moves decided on next.
     """
@@ -76,6 +76,8 @@ def ground_key(story: Story) -> list[Entry]:
 
 
 class Playback:
+    """The state of a story after the beats that have landed so far."""
+
     def __init__(self, story: Story) -> None:
         start = story.header.as_start()
         self.story = story
@@ -112,6 +114,7 @@ class Playback:
             self.moves += change.kind == "move"
 
     def picture(self, gliding: Collection[Change] = (), progress: float = 0) -> Picture:
+        """Return the present picture, with the `gliding` moves that share of their way done."""
         story = self.story
         phase = story.phases[bisect_right(story.phases, self.events, key=attrgetter("since")) - 1]
         is_over = not story.changes or self.events > story.changes[-1].event

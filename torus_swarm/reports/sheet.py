@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 
     @property
     def cell_height(self) -> float:
-        """Without the caption."""
+        """The height of the highest panel, without its caption."""
         return max(panel.drawing.height for panel in self.panels)
 
     @property

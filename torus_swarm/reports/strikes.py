@@ -14,6 +14,8 @@ from torus_swarm.reports.story import Story
 
 
 class Strike(NamedTuple):
+    """One fault that has struck one robot."""
+
     event: int
     name: str
     robot: int

@@ -84,7 +84,7 @@ def _csv(record: Record) -> str:
 
 
 def _latex(record: Record) -> str:
-    """It needs no package."""
+    """Write a `tabular` that needs no package."""
     table = table_of(record.by_size)
     # A heading of two words takes two lines, so that the table fits an article's text.
     titles = (r"\\".join(map(escaped, title.split())) for title in table.heading)

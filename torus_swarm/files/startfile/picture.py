@@ -83,7 +83,8 @@ def start_from_rows(
             )
     if file.torus is None and not has_empty_symbol and "" in symbols and not is_labelled:
         warnings.warn(
-            f"{file.path} is read as {torus}, with every blank cell as a node. Spreadsheets"
+            f"{file.path} is read as {torus.short_text}, with every blank cell as a node."
+            " Spreadsheets"
             " add and drop blank margins, so give --torus to have the size checked.",
             stacklevel=1,
         )

@@ -20,6 +20,8 @@ from torus_swarm.scheduler.console import PLAYER, Command
 
 
 class Draft(msgspec.Struct, frozen=True):
+    """A start from the page's editor, in the size and the cells of its layout."""
+
     torus: tuple[int, int]
     robots: tuple[Cell, ...]
     colours: str = ""

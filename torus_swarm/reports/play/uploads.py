@@ -58,7 +58,7 @@ def _start_in(path: Path, game: Game) -> Start:
 
 
 def _of_another_size(path: Path, space: Torus, colours: str, misfit: InputError) -> Start:
-    """`misfit` says why the file is no start in the game's own space."""
+    """Read a start that does not fit the game's space, or raise `misfit`, which says why not."""
     try:
         start = read_start(path, None, colours)
     except InputError:
