@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from math import cos, pi, sin
 
 import numpy as np
@@ -38,6 +39,7 @@ def layout_of_a_graph(space: Space) -> Layout:
 def graph_layout(
     names: Sequence[str], neighbours: Neighbours, given: Array | None = None
 ) -> Layout:
+    """Lay out a graph of numbered nodes, at the `given` positions or at ones that suit it."""
     positions = spaced(positions_for(neighbours) if given is None else given)
     if np.ptp(positions, axis=0).max() <= SPARSE_SIDE / 2:  # It has room to grow for long names.
         widest = (max(len(_shortened(name)) for name in names) + 2) * _LETTER_WIDTH * SMALLEST_EM
@@ -45,7 +47,7 @@ def graph_layout(
     positions = positions.round(3)
     (left, top), (right, bottom) = positions.min(axis=0).tolist(), positions.max(axis=0).tolist()
     side = max(right - left, bottom - top)
-    em = max(SMALLEST_EM * 1.2, side / 46)
+    em = max(SMALLEST_EM * 1.2, side / 48)
     points: list[Point] = [(x, y) for x, y in positions.tolist()]
     edges = sorted({(min(a, b), max(a, b)) for a, its in enumerate(neighbours) for b in its})
     # Many edges are drawn thinner, or they would merge.
@@ -89,8 +91,10 @@ def _names(
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         ways = np.vstack([ways, _TOWARDS_THE_NOTE])
         nearness = (_DIRECTIONS @ ways.T).max(axis=1, initial=-1).round(2)
-        for direction in _DIRECTIONS[np.argsort(nearness, kind="stable")]:
-            to_its_rim = half * np.clip(1.5 * direction, -1, 1) ** 3
+        clearest_first = _DIRECTIONS[np.argsort(nearness, kind="stable")]
+        # The power 3 keeps a name nearly centred on its node, and 1 lets it slide aside.
+        for power, direction in product((3, 1), clearest_first):
+            to_its_rim = half * np.clip(1.5 * direction, -1, 1) ** power
             centre = positions[node] + _CLEAR_OF_A_NODE * direction + to_its_rim
             low, high = centre - half, centre + half
             overlaps = ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1)

@@ -67,7 +67,8 @@ class StartFile(TextFile):
             torus = size if isinstance(size, Torus) else self.sized(*sides_in(size, "torus"))
         if self.torus and self.torus.oriented(torus.orientation) != torus:
             raise self.error(
-                f"it shows a {torus.name}, not {self.torus}. Leave the other size out, or correct"
+                f"it shows a {torus.name}, not {self.torus.short_text}. Leave the other size"
+                " out, or correct"
                 " the file.",
                 line,
             )
