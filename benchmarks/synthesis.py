@@ -8,6 +8,7 @@ gives the median of the runs. The search is deterministic, so the candidates do 
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -20,17 +21,22 @@ GRIDS = ["--grid", "3x3,4x5,5x6,7x7"]
 TORI = ["--torus", "4x4,4x5,5x5,6x6,5x7"]
 
 
-def timed(problem: str, flags: list[str]) -> tuple[float, dict]:
-    """Return the seconds that one command takes on the text of a problem, and its result."""
+def cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def timed(problem: str, flags: list[str]) -> tuple[float, float, dict]:
+    """Run the command on the text of a problem. Return its seconds, CPU seconds and result."""
     with TemporaryDirectory() as folder:
         Path(folder, "problem.toml").write_text(problem)
         command = [sys.executable, "-m", "torus_swarm", "synthesize", "problem.toml", "--json"]
-        began = time.perf_counter()
+        began, cpu_before = time.perf_counter(), cpu_of_children()
         done = subprocess.run([*command, *flags], cwd=folder, capture_output=True, text=True)
         seconds = time.perf_counter() - began
     if not done.stdout:
         sys.exit(done.stderr)
-    return seconds, json.loads(done.stdout)
+    return seconds, cpu_of_children() - cpu_before, json.loads(done.stdout)
 
 
 def main() -> None:
@@ -44,12 +50,16 @@ def main() -> None:
         "The same with no rules": (unfinished.partition("[rules]")[0], GRIDS),
         "torus-patrol.toml": ((PROBLEMS / "torus-patrol.toml").read_text(), TORI),
     }
-    print("| Problem | Sizes | Verdict | Candidates | Seconds |\n|---|---|---|---|---|")
+    print(
+    print("| Problem | Sizes | Verdict | Candidates | Seconds | CPU seconds |")
+    print("|---|---|---|---|---|---|")
+    )
     for name, (problem, sizes) in cases.items():
         flags = [*sizes, "--timeout", arguments.timeout]
         runs = [timed(problem, flags) for _ in range(arguments.runs)]
-        seconds, result = statistics.median(each for each, _ in runs), runs[-1][1]
-        outcome = f"{result['verdict']} | {result['candidates']:,} | {seconds:.1f}"
+        seconds, cpu = (statistics.median(run[column] for run in runs) for column in (0, 1))
+        result = runs[-1][2]
+        outcome = f"{result['verdict']} | {result['candidates']:,} | {seconds:.1f} | {cpu:.1f}"
         print(f"| {name} | {' '.join(sizes)} | {outcome} |", flush=True)
 
 

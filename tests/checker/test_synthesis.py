@@ -109,15 +109,15 @@ def is_solvable(starts, keys, budget):
     return with_more({})
 
 
-def tiny_problem(seed):
+def tiny_problem(seed, goals, models):
     rng = random.Random(seed)
     shape = rng.choice(["1x3", "1x4", "1x5", "line 3", "line 4", "grid 2x2", "3x3"])
     orientation = rng.choice(["none", "none", "chirality", "compass"])
-    space, goal = parse_space(f"{shape} with {orientation}"), rng.choice(list(GOALS))
+    space, goal = parse_space(f"{shape} with {orientation}"), rng.choice(goals)
     keys = {
         space.kind: space.argument,
         "orientation": orientation,
-        "synchrony": rng.choice(["async", "ssync", "fsync", "sequential"]),
+        "synchrony": rng.choice(models),
         "multiplicity": rng.choice(["none", "local-weak", "global-strong"]),
         "goal": goal,
         "collisions": goal.startswith("gather") or rng.random() < 0.6,
@@ -134,10 +134,17 @@ def tiny_problem(seed):
 
 
 @pytest.mark.lab
-def test_tiny_problems_get_the_answer_of_trying_every_table():
+@pytest.mark.parametrize(
+    ("goals", "models", "seeds"),
+    [
+        pytest.param(list(GOALS), ["async", "ssync", "fsync", "sequential"], 2 * CASES, id="any"),
+        pytest.param(["patrol", "patrol-each", "explore"], ["fsync"], 5 * CASES, id="lassos"),
+    ],
+)
+def test_tiny_problems_get_the_answer_of_trying_every_table(goals, models, seeds):
     verdicts = Counter()
-    for seed in range(2 * CASES):
-        starts, keys = tiny_problem(seed)
+    for seed in range(seeds):
+        starts, keys = tiny_problem(seed, goals, models)
         with suppress(TooLarge):
             is_found = is_solvable(starts, keys, iter(range(150 * CASES)))
             pictures = {"pictures": [start.in_one_line() for start in starts], "towers": True}
@@ -214,6 +221,7 @@ def test_ctrl_c():
         ({"robots": 2, "classes": "rigid"}, {}, {}, "no lawful start"),
         (3, {}, {"fewest_colours": True}, "declares no colours"),
         (3, {}, {"ring": 5, "line": 5}, "one kind"),
+        ({"pictures": ["+##"]}, {"ring": 5}, {}, "beside a wall.* pictures.$"),
         (3, {"sihgt": 1}, {}, "line 1.*sight"),
     ],
 )

@@ -15,6 +15,8 @@ from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 
 class Option(NamedTuple):
+    """One thing that the algorithm may do on a view."""
+
     offer: Offer
     """In the directions of the view. A symmetric view adds the images of the action."""
     action: Action | None
@@ -23,7 +25,7 @@ class Option(NamedTuple):
 
 
 class Choices:
-    """A view is known by its number, and `chosen` has the literal of its present action."""
+    """The candidate algorithm. Views are numbered, and `chosen` has the present action of each."""
 
     def __init__(self, formula: Formula, kept: LoadedAlgorithm) -> None:
         self._formula, self._kept = formula, kept
@@ -34,7 +36,7 @@ class Choices:
         self.chosen: list[Literal] = []
 
     def number_of(self, view: View, looks: Looks) -> int:
-        """`view` is the least of its images."""
+        """Return the number of a view that is the least of its images. A new one gets variables."""
         if view not in self._numbers:
             self._numbers[view] = len(self.views)
             self.views.append(view)
@@ -47,7 +49,10 @@ class Choices:
         return self._numbers[view]
 
     def take_from(self, model: list[Literal]) -> None:
-        """No clause asks for just one action. Where several are true, each of them will do."""
+        """Make the solver's model the candidate, with as few changes as it allows.
+
+        No clause asks for just one action. Where several are true, each of them will do.
+        """
         for view, literal in enumerate(self.chosen):
             if model[literal - 1] < 0:
                 self.chosen[view] = next(x for x in self.literals[view] if model[x - 1] > 0)

@@ -18,12 +18,14 @@ Walk = list[tuple[State, Edge]]
 
 
 class Cycles:
+    """Finds the failing cycles in what a candidate reaches of one full graph."""
+
     def __init__(self, dynamics: OpenDynamics) -> None:
         self._dynamics = dynamics
         self._is_forbidden = cache(self._forbids)
 
     def failing(self, reached: Mapping[State, Outcome]) -> Iterator[set[Literal]]:
-        """Sets of literals that must not all be true. If there is none, no cycle fails."""
+        """Yield sets of literals that must not all be true. If there is none, no cycle fails."""
 
         def successors(state: State) -> list[State]:
             return [edge.target for edge in reached[state].edges if edge.target in reached]
@@ -35,6 +37,7 @@ class Cycles:
                 yield from self._within(edges, reached)
 
     def _within(self, edges: Edges, reached: Mapping[State, Outcome]) -> Iterator[set[Literal]]:
+        """Yield the literals of a few failing cycles in one strongly connected component."""
         covered, found = set[State](), 0
         for root in edges:
             failing = (e for e in edges[root] if self._is_forbidden(root, e.moves > 0, e.acts > 0))
@@ -61,7 +64,10 @@ class Cycles:
                 return
 
     def _forbids(self, state: State, moves: bool, acts: bool) -> bool:
-        """Where only byzantine robots act, the others are at rest."""
+        """Return whether the goal forbids a fair cycle through this state.
+
+        Where only byzantine robots act, the others are at rest.
+        """
         dynamics, states = self._dynamics, self._dynamics.codec.states([state.key])
         misses = dynamics.misses_target(states)[0][0]
         return bool(dynamics.failure_for_ever(states, 0, False, moves, misses)) and (

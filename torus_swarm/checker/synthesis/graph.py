@@ -41,6 +41,8 @@ _KEPT_RULE_FAILS = Finding(Verdict.ERROR, "A rule that must be kept fails.")
 
 @dataclass(eq=False, slots=True)
 class State:
+    """A state of the checker, with the variable that says it is reachable."""
+
     key: Key
     reached: Literal
     looks: list[Look] | None = None
@@ -52,6 +54,8 @@ class State:
 
 
 class Edge(NamedTuple):
+    """A step of the adversary, which is possible if all choices of its `guard` are made."""
+
     target: State
     guard: Guard
     columns: list[int]
@@ -64,6 +68,8 @@ class Edge(NamedTuple):
 
 @dataclass(slots=True)
 class Outcome:
+    """What may follow a state, under one choice for each of its views."""
+
     fails: bool
     resting: dict[int, Guard]
     """The robots that may look and stay."""
@@ -126,6 +132,8 @@ class OpenDynamics(Dynamics):
 
 
 class OpenGraph:
+    """The states of one space and model, with their outcomes under all choices tried so far."""
+
     def __init__(
         self, dynamics: OpenDynamics, formula: Formula, choices: Choices, detours: Detours
     ) -> None:
@@ -139,7 +147,7 @@ class OpenGraph:
         return state
 
     def explore(self, starts: Iterable[State]) -> dict[State, Outcome]:
-        """What the present choices reach. After a failure, only what is known already."""
+        """Return what the present choices reach. After a failure, no new state is expanded."""
         chosen, reached = self._choices.chosen.__getitem__, dict[State, Outcome]()
         waiting = list(starts)
         seen, has_failed = set(waiting), False
@@ -212,6 +220,7 @@ class OpenGraph:
         steps: Steps,
         guards: Iterable[Guard],
     ) -> None:
+        """Add each step to the outcome of its state, and its clause to the formula."""
         dynamics, formula = self.dynamics, self._formula
         failing = dynamics.failures_of_steps(outlook, steps)
         after, acting = dynamics.codec.least_images(steps.after), steps.picks > 0
@@ -238,7 +247,7 @@ class OpenGraph:
             formula.forbid(state.reached, -edge.target.reached, *guard)
 
     def _depends_on_look(self, outlook: Outlook, steps: Steps) -> Flags:
-        """For each step and robot."""
+        """Flag, for each step and robot, whether the step needs that robot's present choice."""
         problem, acting = self.dynamics.problem, steps.picks > 0
         if problem.synchrony is Synchrony.FSYNC:
             return np.broadcast_to(acting.any(axis=1, keepdims=True), acting.shape)

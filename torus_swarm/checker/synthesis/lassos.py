@@ -65,6 +65,7 @@ class Lassos:
         return False
 
     def _fails_from(self, start: Literal, finished: set[Configuration]) -> bool:
+        """Search depth first from one start, and add what needs no second visit to `finished`."""
         path: list[_Step] = []
         place_on_path: dict[Configuration, int] = {}
         here = self._first(start)
@@ -84,6 +85,7 @@ class Lassos:
                 path.append(_Step(here, prospect, first_round))
                 here = first_round.arrival.configuration
                 continue
+            # Go back to the latest configuration that has another round to try.
             while path and not (another := path[-1].prospect.round(path[-1].rounds_tried)):
                 finished.add(left := path.pop().origin)
                 del place_on_path[left]

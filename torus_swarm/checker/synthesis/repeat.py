@@ -81,6 +81,7 @@ def _unconfirmed(table: Path, check: VerifyResult) -> Iterator[str]:
 def _search_again(
     folder: Path, record: SynthesisRecord, timeout: Seconds | None, out: Path
 ) -> Repetition:
+    """Ask the stored question anew, and test the stored formula if there is one."""
     question, stored, began = record.question, record.result, clock.now()
     if timeout is None and stored.verdict == "undecided":
         timeout = question.timeout  # Without its limit, that search might never end.

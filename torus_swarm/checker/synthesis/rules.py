@@ -44,6 +44,7 @@ def rules_for(actions: dict[View, Action], senses: Senses, taken: set[str]) -> l
 
 
 def _covering(images: list[_Image]) -> Iterator[Rule]:
+    """Yield few rules that give each of these images, all of one shape, its action."""
     cells = Numbering[Cell]()
     pictures = np.array([cells.number_all(image.rule.cells) for image in images])
     views = np.array([image.view for image in images])
@@ -73,7 +74,10 @@ def _covering(images: list[_Image]) -> Iterator[Rule]:
 
 
 def _wildcards(differs: Flags, is_right: Flags, is_left: Flags) -> Flags:
-    """`differs` has a row for each image: the cells in which it is unlike the rule."""
+    """Flag the cells of a rule that may become wildcards without matching a wrong image.
+
+    `differs` has a row for each image: the cells in which it is unlike the rule.
+    """
     is_wild = np.zeros(differs.shape[1], dtype=np.bool_)
     others = np.flatnonzero(is_right & is_left)
     for other in others[np.argsort(differs[others].sum(axis=1), kind="stable")][:_NEAREST_TRIED]:

@@ -119,6 +119,7 @@ class Search:
         return sorted({view for graph in graphs for state in graph for view in state.views})
 
     def _add_space(self, problem: Problem, groups: list[list[Key]], some: bool) -> list[Trial]:
+        """Make the variables of one space's starts, and return its trials from easy to hard."""
         formula, starts, trials = self.formula, dict[Literal, Key](), []
         for keys in groups:
             own = {formula.variable(): key for key in keys}

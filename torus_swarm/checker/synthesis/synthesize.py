@@ -115,6 +115,10 @@ def _spaces(file: ProblemFile, given: list[Space]) -> list[Space]:
     spaces = list(map(declaration.space_for, given)) or [declaration.torus]
     if len({space.kind for space in spaces}) > 1:
         raise InputError("A table is for one kind of space. Give sizes of just one kind.")
+    if starts := file.given.starts:
+        # The checker would refuse these too, but with the advice to use its --force.
+        for reason in filter(None, (starts.refuses_size(s, starts.counts[0]) for s in spaces)):
+            raise InputError(reason)
     return spaces
 
 
@@ -159,6 +163,7 @@ class _Attempt:
         return replace(self._result, candidates=self._candidates)
 
     def _starts(self) -> dict[Problem, list[list[Key]]]:
+        """Return the classes of starts by space and number of robots, and note the scope."""
         source, starts = self._file.source(), dict[Problem, list[list[Key]]]()
         with AlgorithmProxy(source) as proxy:
             own = proxy.declaration
