@@ -50,10 +50,8 @@ def main() -> None:
         "The same with no rules": (unfinished.partition("[rules]")[0], GRIDS),
         "torus-patrol.toml": ((PROBLEMS / "torus-patrol.toml").read_text(), TORI),
     }
-    print(
     print("| Problem | Sizes | Verdict | Candidates | Seconds | CPU seconds |")
     print("|---|---|---|---|---|---|")
-    )
     for name, (problem, sizes) in cases.items():
         flags = [*sizes, "--timeout", arguments.timeout]
         runs = [timed(problem, flags) for _ in range(arguments.runs)]
