@@ -16,7 +16,7 @@ LOWEST := .venv/lowest
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 PYTEST = pytest --numprocesses $(WORKERS) --dist worksteal
 
-.PHONY: run test test-lab test-lowest lint bench bench-large verify-all verify-5x6
+.PHONY: run test test-lab test-lowest lint docs bench bench-large verify-all verify-5x6
 .PHONY: verify-universal verify-universal-samples stress-universal
 
 run: .venv/installed
@@ -38,6 +38,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/measure.py
@@ -61,7 +64,7 @@ $(BIN)/torus-swarm verify --algorithm universal --keep-going $(2) --json --out $
 	> $(CHECKS)/result.json || { \
 	grep '"verdict": *"fails"' $(CHECKS)/result.json > /dev/null && \
 	! grep 'More starts may fail' $(CHECKS)/result.json && test -s $$out/failing-starts.txt && \
-	! grep -vxFf docs/universal-open.txt $$out/failing-starts.txt; } || exit 1
+	! grep -vxFf docs/results/universal-open.txt $$out/failing-starts.txt; } || exit 1
 endef
 
 verify-universal: .venv/installed

@@ -1,4 +1,4 @@
-"""What the bundled gathering algorithms survive on 5x6: the table of docs/faults.md.
+"""What the bundled gathering algorithms survive on 5x6: the table of docs/results/checked.md.
 
     python benchmarks/survival.py [--out FOLDER] [--robots N ...] [--workers N]
 

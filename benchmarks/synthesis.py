@@ -1,4 +1,4 @@
-"""Time `synthesize` on the patrols that docs/synthesis.md lists.
+"""Time `synthesize` on the patrols that docs/guides/synthesis.md lists.
 
     python benchmarks/synthesis.py [--runs N] [--timeout SECONDS]
 

@@ -1,5 +1,6 @@
-"""A robot that knows only docs/wire.md. It walks to any robot beside it, unless it is in a tower.
+"""A robot that is written from docs/reference/wire.md alone.
 
+It walks to any robot beside it, unless it is in a tower.
 Run it with `--robot-command "python examples/foreign_robot.py"`. It needs the msgpack package.
 """
 

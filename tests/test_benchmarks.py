@@ -68,7 +68,7 @@ def test_the_table_of_what_is_survived_is_the_manuals():
     command = sys.executable, ROOT / "benchmarks/survival.py", "--robots", 3, "--workers", 1
     with background(*command) as checking:
         rows = checking.communicate()[0].splitlines()[2:]
-    manual = (ROOT / "docs/faults.md").read_text().splitlines()
+    manual = (ROOT / "docs/results/checked.md").read_text().splitlines()
     assert len(rows) == 10
     for shares, example, _ in (row.rsplit("|", 2) for row in rows):
         assert any(line.startswith(shares) and example in line for line in manual)

@@ -17,7 +17,7 @@ from torus_swarm.deploy.run.scenario import Scenario
 from torus_swarm.faults import FAULTS
 from torus_swarm.scheduler.adversaries import ADVERSARIES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ALL_TEXT = "".join(page.read_text() for page in PAGES)
 WAIT_FOR_SOMEBODY = (
     "torus-swarm agent",
@@ -40,7 +40,11 @@ def run_script(code):
 
 
 def run_lines(lines):
-    """A line may end in `# exit N`, and in `: WORD` for a word that it prints."""
+    """A line may end in `# exit N`, and in `: WORD` for a word that it prints.
+
+    Returns all that the lines have printed.
+    """
+    printed = ""
     for line in lines:
         if line.startswith(WAIT_FOR_SOMEBODY):
             continue
@@ -52,27 +56,37 @@ def run_lines(lines):
         done = subprocess.run(line, shell=True, env=ENVIRONMENT, capture_output=True, text=True)
         assert (line, done.returncode) == (line, int(status)), done.stderr
         assert word in done.stdout
+        printed += done.stdout
+    return printed
+
+
+def without_figures(text):
+    """Return the lines of a text, with each number and each run of blanks made the same."""
+    return [" ".join(re.sub(r"\d[\d,.]*", "0", line).split()) for line in text.splitlines()]
 
 
 @pytest.mark.lab
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_pages_blocks_run_in_order(page):
     """`sh` and `python` blocks run. `bash` blocks need other machines or much time, and do not."""
     Path("examples").symlink_to(EXAMPLES)
+    printed = ""
     for language, code in re.findall(
-        r"^```(sh|python|toml|js)\n(.*?)^```", page.read_text(), re.M | re.S
+        r'^```(sh|python|toml|js|text title="Output")\n(.*?)^```', page.read_text(), re.M | re.S
     ):
-        if language == "sh" and " &\n" in code:
+        if language.startswith("text"):
+            assert set(without_figures(code)) - {"", *without_figures(printed)} == set(), printed
+        elif language == "sh" and " &\n" in code:
             run_script(code)
         elif language == "sh":
-            run_lines(code.replace("\\\n", "").splitlines())
+            printed = run_lines(code.replace("\\\n", "").splitlines())
         elif named := re.match(r"(?:#|//) (\w+\.(?:py|toml|js))\n", code):
             Path(named[1]).write_text(code)
         elif language == "python":
             subprocess.run([sys.executable, "-c", code], check=True)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_pages_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text()):
         assert target.startswith("https://") or (page.parent / target).exists(), target
@@ -98,10 +112,11 @@ def test_help_has_examples_that_work(name):
 
 
 def test_the_public_surface_is_documented():
-    flags = {
-        flag for name in COMMANDS for option in subcommand(name).params for flag in option.opts
-    }
-    names = [*torus_swarm.__all__, *ADVERSARIES, *FAULTS, *(f for f in flags if f.startswith("--"))]
+    """The reference of flags is generated from their help texts, so each needs one."""
+    options = [(name, option) for name in COMMANDS for option in subcommand(name).params]
+    flags = [(name, option) for name, option in options if isinstance(option, click.Option)]
+    assert [(name, option.name) for name, option in flags if not option.help] == []
+    names = [*torus_swarm.__all__, *ADVERSARIES, *FAULTS]
     assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", ALL_TEXT)] == []
     assert all(getattr(torus_swarm, name) for name in torus_swarm.__all__)
 
@@ -112,3 +127,19 @@ def test_a_scenario_can_say_all_that_the_flags_can():
     assert {name.removeprefix("as_") for name in flags} | only_in_files == set(
         Scenario.__struct_fields__
     )
+
+
+def test_the_shell_completes_commands_and_flags():
+    for typed, offer in ("ve", "verify"), ("run --adv", "--adversary"):
+        request = {
+            "_TORUS_SWARM_COMPLETE": "bash_complete",
+            "COMP_WORDS": f"torus-swarm {typed}",
+            "COMP_CWORD": str(len(typed.split())),
+        }
+        answer = subprocess.check_output([PROGRAM], env=ENVIRONMENT | request, text=True)
+        assert answer == f"plain,{offer}\n"
+
+
+def test_the_package_and_the_command_give_one_version():
+    answer = subprocess.check_output([PROGRAM, "--version"], text=True)
+    assert answer.split()[-1] == torus_swarm.__version__

@@ -1,4 +1,22 @@
-"""Anonymous, memoryless robots gather on a torus. docs/python.md lists the public names."""
+"""Anonymous, memoryless robots gather on a torus, as real processes under real asynchrony.
+
+This module holds the public names, which docs/reference/python.md lists. All submodules are
+internal. Each layer imports only from those that stand below it here:
+
+- `cli`: the commands.
+- `reports`: pages, figures, and the servers of the game and the live page.
+- `deploy`: starting and watching processes, for one run or a campaign.
+- `checker`: the search over all schedules, which needs no processes.
+- `scheduler`: the adversary's process, through which every message passes.
+- `usercode`: loading and calling users' algorithms.
+- `coordinator` and `robot`: the world's process, and a robot's.
+- `runtime`: messages, sockets and child processes.
+- `faults`: one module for each fault.
+- `files`: what users write, and the stored formats.
+- `model`: spaces, views, goals and starts.
+
+Begin with `model`, and then follow one look and one move in docs/development/architecture.md.
+"""
 
 import importlib
 from pathlib import Path
@@ -37,6 +55,8 @@ if TYPE_CHECKING:
     def decide(view: View) -> Move:
         """The paper's protocol."""
 
+
+__version__ = "0.1.0"
 
 # In a clone made without symbolic links, robot/ and three other packages lie only beside this one.
 if not Path(__file__).with_name("robot").is_dir():
@@ -118,6 +138,9 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
     def __getattr__(name: str) -> Any:
         if name not in _MODULE_OF:

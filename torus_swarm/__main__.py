@@ -1,3 +1,4 @@
 from torus_swarm.cli import main
 
-main(prog_name="torus-swarm")
+if __name__ == "__main__":
+    main(prog_name="torus-swarm")

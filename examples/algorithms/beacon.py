@@ -1,7 +1,8 @@
 """Robots that see one hop gather on a beacon, which most of them cannot see.
 
 A wave of three colours spreads from the beacon, so each robot learns which neighbour leads back.
-Then the swarm drains along those links, from its far ends. docs/models.md says what is verified.
+Then the swarm drains along those links, from its far ends.
+docs/reference/bundled.md says what is verified.
 """
 
 from torus_swarm import Action, Move, Start, Starts, View, algorithm

@@ -1,7 +1,7 @@
 """A search with none of the checker's reductions, and none of its code, to compare it with.
 
 Robots have names, every look is a step, symmetric states are different states, and a state holds
-the whole set of visited nodes. Views and goals are written anew from docs/models.md.
+the whole set of visited nodes. Views and goals are written anew from docs/reference/models.md.
 """
 
 import re

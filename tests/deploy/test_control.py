@@ -186,7 +186,10 @@ def test_the_saved_scenario_repeats_the_experiment():
         swarm.remove(slow)
         swarm.delay("1ms")
         swarm.inject("restart:robot=1,at=100ms,after=2")
-        wait_until(lambda: events_in(swarm.run_dir, "fault"))
+        wait_until(lambda: "restart" in {e["fault"] for e in events_in(swarm.run_dir, "fault")})
+        # The restart is repeated after a count of moves, but the crash at a time, and it halts the
+        # patrol. So the repeat needs time to make those moves, even if it runs much more slowly.
+        until_more_moves(swarm, 5 * swarm.status().moves)
         swarm.inject("crash:robot=2")
         time.sleep(1)
     Path("d.txt").unlink()

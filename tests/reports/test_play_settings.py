@@ -111,7 +111,10 @@ def test_the_claimed_fault_comes_first_and_the_search_sees_a_crash_within_a_roun
 
 
 def test_the_manual_s_game_of_min_can_be_won_and_a_no_is_about_one_position(play):
-    assert "play examples/starts/ring.txt --algorithm min" in (ROOT / "docs/play.md").read_text()
+    assert (
+        "play examples/starts/ring.txt --algorithm min"
+        in (ROOT / "docs/guides/play.md").read_text()
+    )
     player = play(EXAMPLES / "starts/ring.txt", "--algorithm", "min")
     player.press("w")
     player.sees("verdict", "collision")

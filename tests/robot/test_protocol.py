@@ -15,7 +15,7 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, view_at
 from torus_swarm.robot.algorithms.paper.names import Kind, Rule
 
-PAGE = (ROOT / "docs/protocol.md").read_text()
+PAGE = (ROOT / "docs/results/protocol.md").read_text()
 
 
 def explain(torus, nodes):

@@ -23,7 +23,7 @@ _PAPERS = Declaration()
 def why_impossible(start: Start, declaration: Declaration = _PAPERS) -> str | None:
     """Why no algorithm gathers the start under this model of time and these senses, if we know.
 
-    docs/open-questions.md has both arguments in full.
+    docs/results/open-questions.md has both arguments in full.
     """
     if declaration.synchrony is Synchrony.SEQUENTIAL:
         return None  # Both arguments need robots that act at the same time.

@@ -1,4 +1,4 @@
-"""The lines of a trace. docs/trace.md describes the format."""
+"""The lines of a trace. docs/reference/trace.md describes the format."""
 
 from typing import Annotated, Any
 

@@ -10,7 +10,7 @@ A space has three parts, which it makes on request:
     `numbered()`     Tables of numbers with which the checker handles many states at once.
 
 A new kind of space must give its nodes, their neighbours and its model. All else has a default that
-is correct, and perhaps slow. docs/architecture.md shows an example.
+is correct, and perhaps slow. docs/development/extending.md shows an example.
 """
 
 from __future__ import annotations

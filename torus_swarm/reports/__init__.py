@@ -1,4 +1,4 @@
-"""Runs and campaigns as web pages, figures and animations. docs/report.md is the manual."""
+"""Runs and campaigns as web pages, figures and animations. docs/guides/report.md is the manual."""
 
 from torus_swarm.reports.formats import draw_rules, report
 

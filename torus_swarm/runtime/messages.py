@@ -1,4 +1,7 @@
-"""What robots, scheduler and coordinator say to each other. docs/wire.md is the reference."""
+"""What robots, scheduler and coordinator say to each other.
+
+docs/reference/wire.md is the reference.
+"""
 
 import sys
 from collections.abc import Callable
@@ -185,8 +188,8 @@ def extensions_for(model: Model) -> tuple[str, ...]:
 def old_wire_message(needs: tuple[str, ...]) -> str:
     return (
         f"A robot speaks only the wire of the paper's model, and this model needs the extensions"
-        f" {', '.join(needs)}. Add them to the program as docs/wire.md describes, and list them"
-        " under `knows` in its join."
+        f" {', '.join(needs)}. Add them to the program as docs/reference/wire.md describes, and"
+        " list them under `knows` in its join."
     )
 
 

@@ -1,4 +1,6 @@
-"""An algorithm that is a program in any language. docs/programs.md describes its lines of JSON.
+"""An algorithm that is a program in any language.
+
+docs/guides/programs.md describes its lines of JSON.
 
 `ProgramDecide` is called like any `decide`. Each process that calls it starts a child of its own,
 so in a run every robot has one.

@@ -1,7 +1,7 @@
 """The protocol of "Asynchronous Gathering in a Torus" (Kamei, Lamani, Ooshita, Tixeuil, Wada).
 
-docs/protocol.md explains the rules and where they leave the paper. The package uses public names
-only, so a copy of it is a user's algorithm like any other.
+docs/results/protocol.md explains the rules and where they leave the paper. The package uses
+public names only, so a copy of it is a user's algorithm like any other.
 """
 
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """Gathering on any torus with sides of 5 or more, from rigid and from symmetric starts.
 
-docs/universal.md explains the rules. The package uses public names only.
+docs/results/universal.md explains the rules. The package uses public names only.
 """
 
 from torus_swarm import Configuration, Order, Starts, from_orders

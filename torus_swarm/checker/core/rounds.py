@@ -1,7 +1,7 @@
 """The step function with a count of rounds in place of moves, so that a search finds the most.
 
 A round ends once every robot has completed a cycle that began in it. It counts if a robot moves or
-changes colour in it. docs/verify.md gives the argument.
+changes colour in it. docs/development/soundness.md gives the argument.
 """
 
 from dataclasses import replace

@@ -1,7 +1,7 @@
 """The contradiction behind `impossible`, as files that need none of our code to be read.
 
 The formula is in DIMACS, which every SAT solver takes. The legend says what each variable means.
-docs/synthesis.md describes both.
+docs/guides/synthesis.md describes both.
 """
 
 from collections.abc import Collection, Iterator

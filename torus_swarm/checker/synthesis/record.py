@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
 import msgspec
 
+from torus_swarm import __version__
 from torus_swarm.checker.verifying.record import read_versioned
 from torus_swarm.errors import InputError
 from torus_swarm.files.folders import occupy, refuse_to_overwrite, save, save_copies
@@ -23,7 +23,7 @@ LEGEND_NAME = "legend.json"
 
 @dataclass(frozen=True)
 class SynthesisResult:
-    """What `synthesize` found out. docs/synthesis.md says what each verdict means."""
+    """What `synthesize` found out. docs/guides/synthesis.md says what each verdict means."""
 
     verdict: Literal["found", "impossible", "undecided"] = "undecided"
     reason: str = ""
@@ -83,7 +83,7 @@ def write_synthesis(
 ) -> None:
     """Write the files, and last the record, so that a folder with a record is complete."""
     stored = replace(result, algorithm=None, formula=None, folder=None)
-    record = SynthesisRecord(SYNTHESIS_FORMAT, version("torus-swarm"), question, stored)
+    record = SynthesisRecord(SYNTHESIS_FORMAT, __version__, question, stored)
     with occupy(folder):
         refuse_a_used_folder(folder)
         save_copies(folder, files)

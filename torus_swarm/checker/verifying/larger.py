@@ -1,4 +1,7 @@
-"""Whether a check that holds covers every larger torus or ring. docs/verify.md has the argument."""
+"""Whether a check that holds covers every larger torus or ring.
+
+docs/development/soundness.md has the argument.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

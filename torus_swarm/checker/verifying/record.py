@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
 import msgspec
 
+from torus_swarm import __version__
 from torus_swarm.checker.verifying.result import Conclusion, SizeResult, VerifyResult
 from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.folders import save
@@ -60,7 +60,7 @@ def write_record(
     """Write verdict.json, and then the copy of the algorithm that it marks as the check's own."""
     record = Record(
         RECORD_FORMAT,
-        version("torus-swarm"),
+        __version__,
         source.saved_reference or str(source),
         source.name if source.bundled or source.program else Path(source.name).name,
         options,

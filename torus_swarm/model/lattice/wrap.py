@@ -1,7 +1,8 @@
 """Tools for the argument that a check on one torus or ring covers all larger ones.
 
 Short-sighted robots cannot tell the size of a torus while they stay in one group that does not
-reach round it. These functions measure the gaps that show this. docs/verify.md has the argument.
+reach round it. These functions measure the gaps that show this.
+docs/development/soundness.md has the argument.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -1,1 +1,1 @@
-"""The page of a game, and the server behind it. docs/play.md is the manual."""
+"""The page of a game, and the server behind it. docs/guides/play.md is the manual."""
