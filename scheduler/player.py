@@ -29,7 +29,7 @@ from torus_swarm.scheduler.console import (
     Waiting,
 )
 from torus_swarm.scheduler.outbox import Outbox
-from torus_swarm.scheduler.recorded_cycle import Deed
+from torus_swarm.scheduler.recorded_cycle import RobotEvent
 from torus_swarm.scheduler.script import Script
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.usercode.source import Source
@@ -43,7 +43,7 @@ class _Prefix(Script):
     def __init__(self, record: TraceReader, outbox: Outbox, then: Callable[[str], None]) -> None:
         super().__init__(record, outbox)
         self._then = then
-        self._answers_ahead: dict[int, Deed | Failed] = {}
+        self._answers_ahead: dict[int, RobotEvent | Failed] = {}
         """Each robot's first answer in the round that is about to end."""
 
     def _events(self) -> Iterator[Event]:
@@ -54,7 +54,7 @@ class _Prefix(Script):
                 self._answers_ahead = {answer.robot: answer for answer in answers}
             yield from events
 
-    def _pass(self, event: Deed | Failed, stage: Stage) -> Iterator[None]:
+    def _pass(self, event: RobotEvent | Failed, stage: Stage) -> Iterator[None]:
         """Compare all answers of a round before the first passes, since then the rest must too."""
         answers, self._answers_ahead = self._answers_ahead, {}
         for robot, answer in answers.items():

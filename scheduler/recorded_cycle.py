@@ -15,7 +15,7 @@ from torus_swarm.files.events import Lit, Looked, Moved, Stayed
 from torus_swarm.model.space import Node, NodeMap
 from torus_swarm.scheduler.stage import Stage
 
-Deed = Looked | Lit | Moved | Stayed
+RobotEvent = Looked | Lit | Moved | Stayed
 _Condition = tuple[str, bool, bool]
 """A robot's colour, and whether it is faulty and whether it has crashed."""
 _Pose = tuple[Node, _Condition, tuple[Node, str | None] | None]
@@ -29,13 +29,13 @@ class RecordedCycle:
 
     def __init__(self, world: World) -> None:
         """Note the state of the record's `world`, which is at the cycle's beginning."""
-        self.deeds: list[Deed] = []
+        self.deeds: list[RobotEvent] = []
         self._bodies = [
             (body.node, _condition(world, robot), body.look is not None)
             for robot, body in enumerate(world.bodies)
         ]
 
-    def repetitions(self, stage: Stage) -> Iterator[Deed]:
+    def repetitions(self, stage: Stage) -> Iterator[RobotEvent]:
         """Yield the events of further laps, or none if no symmetry fits.
 
         Call it after the first lap, when every robot's answer is held.
@@ -60,7 +60,7 @@ class RecordedCycle:
         return poses
 
 
-def outcome_of(deed: Deed, node: Node) -> tuple[Node, str | None]:
+def outcome_of(deed: RobotEvent, node: Node) -> tuple[Node, str | None]:
     """Where a robot on `node` goes, and its new colour."""
     if isinstance(deed, Lit):
         return deed.to or node, deed.colour
@@ -111,7 +111,7 @@ def _heirs(poses: list[_Pose], having: dict[_Pose, list[int]]) -> list[int] | No
     return heirs if len(heirs) == len(poses) else None
 
 
-def _repeated(deed: Deed, symmetry: NodeMap, heirs: list[int], world: World) -> Deed:
+def _repeated(deed: RobotEvent, symmetry: NodeMap, heirs: list[int], world: World) -> RobotEvent:
     robot = heirs[deed.robot]
     match deed:
         case Looked():

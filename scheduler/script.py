@@ -26,7 +26,7 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.runtime.messages import Fail
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.outbox import Outbox
-from torus_swarm.scheduler.recorded_cycle import Deed, RecordedCycle, outcome_of
+from torus_swarm.scheduler.recorded_cycle import RecordedCycle, RobotEvent, outcome_of
 from torus_swarm.scheduler.stage import Held, Stage
 
 _ALWAYS_OBSERVED = {
@@ -83,7 +83,7 @@ class Script(Adversary):
         end = Ended(Verdict.INCONCLUSIVE, "The recorded trace stops here, before its end.", t=0)
         try:
             for event in self._events():
-                if isinstance(event, Deed | Failed):
+                if isinstance(event, RobotEvent | Failed):
                     yield from self._pass(event, stage)
                 elif isinstance(event, Joined | Faulted):
                     yield from self._repeat_fault(event, stage)
@@ -104,7 +104,7 @@ class Script(Adversary):
         if self._cycle_from == 0:
             self._cycle = RecordedCycle(world)
         for event in self._record.all_events():
-            if self._cycle and isinstance(event, Deed):
+            if self._cycle and isinstance(event, RobotEvent):
                 self._cycle.deeds.append(event)
             elif world.events == self._cycle_from:
                 self._cycle = RecordedCycle(world)
@@ -132,7 +132,7 @@ class Script(Adversary):
             return Ended(Verdict.DIVERGED, "The invariant now holds throughout.", t=0)
         return replace(recorded, cycle_from=None)
 
-    def _pass(self, event: Deed | Failed, stage: Stage) -> Iterator[None]:
+    def _pass(self, event: RobotEvent | Failed, stage: Stage) -> Iterator[None]:
         """Release the robot's next message so that it makes the recorded event, and wait for
         that.
         """
@@ -193,7 +193,7 @@ class Script(Adversary):
         while body.incarnation == incarnation and robot not in stage.world.crashed:
             yield
 
-    def _choice(self, event: Deed | Failed, message: Held, stage: Stage) -> int:
+    def _choice(self, event: RobotEvent | Failed, message: Held, stage: Stage) -> int:
         """Which of the things that the robot offers is the recorded one."""
         space, node = stage.world.space, stage.world.bodies[event.robot].node
         if isinstance(event, Looked | Failed):

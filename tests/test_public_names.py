@@ -16,7 +16,9 @@ WITH_EXAMPLES = [name for name, value in DEFINITIONS.items() if ">>>" in (value.
 
 
 def test_the_main_names_have_examples():
-    assert {"run", "launch", "verify", "stress", "algorithm", "View"} <= set(WITH_EXAMPLES)
+    assert {"run", "launch", "verify", "stress", "synthesize", "algorithm", "View"} <= set(
+        WITH_EXAMPLES
+    )
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
@@ -28,3 +30,17 @@ def test_the_example_runs(name):
     )
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", DEFINITIONS)
+def test_a_function_describes_each_of_its_arguments(name):
+    value = DEFINITIONS[name]
+    assert value.__doc__ and not value.__doc__.startswith(f"{name}(")
+    if inspect.isfunction(value) and name != "launch":  # Its keywords are those of `run`.
+        parameters = inspect.signature(value).parameters.values()
+        named = (each.name for each in parameters if each.kind is not each.VAR_KEYWORD)
+        assert [
+            word
+            for word in named
+            if not any(form % word in value.__doc__ for form in ("%s:", "`%s`"))
+        ] == []

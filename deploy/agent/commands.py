@@ -2,7 +2,7 @@
 
 from torus_swarm.coordinator.process import CoordinatorTask
 from torus_swarm.robot.process import Ticket
-from torus_swarm.runtime.messages import Codec, Tagged
+from torus_swarm.runtime.messages import MessageCodec, Tagged
 from torus_swarm.scheduler.commenting import CommentatorTask
 from torus_swarm.scheduler.process import SchedulerTask
 from torus_swarm.usercode.program import Program
@@ -129,5 +129,5 @@ class Gone(Tagged, frozen=True):
 
 Report = Ready | Rejected | Output | Exited | Cleared | Gone
 
-COMMANDS = Codec[list[Command]](list[Command])
-REPORTS = Codec[Report](Report)
+COMMANDS = MessageCodec[list[Command]](list[Command])
+REPORTS = MessageCodec[Report](Report)

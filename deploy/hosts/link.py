@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 import msgspec
 
 from torus_swarm.deploy.agent.commands import Command, Report
-from torus_swarm.runtime.messages import Codec, Tagged
+from torus_swarm.runtime.messages import MessageCodec, Tagged
 
 Sent = TypeVar("Sent")
 Received = TypeVar("Received")
@@ -38,8 +38,8 @@ class Packet(msgspec.Struct, Generic[Sent], frozen=True):
     """Why the launcher will not talk to this agent. Such a packet is no part of a stream."""
 
 
-TO_AGENT = Codec[Packet[Command]](Packet[Command])
-TO_LAUNCHER = Codec[Packet[Report | Hello]](Packet[Report | Hello])
+TO_AGENT = MessageCodec[Packet[Command]](Packet[Command])
+TO_LAUNCHER = MessageCodec[Packet[Report | Hello]](Packet[Report | Hello])
 
 
 class Link(Generic[Sent, Received]):

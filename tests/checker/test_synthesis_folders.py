@@ -104,11 +104,14 @@ def test_a_later_format_is_refused():
         repeat("result")
 
 
-def test_only_an_undecided_folder_is_used_again():
+def test_only_a_folder_without_a_table_is_used_again():
     assert solved(PAIR, timeout=1e-6).verdict == "undecided"
     assert solved(PAIR).verdict == "impossible"
+    assert solved(PAIR).formula.exists()
+    assert solved(THREE).verdict == "found"
+    assert not Path("result/formula.cnf").exists()
     with pytest.raises(InputError, match="already holds"):
-        solved(THREE)
+        solved(PAIR)
 
 
 @pytest.mark.parametrize(

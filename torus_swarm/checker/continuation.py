@@ -11,7 +11,7 @@ from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.counterexamples.refutation import Origin
-from torus_swarm.checker.search.search import Outcome, Search
+from torus_swarm.checker.search.search import Search, SearchOutcome
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError, InputError
 from torus_swarm.faults.byzantine import Byzantine
@@ -20,7 +20,7 @@ from torus_swarm.files.events import Ended, Event, Faulted, Header, Lit, Looked,
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.space import Node
-from torus_swarm.model.tags import ONLY_STAY, Act, Offer, Tag
+from torus_swarm.model.tags import ONLY_STAY, ActionSet, NumberedAction, RobotState
 from torus_swarm.runtime import clock
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.source import Source
@@ -36,7 +36,7 @@ def failing_continuation(
     seconds: float,
     on_progress: Callable[[int], None] = lambda states: None,
     synchrony: Synchrony | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Call it in a worker. A counterexample begins with `events`, up to their last whole round.
 
     With neither a counterexample nor a limit, every fair schedule from here meets the goal,
@@ -47,7 +47,7 @@ def failing_continuation(
     dynamics = Dynamics(problem, Here(clock.now() + seconds))
     origins = list(islice(_origins(dynamics, header, events), _MOST_ORIGINS + 1))
     if len(origins) > _MOST_ORIGINS:
-        return Outcome(0, limit="Too many robots hold a choice. Let some of them act.")
+        return SearchOutcome(0, limit="Too many robots hold a choice. Let some of them act.")
     keys = dynamics.codec.keys(StateBatch.joined([each.state for each in origins if each.state]))
     return Search(dynamics, dict(zip(keys, origins, strict=True))).run(_MOST_STATES, on_progress)
 
@@ -78,8 +78,10 @@ def _origins(dynamics: Dynamics, header: Header, events: Sequence[Event]) -> Ite
             yield Origin(header.as_start(), (*events, *stays), state)
 
 
-def _tag_of(robot: int, world: World, dynamics: Dynamics) -> Tag:
-    tag = Tag(dynamics.colours.index(world.bodies[robot].colour), crashed=robot in world.crashed)
+def _tag_of(robot: int, world: World, dynamics: Dynamics) -> RobotState:
+    tag = RobotState(
+        dynamics.colours.index(world.bodies[robot].colour), crashed=robot in world.crashed
+    )
     if robot in world.byzantine:
         (tag,) = Byzantine.choices(tag, len(dynamics.colours), dynamics.numbered.directions)
     return tag
@@ -87,7 +89,7 @@ def _tag_of(robot: int, world: World, dynamics: Dynamics) -> Tag:
 
 def _follow(
     dynamics: Dynamics, header: Header, events: Sequence[Event]
-) -> tuple[World, dict[int, Offer], set[Node]]:
+) -> tuple[World, dict[int, ActionSet], set[Node]]:
     """The world, what each robot with an open look may still do, and the visited nodes."""
     world = World.of(header)
     seen, visited = {}, set(header.start)
@@ -102,7 +104,7 @@ def _follow(
             held[robot] = ONLY_STAY  # It can look again, and then do anything.
             continue
         if body.lit:
-            held[robot] = frozenset({Act(numbered.direction_of(body.node, body.bound))})
+            held[robot] = frozenset({NumberedAction(numbered.direction_of(body.node, body.bound))})
             continue
         try:
             actions = algorithm.actions(view)

@@ -12,7 +12,7 @@ import msgspec
 from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import format_seconds
 from torus_swarm.model.space import Node, Space
-from torus_swarm.model.tags import Tag
+from torus_swarm.model.tags import RobotState
 
 Parsers = Mapping[str, Callable[[str], object]]
 Service = Literal["scheduler", "coordinator"]
@@ -177,7 +177,7 @@ class Fault:
         return f"{self.name}:{','.join(written)}"
 
     @staticmethod
-    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+    def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
         """For the checker: all that the adversary can make of this robot with one strike."""
         return []
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 from torus_swarm.faults.base import UNLIMITED, Fate, Fault, Parsers, Site
 from torus_swarm.files.events import Faulted
 from torus_swarm.files.units import parse_count
-from torus_swarm.model.tags import Act, Tag
+from torus_swarm.model.tags import NumberedAction, RobotState
 
 FOR_EVER = (1 << 53) - 1
 """The `byzantine` count of a process that never stops."""
@@ -36,6 +36,6 @@ class Byzantine(Fault):
         site.record(moves=self.moves)
 
     @staticmethod
-    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
-        hops = frozenset(map(Act, range(1, directions)))
-        return [Tag(robot.colour, hops, byzantine=True)] if robot.is_correct else []
+    def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
+        hops = frozenset(map(NumberedAction, range(1, directions)))
+        return [RobotState(robot.colour, hops, byzantine=True)] if robot.is_correct else []

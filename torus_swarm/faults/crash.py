@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from torus_swarm.faults.base import Fate, Fault, Parsers
 from torus_swarm.files.units import one_of
-from torus_swarm.model.tags import Tag
+from torus_swarm.model.tags import RobotState
 
 
 class Crash(Fault):
@@ -18,5 +18,5 @@ class Crash(Fault):
     }
 
     @staticmethod
-    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
-        return [Tag(robot.colour, crashed=True)] if robot.is_correct else []
+    def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
+        return [RobotState(robot.colour, crashed=True)] if robot.is_correct else []

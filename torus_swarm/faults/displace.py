@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from torus_swarm.faults.base import Fault, Parsers, Site
-from torus_swarm.model.tags import Tag
+from torus_swarm.model.tags import RobotState
 
 
 class Displace(Fault):
@@ -16,6 +16,6 @@ class Displace(Fault):
         site.record(to=site.elsewhere())
 
     @staticmethod
-    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+    def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
         """One that could have decided something has simply not looked yet."""
         return [] if robot.committed or robot.crashed else [robot.lasting]

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from torus_swarm.faults.base import Fault, Parsers, Site
-from torus_swarm.model.tags import Tag
+from torus_swarm.model.tags import RobotState
 
 
 class Recolour(Fault):
@@ -16,6 +16,6 @@ class Recolour(Fault):
         site.record(colour=site.one_of(site.other_colours))
 
     @staticmethod
-    def choices(robot: Tag, colours: int, directions: int) -> list[Tag]:
+    def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
         others = [colour for colour in range(colours) if colour != robot.colour]
         return [] if robot.crashed else [robot._replace(colour=colour) for colour in others]

@@ -21,7 +21,7 @@ from torus_swarm.model.occupancy import Occupancy
 from torus_swarm.model.senses import Bearings, Senses
 from torus_swarm.model.space import Node
 from torus_swarm.model.start import Start
-from torus_swarm.model.tags import SAME_COLOUR, Act, Offer
+from torus_swarm.model.tags import SAME_COLOUR, ActionSet, NumberedAction
 from torus_swarm.model.view import Action, AnyView, Move, ViewStep
 
 if TYPE_CHECKING:
@@ -137,20 +137,22 @@ class Looks:
         """Return the view that the key spells."""
         return self.images_of([key]).view(0, self.frames[0])
 
-    def act_of(self, action: Action, frame: int) -> Act:
+    def act_of(self, action: Action, frame: int) -> NumberedAction:
         """Translate an action that was decided on a key's view in one of `frames` to numbers."""
         colour = self._senses.colours.index(action.colour) if action.colour else SAME_COLOUR
-        return Act(self.direction_in_key(action.step, frame), colour)
+        return NumberedAction(self.direction_in_key(action.step, frame), colour)
 
     def direction_in_key(self, answer: ViewStep, frame: int) -> int:
         """Number an answer. A neighbour in a `GraphView` is a number already."""
         return answer if isinstance(answer, int) else _NUMBER_OF_MOVE[answer]
 
-    def turned(self, offer: Offer, frame: int) -> Offer:
+    def turned(self, offer: ActionSet, frame: int) -> ActionSet:
         """Translate what may be decided on a key's view to the node of a look with this frame."""
         directions = dict(self._translations.items[frame])
         return frozenset(
-            Act(direction, colour) for answer, colour in offer for direction in directions[answer]
+            NumberedAction(direction, colour)
+            for answer, colour in offer
+            for direction in directions[answer]
         )
 
     def _occupancy(self, contents: NDArray[np.uint16]) -> Occupancy:

@@ -15,7 +15,7 @@ from torus_swarm.model.arrays import Flags, Ints, distinct
 from torus_swarm.model.looks import Looks
 from torus_swarm.model.senses import Bearings, Senses
 from torus_swarm.model.space import NO_STEP, Mark, Node, NodeMap, Space, Step
-from torus_swarm.model.tags import SAME_COLOUR, Act, Offer, Tag, TagTable
+from torus_swarm.model.tags import SAME_COLOUR, ActionSet, NumberedAction, RobotState, TagTable
 from torus_swarm.model.view import Action
 
 _MARKED_NODE = (-1, 0)
@@ -79,10 +79,15 @@ class NumberedSpace:
     def direction_of(self, node: Node, step: Step) -> int:
         return self._directions[node][step]
 
-    def acts_of(self, action: Action, node: Node, bearings: Bearings, colours: str) -> list[Act]:
+    def acts_of(
+        self, action: Action, node: Node, bearings: Bearings, colours: str
+    ) -> list[NumberedAction]:
         """Return all that the adversary may make of an action that a robot on `node` has chosen."""
         colour = colours.index(action.colour) if action.colour else SAME_COLOUR
-        return [Act(self.direction_of(node, s), colour) for s in bearings.steps_for(action.step)]
+        return [
+            NumberedAction(self.direction_of(node, s), colour)
+            for s in bearings.steps_for(action.step)
+        ]
 
     def distances(self, nodes: Ints) -> NDArray[np.int32]:
         """Return the hops from each of these nodes to every node."""
@@ -150,7 +155,7 @@ class NumberedSpace:
         new_tags = [turned.get(robot, robot[1]) for robot in robots]
         return list(map(image_of, nodes)), new_tags, image_of(marked)
 
-    def _mark_of(self, node: Node, tag: Tag, count: int, tags: TagTable) -> Mark:
+    def _mark_of(self, node: Node, tag: RobotState, count: int, tags: TagTable) -> Mark:
         """Describe so many equal robots without directions, whose numbers no symmetry keeps.
 
         Each pending hop becomes a pointer to the node that it leads to.
@@ -163,7 +168,7 @@ class NumberedSpace:
         rest = tags.number(tag._replace(pending=without_hops[0], outdated=without_hops[1]))
         return Mark(node, (rest, count), tuple(pointers))
 
-    def _image_of_tag(self, node: Node, tag: Tag, symmetry: NodeMap) -> Tag:
+    def _image_of_tag(self, node: Node, tag: RobotState, symmetry: NodeMap) -> RobotState:
         if not (tag.pending or tag.outdated):
             return tag
         image = symmetry(node)
@@ -173,8 +178,8 @@ class NumberedSpace:
                 return direction
             return self.direction_of(image, self.space.step_between(image, symmetry(to)))
 
-        def turn_all(acts: Offer) -> Offer:
-            return frozenset(Act(turn(direction), colour) for direction, colour in acts)
+        def turn_all(acts: ActionSet) -> ActionSet:
+            return frozenset(NumberedAction(turn(direction), colour) for direction, colour in acts)
 
         return tag._replace(pending=turn_all(tag.pending), outdated=turn_all(tag.outdated))
 

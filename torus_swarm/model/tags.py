@@ -20,24 +20,24 @@ TAG_BITS = 16
 """The width of a tag's number, where it is packed with a node's into one integer."""
 
 
-class Act(NamedTuple):
+class NumberedAction(NamedTuple):
     """An action in numbers: a direction of the space, and the colour to show before the move."""
 
     direction: int
     colour: int = SAME_COLOUR
 
 
-STAY = Act(0)
-Offer = frozenset[Act]
+STAY = NumberedAction(0)
+ActionSet = frozenset[NumberedAction]
 """All that a robot may decide on one look, whichever mirror image it is shown."""
-ONLY_STAY: Offer = frozenset({STAY})
+ONLY_STAY: ActionSet = frozenset({STAY})
 
 
-class Tag(NamedTuple):
+class RobotState(NamedTuple):
     """A robot's colour, what it may have decided, and what faults have done to it."""
 
     colour: int = 0
-    pending: Offer = frozenset()
+    pending: ActionSet = frozenset()
     """The actions, apart from staying, that some look since its last action could have given it."""
     committed: bool = False
     """Whether it must carry out a pending action before it can look again."""
@@ -50,7 +50,7 @@ class Tag(NamedTuple):
     """How the algorithm fails on a view that has been misread."""
     served: bool = False
     """When rounds are counted: whether it has completed a cycle that began in this round."""
-    outdated: Offer = frozenset()
+    outdated: ActionSet = frozenset()
     """When rounds are counted: the pending actions that only a look before this round gave it."""
 
     @property
@@ -62,15 +62,15 @@ class Tag(NamedTuple):
         return self.is_correct and not self.committed
 
     @property
-    def lasting(self) -> "Tag":
+    def lasting(self) -> "RobotState":
         """The same robot without its pending actions."""
         return self if self.byzantine else self._replace(pending=frozenset(), committed=False)
 
-    def informed(self, offer: Offer) -> "Tag":
+    def informed(self, offer: ActionSet) -> "RobotState":
         """Return the robot once it has had the chance of a look that allows these actions."""
         return self._replace(pending=self.pending | offer - ONLY_STAY) if self.may_look else self
 
-    def may_rest(self, offer: Offer) -> bool:
+    def may_rest(self, offer: ActionSet) -> bool:
         """Whether it can look now and stay. It can always have put its look off."""
         return not self.is_correct or (self.may_look and STAY in offer)
 
@@ -78,37 +78,37 @@ class Tag(NamedTuple):
 class TagTable(Protocol):
     """The numbers of the tags that a search has met."""
 
-    def __getitem__(self, number: int) -> Tag: ...
+    def __getitem__(self, number: int) -> RobotState: ...
 
-    def number(self, tag: Tag) -> int: ...
+    def number(self, tag: RobotState) -> int: ...
 
     def turned(self, tags: "Ints", frames: "Ints") -> "Ints":
         """Return each tag with its directions as `NumberedSpace.turned` gives them."""
 
 
-class Pick(NamedTuple):
+class Choice(NamedTuple):
     """What the adversary can make of a robot in one step."""
 
     direction: int
-    after: Tag
-    act: Act | None = None
+    after: RobotState
+    act: NumberedAction | None = None
     """The pending action that this begins or completes. None leaves the robot alone."""
 
 
 @cache
-def picks_of(tag: Tag, in_rounds: bool) -> list[Pick]:
+def choices_for(tag: RobotState, in_rounds: bool) -> list[Choice]:
     """List what the adversary may do with a robot. The first choice leaves it alone.
 
     In rounds, no decision outlives its round. Otherwise a new colour shows first, and the robot is
     then committed to the move.
     """
-    picks = [Pick(0, tag.lasting if in_rounds else tag)]
+    picks = [Choice(0, tag.lasting if in_rounds else tag)]
     for act in sorted(tag.pending):
         direction, after = act.direction, tag.lasting
         if act.colour != SAME_COLOUR:
             after = after._replace(colour=act.colour)
             if direction and not in_rounds:
-                owed = frozenset({Act(direction)})
+                owed = frozenset({NumberedAction(direction)})
                 direction, after = 0, after._replace(pending=owed, committed=True)
-        picks.append(Pick(direction, after, act))
+        picks.append(Choice(direction, after, act))
     return picks

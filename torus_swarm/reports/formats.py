@@ -136,7 +136,8 @@ def draw_rules(
         algorithm: A bundled name, a rule table, `FILE.py:NAME` or a function.
         out: The file to write. Its name ends in .svg or .tex.
         robots: For a function, the numbers of robots in the check that collects its views.
-        **space: For a function, the space of that check, as in `torus="5x6"` or `ring=9`.
+        **space: For a function, the space of that check. It is one of `torus`, `ring`, `grid`,
+            `line` and `graph`.
 
     Returns:
         The file that was written.

@@ -262,7 +262,7 @@ class BadMessage(Exception):
         self.reason = reason
 
 
-class Codec(Generic[Message]):
+class MessageCodec(Generic[Message]):
     """Every message travels as the array `[version, message]`.
 
     msgpack packs and unpacks it, and msgspec checks what comes out against the message's type.
@@ -310,8 +310,8 @@ class Codec(Generic[Message]):
         return message
 
 
-REQUESTS = Codec[Request](Request, MAX_REQUEST_BYTES, MAX_REQUEST_ITEMS)
-REPLIES = Codec[Reply](Reply)
+REQUESTS = MessageCodec[Request](Request, MAX_REQUEST_BYTES, MAX_REQUEST_ITEMS)
+REPLIES = MessageCodec[Reply](Reply)
 # Scheduler and coordinator send in batches, so that a busy swarm costs them fewer wake-ups.
-FORWARDS = Codec[list[Forward | Notes]](list[Forward | Notes])
-ANSWERS = Codec[list[Answer]](list[Answer])
+FORWARDS = MessageCodec[list[Forward | Notes]](list[Forward | Notes])
+ANSWERS = MessageCodec[list[Answer]](list[Answer])

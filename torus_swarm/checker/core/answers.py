@@ -13,7 +13,7 @@ from torus_swarm.errors import AlgorithmError
 from torus_swarm.files.tables.disagreement import disagreement_on
 from torus_swarm.model.looks import Images
 from torus_swarm.model.numbered import numbered_space
-from torus_swarm.model.tags import ONLY_STAY, Offer
+from torus_swarm.model.tags import ONLY_STAY, ActionSet
 from torus_swarm.model.view import Action, AnyView, View
 from torus_swarm.usercode.algorithm import STAYS, LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, different_answers
@@ -21,7 +21,7 @@ from torus_swarm.usercode.purity import Impure, different_answers
 Rules = frozenset[str]
 
 
-class Question(NamedTuple):
+class ViewQuery(NamedTuple):
     key: bytes
     placement: int
     """Where the view was met. Once the algorithm fails there, its other questions are skipped."""
@@ -29,16 +29,16 @@ class Question(NamedTuple):
     """Whether to ask again, and raise Impure if the answers differ."""
 
 
-class Answer(NamedTuple):
+class ViewAnswer(NamedTuple):
     """What a robot may decide on a view, in the directions of the view's least image."""
 
-    offer: Offer
+    offer: ActionSet
     rules: Rules = frozenset()
     error: str | None = None
     disagreement: str | None = None
 
 
-ALWAYS_STAYS = Answer(ONLY_STAY)
+ALWAYS_STAYS = ViewAnswer(ONLY_STAY)
 
 
 class Answerer:
@@ -50,10 +50,10 @@ class Answerer:
         self._shows_every_image = problem.shows_every_image
         self._combined = cache(self._combine)
 
-    def answers(self, questions: Sequence[Question]) -> list[Answer | None]:
+    def answers(self, questions: Sequence[ViewQuery]) -> list[ViewAnswer | None]:
         """Return an answer for each question, or None where it was skipped."""
         images = self._looks.images_of([question.key for question in questions])
-        answers: list[Answer | None] = []
+        answers: list[ViewAnswer | None] = []
         failed: set[int] = set()
         for place, (key, placement, twice) in enumerate(questions):
             if placement in failed:
@@ -68,7 +68,7 @@ class Answerer:
                         self._expect(first, again.view(0, frames[0]))
             except AlgorithmError as error:
                 failed.add(placement)
-                answers.append(Answer(ONLY_STAY, error=str(error)))
+                answers.append(ViewAnswer(ONLY_STAY, error=str(error)))
                 continue
             is_idle = actions.count(STAYS) == len(actions)
             answer = ALWAYS_STAYS if is_idle else self._combined(actions, groups)
@@ -112,7 +112,7 @@ class Answerer:
 
     def _combine(
         self, actions: tuple[tuple[Action, ...], ...], groups: tuple[tuple[int, ...], ...]
-    ) -> Answer:
+    ) -> ViewAnswer:
         """Join the actions for each image, which every frame of its group shows."""
         decided = [
             (frame, action)
@@ -120,7 +120,7 @@ class Answerer:
             for frame in frames
             for action in for_an_image
         ]
-        return Answer(
+        return ViewAnswer(
             frozenset(self._looks.act_of(action, frame) for frame, action in decided),
             frozenset(action.rule for _, action in decided if action.rule),
         )

@@ -22,15 +22,15 @@ import numpy as np
 
 from torus_swarm.checker.core import judge, neglect, schedules
 from torus_swarm.checker.core.answers import Rules
-from torus_swarm.checker.core.memory import Memory, Occasion
+from torus_swarm.checker.core.memory import Memory, RetestReason
 from torus_swarm.checker.core.orders import Decisions
 from torus_swarm.checker.core.policy import Policy
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner, keep_deadline, task_size
+from torus_swarm.checker.core.runner import UserCodeRunner, keep_deadline, task_size
 from torus_swarm.checker.core.states import Codec, Key, StateBatch
-from torus_swarm.checker.core.steps import Outlook, Steps
+from torus_swarm.checker.core.steps import ObservedStates, Steps
 from torus_swarm.checker.core.strikes import Strikes
-from torus_swarm.checker.core.tags import Tags
+from torus_swarm.checker.core.tags import RobotStateTable
 from torus_swarm.model.arrays import Flags, Ints, begins_a_run, chunks, distinct, padded
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Future, Visits
@@ -39,7 +39,7 @@ from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
-from torus_swarm.model.tags import Offer
+from torus_swarm.model.tags import ActionSet
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.usercode.purity import Impure
 from torus_swarm.usercode.reading import add_reads
@@ -59,7 +59,7 @@ class Expansion(NamedTuple):
     is_a_fault: Flags
     failures: dict[int, Finding]
     rules: Counter[str]
-    outlook: Outlook
+    outlook: ObservedStates
 
 
 class Dynamics:
@@ -69,12 +69,14 @@ class Dynamics:
     a command should share one `memory`, so that no view is asked about twice.
     """
 
-    def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
+    def __init__(
+        self, problem: Problem, runner: UserCodeRunner, memory: Memory | None = None
+    ) -> None:
         self.memory = memory or Memory()
         self.problem, self.runner, self.numbered = problem, runner, numbered_space(problem.space)
         self.colours = problem.declaration.senses.colours
         self.goal = GOALS[problem.declaration.goal_in_force](problem.declaration.collisions)
-        self.tags = Tags(problem, self.numbered)
+        self.tags = RobotStateTable(problem, self.numbered)
         self.codec = Codec(self.numbered, self.tags)
         self.strikes = Strikes(problem, self.numbered, self.tags, self._misreadings)
         self.files_read = self.memory.files_read
@@ -146,7 +148,7 @@ class Dynamics:
 
     def steps_from(
         self, keys: Sequence[Key], near: Ints | None, with_faults: bool
-    ) -> Iterator[tuple[Outlook, Steps]]:
+    ) -> Iterator[tuple[ObservedStates, Steps]]:
         """Yield the observed states with their steps, in parts that keep the arrays small.
 
         A part with too many steps is halved until it fits.
@@ -167,7 +169,7 @@ class Dynamics:
                 else:
                     yield outlook, steps
 
-    def look(self, states: StateBatch, near: Ints | None = None) -> Outlook:
+    def look(self, states: StateBatch, near: Ints | None = None) -> ObservedStates:
         """Give every robot the chance of a look, and find the states that fail as they stand.
 
         Scouts save time by giving a node `near` for each state. Robots are then asked in the order
@@ -197,11 +199,11 @@ class Dynamics:
             for row, failure in found.items():
                 if failure:
                     failures.setdefault(row, failure)
-        return Outlook(
+        return ObservedStates(
             states, offers, tags.informed(states.tags, offers), may_rest, rules, failures
         )
 
-    def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
+    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
         """List all that the adversary may do next in these states.
 
         Robots that are alike must stand in neighbouring columns. It does not matter which of them
@@ -222,7 +224,7 @@ class Dynamics:
             ]
         return Steps.merged(parts)
 
-    def _steps_of_robots(self, outlook: Outlook) -> Steps:
+    def _steps_of_robots(self, outlook: ObservedStates) -> Steps:
         """List the steps in which robots act, as the model of time allows them together."""
         states, informed, tags = outlook.states, outlook.informed, self.tags
         synchrony = self.problem.synchrony
@@ -244,7 +246,7 @@ class Dynamics:
         hits_a_wall = (nodes == self.numbered.nowhere) & (directions > 0)
         return steps[~hits_a_wall.any(axis=1)] if hits_a_wall.any() else steps
 
-    def failures_of_steps(self, outlook: Outlook, steps: Steps) -> dict[int, Finding]:
+    def failures_of_steps(self, outlook: ObservedStates, steps: Steps) -> dict[int, Finding]:
         """Return the steps that the goal forbids, by index.
 
         The goal judges one step at a time, so it first flags in arrays the few that could fail.
@@ -302,7 +304,7 @@ class Dynamics:
         errors = {row: each for row, each in enumerate(answers) if isinstance(each, Finding)}
         return np.array([each is False for each in answers], dtype=np.bool_), errors
 
-    def check_deterministic(self, states: StateBatch, occasion: Occasion) -> None:
+    def check_deterministic(self, states: StateBatch, occasion: RetestReason) -> None:
         """Ask about the views of these states again and again. Raise Impure if an answer changes.
 
         The calls come out of an allowance for the whole command, so later tests are shorter.
@@ -312,7 +314,7 @@ class Dynamics:
         placements = self.placements(states)
         before = self.ask(placements)[0]
         rows = self._policy.repeat_views(placements, occasion)
-        if occasion is Occasion.CONTRADICTION:
+        if occasion is RetestReason.CONTRADICTION:
             # Any one changed answer would explain it, and else we must take the blame.
             rows = np.arange(len(states))
         if not len(rows):
@@ -386,13 +388,15 @@ class Dynamics:
         size = task_size(len(firsts), self.runner)
         return np.split(firsts, range(size, len(firsts), size)), same_as
 
-    def _misreadings(self, states: StateBatch) -> tuple[list[dict[int, Offer]], dict[int, Finding]]:
+    def _misreadings(
+        self, states: StateBatch
+    ) -> tuple[list[dict[int, ActionSet]], dict[int, Finding]]:
         """Find what each robot may decide if it sees one node wrongly, and how that may fail.
 
         To see one node wrongly is to see another placement rightly, so those placements are asked
         about.
         """
-        decisions = [defaultdict[int, Offer](frozenset) for _ in range(len(states))]
+        decisions = [defaultdict[int, ActionSet](frozenset) for _ in range(len(states))]
         errors, placements = dict[int, Finding](), self.placements(states)
         colours = self.problem.declaration.senses.colours
         misreadings_a_state = self.numbered.size * (len(colours) or 1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from torus_swarm.checker.core.answers import Answer, Answerer, Question
+from torus_swarm.checker.core.answers import Answerer, ViewAnswer, ViewQuery
 from torus_swarm.checker.core.orders import Decisions, OrderPolicy
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.errors import AlgorithmError, InputError
@@ -16,7 +16,7 @@ from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import occupancy_of
 from torus_swarm.model.start import Start
-from torus_swarm.model.tags import Offer
+from torus_swarm.model.tags import ActionSet
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.usercode.algorithm import load_algorithm
 from torus_swarm.usercode.purity import check_deterministic, watching_generators
@@ -35,7 +35,7 @@ class Duties(NamedTuple):
 class Judgement(NamedTuple):
     """What a worker found out about some placements."""
 
-    offers: list[Offer]
+    offers: list[ActionSet]
     decisions: Decisions | None
     """If the algorithm gives orders. Its numbers are places in `offers`."""
     forbidden: dict[int, Finding]
@@ -50,8 +50,8 @@ def duties(problem: Problem) -> Duties:
 
 
 def answer(
-    problem: Problem, questions: list[Question]
-) -> tuple[list[Answer | None], Mapping[str, str]]:
+    problem: Problem, questions: list[ViewQuery]
+) -> tuple[list[ViewAnswer | None], Mapping[str, str]]:
     """Ask the algorithm about some views. Also return the files that it has read so far."""
     own = _judge_of(problem)
     with own.algorithm.many_calls(), watching_generators(own.algorithm):

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from enum import Enum
 from typing import NamedTuple
 
-from torus_swarm.checker.core.answers import ALWAYS_STAYS, Answer
+from torus_swarm.checker.core.answers import ALWAYS_STAYS, ViewAnswer
 from torus_swarm.runtime.capacity import usable_memory
 
 _BYTES_AN_ENTRY = 100
@@ -23,7 +23,7 @@ class _Allowance(NamedTuple):
     """How much of what is left one test may spend."""
 
 
-class Occasion(Enum):
+class RetestReason(Enum):
     """Why some states are tested for determinism. No occasion can use up another's calls."""
 
     START = _Allowance(300, 1 / 3)
@@ -42,21 +42,21 @@ class Memory:
     def __init__(self, most_bytes: int | None = None) -> None:
         self._most_bytes = most_bytes or int(usable_memory() * _SHARE_OF_MEMORY)
         self._bytes = 0
-        self._tables: dict[Hashable, dict[bytes, Answer]] = defaultdict(dict)
+        self._tables: dict[Hashable, dict[bytes, ViewAnswer]] = defaultdict(dict)
         self._distinct_answers = {ALWAYS_STAYS: ALWAYS_STAYS}
         self.questions = 0
         """How many views have been asked about in searches that doubt the algorithm."""
-        self.calls_left = {occasion: occasion.value.calls for occasion in Occasion}
-        self.tested: set[tuple[Hashable, Occasion, bytes]] = set()
+        self.calls_left = {occasion: occasion.value.calls for occasion in RetestReason}
+        self.tested: set[tuple[Hashable, RetestReason, bytes]] = set()
         """The kind and key of each view that has been tested for determinism, and why it was."""
         self.files_read: dict[str, str] = {}
         """The digests of the files on which the answers rest."""
 
-    def table(self, kind: Hashable) -> dict[bytes, Answer]:
+    def table(self, kind: Hashable) -> dict[bytes, ViewAnswer]:
         """Return the answers for one kind of view, by key. Add to it with `keep`."""
         return self._tables[kind]
 
-    def keep(self, table: dict[bytes, Answer], key: bytes, answer: Answer) -> None:
+    def keep(self, table: dict[bytes, ViewAnswer], key: bytes, answer: ViewAnswer) -> None:
         # Answers come from workers as copies, and most are equal.
         table[key] = self._distinct_answers.setdefault(answer, answer)
         self._bytes += len(key) + _BYTES_AN_ENTRY

@@ -11,14 +11,18 @@ import numpy as np
 from torus_swarm.checker.core.schedules import check_room
 from torus_swarm.checker.core.states import StateBatch
 from torus_swarm.checker.core.steps import Steps
-from torus_swarm.checker.core.tags import Tags
+from torus_swarm.checker.core.tags import RobotStateTable
 from torus_swarm.model.arrays import Flags, begins_a_run
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.numbered import NumberedSpace
 
 
 def guesses(
-    numbered: NumberedSpace, tags: Tags, visits: Visits, states: StateBatch, counted: Flags
+    numbered: NumberedSpace,
+    tags: RobotStateTable,
+    visits: Visits,
+    states: StateBatch,
+    counted: Flags,
 ) -> Steps:
     """List the steps in which the adversary chooses a node to neglect from now on.
 
@@ -42,7 +46,9 @@ def guesses(
     return Steps.in_which_nobody_acts(free[rows], replace(after, neglected=neglected))
 
 
-def keeps_neglecting(tags: Tags, visits: Visits, states: StateBatch, counted: Flags) -> Flags:
+def keeps_neglecting(
+    tags: RobotStateTable, visits: Visits, states: StateBatch, counted: Flags
+) -> Flags:
     """Flag the states in which no robot that counts has stepped on the neglected node."""
     visitors = tags.is_watched(states.tags) if visits is Visits.FOR_EVER_BY_EACH else counted
     keeps: Flags = ~(visitors & (states.nodes == states.neglected[:, None])).any(axis=1)

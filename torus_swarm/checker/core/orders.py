@@ -14,7 +14,7 @@ from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.orders import Order
 from torus_swarm.model.senses import Multiplicity
-from torus_swarm.model.tags import ONLY_STAY, Act
+from torus_swarm.model.tags import ONLY_STAY, NumberedAction
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 from torus_swarm.usercode.purity import Impure, different_answers, is_asked_twice
 
@@ -79,7 +79,7 @@ class OrderPolicy:
                     numbered.upright_steps.index(each.step) for each in orders if each.node == node
                 )
                 offers[case, numbered.number_of(node)] = self.offers.number(
-                    frozenset(map(Act, ways))
+                    frozenset(map(NumberedAction, ways))
                 )
         rules = [frozenset(order.rule for order in orders) for orders in cases.items]
         return Decisions(

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from torus_swarm.checker.core import judge
-from torus_swarm.checker.core.answers import ALWAYS_STAYS, Answer, Question
-from torus_swarm.checker.core.memory import Memory, Occasion
+from torus_swarm.checker.core.answers import ALWAYS_STAYS, ViewAnswer, ViewQuery
+from torus_swarm.checker.core.memory import Memory, RetestReason
 from torus_swarm.checker.core.orders import Decisions
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner, keep_deadline, task_size
+from torus_swarm.checker.core.runner import UserCodeRunner, keep_deadline, task_size
 from torus_swarm.model.arrays import Flags, Ints, Numbering, begins_a_run, chunks
 from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.numbered import numbered_space
-from torus_swarm.model.tags import ONLY_STAY, STAY, Offer
+from torus_swarm.model.tags import ONLY_STAY, STAY, ActionSet
 from torus_swarm.usercode.purity import is_asked_twice
 from torus_swarm.usercode.reading import add_reads
 
@@ -31,7 +31,7 @@ class _Progress(NamedTuple):
     """The state of one call of `Policy.decisions`."""
 
     found: Decisions
-    known: dict[bytes, Answer]
+    known: dict[bytes, ViewAnswer]
     until_one_acts: bool
     settled: set[int]
     """The placements whose other robots need not be asked."""
@@ -44,7 +44,7 @@ class Policy:
     """
 
     def __init__(
-        self, problem: Problem, runner: Runner, memory: Memory, offers: Numbering[Offer]
+        self, problem: Problem, runner: UserCodeRunner, memory: Memory, offers: Numbering[ActionSet]
     ) -> None:
         self._problem, self._runner, self._memory, self._offers = problem, runner, memory, offers
         self._numbered = numbered_space(problem.space)
@@ -72,7 +72,7 @@ class Policy:
         leader = np.maximum.accumulate(leads * np.arange(leads.shape[1]), axis=1)
         return found._replace(offers=np.take_along_axis(offers, leader, axis=1))
 
-    def repeat_views(self, placements: PlacementBatch, occasion: Occasion) -> Ints:
+    def repeat_views(self, placements: PlacementBatch, occasion: RetestReason) -> Ints:
         """Have the views that are new to this test repeated, within the occasion's allowance.
 
         Returns the placements that the caller may then ask about afresh, which is paid for here.
@@ -90,7 +90,7 @@ class Policy:
                 rows.append(row)
                 keys |= own
         reserved = images * len(keys)
-        if not rows and occasion is not Occasion.END:
+        if not rows and occasion is not RetestReason.END:
             # No whole placement can be paid for, but some of a large swarm's views can.
             untested = (key for own in keys_of.values() for key in sorted(own))
             untested = (key for key in untested if (kind, occasion, key) not in memory.tested)
@@ -147,12 +147,12 @@ class Policy:
         return left, unknown
 
     def _learn(
-        self, unknown: dict[bytes, int], known: dict[bytes, Answer], may_repeat: bool
+        self, unknown: dict[bytes, int], known: dict[bytes, ViewAnswer], may_repeat: bool
     ) -> None:
         """Have the workers answer these keys, and add the answers to `known`."""
         memory, is_doubted = self._memory, may_repeat and self._problem.is_doubted
         questions = [
-            Question(key, row, is_doubted and is_asked_twice(number))
+            ViewQuery(key, row, is_doubted and is_asked_twice(number))
             for number, (key, row) in enumerate(unknown.items(), memory.questions + 1)
         ]
         memory.questions += len(questions) * is_doubted
@@ -165,7 +165,7 @@ class Policy:
                 if answer:
                     memory.keep(known, question.key, answer)
 
-    def _number_turned(self, offer: Offer, frame: int) -> int:
+    def _number_turned(self, offer: ActionSet, frame: int) -> int:
         return self._offers.number(self._looks.turned(offer, frame))
 
 

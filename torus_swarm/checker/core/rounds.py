@@ -11,16 +11,16 @@ import numpy as np
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.core.states import StateBatch
-from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
+from torus_swarm.checker.core.steps import NO_FAULT, ObservedStates, Steps
 from torus_swarm.model.arrays import Flags, Lookup
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.tags import Tag, picks_of
+from torus_swarm.model.tags import RobotState, choices_for
 
 
 def counting_rounds(
-    problem: Problem, runner: Runner, memory: Memory | None = None
+    problem: Problem, runner: UserCodeRunner, memory: Memory | None = None
 ) -> Dynamics | None:
     """Return a step function whose `moves` count rounds.
 
@@ -34,7 +34,7 @@ def counting_rounds(
 class _FullRounds(Dynamics):
     """Counts rounds under FSYNC, where each step in which something changes is one."""
 
-    def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
+    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
         steps, colour = super().steps(outlook, with_faults), self.tags.colour
         before, after = outlook.states[steps.sources], steps.after
         changes = (before.nodes != after.nodes) | (colour(before.tags) != colour(after.tags))
@@ -49,14 +49,16 @@ class FairRounds(Dynamics):
     so a state's `spent` is reused: it is 1 once the round has been counted.
     """
 
-    def __init__(self, problem: Problem, runner: Runner, memory: Memory | None = None) -> None:
+    def __init__(
+        self, problem: Problem, runner: UserCodeRunner, memory: Memory | None = None
+    ) -> None:
         super().__init__(problem, runner, memory)
         tags, offers, number = self.tags, self.tags.offers.items, self.tags.number
 
         def after(tag: int, offer: int, pick: int) -> int:
             own = tags[tag]
             outdated = own.outdated - offers[offer] if own.may_look else own.outdated
-            _, then, act = picks_of(own, problem.in_rounds)[pick]
+            _, then, act = choices_for(own, problem.in_rounds)[pick]
             if act is None:
                 return number(then._replace(outdated=outdated))
             if act in outdated:
@@ -64,7 +66,7 @@ class FairRounds(Dynamics):
             served = then.served or not then.committed
             return number(then._replace(outdated=frozenset(), served=served))
 
-        def served(tag: Tag) -> int:
+        def served(tag: RobotState) -> int:
             return number(tag._replace(outdated=frozenset(), served=True))
 
         self.is_served = tags.flag(lambda tag: tag.served)
@@ -76,7 +78,7 @@ class FairRounds(Dynamics):
         )
         self._loses_nothing = Lookup(lambda tag, offer: tags[tag].pending <= offers[offer], 2)
 
-    def steps(self, outlook: Outlook, with_faults: bool = True) -> Steps:
+    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
         states, is_served = outlook.states, self.is_served(outlook.states.tags)
         is_real, is_counted = states.nodes != self.numbered.nowhere, states.spent > 0
         # To look and stay is to give up earlier looks. Where none is lost, it is best done at once.
@@ -96,7 +98,7 @@ class FairRounds(Dynamics):
             ]
         )
 
-    def _actions(self, outlook: Outlook, steps: Steps, rests: Flags) -> Steps:
+    def _actions(self, outlook: ObservedStates, steps: Steps, rests: Flags) -> Steps:
         sources, picks = steps.sources, steps.picks
         acts, is_counted = picks.sum(axis=1) > 0, outlook.states.spent[sources] > 0
         tags = self._after(outlook.informed[sources], outlook.offers[sources], picks)

@@ -12,7 +12,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
-class Runner(Protocol):
+class UserCodeRunner(Protocol):
     """Runs functions that call users' code. It raises DeadlinePassed after the deadline."""
 
     @property
@@ -29,7 +29,7 @@ class Runner(Protocol):
 
 
 class Here(NamedTuple):
-    """A `Runner` that calls functions in this process, for a search that is in a worker already."""
+    """Calls users' code in this process, for a search that is in a worker already."""
 
     deadline: float | None = None
     size: int = 1
@@ -44,12 +44,12 @@ class Here(NamedTuple):
         return (self.call(function, task) for task in tasks)
 
 
-def task_size(items: int, runner: Runner) -> int:
+def task_size(items: int, runner: UserCodeRunner) -> int:
     """How many items to put in a task, so that each worker has one and none takes long."""
     return min(max(items // runner.size + 1, _TASK_SIZES.start), _TASK_SIZES.stop)
 
 
-def keep_deadline(runner: Runner) -> None:
+def keep_deadline(runner: UserCodeRunner) -> None:
     """Raise DeadlinePassed if the time is up. Long work that calls no runner must call this."""
     if runner.deadline is not None and clock.now() > runner.deadline:
         raise DeadlinePassed

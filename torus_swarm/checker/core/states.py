@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from torus_swarm.checker.core.tags import Tags
+from torus_swarm.checker.core.tags import RobotStateTable
 from torus_swarm.model.arrays import (
     Flags,
     Ints,
@@ -70,7 +70,7 @@ class StateBatch:
 class Codec:
     """Packs states into keys, and unpacks them."""
 
-    def __init__(self, numbered: NumberedSpace, tags: Tags) -> None:
+    def __init__(self, numbered: NumberedSpace, tags: RobotStateTable) -> None:
         self._numbered, self._tags = numbered, tags
         self._bytes_of_bits = (numbered.size + 7) // 8
 

@@ -14,7 +14,7 @@ from torus_swarm.model.verdict import Finding
 NO_FAULT = -1
 
 
-class Outlook(NamedTuple):
+class ObservedStates(NamedTuple):
     """Some states, after every robot has had the chance of a look.
 
     `offers` has the number of the `ActionSet` that a look now gives each robot. `may_rest` flags
@@ -34,10 +34,10 @@ class Outlook(NamedTuple):
         """Whether a robot is just like the one in the column before it."""
         return ~begins_a_run(replace(self.states, tags=self.informed).robots)
 
-    def halves(self) -> list["Outlook"]:
+    def halves(self) -> list["ObservedStates"]:
         middle = len(self.states) // 2
         return [
-            Outlook(
+            ObservedStates(
                 self.states[first:end],
                 self.offers[first:end],
                 self.informed[first:end],
@@ -48,7 +48,7 @@ class Outlook(NamedTuple):
             for first, end in [(0, middle), (middle, len(self.states))]
         ]
 
-    def with_columns(self, order: Ints) -> "Outlook":
+    def with_columns(self, order: Ints) -> "ObservedStates":
         return self._replace(
             states=self.states.with_columns(order),
             offers=np.take_along_axis(self.offers, order, axis=1),

@@ -9,8 +9,8 @@ import numpy as np
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.checker.core.schedules import check_room
 from torus_swarm.checker.core.states import StateBatch
-from torus_swarm.checker.core.steps import Outlook, Steps
-from torus_swarm.checker.core.tags import Tags
+from torus_swarm.checker.core.steps import ObservedStates, Steps
+from torus_swarm.checker.core.tags import RobotStateTable
 from torus_swarm.faults.base import Fate, Fault, Occasion
 from torus_swarm.faults.tolerance import parse_tolerances
 from torus_swarm.model.arrays import Flags, Ints, Lookup, Numbering, counting
@@ -18,10 +18,10 @@ from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.numbered import NumberedSpace
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.tags import ONLY_STAY, Offer, Tag
+from torus_swarm.model.tags import ONLY_STAY, ActionSet, RobotState
 from torus_swarm.model.verdict import Finding
 
-Misreadings = Callable[[StateBatch], tuple[list[dict[int, Offer]], dict[int, Finding]]]
+Misreadings = Callable[[StateBatch], tuple[list[dict[int, ActionSet]], dict[int, Finding]]]
 """For each state: what its robots may decide if one node looks wrong, and how that may fail."""
 
 
@@ -33,7 +33,7 @@ class Strikes:
     """
 
     def __init__(
-        self, problem: Problem, numbered: NumberedSpace, tags: Tags, misread: Misreadings
+        self, problem: Problem, numbered: NumberedSpace, tags: RobotStateTable, misread: Misreadings
     ) -> None:
         self._problem, self._numbered, self._tags, self._misread = problem, numbered, tags, misread
         self.claim = parse_tolerances(problem.declaration.tolerates)
@@ -43,7 +43,7 @@ class Strikes:
         choices = cache(self._choices)
         self._choice_count = Lookup(lambda fault, tag: len(choices(fault, tag)), 2)
         self._choice = Lookup(lambda fault, tag, nth: choices(fault, tag)[nth], 3)
-        self._crashed = Lookup(lambda tag: tags.number(Tag(tags[tag].colour, crashed=True)))
+        self._crashed = Lookup(lambda tag: tags.number(RobotState(tags[tag].colour, crashed=True)))
 
     def count(self, spent: int) -> int:
         return sum(self._tallies.items[spent])
@@ -58,7 +58,7 @@ class Strikes:
             return counted & ~self._tags.is_byzantine(states.tags)
         return counted & self._tags.is_correct(states.tags) if self.claim else counted
 
-    def steps(self, outlook: Outlook, of_robots: Steps) -> Iterator[Steps]:
+    def steps(self, outlook: ObservedStates, of_robots: Steps) -> Iterator[Steps]:
         """Yield each way to spend one more fault. `of_robots` are the steps without any."""
         states, tags, numbered = outlook.states, self._tags, self._numbered
         may_strike = self._may_strike(states)

@@ -5,10 +5,17 @@ from collections.abc import Callable
 from torus_swarm.checker.core.problem import LimitReached, Problem
 from torus_swarm.model.arrays import Flags, Ints, Lookup, Numbering
 from torus_swarm.model.numbered import NumberedSpace
-from torus_swarm.model.tags import ONLY_STAY, TAG_BITS, Act, Pick, Tag, picks_of
+from torus_swarm.model.tags import (
+    ONLY_STAY,
+    TAG_BITS,
+    Choice,
+    NumberedAction,
+    RobotState,
+    choices_for,
+)
 
 
-class Tags:
+class RobotStateTable:
     """Numbers each `RobotState` that a search meets, and applies its rules to arrays of those tags.
 
     The tag of a robot with nothing pending is its colour. Each `ActionSet` has a number too, in
@@ -17,15 +24,20 @@ class Tags:
 
     def __init__(self, problem: Problem, numbered: NumberedSpace) -> None:
         colours = range(len(problem.declaration.senses.colours) or 1)
-        self._tags, self.offers = Numbering([Tag(c) for c in colours]), Numbering([ONLY_STAY])
+        self._tags, self.offers = (
+            Numbering([RobotState(c) for c in colours]),
+            Numbering([ONLY_STAY]),
+        )
         tags, offers, number = self._tags.items, self.offers.items, self.number
 
-        def picks(tag: int) -> list[Pick]:
-            return picks_of(tags[tag], problem.in_rounds)
+        def picks(tag: int) -> list[Choice]:
+            return choices_for(tags[tag], problem.in_rounds)
 
         def turned(tag: int, frame: int) -> int:
             pending, outdated = (
-                frozenset(Act(numbered.turned(way, frame), colour) for way, colour in acts)
+                frozenset(
+                    NumberedAction(numbered.turned(way, frame), colour) for way, colour in acts
+                )
                 for acts in (tags[tag].pending, tags[tag].outdated)
             )
             return number(tags[tag]._replace(pending=pending, outdated=outdated))
@@ -46,17 +58,17 @@ class Tags:
         self.direction = Lookup(lambda tag, pick: picks(tag)[pick].direction, 2)
         self.after = Lookup(lambda tag, pick: number(picks(tag)[pick].after), 2)
 
-    def __getitem__(self, number: int) -> Tag:
+    def __getitem__(self, number: int) -> RobotState:
         return self._tags.items[number]
 
     def turned(self, tags: Ints, frames: Ints) -> Ints:
         return self._turned(tags, frames)
 
-    def flag(self, is_so: Callable[[Tag], bool]) -> Callable[[Ints], Flags]:
+    def flag(self, is_so: Callable[[RobotState], bool]) -> Callable[[Ints], Flags]:
         lookup = Lookup(lambda tag: is_so(self[tag]))
         return lambda tags: lookup(tags) > 0
 
-    def number(self, tag: Tag) -> int:
+    def number(self, tag: RobotState) -> int:
         if (number := self._tags.number(tag)) >> TAG_BITS:
             raise LimitReached("Robots hold too many sets of actions. Use fewer colours.")
         return number

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component, miss_the_target
-from torus_swarm.checker.core.memory import Occasion
+from torus_swarm.checker.core.memory import RetestReason
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import Key, StateBatch
 from torus_swarm.checker.counterexamples.schedule import Schedule, enact, schedule_of
@@ -92,7 +92,7 @@ def refute(
             finding = path.fail()
         if component or finding.verdict is Verdict.STUCK:
             # These verdicts claim that something goes on for ever, which chance would end.
-            dynamics.check_deterministic(loop.states, Occasion.FAILURE)
+            dynamics.check_deterministic(loop.states, RetestReason.FAILURE)
         return recorded(dynamics, origin, schedule_of(dynamics, path, loop, finding))
     except (NotRetraced, AlgorithmError):
         raise _unretraceable(dynamics, path.states) from None
@@ -126,7 +126,7 @@ def _record(problem: Problem, origin: Origin, schedule: Schedule) -> Counterexam
 
 def _unretraceable(dynamics: Dynamics, states: StateBatch) -> SwarmError:
     """Raise Impure if the algorithm can be shown to be the cause. Otherwise the fault is ours."""
-    dynamics.check_deterministic(states, Occasion.CONTRADICTION)
+    dynamics.check_deterministic(states, RetestReason.CONTRADICTION)
     return SwarmError(
         "The way to a possible failure could not be retraced, so there is no verdict. Unless the"
         " algorithm depends on something besides its view, the fault is torus-swarm's. Please"

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
 from torus_swarm.checker.core.states import StateBatch
-from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Strike, Walk
+from torus_swarm.checker.counterexamples.walks import FaultStep, NamedStep, NotRetraced, Walk
 from torus_swarm.coordinator.fault_note import with_faults_named
 from torus_swarm.coordinator.world import World
 from torus_swarm.errors import AlgorithmError
@@ -19,7 +19,7 @@ from torus_swarm.faults.misread import Misread
 from torus_swarm.files.events import Ended, Event, Failed, Faulted, Lit, Looked, Moved, Stayed
 from torus_swarm.model.numbered import numbered_space
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.tags import SAME_COLOUR, STAY, Act, Pick
+from torus_swarm.model.tags import SAME_COLOUR, STAY, Choice, NumberedAction
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.model.view import Action, AnyView
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
@@ -29,14 +29,14 @@ _SECONDS_AN_EVENT = 0.001
 _VIEWS_REMEMBERED = 4096
 
 
-class Look(NamedTuple):
-    decides: Act
+class ScheduledLook(NamedTuple):
+    decides: NumberedAction
     is_misread: bool = False
 
 
 class Schedule(NamedTuple):
-    strides: list[Stride]
-    looks: list[dict[int, Look]]
+    strides: list[NamedStep]
+    looks: list[dict[int, ScheduledLook]]
     """The looks that come before each step, by robot."""
     cycle_from: int | None
     finding: Finding
@@ -51,7 +51,7 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
         next_lap.follow(dynamics.codec.keys(s.state)[0] for s in loop.strides if s.picks)
     states = StateBatch.joined([path.states, loop.states[1:], next_lap.states[1:]])
     offered, tags = dynamics.look(states).offers, dynamics.tags
-    looks: list[dict[int, Look]] = [{} for _ in range(len(states))]
+    looks: list[dict[int, ScheduledLook]] = [{} for _ in range(len(states))]
     misled_at: dict[int, int] = {}
     for time, stride in enumerate(strides + next_lap.strides):
         if stride.strike and stride.strike.fault == Misread.name:
@@ -59,14 +59,14 @@ def schedule_of(dynamics: Dynamics, path: Walk, loop: Walk, finding: Finding) ->
         for robot, (_, _, act) in stride.picks.items():
             assert act
             if (tag := tags[states.tags[time, robot]]).byzantine:
-                looks[time][robot] = Look(act)
+                looks[time][robot] = ScheduledLook(act)
             elif robot in misled_at:
-                looks[misled_at.pop(robot)][robot] = Look(act, is_misread=True)
+                looks[misled_at.pop(robot)][robot] = ScheduledLook(act, is_misread=True)
             elif not tag.committed:
                 offers = (tags.offers.items[offer] for offer in offered[time::-1, robot])
                 if (ago := next((t for t, acts in enumerate(offers) if act in acts), None)) is None:
                     raise NotRetraced
-                looks[time - ago][robot] = Look(act)
+                looks[time - ago][robot] = ScheduledLook(act)
     cycle_from = len(path.strides) if loop.strides else None
     return Schedule(
         strides, looks, cycle_from, finding, bool(tags.has_failed(path.here.tags).any())
@@ -107,7 +107,7 @@ class _Play:
     def now(self) -> float:
         return round(self._began + len(self.events) * _SECONDS_AN_EVENT, 6)
 
-    def stride(self, stride: Stride, looks: dict[int, Look]) -> None:
+    def stride(self, stride: NamedStep, looks: dict[int, ScheduledLook]) -> None:
         """Record one step with the looks before it. In a round, all look before anyone answers."""
         world, resting = self._world, list(stride.rests)
         if self._problem.synchrony is Synchrony.FSYNC:
@@ -116,7 +116,7 @@ class _Play:
         # One that holds an action for the next lap needs no rest to be served.
         resting = [robot for robot in resting if robot not in world.deciding | world.faulty]
         for robot in resting:
-            self._look(robot, Look(STAY))
+            self._look(robot, ScheduledLook(STAY))
             if not world.in_rounds:
                 self._record(Stayed(robot, t=self.now))
         for robot, look in looks.items():
@@ -131,7 +131,7 @@ class _Play:
     def rest(self) -> None:
         everyone = sorted(set(range(len(self._world.bodies))) - self._world.faulty)
         for robot in everyone:
-            self._look(robot, Look(STAY))
+            self._look(robot, ScheduledLook(STAY))
         for robot in everyone:
             self._record(Stayed(robot, t=self.now))
 
@@ -175,7 +175,7 @@ class _Play:
         # The view is the cache's key, so the algorithm gets a copy that it may write to.
         return self._algorithm.actions(view.images((0,))[0])
 
-    def _decisions(self, look: Looked) -> list[Act]:
+    def _decisions(self, look: Looked) -> list[NumberedAction]:
         world, node = self._world, self._world.bodies[look.robot].node
         bearings = world.model.bearings(
             world.occupancy, node, world.frame_of(look), look.misread, look.misread_colour
@@ -186,7 +186,7 @@ class _Play:
             for act in self._numbered.acts_of(action, node, bearings, self._colours)
         ]
 
-    def _look(self, robot: int, wanted: Look) -> None:
+    def _look(self, robot: int, wanted: ScheduledLook) -> None:
         for look in self._possible_looks(robot, wanted.is_misread):
             # Where another wrong node makes the algorithm fail, that is another schedule.
             with suppress(AlgorithmError):
@@ -195,7 +195,7 @@ class _Play:
                     return
         raise NotRetraced
 
-    def _strike(self, strike: Strike) -> None:
+    def _strike(self, strike: FaultStep) -> None:
         """Record what a fault has changed. A misreading was recorded with its look."""
         body, node = self._world.bodies[strike.victim], self._numbered.nodes[strike.node]
         letter = self._colours[strike.colour : strike.colour + 1]
@@ -203,7 +203,7 @@ class _Play:
         if strike.fault != Misread.name:
             self._record(Faulted(strike.fault, strike.victim, to=to, colour=colour, t=self.now))
 
-    def _act(self, robot: int, pick: Pick) -> None:
+    def _act(self, robot: int, pick: Choice) -> None:
         assert pick.act
         world, (direction, colour) = self._world, pick.act
         node = world.bodies[robot].node

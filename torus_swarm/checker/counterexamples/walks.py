@@ -9,13 +9,13 @@ import numpy as np
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component
 from torus_swarm.checker.core.states import Key, StateBatch
-from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
+from torus_swarm.checker.core.steps import NO_FAULT, ObservedStates, Steps
 from torus_swarm.model.arrays import Flags
-from torus_swarm.model.tags import Pick, picks_of
+from torus_swarm.model.tags import Choice, choices_for
 from torus_swarm.model.verdict import Finding
 
 
-class Strike(NamedTuple):
+class FaultStep(NamedTuple):
     fault: str
     victim: int
     node: int
@@ -23,15 +23,15 @@ class Strike(NamedTuple):
     """The victim's, afterwards."""
 
 
-class Stride(NamedTuple):
+class NamedStep(NamedTuple):
     """One step of the adversary, and the one state after it."""
 
-    picks: dict[int, Pick]
+    picks: dict[int, Choice]
     """Of the robots that act."""
     state: StateBatch
     rests: tuple[int, ...] = ()
     """Robots that look and stay, which changes no state but serves them."""
-    strike: Strike | None = None
+    strike: FaultStep | None = None
 
 
 class NotRetraced(Exception):
@@ -43,7 +43,7 @@ class Walk:
 
     def __init__(self, dynamics: Dynamics, first: StateBatch) -> None:
         self._dynamics, self._first = dynamics, first
-        self.strides: list[Stride] = []
+        self.strides: list[NamedStep] = []
 
     @property
     def states(self) -> StateBatch:
@@ -106,7 +106,7 @@ class Walk:
         if not may_rest(self.here)[0]:
             self._go_until(lambda s: (s.picks[:, robot] > 0) | may_rest(s.after), within, robot)
         if not (self.strides and robot in self.strides[-1].picks):
-            self.strides.append(Stride({}, self.here, rests=(robot,)))
+            self.strides.append(NamedStep({}, self.here, rests=(robot,)))
 
     def _go_until(
         self, arrives: Callable[[Steps], Flags], within: set[Key], robot: int = 0
@@ -117,7 +117,7 @@ class Walk:
         robot to its turn.
         """
         codec, frontier = self._dynamics.codec, self.here
-        levels: list[tuple[Outlook, Steps]] = []
+        levels: list[tuple[ObservedStates, Steps]] = []
         seen: set[tuple[Key, int]] = set()
         while len(frontier):
             outlook, steps = self._steps(frontier, robot, with_faults=False)
@@ -142,7 +142,7 @@ class Walk:
 
     def _steps(
         self, states: StateBatch, first: int = 0, with_faults: bool = True
-    ) -> tuple[Outlook, Steps]:
+    ) -> tuple[ObservedStates, Steps]:
         """List the steps from states whose robots are in any order.
 
         Among robots that are alike, `first` is the first to act.
@@ -158,14 +158,16 @@ class Walk:
         steps.strikes[:, 1] = order[steps.sources, steps.strikes[:, 1]]
         return outlook, replace(steps, picks=picks, after=steps.after.with_columns(back))
 
-    def _stride(self, outlook: Outlook, steps: Steps, step: int) -> Stride:
+    def _stride(self, outlook: ObservedStates, steps: Steps, step: int) -> NamedStep:
         tags, in_rounds = self._dynamics.tags, self._dynamics.problem.in_rounds
         informed, picks = outlook.informed[steps.sources[step]], steps.picks[step]
         chosen = {}
         for robot in np.flatnonzero(picks).tolist():
-            pick = picks_of(tags[informed[robot]], in_rounds)[picks[robot]]
+            pick = choices_for(tags[informed[robot]], in_rounds)[picks[robot]]
             chosen[robot] = pick._replace(after=tags[steps.after.tags[step, robot]])
         (fault, victim), claim = steps.strikes[step].tolist(), self._dynamics.strikes.claim
         node, colour = steps.after.nodes[step, victim], tags[steps.after.tags[step, victim]].colour
-        strike = None if fault == NO_FAULT else Strike(claim[fault].kind.name, victim, node, colour)
-        return Stride(chosen, steps.after[[step]], strike=strike)
+        strike = (
+            None if fault == NO_FAULT else FaultStep(claim[fault].kind.name, victim, node, colour)
+        )
+        return NamedStep(chosen, steps.after[[step]], strike=strike)

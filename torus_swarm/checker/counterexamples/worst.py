@@ -6,7 +6,7 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.rounds import FairRounds
 from torus_swarm.checker.counterexamples.refutation import Counterexample, recorded
 from torus_swarm.checker.counterexamples.schedule import schedule_of
-from torus_swarm.checker.counterexamples.walks import NotRetraced, Stride, Walk
+from torus_swarm.checker.counterexamples.walks import NamedStep, NotRetraced, Walk
 from torus_swarm.checker.search.search import Search
 from torus_swarm.errors import AlgorithmError, SwarmError
 from torus_swarm.model.goals.base import Future
@@ -44,15 +44,15 @@ def _is_an_end(dynamics: Dynamics, key: bytes) -> bool:
     return bool(is_whole and not dynamics.tags.actions(outlook.informed).any())
 
 
-def _with_rests(dynamics: FairRounds, path: Walk) -> list[Stride]:
+def _with_rests(dynamics: FairRounds, path: Walk) -> list[NamedStep]:
     """Return the path's steps, with robots looking and staying where the count of rounds has it."""
-    states, strides = path.states, list[Stride]()
+    states, strides = path.states, list[NamedStep]()
     may_rest, is_served = dynamics.look(states).may_rest, dynamics.is_served(states.tags)
     for time, stride in enumerate(path.strides):
         ends_a_round = states.spent[time] > states.spent[time + 1]
         rests = may_rest[time] & ~is_served[time] & (is_served[time + 1] | ends_a_round)
         # One whose action is complete is served by that.
         rests[[robot for robot, pick in stride.picks.items() if not pick.after.committed]] = False
-        strides += (Stride({}, states[[time]], (r,)) for r in np.flatnonzero(rests).tolist())
+        strides += (NamedStep({}, states[[time]], (r,)) for r in np.flatnonzero(rests).tolist())
         strides.append(stride)
     return strides

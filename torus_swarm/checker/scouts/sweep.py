@@ -12,7 +12,7 @@ from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.runner import Here
 from torus_swarm.checker.scouts.scope import ScoutScope, effort
-from torus_swarm.checker.search.search import Outcome, Search
+from torus_swarm.checker.search.search import Search, SearchOutcome
 from torus_swarm.checker.starts.census import every_start
 from torus_swarm.checker.starts.selection import Selection
 from torus_swarm.usercode.algorithm import load_algorithm
@@ -37,7 +37,7 @@ class Slice(NamedTuple):
     starts: int
     """Those that it added to the search, which is all of them for the first slice."""
     states: int
-    outcome: Outcome | None = None
+    outcome: SearchOutcome | None = None
     """Only the last slice of a size has one."""
     is_exhaustive: bool = False
     """Whether every schedule of the size has now been tried, in every image, and none failed."""

@@ -13,7 +13,7 @@ from torus_swarm.model.arrays import Ints, Numbering, edges_of, once_each, reach
 Vertex = TypeVar("Vertex")
 
 
-class Graph:
+class StateGraph:
     """The states and edges that a search has found, in compact arrays.
 
     States are numbered in the order in which they were found, and the starts come first. They are

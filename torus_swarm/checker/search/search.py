@@ -9,12 +9,12 @@ import numpy as np
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.fairness import Component, failing_cycles
-from torus_swarm.checker.core.memory import Occasion
+from torus_swarm.checker.core.memory import RetestReason
 from torus_swarm.checker.core.problem import LimitReached
 from torus_swarm.checker.core.runner import keep_deadline
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.counterexamples.refutation import Counterexample, Origin, refute
-from torus_swarm.checker.search.graph import Graph
+from torus_swarm.checker.search.graph import StateGraph
 from torus_swarm.model.verdict import Finding
 from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.purity import Impure
@@ -33,7 +33,7 @@ NO_PURE_FUNCTION = (
 
 
 @dataclass
-class Outcome:
+class SearchOutcome:
     """What one search has found."""
 
     starts: int
@@ -78,11 +78,13 @@ class Search:
         self._largest_slice = largest_slice
         self._dynamics, self._keep_going, self._only_bug = dynamics, keep_going, only_bug
         self._origins = starts if isinstance(starts, Mapping) else {}
-        self.graph = Graph(list(starts))
-        self.outcome = Outcome(self.graph.starts)
+        self.graph = StateGraph(list(starts))
+        self.outcome = SearchOutcome(self.graph.starts)
         self._failing_states: dict[str, list[int]] = {}
 
-    def run(self, most_states: int, on_progress: Callable[[int], None] = lambda _: None) -> Outcome:
+    def run(
+        self, most_states: int, on_progress: Callable[[int], None] = lambda _: None
+    ) -> SearchOutcome:
         """Search to the end. `on_progress` is told the number of states after each slice."""
         for _ in self.in_slices(most_states, on_progress):
             pass
@@ -157,9 +159,9 @@ class Search:
                 is_doubted[expansion.sources[~expansion.is_a_fault]] = False
                 is_doubted[list(expansion.failures)] = False
                 ends = np.flatnonzero(is_doubted)[:_ENDS_TESTED]
-                dynamics.check_deterministic(states[ends], Occasion.END)
+                dynamics.check_deterministic(states[ends], RetestReason.END)
                 if first == 0 and 0 not in expansion.failures:
-                    dynamics.check_deterministic(states[np.arange(1)], Occasion.START)
+                    dynamics.check_deterministic(states[np.arange(1)], RetestReason.START)
 
     def _look_for_cycles(self) -> None:
         graph = self.graph

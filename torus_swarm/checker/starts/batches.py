@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count, islice
 
-from torus_swarm.checker.core.runner import Runner, keep_deadline
+from torus_swarm.checker.core.runner import UserCodeRunner, keep_deadline
 from torus_swarm.checker.starts.selection import Selection, draw_chosen
 from torus_swarm.model.families import mixed_starts
 from torus_swarm.model.start import Start, form_of
@@ -32,7 +32,11 @@ class Batch:
 
 
 def samples(
-    proxy: AlgorithmProxy, runner: Runner, selections: list[Selection], wanted: int, seed: int
+    proxy: AlgorithmProxy,
+    runner: UserCodeRunner,
+    selections: list[Selection],
+    wanted: int,
+    seed: int,
 ) -> Iterator[Batch]:
     """Yield `wanted` starts in batches, of distinct classes and mostly from hard families."""
     space, counts = selections[0].space, [selection.robots for selection in selections]
@@ -66,7 +70,7 @@ def _lawful_starts(
             return
 
 
-def _distinct(drawn: Iterable[Drawn], runner: Runner) -> Iterator[Drawn]:
+def _distinct(drawn: Iterable[Drawn], runner: UserCodeRunner) -> Iterator[Drawn]:
     seen, repeats = set(), 0
     for family, start in drawn:
         keep_deadline(runner)

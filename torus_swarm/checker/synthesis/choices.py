@@ -9,15 +9,15 @@ from typing import NamedTuple
 from torus_swarm.checker.synthesis.formula import Formula, Literal
 from torus_swarm.errors import AlgorithmError
 from torus_swarm.model.looks import Looks
-from torus_swarm.model.tags import ONLY_STAY, Offer
+from torus_swarm.model.tags import ONLY_STAY, ActionSet
 from torus_swarm.model.view import Action, Move, View
 from torus_swarm.usercode.algorithm import LoadedAlgorithm
 
 
-class Option(NamedTuple):
+class CandidateAction(NamedTuple):
     """One thing that the algorithm may do on a view."""
 
-    offer: Offer
+    offer: ActionSet
     """In the directions of the view. A symmetric view adds the images of the action."""
     action: Action | None
     """None where a rule that must be kept decides."""
@@ -31,7 +31,7 @@ class Choices:
         self._formula, self._kept = formula, kept
         self._numbers: dict[View, int] = {}
         self.views: list[View] = []
-        self.options: dict[Literal, Option] = {}
+        self.options: dict[Literal, CandidateAction] = {}
         self.literals: list[list[Literal]] = []
         self.chosen: list[Literal] = []
 
@@ -57,26 +57,26 @@ class Choices:
             if model[literal - 1] < 0:
                 self.chosen[view] = next(x for x in self.literals[view] if model[x - 1] > 0)
 
-    def _kept_option(self, view: View, looks: Looks) -> list[Option]:
+    def _kept_option(self, view: View, looks: Looks) -> list[CandidateAction]:
         table = self._kept.declared.table
         if not (table and table.matches(view)):
             return []
         try:
             actions = self._kept.actions(view)
         except AlgorithmError:
-            return [Option(ONLY_STAY, None, fails=True)]
-        return [Option(frozenset(looks.act_of(action, 0) for action in actions), None)]
+            return [CandidateAction(ONLY_STAY, None, fails=True)]
+        return [CandidateAction(frozenset(looks.act_of(action, 0) for action in actions), None)]
 
-    def _free(self, view: View, looks: Looks) -> list[Option]:
+    def _free(self, view: View, looks: Looks) -> list[CandidateAction]:
         colours, frames = self._kept.declaration.senses.colours, looks.frames
         has_one_row = len(view.occupied) == 1
         steps = [move.value for move in Move if not (has_one_row and move.value[0])]
         own = [f for f, image in zip(frames, view.images(frames), strict=True) if image == view]
-        options: dict[Offer, Option] = {}
+        options: dict[ActionSet, CandidateAction] = {}
         for colour in [None, *(each for each in colours if each != view.colour)]:
             for step in steps:
                 if not view.walls[step]:
                     action = Action(Move(step), colour)
                     offer = frozenset(looks.act_of(action, frame) for frame in own)
-                    options.setdefault(offer, Option(offer, action))
+                    options.setdefault(offer, CandidateAction(offer, action))
         return list(options.values())

@@ -9,12 +9,12 @@ from functools import cache
 
 from torus_swarm.checker.search.graph import strongly_connected
 from torus_swarm.checker.synthesis.formula import Literal
-from torus_swarm.checker.synthesis.graph import Edge, OpenDynamics, Outcome, State
+from torus_swarm.checker.synthesis.graph import Edge, OpenDynamics, ReachedState, Successors
 
 _MOST_IN_A_COMPONENT = 8
 
-Edges = Mapping[State, list[Edge]]
-Walk = list[tuple[State, Edge]]
+Edges = Mapping[ReachedState, list[Edge]]
+Walk = list[tuple[ReachedState, Edge]]
 
 
 class Cycles:
@@ -24,10 +24,10 @@ class Cycles:
         self._dynamics = dynamics
         self._is_forbidden = cache(self._forbids)
 
-    def failing(self, reached: Mapping[State, Outcome]) -> Iterator[set[Literal]]:
+    def failing(self, reached: Mapping[ReachedState, Successors]) -> Iterator[set[Literal]]:
         """Yield sets of literals that must not all be true. If there is none, no cycle fails."""
 
-        def successors(state: State) -> list[State]:
+        def successors(state: ReachedState) -> list[ReachedState]:
             return [edge.target for edge in reached[state].edges if edge.target in reached]
 
         for component in strongly_connected(list(reached), successors):
@@ -36,9 +36,11 @@ class Cycles:
                 edges = {s: [e for e in reached[s].edges if e.target in members] for s in component}
                 yield from self._within(edges, reached)
 
-    def _within(self, edges: Edges, reached: Mapping[State, Outcome]) -> Iterator[set[Literal]]:
+    def _within(
+        self, edges: Edges, reached: Mapping[ReachedState, Successors]
+    ) -> Iterator[set[Literal]]:
         """Yield the literals of a few failing cycles in one strongly connected component."""
-        covered, found = set[State](), 0
+        covered, found = set[ReachedState](), 0
         for root in edges:
             failing = (e for e in edges[root] if self._is_forbidden(root, e.moves > 0, e.acts > 0))
             edge = min(failing, key=lambda edge: len(edge.guard), default=None)
@@ -47,7 +49,7 @@ class Cycles:
             walk = [(root, edge), *_way(edges, edge.target, root)]
             literals = {root.reached}
             for robot in range(len(reached[root].is_twin)):
-                own: dict[State, list[Edge]] = {}
+                own: dict[ReachedState, list[Edge]] = {}
                 for state, edge in walk:
                     own.setdefault(state, []).append(edge)
                 service = _serving(own, reached, root, robot) or _serving(
@@ -63,7 +65,7 @@ class Cycles:
             if (found := found + 1) == _MOST_IN_A_COMPONENT:
                 return
 
-    def _forbids(self, state: State, moves: bool, acts: bool) -> bool:
+    def _forbids(self, state: ReachedState, moves: bool, acts: bool) -> bool:
         """Return whether the goal forbids a fair cycle through this state.
 
         Where only byzantine robots act, the others are at rest.
@@ -75,7 +77,7 @@ class Cycles:
         )
 
 
-def _way(edges: Edges, origin: State, goal: State) -> Walk:
+def _way(edges: Edges, origin: ReachedState, goal: ReachedState) -> Walk:
     ways, waiting = {origin: Walk()}, [origin]
     for state in waiting:
         if state is goal:
@@ -88,7 +90,7 @@ def _way(edges: Edges, origin: State, goal: State) -> Walk:
 
 
 def _serving(
-    edges: Edges, reached: Mapping[State, Outcome], root: State, robot: int
+    edges: Edges, reached: Mapping[ReachedState, Successors], root: ReachedState, robot: int
 ) -> tuple[Walk, tuple[Literal, ...]] | None:
     """A walk from the root and back that serves this robot, and the choice that lets it stay."""
     ways, waiting = {(root, robot): Walk()}, [(root, robot)]

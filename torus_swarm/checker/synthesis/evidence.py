@@ -15,13 +15,13 @@ import msgspec
 from pysat.formula import CNF
 
 from torus_swarm.checker.core.dynamics import Dynamics
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.synthesis.formula import Formula, Literal
 from torus_swarm.checker.synthesis.record import FORMULA_NAME, LEGEND_NAME
-from torus_swarm.checker.synthesis.search import Search, Trial
+from torus_swarm.checker.synthesis.search import AlgorithmSearch, ModelGraph
 from torus_swarm.files.tables.pictures import action_text, picture_text
 from torus_swarm.model.tables.rule import exact_rule
-from torus_swarm.model.tags import SAME_COLOUR, Act
+from torus_swarm.model.tags import SAME_COLOUR, NumberedAction
 from torus_swarm.model.view import Action, Move
 
 EVIDENCE_FORMAT = 1
@@ -31,7 +31,7 @@ _ROBOT_FLAGS = "committed", "watched", "crashed", "byzantine"
 _Meanings = Iterator[tuple[Literal, dict[str, Any]]]
 
 
-def evidence(search: Search, unservable: Collection[Literal]) -> dict[str, bytes]:
+def evidence(search: AlgorithmSearch, unservable: Collection[Literal]) -> dict[str, bytes]:
     """Return the formula and its legend by their names, once these demands have been refuted."""
     # A refutation never rests on a ban, so those are left out, and with them every guess.
     bans = search.detours.variables
@@ -52,7 +52,7 @@ def evidence(search: Search, unservable: Collection[Literal]) -> dict[str, bytes
     return {FORMULA_NAME: "\n".join(lines).encode() + b"\n", LEGEND_NAME: legend}
 
 
-def flaw_in_formula(path: Path, runner: Runner) -> str | None:
+def flaw_in_formula(path: Path, runner: UserCodeRunner) -> str | None:
     """Return why a stored formula is no contradiction, or None if a fresh solver refutes it."""
     try:
         clauses = CNF(from_string=path.read_text()).clauses
@@ -65,7 +65,7 @@ def flaw_in_formula(path: Path, runner: Runner) -> str | None:
         return f"{path.name} is satisfiable" if formula.solve([]) else None
 
 
-def _actions(search: Search) -> _Meanings:
+def _actions(search: AlgorithmSearch) -> _Meanings:
     choices, senses = search.choices, search.stages[0][0].graph.dynamics.problem.declaration.senses
     for view, literals in zip(choices.views, choices.literals, strict=True):
         picture = picture_text(exact_rule("", view, Action(), senses), senses, "")
@@ -76,7 +76,7 @@ def _actions(search: Search) -> _Meanings:
             yield literal, seen | {"action": text}
 
 
-def _starts(search: Search) -> _Meanings:
+def _starts(search: AlgorithmSearch) -> _Meanings:
     for trial in search.stages[0]:
         space = str(trial.graph.dynamics.problem.space)
         keys = [state.key for state in trial.starts.values()]
@@ -89,7 +89,7 @@ def _starts(search: Search) -> _Meanings:
                 yield demand, {"kind": "some start", "space": space, "robots": robots}
 
 
-def _states(search: Search, used: Collection[Literal]) -> _Meanings:
+def _states(search: AlgorithmSearch, used: Collection[Literal]) -> _Meanings:
     for trial in chain(*search.stages):
         yield from _states_of_trial(trial, used)
     for rounds in (each.rounds for each in search.lassos):
@@ -102,7 +102,7 @@ def _states(search: Search, used: Collection[Literal]) -> _Meanings:
                 yield variable, heading | {"kind": "configuration", "robots": robots} | neglect
 
 
-def _states_of_trial(trial: Trial, used: Collection[Literal]) -> _Meanings:
+def _states_of_trial(trial: ModelGraph, used: Collection[Literal]) -> _Meanings:
     if not (states := [each for each in trial.graph.states.values() if each.reached in used]):
         return
     dynamics = trial.graph.dynamics
@@ -131,7 +131,7 @@ def _robot(dynamics: Dynamics, number: int, tag_number: int) -> dict[str, Any]:
     numbered, colours, tag = dynamics.numbered, dynamics.colours, dynamics.tags[tag_number]
     node = numbered.nodes[number]
 
-    def described(act: Act) -> dict[str, Any]:
+    def described(act: NumberedAction) -> dict[str, Any]:
         light = {} if act.colour == SAME_COLOUR else {"colour": colours[act.colour]}
         return {"step": numbered.step_of(node, act.direction)} | light
 

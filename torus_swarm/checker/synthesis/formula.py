@@ -7,7 +7,7 @@ from itertools import count
 from pysat.solvers import Cadical195
 
 from torus_swarm.checker.core.problem import LimitReached
-from torus_swarm.checker.core.runner import Runner, keep_deadline
+from torus_swarm.checker.core.runner import UserCodeRunner, keep_deadline
 from torus_swarm.runtime.capacity import usable_memory
 
 Literal = int
@@ -23,7 +23,7 @@ _BYTES_A_CLAUSE = 3000
 class Formula:
     """A set of clauses that only grows, and the solver that holds them. Close it after use."""
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: UserCodeRunner) -> None:
         self._solver, self._runner, self._variables = Cadical195(), runner, count(1)
         self.forbidden: set[frozenset[Literal]] = set()
         """Each clause, as the literals that must not all be true."""

@@ -17,9 +17,9 @@ from torus_swarm.checker.core import judge
 from torus_swarm.checker.core.answers import Rules
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.core.states import Key
-from torus_swarm.checker.core.steps import NO_FAULT, Outlook, Steps
+from torus_swarm.checker.core.steps import NO_FAULT, ObservedStates, Steps
 from torus_swarm.checker.synthesis.choices import Choices
 from torus_swarm.checker.synthesis.detours import Detours, are_detours
 from torus_swarm.checker.synthesis.formula import Formula, Guard, Literal
@@ -27,7 +27,7 @@ from torus_swarm.faults.base import Occasion
 from torus_swarm.model.arrays import Flags, Ints, as_bytes
 from torus_swarm.model.looks import PlacementBatch
 from torus_swarm.model.senses import Synchrony
-from torus_swarm.model.tags import Offer
+from torus_swarm.model.tags import ActionSet
 from torus_swarm.model.verdict import Finding, Verdict
 from torus_swarm.model.view import View
 
@@ -40,7 +40,7 @@ _KEPT_RULE_FAILS = Finding(Verdict.ERROR, "A rule that must be kept fails.")
 
 
 @dataclass(eq=False, slots=True)
-class State:
+class ReachedState:
     """A state of the checker, with the variable that says it is reachable."""
 
     key: Key
@@ -49,14 +49,14 @@ class State:
     """None until they are needed."""
     misreadings: list[Look] = field(default_factory=list)
     views: tuple[int, ...] = ()
-    outcomes: dict[Guard, "Outcome"] = field(default_factory=dict)
+    outcomes: dict[Guard, "Successors"] = field(default_factory=dict)
     """By the choices for its `views`."""
 
 
 class Edge(NamedTuple):
     """A step of the adversary, which is possible if all choices of its `guard` are made."""
 
-    target: State
+    target: ReachedState
     guard: Guard
     columns: list[int]
     """Where each robot stands in the target."""
@@ -67,14 +67,14 @@ class Edge(NamedTuple):
 
 
 @dataclass(slots=True)
-class Outcome:
+class Successors:
     """What may follow a state, under one choice for each of its views."""
 
     fails: bool
     resting: dict[int, Guard]
     """The robots that may look and stay."""
     is_twin: list[bool]
-    targets: list[State] = field(default_factory=list)
+    targets: list[ReachedState] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     """Those that spend no fault, and so may lie on a cycle."""
     ban: Literal = 0
@@ -84,7 +84,7 @@ class Outcome:
 class OpenDynamics(Dynamics):
     """The step function, with the present choices as the algorithm."""
 
-    def __init__(self, problem: Problem, runner: Runner, choices: Choices) -> None:
+    def __init__(self, problem: Problem, runner: UserCodeRunner, choices: Choices) -> None:
         super().__init__(problem, runner)
         self._choices, self._looks = choices, self.numbered.looks(problem.declaration.senses)
         self._numbers: dict[bytes, int] = {}
@@ -114,7 +114,7 @@ class OpenDynamics(Dynamics):
             found[row].append((robot, self._numbers[key], frame))
         return found
 
-    def _offer(self, literal: Literal, frame: int) -> Offer:
+    def _offer(self, literal: Literal, frame: int) -> ActionSet:
         return self._looks.turned(self._choices.options[literal].offer, frame)
 
     def ask(
@@ -139,16 +139,16 @@ class OpenGraph:
     ) -> None:
         self._detours = detours
         self.dynamics, self._formula, self._choices = dynamics, formula, choices
-        self.states: dict[Key, State] = {}
+        self.states: dict[Key, ReachedState] = {}
 
-    def state(self, key: Key) -> State:
+    def state(self, key: Key) -> ReachedState:
         if (state := self.states.get(key)) is None:
-            state = self.states[key] = State(key, self._formula.variable())
+            state = self.states[key] = ReachedState(key, self._formula.variable())
         return state
 
-    def explore(self, starts: Iterable[State]) -> dict[State, Outcome]:
+    def explore(self, starts: Iterable[ReachedState]) -> dict[ReachedState, Successors]:
         """Return what the present choices reach. After a failure, no new state is expanded."""
-        chosen, reached = self._choices.chosen.__getitem__, dict[State, Outcome]()
+        chosen, reached = self._choices.chosen.__getitem__, dict[ReachedState, Successors]()
         waiting = list(starts)
         seen, has_failed = set(waiting), False
         while waiting:
@@ -158,7 +158,7 @@ class OpenGraph:
                     unknown.append(state)
                     continue
                 if outcome.ban in self._detours.bans:
-                    outcome = Outcome(True, outcome.resting, outcome.is_twin)
+                    outcome = Successors(True, outcome.resting, outcome.is_twin)
                 reached[state] = outcome
                 has_failed |= outcome.fails
                 for target in outcome.targets:
@@ -170,14 +170,14 @@ class OpenGraph:
             self._expand(waiting := unknown)
         return reached
 
-    def _expand(self, states: list[State]) -> None:
+    def _expand(self, states: list[ReachedState]) -> None:
         self._find_looks([state for state in states if state.looks is None])
         first = 0
         for outlook, steps in self.dynamics.steps_from([each.key for each in states], None, True):
             self._record(states[first : first + len(outlook.states)], outlook, steps)
             first += len(outlook.states)
 
-    def _find_looks(self, states: list[State]) -> None:
+    def _find_looks(self, states: list[ReachedState]) -> None:
         if not states:
             return
         dynamics = self.dynamics
@@ -192,7 +192,9 @@ class OpenGraph:
             state.looks = looks
             state.views = tuple({view for _, view, _ in looks + state.misreadings})
 
-    def _record(self, states: Sequence[State], outlook: Outlook, steps: Steps) -> None:
+    def _record(
+        self, states: Sequence[ReachedState], outlook: ObservedStates, steps: Steps
+    ) -> None:
         chosen, literals = self._choices.chosen, np.zeros_like(outlook.offers)
         for row, state in enumerate(states):
             for robot, view, _ in state.looks or ():
@@ -205,7 +207,7 @@ class OpenGraph:
                 self._formula.forbid(state.reached, *guard)
             may_rest = np.flatnonzero(outlook.may_rest[row]).tolist()
             resting = {robot: _guard([own[robot]]) for robot in may_rest}
-            outcomes.append(Outcome(failure is not None, resting, is_twin[row][: robots[row]]))
+            outcomes.append(Successors(failure is not None, resting, is_twin[row][: robots[row]]))
             state.outcomes[tuple(chosen[view] for view in state.views)] = outcomes[-1]
         steps = steps[~np.isin(steps.sources, list(outlook.failures))]
         if len(steps.sources):
@@ -214,9 +216,9 @@ class OpenGraph:
 
     def _record_steps(
         self,
-        states: Sequence[State],
-        outcomes: Sequence[Outcome],
-        outlook: Outlook,
+        states: Sequence[ReachedState],
+        outcomes: Sequence[Successors],
+        outlook: ObservedStates,
         steps: Steps,
         guards: Iterable[Guard],
     ) -> None:
@@ -246,7 +248,7 @@ class OpenGraph:
             outcome.targets.append(edge.target)
             formula.forbid(state.reached, -edge.target.reached, *guard)
 
-    def _depends_on_look(self, outlook: Outlook, steps: Steps) -> Flags:
+    def _depends_on_look(self, outlook: ObservedStates, steps: Steps) -> Flags:
         """Flag, for each step and robot, whether the step needs that robot's present choice."""
         problem, acting = self.dynamics.problem, steps.picks > 0
         if problem.synchrony is Synchrony.FSYNC:
@@ -254,7 +256,7 @@ class OpenGraph:
         has_decided: Flags = (outlook.informed != outlook.states.tags)[steps.sources]
         return has_decided & acting if problem.in_rounds else has_decided
 
-    def _misleading(self, state: State, steps: Steps, step: int) -> Guard:
+    def _misleading(self, state: ReachedState, steps: Steps, step: int) -> Guard:
         """Enough wrong looks to explain all that the victim of a misreading is bound to."""
         dynamics, (fault, victim) = self.dynamics, steps.strikes[step]
         if fault == NO_FAULT or dynamics.strikes.claim[fault].kind.occasion is not Occasion.LOOK:

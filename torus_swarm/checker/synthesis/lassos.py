@@ -18,7 +18,7 @@ from functools import cache
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.synthesis.choices import Choices
 from torus_swarm.checker.synthesis.formula import Formula, Literal
-from torus_swarm.checker.synthesis.rounds import Configuration, Prospect, Round, Rounds
+from torus_swarm.checker.synthesis.rounds import Prospect, Round, RoundGraph, RoundState
 from torus_swarm.model.goals.base import Visits
 
 
@@ -26,7 +26,7 @@ from torus_swarm.model.goals.base import Visits
 class _Step:
     """A configuration on the present path, and the round by which the path leaves it."""
 
-    origin: Configuration
+    origin: RoundState
     prospect: Prospect
     taken: Round
     rounds_tried: int = 1
@@ -36,7 +36,7 @@ class Lassos:
     """Tries candidates on one space, and adds a clause for each step of a failing schedule."""
 
     def __init__(
-        self, rounds: Rounds, formula: Formula, choices: Choices, starts: Mapping[Literal, Key]
+        self, rounds: RoundGraph, formula: Formula, choices: Choices, starts: Mapping[Literal, Key]
     ) -> None:
         self.rounds, self._formula, self._choices, self._starts = rounds, formula, choices, starts
         self._visits = rounds.dynamics.goal.visits
@@ -56,7 +56,7 @@ class Lassos:
         passed_starts, views, choices = self._passed
         if starts == passed_starts and list(map(chosen, views)) == choices:
             return False
-        finished: set[Configuration] = set()
+        finished: set[RoundState] = set()
         failures = (self._fails_from(each, finished) for each in starts if each in self._starts)
         if sum(failures) if keep_going else any(failures):
             return True
@@ -64,10 +64,10 @@ class Lassos:
         self._passed = starts, views, list(map(chosen, views))
         return False
 
-    def _fails_from(self, start: Literal, finished: set[Configuration]) -> bool:
+    def _fails_from(self, start: Literal, finished: set[RoundState]) -> bool:
         """Search depth first from one start, and add what needs no second visit to `finished`."""
         path: list[_Step] = []
-        place_on_path: dict[Configuration, int] = {}
+        place_on_path: dict[RoundState, int] = {}
         here = self._first(start)
         while True:
             self.steps_taken += 1
@@ -159,7 +159,7 @@ class Lassos:
         self._formula.forbid(start, -target)
         return last
 
-    def _variable(self, configuration: Configuration, unvisited: int | None) -> Literal:
+    def _variable(self, configuration: RoundState, unvisited: int | None) -> Literal:
         if unvisited not in configuration.variables:
             configuration.variables[unvisited] = self._formula.variable()
         return configuration.variables[unvisited]

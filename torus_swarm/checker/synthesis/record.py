@@ -23,7 +23,26 @@ LEGEND_NAME = "legend.json"
 
 @dataclass(frozen=True)
 class SynthesisResult:
-    """What `synthesize` found out. docs/guides/synthesis.md says what each verdict means."""
+    """What `synthesize` found out.
+
+    Attributes:
+        verdict: "found", "impossible", or "undecided" if the time or the memory ran out.
+        reason: The verdict in a sentence.
+        scope: What the verdict covers: the spaces, the model, the goal and the starts.
+        starts: The number of classes of starts.
+        colours: The colours of the last search, one letter each.
+        algorithm: With "found", the path of the rule table.
+        rules: With "found", the number of its rules.
+        unservable: With "impossible", some starts that no one table can serve. Each is given by
+            its `space` and its `picture`.
+        is_smallest: Whether it was shown that any fewer of those starts can be served.
+        ruled_out: What has been shown to be impossible on the way, in words.
+        candidates: How many algorithms were proposed and tried.
+        seconds: The time that the search took.
+        chosen_starts: With `some_start`, the starts that the table serves, given like `unservable`.
+        formula: With "impossible", the path of the contradiction, in DIMACS.
+        folder: Where the problem and the verdict are saved.
+    """
 
     verdict: Literal["found", "impossible", "undecided"] = "undecided"
     reason: str = ""
@@ -33,14 +52,11 @@ class SynthesisResult:
     algorithm: Path | None = None
     rules: int | None = None
     unservable: tuple[dict[str, str], ...] = ()
-    """Starts that already cannot be served, each as its `space` and its `picture`."""
     is_smallest: bool | None = None
-    """Whether it was shown that any fewer starts can be served."""
     ruled_out: tuple[str, ...] = ()
     candidates: int = 0
     seconds: float = 0
     chosen_starts: tuple[dict[str, str], ...] = ()
-    """With `some_start`, those that the table serves, each as its `space` and its `picture`."""
     formula: Path | None = None
     folder: Path | None = None
 
@@ -49,7 +65,7 @@ class SynthesisResult:
         return {"found": 0, "impossible": 1, "undecided": 3}[self.verdict]
 
 
-class Question(msgspec.Struct, frozen=True):
+class SynthesisArguments(msgspec.Struct, frozen=True):
     """The arguments of `synthesize`, apart from the problem."""
 
     sizes: list[str]
@@ -64,28 +80,36 @@ class SynthesisRecord(msgspec.Struct, frozen=True):
     format: int
     version: str
     """Of torus-swarm."""
-    question: Question
+    question: SynthesisArguments
     result: SynthesisResult
 
 
-def refuse_a_used_folder(folder: Path) -> None:
-    """Raise InputError if a name is taken. An earlier `undecided` is no result, and may go."""
-    names = [ALGORITHM_NAME, ALGORITHM_OF_A_SIZE.format("*"), FORMULA_NAME, LEGEND_NAME]
+def refuse_a_used_folder(folder: Path) -> list[str]:
+    """Raise InputError if a name is taken. Return the earlier files that a new result replaces.
+
+    People edit a problem and try again with the same folder until they get a table. So an earlier
+    synthesis that found none may be replaced, but a table never is.
+    """
     try:
-        may_replace = read_synthesis(folder / SYNTHESIS_NAME).result.verdict == "undecided"
+        earlier = read_synthesis(folder / SYNTHESIS_NAME).result.verdict
     except InputError:
-        may_replace = False
-    refuse_to_overwrite(folder, names if may_replace else [*names, SYNTHESIS_NAME, PROBLEM_NAME])
+        earlier = None
+    always, evidence = [SYNTHESIS_NAME, PROBLEM_NAME], [FORMULA_NAME, LEGEND_NAME]
+    replaced = {"undecided": always, "impossible": always + evidence}.get(earlier or "", [])
+    names = [ALGORITHM_NAME, ALGORITHM_OF_A_SIZE.format("*"), *evidence, *always]
+    refuse_to_overwrite(folder, [name for name in names if name not in replaced])
+    return replaced
 
 
 def write_synthesis(
-    folder: Path, question: Question, result: SynthesisResult, files: Mapping[str, bytes]
+    folder: Path, question: SynthesisArguments, result: SynthesisResult, files: Mapping[str, bytes]
 ) -> None:
     """Write the files, and last the record, so that a folder with a record is complete."""
     stored = replace(result, algorithm=None, formula=None, folder=None)
     record = SynthesisRecord(SYNTHESIS_FORMAT, __version__, question, stored)
     with occupy(folder):
-        refuse_a_used_folder(folder)
+        for name in refuse_a_used_folder(folder):
+            (folder / name).unlink(missing_ok=True)
         save_copies(folder, files)
         save(folder / SYNTHESIS_NAME, msgspec.json.format(msgspec.json.encode(record)) + b"\n")
 

@@ -32,7 +32,7 @@ _Action = tuple[Robot, bool]
 
 
 @dataclass(eq=False, slots=True)
-class Configuration:
+class RoundState:
     """The robots between two rounds, up to symmetry. A robot's column is its place in `robots`."""
 
     robots: Robots
@@ -48,7 +48,7 @@ class Configuration:
 class Arrival(NamedTuple):
     """Some robots, as the configuration that stands for them."""
 
-    configuration: Configuration
+    configuration: RoundState
     symmetry: NodeImages
     """It takes the robots to the configuration."""
     columns: tuple[int, ...]
@@ -81,25 +81,25 @@ class Prospect(NamedTuple):
         return self.rounds[number]
 
 
-class Rounds:
+class RoundGraph:
     """The graph of configurations of one space."""
 
     def __init__(self, dynamics: OpenDynamics, choices: Choices) -> None:
         self.dynamics, self._choices, self._numbered = dynamics, choices, dynamics.numbered
         self._neighbours: list[list[int]] = self._numbered.neighbours.tolist()
-        self.configurations: dict[Robots, Configuration] = {}
+        self.configurations: dict[Robots, RoundState] = {}
         self._looks: dict[tuple[Robot, Robots], tuple[int, int]] = {}
         self._arrival = cache(self._find_arrival)
         self._symmetries = cache(self._find_symmetries)
         self._in_sight = cache(self._find_nodes_in_sight)
         self._actions = cache(self._find_actions)
 
-    def configuration_of(self, start: Key) -> Configuration:
+    def configuration_of(self, start: Key) -> RoundState:
         placements = self.dynamics.placements(self.dynamics.codec.states([start]))
         robots = zip(placements.nodes[0].tolist(), placements.colours[0].tolist(), strict=True)
         return self._arrival(tuple(robots)).configuration
 
-    def prospect(self, configuration: Configuration) -> Prospect:
+    def prospect(self, configuration: RoundState) -> Prospect:
         """Return what may follow under the present choices."""
         chosen = tuple(map(self._choices.chosen.__getitem__, configuration.views))
         if (prospect := configuration.prospects.get(chosen)) is None:
@@ -120,7 +120,7 @@ class Rounds:
 
     def _failure(
         self,
-        configuration: Configuration,
+        configuration: RoundState,
         chosen: Guard,
         actions: Sequence[list[_Action]],
     ) -> Guard | None:
@@ -158,7 +158,7 @@ class Rounds:
         if (key := tuple(least)) not in self.configurations:
             views, frames = zip(*self._looks_of(key), strict=True)
             nodes = frozenset(node for node, _ in key)
-            self.configurations[key] = Configuration(key, nodes, views, frames)
+            self.configurations[key] = RoundState(key, nodes, views, frames)
         return Arrival(self.configurations[key], symmetry, columns)
 
     def _find_symmetries(self, anchor: int) -> list[NodeImages]:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 from pysat.examples.hitman import Hitman
 
 from torus_swarm.checker.core.problem import LimitReached, Problem
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.synthesis.choices import Choices
 from torus_swarm.checker.synthesis.cycles import Cycles
 from torus_swarm.checker.synthesis.detours import Detours
 from torus_swarm.checker.synthesis.formula import Formula, Literal
-from torus_swarm.checker.synthesis.graph import OpenDynamics, OpenGraph, State
+from torus_swarm.checker.synthesis.graph import OpenDynamics, OpenGraph, ReachedState
 from torus_swarm.checker.synthesis.lassos import Lassos
-from torus_swarm.checker.synthesis.rounds import Rounds
+from torus_swarm.checker.synthesis.rounds import RoundGraph
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.model.start import Start
@@ -31,18 +31,18 @@ StartsBySpace = Mapping[Problem, list[list[Key]]]
 """For each space, its classes of starts, in one list for each number of robots."""
 
 
-class Trial(NamedTuple):
+class ModelGraph(NamedTuple):
     """The full graph of one space under one model of time."""
 
     graph: OpenGraph
     cycles: Cycles
-    starts: dict[Literal, State]
+    starts: dict[Literal, ReachedState]
 
-    def firsts(self, starts: Collection[Literal]) -> list[State]:
+    def firsts(self, starts: Collection[Literal]) -> list[ReachedState]:
         return [self.starts[start] for start in starts if start in self.starts]
 
 
-class Search:
+class AlgorithmSearch:
     """Seeks one algorithm that meets some demands.
 
     A start is known by the variable that says "this start is served". A *demand* is a variable
@@ -51,7 +51,11 @@ class Search:
     """
 
     def __init__(
-        self, starts: StartsBySpace, some_start: bool, runner: Runner, on_try: Callable[[], None]
+        self,
+        starts: StartsBySpace,
+        some_start: bool,
+        runner: UserCodeRunner,
+        on_try: Callable[[], None],
     ) -> None:
         self.formula, self._runner, self._on_try = Formula(runner), runner, on_try
         self.tries, self._most_tries = 0, float("inf")
@@ -63,7 +67,7 @@ class Search:
         """For each demand, the starts that would meet it."""
         by_space = [self._add_space(*each, some_start) for each in starts.items()]
         self.lassos.sort(key=lambda each: each.rounds.dynamics.numbered.size)
-        self.stages: list[Sequence[Trial]] = list(zip(*by_space, strict=True))
+        self.stages: list[Sequence[ModelGraph]] = list(zip(*by_space, strict=True))
         """The trials of all spaces, for each model from the easiest to the problem's own."""
         self.demands = list(self.alternatives)
         self.chosen_start = {demand: own[0] for demand, own in self.alternatives.items()}
@@ -118,7 +122,7 @@ class Search:
         graphs = (trial.graph.explore(trial.firsts(starts)) for trial in self.stages[-1])
         return sorted({view for graph in graphs for state in graph for view in state.views})
 
-    def _add_space(self, problem: Problem, groups: list[list[Key]], some: bool) -> list[Trial]:
+    def _add_space(self, problem: Problem, groups: list[list[Key]], some: bool) -> list[ModelGraph]:
         """Make the variables of one space's starts, and return its trials from easy to hard."""
         formula, starts, trials = self.formula, dict[Literal, Key](), []
         for keys in groups:
@@ -135,10 +139,10 @@ class Search:
             firsts = {start: graph.state(key) for start, key in starts.items()}
             for start, state in firsts.items():
                 formula.forbid(start, -state.reached)
-            trials.append(Trial(graph, Cycles(dynamics), firsts))
+            trials.append(ModelGraph(graph, Cycles(dynamics), firsts))
         # Other models branch so much that the full graph, with its short cycles, learns faster.
         if dynamics.goal.visits is not Visits.NONE and problem.synchrony is Synchrony.FSYNC:
-            rounds = Rounds(trials[0].graph.dynamics, self.choices)
+            rounds = RoundGraph(trials[0].graph.dynamics, self.choices)
             self.lassos.append(Lassos(rounds, formula, self.choices, starts))
         return trials
 
@@ -168,7 +172,7 @@ class Search:
         self._steps_of_wide_tries += sum(each.steps_taken for each in self.lassos) - before
         return any(failures)
 
-    def _fails(self, trial: Trial, starts: Collection[Literal]) -> bool:
+    def _fails(self, trial: ModelGraph, starts: Collection[Literal]) -> bool:
         reached = trial.graph.explore(trial.firsts(starts))
         cycles = list(trial.cycles.failing(reached))
         for literals in cycles:

@@ -4,7 +4,7 @@ from math import comb
 
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.core.states import Key
 from torus_swarm.checker.starts.census import every_start, fewest_classes
 from torus_swarm.checker.starts.selection import Selection
@@ -16,7 +16,7 @@ _MOST_VIEWS = 10**7
 _REMEDY = "Use fewer robots or colours, a smaller space, shorter sight or fewer starts."
 
 
-def starts_of(problem: Problem, selection: Selection, runner: Runner) -> list[Key]:
+def starts_of(problem: Problem, selection: Selection, runner: UserCodeRunner) -> list[Key]:
     where = f"{selection.robots} robots on a {problem.space.name}"
 
     def keep_small(starts: int) -> None:

@@ -18,7 +18,7 @@ from torus_swarm.checker.synthesis.record import (
     ALGORITHM_NAME,
     FORMULA_NAME,
     PROBLEM_NAME,
-    Question,
+    SynthesisArguments,
     SynthesisResult,
     refuse_a_used_folder,
     write_synthesis,
@@ -43,7 +43,7 @@ from torus_swarm.usercode.source import Source
 
 try:
     from torus_swarm.checker.synthesis.evidence import evidence
-    from torus_swarm.checker.synthesis.search import Search
+    from torus_swarm.checker.synthesis.search import AlgorithmSearch
 except ModuleNotFoundError:
     _HAS_A_SOLVER = False
 else:
@@ -74,13 +74,20 @@ def synthesize(
         timeout: Seconds, after which the verdict is `undecided`.
         out: The folder for the problem, the verdict, and the table or the formula.
         on_progress: Called now and then with a line of text.
-        sizes: `torus`, `ring`, `grid` or `line`, in place of the file's. One table must serve all.
+        **sizes: `torus`, `ring`, `grid` or `line`, in place of the file's. One table must serve
+            all of them. `graph` is refused, because a table needs rows and columns.
+
+    Returns:
+        The result. A problem with no solution gives the verdict "impossible".
 
     Raises:
-        InputError: The problem is malformed or far too large, or `out` holds an earlier result.
+        InputError: The problem is malformed or far too large, or `out` holds an earlier table.
 
     Example:
-        >>> synthesize("examples/problems/three-on-a-ring.toml", ring="5-10").verdict
+        >>> from pathlib import Path
+        >>> problem = Path("three.toml")
+        >>> _ = problem.write_text('ring = 7\\n[starts]\\nrobots = 3\\nclasses = "all"')
+        >>> synthesize(problem).verdict
         'found'
     """
     began, file = clock.now(), ProblemFile.read(Path(problem).expanduser())
@@ -103,7 +110,7 @@ def synthesize(
                 break
             gc.collect()  # The next attempt needs the memory of this one's graph.
         result = replace(result, seconds=round(clock.now() - began, 3))
-        question = Question(list(map(str, spaces)), fewest_colours, some_start, seconds)
+        question = SynthesisArguments(list(map(str, spaces)), fewest_colours, some_start, seconds)
         write_synthesis(folder, question, result, attempt.files | {PROBLEM_NAME: file.encoded()})
     return result
 
@@ -155,7 +162,7 @@ class _Attempt:
 
     def run(self, folder: Path, is_last: bool) -> SynthesisResult:
         try:
-            search = Search(self._starts(), self._some_start, self._runner, self._count)
+            search = AlgorithmSearch(self._starts(), self._some_start, self._runner, self._count)
             with closing(search):
                 self._decide(search, folder, is_last)
         except (DeadlinePassed, LimitReached) as limit:
@@ -186,7 +193,7 @@ class _Attempt:
         self._update(scope=scope, starts=classes)
         return starts
 
-    def _decide(self, search: "Search", folder: Path, is_last: bool) -> None:
+    def _decide(self, search: "AlgorithmSearch", folder: Path, is_last: bool) -> None:
         try:
             unservable = search.unservable(search.demands)
         except (DeadlinePassed, LimitReached):
@@ -203,7 +210,7 @@ class _Attempt:
             self._rule_out(f"every algorithm with the colours {self._file.colours}")
             self._update(verdict="impossible")
 
-    def _refute(self, search: "Search", unservable: list[int]) -> None:
+    def _refute(self, search: "AlgorithmSearch", unservable: list[int]) -> None:
         if self._some_start:
             samples = [search.start(search.chosen_start[each]) for each in sorted(unservable)]
             cases = (f"{len(start.robots)} robots on a {start.space.name}" for start in samples)
@@ -217,7 +224,7 @@ class _Attempt:
         self._update(reason=f"No deterministic algorithm in this model{keeping} serves {these}.")
         self.files = evidence(search, unservable)
 
-    def _confirm(self, search: "Search") -> None:
+    def _confirm(self, search: "AlgorithmSearch") -> None:
         served = search.chosen_start.values() if self._some_start else ()
         chosen = tuple(_pictured(search.start(each)) for each in served)
         rules, tables = self._rules(search), self._file.tables(self._spaces, chosen)
@@ -233,7 +240,7 @@ class _Attempt:
             chosen_starts=chosen,
         )
 
-    def _rules(self, search: "Search") -> list[Rule]:
+    def _rules(self, search: "AlgorithmSearch") -> list[Rule]:
         choices, table, actions = search.choices, self._file.given.table, {}
         for view in search.views_reached():
             action = choices.options[choices.chosen[view]].action

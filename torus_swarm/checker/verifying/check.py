@@ -17,8 +17,8 @@ from torus_swarm.checker.counterexamples.worst import worst_schedule
 from torus_swarm.checker.search.search import (
     NO_PURE_FUNCTION,
     TIME_IS_UP,
-    Outcome,
     Search,
+    SearchOutcome,
     keep_room,
     with_fewest_faults,
 )
@@ -90,9 +90,9 @@ class Check:
                 if outcome := self._take(batch):
                     return self._cut_short(outcome)
         except DeadlinePassed:
-            return self._cut_short(Outcome(0, limit=TIME_IS_UP))
+            return self._cut_short(SearchOutcome(0, limit=TIME_IS_UP))
         except LimitReached as limit:
-            return self._cut_short(Outcome(0, limit=str(limit)))
+            return self._cut_short(SearchOutcome(0, limit=str(limit)))
         return self._fails() if any(part.failing for part in self._parts) else self._no_failure()
 
     def _forget_failures_without_evidence(self) -> None:
@@ -107,7 +107,7 @@ class Check:
             checkpoint.parts = {name: p for name, p in checkpoint.parts.items() if not p.failing}
             checkpoint.failure = None
 
-    def _take(self, batch: Batch) -> Outcome | None:
+    def _take(self, batch: Batch) -> SearchOutcome | None:
         """Explore a batch, or read it from the checkpoint. Return its outcome if that ends the
         check.
         """
@@ -127,13 +127,13 @@ class Check:
         self.on_progress(VerifyProgress(batch.name, part.starts, part.states, part, is_resumed))
         return None
 
-    def _explore(self, batch: Batch) -> Outcome:
+    def _explore(self, batch: Batch) -> SearchOutcome:
         """Search from all the starts of a batch, and measure the worst case if none fails."""
         dynamics = self.dynamics
         if impurity := dynamics.runner.call(impurity_of_import, dynamics.problem.algorithm):
-            return Outcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
+            return SearchOutcome(0, limit=NO_PURE_FUNCTION, warning=impurity)
         if not (starts := self._starts(batch)):
-            return Outcome(0, worst_case_moves=0, worst_case_rounds=0)
+            return SearchOutcome(0, worst_case_moves=0, worst_case_rounds=0)
         stops_at_any_failure = not (self.keep_going or dynamics.strikes.claim)
         if len(starts) >= _FEWEST_STARTS_TO_PROBE and stops_at_any_failure:
             # One start reaches the depth of a cycle long before thousands side by side do.
@@ -154,7 +154,7 @@ class Check:
             self._count_rounds(starts, outcome)
         return outcome
 
-    def _count_rounds(self, starts: dict[Key, Origin] | list[Key], outcome: Outcome) -> None:
+    def _count_rounds(self, starts: dict[Key, Origin] | list[Key], outcome: SearchOutcome) -> None:
         """Find the most rounds, by a second search.
 
         Outside of FSYNC that has many more states, so it is done unasked only if the first was
@@ -213,7 +213,7 @@ class Check:
 
     def _search(
         self, batch: Batch, starts: dict[Key, Origin] | list[Key], most_states: int
-    ) -> tuple[Search, Outcome]:
+    ) -> tuple[Search, SearchOutcome]:
         """Run one search, and save its counterexample and its failing starts."""
         search = Search(self.dynamics, starts, self.keep_going)
         outcome = search.run(
@@ -247,7 +247,7 @@ class Check:
         path = self.folder / FAILING_NAME
         return path.read_bytes().splitlines() if path.exists() else []
 
-    def _cut_short(self, outcome: Outcome) -> VerifyResult:
+    def _cut_short(self, outcome: SearchOutcome) -> VerifyResult:
         if self.checkpoint.failure and not outcome.warning:
             result = replace(self._fails(), stopped_early=not self.question.start)
             if self.keep_going:
@@ -351,7 +351,7 @@ class Check:
         )
 
 
-def _part(batch: Batch, outcome: Outcome, seconds: float, disagreement: str | None) -> Part:
+def _part(batch: Batch, outcome: SearchOutcome, seconds: float, disagreement: str | None) -> Part:
     return Part(
         batch.name,
         outcome.starts,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from torus_swarm.checker.core.runner import Runner, keep_deadline
+from torus_swarm.checker.core.runner import UserCodeRunner, keep_deadline
 from torus_swarm.checker.starts.batches import Batch, samples
 from torus_swarm.checker.starts.selection import classes_when_forced, select
 from torus_swarm.errors import InputError
@@ -57,7 +57,7 @@ def about_one_start(proxy: AlgorithmProxy, given: Start, force: bool) -> Questio
 
 def about_sizes(
     proxy: AlgorithmProxy,
-    runner: Runner,
+    runner: UserCodeRunner,
     space: Space,
     robots: CountsLike | None,
     classes: str | None,

@@ -51,9 +51,23 @@ def repeat(
     workers: int | None = None,
     on_progress: Callable[[VerifyProgress], None] = lambda progress: None,
 ) -> RepeatResult:
-    """Repeat the check or the synthesis whose folder is `path`, and compare the answers.
+    """Repeat a stored check or synthesis from nothing, and compare the answers.
 
-    This runs the algorithm that is saved there. The other arguments are as for `verify`.
+    This runs the algorithm that is saved in the folder, so repeat only what you trust.
+
+    Args:
+        path: The folder that `verify` or `synthesize` wrote.
+        timeout: Give up after this time.
+        out: The folder for the new result. The default is a new one in `runs/`.
+        workers: How many processes call the algorithm. The default is one for each core.
+        on_progress: Called now and then with the numbers of starts and states so far.
+
+    Returns:
+        An object with `agrees`, the `differences` in words, the `stored_version` of torus-swarm,
+        the new `check`, and `exit_status`.
+
+    Raises:
+        InputError: The folder holds no result, or `out` is in use.
     """
     path, folder = Path(path).expanduser().absolute(), choose_folder(out, "repeat")
 

@@ -9,7 +9,7 @@ from typing import Unpack
 from torus_swarm.checker.core.dynamics import Dynamics
 from torus_swarm.checker.core.memory import Memory
 from torus_swarm.checker.core.problem import Problem
-from torus_swarm.checker.core.runner import Runner
+from torus_swarm.checker.core.runner import UserCodeRunner
 from torus_swarm.checker.search.search import TIME_IS_UP
 from torus_swarm.checker.verifying.check import Check
 from torus_swarm.checker.verifying.checkpoint import open_checkpoint
@@ -179,7 +179,7 @@ class _Checker:
     """What the checks of all sizes and models share."""
 
     proxy: AlgorithmProxy
-    pool: Runner
+    pool: UserCodeRunner
     declaration: Declaration
     version: str
     options: Options

@@ -19,7 +19,7 @@ from torus_swarm.model.looks import Images, Looks
 from torus_swarm.model.senses import Senses
 from torus_swarm.model.start import MAX_ROBOTS
 from torus_swarm.model.symmetry import Frames, world_step
-from torus_swarm.model.tags import Act, Offer
+from torus_swarm.model.tags import ActionSet, NumberedAction
 from torus_swarm.model.torus import Step
 from torus_swarm.model.view import View
 
@@ -91,10 +91,10 @@ class LatticeLooks(Looks):
     def direction_in_key(self, answer: Step, frame: int) -> int:
         return self._space.upright_steps.index(world_step(answer, frame))
 
-    def turned(self, offer: Offer, frame: int) -> Offer:
+    def turned(self, offer: ActionSet, frame: int) -> ActionSet:
         steps = self._space.upright_steps
         return frozenset(
-            Act(steps.index(world_step(steps[direction], frame)), colour)
+            NumberedAction(steps.index(world_step(steps[direction], frame)), colour)
             for direction, colour in offer
         )
 
