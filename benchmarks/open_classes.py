@@ -18,7 +18,7 @@ from pathlib import Path
 import torus_swarm
 from torus_swarm.model.start import form_of
 
-OPEN = Path(__file__).parents[1] / "docs" / "universal-open.txt"
+OPEN = Path(__file__).parents[1] / "docs" / "results" / "universal-open.txt"
 
 
 def answer(torus: str, pictures: list[str], out: Path, timeout: float) -> tuple[str, list[str]]:

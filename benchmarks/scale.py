@@ -101,9 +101,8 @@ def five_thousand(size: Size = FIVE_THOUSAND, beside: Size = THOUSAND) -> Iterat
 
 def four_hosts(size: Size = TWO_THOUSAND) -> Iterator[Figure]:
     """Network namespaces, each with an sshd, from the tests' lab. It needs root."""
-    tests = HERE.parent / "tests"
-    sys.path += [str(tests), str(tests / "deploy" / "hosts")]
-    from lab import ADDRESSES, PORTS, open_lab
+    sys.path.append(str(HERE.parent / "tests"))
+    from support.lab import ADDRESSES, PORTS, open_lab
 
     with open_lab(hosts=list(PORTS)) as lab:
         links = (

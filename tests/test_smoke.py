@@ -12,8 +12,6 @@ from support import GAP, HASTY, PROGRAM, background, cli, cli_json
 
 from torus_swarm.cli import COMMANDS
 
-pytestmark = pytest.mark.lab
-
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help(command):

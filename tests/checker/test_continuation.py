@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 from support import GAP, HASTY
-from test_soundness import assert_is_a_real_schedule
+from support.schedules import assert_is_a_real_schedule
 
 from torus_swarm import ALGORITHMS, read_trace, verify
 from torus_swarm.checker.continuation import failing_continuation

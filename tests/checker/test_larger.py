@@ -4,7 +4,7 @@ import random
 from collections import Counter
 
 import pytest
-from searching import dynamics_of, starts_of_a_size
+from support.searching import dynamics_of, starts_of_a_size
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Action, Move, Starts, Torus

@@ -5,8 +5,8 @@ import random
 from contextlib import suppress
 
 import pytest
-from searching import dynamics_of
-from unreduced import TooLarge, Unreduced
+from support.searching import dynamics_of
+from support.unreduced import TooLarge, Unreduced
 
 import torus_swarm
 from torus_swarm import Action, Move, Start, Torus

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from searching import dynamics_of, starts_of_a_size
 from support import GAP, HASTY, algorithm_file, cli
-from unreduced import Unreduced
+from support.searching import dynamics_of, starts_of_a_size
+from support.unreduced import Unreduced
 
 import torus_swarm
 from torus_swarm import (

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import tomli_w
 from support import EXAMPLES, PATIENCE, PROGRAM, background, cli, cli_json
-from unreduced import TooLarge, Unreduced
+from support.unreduced import TooLarge, Unreduced
 
 import torus_swarm
 from torus_swarm import Action, InputError, Move, Start, run, synthesize, verify

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import psutil
 import pytest
-from gate import GATE, open_the_gate
 from support import PROGRAM, background, events_in, family_of, is_alive, wait_until
+from support.gate import GATE, open_the_gate
 
 from torus_swarm import read_trace
 

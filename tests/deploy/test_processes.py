@@ -13,7 +13,6 @@ from pathlib import Path
 
 import psutil
 import pytest
-from gate import GATE, open_the_gate
 from support import (
     PROGRAM,
     algorithm_file,
@@ -25,6 +24,7 @@ from support import (
     require,
     wait_until,
 )
+from support.gate import GATE, open_the_gate
 
 from torus_swarm import read_trace
 from torus_swarm.checker.audit import audit

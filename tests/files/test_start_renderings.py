@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from renderings import DRESSINGS, LISTS, PICTURES, UNCLEAR, on_line
+from support.renderings import DRESSINGS, LISTS, PICTURES, UNCLEAR, on_line
 
 from torus_swarm import InputError
 from torus_swarm.files.startfile import read_start

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from support import cli, cli_json
-from unreduced import frames_for, view_of
+from support.unreduced import frames_for, view_of
 
 from torus_swarm import (
     Action,

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 
 import networkx
 import pytest
-from searching import dynamics_of, starts_of_a_size
+from support.searching import dynamics_of, starts_of_a_size
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Action, InputError, Move, Start, Starts, Torus, verify

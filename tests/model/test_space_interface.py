@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import get_type_hints
 
 import pytest
+from support import ROOT
 
 import torus_swarm
 from torus_swarm import InputError, Torus
@@ -54,7 +55,7 @@ def test_a_space_from_another_package_is_checked_run_and_replayed():
     (installed / "entry_points.txt").write_text(
         "[torus_swarm.spaces]\none-way = one_way_ring:parse"
     )
-    shutil.copy(Path(__file__).with_name("one_way_ring.py"), "site")
+    shutil.copy(ROOT / "tests/support/one_way_ring.py", "site")
     Path("own.py").write_text(ALGORITHMS)
     Path("script.py").write_text(SCRIPT)
     environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}

@@ -5,9 +5,9 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from searching import dynamics_of, starts_of_a_size
 from support import ROOT, cli, cli_json
-from unreduced import maps_of
+from support.searching import dynamics_of, starts_of_a_size
+from support.unreduced import maps_of
 
 import torus_swarm
 from torus_swarm import InputError, Move, Start, Starts, read_trace, replay, run, shrink, verify

@@ -6,12 +6,11 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 from support import PATIENCE, require
+from support.player import Player, serving
 
 import torus_swarm
 from torus_swarm.files.commentary import COMMENTARY_NAME, encode_remarks, opening_line
 from torus_swarm.reports import report
-
-from .player import Player, serving
 
 # Row 1 is ℓ_max and (2, 0) is v_target. Align draws the robots on (1, 2) and (1, 4) to column 0.
 START = [[1, 0], [1, 2], [1, 4], [2, 0]]

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 from support import algorithm_file
+from support.figures import texts_in
 
 import torus_swarm
 from torus_swarm.model.verdict import Finding, Verdict
@@ -11,8 +12,6 @@ from torus_swarm.reports.names import claim_in_words, without_folders
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import read_story
-
-from .test_paper import texts_in
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,9 @@ import networkx
 import pytest
 from playwright.sync_api import expect
 from support import events_in
+from support.canvas import painted
+from support.figures import compiled, texts_in
+from support.served import attached
 
 import torus_swarm
 from torus_swarm import InputError, Start
@@ -19,11 +22,6 @@ from torus_swarm.model.graph.space import parse_graph
 from torus_swarm.model.senses import Multiplicity, Senses, occupancy_of
 from torus_swarm.reports.layouts import layout_data, layout_of, view_data
 from torus_swarm.reports.shapes import Ink
-
-from .canvas import painted
-from .test_legibility import compiled
-from .test_paper import texts_in
-from .test_watch import attached
 
 NAMES = ["<b>hub</b>", "=1+1", r"\bad{ 5%", "a_b", "1,2", '"$&#']
 WANDER = """

@@ -2,34 +2,20 @@
 
 import random
 import re
-import subprocess
 import warnings
 from pathlib import Path
 
 import pytest
 from support import EXAMPLES, cli
+from support.canvas import painted
+from support.figures import compiled, texts_in
 
 import torus_swarm
 from torus_swarm import InputError, Torus
 from torus_swarm.reports.layouts import blocks
 from torus_swarm.reports.shapes import Ink
 
-from .canvas import painted
-from .test_paper import texts_in
-
 STILL = 'grid = "3x3"\nsight = 1\n[starts]\nrobots = 2\nclasses = "any"\n'
-
-
-def compiled(pdflatex, *figures):
-    """Compile figures in running text. Return the sizes of all type in the PDF, and the log."""
-    body = "".join(rf"\noindent\input{{{figure}}}\par" for figure in figures)
-    preamble = r"\pdfcompresslevel=0\documentclass{article}\usepackage{tikz}"
-    Path("paper.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")
-    command = [pdflatex, "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
-    sizes = re.findall(rb"/F\d+ ([\d.]+) Tf", Path("paper.pdf").read_bytes())
-    return set(map(float, sizes)), done.stdout
 
 
 @pytest.mark.lab

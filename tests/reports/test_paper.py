@@ -3,10 +3,10 @@
 import re
 import subprocess
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 from support import ROOT
+from support.figures import texts_in
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Action, InputError, Move, Start, Starts, Torus
@@ -15,10 +15,6 @@ from torus_swarm.model.tables.table import Table
 from torus_swarm.reports.picture import picture_of_start
 from torus_swarm.reports.strip import centred
 from torus_swarm.usercode.source import find_algorithm
-
-
-def texts_in(path):
-    return ["".join(e.itertext()) for e in ElementTree.parse(path).iter() if e.tag.endswith("text")]
 
 
 def test_a_group_across_the_edges_is_drawn_whole():

@@ -27,6 +27,8 @@ from support import (
     is_alive,
     wait_until,
 )
+from support.canvas import FAULT, GOOD, painted
+from support.player import serving
 
 import torus_swarm
 from torus_swarm.coordinator.trace import TraceReader
@@ -37,9 +39,6 @@ from torus_swarm.reports.play import page as game_page
 from torus_swarm.reports.play.faults import PLAYABLE_FAULTS
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.scheduler.console import Command
-
-from .canvas import FAULT, GOOD, painted
-from .player import serving
 
 
 @pytest.mark.lab

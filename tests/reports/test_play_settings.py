@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 from support import EXAMPLES, GAP, HASTY, ROOT, events_in
+from support.player import serving
 
 import torus_swarm
-
-from .player import serving
 
 pytestmark = pytest.mark.lab
 PATROL = (ROOT / "robot/algorithms/published/grid-patrol.toml").read_text()

@@ -3,14 +3,13 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from support.canvas import BAD, FAULT, painted
 
 import torus_swarm
 from torus_swarm.files.commentary import Remark
 from torus_swarm.model.orders import Explanation
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.shapes import Ink
-
-from .canvas import BAD, FAULT, painted
 
 MARKUP = "</script><img src=x><!-- $data"
 

@@ -5,13 +5,12 @@ import re
 
 import pytest
 from support import algorithm_file
+from support.canvas import painted
 
 import torus_swarm
 from torus_swarm.reports.activity import MOST_INTERVALS, MOST_PERIODS
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import read_story
-
-from .canvas import painted
 
 
 def cells(page, table):

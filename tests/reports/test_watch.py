@@ -25,14 +25,13 @@ from support import (
     is_alive,
     wait_until,
 )
+from support.canvas import BAD, FAULT, painted
+from support.served import Served, attached
 
 import torus_swarm
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.watch import feed as feed_module
 from torus_swarm.reports.watch.feed import Feed
-
-from .canvas import BAD, FAULT, painted
-from .served import Served
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -71,14 +70,6 @@ def agents(run, names):
     with ExitStack() as stack:
         command = PROGRAM, "agent", f"{run}/join.json", "--wait", PATIENCE, "--name"
         yield [stack.enter_context(background(*command, name)) for name in names]
-
-
-@contextmanager
-def attached(run):
-    with background(PROGRAM, "watch", run, "--json") as process:
-        yield Served(process)
-        process.terminate()
-        assert "Traceback" not in process.communicate(timeout=PATIENCE)[1]
 
 
 def latency_of(page, row):

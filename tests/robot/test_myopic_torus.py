@@ -1,8 +1,8 @@
 """The bundled algorithm for short-sighted robots with lights on a torus."""
 
 import pytest
-from searching import dynamics_of, outcome_from, starts_of_a_size
 from support import cli_json
+from support.searching import dynamics_of, outcome_from, starts_of_a_size
 
 from torus_swarm import ALGORITHMS, Start, Torus
 from torus_swarm.checker.search.search import Search

@@ -2,10 +2,10 @@ import re
 
 import numpy as np
 import pytest
-from departures import SHOWS, moments
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT
+from support.departures import SHOWS, moments
 
 from torus_swarm import ALGORITHMS, Move, View, decide, verify
 from torus_swarm.model.forms import rings_of

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 import pytest
-from searching import dynamics_of, outcome_from, starts_of_a_size
 from support import EXAMPLES, cli, cli_json
+from support.searching import dynamics_of, outcome_from, starts_of_a_size
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Move, Start, Torus, read_trace

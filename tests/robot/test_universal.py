@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import islice
 
 import pytest
-from searching import outcome_from
 from support import cli, cli_json
+from support.searching import outcome_from
 
 import torus_swarm
 from torus_swarm import ALGORITHMS, Configuration, Move, Start, Torus

@@ -8,8 +8,8 @@ from pathlib import Path
 import msgpack
 import pytest
 import zmq
-from gate import GATE, open_the_gate
 from support import PROGRAM, background, cli, events_in, family_of, is_alive, wait_until
+from support.gate import GATE, open_the_gate
 
 JOIN = Path("o/join.json")
 

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from lab import ADDRESSES, LISTED, open_lab
 from support import PROGRAM, background, cycles_in, events_in, family_of, wait_until
+from support.lab import ADDRESSES, LISTED, open_lab
 
 from torus_swarm import replay
 from torus_swarm.checker.audit import audit

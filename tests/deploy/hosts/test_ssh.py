@@ -7,9 +7,9 @@ from ipaddress import ip_address
 from pathlib import Path
 
 import pytest
-from gate import GATE, MOVES_BEFORE_THE_HALT, open_the_gate
-from lab import ADDRESSES, HOSTS, LISTED, open_lab
 from support import PROGRAM, background, events_in, wait_until
+from support.gate import GATE, MOVES_BEFORE_THE_HALT, open_the_gate
+from support.lab import ADDRESSES, HOSTS, LISTED, open_lab
 
 from torus_swarm.checker.audit import audit
 

@@ -1,11 +1,11 @@
 """A command that serves a page, as a script would talk to it."""
 
 import json
-from contextlib import closing
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from urllib.parse import parse_qs, urlsplit
 
-from support import PATIENCE
+from support import PATIENCE, PROGRAM, background
 
 
 class Served:
@@ -26,3 +26,11 @@ class Served:
             connection.request("GET" if body is None else "POST", path, body, sent)
             response = connection.getresponse()
             return response.status, response.read().decode()
+
+
+@contextmanager
+def attached(run):
+    with background(PROGRAM, "watch", run, "--json") as process:
+        yield Served(process)
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=PATIENCE)[1]

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
-from support import PATIENCE, PROGRAM, background, wait_until
 
-from .served import Served
+from support import PATIENCE, PROGRAM, background, wait_until
+from support.served import Served
 
 expect.set_options(timeout=PATIENCE * 1000)
 

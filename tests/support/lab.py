@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
+
 from support import PROGRAM, background, is_alive, require, wait_until
 
 ADDRESSES = {

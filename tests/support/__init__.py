@@ -1,4 +1,14 @@
-"""What the tests share: the command as users run it, and traces read without our own reader."""
+"""The code that tests share. Tests import from here, and never from each other.
+
+This module runs the command as users do, and reads traces without the project's own reader.
+
+- `gate` halts a run under way, and `lab` makes hosts out of network namespaces.
+- `searching` runs the checker inside the test. `unreduced` is a second checker with no shortcuts,
+  and `schedules` holds counterexamples to it.
+- `served`, `player`, `canvas` and `figures` use the pages, and read what they draw.
+- `renderings`, `departures` and `one_way_ring` are test data: ways to write a start, the
+  protocol's departures from the paper, and a space from another package.
+"""
 
 import json
 import os
@@ -11,7 +21,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 PROGRAM = str(Path(sys.executable).with_name("torus-swarm"))
 PATIENCE = 120
