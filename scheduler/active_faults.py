@@ -58,6 +58,11 @@ class ActiveFault:
 
 
 class ActiveFaults:
+    """The faults that are in force, with the clock that decides when each is due.
+
+    Faults are added and removed while messages flow. Each such change is reported as an event.
+    """
+
     def __init__(
         self, world: World, timers: Timers, record: Callable[[TableChanged], None], folder: Path
     ) -> None:
@@ -89,7 +94,9 @@ class ActiveFaults:
         self._record(event)
 
     def remove(self, fault_id: int, order: int) -> None:
-        """The order is confirmed even if the fault has just ended by itself."""
+        """End a fault on an order, which is confirmed even if the fault has just ended by
+        itself.
+        """
         entry = self.entries.get(fault_id)
         if entry:
             self._take_out(entry)
@@ -113,7 +120,7 @@ class ActiveFaults:
         entry.next_strike = _strike_after(entry.fault, self.elapsed)
 
     def note_strikes(self, entry: ActiveFault, strikes: list[Faulted]) -> None:
-        """Call it after each turn, also one that found no victim."""
+        """Record what a fault has just done. Call it after each turn, also one with no victim."""
         now = self._timers.now
         for strike in strikes:
             if strike.robot is not None and strike.duration:

@@ -96,7 +96,7 @@ class Inject(Tagged, frozen=True):
 
 
 class HandOver(Tagged, frozen=True):
-    """To an adversary by name, or back to `PLAYER`."""
+    """Let the named adversary schedule the robots, or give control back to `PLAYER`."""
 
     driver: str
 

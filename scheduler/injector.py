@@ -30,6 +30,8 @@ class _Waiting(NamedTuple):
 
 
 class Injector:
+    """Decides on each message, look and move whether a fault strikes, and applies it."""
+
     def __init__(
         self,
         table: ActiveFaults,
@@ -39,7 +41,11 @@ class Injector:
         record: Callable[[Faulted], None],
         seed: int,
     ) -> None:
-        """`hosts` has each robot's host. The relay keeps it up to date."""
+        """Prepare to inject the faults of `table`.
+
+        `hosts` has each robot's host, and the relay keeps it up to date. `record` is called with
+        the event of each strike.
+        """
         self._table, self._world, self._hosts = table, world, hosts
         self._timers, self._record = timers, record
         self._rng = random.Random(f"{seed} faults {world.faults.total()}")
@@ -100,6 +106,10 @@ class Injector:
         return False
 
     def _after_moves(self) -> None:
+        """Give each due fault of the occasion `MOVE` its chance, for the moves since the last call.
+
+        A fault that the algorithm's claim covers does not strike yet, but joins `_waiting`.
+        """
         world, due = self._world, self._table.due(Occasion.MOVE)
         self._waiting = [each for each in self._waiting if not each.entry.has_ended]
         new_moves = 0

@@ -28,6 +28,8 @@ _SECONDS_BETWEEN_POLLS = 0.02
 
 
 class Operator:
+    """Carries out the launcher's orders and the scenario's timed changes, and records each."""
+
     def __init__(
         self,
         relay: Relay,

@@ -75,7 +75,11 @@ class _Prefix(Script):
 
 
 class PlayerAdversary(Adversary):
-    """It passes every call on to whoever drives: the record, the player or a named adversary."""
+    """The adversary of a game, which passes every call on to the present *driver*.
+
+    The first driver replays the record. After it comes the player, who may hand over to a named
+    adversary and take control back.
+    """
 
     max_hold = math.inf
 
@@ -87,7 +91,7 @@ class PlayerAdversary(Adversary):
         own: str | Source,
         is_restarted: bool,
     ) -> None:
-        """`own` is the adversary for a name that is not a bundled one's."""
+        """Begin with the replay of `record`. `own` is the user's adversary to hand over to."""
         self._console, self._outbox, self._own = console, outbox, own
         self._by_hand = ByHand(record.header.synchrony)
         self._name, self._remark = RECORD, ""

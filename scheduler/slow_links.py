@@ -24,6 +24,8 @@ class _InTransit:
 
 
 class SlowLinks:
+    """Holds each message back for as long as the active `latency` faults add to its link."""
+
     def __init__(self, table: ActiveFaults, hosts: list[str], timers: Timers, seed: int) -> None:
         self._table, self._hosts, self._timers = table, hosts, timers
         self._rng = random.Random(f"{seed} latency")

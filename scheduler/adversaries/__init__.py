@@ -1,4 +1,11 @@
-"""The adversaries by name. A new one is a file beside this one, and an entry in `ADVERSARIES`."""
+"""The adversaries, which decide when each held message is released.
+
+`base.py` has the interface, so begin there. `paced.py` and `rounds.py` are shared bases, and
+`by_hand.py` obeys a player. Each other module is one adversary. A new one is a file beside this
+one, and an entry in `ADVERSARIES`.
+
+This module finds an adversary by name, and loads, checks and saves one of the user's own.
+"""
 
 import difflib
 import inspect
@@ -94,6 +101,10 @@ def save_class(path: Path, captured: Source) -> None:
 
 
 def create_adversary(found: str | Source) -> Adversary:
+    """Make an instance of a bundled adversary, or of a user's class.
+
+    A user's class is first checked for mistakes that would silently change the schedule.
+    """
     if isinstance(found, str):
         kind, settings = _parse(found)
         return kind(**settings)

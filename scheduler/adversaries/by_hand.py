@@ -9,6 +9,8 @@ from torus_swarm.scheduler.stage import Held, Stage
 
 
 class ByHand(Adversary):
+    """Holds every look and decision until the player orders its release."""
+
     max_hold = math.inf
 
     def __init__(self, synchrony: Synchrony) -> None:
@@ -17,7 +19,9 @@ class ByHand(Adversary):
         """The options that the player has picked for the end of this round."""
 
     def serve(self, robot: int | None, frame: int | None, stage: Stage) -> None:
-        """With no robot named, all that wait for a look get one."""
+        """Let a robot look, in this frame. With no robot named, all that wait for a look get
+        one.
+        """
         for message in list(stage.held.values()):
             if message.phase == "look" and robot in (None, message.robot):
                 stage.release(message, after=0, frame=frame)
@@ -56,7 +60,10 @@ class ByHand(Adversary):
         return ""
 
     def _passes_unasked(self, message: Held, stage: Stage) -> bool:
-        """To hold a snapshot or a plain stay changes nothing. No round is left half done."""
+        """Return whether a message is released without an order.
+
+        Holding a snapshot or a plain stay would change nothing, and no round is left half done.
+        """
         if not _is_decision(message):
             return message.phase == "snapshot"
         if self._synchrony is not Synchrony.ASYNC:

@@ -66,7 +66,9 @@ def test_the_summary_begins_with_a_small_example_and_resumes_with_it():
     )
     done = cli("stress", *flags, "--fail-fast", "--out", "o")
     assert done.returncode == 1
-    assert re.match("(stuck|scattered), shrunk to 3 robots", done.stdout)
+    headline, example, *_ = done.stdout.split("\n\n")
+    assert headline.startswith("FAILED")
+    assert re.match("(stuck|scattered), shrunk to 3 robots", example)
     (example,) = cli_json("stress", "--out", "o", "--runs", 1, status=1)["shrunk"]
     assert (example["algorithm"], sorted(example["torus"])) == ("hasty.py", [5, 6])
     assert replay(example["counterexample"]).verdict == example["cause"]

@@ -33,6 +33,8 @@ class UnclearPicture(InputError):
 
 
 class _Row(NamedTuple):
+    """One row of a picture, with its line number and the place of each cell in its text."""
+
     line: int
     text: str
     cells: list[re.Match[str]]

@@ -123,7 +123,9 @@ class Space(ABC):
 
     @property
     def short_text(self) -> str:
-        """As `str` gives it, but with the `short_argument`. It is for people, and is not parsed."""
+        """The space's name for people, in which a long argument is shortened. It is never
+        parsed.
+        """
         return str(self).replace(str(self.argument), self.short_argument, 1)
 
     def node_name(self, node: Node) -> str:

@@ -46,11 +46,11 @@ class ReachedState:
     key: Key
     reached: Literal
     looks: list[Look] | None = None
-    """None until they are needed."""
+    """What each robot sees in this state. It is None until that is needed."""
     misreadings: list[Look] = field(default_factory=list)
     views: tuple[int, ...] = ()
     outcomes: dict[Guard, "Successors"] = field(default_factory=dict)
-    """By the choices for its `views`."""
+    """What follows the state, for each combination of choices for its `views` that was tried."""
 
 
 class Edge(NamedTuple):
@@ -63,7 +63,7 @@ class Edge(NamedTuple):
     acting: list[bool]
     moves: int
     acts: int
-    """These count correct robots."""
+    """How many correct robots act in the step. `moves` counts those of them that move."""
 
 
 @dataclass(slots=True)
@@ -76,9 +76,9 @@ class Successors:
     is_twin: list[bool]
     targets: list[ReachedState] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
-    """Those that spend no fault, and so may lie on a cycle."""
+    """The steps that spend no fault, and so may lie on a cycle."""
     ban: Literal = 0
-    """The one that it breaks, if it has a detour."""
+    """The ban on detours that one of the steps breaks, or 0."""
 
 
 class OpenDynamics(Dynamics):
@@ -257,7 +257,7 @@ class OpenGraph:
         return has_decided & acting if problem.in_rounds else has_decided
 
     def _misleading(self, state: ReachedState, steps: Steps, step: int) -> Guard:
-        """Enough wrong looks to explain all that the victim of a misreading is bound to."""
+        """Return the choices, on misread views, that explain all that the victim is bound to do."""
         dynamics, (fault, victim) = self.dynamics, steps.strikes[step]
         if fault == NO_FAULT or dynamics.strikes.claim[fault].kind.occasion is not Occasion.LOOK:
             return ()

@@ -23,13 +23,17 @@ _ANY_ROBOTS = Cell.of(Content(ROBOTS))
 
 
 class _Image(NamedTuple):
+    """One image of a view: the view's number, and a rule that matches this image alone."""
+
     view: int
     rule: Rule
-    """It matches this image alone."""
 
 
 def rules_for(actions: dict[View, Action], senses: Senses, taken: set[str]) -> list[Rule]:
-    """A robot that matches no rule stays, so staying needs none. The names `taken` are avoided."""
+    """Return rules that give each view its action, under names that are not `taken`.
+
+    A robot that matches no rule stays, so staying needs no rule.
+    """
     alike: dict[object, list[_Image]] = {}
     for number, (view, action) in enumerate(actions.items()):
         for frame, image in zip(view.frames, view.images(view.frames), strict=True):

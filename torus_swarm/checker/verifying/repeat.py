@@ -113,7 +113,7 @@ def repeat(
 
 
 def _refuse_to_resume(folder: Path) -> None:
-    """`verify` would resume what it finds, and a repetition must start from nothing."""
+    """Refuse a folder that holds a check, because a repetition must start from nothing."""
     refuse_to_overwrite(folder, [CHECKPOINT_NAME, RECORD_NAME])
     if holds_a_sweep(folder):
         raise InputError(f"{folder} holds a sweep, and nothing may be resumed. Give a new --out.")

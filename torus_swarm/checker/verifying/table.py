@@ -7,10 +7,12 @@ from torus_swarm.checker.verifying.result import SizeResult
 from torus_swarm.model.kinds import parse_space
 
 WORDY_COLUMNS = 3
-"""Those after them hold numbers."""
+"""How many of the table's first columns hold words. The others hold numbers."""
 
 
 class VerdictTable(NamedTuple):
+    """The rows of a sweep as text, with one row for each size and model."""
+
     heading: list[str]
     rows: list[list[str]]
     facts: dict[str, str]
