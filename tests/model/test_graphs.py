@@ -44,7 +44,7 @@ def observed(start, senses):
     return model.observe(occupancy_of(start), start.robots[0], start.colours[:1])
 
 
-@pytest.mark.parametrize("graph", some_graphs(), ids=lambda graph: graph.name)
+@pytest.mark.parametrize("graph", list(some_graphs()), ids=lambda graph: graph.name)
 def test_a_view_and_the_meaning_of_its_answers_do_not_depend_on_names(graph):
     rng = random.Random(1)
     for _ in range(25):
