@@ -1,8 +1,8 @@
 """The adversaries, which decide when each held message is released.
 
-`base.py` has the interface, so begin there. `paced.py` and `rounds.py` are shared bases, and
-`by_hand.py` obeys a player. Each other module is one adversary. A new one is a file beside this
-one, and an entry in `ADVERSARIES`.
+`base.py` has the interface, so begin there. `paced.py` has `random`, `starve` and `eager`, and
+`rounds.py` has the synchronous ones. `by_hand.py` obeys a player, and each other module is one
+adversary. A new one is a class in this folder, and an entry in `ADVERSARIES`.
 
 This module finds an adversary by name, and loads, checks and saves one of the user's own.
 """
@@ -18,16 +18,12 @@ from torus_swarm.errors import InputError, unknown_name
 from torus_swarm.files.folders import save
 from torus_swarm.files.units import check_robots_exist, parse_settings
 from torus_swarm.scheduler.adversaries.base import Adversary
-from torus_swarm.scheduler.adversaries.eager import Eager
-from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
 from torus_swarm.scheduler.adversaries.mirror import Mirror
 from torus_swarm.scheduler.adversaries.none import NoDelay
+from torus_swarm.scheduler.adversaries.paced import Eager, RandomDelays, Starve
 from torus_swarm.scheduler.adversaries.pct import Priorities
-from torus_swarm.scheduler.adversaries.random_delays import RandomDelays
-from torus_swarm.scheduler.adversaries.sequential import Sequential
-from torus_swarm.scheduler.adversaries.ssync import SemiSynchronous
+from torus_swarm.scheduler.adversaries.rounds import FullySynchronous, SemiSynchronous, Sequential
 from torus_swarm.scheduler.adversaries.stale import Stale
-from torus_swarm.scheduler.adversaries.starve import Starve
 from torus_swarm.usercode.loading import load_code
 from torus_swarm.usercode.source import SAVED_NAME, Source, capture_code, find_code
 

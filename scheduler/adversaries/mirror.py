@@ -6,7 +6,7 @@ from math import lcm
 from torus_swarm.errors import InputError
 from torus_swarm.model.space import IDENTITY, Node, NodeMap
 from torus_swarm.model.start import Start
-from torus_swarm.scheduler.adversaries.fsync import FullySynchronous
+from torus_swarm.scheduler.adversaries.rounds import FullySynchronous
 from torus_swarm.scheduler.stage import Held, Stage
 
 

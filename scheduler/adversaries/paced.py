@@ -1,9 +1,15 @@
-"""Holding idle robots' looks. If all looked again after every move, large swarms would crawl."""
+"""The adversaries `random`, `starve` and `eager`, which hold back the looks of idle robots.
+
+If every robot looked again after each move, a large swarm would spend nearly all its time on looks
+that change nothing. So the base class `Paced` rations those looks.
+"""
 
 from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 from typing import ClassVar
 
+from torus_swarm.files.units import parse_robots, parse_seconds
 from torus_swarm.model.space import Node
 from torus_swarm.scheduler.adversaries.base import Adversary
 from torus_swarm.scheduler.stage import Held, Stage
@@ -74,3 +80,41 @@ class Paced(Adversary):
     def _forget(self, robot: int) -> None:
         if node := self._idle.pop(robot, None):
             self._idle_on[node].discard(robot)
+
+
+class Eager(Paced):
+    """The adversary `eager`. It finishes soonest, by spending almost no looks on idle robots."""
+
+    max_hold = 30.0
+    serves_few_at_once = True
+    idle_looks_a_move = 1 / 32
+    wakes_at_once = False
+
+    def _longest_hold(self, robots: int) -> float:
+        """Hold longer in a large swarm, since each idle robot looks once in that time."""
+        return self.max_hold * max(1, robots / 1000)
+
+
+class RandomDelays(Paced):
+    """The adversary `random`. Each look, snapshot and move waits for a draw from `--delay`."""
+
+    default_delay = "exp:2ms"
+    idle_looks_a_move = 4
+
+
+class Starve(RandomDelays):
+    """The adversary `starve`. It is like `random`, but holds its victims' requests for `wait`."""
+
+    settings: ClassVar[Mapping[str, Callable[[str], object]]] = {
+        "robot": parse_robots,
+        "wait": parse_seconds,
+    }
+    _holds_only_idle_looks = False
+
+    def __init__(self, robot: Collection[int] = (0,), wait: float = 0.1) -> None:
+        super().__init__()
+        self._victims, self._wait = robot, wait
+
+    def serve(self, message: Held, stage: Stage) -> None:
+        starved = message.robot in self._victims and message.phase != "snapshot"
+        stage.release(message, after=self._wait if starved else None)

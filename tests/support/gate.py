@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from torus_swarm.scheduler.adversaries.eager import Eager
+from torus_swarm.scheduler.adversaries.paced import Eager
 
 MOVES_BEFORE_THE_HALT = 10
 GATE = "--adversary", f"{__file__}:Gate"
