@@ -7,7 +7,7 @@ from pathlib import Path
 
 from torus_swarm.coordinator.trace import TraceReader, find_trace
 from torus_swarm.deploy.run.launcher import run_plan
-from torus_swarm.deploy.run.plan import Plan, make_plan
+from torus_swarm.deploy.run.plan import RunPlan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
@@ -65,7 +65,7 @@ def replay(
 
 def plan_replay(
     path: Path, algorithm: AlgorithmLike, timeout: Seconds | None, out: str | Path | None
-) -> Plan:
+) -> RunPlan:
     with TraceReader(find_trace(path.expanduser().absolute())) as record:
         header, world, keeps_rounds = record.header, record.world, True
         for event in record.all_events():
@@ -111,7 +111,7 @@ def plan_replay(
     )
 
 
-def check_same_model(plan: Plan, recorded: Header, record_name: str) -> None:
+def check_same_model(plan: RunPlan, recorded: Header, record_name: str) -> None:
     if plan.declaration.senses != recorded.senses:
         raise InputError(
             f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"

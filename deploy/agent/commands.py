@@ -43,12 +43,12 @@ class Kill(Tagged, frozen=True):
     name: str
 
 
-class Pause(Tagged, frozen=True):
+class PauseProcess(Tagged, frozen=True, tag="pause"):
     name: str
     seconds: float
 
 
-class Resume(Tagged, frozen=True):
+class ResumeProcess(Tagged, frozen=True, tag="resume"):
     """End a pause early."""
 
     name: str
@@ -80,8 +80,8 @@ Command = (
     Prepare
     | Spawn
     | Kill
-    | Pause
-    | Resume
+    | PauseProcess
+    | ResumeProcess
     | StandBy
     | ShareOneCore
     | FavourThroughput

@@ -19,6 +19,8 @@ from torus_swarm.deploy.agent.commands import (
 )
 from torus_swarm.runtime import clock, sockets
 from torus_swarm.runtime.children import end_group, start_python
+from torus_swarm.runtime.workers import at_exit
+from torus_swarm.usercode.source import Source
 
 _SECONDS_TO_LEAVE = 30
 _SECONDS_TO_LEAVE_IF_UNREADY = 1
@@ -116,3 +118,32 @@ class LocalAgent:
             if isinstance(command, Clear) and reports and isinstance(reports[-1], Cleared):
                 break
         return reports
+
+
+class WarmAgents:
+    """Has one agent for each algorithm and user's adversary, because an import cannot be undone.
+
+    An agent only imports that code. Its children run it, so a run leaves nothing for the next.
+    """
+
+    def __init__(self, keep_fds: Sequence[int] = ()) -> None:
+        """Each agent inherits the descriptors `keep_fds`."""
+        self._keep_fds = keep_fds
+        self._agents: dict[tuple[Source, Source | None], LocalAgent] = {}
+
+    def agent_for(self, algorithm: Source, adversary: str | Source) -> LocalAgent:
+        code = algorithm, adversary if isinstance(adversary, Source) else None
+        if code in self._agents and not self._agents[code].is_idle:
+            self._agents.pop(code).close()
+        if code not in self._agents:
+            self._agents[code] = LocalAgent(self._keep_fds)
+        return self._agents[code]
+
+    def close(self) -> None:
+        while self._agents:
+            self._agents.popitem()[1].close()
+
+
+_of_this_worker = WarmAgents()
+at_exit.callback(_of_this_worker.close)
+warm_agent = _of_this_worker.agent_for

@@ -40,7 +40,7 @@ def has_threads() -> bool:
     return psutil.Process().num_threads() > 1
 
 
-def refuse_namesakes(algorithm: Source, adversary: str | Source) -> None:
+def refuse_module_clashes(algorithm: Source, adversary: str | Source) -> None:
     """The scheduler holds both, and a process has one module of each name."""
     own = {module.name: module.code for module in algorithm.modules}
     for module in adversary.modules if isinstance(adversary, Source) else ():

@@ -24,7 +24,7 @@ from torus_swarm.deploy.agent import commands
 from torus_swarm.deploy.agent.commands import COMMANDS, READS, REPORTS, Command, Report
 from torus_swarm.deploy.agent.cores import SharedCore, run_in_batches
 from torus_swarm.deploy.agent.limits import claim_resources
-from torus_swarm.deploy.agent.loaded import LoadedCode, has_threads, refuse_namesakes
+from torus_swarm.deploy.agent.loaded import LoadedCode, has_threads, refuse_module_clashes
 from torus_swarm.deploy.agent.tasks import perform, perform_in_a_new_interpreter
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime.children import end_group, take_pipes
@@ -93,10 +93,10 @@ class Agent:
                 self._reap()
             self._pass_output_on(ready)
             if inputs[0] in ready:
-                for kind, alike in groupby(COMMANDS.decode(self._orders.recv_bytes()), type):
+                for kind, batch in groupby(COMMANDS.decode(self._orders.recv_bytes()), type):
                     if kind is commands.Dismiss:
                         return
-                    self._obey(list(alike))
+                    self._carry_out(list(batch))
 
     def clean_up(self) -> None:
         """SIGKILL also ends a stopped process, and the children have nothing to save."""
@@ -119,8 +119,8 @@ class Agent:
         for log in self._logs.values():
             log.room = MAX_LOG_BYTES
 
-    def _obey(self, alike: list[Command]) -> None:
-        for command in alike:
+    def _carry_out(self, batch: list[Command]) -> None:
+        for command in batch:
             match command:
                 case commands.Prepare():
                     self._report(self._prepare(command))
@@ -135,18 +135,18 @@ class Agent:
                     )
                 case commands.FavourThroughput():
                     run_in_batches(True)
-                case commands.Pause() if pid := self._signal(command.name, signal.SIGSTOP):
+                case commands.PauseProcess() if pid := self._signal(command.name, signal.SIGSTOP):
                     until = self._timers.now + command.seconds
                     self._paused_until[pid] = max(until, self._paused_until.get(pid, 0))
                     self._timers.after(command.seconds, partial(self._resume, pid))
-                case commands.Resume() if pid := self._signal(command.name, signal.SIGCONT):
+                case commands.ResumeProcess() if pid := self._signal(command.name, signal.SIGCONT):
                     self._paused_until.pop(pid, None)
-        spawns = {each.name: each for each in alike if isinstance(each, commands.Spawn)}
+        spawns = {each.name: each for each in batch if isinstance(each, commands.Spawn)}
         self._spawn_all(list(spawns.values()))
 
     def _prepare(self, command: commands.Prepare) -> Report:
         try:
-            refuse_namesakes(command.algorithm, command.adversary)
+            refuse_module_clashes(command.algorithm, command.adversary)
             self._code = self._code or LoadedCode(command.algorithm)
             assert self._code.algorithm.source == command.algorithm
             create_adversary(command.adversary)
@@ -177,7 +177,7 @@ class Agent:
         try:
             for spawn in spawns:
                 if not (pid := os.fork()):
-                    self._leave_the_agent(self._logs.get(spawn.name, self._logs["robots"]))
+                    self._detach_child(self._logs.get(spawn.name, self._logs["robots"]))
                     begin(spawn, code, self._logs[READS].write_end)
                 pids.append(pid)
         except OSError as error:
@@ -185,7 +185,7 @@ class Agent:
         for pid, spawn in zip(pids, spawns, strict=False):
             self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
 
-    def _leave_the_agent(self, log: _Pipe) -> None:
+    def _detach_child(self, log: _Pipe) -> None:
         """Keep this short: each page that a child touches is copied, a thousand times over."""
         signal.set_wakeup_fd(-1)
         for descriptor in self._not_for_children:

@@ -63,10 +63,10 @@ def _run(spawn: Spawn, code: LoadedCode) -> None:
         case CommentatorTask():
             run_commentator(task, code.algorithm)
         case RobotTask() if task.byzantine_moves:
-            wayward = byzantine(task.byzantine_moves, f"{task.seed} {spawn.name}")
-            run_robot(task.ticket, wayward, task.byzantine_moves)
+            byzantine_algorithm = byzantine(task.byzantine_moves, f"{task.seed} {spawn.name}")
+            run_robot(task.ticket, byzantine_algorithm, task.byzantine_moves)
         case RobotTask(is_foreign=True) if code.foreign_robot:
-            _become(code.foreign_robot, msgspec.json.encode(task.ticket))
+            _exec_foreign_robot(code.foreign_robot, msgspec.json.encode(task.ticket))
         case RobotTask():
             run_robot(task.ticket, code.for_a_robot().actions)
 
@@ -105,7 +105,7 @@ def _print_traceback(error: BaseException) -> None:
     print(*details.format(), sep="", end="")
 
 
-def _become(program: Invocation, ticket: bytes) -> NoReturn:
+def _exec_foreign_robot(program: Invocation, ticket: bytes) -> NoReturn:
     """The ticket may hold keys, so it goes to standard input and not on the command line."""
     read_end, write_end = os.pipe()
     os.write(write_end, ticket + b"\n")

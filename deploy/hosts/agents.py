@@ -12,11 +12,11 @@ from torus_swarm.deploy.agent.commands import (
     Command,
     Gone,
     Output,
-    Pause,
+    PauseProcess,
     Prepare,
     Ready,
     Rejected,
-    Resume,
+    ResumeProcess,
 )
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.hosts.fleet import SECONDS_TO_ANSWER, Fleet, News, Returned
@@ -178,12 +178,12 @@ class Hosts:
 
     def _suspend(self) -> None:
         """Stop along with the swarm, all of whose messages pass the scheduler."""
-        self._local.send(Pause("scheduler", math.inf))
+        self._local.send(PauseProcess("scheduler", math.inf))
         self._local.await_delivery(_SECONDS_TO_SUSPEND)
         if self._fleet:
             self._fleet.stand_by(_SECONDS_TO_SUSPEND)
         self._ctrl_z.stop_until_continued()
-        self._local.send(Resume("scheduler"))
+        self._local.send(ResumeProcess("scheduler"))
         if self._fleet:
             self._fleet.carry_on()
 

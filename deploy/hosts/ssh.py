@@ -1,18 +1,47 @@
 """Starting an agent on a host through the system's OpenSSH client."""
 
+import math
+import re
 import secrets
+import shlex
 import subprocess
+import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from torus_swarm.deploy.hosts.hostlist import SshHost
 from torus_swarm.deploy.hosts.invitation import Invitation
 from torus_swarm.deploy.hosts.roster import Roster
-from torus_swarm.deploy.hosts.ssh_command import NO_TUNNEL, ssh_command
 from torus_swarm.errors import InputError
 
 _SSH_FAILED = 255
 _NOT_INSTALLED = (126, 127)
+NO_TUNNEL = 97
+"""The exit status of the script on the host, if sshd has refused a tunnel."""
+
+_SECONDS_TO_CONNECT = 8
+_SECONDS_BETWEEN_KEEPALIVES = 5
+_OVERRIDES = (
+    "BatchMode=yes",
+    f"ConnectTimeout={_SECONDS_TO_CONNECT}",
+    f"ServerAliveInterval={_SECONDS_BETWEEN_KEEPALIVES}",
+    # A master that is already open is used. One of ours could outlive the run.
+    "ControlMaster=no",
+    # A forwarding of the user's may fail. The script on the host checks ours.
+    "ExitOnForwardFailure=no",
+    "ForwardX11=no",
+    "LogLevel=ERROR",
+    "PermitLocalCommand=no",
+    "Tunnel=no",
+)
+_OVERRIDES_IF_KNOWN = (
+    "ForkAfterAuthentication=no",
+    "RemoteCommand=none",
+    "SessionType=default",
+    "StdinNull=no",
+)
+_HOME = re.compile(r"(?:(~[\w.-]*)|\$HOME|\$\{HOME\})/", re.ASCII)
 
 
 def tunnel_end() -> str:
@@ -77,3 +106,51 @@ class SshSession:
             self._process.wait(patience)
         self._process.kill()
         self._process.wait()
+
+
+def ssh_command(host: SshHost, roster: Roster, tunnels: dict[str, int]) -> list[str]:
+    options = [
+        *_OVERRIDES,
+        *filter(_is_known, _OVERRIDES_IF_KNOWN),
+        f"ServerAliveCountMax={math.ceil(roster.lease / _SECONDS_BETWEEN_KEEPALIVES) + 1}",
+        # It would clear our tunnels too.
+        f"ClearAllForwardings={'no' if tunnels else 'yes'}",
+    ]
+    command = ["ssh", "-T"]
+    for flag, value in ("-F", roster.ssh_config), ("-l", host.user), ("-p", host.port):
+        command += [flag, str(value)] if value else []
+    for option in options:
+        command += ["-o", option]
+    for path, port in tunnels.items():
+        command += ["-R", f"{path}:127.0.0.1:{port}"]
+    return [*command, "--", host.name, _remote_command(roster.remote_command, list(tunnels))]
+
+
+@cache
+def _is_known(option: str) -> bool:
+    """An older ssh refuses to start if it is given a later option. -G connects to nothing."""
+    command = ["ssh", "-G", "-F", "/dev/null", "-o", option, "localhost"]
+    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode == 0
+
+
+def _remote_command(program: str | None, tunnel_ends: list[str]) -> str:
+    """The login shell sees only `sh -c` with quoted words. Paths reach the script as arguments.
+
+    By default it takes torus-swarm from the PATH there, or else from where it is on this machine.
+    sshd leaves the tunnels' socket files behind, so the script removes them.
+    """
+    here = str(Path(sys.executable).with_name("torus-swarm"))
+    programs = [program, program] if program else ["torus-swarm", here]
+    script = (
+        'p=$1; command -v -- "$p" >/dev/null || p=$2; shift 2;'
+        f' for t in "$@"; do test -S "$t" || exit {NO_TUNNEL}; done;'
+        ' "$p" agent -; s=$?; rm -f -- "$@"; exit $s'
+    )
+    words = map(_quote_all_but_home, [*programs, *tunnel_ends])
+    return " ".join([shlex.join(["sh", "-c", script, "sh"]), *words])
+
+
+def _quote_all_but_home(path: str) -> str:
+    if home := _HOME.match(path):
+        return f"{home[1] or '~'}/{shlex.quote(path[home.end() :])}"
+    return shlex.quote(path)

@@ -15,7 +15,7 @@ from typing import Self
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play.enabled import EnabledRobots
 from torus_swarm.deploy.play.search import WinSearch
-from torus_swarm.deploy.play.session import Position, Session
+from torus_swarm.deploy.play.session import GamePosition, Session
 from torus_swarm.deploy.run.plan import plan_with
 from torus_swarm.deploy.run.scenario import combine
 from torus_swarm.errors import InputError
@@ -42,12 +42,12 @@ class Game:
         self.proxy = AlgorithmProxy(find_algorithm(algorithm))
         self.enabled = EnabledRobots(self.proxy.source)
         self.sessions = 0
-        self.history: list[tuple[Position, Source]] = []
+        self.history: list[tuple[GamePosition, Source]] = []
         self.search: WinSearch | None = None
         self.answer = ""
         """What the last search found, until the game changes."""
         self._algorithm = algorithm
-        self._before_reload: Position | None = None
+        self._before_reload: GamePosition | None = None
         self._scratch = TemporaryDirectory(prefix="torus-swarm-play-")
 
     def __enter__(self) -> Self:
@@ -64,9 +64,9 @@ class Game:
         """It lasts as long as the game."""
         return Path(mkdtemp(dir=self._scratch.name))
 
-    def now(self) -> Position:
+    def now(self) -> GamePosition:
         session = self.session
-        return Position.at_end_of(session.trace)._replace(
+        return GamePosition.at_end_of(session.trace)._replace(
             synchrony=session.position.synchrony,
             faults=session.waiting_faults(),
             tolerate=session.position.tolerate,
@@ -105,7 +105,7 @@ class Game:
             self.search.close()
         self.search = None
 
-    def go_to(self, position: Position, remark: str = "") -> None:
+    def go_to(self, position: GamePosition, remark: str = "") -> None:
         before = [(self.now(), self.proxy.source)] if self.sessions else []
         self._launch(position, remark)
         self.history += before
@@ -155,7 +155,7 @@ class Game:
         self.enabled.close()
         self.enabled = EnabledRobots(source)
 
-    def _launch(self, position: Position, remark: str = "") -> None:
+    def _launch(self, position: GamePosition, remark: str = "") -> None:
         flags = {
             "start": position.start,
             "orientation": str(position.start.space.orientation),
@@ -184,7 +184,7 @@ class Game:
             earlier.stop()
 
 
-def _begun_under(new: Declaration, old: Declaration, position: Position) -> Position:
+def _begun_under(new: Declaration, old: Declaration, position: GamePosition) -> GamePosition:
     """Return to the start. What the code now declares differently replaces the game's setting."""
     start = position.start if new.senses == old.senses else replace(position.start, colours="")
     if new.orientation != old.orientation:

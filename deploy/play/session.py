@@ -15,7 +15,7 @@ from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.replay import check_same_model
 from torus_swarm.deploy.run.launcher import run_plan
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.deploy.run.result import result_of, save_result
 from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.errors import SwarmError
@@ -27,7 +27,7 @@ from torus_swarm.model.verdict import Verdict
 from torus_swarm.scheduler.console import PLAYER, Command, Console, Inject, Status
 
 
-class Position(NamedTuple):
+class GamePosition(NamedTuple):
     """A start, and so many events of a trace from it."""
 
     start: Start
@@ -43,7 +43,7 @@ class Position(NamedTuple):
     """What was wrong with the file that it came from."""
 
     @classmethod
-    def at_end_of(cls, trace: Path) -> "Position":
+    def at_end_of(cls, trace: Path) -> "GamePosition":
         with TraceReader(trace) as reader:
             header, events = reader.header, sum(1 for _ in reader.all_events())
         return cls(
@@ -56,10 +56,10 @@ class Position(NamedTuple):
             warning=reader.warning,
         )
 
-    def begun_anew(self, start: Start) -> "Position":
-        return Position(start, self.seed, self.synchrony, tolerate=self.tolerate)
+    def begun_anew(self, start: Start) -> "GamePosition":
+        return GamePosition(start, self.seed, self.synchrony, tolerate=self.tolerate)
 
-    def goes_on_from(self, other: "Position") -> bool:
+    def goes_on_from(self, other: "GamePosition") -> bool:
         """Whether it has the other's moves and changes of colour, and goes further."""
         own, others = self._changes(), other._changes()
         is_longer = (len(own), self.events) > (len(others), other.events)
@@ -72,7 +72,7 @@ class Position(NamedTuple):
 
 
 class Session:
-    def __init__(self, plan: Plan, position: Position, folder: Path) -> None:
+    def __init__(self, plan: RunPlan, position: GamePosition, folder: Path) -> None:
         """Raises what keeps the swarm from starting."""
         self.position = position
         script = folder / "script.jsonl"

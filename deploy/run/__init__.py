@@ -20,7 +20,7 @@ from typing import Any
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.run.launcher import agent_in_advance, run_plan
 from torus_swarm.deploy.run.live_page import announce_on_stderr, serving_page
-from torus_swarm.deploy.run.plan import Plan, make_plan
+from torus_swarm.deploy.run.plan import RunPlan, make_plan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario, combine
 from torus_swarm.deploy.run.swarm import Swarm
@@ -39,7 +39,7 @@ class Presenter:
     def announce_page(self, address: str) -> None:
         announce_on_stderr(address)
 
-    def carry_out(self, plan: Plan, agent: LocalAgent | None) -> RunResult:
+    def carry_out(self, plan: RunPlan, agent: LocalAgent | None) -> RunResult:
         return run_plan(plan, agent=agent)
 
 

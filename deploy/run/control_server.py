@@ -21,7 +21,7 @@ from torus_swarm.deploy.control import (
     Request,
 )
 from torus_swarm.deploy.figures import SwarmStatus
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.errors import UNDECODABLE, InputError, SwarmError
 from torus_swarm.faults import check_hosts_exist, parse_fault
 from torus_swarm.faults.tolerance import check_lights
@@ -41,7 +41,7 @@ from torus_swarm.scheduler.console import (
 
 
 class ControlServer:
-    def __init__(self, plan: Plan, private_folder: Path, hosts: list[str]) -> None:
+    def __init__(self, plan: RunPlan, private_folder: Path, hosts: list[str]) -> None:
         """Listen in `private_folder`, and leave the address in the run's folder."""
         self._plan, self._hosts = plan, hosts
         self.orders_path = private_folder / "orders.jsonl"

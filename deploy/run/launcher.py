@@ -20,9 +20,9 @@ from torus_swarm.deploy.hosts.fleet import Fleet, News
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.run.control_server import ControlServer
-from torus_swarm.deploy.run.experiment import Experiment
+from torus_swarm.deploy.run.history import RunHistory
 from torus_swarm.deploy.run.host_loss import HostLossHandler
-from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE, Plan
+from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE, RunPlan
 from torus_swarm.deploy.run.result import RESULT_NAME, RunResult, result_of, save_result
 from torus_swarm.deploy.run.scenario import SCENARIO_NAME, Scenario
 from torus_swarm.deploy.run.supervisor import Supervisor
@@ -76,7 +76,7 @@ def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | 
 
 
 def run_plan(
-    plan: Plan,
+    plan: RunPlan,
     watch: Watcher | None = None,
     agent: LocalAgent | None = None,
     strict: bool = False,
@@ -132,7 +132,7 @@ def _refuse_undecoded_names(*names: str) -> None:
             raise undecoded_name(error) from None
 
 
-def _save_inputs(plan: Plan) -> None:
+def _save_inputs(plan: RunPlan) -> None:
     save(plan.folder / TRACE_NAME, encode_lines([plan.header]))
     save(plan.folder / SCENARIO_NAME, to_toml(plan.scenario))
     save_algorithm(plan.folder, plan.algorithm)
@@ -146,7 +146,7 @@ class _Run:
     """A run that is under way. It reads the trace and the agents' reports, and acts on both."""
 
     def __init__(
-        self, plan: Plan, hosts: Hosts, logs: Logs, trace: TraceReader, control: ControlServer
+        self, plan: RunPlan, hosts: Hosts, logs: Logs, trace: TraceReader, control: ControlServer
     ) -> None:
         self._plan, self._hosts, self._logs, self._trace = plan, hosts, logs, trace
         self._control, self._epoch = control, time.monotonic()
@@ -158,7 +158,7 @@ class _Run:
             plan.on_host_loss, hosts, self._supervisor, logs, control.give
         )
         self._timing = Timing(world, plan.folder, hosts.capacities)
-        self._experiment = Experiment(trace.header, world)
+        self._history = RunHistory(trace.header, world)
 
     @property
     def _now(self) -> float:
@@ -189,7 +189,7 @@ class _Run:
 
     def _measure(self, event: Event) -> None:
         self._timing.observe(event)
-        self._experiment.observe(event)
+        self._history.observe(event)
         self._control.observe(event)
 
     def _follow_pause(self, is_paused: bool) -> None:
@@ -244,7 +244,7 @@ class _Run:
             self._measure(event)
         end = world.end or msgspec.structs.replace(end, t=max(end.t, world.now))
         unused = [spec for id, spec in enumerate(plan.faults) if id not in world.table.struck]
-        unused += self._experiment.injected_in_vain()
+        unused += self._history.injected_but_never_struck()
         result = result_of(self._trace.header, world, self._timing, end, plan.folder, unused)
         self._logs.note(f"{result.verdict}. {result.reason}")
         try:
@@ -254,8 +254,8 @@ class _Run:
                 raise cannot_write(self._trace.path, error) from None
             finally:
                 save_result(result)
-            if self._experiment.is_improvised and not plan.script:
-                scenario = self._experiment.scenario_after(plan.scenario, plan.folder)
+            if self._history.is_improvised and not plan.script:
+                scenario = self._history.scenario_after(plan.scenario, plan.folder)
                 save(plan.folder / SCENARIO_NAME, to_toml(scenario))
             # Whoever has ordered the stop now finds the result and the scenario.
             self._control.serve(world, self._status)
@@ -286,5 +286,5 @@ class _Run:
         if waited < limit:
             return None
         folder = self._plan.folder
-        reason = timeout_reason(limit, self._now, world, self._timing, self._experiment, folder)
+        reason = timeout_reason(limit, self._now, world, self._timing, self._history, folder)
         return Ended(Verdict.TIMEOUT, reason, t=0)

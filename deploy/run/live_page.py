@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 import msgspec
 
 from torus_swarm.deploy.run.launcher import refuse_a_used_folder
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.deploy.run.scenario import Scenario
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.runtime.browser import open_in_browser, will_open_browser
@@ -48,7 +48,7 @@ def announce_on_stderr(address: str) -> None:
 @contextmanager
 def serving_page(
     scenario: Scenario,
-    plan: Plan,
+    plan: RunPlan,
     announce: Callable[[str], object] = announce_on_stderr,
     is_attended: bool = False,
 ) -> Iterator[str | None]:

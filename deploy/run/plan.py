@@ -9,7 +9,13 @@ from pathlib import Path
 import msgspec
 
 from torus_swarm.deploy.hosts.roster import LOCAL, HostLoss, Roster, make_roster, parse_host_loss
-from torus_swarm.deploy.run.scenario import Objects, Scenario, fault_texts, start_fields, texts_in
+from torus_swarm.deploy.run.scenario import (
+    ObjectSettings,
+    Scenario,
+    fault_texts,
+    start_fields,
+    texts_in,
+)
 from torus_swarm.errors import InputError, SwarmError
 from torus_swarm.faults import check_hosts_exist, kind_named_in, parse_fault
 from torus_swarm.faults.tolerance import check_lights, claimed_faults, parse_tolerances, tolerating
@@ -39,7 +45,7 @@ MOST_ROBOTS_MEASURED = 5000
 """By `make bench-large`."""
 SECONDS_OF_GRACE = 10
 """What a time limit allows besides, so that even a short one lets processes start and end."""
-_NO_OBJECTS = Objects()
+_NO_OBJECTS = ObjectSettings()
 _USUAL_ADVERSARY = {
     Synchrony.ASYNC: "random",
     Synchrony.SSYNC: "ssync",
@@ -53,7 +59,7 @@ class NeverBegan(SwarmError):
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     scenario: Scenario
     """As it is saved: it gives the same start and choices from any folder."""
     start: Start
@@ -121,7 +127,7 @@ class Plan:
         return [*self.faults, *claimed_faults(unasked, self.start, self.seed)]
 
 
-def make_plan(scenario: Scenario, objects: Objects = _NO_OBJECTS) -> Plan:
+def make_plan(scenario: Scenario, objects: ObjectSettings = _NO_OBJECTS) -> RunPlan:
     """Load the algorithm, make the choices that are left open, and check them all."""
     source = find_algorithm(objects.algorithm or scenario.algorithm)
     limit = None if scenario.timeout is None else check_timeout(scenario.timeout)
@@ -136,7 +142,9 @@ def make_plan(scenario: Scenario, objects: Objects = _NO_OBJECTS) -> Plan:
             ) from None
 
 
-def plan_with(proxy: AlgorithmProxy, scenario: Scenario, objects: Objects = _NO_OBJECTS) -> Plan:
+def plan_with(
+    proxy: AlgorithmProxy, scenario: Scenario, objects: ObjectSettings = _NO_OBJECTS
+) -> RunPlan:
     """For many plans of one algorithm, which can then share a proxy."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
     source, given = proxy.source, scenario.robot_command
@@ -200,7 +208,7 @@ def plan_with(proxy: AlgorithmProxy, scenario: Scenario, objects: Objects = _NO_
         out=None,
         json=False,
     )
-    return Plan(
+    return RunPlan(
         scenario=saved,
         start=start,
         seed=seed,
@@ -250,7 +258,9 @@ def _timeout_of(scenario: Scenario, start: Start) -> float:
     return timeout
 
 
-def _start_of(scenario: Scenario, objects: Objects, proxy: AlgorithmProxy, seed: int) -> Start:
+def _start_of(
+    scenario: Scenario, objects: ObjectSettings, proxy: AlgorithmProxy, seed: int
+) -> Start:
     space = objects.space or space_named(msgspec.structs.asdict(scenario))
     given = scenario.start if objects.start is None else objects.start
     only_lends_its_model = scenario.robot_command and proxy.source == BUILT_IN

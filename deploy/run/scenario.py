@@ -115,7 +115,7 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     json: bool = False
 
 
-class Objects(NamedTuple):
+class ObjectSettings(NamedTuple):
     """The settings that were given as Python's own objects, which a scenario cannot hold."""
 
     algorithm: AlgorithmLike = None
@@ -124,7 +124,7 @@ class Objects(NamedTuple):
     start: StartLike | None = None
 
     @classmethod
-    def among(cls, flags: Mapping[str, Any]) -> "Objects":
+    def among(cls, flags: Mapping[str, Any]) -> "ObjectSettings":
         start = None if isinstance(flags.get("start"), str | PathLike) else flags.get("start")
         return cls(flags.get("algorithm"), flags.get("adversary"), space_named(flags), start)
 
@@ -170,10 +170,10 @@ def space_beside(file: Path, space: str) -> str:
     return beside(file, space) if is_file(beside(file, space)) else space
 
 
-def combine(file: str | Path | None, flags: Mapping[str, Any]) -> tuple[Scenario, Objects]:
+def combine(file: str | Path | None, flags: Mapping[str, Any]) -> tuple[Scenario, ObjectSettings]:
     """Join a scenario file and flags. Flags win, and set aside what cannot fit them."""
     scenario = Scenario() if file is None else read_scenario(Path(file))
-    fields, objects = msgspec.structs.asdict(scenario), Objects.among(flags)
+    fields, objects = msgspec.structs.asdict(scenario), ObjectSettings.among(flags)
     if objects.space or (flags.get("start") is not None and scenario.start):
         fields |= dict.fromkeys(KINDS)
     if flags.get("start") is not None:

@@ -12,8 +12,8 @@ from torus_swarm.deploy.agent.commands import (
     Exited,
     FavourThroughput,
     Kill,
-    Pause,
-    Resume,
+    PauseProcess,
+    ResumeProcess,
     RobotTask,
     ShareOneCore,
     Spawn,
@@ -22,7 +22,7 @@ from torus_swarm.deploy.agent.commands import (
 from torus_swarm.deploy.hosts.agents import Hosts
 from torus_swarm.deploy.hosts.roster import LOCAL
 from torus_swarm.deploy.logs import Logs
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.errors import MachineError, SwarmError
 from torus_swarm.faults import kind_of
 from torus_swarm.faults.base import Fate
@@ -46,7 +46,7 @@ MOST_KILLS_FROM_OUTSIDE = 3
 
 class Supervisor:
     def __init__(
-        self, plan: Plan, hosts: Hosts, logs: Logs, world: World, orders: Path, epoch: float
+        self, plan: RunPlan, hosts: Hosts, logs: Logs, world: World, orders: Path, epoch: float
     ) -> None:
         """`world` follows the trace. The scheduler reads the launcher's orders from `orders`."""
         self._plan, self._hosts, self._logs, self._world = plan, hosts, logs, world
@@ -120,7 +120,7 @@ class Supervisor:
         host, name = self._hosts.placement[event.robot], f"robot {event.robot}"
         match kind_of(event).fate:
             case Fate.PAUSED:
-                self._hosts.send(host, Pause(name, event.duration or 0))
+                self._hosts.send(host, PauseProcess(name, event.duration or 0))
                 self._paused_by[event.index].add(event.robot)
             case Fate.KILLED:
                 self._hosts.send(host, Kill(name))
@@ -133,7 +133,7 @@ class Supervisor:
             now = world.clock.without_pauses(world.now)
             others = (entry for id, entry in world.table.entries.items() if id in self._paused_by)
             if not any(entry.interrupted_until.get(robot, 0) > now for entry in others):
-                self._hosts.send(self._hosts.placement[robot], Resume(f"robot {robot}"))
+                self._hosts.send(self._hosts.placement[robot], ResumeProcess(f"robot {robot}"))
 
     def forget(self, robots: list[int]) -> None:
         """Take no notice if the present processes of these robots end. Their host is given up."""

@@ -8,7 +8,7 @@ from typing import Self
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.control import Control
 from torus_swarm.deploy.run.launcher import run_plan
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.errors import SwarmError
 from torus_swarm.files.events import Header
@@ -25,7 +25,7 @@ class Swarm(Control):
         address: That of the live page, with `watch=True`. Otherwise None.
     """
 
-    def __init__(self, plan: Plan, page: AbstractContextManager[str | None]) -> None:
+    def __init__(self, plan: RunPlan, page: AbstractContextManager[str | None]) -> None:
         """Start the run on a thread, and return once all robots have joined or it has ended."""
         super().__init__(plan.folder)
         self.address: str | None = None
@@ -57,7 +57,7 @@ class Swarm(Control):
         """Wait for the run's end, and return its result. It can be called after the block too."""
         return self._result.result()
 
-    def _run(self, plan: Plan, page: AbstractContextManager[str | None]) -> None:
+    def _run(self, plan: RunPlan, page: AbstractContextManager[str | None]) -> None:
         try:
             with page as self.address:
                 self._result.set_result(run_plan(plan, self._watch, cancelled=self._must_end))

@@ -5,7 +5,7 @@ from pathlib import Path
 from torus_swarm.coordinator.verdict import ample_moves
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.hosts.roster import LOCAL
-from torus_swarm.deploy.run.experiment import Experiment
+from torus_swarm.deploy.run.history import RunHistory
 from torus_swarm.deploy.run.timing import Timing
 from torus_swarm.faults.base import Fate, Fault, Occasion
 from torus_swarm.faults.interruption import Interruption
@@ -16,7 +16,7 @@ _SHARE_OF_A_CAUSE = 0.5
 
 
 def timeout_reason(
-    limit: float, now: float, world: World, timing: Timing, experiment: Experiment, folder: Path
+    limit: float, now: float, world: World, timing: Timing, history: RunHistory, folder: Path
 ) -> str:
     """Explain a timeout at `now`, a time of the trace."""
     opening = f"No verdict within {limit:g} s."
@@ -25,7 +25,7 @@ def timeout_reason(
             return f"{opening} Robot {robot} gave {body.illegal_answers[-1]}, and no other answer."
     elapsed = world.clock.elapsed(now) or limit  # A fault may have kept even the first look away.
     if causes := _lost_hosts(timing) or _delaying_causes(
-        now, elapsed, world, timing, experiment, folder
+        now, elapsed, world, timing, history, folder
     ):
         return " ".join([opening, *causes, "Raise --timeout, or remove the cause."])
     reason = f"{opening} Raise --timeout, or look for a cycle with `verify`."
@@ -50,7 +50,7 @@ def _lost_hosts(timing: Timing) -> list[str]:
 
 
 def _delaying_causes(
-    now: float, elapsed: float, world: World, timing: Timing, experiment: Experiment, folder: Path
+    now: float, elapsed: float, world: World, timing: Timing, history: RunHistory, folder: Path
 ) -> list[str]:
     """Name the faults that kept their victims waiting, or else the hosts whose network did."""
     alive = [robot for robot in range(len(world.bodies)) if robot not in world.crashed]
@@ -58,7 +58,7 @@ def _delaying_causes(
     # A swarm that has made ample moves has not run out of time because its messages were slow.
     network = timing.network_seconds if world.moves <= ample_moves(world) else {}
     causes = []
-    for entry in experiment.entries.values():
+    for entry in history.entries.values():
         fault = entry.fault(len(world.bodies), folder)
         if not (entry.id in world.table.struck and _costs_time(fault)):
             continue

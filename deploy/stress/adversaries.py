@@ -81,8 +81,8 @@ class OwnAdversaries:
             source = _find(name)
             self.sources[str(source)] = self._copies_to_make[place] = source
             return str(source)
-        lasting = earlier[number - 1]
-        target, _, class_name = lasting.rpartition(":")
+        stored_name = earlier[number - 1]
+        target, _, class_name = stored_name.rpartition(":")
         copy = _find(f"{place / SAVED_NAME}:{class_name}")
         is_gone = Path(target).is_absolute() and not is_file(target)
         original = None if is_gone and not is_given else _find(name)
@@ -93,9 +93,11 @@ class OwnAdversaries:
                 " version of it. Leave --adversary out to resume, or give --out a new folder."
             )
         # The original is preferred, because it finds the data files beside it.
-        is_usable = original is not None and is_unchanged and str(original) == lasting
-        self.sources[lasting] = original if original and is_usable else replace(copy, target=target)
-        return lasting
+        is_usable = original is not None and is_unchanged and str(original) == stored_name
+        self.sources[stored_name] = (
+            original if original and is_usable else replace(copy, target=target)
+        )
+        return stored_name
 
     def _located(self, name: str) -> str:
         """Return the absolute name of a stored adversary.

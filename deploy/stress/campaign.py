@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,11 +11,11 @@ from typing import Annotated, Any
 import msgspec
 
 from torus_swarm.deploy.run.scenario import Seed, code_beside, space_beside, start_fields
-from torus_swarm.deploy.stress.copies import check_same_robot, with_copies, with_delays_beside
 from torus_swarm.errors import InputError
 from torus_swarm.files import keywords
 from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.keywords import Setting, several_spaces
+from torus_swarm.files.measurements import anchored, capture
 from torus_swarm.files.results import RESULTS_NAME, read_results
 from torus_swarm.files.settings import (
     beside,
@@ -31,7 +31,7 @@ from torus_swarm.model.kinds import KINDS, PLURALS, keyword_for
 from torus_swarm.model.space import Node, name_for
 from torus_swarm.model.start import Start
 from torus_swarm.scheduler.adversaries import AdversaryLike, is_users_own
-from torus_swarm.usercode.program import SAVED_ROBOT
+from torus_swarm.usercode.program import SAVED_ROBOT, SAVED_ROBOT_FILES, find_program
 from torus_swarm.usercode.source import AlgorithmLike
 
 CAMPAIGN_NAME = "campaign.toml"
@@ -196,7 +196,7 @@ class Campaign(msgspec.Struct, frozen=True):
         return {key: getattr(self, key) for key in _HOST_KEYS}
 
     @property
-    def lasting(self) -> "Campaign":
+    def without_session_settings(self) -> "Campaign":
         """As its folder keeps it."""
         return msgspec.structs.replace(self, **dict.fromkeys(_FOR_ONE_SESSION))
 
@@ -322,3 +322,44 @@ def _chosen(campaign: Campaign) -> dict[str, Any]:
 
 def _comparable(value: object) -> list[str]:
     return listed([str(item) for item in value] if isinstance(value, list) else str(value))
+
+
+def with_delays_beside(campaign: Campaign, file: Path) -> Campaign:
+    """Make the files of delays in a campaign's file independent of the working folder."""
+    return _with_delays(campaign, lambda text: anchored(text, file.expanduser().parent))
+
+
+def with_copies(campaign: Campaign) -> tuple[Campaign, dict[str, bytes]]:
+    """Return the settings as the folder keeps them, and the files that they then name."""
+    copies: dict[str, bytes] = {}
+    campaign = _with_delays(campaign, lambda text: capture(text, copies))
+    if campaign.robot_command is not None:
+        program = find_program(campaign.robot_command, "--robot-command")
+        copies |= program.saved_files(SAVED_ROBOT, SAVED_ROBOT_FILES)
+        campaign = msgspec.structs.replace(campaign, robot_command=SAVED_ROBOT)
+    return campaign, copies
+
+
+def check_same_robot(saved: Campaign, wanted: Campaign, folder: Path) -> None:
+    if wanted.robot_command is None:
+        return
+    program = find_program(wanted.robot_command, "--robot-command")
+    if not (saved.robot_command and program.is_same_code(find_program(saved.robot_command, ""))):
+        raise InputError(
+            f"{folder} holds a campaign of other robots, or of another version of these. Give --out"
+            " a new folder."
+        )
+
+
+def _with_delays(campaign: Campaign, rewrite: Callable[[str], str]) -> Campaign:
+    """Apply `rewrite` to each delay and fault. Spaces separate the faults of one choice."""
+
+    def rewritten(given: object, by_word: bool) -> object:
+        if isinstance(given, list):
+            return [rewritten(each, by_word) for each in given]
+        if not isinstance(given, str) or "file" not in given.lower():
+            return given
+        return " ".join(map(rewrite, given.split())) if by_word else rewrite(given)
+
+    delay, faults = rewritten(campaign.delay, False), rewritten(campaign.faults, True)
+    return msgspec.structs.replace(campaign, delay=delay, faults=faults)

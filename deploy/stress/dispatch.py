@@ -13,7 +13,7 @@ from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.deploy.run.plan import SECONDS_OF_GRACE
 from torus_swarm.deploy.stress.matrix import Case, Matrix
 from torus_swarm.deploy.stress.scouting import Scouting
-from torus_swarm.deploy.stress.trial import Trial, run_trial
+from torus_swarm.deploy.stress.trial import AuditedRun, run_trial
 from torus_swarm.files.folders import save
 from torus_swarm.files.results import Row, append_result
 from torus_swarm.runtime import clock
@@ -24,41 +24,46 @@ _SECONDS_TO_JUDGE_LAST_RUNS = 30
 """Each run ends itself when the budget and its grace are over. A long one then has its audit."""
 
 
-class Runner(Protocol):
+class RunExecutor(Protocol):
     """Where a campaign's runs are made."""
 
     @property
     def size(self) -> int:
         """How many can be under way at once."""
 
-    def submit(self, case: Case) -> Future[Trial | None]:
+    def submit(self, case: Case) -> Future[AuditedRun | None]:
         """Start a run. Its result is None if the budget cuts it short."""
 
 
 class PooledRuns:
-    """A `Runner` that makes each run on one machine, in a worker of a pool."""
+    """A `RunExecutor` that makes each run on one machine, in a worker of a pool."""
 
     def __init__(self, pool: Pool) -> None:
         self._pool, self.size = pool, pool.size
 
-    def submit(self, case: Case) -> Future[Trial | None]:
+    def submit(self, case: Case) -> Future[AuditedRun | None]:
         return self._pool.apart(case.plan.algorithm).submit(run_trial, case)
 
 
 class Dispatcher:
     def __init__(
-        self, matrix: Matrix, scouting: Scouting, runner: Runner, folder: Path, earlier: list[Row]
+        self,
+        matrix: Matrix,
+        scouting: Scouting,
+        runner: RunExecutor,
+        folder: Path,
+        earlier: list[Row],
     ) -> None:
         self._matrix, self._scouting, self._runner, self._folder = matrix, scouting, runner, folder
         self._done = {(row.run, row.algorithm) for row in earlier}
         self._waiting: deque[Case] = deque()
-        self._running: dict[Future[Trial | None], Case] = {}
+        self._running: dict[Future[AuditedRun | None], Case] = {}
         self.unfinished = 0
         """How many runs the budget has cut short."""
         for row in earlier:
             self._tell_scouts(row)
 
-    def trials(self, runs: int | None, deadline: float) -> Iterator[Trial]:
+    def trials(self, runs: int | None, deadline: float) -> Iterator[AuditedRun]:
         """Yield each run as it ends. The first ones start even if the deadline has passed."""
         numbers = _Numbers(filter(self._is_to_do, islice(count(), runs)))
         while True:
@@ -76,7 +81,7 @@ class Dispatcher:
             if clock.now() >= deadline + SECONDS_OF_GRACE + extra:
                 self.unfinished += len(self._running)
                 return
-            busy: list[Future[Any]] = [*self._running, *self._scouting.out]
+            busy: list[Future[Any]] = [*self._running, *self._scouting.running]
             # With nothing to wait for, `wait` would return at once.
             wait(busy or [Future()], _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK, FIRST_COMPLETED)
             for future in [each for each in self._running if each.done()]:
@@ -116,7 +121,7 @@ class Dispatcher:
             timed = case if seconds_left == math.inf else case._replace(seconds_left=seconds_left)
             self._running[self._runner.submit(timed)] = case
 
-    def record(self, trial: Trial) -> None:
+    def record(self, trial: AuditedRun) -> None:
         """The row comes last. A run with no row is run again, and what it left is replaced."""
         kept = self._folder / trial.row.folder
         if trial.files:
@@ -128,7 +133,7 @@ class Dispatcher:
 
     def _tell_scouts(self, row: Row) -> None:
         if row.blames_algorithm:
-            self._scouting.know_of(row.algorithm, row.cause)
+            self._scouting.note_known_cause(row.algorithm, row.cause)
 
 
 class _Numbers:

@@ -11,18 +11,18 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from torus_swarm.deploy.agent.warm import WarmAgents
+from torus_swarm.deploy.agent.handle import WarmAgents
 from torus_swarm.deploy.hosts.fleet import Fleet
 from torus_swarm.deploy.hosts.roster import HostLoss, Roster
 from torus_swarm.deploy.logs import Logs
 from torus_swarm.deploy.stress.matrix import Case
-from torus_swarm.deploy.stress.trial import Trial, audited, launch_case, plan_of
+from torus_swarm.deploy.stress.trial import AuditedRun, audited, launch_case, plan_of
 from torus_swarm.errors import MachineError
 from torus_swarm.runtime.workers import Pool
 
 
 class HostedRuns:
-    """A `Runner` whose runs span the hosts of `roster`."""
+    """A `RunExecutor` whose runs span the hosts of `roster`."""
 
     size = 1
 
@@ -52,10 +52,10 @@ class HostedRuns:
         """Those that take robots, in the order in which they get them."""
         return [host for host, most in self._fleet.capacities.items() if most != 0]
 
-    def submit(self, case: Case) -> Future[Trial | None]:
+    def submit(self, case: Case) -> Future[AuditedRun | None]:
         return self._thread.submit(self._run, case)
 
-    def _run(self, case: Case) -> Trial | None:
+    def _run(self, case: Case) -> AuditedRun | None:
         for host, cause in self._fleet.await_lost_hosts(self._cancelled):
             if self._policy is HostLoss.FAIL or not self.hosts:
                 raise MachineError(f"Host {host} was lost: {cause}")

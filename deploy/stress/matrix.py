@@ -9,8 +9,8 @@ from typing import NamedTuple
 from torus_swarm.checker.counterexamples.refutation import Counterexample
 from torus_swarm.checker.starts.selection import draw_chosen
 from torus_swarm.deploy.hosts.roster import LOCAL, make_roster
-from torus_swarm.deploy.run.plan import Plan, plan_with
-from torus_swarm.deploy.run.scenario import Objects, Scenario
+from torus_swarm.deploy.run.plan import RunPlan, plan_with
+from torus_swarm.deploy.run.scenario import ObjectSettings, Scenario
 from torus_swarm.deploy.stress.algorithms import NamedProxy
 from torus_swarm.deploy.stress.campaign import NO_FAULT, Campaign, listed
 from torus_swarm.deploy.stress.sizes import sizes_to_run
@@ -35,7 +35,7 @@ _ANY_HOST = re.compile(r"(?<=host=)\*", re.IGNORECASE)
 class Case(NamedTuple):
     number: int
     family: str
-    plan: Plan
+    plan: RunPlan
     algorithm: str = ""
     folder: str = ""
     """Where the run is kept if it fails."""
@@ -151,7 +151,7 @@ class Matrix:
         adversary: str,
         faults: str,
         delay: str | int | None,
-    ) -> Plan:
+    ) -> RunPlan:
         campaign = self._campaign
         # Robots are dealt out in turn, so only the first hosts are sure to get one.
         host = random.Random(seed).choice(self.hosts[: len(start.robots)] or ["agent"])
@@ -169,7 +169,7 @@ class Matrix:
             on_host_loss=campaign.on_host_loss,
             **campaign.host_settings,
         )
-        objects = Objects(
+        objects = ObjectSettings(
             adversary=self.own_adversaries.get(adversary), start=as_lit_for(proxy, start)
         )
         return plan_with(proxy, scenario, objects)

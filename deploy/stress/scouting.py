@@ -41,7 +41,7 @@ class _Team:
         self.known_causes: set[str] = set()
 
 
-class _Sent(NamedTuple):
+class _RunningTask(NamedTuple):
     team: _Team
     worker: int
     sent_at: float
@@ -68,7 +68,7 @@ class Scouting:
                 )
                 record = logbook.scouted.setdefault(proxy.name, Scouted())
                 self._teams.append(_Team(proxy.name, scope, record))
-        self.out: dict[Future[ScoutResult], _Sent] = {}
+        self.running: dict[Future[ScoutResult], _RunningTask] = {}
         # A resumed campaign must not send its scouts down the same paths again.
         self._tasks = count(sum(team.record.states for team in self._teams))
         self._sent: Counter[int] = Counter()
@@ -85,43 +85,43 @@ class Scouting:
     def are_awaited(self) -> bool:
         """Whether a find may be on its way."""
         since = clock.now() - _SECONDS_OF_PATIENCE
-        return any(sent.sent_at > since for sent in self.out.values())
+        return any(sent.sent_at > since for sent in self.running.values())
 
     @property
     def have_hardly_begun(self) -> bool:
         return self._sent.total() < _FEWEST_TASKS * len(self._teams)
 
-    def know_of(self, algorithm: str, cause: str) -> None:
+    def note_known_cause(self, algorithm: str, cause: str) -> None:
         for team in self._teams:
             if team.name == algorithm:
                 team.known_causes.add(cause)
 
     def send(self) -> None:
         """Give each scout that is back a task, for each algorithm in turn."""
-        idle = set(range(self._scouts)) - {sent.worker for sent in self.out.values()}
+        idle = set(range(self._scouts)) - {sent.worker for sent in self.running.values()}
         for worker in idle if self._teams else ():
             team = self._teams[(self._sent[worker] + worker) % len(self._teams)]
             self._sent[worker] += 1
             # A scout remembers where it has been, so it keeps its process.
             pool = self._pool.apart((team.scope.algorithm, worker))
             future = pool.submit(scout, self._task(team, worker))
-            self.out[future] = _Sent(team, worker, clock.now())
+            self.running[future] = _RunningTask(team, worker, clock.now())
 
     def finds(self) -> Iterator[tuple[str, Counterexample]]:
         """Of the scouts that are back, each with the name of its algorithm."""
-        for future in [each for each in self.out if each.done()]:
-            team = self.out.pop(future).team
+        for future in [each for each in self.running if each.done()]:
+            team = self.running.pop(future).team
             try:
                 result = future.result()
             except SwarmError as error:
-                self._recall(team, str(error))
+                self._stop_team(team, str(error))
                 continue
             _add(result, team.record)
             has_its_core = result.cpu_seconds >= _FAIR_SHARE_OF_A_CORE * result.seconds
             room = self._room + (1 if has_its_core else -1)
             self._room = min(max(room, self._fewest_runs), self._most_runs)
             if result.impurity:
-                self._recall(team, result.impurity)
+                self._stop_team(team, result.impurity)
             elif result.find and result.find.finding.cause not in team.known_causes:
                 team.known_causes.add(result.find.finding.cause)
                 yield team.name, result.find
@@ -136,7 +136,7 @@ class Scouting:
             known_causes=frozenset(team.known_causes),
         )
 
-    def _recall(self, team: _Team, reason: str) -> None:
+    def _stop_team(self, team: _Team, reason: str) -> None:
         """The real runs go on, and show what there is to show."""
         team.record.recalled = reason.partition("\n")[0]
         if team in self._teams:

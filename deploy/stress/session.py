@@ -12,9 +12,8 @@ from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.deploy.hosts.roster import parse_host_loss
 from torus_swarm.deploy.stress.adversaries import OwnAdversaries
 from torus_swarm.deploy.stress.algorithms import NamedProxy, save_algorithms, saved_names
-from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, saved_in
-from torus_swarm.deploy.stress.copies import with_copies
-from torus_swarm.deploy.stress.dispatch import Dispatcher, PooledRuns, Runner
+from torus_swarm.deploy.stress.campaign import CAMPAIGN_NAME, Campaign, saved_in, with_copies
+from torus_swarm.deploy.stress.dispatch import Dispatcher, PooledRuns, RunExecutor
 from torus_swarm.deploy.stress.examples import first_failures, shrink_run
 from torus_swarm.deploy.stress.hosted import HostedRuns
 from torus_swarm.deploy.stress.matrix import Matrix
@@ -58,7 +57,7 @@ class CampaignSession:
             _SECONDS_TO_SHRINK if shrink is None else parse_seconds(str(shrink))
         )
         self._adversaries = adversaries
-        self._settings_to_save, self._copies = with_copies(self._campaign.lasting)
+        self._settings_to_save, self._copies = with_copies(self._campaign.without_session_settings)
         self._refuse_clashes()
         self._matrix = Matrix(campaign, proxies, adversaries.sources)
         if self._matrix.roster and campaign.cluster:
@@ -75,7 +74,7 @@ class CampaignSession:
         return open_pool_for(self._proxies[0].source, cluster, workers)
 
     @contextmanager
-    def runner(self, pool: Pool) -> Iterator[Runner]:
+    def runner(self, pool: Pool) -> Iterator[RunExecutor]:
         """Connect to the campaign's hosts, if it has any. Otherwise `pool` makes the runs."""
         if not (roster := self._matrix.roster):
             yield PooledRuns(pool)
@@ -116,16 +115,16 @@ class CampaignSession:
         folder, proxies = self._folder, self._proxies
         self._refuse_clashes()
         references = save_algorithms(proxies, folder, self._logbook.files_read)
-        lasting = replace(self._settings_to_save, algorithm=references)
+        to_save = replace(self._settings_to_save, algorithm=references)
         save_copies(folder, self._copies)
         self._adversaries.save()
-        save(folder / CAMPAIGN_NAME, to_toml(lasting))
+        save(folder / CAMPAIGN_NAME, to_toml(to_save))
         start_results(folder, proxies[0].name)
         if not self._campaign.robot_command:
             self._logbook.rules = {each.name: list(each.declaration.rules) for each in proxies}
         self._logbook.save(folder)
 
-    def make_runs(self, runner: Runner, searchers: Pool, deadline: float) -> None:
+    def make_runs(self, runner: RunExecutor, searchers: Pool, deadline: float) -> None:
         campaign, earlier = self._campaign, read_results(self._folder)
         scouting = Scouting(
             campaign, self._proxies, self._matrix, searchers, self._logbook, runner.size

@@ -16,8 +16,8 @@ from torus_swarm.deploy.stress.campaign import (
     Campaign,
     listed,
     saved_in,
+    with_copies,
 )
-from torus_swarm.deploy.stress.copies import with_copies
 from torus_swarm.display import Displayable
 from torus_swarm.files.folders import command_line
 from torus_swarm.files.logbook import Logbook, Scouted, Shrunk, read_logbook

@@ -16,15 +16,14 @@ import numpy as np
 from torus_swarm.checker.audit import audit
 from torus_swarm.coordinator.fairness import Epochs
 from torus_swarm.coordinator.trace import TRACE_NAME, TraceReader
-from torus_swarm.deploy.agent.handle import LocalAgent
-from torus_swarm.deploy.agent.warm import warm_agent
+from torus_swarm.deploy.agent.handle import LocalAgent, warm_agent
 from torus_swarm.deploy.hosts.fleet import Fleet
 from torus_swarm.deploy.replay import plan_replay
 from torus_swarm.deploy.run.launcher import run_plan
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.deploy.run.result import RunResult
+from torus_swarm.deploy.stress.budget_watch import BudgetWatch
 from torus_swarm.deploy.stress.campaign import NO_FAULT
-from torus_swarm.deploy.stress.gate import BudgetWatch
 from torus_swarm.deploy.stress.matrix import Case
 from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Moved, Stayed
@@ -37,14 +36,14 @@ SCOUT = "scout"
 """Stands for the adversary of a run that follows a scout's schedule."""
 
 
-class Trial(NamedTuple):
+class AuditedRun(NamedTuple):
     row: Row
     files: dict[str, bytes]
     """The folder of a run that is worth keeping. Workers need share no disk with the campaign."""
     files_read: dict[str, str]
 
 
-def run_trial(case: Case) -> Trial | None:
+def run_trial(case: Case) -> AuditedRun | None:
     """Make the run in this worker. Return None if the budget was over before it ended."""
     with tempfile.TemporaryDirectory(dir=_workers_folder()) as name:
         plan = plan_of(case, Path(name))
@@ -52,7 +51,7 @@ def run_trial(case: Case) -> Trial | None:
         return audited(case, plan, result) if result else None
 
 
-def plan_of(case: Case, scratch: Path) -> Plan:
+def plan_of(case: Case, scratch: Path) -> RunPlan:
     """The plan that carries a case out in the empty folder `scratch`."""
     folder, plan = scratch / "run", case.plan
     if case.schedule:
@@ -63,7 +62,7 @@ def plan_of(case: Case, scratch: Path) -> Plan:
 
 def launch_case(
     case: Case,
-    plan: Plan,
+    plan: RunPlan,
     agent: LocalAgent,
     fleet: Fleet | None = None,
     cancelled: threading.Event | None = None,
@@ -74,7 +73,7 @@ def launch_case(
     return None if watch and watch.has_cut_short and result.exit_status == 3 else result
 
 
-def audited(case: Case, plan: Plan, result: RunResult) -> Trial:
+def audited(case: Case, plan: RunPlan, result: RunResult) -> AuditedRun:
     """Audit and measure a finished run. This runs the algorithm, so call it in a worker."""
     folder = plan.folder
     problem = audit(folder, plan.algorithm)
@@ -110,7 +109,7 @@ def audited(case: Case, plan: Plan, result: RunResult) -> Trial:
         delay=plan.delay or "",
         hosts=" ".join(name for name, host in result.by_host.items() if host.looks or host.robots),
     )
-    return Trial(row, files, files_read())
+    return AuditedRun(row, files, files_read())
 
 
 @cache

@@ -4,7 +4,7 @@ import psutil
 from support import algorithm_file, is_alive, wait_until
 
 from torus_swarm.deploy.run.plan import make_plan
-from torus_swarm.deploy.run.scenario import Objects, Scenario
+from torus_swarm.deploy.run.scenario import ObjectSettings, Scenario
 from torus_swarm.deploy.stress.matrix import Case
 from torus_swarm.deploy.stress.trial import run_trial
 from torus_swarm.runtime.workers import Workers
@@ -24,7 +24,9 @@ def test_a_worker_keeps_an_agent_for_each_algorithm_and_robots_for_one_run():
     body = TELLS_WHO_DECIDES.format(str(told))
     cases = {
         name: Case(
-            0, "uniform", make_plan(Scenario(robots=3, seed=1), Objects(algorithm_file(body, name)))
+            0,
+            "uniform",
+            make_plan(Scenario(robots=3, seed=1), ObjectSettings(algorithm_file(body, name))),
         )
         for name in ("one.py", "other.py")
     }

@@ -33,7 +33,7 @@ from support.player import serving
 import torus_swarm
 from torus_swarm.coordinator.trace import TraceReader
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.session import Position
+from torus_swarm.deploy.play.session import GamePosition
 from torus_swarm.model.senses import Synchrony
 from torus_swarm.reports.play import page as game_page
 from torus_swarm.reports.play.faults import PLAYABLE_FAULTS
@@ -446,7 +446,7 @@ def test_a_game_on_a_grid_keeps_its_obstacles_and_its_orientation(play):
 def test_a_poll_reads_the_trace_only_if_it_has_grown(monkeypatch):
     with Game("paper") as game:
         start = game.proxy.choose_start(None, 4, None, 1)
-        game.go_to(Position(start, 1, Synchrony.ASYNC))
+        game.go_to(GamePosition(start, 1, Synchrony.ASYNC))
 
         def poll():
             return json.loads(game_page.state(game))

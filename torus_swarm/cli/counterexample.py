@@ -10,7 +10,7 @@ from torus_swarm.files.events import Ended, Event, Failed, Faulted, Lit, Looked,
 from torus_swarm.scheduler.commentator import Commentary
 
 
-def tell(path: Path) -> Iterator[str]:
+def step_by_step(path: Path) -> Iterator[str]:
     """Paragraphs: each shows the space, and beside it what led there."""
     trace, commentary = read_trace(path), Commentary.of(path)
     world, end = World.of(trace.header), trace.events[-1]

@@ -11,7 +11,7 @@ from torus_swarm.coordinator.trace import TRACE_NAME
 from torus_swarm.coordinator.world import World
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.run.launcher import run_plan
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.files.events import Header
 from torus_swarm.files.folders import command_line, short
@@ -22,7 +22,7 @@ _ROBOTS_OF_A_SLOW_START = 200
 _SECONDS_BETWEEN_JOIN_COUNTS = 2
 
 
-def launch_and_print(plan: Plan, as_json: bool, agent: LocalAgent | None = None) -> RunResult:
+def launch_and_print(plan: RunPlan, as_json: bool, agent: LocalAgent | None = None) -> RunResult:
     """Carry out the run, showing its progress, and print its result."""
     is_live = is_screen(sys.stdout) and not as_json
     result = _launch_live(plan, agent) if is_live else _launch_plain(plan, agent, is_quiet=as_json)
@@ -32,7 +32,7 @@ def launch_and_print(plan: Plan, as_json: bool, agent: LocalAgent | None = None)
     return result
 
 
-def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:
+def _launch_live(plan: RunPlan, agent: LocalAgent | None) -> RunResult:
     from torus_swarm.cli.live import LiveView
     from torus_swarm.cli.screen import Screen
 
@@ -40,7 +40,7 @@ def _launch_live(plan: Plan, agent: LocalAgent | None) -> RunResult:
         return run_plan(plan, LiveView(screen, plan.folder / TRACE_NAME, plan.header).show, agent)
 
 
-def _launch_plain(plan: Plan, agent: LocalAgent | None, is_quiet: bool) -> RunResult:
+def _launch_plain(plan: RunPlan, agent: LocalAgent | None, is_quiet: bool) -> RunResult:
     """A large run is never quiet, because it would look like a hang."""
     robots = len(plan.start.robots)
     is_large = robots >= _ROBOTS_OF_A_SLOW_START

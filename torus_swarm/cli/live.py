@@ -61,7 +61,7 @@ def draw(
 def _cells_that_fit(start: Start, torus: Torus, width: int, height: int) -> Cells:
     """Each cell is followed by a mark."""
     lit = Cells(start, shows_colours=bool(start.colours))
-    if torus.rows <= height and torus.cols * (lit.characters + 1) <= width:
+    if torus.rows <= height and torus.cols * (lit.cell_width + 1) <= width:
         return lit
     down = math.ceil(torus.rows / max(1, height))
     return Cells(start, down, across=math.ceil(torus.cols / max(1, width // 2)))
@@ -79,12 +79,12 @@ def _grid(cells: Cells, world: World, seen: Explanation) -> Iterable[Text]:
     pending = (order for order in seen.orders if order.node in deciding)
     marks = dict.fromkeys(map(cells.cell_of, deciding), "?")
     marks |= {cells.cell_of(order.node): _ARROWS[order.step] for order in pending}
-    named, characters = set(map(cells.cell_of, seen.nodes.values())), cells.characters
+    named, cell_width = set(map(cells.cell_of, seen.nodes.values())), cells.cell_width
     for row, texts in enumerate(cells.rows()):
         line = Text()
         for col, text in enumerate(texts):
             line.append(text, _style_of(text) + (" reverse" if (row, col) in named else ""))
-            line.append(marks.get((row, col), " ").ljust(characters - len(text) + 1), "yellow")
+            line.append(marks.get((row, col), " ").ljust(cell_width - len(text) + 1), "yellow")
         yield line
 
 

@@ -40,7 +40,7 @@ class Cells:
         ]
 
     @property
-    def characters(self) -> int:
+    def cell_width(self) -> int:
         """In the widest cell."""
         return max(map(len, self.start.stacks.values())) if self.shows_colours else 1
 
@@ -98,9 +98,9 @@ def _needs_brackets(start: Start) -> bool:
 
 
 def _lines(cells: Cells, width: int) -> list[str]:
-    rows, characters = cells.rows(), cells.characters
+    rows, cell_width = cells.rows(), cells.cell_width
     gap = " " if cells.shows_colours or 2 * len(rows[0]) - 1 <= width else ""
-    return [gap.join(text.ljust(characters) for text in row).rstrip() for row in rows]
+    return [gap.join(text.ljust(cell_width) for text in row).rstrip() for row in rows]
 
 
 def listed_nodes(start: Start) -> str:

@@ -10,7 +10,7 @@ from torus_swarm.cli import options, output
 from torus_swarm.coordinator.trace import find_trace
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.session import Position
+from torus_swarm.deploy.play.session import GamePosition
 from torus_swarm.deploy.replay import recorded_algorithm
 from torus_swarm.errors import InputError
 from torus_swarm.files.spaces import space_named
@@ -92,7 +92,7 @@ def command(
         else:
             chosen = game.proxy.choose_start(space, robots, path or start, seed, orientation)
             synchrony = Synchrony(model or game.proxy.declaration.synchrony)
-            game.go_to(Position(chosen, seed, synchrony, tolerate=tolerate))
+            game.go_to(GamePosition(chosen, seed, synchrony, tolerate=tolerate))
         serve(game, port or 0, announce)
 
 

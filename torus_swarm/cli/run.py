@@ -10,7 +10,7 @@ from torus_swarm.cli import options, output
 from torus_swarm.cli.launching import launch_and_print
 from torus_swarm.deploy.agent.handle import LocalAgent
 from torus_swarm.deploy.run import Presenter, run
-from torus_swarm.deploy.run.plan import NeverBegan, Plan
+from torus_swarm.deploy.run.plan import NeverBegan, RunPlan
 from torus_swarm.deploy.run.result import RunResult
 from torus_swarm.deploy.run.scenario import Scenario
 from torus_swarm.errors import InputError
@@ -64,5 +64,5 @@ class _TerminalPresenter(Presenter):
     def announce_page(self, address: str) -> None:
         output.print_address(address, self.as_json, "Watch at {}")
 
-    def carry_out(self, plan: Plan, agent: LocalAgent | None) -> RunResult:
+    def carry_out(self, plan: RunPlan, agent: LocalAgent | None) -> RunResult:
         return launch_and_print(plan, self.as_json, agent)

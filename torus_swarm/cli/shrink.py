@@ -7,7 +7,7 @@ import click
 
 from torus_swarm.checker.shrinking.shrinker import Size
 from torus_swarm.cli import options, output
-from torus_swarm.cli.counterexample import tell
+from torus_swarm.cli.counterexample import step_by_step
 from torus_swarm.deploy.shrink import ShrinkResult, shrink
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.kinds import parse_space
@@ -47,7 +47,7 @@ def command(path: Path, as_json: bool, **arguments: Any) -> None:
 def _print(result: ShrinkResult) -> None:
     path, before = result.counterexample, result.before
     if result.moves <= _MOST_MOVES_DRAWN:
-        click.echo("\n\n".join(tell(path)) + "\n")
+        click.echo("\n\n".join(step_by_step(path)) + "\n")
     output.print_fields(
         {
             "robots": f"{result.robots:,} (were {before['robots']:,})",

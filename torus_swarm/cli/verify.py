@@ -12,7 +12,7 @@ from torus_swarm.checker.verifying.result import Cause, VerifyProgress, VerifyRe
 from torus_swarm.checker.verifying.table import table_of
 from torus_swarm.checker.verifying.verify import verify
 from torus_swarm.cli import options, output
-from torus_swarm.cli.counterexample import tell
+from torus_swarm.cli.counterexample import step_by_step
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.files.folders import command_line, short
 from torus_swarm.model.kinds import parse_space
@@ -126,7 +126,7 @@ def _print_check(result: VerifyResult) -> None:
     if path:
         from torus_swarm.cli.culprits import views_that_matter  # It is slow to import.
 
-        click.echo("\n\n".join([*tell(path), *views_that_matter(path)]) + "\n")
+        click.echo("\n\n".join([*step_by_step(path), *views_that_matter(path)]) + "\n")
     elif result.start:
         start = Start(torus, result.start, result.colours)
         click.echo(output.beside(output.picture_of(start), ["start"]) + "\n")

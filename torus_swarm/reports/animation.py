@@ -7,8 +7,8 @@ from math import ceil
 from operator import attrgetter
 from typing import NamedTuple
 
-from torus_swarm.reports.picture import Entry, Picture, key_to
-from torus_swarm.reports.playback import Playback, beats_of, ground_key
+from torus_swarm.reports.picture import Entry, SwarmPicture, key_to
+from torus_swarm.reports.playback import Playback, ground_key, playback_steps
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
 from torus_swarm.reports.strikes import strike_key, strikes_in
@@ -20,32 +20,32 @@ _FIRST_MS, _GLIDE_MS, _REST_MS, _LIGHT_MS, _LAST_MS = 1200, 50, 100, 300, 2500
 
 
 class AnimationFrame(NamedTuple):
-    picture: Picture
+    picture: SwarmPicture
     milliseconds: int
 
 
 def animate(story: Story) -> Iterator[AnimationFrame]:
     """In a short run each robot glides to its node. A long run skips beats evenly."""
-    beats, playback, key = beats_of(story), Playback(story), _key(story)
+    steps, playback, key = playback_steps(story), Playback(story), _key(story)
     budget = MAX_FRAMES - 1
-    stride = max(1, ceil(len(beats) / budget))
-    glides = min(_FRAMES_A_MOVE, budget // max(1, len(beats)))
+    stride = max(1, ceil(len(steps) / budget))
+    glides = min(_FRAMES_A_MOVE, budget // max(1, len(steps)))
 
-    def frame(picture: Picture, milliseconds: int, is_last: bool = False) -> AnimationFrame:
+    def frame(picture: SwarmPicture, milliseconds: int, is_last: bool = False) -> AnimationFrame:
         caption = _progress(playback, is_last)
         if is_last and story.world.end and story.world.end.verdict != picture.kind:
             caption += f": {story.world.end.verdict}"
         return AnimationFrame(replace(picture, caption=caption, key=key), milliseconds)
 
-    for done, beat in enumerate(beats):
-        moves = [change for change in beat.changes if change.kind == "move"]
-        playback.look_until(beat.event)
+    for done, step in enumerate(steps):
+        moves = [change for change in step.changes if change.kind == "move"]
+        playback.look_until(step.event)
         if done % stride == 0:
             rest = _REST_MS if moves else _LIGHT_MS
             yield frame(playback.picture(), rest if done else _FIRST_MS)
         for glide in range(1, glides if moves else 0):
             yield frame(playback.picture(moves, glide / glides), _GLIDE_MS)
-        playback.land(beat)
+        playback.apply(step)
     yield frame(playback.picture(), _LAST_MS, is_last=True)
 
 

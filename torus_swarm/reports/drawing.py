@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from math import cos, dist, pi, sin
 
-from torus_swarm.reports.layout import Layout, box
+from torus_swarm.reports.layout import SpaceLayout, box
 from torus_swarm.reports.layouts import blocks
-from torus_swarm.reports.picture import Arrow, Entry, Picture, Sign
+from torus_swarm.reports.picture import Arrow, Entry, Sign, SwarmPicture
 from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Polygon, Segment, Shape
 
 _ROBOT_RADIUS = 0.24
@@ -20,7 +20,7 @@ _LINE_HEIGHT = 1.7
 _NARROWEST = 24
 
 
-def draw(picture: Picture) -> Drawing:
+def draw(picture: SwarmPicture) -> Drawing:
     """Scenes with the same key get the same size, so that they can be frames of one animation."""
     layout = picture.layout
     em, (left, top, right, bottom) = layout.em, layout.bounds
@@ -57,7 +57,7 @@ def _sign(sign: Sign, centre: Point, radius: float, width: float, ink: Ink) -> I
             yield Segment(ends[0], ends[1], 1.4 * width, ink)
 
 
-def _ground(picture: Picture, layout: Layout) -> Iterator[Shape]:
+def _ground(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
     yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(picture.in_sight))
     yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(picture.visited))
     yield from (layout.patch(node, 0.95, Ink.RED) for node in picture.failing)
@@ -76,7 +76,7 @@ def _ink_of(arrow: Arrow) -> Ink:
     return Ink.STALE if arrow.stale else Ink.HELD
 
 
-def _arrows(picture: Picture, layout: Layout) -> Iterator[Shape]:
+def _arrows(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
     for arrow in picture.arrows:
         towards = layout.along(arrow.node, arrow.step, 0.5)
         yield from arrow_shapes(layout.near(arrow.node), towards, _ink_of(arrow))
@@ -93,11 +93,11 @@ def arrow_shapes(origin: Point, towards: Point, ink: Ink, length: float = 0.68) 
     yield Polygon((point(length), point(neck, 0.13), point(neck, -0.13)), ink)
 
 
-def _tower_radius(layout: Layout) -> float:
+def _tower_radius(layout: SpaceLayout) -> float:
     return _TOWER_RADIUS if layout.is_sparse else _UNCOUNTED_TOWER_RADIUS
 
 
-def _robots(picture: Picture, layout: Layout) -> Iterator[Shape]:
+def _robots(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
     for node, stack in sorted(picture.stacks.items()):
         yield from _stack(layout.near(node), stack, picture.lamps, layout)
     for way, progress, letter in picture.moving:
@@ -109,7 +109,9 @@ def _robots(picture: Picture, layout: Layout) -> Iterator[Shape]:
             yield Circle(centre, _ROBOT_RADIUS, _ink_of(way))
 
 
-def _stack(centre: Point, stack: str, lamps: Mapping[str, Ink], layout: Layout) -> Iterator[Shape]:
+def _stack(
+    centre: Point, stack: str, lamps: Mapping[str, Ink], layout: SpaceLayout
+) -> Iterator[Shape]:
     """With lights, a few robots show their letters."""
     radius = _ROBOT_RADIUS if len(stack) == 1 else _tower_radius(layout)
     text = stack if stack[0] in lamps and len(stack) <= 3 else str(len(stack))

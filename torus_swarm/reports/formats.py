@@ -22,7 +22,7 @@ from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.exports import to_csv, to_trace_events
 from torus_swarm.reports.gif import to_gif
 from torus_swarm.reports.output import default_report_in, write_output
-from torus_swarm.reports.picture import Picture, picture_of_start
+from torus_swarm.reports.picture import SwarmPicture, picture_of_start
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.rule_figure import rule_figure
 from torus_swarm.reports.run_page import run_page
@@ -185,7 +185,7 @@ def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> D
     return draw(centred([picture], story.world.space, crop)[0] if crop else picture)
 
 
-def _start_picture(path: Path, space: Space | None, algorithm: AlgorithmLike) -> Picture:
+def _start_picture(path: Path, space: Space | None, algorithm: AlgorithmLike) -> SwarmPicture:
     """With the algorithm's marks and orders, if the start is one of its own."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
         start = proxy.choose_start(space, None, path, seed=0)

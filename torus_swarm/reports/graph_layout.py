@@ -10,7 +10,7 @@ import numpy as np
 from torus_swarm.model.graph.space import Graph
 from torus_swarm.model.space import Space
 from torus_swarm.reports.graph_places import SPACING, Array, Neighbours, positions_for, spaced
-from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Box, Layout
+from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Box, SpaceLayout
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Segment, Shape
 
 _DOT = 0.09
@@ -25,7 +25,7 @@ _DIRECTIONS = np.array([(cos(turn * pi / 8), sin(turn * pi / 8)) for turn in ran
 
 
 @lru_cache(8)
-def layout_of_a_graph(space: Space) -> Layout:
+def layout_of_a_graph(space: Space) -> SpaceLayout:
     """Lay out any space whose nodes are names, at the coordinates of its file if it has any."""
     names = space.nodes()
     numbers = {name: number for number, name in enumerate(names)}
@@ -38,7 +38,7 @@ def layout_of_a_graph(space: Space) -> Layout:
 
 def graph_layout(
     names: Sequence[str], neighbours: Neighbours, given: Array | None = None
-) -> Layout:
+) -> SpaceLayout:
     """Lay out a graph of numbered nodes, at the `given` positions or at ones that suit it."""
     positions = spaced(positions_for(neighbours) if given is None else given)
     if np.ptp(positions, axis=0).max() <= SPARSE_SIDE / 2:  # It has room to grow for long names.
@@ -60,7 +60,7 @@ def graph_layout(
     inner = left - STUB, top - STUB, right + STUB, bottom + STUB
     boxes = np.array([inner, *(box for _, box in placed)])
     low, high = (boxes[:, :2].min(axis=0) - em).tolist(), (boxes[:, 2:].max(axis=0) + em).tolist()
-    return Layout(
+    return SpaceLayout(
         size=(1, len(names)),
         axes=(None, None),
         arrows={},

@@ -1,4 +1,4 @@
-"""Where the nodes of a space lie in a picture. Figures and pages draw the same `Layout`.
+"""Where the nodes of a space lie in a picture. Figures and pages draw the same `SpaceLayout`.
 
 Pictures call a node by its *cell*, a pair of numbers. On a lattice that is the node itself, and on
 a graph it is (0, i) for the i-th node. A step is the difference between two cells, or on a space
@@ -10,7 +10,7 @@ from math import cos, sin
 from typing import NamedTuple
 
 from torus_swarm.model.space import Node
-from torus_swarm.reports.palette import BAND_OF, Mark
+from torus_swarm.reports.palette import BAND_OF, AlgorithmMark
 from torus_swarm.reports.shapes import Ink, Label, Point, Polygon, Shape
 
 STUB = 0.7
@@ -30,7 +30,7 @@ def box(left: float, top: float, right: float, bottom: float, ink: Ink) -> Polyg
     return Polygon(((left, top), (right, top), (right, bottom), (left, bottom)), ink)
 
 
-class Layout(NamedTuple):
+class SpaceLayout(NamedTuple):
     """The empty picture of a space, and where each node lies in it. Lengths are in hops."""
 
     size: tuple[int, int]
@@ -101,7 +101,7 @@ class Layout(NamedTuple):
     def patch(self, node: Cell, size: float, ink: Ink) -> Polygon:
         return Polygon(tuple(self.near(node, (x * size, y * size)) for x, y in self.tile), ink)
 
-    def band(self, mark: Mark) -> Polygon | None:
+    def band(self, mark: AlgorithmMark) -> Polygon | None:
         """Return the band that a mark on a whole row or column is drawn as."""
         (left, top, right, bottom), ink = self.frame, BAND_OF[mark.ink]
         match mark.row, mark.col:

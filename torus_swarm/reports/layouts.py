@@ -10,7 +10,7 @@ from torus_swarm.model.space import Node, Space, hops_from
 from torus_swarm.model.symmetry import seen_step, upright
 from torus_swarm.model.torus import Torus
 from torus_swarm.reports.graph_layout import layout_of_a_graph
-from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Cell, Layout, Step, box
+from torus_swarm.reports.layout import SMALLEST_EM, SPARSE_SIDE, STUB, Cell, SpaceLayout, Step, box
 from torus_swarm.reports.shapes import Circle, Ink, Label, Point, Polygon, Segment, Shape
 
 _LINE = 0.025
@@ -19,7 +19,7 @@ _DOT = 0.055
 _MIRRORS = ("↕", "rows mirrored"), ("↔", "columns mirrored"), ("⤡", "transposed")
 
 
-def layout_of(space: Space, stub: float = STUB) -> Layout:
+def layout_of(space: Space, stub: float = STUB) -> SpaceLayout:
     if not isinstance(space, Torus):
         return layout_of_a_graph(space)
     if space.is_ring:
@@ -29,14 +29,14 @@ def layout_of(space: Space, stub: float = STUB) -> Layout:
     return layout._replace(least_side=space.min_side)
 
 
-def view_layout(rows: int, cols: int, is_window: bool) -> Layout:
+def view_layout(rows: int, cols: int, is_window: bool) -> SpaceLayout:
     """What a short-sighted robot sees has edges, and is numbered from its middle."""
     if is_window:
         return _flat(rows, cols, STUB, wraps=False, origin=(rows // 2, cols // 2))
     return _ring(cols) if rows == 1 else _flat(rows, cols, STUB, wraps=True)
 
 
-def window_layout(rows: int, cols: int, wraps: bool) -> Layout:
+def window_layout(rows: int, cols: int, wraps: bool) -> SpaceLayout:
     """A part of a space, laid flat."""
     layout = _flat(rows, cols, STUB, wraps)
     if rows == 1:
@@ -46,7 +46,7 @@ def window_layout(rows: int, cols: int, wraps: bool) -> Layout:
     return unnumbered(layout)
 
 
-def unnumbered(layout: Layout) -> Layout:
+def unnumbered(layout: SpaceLayout) -> SpaceLayout:
     """With nothing below it either."""
     left, top, right, bottom = layout.inner
     return layout._replace(numbers=(), bounds=(left, top, right, bottom - 1.2 * layout.em))
@@ -103,12 +103,12 @@ def view_data(model: Model) -> dict[str, object]:
     }
 
 
-def layout_data(layout: Layout) -> dict[str, object]:
+def layout_data(layout: SpaceLayout) -> dict[str, object]:
     shapes = {name: list(map(shape_data, getattr(layout, name))) for name in ("ground", "numbers")}
     return layout._asdict() | shapes
 
 
-def board_layout(space: Space) -> Layout:
+def board_layout(space: Space) -> SpaceLayout:
     """A page's board has room beyond each edge for a copy of the opposite one."""
     return layout_of(space, 2 * STUB)
 
@@ -117,7 +117,7 @@ def shape_data(shape: Shape) -> dict[str, object]:
     return shape._asdict() | {"kind": type(shape).__name__, "ink": shape.ink.css_name}
 
 
-def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0)) -> Layout:
+def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0)) -> SpaceLayout:
     em, is_sparse = max(SMALLEST_EM, max(rows, cols) / 42), max(rows, cols) <= SPARSE_SIDE
     right, bottom, margin = cols - 1, rows - 1, stub + 2.4 * em
     lines: list[list[Point]]
@@ -135,7 +135,7 @@ def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0))
     numbers = [_number((edge, y), y - origin[0], em) for y in _numbered(rows, em)]
     numbers += [_number((x, edge), x - origin[1], em) for x in _numbered(cols, em)]
     shifts = product((-cols, 0, cols), (-rows, 0, rows)) if wraps else ()
-    return Layout(
+    return SpaceLayout(
         size=(rows, cols),
         axes=("rows", "columns"),
         arrows={"↑": (-1, 0), "↓": (1, 0), "←": (0, -1), "→": (0, 1)},
@@ -152,7 +152,7 @@ def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0))
     )
 
 
-def _walled(grid: Torus) -> Layout:
+def _walled(grid: Torus) -> SpaceLayout:
     layout = _flat(*grid.sides, STUB, wraps=False)
     left, top, right, bottom = layout.inner
     walls = [
@@ -188,7 +188,7 @@ def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
         yield stretch[0], stretch[-1]
 
 
-def _ring(nodes: int) -> Layout:
+def _ring(nodes: int) -> SpaceLayout:
     """Node 0 is at the top, and the numbers rise clockwise."""
     arc = 2 * pi / nodes
     radius = max(1.2 / arc, 1.2)
@@ -201,7 +201,7 @@ def _ring(nodes: int) -> Layout:
     dots = [Circle(at(col), _DOT, Ink.GRID) for col in range(nodes) if is_sparse]
     along = [step / 8 - 0.5 for step in range(9)]
     rim = [*(at(col, 0.5) for col in along), *(at(col, -0.5) for col in reversed(along))]
-    return Layout(
+    return SpaceLayout(
         size=(1, nodes),
         axes=(None, "nodes"),
         arrows={"↺": (0, -1), "↻": (0, 1)},

@@ -27,14 +27,14 @@ from torus_swarm.reports.campaign.coverage import coverage
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.names import model_name, number, short_name
 from torus_swarm.reports.picture import (
-    Picture,
+    SwarmPicture,
     picture_of_graph_view,
     picture_of_start,
     picture_of_view,
 )
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.story import Story, read_story
-from torus_swarm.reports.svg import to_address
+from torus_swarm.reports.svg import to_data_url
 
 _NAME = 'style="text-align: left; vertical-align: top; white-space: nowrap; padding-right: 1em"'
 _VALUE = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
@@ -182,9 +182,9 @@ def _both_ends(path: Path) -> list[str]:
     return [_image(first, "The start"), _image(last, "The end")]
 
 
-def _image(picture: Picture, caption: str) -> str:
+def _image(picture: SwarmPicture, caption: str) -> str:
     text = escape(caption)
-    image = f'<img src="{to_address(draw(picture))}" alt="{text}" style="{_PICTURE}">'
+    image = f'<img src="{to_data_url(draw(picture))}" alt="{text}" style="{_PICTURE}">'
     return f'<div style="width: fit-content; text-align: center">{image}<br>{text}</div>'
 
 

@@ -31,7 +31,7 @@ def lamps_for(colours: str) -> dict[str, Ink]:
     return {letter: _LAMPS.get(letter) or next(spare) for letter in colours}
 
 
-class Mark(NamedTuple):
+class AlgorithmMark(NamedTuple):
     """A row, a column, or with both a node, that an algorithm has a name for."""
 
     name: str
@@ -51,15 +51,15 @@ class Marker:
         self._rings: dict[str, Ink] = {}
         self._nodes: dict[str, Ink] = {}
 
-    def marks_of(self, found: Explanation | None) -> tuple[Mark, ...]:
+    def marks_of(self, found: Explanation | None) -> tuple[AlgorithmMark, ...]:
         if found is None:
             return ()
         marks = []
         for name, index in found.rings.items():
             row, col = (index, None) if found.rings_are_rows else (None, index)
-            marks.append(Mark(name, row, col, _ink_for(name, self._rings, _RING_INKS)))
+            marks.append(AlgorithmMark(name, row, col, _ink_for(name, self._rings, _RING_INKS)))
         for name, (row, col) in found.nodes.items():
-            marks.append(Mark(name, row, col, _ink_for(name, self._nodes, _NODE_INKS)))
+            marks.append(AlgorithmMark(name, row, col, _ink_for(name, self._nodes, _NODE_INKS)))
         return tuple(marks)
 
 

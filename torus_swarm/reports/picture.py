@@ -10,9 +10,9 @@ from torus_swarm.model.orders import Explanation
 from torus_swarm.model.start import Start
 from torus_swarm.model.view import View, nodes_of
 from torus_swarm.reports.graph_layout import graph_layout
-from torus_swarm.reports.layout import Cell, Layout, Step
+from torus_swarm.reports.layout import Cell, SpaceLayout, Step
 from torus_swarm.reports.layouts import layout_of, view_layout
-from torus_swarm.reports.palette import BAND_OF, Mark, Marker, lamps_for
+from torus_swarm.reports.palette import BAND_OF, AlgorithmMark, Marker, lamps_for
 from torus_swarm.reports.shapes import Ink
 
 Sign = Literal["cross", "diamond", "circle"]
@@ -42,13 +42,13 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Picture:
-    layout: Layout
+class SwarmPicture:
+    layout: SpaceLayout
     stacks: Mapping[Cell, str]
     """For each occupied node, a letter for each of its robots, as in `Start.stacks`."""
     lamps: Mapping[str, Ink] = field(default_factory=dict)
     kind: str | None = None
-    marks: Sequence[Mark] = ()
+    marks: Sequence[AlgorithmMark] = ()
     arrows: Sequence[Arrow] = ()
     moving: Sequence[MovingRobot] = ()
     in_sight: Collection[Cell] = ()
@@ -64,10 +64,10 @@ class Picture:
     key: Sequence[Entry] = ()
 
 
-def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
+def picture_of_start(start: Start, found: Explanation | None = None) -> SwarmPicture:
     marks, layout = Marker().marks_of(found), layout_of(start.space)
     stacks = {layout.cell_of(node): stack for node, stack in start.stacks.items()}
-    return Picture(
+    return SwarmPicture(
         layout,
         stacks,
         lamps_for("".join(sorted(set(start.colours)))),
@@ -78,7 +78,7 @@ def picture_of_start(start: Start, found: Explanation | None = None) -> Picture:
     )
 
 
-def picture_of_view(view: View) -> Picture:
+def picture_of_view(view: View) -> SwarmPicture:
     """With short sight the robot is in the middle, and else at the top left."""
     rows, cols = view.occupied.shape
     own: Cell = (0, 0) if view.sight is None else (rows // 2, cols // 2)
@@ -87,9 +87,9 @@ def picture_of_view(view: View) -> Picture:
         return (own[0] + cell[0]) % rows, (own[1] + cell[1]) % cols
 
     stacks = {placed(cell): _stack_in(view, cell) for cell in nodes_of(view.occupied)}
-    marks, sight = [Mark("the robot", *own, Ink.TEAL)], view.sight or -1
+    marks, sight = [AlgorithmMark("the robot", *own, Ink.TEAL)], view.sight or -1
     cells = product(range(rows), range(cols))
-    return Picture(
+    return SwarmPicture(
         view_layout(rows, cols, is_window=view.sight is not None),
         stacks,
         _lamps_in(stacks),
@@ -100,13 +100,13 @@ def picture_of_view(view: View) -> Picture:
     )
 
 
-def picture_of_graph_view(view: GraphView) -> Picture:
+def picture_of_graph_view(view: GraphView) -> SwarmPicture:
     """Nodes have the view's numbers, with which the algorithm answers."""
     nodes = range(len(view.neighbours))
     stacks = {(0, node): _stack_in(view, node) for node in nodes if view.occupied[node]}
-    marks = [Mark("the robot", 0, 0, Ink.TEAL)]
+    marks = [AlgorithmMark("the robot", 0, 0, Ink.TEAL)]
     layout = graph_layout(list(map(str, nodes)), view.neighbours)
-    return Picture(layout, stacks, _lamps_in(stacks), marks=marks, key=key_to(marks))
+    return SwarmPicture(layout, stacks, _lamps_in(stacks), marks=marks, key=key_to(marks))
 
 
 def _lamps_in(stacks: Mapping[Cell, str]) -> dict[str, Ink]:
@@ -127,7 +127,7 @@ def ordered_arrows(found: Explanation, stacks: Mapping[Cell, str]) -> list[Arrow
     ]
 
 
-def key_to(marks: Iterable[Mark]) -> list[Entry]:
+def key_to(marks: Iterable[AlgorithmMark]) -> list[Entry]:
     entries = (
         Entry("box", BAND_OF[mark.ink], mark.name)
         if mark.node is None

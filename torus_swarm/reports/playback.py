@@ -13,33 +13,40 @@ from torus_swarm.reports.failure import failure_of
 from torus_swarm.reports.layout import Cell
 from torus_swarm.reports.layouts import layout_of, nodes_in_sight
 from torus_swarm.reports.palette import lamps_for
-from torus_swarm.reports.picture import Arrow, Entry, MovingRobot, Picture, key_to, ordered_arrows
+from torus_swarm.reports.picture import (
+    Arrow,
+    Entry,
+    MovingRobot,
+    SwarmPicture,
+    key_to,
+    ordered_arrows,
+)
 from torus_swarm.reports.records import Change
 from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
-from torus_swarm.reports.strikes import Strike, strike_key, strikes_in, tally
+from torus_swarm.reports.strikes import FaultStrike, strike_key, strikes_in, tally
 
 
-class Beat(NamedTuple):
+class PlaybackStep(NamedTuple):
     """What happens at once: a single change or fault, or the changes of a round."""
 
     event: int
     changes: list[Change]
-    strikes: list[Strike]
+    strikes: list[FaultStrike]
 
 
-def beats_of(story: Story) -> list[Beat]:
+def playback_steps(story: Story) -> list[PlaybackStep]:
     strikes = strikes_in(story)
     events = {change.event for change in story.changes} | {strike.event for strike in strikes}
-    beats = {event: Beat(event, [], []) for event in sorted(events)}
+    steps = {event: PlaybackStep(event, [], []) for event in sorted(events)}
     for change in story.changes:
-        beats[change.event].changes.append(change)
+        steps[change.event].changes.append(change)
     for strike in strikes:
-        beats[strike.event].strikes.append(strike)
-    return list(beats.values())
+        steps[strike.event].strikes.append(strike)
+    return list(steps.values())
 
 
-def picture_after(story: Story, moves: int | str) -> Picture:
+def picture_after(story: Story, moves: int | str) -> SwarmPicture:
     """Return the picture after so many moves, or in rounds after the round that holds that move.
 
     Its arrows are the algorithm's orders, or for one without orders the moves decided on next.
@@ -47,11 +54,11 @@ def picture_after(story: Story, moves: int | str) -> Picture:
     if moves != "end" and not (isinstance(moves, int) and moves >= 0):
         raise InputError(f"--at cannot be {moves!r}. Give a number of moves from 0 up, or `end`.")
     playback = Playback(story)
-    for beat in beats_of(story):
-        playback.look_until(beat.event)
-        if isinstance(moves, int) and playback.moves >= moves and beat.changes:
+    for step in playback_steps(story):
+        playback.look_until(step.event)
+        if isinstance(moves, int) and playback.moves >= moves and step.changes:
             break
-        playback.land(beat)
+        playback.apply(step)
     if isinstance(moves, int) and moves > playback.moves:
         raise InputError(
             f"--at {moves} is past the end of {story.path}. Give 0 to {playback.moves}, or `end`."
@@ -82,8 +89,8 @@ class Playback:
         start = story.header.as_start()
         self.story = story
         self.events = self.moves = 0
-        self.strikes: list[Strike] = []
-        self.marked: list[Strike] = []
+        self.strikes: list[FaultStrike] = []
+        self.marked: list[FaultStrike] = []
         """The strikes that still show. A passing one does until its victim acts on a later look."""
         self._layout = layout_of(start.space)
         self._failure = failure_of(story)
@@ -99,13 +106,13 @@ class Playback:
         while self._undecided and (self._undecided[-1].look or 0) < event:
             self._held.add(self._undecided.pop())
 
-    def land(self, beat: Beat) -> None:
-        if self.events < self.story.visits_count_from <= beat.event:
+    def apply(self, step: PlaybackStep) -> None:
+        if self.events < self.story.visits_count_from <= step.event:
             self._visited = set(self._positions)
-        self.events = beat.event + 1
-        self.strikes += beat.strikes
-        self.marked += beat.strikes
-        for change in beat.changes:
+        self.events = step.event + 1
+        self.strikes += step.strikes
+        self.marked += step.strikes
+        for change in step.changes:
             self.marked = [each for each in self.marked if not _outdates(change, each)]
             self._held.discard(change)
             self._positions[change.robot] = change.to
@@ -113,14 +120,14 @@ class Playback:
             self._visited.add(change.to)
             self.moves += change.kind == "move"
 
-    def picture(self, gliding: Collection[Change] = (), progress: float = 0) -> Picture:
+    def picture(self, gliding: Collection[Change] = (), progress: float = 0) -> SwarmPicture:
         """Return the present picture, with the `gliding` moves that share of their way done."""
         story = self.story
         phase = story.phases[bisect_right(story.phases, self.events, key=attrgetter("since")) - 1]
         is_over = not story.changes or self.events > story.changes[-1].event
         cell_of = self._layout.cell_of
         failing = self._failure.nodes if is_over and self._failure else ()
-        return Picture(
+        return SwarmPicture(
             self._layout,
             self._stacks(without={move.robot for move in gliding}),
             lamps_for(story.header.senses.colours),
@@ -156,6 +163,6 @@ class Playback:
         return Arrow(self._layout.cell_of(origin), step, since is not None and since < self.events)
 
 
-def _outdates(change: Change, strike: Strike) -> bool:
+def _outdates(change: Change, strike: FaultStrike) -> bool:
     is_later = change.look is not None and change.look > strike.event
     return is_later and change.robot == strike.robot and not strike.is_lasting

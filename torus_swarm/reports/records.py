@@ -32,7 +32,7 @@ class TimeSpent(NamedTuple):
     compute: int | None = None
 
 
-class Placement(NamedTuple):
+class HostPlacement(NamedTuple):
     """A robot's arrival on a host, where it stays until its next placement."""
 
     event: int

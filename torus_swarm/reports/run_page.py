@@ -12,7 +12,7 @@ from torus_swarm.model.goals.base import Visits
 from torus_swarm.model.space import Node
 from torus_swarm.reports.excerpt import MOST_EVENTS, Excerpt, excerpt_of
 from torus_swarm.reports.failure import failure_of
-from torus_swarm.reports.layout import Layout
+from torus_swarm.reports.layout import SpaceLayout
 from torus_swarm.reports.layouts import board_layout, layout_data, shape_data, view_data
 from torus_swarm.reports.names import (
     claim_in_words,
@@ -25,8 +25,8 @@ from torus_swarm.reports.names import (
 )
 from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command
 from torus_swarm.reports.page import build_page
-from torus_swarm.reports.palette import Mark, lamps_for
-from torus_swarm.reports.records import Change, FaultRecord, LookCycle, Placement, RoundSpan
+from torus_swarm.reports.palette import AlgorithmMark, lamps_for
+from torus_swarm.reports.records import Change, FaultRecord, HostPlacement, LookCycle, RoundSpan
 from torus_swarm.reports.story import Phase, Story
 
 
@@ -68,7 +68,7 @@ def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
         "events": len(story.times),
         "skipped": {"events": part.first, "moves": part.moves_before, "rounds": part.rounds_before},
         "model": _model(story, part),
-        "placements": _table(Placement._fields, story.placements),
+        "placements": _table(HostPlacement._fields, story.placements),
         "repeatsFrom": end and end.cycle_from,
         "failure": failure and failure._asdict(),
         "faultGlosses": {name: gloss_of(FAULTS[name]) for name in FAULTS.keys() & world.faults},
@@ -139,10 +139,10 @@ def _model(story: Story, part: Excerpt) -> dict[str, object]:
     }
 
 
-def _phases(phases: list[Phase], layout: Layout) -> dict[str, object]:
+def _phases(phases: list[Phase], layout: SpaceLayout) -> dict[str, object]:
     """Each gloss and each mark is sent once, and phases give their numbers."""
     glosses: dict[str | None, int] = {}
-    marks: dict[Mark, int] = {}
+    marks: dict[AlgorithmMark, int] = {}
     rows = [
         (
             phase.since,
@@ -159,7 +159,7 @@ def _phases(phases: list[Phase], layout: Layout) -> dict[str, object]:
     }
 
 
-def _mark(mark: Mark, layout: Layout) -> object:
+def _mark(mark: AlgorithmMark, layout: SpaceLayout) -> object:
     band = layout.band(mark)
     shape = band and shape_data(band)
     return mark._asdict() | {"ink": mark.ink.css_name, "node": mark.node, "band": shape}
@@ -170,7 +170,7 @@ def _nodes_named(story: Story) -> set[Node]:
     return {*story.header.start, *(change.to for change in story.changes), *misread}
 
 
-def _compact(change: Change, layout: Layout) -> Sequence[object]:
+def _compact(change: Change, layout: SpaceLayout) -> Sequence[object]:
     if layout.names:
         change = change._replace(origin=layout.cell_of(change.origin), to=layout.cell_of(change.to))
     return *change[:-1], change.spent and _without_last_nones(change.spent)

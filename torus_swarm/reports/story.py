@@ -23,13 +23,13 @@ from torus_swarm.files.events import (
 from torus_swarm.model.goals import GOALS
 from torus_swarm.model.goals.base import Visits
 from torus_swarm.reports.activity import Activity
-from torus_swarm.reports.palette import Mark, Marker
+from torus_swarm.reports.palette import AlgorithmMark, Marker
 from torus_swarm.reports.records import (
     Change,
     FaultRecord,
+    HostPlacement,
     LookCycle,
     Outcome,
-    Placement,
     RoundSpan,
     TimeSpent,
 )
@@ -43,7 +43,7 @@ class Phase(NamedTuple):
     since: int
     kind: str | None
     gloss: str | None
-    marks: tuple[Mark, ...]
+    marks: tuple[AlgorithmMark, ...]
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Story:
     """In the order of their ends."""
     changes: list[Change] = field(default_factory=list)
     faults: list[FaultRecord] = field(default_factory=list)
-    placements: list[Placement] = field(default_factory=list)
+    placements: list[HostPlacement] = field(default_factory=list)
     rounds: list[RoundSpan] | None = None
     """None for an asynchronous run."""
     warning: str = ""
@@ -159,7 +159,7 @@ class _StoryBuilder:
     def _place(self, join: Joined) -> None:
         if self.hosts.get(join.robot) != join.host:
             self.hosts[join.robot] = join.host
-            self.story.placements.append(Placement(self.number, join.robot, join.host))
+            self.story.placements.append(HostPlacement(self.number, join.robot, join.host))
 
     def _look(self, look: Looked) -> None:
         robot, frame = look.robot, self.world.frame_of(look)

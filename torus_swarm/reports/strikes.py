@@ -13,7 +13,7 @@ from torus_swarm.reports.shapes import Ink
 from torus_swarm.reports.story import Story
 
 
-class Strike(NamedTuple):
+class FaultStrike(NamedTuple):
     """One fault that has struck one robot."""
 
     event: int
@@ -31,24 +31,24 @@ class Strike(NamedTuple):
         return "cross" if self.name == Crash.name else "diamond" if self.is_lasting else "circle"
 
 
-def strikes_in(story: Story) -> list[Strike]:
+def strikes_in(story: Story) -> list[FaultStrike]:
     """Return them in order. A misreading is dated by its look, which names the node."""
     strikes = [
-        Strike(fault.event, fault.name, fault.robot)
+        FaultStrike(fault.event, fault.name, fault.robot)
         for fault in story.faults
         if fault.robot is not None
         and fault.name in FAULTS.keys() - {Misread.name}
         and FAULTS[fault.name].breaks_model
     ]
     strikes += (
-        Strike(cycle.look, Misread.name, cycle.robot, cycle.misread)
+        FaultStrike(cycle.look, Misread.name, cycle.robot, cycle.misread)
         for cycle in story.cycles
         if cycle.misread is not None
     )
     return sorted(strikes, key=lambda strike: strike.event)
 
 
-def strike_key(strikes: Iterable[Strike]) -> list[Entry]:
+def strike_key(strikes: Iterable[FaultStrike]) -> list[Entry]:
     """Return the entries that explain the signs of these strikes."""
     names: dict[Sign, dict[str, None]] = {}
     for strike in strikes:
@@ -59,7 +59,7 @@ def strike_key(strikes: Iterable[Strike]) -> list[Entry]:
     return entries
 
 
-def tally(strikes: Iterable[Strike]) -> str:
+def tally(strikes: Iterable[FaultStrike]) -> str:
     """Count the strikes by name, as in `crash, 2 x misread`."""
     counts = Counter(strike.name for strike in strikes)
     return ", ".join(name if times == 1 else f"{times} x {name}" for name, times in counts.items())

@@ -11,8 +11,8 @@ from torus_swarm.model.space import Space
 from torus_swarm.model.torus import Node, Torus
 from torus_swarm.reports.drawing import draw
 from torus_swarm.reports.layouts import layout_of, unnumbered, window_layout
-from torus_swarm.reports.picture import Picture, key_to
-from torus_swarm.reports.playback import Beat, Playback, beats_of, ground_key
+from torus_swarm.reports.picture import SwarmPicture, key_to
+from torus_swarm.reports.playback import Playback, PlaybackStep, ground_key, playback_steps
 from torus_swarm.reports.sheet import MOST_PANELS, Panel, Sheet
 from torus_swarm.reports.story import Story
 from torus_swarm.reports.strikes import strike_key
@@ -24,12 +24,12 @@ def is_a_strip(at: object) -> bool:
 
 def strip(story: Story, at: object, crop: bool) -> Sheet:
     """A step is a move, a change of colour or a fault that shows, or all those of one round."""
-    beats = beats_of(story)
-    steps = _steps_in(at, len(beats))
-    found = list(_pictures(story, beats, steps))
+    steps = playback_steps(story)
+    wanted = _steps_in(at, len(steps))
+    found = list(_pictures(story, steps, wanted))
     pictures = centred([picture for picture, _ in found], story.world.space, crop)
     key = key_to(mark for picture in pictures for mark in picture.marks) + ground_key(story)
-    key += strike_key(strike for beat in beats[: steps[-1]] for strike in beat.strikes)
+    key += strike_key(strike for step in steps[: wanted[-1]] for strike in step.strikes)
     captions = (caption for _, caption in found)
     return Sheet(list(map(Panel, map(draw, pictures), captions)), key)
 
@@ -45,28 +45,30 @@ def _steps_in(at: object, last: int) -> range:
     return at
 
 
-def _pictures(story: Story, beats: list[Beat], steps: range) -> Iterator[tuple[Picture, str]]:
+def _pictures(
+    story: Story, steps: list[PlaybackStep], wanted: range
+) -> Iterator[tuple[SwarmPicture, str]]:
     """Each with a caption that names the rules or the faults that led to it."""
     playback, end = Playback(story), story.world.end
     rules = {(cycle.robot, cycle.look): cycle.rule for cycle in story.cycles}
     repeats_from = None
     if end and end.cycle_from is not None:
-        repeats_from = sum(beat.event < end.cycle_from for beat in beats)
+        repeats_from = sum(step.event < end.cycle_from for step in steps)
     caption = "start"
-    for step, beat in enumerate([*beats, None][: steps[-1] + 1]):
-        if beat:
-            playback.look_until(beat.event)
-        if step in steps:
+    for index, step in enumerate([*steps, None][: wanted[-1] + 1]):
+        if step:
+            playback.look_until(step.event)
+        if index in wanted:
             picture = replace(playback.picture(), kind=None)
-            yield picture, caption + (", cycle begins" if step == repeats_from else "")
-        if beat:
-            playback.land(beat)
-            why = [rules.get((c.robot, c.look)) for c in beat.changes if c.look is not None]
-            why += (strike.name for strike in beat.strikes)
-            caption = f"{step + 1}: {', '.join(filter(None, dict.fromkeys(why)))}".rstrip(": ")
+            yield picture, caption + (", cycle begins" if index == repeats_from else "")
+        if step:
+            playback.apply(step)
+            why = [rules.get((c.robot, c.look)) for c in step.changes if c.look is not None]
+            why += (strike.name for strike in step.strikes)
+            caption = f"{index + 1}: {', '.join(filter(None, dict.fromkeys(why)))}".rstrip(": ")
 
 
-def centred(pictures: Sequence[Picture], space: Space, crop: bool) -> list[Picture]:
+def centred(pictures: Sequence[SwarmPicture], space: Space, crop: bool) -> list[SwarmPicture]:
     """Show pictures of a lattice through one window. A graph is shown whole, with its names."""
     if isinstance(space, Torus):
         return _through_a_window(pictures, space, crop)
@@ -75,7 +77,9 @@ def centred(pictures: Sequence[Picture], space: Space, crop: bool) -> list[Pictu
     return list(pictures)
 
 
-def _through_a_window(pictures: Sequence[Picture], torus: Torus, crop: bool) -> list[Picture]:
+def _through_a_window(
+    pictures: Sequence[SwarmPicture], torus: Torus, crop: bool
+) -> list[SwarmPicture]:
     """Cropped, the window has one node to spare around all that is marked."""
     shown = {node for each in pictures for node in (*each.stacks, *each.failing, *each.misread)}
     (top, rows), (left, cols) = (

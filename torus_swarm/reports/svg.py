@@ -26,7 +26,7 @@ def to_svg(figure: Drawing | Sheet) -> str:
     )
 
 
-def to_address(drawing: Drawing) -> str:
+def to_data_url(drawing: Drawing) -> str:
     """For the `src` of an image within a page."""
     return f"data:image/svg+xml;base64,{b64encode(to_svg(drawing).encode()).decode()}"
 

@@ -18,13 +18,13 @@ from torus_swarm.reports.output import REPORT_NAME, link_to, replay_command, wri
 from torus_swarm.reports.playback import picture_after
 from torus_swarm.reports.run_page import run_page
 from torus_swarm.reports.story import read_story
-from torus_swarm.reports.svg import to_address
+from torus_swarm.reports.svg import to_data_url
 
 MAX_FAILURE_PAGES = 50
 MAX_FAILURES_LISTED = 1000
 
 
-class Listed(NamedTuple):
+class FailureEntry(NamedTuple):
     """A run or a shrunk example, with what can be said of its trace."""
 
     name: str
@@ -38,9 +38,9 @@ class Listed(NamedTuple):
     pictures: Sequence[str] = ()
 
 
-class Cause(NamedTuple):
+class CauseGroup(NamedTuple):
     rows: list[Row]
-    entries: list[Listed]
+    entries: list[FailureEntry]
 
 
 def failure_note(rows: list[Row]) -> str:
@@ -55,7 +55,7 @@ def failure_note(rows: list[Row]) -> str:
     return note if failures else "None."
 
 
-def causes_of(rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path) -> list[Cause]:
+def causes_of(rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path) -> list[CauseGroup]:
     failures = sorted((row for row in rows if severity(row) is not Severity.FINE), key=severity)
     groups = grouped(failures, attrgetter("algorithm", "verdict", "audit", "cause")).values()
     examples = {
@@ -73,26 +73,26 @@ def causes_of(rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path) 
     causes = []
     for runs in (runs for runs in groups if runs[0] in listed):
         entries = [examples.get((runs[0].algorithm, runs[0].cause)), *map(listed.get, runs)]
-        causes.append(Cause(runs, list(filter(None, entries))))
+        causes.append(CauseGroup(runs, list(filter(None, entries))))
     return causes
 
 
-def _example(shrunk: Shrunk) -> Listed:
+def _example(shrunk: Shrunk) -> FailureEntry:
     robots, moves = count(shrunk.robots, "robot"), count(shrunk.moves, "move")
     had = f"{count(shrunk.before['robots'], 'robot')} and {count(shrunk.before['moves'], 'move')}"
     origin = f"Run {shrunk.run} had {'as many' if had == f'{robots} and {moves}' else had}."
-    return Listed("Shrunk example", f"{robots} on a {shrunk.space_name}, {moves}.", origin)
+    return FailureEntry("Shrunk example", f"{robots} on a {shrunk.space_name}, {moves}.", origin)
 
 
-def _run(row: Row) -> Listed:
+def _run(row: Row) -> FailureEntry:
     size = f"{count(row.robots, 'robot')} on a {parse_space(row.torus).name}"
     faults = "" if row.faults == "none" else f", faults {row.faults}"
     delay = f", delay {row.delay}" if row.delay else ""
     setting = f"{size}, adversary {short_name(row.adversary)}{delay}{faults}"
-    return Listed(f"Run {row.run}", without_folders(setting))
+    return FailureEntry(f"Run {row.run}", without_folders(setting))
 
 
-def _with_trace(entry: Listed, campaign: Path, name: str, out: Path | None) -> Listed:
+def _with_trace(entry: FailureEntry, campaign: Path, name: str, out: Path | None) -> FailureEntry:
     """Given `out`, the campaign's page, this writes the trace's own page and links to it."""
     path = (campaign / name).resolve()
     trace = find_trace(path)
@@ -114,5 +114,5 @@ def _with_trace(entry: Listed, campaign: Path, name: str, out: Path | None) -> L
     return entry._replace(
         link=link_to(page, out),
         reason=without_folders(story.world.end.reason) if story.world.end else "",
-        pictures=[to_address(draw(picture)) for picture in ends],
+        pictures=[to_data_url(draw(picture)) for picture in ends],
     )

@@ -17,11 +17,9 @@ from torus_swarm.model.start import StartClass, class_of, free_symmetry, symmetr
 from torus_swarm.reports.layouts import board_layout, layout_data
 from torus_swarm.reports.names import claim_in_words, gloss_of
 from torus_swarm.reports.page import build_page
-from torus_swarm.reports.play.answers import take_answer
 from torus_swarm.reports.play.faults import faults_on_offer
 from torus_swarm.reports.play.orders import adversaries_for
-from torus_swarm.reports.play.requests import Draft
-from torus_swarm.reports.play.settings import resized
+from torus_swarm.reports.play.requests import Draft, resized, take_answer
 from torus_swarm.reports.play.uploads import MAX_UPLOAD_BYTES
 from torus_swarm.reports.run_page import run_data
 from torus_swarm.reports.story import Story, read_story
@@ -41,7 +39,7 @@ def state(game: Game) -> str:
     status = game.session.status()
     trace = game.session.trace
     sizes = (_size_of(trace), _size_of(trace.with_name(COMMENTARY_NAME)))
-    story, run = _retold(trace, sizes)
+    story, run = _story_and_page_data(trace, sizes)
     waiting = [_held(message, story) for message in status.waiting]
     waiting_faults = game.session.waiting_faults()
     is_players_turn = status.driver == PLAYER and status.is_quiet and not story.world.end
@@ -73,7 +71,7 @@ def _size_of(path: Path) -> int:
 
 
 @lru_cache(maxsize=1)
-def _retold(trace: Path, sizes: tuple[int, int]) -> tuple[Story, dict[str, Any]]:
+def _story_and_page_data(trace: Path, sizes: tuple[int, int]) -> tuple[Story, dict[str, Any]]:
     """Read a game's trace and commentary. They only grow, so their `sizes` tell if they are new."""
     story = read_story(trace)
     run = run_data(story)

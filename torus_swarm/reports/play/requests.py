@@ -1,22 +1,30 @@
 """What the page may ask for. It names no code and no path, and nothing here would take one."""
 
+import re
 from collections import Counter
 
 import msgspec
 
 from torus_swarm.deploy.play import Game
-from torus_swarm.errors import InputError
-from torus_swarm.files.events import Count
+from torus_swarm.deploy.play.search import WinSearch
+from torus_swarm.deploy.play.session import GamePosition
+from torus_swarm.errors import InputError, SwarmError
+from torus_swarm.files.events import Count, Moved
 from torus_swarm.files.folders import command_line, short
+from torus_swarm.model.space import Space
 from torus_swarm.model.start import Start
+from torus_swarm.model.torus import Torus
 from torus_swarm.reports.layout import Cell
 from torus_swarm.reports.layouts import layout_of
+from torus_swarm.reports.names import claim_in_words, space_name
 from torus_swarm.reports.play.orders import GAME_OVER, give
-from torus_swarm.reports.play.settings import changes_since, resized, settings_of
 from torus_swarm.reports.play.uploads import position_in
 from torus_swarm.reports.story import read_story
 from torus_swarm.runtime.messages import Tagged
 from torus_swarm.scheduler.console import PLAYER, Command
+
+Settings = dict[str, str]
+_ADVICE_FOR_VERIFY = re.compile(r" Raise --[\w-]+\.")
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -129,3 +137,69 @@ def carry_out(game: Game, request: Request) -> str:
     if game.search and not isinstance(request, Cancel | Save):
         raise InputError("The checker is searching. Wait for it, or cancel.")
     return request.carry_out(game) if isinstance(request, _Request) else give(request, game)
+
+
+def settings_of(game: Game) -> Settings:
+    plan = game.session.plan
+    declaration, space = plan.declaration, plan.start.space
+    return {
+        "space": f"a {space_name(space.oriented('none'))}",
+        "orientation": str(space.orientation),
+        "model": plan.synchrony.upper(),
+        "claim": claim_in_words(declaration.tolerates) or "no fault",
+        "goal": declaration.goal + ("" if declaration.collisions else " with no collisions"),
+        "sensing": str(declaration.senses),
+    }
+
+
+def changes_since(before: Settings, game: Game) -> str:
+    """Return a sentence, with a space before it, for each setting that has changed."""
+    return "".join(
+        f" The {name} is now {value}, and was {before[name]}."
+        for name, value in settings_of(game).items()
+        if value != before[name]
+    )
+
+
+def resized(space: Space, sides: tuple[int, int]) -> Space:
+    """Return a lattice with other sides, and the obstacles that still fit. A graph has no sides."""
+    if not isinstance(space, Torus):
+        return space
+    rows, cols = sides
+    obstacles = frozenset((row, col) for row, col in space.obstacles if row < rows and col < cols)
+    return Torus(rows, cols, space.orientation, obstacles, space.wraps)
+
+
+def take_answer(game: Game) -> None:
+    """If the search has ended, say what it found, and go to a winning schedule."""
+    if (search := game.search) and search.outcome.done():
+        game.end_search()
+        try:
+            game.answer = _answer(search, game)
+        except SwarmError as error:
+            game.answer = str(error)
+
+
+def _answer(search: WinSearch, game: Game) -> str:
+    outcome, now = search.outcome.result(), game.now()
+    moves = sum(isinstance(event, Moved) for event in search.events)
+    where = f"after move {moves:,}" if moves else "before the first move"
+    if found := outcome.counterexample:
+        won = GamePosition.at_end_of(found.save(game.new_folder(), game.proxy.source))
+        game.go_to(now._replace(trace=won.trace, events=won.events, faults=()))
+        return (
+            f"Yes. From the position {where}, this schedule ends in `{found.end.verdict}`. Undo to"
+            " find it yourself."
+        )
+    if outcome.limit:
+        limit = _ADVICE_FOR_VERIFY.sub(" Ask again later in the game.", outcome.limit)
+        return f"The checker cannot tell, after {outcome.states:,} states. {limit}"
+    faults = "without further faults"
+    if game.session.plan.declaration.tolerates:
+        faults = "within the claimed faults"
+    return (
+        f"No. Every fair {now.synchrony.upper()} schedule {faults} meets the goal"
+        f" from the position {where}, with the moves held there ({outcome.states:,} states)."
+        " That is about this position only: an earlier one or another start may still be won, and"
+        " `verify` tries them all."
+    )

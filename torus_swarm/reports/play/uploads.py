@@ -6,7 +6,7 @@ from pathlib import Path
 from torus_swarm.coordinator.trace import CutTraceWarning
 from torus_swarm.coordinator.traces import read_trace
 from torus_swarm.deploy.play import Game
-from torus_swarm.deploy.play.session import Position
+from torus_swarm.deploy.play.session import GamePosition
 from torus_swarm.errors import InputError
 from torus_swarm.files.startfile import read_start
 from torus_swarm.files.startfile.records import settings_in, stored_header
@@ -24,14 +24,14 @@ def is_trace(path: Path) -> bool:
     return header is not None and "verdict" not in header
 
 
-def recorded_position(trace: Path, game: Game) -> Position:
+def recorded_position(trace: Path, game: Game) -> GamePosition:
     """Return the end of a trace. If it was cut short, the position says so for the page."""
     with warnings.catch_warnings(action="ignore", category=CutTraceWarning):
         synchrony = read_trace(trace).header.schedules_for(game.proxy.declaration)
-        return Position.at_end_of(trace)._replace(synchrony=synchrony)
+        return GamePosition.at_end_of(trace)._replace(synchrony=synchrony)
 
 
-def position_in(content: bytes, game: Game) -> Position:
+def position_in(content: bytes, game: Game) -> GamePosition:
     path = game.new_folder() / "upload"
     path.write_bytes(content)
     try:

@@ -18,7 +18,7 @@ from torus_swarm.runtime.messages import Tagged
 _UNTIL_HEALED = "24h"
 
 
-class Inject(Tagged, frozen=True, forbid_unknown_fields=True):
+class InjectOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="inject"):
     """Strike a robot, or all robots of a host."""
 
     fault: Literal["latency", "partition", "pause", "restart", "crash"]
@@ -45,33 +45,33 @@ class Inject(Tagged, frozen=True, forbid_unknown_fields=True):
         return f"{self.fault}:{','.join(settings)}"
 
 
-class Heal(Tagged, frozen=True, forbid_unknown_fields=True):
+class HealOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="heal"):
     id: Count
 
 
-class Delay(Tagged, frozen=True, forbid_unknown_fields=True):
+class DelayOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="delay"):
     milliseconds: Count
 
 
-class Switch(Tagged, frozen=True, forbid_unknown_fields=True):
+class SwitchOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="switch"):
     action: Literal["pause", "resume", "stop"]
 
 
-Order = Inject | Heal | Delay | Switch
+Order = InjectOrder | HealOrder | DelayOrder | SwitchOrder
 
 
 def give(order: Order, control: Control, hosts: Collection[str]) -> str:
     """Carry out an order, and return the command that would have done the same."""
     match order:
-        case Inject(victim=str(host)) if host not in hosts:
+        case InjectOrder(victim=str(host)) if host not in hosts:
             raise InputError(f"This run has no host {host!r}. Its hosts are: {', '.join(hosts)}.")
-        case Inject():
+        case InjectOrder():
             words = ["inject", order.spec]
-        case Heal():
+        case HealOrder():
             words = ["remove", str(order.id)]
-        case Delay():
+        case DelayOrder():
             words = ["delay", f"{order.milliseconds}ms"]
-        case Switch():
+        case SwitchOrder():
             words = [order.action]
     # Control has a method for each of the command's actions.
     getattr(control, words[0])(*words[1:])

@@ -6,7 +6,7 @@ the campaign would pass. So the run is looked at first, and counts as a timeout 
 
 from torus_swarm.coordinator.verdict import ample_moves
 from torus_swarm.coordinator.world import World
-from torus_swarm.deploy.run.plan import Plan
+from torus_swarm.deploy.run.plan import RunPlan
 from torus_swarm.errors import SwarmError
 from torus_swarm.faults.latency import Latency
 from torus_swarm.files.delays import parse_delays
@@ -23,7 +23,7 @@ _SECONDS_OF_A_HANG = 10
 class BudgetWatch:
     """A `Watcher` that ends its run after so many seconds."""
 
-    def __init__(self, plan: Plan, seconds: float) -> None:
+    def __init__(self, plan: RunPlan, seconds: float) -> None:
         self._plan, self._ends_at = plan, clock.now() + seconds
         self._progress: tuple[int, int, float] = 0, 0, 0
         self._progress_at = clock.now()

@@ -39,7 +39,7 @@ class FaultHistory:
         return fault_in_force(self.spec, self.added, robots, folder)
 
 
-class Experiment:
+class RunHistory:
     """Pass each event to `observe` after `world` has applied it."""
 
     def __init__(self, header: Header, world: World) -> None:
@@ -64,7 +64,7 @@ class Experiment:
                 self._stopped_at = elapsed
             self.is_improvised |= event.action in ("delay", "stop")
 
-    def injected_in_vain(self) -> list[str]:
+    def injected_but_never_struck(self) -> list[str]:
         """The faults that were injected by an order, and never struck."""
         return [
             entry.spec
