@@ -31,6 +31,8 @@ class Address(msgspec.Struct, frozen=True):
 
 
 class AskStatus(Tagged, frozen=True):
+    """The request for a `SwarmStatus`. It changes nothing."""
+
     pass
 
 
@@ -38,12 +40,14 @@ Request = AskStatus | AddFault | RemoveFault | ChangeDelay | Switch
 
 
 class Reply(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The launcher's answer to a request. With `error`, the request was refused."""
+
     error: str | None = None
     status: SwarmStatus | None = None
     id: int | None = None
-    """Of the fault that was injected."""
+    """The id of the fault that was injected."""
     verdict: str | None = None
-    """If the run has ended with the order."""
+    """The run's verdict, if it has ended by the time of the reply."""
 
 
 class NotRunning(InputError):
@@ -97,6 +101,9 @@ class Control:
         return self._ask(Switch("stop")).verdict or ""
 
     def _ask(self, request: Request) -> Reply:
+        """Send one request to the launcher and return its reply, or raise an error that
+        explains.
+        """
         data = msgspec.json.encode(request) + b"\n"
         if len(data) > MAX_REQUEST_BYTES:
             raise InputError("That order is over 64 KiB long. Check it.")
@@ -136,6 +143,7 @@ class Control:
         return address.socket
 
     def _not_running(self) -> NotRunning:
+        """Return the error that says whether the run has not begun, has died or has ended."""
         folder = self.run_dir
         if not (folder / "trace.jsonl").exists():
             return NotRunning(
@@ -150,7 +158,7 @@ class Control:
 
 
 def _with_absolute_paths(spec: object) -> str:
-    """The launcher may have another working folder."""
+    """Make the paths in a fault or delay absolute. The launcher may work in another folder."""
     if not isinstance(spec, str):
         raise InputError(f'{spec!r} is not text. Write it as for `run`, such as "drop" or "5ms".')
     return anchored(spec, Path())

@@ -16,7 +16,7 @@ class HostFigures(_AlsoByKey):
     """What the robots on one host have done. A time is None if no robot there has reported one."""
 
     robots: int
-    """How many it has now, or had at the end."""
+    """How many robots the host has now, or had at the end."""
     looks: int
     moves: int
     look_p50_ms: float | None
@@ -49,7 +49,7 @@ class SwarmStatus(_AlsoByKey):
     """How a running swarm stands."""
 
     seconds: float
-    """Since the first look, without pauses."""
+    """The time since the first look, without pauses."""
     looks: int
     moves: int
     paused: bool

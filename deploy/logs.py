@@ -13,11 +13,15 @@ _FIRST_LINE = re.compile(rb"^[\w ]+: pid \d+, incarnation \d+\n", re.MULTILINE)
 
 
 def first_line(name: str, pid: int, incarnation: int) -> bytes:
+    """Return the line with which each process announces itself in its log."""
     return f"{name}: pid {pid}, incarnation {incarnation}\n".encode()
 
 
 class Logs:
-    """A log that cannot be written is no reason to end a run, and its tail is still kept."""
+    """Writes a run's log files, and keeps the tail of each in memory for error messages.
+
+    A log that cannot be written is no reason to end a run.
+    """
 
     def __init__(self, run_folder: Path) -> None:
         self.folder = run_folder / "logs"
@@ -34,6 +38,7 @@ class Logs:
             log.write(text)
 
     def note(self, text: str) -> None:
+        """Add a line with the time of day to the launcher's own log."""
         self.append("launcher", f"{time.strftime('%H:%M:%S')} {text}\n".encode(errors="replace"))
 
     def last_words(self, name: str) -> str:

@@ -66,6 +66,12 @@ def replay(
 def plan_replay(
     path: Path, algorithm: AlgorithmLike, timeout: Seconds | None, out: str | Path | None
 ) -> RunPlan:
+    """Return the plan of a run that follows the trace at `path`, and expects its verdict.
+
+    The start, the seed and the claimed faults come from the trace. So does the algorithm, unless
+    one is given. If the robots were a program of `--robot-command`, the model comes from the trace
+    too.
+    """
     with TraceReader(find_trace(path.expanduser().absolute())) as record:
         header, world, keeps_rounds = record.header, record.world, True
         for event in record.all_events():
@@ -112,6 +118,7 @@ def plan_replay(
 
 
 def check_same_model(plan: RunPlan, recorded: Header, record_name: str) -> None:
+    """Raise InputError if the plan's algorithm has other senses or another goal than the record."""
     if plan.declaration.senses != recorded.senses:
         raise InputError(
             f"{record_name} was made with {recorded.senses}, and {plan.algorithm.name} declares"
@@ -125,7 +132,11 @@ def check_same_model(plan: RunPlan, recorded: Header, record_name: str) -> None:
 
 
 def recorded_algorithm(reference: str, folder: Path) -> str:
-    """The file as it is now, so that a change shows; the saved copy only if it is gone."""
+    """Return where to load the algorithm that a trace in `folder` names.
+
+    That is the original file, so that a change to it shows. The saved copy is used only if the
+    original is gone.
+    """
     if reference.startswith(EXEC):
         return EXEC + _recorded_program(reference.removeprefix(EXEC), folder / SAVED_PROGRAM)
     target = reference if is_a_table(reference) else reference.rpartition(":")[0]

@@ -116,6 +116,11 @@ def shrink_in(
     seconds: float,
     on_progress: Callable[[Size], None] = lambda size: None,
 ) -> ShrinkResult:
+    """Shrink a failure with the workers of `pool`, and then replay the result on real processes.
+
+    Each better example is saved in `folder` at once.
+    """
+
     def keep(better: Counterexample) -> None:
         better.save(folder, source)
         on_progress(Size.of(better))
@@ -145,12 +150,16 @@ def shrink_in(
 
 
 def _refuse_clashes(folder: Path, source: Source) -> None:
-    """A run or a check would take our commentary and counterexample for its own."""
+    """Refuse a folder that holds our files, or those of a run or a check.
+
+    A run or a check would take our commentary and counterexample for its own.
+    """
     own_names = [COUNTEREXAMPLE_NAME, COMMENTARY_NAME, REPLAY_NAME, *source.saved_names]
     refuse_to_overwrite(folder, [*own_names, TRACE_NAME, CHECKPOINT_NAME])
 
 
 def read_failure(path: Path) -> tuple[Path, Counterexample]:
+    """Return the path and the content of a failed trace, or raise InputError if it is none."""
     trace = read_trace(_first_failure_if_a_campaign(path.expanduser().absolute()))
     if not (trace.verdict and trace.verdict.blames_algorithm):
         ending = f"ends `{trace.verdict}`" if trace.verdict else "has no end"

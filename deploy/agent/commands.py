@@ -21,10 +21,13 @@ class Prepare(Tagged, frozen=True):
 
 
 class RobotTask(Tagged, frozen=True):
+    """What a robot's process needs in order to start."""
+
     ticket: Ticket
     is_foreign: bool = False
     """Whether to run the program of `Prepare` in place of our own robot."""
     byzantine_moves: int = 0
+    """If not 0, the robot is Byzantine: it makes this many arbitrary moves, drawn from `seed`."""
     seed: int = 0
 
 
@@ -40,10 +43,14 @@ class Spawn(Tagged, frozen=True):
 
 
 class Kill(Tagged, frozen=True):
+    """Kill the process with this name."""
+
     name: str
 
 
 class PauseProcess(Tagged, frozen=True, tag="pause"):
+    """Stop the process with this name, and let it go on after so many seconds."""
+
     name: str
     seconds: float
 
@@ -55,17 +62,21 @@ class ResumeProcess(Tagged, frozen=True, tag="resume"):
 
 
 class StandBy(Tagged, frozen=True):
-    """The launcher is about to be stopped. While it stays connected, its silence ends no lease."""
+    """Tell a remote agent whether to put up with a silent launcher, as after Ctrl-Z.
+
+    While `until_further_notice` is set and the connection stays open, the agent's lease does not
+    run out.
+    """
 
     until_further_notice: bool
 
 
 class ShareOneCore(Tagged, frozen=True):
-    """From now on, run all children that messages pass on the same core."""
+    """Move the agent and its children, except the commentator, to one core. See `SharedCore`."""
 
 
 class FavourThroughput(Tagged, frozen=True):
-    """For the children to come: no timing is asked of them, so none need interrupt another."""
+    """Start later children with batch scheduling. It suits a run in which no timing matters."""
 
 
 class Clear(Tagged, frozen=True):
@@ -91,34 +102,44 @@ Command = (
 
 
 class Ready(Tagged, frozen=True):
+    """The answer to `Prepare`: the code is loaded, and the host has room."""
+
     protocol_version: str
     socket_folder: str
-    """Private to this user. The agent removes it."""
+    """A folder for the run's Unix sockets, private to this user. The agent removes it."""
     files_read: list[bytes]
-    """By the import of users' code."""
+    """The paths that users' code opened while it was imported."""
 
 
 class Rejected(Tagged, frozen=True):
+    """The agent cannot do what was asked, because of bad input or a lack of room."""
+
     reason: str
 
 
 READS = "reads"
-"""In place of a log's name: the text has the paths that users' code opens, each ending in NUL."""
+"""A special name for `Output.log`. The text is then paths that users' code opened, each ending
+in NUL.
+"""
 
 
 class Output(Tagged, frozen=True):
+    """Text that the agent's children have written. All robots of a host share one log."""
+
     log: str
     text: bytes
 
 
 class Exited(Tagged, frozen=True):
+    """A child has ended. A negative status is the number of the signal that killed it."""
+
     name: str
     incarnation: int
     status: int
 
 
 class Cleared(Tagged, frozen=True):
-    """Nothing more will come of the earlier run."""
+    """The answer to `Clear`. No later report is about the earlier run."""
 
 
 class Gone(Tagged, frozen=True):

@@ -12,10 +12,11 @@ CLAIM_PREFIX = "torus-swarm-core"
 
 
 class SharedCore:
-    """For processes that take turns: a message then wakes its reader where it was written.
+    """Confines a swarm's processes to one core, which no other swarm has claimed.
 
-    Waking an idle core for each hop costs more than the hop, above all in a virtual machine.
-    It is a hint, so a refusal is no error, and a swarm that finds no free core stays unconfined.
+    That is faster if the processes take turns anyway: waking an idle core for each message costs
+    more than the message, above all in a virtual machine. It is only a hint, so a refusal is no
+    error, and a swarm that finds no free core stays unconfined.
     """
 
     def __init__(self) -> None:
@@ -40,9 +41,10 @@ class SharedCore:
 
 
 def run_in_batches(wanted: bool) -> None:
-    """This process and its future children. A thread that is woken then waits for its turn.
+    """Switch Linux's batch scheduling on or off, for this process and its future children.
 
-    Otherwise each message that is sent hands the core to ZeroMQ's thread, and back.
+    A thread that is woken then waits for its turn. Otherwise each message that is sent hands the
+    core to ZeroMQ's thread, and back.
     """
     if sys.platform == "linux":
         usual, batch = os.SCHED_OTHER, os.SCHED_BATCH
@@ -52,7 +54,11 @@ def run_in_batches(wanted: bool) -> None:
 
 
 def _claim(core: int) -> socket.socket | None:
-    """An abstract socket name is a lock for all users that needs no file and ends with us."""
+    """Lock a core by binding a socket to its name. Return None if another swarm holds it.
+
+    An abstract socket name works as a lock among all users, needs no file, and ends with its
+    process.
+    """
     claim = socket.socket(socket.AF_UNIX)
     try:
         claim.bind(f"\0{CLAIM_PREFIX}-{core}")
@@ -63,6 +69,7 @@ def _claim(core: int) -> socket.socket | None:
 
 
 def _allow(pids: Iterable[int], cores: set[int]) -> None:
+    """Restrict every thread of these processes to these cores."""
     if sys.platform == "linux":
         for pid in pids:
             with suppress(OSError), os.scandir(f"/proc/{pid}/task") as threads:

@@ -1,4 +1,4 @@
-"""The launcher's end of the pipes to a host agent on the same machine."""
+"""The launcher's handle on an agent on the same machine, and a cache of such agents."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -31,6 +31,12 @@ _BEFORE_IT_WAS_READY = (
 
 
 class LocalAgent:
+    """Starts an agent as a child process, sends it commands and receives its reports.
+
+    `send` only queues a command, and `flush` sends the queue. The agent inherits the descriptors
+    `keep_fds`.
+    """
+
     def __init__(self, keep_fds: Sequence[int] = ()) -> None:
         self._process = start_python("torus_swarm.deploy.agent.process", keep_fds)
         assert self._process.stdin and self._process.stdout
@@ -45,7 +51,7 @@ class LocalAgent:
 
     @property
     def is_idle(self) -> bool:
-        """Between runs an agent says nothing, unless it has died."""
+        """Whether the agent can take another run. Between runs it is silent, unless it has died."""
         return not (self.is_closed or sockets.wait([self.fileno()], 0))
 
     def fileno(self) -> int:
@@ -56,18 +62,18 @@ class LocalAgent:
         self._has_work = True
 
     def flush(self) -> None:
-        """Commands go in batches, so that the agent can fork in a tight loop."""
+        """Send the queued commands as one batch, so that the agent can fork in a tight loop."""
         if self._unsent:
             self._sender.submit(self._orders.send_bytes, COMMANDS.encode(self._unsent))
             self._unsent = []
 
     def await_delivery(self, seconds: float) -> None:
-        """Until the commands so far are in the pipe, where the agent finds them without us."""
+        """Wait until the commands so far are in the pipe, so that they arrive even if we stop."""
         self.flush()
         wait([self._sender.submit(lambda: None)], seconds)
 
     def receive(self) -> Iterator[Report]:
-        """The reports that are waiting."""
+        """Yield the reports that are waiting. If the agent has ended, the last is `Gone`."""
         for _ in range(sockets.MAX_BATCH):
             if self._gone or not sockets.wait([self.fileno()], 0):
                 return
@@ -89,7 +95,9 @@ class LocalAgent:
         return reports + self.close()
 
     def close(self) -> list[Report]:
-        """Ask, then kill. Returns the last reports."""
+        """Dismiss the agent, kill what is left of its process group, and return its last
+        reports.
+        """
         if self.is_closed:
             return []
         self.is_closed = True
@@ -106,7 +114,10 @@ class LocalAgent:
                 rmtree(self._socket_folder, ignore_errors=True)
 
     def _last_reports(self, command: Clear | Dismiss) -> list[Report]:
-        """An agent that is not ready has no children, so it gets little time."""
+        """Send a command that ends the run, and collect reports until the agent has carried it out.
+
+        An agent that is not ready has no children, so it gets little time.
+        """
         self._unsent = [command]
         self.flush()
         reports: list[Report] = []
@@ -121,9 +132,11 @@ class LocalAgent:
 
 
 class WarmAgents:
-    """Has one agent for each algorithm and user's adversary, because an import cannot be undone.
+    """Keeps agents between the runs of a campaign, since starting one costs more than a small run.
 
-    An agent only imports that code. Its children run it, so a run leaves nothing for the next.
+    There is one for each pair of an algorithm and a user's adversary, because an import cannot be
+    undone. An agent only imports that code. Its children run it, so a run leaves nothing for the
+    next.
     """
 
     def __init__(self, keep_fds: Sequence[int] = ()) -> None:
@@ -132,6 +145,7 @@ class WarmAgents:
         self._agents: dict[tuple[Source, Source | None], LocalAgent] = {}
 
     def agent_for(self, algorithm: Source, adversary: str | Source) -> LocalAgent:
+        """Return the agent for this code. Start one if there is none, or if it has died."""
         code = algorithm, adversary if isinstance(adversary, Source) else None
         if code in self._agents and not self._agents[code].is_idle:
             self._agents.pop(code).close()

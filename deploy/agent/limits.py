@@ -50,6 +50,7 @@ def claim_resources(
 
 
 def _raise_soft_limit(which: int, wanted: int) -> int:
+    """Raise a soft limit towards `wanted`, and return the limit that is then in force."""
     soft, hard = resource.getrlimit(which)
     if soft == resource.RLIM_INFINITY:
         return 1 << 62
@@ -61,12 +62,12 @@ def _raise_soft_limit(which: int, wanted: int) -> int:
 
 
 def _limit_counts_threads() -> bool:
-    """Elsewhere, RLIMIT_NPROC counts only processes."""
+    """Whether RLIMIT_NPROC counts threads, as on Linux, and not only processes."""
     return sys.platform == "linux"
 
 
 def _own_tasks(limit: int, wanted: int) -> int:
-    """What this user already has towards the limit. Counting is slow, so it is skipped if moot."""
+    """Count this user's tasks towards the limit. That is slow, so an ample limit gives 0."""
     if limit > 10 * wanted + 10_000:
         return 0
     processes = (process.info for process in psutil.process_iter(["uids", "num_threads"]))

@@ -17,6 +17,8 @@ _OF_THE_MODULE = getattr(random.seed, "__self__", None)
 
 
 class LoadedCode:
+    """The algorithm, imported once in the agent so that all forked robots share it."""
+
     def __init__(self, source: Source) -> None:
         self.algorithm = load_algorithm(source)
         self.foreign_robot: Invocation | None = None
@@ -36,12 +38,18 @@ class LoadedCode:
 
 
 def has_threads() -> bool:
-    """The agent starts none, so any other comes from an import, perhaps of a native library."""
+    """Whether an import has started threads, which makes a plain fork unsafe.
+
+    The agent starts none itself. A native library may.
+    """
     return psutil.Process().num_threads() > 1
 
 
 def refuse_module_clashes(algorithm: Source, adversary: str | Source) -> None:
-    """The scheduler holds both, and a process has one module of each name."""
+    """Raise InputError if the algorithm and the adversary import different modules of one name.
+
+    The scheduler loads both, and a process has only one module of each name.
+    """
     own = {module.name: module.code for module in algorithm.modules}
     for module in adversary.modules if isinstance(adversary, Source) else ():
         if own.get(module.name, module.code) != module.code:

@@ -50,6 +50,8 @@ class _Child(NamedTuple):
 
 
 class _Pipe:
+    """A pipe that the agent reads without blocking. `room` is how much more it will pass on."""
+
     def __init__(self) -> None:
         self.read_end, self.write_end = os.pipe()
         os.set_blocking(self.read_end, False)
@@ -57,6 +59,8 @@ class _Pipe:
 
 
 class Agent:
+    """Carries out the launcher's commands, and reports its children's output and exits."""
+
     def __init__(self, orders: Connection, reports: Connection) -> None:
         self._orders, self._reports = orders, reports
         self._children: dict[int, _Child] = {}
@@ -75,6 +79,7 @@ class Agent:
         ]
 
     def serve(self) -> None:
+        """Wait for commands, output, exits and timers, until the launcher sends `Dismiss`."""
         os.set_blocking(self._signals.write_end, False)
         signal.set_wakeup_fd(self._signals.write_end, warn_on_full_buffer=False)
         signal.signal(signal.SIGCHLD, lambda *_: None)
@@ -99,7 +104,10 @@ class Agent:
                     self._carry_out(list(batch))
 
     def clean_up(self) -> None:
-        """SIGKILL also ends a stopped process, and the children have nothing to save."""
+        """Kill and reap all children, pass on their last output, and be ready for another run.
+
+        SIGKILL also ends a stopped process, and the children have nothing to save.
+        """
         self._core.release([os.getpid(), *self._children])
         run_in_batches(False)
         # Robots first: without their scheduler, all of them would keep trying to reconnect.
@@ -120,6 +128,7 @@ class Agent:
             log.room = MAX_LOG_BYTES
 
     def _carry_out(self, batch: list[Command]) -> None:
+        """Carry out consecutive commands of one kind. All forks come together at the end."""
         for command in batch:
             match command:
                 case commands.Prepare():
@@ -145,6 +154,7 @@ class Agent:
         self._spawn_all(list(spawns.values()))
 
     def _prepare(self, command: commands.Prepare) -> Report:
+        """Load the code and check the host's limits. Return the report that answers `Prepare`."""
         try:
             refuse_module_clashes(command.algorithm, command.adversary)
             self._code = self._code or LoadedCode(command.algorithm)
@@ -172,7 +182,11 @@ class Agent:
                 self._pass_output_on()
 
     def _spawn(self, spawns: list[commands.Spawn], code: LoadedCode) -> None:
-        """The loop is bare, because each page that is touched between two forks is copied anew."""
+        """Fork a child for each command.
+
+        The loop does as little as it can, because each page that is touched between two forks is
+        copied anew.
+        """
         pids, begin = [], perform_in_a_new_interpreter if has_threads() else perform
         try:
             for spawn in spawns:
@@ -186,7 +200,10 @@ class Agent:
             self._children[pid], self._pids[spawn.name] = _Child(spawn.name, spawn.incarnation), pid
 
     def _detach_child(self, log: _Pipe) -> None:
-        """Keep this short: each page that a child touches is copied, a thousand times over."""
+        """Close the agent's descriptors in a new child, and send its output to `log`.
+
+        Keep this short: each page that a child touches is copied, once for every robot.
+        """
         signal.set_wakeup_fd(-1)
         for descriptor in self._not_for_children:
             os.close(descriptor)
@@ -194,12 +211,16 @@ class Agent:
             os.dup2(log.write_end, output)
 
     def _signal(self, name: str, number: int) -> int | None:
-        """A pid is known only until it is reaped, so it cannot have passed to another process."""
+        """Signal the child with this name. Return its pid, or None if there is no such child.
+
+        A pid is forgotten when it is reaped, so it cannot have passed to another process.
+        """
         if pid := self._pids.get(name):
             os.kill(pid, number)
         return pid
 
     def _resume(self, pid: int) -> None:
+        """Let a paused child go on, unless a longer pause has been ordered since."""
         if pid in self._children and self._paused_until.get(pid, 0) <= self._timers.now:
             os.kill(pid, signal.SIGCONT)
 
@@ -214,6 +235,7 @@ class Agent:
                 self._report(commands.Exited(*child, os.waitstatus_to_exitcode(status)))
 
     def _pass_output_on(self, only: list[int] | None = None) -> None:
+        """Report what is waiting in the log pipes, or in those among the descriptors `only`."""
         for name, log in self._logs.items():
             if only is None or log.read_end in only:
                 with suppress(BlockingIOError):

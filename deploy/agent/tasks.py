@@ -72,7 +72,11 @@ def _run(spawn: Spawn, code: LoadedCode) -> None:
 
 
 def perform_in_a_new_interpreter(spawn: Spawn, code: LoadedCode, reads: int) -> NoReturn:
-    """Threads do not survive a fork, and a native library cannot be imported a second time."""
+    """Do as `perform`, but replace the child by a new Python first. It goes on in `main`.
+
+    This is for code whose import started threads. Those do not survive a fork, and a native library
+    cannot be imported a second time in one process.
+    """
     try:
         with tempfile.TemporaryFile() as file:
             pickle.dump((spawn, code.algorithm.source, code.foreign_robot, reads), file)
@@ -97,7 +101,7 @@ def main() -> None:
 
 
 def _print_traceback(error: BaseException) -> None:
-    """From a user's adversary on, if one is involved."""
+    """Print a traceback. If it passes through a user's code, leave out our frames above that."""
     details = traceback.TracebackException.from_exception(error)
     details.stack[:] = [
         *dropwhile(lambda f: is_own_file(f.filename), details.stack)
@@ -106,7 +110,10 @@ def _print_traceback(error: BaseException) -> None:
 
 
 def _exec_foreign_robot(program: Invocation, ticket: bytes) -> NoReturn:
-    """The ticket may hold keys, so it goes to standard input and not on the command line."""
+    """Replace this process by the program of `--robot-command`.
+
+    The ticket may hold keys, so it goes to standard input and not on the command line.
+    """
     read_end, write_end = os.pipe()
     os.write(write_end, ticket + b"\n")
     os.dup2(read_end, 0)

@@ -1,4 +1,4 @@
-"""All the agents of a run behind one face. A local run is the case of one agent."""
+"""One interface to all the agents of a run. A local run is the case of a single agent."""
 
 import math
 import os
@@ -33,6 +33,13 @@ _SECONDS_TO_SUSPEND = 2
 
 
 class Hosts:
+    """Sends commands to a run's agents by host name, and gathers their reports.
+
+    The local agent runs the services. It also runs the robots, unless there are other hosts. Call
+    `prepare_local` and `prepare_remote`, and then `send` and `receive` until the run ends.
+    `placement` has the host of each robot.
+    """
+
     def __init__(
         self,
         robots: int,
@@ -41,7 +48,9 @@ class Hosts:
         warm: LocalAgent | None,
         kept: Fleet | None = None,
     ) -> None:
-        """A `warm` agent and a `kept` fleet stand in for new ones, and stay for another run."""
+        """Start the agents. A `warm` agent or a `kept` fleet is used instead, and outlives the
+        run.
+        """
         fill_closed_descriptors()
         self.placement = [LOCAL] * robots
         self.cancelled: threading.Event | None = None
@@ -71,6 +80,7 @@ class Hosts:
     def prepare_local(
         self, algorithm: Source, adversary: str | Source, robot_program: Program | None
     ) -> None:
+        """Have the local agent load the code, and wait until it is ready."""
         robots = len(self.placement)
         self._algorithm, self._robot_program = algorithm, robot_program
         own_robots = 0 if self._fleet else robots
@@ -102,6 +112,7 @@ class Hosts:
         self.send(host, Prepare(self._algorithm, robots, robot_program=self._robot_program))
 
     def check_version(self, host: str, ready: Ready) -> None:
+        """Raise InputError if a host has another version of the bundled protocol than we have."""
         if ready.protocol_version != self._ready[LOCAL].protocol_version:
             raise InputError(
                 f"Host {host} has another version of the protocol. Install the same"
@@ -134,17 +145,18 @@ class Hosts:
 
     @property
     def files_read(self) -> list[str]:
-        """By users' code on this machine."""
+        """The paths that users' code has opened on this machine."""
         paths = {*self._ready[LOCAL].files_read, *self._reads.split(b"\0")[:-1]}
         return sorted(map(os.fsdecode, paths))
 
     @property
     def remote_service(self) -> tuple[int, sockets.Keys] | None:
-        """Where and how the scheduler serves robots on other machines."""
+        """The listening descriptor and the keys with which the scheduler serves remote robots."""
         fleet = self._fleet
         return (fleet.robot_listener.fileno(), fleet.server_keys) if fleet else None
 
     def scheduler_seen_from(self, host: str) -> tuple[str, sockets.Keys | None]:
+        """Return the scheduler's address for the robots on a host, and their keys if any."""
         if self._fleet:
             return self._fleet.scheduler_seen_from(host), self._fleet.client_keys
         return self.local_address("scheduler"), None
@@ -177,7 +189,7 @@ class Hosts:
                     self._without_output(fleet.clear() if self._is_fleet_kept else fleet.close())
 
     def _suspend(self) -> None:
-        """Stop along with the swarm, all of whose messages pass the scheduler."""
+        """Act on Ctrl-Z: stop the scheduler, which halts the whole swarm, and then this process."""
         self._local.send(PauseProcess("scheduler", math.inf))
         self._local.await_delivery(_SECONDS_TO_SUSPEND)
         if self._fleet:
@@ -200,7 +212,11 @@ class Hosts:
             self._suspend()
 
     def _until(self, seconds: float, complaint: str | None = None) -> Iterator[None]:
-        """Yield whenever something may have happened, and raise if it was something bad."""
+        """Take reports for so many seconds, and yield after each batch for the caller to check.
+
+        Raises if an agent refuses or ends. If the time runs out, raises the `complaint`, if there
+        is one.
+        """
         deadline = clock.now() + seconds
         while clock.now() < deadline:
             for host, report in self.receive(0.05):
@@ -218,6 +234,7 @@ class Hosts:
             raise SwarmError(f"{complaint} Check that the machine is not overloaded.")
 
     def _without_output(self, reports: list[tuple[str, News]]) -> list[tuple[str, News]]:
+        """Write the `Output` among the reports to the logs, and return the other reports."""
         for host, report in reports:
             if isinstance(report, Output) and report.log == READS:
                 self._reads += report.text if host == LOCAL else b""

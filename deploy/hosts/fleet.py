@@ -72,13 +72,15 @@ class Lost(NamedTuple):
 
 
 class Returned(NamedTuple):
+    """A lost host is in contact again, after `silent` seconds."""
+
     silent: float
     has_new_agent: bool
-    """If so, its robots are gone, and it has not loaded the algorithm yet."""
+    """Whether another agent has taken its place. That has no robots, and has loaded no code."""
 
 
 News = Report | Lost | Returned
-"""`Gone` means that the host has been given up."""
+"""What `Fleet.receive` says of a host. `Gone` means that the host has been given up."""
 
 
 @dataclass
@@ -107,7 +109,11 @@ class _Applicant(NamedTuple):
 
 
 class Fleet:
-    """With `listen`, agents and robots dial that address. Without, they come through ssh."""
+    """The connections to all remote agents, and the state of each host.
+
+    If the roster has `listen`, agents and robots dial that address. Otherwise the launcher listens
+    on loopback only, and they come through SSH tunnels.
+    """
 
     def __init__(self, roster: Roster, logs: Logs) -> None:
         self.roster, self._logs = roster, logs
@@ -192,7 +198,7 @@ class Fleet:
         )
 
     def await_lost_hosts(self, cancelled: threading.Event) -> list[tuple[str, str]]:
-        """Before another run: wait until each lost host has returned or has been given up.
+        """Wait, before another run, until each lost host has returned or has been given up.
 
         Return the hosts that were given up meanwhile, each with the cause.
         """
@@ -207,6 +213,7 @@ class Fleet:
         return [(host, each.cause) for host, each in news if isinstance(each, Gone)]
 
     def _invite(self, folder: Path) -> None:
+        """Write the join file if agents are to dial in, and start an agent on each SSH host."""
         if self.roster.agents:
             refuse_to_replace_another_file(folder / JOIN_NAME)
             address = self._endpoint.url(self._port)
@@ -223,6 +230,7 @@ class Fleet:
         self._peers[host].link.put(command)
 
     def flush(self) -> None:
+        """Send each agent the commands, the confirmation or the heartbeat that is due."""
         now = clock.now()
         for peer in self._peers.values():
             if packet := peer.link.due(now):
@@ -251,7 +259,7 @@ class Fleet:
             self._sessions[host].hang_up()
 
     def hold_leases(self, is_held: bool) -> None:
-        """While leases are held, no silence ends them, on either side."""
+        """Suspend or resume the leases. While they are held, neither side gives the other up."""
         self._are_leases_held = is_held
         for peer in self._peers.values():
             peer.link.put(StandBy(until_further_notice=is_held))
@@ -263,6 +271,7 @@ class Fleet:
         self._unread = self._exchange_until(lambda peer: peer.link.all_confirmed, patience)
 
     def carry_on(self) -> None:
+        """Undo `stand_by`, once the launcher runs again."""
         self.hold_leases(self._are_leases_held)
 
     def close(self) -> list[tuple[str, News]]:
@@ -287,6 +296,7 @@ class Fleet:
     def _exchange_until(
         self, is_done: Callable[[_Peer], bool], patience: float
     ) -> list[tuple[str, News]]:
+        """Exchange packets until every host is done or given up, for `patience` seconds at most."""
         reports: list[tuple[str, News]] = []
         deadline = clock.now() + patience
         while clock.now() < deadline:
@@ -301,6 +311,7 @@ class Fleet:
         return list(self.receive())
 
     def _dial(self, host: SshHost) -> None:
+        """Start an agent through SSH. Without `listen`, it gets tunnels to our two ports."""
         address, tunnels = self._endpoint.url(self._port), {}
         if not self.roster.listen:
             control, robots = tunnel_end(), tunnel_end()
@@ -313,6 +324,11 @@ class Fleet:
     def _unpack(
         self, identity: bytes, packet: Packet[Report | Hello], now: float
     ) -> Iterator[tuple[str, News]]:
+        """Yield the news in one packet.
+
+        An unknown sender that says hello becomes an applicant. An agent that has been replaced or
+        given up is turned away. Of a run that is being cleared, only the output is passed on.
+        """
         label = self._labels.get(identity)
         if label is None:
             if packet.items and isinstance(hello := packet.items[0], Hello):
@@ -382,7 +398,7 @@ class Fleet:
         return None
 
     def _hosts_named(self, hello: Hello) -> list[str]:
-        """Agents of one name have the labels `name`, `name-2` and so on."""
+        """Return the labels of the agents with this one's name: `name`, `name-2` and so on."""
         return [
             label
             for label, peer in self._peers.items()
@@ -399,6 +415,7 @@ class Fleet:
         sockets.send_to(self.socket, identity, TO_AGENT.encode(packet))
 
     def _check_ssh(self, host: SshHost, now: float) -> Iterator[tuple[str, News]]:
+        """Report a host whose `ssh` has ended, and dial it again if the run is under way."""
         session, peer = self._sessions.get(host.label), self._peers.get(host.label)
         if session is None or (peer and peer.is_given_up) or not (cause := session.failure()):
             return
@@ -415,6 +432,7 @@ class Fleet:
             self._dial(host)
 
     def _check_silence(self, label: str, now: float) -> Iterator[tuple[str, News]]:
+        """Report a silent host as lost, or give it up if its lease is over."""
         peer, lease = self._peers[label], self.roster.lease
         if peer.is_given_up:
             return

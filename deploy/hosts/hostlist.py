@@ -1,4 +1,9 @@
-"""Reading `--hosts`: a list of SSH destinations, or a file of them with capacities."""
+"""Reads `--hosts`: a list of SSH destinations, or a file of them with capacities.
+
+A file may come from a spreadsheet or a scheduler, with a title and column headings. Nearly any word
+can also be a host's name, so most of this module tells those apart. A first line that could be
+either is refused.
+"""
 
 import re
 from collections.abc import Sequence
@@ -29,6 +34,8 @@ _FORM = "Write [user@]host[:port]"
 
 @dataclass(frozen=True)
 class SshHost:
+    """One SSH destination. `capacity` is the most robots that it takes, or None for any number."""
+
     label: str
     """Its name in traces, logs and messages."""
     name: str
@@ -44,7 +51,7 @@ def read_hosts(hosts: str | Sequence[str]) -> list[SshHost]:
 
 
 def _read_file(path: Path) -> list[SshHost]:
-    """One host on each line, with its capacity after it if it has one."""
+    """Read a file that has one host on each line, and perhaps its capacity beside it."""
     file = TextFile(path, "hosts file")
     rows = [(line, _cells(file, line)) for line in file.lines if not RULE.fullmatch(line.text)]
     rows = [(line, cells) for line, cells in rows if cells]
@@ -66,6 +73,7 @@ def _read_file(path: Path) -> list[SshHost]:
 
 
 def _cells(file: TextFile, line: Line) -> list[str]:
+    """Split a line into words, without its comment and without keys such as `slots=`."""
     if re.fullmatch(r"(?i)\W*host(name)?\W+port\W*", line.text):
         raise file.error(f"a second column is a capacity, never a port. {_FORM}.", line.number)
     # In `node#2` the sign begins no comment, and the name is refused.
@@ -82,7 +90,9 @@ def _is_heading(cells: list[str]) -> bool:
 
 
 def _is_title(line: Line, is_above_heading: bool = False) -> bool:
-    """Nearly any word can be a host, so a title must show that it is one."""
+    """Whether a line is clearly a title. In doubt it is not, since nearly any word can be a
+    host.
+    """
     words = [word.strip("\"'().:").lower() for word in re.findall(r"[^\s,;]+", line.text)]
     if any(re.search(r"[a-z][\w-]*(\d|[@.]\w)|^\d+(\.\d+){3}|^\[", word) for word in words):
         return False
@@ -103,6 +113,7 @@ def _is_title(line: Line, is_above_heading: bool = False) -> bool:
 
 
 def _refuse_unclear_first_line(file: TextFile, rows: list[tuple[Line, list[str]]]) -> None:
+    """Raise InputError if the first line is one word that could be a title as well as a host."""
     if len(rows) < 2 or len(rows[0][1]) > 1:
         return
     (first, (word,)), *others = rows
@@ -136,7 +147,10 @@ def _listed_host(text: str) -> SshHost:
 
 
 def _parse_host(text: str) -> SshHost | None:
-    """Only plain names pass, so that ssh can take none for an option or a command."""
+    """Parse `[user@]host[:port]`, or return None.
+
+    Only plain names pass, so that ssh can take none for an option or a command.
+    """
     match = _HOST.fullmatch(text)
     if not match or text.isdigit() or len(text) > 255 or not 0 < int(match["port"] or 22) < 65536:
         return None

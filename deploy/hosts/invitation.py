@@ -16,15 +16,19 @@ MAX_INVITATION_BYTES = 4096
 
 
 class _AnyInvitation(msgspec.Struct):
+    """The one field that the invitations of all versions have."""
+
     version: int
 
 
 class Invitation(_AnyInvitation):
+    """The content of a join file: the launcher's address, the keys and the lease in seconds."""
+
     address: str
     keys: Keys
     lease: Annotated[float, msgspec.Meta(gt=0)]
     name: str | None = None
-    """For an agent started through SSH: its host's label."""
+    """The host's label, if the agent was started through SSH."""
 
     def encode(self) -> bytes:
         return msgspec.json.encode(self) + b"\n"

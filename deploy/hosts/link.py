@@ -29,6 +29,8 @@ class Hello(Tagged, frozen=True):
 
 
 class Packet(msgspec.Struct, Generic[Sent], frozen=True):
+    """Some items of the sender's stream, and a confirmation. With no items it is a heartbeat."""
+
     first: int
     """The number of its first item in the sender's stream."""
     items: list[Sent]
@@ -43,6 +45,12 @@ TO_LAUNCHER = MessageCodec[Packet[Report | Hello]](Packet[Report | Hello])
 
 
 class Link(Generic[Sent, Received]):
+    """One end of the stream. It does no I/O: send what `due` returns, and pass arrivals to `take`.
+
+    Items are numbered from 0, and kept until the other end confirms them. If nothing is confirmed
+    for a second, sending begins again at the first unconfirmed item (go-back-N).
+    """
+
     def __init__(self, now: float) -> None:
         self.heard_at = now
         self._unconfirmed: deque[Sent] = deque()
@@ -57,7 +65,7 @@ class Link(Generic[Sent, Received]):
         self._unconfirmed.append(item)
 
     def take(self, packet: Packet[Received], now: float) -> list[Received]:
-        """The packet's items that come next in the stream."""
+        """Note a packet's confirmation, and return its new items. After a gap, none is taken."""
         self.heard_at = now
         while self._confirmed < packet.received and self._unconfirmed:
             self._unconfirmed.popleft()
@@ -69,7 +77,7 @@ class Link(Generic[Sent, Received]):
         return news
 
     def due(self, now: float) -> Packet[Sent] | None:
-        """New items, a confirmation or a heartbeat. What stays unconfirmed is sent again."""
+        """Return the packet to send now, if items, a confirmation or a heartbeat are due."""
         if (
             now > self._progress_at + 4 * SECONDS_BETWEEN_HEARTBEATS
             or self._sent <= self._confirmed

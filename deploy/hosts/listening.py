@@ -18,10 +18,12 @@ _log = logging.getLogger("torus_swarm")
 
 
 class Endpoint(NamedTuple):
+    """The address that the launcher binds, and the one that hosts dial to reach it."""
+
     bound: _Address
     dialled: _Address | str
     port: int
-    """0 for any that is free."""
+    """The port for agents, or 0 for any that is free."""
 
     def url(self, port: int) -> str:
         host = f"[{self.dialled}]" if isinstance(self.dialled, IPv6Address) else self.dialled
@@ -47,6 +49,7 @@ class Endpoint(NamedTuple):
 
 
 def find_endpoint(text: str) -> Endpoint:
+    """Parse `HOST` or `HOST:PORT`, and choose the addresses to bind and to dial."""
     match = _FORM.fullmatch(text.strip())
     if not match or int(match[3] or 0) > 65534:
         raise InputError(
@@ -61,6 +64,7 @@ def find_endpoint(text: str) -> Endpoint:
 
 
 def _endpoint_of_name(name: str, port: int) -> Endpoint:
+    """Resolve a host name, and prefer an address that other machines can reach."""
     if not (addresses := _resolve(name)):
         raise InputError(
             f"Cannot listen on {name}: the name is unknown. Give --listen an address of this"
@@ -95,7 +99,7 @@ def _any_of_ours(everywhere: _Address) -> _Address | str:
 
 
 def _resolve(name: str) -> list[_Address]:
-    """IPv4 first."""
+    """Return a name's addresses, IPv4 first. An unknown name has none."""
     try:
         found = socket.getaddrinfo(name, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
@@ -105,6 +109,7 @@ def _resolve(name: str) -> list[_Address]:
 
 
 def _outward_addresses(prefer_version: int) -> list[_Address]:
+    """Return this machine's addresses that are neither loopback nor link-local."""
     working = {name for name, state in psutil.net_if_stats().items() if state.isup}
     addresses = (
         ip_address(each.address)

@@ -40,7 +40,11 @@ class _TurnedAway(SwarmError):
 def serve(
     invitation: Invitation, name: str | None, capacity: int | None, lifeline: int | None
 ) -> None:
-    """Until dismissed, or the lease runs out, or the descriptor `lifeline` reaches its end."""
+    """Join the run of the invitation, and serve it until the launcher dismisses this agent.
+
+    Raises SwarmError if the lease runs out, the launcher refuses, or the descriptor `lifeline`
+    reaches its end. Under SSH that is standard input, which closes with the connection.
+    """
     with (
         zmq.Context() as context,
         sockets.open_socket(context, zmq.DEALER, MAX_PACKET_BYTES) as socket,
@@ -74,6 +78,9 @@ class _Bridge:
         self.link = Link[Report | Hello, Command](clock.now())
 
     def relay(self, lifeline: int | None) -> None:
+        """Relay until the end. Then close the local agents, and try to deliver their last
+        reports.
+        """
         try:
             self._until_dismissed([] if lifeline is None else [lifeline])
         finally:
@@ -120,7 +127,11 @@ class _Bridge:
             self._agent.send(command)
 
     def _lease_holds(self) -> bool:
-        """The connection of a stopped launcher stays open, and that of a killed one does not."""
+        """Whether to go on waiting for the launcher.
+
+        After `StandBy`, silence does not count while the connection stays open. That tells a
+        stopped launcher from a killed one.
+        """
         if list(sockets.receive(self._disconnections)):
             self._is_standing_by = False
         if self._is_standing_by:

@@ -34,6 +34,8 @@ def parse_host_loss(text: str | None) -> HostLoss:
 
 @dataclass(frozen=True)
 class Roster:
+    """The other hosts that a run asks for, and the settings for reaching them."""
+
     ssh_hosts: list[SshHost]
     agents: int
     """How many agents will dial in with the join file."""
@@ -52,7 +54,7 @@ def make_roster(
     remote_command: str | None,
     ssh_config: str | None,
 ) -> Roster | None:
-    """None for a local run."""
+    """Check the flags about hosts, and return their roster, or None for a local run."""
     found, agents = read_hosts(hosts or []), agents or 0
     lease = None if lease is None else as_seconds(lease)
     if not found and not agents:
@@ -86,6 +88,7 @@ def _existing_config(name: str) -> str:
 
 
 def unused_label(wanted: str, taken: Sequence[str]) -> str:
+    """Return the first of `wanted`, `wanted-2` and so on that is free."""
     labels = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
     return next(label for label in labels if label not in taken and label != LOCAL)
 

@@ -1,4 +1,8 @@
-"""Starting an agent on a host through the system's OpenSSH client."""
+"""Starts an agent on a host through the system's OpenSSH client.
+
+The user's SSH configuration says how to log in. Its other settings are overridden where they could
+disturb the agent.
+"""
 
 import math
 import re
@@ -50,6 +54,8 @@ def tunnel_end() -> str:
 
 
 class SshSession:
+    """One `ssh` process that runs an agent. The invitation goes to its standard input."""
+
     def __init__(
         self,
         host: SshHost,
@@ -58,7 +64,7 @@ class SshSession:
         tunnels: dict[str, int],
         log: Path,
     ) -> None:
-        """`tunnels` leads from socket files on the host to ports of our loopback."""
+        """Start ssh. `tunnels` maps socket files on the host to ports of our loopback."""
         self._host, self._log = host, log
         try:
             with log.open("ab") as output:
@@ -82,7 +88,7 @@ class SshSession:
             self._lifeline.write(invitation.encode())
 
     def failure(self) -> str | None:
-        """Once ssh has ended: what it said, and the remedy."""
+        """Return what ssh said and the remedy, or None if it is still running."""
         status = self._process.poll()
         if status is None:
             return None
@@ -99,9 +105,11 @@ class SshSession:
         return f"{said or 'ssh ended in silence'} (status {status}). {remedy}"
 
     def hang_up(self) -> None:
+        """Close the agent's standard input, which makes it end."""
         self._lifeline.close()
 
     def end(self, patience: float) -> None:
+        """Wait so many seconds for ssh to exit, and then kill it."""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(patience)
         self._process.kill()
@@ -128,16 +136,20 @@ def ssh_command(host: SshHost, roster: Roster, tunnels: dict[str, int]) -> list[
 
 @cache
 def _is_known(option: str) -> bool:
-    """An older ssh refuses to start if it is given a later option. -G connects to nothing."""
+    """Whether this ssh knows an option. It would refuse to start with one that it does not know.
+
+    `ssh -G` only prints the configuration, and connects to nothing.
+    """
     command = ["ssh", "-G", "-F", "/dev/null", "-o", option, "localhost"]
     return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode == 0
 
 
 def _remote_command(program: str | None, tunnel_ends: list[str]) -> str:
-    """The login shell sees only `sh -c` with quoted words. Paths reach the script as arguments.
+    """Return the shell command that checks the tunnels and runs the agent on the host.
 
-    By default it takes torus-swarm from the PATH there, or else from where it is on this machine.
-    sshd leaves the tunnels' socket files behind, so the script removes them.
+    The login shell sees only `sh -c` with quoted words, and paths reach the script as arguments. By
+    default it takes torus-swarm from the PATH there, or else from where it is on this machine. sshd
+    leaves the tunnels' socket files behind, so the script removes them.
     """
     here = str(Path(sys.executable).with_name("torus-swarm"))
     programs = [program, program] if program else ["torus-swarm", here]
@@ -151,6 +163,7 @@ def _remote_command(program: str | None, tunnel_ends: list[str]) -> str:
 
 
 def _quote_all_but_home(path: str) -> str:
+    """Quote a path for the shell, but let the host expand a leading `~` or `$HOME`."""
     if home := _HOME.match(path):
         return f"{home[1] or '~'}/{shlex.quote(path[home.end() :])}"
     return shlex.quote(path)

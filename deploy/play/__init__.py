@@ -1,6 +1,14 @@
-"""`play`: a swarm whose scheduler takes a person's orders.
+"""`play`: a real swarm whose scheduler takes a person's orders.
 
-Processes cannot go back in time. To undo or branch, new ones replay the events that are kept.
+Processes cannot go back in time. So to undo or to branch, the game starts new processes, which
+replay the events that are kept and then wait for the player. One such set of processes is a
+*session*, and the point from which it goes on is a *position*.
+
+Begin with `Game`, below. The page and its server are in reports/play.
+
+    session.py  Positions and sessions.
+    enabled.py  Finds the robots that would act if they looked now.
+    search.py   Asks the checker whether the player can still make the algorithm fail.
 """
 
 import math
@@ -33,11 +41,16 @@ _MODEL = "senses", "goal", "collisions", "tolerates", "synchrony", "orientation"
 
 
 class Game:
+    """A game in progress: the algorithm, the present session, and the history for undo.
+
+    Use it in a `with` block, and begin with `go_to`.
+    """
+
     session: Session
-    """From the first `go_to` on."""
+    """The present session. There is none before the first `go_to`."""
 
     def __init__(self, algorithm: AlgorithmLike, adversary: str | None = None) -> None:
-        """The player can hand over to this `adversary`, besides the bundled ones."""
+        """Load the algorithm. The player can hand over to `adversary`, or to a bundled one."""
         self.adversary = adversary
         self.proxy = AlgorithmProxy(find_algorithm(algorithm))
         self.enabled = EnabledRobots(self.proxy.source)
@@ -61,10 +74,11 @@ class Game:
                 self.session.stop()
 
     def new_folder(self) -> Path:
-        """It lasts as long as the game."""
+        """Return an empty folder that is removed when the game ends."""
         return Path(mkdtemp(dir=self._scratch.name))
 
     def now(self) -> GamePosition:
+        """Return the present position, with the faults that have yet to strike."""
         session = self.session
         return GamePosition.at_end_of(session.trace)._replace(
             synchrony=session.position.synchrony,
@@ -74,6 +88,7 @@ class Game:
         )
 
     def give(self, order: Command) -> None:
+        """Pass an order to the scheduler. Any order but taking back control can be undone."""
         self.answer = ""
         if order != HandOver(PLAYER):
             self.history.append((self.now(), self.proxy.source))
@@ -90,11 +105,13 @@ class Game:
         self.session.give(HandOver(name))
 
     def save(self) -> Path:
+        """Save the game so far as a run in a new folder, and return that folder."""
         folder = choose_folder(None, "game")
         self.session.save(folder)
         return folder
 
     def begin_search(self, events: int) -> None:
+        """Start the search for a failing schedule from the position after so many events."""
         trace = read_trace(self.session.trace)
         synchrony = self.session.plan.synchrony
         self.search = WinSearch(self.proxy.source, trace, events, synchrony, self.new_folder())
@@ -106,12 +123,14 @@ class Game:
         self.search = None
 
     def go_to(self, position: GamePosition, remark: str = "") -> None:
+        """Start a session at a position. Undo leads back to the present one."""
         before = [(self.now(), self.proxy.source)] if self.sessions else []
         self._launch(position, remark)
         self.history += before
         self._before_reload = None
 
     def undo(self) -> None:
+        """Return to the position and the algorithm from before the last change."""
         if not self.history:
             raise InputError("There is nothing to undo. Step back and branch instead.")
         position, source = self.history[-1]
@@ -123,9 +142,10 @@ class Game:
         self.history.pop()
 
     def reload(self) -> bool:
-        """Replay the game as far as the new code agrees, or return False if the model is another.
+        """Read the algorithm again, and replay the game as far as the new code agrees with it.
 
-        What a faulty version could not replay is offered to the next one again.
+        If it declares another model, begin again from the start and return False. What a faulty
+        version could not replay is offered to the next one again.
         """
         now, old = self.now(), self.proxy
         record = now._replace(events=now.events - bool(self.session.world().end))
@@ -143,7 +163,7 @@ class Game:
 
     @contextmanager
     def _switching_to(self, source: Source) -> Iterator[None]:
-        """If the block raises, the algorithm stays as it was."""
+        """Use another algorithm from this block on. If the block raises, keep the old one."""
         old, self.proxy = self.proxy, AlgorithmProxy(source)
         try:
             yield
@@ -156,6 +176,7 @@ class Game:
         self.enabled = EnabledRobots(source)
 
     def _launch(self, position: GamePosition, remark: str = "") -> None:
+        """Plan and start a session at a position, and only then stop the earlier one."""
         flags = {
             "start": position.start,
             "orientation": str(position.start.space.orientation),

@@ -16,10 +16,11 @@ from torus_swarm.usercode.source import Source
 _SECONDS_TO_FIND = 2
 
 ByFrame = dict[int, list[int]]
+"""The enabled robots, for each mirror image in which they may be shown their view."""
 
 
 class EnabledRobots:
-    """A worker asks the algorithm, so a slow one holds nothing up."""
+    """Finds the enabled robots in a worker process, so that a slow algorithm holds nothing up."""
 
     def __init__(self, source: Source) -> None:
         self._source, self._stack = source, ExitStack()
@@ -28,7 +29,7 @@ class EnabledRobots:
         self._answer: Future[ByFrame] = Future()
 
     def find(self, world: World) -> ByFrame | None:
-        """None until the worker has answered, and empty if it cannot tell."""
+        """Return the enabled robots, or None while the worker is busy, or {} if it cannot tell."""
         colours = "".join(body.colour for body in world.bodies)
         if (position := Start(world.space, tuple(world.positions), colours)) != self._asked:
             self._answer.cancel()

@@ -16,10 +16,12 @@ SECONDS_TO_SEARCH = 20
 
 
 class WinSearch:
+    """One search in the background. `outcome` is the future of its result."""
+
     def __init__(
         self, source: Source, trace: Trace, events: int, synchrony: Synchrony, folder: Path
     ) -> None:
-        """It begins after so many events of the trace."""
+        """Start searching from the position after the first `events` events of the trace."""
         self.events = trace.events[:events]
         self._began, self._states = clock.now(), folder / "states"
         on_progress = partial(_save_count, self._states)
@@ -38,4 +40,5 @@ class WinSearch:
 
 
 def _save_count(path: Path, states: int) -> None:
+    """Write the number of states to a file, by which the worker tells its progress."""
     save(path, str(states).encode())

@@ -28,7 +28,7 @@ from torus_swarm.scheduler.console import PLAYER, Command, Console, Inject, Stat
 
 
 class GamePosition(NamedTuple):
-    """A start, and so many events of a trace from it."""
+    """A point in a game: a start, and the first `events` events of a trace from it."""
 
     start: Start
     seed: int
@@ -36,9 +36,9 @@ class GamePosition(NamedTuple):
     trace: Path | None = None
     events: int = 0
     faults: tuple[Inject, ...] = ()
-    """Those that have been injected, and still wait for their message or look."""
+    """The faults that have been injected, and still wait for their message or look."""
     tolerate: tuple[str, ...] = ()
-    """As `--tolerate` takes it, so by default what the algorithm claims."""
+    """The claimed faults, as `--tolerate` takes them. Empty means the algorithm's own claim."""
     warning: str = ""
     """What was wrong with the file that it came from."""
 
@@ -57,6 +57,9 @@ class GamePosition(NamedTuple):
         )
 
     def begun_anew(self, start: Start) -> "GamePosition":
+        """Return a position with no events at this start, and with the same seed, model and
+        claim.
+        """
         return GamePosition(start, self.seed, self.synchrony, tolerate=self.tolerate)
 
     def goes_on_from(self, other: "GamePosition") -> bool:
@@ -72,8 +75,10 @@ class GamePosition(NamedTuple):
 
 
 class Session:
+    """A run on a background thread, which replays a position and then obeys the player."""
+
     def __init__(self, plan: RunPlan, position: GamePosition, folder: Path) -> None:
-        """Raises what keeps the swarm from starting."""
+        """Start the run in `folder`, and return once it has begun. Raise if it cannot start."""
         self.position = position
         script = folder / "script.jsonl"
         append(script, [plan.header])
@@ -107,6 +112,7 @@ class Session:
         self._orders += 1
 
     def waiting_faults(self) -> tuple[Inject, ...]:
+        """Return the injected faults that have not struck yet."""
         waiting = list(self._injected)
         for event in self._world_and_faults()[1] if waiting else ():
             # A fault that is only replayed has no index, and one of a service has no robot.
@@ -117,6 +123,7 @@ class Session:
         return tuple(waiting)
 
     def status(self) -> Status:
+        """Return the scheduler's status. It is quiet only once every order has been carried out."""
         if self._run.done():
             return Status(PLAYER, self._orders, is_quiet=True)
         status = self._console.status()
@@ -127,7 +134,10 @@ class Session:
         return self._world_and_faults()[0]
 
     def _world_and_faults(self) -> tuple[World, list[Faulted]]:
-        """The trace is read again only if it has grown, because the page keeps asking."""
+        """Return the world and the faults that have struck, as the trace has them now.
+
+        The page keeps asking, so the trace is read again only if it has grown.
+        """
         size = self.trace.stat().st_size
         if self._read is None or self._read[0] != size:
             with TraceReader(self.trace) as reader:
@@ -136,7 +146,7 @@ class Session:
         return self._read[1:]
 
     def save(self, folder: Path) -> None:
-        """As the folder of an ordinary run. The game goes on."""
+        """Save the game so far as the folder of an ordinary run. The game goes on."""
         shutil.copytree(self.plan.folder, folder)
         with TraceReader(folder / TRACE_NAME) as reader:
             world, timing = reader.world, Timing(reader.world, folder)

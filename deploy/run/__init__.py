@@ -1,5 +1,10 @@
 """`run` and `launch`: start a swarm of real processes, and see it through to its verdict.
 
+Settings become a `Scenario`, that becomes a `RunPlan`, and `run_plan` turns that into a
+`RunResult`. The launcher passes no robot's message. It learns what happens by reading the trace
+that the coordinator writes, and acts through the hosts' agents and a file of orders that the
+scheduler reads.
+
 Begin with `launcher.py`, which has the loop of a run. The others serve it:
 
     scenario.py        What the user has asked for, from a file, flags or arguments.
@@ -7,7 +12,7 @@ Begin with `launcher.py`, which has the loop of a run. The others serve it:
     supervisor.py      Starts, restarts and signals the processes.
     host_loss.py       Acts on hosts that are lost or return.
     control_server.py  Takes the orders of `torus-swarm control`.
-    experiment.py      Turns those orders into a scenario that repeats them.
+    history.py         Turns those orders into a scenario that repeats them.
     timing.py          Sums up where the time went, and `timeouts.py` explains a timeout.
     result.py          What came of the run.
     live_page.py       Starts the server of the page that `--watch` opens.
@@ -28,7 +33,9 @@ from torus_swarm.files.keywords import takes_settings_of
 
 
 class Presenter:
-    """Shows a run as it goes. This one shows nothing, and the command has its own."""
+    """The hooks by which the command line shows a run. This default prints only a page's
+    address.
+    """
 
     is_attended = False
     """Whether a person is at the terminal, for whom a live page may stay open."""

@@ -41,6 +41,12 @@ from torus_swarm.scheduler.console import (
 
 
 class ControlServer:
+    """Takes requests on the run's Unix socket, and passes orders to the scheduler.
+
+    The launcher calls `observe` for each event of the trace, and `serve` once in each turn of its
+    loop.
+    """
+
     def __init__(self, plan: RunPlan, private_folder: Path, hosts: list[str]) -> None:
         """Listen in `private_folder`, and leave the address in the run's folder."""
         self._plan, self._hosts = plan, hosts
@@ -60,7 +66,7 @@ class ControlServer:
 
     @property
     def descriptors(self) -> list[int]:
-        """Input on any of these is work for `serve`."""
+        """The descriptors to wait on. Input on any of them is work for `serve`."""
         return [each.fileno() for each in (self._listener, *self._unread)]
 
     def give(self, order: Order) -> int:
@@ -70,6 +76,7 @@ class ControlServer:
         return self._orders_given
 
     def observe(self, event: Event) -> None:
+        """Note an event that confirms an order, so that the next `serve` replies to its client."""
         if isinstance(event, Ordered) and (client := self._awaiting.pop(event.order or 0, None)):
             self._confirmed.append((client, event.id if isinstance(event, TableChanged) else None))
 
@@ -90,14 +97,17 @@ class ControlServer:
                 self._answer(client, line, world, status)
 
     def close(self) -> None:
-        """Clients that still wait take the closed connection to mean that the run has ended."""
+        """Stop listening. A client that still waits takes that to mean that the run has ended."""
         with suppress(OSError):
             (self._plan.folder / CONTROL_NAME).unlink()
         for each in self._listener, *self._unread, *self._awaiting.values():
             each.close()
 
     def _read_request(self, client: socket.socket) -> bytes | None:
-        """Return a whole line. The order of a client that has stopped waiting is dropped."""
+        """Return a client's request once its line is whole, and otherwise None.
+
+        A client that has hung up or sent too much is dropped, along with its order.
+        """
         with suppress(BlockingIOError):
             try:
                 while len(self._unread[client]) <= MAX_REQUEST_BYTES:

@@ -29,9 +29,9 @@ class FaultHistory:
     id: int
     spec: str
     added: TableChanged | None = None
-    """None for a fault with which the run began."""
+    """The event by which an order added it, or None for a fault with which the run began."""
     removed_at: float | None = None
-    """On the run's clock."""
+    """When an order removed it, on the run's clock."""
     seconds_interrupted: float = 0.0
     """The longest time for which one of its strikes paused or cut off a robot."""
 
@@ -40,7 +40,10 @@ class FaultHistory:
 
 
 class RunHistory:
-    """Pass each event to `observe` after `world` has applied it."""
+    """Records a run's faults, and the orders that changed its delay or stopped it.
+
+    Pass each event to `observe` after `world` has applied it.
+    """
 
     def __init__(self, header: Header, world: World) -> None:
         self._world = world

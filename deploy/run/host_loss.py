@@ -19,6 +19,8 @@ from torus_swarm.scheduler.console import HostNews
 
 
 class HostLossHandler:
+    """Records the news of hosts in the trace, and applies `--on-host-loss` to those given up."""
+
     def __init__(
         self,
         policy: HostLoss,
@@ -52,6 +54,7 @@ class HostLossHandler:
                 self._give_up(host, cause, world)
 
     def _give_up(self, host: str, cause: str, world: World) -> None:
+        """End the run, count the host's robots as crashed, or restart them on other hosts."""
         lost = f"Host {host} was lost: {cause}"
         if host == LOCAL or self._policy is HostLoss.FAIL:
             raise MachineError(lost)
@@ -84,5 +87,6 @@ class HostLossHandler:
         return [robot for robot, name in placement if name == host and robot not in world.crashed]
 
     def _record(self, news: HostNews) -> None:
+        """Log the news, and pass it to the scheduler, by way of which it reaches the trace."""
         self._logs.note(f"Host {news.host}: {news.state}. {news.reason}")
         self._tell_scheduler(news)

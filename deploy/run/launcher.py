@@ -49,7 +49,7 @@ from torus_swarm.usercode.source import (
 )
 
 Watcher = Callable[[Header, World], Ended | None]
-"""Is called whenever the trace has been read. It may return an end for the run."""
+"""A callback for each time that the trace has been read. It may return an end for the run."""
 
 _OWN_FILES = (
     TRACE_NAME,
@@ -71,7 +71,11 @@ _SECONDS_WITHOUT_A_JOIN = 60
 
 
 def agent_in_advance(scenario: Scenario) -> AbstractContextManager[LocalAgent | None]:
-    """It starts up while the plan is made. With other hosts it needs the plan's port, and waits."""
+    """Start the local agent early, so that it loads while the plan is being made.
+
+    A run with other hosts gets None. Its agent must inherit a listening socket that does not exist
+    yet.
+    """
     return nullcontext() if scenario.hosts or scenario.agents else closing(LocalAgent())
 
 
@@ -124,7 +128,7 @@ def refuse_a_used_folder(folder: Path) -> None:
 
 
 def _refuse_undecoded_names(*names: str) -> None:
-    """They travel in messages and are stored in the trace, which are UTF-8."""
+    """Refuse file names that are not valid UTF-8, which messages and the trace cannot hold."""
     for name in names:
         try:
             name.encode()
@@ -133,6 +137,7 @@ def _refuse_undecoded_names(*names: str) -> None:
 
 
 def _save_inputs(plan: RunPlan) -> None:
+    """Begin the trace, and save all that is needed to repeat the run in its folder."""
     save(plan.folder / TRACE_NAME, encode_lines([plan.header]))
     save(plan.folder / SCENARIO_NAME, to_toml(plan.scenario))
     save_algorithm(plan.folder, plan.algorithm)
@@ -162,7 +167,7 @@ class _Run:
 
     @property
     def _now(self) -> float:
-        """As the trace counts time, which goes on while the run is suspended."""
+        """The present time as the trace counts it, which goes on while the run is suspended."""
         return round(time.monotonic() - self._epoch, 6)
 
     def follow(self, watch: Watcher | None) -> Ended:
@@ -219,6 +224,7 @@ class _Run:
         )
 
     def _receive(self, also_wake_on: Sequence[int] = ()) -> list[tuple[str, News]]:
+        """Wait briefly for the agents' reports, and note which processes have ended."""
         reports = self._hosts.receive(_SECONDS_BETWEEN_READS, also_wake_on)
         for host, report in reports:
             if isinstance(report, Exited):
@@ -233,7 +239,11 @@ class _Run:
             self._receive()
 
     def finish(self, end: Ended, strict: bool) -> RunResult:
-        """See to it that the trace has an end, if the disk allows, and stop every process."""
+        """Give the trace an end if it has none, save the result, and stop every process.
+
+        An end that is in the trace already wins over `end`. A failure to write is a warning, unless
+        `strict` is set.
+        """
         end, plan = msgspec.structs.replace(end, t=self._now), self._plan
         self._hosts.cancelled = None
         if not self._trace.world.end:
@@ -270,6 +280,10 @@ class _Run:
         return result
 
     def _time_is_up(self, world: World) -> Ended | None:
+        """Return a timeout if the limit has passed since the last robot joined.
+
+        Raises SwarmError if robots are missing and have stopped joining.
+        """
         limit, robots = self._plan.timeout, len(world.bodies)
         if world.joined > self._joined:
             self._joined, self._last_join_at = world.joined, clock.now()

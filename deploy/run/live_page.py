@@ -26,6 +26,8 @@ _SECONDS_FOR_A_BROWSER_TO_START, _SECONDS_TO_FOLLOW_AN_ADDRESS = 15, 3
 
 
 class PageRequest(msgspec.Struct, frozen=True):
+    """The launcher's first line to the child: which run to serve, and on which port."""
+
     folder: str
     port: int
     seconds_for_a_first_page: float
@@ -33,6 +35,8 @@ class PageRequest(msgspec.Struct, frozen=True):
 
 
 class PageReply(msgspec.Struct, frozen=True):
+    """The child's answer: the page's address, or why it cannot be served."""
+
     address: str = ""
     error: str = ""
 

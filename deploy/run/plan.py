@@ -42,9 +42,9 @@ from torus_swarm.usercode.proxy import FORCE_HINT, AlgorithmProxy
 from torus_swarm.usercode.source import BUILT_IN, Source, find_algorithm
 
 MOST_ROBOTS_MEASURED = 5000
-"""By `make bench-large`."""
+"""The largest swarm that `make bench-large` runs. A larger one needs `--force`."""
 SECONDS_OF_GRACE = 10
-"""What a time limit allows besides, so that even a short one lets processes start and end."""
+"""Extra time beyond a limit, so that even a short one lets processes start and end."""
 _NO_OBJECTS = ObjectSettings()
 _USUAL_ADVERSARY = {
     Synchrony.ASYNC: "random",
@@ -60,8 +60,13 @@ class NeverBegan(SwarmError):
 
 @dataclass(frozen=True)
 class RunPlan:
+    """All that `run_plan` needs to know: the start, the code, the faults, the hosts and the folder.
+
+    A replay is a plan with a `script`, and a game is one with a `console` as well.
+    """
+
     scenario: Scenario
-    """As it is saved: it gives the same start and choices from any folder."""
+    """The scenario to save with the run. It gives the same start and choices from any folder."""
     start: Start
     seed: int
     algorithm: Source
@@ -72,14 +77,16 @@ class RunPlan:
     faults: list[str]
     timeout: float
     outside_theorem: str | None
+    """Why the algorithm promises nothing for this start or model, or None."""
     robot_command: Program | None
     roster: Roster | None
     folder: Path
     remark: str = ""
+    """What the adversary says of this start, for the coordinator to add to a verdict's reason."""
     script: Path | None = None
     """The trace to replay."""
     expects: Verdict | None = None
-    """How that trace ends."""
+    """The verdict with which that trace ends."""
     console: Path | None = None
     """In a game, the folder of the player's orders, which are obeyed once the script is over."""
     duration: float | None = None
@@ -87,7 +94,7 @@ class RunPlan:
     measurements: dict[str, bytes] = field(default_factory=dict)
     """The files that the delays and faults name, to be saved in the run's folder."""
     hosts_named: tuple[str, ...] = ()
-    """By the faults. Agents that dial in are not known until they have done so."""
+    """The hosts that the faults name. They are checked once all agents have dialled in."""
     on_host_loss: HostLoss = HostLoss.FAIL
 
     @property
@@ -103,6 +110,7 @@ class RunPlan:
 
     @property
     def header(self) -> Header:
+        """The first line of the run's trace."""
         external = self.robot_command and f"$ {self.robot_command}"
         scripted = "play" if self.console else "replay"
         return Header.of(
@@ -145,7 +153,7 @@ def make_plan(scenario: Scenario, objects: ObjectSettings = _NO_OBJECTS) -> RunP
 def plan_with(
     proxy: AlgorithmProxy, scenario: Scenario, objects: ObjectSettings = _NO_OBJECTS
 ) -> RunPlan:
-    """For many plans of one algorithm, which can then share a proxy."""
+    """Do as `make_plan`, with an algorithm that is loaded already. Many plans can share it."""
     seed = secrets.randbelow(10**6) if scenario.seed is None else scenario.seed
     source, given = proxy.source, scenario.robot_command
     command = None if given is None else find_program(given, "--robot-command")
@@ -235,7 +243,10 @@ def plan_with(
 def _checked_delays(
     scenario: Scenario, measurements: dict[str, bytes]
 ) -> tuple[str | None, list[str]]:
-    """The first delay and the later changes. They name copies, which go into `measurements`."""
+    """Return the first delay and the later changes, after checking that they parse.
+
+    The files that they name are read into `measurements`, and they then name those copies.
+    """
     delay = None if scenario.delay is None else str(scenario.delay)
     changes = texts_in(scenario.change_delay)
     for text in delay or "0", *(parse_delay_change(change)[1] for change in changes):
@@ -261,6 +272,7 @@ def _timeout_of(scenario: Scenario, start: Start) -> float:
 def _start_of(
     scenario: Scenario, objects: ObjectSettings, proxy: AlgorithmProxy, seed: int
 ) -> Start:
+    """Return the start that was given, or one that is drawn from the seed."""
     space = objects.space or space_named(msgspec.structs.asdict(scenario))
     given = scenario.start if objects.start is None else objects.start
     only_lends_its_model = scenario.robot_command and proxy.source == BUILT_IN
@@ -275,5 +287,5 @@ def _start_of(
 
 
 def default_timeout(start: Start) -> float:
-    """The protocol needs about robots × (rows + cols) / 2 moves."""
+    """Return a time limit that grows with the moves needed: about robots × (rows + cols) / 2."""
     return 60 + len(start.robots) * start.space.extent / 20

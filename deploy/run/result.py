@@ -94,7 +94,11 @@ def result_of(
     folder: Path,
     never_struck: Sequence[str] = (),
 ) -> RunResult:
-    """`never_struck` has the faults that were asked for in vain. The claimed ones are added."""
+    """Build a run's result from the state in which its trace has left `world` and `timing`.
+
+    `never_struck` lists the faults that were asked for and did not happen. Claimed faults that were
+    not used up are added to it.
+    """
     budget = world.budget
     left = {claim: claim.most - budget.spent[kind] for kind, claim in budget.claim.items()}
     unspent = {claim: count for claim, count in left.items() if count}

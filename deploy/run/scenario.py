@@ -50,7 +50,7 @@ class Scenario(msgspec.Struct, frozen=True, omit_defaults=True):
     robots: Annotated[int | None, keywords.ROBOTS] = None
     start: Annotated[str | list[Node] | None, replace(keywords.START, accepts=StartLike)] = None
     colours: str | None = None
-    """With a list of nodes as the start: a letter for each robot."""
+    """A letter for each robot's colour, if the start is a list of nodes."""
     seed: Annotated[Seed | None, keywords.SEED] = None
     algorithm: Annotated[str | None, replace(keywords.ALGORITHM, accepts=AlgorithmLike)] = None
     adversary: Annotated[
@@ -125,11 +125,13 @@ class ObjectSettings(NamedTuple):
 
     @classmethod
     def among(cls, flags: Mapping[str, Any]) -> "ObjectSettings":
+        """Pick these settings out of a call's arguments. A start that is a path is none of them."""
         start = None if isinstance(flags.get("start"), str | PathLike) else flags.get("start")
         return cls(flags.get("algorithm"), flags.get("adversary"), space_named(flags), start)
 
 
 def read_scenario(path: Path) -> Scenario:
+    """Read a scenario file. The paths in it are taken as relative to its own folder."""
     scenario = read_settings(
         path, "scenario", Scenario, {"fault": "faults", "tolerates": "tolerate"}
     )
@@ -171,7 +173,11 @@ def space_beside(file: Path, space: str) -> str:
 
 
 def combine(file: str | Path | None, flags: Mapping[str, Any]) -> tuple[Scenario, ObjectSettings]:
-    """Join a scenario file and flags. Flags win, and set aside what cannot fit them."""
+    """Merge a scenario file and flags, which override it.
+
+    A flag also drops the file's settings that would contradict it: `robots` drops a `start`, and a
+    space drops any other space.
+    """
     scenario = Scenario() if file is None else read_scenario(Path(file))
     fields, objects = msgspec.structs.asdict(scenario), ObjectSettings.among(flags)
     if objects.space or (flags.get("start") is not None and scenario.start):
@@ -186,7 +192,7 @@ def combine(file: str | Path | None, flags: Mapping[str, Any]) -> tuple[Scenario
 
 
 def start_fields(start: Start) -> dict[str, Any]:
-    """How a scenario holds this start."""
+    """Return the fields of a scenario that describe this start."""
     torus = start.space
     return {
         **dict.fromkeys(KINDS),
@@ -201,12 +207,16 @@ def start_fields(start: Start) -> dict[str, Any]:
 
 
 def texts_in(given: str | list[str]) -> list[str]:
-    """For a key that takes one text or a list of them."""
+    """Return a setting that takes one text or a list of them as a list."""
     return [given] if isinstance(given, str) else given
 
 
 def fault_texts(faults: FaultList) -> list[str]:
-    """A fault may also be a table, as in `[[faults]]` with `name = "drop"` and `rate = 0.2`."""
+    """Return each fault as `--fault` takes it.
+
+    A file may also give a fault as a table, as in `[[faults]]` with `name = "drop"` and `rate =
+    0.2`.
+    """
     return [
         fault if isinstance(fault, str) else _from_table(fault)
         for fault in ([faults] if isinstance(faults, str) else faults)

@@ -45,10 +45,21 @@ MOST_KILLS_FROM_OUTSIDE = 3
 
 
 class Supervisor:
+    """Starts a run's processes through the agents, and restarts those that are killed.
+
+    It also carries out the faults that act on a robot's process. The scheduler only decides that
+    such a fault strikes. When the supervisor reads that in the trace, it has the process paused,
+    killed or replaced.
+    """
+
     def __init__(
         self, plan: RunPlan, hosts: Hosts, logs: Logs, world: World, orders: Path, epoch: float
     ) -> None:
-        """`world` follows the trace. The scheduler reads the launcher's orders from `orders`."""
+        """Prepare the services' tasks. The scheduler will read our orders from the file `orders`.
+
+        `world` follows the trace. `epoch` is the time on the monotonic clock from which the trace
+        counts.
+        """
         self._plan, self._hosts, self._logs, self._world = plan, hosts, logs, world
         self._paused_by: defaultdict[int | None, set[int]] = defaultdict(set)
         """For each fault, the robots whose processes it has stopped."""
@@ -81,6 +92,7 @@ class Supervisor:
         }
 
     def start(self) -> None:
+        """Start the services and every robot."""
         plan = self._plan
         delays = parse_delays(anchored(plan.first_delay or "0", plan.folder))
         is_timed = plan.script or plan.delay_changes
@@ -94,6 +106,7 @@ class Supervisor:
             self.start_robot(robot)
 
     def on_event(self, event: Event, world: World) -> None:
+        """Do to the processes what an event of the trace calls for."""
         has_a_rule = isinstance(event, Moved | Lit) and event.rule and not self._plan.robot_command
         if has_a_rule and "commentator" not in self._incarnations:
             self._start_service("commentator")
@@ -108,7 +121,11 @@ class Supervisor:
                 self._share_one_core()
 
     def _share_one_core(self) -> None:
-        """If only robots with an order are served, about one process runs at a time."""
+        """Move a local swarm to one core, if its processes will mostly run one at a time.
+
+        They do if the algorithm is written as orders, and the adversary serves only robots that
+        have one.
+        """
         plan = self._plan
         is_serial = adversary_kind(plan.adversary).serves_few_at_once
         if plan.declaration.has_orders and not plan.robot_command and is_serial and not plan.roster:
@@ -136,7 +153,7 @@ class Supervisor:
                 self._hosts.send(self._hosts.placement[robot], ResumeProcess(f"robot {robot}"))
 
     def forget(self, robots: list[int]) -> None:
-        """Take no notice if the present processes of these robots end. Their host is given up."""
+        """Ignore the end of these robots' present processes, whose host has been given up."""
         self._abandoned |= {f"robot {robot}" for robot in robots}
 
     def note_exit(self, exited: Exited) -> None:
@@ -144,7 +161,12 @@ class Supervisor:
             self.running.discard(exited.name)
 
     def on_exit(self, host: str, exited: Exited, world: World) -> Ended | None:
-        """Restart a process that was killed, or blame the algorithm, or raise SwarmError."""
+        """Act on the end of a process.
+
+        One that was killed is restarted, and one that is no longer needed is ignored. Return the
+        run's end if the algorithm is to blame, and raise SwarmError if the run cannot go on for
+        another reason.
+        """
         name = exited.name
         robot = None if name in self._services else int(name.split()[1])
         if exited.incarnation != self._incarnations[name] or robot in world.crashed:
@@ -172,7 +194,10 @@ class Supervisor:
         return None
 
     def _on_exit_by_itself(self, host: str, exited: Exited, robot: int | None, what: str) -> Ended:
-        """Blame a robot's own program that owed an answer. For any other, raise SwarmError."""
+        """Return the run's end if a user's robot program exited with a look unanswered.
+
+        Any other process that exits is no failure of the algorithm, and raises SwarmError.
+        """
         words = self._logs.last_words(exited.name if robot is None else f"robots-{host}")
         if exited.status == MACHINE_ERROR_STATUS:
             where = "" if host == LOCAL else f" on host {host}"
@@ -186,6 +211,7 @@ class Supervisor:
         self._hosts.send(LOCAL, Spawn(name, self._next_incarnation(name), self._services[name]))
 
     def start_robot(self, robot: int, byzantine_moves: int = 0) -> None:
+        """Start a new incarnation of a robot on its host. The agent kills any earlier one there."""
         plan, name, host = self._plan, f"robot {robot}", self._hosts.placement[robot]
         incarnation = self._next_incarnation(name)
         self._abandoned.discard(name)

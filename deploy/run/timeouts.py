@@ -86,6 +86,7 @@ def _delaying_causes(
 
 
 def _costs_time(fault: Fault) -> bool:
+    """Whether a fault is of a kind that can keep slowing a swarm down."""
     if fault.kills or fault.fate is Fate.REPLACED:
         return not (fault.strikes_once or fault.breaks_model)
     is_of_messages = fault.occasion in (Occasion.MESSAGE, Occasion.CONTINUOUS)

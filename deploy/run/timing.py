@@ -45,7 +45,7 @@ class Histogram:
             self._counts[bucket] += count
 
     def milliseconds(self, percentile: float) -> float | None:
-        """The upper bound of the bucket that holds this percentile, or None if there is none."""
+        """Return the upper bound of the bucket with this percentile, or None if it is empty."""
         left = len(self) * percentile / 100
         for bucket in sorted(self._counts):
             left -= self._counts[bucket]
@@ -79,10 +79,13 @@ def spans_a_pause(answer: Answered, latency: float, world: World) -> bool:
 
 
 class Timing:
-    """Pass each event to `observe` after `world` has applied it."""
+    """Sums up looks, moves and waits by host, and notices when queueing outweighs the delay.
+
+    Pass each event to `observe` after `world` has applied it.
+    """
 
     def __init__(self, world: World, folder: Path, hosts: Iterable[str] = ()) -> None:
-        """`hosts` are listed in this order, even if they get no robot."""
+        """Begin with `hosts`, which are listed in this order even if they get no robot."""
         self._world, self._folder = world, folder
         self._totals = defaultdict[str, _HostTotals](_HostTotals, {h: _HostTotals() for h in hosts})
         self.network_seconds: defaultdict[int, float] = defaultdict(float)
@@ -115,7 +118,7 @@ class Timing:
         }
 
     def warning(self) -> str | None:
-        """Say so if robots mostly waited far longer for their turn than the delay asked for."""
+        """Return a warning if most looks spent far longer in queues than in the chosen delay."""
         swamped = len(self._swamped_waits)
         if swamped < max(_FEWEST_WAITS_FOR_A_WARNING, self._waits_under_a_delay / 2):
             return None
@@ -140,6 +143,7 @@ class Timing:
             self._compare_with_the_delay(answer.network)
 
     def _compare_with_the_delay(self, network: float) -> None:
+        """Count a wait, and count it as swamped if its network share far exceeds the delay."""
         if (delay := self._world.table.delay) != self._delay:
             self._delay, self._delay_of_a_cycle = delay, _mean_of_a_cycle(delay, self._folder)
         if self._delay_of_a_cycle:

@@ -1,4 +1,32 @@
-"""`stress`: many real swarms over a matrix of sizes, adversaries and faults."""
+"""`stress`: a campaign of many real swarms, over sizes, adversaries and faults.
+
+Each run is audited, and gets a row in results.csv. The folder holds the settings and copies of all
+users' code, so a campaign can be resumed, and its summary is read from the folder alone.
+
+Terms
+    case   One planned run of one algorithm.
+    trial  A case that has been run and audited.
+    scout  A search for a failing schedule in the checker's simulation, which is far faster than
+           real processes. What it *finds* counts only once a real run has followed that schedule.
+    cause  The reason for a failure, without its numbers. Failures are grouped by it.
+
+Begin with `stress` below, and then session.py, which has the steps.
+
+Settings
+    campaign.py      The settings, from a file, flags and an earlier attempt.
+    defaults.py      Fills in what is left open. sizes.py picks the spaces and numbers of robots.
+    algorithms.py    The algorithms and their saved copies. adversaries.py does so for adversaries.
+
+Runs
+    matrix.py        Turns a run's number into its cases.
+    dispatch.py      Keeps the workers busy. scouting.py sends out the scouts.
+    trial.py         Makes one run in a worker. hosted.py makes one across hosts.
+    budget_watch.py  Ends a run when the campaign's time is over.
+
+Results
+    examples.py      Shrinks one failure of each cause.
+    summary.py       The result. junit.py writes it for CI systems.
+"""
 
 import math
 import warnings
@@ -32,7 +60,7 @@ from torus_swarm.runtime.workers import DeadlinePassed
 from torus_swarm.usercode.source import AlgorithmLike
 
 Progress = Callable[[Path, str], None]
-"""It gets the campaign's folder, and a line that says how far it has come."""
+"""A callback that gets the campaign's folder, and a line that says how far it has come."""
 
 
 @takes_settings_of(Campaign, aliases=True)

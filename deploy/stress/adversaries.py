@@ -27,7 +27,7 @@ class OwnAdversaries:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.sources: dict[str, Source] = {}
-        """By the names that the campaign's settings give them."""
+        """The code of each adversary, by the name that the campaign's settings give it."""
         self._copies_to_make: dict[Path, Source] = {}
 
     def name_classes(self, given: Any) -> Any:
@@ -45,7 +45,7 @@ class OwnAdversaries:
         return entries if self.sources else given
 
     def resolve(self, wanted: Campaign, saved: Campaign | None) -> tuple[Campaign, Campaign | None]:
-        """Find each adversary's code, and return both settings with names that compare."""
+        """Find each adversary's code. Return both settings, with names that can be compared."""
         earlier = [self._located(name) for name in listed(saved.adversaries)] if saved else []
         given = listed(wanted.adversaries)
         if saved and any(map(is_users_own, earlier)):
@@ -73,7 +73,10 @@ class OwnAdversaries:
                 save_algorithm(path, source)
 
     def _resolve(self, name: str, number: int, earlier: list[str], is_given: bool) -> str:
-        """Note the code of the adversary with this number, and return its lasting name."""
+        """Note the code of the adversary with this number, and return its name in the settings.
+
+        Raises InputError if it `is_given` anew, and differs from the copy in the folder.
+        """
         if name in self.sources or not is_users_own(name):
             return name
         place = self._folder / _FOLDER / str(number)

@@ -20,8 +20,9 @@ from torus_swarm.usercode.source import (
 
 
 class NamedProxy(AlgorithmProxy):
+    """An algorithm's proxy, with the name that the algorithm has in results.csv."""
+
     def __init__(self, name: str, source: Source, deadline: float | None) -> None:
-        """The name is what results.csv calls the algorithm."""
         super().__init__(source, deadline=deadline)
         self.name = name
 
@@ -29,7 +30,10 @@ class NamedProxy(AlgorithmProxy):
 def open_algorithms(
     given: Sequence[AlgorithmLike], saved: Campaign | None, folder: Path, deadline: float | None
 ) -> list[NamedProxy]:
-    """Those given, which must be the ones that the folder has seen so far, or else those."""
+    """Return a proxy for each algorithm: the given ones, the saved ones, or else the default.
+
+    Raises InputError if the given ones differ from those of the campaign that is saved in `folder`.
+    """
     earlier = list(map(find_algorithm, saved.algorithms or [str(BUILT_IN)])) if saved else []
     sources = list(map(find_algorithm, given)) or earlier or [BUILT_IN]
     if len(set(sources)) < len(sources):
@@ -55,7 +59,7 @@ def saved_names(proxies: list[NamedProxy]) -> list[str]:
 def save_algorithms(
     proxies: list[NamedProxy], folder: Path, files_read: Iterable[str]
 ) -> str | list[str] | None:
-    """Returns how the campaign's file names them."""
+    """Save copies of the algorithms in the folder, and return how campaign.toml names them."""
     if len(proxies) == 1:
         save_algorithm(folder, proxies[0].source, files_read)
         return proxies[0].source.saved_reference
@@ -99,7 +103,7 @@ def _without_folders(program: Program, parts: int) -> str:
 
 
 def _names_for(sources: list[Source]) -> list[str]:
-    """A file's name, with its folder only where that tells two apart."""
+    """Name each algorithm after its file. Add folders, and then numbers, only if names clash."""
     names = [source.bundled or _tail(source, 1) for source in sources]
     if len(set(names)) < len(names):
         names = [source.bundled or _tail(source, 2) for source in sources]
@@ -108,6 +112,7 @@ def _names_for(sources: list[Source]) -> list[str]:
 
 
 def _tail(source: Source, parts: int) -> str:
+    """Return a short name for an algorithm, with only the last `parts` of its path."""
     if source.program:
         return as_a_cell(EXEC + _without_folders(source.program, parts))
     tail = "/".join(PurePath(source.target.removesuffix("/__init__.py")).parts[-parts:])

@@ -40,7 +40,10 @@ class BudgetWatch:
         raise SwarmError("The campaign's budget was over.")
 
     def _note_progress(self, world: World) -> None:
-        """While one look stays unanswered, the looks of idle robots are no progress."""
+        """Note the time if the swarm has made progress.
+
+        While one look stays unanswered, the looks of idle robots do not count as progress.
+        """
         bodies = world.bodies
         open_looks = [look.t for robot in world.deciding if (look := bodies[robot].look)]
         looks = min(open_looks) if open_looks else -world.looks
@@ -48,6 +51,7 @@ class BudgetWatch:
             self._progress, self._progress_at = progress, clock.now()
 
     def _sign_of_a_hang(self, header: Header, world: World) -> str | None:
+        """Return why the run seems to hang, or None if it is merely late."""
         if GOALS[header.goal].needs_rest and world.moves > ample_moves(world):
             return f"the swarm had not come to rest after {world.moves:,} moves."
         silent = clock.now() - self._progress_at

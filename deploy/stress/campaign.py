@@ -1,4 +1,8 @@
-"""A campaign's settings, from a TOML file, flags, and the folder of an earlier attempt."""
+"""A campaign's settings, from a TOML file, flags, and the folder of an earlier attempt.
+
+A campaign must resume after the user's files have moved. So its saved settings name copies of those
+files, and settings are compared by what their files hold.
+"""
 
 import re
 import secrets
@@ -104,7 +108,7 @@ class Campaign(msgspec.Struct, frozen=True):
         replace(keywords.START, help="Begin every run from this start.", accepts=StartLike),
     ] = None
     colours: str | None = None
-    """With a list of nodes as the start: a letter for each robot."""
+    """A letter for each robot's colour, if the start is a list of nodes."""
     families: Annotated[
         Names | None,
         Setting("Families of starts.", "LIST", default="all", flag="--family", repeatable=True),
@@ -197,12 +201,14 @@ class Campaign(msgspec.Struct, frozen=True):
 
     @property
     def without_session_settings(self) -> "Campaign":
-        """As its folder keeps it."""
+        """The settings that the folder keeps. Those for one command, such as `budget`, are
+        unset.
+        """
         return msgspec.structs.replace(self, **dict.fromkeys(_FOR_ONE_SESSION))
 
 
 def listed(names: Names | None) -> list[str]:
-    """Split at commas, but not at those between one entry's `key=value` settings."""
+    """Split names at commas, but not at those between one entry's `key=value` settings."""
     texts = [names] if isinstance(names, str) else names or []
     return [part.strip() for text in texts for part in _entries_in(text)]
 
@@ -213,7 +219,7 @@ def _entries_in(text: str) -> list[str]:
 
 
 def combine(file: str | Path | None, flags: Mapping[str, object]) -> Campaign:
-    """Flags override the file."""
+    """Merge a campaign file and flags, which override it."""
     fields = _read(Path(file)) if file else {}
     flags = {**flags, **_spaces_as_text(flags)}
     given = plain_values({**flags, **_start_in(flags)})
@@ -245,7 +251,10 @@ def saved_in(folder: Path) -> Campaign | None:
 
 
 def resuming(saved: Campaign | None, wanted: Campaign, folder: Path) -> Campaign:
-    """A folder that holds a campaign supplies what is not said now."""
+    """Return the settings to go on with: the wanted ones, filled in from the saved campaign.
+
+    Raises InputError if they contradict it. A new campaign gets a random seed unless it has one.
+    """
     given = _chosen(wanted)
     if saved is None:
         return convert({"seed": secrets.randbelow(10**6)} | given, Campaign)
@@ -316,6 +325,7 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _chosen(campaign: Campaign) -> dict[str, Any]:
+    """Return the settings that differ from their defaults."""
     fields, defaults = msgspec.structs.asdict(campaign), Campaign()
     return {key: value for key, value in fields.items() if value != getattr(defaults, key)}
 
@@ -341,6 +351,7 @@ def with_copies(campaign: Campaign) -> tuple[Campaign, dict[str, bytes]]:
 
 
 def check_same_robot(saved: Campaign, wanted: Campaign, folder: Path) -> None:
+    """Raise InputError if `--robot-command` is another program than the saved campaign's."""
     if wanted.robot_command is None:
         return
     program = find_program(wanted.robot_command, "--robot-command")

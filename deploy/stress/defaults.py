@@ -1,4 +1,7 @@
-"""Filling in what a campaign leaves open, from what all its algorithms declare."""
+"""Fills in what a campaign leaves open, from what all its algorithms declare.
+
+A size or a start is *lawful* if every algorithm claims to work for it.
+"""
 
 from msgspec.structs import replace
 
@@ -16,7 +19,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.scheduler.adversaries import ADVERSARIES, CAMPAIGN_ADVERSARIES
 
 _USUAL_RUNS = 100
-"""With a budget, there are as many as fit."""
+"""The default number of runs. With a budget, there are as many as fit."""
 _USUAL_ROBOTS = range(3, 13)
 _MOST_ROBOTS_SCOUTED = 100
 
@@ -27,7 +30,7 @@ def spaces_of(campaign: Campaign) -> list[Space]:
 
 
 def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
-    """The nodes themselves are saved, so that resuming does not depend on the file."""
+    """Replace a given start by its nodes and space, so that resuming does not need its file."""
     if campaign.start is None:
         return campaign
     space = next(iter(spaces_of(campaign)), None)
@@ -42,6 +45,7 @@ def with_its_start_read(campaign: Campaign, proxy: NamedProxy) -> Campaign:
 
 
 def with_defaults(campaign: Campaign, proxies: list[NamedProxy]) -> Campaign:
+    """Fill in the orientation, spaces, robots, faults, runs, families and adversaries left open."""
     needed = max((each.declaration.orientation for each in proxies), key=list(Orientation).index)
     if not campaign.orientation and needed is not Orientation.NONE:
         campaign = replace(campaign, orientation=str(needed))
@@ -76,6 +80,7 @@ def classes_for(proxies: list[NamedProxy]) -> str:
 
 
 def _on(campaign: Campaign, spaces: list[Space]) -> Campaign:
+    """Return the campaign with these spaces in place of its own."""
     keywords = list(map(keyword_for, spaces))
     sizes = {
         key: ",".join(str(each[kind]) for each in keywords if kind in each) or None
@@ -94,6 +99,7 @@ def with_its_spaces_read(campaign: Campaign) -> Campaign:
 
 
 def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Space]:
+    """Return the first algorithm's default spaces that suit all, and if possible the `counts`."""
     candidates = proxies[0].ask(Algorithm.default_spaces)
     lawful = [torus for torus in candidates if _lawful_counts(proxies, torus)]
     if not lawful and len(proxies) > 1:
@@ -106,6 +112,7 @@ def _usual_spaces(proxies: list[NamedProxy], counts: list[int]) -> list[Space]:
 
 
 def _lawful_counts(proxies: list[NamedProxy], torus: Space) -> list[int]:
+    """Return the numbers of robots that every algorithm takes in this space."""
     each = (set(proxy.ask(_counts_claimed, torus)) for proxy in proxies)
     return sorted(set.intersection(*each))
 
@@ -123,7 +130,10 @@ def _classes(algorithm: Algorithm) -> str:
 
 
 def _counts_claimed(algorithm: Algorithm, torus: Space) -> list[int]:
-    """Those that the algorithm names, or else all from three on that leave three nodes empty."""
+    """Return the numbers of robots that an algorithm takes in this space.
+
+    If it names none, they are sought among those from three on that leave three nodes empty.
+    """
     starts = algorithm.starts
     are_named = starts and (starts.robots is not None or starts.pictures)
     counts = range(1, torus.size + 1) if are_named else range(3, max(3, torus.size - 3) + 1)
@@ -131,5 +141,6 @@ def _counts_claimed(algorithm: Algorithm, torus: Space) -> list[int]:
 
 
 def _written(counts: list[int]) -> Counts:
+    """Write sorted counts as a range such as `3-12`, or as a list if they have gaps."""
     has_gaps = counts[-1] - counts[0] >= len(counts)
     return counts if has_gaps else spans(counts)

@@ -21,7 +21,7 @@ from torus_swarm.runtime.workers import Pool
 
 _SECONDS_BETWEEN_LOOKS_AT_THE_CLOCK = 0.05
 _SECONDS_TO_JUDGE_LAST_RUNS = 30
-"""Each run ends itself when the budget and its grace are over. A long one then has its audit."""
+"""How long to wait for the audits of the last runs, which end when the budget and its grace do."""
 
 
 class RunExecutor(Protocol):
@@ -46,6 +46,12 @@ class PooledRuns:
 
 
 class Dispatcher:
+    """Hands cases to the executor and tasks to the scouts, and records the results.
+
+    A scout's find takes the next run's number, ahead of the ordinary runs. Runs that have a row in
+    `earlier` are skipped, which is how a campaign resumes.
+    """
+
     def __init__(
         self,
         matrix: Matrix,
@@ -97,11 +103,16 @@ class Dispatcher:
         return any((number, name) not in self._done for name in self._matrix.algorithms)
 
     def _send_scouts(self, numbers: "_Numbers") -> None:
-        """A find needs a run to show it, so the last run waits for them, unless it is alone."""
+        """Give idle scouts new tasks, as long as a run will be left to confirm what they find.
+
+        When only the last run is left, they get just their minimum of tasks. If it is the
+        campaign's only run, they get none.
+        """
         if not numbers.is_at_the_last or (numbers.taken and self._scouting.have_hardly_begun):
             self._scouting.send()
 
     def _queue_ordinary_runs(self, numbers: "_Numbers") -> None:
+        """Queue runs while there is room. The last number is kept for a find that may yet come."""
         room = self._scouting.room_for_runs
         while numbers.left and len(self._running) + len(self._waiting) < room:
             if numbers.is_at_the_last and self._scouting.are_awaited:
@@ -122,7 +133,10 @@ class Dispatcher:
             self._running[self._runner.submit(timed)] = case
 
     def record(self, trial: AuditedRun) -> None:
-        """The row comes last. A run with no row is run again, and what it left is replaced."""
+        """Save a run's files, if it has any to keep, and then its row.
+
+        The row comes last, because a run with no row is made again and its files are replaced.
+        """
         kept = self._folder / trial.row.folder
         if trial.files:
             shutil.rmtree(kept, ignore_errors=True)
@@ -137,7 +151,7 @@ class Dispatcher:
 
 
 class _Numbers:
-    """The numbers of the runs that are still to be made."""
+    """The numbers of the runs that are still to be made. It looks ahead, to know the last one."""
 
     def __init__(self, numbers: Iterator[int]) -> None:
         self._numbers, self._ahead = numbers, deque(islice(numbers, 2))

@@ -12,11 +12,11 @@ from torus_swarm.runtime.workers import Pool
 from torus_swarm.usercode.source import Source
 
 _MOST_CAUSES_SHRUNK = 8
-"""An error whose text differs from run to run would have as many causes as runs."""
+"""A limit is needed, since an error whose text differs in each run has as many causes as runs."""
 
 
 def first_failures(rows: list[Row], shrunk: list[Shrunk]) -> list[Row]:
-    """Of the causes that have no example yet."""
+    """Return the first failed run of each cause that has no shrunk example yet."""
     firsts: dict[tuple[str, str], Row] = {}
     for row in rows:
         if row.blames_algorithm:
@@ -27,7 +27,10 @@ def first_failures(rows: list[Row], shrunk: list[Shrunk]) -> list[Row]:
 
 
 def shrink_run(row: Row, source: Source, folder: Path, pool: Pool, seconds: float) -> Shrunk | None:
-    """None, with a warning, if real processes confirm no example. The run itself still stands."""
+    """Shrink a failed run into the campaign's folder `shrunk`, and return the logbook's entry.
+
+    If real processes confirm no example, warn and return None. The run still counts as failed.
+    """
     place = folder / "shrunk" / Path(row.folder).name
     shutil.rmtree(place, ignore_errors=True)
     try:

@@ -49,7 +49,7 @@ class HostedRuns:
 
     @property
     def hosts(self) -> list[str]:
-        """Those that take robots, in the order in which they get them."""
+        """The hosts that take robots, in the order in which they get them."""
         return [host for host, most in self._fleet.capacities.items() if most != 0]
 
     def submit(self, case: Case) -> Future[AuditedRun | None]:

@@ -85,5 +85,5 @@ def _reason_in(folder: Path) -> str:
 
 
 def _legal(text: str) -> str:
-    """XML has no way to write most control characters."""
+    """Replace unprintable characters, most of which XML has no way to write."""
     return "".join(char if char.isprintable() or char in "\n\t" else "?" for char in text)

@@ -25,7 +25,7 @@ from torus_swarm.scheduler.adversaries import adversary_kind, find_adversary
 from torus_swarm.usercode.source import Source
 
 GIVEN, LAWFUL, SCOUTED = "given", "lawful", "scouted"
-"""What stands for the family of a start that has none."""
+"""The names that results.csv has in place of a family, for starts that were drawn from none."""
 _ALL_FAMILIES = (*FAMILIES, SYMMETRIC, NEAR_SYMMETRIC)
 _SIZES_TRIED_FOR_A_FAMILY = 8
 _DRAWS = 200
@@ -33,6 +33,8 @@ _ANY_HOST = re.compile(r"(?<=host=)\*", re.IGNORECASE)
 
 
 class Case(NamedTuple):
+    """One planned run of one algorithm. The algorithms of a comparison share its `number`."""
+
     number: int
     family: str
     plan: RunPlan
@@ -40,15 +42,16 @@ class Case(NamedTuple):
     folder: str = ""
     """Where the run is kept if it fails."""
     schedule: Counterexample | None = None
-    """A scout's, to follow in place of the plan's adversary and faults."""
+    """A schedule that a scout has found, to follow in place of the plan's adversary and faults."""
     seconds_left: float | None = None
     """How long it may take before the campaign's budget ends it."""
 
 
 class Matrix:
-    """Every pair of an adversary and a fault comes in turn. Sizes and families are drawn.
+    """Turns the number of a run into a plan for each algorithm.
 
-    Each delay gets the same start, seed, adversary and fault, so that their costs compare.
+    Every pair of an adversary and a fault comes in turn, while sizes and families are drawn. Each
+    delay gets the same start, seed, adversary and fault, so that their costs compare.
     """
 
     def __init__(
@@ -76,7 +79,11 @@ class Matrix:
         self._refuse_bad_input()
 
     def cases(self, number: int, find: tuple[str, Counterexample] | None = None) -> list[Case]:
-        """One for each algorithm. A scout's find gives its schedule to one and its start to all."""
+        """Return the run with this number, as a case for each algorithm.
+
+        `find` is an algorithm's name and a schedule that its scout has found. That algorithm
+        follows the schedule, and the others get its start if they take it.
+        """
         drawn, nth_delay = divmod(number, len(self._delays))
         rng = random.Random(f"{self._campaign.seed} {drawn}")
         # Both lists advance with each run. Where that would repeat a pair, the faults skip one.
@@ -108,6 +115,7 @@ class Matrix:
             check_hosts_exist([host for host in named if host != "*"], self.hosts)
 
     def _start(self, rng: random.Random, seed: int) -> tuple[str, Start]:
+        """Return a family's name and a start that every algorithm takes."""
         if self.only_start:
             return GIVEN, self.only_start
         for attempt in range(_DRAWS):
@@ -121,6 +129,9 @@ class Matrix:
         )
 
     def _draw(self, rng: random.Random, seed: int) -> tuple[str, Start | None]:
+        """Draw a family, and a start of it. If the family gives none, draw a start in another
+        way.
+        """
         family = rng.choice(self.families)
         for size in rng.choices(self.sizes, k=_SIZES_TRIED_FOR_A_FAMILY):
             start = size.are_whole_classes and family_start(family, size.space, size.robots, seed)
@@ -138,6 +149,7 @@ class Matrix:
         return is_reach and not proxy.ask(_needs_action, as_lit_for(proxy, start))
 
     def _is_for(self, proxy: NamedProxy, start: Start) -> bool:
+        """Whether an algorithm takes this start, or is forced to."""
         start = as_lit_for(proxy, start)
         if not set(start.colours) <= set(proxy.declaration.senses.colours):
             return False
@@ -152,6 +164,7 @@ class Matrix:
         faults: str,
         delay: str | int | None,
     ) -> RunPlan:
+        """Plan one run with the campaign's settings. `host=*` becomes a host drawn by the seed."""
         campaign = self._campaign
         # Robots are dealt out in turn, so only the first hosts are sure to get one.
         host = random.Random(seed).choice(self.hosts[: len(start.robots)] or ["agent"])
@@ -175,7 +188,7 @@ class Matrix:
         return plan_with(proxy, scenario, objects)
 
     def _refuse_bad_input(self) -> None:
-        """It must show now, and not in the thousandth run."""
+        """Plan a run for each adversary, algorithm and delay, so that bad input shows at once."""
         fewest, faults = self.sizes[0].robots, " ".join(self._faults)
         for fault in _faults_in(faults):
             parse_fault(fault, fewest)
@@ -186,7 +199,11 @@ class Matrix:
 
 
 def as_lit_for(proxy: NamedProxy, start: Start) -> Start:
-    """Where all have one colour, and it is another algorithm's, this one uses its own first."""
+    """Adapt a start's colours to an algorithm.
+
+    If the robots have no colour, or all have one that the algorithm lacks, they get its first
+    colour.
+    """
     colours, used = proxy.declaration.senses.colours, set(start.colours)
     if len(used) > 1 or (used and used <= set(colours)):
         return start

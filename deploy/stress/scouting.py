@@ -1,4 +1,9 @@
-"""Sending scouts out, on half of the cores, while real runs are under way all the time."""
+"""Runs scouts on half of the cores, while real runs go on.
+
+A scout searches the checker's simulation for a failing schedule. Each gets one short task at a
+time: first the small cases, which it tries to search completely, and then searches over all its
+sizes.
+"""
 
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -25,11 +30,11 @@ from torus_swarm.scheduler.adversaries import adversary_kind, is_users_own
 
 _SECONDS_A_TASK = 0.4
 _FEWEST_TASKS = 5
-"""For each algorithm, however short the campaign."""
+"""The least number of tasks for each algorithm, however short the campaign."""
 _FAIR_SHARE_OF_A_CORE = 0.8
 _SECONDS_FOR_A_SMALL_CASE = 4.0
 _SECONDS_OF_PATIENCE = 12.0
-"""Longer than a task in which the algorithm overruns its own limit."""
+"""How long a scout is waited for. It outlasts a task in which the algorithm overruns its limit."""
 
 
 class _Team:
@@ -48,6 +53,12 @@ class _RunningTask(NamedTuple):
 
 
 class Scouting:
+    """Sends tasks to the scouts, collects their finds, and shares the cores with the real runs.
+
+    If a scout got less than its share of a core, one run fewer may be under way. Otherwise one more
+    may.
+    """
+
     def __init__(
         self,
         campaign: Campaign,
@@ -78,7 +89,7 @@ class Scouting:
 
     @property
     def room_for_runs(self) -> int:
-        """How many may be under way: one for each other core, and more if scouts do not suffer."""
+        """How many real runs may be under way now."""
         return self._room if self._teams else self._most_runs
 
     @property
@@ -92,6 +103,7 @@ class Scouting:
         return self._sent.total() < _FEWEST_TASKS * len(self._teams)
 
     def note_known_cause(self, algorithm: str, cause: str) -> None:
+        """Tell an algorithm's scouts of a cause of failure that they need not find again."""
         for team in self._teams:
             if team.name == algorithm:
                 team.known_causes.add(cause)
@@ -108,7 +120,7 @@ class Scouting:
             self.running[future] = _RunningTask(team, worker, clock.now())
 
     def finds(self) -> Iterator[tuple[str, Counterexample]]:
-        """Of the scouts that are back, each with the name of its algorithm."""
+        """Take in the finished tasks. Yield each find of a new cause, with its algorithm's name."""
         for future in [each for each in self.running if each.done()]:
             team = self.running.pop(future).team
             try:
@@ -137,14 +149,17 @@ class Scouting:
         )
 
     def _stop_team(self, team: _Team, reason: str) -> None:
-        """The real runs go on, and show what there is to show."""
+        """Stop scouting for an algorithm, and record why. Its real runs go on."""
         team.record.recalled = reason.partition("\n")[0]
         if team in self._teams:
             self._teams.remove(team)
 
 
 def _widest_synchrony(adversaries: list[str]) -> Synchrony | None:
-    """Scouts try only schedules of a kind that the campaign asks for."""
+    """Return the most general synchrony among the bundled adversaries, or None if there are none.
+
+    Scouts try only schedules of a kind that the campaign asks for.
+    """
     kinds = [adversary_kind(text) for text in adversaries if not is_users_own(text)]
     spanned = {kind.synchrony for kind in kinds}
     return next((synchrony for synchrony in Synchrony if synchrony in spanned), None)
@@ -159,6 +174,7 @@ def _sizes(
 
 
 def _add(result: ScoutResult, record: Scouted) -> None:
+    """Add a task's counts to the logbook's record."""
     record.schedules += result.schedules
     record.states += result.states
     record.cpu_seconds = round(record.cpu_seconds + result.cpu_seconds, 3)

@@ -34,7 +34,7 @@ from torus_swarm.usercode.reading import add_reads, changed_files
 from torus_swarm.usercode.remote_inputs import open_pool_for
 
 RUNS_A_CORE = 3
-"""A small swarm waits for much of its time, on delays and faults."""
+"""How many small swarms share a core. Each mostly waits, on delays and faults."""
 _OWN_NAMES = CAMPAIGN_NAME, RESULTS_NAME, LOGBOOK_NAME, "failures", "shrunk"
 _MOST_ROBOTS_OF_A_SMALL_SWARM = 30
 _SECONDS_TO_SHRINK = 15
@@ -42,6 +42,11 @@ _SECONDS_BETWEEN_SAVES = 2
 
 
 class CampaignSession:
+    """The steps of one `stress` command, on a new campaign or on one that is resumed.
+
+    `stress` calls `load_algorithms`, `open_folder`, `make_runs` and `conclude`, in this order.
+    """
+
     def __init__(
         self,
         campaign: Campaign,
@@ -67,6 +72,7 @@ class CampaignSession:
         self._logbook = read_logbook(folder)
 
     def runners(self) -> AbstractContextManager[Pool]:
+        """Open the pool of workers that make and audit the real runs."""
         cluster, workers = self._campaign.cluster, self._campaign.workers
         is_small = self._matrix.sizes[-1].robots <= _MOST_ROBOTS_OF_A_SMALL_SWARM
         if is_small and workers is None and not cluster:
@@ -85,6 +91,7 @@ class CampaignSession:
             yield hosted
 
     def searchers(self) -> AbstractContextManager[Pool]:
+        """Open a pool of workers for scouting or shrinking, with at most one for each core."""
         cluster, workers = self._campaign.cluster, self._campaign.workers
         if workers and not cluster:
             workers = min(workers, default_workers())
@@ -112,6 +119,9 @@ class CampaignSession:
             )
 
     def open_folder(self) -> None:
+        """Save the settings and the copies of users' files, and begin results.csv and the
+        logbook.
+        """
         folder, proxies = self._folder, self._proxies
         self._refuse_clashes()
         references = save_algorithms(proxies, folder, self._logbook.files_read)
@@ -125,6 +135,7 @@ class CampaignSession:
         self._logbook.save(folder)
 
     def make_runs(self, runner: RunExecutor, searchers: Pool, deadline: float) -> None:
+        """Make and record runs until all are done, the deadline passes, or `fail_fast` applies."""
         campaign, earlier = self._campaign, read_results(self._folder)
         scouting = Scouting(
             campaign, self._proxies, self._matrix, searchers, self._logbook, runner.size
@@ -156,7 +167,7 @@ class CampaignSession:
             )
 
     def conclude(self) -> StressResult:
-        """The causes of failure share the time for shrinking."""
+        """Shrink a failure of each cause, in equal shares of the time, and return the summary."""
         rows, sources = read_results(self._folder), {e.name: e.source for e in self._proxies}
         can_shrink = self._seconds_to_shrink and not self._campaign.robot_command
         firsts = first_failures(rows, self._logbook.shrunk) if can_shrink else []
@@ -172,12 +183,13 @@ class CampaignSession:
         return summarise(self._folder)
 
     def _refuse_clashes(self) -> None:
-        """A new campaign needs all its names to be free, and no run beside it."""
+        """Refuse to begin a new campaign in a folder that holds a run, or a file that we write."""
         if not saved_in(self._folder):
             copies = [*saved_names(self._proxies), *self._adversaries.saved_names, *self._copies]
             refuse_to_overwrite(self._folder, [*_OWN_NAMES, *copies, TRACE_NAME])
 
     def _note_reads(self, digests: dict[str, str]) -> None:
+        """Record and copy the data files that a run's algorithm has read, if any are new."""
         if not digests.items() <= self._logbook.files_read.items():
             add_reads(self._logbook.files_read, digests)
             save_algorithms(self._proxies, self._folder, digests)

@@ -13,7 +13,11 @@ from torus_swarm.model.start import rigid_start_may_exist
 
 
 def sizes_to_run(campaign: Campaign, proxies: list[NamedProxy]) -> list[Selection]:
-    """A count that one space cannot take is used on the others. None is silently left out."""
+    """Return the pairs of a space and a number of robots to run, by rising number.
+
+    A number that one space cannot take is used on the others. A number or a space that would get no
+    run at all raises InputError, unless the campaign is forced.
+    """
     every = _every_size(campaign, proxies, proxies[0], campaign.robots)
     for robots in set(parse_counts(campaign.robots or [])) - {size.robots for size in every}:
         raise InputError(f"{robots} robots fit on none of the spaces. Use fewer, or a larger one.")
@@ -48,7 +52,7 @@ def _every_size(
 def _usable(
     campaign: Campaign, proxies: list[NamedProxy], sizes: list[Selection]
 ) -> list[Selection]:
-    """Those that have starts, and that every algorithm takes unless the campaign is forced."""
+    """Keep the sizes that have starts, and that every algorithm takes or is forced to."""
     sizes = list(filter(_has_starts, sizes))
     for proxy in [] if campaign.force else proxies:
         sizes = proxy.ask(_taken, sizes)

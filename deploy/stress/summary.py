@@ -37,37 +37,40 @@ class Score:
     verdicts: dict[str, int]
     moves: dict[str, float]
     rounds: dict[str, float]
-    """The median and the most, over the `compared_runs`."""
+    """The median and the maximum of the moves and of the rounds, over the `compared_runs`."""
     rules_never_fired: list[str]
-    """Of those that it declares."""
+    """The declared rules that fired in no real run."""
     rules_only_scouted: list[str]
     """Those among them that did fire in a scout's search."""
     compared_runs: int = 0
-    """The runs in which every algorithm of the campaign met its goal."""
+    """The number of runs in which every algorithm of the campaign met its goal."""
 
 
 @dataclass(frozen=True)
 class Covered:
-    """By the runs on real processes."""
+    """What the runs on real processes have tried."""
 
     sizes: dict[str, str]
     """The numbers of robots in each space."""
     families: list[str]
     adversaries: list[str]
     faults: list[str]
-    """Without those that never struck."""
+    """The sets of faults that struck."""
 
 
 @dataclass(frozen=True)
 class Scouts:
+    """What the scouts have searched in simulation, summed over all algorithms."""
+
     schedules: int
     states: int
     seconds: float
-    """Of one core."""
+    """The CPU time that they took."""
     sizes: dict[str, str]
     exhausted: dict[str, str]
     """Sizes at which, for each algorithm, every schedule of every start was tried."""
     recalled: list[str]
+    """The reasons for which the scouts of any algorithm were stopped early."""
 
 
 @dataclass(frozen=True)
@@ -154,6 +157,7 @@ class StressResult(Displayable):
 
 
 def summarise(folder: Path) -> StressResult:
+    """Read a campaign's folder, and return its summary. An empty folder has no runs."""
     campaign, rows, logbook = (
         saved_in(folder) or Campaign(),
         read_results(folder) if (folder / RESULTS_NAME).exists() else [],
@@ -198,7 +202,10 @@ def summarise(folder: Path) -> StressResult:
 
 
 def finished_by_all(rows: list[Row], algorithms: int) -> list[Row]:
-    """Costs compare only on the same starts. A scout's start may suit just some algorithms."""
+    """Return the rows of the runs in which every algorithm met its goal from the same start.
+
+    Only there can costs be compared. A scout's start may suit just some of the algorithms.
+    """
     met = [row for row in rows if row.meets_goal]
     finishers = Counter((row.run, row.family) for row in met)
     return [row for row in met if finishers[row.run, row.family] >= algorithms]
@@ -233,6 +240,7 @@ def _struck(row: Row) -> list[str]:
 
 
 def _never_struck(rows: list[Row]) -> list[str]:
+    """Return the faults that struck in no run, and the claims that no run used up."""
     missed = {fault for row in rows for fault in row.never_struck.split()}
     spent = {fault for row in rows for fault in _struck(row) if not _is_partly_spent(fault, row)}
     struck = {fault for row in rows for fault in _struck(row)}
@@ -286,6 +294,7 @@ def _pairs(sizes: Mapping[str, list[int]]) -> set[tuple[str, int]]:
 
 
 def _sizes(pairs: set[tuple[str, int]]) -> dict[str, str]:
+    """Group pairs of a space and a number of robots by space, as in `{"5x6 torus": "3-8"}`."""
     counts = defaultdict(list)
     for torus, robots in pairs:
         counts[parse_space(torus)].append(robots)

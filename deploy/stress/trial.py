@@ -37,9 +37,13 @@ SCOUT = "scout"
 
 
 class AuditedRun(NamedTuple):
+    """What a worker sends back of a run: its row, its files, and the data that the algorithm
+    read.
+    """
+
     row: Row
     files: dict[str, bytes]
-    """The folder of a run that is worth keeping. Workers need share no disk with the campaign."""
+    """The run's folder by file name, if it is worth keeping. So workers need no shared disk."""
     files_read: dict[str, str]
 
 
@@ -67,7 +71,7 @@ def launch_case(
     fleet: Fleet | None = None,
     cancelled: threading.Event | None = None,
 ) -> RunResult | None:
-    """Return None if the budget was over before the run ended."""
+    """Carry out a case's plan. Return None if the budget was over before the run ended."""
     watch = None if case.seconds_left is None else BudgetWatch(plan, case.seconds_left)
     result = run_plan(plan, watch, agent, strict=True, cancelled=cancelled, fleet=fleet)
     return None if watch and watch.has_cut_short and result.exit_status == 3 else result
@@ -114,12 +118,15 @@ def audited(case: Case, plan: RunPlan, result: RunResult) -> AuditedRun:
 
 @cache
 def _workers_folder() -> str:
-    """Ctrl-C may strike while a run's folder is being removed. This one goes as the worker ends."""
+    """Return the folder for this worker's runs, which is removed when the worker ends.
+
+    That also removes a run's folder whose own removal was cut short by Ctrl-C.
+    """
     return at_exit.enter_context(tempfile.TemporaryDirectory(prefix="torus-swarm-runs-"))
 
 
 def _measure(path: Path) -> tuple[int, list[float], set[str]]:
-    """The rounds, the latencies' percentiles and the rules that fired."""
+    """Return a trace's rounds, three percentiles of its latencies, and the rules that fired."""
     latencies = array("d")
     with TraceReader(path) as trace:
         epochs = Epochs(trace.world)
@@ -133,7 +140,7 @@ def _measure(path: Path) -> tuple[int, list[float], set[str]]:
 
 
 def _cause(result: RunResult, audit_problem: str | None) -> str:
-    """The same words for runs that failed in the same way, so numbers are left out."""
+    """Word why a run failed. Numbers are left out, so that like failures get the same words."""
     if audit_problem and not result.verdict.blames_algorithm:
         return without_numbers(f"audit: {audit_problem}")
     if result.verdict is Verdict.INCONCLUSIVE:

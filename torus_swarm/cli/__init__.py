@@ -1,4 +1,20 @@
-"""The `torus-swarm` command: one module for each subcommand, each a thin layer over the API."""
+"""The `torus-swarm` command: one module for each subcommand, each a thin layer over the API.
+
+A subcommand's module has its name, and defines `command`, whose docstring is its help. Begin with
+replay.py, which is a short one. The other modules are shared:
+
+Input and exit
+    options.py           Makes options of the settings that the API declares.
+    endings.py           Turns errors and signals into a message and an exit status.
+
+Printing
+    output.py            JSON, aligned fields and the status line.
+    pictures.py          A configuration as characters.
+    launching.py         A run's progress and result. live.py draws the swarm meanwhile.
+    campaign_summary.py  The result of `stress`.
+    counterexample.py    A counterexample, step by step. culprits.py adds the robots' views.
+    terminal.py          The standard streams. screen.py redraws lines in place.
+"""
 
 import importlib
 import logging
@@ -37,7 +53,7 @@ COMMANDS = (
 
 
 class Commands(click.Group):
-    """Imports a subcommand only when it is used, which keeps start-up short."""
+    """The group of subcommands. It imports one only when it is used, which keeps start-up short."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -66,6 +82,7 @@ class Commands(click.Group):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:
+        """Run the subcommand, with warnings, notices and errors worded for a terminal."""
         warnings.showwarning = lambda message, *_: tell_user(f"Warning: {message}")
         notices = logging.getLogger("torus_swarm")
         notices.addHandler(logging.StreamHandler())
@@ -79,7 +96,10 @@ class Commands(click.Group):
 
 
 def _refuse_repeats(command: click.Command, ctx: click.Context, args: list[str]) -> None:
-    """click would keep the last value, and the verdict would seem to be about all."""
+    """Raise InputError if an option that takes one value is given several times.
+
+    click would keep the last value, and the verdict would seem to be about all of them.
+    """
     _, _, given = command.make_parser(ctx).parse_args(list(args))
     for option, times in Counter(given).items():
         if not isinstance(option, click.Option) or option.multiple or times == 1:

@@ -37,6 +37,7 @@ def command(join_file: Path, name: str | None, capacity: int | None, wait: float
 
 
 def _read_when_there(path: Path, wait: float) -> bytes:
+    """Read the join file, and wait up to `wait` seconds for it to appear."""
     deadline = clock.now() + wait
     while True:
         try:

@@ -15,7 +15,7 @@ _MOST_RUNS_LISTED = 3
 
 
 def print_summary(result: StressResult) -> None:
-    """The sizes and rules that were covered are left to the report and to `--json`."""
+    """Print a campaign's result. What it covered is left to the report and to `--json`."""
     is_a_comparison = len(result.algorithms) > 1
     _echo(f"{result.headline}\n{_next_step(result)}")
     for example in result.shrunk:
@@ -72,6 +72,7 @@ def _example(example: Shrunk, is_a_comparison: bool) -> str:
 
 
 def _side_by_side(scores: Mapping[str, Score]) -> str:
+    """Return a table that compares the algorithms."""
     table = [["algorithm", "verdicts", "moves", "rounds"]]
     for name, score in scores.items():
         costs = output.counted(score.moves), output.counted(score.rounds)

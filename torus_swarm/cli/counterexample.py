@@ -11,7 +11,7 @@ from torus_swarm.scheduler.commentator import Commentary
 
 
 def step_by_step(path: Path) -> Iterator[str]:
-    """Paragraphs: each shows the space, and beside it what led there."""
+    """Yield a paragraph for each step of a trace: the configuration, and what led to it."""
     trace, commentary = read_trace(path), Commentary.of(path)
     world, end = World.of(trace.header), trace.events[-1]
     cycle_from = end.cycle_from if isinstance(end, Ended) else None
@@ -43,6 +43,7 @@ def step_by_step(path: Path) -> Iterator[str]:
 
 
 def _describe(event: Event, world: World, why: str, lines: list[str]) -> None:
+    """Add an event to the `lines` of the present step. `why` names its rule, if it has one."""
     match event:
         case Looked(robot, misread=node, misread_colour=colour) if node:
             seen = f"robot {robot} looks, and sees {world.space.node_name(node)} wrongly"

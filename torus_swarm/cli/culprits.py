@@ -1,4 +1,4 @@
-"""What the robots that a failure is about saw, and what they made of it."""
+"""The views of the robots that a failure is about, and what each of them decided."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _MOST_VIEWS = 3
 
 @dataclass
 class _Decision:
-    """In the robot's own frame."""
+    """One look and its answer, both in the robot's own frame."""
 
     robot: int
     view: AnyView
@@ -29,6 +29,9 @@ class _Decision:
     colour: str | None = None
     rule: str | None = None
     acted_at: int = -1
+    """The number of the event by which the robot last moved or changed colour, or -1 if it did
+    not.
+    """
 
     def __str__(self) -> str:
         *picture, where = str(self.view).splitlines()
@@ -41,7 +44,11 @@ class _Decision:
 
 
 def views_that_matter(path: Path) -> Iterator[str]:
-    """Of the robots that it blames, or that act in its cycle, or else that stay at its end."""
+    """Yield pictures of a few distinct views that explain a trace's failure.
+
+    They are those of the robots that the failure names, or else of those that act in its cycle, or
+    else of those that stay at its end.
+    """
     story = read_story(path)
     if story.world.failure or not (failure := failure_of(story)):
         return  # The reason of an error shows its view.
@@ -62,7 +69,7 @@ def views_that_matter(path: Path) -> Iterator[str]:
 
 
 def _decisions(story: Story) -> list[_Decision]:
-    """In the order of their looks."""
+    """Return every decision in a story's trace, in the order of the looks."""
     world, decisions = World.of(story.header), list[_Decision]()
     latest: dict[int, _Decision] = {}
     for event in world.taking(read_trace(story.path).events):

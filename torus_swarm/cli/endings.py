@@ -19,7 +19,7 @@ _SECONDS_OF_ONE_INTERRUPTION = 2
 
 
 def unwind_on_signals() -> None:
-    """SIGTERM and a closed terminal unwind like Ctrl-C, so that all leave a trace with an end."""
+    """Treat SIGTERM and a closed terminal like Ctrl-C, so that each leaves a trace with an end."""
     last_at = -math.inf
 
     def interrupt(number: int, frame: object) -> None:
@@ -38,7 +38,10 @@ def unwind_on_signals() -> None:
 
 @contextmanager
 def exit_on_failure() -> Iterator[None]:
-    """Python and click would both exit with 1."""
+    """Turn an exception in the block into a message and the right exit status.
+
+    Left alone, Python and click would exit with 1, which here means that the algorithm failed.
+    """
     try:
         yield
     except click.exceptions.Exit:
@@ -59,6 +62,9 @@ def exit_on_failure() -> Iterator[None]:
 
 
 def _explain(error: Exception) -> SwarmError:
+    """Return an error that names the cause and the remedy. An unknown one is reported as our
+    bug.
+    """
     match error:
         case SwarmError():
             return error
@@ -86,6 +92,6 @@ def _has_working_folder() -> bool:
 
 
 def _abandon_output() -> None:
-    """Python would fail once more at its exit, on what is left in the buffer."""
+    """Send standard output to /dev/null, or Python would fail again when it flushes at exit."""
     if sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

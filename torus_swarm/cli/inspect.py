@@ -60,6 +60,7 @@ def _print(found: Inspection) -> None:
 
 
 def _decided(found: Inspection) -> dict[str, object]:
+    """Return the fields that say what each robot may do, for an algorithm with no explanation."""
     nodes, name = found.start.robots, found.start.torus.node_name
     choices: dict[int, list[str]] = {}
     for each in found.decisions:
@@ -73,6 +74,7 @@ def _decided(found: Inspection) -> dict[str, object]:
 
 
 def _explained(torus: Space, seen: Explanation) -> dict[str, object]:
+    """Return the fields for an algorithm's own explanation: its class, marks and orders."""
     ring = "row" if seen.rings_are_rows else "column"
     name = torus.node_name
     orders = [

@@ -41,7 +41,10 @@ def _launch_live(plan: RunPlan, agent: LocalAgent | None) -> RunResult:
 
 
 def _launch_plain(plan: RunPlan, agent: LocalAgent | None, is_quiet: bool) -> RunResult:
-    """A large run is never quiet, because it would look like a hang."""
+    """Run with a status line in place of the live picture.
+
+    A large run shows it even if `is_quiet`, because its slow start would look like a hang.
+    """
     robots = len(plan.start.robots)
     is_large = robots >= _ROBOTS_OF_A_SLOW_START
     if is_large:
@@ -60,6 +63,7 @@ def _launch_plain(plan: RunPlan, agent: LocalAgent | None, is_quiet: bool) -> Ru
 
 
 def _start_and_end(result: RunResult) -> str:
+    """Draw the first and the last configuration, side by side if they fit."""
     torus, width = parse_space(result.space), shutil.get_terminal_size().columns
     start = ["start", *output.picture_of(Start(torus, result.start, result.colours))]
     end = [
@@ -71,6 +75,7 @@ def _start_and_end(result: RunResult) -> str:
 
 
 def _print(result: RunResult) -> None:
+    """Print a run's result for people: two pictures, the table of hosts, and the figures."""
     click.echo(_start_and_end(result))
     if result.by_host:
         output.print_hosts(result.by_host)

@@ -21,6 +21,8 @@ _ARROWS = {(-1, 0): "↑", (1, 0): "↓", (0, -1): "←", (0, 1): "→"}
 
 
 class LiveView:
+    """Redraws the swarm on a screen. Its `show` is the `Watcher` of a run."""
+
     def __init__(self, screen: Screen, trace: Path, header: Header) -> None:
         self._screen, self._remarks = screen, RemarkReader(trace, header)
         self._seen: Explanation | None = None
@@ -35,6 +37,10 @@ class LiveView:
 def draw(
     header: Header, world: World, seen: Explanation | None, width: int, height: int
 ) -> list[Text]:
+    """Return the lines of one frame: a title, the swarm, a legend and the counters.
+
+    `seen` is the algorithm's latest explanation, if it gives any.
+    """
     start = world.occupancy.as_start()
     if isinstance(world.space, Torus):
         cells = _cells_that_fit(start, world.space, width, height - _LINES_AROUND_THE_TORUS)
@@ -59,7 +65,7 @@ def draw(
 
 
 def _cells_that_fit(start: Start, torus: Torus, width: int, height: int) -> Cells:
-    """Each cell is followed by a mark."""
+    """Return a cell for each node if they fit, each with room for a mark, and otherwise blocks."""
     lit = Cells(start, shows_colours=bool(start.colours))
     if torus.rows <= height and torus.cols * (lit.cell_width + 1) <= width:
         return lit
@@ -68,6 +74,7 @@ def _cells_that_fit(start: Start, torus: Torus, width: int, height: int) -> Cell
 
 
 def _stage(seen: Explanation | None) -> str:
+    """Return the line that names the configuration's class and the rules that apply."""
     if seen is None:
         return ""
     rules = f"rule {', '.join(sorted({order.rule for order in seen.orders})) or 'none'}"
@@ -75,6 +82,7 @@ def _stage(seen: Explanation | None) -> str:
 
 
 def _grid(cells: Cells, world: World, seen: Explanation) -> Iterable[Text]:
+    """Yield the rows. A robot that is deciding is marked `?`, or with the arrow of its order."""
     deciding = {world.bodies[robot].node for robot in world.deciding}
     pending = (order for order in seen.orders if order.node in deciding)
     marks = dict.fromkeys(map(cells.cell_of, deciding), "?")

@@ -40,6 +40,8 @@ def print_address(address: str, as_json: bool, sentence: str) -> None:
 
 
 class _Concluded(Protocol):
+    """Any result that has an exit status."""
+
     @property
     def exit_status(self) -> int: ...
 
@@ -48,12 +50,13 @@ Result = TypeVar("Result", bound=_Concluded)
 
 
 def conclude(result: Result, as_json: bool, print_for_people: Callable[[Result], None]) -> NoReturn:
+    """Print a command's result, and exit with its status."""
     (print_json if as_json else print_for_people)(result)
     sys.exit(result.exit_status)
 
 
 def print_fields(fields: Mapping[str, object]) -> None:
-    """One aligned line for each field that has something to say."""
+    """Print an aligned line for each field, except those that are None or empty."""
     width = max(map(len, fields)) + 2
     for name, value in fields.items():
         if value is not None and value != "":
@@ -85,11 +88,12 @@ def print_hosts(by_host: Mapping[str, HostFigures]) -> None:
 
 
 def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Replace unprintable characters, so that users' text cannot steer the terminal."""
     return "".join(char if char.isprintable() or char in "\n\t" else "?" for char in text)
 
 
 def tell_user(text: str) -> None:
+    """Print to standard error."""
     # Not click.echo, which would bypass a live display's redirection of sys.stderr.
     print(printable(text), file=sys.stderr)
 
@@ -107,30 +111,36 @@ def counters(world: World) -> str:
 
 
 def joining(world: World) -> str | None:
-    """How far the start has come, until it is over."""
+    """Say how many robots have joined, or return None once all have."""
     robots = len(world.bodies)
     return f"{world.joined:,} of {robots:,} robots have joined" if world.joined < robots else None
 
 
 def picture_of(start: Start, is_a_start: bool = True) -> list[str]:
-    """Lines that fit the window. A pipe may lead to a start file, so there nothing is left out."""
+    """Draw a configuration in lines that fit the window.
+
+    Output to a pipe may become a start file, so there nothing is left out.
+    """
     width = shutil.get_terminal_size().columns
     return draw_within(start, width, sys.stdout.isatty(), is_a_start)
 
 
 def beside(left: list[str], right: list[str]) -> str:
+    """Join two blocks of lines side by side."""
     width = max(map(len, left)) + 4
     pairs = zip_longest(left, right, fillvalue="")
     return "\n".join(f"{one:<{width}}{other}".rstrip() for one, other in pairs)
 
 
 class ShowStatus(Protocol):
+    """Shows a line of progress. In a pipe, it skips lines that follow the last one too soon."""
+
     def __call__(self, text: str, seconds_between_plain_lines: float = ..., /) -> None: ...
 
 
 @contextmanager
 def status_line() -> Iterator[ShowStatus]:
-    """A line that updates in place on a terminal. In a pipe, a new one comes now and then."""
+    """Yield a function that shows progress: in place on a terminal, and now and then in a pipe."""
     if is_screen(sys.stderr):
         from torus_swarm.cli.screen import Screen
 

@@ -15,7 +15,7 @@ _HIGHEST_DIGIT = 9
 
 @dataclass(frozen=True)
 class Cells:
-    """Each stands for a block of `down` by `across` nodes."""
+    """A configuration as a grid of text cells, each for a block of `down` by `across` nodes."""
 
     start: Start
     down: int = 1
@@ -26,7 +26,11 @@ class Cells:
         return node[0] // self.down, node[1] // self.across
 
     def rows(self) -> list[list[str]]:
-        """`.` is empty, `#` one robot, a digit so many, `+` more. With lights, each is a letter."""
+        """Return the text of each cell, row by row.
+
+        `.` is empty, `#` is one robot, a digit is so many, and `+` is more. With colours, each
+        robot is a letter.
+        """
         torus = as_lattice(self.start.space)
         counts = Counter(map(self.cell_of, self.start.robots))
         texts = {cell: ".#23456789+"[min(count, 10)] for cell, count in counts.items()}
@@ -41,11 +45,11 @@ class Cells:
 
     @property
     def cell_width(self) -> int:
-        """In the widest cell."""
         return max(map(len, self.start.stacks.values())) if self.shows_colours else 1
 
     @property
     def what_is_lost(self) -> str | None:
+        """A note on the detail that the picture leaves out, or None."""
         if self.down * self.across > 1:
             return f"each cell counts {self.down}x{self.across} nodes"
         return "colours are left out" if self.start.colours and not self.shows_colours else None

@@ -97,6 +97,7 @@ def command(
 
 
 def _algorithm_of(trace: Path) -> str:
+    """Return where to load the algorithm of a recorded run."""
     reference = read_trace(trace).header.algorithm
     if reference.startswith("$ "):
         raise InputError(f"{trace} was run by another program's robots. Name an --algorithm.")

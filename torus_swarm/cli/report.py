@@ -11,6 +11,7 @@ from torus_swarm.reports.strip import is_a_strip
 
 
 def _moment(text: str) -> int | str:
+    """Parse the value of `--at`."""
     try:
         return text.lower() if text.lower() == "end" or is_a_strip(text.lower()) else int(text)
     except ValueError:

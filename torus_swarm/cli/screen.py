@@ -15,12 +15,16 @@ _SECONDS_BETWEEN_FRAMES = 0.1
 
 
 class _Console(Console):
+    """A console that leaves the cursor visible."""
+
     def show_cursor(self, show: bool = True) -> bool:
-        """Never hide it: a process that is stopped or killed could not bring it back."""
+        """Do nothing. A process that is stopped or killed could not bring a hidden cursor back."""
         return False
 
 
 class Screen:
+    """Shows frames of lines in place, and erases the last one when its `with` block ends."""
+
     def __init__(self, terminal: TextIO) -> None:
         self._file = remarks_stream(terminal.fileno(), terminal.encoding)
         self.console = _Console(file=self._file)
@@ -53,7 +57,10 @@ class Screen:
         self.show([Text(text, no_wrap=True, overflow="crop")])
 
     def _step_below_the_shell(self) -> None:
-        """A frame erases the one before, but after a stop the shell's words are in that place."""
+        """Move down if the process has been stopped since the last frame.
+
+        A frame erases the one before, but after Ctrl-Z the shell's output is in that place.
+        """
         if (seconds := clock.seconds_stopped()) > self._seconds_stopped:
             self._seconds_stopped = seconds
             self._file.write("\n" * (len(self._lines) - 1))

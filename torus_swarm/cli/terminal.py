@@ -8,7 +8,10 @@ from torus_swarm.runtime.streams import fill_closed_descriptors, remarks_stream,
 
 
 def prepare_streams() -> None:
-    """A stream that was closed becomes /dev/null. One that a caller has replaced is left alone."""
+    """Reopen standard output and error as the command's own streams.
+
+    A stream that was closed becomes /dev/null. One that a caller has replaced is left alone.
+    """
     fill_closed_descriptors()
     if sys.stdin is None:
         sys.stdin = os.fdopen(0, closefd=False)
@@ -25,7 +28,7 @@ def is_screen(stream: TextIO) -> bool:
 
 
 def is_in_background(descriptor: int) -> bool:
-    """After Ctrl-Z and `bg`, the screen is the shell's."""
+    """Whether the terminal belongs to another job, as after Ctrl-Z and `bg`."""
     try:
         return os.tcgetpgrp(descriptor) != os.getpgrp()
     except OSError:

@@ -82,6 +82,7 @@ def command(as_json: bool, force: bool | None, **arguments: Any) -> None:
 
 @contextmanager
 def showing_progress() -> Iterator[Callable[[VerifyProgress], None]]:
+    """Yield a callback that shows a check's progress, and prints a line for each finished batch."""
     with output.status_line() as show:
 
         def on_progress(progress: VerifyProgress) -> None:
@@ -96,11 +97,12 @@ def showing_progress() -> Iterator[Callable[[VerifyProgress], None]]:
 
 
 def print_result(result: VerifyResult) -> None:
-    """The verdict comes last, where the eye rests when the command ends."""
+    """Print a check's result. The verdict comes at the end, where the eye rests."""
     (_print_sweep if len(result.by_size) > 1 else _print_check)(result)
 
 
 def _print_sweep(result: VerifyResult) -> None:
+    """Print the table of a check of several sizes or models."""
     table, path = table_of(result.by_size), result.counterexample
     click.echo(output.printable(table.as_text()) + "\n")
     output.print_fields(
@@ -118,6 +120,7 @@ def _print_sweep(result: VerifyResult) -> None:
 
 
 def _print_check(result: VerifyResult) -> None:
+    """Print the check of one size: any counterexample, and then the scope and the figures."""
     path, scope = result.counterexample, result.scope
     if scope is None:
         output.print_fields({"verdict": result.verdict, "reason": result.reason})
@@ -192,7 +195,7 @@ def _worst_case(result: VerifyResult) -> str | None:
 
 
 def _rules(result: VerifyResult) -> str:
-    """How many states each applied in."""
+    """List the rules that fired, each with the number of states in which it applied."""
     counts = ", ".join(f"{rule}\N{NO-BREAK SPACE}({n:,})" for rule, n in result.rules.items())
     lines = textwrap.wrap(counts, _WIDTH, break_on_hyphens=False)
     if result.rules_never_fired and result.verdict == "holds":

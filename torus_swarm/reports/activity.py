@@ -47,7 +47,7 @@ class Activity:
             self._periods.observe(event)
 
     def data(self, since: int = 0) -> dict[str, Any]:
-        """What has changed after so many events. Times are seconds since the first look.
+        """Return what has changed since the first `since` events, with times from the first look.
 
         Each interval is its index, its moves, and for each host the median and the longest wait in
         milliseconds. When the width changes, all intervals do.
@@ -82,6 +82,7 @@ class Activity:
             interval.waits[world.bodies[answer.robot].host].add(answer.latency)
 
     def _merge_pairs(self) -> None:
+        """Double the width of the intervals."""
         wider = defaultdict[int, _Interval](_Interval)
         for index, interval in self._intervals.items():
             merged = wider[index // 2]

@@ -25,7 +25,10 @@ class AnimationFrame(NamedTuple):
 
 
 def animate(story: Story) -> Iterator[AnimationFrame]:
-    """In a short run each robot glides to its node. A long run skips beats evenly."""
+    """Yield the frames of a run, at most MAX_FRAMES of them.
+
+    In a short run each robot glides to its node. A long run skips steps evenly.
+    """
     steps, playback, key = playback_steps(story), Playback(story), _key(story)
     budget = MAX_FRAMES - 1
     stride = max(1, ceil(len(steps) / budget))
@@ -58,7 +61,7 @@ def _progress(playback: Playback, is_last: bool) -> str:
 
 
 def _key(story: Story) -> list[Entry]:
-    """The same in every frame, so that all have one size."""
+    """Return one key for the whole animation, so that all frames have the same size."""
     marks = key_to(mark for phase in story.phases for mark in phase.marks)
     ages = [Entry("disc", Ink.HELD, "fresh"), Entry("disc", Ink.STALE, "stale")]
     faults = strike_key(strikes_in(story))

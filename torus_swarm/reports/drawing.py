@@ -13,7 +13,7 @@ _TOWER_RADIUS = 0.3
 _UNCOUNTED_TOWER_RADIUS = 0.48
 _LINE_AROUND = 0.03
 LETTER_WIDTH = 0.5
-"""In ems, on average. No font is at hand to measure."""
+"""The average width of a letter, in ems. No font is at hand to measure."""
 KEY_TEXT = 0.9
 """The size of the key's text, in ems."""
 _LINE_HEIGHT = 1.7
@@ -21,7 +21,11 @@ _NARROWEST = 24
 
 
 def draw(picture: SwarmPicture) -> Drawing:
-    """Scenes with the same key get the same size, so that they can be frames of one animation."""
+    """Turn a picture into shapes, with its caption and key below.
+
+    Pictures with the same layout and key get the same size, so that they can be frames of one
+    animation.
+    """
     layout = picture.layout
     em, (left, top, right, bottom) = layout.em, layout.bounds
     has_text = picture.kind or picture.caption or picture.key
@@ -58,6 +62,7 @@ def _sign(sign: Sign, centre: Point, radius: float, width: float, ink: Ink) -> I
 
 
 def _ground(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
+    """Yield all that lies under the robots: shaded nodes, the space itself, and the marks."""
     yield from (layout.patch(node, 1.01, Ink.SIGHT) for node in sorted(picture.in_sight))
     yield from (layout.patch(node, 0.8, Ink.VISITED) for node in sorted(picture.visited))
     yield from (layout.patch(node, 0.95, Ink.RED) for node in picture.failing)
@@ -83,6 +88,7 @@ def _arrows(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
 
 
 def arrow_shapes(origin: Point, towards: Point, ink: Ink, length: float = 0.68) -> Iterator[Shape]:
+    """Yield the shaft and the head of an arrow of this length, from `origin` to `towards`."""
     (x, y), apart, neck = origin, dist(origin, towards), length - 0.22
     dx, dy = (towards[0] - x) / apart, (towards[1] - y) / apart
 
@@ -112,7 +118,7 @@ def _robots(picture: SwarmPicture, layout: SpaceLayout) -> Iterator[Shape]:
 def _stack(
     centre: Point, stack: str, lamps: Mapping[str, Ink], layout: SpaceLayout
 ) -> Iterator[Shape]:
-    """With lights, a few robots show their letters."""
+    """Draw the robots on one node. Up to three with lights show letters, and a tower its count."""
     radius = _ROBOT_RADIUS if len(stack) == 1 else _tower_radius(layout)
     text = stack if stack[0] in lamps and len(stack) <= 3 else str(len(stack))
     return stack_shapes(centre, stack, lamps, radius, text * (layout.is_sparse and text != "1"))
@@ -121,7 +127,7 @@ def _stack(
 def stack_shapes(
     centre: Point, stack: str, lamps: Mapping[str, Ink], radius: float, text: str, scale: float = 1
 ) -> Iterator[Shape]:
-    """With lights, each colour gets its share of the disc."""
+    """Draw robots as one disc with `text` on it. With lights, each colour gets its share of it."""
     is_lit = stack[0] in lamps
     yield Circle(centre, radius, lamps.get(stack[0], Ink.ROBOT))
     if is_lit:
@@ -135,7 +141,7 @@ def stack_shapes(
 
 
 def _wedge(centre: Point, radius: float, begin: float, end: float, ink: Ink) -> Shape:
-    """`begin` and `end` are shares of a turn, clockwise from the bottom."""
+    """Return a sector of a disc. Its ends are shares of a turn, clockwise from the bottom."""
     angles = (2 * pi * (begin + (end - begin) * step / 24) for step in range(25))
     rim = ((centre[0] - radius * sin(angle), centre[1] + radius * cos(angle)) for angle in angles)
     return Polygon((centre, *rim), ink)

@@ -26,15 +26,15 @@ class Excerpt:
     times: list[float]
     cycles: list[LookCycle]
     changes: list[Change]
-    """One whose look came before `first` has no `look`."""
+    """The changes. One whose look came before `first` has no `look`."""
     faults: list[FaultRecord]
-    """Also the earlier ones that last."""
+    """The faults within the excerpt, and the earlier ones whose effect lasts."""
     rounds: list[RoundSpan] | None
     phases: list[Phase]
 
 
 def excerpt_of(story: Story, most_events: int | None) -> Excerpt:
-    """The whole story if it has at most so many events, or if there is no limit."""
+    """Return at most `most_events` events of a story. With None, return all of it."""
     first, stop = _bounds(story, most_events or len(story.times))
     start = story.header.as_start()
     positions, colours = list(start.robots), list(start.colours)
@@ -65,9 +65,10 @@ def excerpt_of(story: Story, most_events: int | None) -> Excerpt:
 
 
 def _bounds(story: Story, most: int) -> tuple[int, int]:
-    """The first event, and the one after the last. They end soon after the last change.
+    """Return the excerpt's first event, and the one after its last.
 
-    A swarm that has gathered may look for a long time, and nothing would be seen in that part.
+    It ends soon after the last change. A swarm that has gathered may go on looking for a long time,
+    and nothing would be seen in that part.
     """
     stop = len(story.times)
     if not story.world.failure:
@@ -80,4 +81,5 @@ def _bounds(story: Story, most: int) -> tuple[int, int]:
 
 
 def _until(stop: int, cycle: LookCycle) -> LookCycle:
+    """Cut a cycle off at the event `stop`."""
     return cycle if cycle.end <= stop else cycle._replace(end=stop, outcome="open")

@@ -27,7 +27,7 @@ TraceEvent = dict[str, Any]
 
 
 def to_csv(trace: Path) -> bytes:
-    """One row for each event. A robot's event has the host that the robot was on at the time."""
+    """Return a row for each event. A robot's event names the host that it was on at the time."""
     lines = [csv_line(_COLUMNS)]
     with TraceReader(trace) as reader:
         for event in reader.all_events():
@@ -117,6 +117,7 @@ class _Converter:
             yield track | {"name": "thread_sort_index", "args": {"sort_index": robot}}
 
     def _answered(self, answer: Moved | Stayed | Failed) -> Iterator[TraceEvent]:
+        """Yield the slice from a look to its answer, and within it the holds and the computing."""
         look, track = self._open_looks.pop(answer.robot, (answer, self._track(answer.robot)))
         start = _microseconds(look.t)
         end = max(start, _microseconds(answer.t))
@@ -138,6 +139,7 @@ class _Converter:
                 yield _slice(name, "time", begin, min(begin + length, end), track)
 
     def _unanswered(self, robot: int, t: float) -> Iterator[TraceEvent]:
+        """End the slice of a robot's open look at time `t`, if it has one."""
         if robot in self._open_looks:
             look, track = self._open_looks.pop(robot)
             start = _microseconds(look.t)
@@ -154,7 +156,11 @@ class _Converter:
         return self._pids.setdefault(host, len(self._pids) + 1)
 
     def _track(self, robot: int) -> TraceEvent:
-        """Perfetto takes a thread whose id equals its process's for the main one, so none does."""
+        """Return the process and thread ids of a robot's track.
+
+        Perfetto takes a thread whose id equals its process's for the main one, so thread ids begin
+        high.
+        """
         host = self._world.bodies[robot].host or _NO_HOST
         first_tid = 100_000
         tid = self._tids.setdefault((host, robot), first_tid + len(self._tids))

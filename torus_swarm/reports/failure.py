@@ -9,16 +9,21 @@ from torus_swarm.reports.story import Story
 
 
 class Failure(NamedTuple):
+    """A failure's sentence, and the robots and nodes to highlight with it."""
+
     text: str
     since: int
-    """From so many events on, the failure shows."""
+    """The number of events after which the failure shows."""
     robots: list[int]
     nodes: list[Node]
     label: str = ""
-    """What the nodes are."""
+    """What the key calls the nodes, such as `collision`."""
 
 
 def failure_of(story: Story) -> Failure | None:
+    """Describe how the algorithm failed. Return None if it did not, or if there is nothing to
+    show.
+    """
     world, end = story.world, story.world.end
     if not (end and end.verdict.blames_algorithm):
         return None
@@ -56,6 +61,7 @@ def failure_of(story: Story) -> Failure | None:
 
 
 def _collision(story: Story, since: int) -> Failure | None:
+    """Describe the tower or the swap that ended a run. Byzantine robots do not count."""
     world = story.world
     others, towers = world.byzantine, world.occupancy_without(world.byzantine).towers
     hops = {
@@ -75,7 +81,11 @@ def _collision(story: Story, since: int) -> Failure | None:
 
 
 def _neglected(story: Story, reason: str) -> list[Node]:
-    """Only the reason tells: a cycle closes up to symmetry, so one lap may skip other nodes too."""
+    """Return the node that a failed exploration leaves out, as a list of at most one.
+
+    It is read from the verdict's reason. The events do not tell, because a cycle closes only up to
+    symmetry, so one lap may skip other nodes too.
+    """
     if story.visits is Visits.NONE:
         return []
     space = story.world.space
@@ -90,6 +100,7 @@ def _neglected(story: Story, reason: str) -> list[Node]:
 
 
 def _when(story: Story, events: int) -> str:
+    """Word the moment after so many events, as in `after move 3` or `at the start`."""
     moves = [change for change in story.changes if change.kind == "move"]
     unit, steps = ("move", moves) if story.rounds is None else ("round", story.rounds)
     done = sum(step.event < events for step in steps)

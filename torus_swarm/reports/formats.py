@@ -1,4 +1,6 @@
-"""Which report a path and a suffix ask for."""
+"""`report` and `draw_rules`: choose what to write from the kind of input and the suffix of
+`out`.
+"""
 
 from os import PathLike
 from pathlib import Path
@@ -171,6 +173,9 @@ def _report_on_a_trace(trace: Path, out: Path, at: int | str | range | None, cro
 
 
 def _export(trace: Path, out: Path) -> bytes:
+    """Return a trace as CSV or for Perfetto, unless `out` would replace one of a run's own
+    files.
+    """
     target = out.resolve()
     if target.name in _RESERVED_NAMES and target.parent in trace.resolve().parents:
         raise InputError(f"torus-swarm keeps its own {target.name} there. Give --out another name.")
@@ -186,7 +191,7 @@ def _figure_of_a_run(trace: Path, at: int | str | range | None, crop: bool) -> D
 
 
 def _start_picture(path: Path, space: Space | None, algorithm: AlgorithmLike) -> SwarmPicture:
-    """With the algorithm's marks and orders, if the start is one of its own."""
+    """Return the picture of a start file, with the algorithm's marks and orders if it takes it."""
     with AlgorithmProxy(find_algorithm(algorithm)) as proxy:
         start = proxy.choose_start(space, None, path, seed=0)
         try:

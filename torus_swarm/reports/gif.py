@@ -1,4 +1,4 @@
-"""Scenes as an animated GIF."""
+"""Renders the frames of an animation as a GIF."""
 
 import io
 from collections.abc import Iterable
@@ -42,7 +42,10 @@ def to_gif(frames: Iterable[AnimationFrame]) -> bytes:
 
 @cache
 def _palette() -> Image.Image:
-    """Each ink, and its blends with each background. With one palette, frames differ little."""
+    """Return the palette of all frames: each ink, and its blends with the backgrounds.
+
+    With one palette, frames differ little, which keeps the file small.
+    """
     blends = {
         tuple(
             (fore * share + back * (4 - share)) // 4
@@ -67,6 +70,8 @@ def _font(pixels: float) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
 
 
 class _Canvas:
+    """Paints one drawing with Pillow."""
+
     def __init__(self, drawing: Drawing) -> None:
         self.drawing = drawing
         self.scale = drawing.scale(_HOP_PIXELS, _MAX_PIXELS) * _OVERSAMPLING
@@ -124,7 +129,7 @@ class _Canvas:
                 x += font.getlength(run)
 
     def _script_l(self, base: Point, size: float, ink: Ink) -> None:
-        """Pillow's own font has no ℓ. One slanted loop of a cycloid stands in."""
+        """Draw ℓ, which Pillow's own font lacks, as one slanted loop of a cycloid."""
         loop = []
         for angle in (pi * step / 12 for step in range(-12, 13)):
             rise = 0.38 * (1 + cos(angle))

@@ -18,7 +18,7 @@ _EDGE = 0.03
 _CLEAR_OF_A_NODE = 0.42
 """A name keeps this far from the middle of each node, so that no robot hides it."""
 _TOWARDS_THE_NOTE = (0.5, -0.5)
-"""A page writes a robot's colour there. It repels names a little less than an edge does."""
+"""Where a page writes a robot's colour. Names avoid it, a little less than they avoid an edge."""
 _LETTER_WIDTH = 0.6
 _LONGEST_NAME = 14
 _DIRECTIONS = np.array([(cos(turn * pi / 8), sin(turn * pi / 8)) for turn in range(16)])

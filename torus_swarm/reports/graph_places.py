@@ -26,7 +26,7 @@ _MOST_NODES_FOR_ATTEMPTS = 40
 _CUBE_AXES = np.array(
     [(3, 0), (0, -3), (1.2, -0.85), (6.2, 1.5), (-1.0, 6.9), (13.1, -2.4), (2.2, 14.9)]
 )
-"""One for each dimension. Each pair of cubes lies askew, so that few edges run through nodes."""
+"""The direction of each dimension of a hypercube. They lie askew, so that few edges cross nodes."""
 
 
 def positions_for(neighbours: Neighbours) -> Array:
@@ -132,7 +132,7 @@ def _tree(neighbours: Neighbours, hops: Array) -> Array:
 
 
 def _path(hops: Array) -> Array:
-    """A long path winds to and fro."""
+    """Lay a path out in a row, or if it is long, in rows that wind to and fro."""
     count, along = len(hops), hops[hops.max(axis=1).argmax()]
     width = count if count <= _LONGEST_ROW / 2 else ceil(sqrt(2 * count))
     rows, cols = np.divmod(along, width)
@@ -140,7 +140,7 @@ def _path(hops: Array) -> Array:
 
 
 def _hypercube(neighbours: Neighbours, hops: Array) -> Array | None:
-    """Return None for any other graph."""
+    """Return the usual drawing of a hypercube, or None if the graph is none."""
     dimensions = len(neighbours[0])
     if len(neighbours) != 2**dimensions or dimensions > len(_CUBE_AXES):
         return None
@@ -180,7 +180,10 @@ def _petersen(neighbours: Neighbours) -> Array:
 
 
 def _by_stress(neighbours: Neighbours, hops: Array) -> Array:
-    """Start from classical scaling, and for a small graph keep the clearest of a few attempts."""
+    """Lay out any graph by stress majorisation, starting from classical scaling.
+
+    A small graph gets a few attempts, and the clearest one is kept.
+    """
     count, rng = len(hops), np.random.default_rng(0)
     centring = np.eye(count) - 1 / count
     similarity = -0.5 * centring @ hops**2 @ centring

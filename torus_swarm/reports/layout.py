@@ -17,7 +17,7 @@ STUB = 0.7
 """How far a picture reaches beyond its outermost nodes."""
 SMALLEST_EM = 0.26
 SPARSE_SIDE = 30
-"""Beyond this, nodes lie too close for a dot on each and a count on each tower."""
+"""The longest side, in hops, at which each node still gets a dot and each tower its count."""
 _BAND = 0.42
 
 Cell = tuple[int, int]
@@ -34,19 +34,23 @@ class SpaceLayout(NamedTuple):
     """The empty picture of a space, and where each node lies in it. Lengths are in hops."""
 
     size: tuple[int, int]
+    """The numbers of rows and columns of cells."""
     axes: tuple[str | None, str | None]
     """What the two sizes count. One that cannot change has no name."""
     arrows: dict[str, Step]
     """A sign for each step."""
     inner: Box
-    """It holds the nodes, and the robots on them."""
+    """The box around the nodes, and the robots on them."""
     frame: Box
-    """It also holds the edges that lead out of the picture."""
+    """The box that also holds the edges that lead out of the picture."""
     bounds: Box
-    """It also holds the numbers."""
+    """The box that also holds the numbers of the rows and columns."""
     em: float
+    """The size of text."""
     is_sparse: bool
+    """Whether there is room for a dot on each node and a count on each tower."""
     ground: Sequence[Shape]
+    """The shapes of the empty space: its edges, nodes and walls."""
     numbers: Sequence[Label]
     tile: Sequence[Point]
     """The area of one node, around (0, 0)."""
@@ -60,7 +64,7 @@ class SpaceLayout(NamedTuple):
     obstacles: Collection[Cell] = ()
     least_side: int = 0
     names: Sequence[str] = ()
-    """Of a graph's nodes."""
+    """The names of a graph's nodes. A lattice has none."""
     neighbours: Sequence[Sequence[int]] = ()
     """For each node of a graph, the numbers of those next to it. Its edges are drawn straight."""
 
@@ -68,7 +72,9 @@ class SpaceLayout(NamedTuple):
         return (0, self.names.index(node)) if self.names else node
 
     def node_at(self, cell: Cell) -> Node:
-        """A cell that is no node's is returned as it is, for the space to refuse."""
+        """Return a cell's node. A cell that has none is returned as it is, for the space to
+        refuse.
+        """
         is_named = cell[0] == 0 and 0 <= cell[1] < len(self.names)
         return self.names[cell[1]] if is_named else cell
 
@@ -89,7 +95,7 @@ class SpaceLayout(NamedTuple):
         )
 
     def along(self, node: Cell, step: Step, share: float) -> Point:
-        """Return a point of a step. Half way across a border, it comes in on the other side."""
+        """Return the point at a share of a step. Across a border, the second half is opposite."""
         if self.neighbours:
             (x, y), (to_x, to_y) = self.near(node), self.near((0, node[1] + step[1]))
             return x + share * (to_x - x), y + share * (to_y - y)
@@ -99,6 +105,7 @@ class SpaceLayout(NamedTuple):
         return self.near(node, (step[1] * share * self.hop, step[0] * share * self.hop))
 
     def patch(self, node: Cell, size: float, ink: Ink) -> Polygon:
+        """Return a node's tile, scaled by `size`, to shade that node."""
         return Polygon(tuple(self.near(node, (x * size, y * size)) for x, y in self.tile), ink)
 
     def band(self, mark: AlgorithmMark) -> Polygon | None:

@@ -1,4 +1,7 @@
-"""The layout for each space and view: a ring stays a ring, and other lattices are laid flat."""
+"""Builds the layout of each space and view, and its form as data for a page.
+
+A ring is drawn round, and other lattices are laid flat. Graphs are left to graph_layout.py.
+"""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby, product
@@ -20,6 +23,7 @@ _MIRRORS = ("↕", "rows mirrored"), ("↔", "columns mirrored"), ("⤡", "trans
 
 
 def layout_of(space: Space, stub: float = STUB) -> SpaceLayout:
+    """Return the layout of a space. A torus's edges reach `stub` hops beyond its outer nodes."""
     if not isinstance(space, Torus):
         return layout_of_a_graph(space)
     if space.is_ring:
@@ -30,7 +34,7 @@ def layout_of(space: Space, stub: float = STUB) -> SpaceLayout:
 
 
 def view_layout(rows: int, cols: int, is_window: bool) -> SpaceLayout:
-    """What a short-sighted robot sees has edges, and is numbered from its middle."""
+    """Return the layout of a view. A short-sighted one, a window, is numbered from its middle."""
     if is_window:
         return _flat(rows, cols, STUB, wraps=False, origin=(rows // 2, cols // 2))
     return _ring(cols) if rows == 1 else _flat(rows, cols, STUB, wraps=True)
@@ -47,7 +51,7 @@ def window_layout(rows: int, cols: int, wraps: bool) -> SpaceLayout:
 
 
 def unnumbered(layout: SpaceLayout) -> SpaceLayout:
-    """With nothing below it either."""
+    """Return the layout without its numbers, and without a margin below it."""
     left, top, right, bottom = layout.inner
     return layout._replace(numbers=(), bounds=(left, top, right, bottom - 1.2 * layout.em))
 
@@ -65,7 +69,7 @@ def nodes_in_sight(model: Model, robots: Iterable[Node]) -> set[Node]:
 
 
 def _offsets_in_sight(model: LatticeModel) -> list[Step]:
-    """No offsets for a robot that sees everything."""
+    """Return the offsets that a short-sighted robot sees, or none if it sees everything."""
     if (sight := model.senses.sight) is None:
         return []
     hops = range(-sight, sight + 1)
@@ -109,7 +113,7 @@ def layout_data(layout: SpaceLayout) -> dict[str, object]:
 
 
 def board_layout(space: Space) -> SpaceLayout:
-    """A page's board has room beyond each edge for a copy of the opposite one."""
+    """Return the layout for a page, with room beyond each edge for a copy of the opposite one."""
     return layout_of(space, 2 * STUB)
 
 
@@ -118,6 +122,7 @@ def shape_data(shape: Shape) -> dict[str, object]:
 
 
 def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0)) -> SpaceLayout:
+    """Lay out rows and columns as a grid, numbered from `origin`. A wrap shows as dashed stubs."""
     em, is_sparse = max(SMALLEST_EM, max(rows, cols) / 42), max(rows, cols) <= SPARSE_SIDE
     right, bottom, margin = cols - 1, rows - 1, stub + 2.4 * em
     lines: list[list[Point]]
@@ -153,6 +158,7 @@ def _flat(rows: int, cols: int, stub: float, wraps: bool, origin: Cell = (0, 0))
 
 
 def _walled(grid: Torus) -> SpaceLayout:
+    """Lay out a grid or a line, with its walls and obstacles."""
     layout = _flat(*grid.sides, STUB, wraps=False)
     left, top, right, bottom = layout.inner
     walls = [
@@ -189,7 +195,7 @@ def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
 
 
 def _ring(nodes: int) -> SpaceLayout:
-    """Node 0 is at the top, and the numbers rise clockwise."""
+    """Lay out a ring as a circle. Node 0 is at the top, and the numbers rise clockwise."""
     arc = 2 * pi / nodes
     radius = max(1.2 / arc, 1.2)
     em, is_sparse = max(SMALLEST_EM, 2 * radius / 42), 2 * radius <= SPARSE_SIDE
@@ -219,6 +225,7 @@ def _ring(nodes: int) -> SpaceLayout:
 
 
 def _numbered(length: int, em: float) -> range:
+    """Return the rows or columns that get a number. In a large picture only some do."""
     return range(0, length, 1 if em < 0.5 else 5 * ceil(em / 2))
 
 

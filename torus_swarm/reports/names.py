@@ -26,7 +26,7 @@ _FAULT_NOUNS = {
 
 
 def short_name(reference: str) -> str:
-    """Of an algorithm or an adversary, as a trace names it."""
+    """Shorten a trace's name for an algorithm or an adversary, so that it shows no folder."""
     if reference.startswith(("$ ", EXEC)):
         return _FOLDERS_IN_A_COMMAND.sub("", _CHANGE_OF_FOLDER.sub("", reference, count=1))
     if reference.startswith("<"):
@@ -75,7 +75,7 @@ def count(value: int, noun: str) -> str:
 
 
 def tone(verdict: str) -> str:
-    """The CSS class that colours it."""
+    """Return the CSS class that colours a verdict."""
     status = Verdict(verdict).exit_status if verdict in list(Verdict) else None
     return "good" if status == 0 else "bad" if status == 1 else "unsure"
 
@@ -87,7 +87,7 @@ def gloss_of(kind: type) -> str:
 
 
 def model_name(header: Header) -> str:
-    """Where it differs from asynchronous gathering with the default senses."""
+    """Name what sets a trace's model apart from asynchronous gathering with the default senses."""
     parts = []
     if header.synchrony is not Synchrony.ASYNC:
         parts.append(header.synchrony.upper())

@@ -44,6 +44,7 @@ _MOST_CAUSES = 10
 
 @singledispatch
 def to_html(shown: object) -> str:
+    """Return the markup for an object. Each function below registers one type."""
     raise NotImplementedError(f"{type(shown).__name__} has no picture")
 
 
@@ -168,7 +169,7 @@ def _score(score: Score) -> str:
 
 
 def _story_in(path: Path) -> Story | None:
-    """None if the trace is gone. The table still shows."""
+    """Read a run's story, or return None if its trace is gone. The table can still be shown."""
     try:
         return read_story(find_trace(path))
     except InputError:
@@ -176,6 +177,7 @@ def _story_in(path: Path) -> Story | None:
 
 
 def _both_ends(path: Path) -> list[str]:
+    """Return the images of a run's start and end, if its trace can be read."""
     if not (story := _story_in(path)):
         return []
     first, last = picture_after(story, 0), picture_after(story, "end")

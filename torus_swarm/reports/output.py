@@ -30,11 +30,12 @@ def default_report_in(folder: Path) -> Path:
 
 
 def link_to(target: Path, page: Path) -> str:
+    """Return the relative URL that leads from `page` to `target`."""
     return quote(os.fsencode(os.path.relpath(target.resolve(), page.resolve().parent)))
 
 
 def replay_command(trace: Path, folder: Path) -> str:
-    """To be run in `folder`."""
+    """Return the command that replays a trace, when it is run in `folder`."""
     path = str(trace.relative_to(folder))
     return shlex.join(["torus-swarm", "replay", f"./{path}" if path.startswith("-") else path])
 

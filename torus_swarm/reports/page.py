@@ -17,12 +17,13 @@ _TEMPLATES = Loader(str(_ASSETS))
 
 
 def render(template: str, **values: object) -> str:
+    """Fill in the template of this name."""
     helpers = {"inks": Ink, "count": count, "number": number, "prose": _prose}
     return _TEMPLATES.load(f"{template}.html").generate(**helpers, **values).decode()
 
 
 def build_page(name: str, data: object) -> str:
-    """NAME.html with the script NAME.js, which gets `data` and shows its text as text."""
+    """Return the page NAME.html, with the script NAME.js and its `data` embedded."""
     modules = _script_json({"imports": _modules(name)})
     return render(name, data=_script_json(data), modules=modules, main=name)
 

@@ -25,14 +25,16 @@ _LAMPS = {
 
 
 def lamps_for(colours: str) -> dict[str, Ink]:
-    """A colour's initial gets that colour, and any other letter one that is left."""
+    """Return the ink for each colour of light. `R` is red, and an unknown letter gets a spare
+    ink.
+    """
     unused = [ink for letter, ink in _LAMPS.items() if letter not in colours]
     spare = cycle(unused or _LAMPS.values())
     return {letter: _LAMPS.get(letter) or next(spare) for letter in colours}
 
 
 class AlgorithmMark(NamedTuple):
-    """A row, a column, or with both a node, that an algorithm has a name for."""
+    """A row, a column or a node that an algorithm has a name for. A node has `row` and `col`."""
 
     name: str
     row: int | None
@@ -45,7 +47,7 @@ class AlgorithmMark(NamedTuple):
 
 
 class Marker:
-    """A name keeps the ink that it got when it first appeared."""
+    """Turns explanations into marks. A name keeps the ink that it got when it first appeared."""
 
     def __init__(self) -> None:
         self._rings: dict[str, Ink] = {}

@@ -16,7 +16,7 @@ MOST_STRIKES_KEPT = 200
 
 @dataclass
 class Period:
-    """One such stretch. Its times are those of the trace."""
+    """A stretch of a run with one fault, outage, pause or delay. Its times are the trace's."""
 
     number: int
     """Periods are numbered from 0 as they are found."""
@@ -30,7 +30,7 @@ class Period:
     note: str = ""
     strikes: int = 0
     strike_times: list[float] = field(default_factory=list)
-    """Those of a fault's first strikes."""
+    """The times of a fault's first strikes."""
     changed_at: int = 0
     """How many events the trace had when this last changed."""
 

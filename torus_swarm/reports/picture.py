@@ -1,4 +1,7 @@
-"""One moment, with all that a figure shows of it. Nodes are given as cells of the layout."""
+"""What a figure shows of one moment, before it is turned into shapes.
+
+Nodes are given as cells of the layout.
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,10 +19,12 @@ from torus_swarm.reports.palette import BAND_OF, AlgorithmMark, Marker, lamps_fo
 from torus_swarm.reports.shapes import Ink
 
 Sign = Literal["cross", "diamond", "circle"]
-"""How a robot is marked that a fault has struck."""
+"""The symbol on a robot that a fault has struck."""
 
 
 class Arrow(NamedTuple):
+    """A move that is ordered or held. It is `stale` if the view behind it is out of date."""
+
     node: Cell
     step: Step
     stale: bool = False
@@ -43,17 +48,21 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class SwarmPicture:
+    """The robots in a space at one moment, with the arrows, marks and shading around them."""
+
     layout: SpaceLayout
     stacks: Mapping[Cell, str]
     """For each occupied node, a letter for each of its robots, as in `Start.stacks`."""
     lamps: Mapping[str, Ink] = field(default_factory=dict)
+    """The ink for each colour of light. It is empty for robots without lights."""
     kind: str | None = None
+    """The class of the configuration, as the algorithm names it."""
     marks: Sequence[AlgorithmMark] = ()
     arrows: Sequence[Arrow] = ()
     moving: Sequence[MovingRobot] = ()
     in_sight: Collection[Cell] = ()
     walls: Collection[Cell] = ()
-    """In a view. Those of a space are part of its layout."""
+    """The walls in a view. Those of a space are part of its layout."""
     visited: Collection[Cell] = ()
     failing: Collection[Cell] = ()
     """Where robots collide, or what they neglect."""
@@ -65,6 +74,9 @@ class SwarmPicture:
 
 
 def picture_of_start(start: Start, found: Explanation | None = None) -> SwarmPicture:
+    """Return the picture of a start, with the marks and orders of an explanation if one is
+    given.
+    """
     marks, layout = Marker().marks_of(found), layout_of(start.space)
     stacks = {layout.cell_of(node): stack for node, stack in start.stacks.items()}
     return SwarmPicture(
@@ -79,7 +91,7 @@ def picture_of_start(start: Start, found: Explanation | None = None) -> SwarmPic
 
 
 def picture_of_view(view: View) -> SwarmPicture:
-    """With short sight the robot is in the middle, and else at the top left."""
+    """Return the picture of a view. The robot is at the top left, or with short sight central."""
     rows, cols = view.occupied.shape
     own: Cell = (0, 0) if view.sight is None else (rows // 2, cols // 2)
 
@@ -101,7 +113,7 @@ def picture_of_view(view: View) -> SwarmPicture:
 
 
 def picture_of_graph_view(view: GraphView) -> SwarmPicture:
-    """Nodes have the view's numbers, with which the algorithm answers."""
+    """Return the picture of a view on a graph, with the node numbers that the algorithm uses."""
     nodes = range(len(view.neighbours))
     stacks = {(0, node): _stack_in(view, node) for node in nodes if view.occupied[node]}
     marks = [AlgorithmMark("the robot", 0, 0, Ink.TEAL)]
@@ -120,6 +132,7 @@ def _stack_in(view: View | GraphView, node: Cell | int) -> str:
 
 
 def ordered_arrows(found: Explanation, stacks: Mapping[Cell, str]) -> list[Arrow]:
+    """Return an arrow for each order, except for one to a lone robot where a tower stands."""
     return [
         Arrow(order.node, order.step)
         for order in found.orders
@@ -128,6 +141,7 @@ def ordered_arrows(found: Explanation, stacks: Mapping[Cell, str]) -> list[Arrow
 
 
 def key_to(marks: Iterable[AlgorithmMark]) -> list[Entry]:
+    """Return the key's entries for these marks, each once."""
     entries = (
         Entry("box", BAND_OF[mark.ink], mark.name)
         if mark.node is None

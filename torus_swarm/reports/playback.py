@@ -1,4 +1,4 @@
-"""A story played forwards, one beat at a time, as the pictures of figures and animations."""
+"""Plays a story forwards, one step at a time, to get the pictures of figures and animations."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -36,6 +36,7 @@ class PlaybackStep(NamedTuple):
 
 
 def playback_steps(story: Story) -> list[PlaybackStep]:
+    """Group a story's changes and the faults that show into steps, in order."""
     strikes = strikes_in(story)
     events = {change.event for change in story.changes} | {strike.event for strike in strikes}
     steps = {event: PlaybackStep(event, [], []) for event in sorted(events)}
@@ -72,6 +73,9 @@ def picture_after(story: Story, moves: int | str) -> SwarmPicture:
 
 
 def ground_key(story: Story) -> list[Entry]:
+    """Return the key's entries for shaded nodes: those in sight, visited, or part of the
+    failure.
+    """
     entries = []
     if story.header.senses.sight is not None:
         entries.append(Entry("box", Ink.SIGHT, "in sight"))
@@ -83,7 +87,11 @@ def ground_key(story: Story) -> list[Entry]:
 
 
 class Playback:
-    """The state of a story after the beats that have landed so far."""
+    """The state of a story after the steps so far.
+
+    For each step, call `look_until` with its event and then `apply`. A picture taken between the
+    two shows the moves that are held.
+    """
 
     def __init__(self, story: Story) -> None:
         start = story.header.as_start()
@@ -103,10 +111,12 @@ class Playback:
         self._undecided = sorted(moves, key=attrgetter("look"), reverse=True)
 
     def look_until(self, event: int) -> None:
+        """Count as held every move whose look came before this event."""
         while self._undecided and (self._undecided[-1].look or 0) < event:
             self._held.add(self._undecided.pop())
 
     def apply(self, step: PlaybackStep) -> None:
+        """Carry out a step's changes, and note its faults."""
         if self.events < self.story.visits_count_from <= step.event:
             self._visited = set(self._positions)
         self.events = step.event + 1
@@ -164,5 +174,6 @@ class Playback:
 
 
 def _outdates(change: Change, strike: FaultStrike) -> bool:
+    """Whether a change ends a passing fault's mark, because its victim acts on a later look."""
     is_later = change.look is not None and change.look > strike.event
     return is_later and change.robot == strike.robot and not strike.is_lasting

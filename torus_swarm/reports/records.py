@@ -28,7 +28,7 @@ class TimeSpent(NamedTuple):
     total: int | None
     """None if the run was paused in between."""
     held: int | None = None
-    """By the scheduler: the snapshot, and then the robot's requests."""
+    """How long the scheduler held the snapshot, and then the robot's requests."""
     compute: int | None = None
 
 
@@ -41,7 +41,10 @@ class HostPlacement(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A fault's change has no `look`, and only a change of colour has a `colour`."""
+    """A change of one robot's node or colour.
+
+    One that a fault made has no `look`, and only a change of colour has a `colour`.
+    """
 
     event: int
     robot: int
@@ -54,6 +57,8 @@ class Change(NamedTuple):
 
 
 class FaultRecord(NamedTuple):
+    """One strike of a fault. It is `lasting` if its effect stays, as that of a crash does."""
+
     event: int
     name: str
     robot: int | None
@@ -62,7 +67,7 @@ class FaultRecord(NamedTuple):
 
 
 class RoundSpan(NamedTuple):
-    """From its first look to its last event."""
+    """A synchronous round, as the numbers of its first look and its last event."""
 
     look: int
     event: int

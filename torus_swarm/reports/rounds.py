@@ -1,7 +1,8 @@
-"""Synchronous runs, round by round.
+"""Regroups the records of a synchronous run by round.
 
-A trace lists a round's looks and answers one by one. Here they come to share one event each, so
-that no move is stale and no configuration shows that lay between two answers.
+A trace lists a round's looks and answers one by one. Here all its looks are dated at its first
+look, and all its changes at its last event. So no move appears stale, and no configuration is shown
+that lay between two answers.
 """
 
 import math
@@ -14,7 +15,10 @@ from torus_swarm.reports.records import Change, FaultRecord, LookCycle, RoundSpa
 
 
 class RoundFinder:
-    """A round is over once no look is unanswered, or a robot sees what the round has changed."""
+    """Finds the rounds of a trace, and aligns records with them.
+
+    A round is over once no look is unanswered, or a robot sees what the round has changed.
+    """
 
     def __init__(self, world: World) -> None:
         self.rounds: list[RoundSpan] = []
@@ -23,7 +27,7 @@ class RoundFinder:
         self._version = 0
 
     def follow(self, event: Event) -> None:
-        """The world has taken the event."""
+        """Take the next event, which the world has applied already."""
         world, number = self._world, self._world.events - 1
         if isinstance(event, Looked):
             if world.version != self._version:
@@ -34,7 +38,7 @@ class RoundFinder:
             self._close(number)
 
     def aligned_changes(self, changes: list[Change]) -> list[Change]:
-        """Those of a round that the trace does not finish are left out."""
+        """Date each change at its round's end. Those of an unfinished round are left out."""
         aligned = []
         for change in changes:
             if not self._is_unfinished(change.event):
@@ -59,6 +63,7 @@ class RoundFinder:
         return sorted(aligned, key=attrgetter("event"))
 
     def aligned_cycle(self, cycle: LookCycle) -> LookCycle:
+        """Stretch a cycle over its round. In an unfinished round, its answer does not count."""
         has_acted = cycle.outcome in ("move", "stay")
         return cycle._replace(
             look=self._round_of(cycle.look).look,
@@ -75,7 +80,7 @@ class RoundFinder:
         return self._first_look is not None and event >= self._first_look
 
     def _round_of(self, event: int) -> RoundSpan:
-        """An event between rounds, or in an unfinished one, stays where it is."""
+        """Return an event's round. An event that is in no finished round is a span of its own."""
         at = bisect_left(self.rounds, event, key=attrgetter("event"))
         is_within = at < len(self.rounds) and self.rounds[at].look <= event
         return self.rounds[at] if is_within else RoundSpan(event, event)

@@ -40,6 +40,7 @@ def rule_figure(rules: Sequence[Rule], senses: Senses, is_ordered: bool = False)
 
 
 def _caption(rule: Rule, moves: list[Move], senses: Senses) -> str:
+    """Return a rule's name, with what its picture cannot show: colours, and the choice to stay."""
     before = _own_colours(rule, senses)
     may_change = rule.colour and before != {rule.colour}
     may_stay = Move.STAY in moves and (len(moves) > 1 or not may_change)
@@ -62,6 +63,7 @@ def _own_colours(rule: Rule, senses: Senses) -> set[str]:
 
 
 def _drawn(rule: Rule, moves: list[Move], senses: Senses) -> Drawing:
+    """Draw the cells of a rule that are in sight, with the robot central and an arrow a move."""
     cells = {offset_of(place, rule.shape): cell for place, cell in enumerate(rule.cells)}
     cells = {
         (down, across): cell
@@ -88,7 +90,7 @@ def _drawn(rule: Rule, moves: list[Move], senses: Senses) -> Drawing:
 
 
 def _cell(centre: Point, cell: Cell, senses: Senses, is_own: bool) -> Iterator[Shape]:
-    """A cell that admits several contents lists them in a box."""
+    """Draw what a rule asks of one node. Several admitted contents are listed in a box."""
     (x, y), half = centre, _RADIUS
     only = next(iter(cell.contents)) if len(cell.contents) == 1 and not cell.is_negated else None
     if only and only.kind == EMPTY:

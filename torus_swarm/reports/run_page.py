@@ -31,7 +31,9 @@ from torus_swarm.reports.story import Phase, Story
 
 
 def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
-    """The page to be saved as `out`. Its command and its link still work once the folder moves."""
+    """Return the page that is to be saved as `out`. Its paths are relative, so its folder may
+    move.
+    """
     trace = story.path.resolve()
     campaign = next((each for each in trace.parents[1:3] if (each / RESULTS_NAME).is_file()), None)
     if campaign and not campaign_page and (campaign / REPORT_NAME).is_file():
@@ -50,7 +52,7 @@ def run_page(story: Story, out: Path, campaign_page: Path | None = None) -> str:
 
 
 def run_data(story: Story, most_events: int | None = None) -> dict[str, Any]:
-    """What assets/story.js takes. Of a story with more events than that, it gets an excerpt."""
+    """Return the data for assets/story.js. A story with over `most_events` gives an excerpt."""
     world, failure = story.world, failure_of(story)
     end, layout = world.end, board_layout(world.space)
     part, cell_of = excerpt_of(story, most_events), layout.cell_of
@@ -96,6 +98,7 @@ def _timing(story: Story) -> dict[str, object] | None:
 
 
 def _summary(story: Story) -> dict[str, object]:
+    """Return the facts at the top of the page: the setting, the verdict and the totals."""
     header, world, end = story.header, story.world, story.world.end
     is_counterexample = story.path.name == COUNTEREXAMPLE_NAME
     # The checker has no clock: its times only space the events out.
@@ -140,7 +143,7 @@ def _model(story: Story, part: Excerpt) -> dict[str, object]:
 
 
 def _phases(phases: list[Phase], layout: SpaceLayout) -> dict[str, object]:
-    """Each gloss and each mark is sent once, and phases give their numbers."""
+    """Return the phases as a table. Each gloss and mark is sent once, and named by its index."""
     glosses: dict[str | None, int] = {}
     marks: dict[AlgorithmMark, int] = {}
     rows = [
@@ -171,13 +174,14 @@ def _nodes_named(story: Story) -> set[Node]:
 
 
 def _compact(change: Change, layout: SpaceLayout) -> Sequence[object]:
+    """Return a change as a row of the page's table, with cells in place of nodes."""
     if layout.names:
         change = change._replace(origin=layout.cell_of(change.origin), to=layout.cell_of(change.to))
     return *change[:-1], change.spent and _without_last_nones(change.spent)
 
 
 def _table(fields: Sequence[str], rows: Sequence[Sequence[object]]) -> object:
-    """Naming the fields once halves the size of a long run's page."""
+    """Return records as one list of field names and bare rows. That halves a long run's page."""
     return {"fields": fields, "rows": [_without_last_nones(row) for row in rows]}
 
 

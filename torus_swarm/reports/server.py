@@ -43,6 +43,7 @@ class Guarded(RequestHandler, Generic[Subject]):
         self.set_header("Cache-Control", "no-store")
 
     def prepare(self) -> None:
+        """Refuse a request with another host name, another origin or the wrong token."""
         host, origin = self.request.headers.get("Host"), self.request.headers.get("Origin")
         if not _LOOPBACK_HOST.fullmatch(host or ""):
             # Any other name is one that somebody has pointed at this machine.

@@ -96,6 +96,8 @@ Shape = Segment | Polygon | Circle | Label
 
 
 class Drawing(NamedTuple):
+    """Shapes within a rectangle, ready to be rendered in any format."""
+
     corner: Point
     """The top left."""
     width: float

@@ -11,7 +11,7 @@ from torus_swarm.reports.shapes import Circle, Drawing, Ink, Label, Point, Polyg
 
 MOST_PANELS = 400
 _WIDTH = 21
-"""In hops. So many can still be read on a screen."""
+"""The width of a sheet in hops, at which it can still be read on a screen."""
 _GAP = 0.5
 _EM = 0.4
 _MOST_LINES = 6
@@ -43,6 +43,7 @@ class Sheet(NamedTuple):
         return max(_EM, self.cell_width / 30)
 
     def as_one_drawing(self) -> Drawing:
+        """Arrange the panels for a screen: as many columns as fit, or more to keep it square."""
         square = round(sqrt(len(self.panels) * (self.cell_height + 1) / self.cell_width))
         return stacked(self.rows(max(int(_WIDTH / self.cell_width), square, 1), self.em))
 
@@ -80,6 +81,7 @@ def stacked(drawings: Sequence[Drawing]) -> Drawing:
 
 
 def _placed(drawing: Drawing, middle: float, top: float) -> list[Shape]:
+    """Return a drawing's shapes, moved so that its top edge has its middle at this point."""
     right, down = middle - drawing.width / 2 - drawing.corner[0], top - drawing.corner[1]
 
     def moved(point: Point) -> Point:

@@ -53,24 +53,25 @@ class Story:
     path: Path
     header: Header
     world: World
-    """As the last event left it."""
+    """The world as the last event left it."""
     commentary: Commentary
     timing: Timing
     activity: Activity
     times: list[float] = field(default_factory=list)
     """When each event happened. They never decrease, even where a join has no time."""
     cycles: list[LookCycle] = field(default_factory=list)
-    """In the order of their ends."""
+    """Each look with its answer, in the order of their ends."""
     changes: list[Change] = field(default_factory=list)
     faults: list[FaultRecord] = field(default_factory=list)
     placements: list[HostPlacement] = field(default_factory=list)
     rounds: list[RoundSpan] | None = None
-    """None for an asynchronous run."""
+    """The rounds, or None for an asynchronous run."""
     warning: str = ""
     """What is wrong with the trace, if it was cut short."""
 
     @cached_property
     def phases(self) -> list[Phase]:
+        """The stretches in which the algorithm's class and marks stay the same."""
         marker, phases = Marker(), list[Phase]()
         for since in [0, *(change.event + 1 for change in self.changes)]:
             found = self.commentary.explanation_after(since)
@@ -82,18 +83,23 @@ class Story:
 
     @property
     def visits(self) -> Visits:
+        """Which visits to nodes the goal asks for, if any."""
         goal = GOALS.get(self.header.goal)
         return goal.visits if goal else Visits.NONE
 
     @property
     def visits_count_from(self) -> int:
-        """A patrol fails by what its repeating part leaves out, so visits count anew from there."""
+        """The event from which visits are shown.
+
+        A patrol fails by what its repeating part leaves out, so its visits count anew from there.
+        """
         end = self.world.end
         repeats_from = end and end.cycle_from
         return (repeats_from or 0) if self.visits is not Visits.ONCE else 0
 
 
 def read_story(trace: Path) -> Story:
+    """Read a trace and its commentary in one pass. In rounds, the records are aligned by round."""
     with TraceReader(trace) as reader:
         world = reader.world
         timing, activity = Timing(world, trace.parent), Activity(world)
@@ -124,10 +130,12 @@ class _StoryBuilder:
         self.story, self.world = story, story.world
         self.positions = list(story.header.start)
         self.open: dict[int, LookCycle] = {}
+        """The unanswered look of each robot that has one."""
         self.fresh: set[int] = set()
+        """The robots whose open look is not stale yet."""
         self.hosts: dict[int, str] = {}
         self.lights: dict[int, tuple[int, Lit]] = {}
-        """For each open look that has led to a change of colour, its index in `changes`, and it."""
+        """For each open look that has changed a colour, the index in `changes` and the event."""
         self.number = 0
 
     def add(self, event: Event) -> None:
@@ -212,7 +220,7 @@ class _StoryBuilder:
         return lit.held or 0.0
 
     def _microseconds_since(self, look: int, event: Event) -> int | None:
-        """None if a pause lies between the look and the event."""
+        """Return the time from a look to an event, or None if a pause lies between them."""
         looked_at, resumed_at = self.story.times[look], self.world.clock.resumed_at
         if resumed_at is not None and resumed_at > looked_at:
             return None

@@ -32,7 +32,9 @@ class FaultStrike(NamedTuple):
 
 
 def strikes_in(story: Story) -> list[FaultStrike]:
-    """Return them in order. A misreading is dated by its look, which names the node."""
+    """Return the strikes to show, in order. A misreading is dated by its look, which has the
+    node.
+    """
     strikes = [
         FaultStrike(fault.event, fault.name, fault.robot)
         for fault in story.faults

@@ -19,11 +19,15 @@ from torus_swarm.reports.strikes import strike_key
 
 
 def is_a_strip(at: object) -> bool:
+    """Whether a value of `--at` names a range of steps, such as `0-3` or `all`."""
     return bool(re.fullmatch(r"all|\d{1,9}[-–](\d{1,9}|end)", str(at)))
 
 
 def strip(story: Story, at: object, crop: bool) -> Sheet:
-    """A step is a move, a change of colour or a fault that shows, or all those of one round."""
+    """Return a sheet with a panel for each of the steps that `at` names.
+
+    A step is a move, a change of colour or a fault that shows, or all those of one round.
+    """
     steps = playback_steps(story)
     wanted = _steps_in(at, len(steps))
     found = list(_pictures(story, steps, wanted))
@@ -48,7 +52,7 @@ def _steps_in(at: object, last: int) -> range:
 def _pictures(
     story: Story, steps: list[PlaybackStep], wanted: range
 ) -> Iterator[tuple[SwarmPicture, str]]:
-    """Each with a caption that names the rules or the faults that led to it."""
+    """Yield each wanted picture, with a caption that names the rules or faults that led to it."""
     playback, end = Playback(story), story.world.end
     rules = {(cycle.robot, cycle.look): cycle.rule for cycle in story.cycles}
     repeats_from = None
@@ -80,7 +84,10 @@ def centred(pictures: Sequence[SwarmPicture], space: Space, crop: bool) -> list[
 def _through_a_window(
     pictures: Sequence[SwarmPicture], torus: Torus, crop: bool
 ) -> list[SwarmPicture]:
-    """Cropped, the window has one node to spare around all that is marked."""
+    """Shift all pictures alike, so that the robots lie in the middle.
+
+    With `crop`, the window has one node to spare around all that is marked.
+    """
     shown = {node for each in pictures for node in (*each.stacks, *each.failing, *each.misread)}
     (top, rows), (left, cols) = (
         _window(places, side, torus.wraps, crop)
@@ -125,7 +132,10 @@ def _through_a_window(
 
 
 def _window(places: Sequence[int], side: int, wraps: bool, crop: bool) -> tuple[int, int]:
-    """Its first row or column, and how many it has. Beyond a wall they are no nodes."""
+    """Return the first row or column of a window around `places`, and how many it has.
+
+    A cropped window may reach beyond a wall, where there are no nodes.
+    """
     if side == 1 or not (wraps or crop):
         return 0, side
     first = after_the_widest_gap(places, side) if wraps else min(places)

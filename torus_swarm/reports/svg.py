@@ -27,7 +27,7 @@ def to_svg(figure: Drawing | Sheet) -> str:
 
 
 def to_data_url(drawing: Drawing) -> str:
-    """For the `src` of an image within a page."""
+    """Return a drawing as a `data:` URL, for the `src` of an image within a page."""
     return f"data:image/svg+xml;base64,{b64encode(to_svg(drawing).encode()).decode()}"
 
 
@@ -36,6 +36,7 @@ def _lengths(*hops: float) -> str:
 
 
 def _element(shape: Shape) -> str:
+    """Return the SVG element for one shape."""
     match shape:
         case Segment(start, end, width, ink, dashed):
             dashes = f' stroke-dasharray="{_lengths(0.1, 0.1)}"' if dashed else ""

@@ -123,7 +123,7 @@ def _colour(ink: Ink) -> str:
 
 
 def escaped(text: str) -> str:
-    """An algorithm's names stay text, in ASCII that any LaTeX takes."""
+    """Escape text for LaTeX, in plain ASCII. A letter that has no such form becomes `?`."""
     return "".join(map(_letter, text))
 
 
@@ -144,6 +144,7 @@ def _point(point: Point) -> str:
 
 
 def _command(shape: Shape, scale: float) -> str:
+    """Return the TikZ command for one shape. `scale` is the length of a hop in points."""
     colour = _colour(shape.ink)
 
     def pt(length: float) -> str:

@@ -1,4 +1,12 @@
-"""The page of a campaign. assets/campaign.html shows what this works out."""
+"""The page of a campaign. assets/campaign.html shows what this package works out.
+
+Begin with `campaign_page`, below. Each module makes one part of the page:
+
+    causes.py    The failures, grouped by cause.
+    costs.py     Plots of moves and seconds, and the table of delays.
+    coverage.py  What was tried, in words.
+    rows.py      Helpers that rank and group the rows of results.csv.
+"""
 
 import os
 from collections import Counter
@@ -21,7 +29,7 @@ from torus_swarm.usercode.source import BUILT_IN
 
 
 def campaign_page(folder: Path, out: Path) -> str:
-    """The page to be saved as `out`. Also writes the pages of the failures that it links to."""
+    """Return the page that is to be saved as `out`, and write those of the failures it links to."""
     folder = folder.resolve()
     rows, result = read_results(folder), summarise(folder)
     compared = [

@@ -30,7 +30,7 @@ class FailureEntry(NamedTuple):
     name: str
     setting: str
     origin: str = ""
-    """Only an example has one."""
+    """For a shrunk example, the size of the run that it came from."""
     replay: str = ""
     link: str = ""
     reason: str = ""
@@ -39,11 +39,14 @@ class FailureEntry(NamedTuple):
 
 
 class CauseGroup(NamedTuple):
+    """The failed runs of one cause, and the entries that the page lists for them."""
+
     rows: list[Row]
     entries: list[FailureEntry]
 
 
 def failure_note(rows: list[Row]) -> str:
+    """Return the text above the failures: how many there are, and how many are shown."""
     failures = sum(severity(row) is not Severity.FINE for row in rows)
     note = f"{count(failures, 'run')} missed the goal or failed the audit."
     note += " Run the commands in the campaign's folder."
@@ -56,6 +59,7 @@ def failure_note(rows: list[Row]) -> str:
 
 
 def causes_of(rows: list[Row], shrunk: list[Shrunk], campaign: Path, out: Path) -> list[CauseGroup]:
+    """Group the failures by cause, the worst first, and write the pages of the first ones."""
     failures = sorted((row for row in rows if severity(row) is not Severity.FINE), key=severity)
     groups = grouped(failures, attrgetter("algorithm", "verdict", "audit", "cause")).values()
     examples = {
@@ -93,7 +97,10 @@ def _run(row: Row) -> FailureEntry:
 
 
 def _with_trace(entry: FailureEntry, campaign: Path, name: str, out: Path | None) -> FailureEntry:
-    """Given `out`, the campaign's page, this writes the trace's own page and links to it."""
+    """Complete an entry from the trace at `name` in the campaign's folder.
+
+    If `out`, the campaign's page, is given, also write the trace's own page and link to it.
+    """
     path = (campaign / name).resolve()
     trace = find_trace(path)
     if campaign not in path.parents or not trace.is_file():

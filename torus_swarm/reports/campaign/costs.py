@@ -18,7 +18,7 @@ from torus_swarm.reports.names import short_name, without_folders
 
 @cache
 def _mean_milliseconds(delay: str) -> float:
-    """Over the phases, to two digits."""
+    """Return a delay's mean over the phases of a cycle, to two digits."""
     mean = np.mean([each.mean for each in parse_delays(delay).values()])
     return float(f"{1000 * mean:.2g}")
 
@@ -42,23 +42,27 @@ _GOLDEN_ANGLE = 137.5
 
 
 class Spread(NamedTuple):
+    """One point of a plot: the 10th, 50th and 90th percentiles of the runs of one size."""
+
     size: float
     low: float
     median: float
     high: float
     runs: int
     delay: str
-    """Its name, on the axis of delays. Those with one mean each have their own point."""
+    """The delay's name, in a plot by delay. Two delays with the same mean get a point each."""
 
 
 class Series(NamedTuple):
+    """One line of a plot, for an algorithm or an adversary."""
+
     name: str
     colour: str
     points: list[Spread]
 
 
 class Scale(NamedTuple):
-    """Call it on a value, for its coordinate between `start` and `end`."""
+    """An axis. Calling it maps a value from `low` to `high` to a place from `start` to `end`."""
 
     low: float
     high: float
@@ -71,6 +75,7 @@ class Scale(NamedTuple):
         return round(self.start + share * (self.end - self.start), 1)
 
     def ticks(self) -> list[float]:
+        """Return round values for the axis, which lie at least `finest` apart."""
         rough = max((self.high - self.low) / _MOST_TICKS, self.finest)
         decade = 10.0 ** floor(log10(rough))
         step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
@@ -78,6 +83,8 @@ class Scale(NamedTuple):
 
 
 class Plot(NamedTuple):
+    """A `measure`, such as moves, against a `size`, such as robots."""
+
     measure: str
     size: str
     series: list[Series]
@@ -89,7 +96,7 @@ class DelayRow(NamedTuple):
     delay: str
     verdicts: dict[str, int]
     medians: list[float | None]
-    """Of the seconds and of the stale moves, over the runs that met their goal."""
+    """The median seconds and stale moves, over the runs that met their goal."""
 
 
 def by_delay(rows: list[Row]) -> list[DelayRow]:
@@ -104,7 +111,10 @@ def by_delay(rows: list[Row]) -> list[DelayRow]:
 
 
 def plots(rows: list[Row], series_by: str) -> list[Plot]:
-    """A size that never varies gets none. `series_by` is the column that tells the lines apart."""
+    """Return the plots against robots, nodes and delay, for those of them that vary.
+
+    `series_by` is the column of results.csv that tells the lines apart.
+    """
     fine = [row for row in rows if severity(row) is Severity.FINE]
     delayed = [row for row in fine if row.delay]
     wanted = [

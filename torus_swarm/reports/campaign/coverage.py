@@ -7,7 +7,7 @@ from torus_swarm.reports.names import short_name
 
 
 def coverage(result: StressResult) -> dict[str, list[str]]:
-    """The lines under each heading."""
+    """Return the lines that say what was covered, by heading. Empty headings are left out."""
     covered = result.covered
     lines = {
         "real runs": _sizes(covered.sizes),

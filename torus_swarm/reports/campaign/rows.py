@@ -11,7 +11,7 @@ Key = TypeVar("Key")
 
 
 class Severity(IntEnum):
-    """The worst comes first: hundreds of time-outs must not crowd out one run that shows a bug."""
+    """How badly a run ended. The worst sorts first, so that timeouts cannot crowd out a bug."""
 
     BLAMED = auto()
     UNDECIDED = auto()

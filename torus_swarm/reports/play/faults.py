@@ -15,7 +15,7 @@ from torus_swarm.scheduler.console import Inject
 PLAYABLE_FAULTS = {
     name: kind for name, kind in FAULTS.items() if kind.occasion is not Occasion.CONTINUOUS
 }
-"""A slow link means nothing in a game, where the player decides when each message passes."""
+"""The faults of a game. A slow link is none, since the player decides when each message passes."""
 
 
 def faults_on_offer(world: World, waiting: tuple[Inject, ...]) -> dict[str, dict[str, object]]:
@@ -43,7 +43,9 @@ def _takes_colour(kind: type[Fault]) -> bool:
 
 
 def _why_beyond_the_claim(kind: type[Fault], world: World, waiting: tuple[Inject, ...]) -> str:
-    """Return nothing if the claim has room for one more such fault, or if it needs no claim."""
+    """Say why one more such fault would exceed the algorithm's claim, or return "" if it would
+    not.
+    """
     budget = world.budget
     if not kind.breaks_model:
         return ""

@@ -23,7 +23,10 @@ GAME_OVER = "The game is over. Undo, or step back and branch."
 
 
 def adversaries_for(game: Game) -> dict[str, type[Adversary]]:
-    """Those that keep to the game's synchrony and can use its start. The user's own comes first."""
+    """Return the adversaries that can take over this game, with the user's own first.
+
+    They must keep to the game's synchrony, and be able to use its start.
+    """
     plan = game.session.plan
     own = (
         {short_name(str(plan.adversary)): adversary_kind(plan.adversary)} if game.adversary else {}
@@ -44,7 +47,7 @@ def _can_use(kind: type[Adversary], start: Start) -> bool:
 
 
 def give(order: Command, game: Game) -> str:
-    """Returns what to tell the player."""
+    """Check an order and pass it on. Return what to tell the player, which may be nothing."""
     _check(order, game)
     if isinstance(order, HandOver) and order.driver != PLAYER:
         return _hand_over(order, game)
@@ -55,6 +58,7 @@ def give(order: Command, game: Game) -> str:
 
 
 def _hand_over(order: HandOver, game: Game) -> str:
+    """Let an adversary play. At the start, one of another synchrony begins a game in its own."""
     name, world, synchrony = order.driver, game.session.world(), game.session.plan.synchrony
     kind = adversaries_for(game)[name]
     if not kind.suits_every_start and (world.version or world.assumptions_broken):
@@ -74,6 +78,7 @@ def _hand_over(order: HandOver, game: Game) -> str:
 
 
 def _check(order: Command, game: Game) -> None:
+    """Raise InputError if the order cannot be carried out now."""
     world, status = game.session.world(), game.session.status()
     if world.end:
         raise InputError(GAME_OVER)

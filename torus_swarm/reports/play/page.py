@@ -34,6 +34,7 @@ def markup() -> str:
 
 
 def state(game: Game) -> str:
+    """Return the whole state of the game as JSON. The page polls for it."""
     take_answer(game)
     # The status is read first, so that the trace is never behind it.
     status = game.session.status()
@@ -80,6 +81,7 @@ def _story_and_page_data(trace: Path, sizes: tuple[int, int]) -> tuple[Story, di
 
 
 def _aim(declaration: Declaration) -> str:
+    """Word what the player must do to win."""
     claims = [GOALS[declaration.goal_in_force].wording]
     claims += [] if declaration.collisions else ["has no collision"]
     claims += ["keeps the invariant"] if declaration.has_invariant else []
@@ -89,7 +91,7 @@ def _aim(declaration: Declaration) -> str:
 
 
 def _held(message: Waiting, story: Story) -> dict[str, object]:
-    """Each option with its step in the layout, the name of its destination, and its rule."""
+    """Describe a held message, and for each of its options the step, destination and rule."""
     space, node = story.world.space, story.world.bodies[message.robot].node
     rules, options = _rules_in_orders(message.robot, story), []
     # On a graph, several answers may stand for the same neighbours.
@@ -110,7 +112,10 @@ def _held(message: Waiting, story: Story) -> dict[str, object]:
 
 
 def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
-    """An algorithm that is written as orders names its rules in the commentary."""
+    """Return the rule for each step that a robot was ordered to take at its last look.
+
+    Only an algorithm that is written as orders has such rules in the commentary.
+    """
     cycle = next((cycle for cycle in reversed(story.cycles) if cycle.robot == robot), None)
     if not cycle or cycle.misread or robot in story.world.faulty:
         return {}
@@ -119,11 +124,12 @@ def _rules_in_orders(robot: int, story: Story) -> dict[Step, str]:
 
 
 def draft_layout(game: Game, size: tuple[int, int]) -> str:
+    """Return as JSON the layout of the game's space at another size, for the editor."""
     return json.dumps(layout_data(board_layout(resized(game.session.plan.start.space, size))))
 
 
 def judgement(game: Game, draft: Draft) -> str:
-    """Whether a start is rigid, symmetric or impossible, and whether the algorithm is for it."""
+    """Return as JSON the class of a drafted start, and whether the algorithm takes it."""
     start = draft.start_in(game)
     kind = class_of(start)
     if kind is StartClass.IMPOSSIBLE:

@@ -1,4 +1,7 @@
-"""What the page may ask for. It names no code and no path, and nothing here would take one."""
+"""The requests that the game's page may send, and what each does and answers.
+
+No request names code or a path, so a page cannot make the server run or read anything else.
+"""
 
 import re
 from collections import Counter
@@ -41,12 +44,16 @@ class Draft(msgspec.Struct, frozen=True):
 
 
 class _Request(Tagged, frozen=True, forbid_unknown_fields=True):
+    """A request about the game as a whole. Orders for the scheduler are in orders.py."""
+
     def carry_out(self, game: Game) -> str:
-        """Returns what to tell the player."""
+        """Change the game, and return what to tell the player."""
         raise NotImplementedError
 
 
 class Undo(_Request, frozen=True):
+    """Take back the last change."""
+
     def carry_out(self, game: Game) -> str:
         source, waiting = game.proxy.source, game.session.waiting_faults()
         game.undo()
@@ -59,10 +66,11 @@ class Undo(_Request, frozen=True):
 
 
 class Branch(_Request, frozen=True):
+    """Go on from the position after so many events. In rounds, from the last whole round's end."""
+
     events: Count
 
     def carry_out(self, game: Game) -> str:
-        """In rounds, from the end of the last whole one."""
         now, events = game.now(), self.events
         rounds = read_story(game.session.trace).rounds
         if rounds is not None:
@@ -72,6 +80,8 @@ class Branch(_Request, frozen=True):
 
 
 class Begin(_Request, frozen=True):
+    """Begin again from a start that was drawn in the editor."""
+
     start: Draft
 
     def carry_out(self, game: Game) -> str:
@@ -81,6 +91,8 @@ class Begin(_Request, frozen=True):
 
 
 class Load(_Request, frozen=True):
+    """Go on from an uploaded start file or trace."""
+
     content: bytes
 
     def carry_out(self, game: Game) -> str:
@@ -92,6 +104,8 @@ class Load(_Request, frozen=True):
 
 
 class Reload(_Request, frozen=True):
+    """Read the algorithm's file again."""
+
     def carry_out(self, game: Game) -> str:
         before = settings_of(game)
         if game.reload():
@@ -101,6 +115,8 @@ class Reload(_Request, frozen=True):
 
 
 class Save(_Request, frozen=True):
+    """Save the game so far as a run."""
+
     def carry_out(self, game: Game) -> str:
         folder = game.save()
         replay = command_line("replay", folder)
@@ -108,8 +124,10 @@ class Save(_Request, frozen=True):
 
 
 class Win(_Request, frozen=True):
+    """Ask "Can I still win?", which starts a search. `take_answer` collects its result."""
+
     events: Count | None = None
-    """The position that is shown. By default it is the present."""
+    """The number of events before the position that is shown. None is the present."""
 
     def carry_out(self, game: Game) -> str:
         world = game.session.world()
@@ -123,6 +141,8 @@ class Win(_Request, frozen=True):
 
 
 class Cancel(_Request, frozen=True):
+    """End the search."""
+
     def carry_out(self, game: Game) -> str:
         if game.search:
             game.end_search()
@@ -134,12 +154,14 @@ Request = Command | Undo | Branch | Begin | Load | Reload | Save | Win | Cancel
 
 
 def carry_out(game: Game, request: Request) -> str:
+    """Carry out any request, and return what to tell the player. A search blocks most of them."""
     if game.search and not isinstance(request, Cancel | Save):
         raise InputError("The checker is searching. Wait for it, or cancel.")
     return request.carry_out(game) if isinstance(request, _Request) else give(request, game)
 
 
 def settings_of(game: Game) -> Settings:
+    """Word the game's space, model and claim, so that the player can be told of a change."""
     plan = game.session.plan
     declaration, space = plan.declaration, plan.start.space
     return {
@@ -171,7 +193,7 @@ def resized(space: Space, sides: tuple[int, int]) -> Space:
 
 
 def take_answer(game: Game) -> None:
-    """If the search has ended, say what it found, and go to a winning schedule."""
+    """Collect the search's answer if it has ended, and go to any winning schedule that it found."""
     if (search := game.search) and search.outcome.done():
         game.end_search()
         try:
@@ -181,6 +203,7 @@ def take_answer(game: Game) -> None:
 
 
 def _answer(search: WinSearch, game: Game) -> str:
+    """Word a finished search's outcome. If it found a win, move the game to the end of that."""
     outcome, now = search.outcome.result(), game.now()
     moves = sum(isinstance(event, Moved) for event in search.events)
     where = f"after move {moves:,}" if moves else "before the first move"

@@ -32,11 +32,15 @@ async def _serve(game: Game, port: int, announce: Callable[[str], object]) -> No
 
 
 class _Page(GuardedPage[Game]):
+    """Serves the page itself."""
+
     def get(self) -> None:
         self.write_page(page.markup())
 
 
 class _Game(Guarded[Game]):
+    """Serves the game's state on GET, and carries out the requests of `_POSTS`."""
+
     def get(self, _: str) -> None:
         self.write(page.state(self.subject))
 

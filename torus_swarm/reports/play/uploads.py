@@ -19,7 +19,7 @@ MAX_UPLOAD_BYTES = 20_000_000
 
 
 def is_trace(path: Path) -> bool:
-    """A run's result also has a `format` and a `start`."""
+    """Whether a file is a trace. A run's result looks like a header too, but has a verdict."""
     header = stored_header(path)
     return header is not None and "verdict" not in header
 
@@ -32,6 +32,7 @@ def recorded_position(trace: Path, game: Game) -> GamePosition:
 
 
 def position_in(content: bytes, game: Game) -> GamePosition:
+    """Return the position in an uploaded file: the end of a trace, or a new start."""
     path = game.new_folder() / "upload"
     path.write_bytes(content)
     try:

@@ -36,6 +36,7 @@ def _reply(reply: PageReply) -> None:
 
 
 async def _until_no_longer_needed(first_page_due_at: float, run: WatchedRun) -> None:
+    """Return once the run has ended and no page asks for news, or once the parent is gone."""
     parent = asyncio.StreamReader()
     protocol = asyncio.StreamReaderProtocol(parent)
     await asyncio.get_running_loop().connect_read_pipe(lambda: protocol, sys.stdin)

@@ -86,7 +86,9 @@ class Feed(ExitStack):
         return max(0.0, time.time() - self._trace.path.stat().st_mtime)
 
     def news(self, since: int | None) -> dict[str, Any]:
-        """All that a page needs which has seen so many events. With None it has seen nothing."""
+        """Return what is new to a page that has seen `since` events. With None, return
+        everything.
+        """
         world, state, end = self.world, self.state, self.world.end
         seen = -1 if since is None else since
         # The run's time goes on while nothing happens, as in a partition.

@@ -25,14 +25,15 @@ class InjectOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="inject")
     victim: Count | str
     """A robot's number, or a host's name."""
     milliseconds: Count = 100
-    """Of `latency`."""
+    """The delay of a `latency`."""
     direction: Literal["up", "down"] | None = None
-    """Of `partition`."""
+    """The one direction that a `partition` cuts, or None for both."""
     seconds: Annotated[int, msgspec.Meta(gt=0)] | None = None
-    """For how long. None is until it is healed."""
+    """How long the fault lasts. With None, it lasts until it is healed."""
 
     @property
     def spec(self) -> str:
+        """The fault as `--fault` takes it."""
         settings = [f"{'host' if isinstance(self.victim, str) else 'robot'}={self.victim}"]
         if self.fault == "latency":
             settings.append(f"delay={self.milliseconds}ms")
@@ -46,14 +47,20 @@ class InjectOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="inject")
 
 
 class HealOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="heal"):
+    """Remove the fault with this id."""
+
     id: Count
 
 
 class DelayOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="delay"):
+    """Replace the delay by a constant one."""
+
     milliseconds: Count
 
 
 class SwitchOrder(Tagged, frozen=True, forbid_unknown_fields=True, tag="switch"):
+    """Pause, resume or stop the whole run."""
+
     action: Literal["pause", "resume", "stop"]
 
 

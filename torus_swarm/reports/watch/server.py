@@ -42,6 +42,7 @@ class WatchedRun(ExitStack):
         return self._report is not None and not self._report.done()
 
     def news(self, since: int | None) -> bytes:
+        """Read more of the trace, and return as JSON what is new after `since` events."""
         self.last_asked_at = time.monotonic()
         if self.feed is None and (self.control.run_dir / TRACE_NAME).exists():
             self.feed = self.enter_context(Feed(self.control.run_dir))
@@ -63,7 +64,9 @@ class WatchedRun(ExitStack):
         return (self.control.run_dir / REPORT_NAME).read_bytes()
 
     async def _check_for_life(self, feed: Feed) -> None:
-        """A launcher that is killed leaves no end in the trace, so ask whether it is there."""
+        """Ask whether the launcher is still there. One that is killed leaves no end in the
+        trace.
+        """
         with suppress(SwarmError):
             try:
                 await asyncio.to_thread(self.control.status)
@@ -72,7 +75,7 @@ class WatchedRun(ExitStack):
         await asyncio.sleep(_SECONDS_OF_SUSPICIOUS_SILENCE)
 
     async def _write_report(self) -> str:
-        """Return what went wrong, if anything. A report needs much memory, so it gets a process."""
+        """Write the report in another process, as it needs much memory. Return any error's text."""
         command = sys.executable, "-P", "-m", "torus_swarm", "report", str(self.control.run_dir)
         process = await asyncio.create_subprocess_exec(
             *command, stdin=DEVNULL, stdout=DEVNULL, stderr=PIPE
@@ -126,13 +129,17 @@ def _refusing_on_failure(handler: Guarded[WatchedRun]) -> Iterator[None]:
 
 
 class _Page(GuardedPage[WatchedRun]):
+    """Serves the page itself."""
+
     def get(self) -> None:
         self.write_page(build_page("watch", {}))
 
 
 class _News(Guarded[WatchedRun]):
+    """Answers the page's poll for news."""
+
     async def post(self) -> None:
-        """The body is the number of events that the page has seen, or null."""
+        """Send the news. The body is the number of events that the page has seen, or null."""
         since, feed = self.body_as(int | None), self.subject.feed
         # The server sets the pace, because browsers slow down the timers of a hidden tab.
         if feed is None or (since is not None and not feed.is_behind):
@@ -145,6 +152,8 @@ class _News(Guarded[WatchedRun]):
 
 
 class _Order(Guarded[WatchedRun]):
+    """Carries out an order, and answers with the command that would have done the same."""
+
     async def post(self) -> None:
         order, run = self.body_as(Order), self.subject
         hosts = list(run.feed.host_states) if run.feed else []
@@ -153,6 +162,8 @@ class _Order(Guarded[WatchedRun]):
 
 
 class _Report(GuardedPage[WatchedRun]):
+    """Serves the run's report, once the run has ended."""
+
     async def get(self) -> None:
         feed = self.subject.feed
         if not feed or feed.state not in ("ended", "died"):
