@@ -27,7 +27,7 @@ class RobotTask(Tagged, frozen=True):
     is_foreign: bool = False
     """Whether to run the program of `Prepare` in place of our own robot."""
     byzantine_moves: int = 0
-    """If not 0, the robot is Byzantine: it makes this many arbitrary moves, drawn from `seed`."""
+    """If not 0, the robot is Byzantine. `robot.process.byzantine` takes this and the `seed`."""
     seed: int = 0
 
 

@@ -25,7 +25,7 @@ def claim_resources(
 
     `child_bytes` is the memory of the program that each robot starts, if it starts one.
     """
-    # Near its limit of descriptors a ROUTER spins, and reports nothing.
+    # Leave a margin: near the limit of descriptors, ZeroMQ's ROUTER socket spins without an error.
     descriptors = connections + connections // 16 + _SPARE_DESCRIPTORS
     if (limit := _raise_soft_limit(resource.RLIMIT_NOFILE, 2 * descriptors)) < descriptors:
         raise InputError(

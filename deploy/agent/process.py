@@ -37,7 +37,8 @@ from torus_swarm.usercode.reading import files_read
 from torus_swarm.usercode.source import BUILT_IN
 
 MAX_LOG_BYTES = 32 << 20
-# Each child greets in its log, and would wait once that pipe is full.
+# Each child writes a first line to its log. The pipe is emptied between batches of forks, or the
+# children would block on it.
 _FORKS_IN_A_ROW = 500
 # A socket's path must fit in about 100 bytes.
 _LONGEST_TEMP_FOLDER = 60

@@ -153,9 +153,10 @@ class Fleet:
         """
         listed = {host.label: host.capacity for host in self.roster.ssh_hosts}
         dialled = {name: self._peers[name].hello.capacity for name in sorted(self._peers)}
+        agents = {name: capacity for name, capacity in dialled.items() if name not in listed}
         return {
             name: capacity
-            for name, capacity in (listed | dialled | listed).items()
+            for name, capacity in (listed | agents).items()
             if name in self._peers and not self._peers[name].is_given_up
         }
 

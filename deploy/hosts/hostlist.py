@@ -80,7 +80,7 @@ def _cells(file: TextFile, line: Line) -> list[str]:
     text = re.sub(r"""(^|(?<=[\s,;"])|(?<=[\s,;=]\d))#.*""", "", line.text)
     text = re.sub(r"(?i)\b(slots|capacity)\s*=\s*", "", text).replace("|", " ")
     cells = file.cells(Line(line.number, text))
-    # 1.000 may be a thousand.
+    # A spreadsheet's 8.0 or 8,00 becomes 8. Three zeros stay, because 1.000 may be a thousand.
     return [re.sub(r"^(\d+)[.,]00?$", r"\1", word) for cell in cells for word in cell.split()]
 
 

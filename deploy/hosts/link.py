@@ -54,6 +54,8 @@ class Link(Generic[Sent, Received]):
     def __init__(self, now: float) -> None:
         self.heard_at = now
         self._unconfirmed: deque[Sent] = deque()
+        # Counts of items: ours that are confirmed, ours that are sent, the other end's that have
+        # arrived, and those of them that we have confirmed.
         self._confirmed = self._sent = self._received = self._announced = 0
         self._next_heartbeat = self._progress_at = now
 

@@ -30,7 +30,7 @@ _OVERRIDES = (
     "BatchMode=yes",
     f"ConnectTimeout={_SECONDS_TO_CONNECT}",
     f"ServerAliveInterval={_SECONDS_BETWEEN_KEEPALIVES}",
-    # A master that is already open is used. One of ours could outlive the run.
+    # Share a connection that is already open, but start none: it could outlive the run.
     "ControlMaster=no",
     # A forwarding of the user's may fail. The script on the host checks ours.
     "ExitOnForwardFailure=no",
@@ -121,7 +121,7 @@ def ssh_command(host: SshHost, roster: Roster, tunnels: dict[str, int]) -> list[
         *_OVERRIDES,
         *filter(_is_known, _OVERRIDES_IF_KNOWN),
         f"ServerAliveCountMax={math.ceil(roster.lease / _SECONDS_BETWEEN_KEEPALIVES) + 1}",
-        # It would clear our tunnels too.
+        # The user's forwardings are cleared, unless that would clear our tunnels too.
         f"ClearAllForwardings={'no' if tunnels else 'yes'}",
     ]
     command = ["ssh", "-T"]

@@ -174,7 +174,7 @@ class Supervisor:
         if name in self._abandoned:
             return None
         if name == "commentator" and exited.status != -signal.SIGKILL:
-            return None  # Whatever has ended it is for a robot to report.
+            return None  # If the algorithm has ended it, a robot will report the same failure.
         where = "" if host == LOCAL else f" on host {host}"
         what = f"{name.capitalize()} {describe_exit(exited.status)}{where}"
         self._logs.note(what)

@@ -95,7 +95,8 @@ class Dispatcher:
                 if trial := future.result():
                     yield trial
                 elif clock.now() < deadline:
-                    self._waiting.append(case)  # Ctrl-Z stops our clock, but not a worker's.
+                    # The run was cut short too soon: Ctrl-Z stops our clock, but not a worker's.
+                    self._waiting.append(case)
                 else:
                     self.unfinished += 1
 

@@ -15,8 +15,8 @@ from torus_swarm.model.start import rigid_start_may_exist
 def sizes_to_run(campaign: Campaign, proxies: list[NamedProxy]) -> list[Selection]:
     """Return the pairs of a space and a number of robots to run, by rising number.
 
-    A number that one space cannot take is used on the others. A number or a space that would get no
-    run at all raises InputError, unless the campaign is forced.
+    A number that one space cannot take is used on the others. No number or space is silently left
+    out: one with no usable pair is kept, or raises InputError if an algorithm refuses it.
     """
     every = _every_size(campaign, proxies, proxies[0], campaign.robots)
     for robots in set(parse_counts(campaign.robots or [])) - {size.robots for size in every}:

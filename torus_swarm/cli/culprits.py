@@ -51,7 +51,7 @@ def views_that_matter(path: Path) -> Iterator[str]:
     """
     story = read_story(path)
     if story.world.failure or not (failure := failure_of(story)):
-        return  # The reason of an error shows its view.
+        return  # If the algorithm raised an error, the verdict's reason shows the view.
     decisions = [each for each in _decisions(story) if each.robot not in story.world.faulty]
     acted = [each for each in decisions if each.acted_at >= 0]
     if failure.robots:

@@ -35,6 +35,7 @@ def command(path: Path, as_json: bool, **flags: Any) -> None:
 
 
 def _print(result: RepeatResult) -> None:
+    """Print the new result, and whether it agrees with the stored one."""
     if isinstance(result.check, SynthesisResult):
         print_synthesis(result.check)
     else:

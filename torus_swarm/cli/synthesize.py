@@ -39,6 +39,7 @@ def command(problem: Path, as_json: bool, **flags: Any) -> None:
 
 
 def print_synthesis(result: SynthesisResult) -> None:
+    """Print a synthesis's result for people: any starts that it names, and then the figures."""
     for start in result.unservable + result.chosen_starts:
         name = parse_space(start["space"]).name
         click.echo(output.beside(start["picture"].split("/"), [f"on a {name}"]) + "\n")

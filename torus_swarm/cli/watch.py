@@ -26,7 +26,7 @@ def command(run_dir: Path, port: int | None, no_browser: bool | None, as_json: b
       torus-swarm watch runs/live
     """
     control = Control(run_dir)
-    control.status()  # It says so if the run is over, or another user's.
+    control.status()  # This raises InputError if the run is over, or another user's.
 
     def announce(address: str) -> None:
         output.print_address(address, as_json, "Watch at {}\nCtrl-C leaves the run going.")

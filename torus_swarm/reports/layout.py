@@ -95,7 +95,9 @@ class SpaceLayout(NamedTuple):
         )
 
     def along(self, node: Cell, step: Step, share: float) -> Point:
-        """Return the point at a share of a step. Across a border, the second half is opposite."""
+        """Return the point at a share of a step. One across a border re-enters on the other
+        side.
+        """
         if self.neighbours:
             (x, y), (to_x, to_y) = self.near(node), self.near((0, node[1] + step[1]))
             return x + share * (to_x - x), y + share * (to_y - y)

@@ -91,7 +91,7 @@ def picture_of_start(start: Start, found: Explanation | None = None) -> SwarmPic
 
 
 def picture_of_view(view: View) -> SwarmPicture:
-    """Return the picture of a view. The robot is at the top left, or with short sight central."""
+    """Return the picture of a view. A short-sighted robot is in the middle, any other top left."""
     rows, cols = view.occupied.shape
     own: Cell = (0, 0) if view.sight is None else (rows // 2, cols // 2)
 

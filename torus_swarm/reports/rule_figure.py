@@ -63,7 +63,7 @@ def _own_colours(rule: Rule, senses: Senses) -> set[str]:
 
 
 def _drawn(rule: Rule, moves: list[Move], senses: Senses) -> Drawing:
-    """Draw the cells of a rule that are in sight, with the robot central and an arrow a move."""
+    """Draw the cells of a rule that are in sight, around the robot, and an arrow for each move."""
     cells = {offset_of(place, rule.shape): cell for place, cell in enumerate(rule.cells)}
     cells = {
         (down, across): cell

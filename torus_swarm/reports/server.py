@@ -20,7 +20,7 @@ from tornado.web import Application, Finish, RequestHandler
 from torus_swarm.errors import UNDECODABLE, InputError
 
 LOOPBACK = "127.0.0.1"
-# The port is free, because a forward may bring the page to another one.
+# Any port is accepted, because port forwarding may bring the page to another one.
 _LOOPBACK_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
 
 Subject = TypeVar("Subject")

@@ -84,7 +84,7 @@ def centred(pictures: Sequence[SwarmPicture], space: Space, crop: bool) -> list[
 def _through_a_window(
     pictures: Sequence[SwarmPicture], torus: Torus, crop: bool
 ) -> list[SwarmPicture]:
-    """Shift all pictures alike, so that the robots lie in the middle.
+    """Show all pictures through one window, which on a space that wraps centres the robots.
 
     With `crop`, the window has one node to spare around all that is marked.
     """

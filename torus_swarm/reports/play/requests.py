@@ -66,7 +66,7 @@ class Undo(_Request, frozen=True):
 
 
 class Branch(_Request, frozen=True):
-    """Go on from the position after so many events. In rounds, from the last whole round's end."""
+    """Go on from the position after so many events, or in rounds after the last whole round."""
 
     events: Count
 
