@@ -41,11 +41,11 @@ def run_coordinator(task: CoordinatorTask, witness: Witness) -> None:
         print(f"resumes after {history.line_number - 1} events")
         socket = sockets.open_socket(zmq.Context(), zmq.DEALER)
         socket.bind(task.address)
-        sockets.set_patience(socket, 1)
+        sockets.set_receive_timeout(socket, 1)
         last_order = coordinator.world.last_order
         # It stays after the end, or its last answers might never leave.
         while not is_orphan(parent):
-            received = sockets.receive_patiently(socket)
+            received = sockets.receive_until_timeout(socket)
             messages = FORWARDS.decode(received) if received else []
             events, answers = coordinator.handle(messages, round(time.monotonic() - task.epoch, 6))
             try:

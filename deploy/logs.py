@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from torus_swarm.runtime.last_words import complaint_in, useful_part
+from torus_swarm.runtime.error_output import complaint_in, useful_part
 
 _TAIL_BYTES = 8000
 # The robots of a host share a log, so one's first line may come after another's last words.

@@ -83,7 +83,9 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
     if len(actions) == 1 and not first.rule:
         return Act(robot, seq, first.step, latency, True, first.colour, compute=compute)
     rules = {(a.step, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)}
-    option, *others = [Option(*deed, rule) for deed, rule in sorted(rules.items(), key=str)]
+    option, *others = [
+        Option(*step_and_colour, rule) for step_and_colour, rule in sorted(rules.items(), key=str)
+    ]
     step, colour, rule = option.step, option.colour, option.rule
     return Act(robot, seq, step, latency, True, colour, rule, tuple(others), compute)
 
@@ -121,18 +123,18 @@ class _Link:
         self._ticket, self._parent = ticket, os.getppid()
         socket = sockets.open_only_socket()
         self._socket = sockets.connect(socket, ticket.address, ticket.identity, ticket.keys)
-        self._patience = 0.0
+        self._timeout = 0.0
         self._first_retry, self._last_retry = ticket.first_retry, ticket.last_retry
 
     def ask(self, request: Request, answered_by: int) -> Reply:
         """Repeat a request until the reply with that number comes. Others are ignored."""
-        data, patience = REQUESTS.encode(request), self._first_retry
+        data, timeout = REQUESTS.encode(request), self._first_retry
         while True:
-            if patience != self._patience:
-                self._patience = patience
-                sockets.set_patience(self._socket, patience)
+            if timeout != self._timeout:
+                self._timeout = timeout
+                sockets.set_receive_timeout(self._socket, timeout)
             sockets.send(self._socket, data)
-            while received := sockets.receive_patiently(self._socket):
+            while received := sockets.receive_until_timeout(self._socket):
                 reply = REPLIES.decode(received)
                 if isinstance(reply, Refusal):
                     raise Dismissed(f"refused as {reply.reason}")
@@ -143,4 +145,4 @@ class _Link:
                     break  # Repeat the request now, and from then on at the new pace.
             if is_orphan(self._parent):
                 raise Dismissed("its parent is gone")
-            patience = min(2 * patience, self._last_retry)
+            timeout = min(2 * timeout, self._last_retry)

@@ -33,7 +33,7 @@ from torus_swarm.files.measurements import anchored
 from torus_swarm.model.verdict import Verdict
 from torus_swarm.robot.process import Ticket
 from torus_swarm.runtime.children import MACHINE_ERROR_STATUS, OVERRUN_SIGNAL, describe_exit
-from torus_swarm.runtime.last_words import complaint_in
+from torus_swarm.runtime.error_output import complaint_in
 from torus_swarm.runtime.messages import extensions_for, old_wire_message
 from torus_swarm.scheduler.adversaries import adversary_kind
 from torus_swarm.scheduler.commenting import CommentatorTask

@@ -17,7 +17,6 @@ import msgspec
 from torus_swarm.deploy.run.scenario import Seed, code_beside, space_beside, start_fields
 from torus_swarm.errors import InputError
 from torus_swarm.files import keywords
-from torus_swarm.files.grids import start_of_grid
 from torus_swarm.files.keywords import Setting, several_spaces
 from torus_swarm.files.measurements import anchored, capture
 from torus_swarm.files.results import RESULTS_NAME, read_results
@@ -28,7 +27,7 @@ from torus_swarm.files.settings import (
     read_settings,
 )
 from torus_swarm.files.spaces import KINDS_WITH_FILES, spaces_named
-from torus_swarm.files.starts import CountsLike, StartLike
+from torus_swarm.files.starts import CountsLike, StartLike, start_of_grid
 from torus_swarm.files.textfile import is_file
 from torus_swarm.files.units import Seconds
 from torus_swarm.model.kinds import KINDS, PLURALS, keyword_for

@@ -19,7 +19,7 @@ from support import (
 )
 
 from torus_swarm import InputError, Move, read_trace, verify
-from torus_swarm.robot.algorithms.paper.names import Rule
+from torus_swarm.robot.algorithms.paper.names import PaperRule
 
 NO_SAFE_WAY_OFF_A_SIDE = [
     (row, col)
@@ -41,7 +41,7 @@ def test_the_protocol_holds_on_a_slice_in_which_every_rule_fires():
     ]
     assert [result.verdict for result in results] == ["holds"] * len(results)
     assert [result.starts for result in results] == [22_755, 5546, 368, 300, 100, 11, 1]
-    assert set(Rule) - {rule for result in results for rule in result.rules} == set()
+    assert set(PaperRule) - {rule for result in results for rule in result.rules} == set()
 
 
 @pytest.mark.lab

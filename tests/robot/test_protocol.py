@@ -13,7 +13,7 @@ from torus_swarm.model.start import Start
 from torus_swarm.model.symmetry import frames, world_step
 from torus_swarm.model.torus import Torus
 from torus_swarm.model.view import grid_of, view_at
-from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+from torus_swarm.robot.algorithms.paper.names import PaperClass, PaperRule
 
 PAGE = (ROOT / "docs/results/protocol.md").read_text()
 
@@ -57,7 +57,7 @@ def test_robots_stay_where_no_rule_applies():
 def test_a_tall_torus_is_explained_in_its_own_coordinates():
     seen = explain(Torus(6, 5), [(0, 2), (2, 2), (1, 3)])
     assert (seen.kind, seen.rings_are_rows, seen.rings["ℓ_max"], seen.nodes["v_target"]) == (
-        Kind.SP_3,
+        PaperClass.SP_3,
         False,
         2,
         (1, 3),
@@ -83,4 +83,4 @@ def test_the_page_lists_every_departure_class_and_rule():
     assert [int(number) for number in re.findall(r"^\| (\d+) \|", PAGE, re.MULTILINE)] == list(
         SHOWS
     )
-    assert [name for name in (*Kind, *Rule) if name not in PAGE] == []
+    assert [name for name in (*PaperClass, *PaperRule) if name not in PAGE] == []

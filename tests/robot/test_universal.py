@@ -16,7 +16,7 @@ from torus_swarm.model.start import class_of, random_start, symmetries_of
 from torus_swarm.model.symmetry import every_symmetry, frames
 from torus_swarm.model.view import view_at
 from torus_swarm.robot.algorithms.universal import escapes, position, rules
-from torus_swarm.robot.algorithms.universal.geometry import Grid, bits_in
+from torus_swarm.robot.algorithms.universal.geometry import BitGrid, bits_in
 from torus_swarm.robot.algorithms.universal.heap import Heap
 from torus_swarm.robot.algorithms.universal.rules import ruling_on
 from torus_swarm.robot.algorithms.universal.symmetric import _fixed_by
@@ -80,7 +80,7 @@ def test_a_rectangle_is_left_as_it_is():
 def test_each_escape_is_in_standard_form_and_moves_robots_to_neighbours():
     assert ESCAPES
     for (height, width), table in ESCAPES.items():
-        grid = Grid(height, width)
+        grid = BitGrid(height, width)
         for rings, hops in table.items():
             form = Configuration.of(rings, width)
             assert form.rings == rings and hops
@@ -110,7 +110,7 @@ def test_every_rigid_start_with_few_robots_or_few_holes(torus, robots):
 
 @pytest.mark.parametrize("size", [(5, 5), (5, 9), (6, 6), (8, 8), (7, 12)])
 def test_the_heap_is_rigid_at_every_length_and_never_folds_onto_a_guard(size):
-    heap = Heap(Grid(*size))
+    heap = Heap(BitGrid(*size))
     nodes = list(map(heap.grid.node_at, heap.walk()))
     assert len(set(nodes)) == len(nodes) == size[0] * size[1] - 3
     for length in range(5, len(nodes) + 1):
@@ -121,7 +121,7 @@ def test_the_heap_is_rigid_at_every_length_and_never_folds_onto_a_guard(size):
 
 @pytest.mark.parametrize("size", [(5, 5), (5, 7), (1, 9)])
 def test_one_shift_asks_every_frame(size):
-    grid, rng = Grid(*size), random.Random(1)
+    grid, rng = BitGrid(*size), random.Random(1)
     rings = tuple(rng.getrandbits(size[1]) for _ in range(size[0]))
     images, numbers = grid.images(rings), list(bits_in(grid.every_frame))
     placed = {tuple(map(grid.frame(number), grid.nodes())) for number in numbers}
@@ -134,7 +134,7 @@ def test_one_shift_asks_every_frame(size):
 
 @pytest.mark.parametrize("size", [(5, 5), (6, 6), (8, 8), (5, 6), (6, 9), (12, 20), (1, 8)])
 def test_the_frames_with_a_fixed_node(size):
-    grid = Grid(*size)
+    grid = BitGrid(*size)
     for turn in grid.turns:
         numbers = {grid.number(turn, node, node) for node in grid.nodes()}
         assert set(bits_in(grid.frames_with_a_fixed_node(turn))) == numbers
@@ -142,7 +142,7 @@ def test_the_frames_with_a_fixed_node(size):
 
 @pytest.mark.parametrize("size", [(5, 5), (6, 6), (5, 6), (1, 8)])
 def test_the_nodes_that_a_symmetry_fixes(size):
-    grid = Grid(*size)
+    grid = BitGrid(*size)
     for symmetry in every_symmetry(Torus(*size)):
         assert _fixed_by(symmetry, grid) == {n for n in grid.nodes() if symmetry(n) == n}
 
@@ -219,7 +219,9 @@ def test_a_decision_on_a_large_torus_visits_few_positions(monkeypatch):
     quarter = (55, 36), (73, 93), (78, 70), (82, 93)
     nodes = {(r, c) for row, col in quarter for r in (row, -row % 199) for c in (col, -col % 199)}
     nodes ^= {(144, 163), (145, 163)}
-    visited, create = [], position.Position
-    monkeypatch.setattr(position, "Position", lambda *args: visited.append(1) or create(*args))
+    visited, create = [], position.SearchPosition
+    monkeypatch.setattr(
+        position, "SearchPosition", lambda *args: visited.append(1) or create(*args)
+    )
     ruling = rules.ruling_on(Configuration.of(rings_of(nodes, 199), 199))
     assert (ruling.rule, len(ruling.hops), 0 < len(visited) < 140) == ("Build", 1, True)

@@ -11,7 +11,7 @@ import pytest
 
 from torus_swarm import InputError
 from torus_swarm.deploy.agent.limits import claim_resources
-from torus_swarm.runtime import capacity, cgroups
+from torus_swarm.runtime import capacity
 
 MIB = 1 << 20
 V1_LIMITS = {
@@ -36,7 +36,7 @@ V2_LIMITS = {
 
 @pytest.fixture(autouse=True)
 def large_machine(monkeypatch, tmp_path):
-    monkeypatch.setattr(cgroups, "PROC", tmp_path)
+    monkeypatch.setattr(capacity, "PROC", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=1 << 40))

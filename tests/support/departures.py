@@ -12,12 +12,12 @@ from torus_swarm.robot.algorithms.paper import RULES
 from torus_swarm.robot.algorithms.paper.board import MAX, Board
 from torus_swarm.robot.algorithms.paper.classes import classify, is_aligned
 from torus_swarm.robot.algorithms.paper.election import can_go_on, nearest_to_a_hole
-from torus_swarm.robot.algorithms.paper.names import Kind, Rule
+from torus_swarm.robot.algorithms.paper.names import PaperClass, PaperRule
 
 
 class Moment(NamedTuple):
     board: Board
-    kind: Kind
+    kind: PaperClass
     side: int
     column: int
     order: object
@@ -51,7 +51,7 @@ def symmetry_names(board, without=()):
 
 
 def a_nearest_move_leaves_only_a_half_turn(m):
-    if m.kind is not Kind.NOT_UNIQUE:
+    if m.kind is not PaperClass.NOT_UNIQUE:
         return False
     maximal = [row for row in range(m.board.height) if m.board.count(row) == m.board.count(MAX)]
     results = starmap(
@@ -66,7 +66,7 @@ def a_nearest_move_leaves_only_a_half_turn(m):
 def gamma_is_symmetric_about_max(m):
     """The paper's Γ(C), where it ignores both sides."""
     return (
-        m.order.rule is Rule.UNDEFINED_GATHER
+        m.order.rule is PaperRule.UNDEFINED_GATHER
         and any(map(m.board.count, m.board.outer_rows))
         and "the mirror along row 0" in symmetry_names(m.board, without=(1, m.board.height - 1))
     )
@@ -86,29 +86,37 @@ def is_evenly_spaced(ring):
 
 SHOWS = {
     1: a_nearest_move_leaves_only_a_half_turn,
-    2: lambda m: m.order.rule is Rule.UNIQUE_DETOUR,
+    2: lambda m: m.order.rule is PaperRule.UNIQUE_DETOUR,
     3: lambda m: not can_go_on(m.board),
-    4: lambda m: m.order.rule is Rule.SEMI_EMPTY_FORM_BLOCK and is_evenly_spaced(m.side_ring()),
-    5: lambda m: m.order.rule is Rule.SEMI_ORIENTED_JOIN_MAX,
-    6: lambda m: m.order.rule is Rule.SEMI_ORIENTED_APPROACH and m.order.step[0] == 0,
+    4: lambda m: (
+        m.order.rule is PaperRule.SEMI_EMPTY_FORM_BLOCK and is_evenly_spaced(m.side_ring())
+    ),
+    5: lambda m: m.order.rule is PaperRule.SEMI_ORIENTED_JOIN_MAX,
+    6: lambda m: m.order.rule is PaperRule.SEMI_ORIENTED_APPROACH and m.order.step[0] == 0,
     7: gamma_is_symmetric_about_max,
-    8: lambda m: m.order.rule is Rule.UNDEFINED_BREAK_GAMMA,
+    8: lambda m: m.order.rule is PaperRule.UNDEFINED_BREAK_GAMMA,
     9: lambda m: (
-        m.order.rule is Rule.UNDEFINED_UNBALANCE and m.board.count(2) and m.board.count(-2)
+        m.order.rule is PaperRule.UNDEFINED_UNBALANCE and m.board.count(2) and m.board.count(-2)
     ),
-    10: lambda m: m.kind is Kind.ORIENTED_2 and m.board.count(m.side) > 3 and not m.board.is_rigid,
-    11: lambda m: m.kind is Kind.ORIENTED_2 and m.order.lone_only and m.order.node in m.towers,
-    12: lambda m: m.order.rule is Rule.ORIENTED_1_JOIN_MAX and m.order.node in m.towers,
-    13: lambda m: m.kind is Kind.ORIENTED_1 and m.order.rule is Rule.ALIGN_MAKE_ROOM,
-    14: lambda m: m.kind is Kind.LS and m.max_ring().places in ((0, 1), (0, m.board.width - 1)),
-    15: lambda m: m.kind is Kind.LS and m.order.rule is Rule.ALIGN_MAKE_ROOM,
-    16: lambda m: m.order.rule is Rule.ALIGN_SPREAD and m.board.count(m.order.node[0]) == 5,
+    10: lambda m: (
+        m.kind is PaperClass.ORIENTED_2 and m.board.count(m.side) > 3 and not m.board.is_rigid
+    ),
+    11: lambda m: (
+        m.kind is PaperClass.ORIENTED_2 and m.order.lone_only and m.order.node in m.towers
+    ),
+    12: lambda m: m.order.rule is PaperRule.ORIENTED_1_JOIN_MAX and m.order.node in m.towers,
+    13: lambda m: m.kind is PaperClass.ORIENTED_1 and m.order.rule is PaperRule.ALIGN_MAKE_ROOM,
+    14: lambda m: (
+        m.kind is PaperClass.LS and m.max_ring().places in ((0, 1), (0, m.board.width - 1))
+    ),
+    15: lambda m: m.kind is PaperClass.LS and m.order.rule is PaperRule.ALIGN_MAKE_ROOM,
+    16: lambda m: m.order.rule is PaperRule.ALIGN_SPREAD and m.board.count(m.order.node[0]) == 5,
     17: lambda m: (
-        m.kind is Kind.LS and m.board.width == 6 and m.max_ring().places == (1, 2, 3, 4, 5)
+        m.kind is PaperClass.LS and m.board.width == 6 and m.max_ring().places == (1, 2, 3, 4, 5)
     ),
-    18: lambda m: m.kind is Kind.PR and (m.board.count(MAX), m.board.count(m.side)) == (3, 2),
-    19: lambda m: m.kind is Kind.PR and all(m.board.count(row) for row in m.board.outer_rows),
-    20: lambda m: m.kind is Kind.SP_1,
-    21: lambda m: m.kind is Kind.PR and m.board.count(MAX) == 4 and is_aligned(m.max_ring()),
-    22: lambda m: m.kind is Kind.SP_2 and not is_aligned(m.max_ring()),
+    18: lambda m: m.kind is PaperClass.PR and (m.board.count(MAX), m.board.count(m.side)) == (3, 2),
+    19: lambda m: m.kind is PaperClass.PR and all(m.board.count(row) for row in m.board.outer_rows),
+    20: lambda m: m.kind is PaperClass.SP_1,
+    21: lambda m: m.kind is PaperClass.PR and m.board.count(MAX) == 4 and is_aligned(m.max_ring()),
+    22: lambda m: m.kind is PaperClass.SP_2 and not is_aligned(m.max_ring()),
 }

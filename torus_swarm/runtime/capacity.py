@@ -4,18 +4,21 @@ import math
 import os
 import resource
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import psutil
 
 from torus_swarm.errors import MachineError
-from torus_swarm.runtime.cgroups import groups_of
 
 # An interpreter with numpy loaded, and the swarm or the slice of states that it works on.
 _BYTES_A_WORKER = 128 << 20
 _LEAST_ADDRESS_SPACE = 256 << 20
+
+PROC = Path("/proc/self")
+_UNIFIED = ""
+"""Version 2 has one tree for all controllers, and lists it under no name."""
 
 
 def usable_cores() -> int:
@@ -91,3 +94,33 @@ def _tasks(group: Path) -> int:
 
 def _number(file: Path) -> int:
     return int(file.read_text())
+
+
+def groups_of(controller: str) -> Iterator[Path]:
+    """The folders of this process's group and of those above it, whose limits bind it too."""
+    for membership in _lines("cgroup"):
+        _, controllers, group = membership.split(":", 2)
+        if controllers == _UNIFIED or controller in controllers.split(","):
+            for root, folder in _mounts(controllers and controller):
+                # A container is shown only its own part of the tree.
+                if PurePath(group).is_relative_to(root):
+                    own = PurePath(group).relative_to(root)
+                    yield from (folder / each for each in (own, *own.parents))
+
+
+def _mounts(controller: str) -> Iterator[tuple[str, Path]]:
+    """Which part of the controller's tree is mounted, and where."""
+    for line in _lines("mountinfo"):
+        place, _, source = line.partition(" - ")
+        kind, *_, options = source.split()
+        is_named = kind == "cgroup" and controller in options.split(",")
+        if is_named or (kind == "cgroup2" and controller == _UNIFIED):
+            root, folder = place.split()[3:5]
+            yield root, Path(folder)
+
+
+def _lines(name: str) -> list[str]:
+    try:
+        return (PROC / name).read_text(errors="surrogateescape").splitlines()
+    except OSError:
+        return []

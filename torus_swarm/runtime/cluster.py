@@ -44,10 +44,10 @@ class _Cluster:
         self._lost: Future[str] = Future()
         self._lock = threading.Lock()
         self._is_reachable = True
-        self._heard_at = self._staffed_at = clock.now()
+        self._heard_at = self._had_workers_at = clock.now()
         self.threads = 0
         self._has_workers = threading.Event()
-        threading.Thread(target=self._keep_asking, daemon=True).start()
+        threading.Thread(target=self._poll_scheduler, daemon=True).start()
         if not self._has_workers.wait(_SECONDS_TO_CONNECT):
             self.give_up("it has no worker")
             self.leave()
@@ -66,7 +66,7 @@ class _Cluster:
             )
             either: list[Future[Any]] = [future, self._lost]
             while not wait(either, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED).done:
-                self._check_patience()
+                self._check_timeouts()
             self._raise_if_lost()
             answer: Result = future.result()
         except ModuleNotFoundError as error:
@@ -110,7 +110,7 @@ class _Cluster:
         with suppress(Exception):
             self._client.close(_SECONDS_BETWEEN_CHECKS * 2)
 
-    def _keep_asking(self) -> None:
+    def _poll_scheduler(self) -> None:
         while True:
             try:
                 threads = sum(self._client.nthreads().values())
@@ -119,16 +119,16 @@ class _Cluster:
             if threads is not None:
                 self._heard_at = clock.now()
             if threads:
-                self.threads, self._staffed_at = threads, clock.now()
+                self.threads, self._had_workers_at = threads, clock.now()
                 self._has_workers.set()
             if wait([self._lost], _SECONDS_BETWEEN_CHECKS).done:
                 return
 
-    def _check_patience(self) -> None:
+    def _check_timeouts(self) -> None:
         if self._client.status != "running" or clock.now() > self._heard_at + _SECONDS_OF_SILENCE:
             self._is_reachable = False
             self.give_up("its scheduler no longer answers")
-        elif clock.now() > self._staffed_at + _SECONDS_WITHOUT_A_WORKER:
+        elif clock.now() > self._had_workers_at + _SECONDS_WITHOUT_A_WORKER:
             self.give_up(f"it has had no worker for {_SECONDS_WITHOUT_A_WORKER} s")
 
     def _raise_if_lost(self) -> None:

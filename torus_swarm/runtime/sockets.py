@@ -121,11 +121,11 @@ def send_to(socket: Socket, identity: bytes | None, data: bytes) -> None:
             raise
 
 
-def set_patience(socket: Socket, seconds: float) -> None:
+def set_receive_timeout(socket: Socket, seconds: float) -> None:
     socket.set(_RECEIVE_TIMEOUT, int(1000 * seconds))
 
 
-def receive_patiently(socket: Socket) -> bytes | None:
+def receive_until_timeout(socket: Socket) -> bytes | None:
     """The next message, or None once the socket's patience is spent."""
     try:
         return socket.recv()

@@ -65,9 +65,9 @@ class TimeLimit:
     def _start(self) -> None:
         TimeLimit._current = self
         signal.setitimer(signal.ITIMER_REAL, 1, 1)
-        self._wind_the_last_resort()
+        self._restart_cpu_timer()
 
-    def _wind_the_last_resort(self) -> None:
+    def _restart_cpu_timer(self) -> None:
         signal.setitimer(signal.ITIMER_VIRTUAL, self._seconds + _SECONDS_TO_GIVE_UP)
 
     def _stop(self) -> None:
@@ -77,7 +77,7 @@ class TimeLimit:
     def _tick(self) -> None:
         self._ticks_missed = 0
         if self._keeps_ticking and self._ticks_left in (None, self._seconds):
-            self._wind_the_last_resort()
+            self._restart_cpu_timer()
         if self._ticks_left is None:
             return
         waited_before, self._waited = self._waited, _seconds_waited_for_a_core()

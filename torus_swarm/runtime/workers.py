@@ -181,7 +181,7 @@ def main() -> None:
     except (KeyboardInterrupt, BrokenPipeError):
         pass
     except Exception as error:
-        _complain(error)
+        _print_error(error)
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         with suppress(Exception):  # Whatever cannot be closed is killed next.
@@ -189,7 +189,7 @@ def main() -> None:
         end_group(os.getpid())
 
 
-def _complain(error: Exception) -> None:
+def _print_error(error: Exception) -> None:
     print(shortage_behind(error) or traceback.format_exc())
 
 
@@ -212,7 +212,7 @@ def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") ->
     except EOFError:
         pass
     except Exception as error:
-        _complain(error)
+        _print_error(error)
     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
     time.sleep(_SECONDS_TO_UNWIND)
     end_group(os.getpid())

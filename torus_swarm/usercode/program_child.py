@@ -16,7 +16,7 @@ from pathlib import Path
 import psutil
 
 from torus_swarm.runtime.children import describe_exit
-from torus_swarm.runtime.last_words import complaint_in, useful_part
+from torus_swarm.runtime.error_output import complaint_in, useful_part
 from torus_swarm.usercode.program import Invocation
 
 _WATCHDOG = "/bin/sh", "-c", "read nothing; kill -s KILL 0"

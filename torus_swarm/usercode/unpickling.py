@@ -30,6 +30,12 @@ _MOVED = {
         for name in ("view", "symmetry", "torus", "start", "families")
     },
 }
+# Members of these enums occur in orders and marks, which a user's function may have captured.
+_RENAMED = {
+    ("torus_swarm.robot.algorithms.paper.names", "Kind"): "PaperClass",
+    ("torus_swarm.robot.algorithms.paper.names", "Rule"): "PaperRule",
+    ("torus_swarm.robot.algorithms.universal.names", "Rule"): "UniversalRule",
+}
 
 
 def unpickled(payload: str, python: str | None) -> object:
@@ -65,6 +71,7 @@ class _Unpickler(pickle.Unpickler):
             if name in package.__all__:
                 return getattr(package, name)
             module = _present_name(module)
+            name = _RENAMED.get((module, name), name)
         found = super().find_class(module, name)
         if module.startswith("cloudpickle") and name == "subimport":
             return lambda imported: found(_present_name(imported))

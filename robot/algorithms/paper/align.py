@@ -4,7 +4,7 @@ from torus_swarm import Order
 
 from .board import BOTH_WAYS, Board, Ring
 from .election import elect
-from .names import Rule
+from .names import PaperRule
 
 
 def align(board: Board, ring: Ring) -> list[Order]:
@@ -19,9 +19,9 @@ def vacate_u3(board: Board, ring: Ring) -> list[Order]:
     """Two or four robots, one of them on u3. One robot moves at a time."""
     gap, way_to_u3 = ring.flanks()[-1]
     if gap > 1:
-        return [ring.order(0, -way_to_u3, Rule.ALIGN_VACATE)]
+        return [ring.order(0, -way_to_u3, PaperRule.ALIGN_VACATE)]
     outwards = [ring.hop(way, way) for way in BOTH_WAYS if not ring.has(2 * way)]
-    return elect(board, outwards, Rule.ALIGN_MAKE_ROOM) or _step_aside(ring)
+    return elect(board, outwards, PaperRule.ALIGN_MAKE_ROOM) or _step_aside(ring)
 
 
 def _close_in(ring: Ring) -> list[Order]:
@@ -32,7 +32,7 @@ def _close_in(ring: Ring) -> list[Order]:
     for way, distances in (-1, others), (1, [ring.width - place for place in reversed(others)]):
         misplaced = [d for goal, d in enumerate(distances[:half], start=1) if d != goal]
         if misplaced:
-            orders.append(ring.inwards((misplaced[0], way), Rule.ALIGN_CLOSE_IN))
+            orders.append(ring.inwards((misplaced[0], way), PaperRule.ALIGN_CLOSE_IN))
     return orders
 
 
@@ -40,7 +40,7 @@ def _fill_u3(ring: Ring) -> list[Order]:
     """Three or five robots, none on u3. Exactly one may arrive there."""
     if 2 * ring.places[len(ring.places) // 2] == ring.width and (orders := _untie(ring)):
         return orders
-    return [ring.inwards(ring.flanks()[0], Rule.ALIGN_FILL)]
+    return [ring.inwards(ring.flanks()[0], PaperRule.ALIGN_FILL)]
 
 
 def _untie(ring: Ring) -> list[Order]:
@@ -59,12 +59,14 @@ def _untie(ring: Ring) -> list[Order]:
         if arm == arms[-way]:
             if not block:
                 return _step_aside(ring)
-            return [ring.order(middle + block * way, way, Rule.ALIGN_SPREAD) for way in BOTH_WAYS]
+            return [
+                ring.order(middle + block * way, way, PaperRule.ALIGN_SPREAD) for way in BOTH_WAYS
+            ]
         if block and arms[-way] == [distance + (distance == block) for distance in arm]:
-            return [ring.order(middle + block * way, way, Rule.ALIGN_CATCH_UP)]
+            return [ring.order(middle + block * way, way, PaperRule.ALIGN_CATCH_UP)]
     return []
 
 
 def _step_aside(ring: Ring) -> list[Order]:
     """The robot that faces u3 leaves the axis of symmetry."""
-    return [ring.order(ring.width // 2, 1, Rule.ALIGN_STEP_ASIDE)]
+    return [ring.order(ring.width // 2, 1, PaperRule.ALIGN_STEP_ASIDE)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from torus_swarm import Configuration, Order
 
-from .names import Rule
+from .names import PaperRule
 
 MAX = 0
 """The row of ℓ_max. The rings adjacent to it, its sides, are rows 1 and -1."""
@@ -75,7 +75,7 @@ class Ring(NamedTuple):
     def hop(self, place: int, way: int) -> Hop:
         return (self.row, (self.origin + place) % self.width), (0, way)
 
-    def order(self, place: int, way: int, rule: Rule) -> Order:
+    def order(self, place: int, way: int, rule: PaperRule) -> Order:
         return Order(*self.hop(place, way), rule)
 
     def flanks(self) -> list[Flank]:
@@ -83,7 +83,7 @@ class Ring(NamedTuple):
         others = self.others
         return sorted([(others[0], -1), (self.width - others[-1], 1)])
 
-    def inwards(self, flank: Flank, rule: Rule, stay_below: int = 0) -> Order:
+    def inwards(self, flank: Flank, rule: PaperRule, stay_below: int = 0) -> Order:
         """One step towards place 0.
 
         A tower that steps onto an empty node may split. It waits if that would give the ring

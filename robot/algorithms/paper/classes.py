@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .board import MAX, Board, Ring
-from .names import Kind
+from .names import PaperClass
 
 # Shapes of a ring, as places about u3.
 ALIGNED = {2: (-1, 1), 3: (-1, 0, 1), 4: (-2, -1, 1, 2), 5: (-2, -1, 0, 1, 2)}
@@ -12,56 +12,60 @@ _HALF_MERGED = ((-2, 0, 1, 2), (-2, -1, 0, 2))
 NARROWEST = 6
 
 
-class Layout(NamedTuple):
-    kind: Kind
+class Classification(NamedTuple):
+    kind: PaperClass
     side: int = 1
     """The row, 1 or -1, of the fuller ring beside ℓ_max: ℓ_k, and later ℓ_target."""
     column: int = 0
     """From C_Oriented to C_sp-3, the column of v_target or of the node that will become it."""
 
 
-def classify(board: Board) -> Layout:
+def classify(board: Board) -> Classification:
     counts = list(map(int.bit_count, board.rings))
     most, total = counts[MAX], sum(counts)
     if total == 1:
-        return Layout(Kind.GATHERED)
+        return Classification(PaperClass.GATHERED)
     if counts.count(most) > 1:
-        return Layout(Kind.NOT_UNIQUE)
+        return Classification(PaperClass.NOT_UNIQUE)
     side = 1 if counts[1] >= counts[-1] else -1
     match counts[-side], counts[side]:
         case 0, 0:
             last_block = total == most and board.rings[MAX] in (0b11, 0b111)
-            return Layout(Kind.SP_4 if last_block else Kind.EMPTY)
+            return Classification(PaperClass.SP_4 if last_block else PaperClass.EMPTY)
         case 0, on_side:
             return _with_one_side_empty(board, side, partial=total > most + on_side)
         case 1, 1:
-            return Layout(Kind.SEMI_ORIENTED)
+            return Classification(PaperClass.SEMI_ORIENTED)
         case 1, _:
             (column,) = board.columns(-side)
             ready = _marked_column(board, side) == column
-            return Layout(Kind.ORIENTED_1 if ready else Kind.ORIENTED_2, side, column)
-    return Layout(Kind.UNDEFINED, side)
+            return Classification(
+                PaperClass.ORIENTED_1 if ready else PaperClass.ORIENTED_2, side, column
+            )
+    return Classification(PaperClass.UNDEFINED, side)
 
 
 def is_aligned(ring: Ring) -> bool:
     return len(ring.places) in ALIGNED and ring.is_shape(ALIGNED[len(ring.places)])
 
 
-def _with_one_side_empty(board: Board, side: int, partial: bool) -> Layout:
+def _with_one_side_empty(board: Board, side: int, partial: bool) -> Classification:
     column = _marked_column(board, side)
     # With three on ℓ_max, ℓ_target must collapse before anyone else may enter it.
     if board.count(side) > 1 and (not partial or board.count(MAX) == 3):
         for centre in _adjacent_pair(board, side) if column is None else (column,):
             if _pins_its_centre(board.about(MAX, centre)):
-                return Layout(Kind.SP_1, side, centre)
+                return Classification(PaperClass.SP_1, side, centre)
     if column is None:
-        return Layout(Kind.SEMI_EMPTY, side)
+        return Classification(PaperClass.SEMI_EMPTY, side)
     if partial:
-        return Layout(Kind.PR, side, column)
+        return Classification(PaperClass.PR, side, column)
     ring = board.about(MAX, column)
     if board.count(side) == 1 and (is_aligned(ring) or any(map(ring.is_shape, _HALF_MERGED))):
-        return Layout(Kind.SP_2 if len(ring.places) > 3 else Kind.SP_3, side, column)
-    return Layout(Kind.LS, side, column)
+        return Classification(
+            PaperClass.SP_2 if len(ring.places) > 3 else PaperClass.SP_3, side, column
+        )
+    return Classification(PaperClass.LS, side, column)
 
 
 def _marked_column(board: Board, row: int) -> int | None:

@@ -8,21 +8,27 @@ from torus_swarm import Order
 
 from .board import BOTH_WAYS, Board, Hop, Node
 from .classes import classify
-from .names import Kind, Rule
+from .names import PaperClass, PaperRule
 
 _CLASSES_THAT_ELECT = frozenset(
-    {Kind.NOT_UNIQUE, Kind.EMPTY, Kind.SEMI_EMPTY, Kind.SEMI_ORIENTED, Kind.UNDEFINED}
+    {
+        PaperClass.NOT_UNIQUE,
+        PaperClass.EMPTY,
+        PaperClass.SEMI_EMPTY,
+        PaperClass.SEMI_ORIENTED,
+        PaperClass.UNDEFINED,
+    }
 )
 
 
-class Options(NamedTuple):
+class ShortestHops(NamedTuple):
     """Hops that each begin a shortest way to a goal, and the length of that way."""
 
     distance: int
     hops: Iterable[Hop]
 
 
-def elect(board: Board, hops: Iterable[Hop], rule: Rule) -> list[Order]:
+def elect(board: Board, hops: Iterable[Hop], rule: PaperRule) -> list[Order]:
     """Order the first hop whose robot no other robot can mistake itself for."""
     symmetries = board.symmetries[1:] if len(board.readings) > 1 else []
     for node, step in hops:
@@ -38,8 +44,8 @@ def can_go_on(board: Board) -> bool:
 
 def elect_or_detour(
     board: Board,
-    plan: Callable[[Board], Options],
-    rules: tuple[Rule, Rule],
+    plan: Callable[[Board], ShortestHops],
+    rules: tuple[PaperRule, PaperRule],
     detours: Iterable[Hop],
     accept: Callable[[Board], bool] = can_go_on,
 ) -> list[Order]:
@@ -48,7 +54,7 @@ def elect_or_detour(
     A detour ends the stage, or is followed by a hop of a plan that is no longer, so none repeats.
     """
 
-    def acceptable(start: Board, options: Options) -> Iterator[Hop]:
+    def acceptable(start: Board, options: ShortestHops) -> Iterator[Hop]:
         return (hop for hop in options.hops if accept(start.after(*hop)))
 
     def clears_the_way(detour: Hop) -> bool:
@@ -69,7 +75,9 @@ def elect_or_detour(
     )
 
 
-def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[int]) -> Options:
+def nearest_to_a_hole(
+    board: Board, from_rows: Sequence[int], to_rows: Sequence[int]
+) -> ShortestHops:
     """The hops of the lone robots on `from_rows` nearest to an empty node of another ring."""
     height = board.height
     sources = {row % height: board.lone_robots(row) for row in from_rows if board.count(row)}
@@ -87,8 +95,8 @@ def nearest_to_a_hole(board: Board, from_rows: Sequence[int], to_rows: Sequence[
             for hop in _first_hops(board, sources[row], way, goal, distance - rings_apart)
         ]
         if hops:
-            return Options(distance, hops)
-    return Options(0, [])
+            return ShortestHops(distance, hops)
+    return ShortestHops(0, [])
 
 
 @lru_cache(32)

@@ -3,28 +3,28 @@
 from torus_swarm import Order
 
 from .board import BOTH_WAYS, MAX, Board, Hop
-from .classes import Layout
+from .classes import Classification
 from .election import elect, nearest_to_a_hole
-from .names import Rule
+from .names import PaperRule
 
 
-def empty(board: Board, layout: Layout) -> list[Order]:
+def empty(board: Board, classification: Classification) -> list[Order]:
     """One robot goes to a side and becomes v_target. Once under way, it is the only nearest."""
     if any(map(board.count, board.outer_rows)):
         nearest = nearest_to_a_hole(board, board.outer_rows, BOTH_WAYS)
-        return elect(board, nearest.hops, Rule.EMPTY_APPROACH)
-    return elect(board, [(node, (1, 0)) for node in board.lone_robots(MAX)], Rule.EMPTY_LEAVE)
+        return elect(board, nearest.hops, PaperRule.EMPTY_APPROACH)
+    return elect(board, [(node, (1, 0)) for node in board.lone_robots(MAX)], PaperRule.EMPTY_LEAVE)
 
 
-def semi_empty(board: Board, layout: Layout) -> list[Order]:
+def semi_empty(board: Board, classification: Classification) -> list[Order]:
     """Three robots on ℓ_k form a block. Otherwise one robot goes round the torus to ℓ_i."""
-    side = layout.side
+    side = classification.side
     if board.count(side) == 3:
-        return elect(board, _towards_a_block(board, side), Rule.SEMI_EMPTY_FORM_BLOCK)
+        return elect(board, _towards_a_block(board, side), PaperRule.SEMI_EMPTY_FORM_BLOCK)
     beyond_empty_side = (-side * rings_apart for rings_apart in range(2, board.height))
     row = next(filter(board.count, beyond_empty_side))
     hops = [(node, (side, 0)) for node in board.lone_robots(row)]
-    return elect(board, hops, Rule.SEMI_EMPTY_APPROACH)
+    return elect(board, hops, PaperRule.SEMI_EMPTY_APPROACH)
 
 
 def _towards_a_block(board: Board, row: int) -> list[Hop]:

@@ -4,66 +4,80 @@ from torus_swarm import Order
 
 from .align import align
 from .board import BOTH_WAYS, MAX, Board, Flank, Ring
-from .classes import NARROWEST, Layout
-from .names import Rule
+from .classes import NARROWEST, Classification
+from .names import PaperRule
 
 
-def pr(board: Board, layout: Layout) -> list[Order]:
+def pr(board: Board, classification: Classification) -> list[Order]:
     """Ring by ring, everyone else walks to v_target, from the side away from ℓ_max."""
-    side, column, most = layout.side, layout.column, board.count(MAX)
+    side, column, most = classification.side, classification.column, board.count(MAX)
     if most == 3 and board.count(side) == 2:
         # A robot on v_target would tie ℓ_max. Once ℓ_max is aligned, C_sp-1 makes room.
         return align(board, board.about(MAX, column))
     row = next(filter(board.count, range(2 * side, board.height * side, side)))
     ring, beside_target = board.about(row, column), row == 2 * side
     if ring.has(0):
-        rule = Rule.PR_JOIN_TARGET if beside_target else Rule.PR_NEXT_RING
+        rule = PaperRule.PR_JOIN_TARGET if beside_target else PaperRule.PR_NEXT_RING
         return [Order(board.node(row, column), (-side, 0), rule)]
     if beside_target:
-        return [ring.inwards(flank, Rule.PR_LINE_UP, stay_below=most) for flank in _nearest(ring)]
+        return [
+            ring.inwards(flank, PaperRule.PR_LINE_UP, stay_below=most) for flank in _nearest(ring)
+        ]
     return [
-        Order(board.node(row, column - distance * way), (-side, 0), Rule.PR_NEXT_RING)
+        Order(board.node(row, column - distance * way), (-side, 0), PaperRule.PR_NEXT_RING)
         for distance, way in _nearest(ring)
     ]
 
 
-def ls(board: Board, layout: Layout) -> list[Order]:
+def ls(board: Board, classification: Classification) -> list[Order]:
     """Thin ℓ_max out through u3 until Align can take over."""
-    ring = board.about(MAX, layout.column)
+    ring = board.about(MAX, classification.column)
     # On the narrowest ring Align has no room to spread five robots that face u3.
     cramped = ring.width == NARROWEST and len(ring.places) > 3 and all(map(ring.has, (2, 3, 4)))
-    if len(ring.places) <= 5 and not (cramped and board.count(layout.side) == 1):
+    if len(ring.places) <= 5 and not (cramped and board.count(classification.side) == 1):
         return align(board, ring)
     near, far = ring.flanks()
     if ring.has(0):
         if near[0] == 1 < far[0]:
-            return [ring.inwards(near, Rule.LS_CATCH_UP)]
-        return [Order((MAX, layout.column), (layout.side, 0), Rule.LS_JOIN_TARGET)]
+            return [ring.inwards(near, PaperRule.LS_CATCH_UP)]
+        return [
+            Order((MAX, classification.column), (classification.side, 0), PaperRule.LS_JOIN_TARGET)
+        ]
     if far[0] == near[0] + 1:
-        return [ring.inwards(far, Rule.LS_CATCH_UP)]
-    return [ring.inwards(flank, Rule.LS_CLOSE_IN) for flank in _nearest(ring)]
+        return [ring.inwards(far, PaperRule.LS_CATCH_UP)]
+    return [ring.inwards(flank, PaperRule.LS_CLOSE_IN) for flank in _nearest(ring)]
 
 
-def sp_1(board: Board, layout: Layout) -> list[Order]:
-    return _neighbours_step_in(board.about(layout.side, layout.column), Rule.SP_1_COLLAPSE)
+def sp_1(board: Board, classification: Classification) -> list[Order]:
+    return _neighbours_step_in(
+        board.about(classification.side, classification.column), PaperRule.SP_1_COLLAPSE
+    )
 
 
-def sp_2(board: Board, layout: Layout) -> list[Order]:
-    return _neighbours_step_in(board.about(MAX, layout.column), Rule.SP_2_MERGE)
+def sp_2(board: Board, classification: Classification) -> list[Order]:
+    return _neighbours_step_in(board.about(MAX, classification.column), PaperRule.SP_2_MERGE)
 
 
-def sp_3(board: Board, layout: Layout) -> list[Order]:
-    return [Order(board.node(layout.side, layout.column), (-layout.side, 0), Rule.SP_3_JOIN_MAX)]
+def sp_3(board: Board, classification: Classification) -> list[Order]:
+    return [
+        Order(
+            board.node(classification.side, classification.column),
+            (-classification.side, 0),
+            PaperRule.SP_3_JOIN_MAX,
+        )
+    ]
 
 
-def sp_4(board: Board, layout: Layout) -> list[Order]:
+def sp_4(board: Board, classification: Classification) -> list[Order]:
     """The standard form puts the block at column 0. Of two nodes, one holds a lone robot."""
     if board.count(MAX) == 3:
-        return _neighbours_step_in(board.about(MAX, 1), Rule.SP_4_ENDS)
-    return [Order((MAX, col), (0, way), Rule.SP_4_LAST, True) for col, way in enumerate(BOTH_WAYS)]
+        return _neighbours_step_in(board.about(MAX, 1), PaperRule.SP_4_ENDS)
+    return [
+        Order((MAX, col), (0, way), PaperRule.SP_4_LAST, True) for col, way in enumerate(BOTH_WAYS)
+    ]
 
 
-def _neighbours_step_in(ring: Ring, rule: Rule) -> list[Order]:
+def _neighbours_step_in(ring: Ring, rule: PaperRule) -> list[Order]:
     return [ring.inwards((1, way), rule) for way in BOTH_WAYS if ring.has(-way)]
 
 

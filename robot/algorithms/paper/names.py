@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class Kind(StrEnum):
+class PaperClass(StrEnum):
     """A class of configurations. Section 3.2 defines the preparation's, 3.3 the gathering's."""
 
     NOT_UNIQUE = "not Unique"
@@ -22,7 +22,7 @@ class Kind(StrEnum):
     GATHERED = "gathered"
 
 
-class Rule(StrEnum):
+class PaperRule(StrEnum):
     """Why a robot moves. Before the slash stands the paper's name for the case."""
 
     UNIQUE_OPEN_FULL_RING = "Unique/open-full-ring"

@@ -3,25 +3,25 @@
 from torus_swarm import Order
 
 from .board import BOTH_WAYS, MAX, Board
-from .classes import Layout, classify
-from .election import Options, elect_or_detour, nearest_to_a_hole
-from .names import Kind, Rule
+from .classes import Classification, classify
+from .election import ShortestHops, elect_or_detour, nearest_to_a_hole
+from .names import PaperClass, PaperRule
 
 
-def undefined(board: Board, layout: Layout) -> list[Order]:
+def undefined(board: Board, classification: Classification) -> list[Order]:
     if board.count(1) == board.count(-1):
-        rules = Rule.UNDEFINED_UNBALANCE, Rule.UNDEFINED_DETOUR
+        rules = PaperRule.UNDEFINED_UNBALANCE, PaperRule.UNDEFINED_DETOUR
         return elect_or_detour(board, _leave_a_side, rules, board.slides(range(board.height)))
-    column = _column_named_by_gamma(board, layout.side)
+    column = _column_named_by_gamma(board, classification.side)
     if column is None:
-        rules = Rule.UNDEFINED_BREAK_GAMMA, Rule.UNDEFINED_DETOUR
+        rules = PaperRule.UNDEFINED_BREAK_GAMMA, PaperRule.UNDEFINED_DETOUR
         return elect_or_detour(
             board, _reshape_gamma, rules, _reshape_gamma(board).hops, _names_a_column
         )
-    return _gather(board, layout.side, column)
+    return _gather(board, classification.side, column)
 
 
-def _leave_a_side(board: Board) -> Options:
+def _leave_a_side(board: Board) -> ShortestHops:
     """One robot steps outwards where that ties no ring with ℓ_max, or else heads for ℓ_max.
 
     A full ℓ_max has no room. It also outnumbers any tower's splitting, so one may form outside.
@@ -37,7 +37,7 @@ def _leave_a_side(board: Board) -> Options:
         for node in board.lone_robots(side)
         if has_room(2 * side, node[1])
     ]
-    return Options(1, outwards) if outwards else nearest_to_a_hole(board, BOTH_WAYS, [MAX])
+    return ShortestHops(1, outwards) if outwards else nearest_to_a_hole(board, BOTH_WAYS, [MAX])
 
 
 def _column_named_by_gamma(board: Board, side: int) -> int | None:
@@ -56,12 +56,15 @@ def _column_named_by_gamma(board: Board, side: int) -> int | None:
 
 
 def _names_a_column(board: Board) -> bool:
-    layout = classify(board)
-    return layout.kind is Kind.UNDEFINED and _column_named_by_gamma(board, layout.side) is not None
+    classification = classify(board)
+    return (
+        classification.kind is PaperClass.UNDEFINED
+        and _column_named_by_gamma(board, classification.side) is not None
+    )
 
 
-def _reshape_gamma(board: Board) -> Options:
-    return Options(1, board.slides((MAX, classify(board).side)))
+def _reshape_gamma(board: Board) -> ShortestHops:
+    return ShortestHops(1, board.slides((MAX, classify(board).side)))
 
 
 def _gather(board: Board, side: int, column: int) -> list[Order]:
@@ -69,4 +72,4 @@ def _gather(board: Board, side: int, column: int) -> list[Order]:
     ring = board.about(-side, column)
     near, far = ring.flanks()
     flanks = [near, far] if 2 * far[0] <= ring.width and len(ring.others) > 1 else [near]
-    return [ring.inwards(flank, Rule.UNDEFINED_GATHER, board.count(side)) for flank in flanks]
+    return [ring.inwards(flank, PaperRule.UNDEFINED_GATHER, board.count(side)) for flank in flanks]

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from torus_swarm import Order
 
 from .board import BOTH_WAYS, MAX, Board, Hop
-from .classes import Layout
+from .classes import Classification
 from .election import (
-    Options,
+    ShortestHops,
     can_go_on,
     elect,
     elect_or_detour,
     nearest_to_a_hole,
 )
-from .names import Rule
+from .names import PaperRule
 
 
-def not_unique(board: Board, layout: Layout) -> list[Order]:
+def not_unique(board: Board, classification: Classification) -> list[Order]:
     if board.count(MAX) == board.width:
         safe = (hop for hop in _open_a_full_ring(board) if can_go_on(board.after(*hop)))
-        return elect(board, safe, Rule.UNIQUE_OPEN_FULL_RING)
-    rules = Rule.UNIQUE_FILL, Rule.UNIQUE_DETOUR
+        return elect(board, safe, PaperRule.UNIQUE_OPEN_FULL_RING)
+    rules = PaperRule.UNIQUE_FILL, PaperRule.UNIQUE_DETOUR
     return elect_or_detour(board, _fill_a_maximal_ring, rules, _detours(board))
 
 
@@ -29,7 +29,7 @@ def _open_a_full_ring(board: Board) -> Iterator[Hop]:
     return (((row, col), (0, 1)) for row in _maximal_rows(board) for col in range(board.width))
 
 
-def _fill_a_maximal_ring(board: Board) -> Options:
+def _fill_a_maximal_ring(board: Board) -> ShortestHops:
     return nearest_to_a_hole(board, range(board.height), _maximal_rows(board))
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from .geometry import Grid, RowMasks, size_of
+from .geometry import BitGrid, RowMasks, size_of
 
 SMALL_TORUS = 400
 """Up to so many nodes, the look-ahead's own limits suffice, and decisions share their positions."""
@@ -22,8 +22,8 @@ class OverBudget(Exception):
     pass
 
 
-class Budget:
-    def __init__(self, grid: Grid, rings: RowMasks) -> None:
+class WorkBudget:
+    def __init__(self, grid: BitGrid, rings: RowMasks) -> None:
         nodes, robots = grid.height * grid.width, size_of(rings)
         # A search for near symmetries passes over all nodes for each robot, or for each hole.
         search = nodes * min(robots, nodes - robots) // _NODES_AT_ONCE
@@ -38,12 +38,12 @@ class Budget:
             raise OverBudget
 
 
-current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+current: ContextVar[WorkBudget | None] = ContextVar("budget", default=None)
 
 
 @contextmanager
-def bounded(grid: Grid, rings: RowMasks) -> Iterator[None]:
-    token = current.set(Budget(grid, rings) if grid.height * grid.width > SMALL_TORUS else None)
+def bounded(grid: BitGrid, rings: RowMasks) -> Iterator[None]:
+    token = current.set(WorkBudget(grid, rings) if grid.height * grid.width > SMALL_TORUS else None)
     try:
         yield
     finally:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from torus_swarm import Configuration
 
-from .geometry import Grid, Hop, Node, bits_in, grid_of, size_of
+from .geometry import BitGrid, Hop, Node, bits_in, grid_of, size_of
 from .heap import Heap, heap_on
 
 
@@ -18,10 +18,10 @@ class Fold(NamedTuple):
     """The nodes whose robots must still be alone."""
 
 
-class Site:
+class HeapMatch:
     """The longest beginning of the heap that is occupied anywhere, and the frames that show it."""
 
-    def __init__(self, grid: Grid, images: int, size: int) -> None:
+    def __init__(self, grid: BitGrid, images: int, size: int) -> None:
         heap = heap_on(grid)
         frames, built = heap.frames_with_room(images), 0
         for offset in heap.walk():
@@ -78,9 +78,9 @@ class Site:
                             yield frame(node), frame(near)
 
 
-def site_of(configuration: Configuration) -> Site:
+def match_heap(configuration: Configuration) -> HeapMatch:
     grid, rings = grid_of(configuration), configuration.rings
-    return Site(grid, grid.images(rings), size_of(rings))
+    return HeapMatch(grid, grid.images(rings), size_of(rings))
 
 
 class _Paths:

@@ -23,7 +23,7 @@ class Map(Protocol):
     def __hash__(self) -> int: ...
 
 
-class Grid:
+class BitGrid:
     """A torus. Its frames, the maps onto itself, have numbers, so a set of them is a bit mask.
 
     A set of nodes is a bit mask too, with the bit `offset(node)` for each.
@@ -141,10 +141,10 @@ def _flips_of(lines: list[str]) -> str:
     return upright[::-1] + upside_down[::-1] + upside_down + upright
 
 
-_grid = lru_cache(4)(Grid)
+_grid = lru_cache(4)(BitGrid)
 
 
-def grid_of(configuration: Configuration) -> Grid:
+def grid_of(configuration: Configuration) -> BitGrid:
     return _grid(len(configuration.rings), configuration.width)
 
 

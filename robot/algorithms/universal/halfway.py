@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .geometry import Grid, Hops, Map, Node, RowMasks, bits_in, orbit, size_of
+from .geometry import BitGrid, Hops, Map, Node, RowMasks, bits_in, orbit, size_of
 
 
 class Halfway(NamedTuple):
@@ -14,10 +14,10 @@ class Halfway(NamedTuple):
     late: Hops
 
 
-class Likeness:
+class NearSymmetries:
     """The frames that keep a configuration, and those that keep all of it but one or two robots."""
 
-    def __init__(self, grid: Grid, rings: RowMasks, images: int) -> None:
+    def __init__(self, grid: BitGrid, rings: RowMasks, images: int) -> None:
         self._grid, self._images = grid, images
         # As many empty nodes go astray as robots do, so the rarer kind is the quicker witness.
         flip = -(2 * size_of(rings) > grid.height * grid.width)
@@ -43,7 +43,7 @@ class Likeness:
 
 
 def halfways_about(
-    grid: Grid, images: int, maps: Sequence[Map], centres: list[Node]
+    grid: BitGrid, images: int, maps: Sequence[Map], centres: list[Node]
 ) -> Iterator[Halfway]:
     """Those of a symmetric configuration. What it came from has more symmetries about a centre."""
     most = 2 * (len(maps) + 1)
@@ -58,7 +58,7 @@ def halfways_about(
                 yield from _halfways(grid, images, number, maps)
 
 
-def _halfways(grid: Grid, images: int, number: int, maps: Sequence[Map]) -> Iterator[Halfway]:
+def _halfways(grid: BitGrid, images: int, number: int, maps: Sequence[Map]) -> Iterator[Halfway]:
     frame, stride = grid.frame(number), 2 * grid.width
     robots, shown = images & grid.every_node, images >> number & grid.every_node
     strays = [divmod(offset, stride) for offset in bits_in(robots & ~shown)]
@@ -89,5 +89,5 @@ def _columns(ring: int) -> tuple[int, ...]:
 
 
 @lru_cache(4)
-def _frames_with_a_fixed_node(grid: Grid) -> int:
+def _frames_with_a_fixed_node(grid: BitGrid) -> int:
     return sum(map(grid.frames_with_a_fixed_node, grid.turns[1:]))

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
 
-from .geometry import Grid, Node, moved
-from .halfway import Likeness
+from .geometry import BitGrid, Node, moved
+from .halfway import NearSymmetries
 
 CENTRE = (0, 0)
 STEM = (1, 0)
@@ -23,7 +23,7 @@ _PLANNED_HOLES = 12
 class Heap:
     """Grown as far as it is asked for."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: BitGrid) -> None:
         self.grid = grid
         self.offsets = array("L")
         """Of its nodes, in order."""
@@ -123,7 +123,7 @@ class Heap:
 
     def _is_rigid_with(self, node: Node) -> bool:
         rings = moved(tuple(self._rings), [(node, node)])
-        return not Likeness(self.grid, rings, self.grid.images(rings)).has_symmetry
+        return not NearSymmetries(self.grid, rings, self.grid.images(rings)).has_symmetry
 
     def _add(self, node: Node) -> None:
         grid, border = self.grid, self._border

@@ -1,9 +1,9 @@
 """The look-ahead: a step is given only if every order of arrival leaves a way to go on."""
 
 from .geometry import Node
-from .names import Rule
-from .plans import ENDING, Plan
-from .position import Earlier, Outcome, Position
+from .names import UniversalRule
+from .plans import ENDING, OrbitPlan
+from .position import EarlierPosition, SearchPosition, StepOutcome
 
 HORIZON = 5
 """How many steps ahead a plan must hold."""
@@ -17,111 +17,111 @@ MOST_NODES_TO_SIDESTEP = 64
 """Beyond these three, steps hardly ever hold up, and would take seconds to rule out."""
 
 
-def binding_plan(position: Position, sidesteps: int = 2) -> Plan | None:
+def binding_plan(position: SearchPosition, sidesteps: int = 2) -> OrbitPlan | None:
     """What is really ordered there, if it takes no more than so many sidesteps."""
     if sidesteps not in position.binding:
         may_sidestep = position.size <= MOST_NODES_TO_SIDESTEP
         if not sidesteps:
-            plan = _rehearsed(position) if position.symmetric else _catch_up(position)
+            plan = _sound_plan(position) if position.symmetric else _catch_up(position)
         elif not (plan := binding_plan(position, sidesteps - 1)) and may_sidestep:
             plan = (_sidestep if position.symmetric else _catch_up_aside)(position, sidesteps)
         position.binding[sidesteps] = plan
     return position.binding[sidesteps]
 
 
-def _rehearsed(position: Position, horizon: int = HORIZON) -> Plan | None:
+def _sound_plan(position: SearchPosition, horizon: int = HORIZON) -> OrbitPlan | None:
     """The first plan of a symmetric position that holds for so many steps."""
     worst = position.ranks[0]
     if worst < ENDING and worst.distance <= NEAR * position.symmetries:
         # The horizon comes no nearer, and the falling rank ends the search.
         horizon = HORIZON
-    if horizon not in position.rehearsed:
+    if horizon not in position.sound_plans:
         sound = (plan for plan in position.plans() if _holds(position, plan, horizon))
-        position.rehearsed[horizon] = next(sound, None)
-    return position.rehearsed[horizon]
+        position.sound_plans[horizon] = next(sound, None)
+    return position.sound_plans[horizon]
 
 
-def _holds(giver: Position, step: Plan, horizon: int) -> bool:
-    outcomes = giver.outcomes_of(step) if horizon else ()
+def _holds(before: SearchPosition, step: OrbitPlan, horizon: int) -> bool:
+    outcomes = before.outcomes_of(step) if horizon else ()
     return step.movers <= MOST_MOVERS and all(
-        _goes_on(giver, step, outcome, horizon) for outcome in outcomes
+        _goes_on(before, step, outcome, horizon) for outcome in outcomes
     )
 
 
-def _goes_on(giver: Position, step: Plan, outcome: Outcome, horizon: int) -> bool:
+def _goes_on(before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, horizon: int) -> bool:
     """Whether an outcome keeps the tower in place, the pending hops and the progress."""
     position, pending, tower = outcome
     if position.is_at_the_end:
         return _can_finish(outcome)
     if pending:
-        return _waits(giver, step, outcome, horizon)
+        return _waits(before, step, outcome, horizon)
     if not position.symmetric:
         return not step.ends and not (position.catch_up and position.catch_up.rank >= step.rank)
-    is_ahead = _is_ahead(position, giver, step)
+    is_ahead = _is_ahead(position, before, step)
     if step.ends and not is_ahead:
         return False
-    plan = _rehearsed(position, horizon - 1)
+    plan = _sound_plan(position, horizon - 1)
     if not (is_ahead or (plan and plan.rank < step.rank)):
         return False
-    if not plan and position.size <= giver.size - 2:
+    if not plan and position.size <= before.size - 2:
         # A sidestep may raise the rank, so it has to be paid for with two nodes fewer.
         plan = binding_plan(position, 1)
     return _continues(plan, step, tower)
 
 
-def _waits(giver: Position, step: Plan, outcome: Outcome, horizon: int) -> bool:
+def _waits(before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, horizon: int) -> bool:
     """Whether a halfway position orders the late robots only.
 
     What they then bring about is another outcome of the same step. The horizon stays, so that
     this is the very answer that robots get there.
     """
 
-    def is_on_the_way(other: Position) -> bool:
+    def is_on_the_way(other: SearchPosition) -> bool:
         if step.ends:
-            return _is_ahead(other, giver, step)
-        return other.symmetries < giver.symmetries
+            return _is_ahead(other, before, step)
+        return other.symmetries < before.symmetries
 
     position = outcome.position
     if position.symmetric:
-        return is_on_the_way(position) and _is_pending(_rehearsed(position, horizon), outcome)
+        return is_on_the_way(position) and _is_pending(_sound_plan(position, horizon), outcome)
     origins = [origin for origin, _ in position.origins]
     return _is_pending(position.catch_up, outcome) and (
-        any(each.is_given_by(step) for each in origins if each.position.is_same(giver))
+        any(each.is_given_by(step) for each in origins if each.position.is_same(before))
         or any(
-            each.is_given_by(_rehearsed(each.position, horizon))
+            each.is_given_by(_sound_plan(each.position, horizon))
             for each in origins
-            if not each.position.is_same(giver) and is_on_the_way(each.position)
+            if not each.position.is_same(before) and is_on_the_way(each.position)
         )
     )
 
 
-def _can_finish(outcome: Outcome) -> bool:
+def _can_finish(outcome: StepOutcome) -> bool:
     fold = outcome.position.fold
     return not fold or (
         outcome.tower not in fold.guards and (not outcome.pending or fold.hop in outcome.pending)
     )
 
 
-def _is_pending(plan: Plan | None, outcome: Outcome) -> bool:
+def _is_pending(plan: OrbitPlan | None, outcome: StepOutcome) -> bool:
     """Whether it orders only what late robots may have decided already."""
     return plan is not None and plan.hops <= outcome.pending
 
 
-def _continues(plan: Plan | None, step: Plan, tower: Node | None) -> bool:
+def _continues(plan: OrbitPlan | None, step: OrbitPlan, tower: Node | None) -> bool:
     return plan is not None and (plan.ends or not step.ends) and tower in (None, plan.centre)
 
 
-def _is_ahead(position: Position, giver: Position, step: Plan) -> bool:
-    return position.ranks < (step.rank, giver.ranks[1])
+def _is_ahead(position: SearchPosition, before: SearchPosition, step: OrbitPlan) -> bool:
+    return position.ranks < (step.rank, before.ranks[1])
 
 
-def _catch_up(position: Position) -> Plan | None:
+def _catch_up(position: SearchPosition) -> OrbitPlan | None:
     """A rigid position catches up only with a step that is really given."""
-    is_given = any(each.is_given_by(_rehearsed(each.position)) for each, _ in position.origins)
+    is_given = any(each.is_given_by(_sound_plan(each.position)) for each, _ in position.origins)
     return position.catch_up if is_given else None
 
 
-def _sidestep(position: Position, sidesteps: int) -> Plan | None:
+def _sidestep(position: SearchPosition, sidesteps: int) -> OrbitPlan | None:
     """For a symmetric position with no plan: any step to one that needs fewer sidesteps."""
     assert position.symmetric
     holes = position.grid.height * position.grid.width - position.size
@@ -135,7 +135,9 @@ def _sidestep(position: Position, sidesteps: int) -> Plan | None:
     return None
 
 
-def _takes_over(giver: Position, step: Plan, outcome: Outcome, sidesteps: int) -> bool:
+def _takes_over(
+    before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, sidesteps: int
+) -> bool:
     """As `_goes_on`, for an outcome of a sidestep."""
     position, pending, tower = outcome
     if position.is_at_the_end:
@@ -148,19 +150,19 @@ def _takes_over(giver: Position, step: Plan, outcome: Outcome, sidesteps: int) -
     if plan:
         return _is_pending(plan, outcome)
     stuck = _stuck_before(position, sidesteps)
-    is_known = any(each.position.is_same(giver) and each.is_given_by(step) for each in stuck)
+    is_known = any(each.position.is_same(before) and each.is_given_by(step) for each in stuck)
     return is_known and stuck[0].late <= pending
 
 
-def _catch_up_aside(position: Position, sidesteps: int) -> Plan | None:
+def _catch_up_aside(position: SearchPosition, sidesteps: int) -> OrbitPlan | None:
     stuck = _stuck_before(position, sidesteps)
     for each in stuck:
         if (plan := binding_plan(each.position, sidesteps)) and each.is_given_by(plan):
-            return Plan(Rule.CATCH_UP, stuck[0].late, plan.rank)
+            return OrbitPlan(UniversalRule.CATCH_UP, stuck[0].late, plan.rank)
     return None
 
 
-def _stuck_before(position: Position, sidesteps: int) -> list[Earlier]:
+def _stuck_before(position: SearchPosition, sidesteps: int) -> list[EarlierPosition]:
     """The earlier positions that need so many sidesteps or more. Only the first is followed."""
     return [
         each

@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class Rule(StrEnum):
+class UniversalRule(StrEnum):
     """Why a robot moves. The first rule that applies gives all the orders."""
 
     ESCAPE = "Escape"

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from .geometry import Hops, Node
-from .names import Rule
+from .names import UniversalRule
 
 
 class CentreKind(IntEnum):
@@ -30,8 +30,8 @@ ENDING = Rank(CentreKind.ABOUT_THE_CENTRE, distance=sys.maxsize)
 WORST = Rank(CentreKind.NO_WAY_OUT)
 
 
-class Plan(NamedTuple):
-    rule: Rule
+class OrbitPlan(NamedTuple):
+    rule: UniversalRule
     hops: Hops
     rank: Rank
     centre: Node | None = None

@@ -8,39 +8,39 @@ from typing import NamedTuple
 from torus_swarm import Configuration
 
 from .budget import current
-from .building import Fold, site_of
+from .building import Fold, match_heap
 from .geometry import Hop, Hops, Map, Node, RowMasks, grid_of, moved, size_of
-from .halfway import Halfway, Likeness, halfways_about
-from .names import Rule
-from .plans import Plan, Rank
-from .symmetric import Symmetric
+from .halfway import Halfway, NearSymmetries, halfways_about
+from .names import UniversalRule
+from .plans import OrbitPlan, Rank
+from .symmetric import SymmetricSteps
 
 _CACHED_POSITIONS = 1 << 16
 
 
-class Earlier(NamedTuple):
+class EarlierPosition(NamedTuple):
     """A more symmetric position, which appears when the early robots of an orbit are put back."""
 
-    position: "Position"
+    position: "SearchPosition"
     step: Hops
     """The whole orbit, in the coordinates of `position`."""
     late: Hops
     locate: Map
     """From those coordinates to the ones of `late`."""
 
-    def is_given_by(self, plan: Plan | None) -> bool:
+    def is_given_by(self, plan: OrbitPlan | None) -> bool:
         return plan is not None and plan.hops >= self.step
 
 
-class Outcome(NamedTuple):
+class StepOutcome(NamedTuple):
     """What some of the ordered robots bring about, in the coordinates of the result."""
 
-    position: "Position"
+    position: "SearchPosition"
     pending: Hops
     tower: Node | None
 
 
-class Position:
+class SearchPosition:
     """A configuration, with all that has been worked out about it."""
 
     def __init__(self, rings: RowMasks, width: int) -> None:
@@ -50,28 +50,28 @@ class Position:
         # The rings are in standard form already, so each reading of them is a symmetry.
         self._maps: list[Map] = [r for r in configuration.readings if r.row or r.col or r.frame]
         is_rigid = all(each(node) == node for each in self._maps for node in configuration.nodes)
-        self.symmetric = None if is_rigid else Symmetric(configuration, self._maps)
-        self.rehearsed: dict[int, Plan | None] = {}
+        self.symmetric = None if is_rigid else SymmetricSteps(configuration, self._maps)
+        self.sound_plans: dict[int, OrbitPlan | None] = {}
         """By the horizon."""
-        self.binding: dict[int, Plan | None] = {}
+        self.binding: dict[int, OrbitPlan | None] = {}
         """By the number of sidesteps."""
-        self._own_plans: list[Plan] = []
-        self._outcomes: dict[tuple[Hops, Hops, Node | None], Outcome] = {}
+        self._own_plans: list[OrbitPlan] = []
+        self._outcomes: dict[tuple[Hops, Hops, Node | None], StepOutcome] = {}
 
-    def is_same(self, other: "Position") -> bool:
+    def is_same(self, other: "SearchPosition") -> bool:
         """The cache may have dropped one of the two."""
         return self.configuration.rings == other.configuration.rings
 
     @cached_property
     def fold(self) -> Fold | None:
-        return site_of(self.configuration).fold()
+        return match_heap(self.configuration).fold()
 
     @property
     def is_at_the_end(self) -> bool:
         """Whether Last or Fold applies, which need no look-ahead."""
         return self.size <= 2 or self.fold is not None
 
-    def plans(self) -> Iterator[Plan]:
+    def plans(self) -> Iterator[OrbitPlan]:
         """In the order of preference. Most positions need only their first, but many times."""
         if self.catch_up:
             yield self.catch_up
@@ -98,31 +98,31 @@ class Position:
         return self.catch_up.centre if self.catch_up and not has_its_own else None
 
     @cached_property
-    def catch_up(self) -> Plan | None:
+    def catch_up(self) -> OrbitPlan | None:
         """With the origin of least rank, and no other."""
         return min((plan for _, plan in self.origins), key=lambda plan: plan.rank, default=None)
 
     @cached_property
-    def origins(self) -> list[tuple[Earlier, Plan]]:
+    def origins(self) -> list[tuple[EarlierPosition, OrbitPlan]]:
         """The earlier positions that have a plan through this one, and the rest of each plan."""
         return [
-            (each, Plan(Rule.CATCH_UP, each.late, plan.rank, centre))
+            (each, OrbitPlan(UniversalRule.CATCH_UP, each.late, plan.rank, centre))
             for each in self.earlier
             if (plan := each.position._plan_with(min(each.step))) and each.is_given_by(plan)
             for centre in [plan.centre and each.locate(plan.centre)]
         ]
 
     @cached_property
-    def earlier(self) -> list[Earlier]:
+    def earlier(self) -> list[EarlierPosition]:
         grid, rings = self.grid, self.configuration.rings
         if self.symmetric:
             found = halfways_about(grid, grid.images(rings), self._maps, self.symmetric.fixed)
         else:
-            found = Likeness(grid, rings, grid.images(rings)).halfways(self._maps)
+            found = NearSymmetries(grid, rings, grid.images(rings)).halfways(self._maps)
         halfways = sorted(set(found), key=lambda each: (sorted(each.late), sorted(each.early)))
         return [earlier for halfway in halfways for earlier in self._put_back(halfway)]
 
-    def outcomes_of(self, plan: Plan) -> Iterator[Outcome]:
+    def outcomes_of(self, plan: OrbitPlan) -> Iterator[StepOutcome]:
         """Any of the robots may have moved, each by any of its hops. Images count once."""
         hops, centre = plan.hops, plan.centre
         maps = [each for each in self._maps if _as_read(hops, each) == hops]
@@ -132,7 +132,7 @@ class Position:
                 self._outcomes[hops, taken, centre] = self._outcome(plan, taken)
             yield self._outcomes[hops, taken, centre]
 
-    def _put_back(self, halfway: Halfway) -> Iterator[Earlier]:
+    def _put_back(self, halfway: Halfway) -> Iterator[EarlierPosition]:
         configuration = self.configuration
         before = [moved(configuration.rings, [(to, robot) for robot, to in halfway.early])]
         if configuration.occupied(*(target := min(halfway.late)[1])):
@@ -143,26 +143,26 @@ class Position:
                 position, read = position_of(each), each.readings[0]
                 if not position.is_at_the_end:
                     step = _as_read(halfway.late | halfway.early, read)
-                    yield Earlier(position, step, halfway.late, read.locate)
+                    yield EarlierPosition(position, step, halfway.late, read.locate)
 
-    def _plan_with(self, hop: Hop) -> Plan | None:
+    def _plan_with(self, hop: Hop) -> OrbitPlan | None:
         """The one of its plans that has this hop, unless that plainly leads nowhere."""
         if self.catch_up and hop in self.catch_up.hops:
             return self.catch_up
         if not (self.symmetric and (plan := self.symmetric.plan_with(hop))):
             return None
-        if plan.rule is Rule.BREAK:
+        if plan.rule is UniversalRule.BREAK:
             return plan
         result = position_of(self._after(plan.hops))
         is_ahead = result.symmetric and result.symmetric.rank < plan.rank
         return plan if is_ahead or result.is_at_the_end else None
 
-    def _outcome(self, plan: Plan, taken: Hops) -> Outcome:
+    def _outcome(self, plan: OrbitPlan, taken: Hops) -> StepOutcome:
         result, done = self._after(taken), dict(taken)
         read = result.readings[0]
         pending = frozenset([hop for hop in plan.hops if hop[0] not in done])
         tower = read(plan.centre) if plan.centre and result.occupied(*read(plan.centre)) else None
-        return Outcome(position_of(result), _as_read(pending, read), tower)
+        return StepOutcome(position_of(result), _as_read(pending, read), tower)
 
     def _after(self, hops: Hops) -> Configuration:
         return self.configuration.like(moved(self.configuration.rings, hops))
@@ -182,15 +182,15 @@ def _as_read(hops: Hops, read: Map) -> Hops:
     return frozenset([(read(robot), read(target)) for robot, target in hops])
 
 
-_position = lru_cache(_CACHED_POSITIONS)(Position)
+_position = lru_cache(_CACHED_POSITIONS)(SearchPosition)
 
 
-def position_of(configuration: Configuration) -> Position:
+def position_of(configuration: Configuration) -> SearchPosition:
     rings, width = configuration.rings, configuration.width
     if not (budget := current.get()):
         return _position(rings, width)
     if rings not in budget.positions:
         budget.spend()
-        budget.positions[rings] = Position(rings, width)
-    position: Position = budget.positions[rings]
+        budget.positions[rings] = SearchPosition(rings, width)
+    position: SearchPosition = budget.positions[rings]
     return position

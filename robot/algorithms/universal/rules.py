@@ -6,13 +6,13 @@ from typing import NamedTuple
 from torus_swarm import Configuration
 
 from .budget import OverBudget, bounded, current
-from .building import Site, site_of
+from .building import HeapMatch, match_heap
 from .escapes import escape_from
-from .geometry import Grid, Hop, Hops, RowMasks, grid_of, moved, size_of
-from .halfway import Likeness
+from .geometry import BitGrid, Hop, Hops, RowMasks, grid_of, moved, size_of
+from .halfway import NearSymmetries
 from .lookahead import binding_plan
-from .names import Rule
-from .position import Position, position_of
+from .names import UniversalRule
+from .position import SearchPosition, position_of
 
 LONGEST_DETOUR = 12
 """In moves."""
@@ -22,7 +22,7 @@ HOPS_TRIED_BLINDLY = 16
 
 
 class Ruling(NamedTuple):
-    rule: Rule
+    rule: UniversalRule
     hops: Hops | list[Hop]
     ends: bool = False
     """Whether no rule will build from here on."""
@@ -30,7 +30,7 @@ class Ruling(NamedTuple):
 
 def ruling_on(configuration: Configuration) -> Ruling | None:
     if hops := escape_from(configuration):
-        return Ruling(Rule.ESCAPE, hops)
+        return Ruling(UniversalRule.ESCAPE, hops)
     return general_ruling_on(configuration)
 
 
@@ -45,13 +45,17 @@ def general_ruling_on(configuration: Configuration) -> Ruling | None:
 
 def _first_step(configuration: Configuration) -> Ruling | None:
     """With no look-ahead: a symmetric configuration's first plan, or a hop that stays rigid."""
-    if symmetric := Position(configuration.rings, configuration.width).symmetric:
+    if symmetric := SearchPosition(configuration.rings, configuration.width).symmetric:
         plan = next(symmetric.plans(), None)
         return plan and Ruling(plan.rule, plan.hops)
-    site = site_of(configuration)
-    hops = list(islice(site.hops_to_the_gap(), HOPS_TRIED_BLINDLY)) if site.has_a_gap else []
+    heap_match = match_heap(configuration)
+    hops = (
+        list(islice(heap_match.hops_to_the_gap(), HOPS_TRIED_BLINDLY))
+        if heap_match.has_a_gap
+        else []
+    )
     rigid = (hop for hop in hops if configuration.like(moved(configuration.rings, [hop])).is_rigid)
-    return Ruling(Rule.BUILD, [next(rigid, hops[0])]) if hops else None
+    return Ruling(UniversalRule.BUILD, [next(rigid, hops[0])]) if hops else None
 
 
 def _ruling(configuration: Configuration, depth: int) -> Ruling | None:
@@ -65,34 +69,36 @@ def _direct_ruling(configuration: Configuration) -> Ruling | None:
     grid, rings = grid_of(configuration), configuration.rings
     if (size := size_of(rings)) <= 2:
         one, other = configuration.nodes[0], configuration.nodes[-1]
-        return Ruling(Rule.LAST, [(one, near) for near in grid.inwards(one, other)[:1]], True)
+        return Ruling(
+            UniversalRule.LAST, [(one, near) for near in grid.inwards(one, other)[:1]], True
+        )
     if budget := current.get():
         budget.spend()
     images = grid.images(rings)
-    site = Site(grid, images, size)
-    if fold := site.fold():
-        return Ruling(Rule.FOLD, [fold.hop], True)
-    if not _is_plain(grid, rings, images):
+    heap_match = HeapMatch(grid, images, size)
+    if fold := heap_match.fold():
+        return Ruling(UniversalRule.FOLD, [fold.hop], True)
+    if not _is_far_from_symmetry(grid, rings, images):
         position = position_of(configuration)
         if plan := binding_plan(position):
             return Ruling(plan.rule, plan.hops, plan.ends)
         if position.symmetric:
             return None
-    for hop in site.hops_to_the_gap() if site.has_a_gap else ():
+    for hop in heap_match.hops_to_the_gap() if heap_match.has_a_gap else ():
         if _keeps_the_progress(configuration, grid, moved(rings, [hop])):
-            return Ruling(Rule.BUILD, [hop])
+            return Ruling(UniversalRule.BUILD, [hop])
     return None
 
 
-def _is_plain(grid: Grid, rings: RowMasks, images: int) -> bool:
+def _is_far_from_symmetry(grid: BitGrid, rings: RowMasks, images: int) -> bool:
     """Whether it is far from any symmetry. Most are, and need no look-ahead."""
-    likeness = Likeness(grid, rings, images)
-    return not (likeness.has_symmetry or any(likeness.halfways()))
+    near_symmetries = NearSymmetries(grid, rings, images)
+    return not (near_symmetries.has_symmetry or any(near_symmetries.halfways()))
 
 
-def _keeps_the_progress(configuration: Configuration, grid: Grid, result: RowMasks) -> bool:
+def _keeps_the_progress(configuration: Configuration, grid: BitGrid, result: RowMasks) -> bool:
     """Whether building goes on from the result, or else ends there for good."""
-    if _is_plain(grid, result, grid.images(result)):
+    if _is_far_from_symmetry(grid, result, grid.images(result)):
         return True
     position = position_of(configuration.like(result))
     if position.is_at_the_end:
@@ -103,17 +109,17 @@ def _keeps_the_progress(configuration: Configuration, grid: Grid, result: RowMas
 
 def _detour(configuration: Configuration, depth: int) -> Ruling | None:
     """Out of a dead end: any hop from which the other rules get further. Near the gap first."""
-    grid, site = grid_of(configuration), site_of(configuration)
-    if not (configuration.is_rigid and site.has_a_gap):
+    grid, heap_match = grid_of(configuration), match_heap(configuration)
+    if not (configuration.is_rigid and heap_match.has_a_gap):
         return None
-    gap, progress = site.gap(), site.progress()
+    gap, progress = heap_match.gap(), heap_match.progress()
     for robot in sorted(configuration.nodes, key=lambda node: grid.distance(node, gap)):
         for near in grid.neighbours(robot):
             hop = robot, near
             if not configuration.occupied(*near) and _gets_past(
                 progress, configuration, hop, depth
             ):
-                return Ruling(Rule.DETOUR, [hop])
+                return Ruling(UniversalRule.DETOUR, [hop])
     return None
 
 
@@ -125,7 +131,7 @@ def _gets_past(progress: list[int], configuration: Configuration, hop: Hop, dept
             return False
         if ruling.ends:
             return True
-        if ruling.rule is Rule.BUILD and site_of(configuration).progress() > progress:
+        if ruling.rule is UniversalRule.BUILD and match_heap(configuration).progress() > progress:
             return True
         if len(dict(ruling.hops)) > 1:
             return False

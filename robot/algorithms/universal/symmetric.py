@@ -7,14 +7,14 @@ from operator import mul
 
 from torus_swarm import Configuration
 
-from .geometry import Grid, Hop, Hops, Map, Node, grid_of, orbit
-from .names import Rule
-from .plans import ENDING, WORST, CentreKind, Plan, Rank
+from .geometry import BitGrid, Hop, Hops, Map, Node, grid_of, orbit
+from .names import UniversalRule
+from .plans import ENDING, WORST, CentreKind, OrbitPlan, Rank
 
 _MOST_NODES_FIXED_BY_A_TURN = 4
 
 
-class Symmetric:
+class SymmetricSteps:
     def __init__(self, configuration: Configuration, maps: list[Map]) -> None:
         self._configuration, self._grid = configuration, grid_of(configuration)
         self._maps = maps
@@ -44,7 +44,7 @@ class Symmetric:
             return self.centre[0]
         return self._ways_out[0].rank if self._ways_out else WORST
 
-    def plans(self) -> Iterator[Plan]:
+    def plans(self) -> Iterator[OrbitPlan]:
         """The farthest robots close in first, so that all are near before any enters the centre."""
         if not self.centre:
             yield from self._ways_out
@@ -56,14 +56,14 @@ class Symmetric:
                     seen |= plan.hops
                     yield plan
 
-    def plan_with(self, hop: Hop) -> Plan | None:
+    def plan_with(self, hop: Hop) -> OrbitPlan | None:
         """The one of `plans` that has this hop."""
         if not self.centre:
             return next((plan for plan in self._ways_out if hop in plan.hops), None)
         is_inwards = hop[1] in self._grid.inwards(hop[0], self.centre[1])
         return self._closing_in(hop) if is_inwards else None
 
-    def sidesteps(self) -> Iterator[Plan]:
+    def sidesteps(self) -> Iterator[OrbitPlan]:
         """Steps in any direction. Those that would spare a tower on the centre come first."""
         if not self.fixed:
             return
@@ -71,7 +71,7 @@ class Symmetric:
         hops = [(robot, near) for robot in configuration.nodes for near in grid.neighbours(robot)]
         orbits = sorted(dict.fromkeys(orbit(hop, self._maps) for hop in hops), key=_movers)
         apart = [
-            Plan(Rule.SIDESTEP, each, ENDING)
+            OrbitPlan(UniversalRule.SIDESTEP, each, ENDING)
             for each in orbits
             if len({target for _, target in each}) == len(each)
             and not configuration.occupied(*min(each)[1])
@@ -81,20 +81,20 @@ class Symmetric:
         yield from apart
         for each in orbits:
             if (meeting := min(each)[1]) in self.fixed:
-                yield Plan(Rule.SIDESTEP, each, ENDING, meeting)
+                yield OrbitPlan(UniversalRule.SIDESTEP, each, ENDING, meeting)
         yield from (plan._replace(rank=WORST) for plan in apart)
 
-    def _closing_in(self, hop: Hop) -> Plan | None:
+    def _closing_in(self, hop: Hop) -> OrbitPlan | None:
         assert self.centre
         rank, centre = self.centre
         if hop[1] != centre and (
             self._configuration.occupied(*hop[1]) or self._axes_at(hop[1]) != self._axes_at(hop[0])
         ):
             return None
-        return Plan(Rule.CLOSE_IN, orbit(hop, self._maps), rank, centre)
+        return OrbitPlan(UniversalRule.CLOSE_IN, orbit(hop, self._maps), rank, centre)
 
     @cached_property
-    def _ways_out(self) -> list[Plan]:
+    def _ways_out(self) -> list[OrbitPlan]:
         """A robot on an axis steps off it. If none can, the nearest holes are brought over."""
         if not self.fixed:
             return []
@@ -107,11 +107,11 @@ class Symmetric:
                 if self._leads_off(robot, near, distance)
             ]
             if free := [hop for hop in hops if not self._configuration.occupied(*hop[1])]:
-                rule = Rule.BREAK if distance == 1 else Rule.MAKE_ROOM
+                rule = UniversalRule.BREAK if distance == 1 else UniversalRule.MAKE_ROOM
                 free += self._along_the_axes() if distance > 1 else []
                 orbits = dict.fromkeys(orbit(hop, self._maps) for hop in free)
                 rank = Rank(CentreKind.NO_CENTRE, len(self._maps), distance)
-                return [Plan(rule, each, rank) for each in sorted(orbits, key=_movers)]
+                return [OrbitPlan(rule, each, rank) for each in sorted(orbits, key=_movers)]
             wave = [near for near in dict.fromkeys(near for _, near in hops) if near not in seen]
             seen.update(wave)
             distance += 1
@@ -169,7 +169,7 @@ def _movers(hops: Hops) -> int:
 
 
 @lru_cache(256)
-def _fixed_by(symmetry: Map, grid: Grid) -> frozenset[Node]:
+def _fixed_by(symmetry: Map, grid: BitGrid) -> frozenset[Node]:
     """It keeps whole rows and columns, or else exchanges them and fixes one node a row at most."""
     rows = [row for row in range(grid.height) if symmetry((row, 0))[0] == row]
     cols = [col for col in range(grid.width) if symmetry((0, col))[1] == col]

@@ -9,7 +9,7 @@ from torus_swarm.files.startfile.nodes import check_convention, check_roles, rob
 from torus_swarm.files.startfile.picture import start_from_rows
 from torus_swarm.files.startfile.prose import COMMENT_MARK, check_prose
 from torus_swarm.files.startfile.source import Placed, StartFile
-from torus_swarm.files.startfile.table import Table
+from torus_swarm.files.startfile.table import NodeTable
 from torus_swarm.model.start import Start
 
 _COUNTING_NAMES = {"n", "num", "number"}
@@ -17,7 +17,7 @@ _NEW_LIST = re.compile(r"\b(start|end|final|after|second|step|round|case|config\
 _SMALLEST_SWARM = 3
 
 
-def read_coordinates(file: StartFile, table: Table) -> Start:
+def read_coordinates(file: StartFile, table: NodeTable) -> Start:
     heading, rows = table.heading, table.rows
     if not rows:
         raise file.error("it lists no robots. Write one node on each line, as in 2,4.")
@@ -136,7 +136,7 @@ def _check_robots_differ(file: StartFile, rows: list[CellRow], roles: list[Role]
                 )
 
 
-def _check_it_is_one_list(file: StartFile, table: Table) -> None:
+def _check_it_is_one_list(file: StartFile, table: NodeTable) -> None:
     """Blank lines, or a comment such as `# end`, may part two swarms."""
     numbers = [row.line.number for row in table.rows]
     others = {line.number: line.text for line in table.others}

@@ -34,7 +34,7 @@ _TITLE_SIGN = re.compile(
 
 
 @dataclass
-class Table:
+class NodeTable:
     heading: CellRow | None = None
     rows: list[CellRow] = field(default_factory=list)
     others: list[Line] = field(default_factory=list)
@@ -88,8 +88,8 @@ class Table:
         return len(row.filled) == len(self.rows[0].filled) and not is_title
 
 
-def sort_lines(file: StartFile, lines: list[Line]) -> Table:
-    table = Table()
+def sort_lines(file: StartFile, lines: list[Line]) -> NodeTable:
+    table = NodeTable()
     for line in lines:
         is_comment = bool(COMMENT_MARK.match(line.text))
         if remark := _REMARK.search(line.text):
