@@ -1,4 +1,10 @@
-"""One robot's process: look, decide, move, and again."""
+"""The loop of one robot's process: look, decide, move, and again.
+
+The robot talks only to the scheduler, with the messages of `runtime/messages.py`. Its requests are
+numbered. The join is 0, looks have odd numbers and moves have even ones. A move also asks for the
+next look, so after the first look each cycle is one `Act` up and one `Snapshot` down. Any message
+may be lost, so the robot repeats a request until the reply with the right number comes.
+"""
 
 import os
 import random
@@ -37,7 +43,7 @@ _HOPS_ON_A_RING = [Move.LEFT, Move.RIGHT]
 
 
 class Ticket(msgspec.Struct, frozen=True, omit_defaults=True):
-    """All that a robot's process is told. None of it reaches the algorithm."""
+    """All that a robot's process is told when it starts. None of it reaches the algorithm."""
 
     address: str
     identity: str
@@ -52,10 +58,14 @@ class Ticket(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 class Dismissed(Exception):
-    """This process is no longer wanted."""
+    """Ends a robot's process, because the scheduler has refused it or its parent is gone."""
 
 
 def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None:
+    """Join the swarm, and go through look-compute-move cycles until the process is dismissed.
+
+    `byzantine_moves` is only reported in the join. The arbitrary hops come from `decide`.
+    """
     link, robot = _Link(ticket), ticket.robot
     try:
         join = Join(robot, 0, ticket.host, os.getpid(), byzantine_moves, ticket.needs)
@@ -72,7 +82,10 @@ def run_robot(ticket: Ticket, decide: Actions, byzantine_moves: int = 0) -> None
 
 
 def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) -> Act | Fail:
-    """A move and the next look share a message. The adversary still holds them apart."""
+    """Run the algorithm on a snapshot, and return the message with its answer or its error.
+
+    The `Act` also asks for the next look. The adversary still holds the two separately.
+    """
     seq = snapshot.seq + 1
     began = time.monotonic()
     try:
@@ -82,6 +95,7 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
     first, compute = actions[0], _seconds_since(began)
     if len(actions) == 1 and not first.rule:
         return Act(robot, seq, first.step, latency, True, first.colour, compute=compute)
+    # Send each distinct action once, with the first rule that gave it, in a fixed order.
     rules = {(a.step, a.colour): a.rule and a.rule[:_MOST_RULE_CHARS] for a in reversed(actions)}
     option, *others = [
         Option(*step_and_colour, rule) for step_and_colour, rule in sorted(rules.items(), key=str)
@@ -91,14 +105,15 @@ def reply_to(snapshot: Snapshot, robot: int, decide: Actions, latency: float) ->
 
 
 def _seconds_since(began: float) -> float:
-    """Whole microseconds, which keeps the trace short."""
+    """Return the time since `began` in whole microseconds, which keeps the trace short."""
     return int((time.monotonic() - began) * 1e6) / 1e6
 
 
 def byzantine(moves: int, seed: str) -> Actions:
-    """So many arbitrary hops, then no more. The seed lets a replay repeat them.
+    """Return a faulty algorithm that makes `moves` random hops, and then stays.
 
-    One that goes on for ever offers all that it could do, and leaves the choice to the adversary.
+    The seed lets a replay repeat the hops. With `FOR_EVER`, the algorithm instead offers all that
+    it could do at every look, and leaves the choice to the adversary.
     """
     rng, made = random.Random(seed), count()
 
@@ -112,6 +127,7 @@ def byzantine(moves: int, seed: str) -> Actions:
 
 
 def _hops_in(view: AnyView) -> Sequence[Move | int]:
+    """Return the hops that are open to a robot with this view."""
     if isinstance(view, GraphView):
         return view.neighbours[0]
     hops = _HOPS_ON_A_RING if len(view.occupied) == 1 else _HOPS
@@ -119,6 +135,8 @@ def _hops_in(view: AnyView) -> Sequence[Move | int]:
 
 
 class _Link:
+    """The robot's socket to the scheduler, which repeats requests at growing intervals."""
+
     def __init__(self, ticket: Ticket) -> None:
         self._ticket, self._parent = ticket, os.getppid()
         socket = sockets.open_only_socket()

@@ -2,6 +2,8 @@
 
 
 class Displayable:
+    """A mixin that makes Jupyter show an object as the HTML of `reports/notebook.py`."""
+
     __slots__ = ()
 
     def _repr_html_(self) -> str:

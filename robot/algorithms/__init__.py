@@ -1,4 +1,14 @@
-"""The bundled algorithms by name. A new one is a table or a module with `decide`, and a line."""
+"""The bundled algorithms, and `ALGORITHMS`, which finds them by name.
+
+Where to begin
+    published/         Small algorithms from the literature, one to a file. The easiest to read.
+    paper/             The protocol of "Asynchronous Gathering in a Torus", which is the default.
+    universal/         A second algorithm in that model, also for square tori and symmetric starts.
+    myopic-torus.toml  A rule table for robots with limited sight.
+    conditions.py      The conditions on starts that the bundled tables cannot state themselves.
+
+To add one, write a rule table or a module with `decide`, and add a line to `_SOURCE_OF`.
+"""
 
 import importlib
 from collections.abc import Iterator, Mapping
@@ -32,12 +42,14 @@ _SOURCE_OF = {
 FIRST_RELEASE_VERSIONS = {
     "paper": "7b7c27f41795de6896ad0ae242f3622c018868ab4dae90be88b710d3c14d09d6",
 }
-"""How checkpoints of format 1 name an algorithm. Remove one when its orders change."""
+"""The digest by which checkpoints of format 1 name an algorithm. Remove an entry when that
+algorithm's orders change, so that such checkpoints are no longer resumed.
+"""
 
 
 @cache
 def _bundled_table(name: str) -> Algorithm:
-    """Its first line is its summary."""
+    """Read a bundled rule table. The comment on the file's first line becomes its summary."""
     path = Path(__file__).parent / _SOURCE_OF[name]
     text = path.read_text(encoding="utf-8")
     algorithm = read_table(path, text)
@@ -48,7 +60,7 @@ def _bundled_table(name: str) -> Algorithm:
 
 
 class _Registry(Mapping[str, Algorithm]):
-    """Imports an algorithm when it is first asked for, which keeps start-up short."""
+    """Maps names to algorithms. It imports each on first use, which keeps start-up short."""
 
     def __getitem__(self, name: str) -> Algorithm:
         if is_a_table(_SOURCE_OF[name]):
@@ -76,4 +88,6 @@ decide = replace(
     declaration=msgspec.structs.replace(ALGORITHMS[DEFAULT_ALGORITHM].declaration, space=None),
     starts=None,
 )
-"""`torus_swarm.decide`. A file that passes it on as its own is bound by no theorem."""
+"""The default algorithm as `torus_swarm.decide`, without its claims about spaces and starts. A
+user's file that exports it as its own is therefore not limited to the paper's theorem.
+"""

@@ -1,4 +1,7 @@
-"""Conditions on starts that a table cannot state, by the table's name."""
+"""Conditions on the starts of bundled rule tables, which need code that a table cannot hold.
+
+Each function returns None for a start that the algorithm claims, and otherwise a message.
+"""
 
 from typing import Any
 
@@ -22,7 +25,7 @@ def _has_the_wrong_parity(start: Start) -> str | None:
 
 
 def _has_a_cycle(start: Start) -> str | None:
-    """The start is connected, so it is a tree if it has fewer edges than nodes."""
+    """Refuse a start that is no tree. Being connected, a tree has fewer edges than nodes."""
     nodes = set(start.robots)
     edges = sum(start.torus.step(node, step) in nodes for node in nodes for step in _DOWN_AND_RIGHT)
     if edges < len(nodes):
@@ -47,4 +50,4 @@ CONDITIONS: dict[str, dict[str, Any]] = {
         "robots": range(3, 10_000, 2),
     },
 }
-"""Keywords of `Starts`."""
+"""For each table's name, the keywords to add to its `Starts`."""

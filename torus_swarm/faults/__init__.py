@@ -1,7 +1,22 @@
-"""The faults by name. A new one is a file beside this one, and an entry in `_KINDS`.
+"""The faults that a run can inject, and the parser of `--fault NAME:key=value,…`.
 
-The scheduler injects a fault, but the world, the launcher and every reader of a trace act on its
-line. So faults lie below them all.
+Each kind of fault is a subclass of `Fault`. An instance holds the settings that say when it is
+*due* and whom it may hit. One occurrence of it is a *strike*. The scheduler decides when a fault
+strikes, and has a `Faulted` line written to the trace. The coordinator's world, the launcher and
+every reader of a trace then act on that line, so this package lies below them all.
+
+Where to begin
+    base.py        The class `Fault`. drop.py is the simplest subclass.
+
+The others
+    Messages       drop.py, duplicate.py, reorder.py, latency.py and partition.py.
+    Processes      pause.py, restart.py, restart_scheduler.py and restart_coordinator.py.
+    The model      crash.py, byzantine.py, misread.py, displace.py and recolour.py. An algorithm
+                   has to survive these only if it claims to. tolerance.py reads such claims.
+    Shared         interruption.py, the base of `pause` and `partition`.
+
+To add a fault, write a file beside this one, and add its class to `_KINDS`. Reports show the first
+line of that file's docstring as the fault's description.
 """
 
 from collections.abc import Collection
@@ -107,6 +122,7 @@ def parse_fault(spec: str, robots: int, is_live: bool = False) -> Fault:
 
 
 def check_hosts_exist(named: Collection[str], known: Collection[str]) -> None:
+    """Raise InputError if a fault names a host that is not in the run."""
     for host in named:
         if host not in known:
             raise InputError(
@@ -128,6 +144,7 @@ def _default_trigger(kind: type[Fault], given: dict[str, Any], is_live: bool) ->
 
 
 def _check_settings_agree(fault: Fault) -> None:
+    """Raise InputError if two settings of a fault contradict each other."""
     if fault.robot and fault.host:
         raise InputError("robot and host both name the victims. Keep one, or give two faults.")
     if fault.occasion is Occasion.CONTINUOUS and (fault.rate, fault.every) != (None, None):

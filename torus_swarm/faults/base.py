@@ -1,4 +1,4 @@
-"""The one interface behind which every fault stands."""
+"""`Fault`, the base class of all faults, and `Site`, through which a strike takes effect."""
 
 import math
 import random
@@ -23,13 +23,15 @@ UNLIMITED = "unlimited"
 
 
 class Occasion(Enum):
-    """What `rate` is the probability of, and what a fault waits for once it is due."""
+    """The kind of event on which a due fault strikes. `rate` is a probability for each such
+    event.
+    """
 
     MESSAGE = auto()
     LOOK = auto()
     MOVE = auto()
     CONTINUOUS = auto()
-    """It has no strikes, and applies to every message while it is active."""
+    """The fault has no single strikes, and applies to every message while it is active."""
 
 
 class Fate(Enum):
@@ -37,9 +39,9 @@ class Fate(Enum):
 
     SPARED = auto()
     PAUSED = auto()
-    """For the event's `duration`."""
+    """The process is stopped for the event's `duration`."""
     REPLACED = auto()
-    """If the event has `moves`, by a process that makes so many arbitrary hops."""
+    """A new process takes over. If the event has `moves`, it makes so many arbitrary hops."""
     KILLED = auto()
 
 
@@ -62,19 +64,20 @@ class Site:
 
     space: Space
     node: Node | None
-    """The victim's."""
+    """The node on which the victim stands."""
     rng: random.Random
     event: Faulted
     """The line for the trace. Whoever owns the process or the position acts on that line."""
     deliveries: list[float]
     """The delay of each copy of the message."""
     other_colours: str = ""
-    """Those that the victim could have in place of its own."""
+    """The colours that the victim could have in place of its own."""
     barred: Collection[Node] = ()
     """Nodes on which the victim must not be put."""
     colours: str = ""
-    """All that the algorithm declares."""
+    """All colours that the algorithm declares."""
     misread: Node | None = None
+    """The node that the snapshot is to show wrongly."""
     misread_colour: str | None = None
     """The colour of the robot that is seen on `misread`, should that node be empty."""
     seconds_left: float = math.inf
@@ -82,6 +85,7 @@ class Site:
     aim: Aim = NO_AIM
 
     def record(self, **details: object) -> None:
+        """Set fields of the strike's line in the trace."""
         self.event = msgspec.structs.replace(self.event, **details)
 
     def elsewhere(self) -> Node:
@@ -100,11 +104,17 @@ class Site:
 
 @dataclass(frozen=True, kw_only=True)
 class Fault:
-    """The class says what its line in a trace means. An instance says when it strikes."""
+    """The base class of all faults.
+
+    The class variables describe a kind of fault, and so what its line in a trace means. The fields
+    of an instance are the user's settings, which say when it strikes and whom. A subclass overrides
+    `strike` for its effect in a run, and `choices` for its effect in the checker.
+    """
 
     name: ClassVar[str]
     occasion: ClassVar[Occasion] = Occasion.MOVE
     settings: ClassVar[Parsers] = {}
+    """The parser of each setting that this kind has besides the common ones."""
     fate: ClassVar[Fate] = Fate.SPARED
     kills: ClassVar[Service | None] = None
     """The service that it strikes in place of a robot."""
@@ -178,7 +188,10 @@ class Fault:
 
     @staticmethod
     def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
-        """For the checker: all that the adversary can make of this robot with one strike."""
+        """Return each state that one strike can give this robot, for the checker to explore.
+
+        `colours` and `directions` are counts, and `directions` includes staying.
+        """
         return []
 
     @staticmethod
@@ -187,11 +200,11 @@ class Fault:
         return [rng.choice(candidates)]
 
     def transit_time(self, rng: random.Random) -> float:
-        """For a continuous fault: draw the seconds that it adds to one message's way."""
+        """Draw the seconds by which a continuous fault delays one message."""
         return 0.0
 
     def strike(self, site: Site) -> None:
-        """Do the harm. For some faults, their line in the trace is all that it takes."""
+        """Apply one strike by changing `site`. Some faults need only their line in the trace."""
 
 
 def _written(key: str, value: object) -> str:

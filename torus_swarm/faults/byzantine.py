@@ -23,6 +23,8 @@ def _parse_moves(text: str) -> int | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Byzantine(Fault):
+    """Replaces a robot's process with one that ignores the algorithm."""
+
     name = "byzantine"
     fate = Fate.REPLACED
     breaks_model = True
@@ -30,7 +32,7 @@ class Byzantine(Fault):
     settings: ClassVar[Parsers] = {"moves": _parse_moves}
     claim_settings: ClassVar[Parsers] = {}
     moves: int | None = 10
-    """With None it offers every hop at every look, and the adversary picks."""
+    """How many random hops it makes. With None, it offers the adversary every hop for ever."""
 
     def strike(self, site: Site) -> None:
         site.record(moves=self.moves)

@@ -8,6 +8,8 @@ from torus_swarm.model.tags import RobotState
 
 
 class Crash(Fault):
+    """Stops a robot for good. A claim may say where crashes happen, and who has to meet."""
+
     name = "crash"
     fate = Fate.KILLED
     breaks_model = True

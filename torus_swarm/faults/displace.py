@@ -7,6 +7,8 @@ from torus_swarm.model.tags import RobotState
 
 
 class Displace(Fault):
+    """Puts a robot on another node, without a move of its own."""
+
     name = "displace"
     breaks_model = True
     claim_settings: ClassVar[Parsers] = {}
@@ -17,5 +19,8 @@ class Displace(Fault):
 
     @staticmethod
     def choices(robot: RobotState, colours: int, directions: int) -> list[RobotState]:
-        """One that could have decided something has simply not looked yet."""
+        """Return the robot's state without its pending actions, unless it is committed or crashed.
+
+        A robot that merely could have decided something is taken not to have looked yet.
+        """
         return [] if robot.committed or robot.crashed else [robot.lasting]

@@ -4,6 +4,8 @@ from torus_swarm.faults.base import Fault, Occasion, Site
 
 
 class Drop(Fault):
+    """Discards every copy of one message."""
+
     name = "drop"
     occasion = Occasion.MESSAGE
     is_directed = True

@@ -9,6 +9,8 @@ from torus_swarm.files.units import parse_seconds
 
 @dataclass(frozen=True, kw_only=True)
 class Duplicate(Fault):
+    """Delivers one more copy of a message, after a random time of up to `delay` seconds."""
+
     name = "duplicate"
     occasion = Occasion.MESSAGE
     is_directed = True

@@ -10,6 +10,8 @@ from torus_swarm.files.delays import Distribution, parse_distribution
 
 @dataclass(frozen=True, kw_only=True)
 class Latency(Fault):
+    """Delays each message by a time that is drawn from the distribution `delay`."""
+
     name = "latency"
     occasion = Occasion.CONTINUOUS
     is_directed = True

@@ -6,6 +6,8 @@ from torus_swarm.faults.interruption import Interruption
 
 
 class Partition(Interruption):
+    """Cuts the victims' links to the scheduler for the duration of each strike."""
+
     name = "partition"
     is_directed = True
     cuts_link = True

@@ -7,6 +7,8 @@ from torus_swarm.model.tags import RobotState
 
 
 class Recolour(Fault):
+    """Changes a robot's light to another of the declared colours."""
+
     name = "recolour"
     breaks_model = True
     claim_settings: ClassVar[Parsers] = {}

@@ -9,6 +9,8 @@ from torus_swarm.files.units import parse_seconds
 
 @dataclass(frozen=True, kw_only=True)
 class Reorder(Fault):
+    """Delays every copy of one message by `delay` seconds."""
+
     name = "reorder"
     occasion = Occasion.MESSAGE
     is_directed = True

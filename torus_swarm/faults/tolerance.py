@@ -1,4 +1,8 @@
-"""The faults that an algorithm claims to tolerate, which are the adversary's budget."""
+"""Claims such as `crash:most=2`, which name the faults that an algorithm says it tolerates.
+
+A claim is also the adversary's budget: it may strike so often, and the algorithm is still to blame
+if the goal is missed.
+"""
 
 import random
 from collections.abc import Iterable
@@ -20,7 +24,7 @@ _MOST_STRIKES_OF_A_KIND = 100
 
 
 class Tolerance(NamedTuple):
-    """Of one kind of fault."""
+    """A claim to tolerate up to `most` strikes of one kind. Only crashes use `where` and `meet`."""
 
     kind: type[Fault]
     most: int = 1
@@ -28,13 +32,14 @@ class Tolerance(NamedTuple):
     meet: str = "survivors"
 
     def __str__(self) -> str:
-        """As `--tolerate` takes it."""
+        """Write the claim as `--tolerate` takes it, without the settings that are defaults."""
         given = self._asdict().items()
         settings = [f"{key}={it}" for key, it in given if it != self._field_defaults.get(key, it)]
         return f"{self.kind.name}:{','.join(settings)}".rstrip(":")
 
 
 def parse_tolerances(texts: Iterable[str]) -> list[Tolerance]:
+    """Read claims such as `crash:most=2`. Each kind of fault may be named once."""
     found: dict[type[Fault], Tolerance] = {}
     for text in texts:
         name, _, rest = text.partition(":")
@@ -55,7 +60,10 @@ def parse_tolerances(texts: Iterable[str]) -> list[Tolerance]:
 
 
 def tolerating(declaration: Declaration, tolerate: str | Iterable[str] | None) -> Declaration:
-    """With its claim checked and spelt in one way. What `--tolerate` gives replaces its own."""
+    """Return the declaration with its claims checked, sorted and spelt in one way.
+
+    `tolerate` is the value of `--tolerate`. If it is given, it replaces the declared claims.
+    """
     texts = [tolerate] if isinstance(tolerate, str) else list(map(str, tolerate or ()))
     is_dropped = [text.strip().lower() for text in texts] == [NO_CLAIM]
     tolerances = [] if is_dropped else parse_tolerances(texts or declaration.tolerates)
@@ -70,7 +78,10 @@ def check_lights(kind: type[Fault], senses: Senses) -> None:
 
 
 def claimed_faults(claim: Iterable[Tolerance], start: Start, seed: int) -> list[str]:
-    """The whole budget, as `--fault` takes it. Each is due before the robots could have met."""
+    """Return `--fault` texts that use the claims' budget in one run.
+
+    Each fault is due after a random number of moves, before the robots could have met.
+    """
     rng, faults = random.Random(f"{seed} claim"), []
     for each in claim:
         moves = max(start.space.least_total_distance(start.robots), 1)

@@ -1,4 +1,8 @@
-"""What this process may use: the machine's share, within the limits of its container."""
+"""How many cores, bytes and processes this process may use.
+
+A container's limits are often lower than what the machine has. Linux sets them through control
+groups (cgroups), of version 1 or 2, so the limits of both versions are read.
+"""
 
 import math
 import os
@@ -18,11 +22,11 @@ _LEAST_ADDRESS_SPACE = 256 << 20
 
 PROC = Path("/proc/self")
 _UNIFIED = ""
-"""Version 2 has one tree for all controllers, and lists it under no name."""
+"""The controller's name for version 2, which lists one tree for all controllers under no name."""
 
 
 def usable_cores() -> int:
-    """A quota of 1.5 cores counts as 2."""
+    """Return the number of cores that this process may use. A quota of 1.5 counts as 2."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     return min([cores, *_in_each_group("cpu", _cores_v1, _cores_v2)])
 
@@ -34,7 +38,10 @@ def usable_memory() -> int:
 
 
 def check_address_space() -> None:
-    """Below this, numpy's libraries would end the process with status 1 as they load."""
+    """Raise MachineError if `ulimit` leaves too little memory for numpy.
+
+    Its libraries would otherwise end the process with status 1 as they load.
+    """
     for kind, flag in (resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d"):
         if 0 <= (limit := resource.getrlimit(kind)[0]) < _LEAST_ADDRESS_SPACE:
             raise MachineError(
@@ -49,12 +56,18 @@ def usable_tasks() -> float:
 
 
 def default_workers() -> int:
-    """One for each core, if they fit in half the memory. The rest is for what they find."""
+    """Return one worker for each core, as far as they fit in half the usable memory.
+
+    The other half is left for their results.
+    """
     return max(1, min(usable_cores(), usable_memory() // 2 // _BYTES_A_WORKER))
 
 
 def _in_each_group(controller: str, *readers: Callable[[Path], int]) -> list[int]:
-    """A group with no limit lacks the files, or has a word in place of a number."""
+    """Return the limits that `readers` find in each cgroup that binds this process.
+
+    A group with no limit lacks the files, or has a word in place of a number, and is skipped.
+    """
     rooms = []
     for group in groups_of(controller):
         for read in readers:
@@ -83,7 +96,10 @@ def _memory_v2(group: Path) -> int:
 
 
 def _held(group: Path, *kinds: str) -> int:
-    """Not the group's whole use, which includes the page cache. That gives way."""
+    """Return the bytes of these kinds that a group uses.
+
+    Its total use would include the page cache, which the kernel frees on demand.
+    """
     amounts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
     return sum(int(amounts.get(kind, 0)) for kind in kinds)
 

@@ -13,9 +13,9 @@ import psutil
 from torus_swarm.runtime.streams import fill_closed_descriptors, remarks_stream
 
 OVERRUN_SIGNAL = signal.SIGVTALRM
-"""It ends a process that is stuck in users' code, where no exception gets through."""
+"""The signal that ends a process stuck in users' code, where no exception gets through."""
 MACHINE_ERROR_STATUS = os.EX_OSERR
-"""With this a child tells that the machine failed it, and no code did."""
+"""The exit status by which a child reports a failure of the machine, and not of any code."""
 
 # numpy would otherwise start a thread pool in every process.
 ONE_THREAD = dict.fromkeys(
@@ -32,7 +32,10 @@ importlib.import_module(sys.argv[1]).main()
 
 
 def python_running(module: str) -> list[str]:
-    """-P keeps the working folder off the path, where a user's file could shadow a library."""
+    """Return the command line of a new interpreter that runs the module's `main`.
+
+    -P keeps the working folder off the path, where a user's file could shadow a library.
+    """
     return [sys.executable, "-P", "-c", _RUN_MAIN, module, str(Path(__file__).parent.parent)]
 
 
@@ -50,7 +53,10 @@ def start_python(module: str, keep_fds: Sequence[int] = ()) -> subprocess.Popen[
 
 
 def take_pipes() -> tuple[int, int]:
-    """In the child: move the pipes out of reach of users' `input` and `print`."""
+    """Return a child's descriptors from and to its parent, moved off the standard streams.
+
+    Users' code can then no longer disturb them: `input` reads nothing, and `print` goes to stderr.
+    """
     fill_closed_descriptors()
     from_parent, to_parent = os.dup(0), os.dup(1)
     with Path(os.devnull).open("rb") as nothing:
@@ -71,11 +77,12 @@ def end_group(leader: int) -> None:
 
 
 def is_orphan(parent: int) -> bool:
-    """A last resort: normally the parent ends its children, but it may be killed first."""
+    """Whether the parent with this pid has died, perhaps before it could end its children."""
     return os.getppid() != parent
 
 
 def describe_exit(status: int) -> str:
+    """Put a return code into words that follow a process's name, as in "exited with status 1"."""
     if status >= 0:
         return f"exited with status {status}"
     if status == -OVERRUN_SIGNAL:

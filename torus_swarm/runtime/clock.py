@@ -30,6 +30,8 @@ def _seconds_queued() -> float:
 
 
 class _Clock:
+    """A monotonic clock that subtracts the time for which the process was stopped."""
+
     def __init__(
         self,
         wall: Callable[[], float] = time.monotonic,
@@ -45,9 +47,9 @@ class _Clock:
     def now(self) -> float:
         with self._lock:
             read_at, worked = self._wall(), self._cpu()
-            # A long call that keeps the interpreter to itself also leaves a gap, but a busy one.
+            # A long call that holds the GIL also leaves a gap, so CPU time is subtracted.
             idle = (read_at - self._read_at) - (worked - self._worked)
-            # On a busy machine, such a call also waits for a core. That is slow to look up.
+            # So is time spent waiting for a core. That is slow to look up, so it is read rarely.
             has_worked = worked - self._worked_when_queued > _WORK_BETWEEN_QUEUE_READINGS
             if idle > _SHORTEST_STOP or has_worked:
                 queued = self._queued()
@@ -70,6 +72,7 @@ class _Clock:
 
 
 def _begin_anew() -> None:
+    """Give a forked child a clock of its own."""
     global _clock
     _clock = _Clock()
 

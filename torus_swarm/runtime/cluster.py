@@ -1,4 +1,8 @@
-"""A pool on a Dask cluster. Dask's own waits can outlast its scheduler, so none is relied on."""
+"""A worker pool on a Dask cluster. dask_worker.py is the part that runs on the cluster.
+
+Dask's own waits can go on for ever once its scheduler is gone. So a thread here polls the
+scheduler, and every wait also ends when the cluster is given up as lost.
+"""
 
 import logging
 import secrets
@@ -19,11 +23,14 @@ _SECONDS_WITHOUT_A_WORKER = 60
 _SECONDS_TO_LEAVE = 15
 
 loggers_to_silence: list[str] = []
-"""Only the command line names any. The loggers of a program that calls us are its own."""
+"""Loggers to mute on connecting. Only the command line adds any: a calling program keeps its
+own.
+"""
 
 
 @contextmanager
 def cluster_pool(address: str, at_once: int | None) -> Iterator[Pool]:
+    """Open a pool on the cluster at `address`. Its default size is the cluster's thread count."""
     cluster = _Cluster(address)
     try:
         size = at_once or cluster.threads
@@ -37,6 +44,8 @@ def cluster_pool(address: str, at_once: int | None) -> Iterator[Pool]:
 
 
 class _Cluster:
+    """One command's connection to a Dask cluster, which notices when the cluster is lost."""
+
     def __init__(self, address: str) -> None:
         self._address, self._client = address, _connect(address)
         self._executor = self._client.get_executor(pure=False)
@@ -56,6 +65,9 @@ class _Cluster:
             )
 
     def call(self, group: Hashable, function: Callable[..., Result], *args: object) -> Result:
+        """Run a function on the cluster, and wait for its result. Raise SwarmError if it is
+        lost.
+        """
         import distributed
         from distributed.comm.core import CommClosedError
 
@@ -84,12 +96,16 @@ class _Cluster:
         return answer
 
     def give_up(self, cause: str) -> None:
+        """Make all present and future calls fail. Only the first cause is kept."""
         with self._lock:
             if not self._lost.done():
                 self._lost.set_result(cause)
 
     def leave(self) -> None:
-        """On a thread that can be left behind, since Dask may never answer."""
+        """End this command's processes on the cluster, and disconnect.
+
+        That happens on a thread that can be abandoned, since Dask may never answer.
+        """
         leaving = threading.Thread(target=self._dismiss_and_close, daemon=True)
         leaving.start()
         leaving.join(_SECONDS_TO_LEAVE if self._is_reachable else _SECONDS_BETWEEN_CHECKS)
@@ -111,6 +127,7 @@ class _Cluster:
             self._client.close(_SECONDS_BETWEEN_CHECKS * 2)
 
     def _poll_scheduler(self) -> None:
+        """Keep noting when the scheduler last answered, and when it last had a worker."""
         while True:
             try:
                 threads = sum(self._client.nthreads().values())
@@ -125,6 +142,7 @@ class _Cluster:
                 return
 
     def _check_timeouts(self) -> None:
+        """Give up if the scheduler has been silent, or without a worker, for too long."""
         if self._client.status != "running" or clock.now() > self._heard_at + _SECONDS_OF_SILENCE:
             self._is_reachable = False
             self.give_up("its scheduler no longer answers")

@@ -1,6 +1,8 @@
-"""Inside a Dask worker: processes of our own for each command, which end when it does.
+"""The part of a cluster's pool that runs inside each Dask worker.
 
-Dask runs tasks on threads of a process that lasts. Ours need a main thread, and a fresh process.
+Dask runs tasks on the threads of a long-lived process. Our tasks need a main thread for their time
+limit, and a fresh process for users' code. So each torus-swarm command, known by a random id, gets
+worker processes of its own here, which end when the command does.
 """
 
 import hashlib
@@ -16,7 +18,9 @@ from torus_swarm.runtime.installation import OWN_FOLDERS, SOURCE_SUFFIXES
 from torus_swarm.runtime.workers import Result, Workers
 
 _IDLE_SECONDS = 20
-"""A command that was killed cannot say so. One that was only slow gets new processes."""
+"""How long a command's processes are kept without a call, since a killed command cannot dismiss
+them. A command that was only slow gets new ones.
+"""
 
 _lock = threading.Lock()
 _workers: dict[str, Workers] = {}
@@ -36,6 +40,7 @@ def installed_version() -> str:
 def call(
     command: str, version: str, group: Hashable, function: Callable[..., Result], *args: object
 ) -> Result:
+    """Run a function in one of the command's processes, if this worker has the same `version`."""
     with _lock:
         if command in _dismissed:
             raise SwarmError("The command has ended.")
@@ -58,6 +63,7 @@ def call(
 
 
 def dismiss(command: str) -> None:
+    """End a command's processes, and refuse its further calls."""
     with _lock:
         _dismissed.append(command)
         workers = _workers.pop(command, None)

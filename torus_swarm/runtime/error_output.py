@@ -11,7 +11,7 @@ _COMPLAINT = re.compile(r"\w*(Error|Exception)\b|\bpanic|\berror\b")
 
 
 def useful_part(output: str) -> str:
-    """The last lines that say something. They go back as far as the line that names the error."""
+    """Return a few lines around the last one that names an error, or else the output's end."""
     _, opening, rest = output.rpartition(_PYTHON_TRACEBACK)
     lines = [
         line[:_MOST_CHARACTERS_A_LINE].rstrip()
@@ -32,6 +32,9 @@ def complaint_in(output: str) -> str:
 
 
 def _last_complaint(lines: list[str]) -> int | None:
-    """An indented line is a frame of a stack, or a quotation of the source."""
+    """Return the index of the last line that names an error, or None.
+
+    An indented line does not count, since it is a frame of a stack or a quotation of the source.
+    """
     found = (at for at, line in enumerate(lines) if _COMPLAINT.search(line) and line[0] != " ")
     return max(found, default=None)

@@ -11,7 +11,7 @@ OWN_FOLDERS = (
 )
 """The package's folder. In a clone without symbolic links, four packages lie beside it instead."""
 SOURCE_SUFFIXES = ".py", ".toml", ".txt"
-"""Of the files that a version's digest covers: code, and the bundled algorithms' tables."""
+"""The suffixes of the files that a version's digest covers: code, and the bundled tables."""
 
 
 def is_own_file(path: str | Path) -> bool:

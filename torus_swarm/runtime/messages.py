@@ -1,6 +1,15 @@
-"""What robots, scheduler and coordinator say to each other.
+"""What robots, scheduler and coordinator say to each other. docs/wire.md is the reference.
 
-docs/reference/wire.md is the reference.
+The messages between robots and the scheduler are public, since a robot may be written in any
+language. The scheduler wraps them in internal ones for the coordinator.
+
+    robot → scheduler          `Request`: `Join`, `Look`, `Act` or `Fail`
+    scheduler → coordinator    a batch of `Forward` (a request) and `Notes` (events for the trace)
+    coordinator → scheduler    a batch of `Answer` (a reply, and whom it is for)
+    scheduler → robot          `Reply`: `Ack`, `Snapshot` or `Refusal`
+
+Each of the four has its codec at the end of this file. Most class names are also tags on the
+wire, so renaming a class changes the protocol.
 """
 
 import sys
@@ -35,12 +44,16 @@ class Tagged(msgspec.Struct, frozen=True, omit_defaults=True, tag=str.lower):
 
 
 class _Request(Tagged, frozen=True):
+    """The fields of every message that a robot sends."""
+
     robot: Count
     seq: Count
     """0 for the join, then one more for each request. A retry repeats the number."""
 
 
 class Join(_Request, frozen=True):
+    """The first request of a robot's process, which introduces it."""
+
     host: Annotated[str, msgspec.Meta(max_length=300)]
     pid: Count
     byzantine: Count = 0
@@ -49,6 +62,8 @@ class Join(_Request, frozen=True):
 
 
 class Look(_Request, frozen=True):
+    """A request for a snapshot."""
+
     pass
 
 
@@ -61,8 +76,10 @@ class Option(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 class Act(_Request, frozen=True, tag="move"):
+    """A robot's answer to a snapshot: its step, which may be to stay, and perhaps a new colour."""
+
     step: _Step
-    """In the robot's view: (drow, dcol), or on a graph a neighbour."""
+    """The step in the robot's view: (drow, dcol), or on a graph the number of a neighbour."""
     latency: _Seconds = 0.0
     """How long the robot waited for the snapshot."""
     then_look: bool = False
@@ -70,7 +87,7 @@ class Act(_Request, frozen=True, tag="move"):
     colour: str | None = None
     rule: str | None = None
     others: tuple[Option, ...] = ()
-    """What it would do just as well. The adversary picks."""
+    """Further options that the robot would take just as well. The adversary picks one."""
     compute: _Seconds = 0.0
     """How long the robot took to decide."""
 
@@ -80,6 +97,8 @@ class Act(_Request, frozen=True, tag="move"):
 
 
 class Fail(_Request, frozen=True):
+    """A robot's report that its algorithm gave no answer to the snapshot."""
+
     report: str
 
 
@@ -87,12 +106,16 @@ Request = Join | Look | Act | Fail
 
 
 class Ack(Tagged, frozen=True):
+    """A reply that confirms a request, and carries no snapshot."""
+
     seq: int
     retry: tuple[float, float] | None = None
     """New values for the ticket's `first_retry` and `last_retry`."""
 
 
 class Snapshot(Tagged, frozen=True):
+    """The reply to a look: a robot's view, packed for the wire."""
+
     seq: int
     rows: int
     cols: int
@@ -101,18 +124,19 @@ class Snapshot(Tagged, frozen=True):
     multiplicity: bool
     sight: int | None = None
     counts: list[int] | None = None
-    """One for each occupied node, in the order of `cells`. So has `colours`."""
+    """The count on each occupied node, in the order of `cells`. `colours` has the same order."""
     colour: str | None = None
     colours: list[str] | None = None
     walls: bytes | None = None
-    """Like `cells`, as is `obstacles`. They are left out where no wall is in sight."""
+    """A bit for each node, like `cells` and `obstacles`. Left out where no wall is in sight."""
     obstacles: bytes | None = None
     orientation: Orientation = Orientation.NONE
     neighbours: tuple[tuple[int, ...], ...] | None = None
-    """On a graph, whose nodes then count as one row."""
+    """Each node's neighbours, on a graph only. The graph's nodes then count as one row."""
 
     @classmethod
     def of(cls, seq: int, view: AnyView) -> "Snapshot":
+        """Pack a view as the reply to request number `seq`."""
         occupied = view.occupied
         counts = None if view.counts is None else view.counts[occupied].tolist()
         colours = None if view.colours is None else view.colours[occupied].tolist()
@@ -139,6 +163,7 @@ class Snapshot(Tagged, frozen=True):
         )
 
     def view(self) -> AnyView:
+        """Unpack the view that the algorithm is given."""
         occupied = grid_of_cells(self.cells, self.rows, self.cols)
         if self.neighbours:
             occupied = occupied[0]
@@ -163,6 +188,8 @@ class Snapshot(Tagged, frozen=True):
 
 
 class AnsweredView(NamedTuple):
+    """A view that a robot was given, how it lies in the world, and what the robot decided."""
+
     view: AnyView
     bearings: Bearings
     decision: tuple[Step, str | None] | None
@@ -170,6 +197,7 @@ class AnsweredView(NamedTuple):
 
 
 def _spread(values: object, occupied: BoolGrid, blank: object, kind: str) -> Any:
+    """Return an array of dtype `kind` with `values` on occupied nodes, and `blank` elsewhere."""
     cells = occupied.astype(kind)
     cells[occupied], cells[~occupied] = values, blank
     return cells
@@ -186,6 +214,7 @@ def extensions_for(model: Model) -> tuple[str, ...]:
 
 
 def old_wire_message(needs: tuple[str, ...]) -> str:
+    """Return the error message for a robot that lacks extensions which the model needs."""
     return (
         f"A robot speaks only the wire of the paper's model, and this model needs the extensions"
         f" {', '.join(needs)}. Add them to the program as docs/reference/wire.md describes, and"
@@ -208,6 +237,8 @@ Reason = Literal[
 
 
 class Refusal(Tagged, frozen=True):
+    """The reply to a request that is not accepted, with the reason."""
+
     seq: int | None
     reason: Reason
     detail: str = ""
@@ -217,14 +248,14 @@ Reply = Ack | Snapshot | Refusal
 
 
 class Forward(Tagged, frozen=True, array_like=True):
-    """A robot's request on its way to the coordinator, with the adversary's say on it."""
+    """A robot's request on its way to the coordinator, with the adversary's choices about it."""
 
     incarnation: int
     request: Request
     frame: int | None = None
     misread: Node | None = None
     choice: int = 0
-    """Which of a move's options."""
+    """The index of the move's option that the adversary has picked."""
     light_only: bool = False
     """Whether the adversary has released the change of colour, and not yet the step."""
     misread_colour: str | None = None
@@ -232,38 +263,44 @@ class Forward(Tagged, frozen=True, array_like=True):
     held: float = 0.0
     snapshot_held: float = 0.0
     network: float = 0.0
-    """These three go into the trace, and `files.events.Answered` describes them."""
+    """Seconds for the trace, as are the two fields above. `files.events.Answered` describes
+    them.
+    """
 
 
 Note = Faulted | Refused | RunChanged | Ended
 
 
 class Notes(Tagged, frozen=True, array_like=True):
-    """Events of the scheduler's for the trace. It repeats them until they are there."""
+    """Events that the scheduler wants in the trace. It repeats them until they are there."""
 
     number: tuple[int, int]
     events: list[Note]
 
 
 class ColourAck(Tagged, frozen=True):
-    """For the scheduler: the colour has changed, and the step is still to come."""
+    """Tells the scheduler that a robot's colour has changed, and its step is still to come."""
 
     seq: int
 
 
 class Answer(msgspec.Struct, frozen=True, array_like=True):
+    """The coordinator's reply, with the robot and the process of that robot which it is for."""
+
     robot: int
     incarnation: int
     reply: Reply | ColourAck
 
 
 class BadMessage(Exception):
+    """Bytes that are no valid message. `reason` is what a refusal of them says."""
+
     def __init__(self, reason: Reason) -> None:
         self.reason = reason
 
 
 class MessageCodec(Generic[Message]):
-    """Every message travels as the array `[version, message]`.
+    """Encodes and decodes one type of message, which travels as the array `[version, message]`.
 
     msgpack packs and unpacks it, and msgspec checks what comes out against the message's type.
     """
@@ -276,7 +313,7 @@ class MessageCodec(Generic[Message]):
         self._envelope: Any = msgspec.defstruct(
             "Envelope", fields, array_like=True, forbid_unknown_fields=True
         )
-        # It does that now, and not in every forked process.
+        # Make msgspec study the type now, so that forked processes need not each do it.
         msgspec.msgpack.Decoder(self._envelope)
         self._pack: Callable[[object], bytes] = msgpack.Packer().pack
         self._max_bytes, self._max_items = max_bytes, max_items
@@ -285,6 +322,9 @@ class MessageCodec(Generic[Message]):
         return self._pack(msgspec.to_builtins((WIRE_VERSION, message), builtin_types=_BINARY))
 
     def decode(self, data: bytes) -> Message:
+        """Return the message, or raise BadMessage if it is too large, malformed or another
+        version.
+        """
         size = len(data)
         if size > self._max_bytes:
             raise BadMessage("oversized")

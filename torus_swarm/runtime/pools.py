@@ -9,7 +9,10 @@ from torus_swarm.runtime.workers import Pool, local_pool
 
 
 def open_pool(cluster: str | None, workers: int | None) -> AbstractContextManager[Pool]:
-    """Its worker processes end with it, and with them all that users' code has left in them."""
+    """Open a pool of `workers` on the cluster with this address, or else on this machine.
+
+    Its worker processes end with it, and with them all that users' code has left in them.
+    """
     if workers is not None and workers < 1:
         raise InputError(f"{workers} workers cannot do the work. Ask for 1 or more.")
     return cluster_pool(cluster, workers) if cluster else local_pool(workers or default_workers())

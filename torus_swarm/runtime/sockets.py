@@ -16,7 +16,7 @@ Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
 
 MAX_FRAME_BYTES = 1 << 20
-"""A peer that sends more is disconnected before the frame is read."""
+"""The largest frame. A peer that sends more is disconnected before the frame is read."""
 MAX_BATCH = 256
 
 # pyzmq's enums and its wrapper around `send` cost about as much as the calls themselves.
@@ -63,7 +63,10 @@ def open_socket(context: Context, kind: zmq.SocketType, max_frame_bytes: int = -
 
 
 def open_only_socket() -> Socket:
-    """A robot's DEALER, without pyzmq's classes around it, which cost each process 200 KiB."""
+    """Open the one DEALER socket of a robot's process.
+
+    It bypasses pyzmq's wrapper classes, which would cost each process 200 KiB.
+    """
     context = zmq.backend.Context()
     context.set(_MAX_SOCKETS, 1)
     socket = cast(Socket, zmq.backend.Socket(context, _DEALER))
@@ -90,6 +93,8 @@ def serve_with_curve(socket: Socket, listening_fd: int, keys: Keys) -> Iterator[
     from zmq.auth.thread import ThreadAuthenticator
 
     class AllowList:
+        """Tells pyzmq's authenticator to admit the peer's key and no other."""
+
         @staticmethod
         def callback(domain: str, key: bytes) -> bool:
             return key == keys.peer.encode()
@@ -112,6 +117,7 @@ def send(socket: Socket, data: bytes) -> None:
 
 
 def send_to(socket: Socket, identity: bytes | None, data: bytes) -> None:
+    """Send without waiting, or drop the message. On a ROUTER, `identity` names the receiver."""
     try:
         if identity:
             _send(socket, identity, _MORE_NO_WAIT)
@@ -126,7 +132,7 @@ def set_receive_timeout(socket: Socket, seconds: float) -> None:
 
 
 def receive_until_timeout(socket: Socket) -> bytes | None:
-    """The next message, or None once the socket's patience is spent."""
+    """Wait for the next message. Return None once the socket's receive timeout has passed."""
     try:
         return socket.recv()
     except zmq.Again:
@@ -134,7 +140,7 @@ def receive_until_timeout(socket: Socket) -> bytes | None:
 
 
 def receive(socket: Socket) -> Iterator[bytes]:
-    """What has arrived, up to one batch."""
+    """Yield the frames that have arrived, up to MAX_BATCH of them, without waiting."""
     for _ in range(MAX_BATCH):
         if not zmq.zmq_poll([(socket, _READABLE)], 0):
             return
@@ -142,7 +148,7 @@ def receive(socket: Socket) -> Iterator[bytes]:
 
 
 def receive_from(router: Socket) -> Iterator[tuple[bytes, bytes]]:
-    """Senders with their messages. A message of several frames comes out empty."""
+    """Yield each sender with its message. A message of several frames comes out empty."""
     for identity in receive(router):
         data = router.recv()
         while router.getsockopt(_HAS_MORE):

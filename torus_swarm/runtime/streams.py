@@ -16,23 +16,31 @@ _STAND_INS = {
 
 
 def fill_closed_descriptors() -> None:
-    """A pipe or a trace would otherwise get one of the numbers 0 to 2, and stray output with it."""
+    """Open /dev/null on any of the descriptors 0 to 2 that is closed.
+
+    A pipe or a trace would otherwise get that number, and receive stray output.
+    """
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
 
 
 def results_stream(descriptor: int, encoding: str | None) -> TextIO:
-    """It takes any text, and raises if that cannot be delivered."""
+    """Open a text stream for results. It takes any character, and raises if a write fails."""
     return _text_stream(io.FileIO(descriptor, "w", closefd=False), encoding)
 
 
 def remarks_stream(descriptor: int, encoding: str | None) -> TextIO:
-    """It never raises: progress that nobody can read is no reason to give up the work."""
+    """Open a text stream for progress and warnings, which ignores failed writes.
+
+    Progress that nobody can read is no reason to give up the work.
+    """
     return _text_stream(_ForgivingFile(descriptor, "w", closefd=False), encoding)
 
 
 class _ForgivingFile(io.FileIO):
+    """A file that reports a failed write as a complete one."""
+
     def write(self, data: "ReadableBuffer", /) -> int:
         try:
             return super().write(data) or len(memoryview(data))
@@ -46,13 +54,14 @@ class _AsciiStream(io.TextIOWrapper):
 
 
 def _text_stream(file: io.FileIO, encoding: str | None) -> TextIO:
-    """Whole lines, so that those of different processes do not mingle."""
+    """Wrap a file for text. It writes whole lines, so those of several processes do not mingle."""
     is_ascii = encoding and codecs.lookup(encoding).name == "ascii"
     kind = _AsciiStream if is_ascii else io.TextIOWrapper
     return kind(io.BufferedWriter(file), encoding, _USE_STAND_INS, line_buffering=True)
 
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """Replace a character that the encoding lacks with a look-alike, or else with its escape."""
     assert isinstance(error, UnicodeEncodeError)
     char = error.object[error.start]
     return _STAND_INS.get(char) or ascii(char)[1:-1], error.start + 1

@@ -5,7 +5,10 @@ import threading
 
 
 class CtrlZ:
-    """Off the main thread, or if the caller has its own use for the signal, it does nothing."""
+    """Catches SIGTSTP and sets `is_pressed`, so that the owner can choose when to stop.
+
+    Off the main thread, or if the caller has its own use for the signal, it does nothing.
+    """
 
     def __init__(self) -> None:
         self.is_pressed = False
@@ -17,12 +20,14 @@ class CtrlZ:
             signal.signal(signal.SIGTSTP, self._remember)
 
     def stop_until_continued(self) -> None:
+        """Stop this process now, and return when it is continued."""
         signal.signal(signal.SIGTSTP, signal.SIG_DFL)
         self.is_pressed = False
         signal.raise_signal(signal.SIGTSTP)
         signal.signal(signal.SIGTSTP, self._remember)
 
     def release(self) -> None:
+        """Restore the default handling, and obey a Ctrl-Z that is still pending."""
         if self._is_ours:
             signal.signal(signal.SIGTSTP, signal.SIG_DFL)
             if self.is_pressed:

@@ -1,4 +1,13 @@
-"""Ending a call into users' code that does not return."""
+"""Ending a call into users' code that does not return.
+
+There are three mechanisms, each for code that escapes the one before:
+
+1. SIGALRM ticks once a second, and its handler raises `OutOfTime` when the limit is reached. If
+   the code swallows that for a few more ticks, the handler kills the process.
+2. Code that computes in C runs no handler. A timer of CPU time then kills the process.
+3. Code that waits in C uses no CPU time either. The thread of `watch_for_blocked_calls` notices
+   that the ticks are not handled, and kills the process.
+"""
 
 import signal
 import threading
@@ -13,19 +22,23 @@ from torus_swarm.runtime.children import OVERRUN_SIGNAL
 _SECONDS_TO_GIVE_UP = 3
 _IDLE_CPU_SECONDS = 0.01
 _ROUNDING = 0.25
-"""Even on an idle machine a process waits a little, which must not earn it a further tick."""
+"""The part of a tick that counts as none left. Even on an idle machine a process waits a little
+for a core, which must not earn it a further tick.
+"""
 
 
 class OutOfTime(BaseException):
-    """Not an Exception, so that the algorithm's own handlers let it pass."""
+    """Interrupts a call at its time limit. It is no Exception, so `except Exception` misses it."""
 
 
 class TimeLimit:
-    """Counts one-second ticks, not the clock, so a process that was stopped gets few. A tick in
-    which it had to wait for a core counts for less, since that is not the fault of its code.
+    """A context manager that raises OutOfTime in its block after so many seconds.
+
+    It counts one-second ticks and not the clock, so time in which the process was stopped hardly
+    counts. A tick in which the process waited for a core counts for less, since that is not the
+    fault of its code.
 
     It takes over SIGALRM, so users' code runs only on the main thread of processes of our own.
-    Code that swallows the exception, or stays in C where no handler runs, loses its process.
     """
 
     _current: ClassVar["TimeLimit | None"] = None
@@ -90,9 +103,10 @@ class TimeLimit:
 
 
 def watch_for_blocked_calls() -> None:
-    """A call that waits in native code runs no handler and uses no CPU time, so no timer ends it.
+    """Start a thread that kills the process if a limited call stays blocked in native code.
 
-    This starts a thread, so it is not for a process that forks.
+    Such a call runs no handler and uses no CPU time, so no timer ends it. Because of the thread,
+    this is not for a process that forks.
     """
     threading.Thread(target=_count_missed_ticks, daemon=True).start()
 
@@ -110,7 +124,7 @@ def _count_missed_ticks() -> None:
 
 
 def _seconds_waited_for_a_core() -> float:
-    """Only Linux tells."""
+    """Return how long the main thread has waited for a core in all. It is 0 except on Linux."""
     with suppress(OSError, IndexError):
         return int(Path("/proc/self/schedstat").read_bytes().split()[1]) / 1e9
     return 0

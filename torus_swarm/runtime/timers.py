@@ -1,4 +1,4 @@
-"""Things to do later, on a clock that the caller winds."""
+"""Actions that are scheduled for later, on a clock that the caller advances."""
 
 import heapq
 import math
@@ -7,6 +7,8 @@ from itertools import count
 
 
 class Timers:
+    """A queue of actions by time. The owner sets `now`, and then calls `run_due`."""
+
     def __init__(self) -> None:
         self.now = 0.0
         self._due: list[tuple[float, int, Callable[[], None]]] = []
@@ -14,6 +16,7 @@ class Timers:
 
     @property
     def next_at(self) -> float:
+        """The time of the next action, or infinity if there is none."""
         return self._due[0][0] if self._due else math.inf
 
     def after(self, seconds: float, action: Callable[[], None]) -> None:

@@ -2,6 +2,9 @@
 
 The standard library's pools need a `__main__` guard or a fork of the caller, and their workers
 outlive a killed parent. These are fresh interpreters that end when their input does.
+
+Callers use a `Pool`. Its threads each make one blocking call at a time through `Workers`, which
+pickles the function and its arguments to a process that runs `main`.
 """
 
 import gc
@@ -30,13 +33,13 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 TASKS_AHEAD = 3
-"""For each worker, so that none waits for the results before its own to be taken."""
+"""How many tasks are submitted for each worker, so that none idles while an earlier one is slow."""
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 """A check keeps many small objects, and Python would search them for cycles over and over."""
 _SECONDS_TO_UNWIND = 5
 
 at_exit = ExitStack()
-"""In a worker: what calls keep open from one to the next."""
+"""What a worker keeps open from one call to the next. It is closed when the worker ends."""
 
 
 class DeadlinePassed(Exception):
@@ -56,7 +59,10 @@ class Workers:
         return self.call_in(None, function, *args)
 
     def call_in(self, group: Hashable, function: Callable[..., Result], *args: object) -> Result:
-        """Calls of different groups never share a process."""
+        """Run a function in a worker, and return its result or raise its exception.
+
+        Calls of different groups never share a process.
+        """
         with self._lock:
             if self._closed:
                 raise SwarmError("The workers have been stopped.")
@@ -83,7 +89,7 @@ class Workers:
         return answer
 
     def stop(self) -> None:
-        """Ask first, so that a worker can take its swarm down and remove its files."""
+        """End all workers: with SIGTERM first, so that they can clean up, and then by force."""
         with self._lock:
             self._closed = True
         for worker in self._all:
@@ -100,6 +106,7 @@ class Workers:
         self.reap()
 
     def reap(self) -> None:
+        """Close the pipes of the stopped workers, and wait for their exit."""
         for worker in self._all:
             with suppress(BrokenPipeError), worker:
                 pass
@@ -114,7 +121,9 @@ class Pool:
     call_in: Callable[..., Any]
     group: Hashable = None
     deadline: float | None = None
-    """A reading of `clock.now`. Waiting for a result ends there, however long its task takes."""
+    """The reading of `clock.now` at which waiting for a result ends, however long its task
+    takes.
+    """
 
     def apart(self, group: Hashable) -> "Pool":
         """The same pool with processes for this group alone, as each algorithm needs."""
@@ -133,6 +142,7 @@ class Pool:
     def in_order(
         self, function: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[Result]:
+        """Yield the function's result for each task in order, working only a few tasks ahead."""
         futures = (self.submit(function, task) for task in tasks)
         window = deque(islice(futures, TASKS_AHEAD * self.size))
         try:
@@ -146,7 +156,11 @@ class Pool:
 
 
 def _result_by(deadline: float | None, future: Future[Result]) -> Result:
-    """`wait` also counts the time in which this process is stopped, so it may return early."""
+    """Return a future's result, or raise DeadlinePassed.
+
+    It loops because `wait` also counts the time in which this process is stopped, and `clock` does
+    not.
+    """
     if deadline is None:
         return future.result()
     while (seconds := deadline - clock.now()) > 0:
@@ -167,6 +181,7 @@ def local_pool(size: int) -> Iterator[Pool]:
 
 
 def main() -> None:
+    """Be a worker: answer pickled calls from the parent until its pipe closes or SIGTERM comes."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from_parent, to_parent = take_pipes()
     requests, replies = os.fdopen(from_parent, "rb"), os.fdopen(to_parent, "wb")
@@ -196,6 +211,7 @@ def _print_error(error: Exception) -> None:
 def _outcome(
     function: Callable[..., object], args: tuple[object, ...]
 ) -> tuple[Exception | None, object]:
+    """Call a function, and return (None, result) or (exception, None)."""
     try:
         return None, function(*args)
     except Exception as error:
@@ -205,7 +221,10 @@ def _outcome(
 
 
 def _read_until_the_end(requests: IO[bytes], calls: "queue.SimpleQueue[Any]") -> None:
-    """On a thread of its own, so that a busy worker also notices that its parent is gone."""
+    """Queue the parent's calls, and end the worker when the pipe closes.
+
+    It runs on a thread of its own, so that a busy worker also notices that its parent is gone.
+    """
     try:
         while True:
             calls.put(pickle.load(requests))

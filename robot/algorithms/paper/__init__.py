@@ -1,7 +1,34 @@
 """The protocol of "Asynchronous Gathering in a Torus" (Kamei, Lamani, Ooshita, Tixeuil, Wada).
 
-docs/results/protocol.md explains the rules and where they leave the paper. The package uses
-public names only, so a copy of it is a user's algorithm like any other.
+Every robot sees the whole torus, and turns it into the same *standard form*. `decide` finds the
+paper's class of that configuration, and `RULES` gives the function for the class. That returns
+*orders*: which nodes' robots move, and where. A robot obeys the order for its own node, if any.
+
+The preparation phase singles out one fullest ring and one node beside it. The gathering phase then
+drains all other robots through that node. docs/protocol.md explains the rules, and where they leave
+the paper.
+
+Terms
+    ring           A row of the standard form. A *maximal* one has the most occupied nodes.
+    ℓ_max          The maximal ring in row 0. Its *sides* are the rings in rows 1 and -1.
+    ℓ_k, ℓ_i       The side with more occupied nodes, and the other side.
+    v_target       The node of ℓ_k that the robots drain into. ℓ_k is then called ℓ_target.
+    u3             A ring's node in the column of v_target.
+    block          Occupied nodes in a row, `###`. In a d.block they are d hops apart: `#.#` is a
+                   2.block.
+    hole, tower    An empty node, and a node with several robots.
+
+Where to begin
+    classes.py     Tells the classes apart. names.py lists them, and the rules.
+    board.py       The helpers with which rules read a configuration.
+
+The others
+    Preparation    unique.py, empty.py, semi_oriented.py, undefined.py and oriented.py.
+    Gathering      gathering.py.
+    Shared         align.py (the procedure Align) and election.py (choosing a single robot).
+    Declarations   theorem.py (the starts that are claimed) and marks.py (labels for reports).
+
+The package uses public names only, so a copy of it is a user's algorithm like any other.
 """
 
 from collections.abc import Callable

@@ -8,7 +8,11 @@ from .names import PaperRule
 
 
 def align(board: Board, ring: Ring) -> list[Order]:
-    """An odd number of robots needs u3 occupied, and an even number needs it empty."""
+    """Return the next orders that arrange a ring's robots evenly about u3.
+
+    First u3 is filled for an odd number of robots, or emptied for an even number. Then they close
+    in.
+    """
     odd = len(ring.places) % 2 == 1
     if ring.has(0) == odd:
         return _close_in(ring)
@@ -16,7 +20,7 @@ def align(board: Board, ring: Ring) -> list[Order]:
 
 
 def vacate_u3(board: Board, ring: Ring) -> list[Order]:
-    """Two or four robots, one of them on u3. One robot moves at a time."""
+    """Get the robot off u3, on a ring with two or four robots. One robot moves at a time."""
     gap, way_to_u3 = ring.flanks()[-1]
     if gap > 1:
         return [ring.order(0, -way_to_u3, PaperRule.ALIGN_VACATE)]
@@ -25,7 +29,10 @@ def vacate_u3(board: Board, ring: Ring) -> list[Order]:
 
 
 def _close_in(ring: Ring) -> list[Order]:
-    """Half the robots go each way. The halves move apart, so no stale move can do harm."""
+    """Move half of the robots up to u3 from each side.
+
+    The two halves move away from each other, so no stale move can do harm.
+    """
     others = ring.others
     half = len(others) // 2
     orders = []
@@ -37,17 +44,19 @@ def _close_in(ring: Ring) -> list[Order]:
 
 
 def _fill_u3(ring: Ring) -> list[Order]:
-    """Three or five robots, none on u3. Exactly one may arrive there."""
+    """Bring exactly one robot onto the empty u3, on a ring with three or five robots."""
     if 2 * ring.places[len(ring.places) // 2] == ring.width and (orders := _untie(ring)):
         return orders
     return [ring.inwards(ring.flanks()[0], PaperRule.ALIGN_FILL)]
 
 
 def _untie(ring: Ring) -> list[Order]:
-    """The middle robot faces u3. If the two arms mirror each other, only it can break the tie.
+    """Break the tie on a ring whose middle robot stands opposite u3. Return [] if there is none.
 
-    Where it has no room, the ends of its block first make some (the paper's case c1). If only
-    one of them has moved, the other may hold a stale order, so that order is repeated (case c2).
+    The *arms* are the robots on either side of the middle one. If they mirror each other, only the
+    middle robot can break the tie. Where it has no room, the ends of its block first make some (the
+    paper's case c1). If only one end has moved, the other may hold a stale order, so that order is
+    repeated (case c2).
     """
     middle = ring.width // 2
     arms = {
@@ -68,5 +77,5 @@ def _untie(ring: Ring) -> list[Order]:
 
 
 def _step_aside(ring: Ring) -> list[Order]:
-    """The robot that faces u3 leaves the axis of symmetry."""
+    """Order the robot opposite u3 to leave the axis of symmetry."""
     return [ring.order(ring.width // 2, 1, PaperRule.ALIGN_STEP_ASIDE)]

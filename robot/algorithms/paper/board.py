@@ -1,4 +1,4 @@
-"""A configuration as the rules read it."""
+"""`Board` and `Ring`: a configuration and one of its rows, with the queries that rules need."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -14,12 +14,13 @@ BOTH_WAYS = (1, -1)
 
 Node = tuple[int, int]
 Hop = tuple[Node, tuple[int, int]]
+"""A robot's node, and its step as (rows, columns)."""
 Flank = tuple[int, int]
 """A node of a ring, as its distance from place 0 and the way (±1) that leads there."""
 
 
 class Board(Configuration):
-    """The standard form has a maximal ring as row 0."""
+    """A configuration in standard form, which has a maximal ring as row 0."""
 
     __slots__ = ()
 
@@ -29,13 +30,15 @@ class Board(Configuration):
         return range(2, self.height - 1)
 
     def about(self, row: int, origin: int) -> "Ring":
+        """Return a ring with its places counted from the column `origin`."""
         row %= len(self.rings)
         return Ring(row, origin, self.width, self.columns(row, origin))
 
     def lone_robots(self, row: int) -> list[Node]:
-        """The nodes of a ring that cannot hold a tower from opening a full ring.
+        """Return the occupied nodes of a ring, without those that may hold a tower.
 
-        Such a tower stands beside the only hole of its ring, and ℓ_max is full.
+        The towers meant are those that opening a full ring leaves. Such a tower stands beside the
+        only hole of its ring, and ℓ_max is full.
         """
         row %= len(self.rings)
         cols = self.columns(row)
@@ -53,7 +56,7 @@ class Board(Configuration):
 
 
 class Ring(NamedTuple):
-    """One ring, read from a column of reference: the paper's u3 is place 0."""
+    """One ring, whose nodes are *places* counted from the column `origin`. u3 is place 0."""
 
     row: int
     origin: int
@@ -70,6 +73,7 @@ class Ring(NamedTuple):
         return place % self.width in self.places
 
     def is_shape(self, shape: tuple[int, ...]) -> bool:
+        """Whether exactly these places are occupied."""
         return len(shape) == len(self.places) and all(map(self.has, shape))
 
     def hop(self, place: int, way: int) -> Hop:
@@ -84,7 +88,7 @@ class Ring(NamedTuple):
         return sorted([(others[0], -1), (self.width - others[-1], 1)])
 
     def inwards(self, flank: Flank, rule: PaperRule, stay_below: int = 0) -> Order:
-        """One step towards place 0.
+        """Order the robots on `flank` to take one step towards place 0.
 
         A tower that steps onto an empty node may split. It waits if that would give the ring
         `stay_below` occupied nodes.

@@ -13,6 +13,8 @@ NARROWEST = 6
 
 
 class Classification(NamedTuple):
+    """A configuration's class, with the side and the column that its rules refer to."""
+
     kind: PaperClass
     side: int = 1
     """The row, 1 or -1, of the fuller ring beside ℓ_max: ℓ_k, and later ℓ_target."""
@@ -21,6 +23,7 @@ class Classification(NamedTuple):
 
 
 def classify(board: Board) -> Classification:
+    """Find a configuration's class, mainly from the occupied nodes on ℓ_max and its sides."""
     counts = list(map(int.bit_count, board.rings))
     most, total = counts[MAX], sum(counts)
     if total == 1:
@@ -46,10 +49,15 @@ def classify(board: Board) -> Classification:
 
 
 def is_aligned(ring: Ring) -> bool:
+    """Whether a ring has one of the shapes in which Align ends."""
     return len(ring.places) in ALIGNED and ring.is_shape(ALIGNED[len(ring.places)])
 
 
 def _with_one_side_empty(board: Board, side: int, partial: bool) -> Classification:
+    """Classify a configuration in which only one side of ℓ_max is occupied.
+
+    `partial` says whether there are robots outside those two rings.
+    """
     column = _marked_column(board, side)
     # With three on ℓ_max, ℓ_target must collapse before anyone else may enter it.
     if board.count(side) > 1 and (not partial or board.count(MAX) == 3):
@@ -69,7 +77,10 @@ def _with_one_side_empty(board: Board, side: int, partial: bool) -> Classificati
 
 
 def _marked_column(board: Board, row: int) -> int | None:
-    """The paper's u_mark: a single node, or the middle of a 2.block of two or a block of three."""
+    """Return the column of the paper's u_mark on a ring, or None if the ring marks no node.
+
+    The mark is a single node, or the middle of `#.#` or `###`.
+    """
     ring = board.rings[row]
     if ring.bit_count() == 1:
         return ring.bit_length() - 1
@@ -77,7 +88,7 @@ def _marked_column(board: Board, row: int) -> int | None:
 
 
 def _middle_of(cols: tuple[int, ...], width: int) -> int | None:
-    """Of a 2.block of two or a block of three, whose ends lie two apart."""
+    """Return the middle column if these columns form `#.#` or `###`, and otherwise None."""
     for col in cols:
         middle = (col + 1) % width
         if (col + 2) % width in cols and (len(cols) == 2 or middle in cols):
@@ -86,6 +97,7 @@ def _middle_of(cols: tuple[int, ...], width: int) -> int | None:
 
 
 def _adjacent_pair(board: Board, row: int) -> tuple[int, ...]:
+    """Return a ring's columns if it has just two adjacent occupied nodes, and otherwise ()."""
     cols = board.columns(row)
     return cols if len(cols) == 2 and cols[1] - cols[0] in (1, board.width - 1) else ()
 

@@ -1,4 +1,8 @@
-"""The paper's "using the rigidity of C, one robot is elected"."""
+"""Choosing one robot to move, where the paper says "using the rigidity of C, one robot is elected".
+
+All robots list the candidate hops in the same order, since they read the same standard form. So the
+first acceptable hop is the same for all of them.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -49,9 +53,10 @@ def elect_or_detour(
     detours: Iterable[Hop],
     accept: Callable[[Board], bool] = can_go_on,
 ) -> list[Order]:
-    """Elect a hop of the plan with an acceptable result, or else a detour that allows one.
+    """Elect a hop of `plan` whose result passes `accept`, or else a detour that allows one.
 
-    A detour ends the stage, or is followed by a hop of a plan that is no longer, so none repeats.
+    `rules` names the two cases. A detour either changes the class, or is followed by an acceptable
+    hop of a plan that is no longer than the present one. So detours do not repeat.
     """
 
     def acceptable(start: Board, options: ShortestHops) -> Iterator[Hop]:
@@ -101,7 +106,7 @@ def nearest_to_a_hole(
 
 @lru_cache(32)
 def _ways_to(goal: int, height: int) -> list[tuple[int, int, int]]:
-    """How many rings apart, the row, and the way, for all rows up to half the torus away."""
+    """List (rings apart, row, way to the goal) for each row up to half the torus from `goal`."""
     return [
         (rings_apart, (goal - way * rings_apart) % height, way)
         for way in BOTH_WAYS
@@ -112,7 +117,9 @@ def _ways_to(goal: int, height: int) -> list[tuple[int, int, int]]:
 def _first_hops(
     board: Board, robots: list[Node], way: int, goal: int, cols_apart: int
 ) -> Iterator[Hop]:
-    """Their hops onto empty nodes, towards a hole of ring `goal` so many columns away."""
+    """Yield these robots' hops onto empty nodes, towards a hole of ring `goal` that is
+    `cols_apart` columns away.
+    """
     rings, width = board.rings, board.width
     target = rings[goal % len(rings)]
     for node in robots:

@@ -9,7 +9,10 @@ from .names import PaperRule
 
 
 def empty(board: Board, classification: Classification) -> list[Order]:
-    """One robot goes to a side and becomes v_target. Once under way, it is the only nearest."""
+    """Send one robot to a side, where it marks v_target.
+
+    Once it is under way it is the only nearest robot, so it is elected again.
+    """
     if any(map(board.count, board.outer_rows)):
         nearest = nearest_to_a_hole(board, board.outer_rows, BOTH_WAYS)
         return elect(board, nearest.hops, PaperRule.EMPTY_APPROACH)
@@ -17,7 +20,7 @@ def empty(board: Board, classification: Classification) -> list[Order]:
 
 
 def semi_empty(board: Board, classification: Classification) -> list[Order]:
-    """Three robots on ℓ_k form a block. Otherwise one robot goes round the torus to ℓ_i."""
+    """Form a block if ℓ_k has three robots. Otherwise send one robot round the torus to ℓ_i."""
     side = classification.side
     if board.count(side) == 3:
         return elect(board, _towards_a_block(board, side), PaperRule.SEMI_EMPTY_FORM_BLOCK)
@@ -28,7 +31,10 @@ def semi_empty(board: Board, classification: Classification) -> list[Order]:
 
 
 def _towards_a_block(board: Board, row: int) -> list[Hop]:
-    """The middle robot of a d.block steps aside; else the odd one out nears the closest pair."""
+    """Return the hops that bring three robots on a ring nearer to a block.
+
+    The middle robot of a d.block steps aside. Otherwise the third robot nears the closest pair.
+    """
     rings = [board.about(row, col) for col in board.columns(row)]
     gaps = [[distance for distance, _ in ring.flanks()] for ring in rings]
     shortest = min(map(min, gaps))

@@ -9,7 +9,7 @@ from .names import PaperRule
 
 
 def pr(board: Board, classification: Classification) -> list[Order]:
-    """Ring by ring, everyone else walks to v_target, from the side away from ℓ_max."""
+    """C_pr: drain the outer rings into v_target, one by one, from the side away from ℓ_max."""
     side, column, most = classification.side, classification.column, board.count(MAX)
     if most == 3 and board.count(side) == 2:
         # A robot on v_target would tie ℓ_max. Once ℓ_max is aligned, C_sp-1 makes room.
@@ -30,7 +30,7 @@ def pr(board: Board, classification: Classification) -> list[Order]:
 
 
 def ls(board: Board, classification: Classification) -> list[Order]:
-    """Thin ℓ_max out through u3 until Align can take over."""
+    """C_ls: thin ℓ_max out through u3 onto v_target, until Align can take over."""
     ring = board.about(MAX, classification.column)
     # On the narrowest ring Align has no room to spread five robots that face u3.
     cramped = ring.width == NARROWEST and len(ring.places) > 3 and all(map(ring.has, (2, 3, 4)))
@@ -49,16 +49,19 @@ def ls(board: Board, classification: Classification) -> list[Order]:
 
 
 def sp_1(board: Board, classification: Classification) -> list[Order]:
+    """C_sp-1: collapse ℓ_target onto v_target."""
     return _neighbours_step_in(
         board.about(classification.side, classification.column), PaperRule.SP_1_COLLAPSE
     )
 
 
 def sp_2(board: Board, classification: Classification) -> list[Order]:
+    """C_sp-2: merge ℓ_max into a block of three about u3."""
     return _neighbours_step_in(board.about(MAX, classification.column), PaperRule.SP_2_MERGE)
 
 
 def sp_3(board: Board, classification: Classification) -> list[Order]:
+    """C_sp-3: move the robots on v_target into the middle of that block."""
     return [
         Order(
             board.node(classification.side, classification.column),
@@ -69,7 +72,10 @@ def sp_3(board: Board, classification: Classification) -> list[Order]:
 
 
 def sp_4(board: Board, classification: Classification) -> list[Order]:
-    """The standard form puts the block at column 0. Of two nodes, one holds a lone robot."""
+    """C_sp-4: merge the last block, which the standard form puts at column 0.
+
+    Of three nodes, the ends step in. Of two, one holds a lone robot, and only that robot moves.
+    """
     if board.count(MAX) == 3:
         return _neighbours_step_in(board.about(MAX, 1), PaperRule.SP_4_ENDS)
     return [

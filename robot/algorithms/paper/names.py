@@ -23,7 +23,7 @@ class PaperClass(StrEnum):
 
 
 class PaperRule(StrEnum):
-    """Why a robot moves. Before the slash stands the paper's name for the case."""
+    """The reason for a move. The part before the slash is the paper's name for the case."""
 
     UNIQUE_OPEN_FULL_RING = "Unique/open-full-ring"
     UNIQUE_FILL = "Unique/fill-maximal-ring"

@@ -25,7 +25,7 @@ def oriented_2(board: Board, classification: Classification) -> list[Order]:
 
 
 def _sweep(ring: Ring, halves: dict[int, list[int]], most: int) -> list[Order]:
-    """The farthest node of each half closes in. It stays the farthest until it is empty."""
+    """Move the farthest node of each half towards u3. It stays the farthest until it is empty."""
     opposite, odd_width = divmod(ring.width, 2)
     if not odd_width and ring.has(opposite):
         flanks = [(opposite, 1 if ring.has(opposite + 1) else -1)]

@@ -9,6 +9,7 @@ from .names import PaperClass, PaperRule
 
 
 def undefined(board: Board, classification: Classification) -> list[Order]:
+    """Make the sides unequal, make the rest of the torus name a column, and gather ℓ_i there."""
     if board.count(1) == board.count(-1):
         rules = PaperRule.UNDEFINED_UNBALANCE, PaperRule.UNDEFINED_DETOUR
         return elect_or_detour(board, _leave_a_side, rules, board.slides(range(board.height)))
@@ -22,9 +23,11 @@ def undefined(board: Board, classification: Classification) -> list[Order]:
 
 
 def _leave_a_side(board: Board) -> ShortestHops:
-    """One robot steps outwards where that ties no ring with ℓ_max, or else heads for ℓ_max.
+    """Return the hops by which one robot leaves a side.
 
-    A full ℓ_max has no room. It also outnumbers any tower's splitting, so one may form outside.
+    It steps outwards if no ring then ties with ℓ_max, and otherwise heads for ℓ_max. A full ℓ_max
+    has no room for it. But no tower that splits can tie with a full ring, so then the robot may
+    also step outwards onto an occupied node.
     """
     most = board.count(MAX)
 
@@ -41,9 +44,10 @@ def _leave_a_side(board: Board) -> ShortestHops:
 
 
 def _column_named_by_gamma(board: Board, side: int) -> int | None:
-    """The first column that every symmetry of Γ(C) keeps. Γ(C) is all but ℓ_i, and stands still.
+    """Return the first column that every symmetry of Γ(C) keeps in place.
 
-    There is none if Γ(C) is periodic, or symmetric about an axis that meets no node.
+    Γ(C) is the configuration without ℓ_i, so it stands still while ℓ_i gathers. The result is None
+    if Γ(C) is periodic, or symmetric about an axis that meets no node.
     """
     gamma = list(board.rings)
     gamma[-side] = 0
@@ -64,11 +68,12 @@ def _names_a_column(board: Board) -> bool:
 
 
 def _reshape_gamma(board: Board) -> ShortestHops:
+    """Return the hops along ℓ_max and ℓ_k, which may break the symmetry of Γ(C)."""
     return ShortestHops(1, board.slides((MAX, classify(board).side)))
 
 
 def _gather(board: Board, side: int, column: int) -> list[Order]:
-    """The nearest robot of each half walks to the column. A stale move leads there too."""
+    """Move the nearest robot of each half of ℓ_i towards the column, as a stale move also does."""
     ring = board.about(-side, column)
     near, far = ring.flanks()
     flanks = [near, far] if 2 * far[0] <= ring.width and len(ring.others) > 1 else [near]

@@ -17,6 +17,7 @@ from .names import PaperRule
 
 
 def not_unique(board: Board, classification: Classification) -> list[Order]:
+    """Open a maximal ring if they are full. Otherwise bring one more robot into one of them."""
     if board.count(MAX) == board.width:
         safe = (hop for hop in _open_a_full_ring(board) if can_go_on(board.after(*hop)))
         return elect(board, safe, PaperRule.UNIQUE_OPEN_FULL_RING)
@@ -25,7 +26,7 @@ def not_unique(board: Board, classification: Classification) -> list[Order]:
 
 
 def _open_a_full_ring(board: Board) -> Iterator[Hop]:
-    """A robot steps onto its neighbour, which leaves a tower of two beside a hole."""
+    """Return the hops onto a neighbour in a full ring. Each leaves a tower of two beside a hole."""
     return (((row, col), (0, 1)) for row in _maximal_rows(board) for col in range(board.width))
 
 
@@ -34,7 +35,7 @@ def _fill_a_maximal_ring(board: Board) -> ShortestHops:
 
 
 def _detours(board: Board) -> Iterator[Hop]:
-    """A robot slides along its ring, or leaves a maximal ring for an empty node."""
+    """Yield the hops along a ring, and then those from a maximal ring to an empty node."""
     yield from board.slides(range(board.height))
     for row in _maximal_rows(board):
         for node in board.lone_robots(row):

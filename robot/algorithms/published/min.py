@@ -19,7 +19,11 @@ patrols = algorithm(
 
 
 def by_the_rules(view: View, gaps_of_rc5: tuple[int, int]) -> Action | None:
-    """The RL rules patrol, and the RC rules lead to where those apply."""
+    """Return the action of the first rule that fits the gaps, or None.
+
+    The RL rules patrol, and the RC rules lead to where those apply. `min` and `min-repaired` differ
+    only in the gaps of RC5.
+    """
     match gaps(view):
         case [x, y, z]:
             table = [

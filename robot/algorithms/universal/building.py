@@ -12,14 +12,19 @@ from .heap import Heap, heap_on
 
 
 class Fold(NamedTuple):
+    """The next step in folding a complete heap."""
+
     hop: Hop
-    """Of the heap's last node, onto an earlier one."""
+    """The hop from the heap's last node onto an earlier one."""
     guards: list[Node]
     """The nodes whose robots must still be alone."""
 
 
 class HeapMatch:
-    """The longest beginning of the heap that is occupied anywhere, and the frames that show it."""
+    """The longest prefix of the heap that a configuration contains, and the frames that show it.
+
+    The heap's next node after that prefix is empty, and is called the *gap*.
+    """
 
     def __init__(self, grid: BitGrid, images: int, size: int) -> None:
         heap = heap_on(grid)
@@ -37,7 +42,9 @@ class HeapMatch:
         return 0 < self._built < min(self._size, len(self._heap.offsets))
 
     def fold(self) -> Fold | None:
-        """None while a robot is outside the heap."""
+        """Return the next folding step, or None unless the robots form a heap, with none
+        outside.
+        """
         heap = self._heap
         if not self._built == self._size >= heap.seed_size:
             return None
@@ -45,10 +52,14 @@ class HeapMatch:
         return Fold((frame(last), frame(heap.parent(last))), list(map(frame, heap.guards)))
 
     def gap(self) -> Node:
+        """Return the heap's first empty node, in the configuration's coordinates."""
         return self._grid.frame(next(bits_in(self._frames)))(self._heap.node(self._built))
 
     def progress(self) -> list[int]:
-        """What each hop to the gap raises: the heap's length, then the robots at each distance."""
+        """Return the prefix's length, and then the number of robots at each distance from the gap.
+
+        Each hop towards the gap makes this list greater in lexicographic order.
+        """
         paths = _paths_to(self._heap, self._built)
         waves = list(takewhile(bool, map(paths.wave, count(1))))
         return max(
@@ -57,9 +68,10 @@ class HeapMatch:
         )
 
     def hops_to_the_gap(self) -> Iterator[Hop]:
-        """Hops that bring a robot nearer to the heap's first empty node, the nearest robot's first.
+        """Yield the hops that bring a robot nearer to the gap, the nearest robot's first.
 
-        Of several frames, those count that have most robots at the least distance, and so on.
+        If several frames show the prefix, only those count that have the most robots at the least
+        distance, then at the next distance, and so on.
         """
         grid = self._grid
         paths = _paths_to(self._heap, self._built)
@@ -92,7 +104,7 @@ class _Paths:
         self._reached = sum([1 << offset for offset in heap.offsets[: gap + 1]])
 
     def wave(self, distance: int) -> int:
-        """The nodes at that distance."""
+        """Return the mask of the nodes at this distance from the gap."""
         while len(self._waves) <= distance:
             self._waves.append(self._grid.around(self._waves[-1]) & ~self._reached)
             self._reached |= self._waves[-1]

@@ -23,12 +23,16 @@ def lines() -> list[str]:
 
 
 def sides_in(line: str) -> tuple[int, int]:
+    """Return the height and the width of the torus in a line of the file."""
     return line.count("/") + 1, line.index("/")
 
 
 @cache
 def table_for(height: int, width: int) -> dict[RowMasks, Hops]:
-    """Each robot reads it for itself, so the lines of other tori are not parsed."""
+    """Return the listed hops for each configuration on a torus of this size.
+
+    Each robot's process reads the file for itself, so the lines of other tori are not parsed.
+    """
     table = {}
     for picture, *hops in (line.split() for line in lines() if sides_in(line) == (height, width)):
         rows = picture.split("/")

@@ -1,4 +1,17 @@
-"""Steps, distances and mirror images on a torus."""
+"""Steps, distances and mirror images on a torus, computed with large integers as bit masks.
+
+Terms
+    offset   The bit of a node in a mask of nodes. Rows lie `2 * width` bits apart, which leaves
+             room for a second copy of each row. With that copy, a shift wraps round the torus.
+    turn     One of the 4 ways to flip a torus, or of the 8 to flip or rotate a square one.
+    frame    A map of the torus onto itself: a shift and a turn. Its *number* is
+             `turn * turn_bits + offset(shift)`, so a set of frames is a bit mask too.
+    images   One integer that holds a configuration under every turn. In it, bit
+             `number + offset(node)` tells whether `frame(number)(node)` is occupied.
+
+So `images >> offset(node)`, read as a mask of frames, holds all frames that put `node` on a robot.
+One AND for each node of a shape finds every place and direction in which the shape occurs.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -8,15 +21,16 @@ from torus_swarm import Configuration
 
 Node = tuple[int, int]
 RowMasks = tuple[int, ...]
+"""A configuration as one integer for each row, with a bit for each occupied column."""
 Hop = tuple[Node, Node]
-"""From a node to a neighbour."""
+"""A robot's node, and the neighbour that it moves to."""
 Hops = frozenset[Hop]
 
 STEPS = ((-1, 0), (1, 0), (0, -1), (0, 1))
 
 
 class Map(Protocol):
-    """Of the torus onto itself."""
+    """A map of the torus onto itself, such as a frame or a symmetry."""
 
     def __call__(self, node: Node, /) -> Node: ...
 
@@ -24,17 +38,16 @@ class Map(Protocol):
 
 
 class BitGrid:
-    """A torus. Its frames, the maps onto itself, have numbers, so a set of them is a bit mask.
-
-    A set of nodes is a bit mask too, with the bit `offset(node)` for each.
-    """
+    """A torus of one size, with its masks of nodes and of frames."""
 
     def __init__(self, height: int, width: int) -> None:
         self.height, self.width = height, width
         self.turns = range(8 if height == width else 4)[:: 2 if height == 1 else 1]
-        """Sums of 1 for flipping the rows, 2 for the columns, and 4 for exchanging the two."""
+        """The turns, as sums of 1 for flipping the rows, 2 for the columns and 4 for
+        transposing.
+        """
         self.squares = [[min(n, side - n) ** 2 for n in range(side)] for side in (height, width)]
-        """Of the distance between two rows, and two columns, that lie so far apart."""
+        """For rows and for columns, the squared distance between two that lie n apart."""
         self.turn_bits = 4 * height * width
         self.every_node = sum(((1 << width) - 1) << 2 * width * row for row in range(height))
         self.every_frame = sum(self.every_node << turn * self.turn_bits for turn in self.turns)
@@ -45,7 +58,7 @@ class BitGrid:
         return ((row, col) for row in range(self.height) for col in range(self.width))
 
     def neighbours(self, node: Node) -> list[Node]:
-        """In the order of STEPS."""
+        """Return a node's four neighbours, in the order of STEPS."""
         (row, col), height, width = node, self.height, self.width
         return [
             ((row - 1) % height, col),
@@ -58,7 +71,7 @@ class BitGrid:
         return STEPS[self.neighbours(hop[0]).index(hop[1])]
 
     def distance(self, one: Node, other: Node) -> int:
-        """The square of the straight distance."""
+        """Return the square of the Euclidean distance, the short way round the torus."""
         return self.squares[0][one[0] - other[0]] + self.squares[1][one[1] - other[1]]
 
     def inwards(self, node: Node, centre: Node) -> list[Node]:
@@ -77,13 +90,13 @@ class BitGrid:
         return sum(1 << self.offset(node) for node in nodes)
 
     def around(self, nodes: int) -> int:
-        """The neighbours of a set of nodes."""
+        """Return the mask of all neighbours of a mask of nodes."""
         height, width, tiled = self.height, self.width, self._tiled(nodes)
         sideways = tiled >> 1 | tiled >> width - 1
         return (sideways | tiled >> 2 * width | tiled >> 2 * width * (height - 1)) & self.every_node
 
     def _images(self, rings: RowMasks) -> int:
-        """Every mirror image, laid out twice each way, so that one shift asks all frames at once.
+        """Return a configuration under every turn, each laid out twice in both directions.
 
         Bit `number + offset(node)` tells whether `frame(number)(node)` is occupied.
         """
@@ -97,13 +110,17 @@ class BitGrid:
         return int(text, 2)
 
     def number(self, turn: int, node: Node, image: Node) -> int:
-        """Of the frame that turns the torus in this way and takes `node` to `image`."""
+        """Return the number of the frame that has this turn and takes `node` to `image`."""
         row, col = image[::-1] if turn & 4 else image
         row, col = (~row if turn & 1 else row) - node[0], (~col if turn & 2 else col) - node[1]
         return turn * self.turn_bits + self.offset((row % self.height, col % self.width))
 
     def frames_with_a_fixed_node(self, turn: int) -> int:
-        """Each step of that node moves the frame by the same stride, so doubling finds them all."""
+        """Return the mask of the frames with this turn that keep some node in place.
+
+        Moving the fixed node by one row or column always changes the frame's shift by the same
+        stride. So the set is built from one frame, by adding strides that double.
+        """
         first = turn * self.turn_bits
         (row, col), *beside = [
             self.node_at(self.number(turn, node, node) - first) for node in [(0, 0), (1, 0), (0, 1)]
@@ -117,11 +134,12 @@ class BitGrid:
         return found << first
 
     def _tiled(self, nodes: int) -> int:
-        """Four copies, so that a shift wraps around."""
+        """Lay a mask of nodes out twice in both directions, so that a shift wraps around."""
         nodes |= nodes << self.width
         return nodes | nodes << self.offset((self.height, 0))
 
     def _frame(self, number: int) -> Map:
+        """Return the frame with this number, as a function of nodes."""
         turn, offset = divmod(number, self.turn_bits)
         (down, across), height, width = self.node_at(offset), self.height, self.width
         # An exclusive or with -1 takes n to -1 - n, as reading the digits backwards does.
@@ -136,7 +154,7 @@ class BitGrid:
 
 
 def _flips_of(lines: list[str]) -> str:
-    """The binary digits of four mirror images, highest first, as are those of each line."""
+    """Return the binary digits of the four flips of some rows, with the highest bit first."""
     upright, upside_down = "".join(lines[::-1]) * 2, "".join(lines) * 2
     return upright[::-1] + upside_down[::-1] + upside_down + upright
 
@@ -149,6 +167,7 @@ def grid_of(configuration: Configuration) -> BitGrid:
 
 
 def bits_in(mask: int) -> Iterator[int]:
+    """Yield the indices of the set bits, from the highest down."""
     while mask:
         yield (bit := mask.bit_length() - 1)
         mask ^= 1 << bit
@@ -160,6 +179,7 @@ def size_of(rings: RowMasks) -> int:
 
 
 def moved(rings: RowMasks, hops: Iterable[Hop]) -> RowMasks:
+    """Return the configuration after these hops. Each empties the node that it leaves."""
     result = list(rings)
     for (row, col), (to_row, to_col) in hops:
         result[row] &= ~(1 << col)

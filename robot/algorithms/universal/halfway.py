@@ -1,4 +1,9 @@
-"""Finding the ways in which a configuration could be a symmetric one, caught in mid-step."""
+"""Finding the ways in which a configuration could be a symmetric one, caught in mid-step.
+
+If only some robots of an orbit have moved, the former symmetry still maps most robots onto robots.
+The few that it maps onto empty nodes are *strays*. So this module looks for frames with few strays,
+and tries each hop of a stray as the move that is still to come.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -15,11 +20,16 @@ class Halfway(NamedTuple):
 
 
 class NearSymmetries:
-    """The frames that keep a configuration, and those that keep all of it but one or two robots."""
+    """Finds the frames that keep a configuration, and those that keep all but one or two robots.
+
+    Of the latter, only frames that fix some node count. All frames are tested at once, with a mask
+    each for those with no stray so far, with at most one, and with at most two.
+    """
 
     def __init__(self, grid: BitGrid, rings: RowMasks, images: int) -> None:
         self._grid, self._images = grid, images
-        # As many empty nodes go astray as robots do, so the rarer kind is the quicker witness.
+        # A frame has as many stray holes as stray robots, so follow whichever kind is rarer.
+        # An exclusive or with -1 exchanges the two.
         flip = -(2 * size_of(rings) > grid.height * grid.width)
         images ^= flip
         none_astray, one_astray = grid.every_frame, _frames_with_a_fixed_node(grid)
@@ -31,13 +41,16 @@ class NearSymmetries:
                 two_astray = two_astray & hit | one_astray
                 one_astray = one_astray & (hit | none_astray)
                 none_astray &= hit
-            if not two_astray and none_astray == 1:
+            if not two_astray and none_astray == 1:  # Only frame 0, the identity, is left.
                 break
         self.has_symmetry = none_astray != 1
         self._near = two_astray & ~none_astray
 
     def halfways(self, maps: Sequence[Map] = ()) -> Iterator[Halfway]:
-        """Those of a rigid configuration, which `maps` keep robot by robot."""
+        """Yield the halfway steps of a rigid configuration.
+
+        `maps` are its symmetries, if it has any that keep every robot in place.
+        """
         for number in bits_in(self._near):
             yield from _halfways(self._grid, self._images, number, maps)
 
@@ -45,7 +58,10 @@ class NearSymmetries:
 def halfways_about(
     grid: BitGrid, images: int, maps: Sequence[Map], centres: list[Node]
 ) -> Iterator[Halfway]:
-    """Those of a symmetric configuration. What it came from has more symmetries about a centre."""
+    """Yield the halfway steps of a symmetric configuration, whose symmetries are `maps`.
+
+    The configuration before the step had more symmetries, and these fix one of `centres`.
+    """
     most = 2 * (len(maps) + 1)
     robots = images & grid.every_node
     size = robots.bit_count()
@@ -59,6 +75,7 @@ def halfways_about(
 
 
 def _halfways(grid: BitGrid, images: int, number: int, maps: Sequence[Map]) -> Iterator[Halfway]:
+    """Yield each halfway step that would explain why the frame `number` is no symmetry."""
     frame, stride = grid.frame(number), 2 * grid.width
     robots, shown = images & grid.every_node, images >> number & grid.every_node
     strays = [divmod(offset, stride) for offset in bits_in(robots & ~shown)]

@@ -1,7 +1,12 @@
-"""The heap: a list of nodes, each beginning of which is a compact shape that tells its own frame.
+"""The heap: the shape that the robots build before they gather, as an ordered list of nodes.
 
-It begins with a centre, a guard on either side and a stem below. The rest grows about the stem.
-On a ring it is a row that grows from the centre, with one guard behind a notch that stays empty.
+The list depends only on the size of the torus. It begins with a centre, a guard on either side and
+a stem below, and the rest grows about the stem. Any prefix of five or more nodes has no symmetry,
+so all robots agree on its position and orientation. Nothing folds onto a guard, so the guards'
+robots are still alone when they join the tower at the end.
+
+On a ring, the heap is a row that grows from the centre. It has one guard, behind a *notch*: a node
+that stays empty.
 """
 
 from array import array
@@ -16,17 +21,17 @@ from .halfway import NearSymmetries
 CENTRE = (0, 0)
 STEM = (1, 0)
 FEWEST_HOLES = 3
-"""With fewer empty nodes, a symmetry always remains."""
+"""The empty nodes that a full heap leaves. With fewer, a symmetry always remains."""
 _PLANNED_HOLES = 12
 
 
 class Heap:
-    """Grown as far as it is asked for."""
+    """The heap of one torus. Its nodes are computed only as far as they are asked for."""
 
     def __init__(self, grid: BitGrid) -> None:
         self.grid = grid
         self.offsets = array("L")
-        """Of its nodes, in order."""
+        """The offsets of the nodes that are known so far, in order."""
         self._is_on_a_ring, width = grid.height == 1, grid.width
         self.guards = [(0, width - 2)] if self._is_on_a_ring else [(0, 1), (0, width - 1)]
         self.seed_size = len(self.guards) + 2
@@ -40,12 +45,14 @@ class Heap:
             self._add(node)
 
     def frames_with_room(self, images: int) -> int:
-        """On a ring, those in which the notch is empty."""
+        """Return the frames in which a heap may lie: all, or on a ring those with an empty
+        notch.
+        """
         grid = self.grid
         return grid.every_frame & ~(images >> grid.width - 1 if self._is_on_a_ring else 0)
 
     def walk(self) -> Iterator[int]:
-        """The offsets of its nodes. A very narrow torus may have no room for them all."""
+        """Yield the offsets of the nodes in order. A very narrow torus may have no room for all."""
         return chain(self.offsets, self._grow())
 
     def _grow(self) -> Iterator[int]:
@@ -62,7 +69,7 @@ class Heap:
         return self.grid.node_at(self.offsets[rank])
 
     def parent(self, node: Node) -> Node:
-        """The earliest neighbour that is no guard. A node folds onto it."""
+        """Return the node that this one folds onto: its earliest neighbour that is no guard."""
         beside = [near for near in self.grid.neighbours(node) if self._has(near)]
         return min(
             (near for near in beside if near not in self.guards),
@@ -73,7 +80,10 @@ class Heap:
         return bool(self._rings[node[0]] >> node[1] & 1)
 
     def _fill_up(self, tried: set[int]) -> bool:
-        """The last few nodes leave little choice, so one may have to be taken back."""
+        """Add the last few nodes by backtracking, and return whether that succeeded.
+
+        `tried` holds the masks of free nodes that the search has met already.
+        """
         if self._free in tried:
             return False
         tried.add(self._free)
@@ -137,6 +147,7 @@ class Heap:
             border[at : at + listed] = [] if self._has(near) else [entry]
 
     def _count(self, node: Node, change: int) -> None:
+        """Record that a node is added (`change` is 1) or taken back (-1)."""
         self._rings[node[0]] ^= 1 << node[1]
         if not self._is_on_a_ring:
             self._in_row[node[0]] += change

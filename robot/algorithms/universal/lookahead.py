@@ -1,4 +1,16 @@
-"""The look-ahead: a step is given only if every order of arrival leaves a way to go on."""
+"""The look-ahead, which accepts a step only if the robots can go on whichever of them move first.
+
+A plan orders an orbit of robots, and the adversary may let any subset of them move. Each subset is
+an *outcome*. A plan *holds* if every outcome is safe:
+
+- If some robots are still late, the outcome orders only hops that they may have decided already.
+- If all have moved, the outcome is nearer to the end. If it is symmetric, it has a plan that holds
+  in turn, and that keeps any tower on its centre. This recursion stops at the *horizon*.
+
+A symmetric position in which no plan holds may take a *sidestep*: any step to a position that needs
+fewer sidesteps. `binding_plan` is the entry point. In the helpers, `step` is the plan under test,
+and `before` is the position that would order it.
+"""
 
 from .geometry import Node
 from .names import UniversalRule
@@ -8,17 +20,20 @@ from .position import EarlierPosition, SearchPosition, StepOutcome
 HORIZON = 5
 """How many steps ahead a plan must hold."""
 NEAR = 80
-"""With a sum of squared distances up to this for each symmetry, it must hold to the end."""
+"""The sum of squared distances, for each symmetry, up to which a plan must hold to the end."""
 FEW = 3
-"""With so few orbits of robots or of holes, a position may take two sidesteps, and else one."""
+"""The most orbits of robots, or of holes, with which a position may take two sidesteps, not one."""
 MOST_MOVERS = 4
 MOST_SIDESTEPS = 8
 MOST_NODES_TO_SIDESTEP = 64
-"""Beyond these three, steps hardly ever hold up, and would take seconds to rule out."""
+"""Beyond these three limits, steps hardly ever hold, and would take seconds to rule out."""
 
 
 def binding_plan(position: SearchPosition, sidesteps: int = 2) -> OrbitPlan | None:
-    """What is really ordered there, if it takes no more than so many sidesteps."""
+    """Return the plan that robots follow in a position, or None if the look-ahead accepts none.
+
+    It uses as few sidesteps as it can, and at most `sidesteps`.
+    """
     if sidesteps not in position.binding:
         may_sidestep = position.size <= MOST_NODES_TO_SIDESTEP
         if not sidesteps:
@@ -30,10 +45,10 @@ def binding_plan(position: SearchPosition, sidesteps: int = 2) -> OrbitPlan | No
 
 
 def _sound_plan(position: SearchPosition, horizon: int = HORIZON) -> OrbitPlan | None:
-    """The first plan of a symmetric position that holds for so many steps."""
+    """Return the first plan of a symmetric position that holds for `horizon` steps."""
     worst = position.ranks[0]
     if worst < ENDING and worst.distance <= NEAR * position.symmetries:
-        # The horizon comes no nearer, and the falling rank ends the search.
+        # Near the end, search without a horizon. The rank falls, so the search still ends.
         horizon = HORIZON
     if horizon not in position.sound_plans:
         sound = (plan for plan in position.plans() if _holds(position, plan, horizon))
@@ -42,6 +57,7 @@ def _sound_plan(position: SearchPosition, horizon: int = HORIZON) -> OrbitPlan |
 
 
 def _holds(before: SearchPosition, step: OrbitPlan, horizon: int) -> bool:
+    """Whether a step moves few enough robots, and all its outcomes are safe up to the horizon."""
     outcomes = before.outcomes_of(step) if horizon else ()
     return step.movers <= MOST_MOVERS and all(
         _goes_on(before, step, outcome, horizon) for outcome in outcomes
@@ -49,7 +65,7 @@ def _holds(before: SearchPosition, step: OrbitPlan, horizon: int) -> bool:
 
 
 def _goes_on(before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, horizon: int) -> bool:
-    """Whether an outcome keeps the tower in place, the pending hops and the progress."""
+    """Whether an outcome is safe: it keeps the tower, the pending hops and the progress."""
     position, pending, tower = outcome
     if position.is_at_the_end:
         return _can_finish(outcome)
@@ -96,6 +112,7 @@ def _waits(before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, horizo
 
 
 def _can_finish(outcome: StepOutcome) -> bool:
+    """Whether Last or Fold can take over: no guard is a tower, and no pending hop is ignored."""
     fold = outcome.position.fold
     return not fold or (
         outcome.tower not in fold.guards and (not outcome.pending or fold.hop in outcome.pending)
@@ -103,26 +120,28 @@ def _can_finish(outcome: StepOutcome) -> bool:
 
 
 def _is_pending(plan: OrbitPlan | None, outcome: StepOutcome) -> bool:
-    """Whether it orders only what late robots may have decided already."""
+    """Whether there is a plan, and it orders only what late robots may have decided already."""
     return plan is not None and plan.hops <= outcome.pending
 
 
 def _continues(plan: OrbitPlan | None, step: OrbitPlan, tower: Node | None) -> bool:
+    """Whether `plan` may follow `step`: it ends if the step does, and any tower is its centre."""
     return plan is not None and (plan.ends or not step.ends) and tower in (None, plan.centre)
 
 
 def _is_ahead(position: SearchPosition, before: SearchPosition, step: OrbitPlan) -> bool:
+    """Whether a symmetric position ranks lower, and so nearer to the end, than the step to it."""
     return position.ranks < (step.rank, before.ranks[1])
 
 
 def _catch_up(position: SearchPosition) -> OrbitPlan | None:
-    """A rigid position catches up only with a step that is really given."""
+    """Return a rigid position's catch-up, if an earlier position really orders the step."""
     is_given = any(each.is_given_by(_sound_plan(each.position)) for each, _ in position.origins)
     return position.catch_up if is_given else None
 
 
 def _sidestep(position: SearchPosition, sidesteps: int) -> OrbitPlan | None:
-    """For a symmetric position with no plan: any step to one that needs fewer sidesteps."""
+    """Find a step from a symmetric position with no plan to one that needs fewer sidesteps."""
     assert position.symmetric
     holes = position.grid.height * position.grid.width - position.size
     if sidesteps > 1 and min(position.size, holes) > FEW * position.symmetries:
@@ -138,7 +157,7 @@ def _sidestep(position: SearchPosition, sidesteps: int) -> OrbitPlan | None:
 def _takes_over(
     before: SearchPosition, step: OrbitPlan, outcome: StepOutcome, sidesteps: int
 ) -> bool:
-    """As `_goes_on`, for an outcome of a sidestep."""
+    """Whether an outcome of a sidestep is safe, with one sidestep fewer to spend."""
     position, pending, tower = outcome
     if position.is_at_the_end:
         return _can_finish(outcome)
@@ -155,6 +174,7 @@ def _takes_over(
 
 
 def _catch_up_aside(position: SearchPosition, sidesteps: int) -> OrbitPlan | None:
+    """Return the catch-up of a rigid position that is halfway through a sidestep."""
     stuck = _stuck_before(position, sidesteps)
     for each in stuck:
         if (plan := binding_plan(each.position, sidesteps)) and each.is_given_by(plan):
@@ -163,7 +183,10 @@ def _catch_up_aside(position: SearchPosition, sidesteps: int) -> OrbitPlan | Non
 
 
 def _stuck_before(position: SearchPosition, sidesteps: int) -> list[EarlierPosition]:
-    """The earlier positions that need so many sidesteps or more. Only the first is followed."""
+    """Return the earlier positions that have no plan with fewer sidesteps than these.
+
+    A catch-up orders the late robots of the first one only.
+    """
     return [
         each
         for each in position.earlier

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class UniversalRule(StrEnum):
-    """Why a robot moves. The first rule that applies gives all the orders."""
+    """The reason for a move. The first rule that applies gives all the orders."""
 
     ESCAPE = "Escape"
     LAST = "Last"

@@ -9,6 +9,11 @@ from .names import UniversalRule
 
 
 class CentreKind(IntEnum):
+    """The first part of a rank: whether there is an occupied centre, an empty one or none.
+
+    With no centre, `NO_WAY_OUT` says that no step leads out of the symmetry either.
+    """
+
     ON_THE_CENTRE = 0
     ABOUT_THE_CENTRE = 1
     NO_CENTRE = 2
@@ -16,21 +21,23 @@ class CentreKind(IntEnum):
 
 
 class Rank(NamedTuple):
-    """Every step but a sidestep must lower it."""
+    """How far a symmetric position is from the end. Every step but a sidestep must lower it."""
 
     centre_kind: CentreKind
     symmetries: int = 0
-    """They count only where there is no centre."""
+    """The number of symmetries besides the identity. It is 0 where there is a centre."""
     distance: int = 0
     """The sum of the squared distances to the centre, or else the hops from an axis to a hole."""
 
 
 ENDING = Rank(CentreKind.ABOUT_THE_CENTRE, distance=sys.maxsize)
-"""Above all that lead to the end, and below all that lead back to building."""
+"""The bound between the ranks that lead to the end and the higher ones, which lead to building."""
 WORST = Rank(CentreKind.NO_WAY_OUT)
 
 
 class OrbitPlan(NamedTuple):
+    """One step for an orbit of robots: its rule, its hops and its rank."""
+
     rule: UniversalRule
     hops: Hops
     rank: Rank
@@ -44,4 +51,5 @@ class OrbitPlan(NamedTuple):
 
     @property
     def movers(self) -> int:
+        """The number of nodes that are ordered. A robot on an axis may have several hops."""
         return len(dict(self.hops))

@@ -1,4 +1,9 @@
-"""What can be said of one configuration without looking ahead: its plans, causes and outcomes."""
+"""The graph that the look-ahead searches. Its vertices are configurations in standard form.
+
+A `SearchPosition` knows its possible plans, the outcomes of each, and the earlier positions that it
+could be halfway from. It does not judge a plan: lookahead.py does. Each position has its own
+coordinates, so hops are translated whenever they pass from one to another.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -25,15 +30,20 @@ class EarlierPosition(NamedTuple):
     step: Hops
     """The whole orbit, in the coordinates of `position`."""
     late: Hops
+    """The hops that are still to come, in the coordinates of the halfway position."""
     locate: Map
-    """From those coordinates to the ones of `late`."""
+    """The map from the coordinates of `position` to those of `late`."""
 
     def is_given_by(self, plan: OrbitPlan | None) -> bool:
+        """Whether this plan orders the whole step."""
         return plan is not None and plan.hops >= self.step
 
 
 class StepOutcome(NamedTuple):
-    """What some of the ordered robots bring about, in the coordinates of the result."""
+    """The position after some robots of a step have moved, all in that position's coordinates.
+
+    `pending` has the hops of the late robots, and `tower` is the step's centre if that is occupied.
+    """
 
     position: "SearchPosition"
     pending: Hops
@@ -52,14 +62,14 @@ class SearchPosition:
         is_rigid = all(each(node) == node for each in self._maps for node in configuration.nodes)
         self.symmetric = None if is_rigid else SymmetricSteps(configuration, self._maps)
         self.sound_plans: dict[int, OrbitPlan | None] = {}
-        """By the horizon."""
+        """The look-ahead's cache of the first plan that holds, for each horizon."""
         self.binding: dict[int, OrbitPlan | None] = {}
-        """By the number of sidesteps."""
+        """The cache of `binding_plan`, for each number of sidesteps."""
         self._own_plans: list[OrbitPlan] = []
         self._outcomes: dict[tuple[Hops, Hops, Node | None], StepOutcome] = {}
 
     def is_same(self, other: "SearchPosition") -> bool:
-        """The cache may have dropped one of the two."""
+        """Whether both are one configuration. After a cache eviction they may be two objects."""
         return self.configuration.rings == other.configuration.rings
 
     @cached_property
@@ -72,7 +82,10 @@ class SearchPosition:
         return self.size <= 2 or self.fold is not None
 
     def plans(self) -> Iterator[OrbitPlan]:
-        """In the order of preference. Most positions need only their first, but many times."""
+        """Yield the possible plans in the order of preference, beginning with a catch-up.
+
+        They are made lazily and kept, since most positions need only their first, many times.
+        """
         if self.catch_up:
             yield self.catch_up
         if self.symmetric and not self._borrowed_centre:
@@ -84,7 +97,7 @@ class SearchPosition:
 
     @cached_property
     def ranks(self) -> tuple[Rank, Rank]:
-        """Of a symmetric position: the worst rank among its plans, and that of its own steps."""
+        """A symmetric position's worst rank among all its plans, and the rank of its own steps."""
         assert self.symmetric
         own = self.symmetric.rank
         if self.catch_up and (centre := self._borrowed_centre):
@@ -93,13 +106,17 @@ class SearchPosition:
 
     @property
     def _borrowed_centre(self) -> Node | None:
-        """A cross loses its centre in mid-step. It may hold a tower, so it must not break."""
+        """The centre of the step to catch up with, if this position has none of its own.
+
+        Robots that form a cross lose their centre in mid-step. It may hold a tower, so they must
+        not begin to break the symmetry.
+        """
         has_its_own = self.symmetric and self.symmetric.centre
         return self.catch_up.centre if self.catch_up and not has_its_own else None
 
     @cached_property
     def catch_up(self) -> OrbitPlan | None:
-        """With the origin of least rank, and no other."""
+        """The plan that completes a halfway step. Of several origins, that of least rank counts."""
         return min((plan for _, plan in self.origins), key=lambda plan: plan.rank, default=None)
 
     @cached_property
@@ -114,6 +131,7 @@ class SearchPosition:
 
     @cached_property
     def earlier(self) -> list[EarlierPosition]:
+        """The more symmetric positions that this one could be halfway from, by geometry alone."""
         grid, rings = self.grid, self.configuration.rings
         if self.symmetric:
             found = halfways_about(grid, grid.images(rings), self._maps, self.symmetric.fixed)
@@ -123,7 +141,10 @@ class SearchPosition:
         return [earlier for halfway in halfways for earlier in self._put_back(halfway)]
 
     def outcomes_of(self, plan: OrbitPlan) -> Iterator[StepOutcome]:
-        """Any of the robots may have moved, each by any of its hops. Images count once."""
+        """Yield an outcome for each subset of a plan's robots, and each choice of their hops.
+
+        Of subsets that are mirror images of each other, only one is yielded.
+        """
         hops, centre = plan.hops, plan.centre
         maps = [each for each in self._maps if _as_read(hops, each) == hops]
         maps = [each for each in maps if not centre or each(centre) == centre]
@@ -133,6 +154,7 @@ class SearchPosition:
             yield self._outcomes[hops, taken, centre]
 
     def _put_back(self, halfway: Halfway) -> Iterator[EarlierPosition]:
+        """Yield the positions that undoing the early hops gives, if they are more symmetric."""
         configuration = self.configuration
         before = [moved(configuration.rings, [(to, robot) for robot, to in halfway.early])]
         if configuration.occupied(*(target := min(halfway.late)[1])):
@@ -146,7 +168,7 @@ class SearchPosition:
                     yield EarlierPosition(position, step, halfway.late, read.locate)
 
     def _plan_with(self, hop: Hop) -> OrbitPlan | None:
-        """The one of its plans that has this hop, unless that plainly leads nowhere."""
+        """Return the plan that has this hop, unless that plan plainly leads nowhere."""
         if self.catch_up and hop in self.catch_up.hops:
             return self.catch_up
         if not (self.symmetric and (plan := self.symmetric.plan_with(hop))):
@@ -169,7 +191,10 @@ class SearchPosition:
 
 
 def _subsets(hops: Hops, maps: list[Map]) -> Iterator[Hops]:
-    """With at most one hop for each robot, the smallest first, and none the image of another."""
+    """Yield the subsets with at most one hop for each robot, the smallest first.
+
+    A subset is skipped if one of `maps` takes an earlier one to it.
+    """
     seen: set[Hops] = set()
     for moves in range(1, len(dict(hops)) + 1):
         for taken in map(frozenset, combinations(sorted(hops), moves)):
@@ -179,6 +204,7 @@ def _subsets(hops: Hops, maps: list[Map]) -> Iterator[Hops]:
 
 
 def _as_read(hops: Hops, read: Map) -> Hops:
+    """Return the images of hops under a map."""
     return frozenset([(read(robot), read(target)) for robot, target in hops])
 
 
@@ -186,6 +212,7 @@ _position = lru_cache(_CACHED_POSITIONS)(SearchPosition)
 
 
 def position_of(configuration: Configuration) -> SearchPosition:
+    """Return a configuration's position, from the decision's budget or else the shared cache."""
     rings, width = configuration.rings, configuration.width
     if not (budget := current.get()):
         return _position(rings, width)

@@ -15,13 +15,15 @@ from .names import UniversalRule
 from .position import SearchPosition, position_of
 
 LONGEST_DETOUR = 12
-"""In moves."""
+"""The most moves after which a detour must have made progress."""
 DEEPEST_DETOUR = 2
-"""A detour may lead through dead ends that need a shallower one."""
+"""How deeply detours nest. One may lead through a dead end that needs a shallower one."""
 HOPS_TRIED_BLINDLY = 16
 
 
 class Ruling(NamedTuple):
+    """The rule that applies to a configuration, and the hops that it orders."""
+
     rule: UniversalRule
     hops: Hops | list[Hop]
     ends: bool = False
@@ -29,13 +31,17 @@ class Ruling(NamedTuple):
 
 
 def ruling_on(configuration: Configuration) -> Ruling | None:
+    """Return what is ordered in a configuration, or None if no rule gives a step."""
     if hops := escape_from(configuration):
         return Ruling(UniversalRule.ESCAPE, hops)
     return general_ruling_on(configuration)
 
 
 def general_ruling_on(configuration: Configuration) -> Ruling | None:
-    """Its look-ahead knows no escapes, so that a new one changes no other order."""
+    """Return what the rules other than Escape order, within the budget of one decision.
+
+    The look-ahead ignores escapes too, so that adding one changes no other order.
+    """
     try:
         with bounded(grid_of(configuration), configuration.rings):
             return _ruling(configuration, DEEPEST_DETOUR)
@@ -44,7 +50,11 @@ def general_ruling_on(configuration: Configuration) -> Ruling | None:
 
 
 def _first_step(configuration: Configuration) -> Ruling | None:
-    """With no look-ahead: a symmetric configuration's first plan, or a hop that stays rigid."""
+    """Decide without look-ahead, once the budget is spent.
+
+    A symmetric configuration takes its first plan. A rigid one builds, if possible with a hop that
+    keeps it rigid.
+    """
     if symmetric := SearchPosition(configuration.rings, configuration.width).symmetric:
         plan = next(symmetric.plans(), None)
         return plan and Ruling(plan.rule, plan.hops)
@@ -59,6 +69,7 @@ def _first_step(configuration: Configuration) -> Ruling | None:
 
 
 def _ruling(configuration: Configuration, depth: int) -> Ruling | None:
+    """Apply the rules, and if none gives a step, try detours that nest up to `depth` deep."""
     if ruling := _direct_ruling(configuration):
         return ruling
     detours = (_detour(configuration, inner) for inner in range(depth))
@@ -66,6 +77,7 @@ def _ruling(configuration: Configuration, depth: int) -> Ruling | None:
 
 
 def _direct_ruling(configuration: Configuration) -> Ruling | None:
+    """Try Last, Fold, the rules of the look-ahead and Build, in this order."""
     grid, rings = grid_of(configuration), configuration.rings
     if (size := size_of(rings)) <= 2:
         one, other = configuration.nodes[0], configuration.nodes[-1]
@@ -91,7 +103,7 @@ def _direct_ruling(configuration: Configuration) -> Ruling | None:
 
 
 def _is_far_from_symmetry(grid: BitGrid, rings: RowMasks, images: int) -> bool:
-    """Whether it is far from any symmetry. Most are, and need no look-ahead."""
+    """Whether a configuration is neither symmetric nor halfway, and so needs no look-ahead."""
     near_symmetries = NearSymmetries(grid, rings, images)
     return not (near_symmetries.has_symmetry or any(near_symmetries.halfways()))
 
@@ -108,7 +120,10 @@ def _keeps_the_progress(configuration: Configuration, grid: BitGrid, result: Row
 
 
 def _detour(configuration: Configuration, depth: int) -> Ruling | None:
-    """Out of a dead end: any hop from which the other rules get further. Near the gap first."""
+    """Find a hop out of a dead end, from which the other rules get further.
+
+    The robots nearest to the gap are tried first.
+    """
     grid, heap_match = grid_of(configuration), match_heap(configuration)
     if not (configuration.is_rigid and heap_match.has_a_gap):
         return None
@@ -124,7 +139,11 @@ def _detour(configuration: Configuration, depth: int) -> Ruling | None:
 
 
 def _gets_past(progress: list[int], configuration: Configuration, hop: Hop, depth: int) -> bool:
-    """Only single robots are followed. The choices of one lead to mirror images."""
+    """Whether following the rules after `hop` soon beats `progress`, or leads to the end.
+
+    It gives up where several robots are ordered. If one robot has several hops, they lead to mirror
+    images, so following one is enough.
+    """
     for _ in range(LONGEST_DETOUR):
         configuration = configuration.like(moved(configuration.rings, [hop]))
         if not (ruling := _ruling(configuration, depth)):

@@ -15,6 +15,12 @@ _MOST_NODES_FIXED_BY_A_TURN = 4
 
 
 class SymmetricSteps:
+    """Lists the steps of one symmetric configuration, without judging whether they hold.
+
+    `maps` are its symmetries, apart from the identity. The *axis* of a symmetry is the set of nodes
+    that it keeps in place, so that of a rotation is a few single nodes.
+    """
+
     def __init__(self, configuration: Configuration, maps: list[Map]) -> None:
         self._configuration, self._grid = configuration, grid_of(configuration)
         self._maps = maps
@@ -24,7 +30,7 @@ class SymmetricSteps:
 
     @cached_property
     def centre(self) -> tuple[Rank, Node] | None:
-        """The best fixed node that all robots can reach in step, without meeting on the way."""
+        """The best fixed node that all robots can reach without meeting, with its rank. Or None."""
         occupied = [node for node in self.fixed if self._configuration.occupied(*node)]
         if len(occupied) > 1:
             return None
@@ -39,13 +45,16 @@ class SymmetricSteps:
 
     @cached_property
     def rank(self) -> Rank:
-        """That of all its plans."""
+        """The rank that all of `plans` share."""
         if self.centre:
             return self.centre[0]
         return self._ways_out[0].rank if self._ways_out else WORST
 
     def plans(self) -> Iterator[OrbitPlan]:
-        """The farthest robots close in first, so that all are near before any enters the centre."""
+        """Yield the steps towards the centre, or with no centre those out of the symmetry.
+
+        The farthest robots close in first, so that all are near before any enters the centre.
+        """
         if not self.centre:
             yield from self._ways_out
             return
@@ -64,7 +73,7 @@ class SymmetricSteps:
         return self._closing_in(hop) if is_inwards else None
 
     def sidesteps(self) -> Iterator[OrbitPlan]:
-        """Steps in any direction. Those that would spare a tower on the centre come first."""
+        """Yield steps in any direction. Those that spare a tower on the centre come first."""
         if not self.fixed:
             return
         configuration, grid = self._configuration, self._grid
@@ -85,6 +94,7 @@ class SymmetricSteps:
         yield from (plan._replace(rank=WORST) for plan in apart)
 
     def _closing_in(self, hop: Hop) -> OrbitPlan | None:
+        """Return the Close-in plan with this hop, or None if robots could meet off the centre."""
         assert self.centre
         rank, centre = self.centre
         if hop[1] != centre and (
@@ -95,7 +105,11 @@ class SymmetricSteps:
 
     @cached_property
     def _ways_out(self) -> list[OrbitPlan]:
-        """A robot on an axis steps off it. If none can, the nearest holes are brought over."""
+        """The plans that lead out of the symmetry.
+
+        A robot on an axis steps off it (Break). If all of those are hemmed in, a breadth-first
+        search through the robots finds the nearest holes, and brings them closer (Make-room).
+        """
         if not self.fixed:
             return []
         wave, seen, distance = self._on_axes, set(self._on_axes), 1
@@ -127,7 +141,10 @@ class SymmetricSteps:
         ]
 
     def _leads_off(self, robot: Node, near: Node, distance: int) -> bool:
-        """The first step leaves an axis. No later one may enter any, or two robots would meet."""
+        """Whether a hop may be number `distance` on a path from an axis to a hole.
+
+        The first hop leaves an axis. No later one may enter any, or two robots would meet.
+        """
         own, other = self._axes_at(robot), self._axes_at(near)
         return other < own if distance == 1 else other == own
 
@@ -141,7 +158,7 @@ class SymmetricSteps:
         return sorted({n for axis in self._axes for n in axis if rings[n[0]] >> n[1] & 1})
 
     def _has_all_on_its_cross(self, centre: Node) -> bool:
-        """Whether each robot has one shortest way to it, and that way is straight."""
+        """Whether each robot has one shortest way to `centre`, and that way is straight."""
         height, width = self._grid.height, self._grid.width
         return all(
             (row == centre[0] and 2 * abs(col - centre[1]) != width)
@@ -150,7 +167,7 @@ class SymmetricSteps:
         )
 
     def spread(self, centre: Node) -> int:
-        """The sum of the squares of all distances to it."""
+        """Return the sum of the squared distances from all occupied nodes to `centre`."""
         return sum(
             sum(map(mul, counts[at:] + counts[:at], squares))
             for counts, at, squares in zip(self._counts, centre, self._grid.squares, strict=True)
@@ -158,6 +175,7 @@ class SymmetricSteps:
 
     @cached_property
     def _counts(self) -> tuple[list[int], list[int]]:
+        """The number of occupied nodes in each row, and in each column."""
         rings, width = self._configuration.rings, self._configuration.width
         cells = "".join([f"{ring:0{width}b}" for ring in rings])
         in_columns = [cells[at::width].count("1") for at in reversed(range(width))]
@@ -170,7 +188,11 @@ def _movers(hops: Hops) -> int:
 
 @lru_cache(256)
 def _fixed_by(symmetry: Map, grid: BitGrid) -> frozenset[Node]:
-    """It keeps whole rows and columns, or else exchanges them and fixes one node a row at most."""
+    """Return the nodes that a symmetry keeps in place, without trying every node.
+
+    Either they lie where fixed rows and fixed columns cross, or the symmetry exchanges rows with
+    columns, and fixes at most one node in each row.
+    """
     rows = [row for row in range(grid.height) if symmetry((row, 0))[0] == row]
     cols = [col for col in range(grid.width) if symmetry((0, col))[1] == col]
     diagonal = [(row, symmetry((row, 0))[1]) for row in range(grid.height)]
