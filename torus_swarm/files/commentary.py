@@ -15,18 +15,24 @@ COMMENTARY_FORMAT = 1
 
 
 class Remark(msgspec.Struct, frozen=True, omit_defaults=True):
+    """One line of the commentary, about one moment of the trace."""
+
     after: Count
     """How many events of the trace have happened."""
     rule: str | None = None
-    """The rule behind the last of them."""
+    """The rule behind the last of those events."""
     explanation: Explanation | None = None
-    """It holds until the next remark that has one."""
+    """How the algorithm describes the configuration. It holds until the next remark that has
+    one.
+    """
 
 
 class _Opening(msgspec.Struct, frozen=True):
+    """The first line of the file."""
+
     format: int
     trace: str
-    """A digest of the header, so that it is not taken for another trace's."""
+    """A digest of the trace's header, so that the commentary is not taken for another trace's."""
 
 
 _encoder = msgspec.json.Encoder()
@@ -51,7 +57,11 @@ class RemarkReader:
         self.bytes_read = 0
 
     def new_remarks(self) -> Iterator[Remark]:
-        """It stops at a line that cannot be read: a trace is whole without its commentary."""
+        """Yield the remarks that have been added since the last call.
+
+        It stops without an error at a line that cannot be read, since a trace is whole without its
+        commentary.
+        """
         try:
             with self.path.open("rb") as file:
                 if file.read(len(self._opening)) != self._opening:

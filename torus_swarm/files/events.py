@@ -1,4 +1,9 @@
-"""The lines of a trace. docs/reference/trace.md describes the format."""
+"""The lines of a trace: one `Header`, and then one `Event` on each line.
+
+A robot's cycle is a `Looked`, perhaps a `Lit`, and then a `Moved` or a `Stayed`. Its look is *open*
+until then. The other events tell of processes, faults and changes to the run. docs/trace.md
+describes the format.
+"""
 
 from typing import Annotated, Any
 
@@ -13,12 +18,14 @@ from torus_swarm.model.torus import Torus
 from torus_swarm.model.verdict import Verdict
 
 TRACE_FORMAT = 4
-"""A trace is written in the first format that has all that it needs."""
+"""The latest format. A trace is written in the earliest one that has all that it needs."""
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=1 << 53)]
 
 
 class Header(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The first line of a trace: the start, the model and the settings of the run."""
+
     format: int
     torus: tuple[int, int]
     start: tuple[Node, ...]
@@ -32,11 +39,11 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
     goal: str = "gather"
     collisions: bool = True
     colours: str = ""
-    """Of the start, a letter for each robot."""
+    """The colours at the start, as a letter for each robot."""
     tolerates: tuple[str, ...] = ()
     """The faults for whose effects the algorithm is to blame."""
     space: str = ""
-    """All of it, if it has walls or an orientation. `torus` then has only its sides."""
+    """The space as text, unless it is a plain torus or ring. `torus` then has only its sides."""
     delay: str = ""
     """The delay with which the run begins, if its adversary heeds one."""
     faults: tuple[str, ...] = ()
@@ -46,6 +53,10 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @classmethod
     def of(cls, start: Start, declaration: Declaration, **others: Any) -> "Header":
+        """Make the header for a run, in the earliest format that can hold it.
+
+        `others` are further fields, such as the seed.
+        """
         model = (
             declaration.senses,
             declaration.goal,
@@ -80,7 +91,11 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
         return self.algorithm.startswith("$ ")
 
     def schedules_for(self, declaration: Declaration) -> Synchrony:
-        """What a search from this trace keeps to. Sequential rounds are stored as SSYNC."""
+        """Return the synchrony that a search from this trace must keep to.
+
+        A trace stores sequential rounds as SSYNC, so they are recognised by the algorithm's
+        declaration or the adversary's name.
+        """
         is_declared = declaration.synchrony is Synchrony.SEQUENTIAL and not self.outside_theorem
         is_named = self.adversary.removeprefix("exhaustive ") == Synchrony.SEQUENTIAL
         is_sequential = self.synchrony is Synchrony.SSYNC and (is_declared or is_named)
@@ -92,6 +107,8 @@ class Header(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 class _Event(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="event"):
+    """The base of all events. In the file, the key `event` tells their kinds apart."""
+
     t: float
     """Seconds since the launch, on the coordinator's clock."""
 
@@ -113,6 +130,8 @@ class Joined(_Event, frozen=True, tag="join", kw_only=True):
 
 
 class Looked(_Event, frozen=True, tag="look"):
+    """A robot has been given a snapshot."""
+
     robot: Count
     frame: Annotated[int, msgspec.Meta(ge=0, le=7)] | None = None
     misread: Node | None = None
@@ -150,6 +169,8 @@ class Answered(_Event, frozen=True, kw_only=True):
 
 
 class Moved(Answered, frozen=True, tag="move", rename={"origin": "from"}):
+    """A robot has made one hop."""
+
     robot: Count
     origin: Node
     to: Node
@@ -158,10 +179,12 @@ class Moved(Answered, frozen=True, tag="move", rename={"origin": "from"}):
     latency: float = 0.0
     """How long the robot had waited for its snapshot."""
     rule: str | None = None
-    """As the robot named it. The commentary has the rules of an algorithm that gives orders."""
+    """The rule that the robot named. For an algorithm that gives orders, the commentary has it."""
 
 
 class Stayed(Answered, frozen=True, tag="stay"):
+    """A robot has ended its cycle without a hop."""
+
     robot: Count
     latency: float = 0.0
     would_move: bool = False
@@ -176,6 +199,8 @@ class Failed(_Event, frozen=True, tag="error"):
 
 
 class Faulted(_Event, frozen=True, tag="fault"):
+    """One strike of a fault."""
+
     fault: str
     robot: Count | None = None
     index: Count | None = None
@@ -184,7 +209,7 @@ class Faulted(_Event, frozen=True, tag="fault"):
     to: Node | None = None
     """Where `displace` put the robot."""
     colour: str | None = None
-    """What `recolour` gave it."""
+    """The colour that `recolour` gave the robot."""
     moves: Count | None = None
     """How many arbitrary moves a `byzantine` robot makes."""
     note: tuple[Count, Count] | None = None
@@ -192,6 +217,8 @@ class Faulted(_Event, frozen=True, tag="fault"):
 
 
 class Refused(_Event, frozen=True, tag="refused"):
+    """A request has been refused, or `count` of them."""
+
     reason: str
     robot: Count | None = None
     count: Count = 1
@@ -242,6 +269,8 @@ class HostChanged(Ordered, frozen=True, tag="host"):
 
 
 class Ended(_Event, frozen=True, tag="end"):
+    """The run is over, with this verdict."""
+
     verdict: Verdict
     reason: str = ""
     cycle_from: Count | None = None

@@ -21,6 +21,7 @@ DEFAULT_PARENT = Path("runs")
 
 
 def choose_folder(out: str | Path | None, kind: str) -> Path:
+    """Return `out` as an absolute path, or without it a new name under `runs/`."""
     if out is None:
         out = DEFAULT_PARENT / f"{kind}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
     return Path(out).expanduser().absolute()
@@ -84,7 +85,7 @@ def save_copies(folder: Path, copies: Mapping[str, bytes]) -> None:
 
 
 def short(path: Path) -> str:
-    """Relative to the working folder, if that still exists and holds the path."""
+    """Return a path relative to the working folder, if that still exists and holds the path."""
     try:
         return str(path.relative_to(Path.cwd()))
     except (ValueError, OSError):
@@ -92,6 +93,6 @@ def short(path: Path) -> str:
 
 
 def command_line(subcommand: str, path: Path) -> str:
-    """A command to paste into a shell, with the path as data."""
+    """Return a command to paste into a shell, in which the path cannot pass for a flag or code."""
     name = short(path)
     return f"torus-swarm {subcommand} {shlex.quote(f'./{name}' if name.startswith('-') else name)}"

@@ -69,13 +69,14 @@ def _read_with_networkx(file: TextFile, kind: str) -> Graph:
 
 
 def _named_by_labels(graph: Any) -> Any:
-    """GML has an id and a label for each node. The labels name them, unless some are not unique."""
+    """Name a GML graph's nodes by their labels in place of their ids, if each has a unique one."""
     labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
     are_unique = len(set(labels.values())) == len(graph)
     return library("networkx").relabel_nodes(graph, labels) if are_unique else graph
 
 
 def _read_edge_list(file: TextFile) -> Graph:
+    """Read a file with one edge on each line, with or without a heading."""
     lines = [line for line in file.lines if not _is_blank_or_a_comment(line.text)]
     rows = _rows_under_a_heading(file, lines) if lines else []
     if rows is None:
@@ -173,7 +174,7 @@ def _refuse_other_lists(file: TextFile, rows: list[tuple[Line, list[str]]]) -> N
 
 
 def _without_decimal_points(names: list[str]) -> list[str]:
-    """numpy and spreadsheets write the node 3 as 3.0, or as 3.000e+00."""
+    """Turn names such as 3.0 or 3.000e+00 into 3, if numpy or a spreadsheet wrote them all so."""
     are_decimals = all(re.fullmatch(r"\d{1,9}\.\d*(e\+0\d)?", name) for name in names)
     if are_decimals and all(float(name).is_integer() for name in names):
         return [str(int(float(name))) for name in names]

@@ -14,7 +14,7 @@ LOGBOOK_FORMAT = 2
 
 
 class Scouted(msgspec.Struct):
-    """What the scouts of one algorithm have done."""
+    """What the scouts of one algorithm have done. They try schedules without starting processes."""
 
     schedules: int = 0
     states: int = 0
@@ -22,10 +22,10 @@ class Scouted(msgspec.Struct):
     sizes: dict[str, list[int]] = {}
     """The numbers of robots on each torus."""
     exhausted: dict[str, list[int]] = {}
-    """Those with which every schedule of every start was tried, and none failed."""
+    """The numbers of robots with which every schedule of every start was tried, and none failed."""
     rules: list[str] = []
     recalled: str | None = None
-    """Why they had to stop."""
+    """Why the scouts had to stop, if they did."""
 
 
 class Shrunk(msgspec.Struct, frozen=True):
@@ -35,7 +35,7 @@ class Shrunk(msgspec.Struct, frozen=True):
     cause: str
     run: int
     counterexample: str
-    """In the logbook, relative to the campaign's folder."""
+    """The path of its trace. In the logbook, it is relative to the campaign's folder."""
     torus: tuple[int, int]
     robots: int
     moves: int
@@ -48,9 +48,11 @@ class Shrunk(msgspec.Struct, frozen=True):
 
 
 class Logbook(msgspec.Struct):
+    """The content of `logbook.json`. `rules` and `scouted` are keyed by the algorithm's name."""
+
     format: int = LOGBOOK_FORMAT
     rules: dict[str, list[str]] = {}
-    """Those that each algorithm declares."""
+    """The rules that each algorithm declares."""
     scouted: dict[str, Scouted] = {}
     shrunk: list[Shrunk] = []
     files_read: dict[str, str] = {}
@@ -65,7 +67,7 @@ class Logbook(msgspec.Struct):
 
 
 def read_logbook(folder: Path) -> Logbook:
-    """Campaigns of the first release have none."""
+    """Read a campaign's logbook, or return an empty one if its folder has none."""
     path = folder / LOGBOOK_NAME
     try:
         logbook = msgspec.json.decode(path.read_bytes(), type=Logbook)

@@ -19,7 +19,7 @@ _EXAMPLES = "type octile", "height 5", "width 6", "map"
 
 
 def grid_in(given: object) -> object:
-    """The grid that a file holds. A size or a picture passes as it is."""
+    """Return the grid in the file that `given` names. A size or a picture is returned as it is."""
     is_a_value = not isinstance(given, str) or re.fullmatch(r"[\d\sxX×]*|[.@]+(/[.@]+)+", given)
     if isinstance(given, PathLike) or (
         isinstance(given, str) and (is_file(given) or not is_a_value)
@@ -29,6 +29,7 @@ def grid_in(given: object) -> object:
 
 
 def read_map(path: Path) -> Torus:
+    """Read a grid with obstacles. A `.map` suffix, or a first line `type …`, means MovingAI."""
     file = TextFile(path, "map")
     lines = [line for line in file.lines if line.text.strip()]
     if not lines:
@@ -57,6 +58,7 @@ def read_map(path: Path) -> Torus:
 
 
 def _size_in_header(file: TextFile, lines: list[Line]) -> tuple[int, int]:
+    """Check the four lines of a MovingAI header, and return its height and width."""
     numbers: list[str] = []
     for at, (pattern, example) in enumerate(zip(_HEADER, _EXAMPLES, strict=True)):
         line = lines[min(at, len(lines) - 1)]

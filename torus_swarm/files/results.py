@@ -22,6 +22,8 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 class Row(msgspec.Struct, frozen=True):
+    """One run of a campaign. The fields are the columns of `results.csv`, in their order."""
+
     run: int
     torus: str
     robots: int
@@ -42,18 +44,18 @@ class Row(msgspec.Struct, frozen=True):
     look_p90_ms: float
     look_p99_ms: float
     folder: str
-    """Relative to the campaign's, for the runs whose folder was kept."""
+    """The run's folder, relative to the campaign's, if it was kept."""
     algorithm: str = ""
     rules: str = ""
-    """Those that fired, with RULE_SEPARATOR between them."""
+    """The rules that fired, with RULE_SEPARATOR between them."""
     strikes: int | None = None
     """How often faults struck. Rows of earlier formats do not tell."""
     never_struck: str = ""
-    """Those of `faults` that did not."""
+    """The faults of the run that never struck."""
     delay: str = ""
-    """As `--delay` gave it. Empty for the adversary's own."""
+    """The delay as `--delay` gave it, or nothing for the adversary's own."""
     hosts: str = ""
-    """Those that had robots in the run, with spaces between."""
+    """The hosts that had robots in the run, with spaces between."""
 
     @property
     def meets_goal(self) -> bool:
@@ -65,7 +67,7 @@ class Row(msgspec.Struct, frozen=True):
 
     @property
     def lost_its_trace(self) -> bool:
-        """Format 1 gave such a row to a run that met a full disk."""
+        """Whether this is the row that format 1 wrote for a run that met a full disk."""
         return (self.verdict, self.audit, self.strikes) == (Verdict.INCONCLUSIVE, "failed", None)
 
     def fired(self, rule: str) -> bool:
@@ -77,7 +79,7 @@ _COLUMNS = Row.__struct_fields__
 
 
 def read_results(folder: Path) -> list[Row]:
-    """A last row that a kill has cut short is left out, and a repeated row counts once."""
+    """Read a campaign's rows. A last row that a kill cut short is left out, as are repeats."""
     return list(_read(folder / RESULTS_NAME)[1])
 
 
@@ -113,6 +115,10 @@ def _read(path: Path) -> tuple[list[str], dict[Row, list[str]]]:
 
 
 def _rows_in(table: list[list[str]], is_cut: bool) -> tuple[list[str], dict[Row, list[str]]]:
+    """Turn the file's cells into what `_read` returns, or raise ValueError with the row's number.
+
+    `is_cut` says that the file lacks its last line end, so its last row may be incomplete.
+    """
     lines = [(number, cells) for number, cells in enumerate(table, 1) if any(map(str.strip, cells))]
     heading = lines.pop(0)[1] if lines else _COLUMNS
     names = [name.strip().lower() for name in heading]
@@ -157,12 +163,12 @@ def append_result(folder: Path, row: Row) -> None:
 
 
 def as_a_cell(text: str) -> str:
-    """On one line, and with nothing that could steer a terminal or turn the text round."""
+    """Put text on one line, with ? for each character that could steer a terminal or the layout."""
     return "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
 
 
 def csv_line(cells: Sequence[object], users_cells: Sequence[str] = ()) -> bytes:
-    """What a user has added stays as it was."""
+    """Return one line of the file. `cells` are made safe, and a user's own stay as they were."""
     text = io.StringIO()
     guarded = (_guarded(cell) if isinstance(cell, str) else cell for cell in cells)
     csv.writer(text, lineterminator="\n").writerow([*guarded, *users_cells])
@@ -170,7 +176,7 @@ def csv_line(cells: Sequence[object], users_cells: Sequence[str] = ()) -> bytes:
 
 
 def _guarded(text: str) -> str:
-    """With a leading quote where a spreadsheet would see a formula."""
+    """Return a cell's text, with a quote before it if a spreadsheet would see a formula."""
     text = as_a_cell(text)
     return f"'{text}" if _FORMULA.match(text) else text
 

@@ -22,7 +22,10 @@ Settings = TypeVar("Settings", bound=msgspec.Struct)
 def read_settings(
     path: Path, what: str, kind: type[Settings], singulars: Mapping[str, str]
 ) -> Settings:
-    """A key may also be spelt like its flag, which `singulars` maps to the field's name."""
+    """Read a scenario or a campaign into the struct `kind`. `what` names the file in errors.
+
+    A key may also be spelt like its flag, which `singulars` maps to the field's name.
+    """
     as_start = f"If it holds a start, write --start {shlex.quote(str(path))}"
     if path.expanduser().is_dir():
         raise InputError(f"{path} is a folder, not a {what}. {as_start}")
@@ -31,7 +34,8 @@ def read_settings(
     try:
         table = parse_settings(file, names)
     except InputError as error:
-        # JSON or a picture has no such line, and Python's list of tuples has no other.
+        # A `key = value` line shows that settings were meant, unless its value is a list of tuples.
+        # Any other file may be a start that was given in the wrong place.
         if re.search(r"^\s*[\w-]+\s*=(?!\s*\[\s*\()", file.text, re.MULTILINE):
             raise
         raise InputError(f"{error} {as_start}") from None
@@ -58,7 +62,7 @@ def read_settings(
 def parse_settings(file: TextFile, names: Collection[str]) -> dict[str, Any]:
     """Parse a file as TOML. If it is not valid as it stands, forgive a title and common habits.
 
-    `names` are the keys, so that no slip in one is taken for a title.
+    `names` are the keys, so that no misspelt key is taken for a title.
     """
     text = file.text if is_toml(file.text) else "\n".join(_plain_lines(file, names))
     if (offset := first_deep_place(text)) is not None:
@@ -74,6 +78,7 @@ def parse_settings(file: TextFile, names: Collection[str]) -> dict[str, Any]:
 
 
 def convert(fields: Mapping[str, object], kind: type[Settings]) -> Settings:
+    """Build the struct from its fields, or raise an InputError that names the wrong one."""
     try:
         return msgspec.convert(fields, kind, strict=False)
     except msgspec.ValidationError as error:
@@ -96,20 +101,20 @@ def plain_values(arguments: Mapping[str, object]) -> dict[str, Any]:
 
 
 def to_toml(settings: msgspec.Struct) -> bytes:
-    """In today's format, whichever it was read from."""
+    """Write settings as TOML in the latest format, whichever format they were read from."""
     fields = msgspec.to_builtins(settings).items()
     chosen = {key: value for key, value in fields if value is not None and key != "format"}
     return msgspec.toml.encode({"format": _format_of(type(settings))} | chosen)
 
 
 def _format_of(kind: type[msgspec.Struct]) -> int:
-    """The default of its first field."""
+    """Return the latest format of a kind of file, which is the default of its first field."""
     latest: int = msgspec.structs.fields(kind)[0].default
     return latest
 
 
 def beside(file: Path, reference: str) -> str:
-    """A path in a settings file, or the path in its FILE.py:NAME, is relative to that file."""
+    """Resolve a path in a settings file, or its FILE.py:NAME, against that file's folder."""
     return str(file.expanduser().absolute().parent / Path(reference).expanduser())
 
 
@@ -140,7 +145,10 @@ def _plain_lines(file: TextFile, names: Collection[str]) -> list[str]:
 
 
 def _is_title(line: str, names: Collection[str]) -> bool:
-    """`robots: 8`, `--seed 1` and `5x6` are slips, and must be reported, not skipped."""
+    """Whether a line above the settings is a title, which may be skipped.
+
+    `robots: 8`, `--seed 1` and `5x6` are no titles but mistakes, and must be reported.
+    """
     if not line.strip(" \t,") or RULE.fullmatch(line):
         return True
     if not has_word(line) or may_hold_robots(line) or re.search(r"--\w|^\s*\{|\.py:", line):

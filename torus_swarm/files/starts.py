@@ -1,4 +1,7 @@
-"""From what the user asked for to a start, or to numbers of robots."""
+"""Turning the arguments `start` and `robots` into a `Start` and into numbers of robots.
+
+A start may be a `Start`, a file's path, a list of nodes or a numpy array with a cell for each node.
+"""
 
 import operator
 import re
@@ -23,7 +26,7 @@ _NODE_LIST_WIDTH = 2
 
 
 class _Array(Protocol):
-    """One of numpy's, which is not imported for the sake of a type."""
+    """A numpy array, described so that numpy need not be imported for the sake of a type."""
 
     def __array__(self) -> Any: ...
 
@@ -37,7 +40,11 @@ CountsLike = int | str | Iterable[int]
 def given_start(
     start: StartLike, size: Space | None, robots: int | None, usual_size: Space, colours: str = ""
 ) -> Start:
-    """`size` and `robots` must agree with it. `colours` are those that the algorithm declares."""
+    """Turn a start in any accepted form into a `Start`.
+
+    `size` and `robots` are what the user stated besides, and must agree with it. `usual_size` is
+    the space to assume without `size`. `colours` are those that the algorithm declares.
+    """
     if isinstance(start, str | PathLike):
         start = recorded_start(Path(start)) or start
     if not (isinstance(start, Start) or isinstance(size or usual_size, Torus)):
@@ -69,7 +76,11 @@ def _nodes(pairs: Iterable[Node]) -> tuple[Node, ...]:
 
 
 def start_of_grid(value: Any, usual: Torus = DEFAULT_TORUS) -> Start | None:
-    """Each cell is the number of robots on its node, and one row is a ring. None for no grid."""
+    """Read an array whose cells count the robots on each node. Return None for any other value.
+
+    An array of one row, or a list of bools, is a ring or a line. Two columns of numbers are a list
+    of nodes, and so no grid.
+    """
     are_flags = isinstance(value, list) and value and all(isinstance(c, bool) for c in value)
     if not (are_flags or (is_from_numpy(value) and value.ndim == 2)):
         return None
@@ -84,6 +95,7 @@ def start_of_grid(value: Any, usual: Torus = DEFAULT_TORUS) -> Start | None:
 
 
 def _heights(grid: Any) -> Any:
+    """Check that each cell is a number of robots, and return the cells as integers."""
     import numpy as np
 
     is_counts = grid.dtype.kind in "biuf" and np.isfinite(grid).all()

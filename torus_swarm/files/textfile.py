@@ -33,15 +33,23 @@ _CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
 class Line(NamedTuple):
+    """A line of a file, with its number counted from 1."""
+
     number: int
     text: str
 
 
 class TextFile:
+    """A user's file as clean text, which can make errors that point to its lines.
+
+    Reading guesses the encoding, and undoes what editors and terminals add: odd line ends and
+    spaces, curly quotes, colour codes and Markdown fences. A binary or oversized file is refused.
+    """
+
     def __init__(
         self, path: Path, what: str, first_line_only: bool = False, text: str | None = None
     ) -> None:
-        """`what` names the kind of file in messages. With its `text`, it is not read again."""
+        """Read the file, unless its `text` is given. `what` names the kind of file in messages."""
         self.path = path
         if text is not None:
             self.text = text
@@ -73,15 +81,17 @@ class TextFile:
 
     @property
     def lines(self) -> list[Line]:
-        """All but the blank ones. A line of tabs is a spreadsheet's row of empty cells."""
+        """The lines that are not blank. A line of tabs is kept, as a spreadsheet's empty row."""
         numbered = enumerate(self.text.split("\n"), start=1)
         return [Line(number, text) for number, text in numbered if text.strip(" ")]
 
     def lines_from(self, number: int) -> Iterator[Line]:
+        """Yield all lines from the one with this number on, the blank ones too."""
         texts = _split(self.text)
         return (Line(at + 1, texts[at]) for at in range(max(number - 1, 0), len(texts)))
 
     def error(self, problem: str, line: int | None = None, column: int | None = None) -> InputError:
+        """Return an InputError that puts the path, the line and the column before the problem."""
         where = (f", line {line}" if line else "") + (f", column {column}" if column else "")
         return InputError(f"{self.path}{where}: {problem}")
 
@@ -123,13 +133,14 @@ def _split(text: str) -> list[str]:
 
 
 def is_file(text: str) -> bool:
-    """For text that may be a path or something else altogether."""
+    """Whether text names an existing file. It never raises, even for text that is no valid path."""
     with suppress(OSError, ValueError, RuntimeError):
         return Path(text).expanduser().is_file()
     return False
 
 
 def decode(data: bytes) -> str:
+    """Decode bytes by their byte order mark, or else as UTF-16, UTF-8 or Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

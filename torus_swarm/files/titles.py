@@ -3,6 +3,7 @@
 import re
 
 RULE = re.compile(r"[\s|:+]*[-=_*~\u2500-\u257f][-=_*~\u2500-\u257f\s|:+]*")
+"""A horizontal line, such as `-----` or `+===+`."""
 SIZE = re.compile(r"(\d{1,9}) ?[x×] ?(\d{1,9})", re.IGNORECASE)
 
 _SIGNS_OF_ROBOTS = re.compile(
@@ -17,8 +18,12 @@ _SIGNS_OF_ROBOTS = re.compile(
 
 
 def has_word(text: str) -> bool:
+    """Whether the text has two letters in a row."""
     return bool(re.search(r"[^\W\d_]{2}", text))
 
 
 def may_hold_robots(text: str) -> bool:
+    """Whether a line may have coordinates, a row of a picture or colours, and must not be
+    skipped.
+    """
     return bool(_SIGNS_OF_ROBOTS.search(SIZE.sub("size", text)))

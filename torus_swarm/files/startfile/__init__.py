@@ -1,11 +1,29 @@
 """Start files. Every line and cell is understood, or the file is refused with cause and line.
 
-The content decides the form, not the suffix:
-- `records`: a folder, trace, result or scenario of ours;
-- `literal` and `values`: JSON, Python or numpy;
-- `table` and `coordinates`: one node on each line;
-- `picture` and `plain`: one symbol for each node;
-- `walled`: the same for a part of a grid, with the walls beside it.
+A start may come from an editor, a spreadsheet, a program's output or one of our own commands. The
+content decides the form, not the suffix. Titles and comments are skipped, but only if they cannot
+be a part of the start. Where a file has two readings, it is refused and never guessed at.
+
+`read_start` tries the forms in this order:
+
+    Form                                        Example            Read by
+    A folder, trace, result or scenario         runs/x/            records.py
+    A picture with walls                        +++/+GW            walled.py
+    A picture on one line, or two nodes wide    ##./.#.            plain.py
+    JSON, Python or numpy                       [[0, 0], [1, 3]]   literal.py and values.py
+    A list with one node on each line           2,4                table.py and coordinates.py
+    Any other picture                           # . . #            picture.py
+
+Where to begin
+    source.py      `StartFile`, which every reader is given, and which makes the `Start`.
+    picture.py     The reader of the commonest form.
+
+The others
+    For lists      heading.py (what a column means) and nodes.py (the robots of one entry).
+    For pictures   symbols.py (nodes and rows) and margins.py (labels and frames).
+    For all forms  cells.py (splitting a line), prose.py (titles and comments) and printed.py
+                   (what commands print around a start).
+    For graphs     names.py, a reader of its own for nodes that have names.
 """
 
 from pathlib import Path
@@ -36,9 +54,11 @@ _LONGEST_LINE = 30_000
 def read_start(
     path: Path, torus: Torus | None = None, colours: str = "", usual: Torus = DEFAULT_TORUS
 ) -> Start:
-    """A `torus` must agree with the file's own. `colours` are those that the algorithm declares.
+    """Read the start in a file or a run's folder. A scenario may refer on to another file.
 
-    A file that gives only a size has walls if the `usual` space does.
+    `torus` is the space that the user has stated, and must agree with the file's own. `colours` are
+    those that the algorithm declares. A file that gives only a size has walls if the `usual` space
+    does.
     """
     for _ in range(_MOST_SCENARIOS_IN_A_CHAIN):
         path = records.record_in(path) if path.expanduser().is_dir() else path
@@ -77,6 +97,9 @@ def _read_settings(file: StartFile, settings: dict[str, Any]) -> Start | Path:
 
 
 def _read_text(file: StartFile) -> Start:
+    """Read a file that is none of our records: strip what surrounds the start, and try each
+    form.
+    """
     lines = file.lines
     if len(lines) > _MOST_LINES:
         raise file.error("it has too many lines for a start. Check the path.")

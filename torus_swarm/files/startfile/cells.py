@@ -14,6 +14,8 @@ _LABEL = re.compile(r"(\D*?)(\d{1,9})([.,]0+)?[:.)\]]?", re.ASCII)
 
 
 class CellRow(NamedTuple):
+    """A line of the file, and the cells into which it splits. `filled` omits the blank ones."""
+
     line: Line
     cells: list[str]
 
@@ -23,6 +25,7 @@ class CellRow(NamedTuple):
 
 
 def split(file: TextFile, line: Line) -> CellRow:
+    """Split a line at the bars of a drawn table, or without any as `TextFile.cells` does."""
     text = line.text.strip(" ")
     if not BAR.search(text):
         return CellRow(line, file.cells(line))
@@ -52,5 +55,5 @@ def are_labels(cells: Sequence[str]) -> bool:
 
 
 def _letters(column: int) -> str:
-    """A spreadsheet's name for a column."""
+    """Return a spreadsheet's name for a column, counted from 0: A to Z, then AA."""
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -18,6 +18,7 @@ _SMALLEST_SWARM = 3
 
 
 def read_coordinates(file: StartFile, table: NodeTable) -> Start:
+    """Read a list of nodes. Its heading says what the columns mean, or else their content does."""
     heading, rows = table.heading, table.rows
     if not rows:
         raise file.error("it lists no robots. Write one node on each line, as in 2,4.")
@@ -37,7 +38,10 @@ def read_coordinates(file: StartFile, table: NodeTable) -> Start:
 
 
 def read_flat_list(file: StartFile, row: CellRow) -> Start:
-    """The places of the robots, or the height of each node in turn."""
+    """Read one row of numbers as the robots' places on a ring, or as the robots on each node.
+
+    It is refused if both readings fit, or neither does.
+    """
     numbers = [number for cell in row.cells if (number := whole_number(cell)) is not None]
     if len(numbers) < len(row.cells) or (file.torus is None and max(numbers) <= 1):
         return start_from_rows(file, [row])
@@ -47,7 +51,7 @@ def read_flat_list(file: StartFile, row: CellRow) -> Start:
             " torus as row,col on a line of its own.",
             row.line.number,
         )
-    # Heights that are one too few or too many must not pass for places.
+    # Counts for each node, with one missing or extra, must not pass for a list of places.
     is_rising = numbers == sorted(numbers) and 2 * numbers.count(0) <= len(numbers)
     may_be_places = len(set(numbers)) == len(numbers) or (is_rising and max(numbers) > 1)
     may_be_heights = len(numbers) == file.torus.cols
@@ -75,7 +79,9 @@ def _named_roles(file: StartFile, heading: CellRow, rows: list[CellRow]) -> list
 
 
 def _role(name: str, cells: list[str]) -> Role:
-    """The cells may show that a column of unknown name is harmless."""
+    """Return a column's role. One of unknown name is a note if it only names or numbers the
+    rows.
+    """
     role = role_of(name)
     if role is not Role.UNKNOWN:
         return role
@@ -91,7 +97,9 @@ def _column(rows: list[CellRow], at: int) -> list[str]:
 
 
 def _has_printed_index(heading: CellRow, rows: list[CellRow]) -> bool:
-    """pandas prints an index to the left of where the heading begins."""
+    """Whether each row has an index to the left of where the heading begins, as pandas prints
+    it.
+    """
     indent = len(heading.line.text) - len(heading.line.text.lstrip())
     return all(
         len(row.cells) == len(heading.cells) + 1
@@ -101,7 +109,7 @@ def _has_printed_index(heading: CellRow, rows: list[CellRow]) -> bool:
 
 
 def _plain_roles(file: StartFile, rows: list[CellRow]) -> list[Role]:
-    """With no heading: perhaps a label, then the node, then perhaps a colour."""
+    """Infer the columns of a list with no heading: perhaps a label, the node, perhaps a colour."""
     first = _column(rows, 0)
     margin = next(at for at, cell in enumerate(rows[0].cells) if cell)
     roles = [Role.NOTE] * margin if not any(first) else []
@@ -124,7 +132,7 @@ def _plain_roles(file: StartFile, rows: list[CellRow]) -> list[Role]:
 
 
 def _check_robots_differ(file: StartFile, rows: list[CellRow], roles: list[Role]) -> None:
-    """A robot that is listed twice is a history, or a column that means something else."""
+    """Refuse a robot that is listed twice: the file is a history, or the column means a count."""
     for at in (at for at, role in enumerate(roles) if role is Role.ROBOT):
         first_lines: dict[str, int] = {}
         for row, name in zip(rows, _column(rows, at), strict=True):
@@ -137,7 +145,7 @@ def _check_robots_differ(file: StartFile, rows: list[CellRow], roles: list[Role]
 
 
 def _check_it_is_one_list(file: StartFile, table: NodeTable) -> None:
-    """Blank lines, or a comment such as `# end`, may part two swarms."""
+    """Refuse a list that blank lines, or a comment such as `# end`, may part into two swarms."""
     numbers = [row.line.number for row in table.rows]
     others = {line.number: line.text for line in table.others}
     usual = min((below - above for above, below in pairwise(numbers)), default=1)

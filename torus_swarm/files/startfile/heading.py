@@ -5,6 +5,8 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
+    """What one column of a list of nodes holds."""
+
     ROW = "row"
     COL = "col"
     NODE = "node"
@@ -15,6 +17,7 @@ class Role(StrEnum):
     """A robot's name or number, which no other line may have."""
     NOTE = "note"
     EITHER_AXIS = "axis"
+    """A name such as x or i, which may mean the row or the column."""
     UNKNOWN = "unknown"
 
 
@@ -45,7 +48,7 @@ OTHER_ORDER = re.compile(
     )(?![a-z\d])""",
     re.IGNORECASE | re.VERBOSE,
 )
-# Their lists put x first or count from 1, and a title may be all that says so.
+# Programs and formats whose lists put x first or count from 1. A title may be all that says so.
 OTHER_FORMAT = re.compile(
     r"life ?1\.0\d|golly|matrix ?market|tsplib|node_coord|moving ?ai|netlogo|\b[xy]cor\b|geojson"
     r"|gnuplot|\b(mesa|rle|wkt|multipoint|cartesian|matlab|octave|fortran)\b",
@@ -57,6 +60,7 @@ COUNTED_FROM_ONE = re.compile(
 
 
 def role_of(name: str) -> Role:
+    """Return the role that a column's name, such as `Start col (0-based)`, stands for."""
     if name in ("", "#"):
         return Role.ROBOT
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()

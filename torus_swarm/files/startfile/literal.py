@@ -36,7 +36,10 @@ class Value(NamedTuple):
 
 
 def find_opening(lines: list[Line]) -> int | None:
-    """Which line opens a value, unless the file is a table with a pair on each line."""
+    """Return the index of the line on which a bracketed value begins.
+
+    The result is None if there is no such line, or if the file is a list with a pair on each line.
+    """
     openings = [
         at
         for at, line in enumerate(lines)
@@ -67,7 +70,10 @@ def parse(file: StartFile, lines: list[Line]) -> tuple[list[Value], list[Line]]:
 
 
 def _as_python(lines: list[Line]) -> tuple[str, int]:
-    """The code, line for line and with the commas that numpy leaves out, and the lines it took."""
+    """Rewrite the leading values as Python code, and return it with the number of lines used.
+
+    The code keeps the file's line numbers, and gains the commas that numpy leaves out.
+    """
     code, last, depth, used = [], "", 0, 0
     for line in lines:
         if used and depth <= 0 and not re.match(r"\s*([\[({,#]|array\()", line.text):
@@ -90,6 +96,9 @@ def _as_python(lines: list[Line]) -> tuple[str, int]:
 
 
 def _value(file: StartFile, node: ast.expr) -> Value:
+    """Turn a syntax tree into a Value. Calls such as `array(…)` are unwrapped, and code is
+    refused.
+    """
     line = node.lineno - 1
     match node:
         case ast.Constant(int() | float() | str() | None as constant):
@@ -130,7 +139,7 @@ def _fields(
 
 
 def with_lines(content: object, line: int) -> Value:
-    """A value that another parser has read."""
+    """Wrap data that another parser has read as Values, all with this line number."""
     if isinstance(content, dict):
         return Value(line, {key.lower(): with_lines(item, line) for key, item in content.items()})
     if isinstance(content, list):
@@ -139,6 +148,7 @@ def with_lines(content: object, line: int) -> Value:
 
 
 def plain(value: Value) -> Any:
+    """Return a Value's content without the line numbers."""
     if isinstance(value.content, dict):
         return {key: plain(item) for key, item in value.content.items()}
     return list(map(plain, value.content)) if isinstance(value.content, list) else value.content

@@ -55,9 +55,10 @@ def without_blank_margins(rows: list[CellRow]) -> list[CellRow]:
 def doubts(
     rows: list[CellRow], has_empty_symbol: bool, fewest_rows: int
 ) -> Iterator[tuple[int, str]]:
-    """Lines that have a second reading of another size. A stated size settles each of them.
+    """Yield the line and a description of each way to read the picture with another size.
 
-    `fewest_rows` is the height of the smallest picture of this kind of space.
+    A stated size settles all of them. `fewest_rows` is the height of the smallest picture of this
+    kind of space.
     """
     yield from _several_pictures(rows, has_empty_symbol, fewest_rows)
     top, bottom = rows[0].line.number, rows[-1].line.number
@@ -86,6 +87,7 @@ def doubts(
 def _several_pictures(
     rows: list[CellRow], has_empty_symbol: bool, fewest_rows: int
 ) -> Iterator[tuple[int, str]]:
+    """Yield the doubts that come from gaps, which may part two pictures or stand for nodes."""
     gaps = [below.line.number - above.line.number for above, below in pairwise(rows)]
     usual = min(gaps, default=0)
     for above, gap in enumerate(gaps, start=1):
@@ -114,6 +116,7 @@ def _has_wide_gap(row: CellRow) -> bool:
 
 
 def _runs_one_way(edge: Sequence[int | None]) -> bool:
+    """Whether an edge of the picture is all numbers that rise or fall, as labels would."""
     numbers = [number for number in edge if number is not None]
     if len(numbers) < max(len(edge), MIN_SIDE):
         return False
@@ -125,6 +128,7 @@ def _runs_one_way(edge: Sequence[int | None]) -> bool:
 
 
 def _ends_in_totals(lines: list[list[int | None]]) -> bool:
+    """Whether the last row or column is the sum of the others."""
     *others, last = lines
     heights = [[1 if cell is None else cell for cell in line] for line in others]
     sums = [sum(cells) for cells in zip(*heights, strict=True)]

@@ -15,6 +15,7 @@ _ONCE_ONLY = Role.ROW, Role.COL, Role.NODE, Role.COUNT, Role.COLOUR
 
 
 def check_roles(file: StartFile, names: Sequence[str], roles: Sequence[Role], line: int) -> None:
+    """Refuse a heading unless each column is understood, and they give the node in one way."""
     unclear = [name for name, role in zip(names, roles, strict=True) if role is Role.EITHER_AXIS]
     if unclear and not {Role.ROW, Role.COL} <= set(roles):
         raise file.error(
@@ -32,7 +33,7 @@ def check_roles(file: StartFile, names: Sequence[str], roles: Sequence[Role], li
 
 
 def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: bool = False) -> None:
-    """A title or a comment may be all that tells how a list is meant."""
+    """Refuse a list whose title or comments suggest that it counts from 1 or puts columns first."""
     for line in words:
         if COUNTED_FROM_ONE.search(line.text):
             problem = "says that nodes count from 1. Count both from 0, and remove this line"
@@ -49,6 +50,7 @@ def check_convention(file: StartFile, words: Sequence[Line], are_axes_named: boo
 
 
 def robots_of(file: StartFile, row: CellRow, roles: Sequence[Role]) -> list[Placed]:
+    """Return the robots that one entry places, given the role of each of its cells."""
     if any(cell.lower().rstrip(":") in _SUMMARIES for cell in row.cells):
         raise file.bad_line(row.line, "sums up, and is no robot. Remove it.")
     cells = dict(zip(roles, row.cells, strict=False))

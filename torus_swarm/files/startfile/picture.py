@@ -22,6 +22,7 @@ from torus_swarm.model.torus import MIN_SIDE, OBSTACLE, Torus
 
 
 def read_picture(file: StartFile, lines: list[Line]) -> Start:
+    """Read a picture, after setting aside its titles, comments, labels and blank margins."""
     every = [picture_row(file, line) for line in lines]
     heading = _heading(file, every)
     if heading:
@@ -146,7 +147,7 @@ def _check_short_rows(file: StartFile, lines: list[Line], rows: list[CellRow]) -
 
 
 def _heading(file: StartFile, rows: list[CellRow]) -> CellRow | None:
-    """The columns' labels, which stand above every row of nodes."""
+    """Return the row of column labels above the nodes, if there is one."""
     drawn = [row for row in rows if row.filled and is_drawn(row, file.colours)]
     above = [row for row in rows if drawn and row.line.number <= drawn[0].line.number]
     heading = next(filter(margins.column_labels, above), None)
@@ -168,14 +169,18 @@ def _is_empty(file: StartFile, cell: str) -> bool:
 
 
 def _is_comment(file: StartFile, line: Line, width: int) -> bool:
-    """A row may begin with #, so the mark alone does not settle it."""
+    """Whether a line is a comment. A row of robots may begin with # too, so its shape counts."""
     return bool(COMMENT_MARK.match(line.text)) and not resembles_row(file, line, width)
 
 
 def _without_gap_under_title(
     file: StartFile, rows: list[CellRow], prose: list[CellRow]
 ) -> list[CellRow]:
-    """In a grid of blank cells, a blank row may be a gap, a table's empty heading or nodes."""
+    """Drop the blank rows above a picture whose empty nodes are blank cells, unless they are nodes.
+
+    A blank first row may also be a gap under the title, or a table's empty heading. Only a stated
+    size can tell, so without one the file is refused.
+    """
     top = next(row.line.number for row in rows if row.filled)
     titles = [line.number for line, _ in prose if line.number < top and has_word(line.text)]
     rows = [row for row in rows if row.line.number > max(titles, default=0)]

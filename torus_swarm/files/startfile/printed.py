@@ -20,6 +20,7 @@ _PANDAS_SHAPE = re.compile(r"\[\d+ rows x \d+ columns\]")
 
 
 def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
+    """Remove prompts and the other output that was copied along with a start."""
     for line in lines:
         if legend := _SIMPLIFIED.search(line.text):
             raise file.error(
@@ -37,7 +38,7 @@ def without_printed_extras(file: StartFile, lines: list[Line]) -> list[Line]:
 
 
 def _without_host_table(lines: list[Line]) -> list[Line]:
-    """`run` prints a paragraph of figures for each host below its pictures."""
+    """Remove the figures for each host, which `run` prints below its pictures."""
     for first, line in enumerate(lines):
         if _HOST_TABLE.match(line.text):
             return lines[:first] + lines[first + len(_paragraph(lines, first)) :]
@@ -45,7 +46,10 @@ def _without_host_table(lines: list[Line]) -> list[Line]:
 
 
 def _without_fields(file: StartFile, lines: list[Line]) -> list[Line]:
-    """The aligned `name  value` lines that follow a picture. Those that give a size are kept."""
+    """Remove the aligned `name value` lines that follow a picture.
+
+    A size among them is kept as a line such as `5x6`, and a number of robots is noted in `file`.
+    """
     first = next((at for at, line in enumerate(lines) if _FIRST_FIELD.match(line.text)), 0)
     if first == 0:
         return lines
@@ -62,7 +66,7 @@ def _without_fields(file: StartFile, lines: list[Line]) -> list[Line]:
 
 
 def _without_end(lines: list[Line]) -> list[Line]:
-    """`run` draws the end beside the start, or below a wide one, and names both."""
+    """Remove the picture of the end, which `run` draws beside the start or below a wide one."""
     words = [line.text.lower().split() for line in lines]
     if ["start", "end"] in words:
         first = words.index(["start", "end"]) + 1

@@ -20,14 +20,16 @@ _SIZE_LINE = re.compile(
 
 
 def without_quotation_marks(lines: list[Line]) -> list[Line]:
-    """Mail and Markdown put > before each line."""
+    """Remove the > that mail and Markdown put before every line, and drop blank lines."""
     if all(line.text.startswith(">") for line in lines):
         lines = [Line(number, re.sub("^> ?", "", text)) for number, text in lines]
     return [line for line in lines if line.text.strip(" ")]
 
 
 def without_sizes(file: StartFile, lines: list[Line]) -> list[Line]:
-    """A line such as `torus 5x6` or `ring 10` states the size, and the start must fit it."""
+    """Remove lines such as `torus 5x6` or `ring 10`, and note in `file` the size that they
+    state.
+    """
     others = []
     for line in lines:
         if match := _SIZE_LINE.fullmatch(line.text):
@@ -44,7 +46,7 @@ def check_prose(
     data: Sequence[Line],
     resembles_data: Callable[[Line], bool] = lambda line: False,
 ) -> None:
-    """Words may stand above and below the data, so long as they cannot be a part of it."""
+    """Refuse a line of `prose` that may be a part of the start, or that stands within `data`."""
     for line in prose:
         is_inside = data[0].number < line.number < data[-1].number
         if resembles_data(line) or may_hold_robots(line.text):

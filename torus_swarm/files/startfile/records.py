@@ -20,6 +20,7 @@ _SETTING = re.compile(r"^\s*(format|start|robots)\s*=", re.IGNORECASE | re.MULTI
 
 
 def record_in(folder: Path) -> Path:
+    """Return the file that holds the start in the folder of a run, a check or a campaign."""
     for name in _IN_A_FOLDER:
         if (folder.expanduser() / name).exists():
             return folder / name
@@ -30,7 +31,10 @@ def record_in(folder: Path) -> Path:
 
 
 def stored_header(path: Path) -> dict[str, Value] | None:
-    """A result, or the first line of a trace, exactly as stored. A trace may be of any size."""
+    """Return the fields of a result or of a trace's first line, or None for any other file.
+
+    Only two lines are read, since a trace may be of any size.
+    """
     try:
         # A pipe cannot be read twice.
         if not path.is_file():

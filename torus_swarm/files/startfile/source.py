@@ -1,4 +1,4 @@
-"""A start file with what the user said beside it, and the one way from robots to a `Start`."""
+"""`StartFile`: the state that the readers of a start file share, and their way to a `Start`."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -23,6 +23,11 @@ class Placed(NamedTuple):
 
 
 class StartFile(TextFile):
+    """A start file, with what the user, the algorithm and the file have said about the start.
+
+    A reader calls `state_size` for each size that it finds, and ends with `place`.
+    """
+
     def __init__(
         self,
         path: Path,
@@ -33,7 +38,7 @@ class StartFile(TextFile):
     ) -> None:
         super().__init__(path, "start file", first_line_only)
         self.torus, self.usual = torus, usual
-        """The size, once the user or the file has stated it."""
+        """`torus` is the space, once the user or the file has stated it. `usual` is the default."""
         self.colours = colours
         """The letters that the algorithm declares."""
         self.robots: int | None = None
@@ -41,7 +46,7 @@ class StartFile(TextFile):
 
     @property
     def ring_length(self) -> int | None:
-        """None unless the space is known to be one row."""
+        """The number of nodes, if the space is known to be one row, and otherwise None."""
         return self.torus.cols if self.torus and self.torus.has_one_row else None
 
     @property
@@ -50,7 +55,7 @@ class StartFile(TextFile):
 
     @contextmanager
     def blaming(self, line: int | None) -> Iterator[None]:
-        """Give the model's complaints a place in the file."""
+        """Add the file and this line to any InputError that the block raises."""
         try:
             yield
         except InputError as error:
@@ -63,6 +68,7 @@ class StartFile(TextFile):
         return (self.torus or self.usual).resized(rows, cols)
 
     def state_size(self, size: TorusLike, line: int | None = None) -> None:
+        """Note the space that the file states or shows. Refuse it if another was stated before."""
         with self.blaming(line):
             torus = size if isinstance(size, Torus) else self.sized(*sides_in(size, "torus"))
         if self.torus and self.torus.oriented(torus.orientation) != torus:
@@ -75,6 +81,7 @@ class StartFile(TextFile):
         self.torus = torus
 
     def place(self, placed: Sequence[Placed]) -> Start:
+        """Check the robots' nodes, colours and number, and return the start that they form."""
         if self.torus is None and self.usual.kind == "grid":
             self.torus = self.usual
         if self.torus is None:

@@ -13,7 +13,8 @@ _EMPTY = {".", "·", "false", OBSTACLE}
 _ROBOT = {"#", "o", "x", "true"}
 _HIGHEST_TOWER = 9
 
-# After `<-` or `//`, or in brackets; after a # that a word follows; or after a wide gap.
+# A remark follows a row in one of three ways: after a sign such as `<-`, `//` or a bracket, after
+# a # that a word follows, or after a wide gap.
 _REMARK = re.compile(r"(?<=\S)\s*(<-|←|//|\s--\s|\s%|\s\((?![A-Z]+\))(?=[^()]{0,80}\w\w)).*")
 _HASH_REMARK = re.compile(r"(?<=\S)(?:\s+|[,;])#[ ]?((?:\d+ )?[^\W\d_]{2}\S*)")
 _BARE_REMARK = re.compile(r"(?<=\S)\s{2,}(?=[^\W\d_]{2})")
@@ -25,7 +26,7 @@ _COMPACT_CELL = re.compile(r"\([A-Z#]+\)|.")
 
 
 def robots_in(cell: str, colours: str) -> list[str] | None:
-    """A colour for each robot, "" being the default one. None if this is no node."""
+    """Return the colour of each robot in a cell, with "" for the default. None if it is no node."""
     letters = cell.upper() if len(cell) == 1 else re.sub(r"^\((.+)\)$", r"\1", cell)
     if set(letters) <= set(colours):
         return list(letters)
@@ -39,12 +40,13 @@ def robots_in(cell: str, colours: str) -> list[str] | None:
 
 
 def legend(colours: str) -> str:
+    """Return the sentences by which an error explains the symbols."""
     coloured = f" A robot of a colour is one of {', '.join(colours)}." if colours else ""
     return f"Use . or 0 for an empty node, #, 1, o or x for a robot, 2 to 9 for a tower.{coloured}"
 
 
 def picture_row(file: StartFile, line: Line) -> CellRow:
-    """One cell for each node and for the row's label, without a remark that follows them."""
+    """Split a line into a cell for each node and one for any label, without a trailing remark."""
     text = without_remark(line.text, file.colours).replace("…", "...")
     label = _ROW_LABEL.match(text)
     row = split(file, Line(line.number, text[label.end() :] if label else text))
@@ -57,7 +59,7 @@ def picture_row(file: StartFile, line: Line) -> CellRow:
 
 
 def is_drawn(row: CellRow, colours: str) -> bool:
-    """Whether it is a row of a picture, perhaps with a slip in it, rather than words."""
+    """Whether it is a row of a picture, perhaps with a typo in it, rather than words."""
     text = row.line.text
     nodes, cells = sum(_is_node_or_label(cell, colours) for cell in row.filled), len(row.filled)
     # `# leader` and `# 2026` are comments, and `# . . q .` is a row.
@@ -69,7 +71,7 @@ def is_drawn(row: CellRow, colours: str) -> bool:
 
 
 def resembles_row(file: StartFile, line: Line, width: int) -> bool:
-    """Whether a line that is not drawn may yet be a row: with a bad slip, or in other symbols."""
+    """Whether a line that is not drawn may yet be a row: with a bad typo, or in other symbols."""
     row = split(file, line)
     if len(row.filled) == 1:
         row = CellRow(line, row.filled[0].split())
@@ -112,7 +114,7 @@ def without_remark(text: str, colours: str) -> str:
     text = _REMARK.sub("", text)
     for remark in _HASH_REMARK.finditer(text):
         is_node = robots_in(remark[1].rstrip(",;"), colours) is not None or remark[1].isupper()
-        # On a ring no other row would show that the nodes after a slip were cut off.
+        # On a ring no other row would show that the nodes after a typo were cut off.
         if not is_node and not re.search(r"\s[.#]\s*$", text):
             return text[: remark.start()]
     # Unmarked words must stand further off than the nodes do from each other.

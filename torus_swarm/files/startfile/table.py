@@ -35,6 +35,8 @@ _TITLE_SIGN = re.compile(
 
 @dataclass
 class NodeTable:
+    """A file's lines, sorted into a heading, the rows that may be nodes, and the rest."""
+
     heading: CellRow | None = None
     rows: list[CellRow] = field(default_factory=list)
     others: list[Line] = field(default_factory=list)
@@ -54,7 +56,12 @@ class NodeTable:
         return CellRow(line, cells) if is_line or is_column else None
 
     def is_list(self, file: StartFile) -> bool:
-        """No torus is two nodes wide, and two robots on a spreadsheet's row are both called 1."""
+        """Whether the file is a list of nodes rather than a picture.
+
+        A heading settles it. Otherwise at least half of the rows must look like one node each,
+        which a torus's rows do not, being wider than two. Rows that hold only 1s among blank cells
+        are a spreadsheet's picture all the same.
+        """
         if self.heading:
             return True
         if bare := self.bare_numbers:
@@ -70,7 +77,7 @@ class NodeTable:
         return 2 * len(entries) >= len(self.rows) and not is_grid
 
     def resembles_entry(self, row: CellRow) -> bool:
-        """Words in the shape of an entry are a heading that we do not know, or a slip."""
+        """Whether a line of words is shaped like an entry, and so may be a typo or a heading."""
         text = row.line.text
         if RULE.fullmatch(text) or not row.filled:
             return False
@@ -89,6 +96,7 @@ class NodeTable:
 
 
 def sort_lines(file: StartFile, lines: list[Line]) -> NodeTable:
+    """Sort each line into a NodeTable, after cutting off any remark at its end."""
     table = NodeTable()
     for line in lines:
         is_comment = bool(COMMENT_MARK.match(line.text))
@@ -113,19 +121,19 @@ def sort_lines(file: StartFile, lines: list[Line]) -> NodeTable:
 
 
 def _is_name_of_index(row: CellRow, heading: CellRow) -> bool:
-    """pandas prints it on a line of its own."""
+    """Whether a row is the name of the index, which pandas prints below the heading."""
     is_left_of_heading = heading.line.text.startswith(" " * len(row.line.text.rstrip()))
     return is_left_of_heading and [role_of(cell) for cell in row.cells] == [Role.ROBOT]
 
 
 def _has_numbered_columns(rows: list[CellRow]) -> bool:
-    """pandas calls unnamed columns 0 and 1, and puts an index before each node."""
+    """Whether the first row is pandas's heading `0 1`, above rows that each begin with an index."""
     has_index = {len(row.filled) for row in rows[1:]} == {3}
     return has_index and rows[0].filled == ["0", "1"]
 
 
 def _row(file: StartFile, line: Line) -> CellRow:
-    """A pair in brackets is one cell, unless it is all that the line holds."""
+    """Split a line into cells. A pair in brackets is one cell, unless it is the whole line."""
     # numpy saves a heading as a comment.
     text = _BULLET.sub("", re.sub(r"^\s*# ?(?=[\w(])", "", line.text))
     text = _SPACED_LABEL.sub(r"\1_\2", text)
@@ -143,6 +151,7 @@ def _row(file: StartFile, line: Line) -> CellRow:
 
 
 def _is_heading(row: CellRow, is_comment: bool) -> bool:
+    """Whether a row names the columns of a list, and is no title that merely has such words."""
     names = row.filled
     has_symbol = any(name == "." or whole_number(name) is not None for name in names)
     if has_symbol or (len(names) > 2 and are_labels(names)):
@@ -161,7 +170,7 @@ def _is_heading(row: CellRow, is_comment: bool) -> bool:
 
 
 def _is_short_number(cell: str) -> bool:
-    """010 and 1100 are rows of a picture."""
+    """Whether a cell is a number, and no row of a picture such as 010 or 1100."""
     return whole_number(cell) is not None and not re.match(r"\d{4}|0\d\d", cell)
 
 
@@ -176,7 +185,7 @@ def _is_words(row: CellRow, below_heading: bool) -> bool:
 
 
 def _is_entry(row: CellRow, is_ring: bool) -> bool:
-    """A node, with at most a label before it and a colour after it."""
+    """Whether a row is a node, with at most a label before it and a colour after it."""
     cells = row.filled
     if any(map(PAIR.fullmatch, cells[:2])) and len(cells) <= 3:
         return True

@@ -26,6 +26,7 @@ _KEYS_OF_OURS = {"format", "verdict", "rigid", "gatherable"}
 
 
 def read_literal(file: StartFile, lines: list[Line], opening: int) -> Start:
+    """Read a start from the bracketed value that begins at `lines[opening]`."""
     values, below = parse(file, lines[opening:])
     words, data = lines[:opening] + below, lines[opening : len(lines) - len(below)]
     check_prose(file, [line for line in words if not COMMENT_MARK.match(line.text)], data)
@@ -44,6 +45,7 @@ def read_literal(file: StartFile, lines: list[Line], opening: int) -> Start:
 
 
 def read_object(file: StartFile, fields: dict[str, Value], is_ours: bool = False) -> Start:
+    """Read a start from an object's keys. Unknown keys are refused, unless we wrote the object."""
     fields = {key: value for key, value in fields.items() if value.content is not None}
     if not is_ours and not fields.keys() & _KEYS_OF_OURS:
         for key in sorted(fields.keys() - {*_KEYS, *_REMARK_KEYS}):
@@ -62,6 +64,7 @@ def read_object(file: StartFile, fields: dict[str, Value], is_ours: bool = False
 
 
 def state_sizes(file: StartFile, fields: dict[str, Value]) -> None:
+    """Note in `file` each space that an object's keys state."""
     for key in "space", "grid", "line":
         if value := fields.get(key):
             with file.blaming(value.line):
@@ -107,6 +110,9 @@ def _coloured(file: StartFile, start: Start, colours: Value) -> Start:
 
 
 def _is_flat(value: Value) -> bool:
+    """Whether a value could be one node or one row: an unnested list, or an object with no
+    start.
+    """
     if isinstance(value.content, dict):
         return "start" not in value.content
     return isinstance(value.content, list) and not any(
@@ -115,7 +121,9 @@ def _is_flat(value: Value) -> bool:
 
 
 def _is_grid(entries: list[Value]) -> bool:
-    """Rows as text or as lists. A node with its colour, as in [0, 1, "G"], is no row."""
+    """Whether the entries are the rows of a picture. A coloured node, as in [0, 1, "G"], is
+    none.
+    """
     rows = [plain(entry) for entry in entries]
     if all(isinstance(row, str) for row in rows):
         return all(len(row) >= MIN_SIDE for row in rows)

@@ -8,6 +8,7 @@ from torus_swarm.model.view import Action, Move, View
 
 
 def disagreement_on(table: Table, view: View, senses: Senses) -> str | None:
+    """Return the warning, with a picture of the view, or None if the rules agree on it."""
     if not (offers := table.disagreement(view)):
         return None
     exact = exact_rule("", view, Action(), senses)

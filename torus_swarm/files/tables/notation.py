@@ -21,6 +21,7 @@ _ROBOTS = re.compile(r"([1-9]\d{0,4})?([A-Z]*)(\*?)")
 
 
 def read_cell(text: str, senses: Senses, is_own: bool) -> Cell:
+    """Read a cell: `*`, one content, or a set of them. `is_own` says that it is the robot's."""
     if text == "*":
         return ANYTHING
     if not (text.startswith("[") and text.endswith("]")):
@@ -50,6 +51,7 @@ def check_colours(letters: str, senses: Senses) -> None:
 
 
 def _read_content(text: str, senses: Senses, is_own: bool) -> Content:
+    """Read one thing that a node may hold, and refuse it if the robots could not sense it."""
     if text in (EMPTY, WALL, OBSTACLE):
         return Content(text)
     if text == ROBOTS and senses.colours:

@@ -1,4 +1,9 @@
-"""A rule as text: a picture with the robot in its middle, and an arrow to the action."""
+"""A rule as text: a picture of the robot's view, and an arrow to the action.
+
+With limited sight, the picture is a diamond or one row, with the robot in its middle. With full
+sight, it is the whole space, and `<#>` may mark the robot. A `Rule` stores the cells as a `View`
+does: the robot's comes first, and those above and to its left wrap round to the end.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -29,6 +34,9 @@ def blaming(file: TextFile, line: int | None, subject: str = "") -> Iterator[Non
 
 
 def read_rule(file: TextFile, name: str, lines: Sequence[Line], senses: Senses) -> Rule:
+    """Read one rule from its lines: a picture, and somewhere `-> ACTION` or `as COLOURS ->
+    ACTION`.
+    """
     subject = f"in rule {name}, "
     arrows = [(line, arrow) for line in lines if (arrow := _ARROW.search(line.text))]
     rows = [(line, cells) for line in lines if (cells := CELL.findall(_ARROW.sub("", line.text)))]
@@ -37,7 +45,7 @@ def read_rule(file: TextFile, name: str, lines: Sequence[Line], senses: Senses) 
             f"rule {name} needs one picture and one action. Write them as in: . # # -> right",
             arrows[-1][0].number if arrows else lines[0].number,
         )
-    # A sign that is none would otherwise be reported as a ragged picture.
+    # Check the symbols first, or an unknown one would be reported as a row of the wrong length.
     for line, cells in rows:
         with blaming(file, line.number, subject):
             for text in cells:
@@ -59,7 +67,10 @@ def read_rule(file: TextFile, name: str, lines: Sequence[Line], senses: Senses) 
 
 
 def window(file: TextFile, subject: str, rows: Rows, sight: int, may_be_one_row: bool) -> Rows:
-    """A diamond, or a single row, as a `View` lays it out. Its corners are filled with *."""
+    """Check the shape of a diamond or a single row, and lay it out as a `View` does.
+
+    The corners that a diamond lacks are filled with *.
+    """
     reach = 0 if may_be_one_row and len(rows) == 1 else sight
     widths = [2 * (sight - abs(down)) + 1 for down in range(-reach, reach + 1)]
     remedy = f"With sight {sight}, draw rows of {', '.join(map(str, widths))} cells."
@@ -76,7 +87,7 @@ def window(file: TextFile, subject: str, rows: Rows, sight: int, may_be_one_row:
 
 
 def rule_text(rule: Rule, senses: Senses) -> str:
-    """What `read_rule` reads."""
+    """Write a rule in the form that `read_rule` reads."""
     own = f"as {rule.own_colours} " if rule.own_colours else ""
     return picture_text(rule, senses, f"{own}-> {action_text(rule.move, rule.colour)}")
 
@@ -86,7 +97,10 @@ def action_text(move: Move, colour: str | None) -> str:
 
 
 def picture_text(rule: Rule, senses: Senses, caption: str) -> str:
-    """The caption follows the robot's row. A grid or a line is drawn within its walls."""
+    """Draw a rule's picture, with a caption after the robot's row.
+
+    With full sight, a grid or a line is drawn within its walls. Otherwise the robot is centred.
+    """
     height, width = rule.shape
     texts = [cell_text(cell, senses) for cell in rule.cells]
     if senses.sight is None:
@@ -114,12 +128,13 @@ def _centred(length: int) -> list[int]:
 
 
 def _drawn_order(rows: Sequence[Sequence[str]]) -> list[int]:
-    """From the row of walls round to it again, if there is one."""
+    """Return the rows' indices in the order of drawing: from wall to wall, or else centred."""
     wall = next((at for at, row in enumerate(rows) if set(row) == {WALL}), None)
     return _centred(len(rows)) if wall is None else list(range(wall - len(rows), wall + 1))
 
 
 def _whole_view(file: TextFile, subject: str, rows: Rows) -> Rows:
+    """Find the robot in a picture of the whole space, and lay the picture out as a `View` does."""
     width = len(rows[0][1])
     for line, cells in rows:
         if len(cells) != width:
@@ -149,6 +164,7 @@ def _whole_view(file: TextFile, subject: str, rows: Rows) -> Rows:
 
 
 def _from_the_robot(rows: Rows, row: int, col: int) -> Rows:
+    """Shift a picture cyclically, so that the robot's cell at (row, col) comes first."""
     return [(line, cells[col:] + cells[:col]) for line, cells in rows[row:] + rows[:row]]
 
 

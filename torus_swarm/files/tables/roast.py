@@ -36,7 +36,11 @@ class _Options(NamedTuple):
 
 
 def algorithm_in_web_algo(file: TextFile) -> Algorithm:
-    """Such a file names no model of time and no goal, so it gets those of its field."""
+    """Read a `.web-algo` file as an algorithm.
+
+    Such a file names no synchrony and no goal. It gets the usual ones of its field: FSYNC, and a
+    patrol of the grid without collisions.
+    """
     settings, configurations, rules = _sections(file)
     options = _read_options(file, settings)
     grid, pictures = _read_starts(file, configurations, options.colours)
@@ -56,6 +60,7 @@ def algorithm_in_web_algo(file: TextFile) -> Algorithm:
 
 
 def _sections(file: TextFile) -> list[list[Line]]:
+    """Return the lines of each of the three sections, in the order of `_SECTIONS`."""
     found: dict[str, list[Line]] = {}
     lines: list[Line] = []
     for line in file.lines_from(1):
@@ -78,11 +83,15 @@ def _sections(file: TextFile) -> list[list[Line]]:
 
 
 def _code(line: Line) -> str:
+    """Return a line's text without its comment."""
     return line.text.partition("#")[0].strip()
 
 
 def _read_options(file: TextFile, lines: Sequence[Line]) -> _Options:
-    """As much of YAML as these files use. `walls` repeats the size of the start's picture."""
+    """Read the section OPTIONS, which is in a small subset of YAML.
+
+    `walls` is ignored, since it repeats the size of the start's picture.
+    """
     values: dict[str, Line] = {}
     key = ""
     for line in filter(_code, lines):
@@ -135,6 +144,7 @@ def _paragraphs(lines: Sequence[Line]) -> Iterator[tuple[str, list[Line]]]:
 
 
 def _read_starts(file: TextFile, lines: Sequence[Line], colours: str) -> tuple[Torus, list[str]]:
+    """Return the grid that all initial configurations share, and the picture of each."""
     grids, pictures = [], []
     for _, rows in _paragraphs(lines):
         inside = "/".join(_within_the_walls(file, rows, colours))
@@ -151,6 +161,7 @@ def _read_starts(file: TextFile, lines: Sequence[Line], colours: str) -> tuple[T
 
 
 def _within_the_walls(file: TextFile, rows: Sequence[Line], colours: str) -> list[str]:
+    """Check a start's frame of W, and return the rows inside it."""
     framed = [row for row in rows if "W" in row.text]
     if len(framed) < 4:
         problem = "the start needs a frame of W around two rows or more. Draw one."
@@ -175,6 +186,7 @@ def _within_the_walls(file: TextFile, rows: Sequence[Line], colours: str) -> lis
 
 
 def _read_rules(file: TextFile, lines: Sequence[Line], options: _Options) -> Iterator[Rule]:
+    """Yield the rules, each named after the comment above it, or if need be after its line."""
     cells = {sign: Cell.of(Content(kind)) for sign, kind in _TERRAIN.items()}
     cells |= {letter: Cell.of(Content(ROBOTS, colours=letter)) for letter in options.colours}
     drawn = []

@@ -64,6 +64,7 @@ def keys_in(file: TextFile) -> dict[str, Any]:
 
 
 def algorithm_in_toml(file: TextFile) -> Algorithm:
+    """Read a table's declaration and its rules, and return them as an algorithm."""
     keys = keys_in(file)
     given = _checked(file, keys, _KEYS, after=0)
     if "graph" in given:
@@ -101,7 +102,7 @@ def claims_in(file: TextFile, keys: dict[str, Any]) -> dict[str, Any]:
 
 
 def rules_as_toml(rules: Iterable[Rule], senses: Senses) -> str:
-    """The section `[rules]`. Rules that have one name stand together, as a list."""
+    """Write the section `[rules]`. Rules that share a name stand together, as a list."""
     by_name: dict[str, list[str]] = {}
     for rule in rules:
         text = rule_text(rule, senses)
@@ -122,7 +123,11 @@ def rules_as_toml(rules: Iterable[Rule], senses: Senses) -> str:
 def _checked(
     file: TextFile, table: dict[str, Any], keys: _Keys, after: int
 ) -> dict[str, tuple[Any, int]]:
-    """The values with their lines, in the order of `keys`."""
+    """Check a section's keys and types, and return each value with its line, in the order of
+    `keys`.
+
+    The section begins at the line `after`.
+    """
     found = {}
     for written, value in table.items():
         key, line = field_name(written), _line_of(file, written, after)
@@ -142,6 +147,7 @@ def _checked(
 
 
 def _misplaced(key: str) -> InputError | None:
+    """Return the error for a key that belongs in another section or in Python, or else None."""
     if key in _FUNCTIONS:
         return InputError(f"{key} is a function, and a table holds no code. Declare it in Python.")
     if key in _KEYS:
@@ -195,6 +201,7 @@ def _follows_the_quotes(file: TextFile, drawn: list[Line], number: int) -> bool:
 def _read_rules(
     file: TextFile, texts: dict[str, Any], after: int, declaration: Declaration
 ) -> tuple[Rule, ...]:
+    """Read the section `[rules]`, and check that each picture fits the declared space."""
     rules = []
     for name, value in texts.items():
         after = _line_of(file, name, after)
@@ -221,13 +228,13 @@ def _read_rules(
 
 
 def _line_of(file: TextFile, key: str, after: int) -> int:
-    """tomllib tells no places, so the key is looked for, from the line `after` on."""
+    """Find a key's line by searching from the line `after` on, since tomllib reports no places."""
     pattern = re.compile(rf"""(^[\s\[]*|^[^#]*[{{,.]\s*)["']?{re.escape(key)}["']?\s*[=\].]""")
     return next((line.number for line in file.lines_from(after) if pattern.match(line.text)), after)
 
 
 def _lines_of(file: TextFile, text: str, after: int) -> list[Line]:
-    """Those of a string that are not blank, with their numbers in the file."""
+    """Return the lines of a string value that are not blank, with their numbers in the file."""
     lines = []
     for row in filter(str.strip, text.split("\n")):
         places = (line.number for line in file.lines_from(after) if row in line.text)
