@@ -14,7 +14,7 @@ LOGBOOK_FORMAT = 2
 
 
 class Scouted(msgspec.Struct):
-    """What the scouts of one algorithm have done. They try schedules without starting processes."""
+    """What the scouts of one algorithm have done: the cheap searches for runs worth making."""
 
     schedules: int = 0
     states: int = 0

@@ -4,8 +4,8 @@ A plan orders an orbit of robots, and the adversary may let any subset of them m
 an *outcome*. A plan *holds* if every outcome is safe:
 
 - If some robots are still late, the outcome orders only hops that they may have decided already.
-- If all have moved, the outcome is nearer to the end. If it is symmetric, it has a plan that holds
-  in turn, and that keeps any tower on its centre. This recursion stops at the *horizon*.
+- If all have moved, the step has made progress. A symmetric outcome has a plan that holds in turn,
+  and that keeps any tower on its centre. This recursion stops at the *horizon*.
 
 A symmetric position in which no plan holds may take a *sidestep*: any step to a position that needs
 fewer sidesteps. `binding_plan` is the entry point. In the helpers, `step` is the plan under test,

@@ -58,9 +58,10 @@ class NodeTable:
     def is_list(self, file: StartFile) -> bool:
         """Whether the file is a list of nodes rather than a picture.
 
-        A heading settles it. Otherwise at least half of the rows must look like one node each,
-        which a torus's rows do not, being wider than two. Rows that hold only 1s among blank cells
-        are a spreadsheet's picture all the same.
+        A heading settles it. Bare numbers in one line or column are a list, unless they may be rows
+        of a picture. Otherwise at least half of the rows must look like one node each, which a
+        torus's rows do not, being wider than two. Rows that hold only 1s among blank cells are a
+        spreadsheet's picture all the same.
         """
         if self.heading:
             return True
