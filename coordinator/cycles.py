@@ -1,7 +1,9 @@
 """Noticing that a run has gone round a fair cycle, which its adversary could repeat for ever.
 
 A run that never ends would otherwise get only a `timeout`. If its exact state recurs, and every
-robot was served in between, the adversary could repeat those events for ever, and that is a proof.
+robot was served in between, the adversary could repeat those events for ever. This module only
+finds such cycles. `verdict.py` then asks whether the goal allows the cycle, and tests that the
+algorithm is deterministic before it blames it. States are compared by 128-bit digests.
 
 The *exact state* is each robot's node, its colour, and the decision that it holds. Following it
 costs a view and a digest for every look, so the work is done in two stages:
@@ -14,6 +16,13 @@ costs a view and a digest for every look, so the work is done in two stages:
 
 Both keep their state as the XOR of one number for each robot. An event changes one robot, so it
 costs the same in a swarm of any size.
+
+Terms
+    An *epoch* is a stretch in which every correct robot looks and answers.
+    Each look shows the world mirrored or turned. Its *bearings* say which steps in the world the
+    robot's answers then stand for. One answer may stand for several, if the robot cannot tell them
+    apart, and the adversary then picks one.
+    A robot is *faulty* if it has crashed or is Byzantine. Its light never changes again.
 """
 
 from dataclasses import dataclass
@@ -35,7 +44,8 @@ _SUSPICION_TO_BEGIN = 3 * _RISE_FOR_A_REPEAT
 _MOST_SUSPICION = 512
 """So the second stage ends at most this many new placements after the last repeat."""
 
-# These three bound the memory. On reaching the first two, a stage forgets all and begins again.
+# These three bound the memory. At the first, stage 1 forgets its placements. At the second, stage 2
+# begins again. At the third, the oldest view is dropped.
 _MOST_PLACEMENTS = 1 << 16
 _MOST_STATES_AND_ANSWERS = 1 << 19
 _MOST_VIEWS = 256
@@ -43,7 +53,7 @@ _MOST_VIEWS = 256
 _Decision = tuple[Step, str | None]
 """A step in the world, and a new colour or None."""
 _NOTHING: _Decision = NO_STEP, None
-"""What a robot holds if it has no open look, or one that it will answer by staying."""
+"""What a robot holds if it has no open look, or one that it is known to answer by staying."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +65,7 @@ class ClosedCycle:
     answered: list[AnsweredView]
     """The latest views, on which the referee tests that the algorithm is deterministic."""
     has_wavered: bool
-    """Whether one view has been answered in two ways."""
+    """Whether one view has been answered in two ways, which is a sign of a random algorithm."""
 
 
 class CycleFinder:
@@ -65,7 +75,7 @@ class CycleFinder:
         self._world = world
         self._hashes = [self._hash_of(robot) for robot in range(len(world.bodies))]
         self._placement = 0
-        """The XOR of the robots' hashes, and of those that they began with. So it begins at 0."""
+        """A hash of the placement, relative to the first one, which therefore has the hash 0."""
         self._placements_seen = {0}
         self._suspicion = 0
         self._follower: _StateFollower | None = None
@@ -80,13 +90,14 @@ class CycleFinder:
             self._follower.observe(event)
 
     def begin_again(self) -> None:
-        """Forget the states so far. A fault cannot be repeated for ever, so no cycle has one."""
+        """Forget the exact states after a fault, which the adversary cannot repeat for ever."""
         self._follower = None
 
     def closed_cycle(self) -> ClosedCycle | None:
         """Return the cycle that has just closed, if any.
 
-        Call it once for each new state that robots can see: after a change, or a whole round.
+        Call it once for each new state that robots can see. That is after each move or change of
+        colour, but in a synchronous run only after all robots of a round have acted.
         """
         if self._placement in self._placements_seen:
             self._suspicion = min(self._suspicion + _RISE_FOR_A_REPEAT, _MOST_SUSPICION)
@@ -111,8 +122,8 @@ class _StateFollower:
 
     The trace shows a decision only when it takes effect. Until then, the robot is described by the
     digest of its look, since the same look leads to the same decision. Once that look has been
-    answered, later ones like it count as that answer from the start. So an idle robot has a single
-    state, whether it is looking or not, and in whichever mirror image.
+    answered, later ones like it count as that answer from the start. So once a robot has
+    stayed on each image of its view, it has a single state, whether it is looking or not.
     """
 
     def __init__(self, world: World) -> None:
@@ -125,10 +136,10 @@ class _StateFollower:
         self._has_wavered = False
         self._state, self._digests = 0, [0] * len(world.bodies)
         self._first_seen: dict[int, int] = {}
-        """For each state, how many events had happened when it was seen."""
+        """For each state, how many events had happened when it was first seen in this lap."""
         self._epochs = Epochs(world)
         for robot, body in enumerate(world.bodies):
-            # A look from before now is unknown, and that robot's state can recur only after it.
+            # What an earlier look showed is unknown, so no state recurs until it is answered.
             self._update(robot, "unknown" if body.look and robot not in world.faulty else _NOTHING)
 
     @property
@@ -142,7 +153,7 @@ class _StateFollower:
         match event:
             case Looked(robot) | Moved(robot) | Stayed(robot) if robot in world.faulty:
                 self._update(robot, _NOTHING)  # It may do anything, whatever it has seen.
-            case Looked() if not event.again:
+            case Looked() if not event.again:  # `again` is the same look, for a restarted robot.
                 self._look(event)
             case Lit(robot):
                 # The new colour shows at once, and the robot is then bound to its step.
@@ -158,7 +169,7 @@ class _StateFollower:
                     self._update(robot, _NOTHING)
 
     def closed_cycle(self) -> ClosedCycle | None:
-        """Return a cycle if the present state was seen before the last whole epoch began."""
+        """Return a cycle if the present state was seen by the start of the last complete epoch."""
         since = self._first_seen.setdefault(self._state, self._world.events)
         if since > self._epochs.last_began:
             return None

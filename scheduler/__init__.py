@@ -3,7 +3,7 @@
 Theory of operation
     Robots never talk to the coordinator directly. Every request and every reply passes through
     here, and is *held* for real time. Whoever decides when held messages pass decides the schedule,
-    and so is the adversary of the model. It can neither alter a message nor invent one.
+    and so is the adversary of the model. It cannot change what a robot has decided.
 
     A robot's cycle gives three chances to hold it: its `Look` on the way up, the `Snapshot` on the
     way down, and its answer, an `Act`, on the way up. An answer with a new colour is held twice:

@@ -6,12 +6,24 @@ A request and its reply take these ways:
     robot ← slow link ← faults of messages ← adversary (holds it) ← coordinator
 
 The relay has one `Conversation` with each robot. It turns each message into a `Signal`, looks up
-the effect and the next state in the table of `conversation.py`, and carries the effect out. It does
-no I/O: `process.py` feeds it, and sends what it leaves in `to_robots` and `to_coordinator`.
+the effect and the next state in the table of `conversation.py`, and carries the effect out. It has
+no sockets: `process.py` feeds it, and sends what it leaves in `to_robots` and `to_coordinator`.
+Joins and acks are not held, and the relay's own refusals go straight back to the robot.
 
-There is one short cut, for speed. If the adversary would release a hop at once, and the run has had
-no fault, the hop is *free*: it and the next look go straight to the coordinator, and the snapshot
-straight back.
+While the run has had no fault, two short cuts save time:
+
+- If the adversary would release hops and snapshots at once, they skip it. Such a hop is *free*, and
+  goes to the coordinator together with the robot's next look.
+- Once a hop is released, the next look is offered to the adversary without waiting for the ack.
+
+Terms
+    A robot's *answer* to a snapshot is an `Act`. The class `Answer` is something else: the envelope
+    of a reply from the coordinator.
+    The adversary makes the choices that the model leaves open, which travel beside a request: the
+    *frame*, or mirror image, of a look, and which action is taken if an `Act` offers `others` too.
+    An `Act` with a new colour takes effect in two parts. In between, its robot is *lit*.
+    A *claimed* fault is one that the algorithm says it tolerates. See `_inject_claimed_faults`.
+    A process is *fenced* once a fault has ended it, and the coordinator then refuses its requests.
 """
 
 import math
@@ -82,7 +94,7 @@ class Relay:
     ) -> None:
         """Take over the faults and the delay that `world` has, for the run in `folder`.
 
-        `world` follows the trace. The caller brings it up to date before each answer.
+        `world` follows the trace. The caller brings it up to date before `from_coordinator`.
         """
         self.world, self.timers = world, Timers()
         self.to_robots: list[tuple[bytes, bytes]] = []
@@ -262,7 +274,7 @@ class Relay:
     def _hasten_retries(self) -> None:
         """Tell robots that began in a run with no faults that messages may now be lost.
 
-        The news comes as another copy of the ack of their join, which older robots ignore.
+        The news comes as another copy of the ack of their join, which a robot may ignore.
         """
         if self._robots_retry_soon:
             return
@@ -301,7 +313,8 @@ class Relay:
             and type(request) is Act
             and request.then_look
             and request.step != NO_STEP
-            and type(request.step) is not int  # On a graph, the adversary has a choice to make.
+            and type(request.step)
+            is not int  # On a graph, the adversary may pick a like neighbour.
             and not (request.colour or request.others)
         )
 
@@ -334,12 +347,16 @@ class Relay:
         it.
         """
         if not self._outbox.is_empty:
-            return
-        if not any(each.forward for each in self._conversations):
-            self._has_struck = self._injector.strike_a_claimed_fault(bool(self._awaiting_a_fault))
+            return  # The last strike is not in the trace yet.
+        is_in_flight = any(each.forward for each in self._conversations)
+        if not is_in_flight:
+            is_stopped = bool(self._awaiting_a_fault)
+            self._has_struck = self._injector.strike_a_claimed_fault(is_stopped)
             if self._has_struck:
                 return
-        elif not self.world.is_coming_to_rest:  # If so, looks stay in flight until the verdict.
+        elif not self.world.is_coming_to_rest:
+            # Wait for the replies. But the coordinator answers no look of a swarm that is about to
+            # rest, so in that case waiting would never end, and the messages go on instead.
             return
         stopped, self._awaiting_a_fault = self._awaiting_a_fault, []
         for message in stopped:
@@ -378,7 +395,8 @@ class Relay:
     def _forward(self, conversation: Conversation, request: Request) -> None:
         """Send a released request to the coordinator, with the adversary's choices and its times.
 
-        The choices are the frame and any misreading for a look, and the option for an answer.
+        For a look, those are the frame and any node that a fault shows wrongly. For an answer, it
+        is the `choice` among its actions.
         """
         message, conversation.held = conversation.held, None
         assert message
@@ -412,7 +430,7 @@ class Relay:
             self._signal(conversation, Signal.REQUEST, Look(conversation.robot, request.seq + 1))
 
     def _forward_both(self, conversation: Conversation, hop: Act) -> None:
-        """Take the short cut: send a free hop, and the look that follows it."""
+        """Take the first short cut: send a free hop, and the look that follows it."""
         incarnation, look = conversation.incarnation, Look(conversation.robot, hop.seq + 1)
         network = _network_time(conversation, hop)
         move = Forward(incarnation, hop, snapshot_held=conversation.snapshot_held, network=network)

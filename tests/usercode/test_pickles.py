@@ -1,4 +1,5 @@
 import base64
+import importlib
 import pickletools
 import re
 import shutil
@@ -80,3 +81,17 @@ def test_foreign_bytecode_is_refused_where_no_version_was_recorded():
     payload = cloudpickle.dumps(function).replace(code, code[:2] + bytes(len(code) - 2))
     with pytest.raises(InputError, match="another version of Python"):
         unpickled(base64.b64encode(payload).decode(), python=None)
+
+
+@pytest.mark.parametrize(
+    ("package", "then", "now"),
+    [
+        ("paper", "Kind", "PaperClass"),
+        ("paper", "Rule", "PaperRule"),
+        ("universal", "Rule", "UniversalRule"),
+    ],
+)
+def test_a_class_that_was_pickled_under_an_earlier_name(package, then, now):
+    module = f"torus_swarm.robot.algorithms.{package}.names"
+    payload = base64.b64encode(f"c{module}\n{then}\n.".encode()).decode()
+    assert unpickled(payload, PYTHON) is getattr(importlib.import_module(module), now)

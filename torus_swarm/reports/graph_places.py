@@ -18,8 +18,9 @@ Neighbours = Sequence[Sequence[int]]
 Array = NDArray[Any]
 
 SPACING = 1.3
-"""The least distance between two nodes, which leaves room for a tower and an arrow."""
+"""The distance wanted between two nodes. It leaves room for several robots and an arrow."""
 _LONGEST_ROW = 24
+"""The most nodes that fit side by side in a picture. Paths and trees keep to half of it."""
 _STRESS_STEPS = 150
 _STRESS_ATTEMPTS = 6
 _MOST_NODES_FOR_ATTEMPTS = 40
@@ -50,19 +51,22 @@ def positions_for(neighbours: Neighbours) -> Array:
 
 
 def spaced(positions: Array) -> Array:
-    """Scale positions until no two nodes are closer than SPACING.
+    """Scale positions so that no two nodes are closer than SPACING.
 
-    Where that would make the picture huge, the crowded nodes are pushed apart instead.
+    Where that would make the picture huge, the crowded nodes are pushed apart instead. That is
+    given up after 300 passes, so a very dense drawing may keep some closer pairs.
     """
     count, side = len(positions), np.ptp(positions, axis=0).max()
     if count == 1:
         return np.zeros((1, 2))
     positions = (positions - positions.min(axis=0)) / (side or 1)
+    # A picture may be as wide as the longest row, or as a circle of all its nodes.
     longest_side = SPACING * max(_LONGEST_ROW + 1, count / pi + 1)
     closest = _gaps(positions).min()
     if closest * longest_side >= SPACING:
         return np.asarray(positions * SPACING / closest)
     jitter = np.random.default_rng(0).normal(scale=0.01, size=positions.shape)
+    # Start from a square with about nine times the room that the nodes need.
     positions = positions * 3 * SPACING * sqrt(count) + jitter
     for _ in range(300):
         gaps = _gaps(positions)
@@ -113,7 +117,11 @@ def _on_a_circle(order: Sequence[int]) -> Array:
 
 
 def _tree(neighbours: Neighbours, hops: Array) -> Array:
-    """Hang a tree from its centre, or if it has many leaves, spread it round its centre."""
+    """Lay out a tree.
+
+    A path becomes a row, and a very deep tree is left to stress majorisation. A tree with few
+    leaves hangs from its centre. A star, or a tree with many leaves, is spread round its centre.
+    """
     if max(map(len, neighbours)) <= 2:
         return _path(hops)
     root = int(hops.max(axis=1).argmin())
@@ -187,7 +195,9 @@ def _by_stress(neighbours: Neighbours, hops: Array) -> Array:
     count, rng = len(hops), np.random.default_rng(0)
     centring = np.eye(count) - 1 / count
     similarity = -0.5 * centring @ hops**2 @ centring
-    # Subspace iteration from a seeded start. Unlike `eigh`, it breaks ties alike on every machine.
+    # Find the two leading eigenvectors by subspace iteration from a seeded start. Unlike `eigh`,
+    # that picks the same ones on every machine if eigenvalues are equal. The shift makes all
+    # eigenvalues positive, so that the largest ones win and not the most negative.
     axes = rng.normal(size=(count, 2))
     shift = np.abs(np.linalg.eigvalsh(similarity).min()) * np.eye(count)
     for _ in range(_STRESS_STEPS):

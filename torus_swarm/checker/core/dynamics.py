@@ -9,7 +9,23 @@
    node. A step may fail too, for example because it breaks up a gathered swarm.
 4. Pack the state after each step into its key.
 
-The package's docstring explains pending actions, tags and keys.
+The package's docstring explains pending actions, tags and keys. These terms are used as well:
+
+Offer
+    The `ActionSet` that a look gives a robot. Arrays hold an id for each.
+Neglect
+    A goal such as exploration fails if some node is never visited. Remembering all visits would
+    multiply the states, so instead the adversary nominates one node to *neglect*, and from then on
+    takes no step that visits it. If it can still go on fairly, the goal is missed.
+`nowhere`, `unchosen`
+    Two node numbers beyond the real ones. `nowhere` stands for "no node" wherever one is needed:
+    nothing is neglected, a column holds no robot, or a step leads into a wall. `unchosen` means
+    that the adversary has yet to nominate its node.
+Committed
+    A robot that must carry out a pending action before it looks again, for example because it has
+    shown the new colour of that action.
+Rules
+    The names that the user's algorithm gives to its own cases. They are only counted.
 """
 
 from collections import Counter, defaultdict
@@ -51,6 +67,8 @@ class Expansion(NamedTuple):
     The first four fields have an entry for each edge: the row of the state that it leaves, the key
     of the state that it reaches, how many correct robots move, and whether it spends a fault.
     `failures` is by row. `rules` counts the states in which each of the algorithm's rules applies.
+    `observed` has the states themselves. Rows count from the first of those, and not from the first
+    key that was given to `expand`.
     """
 
     sources: Ints
@@ -59,7 +77,7 @@ class Expansion(NamedTuple):
     is_a_fault: Flags
     failures: dict[int, Finding]
     rules: Counter[str]
-    outlook: ObservedStates
+    observed: ObservedStates
 
 
 class Dynamics:
@@ -81,7 +99,7 @@ class Dynamics:
         self.strikes = Strikes(problem, self.numbered, self.tags, self._misreadings)
         self.files_read = self.memory.files_read
         self.disagreement: str | None = None
-        """The warning about the first view that was met on which a table's rules disagree."""
+        """The warning about the first view that was met on which two of the user's rules disagree."""
 
     def first_states(self, nodes: Ints, colours: Ints) -> StateBatch:
         """Make states in which no robot has looked yet, and no fault is spent.
@@ -90,9 +108,10 @@ class Dynamics:
         start. So there the adversary's first step must choose one, and until then it is `unchosen`.
         """
         numbered = self.numbered
+        tags = colours  # The tag of a robot with nothing pending is its colour.
         neglected = numbered.unchosen if self.goal.visits is Visits.ONCE else numbered.nowhere
         return StateBatch(
-            nodes, colours, np.full(len(nodes), neglected), np.zeros(len(nodes), np.intp)
+            nodes, tags, np.full(len(nodes), neglected), np.zeros(len(nodes), np.intp)
         )
 
     def states_of(self, starts: Sequence[Start]) -> StateBatch:
@@ -126,24 +145,26 @@ class Dynamics:
 
         `near` is passed on to `look`. Without `with_faults`, the adversary spends none.
         """
-        for outlook, steps in self.steps_from(keys, near, with_faults):
+        for observed, steps in self.steps_from(keys, near, with_faults):
             # Of a state's failing steps the first counts, and the state's own failure before that.
-            of_steps = reversed(self.failures_of_steps(outlook, steps).items())
+            of_steps = reversed(self.failures_of_steps(observed, steps).items())
             failures = {int(steps.sources[step]): failure for step, failure in of_steps}
-            failures |= outlook.failures
-            is_sound = np.ones(len(outlook.states), dtype=np.bool_)
+            failures |= observed.failures
+            is_sound = np.ones(len(observed.states), dtype=np.bool_)
             if failures:
                 is_sound[list(failures)] = False
                 steps = steps[is_sound[steps.sources]]
             # A state with a neglected node is a copy of one without, so its rules are not counted.
-            counted = np.flatnonzero(is_sound & (outlook.states.neglected == self.numbered.nowhere))
+            counted = np.flatnonzero(
+                is_sound & (observed.states.neglected == self.numbered.nowhere)
+            )
             rules = Counter[str]()
-            for fired, states in Counter(map(outlook.rules.__getitem__, counted.tolist())).items():
+            for fired, states in Counter(map(observed.rules.__getitem__, counted.tolist())).items():
                 rules.update(dict.fromkeys(fired, states))
             targets = self.codec.keys(steps.after)
-            is_a_fault = steps.after.spent != outlook.states.spent[steps.sources]
+            is_a_fault = steps.after.spent != observed.states.spent[steps.sources]
             yield Expansion(
-                steps.sources, targets, steps.moves, is_a_fault, failures, rules, outlook
+                steps.sources, targets, steps.moves, is_a_fault, failures, rules, observed
             )
 
     def steps_from(
@@ -158,22 +179,23 @@ class Dynamics:
                 self.look(self.codec.states(keys[part]), None if near is None else near[part])
             ]
             while waiting:
-                outlook = waiting.pop()
+                observed = waiting.pop()
                 keep_deadline(self.runner)
                 try:
-                    steps = self.steps(outlook, with_faults)
+                    steps = self.steps(observed, with_faults)
                 except schedules.TooManySteps:
-                    if len(outlook.states) == 1:
+                    if len(observed.states) == 1:
                         raise
-                    waiting += reversed(outlook.halves())
+                    waiting += reversed(observed.halves())
                 else:
-                    yield outlook, steps
+                    yield observed, steps
 
     def look(self, states: StateBatch, near: Ints | None = None) -> ObservedStates:
         """Give every robot the chance of a look, and find the states that fail as they stand.
 
-        Scouts save time by giving a node `near` for each state. Robots are then asked in the order
-        of their distance from it, and only until one has to act.
+        A search that only hunts for failures, such as a scout of `stress`, may give a node `near`
+        for each state. Robots are then asked in the order of their distance from it, and only until
+        one has to act. That leaves out some schedules, so `verify` never does it.
         """
         tags = self.tags
         offers, rules, forbidden_or_raising = self.ask(self.placements(states), near)
@@ -184,7 +206,9 @@ class Dynamics:
         )
         misses, target_errors = self.misses_target(states)
         at_rest = {
-            row: self.failure_for_ever(states, row, True, False, misses[row])
+            row: self.failure_for_ever(
+                states, row, at_rest=True, moves=False, misses_target=misses[row]
+            )
             for row in resting.tolist()
         }
         # In these states, the algorithm has raised an error on a view that a fault had changed.
@@ -203,17 +227,17 @@ class Dynamics:
             states, offers, tags.informed(states.tags, offers), may_rest, rules, failures
         )
 
-    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
+    def steps(self, observed: ObservedStates, with_faults: bool = True) -> Steps:
         """List all that the adversary may do next in these states.
 
         Robots that are alike must stand in neighbouring columns. It does not matter which of them
         act, so only the first ones do.
         """
-        parts = [self._steps_of_robots(outlook)]
+        parts = [self._steps_of_robots(observed)]
         if with_faults and self.strikes.claim:
-            parts += self.strikes.steps(outlook, parts[0])
+            parts += self.strikes.steps(observed, parts[0])
         if (visits := self.goal.visits) is not Visits.NONE:
-            tags, counted, states = self.tags, self.strikes.counted, outlook.states
+            tags, counted, states = self.tags, self.strikes.counted, observed.states
             # The adversary may begin to neglect a node, and then takes no step that visits it.
             parts = [
                 neglect.guesses(self.numbered, tags, visits, states, counted(states)),
@@ -224,16 +248,16 @@ class Dynamics:
             ]
         return Steps.merged(parts)
 
-    def _steps_of_robots(self, outlook: ObservedStates) -> Steps:
+    def _steps_of_robots(self, observed: ObservedStates) -> Steps:
         """List the steps in which robots act, as the model of time allows them together."""
-        states, informed, tags = outlook.states, outlook.informed, self.tags
+        states, informed, tags = observed.states, observed.informed, self.tags
         synchrony = self.problem.synchrony
         actions = tags.actions(informed) * (states.neglected != self.numbered.unchosen)[:, None]
-        # In a round, one that is committed has had its look in that round.
+        # Except under ASYNC, a committed robot has looked in this round, and so must act in it.
         must_act = tags.is_committed(informed) & self.problem.in_rounds
         if synchrony is Synchrony.FSYNC:  # Every robot acts, unless one of its answers is to stay.
-            must_act |= (actions > 0) & ~outlook.may_rest
-        sources, picks = schedules.picks(synchrony, actions, outlook.is_twin, must_act)
+            must_act |= (actions > 0) & ~observed.may_rest
+        sources, picks = schedules.picks(synchrony, actions, observed.is_twin, must_act)
         before, after = informed[sources], states[sources]
         directions = tags.direction(before, picks)
         nodes = self.numbered.neighbours[after.nodes, directions]
@@ -246,18 +270,21 @@ class Dynamics:
         hits_a_wall = (nodes == self.numbered.nowhere) & (directions > 0)
         return steps[~hits_a_wall.any(axis=1)] if hits_a_wall.any() else steps
 
-    def failures_of_steps(self, outlook: ObservedStates, steps: Steps) -> dict[int, Finding]:
+    def failures_of_steps(self, observed: ObservedStates, steps: Steps) -> dict[int, Finding]:
         """Return the steps that the goal forbids, by index.
 
         The goal judges one step at a time, so it first flags in arrays the few that could fail.
         """
-        numbered, states, failures = self.numbered, outlook.states, dict[int, Finding]()
+        numbered, states, failures = self.numbered, observed.states, dict[int, Finding]()
         in_order = np.sort(states.nodes)
         occupied = (begins_a_run(in_order) & (in_order != numbered.nowhere)).sum(axis=1)[
             steps.sources
         ]
+        # `arrivals` counts the moves that may matter. If collisions are allowed, all do.
         arrivals = steps.moves
         if not self.goal.collisions:
+            # They are forbidden, so it is the moves onto an occupied node, which may be swaps.
+            # The extra column is for `nowhere`.
             was_occupied = np.pad(numbered.occupancy(states.nodes), [(0, 0), (0, 1)])
             has_moved = steps.after.nodes != states.nodes[steps.sources]
             arrivals = (was_occupied[steps.sources[:, None], steps.after.nodes] & has_moved).sum(1)
@@ -277,7 +304,7 @@ class Dynamics:
     ) -> Finding | None:
         """Judge a future that stays in one state, or that goes round a fair cycle through it.
 
-        Returns None if that future meets the goal.
+        `moves` says whether any robot moves in it. Returns None if that future meets the goal.
         """
         numbered, node = self.numbered, states.neglected[row]
         neglected = numbered.space.node_name(numbered.nodes[node]) if node < numbered.size else None
@@ -307,7 +334,7 @@ class Dynamics:
     def check_deterministic(self, states: StateBatch, occasion: RetestReason) -> None:
         """Ask about the views of these states again and again. Raise Impure if an answer changes.
 
-        The calls come out of an allowance for the whole command, so later tests are shorter.
+        `memory` limits the number of these calls in a whole command, so later tests are shorter.
         """
         if not len(states) or self.problem.algorithm.is_trusted:
             return
@@ -315,7 +342,8 @@ class Dynamics:
         before = self.ask(placements)[0]
         rows = self._policy.repeat_views(placements, occasion)
         if occasion is RetestReason.CONTRADICTION:
-            # Any one changed answer would explain it, and else we must take the blame.
+            # A failure that the search found did not recur when it was retraced. Either the
+            # algorithm is random or the checker has a bug, so all states are tested to tell which.
             rows = np.arange(len(states))
         if not len(rows):
             return
@@ -333,7 +361,7 @@ class Dynamics:
     ) -> tuple[Ints, list[Rules], dict[int, Finding]]:
         """Find out what the robots of some placements may decide.
 
-        Returns the number of each robot's `ActionSet`, the rules that apply in each placement, and
+        Returns the id of each robot's offer, the rules that apply in each placement, and
         by row the placements that fail. One fails if the goal forbids it, or if the algorithm
         raises an error on it. With `afresh`, the algorithm is asked even about what it has answered
         before.
@@ -400,6 +428,7 @@ class Dynamics:
         errors, placements = dict[int, Finding](), self.placements(states)
         colours = self.problem.declaration.senses.colours
         misreadings_a_state = self.numbered.size * (len(colours) or 1)
+        # The size of a state's misreadings is overstated 16-fold, which keeps the parts small.
         for part in chunks(len(states), 16 * misreadings_a_state * states.nodes.shape[1]):
             rows, wrong = placements.take(part).with_one_node_wrong(self.numbered, colours)
             if not len(rows):

@@ -81,8 +81,8 @@ def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> t
     is_served = np.ones((len(states), robots), dtype=np.bool_)
     edges: list[tuple[Ints, Ints]] = []
     first, have_acts = 0, np.zeros(len(components), dtype=np.bool_)
-    for outlook, steps in dynamics.steps_from(states.items, None, with_faults=False):
-        rows, columns = outlook.may_rest.shape
+    for observed, steps in dynamics.steps_from(states.items, None, with_faults=False):
+        rows, columns = observed.may_rest.shape
         vertices = (first + np.arange(rows))[:, None] * robots + np.arange(columns)
         targets = states.find_all(dynamics.codec.keys(steps.after))
         is_within = (targets >= 0) & (component_of[targets] == component_of[first + steps.sources])
@@ -90,8 +90,8 @@ def _are_fair(dynamics: Dynamics, components: list[Component], robots: int) -> t
         new_columns = np.argsort(np.argsort(dynamics.codec.least_images(steps.after).robots))
         edges.append((vertices[steps.sources], targets[:, None] * robots + new_columns))
         # Of twins only the first acts, and each may take its place.
-        edges.append((vertices[outlook.is_twin], vertices[outlook.is_twin] - 1))
-        is_served[first : first + rows, :columns] = outlook.may_rest
+        edges.append((vertices[observed.is_twin], vertices[observed.is_twin] - 1))
+        is_served[first : first + rows, :columns] = observed.may_rest
         is_served.ravel()[vertices[steps.sources][steps.picks > 0]] = True
         acts = ((steps.picks > 0) & dynamics.tags.is_correct(steps.after.tags)).any(axis=1)
         have_acts[component_of[targets[acts]]] = True

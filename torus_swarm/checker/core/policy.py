@@ -2,6 +2,17 @@
 
 The answers are kept in the process that searches, and workers get only the views that are new. So
 the number of calls to an algorithm does not grow with the number of workers.
+
+Terms
+    A *placement* is where the robots stand, and their colours. A robot's *view* is what it sees of
+    that. The adversary can show a view in several *frames*, which are mirror images and turns. The
+    bytes of the least of those images are the view's *key*, under which its answer is kept.
+    An *offer* is the set of actions that one look can lead to. Arrays hold an id for each offer,
+    which the `Numbering` gives out.
+
+A check is valid only for a deterministic algorithm, so that is tested in two ways. When views of an
+untrusted algorithm are first asked about, a fixed share of them is asked twice (`_learn`). And the
+views on which a verdict depends most are asked many times (`repeat_views`).
 """
 
 from collections.abc import Iterator
@@ -38,10 +49,7 @@ class _Progress(NamedTuple):
 
 
 class Policy:
-    """Looks up the algorithm's answer for each view, up to symmetry, and asks about new views.
-
-    To detect an algorithm that is random or keeps state, it has some views asked about twice.
-    """
+    """Looks up the algorithm's answer for each view, up to symmetry, and asks about new views."""
 
     def __init__(
         self, problem: Problem, runner: UserCodeRunner, memory: Memory, offers: Numbering[ActionSet]
@@ -68,14 +76,18 @@ class Policy:
             while looks:
                 looks, unknown = self._apply_known(looks, progress)
                 self._learn(unknown, progress.known, may_repeat=not afresh)
+        # Copy each answer to the like robots in the columns after it.
         leads = _leads(placements)
         leader = np.maximum.accumulate(leads * np.arange(leads.shape[1]), axis=1)
         return found._replace(offers=np.take_along_axis(offers, leader, axis=1))
 
     def repeat_views(self, placements: PlacementBatch, occasion: RetestReason) -> Ints:
-        """Have the views that are new to this test repeated, within the occasion's allowance.
+        """Ask about the views of these placements many times, to see whether an answer changes.
 
-        Returns the placements that the caller may then ask about afresh, which is paid for here.
+        Each `occasion` has a budget of calls for the whole command, and skips the views that it has
+        tested before. Every image of a view costs at least two calls: one here, and one that is
+        reserved for the caller. Returns the rows of the placements that the caller may ask about
+        afresh.
         """
         memory, kind = self._memory, self._looks.kind
         allowed = int(memory.calls_left[occasion] * occasion.value.share)
@@ -149,7 +161,11 @@ class Policy:
     def _learn(
         self, unknown: dict[bytes, int], known: dict[bytes, ViewAnswer], may_repeat: bool
     ) -> None:
-        """Have the workers answer these keys, and add the answers to `known`."""
+        """Have the workers answer these keys, and add the answers to `known`.
+
+        A worker may leave some keys without an answer. `decisions` asks again for any that it still
+        needs.
+        """
         memory, is_doubted = self._memory, may_repeat and self._problem.is_doubted
         questions = [
             ViewQuery(key, row, is_doubted and is_asked_twice(number))
@@ -170,6 +186,9 @@ class Policy:
 
 
 def _leads(placements: PlacementBatch) -> Flags:
-    """Robots that stand side by side in a row and are alike look as one. Flag the first of each."""
+    """Flag the first of each run of neighbouring columns whose robots are alike.
+
+    Robots with the same node and colour have the same view, so only the first is asked.
+    """
     leads = begins_a_run(placements.nodes) | begins_a_run(placements.colours)
     return leads | begins_a_run(placements.may_look)

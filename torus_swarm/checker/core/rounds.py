@@ -34,9 +34,9 @@ def counting_rounds(
 class _FullRounds(Dynamics):
     """Counts rounds under FSYNC, where each step in which something changes is one."""
 
-    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
-        steps, colour = super().steps(outlook, with_faults), self.tags.colour
-        before, after = outlook.states[steps.sources], steps.after
+    def steps(self, observed: ObservedStates, with_faults: bool = True) -> Steps:
+        steps, colour = super().steps(observed, with_faults), self.tags.colour
+        before, after = observed.states[steps.sources], steps.after
         changes = (before.nodes != after.nodes) | (colour(before.tags) != colour(after.tags))
         counts = changes.any(axis=1) & (steps.strikes[:, 0] == NO_FAULT)
         return replace(steps, moves=counts.astype(np.intp))
@@ -78,30 +78,32 @@ class FairRounds(Dynamics):
         )
         self._loses_nothing = Lookup(lambda tag, offer: tags[tag].pending <= offers[offer], 2)
 
-    def steps(self, outlook: ObservedStates, with_faults: bool = True) -> Steps:
-        states, is_served = outlook.states, self.is_served(outlook.states.tags)
+    def steps(self, observed: ObservedStates, with_faults: bool = True) -> Steps:
+        states, is_served = observed.states, self.is_served(observed.states.tags)
         is_real, is_counted = states.nodes != self.numbered.nowhere, states.spent > 0
         # To look and stay is to give up earlier looks. Where none is lost, it is best done at once.
-        rests = outlook.may_rest & is_real & (self._loses_nothing(states.tags, outlook.offers) > 0)
+        rests = (
+            observed.may_rest & is_real & (self._loses_nothing(states.tags, observed.offers) > 0)
+        )
         could_end = (is_served | rests | ~is_real).all(axis=1)
         # A round in which nobody has acted must go on, so there each rest is a choice.
-        is_idle = could_end & ~is_counted & self.tags.actions(outlook.informed).any(axis=1)
+        is_idle = could_end & ~is_counted & self.tags.actions(observed.informed).any(axis=1)
         rests &= ~is_idle[:, None]
-        may_choose = outlook.may_rest & is_real & ~(rests | is_served)
+        may_choose = observed.may_rest & is_real & ~(rests | is_served)
         may_choose &= (is_counted | ((is_real & ~is_served).sum(axis=1) > 1))[:, None]
-        steps, ends = super().steps(outlook, with_faults), could_end & is_counted
+        steps, ends = super().steps(observed, with_faults), could_end & is_counted
         return Steps.merged(
             [
-                self._actions(outlook, steps[~ends[steps.sources]], rests),
+                self._actions(observed, steps[~ends[steps.sources]], rests),
                 self._chosen_rests(states, may_choose),
                 self._ends_of_rounds(states, ends),
             ]
         )
 
-    def _actions(self, outlook: ObservedStates, steps: Steps, rests: Flags) -> Steps:
+    def _actions(self, observed: ObservedStates, steps: Steps, rests: Flags) -> Steps:
         sources, picks = steps.sources, steps.picks
-        acts, is_counted = picks.sum(axis=1) > 0, outlook.states.spent[sources] > 0
-        tags = self._after(outlook.informed[sources], outlook.offers[sources], picks)
+        acts, is_counted = picks.sum(axis=1) > 0, observed.states.spent[sources] > 0
+        tags = self._after(observed.informed[sources], observed.offers[sources], picks)
         tags = np.where(rests[sources], self._served(tags), tags)
         after = replace(
             steps.after,

@@ -58,20 +58,20 @@ class Strikes:
             return counted & ~self._tags.is_byzantine(states.tags)
         return counted & self._tags.is_correct(states.tags) if self.claim else counted
 
-    def steps(self, outlook: ObservedStates, of_robots: Steps) -> Iterator[Steps]:
+    def steps(self, observed: ObservedStates, of_robots: Steps) -> Iterator[Steps]:
         """Yield each way to spend one more fault. `of_robots` are the steps without any."""
-        states, tags, numbered = outlook.states, self._tags, self._numbered
+        states, tags, numbered = observed.states, self._tags, self._numbered
         may_strike = self._may_strike(states)
         # The others may have looked before the fault. In a round, they have not.
-        before = states if self._problem.in_rounds else replace(states, tags=outlook.informed)
-        is_candidate = ~outlook.is_twin & (states.nodes != numbered.nowhere)
+        before = states if self._problem.in_rounds else replace(states, tags=observed.informed)
+        is_candidate = ~observed.is_twin & (states.nodes != numbered.nowhere)
         is_in_a_round = (tags.is_committed(states.tags).sum(axis=1) > 0) & self._problem.in_rounds
         for fault, (kind, *_) in enumerate(self.claim):
             rows = np.flatnonzero(may_strike & self._has_room(states, fault))
             if kind.occasion is Occasion.LOOK:
                 if self._problem.synchrony is Synchrony.SEQUENTIAL:
                     rows = rows[~is_in_a_round[rows]]
-                yield self._misled(fault, before, outlook.offers, rows, is_candidate)
+                yield self._misled(fault, before, observed.offers, rows, is_candidate)
                 continue
             rows = rows[~is_in_a_round[rows]]
             counts = self._choice_count(np.array(fault), before.tags[rows]) * is_candidate[rows]

@@ -56,20 +56,20 @@ class Walk:
     def follow(self, keys: Iterable[Key], with_most_moves: bool = False) -> None:
         """Go on through symmetric copies of these states."""
         for key in keys:
-            outlook, steps = self._steps(self.here)
+            observed, steps = self._steps(self.here)
             reached = self._dynamics.codec.keys(steps.after)
             if not (ways := [step for step, target in enumerate(reached) if target == key]):
                 raise NotRetraced
             step = ways[np.argmax(steps.moves[ways]) if with_most_moves else 0]
-            self.strides.append(self._stride(outlook, steps, step))
+            self.strides.append(self._stride(observed, steps, step))
 
     def fail(self) -> Finding:
         """Return how the present state fails, or else take a step that fails."""
-        outlook, steps = self._steps(self.here)
-        if outlook.failures:
-            return outlook.failures[0]
-        for step, failure in self._dynamics.failures_of_steps(outlook, steps).items():
-            self.strides.append(self._stride(outlook, steps, step))
+        observed, steps = self._steps(self.here)
+        if observed.failures:
+            return observed.failures[0]
+        for step, failure in self._dynamics.failures_of_steps(observed, steps).items():
+            self.strides.append(self._stride(observed, steps, step))
             return failure
         raise NotRetraced
 
@@ -120,14 +120,14 @@ class Walk:
         levels: list[tuple[ObservedStates, Steps]] = []
         seen: set[tuple[Key, int]] = set()
         while len(frontier):
-            outlook, steps = self._steps(frontier, robot, with_faults=False)
+            observed, steps = self._steps(frontier, robot, with_faults=False)
             keys = codec.keys(steps.after)
             steps = steps[np.array([key in within for key in keys], dtype=np.bool_)]
             if not len(steps.sources):
                 break
             for step in np.flatnonzero(arrives(steps)):
                 strides = []
-                for seen_then, taken in reversed([*levels, (outlook, steps)]):
+                for seen_then, taken in reversed([*levels, (observed, steps)]):
                     strides.append(self._stride(seen_then, taken, int(step)))
                     step = taken.sources[step]
                 self.strides += reversed(strides)
@@ -136,7 +136,7 @@ class Walk:
             places = zip(filter(within.__contains__, keys), followed, strict=True)
             new = {place: step for step, place in enumerate(places) if place not in seen}
             seen.update(new)
-            levels.append((outlook, steps[np.array(list(new.values()), dtype=np.intp)]))
+            levels.append((observed, steps[np.array(list(new.values()), dtype=np.intp)]))
             frontier = levels[-1][1].after
         raise NotRetraced
 
@@ -147,20 +147,20 @@ class Walk:
 
         Among robots that are alike, `first` is the first to act.
         """
-        outlook = self._dynamics.look(states)
+        observed = self._dynamics.look(states)
         comes_later = np.arange(states.nodes.shape[1]) != first
         order = np.argsort(
-            2 * replace(states, tags=outlook.informed).robots + comes_later, stable=True
+            2 * replace(states, tags=observed.informed).robots + comes_later, stable=True
         )
-        steps = self._dynamics.steps(outlook.with_columns(order), with_faults)
+        steps = self._dynamics.steps(observed.with_columns(order), with_faults)
         back = np.argsort(order)[steps.sources]
         picks = np.take_along_axis(steps.picks, back, axis=1)
         steps.strikes[:, 1] = order[steps.sources, steps.strikes[:, 1]]
-        return outlook, replace(steps, picks=picks, after=steps.after.with_columns(back))
+        return observed, replace(steps, picks=picks, after=steps.after.with_columns(back))
 
-    def _stride(self, outlook: ObservedStates, steps: Steps, step: int) -> NamedStep:
+    def _stride(self, observed: ObservedStates, steps: Steps, step: int) -> NamedStep:
         tags, in_rounds = self._dynamics.tags, self._dynamics.problem.in_rounds
-        informed, picks = outlook.informed[steps.sources[step]], steps.picks[step]
+        informed, picks = observed.informed[steps.sources[step]], steps.picks[step]
         chosen = {}
         for robot in np.flatnonzero(picks).tolist():
             pick = choices_for(tags[informed[robot]], in_rounds)[picks[robot]]

@@ -39,9 +39,9 @@ def _retraced(dynamics: Dynamics, search: Search) -> Counterexample:
 
 
 def _is_an_end(dynamics: Dynamics, key: bytes) -> bool:
-    outlook = dynamics.look(dynamics.codec.states([key]))
-    is_whole = outlook.states.neglected[0] == dynamics.numbered.nowhere
-    return bool(is_whole and not dynamics.tags.actions(outlook.informed).any())
+    observed = dynamics.look(dynamics.codec.states([key]))
+    is_whole = observed.states.neglected[0] == dynamics.numbered.nowhere
+    return bool(is_whole and not dynamics.tags.actions(observed.informed).any())
 
 
 def _with_rests(dynamics: FairRounds, path: Walk) -> list[NamedStep]:

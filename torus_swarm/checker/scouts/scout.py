@@ -209,11 +209,11 @@ class Scout:
         found, waiting = [], iter(walks)
         self.work += _WORK_OF_A_STEP
         for expansion in dynamics.expand(keys, near, with_faults):
-            self._tally.states += len(expansion.outlook.states)
+            self._tally.states += len(expansion.observed.states)
             self._tally.rules += expansion.rules
-            placements = dynamics.placements(expansion.outlook.states)
+            placements = dynamics.placements(expansion.observed.states)
             for row, (edges, walk) in enumerate(zip(_edges_of(expansion), waiting, strict=False)):
-                nodes, offers = placements.nodes[row], expansion.outlook.offers[row]
+                nodes, offers = placements.nodes[row], expansion.observed.offers[row]
                 shape = frozenset(nodes.tolist()) - {dynamics.numbered.nowhere}
                 asks_all = self._asks_each_robot and not is_quick
                 self.work += _WORK_OF_A_STATE + len(shape) * asks_all
@@ -268,7 +268,7 @@ def _lead(
 
 
 def _edges_of(expansion: Expansion) -> list[list[Edge]]:
-    edges: list[list[Edge]] = [[] for _ in range(len(expansion.outlook.states))]
+    edges: list[list[Edge]] = [[] for _ in range(len(expansion.observed.states))]
     for source, target, moves in zip(*expansion[:3], strict=True):
         edges[source].append((target, moves))
     return edges

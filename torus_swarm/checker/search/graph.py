@@ -35,7 +35,7 @@ class StateGraph:
 
     def add(self, expansion: Expansion) -> None:
         """Record the edges of the next states that are not yet expanded."""
-        degrees = np.bincount(expansion.sources, minlength=len(expansion.outlook.states))
+        degrees = np.bincount(expansion.sources, minlength=len(expansion.observed.states))
         _extend(self._targets, self._numbering.number_all(expansion.targets))
         _extend(self._moves, expansion.moves)
         _extend(self._first_edge, self._first_edge[-1] + np.cumsum(degrees))

@@ -146,7 +146,7 @@ class Search:
         graph, dynamics = self.graph, self._dynamics
         size = min(max(graph.expanded, _SLICE_STATES.start), self._largest_slice)
         for expansion in dynamics.expand(graph.keys[graph.expanded : graph.expanded + size]):
-            first, states = graph.expanded, expansion.outlook.states
+            first, states = graph.expanded, expansion.observed.states
             graph.add(expansion)
             self.outcome.rules += expansion.rules
             for place, failure in sorted(expansion.failures.items()):

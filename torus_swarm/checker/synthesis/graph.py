@@ -173,9 +173,9 @@ class OpenGraph:
     def _expand(self, states: list[ReachedState]) -> None:
         self._find_looks([state for state in states if state.looks is None])
         first = 0
-        for outlook, steps in self.dynamics.steps_from([each.key for each in states], None, True):
-            self._record(states[first : first + len(outlook.states)], outlook, steps)
-            first += len(outlook.states)
+        for observed, steps in self.dynamics.steps_from([each.key for each in states], None, True):
+            self._record(states[first : first + len(observed.states)], observed, steps)
+            first += len(observed.states)
 
     def _find_looks(self, states: list[ReachedState]) -> None:
         if not states:
@@ -193,41 +193,41 @@ class OpenGraph:
             state.views = tuple({view for _, view, _ in looks + state.misreadings})
 
     def _record(
-        self, states: Sequence[ReachedState], outlook: ObservedStates, steps: Steps
+        self, states: Sequence[ReachedState], observed: ObservedStates, steps: Steps
     ) -> None:
-        chosen, literals = self._choices.chosen, np.zeros_like(outlook.offers)
+        chosen, literals = self._choices.chosen, np.zeros_like(observed.offers)
         for row, state in enumerate(states):
             for robot, view, _ in state.looks or ():
                 literals[row, robot] = chosen[view]
-        outcomes, is_twin = [], outlook.is_twin.tolist()
-        robots = (outlook.states.nodes != self.dynamics.numbered.nowhere).sum(axis=1).tolist()
+        outcomes, is_twin = [], observed.is_twin.tolist()
+        robots = (observed.states.nodes != self.dynamics.numbered.nowhere).sum(axis=1).tolist()
         for row, (state, own) in enumerate(zip(states, literals.tolist(), strict=True)):
-            if failure := outlook.failures.get(row):
+            if failure := observed.failures.get(row):
                 guard = () if failure.verdict in _OF_A_STATE else _guard(own)
                 self._formula.forbid(state.reached, *guard)
-            may_rest = np.flatnonzero(outlook.may_rest[row]).tolist()
+            may_rest = np.flatnonzero(observed.may_rest[row]).tolist()
             resting = {robot: _guard([own[robot]]) for robot in may_rest}
             outcomes.append(Successors(failure is not None, resting, is_twin[row][: robots[row]]))
             state.outcomes[tuple(chosen[view] for view in state.views)] = outcomes[-1]
-        steps = steps[~np.isin(steps.sources, list(outlook.failures))]
+        steps = steps[~np.isin(steps.sources, list(observed.failures))]
         if len(steps.sources):
-            guards = literals[steps.sources] * self._depends_on_look(outlook, steps)
-            self._record_steps(states, outcomes, outlook, steps, map(_guard, guards.tolist()))
+            guards = literals[steps.sources] * self._depends_on_look(observed, steps)
+            self._record_steps(states, outcomes, observed, steps, map(_guard, guards.tolist()))
 
     def _record_steps(
         self,
         states: Sequence[ReachedState],
         outcomes: Sequence[Successors],
-        outlook: ObservedStates,
+        observed: ObservedStates,
         steps: Steps,
         guards: Iterable[Guard],
     ) -> None:
         """Add each step to the outcome of its state, and its clause to the formula."""
         dynamics, formula = self.dynamics, self._formula
-        failing = dynamics.failures_of_steps(outlook, steps)
+        failing = dynamics.failures_of_steps(observed, steps)
         after, acting = dynamics.codec.least_images(steps.after), steps.picks > 0
-        is_a_fault = (after.spent != outlook.states.spent[steps.sources]).tolist()
-        is_a_detour = are_detours(dynamics, outlook.states, steps).tolist()
+        is_a_fault = (after.spent != observed.states.spent[steps.sources]).tolist()
+        is_a_detour = are_detours(dynamics, observed.states, steps).tolist()
         targets = map(self.state, dynamics.codec.packed(after))
         columns = np.argsort(np.argsort(after.robots)).tolist()
         acts = np.count_nonzero(acting & dynamics.tags.is_correct(after.tags), axis=1).tolist()
@@ -239,7 +239,7 @@ class OpenGraph:
                 outcome.fails = True
                 continue
             if is_a_detour[step]:
-                outcome.ban = self._detours.ban_at(dynamics, outlook.states.nodes[row])
+                outcome.ban = self._detours.ban_at(dynamics, observed.states.nodes[row])
                 formula.forbid(outcome.ban, state.reached, *guard)
             if not is_a_fault[step]:
                 outcome.edges.append(edge)
@@ -248,12 +248,12 @@ class OpenGraph:
             outcome.targets.append(edge.target)
             formula.forbid(state.reached, -edge.target.reached, *guard)
 
-    def _depends_on_look(self, outlook: ObservedStates, steps: Steps) -> Flags:
+    def _depends_on_look(self, observed: ObservedStates, steps: Steps) -> Flags:
         """Flag, for each step and robot, whether the step needs that robot's present choice."""
         problem, acting = self.dynamics.problem, steps.picks > 0
         if problem.synchrony is Synchrony.FSYNC:
             return np.broadcast_to(acting.any(axis=1, keepdims=True), acting.shape)
-        has_decided: Flags = (outlook.informed != outlook.states.tags)[steps.sources]
+        has_decided: Flags = (observed.informed != observed.states.tags)[steps.sources]
         return has_decided & acting if problem.in_rounds else has_decided
 
     def _misleading(self, state: ReachedState, steps: Steps, step: int) -> Guard:

@@ -1,14 +1,26 @@
 """A quick search for one schedule on which an FSYNC candidate fails to patrol or explore.
 
+Under FSYNC all robots act in every round, so every cycle is fair. Explorers must visit each node
+and then rest. A patrol must visit each node again and again.
+
 A *lasso* is a path from a start that runs into itself. The search goes depth first through the
 graph of rounds.py, and judges each lasso that it closes. At the first failure it stops, and learns
 only the steps that led there.
 
+That graph stores each configuration (a `RoundState`) as one canonical image. So a round's `arrival`
+has three parts: the next configuration, the symmetry that maps nodes to their place in that image,
+and the new column, or index, of each robot. A `Prospect` lists the rounds that can follow a
+configuration, and the candidate's choices that they depend on.
+
+`Formula.forbid(a, b, c)` adds the clause "not all of a, b and c". So a step is learnt as
+`forbid(origin, -target, *choices)`: if the origin is reachable and these choices are made, then the
+target is reachable. For explorers, a variable may also say "reachable with this node unvisited".
+
 The checker guesses the neglected node in advance, which multiplies its states by the number of
 nodes. Here that node is worked out afterwards, by carrying the unvisited nodes round the cycle.
-Under FSYNC every cycle is fair.
 
-A cycle that only a combination of lassos forms is missed, and left to the full graph.
+No configuration is searched twice, so not every cycle is closed as a lasso. This search may
+therefore miss a failure, which the full graph then finds.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -95,7 +107,7 @@ class Lassos:
             path[-1].taken = another
             path[-1].rounds_tried += 1
             here = another.arrival.configuration
-        finished.update(place_on_path)  # Other starts have nothing new to learn here.
+        finished.update(place_on_path)  # Other starts would only find the same failure here.
         return True
 
     def _judge_lasso(self, start: Literal, path: list[_Step], knot: int) -> bool:
@@ -109,6 +121,7 @@ class Lassos:
             return True
         if not self._misses_goal(cycle):
             return False
+        # The closing step needs no clause, since it leads to a configuration on the path.
         self._learn_path(start, path[:-1])
         choices = (choice for step in cycle for choice in step.prospect.choices)
         self._formula.forbid(self._variable(cycle[0].origin, None), *choices)

@@ -1,4 +1,9 @@
-"""The symmetries of a graph, which are its automorphisms. None of these methods lists them all."""
+"""The symmetries of a graph, which are its automorphisms. None of these methods lists them all.
+
+They implement `Symmetries` of model/space.py, which also defines the two ways to describe robots.
+`Stacks` gives the robots on each occupied node. A `Mark` is a labelled node that may point at
+others, such as a robot with the steps that it has decided on.
+"""
 
 import math
 import random
@@ -12,7 +17,7 @@ from torus_swarm.model.graph.space import Graph
 from torus_swarm.model.space import IDENTITY, Mark, Permutation, Stacks, Symmetries
 
 _IMAGES_NEAR, _IMAGES_FAR = 500, 500
-"""If a start has more images than the first, the second number of them is drawn at random."""
+"""`for_images_of` lists about so many distinct images, and then adds so many random ones."""
 _MOST_TESTS = 5000
 """Of one search for a symmetry. It is a count and not a time, so every machine agrees."""
 
@@ -26,6 +31,7 @@ class GraphSymmetries(Symmetries):
 
     def __init__(self, graph: Graph) -> None:
         self._graph, self._size = graph, graph.size
+        # For a dense graph these are the missing edges, which have the same symmetries.
         self._edges = sparser(graph.size, graph.edges)
         self._bare = ColouredGraph(self._edges, [0] * graph.size)
         self._isomorphism_from = lru_cache(256)(self._find_isomorphism_from)
@@ -34,13 +40,18 @@ class GraphSymmetries(Symmetries):
         return self._count
 
     def keeping(self, stacks: Stacks) -> list[Permutation]:
+        """Return the identity, and generators of the symmetries that leave these robots in
+        place.
+        """
         return [IDENTITY, *map(self._by_name, self._with_robots(stacks).generators())]
 
     def free(self, stacks: Stacks) -> list[Permutation]:
-        """Search for a symmetry all of whose cycles have one prime length.
+        """Search for a symmetry of these robots all of whose cycles have one prime length.
 
-        Fixing no node is not enough on a graph: with cycles of 2 and of 3, its square fixes some.
-        If the search gives up, none is returned, so no start is called impossible on a guess.
+        The adversary can preserve such a symmetry for ever, and a gathered swarm never has it. So
+        it proves that the robots cannot gather. A symmetry that merely fixes no node is too weak
+        for that: with cycles of 2 and of 3, its square fixes some. If the search gives up, none is
+        returned, so nothing is called impossible on a guess.
         """
         coloured = self._with_robots(stacks)
         orbit_of = orbits(range(self._size), coloured.generators())
@@ -55,6 +66,7 @@ class GraphSymmetries(Symmetries):
         return []
 
     def for_images_of(self, stacks: Stacks) -> Iterator[Permutation]:
+        """Yield a symmetry for each image of these robots, or a large sample if there are many."""
         robots = [(self._graph.index[node], stack) for node, stack in stacks.items()]
         found, seen = [list(range(self._size))], {frozenset(robots)}
         for known in found:
@@ -68,6 +80,7 @@ class GraphSymmetries(Symmetries):
             yield from self._far_and_wide
 
     def taking(self, wanted: Sequence[tuple[str, Collection[str]]]) -> Iterator[Permutation]:
+        """Yield symmetries that take each listed node to one of the images that it is allowed."""
         index, allowed = self._graph.index, dict[int, set[int]]()
         for node, images in wanted:
             own = {index[image] for image in images if image in index}
@@ -93,8 +106,9 @@ class GraphSymmetries(Symmetries):
         return [self._by_name(images)]
 
     def canonical_map(self, marks: Collection[Mark]) -> Permutation:
-        """Find the symmetry in two steps, since a canonical order is not itself a symmetry.
+        """Return a symmetry that takes these marks, and every image of them, to the same place.
 
+        That takes two steps, since a canonical order is not itself a symmetry.
         The first renumbers the nodes by the canonical order of the graph with its marks. All images
         of the marks then give the same numbered graph, with the marks on the same numbers. The
         second maps that numbered graph onto this one, in a way that depends on nothing else.
@@ -204,6 +218,6 @@ def _cycles_of(permutation: list[int]) -> list[list[int]]:
 
 
 def _prime_factors(number: int) -> list[int]:
-    """Return those up to 200, which is all for the order of a symmetry of such a graph."""
+    """Return the prime factors up to 200. Graphs have at most 200 nodes, so no order has more."""
     divisors = [each for each in range(2, 201) if number % each == 0]
     return [each for each in divisors if all(each % other for other in range(2, each))]
