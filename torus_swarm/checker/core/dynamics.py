@@ -99,7 +99,7 @@ class Dynamics:
         self.strikes = Strikes(problem, self.numbered, self.tags, self._misreadings)
         self.files_read = self.memory.files_read
         self.disagreement: str | None = None
-        """The warning about the first view that was met on which two of the user's rules disagree."""
+        """The warning about the first view on which two of the user's rules disagree."""
 
     def first_states(self, nodes: Ints, colours: Ints) -> StateBatch:
         """Make states in which no robot has looked yet, and no fault is spent.
