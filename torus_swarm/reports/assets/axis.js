@@ -1,11 +1,14 @@
-// The timeline's horizontal axis: events in their order or by the clock, and the part in view.
+// Maps events to positions on the timeline's horizontal axis, and tracks the part that is in view.
 
 import { countWhile } from "story";
 import { duration, number, ticks } from "words";
 
 const FEWEST_EVENTS_IN_VIEW = 16;
 
-/** A value is a place on the axis: an event's number, or seconds since the first event shown. */
+/**
+ * The axis, which spaces events evenly or by the clock. A "value" is a position on it: an event's
+ * number, or the seconds since the first event shown.
+ */
 export class Axis {
   byClock = false;
   #zoom = 1;
@@ -61,7 +64,7 @@ export class Axis {
     this.#put(value, share);
   }
 
-  /** Turn the page if a value is out of view, and say whether it was. */
+  /** Scroll a value into view if it is outside, and return whether it was. */
   reveal(value) {
     const share = this.share(value);
     const outside = share < 0 || share > 1;

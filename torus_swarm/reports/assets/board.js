@@ -1,4 +1,4 @@
-// A picture on a canvas.
+// Draws a picture (see picture.js) flat on a canvas, and finds the node or robots under a point.
 
 import { near, nodesOf, plus, pointOf } from "layout";
 import { Pen } from "pen";
@@ -10,7 +10,10 @@ const PATCH_SIZES = { sight: 1.01, wall: 1.01, visited: 0.8, red: 0.95 };
 const LEGIBLE_HOP = 22;
 const BAND_NAME = [52, 18];
 
-/** A full board has numbers, and beyond each edge a faint copy of the opposite one. */
+/**
+ * Draw a picture, and return its `Board`. A `full` board also has numbers, and beyond each edge a
+ * faint copy of the opposite edge.
+ */
 export function drawBoard(canvas, picture, { full }) {
   const board = new Board(new Pen(canvas), picture, full);
   board.draw();
@@ -19,7 +22,10 @@ export function drawBoard(canvas, picture, { full }) {
 
 const distance = (one, other) => Math.hypot(...plus(one, other, -1));
 
-/** The box that a small picture shows: all, or if that is too small to read, what is marked. */
+/**
+ * The box that a small picture shows. It is the whole space, or only the marked part if the whole
+ * would be too small to read.
+ */
 function closeUp({ layout, towers, circles, patches }, { width, height }) {
   const [left, top, right, bottom] = layout.inner;
   const marked = [...towers, ...circles, ...patches.filter(({ ink }) => ink === "sight")];
@@ -117,7 +123,7 @@ class Board {
     return x > left - 0.5 && x < right + 0.5 && y > top - 0.5 && y < bottom + 0.5;
   }
 
-  /** One of the shapes of reports/shapes.py. Lines and text stay legible at any scale. */
+  /** Draw one of the shapes of reports/shapes.py. Lines and text stay legible at any scale. */
   #shape({ kind, ink, start, end, width, dashed, corners, centre, radius, outline, ...label }) {
     const { pen, hop } = this;
     const thickness = Math.min(1.25, 3 * hop * (width ?? outline));
@@ -129,11 +135,14 @@ class Board {
     else pen.disc(this.#pixel(centre), radius * hop, ink);
   }
 
-  /** Names were placed so as not to overlap at their own size, so they grow with the picture. */
+  /**
+   * The font size of a label. Names grow with the picture, because they were placed so as not to
+   * overlap at their own size.
+   */
   #typeSize = ({ size, is_verbatim: isName }) =>
     isName ? Math.max(8, Math.min(14, size * this.hop)) : 11;
 
-  /** A name stands at its band's far end, unless another is in the way. */
+  /** Write each band's name at its far end, unless another name is in the way. */
   #nameBands() {
     const taken = [];
     for (const { band, name, ink } of this.picture.bands) {

@@ -1,4 +1,4 @@
-// Buttons, the slider and keys.
+// Connects the playback buttons, the slider and their keys to the player.
 
 import { byId, html } from "dom";
 import { bindButtons } from "keys";
@@ -7,13 +7,13 @@ import { count, number } from "words";
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, 3000];
 const SECONDS_A_RUN = 45;
 
-/** A game connects the controls anew after each order. */
+/** The speed that the reader chose. It is kept here, since a game reconnects after each order. */
 let chosenSpeed;
 
 const unitOf = (story) => (story.rounds ? "round" : "move");
 
 export function connectControls(story, player, timeline) {
-  // After the last one comes the first, because the page of a failure opens at its end.
+  // Jumping wraps round to the first item, because the page of a failure opens at its end.
   const next = (items) => story.after(items, player.cursor) ?? story.after(items, 0);
   const jump = (items, backwards) =>
     player.seek(backwards ? story.before(items, player.cursor) : next(items));

@@ -1,4 +1,4 @@
-// Building and filling elements. Strings only ever become text nodes, never markup.
+// Helpers that build and fill elements. Strings only ever become text nodes, never markup.
 
 import { runsOf } from "words";
 
@@ -22,7 +22,7 @@ export function show(id, ...content) {
 export const notation = (text) =>
   runsOf(text).map(([run, isSubscript]) => (isSubscript ? html("sub", {}, run) : run));
 
-/** A message, in which backticks enclose code. */
+/** Split a message into text and `code` elements. Backticks enclose the code. */
 export const prose = (text) =>
   text
     ? text.split(/`([^`\n]+)`/).map((run, index) => (index % 2 ? html("code", {}, run) : run))
@@ -32,7 +32,7 @@ export const prose = (text) =>
 export const choice = (id, content, pressed, onclick) =>
   Object.assign(html("button", { id, "aria-pressed": pressed }, content), { onclick });
 
-/** Where `rebuild` replaces the element that has the focus, the new one with its id gets it. */
+/** Call `rebuild`. If it replaces the focused element, focus the new element with that id. */
 export function keepingFocus(rebuild) {
   const { id } = document.activeElement;
   rebuild();

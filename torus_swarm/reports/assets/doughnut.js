@@ -1,4 +1,4 @@
-// The torus in space, with the long rings running round the hole.
+// Draws a torus in three dimensions, as a doughnut whose long rings run round the hole.
 
 import { plus } from "layout";
 import { Pen } from "pen";
@@ -11,11 +11,11 @@ const MOST_LINES = 24;
 /** Whether a picture repeats both across and down. */
 export const isDoughnut = ({ shifts }) => shifts.some((shift) => shift.every(Boolean));
 
-/** A robot on its way lies between two rows or columns. */
+/** The row and column of a place. They are fractions for a robot that is between two nodes. */
 const rowAndColumn = (place) =>
   Array.isArray(place) ? place : plus(place.node, place.step, place.share);
 
-/** It is turned so that the node `foremost` faces the viewer. */
+/** Draw a picture as a doughnut, turned so that the node `foremost` faces the viewer. */
 export function drawDoughnut(canvas, { layout, towers, bands, circles }, foremost) {
   const [rows, cols] = layout.size;
   const pen = new Pen(canvas);
@@ -74,7 +74,7 @@ export function drawDoughnut(canvas, { layout, towers, bands, circles }, foremos
     });
   }
 
-  /** The outline of a torus is that of a thick line along its core. Thinner ones add the light. */
+  /** Draw the doughnut's body as a thick line along its core. Thinner lines add the highlight. */
   function body(share, colour) {
     const core = Array.from({ length: SEGMENTS + 2 }, (_, step) => {
       const round = (2 * Math.PI * step) / SEGMENTS;

@@ -1,4 +1,5 @@
-// Drawing a start. The server judges each draft: rigid, symmetric or impossible.
+// The editor in which a player draws a start. The server says whether each draft is rigid,
+// symmetric or impossible.
 
 import { drawBoard } from "board";
 import { badge, byId, prose, show } from "dom";
@@ -67,7 +68,7 @@ export class Editor {
     event.preventDefault();
   }
 
-  /** The top robot on a node goes through the colours, and then away. */
+  /** Edit a node. Repeated edits take its top robot through the colours, and then remove it. */
   #change(node, stacking) {
     if (!isNode(this.layout, node)) return;
     const { colours } = this.model;

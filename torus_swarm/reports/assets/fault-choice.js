@@ -1,4 +1,4 @@
-// The fault that the player is about to inject: its kind, its node and its colour.
+// The form in which the player chooses a fault to inject: its kind, its node and its colour.
 
 import { byId, html, prose, show } from "dom";
 import { isNode, spelling } from "layout";
@@ -13,7 +13,7 @@ export class FaultChoice {
     byId("fault").onchange = () => this.#describe();
   }
 
-  /** The fields of an order to inject it. What is left out is drawn at random. */
+  /** The fields of an order to inject the chosen fault. Those left out are drawn at random. */
   get chosen() {
     const valueOf = (id) => (!byId(id).hidden && byId(id).value) || null;
     return {
@@ -23,14 +23,14 @@ export class FaultChoice {
     };
   }
 
-  /** `offers` are as reports/play/faults.py describes them. */
+  /** List the faults on offer. reports/play/faults.py describes `offers`. */
   show(offers, layout, robot) {
     Object.assign(this, { offers, layout, robot });
     const labels = Object.entries(offers).map(([name, { isClaimed }]) => [
       name,
       isClaimed ? `${name} (claimed)` : name,
     ]);
-    // A list that stays the same keeps what is chosen in it.
+    // Rebuild the list only if it has changed, so that the player's choice stays.
     if (String(labels) !== this.#listed) {
       this.#listed = String(labels);
       show("fault", ...labels.map(([value, label]) => html("option", { value }, label)));
@@ -40,7 +40,7 @@ export class FaultChoice {
     this.#describe();
   }
 
-  /** Take a node of the board, if the fault needs one. */
+  /** Aim the fault at a node of the board, if the fault needs one. */
   aimAt(node) {
     if (node && isNode(this.layout, node) && !byId("fault-node").hidden) {
       byId("fault-node").value = spelling(this.layout, node);

@@ -1,8 +1,8 @@
-// How hosts are told apart in plots, in tables and on the board.
+// The colours that tell hosts apart in plots and on the board, and helpers for their tables.
 
 import { badge, html } from "dom";
 
-/** For each host in turn, a dark ink for plots, and a pale one for robots, which bear numbers. */
+/** Two colours for each host: a dark one for plots, and a pale one behind a robot's number. */
 const INKS = [
   ["held", "blue"],
   ["amber", "orange"],

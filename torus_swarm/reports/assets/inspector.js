@@ -1,4 +1,5 @@
-// The latest beat: a robot's rule, and what it saw beside the world in which it acted.
+// The panel that explains the latest beat (see story.js). It shows the rule that a robot followed,
+// and what the robot saw beside the world in which it acted.
 
 import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, prose, show } from "dom";
@@ -10,7 +11,10 @@ import { World } from "world";
 const MOST_ROBOTS_OFFERED = 24;
 const MOST_CHANGES_TOLD = 3;
 
-/** The time between a look and its change, in the parts that the trace knows. See `TimeSpent`. */
+/**
+ * Describe the time from a look to its move or change of colour, split into the parts that the
+ * trace records. See `TimeSpent`.
+ */
 function whereTheTimeWent([total, held, compute]) {
   if (total === undefined) return "The run was paused after its look.";
   const time = (microseconds) => duration(microseconds / 1e6);
@@ -42,7 +46,7 @@ export class Inspector {
     return this.#fault?.robot ?? this.#act?.robot ?? 0;
   }
 
-  /** At the start it shows the first beat, which is still ahead. */
+  /** Show the latest beat at the player's cursor. At the start, show the first beat to come. */
   follow({ cursor }) {
     const fault = this.story.faultAt(cursor);
     const latest = this.story.beatAt(cursor);
@@ -72,7 +76,7 @@ export class Inspector {
     if (cycle) this.#drawViews(cycle, act);
   }
 
-  /** The faults that struck robots of this round after they had acted. */
+  /** A sentence on the faults that struck robots of this round after they had acted. */
   #laterFaults() {
     const faults = this.story.faultsAt(this.#fault.event + 1);
     return ` After that: ${faults.map(({ name, robot }) => `${name} of robot ${robot}`).join(", ")}.`;
@@ -94,7 +98,7 @@ export class Inspector {
     for (const id of ["beat-badge", "actors", "rule", "views"]) byId(id).hidden = true;
   }
 
-  /** In a round several robots act, and the reader picks one. */
+  /** Buttons with which the reader picks one of the robots that acted in the same round. */
   #actors() {
     const acts = new Map(this.#beat?.acts.map((act) => [act.robot, act]));
     if (acts.size < 2) return [];

@@ -1,11 +1,14 @@
-// Keyboard shortcuts. A control that has the focus keeps the keys that work it.
+// Binds keyboard shortcuts. A control that has the focus keeps the keys that operate it.
 
 const actions = new Map();
 
-/** `key` is in lower case, and `act` learns whether Shift was down. A later binding wins. */
+/**
+ * Bind a lower-case `key` to `act`, replacing any earlier binding. `act` is told whether Shift was
+ * down.
+ */
 export const bindKey = (key, act) => actions.set(key, act);
 
-/** Each is a button's id, its key, and what both do. */
+/** Bind buttons and their keys. Each item is [the button's id, its key, the action of both]. */
 export function bindButtons(buttons) {
   for (const [id, key, act] of buttons) {
     document.getElementById(id).onclick = (event) => act(event.shiftKey);

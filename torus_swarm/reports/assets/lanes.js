@@ -1,4 +1,5 @@
-// Painting the timeline: the axis, the classes, and the lanes that are scrolled into view.
+// Paints the timeline: the axis, the classes, and the lanes that are scrolled into view. A lane is
+// the row of one robot or host.
 
 import { Pen } from "pen";
 import { inkAt } from "picture";
@@ -42,7 +43,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
     pen.diamond([from, middle], Math.min(5, laneHeight * 0.4), "fault");
   }
 
-  /** A lane is underlined in the colour of its robot's light, with a bead where that changes. */
+  /** Underline a lane in the colour of its robot's light, with a dot at each change. */
   function paintLights(robot, lights, middle) {
     const { lamps } = story.model;
     const spans = [{ event: story.first, colour: story.startColours[robot] }, ...lights];
@@ -68,7 +69,7 @@ export function paintLanes(canvas, { story, axis, lanes, laneHeight, scrolled })
       pen.ring([failureX, middle], 0.4 * laneHeight, "bad", 2);
   }
 
-  /** A host's lane has its name, its outages and the faults that are aimed at it. */
+  /** Paint a host's lane: its name, its outages and the faults that are aimed at it. */
   function paintHost({ label, periods }, middle) {
     const top = middle - laneHeight / 2;
     pen.box(0, top, pen.width, laneHeight, "ground");

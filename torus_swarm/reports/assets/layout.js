@@ -1,4 +1,5 @@
-// A layout as reports/layout.py describes it. Its lengths are in hops, and its nodes are cells.
+// Geometry on a layout, which says where a space's nodes are drawn (see reports/layout.py). Lengths
+// are in hops, and each node is a [row, col] cell.
 
 const modulo = (value, length) => ((value % length) + length) % length;
 
@@ -20,14 +21,17 @@ export const stepOf = ({ size, wraps }, { origin, to }) =>
 export const nodesOf = ({ size: [rows, cols] }) =>
   Array.from({ length: rows * cols }, (_, index) => [Math.floor(index / cols), index % cols]);
 
-/** The offset turns with the node. */
+/** The point at an offset from a node. The offset is rotated by the node's angle. */
 export function near({ places, size }, [row, col], [right, down]) {
   const [x, y, angle] = places[row * size[1] + col] ?? [col, row, 0];
   const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
   return [x + right * cos - down * sin, y + right * sin + down * cos];
 }
 
-/** A place is a node, or {node, step, share} for a point on the way from a node. */
+/**
+ * The point at which a place is drawn. A place is a node, or {node, step, share} for a point part
+ * of the way along a step from a node.
+ */
 export function pointOf(layout, place) {
   if (Array.isArray(place)) return near(layout, place, [0, 0]);
   const { node, step, share } = place;
@@ -40,7 +44,7 @@ export function pointOf(layout, place) {
   return near(layout, nearest, plus([0, 0], [step[1], step[0]], rest * layout.hop));
 }
 
-/** The nodes within so many hops of one, in a layout that lists its neighbours. */
+/** The nodes within `hops` of a node, in a layout that lists each node's neighbours. */
 export function nodesWithin({ neighbours }, [, home], hops) {
   const reached = new Map([[home, 0]]);
   for (const [node, distance] of reached) {

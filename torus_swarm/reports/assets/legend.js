@@ -1,4 +1,4 @@
-// The key to the board. It lists only what this run can show.
+// Builds the board's legend, which lists only the symbols that this run can show.
 
 import { html, notation } from "dom";
 

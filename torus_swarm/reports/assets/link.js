@@ -1,4 +1,4 @@
-// The line to the game's server. Requests go one at a time, each once the swarm is quiet.
+// The connection to the game's server. It sends one request at a time, once the swarm is quiet.
 
 import { askServer, sleep } from "server";
 
@@ -16,7 +16,10 @@ export class Link {
   #jobs = 0;
   #text = "";
   #timer;
-  /** A long game takes long to retell. Asking less often leaves the cores to the swarm. */
+  /**
+   * The time between polls while the swarm is busy. The state of a long game is slow to build, so
+   * polling less often leaves the cores to the swarm.
+   */
   #busyPollMs = BUSY_POLL_MS;
 
   constructor({ onState, onAnswer, onRefusal }) {
@@ -25,8 +28,8 @@ export class Link {
   }
 
   /**
-   * `request` may be a function, to be worked out when its turn has come. Resolves to the reason
-   * for a refusal, if there is one.
+   * Queue a request, and resolve to the reason for its refusal, if there is one. `request` may be a
+   * function, which is called when its turn comes.
    */
   send(request) {
     this.#jobs++;
@@ -63,7 +66,10 @@ export class Link {
     this.#timer = setTimeout(() => this.#enqueue(() => this.#refresh()), wait);
   }
 
-  /** A replay is awaited. An adversary, or a robot that thinks for long, is not. */
+  /**
+   * Poll until the swarm is quiet. This waits for a whole replay, but only a limited time for an
+   * adversary or a slow robot.
+   */
   async #settle() {
     let deadline = performance.now() + LONGEST_WAIT_MS;
     for (await this.#refresh(); !this.state.status.is_quiet; await this.#refresh()) {

@@ -1,4 +1,4 @@
-// What the live page knows of its run. It takes the news that reports/watch/feed.py sends.
+// Holds the live page's state of the run, and updates it from what reports/watch/feed.py sends.
 
 import { paleInkOfHost } from "hosts";
 import { blankPicture } from "picture";
@@ -6,12 +6,15 @@ import { blankPicture } from "picture";
 const RECENT_SECONDS = 3;
 
 export class LiveRun {
-  /** Each as {node, colour, host}. */
+  /** The robots, each as {node, colour, host}. */
   robots = [];
   #intervals = new Map();
   #periods = new Map();
 
-  /** News has only the robots, intervals and periods that have changed. The rest replaces. */
+  /**
+   * Apply an update from the server. It lists only the robots, intervals and periods that have
+   * changed. Its other fields replace the old values.
+   */
   take({ setup, robots, activity, ...latest }) {
     Object.assign(this, setup, latest);
     for (const [robot, node, colour, host] of robots) this.robots[robot] = { node, colour, host };
@@ -35,7 +38,7 @@ export class LiveRun {
     return Object.keys(this.lamps).length > 0;
   }
 
-  /** As the plots take it. */
+  /** The run's activity, in the form that plot.js takes. */
   get activity() {
     const [intervals, periods] = [this.#intervals, this.#periods].map((map) => [...map.values()]);
     return { width: this.width, intervals, periods };
@@ -60,7 +63,7 @@ export class LiveRun {
     return undefined;
   }
 
-  /** The board. `victim` is the chosen robot's number, or the chosen host's name. */
+  /** The picture for the board. `victim` is the chosen robot's number or host's name. */
   picture(victim) {
     const [crashed, struck, hosts] = [new Set(this.crashed), new Set(this.struck), this.hostNames];
     const hostInks = new Map(hosts.map((name, index) => [name, paleInkOfHost(index)]));

@@ -15,7 +15,7 @@ const FAULT_OF_BUTTON = {
 };
 
 export class OrderPanel {
-  /** A robot's number, or a host's name. */
+  /** The chosen target of the next fault: a robot's number, or a host's name. */
   victim;
   #shown = new Map();
   #latencyCells = new Map();
@@ -41,7 +41,7 @@ export class OrderPanel {
     this.onChoice();
   }
 
-  /** A click on a tower chooses each of its robots in turn. */
+  /** Choose one of the robots that were clicked. Repeated clicks on a tower take each in turn. */
   chooseAmong(robots) {
     if (robots.length) this.choose(robots[(robots.indexOf(this.victim) + 1) % robots.length]);
   }
@@ -65,7 +65,10 @@ export class OrderPanel {
     }
   }
 
-  /** Replacing a button between press and release would swallow the click, so do that rarely. */
+  /**
+   * Rebuild a part of the panel only if its value has changed. Replacing a button between press and
+   * release would swallow the click.
+   */
   #ifChanged(part, value, rebuild) {
     const text = JSON.stringify(value);
     if (this.#shown.get(part) === text) return;

@@ -1,4 +1,4 @@
-// Drawing on a canvas in CSS pixels, with colours named as in the style sheet.
+// Draws on a canvas in CSS pixels, with colours named as in the style sheet.
 
 import { runsOf } from "words";
 
@@ -10,7 +10,7 @@ function ink(name) {
   return inks.get(name);
 }
 
-/** A new pen clears its canvas and fits it to its size on the screen. */
+/** Draws shapes and text. A new pen clears its canvas, and fits it to its size on the screen. */
 export class Pen {
   constructor(canvas) {
     this.width = canvas.clientWidth;
@@ -58,7 +58,7 @@ export class Pen {
     this.#stroke(colour, width, []);
   }
 
-  /** A part of a disc, between two shares of a turn. */
+  /** Fill a sector of a disc. `from` and `to` are fractions of a full turn. */
   wedge([x, y], radius, from, to, colour) {
     this.#trace([[x, y]]);
     this.context.arc(x, y, radius, 2 * Math.PI * from, 2 * Math.PI * to);
@@ -70,7 +70,7 @@ export class Pen {
     return this.context.measureText(text).width;
   }
 
-  /** Returns the width of the text. */
+  /** Draw text, and return its width. */
   text([x, y], text, size, colour, align = "center") {
     const font = `${size}px ${style.fontFamily}`;
     Object.assign(this.context, { font, fillStyle: ink(colour), textAlign: align });
@@ -78,7 +78,7 @@ export class Pen {
     return this.context.measureText(text).width;
   }
 
-  /** Text in the paper's notation, such as ℓ_max, that starts at a point. */
+  /** Draw text with subscripts, such as ℓ_max, starting at a point. */
   notation([x, y], text, size, colour) {
     for (const [run, isSubscript] of runsOf(text)) {
       x += isSubscript

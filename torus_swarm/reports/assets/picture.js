@@ -1,4 +1,4 @@
-// What there is to draw at one moment. The board and the doughnut both take a picture:
+// Builds a "picture": what to draw at one moment. The board and the doughnut both take one:
 //   layout     as reports/layout.py describes it
 //   towers     [{node, members: [{robot, label, lamp, halo, isFocus}], note, label}]
 //   tags       [{node, kind, ink, text}]: an enabled robot, a waiting fault, or else a held colour
@@ -24,7 +24,7 @@ export const blankPicture = (layout) => ({
   patches: [],
 });
 
-/** Robots as the reader sees them: with their numbers and colours. */
+/** A tower for a picture, whose robots show their numbers and colours. */
 export function numbered({ story, colours }, { node, robots }, halos, focus) {
   const members = robots.map((robot) => ({
     robot,
@@ -37,7 +37,7 @@ export function numbered({ story, colours }, { node, robots }, halos, focus) {
   return { node, members, note: [...shown].join("") };
 }
 
-/** `focus` is the robot whose sight and visits are shown. */
+/** The picture of the run at a cursor. `focus` is the robot whose sight and visits are shown. */
 export function pictureAt(world, { cursor, progress }, focus) {
   const { story } = world.seek(cursor);
   const beat = story.beatAt(cursor);
@@ -64,7 +64,8 @@ export function pictureAt(world, { cursor, progress }, focus) {
   const landmarks = marks.map((index) => story.marks[index]);
   const held = story.heldAt(cursor).map(({ cycle, origin, ...decision }) => {
     const { robot } = cycle;
-    // A fault may yet displace the robot, and along listed edges the step exists only from there.
+    // An arrow starts at the robot, except on a graph. There it starts at the move's origin,
+    // because a fault may displace the robot to a node that has no such step.
     const node = (story.layout.neighbours.length > 0 && origin) || world.positions[robot];
     return { ...decision, robot, node, ink: inkAt(cycle, shown) };
   });

@@ -13,7 +13,10 @@ import { number } from "words";
 const PAST = "This is the past. Branch (B) to play on from here, or go to the present (End).";
 const REPLAYING = "New processes are replaying the game…";
 const KEPT = "Nothing is lost: Undo brings the game back, and so does reloading mended code.";
-/** By the tone of the verdict, which is from the side of the algorithm. */
+/**
+ * The player's message and its tone, for each tone of the verdict. A verdict that is good for the
+ * algorithm is bad for the player.
+ */
 const ENDINGS = {
   good: ["You lost: the algorithm met its goal.", "bad"],
   bad: ["You won: the algorithm failed.", "good"],
@@ -35,7 +38,10 @@ let acknowledgement;
 /** Where the player asked "Can I still win?", so that a winning schedule plays from there. */
 let beatsAsked = null;
 
-/** The line always says something, so that the board never moves under the pointer. */
+/**
+ * Show a message, or else a hint. The line is never empty, so that the board does not move under
+ * the pointer.
+ */
 function tell(text, tone = "held") {
   show("message", ...prose(text || hint()));
   byId("message").className = `notice ${text ? tone : "grid"}`;
@@ -62,7 +68,10 @@ function hint() {
   return `You are the scheduler. Click a robot with a green dot to let it look, and again ${second}.`;
 }
 
-/** Nothing is called done until the swarm has done it, and a replay may stop short. */
+/**
+ * Show the server's reply to a request, but only once the swarm has carried it out, because a
+ * replay may stop short.
+ */
 function acknowledge(text) {
   const { status, run } = link.state;
   const isUnderWay = !status.is_quiet && ["player", "record"].includes(status.driver);
@@ -119,7 +128,7 @@ function showAim({ aim, run: { summary } }) {
   byId("aim").className = tone;
 }
 
-/** A list that stays the same keeps what is chosen in it. */
+/** Fill a drop-down list. An unchanged list is left alone, so that the player's choice stays. */
 function offer(id, glosses, preferred) {
   const [list, names] = [byId(id), Object.keys(glosses)];
   if (String([...list.options].map(({ value }) => value)) === String(names)) return;
@@ -147,7 +156,7 @@ function showButtons({ isAtPresent }) {
   wasAtPresent = isAtPresent;
 }
 
-/** An order changes the present, so the present must be on the board. */
+/** Send an order. It changes the present, so it is refused while the board shows the past. */
 function order(request) {
   link.send(() => {
     if (!viewer.player.isAtPresent) throw new Error(PAST);
@@ -156,7 +165,7 @@ function order(request) {
   });
 }
 
-/** For requests that take a while: say what is going on. */
+/** Send a request that takes a while, and show `text` in the meantime. */
 function announce(text, request) {
   link.send(() => {
     tell(text);

@@ -1,12 +1,12 @@
-// The cursor, and its progress while the run plays.
+// Plays a run back: holds the cursor (see story.js), and advances it frame by frame.
 
 const LONGEST_FRAME_MS = 100;
 
 export class Player {
   playing = false;
-  /** Whether it plays only to show a game's newest moves, and so stands for the present. */
+  /** Whether playback only animates a game's newest moves, and so counts as the present. */
   catchingUp = false;
-  /** Beats a second. */
+  /** The speed of playback, in beats a second. */
   speed = 1;
   /** How far the latest move has come, from 0 to 1. */
   progress = 1;
@@ -18,7 +18,7 @@ export class Player {
     this.cursor = story.first;
   }
 
-  /** Pause at a cursor. An undefined one, from a search that found nothing, changes nothing. */
+  /** Pause at a cursor. If a search found nothing and gives undefined, the cursor stays. */
   seek(cursor = this.cursor) {
     this.stop();
     this.cursor = Math.max(this.story.first, Math.min(this.story.last, cursor));

@@ -26,10 +26,10 @@ class Frame {
 
   x = (time) => xOf(time, this.seconds, this.pen.width);
   timeAt = (x) => Math.max(0, Math.min(1, (x - LEFT) / (this.right - LEFT))) * this.seconds;
-  /** A share is 0 at the bottom and 1 at the top. */
+  /** The y coordinate of a share of the height, from 0 at the bottom to 1 at the top. */
   y = (share) => this.bottom - share * (this.bottom - this.top);
 
-  /** Periods that last until `now` are drawn up to there. */
+  /** Shade the periods behind the plot. One that has not ended is drawn up to `now`. */
   paintGround(periods, now) {
     const { pen, top, bottom } = this;
     for (const { kind, start, end } of periods) {
@@ -148,7 +148,7 @@ export function plotMoves(canvas, { width, intervals, periods }, { seconds, now 
   frame.pen.line(line, "robot", 1.25);
 }
 
-/** In words, each host's latency at a time, and the periods that cover it. */
+/** Describe a moment in words: each host's latency, and the periods that cover it. */
 export function describeMoment({ width, intervals, periods }, time) {
   const waits = intervals.find(([index]) => index === Math.floor(time / width))?.[2] ?? [];
   return [

@@ -1,4 +1,4 @@
-// The chosen robot in a game: what it sees, what it holds, and what the player can do with it.
+// The game's panel for the chosen robot: its view, its held move, and the player's options.
 
 import { drawBoard } from "board";
 import { badge, byId, choice, html, keepingFocus, notation, show } from "dom";
@@ -9,7 +9,10 @@ import { pictureOfView, standingOf } from "sights";
 import { count, place } from "words";
 import { World } from "world";
 
-/** Of a larger swarm, only the chosen robot and those that hold a move have a button. */
+/**
+ * The most robots that all get a button. In a larger swarm, only the chosen robot and those that
+ * hold a move do.
+ */
 const MOST_ROBOTS_LISTED = 16;
 
 function arrowOf({ options, failure }, { layout: { arrows } }) {
@@ -20,7 +23,10 @@ function arrowOf({ options, failure }, { layout: { arrows } }) {
   return failure ? "!" : [...new Set(signs)].join("");
 }
 
-/** What landing an option does. A change of colour comes first, and alone unless in a round. */
+/**
+ * The label that says what applying an option does. A change of colour comes before the move, and
+ * is a separate step except in a round.
+ */
 function describe({ phase }, { to, colour }, { rounds }) {
   const hop = to && `move to ${to}`;
   const turn = phase === "light" && colour && `turn ${colour}`;
@@ -35,7 +41,7 @@ export class RobotPanel {
   #frame;
   #cursor;
 
-  /** `order` sends a request that can only apply to the present. */
+  /** Bind the panel's controls. `order` sends a request that can only apply to the present. */
   constructor(link, order, viewer) {
     Object.assign(this, { link, order, viewer });
     for (let digit = 0; digit < 10; digit++) bindKey(String(digit), () => this.#choose(digit));
@@ -53,7 +59,7 @@ export class RobotPanel {
     this.robots = story.start.map((_, robot) => robot);
     this.frames = Object.keys(story.view.frames).map(Number);
     this.waiting = new Map(state.status.waiting.map((message) => [message.robot, message]));
-    // The trace does not know a move until it lands, so the story is told of the held ones.
+    // The trace has a move only once it is applied, so add the held moves to the story.
     for (const { robot, options } of this.waiting.values()) {
       const cycle = story.lanes[robot].cycles.at(-1);
       const acts = options.some(({ to, colour }) => to || colour);
@@ -94,7 +100,10 @@ export class RobotPanel {
     }
   }
 
-  /** A click lets a robot look. If it holds a move, one click chooses it and the next lands it. */
+  /**
+   * Handle a click on the board. A click lets a robot look. If the robot holds a move, one click
+   * chooses the robot and the next applies the move.
+   */
   click(robots) {
     if (robots.length === 0) return;
     const again = robots.length === 1 && robots[0] === this.focus;
@@ -147,7 +156,7 @@ export class RobotPanel {
     return this.#isPresent && names ? `\nWaiting for its next message or look: ${names}.` : "";
   }
 
-  /** Its decision, if the scheduler holds one. */
+  /** The robot's decision, if the scheduler holds one. */
   #heldBy(robot) {
     const message = this.#isPresent && this.waiting.get(robot);
     const isOpen = this.story.lanes[robot].cycles.at(-1)?.outcome === "open";

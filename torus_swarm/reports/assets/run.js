@@ -1,4 +1,4 @@
-// The page of a run.
+// The entry point of a run's report. It sets up the page, and keeps the cursor in the address.
 
 import { html, pageData, show } from "dom";
 import { Inspector } from "inspector";
@@ -18,7 +18,10 @@ const inspector = new Inspector(story, timed, () => viewer.update());
 const viewer = new Viewer(story, inspector, { timed });
 const timeSpent = data.timing && new TimeSpent(story, (cursor) => viewer.player.seek(cursor));
 
-/** `#12` is the position after move 12, and `#e30` any other one, by the events before it. */
+/**
+ * The URL fragment for a cursor. `#12` is the position just after move 12. Any other position is
+ * named by the number of events before it, as in `#e30`.
+ */
 function addressOf(cursor) {
   const moves = story.movesAt(cursor);
   if (cursor === story.first) return "#0";

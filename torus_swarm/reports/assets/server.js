@@ -1,12 +1,12 @@
-// Requests to the server of this page, which needs the token in the page's address.
+// Sends requests to this page's server, with the token from the page's address.
 
 export const TOKEN = new URLSearchParams(location.search).get("token");
 
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /**
- * Post a request, or get the path if there is none, and resolve to the answer's text. A refusal
- * becomes an error with the server's words, and silence one with the words `gone`.
+ * POST a request, or GET the path if there is none, and resolve to the answer's text. A refusal
+ * throws an error with the server's message. If no answer comes, the message is `gone`.
  */
 export async function askServer(path, request, gone) {
   const options = { headers: { Authorization: `Bearer ${TOKEN}` }, cache: "no-store" };

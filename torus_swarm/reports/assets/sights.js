@@ -1,4 +1,4 @@
-// The small pictures of a panel: what a robot saw, and the world as it was.
+// Builds the small pictures of a panel: what a robot saw, and the world as it was.
 
 import { plus } from "layout";
 import { blankPicture, numbered } from "picture";
@@ -6,7 +6,7 @@ import { nodesInSight, seenAt, turned, viewOf, wallsSeen } from "view";
 
 const inked = (ink) => (node) => ({ node, ink });
 
-/** A robot sees no names, and only so much of a tower as its senses tell. */
+/** A tower as a robot sees it: without names, and with only the detail that its senses give. */
 function anonymous({ lamps, multiplicity }, { count, colours, isOwn }, ink, ownColour) {
   const letters = colours ? [...colours] : [undefined];
   const members = letters.map((letter) => ({ label: letter, lamp: lamps[letter] }));
@@ -54,7 +54,7 @@ export function pictureOfView(world, cycle, { ink, inOwnFrame, circled = [], ste
   return inOwnFrame ? inFrame(story, home, cycle.frame, picture) : picture;
 }
 
-/** The whole world. Beside a view of the whole world, it is turned the same way. */
+/** A picture of the whole world. Beside a view with full sight, it is turned like that view. */
 export function pictureOfWorld(world, { robot, frame }, { ink, inOwnFrame, home, circled, step }) {
   const { story } = world;
   const halos = new Map([[robot, ink]]);

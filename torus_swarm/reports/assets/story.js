@@ -1,9 +1,13 @@
-// The run, and what holds at any point of it. A cursor counts the events that have happened.
-// In a synchronous run all looks of a round share one event, and so do all of its changes.
+// Indexes the events of a run, and says what holds at any point of it. A "cursor" is such a point:
+// the number of events that have happened. A "beat" is an event at which stepping stops, such as a
+// move. In a synchronous run, all looks of a round share one event, and so do all of its changes.
 
 import { stepOf } from "layout";
 
-/** How many leading items pass a test that, once failed, fails for all the rest. */
+/**
+ * Count the leading items that pass a test, by binary search. Once an item fails the test, all
+ * later items must fail it too.
+ */
 export function countWhile(items, test) {
   let [low, high] = [0, items.length];
   while (low < high) {
@@ -29,7 +33,7 @@ const records = ({ fields, rows }) =>
 export class Story {
   constructor(data) {
     Object.assign(this, data);
-    // Of a long run the page has only an excerpt. `skipped` counts what came before it.
+    // The page of a long run has only an excerpt. `skipped` counts what came before it.
     this.times = new Array(this.skipped.events).fill(data.times[0]).concat(data.times);
     this.startColours = [...data.colours];
     this.phases = records(data.phases);
@@ -45,7 +49,7 @@ export class Story {
     this.staleMoves = this.moves.filter((move) => move.stale);
     this.beats = this.#findBeats();
 
-    // Nothing happens while the robots join.
+    // The story begins at the first look or fault, since nothing happens while robots join.
     this.last = this.times.length;
     const starts = [this.cycles[0]?.look ?? this.last, this.faults[0]?.event ?? this.last];
     this.first = Math.max(this.skipped.events, Math.min(...starts));
@@ -74,7 +78,10 @@ export class Story {
     }
   }
 
-  /** Stepping stops at beats. Their acts are changes, errors, and the stays of an idle round. */
+  /**
+   * List the beats, each with its acts. An act is a move, a change of colour, an error, or a stay
+   * in a round in which nothing changes.
+   */
   #findBeats() {
     const changesAt = new Set(this.changes.map(({ event }) => event));
     const isIdleRound = ({ outcome, end }) =>
@@ -93,19 +100,19 @@ export class Story {
   changesAt = (cursor) => countBefore(this.changes, cursor);
   movesAt = (cursor) => this.skipped.moves + countBefore(this.moves, cursor);
   roundsAt = (cursor) => this.skipped.rounds + countBefore(this.rounds, cursor);
-  /** Moves and rounds are numbered from 1, in the whole run. */
+  /** The move with this number. Moves and rounds are numbered from 1, over the whole run. */
   moveNumbered = (number) => this.moves[number - this.skipped.moves - 1];
   roundNumbered = (number) => this.rounds[number - this.skipped.rounds - 1];
   beatAt = (cursor) => lastBefore(this.beats, cursor);
   phaseAt = (cursor) => this.phases[countWhile(this.phases, ({ since }) => since <= cursor) - 1];
 
-  /** The host of a robot at an event, or before it has joined, its first one. */
+  /** The host of a robot at an event. Before the robot has joined, this is its first host. */
   hostOf(robot, event) {
     const placements = this.placements[robot] ?? [];
     return (lastBefore(placements, event + 1) ?? placements[0])?.host;
   }
 
-  /** The fault that was the last event, if it was one. */
+  /** The last event before a cursor if it is a fault, and otherwise undefined. */
   faultAt(cursor) {
     const fault = lastBefore(this.faults, cursor);
     return fault?.event === cursor - 1 ? fault : undefined;
@@ -133,7 +140,7 @@ export class Story {
     return previous && previous.event + 1;
   }
 
-  /** What has been decided and has not landed: {cycle, step} for a move, or {cycle, colour}. */
+  /** The decisions that are not yet applied: {cycle, step} for a move, or {cycle, colour}. */
   heldAt(cursor) {
     return this.lanes.flatMap((_, robot) => {
       const cycle = this.cycleAt(robot, cursor);

@@ -1,4 +1,4 @@
-// The head of a run's page: what was run, and how it ended.
+// Fills in the head of a run's page: what was run, and how it ended.
 
 import { badge, byId, html, prose, show } from "dom";
 import { count, duration, number, plural } from "words";
@@ -12,7 +12,7 @@ const tally = (title, counts) =>
 export const total = (value, name) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
 export const counted = (value, noun) => total(number(value), plural(value, noun));
 
-/** `unfinished` has the name and the reason to show where there is no verdict. */
+/** Show the summary. `unfinished` has the name and the reason to show if there is no verdict. */
 export function showSummary(story, summary, unfinished) {
   const { name, verdict, adversary, seed, seconds, outsideTheorem } = summary;
   const title = `${count(story.start.length, "robot")} on a ${story.space}`;
@@ -40,7 +40,8 @@ export function showSummary(story, summary, unfinished) {
     seconds !== null && total(duration(seconds), "time"),
   );
   const reason = verdict ? summary.reason : unfinished.reason;
-  // The reason adds nothing to the story of a collision, and only its headline to a traceback.
+  // Leave out the reason if the story already tells of the collision. Of a traceback, keep only the
+  // first line.
   const isTold = story.failure && verdict === "collision";
   const rest =
     verdict === "error" && summary.traceback ? summary.traceback.split("\n")[0] : !isTold && reason;
@@ -54,7 +55,7 @@ export function showSummary(story, summary, unfinished) {
   showTraceback(summary.traceback);
 }
 
-/** If it is long, its end is in view, which says what went wrong. */
+/** Show a traceback, scrolled to its end, which says what went wrong. */
 export function showTraceback(text) {
   show("traceback", text);
   byId("traceback").scrollTop = byId("traceback").scrollHeight;

@@ -1,4 +1,4 @@
-// "Where the time went" on a run's page: the plot of latency, the hosts, and the periods.
+// Fills in "Where the time went" on a run's page: the plot of latency, the hosts, and the periods.
 
 import { byId, html, show } from "dom";
 import { inkOfHost, stateBadge, swatch, tableRow } from "hosts";
@@ -12,7 +12,7 @@ const moment = (seconds) => `${seconds.toFixed(2)} s`;
 export class TimeSpent {
   #frame;
 
-  /** A click on the plot calls `seek` with the cursor of that moment. */
+  /** Show the section. A click on the plot calls `seek` with the cursor of that moment. */
   constructor({ timing, times, firstLookAt }, seek) {
     this.timing = timing;
     byId("time-spent").hidden = false;

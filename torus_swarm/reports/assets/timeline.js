@@ -1,4 +1,5 @@
-// The timeline's behaviour: scrolling, zooming, pointing and following the cursor.
+// Handles the timeline's scrolling, zooming and pointing, and follows the cursor. lanes.js paints
+// it.
 
 import { Axis } from "axis";
 import { byId, show } from "dom";
@@ -16,8 +17,8 @@ const OUTCOMES = {
 };
 
 /**
- * A lane for each robot. With several hosts, each host's lane heads those of its robots, and a
- * robot that has changed host has a lane under each, with what it did there.
+ * List the lanes, one for each robot. With several hosts, each host has a lane above those of its
+ * robots. A robot that has changed host has a lane under each host, with what it did there.
  */
 function lanesByHost(story) {
   const robots = story.lanes.map((lane, robot) => {

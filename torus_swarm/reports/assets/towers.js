@@ -1,4 +1,4 @@
-// The robots on one node. A few are drawn one by one, and more as one disc with their count.
+// Draws the robots on one node: a few one by one, and more as one disc with their count.
 
 const MOST_SEATS = 4;
 const SMALLEST_LABELLED_HOP = 20;
@@ -17,7 +17,7 @@ export function seatsOf([x, y], hop, { members }) {
   });
 }
 
-/** However small the nodes are, the robot that the text is about shows its number. */
+/** Draw the robot that the text is about with its number, if nodes are too small for numbers. */
 export function drawNamed(pen, centre, hop, member) {
   if (hop < SMALLEST_LABELLED_HOP) drawRobot(pen, centre, NAMED_RADIUS, member, true);
 }
@@ -40,7 +40,7 @@ export function drawTower(pen, centre, hop, tower) {
   }
 }
 
-/** Each kind has its own corner of the node. */
+/** Draw a tag (see picture.js) on a node. Each kind of tag has its own corner. */
 export function drawTag(pen, [x, y], hop, { kind, ink, text }) {
   const radius = Math.max(0.15 * hop, 3);
   const off = Math.max(0.32 * hop, 5);
@@ -61,7 +61,7 @@ function drawRobot(pen, centre, radius, { label, lamp, halo }, labelled) {
   if (labelled && label !== undefined) drawLabel(pen, centre, radius, label, lamp);
 }
 
-/** Each colour gets its share of the disc. */
+/** Draw a tower as one disc, in which each colour has a sector in proportion to its robots. */
 function drawPile(pen, centre, radius, members, label) {
   const lamps = members.map(({ lamp }) => lamp).sort();
   const halo = members.find((member) => member.halo)?.halo;

@@ -1,4 +1,4 @@
-// What a robot senses. This follows model/senses.py, and a test compares the two.
+// Computes what a robot senses. This follows model/senses.py, and a test compares the two.
 
 import { isNode, nodesOf, nodesWithin, plus, wrap } from "layout";
 
@@ -8,21 +8,24 @@ export function turned({ view }, [down, right], frame) {
   return plus(plus([0, 0], axes[0], down), axes[1], right);
 }
 
-/** Where a robot at `home` that sees everything sees a node. */
+/** Where a node appears in the view of a robot that stands at `home` and has full sight. */
 export const seenAt = (story, home, frame, node) =>
   wrap(story.view.layout, turned(story, plus(node, home, -1), frame));
 
-/** A view with no layout of its own is drawn on the world, and its sight follows the edges. */
+/**
+ * The cells in sight of `home`. A view with no layout of its own is drawn on the world, and its
+ * sight follows the edges.
+ */
 function cellsInSight({ view, layout }, home) {
   if (view.layout) return view.sight.map((offset) => wrap(layout, plus(home, offset)));
   return view.reach === null ? [] : nodesWithin(layout, home, view.reach);
 }
 
-/** None if the robot sees everything. In a small space, nodes repeat. */
+/** The nodes in sight of `home`, or none for full sight. In a small space, nodes repeat. */
 export const nodesInSight = (story, home) =>
   cellsInSight(story, home).filter((cell) => isNode(story.layout, cell));
 
-/** The places in the view's layout that are no nodes. */
+/** The places in the view's layout that are walls or obstacles. */
 export function wallsSeen(story, home, frame) {
   const { view, layout } = story;
   if (layout.wraps) return [];
@@ -35,7 +38,7 @@ export function wallsSeen(story, home, frame) {
   return nodesOf(view.layout).filter((cell) => !seen.has(String(cell)));
 }
 
-/** How many robots it makes out on a node. Weak multiplicity counts no further than two. */
+/** How many robots the observer sees on a node. Weak multiplicity counts only up to two. */
 function countOf({ multiplicity }, height, isOwn) {
   if (multiplicity === "none" || (multiplicity.startsWith("local") && !isOwn)) return 1;
   return multiplicity.endsWith("strong") ? height : Math.min(height, 2);

@@ -1,4 +1,4 @@
-// The board, the buttons under it and the timeline, which all follow one player's cursor.
+// Ties the board, its buttons and the timeline together, so that all follow one player's cursor.
 
 import { drawBoard } from "board";
 import { connectControls, updateControls } from "controls";
@@ -13,8 +13,9 @@ import { World } from "world";
 
 export class Viewer {
   /**
-   * The panel beside the board has `follow(player)`, `draw()`, and `focus`, the robot that it
-   * is about. It may add to the picture with `adorn(picture, player)`, and have a `legend`.
+   * Set up the viewer. `panel` stands beside the board. It must have `follow(player)`, `draw()`,
+   * and `focus`, the robot that it is about. It may also have a `legend`, and `adorn(picture,
+   * player)` to add to the picture.
    */
   constructor(story, panel, { timed }) {
     Object.assign(this, { story, panel, world: new World(story) });

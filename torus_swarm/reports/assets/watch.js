@@ -1,4 +1,4 @@
-// The live page of a running swarm. It keeps asking for news, and draws the present.
+// The live page of a running swarm. It keeps asking the server for updates, and draws the present.
 
 import { drawBoard } from "board";
 import { badge, byId, html, prose, show } from "dom";
@@ -13,7 +13,7 @@ import { count, number } from "words";
 
 const GONE = "The page's server does not answer. If the run goes on, `torus-swarm watch` attaches.";
 const RETRY_MS = 1000;
-/** The plots and the figures beside them change more slowly than the board. */
+/** How often the plots and the figures beside them are redrawn. The board changes faster. */
 const FIGURES_MS = 500;
 const SHORTEST_AXIS_SECONDS = 10;
 
@@ -69,7 +69,10 @@ function showLegend() {
   );
 }
 
-/** The link works only while the server is there, so afterwards the command stands in its place. */
+/**
+ * Say how the run ended, and link to its report. Once the server is gone, show the command that
+ * makes the report instead.
+ */
 function showEnding(isServed) {
   const how = run.end
     ? [html("b", {}, `The run has ended: ${run.end.verdict}. `), ...prose(run.end.why)]
@@ -120,7 +123,7 @@ function take(news) {
   }
 }
 
-/** The server answers when it is time for the next picture. */
+/** Keep fetching updates. The server sets the pace, by answering when the next picture is due. */
 async function follow() {
   for (let hasFailed = false; ; ) {
     let text;
@@ -139,7 +142,7 @@ async function follow() {
   }
 }
 
-// Robots move on between press and release.
+// Choose on the press, because robots may have moved by the release.
 byId("board").onpointerdown = ({ offsetX, offsetY }) =>
   panel.chooseAmong(board?.robotsAt([offsetX, offsetY]) ?? []);
 byId("latency").onpointermove = ({ offsetX }) => {

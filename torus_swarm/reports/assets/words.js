@@ -1,4 +1,4 @@
-// Numbers, nodes and names as people read them.
+// Formats numbers, nodes and names for people to read.
 
 const english = new Intl.NumberFormat("en");
 
@@ -9,11 +9,11 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const place = (node, { nodeNames }) => nodeNames[node];
 export const way = ({ origin, to }, story) => `${place(origin, story)} → ${place(to, story)}`;
 
-/** What came of a look. */
+/** Describe what a robot did after a look: its change of colour and its move. */
 export const deedsOf = ({ light, move }, story) =>
   [light && `turns ${light.colour}`, move && way(move, story)].filter(Boolean).join(", ");
 
-/** Each stretch of a name, and whether it is a subscript, as after the lone letter of ℓ_max. */
+/** Split a name into [text, isSubscript] parts. A subscript follows one letter, as in ℓ_max. */
 export const runsOf = (name) =>
   name.split(/(?<=(?<![\p{L}\d])\p{L})_([\w-]+)/u).map((run, index) => [run, index % 2 === 1]);
 
@@ -22,7 +22,7 @@ export function duration(seconds) {
   return `${number(Number(value.toPrecision(3)))} ${unit}`;
 }
 
-/** Round values from `low` to `high`: about `wanted` of them, at least `finest` apart. */
+/** Choose about `wanted` round values from `low` to `high`, at least `finest` apart. */
 export function ticks(low, high, wanted, finest) {
   const rough = Math.max((high - low) / wanted, finest);
   const decade = 10 ** Math.floor(Math.log10(rough));

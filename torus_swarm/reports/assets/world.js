@@ -1,6 +1,9 @@
-// Where the robots stand, and in which colours.
+// Reconstructs where the robots stand, and in which colours, at any point of a run.
 
-/** Seeking costs only the changes that lie between two cursors. */
+/**
+ * The robots' positions and colours at a cursor. Seeking applies only the changes that lie between
+ * the old cursor and the new one.
+ */
 export class World {
   #made = 0;
 
@@ -26,7 +29,10 @@ export class World {
     return this;
   }
 
-  /** The occupied nodes as {node, robots}, by the node as text. Some robots may be left out. */
+  /**
+   * The occupied nodes as {node, robots}, keyed by the node as text. The robots in `without` are
+   * left out.
+   */
   towers(without = new Set()) {
     const towers = new Map();
     this.positions.forEach((node, robot) => {
