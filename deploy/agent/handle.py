@@ -18,8 +18,7 @@ from torus_swarm.deploy.agent.commands import (
     Report,
 )
 from torus_swarm.runtime import clock, sockets
-from torus_swarm.runtime.children import end_group, start_python
-from torus_swarm.runtime.workers import at_exit
+from torus_swarm.runtime.children import at_exit, end_group, start_python
 from torus_swarm.usercode.source import Source
 
 _SECONDS_TO_LEAVE = 30

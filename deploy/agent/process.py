@@ -27,9 +27,8 @@ from torus_swarm.deploy.agent.limits import claim_resources
 from torus_swarm.deploy.agent.loaded import LoadedCode, has_threads, refuse_module_clashes
 from torus_swarm.deploy.agent.tasks import perform, perform_in_a_new_interpreter
 from torus_swarm.errors import InputError, SwarmError
-from torus_swarm.runtime.children import end_group, take_pipes
+from torus_swarm.runtime.children import at_exit, end_group, take_pipes
 from torus_swarm.runtime.timers import Timers
-from torus_swarm.runtime.workers import at_exit
 from torus_swarm.scheduler.adversaries import create_adversary
 from torus_swarm.usercode.loading import version_of
 from torus_swarm.usercode.program import invocation_of

@@ -29,7 +29,7 @@ from torus_swarm.files.commentary import RemarkReader
 from torus_swarm.files.events import Moved, Stayed
 from torus_swarm.files.results import RULE_SEPARATOR, Row, as_a_cell
 from torus_swarm.model.verdict import Finding, Verdict, without_numbers
-from torus_swarm.runtime.workers import at_exit
+from torus_swarm.runtime.children import at_exit
 from torus_swarm.usercode.reading import files_read
 
 SCOUT = "scout"

@@ -139,3 +139,10 @@ def test_a_killed_agent_ends_the_run_as_inconclusive(temp_folder):
 )
 def test_a_robot_that_keeps_dying_ends_the_run_with_the_cause(body, cause):
     assert cause in cli_json("run", "--algorithm", algorithm_file(body), status=3)["reason"]
+
+
+def test_the_agent_loads_no_library_whose_fork_handler_each_robot_would_pay_for():
+    code = "import sys, torus_swarm.deploy.agent.process; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "torus_swarm.robot.process" in loaded
+    assert {"logging", "concurrent.futures.thread"}.isdisjoint(loaded)

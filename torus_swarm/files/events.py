@@ -1,8 +1,8 @@
 """The lines of a trace: one `Header`, and then one `Event` on each line.
 
 A robot's cycle is a `Looked`, perhaps a `Lit`, and then a `Moved` or a `Stayed`. Its look is *open*
-until then. The other events tell of processes, faults and changes to the run. docs/trace.md
-describes the format.
+until then. The other events tell of processes, faults and changes to the run.
+docs/reference/trace.md describes the format.
 """
 
 from typing import Annotated, Any

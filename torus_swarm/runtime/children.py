@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
@@ -29,6 +29,9 @@ import importlib, sys
 sys.path.append(sys.argv[2])
 importlib.import_module(sys.argv[1]).main()
 """
+
+at_exit = ExitStack()
+"""What a worker or an agent keeps open from one call to the next. It is closed when that ends."""
 
 
 def python_running(module: str) -> list[str]:

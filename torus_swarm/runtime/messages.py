@@ -1,4 +1,6 @@
-"""What robots, scheduler and coordinator say to each other. docs/wire.md is the reference.
+"""What robots, scheduler and coordinator say to each other.
+
+docs/reference/wire.md is the reference.
 
 The messages between robots and the scheduler are public, since a robot may be written in any
 language. The scheduler wraps them in internal ones for the coordinator.

@@ -19,14 +19,14 @@ import traceback
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import IO, Any, TypeVar
 
 from torus_swarm.errors import SwarmError, shortage_behind
 from torus_swarm.runtime import clock
-from torus_swarm.runtime.children import describe_exit, end_group, start_python, take_pipes
+from torus_swarm.runtime.children import at_exit, describe_exit, end_group, start_python, take_pipes
 from torus_swarm.runtime.time_limit import watch_for_blocked_calls
 
 Task = TypeVar("Task")
@@ -37,9 +37,6 @@ TASKS_AHEAD = 3
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 """A check keeps many small objects, and Python would search them for cycles over and over."""
 _SECONDS_TO_UNWIND = 5
-
-at_exit = ExitStack()
-"""What a worker keeps open from one call to the next. It is closed when the worker ends."""
 
 
 class DeadlinePassed(Exception):

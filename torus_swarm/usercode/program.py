@@ -24,7 +24,7 @@ import msgspec
 
 from torus_swarm.errors import UNDECODABLE, InputError
 from torus_swarm.files.textfile import is_file
-from torus_swarm.runtime.workers import at_exit
+from torus_swarm.runtime.children import at_exit
 
 PROGRAM_SUFFIX = ".exec"
 """The suffix of the file that describes a saved program. Its own files lie in a folder beside

@@ -5,8 +5,8 @@ paper's class of that configuration, and `RULES` gives the function for the clas
 *orders*: which nodes' robots move, and where. A robot obeys the order for its own node, if any.
 
 The preparation phase singles out one fullest ring and one node beside it. The gathering phase then
-drains all other robots through that node. docs/protocol.md explains the rules, and where they leave
-the paper.
+drains all other robots through that node. docs/results/protocol.md explains the rules, and where
+they leave the paper.
 
 Terms
     ring           A row of the standard form. A *maximal* one has the most occupied nodes.

@@ -25,7 +25,8 @@ The others
     Support       geometry.py (bit masks for nodes and symmetries) and escapes.py (a table of
                   orders for single configurations).
 
-docs/universal.md explains the rules, and what has been checked. The package uses public names only.
+docs/results/universal.md explains the rules, and what has been checked.
+The package uses public names only.
 """
 
 from torus_swarm import Configuration, Order, Starts, from_orders
