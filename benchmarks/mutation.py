@@ -53,7 +53,7 @@ def main() -> None:
     kinds = {
         "The paper's protocol, as a plain `decide`": ("paper", [*mutants_of("paper")]),
         "The same, blind to some towers on wide tori": ("towers", [*blind_to_towers()]),
-        "The ring algorithms": ("published", rings),
+        "The published algorithms on rings and trees": ("published", rings),
     }
     groups = {}
     for title, (kind, mutants) in kinds.items():
