@@ -82,6 +82,7 @@ def test_every_argument_of_every_public_function_is_checked(name):
     function = getattr(torus_swarm, name)
     parameters = inspect.signature(function).parameters.values()
     required = {each.name: object() for each in parameters if each.default is each.empty}
+    required |= dict.fromkeys(required.keys() & {"path", "problem"}, "a-file")
     required = {key: required[key] for key in required.keys() - {"claims", "flags"}}
     for each in parameters:
         # A start has a reader of its own, which says more.

@@ -1,6 +1,7 @@
 import json
 import shutil
 from contextlib import ExitStack
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,7 @@ EVENTS = [
 @pytest.fixture
 def events():
     """Three moves of the protocol, the second one stale, with only the format's required fields."""
-    return list(EVENTS)
+    return deepcopy(EVENTS)  # Tests change them.
 
 
 @pytest.fixture

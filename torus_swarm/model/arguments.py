@@ -138,6 +138,8 @@ def _read(name: str, given: Any, types: Mapping[str, _Type]) -> Any:
             continue
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+    if isinstance(value, float) and math.isnan(value) and "a number" in expected.names:
+        raise InputError(f"{name}=nan is the wrong kind of value. Give a positive number.")
     raise InputError(
         f"{name}={reprlib.repr(value)} is the wrong kind of value. Give {_either(expected)}."
     )
@@ -202,7 +204,9 @@ def _compile(hint: Any) -> _Type:
 
 
 def _class(kind: Any, parameters: tuple[Any, ...]) -> _Type:
-    if kind in (Any, object) or not isinstance(kind, type) or vars(kind).get("_is_protocol"):
+    if kind in (Any, object) or not isinstance(kind, type):
+        return _ANYTHING
+    if vars(kind).get("_is_protocol") and not vars(kind).get("_is_runtime_protocol"):
         return _ANYTHING
     if kind is type and parameters:
         return _tested(

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations, product
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 from urllib.parse import quote, unquote
 
 from torus_swarm.errors import InputError
@@ -27,6 +27,7 @@ Point = tuple[float, float]
 Edges = Iterable[tuple[int, int]]
 
 
+@runtime_checkable
 class NetworkxGraph(Protocol):
     """Stands in for `networkx.Graph` in annotations, so that networkx need not be loaded."""
 

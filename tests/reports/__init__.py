@@ -1,0 +1,1 @@
+"""A package, so that the browser is closed before the tests of any other folder run."""
