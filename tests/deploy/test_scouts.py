@@ -68,7 +68,7 @@ def test_the_summary_begins_with_a_small_example_and_resumes_with_it():
     assert done.returncode == 1
     headline, example, *_ = done.stdout.split("\n\n")
     assert headline.startswith("FAILED")
-    assert re.match("(stuck|scattered), shrunk to 3 robots", example)
+    assert re.match("(stuck|scattered|livelock), shrunk to 3 robots", example)
     (example,) = cli_json("stress", "--out", "o", "--runs", 1, status=1)["shrunk"]
     assert (example["algorithm"], sorted(example["torus"])) == ("hasty.py", [5, 6])
     assert replay(example["counterexample"]).verdict == example["cause"]
