@@ -33,8 +33,6 @@ class Address(msgspec.Struct, frozen=True):
 class AskStatus(Tagged, frozen=True):
     """The request for a `SwarmStatus`. It changes nothing."""
 
-    pass
-
 
 Request = AskStatus | AddFault | RemoveFault | ChangeDelay | Switch
 

@@ -17,6 +17,9 @@ from torus_swarm.runtime.messages import Tagged
 
 Line = TypeVar("Line")
 
+SECONDS_BETWEEN_POLLS = 0.02
+"""How often the scheduler reads a file of orders."""
+
 
 class OrderLog(Generic[Line]):
     """A file of orders to which one process appends, and which another follows."""

@@ -13,6 +13,7 @@ from torus_swarm.faults.crash import Crash
 from torus_swarm.files.delays import parse_delay_change
 from torus_swarm.files.events import Controlled, HostChanged
 from torus_swarm.scheduler.console import (
+    SECONDS_BETWEEN_POLLS,
     AddFault,
     ChangeDelay,
     HostNews,
@@ -23,8 +24,6 @@ from torus_swarm.scheduler.console import (
 )
 from torus_swarm.scheduler.outbox import Outbox
 from torus_swarm.scheduler.relay import Relay
-
-_SECONDS_BETWEEN_POLLS = 0.02
 
 
 class Operator:
@@ -51,7 +50,7 @@ class Operator:
     def poll(self, now: float) -> float:
         """Carry out new orders. `now` goes on in a pause. Return the seconds to the next poll."""
         if now >= self._next_poll:
-            self._next_poll = now + _SECONDS_BETWEEN_POLLS
+            self._next_poll = now + SECONDS_BETWEEN_POLLS
             for order in self._orders.read_new():
                 self._orders_read += 1
                 if self._orders_read > self._world.last_order:
@@ -82,7 +81,8 @@ class Operator:
             case ChangeDelay(delay):
                 self._change_delay(delay, number)
             case Switch(action):
-                relay.is_paused = relay.is_paused if action == "stop" else action == "pause"
+                if action != "stop":
+                    relay.is_paused = action == "pause"
                 self._outbox.add(Controlled(action, order=number, t=0))
             case HostNews(host, state, silent, reason):
                 self._outbox.add(HostChanged(host, state, silent, reason, order=number, t=0))

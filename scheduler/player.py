@@ -19,6 +19,7 @@ from torus_swarm.scheduler.adversaries.by_hand import ByHand
 from torus_swarm.scheduler.console import (
     PLAYER,
     RECORD,
+    SECONDS_BETWEEN_POLLS,
     Command,
     Console,
     HandOver,
@@ -33,8 +34,6 @@ from torus_swarm.scheduler.recorded_cycle import RobotEvent
 from torus_swarm.scheduler.script import Script
 from torus_swarm.scheduler.stage import Held, Stage
 from torus_swarm.usercode.source import Source
-
-_SECONDS_BETWEEN_POLLS = 0.02
 
 
 class _Prefix(Script):
@@ -130,7 +129,7 @@ class PlayerAdversary(Adversary):
         if self._orders and (status.is_quiet or self._name not in (PLAYER, RECORD)):
             self._obey(self._orders.popleft(), stage)
             self._orders_done += 1
-        stage.call_later(_SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
+        stage.call_later(SECONDS_BETWEEN_POLLS, partial(self._poll, stage))
 
     def _obey(self, order: Command, stage: Stage) -> None:
         if not isinstance(order, Inject):

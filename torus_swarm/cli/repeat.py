@@ -14,7 +14,7 @@ from torus_swarm.cli.verify import print_result, showing_progress
 
 @click.command("repeat")
 @click.argument("path", type=click.Path(path_type=Path))
-@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
+@options.timeout
 @options.out
 @options.workers
 @options.as_json

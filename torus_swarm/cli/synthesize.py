@@ -17,7 +17,7 @@ from torus_swarm.model.kinds import parse_space
 @options.spaces
 @click.option("--fewest-colours", is_flag=True, help="Use as few of its colours as will do.")
 @click.option("--some-start", is_flag=True, help="One start of each size that works is enough.")
-@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
+@options.timeout
 @options.out
 @options.as_json
 def command(problem: Path, as_json: bool, **flags: Any) -> None:

@@ -54,7 +54,7 @@ _WIDTH = 80
     metavar="N",
     help="Stop when one batch of starts has more.  [default: what memory holds]",
 )
-@click.option("--timeout", type=options.seconds, metavar="SECONDS", help="Stop after this long.")
+@options.timeout
 @options.force
 @options.out
 @options.workers

@@ -6,9 +6,9 @@ accepts only what is of that type. The second also converts what can mean just o
 for an int, 1 or "true" for a bool, and a path for a string. Anything else raises InputError.
 
 numpy's numbers always become Python's. A string is never a list, a bool is never a number, and NaN
-is never accepted. `Any` and protocols accept everything. `Annotated[T, function]` passes a T
-through the function, which may convert it or raise InputError. Whether a number is in range, or a
-name exists, is left to the function that is called.
+is never accepted. `Any` accepts everything, and so does a protocol unless it is runtime-checkable.
+`Annotated[T, function]` passes a T through the function, which may convert it or raise InputError.
+Whether a number is in range, or a name exists, is left to the function that is called.
 """
 
 import inspect

@@ -66,8 +66,6 @@ class Join(_Request, frozen=True):
 class Look(_Request, frozen=True):
     """A request for a snapshot."""
 
-    pass
-
 
 class Option(msgspec.Struct, frozen=True, omit_defaults=True):
     """One thing that a robot is willing to do."""

@@ -23,8 +23,6 @@ _NODES_AT_ONCE = 150
 class OverBudget(Exception):
     """A decision has visited as many positions as its budget allows."""
 
-    pass
-
 
 class WorkBudget:
     """Counts the positions that one decision may still visit."""
